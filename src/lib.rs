@@ -1,0 +1,27 @@
+//! Finds a fixed string in bytes, in linear time, from a slice, a reader or chunks of any size.
+//!
+//! The search is Knuth-Morris-Pratt behind a vector filter that is chosen at run time.
+//!
+//! ```
+//! use kmpgrep::{Overlap, Pattern};
+//!
+//! let pattern = Pattern::new("aba")?;
+//! assert_eq!(pattern.find(b"abcbaba"), Some(4));
+//! assert!(pattern.find_overlapping_iter(b"ababa").eq([0, 2]));
+//!
+//! let mut stream = pattern.stream(Overlap::Yes);
+//! let mut offsets = Vec::new();
+//! for chunk in ["xa", "b", "aba"] {
+//!     stream.feed(chunk.as_bytes(), |offset| offsets.push(offset));
+//! }
+//! assert_eq!(offsets, [1, 3]);
+//! # Ok::<(), kmpgrep::PatternError>(())
+//! ```
+//!
+//! The default feature `cli` builds the `kmpgrep` command. With `default-features = false` the only
+//! dependency is `memchr`.
+
+mod matcher;
+mod pattern;
+
+pub use pattern::{Overlap, Pattern, PatternError, Stream};

@@ -1,0 +1,59 @@
+//! Keeps a filter right where the cases of a letter differ in length, as `k` and the Kelvin sign do.
+//!
+//! Filters test fixed distances from an alignment, counted with each letter at its shortest. A longer variant
+//! in the text shifts what follows it. Such variants are rare, so every alignment within reach of one passes.
+
+use crate::matcher::Isa;
+use crate::matcher::vector::{BLOCK_WORDS, Probe, WORD};
+
+#[derive(Clone, Debug, Default)]
+pub struct LongVariants {
+    /// The first two bytes of each longer variant of the patterns' letters.
+    pub openings: Vec<[u8; 2]>,
+    /// Whether the patterns are ASCII, so that most text searched for them will be.
+    pub expect_ascii: bool,
+}
+
+impl LongVariants {
+    pub const NONE: &Self = &Self { openings: Vec::new(), expect_ascii: false };
+
+    /// What `mark` reads beyond a filter's own reach.
+    #[inline]
+    pub fn extra_reach(&self) -> usize {
+        usize::from(!self.openings.is_empty())
+    }
+
+    /// Adds to the result of [`Filter::mark`](super::Filter::mark).
+    #[inline]
+    pub fn mark(&self, isa: Isa, bytes: &[u8], masks: &mut [u64]) -> u64 {
+        if self.openings.is_empty() { 0 } else { self.mark_near_variants(isa, bytes, masks) }
+    }
+
+    fn mark_near_variants(&self, isa: Isa, bytes: &[u8], masks: &mut [u64]) -> u64 {
+        let alignments = masks.len() * WORD;
+        let reach = bytes.len() - alignments;
+        let found = &mut [0; BLOCK_WORDS][..masks.len()];
+        let mut words_with_variant = 0;
+        let lead_byte = Probe { offset: 0, mask: 0xC0, value: 0xC0 };
+        if !self.expect_ascii || isa.probe(&[lead_byte], bytes, found) != 0 {
+            for &[first, second] in &self.openings {
+                words_with_variant |= isa.probe(&[Probe::exact(0, first), Probe::exact(1, second)], bytes, found);
+            }
+        }
+        let beyond = &bytes[alignments..];
+        if !beyond.is_ascii() && beyond.windows(2).any(|pair| self.openings.contains(&[pair[0], pair[1]])) {
+            words_with_variant |= 1 << (masks.len() - 1);
+        }
+        if words_with_variant == 0 {
+            return 0;
+        }
+        let in_reach = (0..=reach.div_ceil(WORD).min(BLOCK_WORDS - 1))
+            .fold(0, |words, distance| words | (words_with_variant >> distance));
+        for (word, mask) in masks.iter_mut().enumerate() {
+            if in_reach >> word & 1 == 1 {
+                *mask = u64::MAX;
+            }
+        }
+        in_reach
+    }
+}

@@ -1,0 +1,36 @@
+//! The filter for a few patterns: they share eight buckets, and at a few positions both halves of the text's
+//! byte must belong to a pattern of the same bucket. Each half is one vector table look-up.
+
+use crate::matcher::unicode;
+use crate::matcher::vector::{MAX_NIBBLE_PROBES, NibbleProbe};
+use std::cmp::Reverse;
+
+const BUCKETS: usize = 8;
+/// Positions are chosen among this many.
+const NEAR: usize = 32;
+
+/// The probes for `patterns`, none of which is shorter than `shortest`.
+pub fn nibble_probes(patterns: &[&[u8]], shortest: usize, ignore_case: bool) -> Vec<NibbleProbe> {
+    let mut sorted = patterns.to_vec();
+    // Similar patterns in one bucket let the fewest other strings through.
+    sorted.sort_unstable();
+    let mut probes: Vec<_> = (0..shortest.min(NEAR)).map(NibbleProbe::new).collect();
+    for (index, pattern) in sorted.iter().enumerate() {
+        let bucket = index * BUCKETS / sorted.len();
+        let free_bits = if ignore_case { unicode::free_bits(pattern) } else { Vec::new() };
+        for probe in &mut probes {
+            let free = *free_bits.get(probe.offset).unwrap_or(&0);
+            probe.admit(bucket, pattern[probe.offset], free);
+        }
+    }
+    // Where the patterns differ most, so does the text: that skips shared prefixes and UTF-8 lead bytes.
+    let variety = |offset: usize| {
+        let mut bytes: Vec<u8> = patterns.iter().map(|pattern| pattern[offset]).filter(|&b| b < 0xC0).collect();
+        bytes.sort_unstable();
+        bytes.dedup();
+        bytes.len()
+    };
+    probes.sort_by_cached_key(|probe| Reverse(variety(probe.offset)));
+    probes.truncate(MAX_NIBBLE_PROBES);
+    probes
+}

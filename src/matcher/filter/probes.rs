@@ -1,0 +1,190 @@
+//! The filter for one pattern: it tests a few of the pattern's positions, and learns which from the input.
+//!
+//! It starts with the pattern's ends. When false candidates are frequent it first moves to the two bytes that
+//! are rarest in a sample, then adds the position at which the candidates fail. If even a full set of probes
+//! passes nearly everything, it rests and leaves the work to the automaton.
+
+use super::{Filter, LongVariants};
+use crate::matcher::vector::{MAX_PROBES, Probe, WORD};
+use crate::matcher::{Chunk, Isa};
+
+/// A pattern this short is tested whole from the start.
+const SHORT_PATTERN: usize = 3;
+/// Probes are first chosen among this many positions, so that they fit in any but the smallest chunk.
+const NEAR: usize = 256;
+const SAMPLE: usize = 2048;
+/// A false candidate costs about as much as one more probe over this many bytes.
+const BYTES_PER_FALSE_CANDIDATE: u64 = 4096;
+/// With false candidates closer than this, textbook steps are faster.
+const USELESS_GAP: u64 = 4;
+const FIRST_PATIENCE: u64 = 16;
+const LAST_PATIENCE: u64 = 4096;
+const REST_BLOCKS: u32 = 64;
+
+/// What the text must hold at each position of a match.
+#[derive(Clone, Copy, Debug)]
+pub struct ProbePlan<'p> {
+    pub bytes: &'p [u8],
+    /// For each position, the bits in which the cases of its letter differ. Empty if case matters.
+    pub free_bits: &'p [u8],
+    pub long_variants: &'p LongVariants,
+}
+
+impl<'p> ProbePlan<'p> {
+    pub fn exact(bytes: &'p [u8]) -> Self {
+        Self { bytes, free_bits: &[], long_variants: LongVariants::NONE }
+    }
+
+    fn probe(&self, offset: usize) -> Probe {
+        let mask = !self.free_bits.get(offset).unwrap_or(&0);
+        Probe { offset, mask, value: self.bytes[offset] & mask }
+    }
+}
+
+#[derive(Clone, Debug)]
+pub struct Probes<'p> {
+    plan: ProbePlan<'p>,
+    isa: Isa,
+    /// The first `count` are in use, oldest first.
+    chosen: [Probe; MAX_PROBES],
+    count: usize,
+    reach: usize,
+    sampled: bool,
+    /// How many alignments have been tested: in all, and by the last review.
+    tested: u64,
+    tested_at_review: u64,
+    false_candidates: u64,
+    /// How many false candidates lead to a review.
+    patience: u64,
+    resting_blocks: u32,
+}
+
+impl<'p> Probes<'p> {
+    pub fn new(plan: ProbePlan<'p>, isa: Isa) -> Self {
+        let mut probes = Self {
+            plan,
+            isa,
+            chosen: [plan.probe(0); MAX_PROBES],
+            count: 1,
+            reach: 0,
+            sampled: plan.bytes.len() <= SHORT_PATTERN,
+            tested: 0,
+            tested_at_review: 0,
+            false_candidates: 0,
+            patience: FIRST_PATIENCE,
+            resting_blocks: 0,
+        };
+        let last = plan.bytes.len().min(NEAR) - 1;
+        probes.add(last);
+        if probes.sampled {
+            probes.add(last / 2);
+        }
+        probes
+    }
+
+    /// Records that the candidate at `alignment` failed at the pattern's `position`.
+    /// Returns whether the filter changed.
+    #[inline]
+    pub fn note_false_candidate(&mut self, position: usize, chunk: Chunk, alignment: u64) -> bool {
+        self.false_candidates += 1;
+        self.false_candidates == self.patience && self.review(position, chunk.from(alignment))
+    }
+
+    #[cold]
+    fn review(&mut self, failed_position: usize, ahead: &[u8]) -> bool {
+        let gap = (self.tested - self.tested_at_review) / self.false_candidates;
+        (self.tested_at_review, self.false_candidates) = (self.tested, 0);
+        if gap >= BYTES_PER_FALSE_CANDIDATE {
+            return false;
+        }
+        if !self.sampled && ahead.len() >= SAMPLE {
+            self.choose_rarest(&ahead[..SAMPLE]);
+            return true;
+        }
+        let changed = self.add(failed_position.min(self.plan.bytes.len() - 1));
+        if self.count == MAX_PROBES || !changed {
+            if self.patience == LAST_PATIENCE && gap < USELESS_GAP {
+                self.resting_blocks = REST_BLOCKS;
+            }
+            self.patience = (self.patience * 2).min(LAST_PATIENCE);
+        }
+        changed
+    }
+
+    fn choose_rarest(&mut self, sample: &[u8]) {
+        let mut counts = [0u16; 256];
+        for &byte in sample {
+            counts[usize::from(byte)] += 1;
+        }
+        let frequency = |offset: usize| match self.plan.probe(offset) {
+            Probe { mask: u8::MAX, value, .. } => counts[usize::from(value)],
+            probe => (0..=u8::MAX).filter(|&b| probe.passes(b)).map(|b| counts[usize::from(b)]).sum(),
+        };
+        let near = 0..self.plan.bytes.len().min(NEAR);
+        let first = near.clone().min_by_key(|&offset| frequency(offset)).unwrap_or(0);
+        // Neighbouring bytes tend to come together, so a neighbour tells less than its frequency suggests.
+        let second = near.filter(|&offset| offset != first).min_by_key(|&offset| {
+            (u32::from(frequency(offset)) + 1) * if offset.abs_diff(first) == 1 { 2 } else { 1 }
+        });
+        (self.chosen[0], self.count, self.sampled) = (self.plan.probe(first), 1, true);
+        self.add(second.unwrap_or(first));
+    }
+
+    /// Tests `offset` too, in place of the oldest probe if there is no room. Returns whether that is new.
+    fn add(&mut self, offset: usize) -> bool {
+        let is_new = self.chosen[..self.count].iter().all(|probe| probe.offset != offset);
+        if is_new {
+            if self.count == MAX_PROBES {
+                self.chosen.rotate_left(1);
+                self.count -= 1;
+            }
+            self.chosen[self.count] = self.plan.probe(offset);
+            self.count += 1;
+        }
+        self.reach = self.offsets().max().unwrap_or(0);
+        is_new
+    }
+
+    fn offsets(&self) -> impl Iterator<Item = usize> {
+        self.chosen[..self.count].iter().map(|probe| probe.offset)
+    }
+
+    #[cfg(test)]
+    pub fn tested(&self) -> u64 {
+        self.tested
+    }
+}
+
+impl Filter for Probes<'_> {
+    #[inline]
+    fn reach(&mut self, room: usize) -> Option<usize> {
+        if self.resting_blocks > 0 {
+            self.resting_blocks -= 1;
+            return None;
+        }
+        let reach = if self.reach < room || room < WORD {
+            self.reach
+        } else {
+            // Near a chunk's end, the probes that still fit are better than none.
+            self.offsets().filter(|&offset| offset < room).max()?
+        };
+        Some(reach + self.plan.long_variants.extra_reach())
+    }
+
+    #[inline]
+    fn mark(&mut self, bytes: &[u8], masks: &mut [u64]) -> u64 {
+        self.tested += (masks.len() * WORD) as u64;
+        let reach = bytes.len() - masks.len() * WORD - self.plan.long_variants.extra_reach();
+        let occupied = if reach >= self.reach {
+            self.isa.probe(&self.chosen[..self.count], bytes, masks)
+        } else {
+            let (mut fitting, mut count) = (self.chosen, 0);
+            for probe in self.chosen[..self.count].iter().filter(|probe| probe.offset <= reach) {
+                fitting[count] = *probe;
+                count += 1;
+            }
+            self.isa.probe(&fitting[..count], bytes, masks)
+        };
+        occupied | self.plan.long_variants.mark(self.isa, bytes, masks)
+    }
+}

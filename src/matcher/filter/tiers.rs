@@ -1,0 +1,98 @@
+//! The filter for a set of patterns. A filter can only look as far as its shortest pattern goes, so the
+//! patterns are grouped by length: one short word must not weaken the filter for a thousand long ones.
+
+use super::grams::Grams;
+use super::nibbles::nibble_probes;
+use super::{Filter, LongVariants};
+use crate::matcher::Isa;
+use crate::matcher::unicode;
+use crate::matcher::vector::{BLOCK_WORDS, NibbleProbe};
+
+/// Up to this many patterns, table look-ups beat hashing.
+const FEW: usize = 24;
+/// From this length, grams can be sampled sparsely.
+const LONG: usize = 14;
+
+#[derive(Clone, Debug)]
+enum Tier {
+    Few(Vec<NibbleProbe>),
+    Many(Grams),
+}
+
+#[derive(Clone, Debug)]
+pub struct Tiers {
+    isa: Isa,
+    tiers: Vec<Tier>,
+    long_variants: LongVariants,
+    reach: usize,
+}
+
+impl Tiers {
+    /// The filter for non-empty `patterns`. If case is ignored, each letter must be in its shortest variant.
+    pub fn new(mut patterns: Vec<&[u8]>, ignore_case: bool, isa: Isa) -> Self {
+        let long_variants =
+            if ignore_case { unicode::long_variants(patterns.iter().copied()) } else { LongVariants::default() };
+        let (mut tiers, mut reach) = (Vec::new(), 0);
+        while let Some(shortest) = patterns.iter().map(|pattern| pattern.len()).min() {
+            let next_tier = next_tier_length(&patterns, shortest);
+            let members: Vec<&[u8]> = patterns.extract_if(.., |pattern| pattern.len() < next_tier).collect();
+            if members.len() <= FEW && isa.has_table_lookup() {
+                let probes = nibble_probes(&members, shortest, ignore_case);
+                reach = probes.iter().fold(reach, |reach, probe| reach.max(probe.offset));
+                tiers.push(Tier::Few(probes));
+            } else {
+                reach = reach.max(Grams::REACH);
+                tiers.push(Tier::Many(Grams::new(&members, shortest, ignore_case)));
+            }
+        }
+        Self { isa, tiers, reach: reach + long_variants.extra_reach(), long_variants }
+    }
+
+    /// Whether it is faster than visiting the start of each line.
+    pub fn outruns_line_starts(&self) -> bool {
+        self.tiers.iter().all(|tier| match tier {
+            Tier::Few(_) => true,
+            Tier::Many(grams) => grams.is_sparse(),
+        })
+    }
+
+    fn mark_tier(&self, tier: &Tier, bytes: &[u8], masks: &mut [u64]) -> u64 {
+        match tier {
+            Tier::Few(probes) => self.isa.probe_nibbles(probes, bytes, masks),
+            Tier::Many(grams) => self.isa.with_features(
+                #[inline(always)]
+                || grams.mark(bytes, masks),
+            ),
+        }
+    }
+}
+
+/// The length from which patterns are left to a later tier. Each tier costs a pass over the text.
+fn next_tier_length(patterns: &[&[u8]], shortest: usize) -> usize {
+    let few_are_short = || patterns.iter().filter(|pattern| pattern.len() < LONG).count() <= FEW;
+    match shortest {
+        1 | 2 => shortest + 1,
+        _ if patterns.len() <= FEW => usize::MAX,
+        _ if shortest < LONG && few_are_short() => LONG,
+        3 => 4,
+        4 | 5 => 6,
+        _ => usize::MAX,
+    }
+}
+
+impl Filter for &Tiers {
+    #[inline]
+    fn reach(&mut self, _room: usize) -> Option<usize> {
+        Some(self.reach)
+    }
+
+    fn mark(&mut self, bytes: &[u8], masks: &mut [u64]) -> u64 {
+        let mut occupied = self.mark_tier(&self.tiers[0], bytes, masks);
+        for tier in &self.tiers[1..] {
+            let more = &mut [0; BLOCK_WORDS][..masks.len()];
+            occupied |= self.mark_tier(tier, bytes, more);
+            masks.iter_mut().zip(more).for_each(|(mask, more)| *mask |= *more);
+        }
+        occupied | self.long_variants.mark(self.isa, bytes, masks)
+    }
+}

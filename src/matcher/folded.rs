@@ -1,0 +1,120 @@
+//! Reads a stream without its case. Folding is an equivalence, so an automaton needs no other change.
+//!
+//! The symbols are the UTF-8 of each folded character. A byte that is not UTF-8 becomes an overlong pair,
+//! which no character has, so it matches only itself.
+
+use super::unicode::{self, MAX_CHAR, Unit};
+use super::{Chunk, Text};
+use std::collections::VecDeque;
+
+/// Stands for the rest of a character that a `seek` landed in. No pattern holds it.
+const INSIDE_CHAR: u8 = 0xFF;
+
+fn invalid_symbols(byte: u8) -> [u8; 2] {
+    [0xC0 | (byte >> 6 & 1), byte & 0xBF]
+}
+
+/// The symbols of a pattern whose letters are already folded.
+pub fn symbols(folded: &[u8]) -> Vec<u8> {
+    let mut symbols = Vec::with_capacity(folded.len());
+    for piece in folded.utf8_chunks() {
+        symbols.extend(piece.valid().bytes());
+        symbols.extend(piece.invalid().iter().flat_map(|&byte| invalid_symbols(byte)));
+    }
+    symbols
+}
+
+#[derive(Clone, Debug, Default)]
+pub struct Folded {
+    position: u64,
+    /// The offset of the first byte that is not yet decoded.
+    offset: u64,
+    /// The current character's unread symbols, the next one lowest, and how many they are.
+    pending: u32,
+    pending_count: u32,
+    /// Offset minus position, wrapping: at first, and from the end of each character that changed length.
+    first_drift: u64,
+    drifts: VecDeque<(u64, u64)>,
+}
+
+impl Folded {
+    #[inline(never)]
+    fn decode_wide(&mut self, chunk: Chunk, byte: u8) -> Option<()> {
+        let mut symbols = [0; MAX_CHAR];
+        let index = (self.offset - chunk.base) as usize;
+        let start = unicode::enclosing_start(chunk.bytes, index).unwrap_or(index);
+        let (length, count) = match unicode::first_unit(&chunk.bytes[start..]) {
+            Unit::Unfinished if !chunk.last => return None,
+            Unit::Char(_) if start < index => {
+                symbols[0] = INSIDE_CHAR;
+                (1, 1)
+            }
+            Unit::Char(letter) => (letter.len_utf8(), unicode::fold(letter).encode_utf8(&mut symbols).len()),
+            Unit::Invalid | Unit::Unfinished => {
+                symbols[..2].copy_from_slice(&invalid_symbols(byte));
+                (1, 2)
+            }
+        };
+        (self.pending, self.pending_count) = (u32::from_le_bytes(symbols), count as u32);
+        self.offset += length as u64;
+        if length != count {
+            let end = self.position + count as u64;
+            self.drifts.push_back((end, self.offset.wrapping_sub(end)));
+        }
+        Some(())
+    }
+}
+
+impl Text for Folded {
+    #[inline]
+    fn seek(&mut self, offset: u64) {
+        (self.position, self.offset, self.pending_count, self.first_drift) = (offset, offset, 0, 0);
+        self.drifts.clear();
+    }
+
+    #[inline]
+    fn position(&self) -> u64 {
+        self.position
+    }
+
+    #[inline]
+    fn offset_of(&self, position: u64) -> u64 {
+        let drift = match (self.drifts.front(), self.drifts.back()) {
+            (_, Some(&(end, drift))) if end <= position => drift,
+            (Some(&(end, _)), _) if end <= position => {
+                self.drifts[self.drifts.partition_point(|&(end, _)| end <= position) - 1].1
+            }
+            _ => self.first_drift,
+        };
+        position.wrapping_add(drift)
+    }
+
+    #[inline]
+    fn forget(&mut self, position: u64) {
+        while let Some(&(_, drift)) = self.drifts.front().filter(|&&(end, _)| end <= position) {
+            self.first_drift = drift;
+            self.drifts.pop_front();
+        }
+    }
+
+    #[inline]
+    fn peek(&mut self, chunk: Chunk) -> Option<u8> {
+        if self.pending_count == 0 {
+            let byte = chunk.get(self.offset)?;
+            if byte.is_ascii() {
+                (self.pending, self.pending_count) = (byte.to_ascii_uppercase().into(), 1);
+                self.offset += 1;
+            } else {
+                self.decode_wide(chunk, byte)?;
+            }
+        }
+        Some(self.pending as u8)
+    }
+
+    #[inline]
+    fn advance(&mut self) {
+        self.pending >>= 8;
+        self.pending_count -= 1;
+        self.position += 1;
+    }
+}

@@ -1,0 +1,113 @@
+//! The automaton with the vector filter in front of it: the search for one pattern.
+//!
+//! The *alignment* is where the prefix matched so far starts. The filter only ever moves it forward, to the
+//! next place where a match is possible, and the reading position never moves back. So the automaton's
+//! linear bound holds, whatever the filter says.
+
+use super::filter::{Candidates, Lead, ProbePlan, Probes};
+use super::{Automaton, Chunk, Isa, Text};
+use std::ops::Range;
+
+#[derive(Clone, Debug)]
+pub struct Scanner<'p, T> {
+    automaton: &'p Automaton,
+    state: usize,
+    text: T,
+    probes: Probes<'p>,
+    candidates: Candidates,
+}
+
+impl<'p, T: Text> Scanner<'p, T> {
+    pub fn new(automaton: &'p Automaton, plan: ProbePlan<'p>, isa: Isa) -> Self {
+        let probes = Probes::new(plan, isa);
+        Self { automaton, state: 0, text: T::default(), probes, candidates: Candidates::default() }
+    }
+
+    /// Starts on another stream. What the filter has learnt is kept.
+    pub fn restart(&mut self, offset: u64) {
+        self.state = 0;
+        self.text.seek(offset);
+        self.candidates.clear();
+    }
+
+    /// Every match that starts before this offset has been returned.
+    #[inline]
+    pub fn alignment(&self) -> u64 {
+        self.text.offset_back(self.state)
+    }
+
+    /// The next match that starts at or after `from` and ends in the chunk.
+    #[inline]
+    pub fn next(&mut self, chunk: Chunk, mut from: u64) -> Option<Range<u64>> {
+        let pattern = self.automaton.pattern();
+        loop {
+            from = from.max(self.alignment());
+            match self.candidates.next(&mut self.probes, chunk, from) {
+                Lead::Candidate(candidate) => {
+                    self.align(candidate);
+                    if self.alignment() > candidate {
+                        continue;
+                    }
+                    self.state += self.text.agree(chunk, &pattern[self.state..]);
+                    if self.state < pattern.len() {
+                        self.text.peek(chunk)?;
+                        self.mismatch(chunk);
+                        continue;
+                    }
+                }
+                Lead::Unfiltered(stretch) => {
+                    self.align(stretch.start);
+                    self.run_plain(chunk, stretch.end)?;
+                    if self.state < pattern.len() {
+                        continue;
+                    }
+                }
+            }
+            let found = self.alignment()..self.text.offset_back(0);
+            self.state = self.automaton.border(self.state);
+            return Some(found);
+        }
+    }
+
+    /// Gives up every alignment before `offset`.
+    #[inline]
+    fn align(&mut self, offset: u64) {
+        if offset >= self.text.offset_back(0) {
+            self.state = 0;
+            self.text.seek(offset);
+            return;
+        }
+        while self.alignment() < offset {
+            self.state = self.automaton.border(self.state);
+        }
+        self.text.forget(self.text.position() - self.state as u64);
+    }
+
+    #[inline]
+    fn mismatch(&mut self, chunk: Chunk) {
+        if self.probes.note_false_candidate(self.state, chunk, self.alignment()) {
+            self.candidates.clear();
+        }
+        match self.state {
+            0 => self.text.advance(),
+            state => self.state = self.automaton.border(state),
+        }
+    }
+
+    /// Textbook steps, up to a match or the alignment `end`. `None` if the chunk ends first.
+    fn run_plain(&mut self, chunk: Chunk, end: u64) -> Option<()> {
+        loop {
+            self.state = self.automaton.step(self.state, self.text.peek(chunk)?);
+            self.text.advance();
+            if self.state == self.automaton.pattern().len() || self.alignment() >= end {
+                return Some(());
+            }
+            self.text.forget(self.text.position() - self.state as u64);
+        }
+    }
+
+    #[cfg(test)]
+    pub fn parts(&self) -> (&T, &Probes<'p>) {
+        (&self.text, &self.probes)
+    }
+}

@@ -1,0 +1,193 @@
+//! The search for a set of patterns in one stream.
+
+use super::links::LinkedSearch;
+use super::trie::{NO_PATTERN, Node, ROOT, Shape};
+use super::{PatternSet, Start};
+use crate::matcher::filter::{Candidates, Lead};
+use crate::matcher::{Chunk, Gate, Span, Text, Want};
+
+/// Walks may read each byte this often, on average, before failure links take over.
+const READS_PER_BYTE: i64 = 6;
+/// Building a node's links costs about as much as reading this many symbols.
+const READS_PER_LINK: i64 = 16;
+
+/// A way down the trie from one alignment.
+#[derive(Clone, Copy, Debug)]
+struct Walk {
+    start: u64,
+    node: Node,
+    longest: u32,
+}
+
+#[derive(Debug)]
+pub struct SetScanner<'s, T> {
+    set: &'s PatternSet,
+    want: Want,
+    text: T,
+    candidates: Candidates,
+    /// Every start before this offset has been returned.
+    frontier: u64,
+    /// The walk that the last chunk's end interrupted.
+    walk: Option<Walk>,
+    /// How many more symbols walks may read, and the offset up to which that has been earned.
+    allowance: i64,
+    earned_to: u64,
+    linked: Option<LinkedSearch<'s>>,
+    /// The position of the span that was returned last.
+    found_at: u64,
+}
+
+impl<'s, T: Text> SetScanner<'s, T> {
+    pub fn new(set: &'s PatternSet, want: Want) -> Self {
+        Self {
+            set,
+            want,
+            text: T::default(),
+            candidates: Candidates::default(),
+            frontier: 0,
+            walk: None,
+            allowance: READS_PER_LINK * set.trie.node_count() as i64,
+            earned_to: 0,
+            linked: None,
+            found_at: 0,
+        }
+    }
+
+    /// Uses failure links from the start.
+    #[cfg(any(test, fuzzing))]
+    pub fn forbid_walks(&mut self) {
+        self.linked = Some(LinkedSearch::new(self.set));
+    }
+
+    pub fn restart(&mut self, offset: u64) {
+        (self.frontier, self.earned_to, self.walk) = (offset, offset, None);
+        self.candidates.clear();
+        self.linked.iter_mut().for_each(LinkedSearch::clear);
+    }
+
+    pub fn frontier(&self) -> u64 {
+        self.frontier
+    }
+
+    /// The first start at or after `from`. Starts that `gate` rejects may be left out.
+    #[inline]
+    pub fn next(&mut self, chunk: Chunk, from: u64, gate: &impl Gate) -> Option<Span> {
+        self.frontier = self.frontier.max(from);
+        while self.linked.is_none() {
+            let mut walk = match self.walk.take() {
+                Some(walk) if walk.start >= from => walk,
+                _ if self.allowance < 0 => {
+                    self.linked = Some(LinkedSearch::new(self.set));
+                    break;
+                }
+                _ => Walk { start: self.seek_candidate(chunk, gate)?, node: ROOT, longest: NO_PATTERN },
+            };
+            let position = self.text.position();
+            let finished = self.descend(&mut walk, chunk).is_some() || chunk.last;
+            self.allowance += READS_PER_BYTE * (walk.start - self.earned_to) as i64;
+            self.allowance -= (self.text.position() - position) as i64;
+            self.earned_to = walk.start;
+            if !finished {
+                self.walk = Some(walk);
+                return None;
+            }
+            self.frontier = walk.start + 1;
+            if walk.longest != NO_PATTERN {
+                self.found_at = walk.start;
+                return Some(self.span(walk.longest));
+            }
+        }
+        self.next_by_links(chunk, from, gate)
+    }
+
+    /// The next-longest pattern at the start of the span that was returned last.
+    #[inline]
+    pub fn shorter(&self, span: Span) -> Option<Span> {
+        self.set.shorter(span.pattern).map(|pattern| self.span(pattern))
+    }
+
+    #[inline]
+    fn span(&self, pattern: u32) -> Span {
+        let end = self.found_at + u64::from(self.set.lengths[pattern as usize]);
+        Span { start: self.text.offset_of(self.found_at), end: self.text.offset_of(end), pattern }
+    }
+
+    /// Moves the frontier and the text to the next alignment that is worth a look.
+    #[inline]
+    fn seek_candidate(&mut self, chunk: Chunk, gate: &impl Gate) -> Option<u64> {
+        let filtered = !gate.admits_only_line_starts() || self.set.filter.outruns_line_starts();
+        loop {
+            if filtered {
+                self.frontier = match self.candidates.next(&mut &self.set.filter, chunk, self.frontier) {
+                    Lead::Candidate(candidate) => candidate,
+                    Lead::Unfiltered(stretch) => stretch.start,
+                };
+            }
+            if self.frontier >= chunk.end() {
+                return None;
+            }
+            let admitted = gate.next_start(self.frontier);
+            if admitted == self.frontier {
+                self.text.seek(admitted);
+                return Some(admitted);
+            }
+            self.frontier = admitted;
+        }
+    }
+
+    /// Follows the text as far as the trie does. `None` if the chunk ends first.
+    #[inline]
+    fn descend(&mut self, walk: &mut Walk, chunk: Chunk) -> Option<()> {
+        loop {
+            match self.set.trie.shape(walk.node) {
+                Shape::Run(labels) => {
+                    let agreed = self.text.agree(chunk, labels);
+                    walk.node += agreed as Node;
+                    if agreed < labels.len() {
+                        return self.text.peek(chunk).map(drop);
+                    }
+                }
+                Shape::Leaf(pattern) => {
+                    walk.longest = pattern;
+                    return Some(());
+                }
+                Shape::Fork(fork) => {
+                    if fork.pattern != NO_PATTERN {
+                        walk.longest = fork.pattern;
+                        if self.want == Want::AnyPattern {
+                            return Some(());
+                        }
+                    }
+                    let Some(child) = self.set.trie.child_of_fork(fork, self.text.peek(chunk)?) else {
+                        return Some(());
+                    };
+                    self.text.advance();
+                    walk.node = child;
+                }
+            }
+        }
+    }
+
+    #[inline(never)]
+    fn next_by_links(&mut self, chunk: Chunk, from: u64, gate: &impl Gate) -> Option<Span> {
+        loop {
+            if self.linked.as_ref()?.unreported() == 0 || from >= self.text.offset_back(0) {
+                self.linked.as_mut()?.clear();
+                self.seek_candidate(chunk, gate)?;
+            }
+            let linked = self.linked.as_mut()?;
+            let outcome = linked.next(&mut self.text, chunk, from, self.want);
+            self.frontier = self.frontier.max(self.text.offset_back(linked.unreported()));
+            if let Ok(found) = outcome {
+                let Start { position, pattern } = found?;
+                self.found_at = position;
+                return Some(self.span(pattern));
+            }
+        }
+    }
+
+    #[cfg(test)]
+    pub fn text(&self) -> &T {
+        &self.text
+    }
+}

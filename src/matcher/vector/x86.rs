@@ -1,0 +1,106 @@
+//! [`Vector`] for SSE2, AVX2 and AVX-512BW.
+
+use super::kernels::Vector;
+use std::arch::x86_64::*;
+
+pub fn has_avx2() -> bool {
+    is_x86_feature_detected!("avx2")
+        && is_x86_feature_detected!("bmi1")
+        && is_x86_feature_detected!("bmi2")
+        && is_x86_feature_detected!("popcnt")
+}
+
+pub fn has_avx512() -> bool {
+    has_avx2() && is_x86_feature_detected!("avx512f") && is_x86_feature_detected!("avx512bw")
+}
+
+#[target_feature(enable = "avx512f,avx512bw,avx2,bmi1,bmi2,popcnt")]
+pub fn with_avx512<R>(work: impl FnOnce() -> R) -> R {
+    work()
+}
+
+#[target_feature(enable = "avx2,bmi1,bmi2,popcnt")]
+pub fn with_avx2<R>(work: impl FnOnce() -> R) -> R {
+    work()
+}
+
+#[target_feature(enable = "sse2")]
+#[inline(never)]
+pub fn with_sse2<R>(work: impl FnOnce() -> R) -> R {
+    work()
+}
+
+/// Defines trait methods that are one intrinsic each.
+macro_rules! intrinsics {
+    ($(fn $name:ident($($parameters:tt)*) -> $result:ty = $body:expr;)*) => {$(
+        #[inline(always)]
+        unsafe fn $name($($parameters)*) -> $result {
+            // SAFETY: the caller vouches for the instructions, and for the address of a load.
+            unsafe { $body }
+        }
+    )*};
+}
+
+pub type Avx512 = __m512i;
+pub type Avx2 = __m256i;
+pub type Sse2 = __m128i;
+
+impl Vector for Avx512 {
+    const NAME: &str = "AVX-512BW";
+    const WIDTH: usize = 64;
+    const HAS_LOOKUP: bool = true;
+    type Flags = __mmask64;
+
+    intrinsics! {
+        fn splat(byte: u8) -> Self = _mm512_set1_epi8(byte as i8);
+        fn load(at: *const u8) -> Self = _mm512_loadu_si512(at.cast());
+        fn and(self, other: Self) -> Self = _mm512_and_si512(self, other);
+        fn equal(self, other: Self) -> __mmask64 = _mm512_cmpeq_epi8_mask(self, other);
+        fn both(left: __mmask64, right: __mmask64) -> __mmask64 = _kand_mask64(left, right);
+        fn bits(flags: __mmask64) -> u64 = _cvtmask64_u64(flags);
+        fn table(entries: &[u8; 16]) -> Self = _mm512_broadcast_i32x4(Sse2::table(entries));
+        fn lookup(self, indices: Self) -> Self = _mm512_shuffle_epi8(self, indices);
+        fn shift_nibbles(self) -> Self = _mm512_srli_epi16::<4>(self);
+    }
+}
+
+impl Vector for Avx2 {
+    const NAME: &str = "AVX2";
+    const WIDTH: usize = 32;
+    const HAS_LOOKUP: bool = true;
+    type Flags = Self;
+
+    intrinsics! {
+        fn splat(byte: u8) -> Self = _mm256_set1_epi8(byte as i8);
+        fn load(at: *const u8) -> Self = _mm256_loadu_si256(at.cast());
+        fn and(self, other: Self) -> Self = _mm256_and_si256(self, other);
+        fn equal(self, other: Self) -> Self = _mm256_cmpeq_epi8(self, other);
+        fn both(left: Self, right: Self) -> Self = left.and(right);
+        fn bits(flags: Self) -> u64 = u64::from(_mm256_movemask_epi8(flags) as u32);
+        fn table(entries: &[u8; 16]) -> Self = _mm256_broadcastsi128_si256(Sse2::table(entries));
+        fn lookup(self, indices: Self) -> Self = _mm256_shuffle_epi8(self, indices);
+        fn shift_nibbles(self) -> Self = _mm256_srli_epi16::<4>(self);
+    }
+}
+
+impl Vector for Sse2 {
+    const NAME: &str = "SSE2";
+    const WIDTH: usize = 16;
+    const HAS_LOOKUP: bool = false;
+    type Flags = Self;
+
+    intrinsics! {
+        fn splat(byte: u8) -> Self = _mm_set1_epi8(byte as i8);
+        fn load(at: *const u8) -> Self = _mm_loadu_si128(at.cast());
+        fn and(self, other: Self) -> Self = _mm_and_si128(self, other);
+        fn equal(self, other: Self) -> Self = _mm_cmpeq_epi8(self, other);
+        fn both(left: Self, right: Self) -> Self = left.and(right);
+        fn bits(flags: Self) -> u64 = u64::from(_mm_movemask_epi8(flags) as u32);
+        fn table(entries: &[u8; 16]) -> Self = Self::load(entries.as_ptr());
+        fn shift_nibbles(self) -> Self = _mm_srli_epi16::<4>(self);
+    }
+
+    unsafe fn lookup(self, _indices: Self) -> Self {
+        unreachable!("SSE2 has no byte shuffle")
+    }
+}
