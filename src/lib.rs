@@ -21,7 +21,17 @@
 //! The default feature `cli` builds the `kmpgrep` command. With `default-features = false` the only
 //! dependency is `memchr`.
 
+// Public only so that the binary can reach it. It is no part of the API.
+#[cfg(feature = "cli")]
+#[doc(hidden)]
+pub mod cli;
+#[cfg(feature = "cli")]
+mod input;
 mod matcher;
+#[cfg(feature = "cli")]
+mod output;
 mod pattern;
+#[cfg(feature = "cli")]
+mod search;
 
 pub use pattern::{Overlap, Pattern, PatternError, Stream};

@@ -107,7 +107,11 @@ impl Pattern {
     /// assert_eq!(offsets?, [0, 2]);
     /// # Ok::<(), Box<dyn std::error::Error>>(())
     /// ```
-    pub fn find_in_reader<R: Read>(&self, reader: R, overlap: Overlap) -> impl FusedIterator<Item = io::Result<u64>> {
+    pub fn find_in_reader<R: Read>(
+        &self,
+        reader: R,
+        overlap: Overlap,
+    ) -> impl FusedIterator<Item = io::Result<u64>> {
         let mut stream = self.stream(overlap);
         let mut reader = Some(reader);
         let (mut buffer, mut base, mut length) = (vec![0; READ_SIZE], 0, 0);

@@ -49,7 +49,12 @@ pub struct Matcher {
 
 impl Matcher {
     /// `may_precede` tells whether a match can be followed by some bytes; when in doubt, it can.
-    pub fn new(patterns: &PatternList, ignore_case: bool, may_precede: impl Fn(&[u8]) -> bool, isa: Isa) -> Self {
+    pub fn new(
+        patterns: &PatternList,
+        ignore_case: bool,
+        may_precede: impl Fn(&[u8]) -> bool,
+        isa: Isa,
+    ) -> Self {
         let patterns = match ignore_case {
             true => Cow::Owned(patterns.iter().map(unicode::fold_letters).collect()),
             false => Cow::Borrowed(patterns),
@@ -83,7 +88,9 @@ impl Matcher {
     pub fn may_overlap(&self) -> bool {
         match &self.kind {
             Kind::Nothing => false,
-            Kind::One(automaton) | Kind::OneFolded { automaton, .. } => automaton.period() < automaton.pattern().len(),
+            Kind::One(automaton) | Kind::OneFolded { automaton, .. } => {
+                automaton.period() < automaton.pattern().len()
+            }
             Kind::Set(_) => true,
         }
     }
@@ -105,7 +112,9 @@ impl Matcher {
         };
         match &self.kind {
             Kind::Nothing => None,
-            Kind::One(automaton) | Kind::OneFolded { automaton, .. } => (automaton.pattern() == &*symbols).then_some(0),
+            Kind::One(automaton) | Kind::OneFolded { automaton, .. } => {
+                (automaton.pattern() == &*symbols).then_some(0)
+            }
             Kind::Set(set) => set.number_of(&symbols),
         }
     }
@@ -118,7 +127,9 @@ impl Matcher {
     pub fn finder(&self, want: Want) -> Finder<'_> {
         match &self.kind {
             Kind::Nothing => Finder::Nothing,
-            Kind::One(automaton) => Finder::One(Scanner::new(automaton, ProbePlan::exact(automaton.pattern()), self.isa)),
+            Kind::One(automaton) => {
+                Finder::One(Scanner::new(automaton, ProbePlan::exact(automaton.pattern()), self.isa))
+            }
             Kind::OneFolded { automaton, letters, free_bits, long_variants } => {
                 let plan = ProbePlan { bytes: letters, free_bits, long_variants };
                 Finder::OneFolded(Scanner::new(automaton, plan, self.isa))

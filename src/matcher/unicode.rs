@@ -23,11 +23,14 @@ pub fn first_unit(bytes: &[u8]) -> Unit {
     match *bytes {
         [byte @ ..0x80, ..] => Unit::Char(byte.into()),
         [lead @ 0xC2..0xE0, next @ 0x80..0xC0, ..] => {
-            char::from_u32(u32::from(lead & 0x1F) << 6 | u32::from(next & 0x3F)).map_or(Unit::Invalid, Unit::Char)
+            char::from_u32(u32::from(lead & 0x1F) << 6 | u32::from(next & 0x3F))
+                .map_or(Unit::Invalid, Unit::Char)
         }
         _ => match bstr::decode_utf8(bytes) {
             (Some(letter), _) => Unit::Char(letter),
-            (None, length) if length == bytes.len() && matches!(bytes, [] | [0xC2..0xF5, ..]) => Unit::Unfinished,
+            (None, length) if length == bytes.len() && matches!(bytes, [] | [0xC2..0xF5, ..]) => {
+                Unit::Unfinished
+            }
             (None, _) => Unit::Invalid,
         },
     }
@@ -105,7 +108,10 @@ fn utf8(letter: char) -> [u8; MAX_CHAR] {
 fn same_length_differences(folded: &[u8]) -> impl Iterator<Item = (usize, impl Iterator<Item = u32>)> {
     bstr::ByteSlice::char_indices(folded).map(|(index, _, letter)| {
         let same_length = variants(letter).filter(move |other| other.len_utf8() == letter.len_utf8());
-        (index, same_length.map(move |other| u32::from_le_bytes(utf8(other)) ^ u32::from_le_bytes(utf8(letter))))
+        (
+            index,
+            same_length.map(move |other| u32::from_le_bytes(utf8(other)) ^ u32::from_le_bytes(utf8(letter))),
+        )
     })
 }
 
@@ -129,7 +135,11 @@ pub fn case_openings(folded: &[u8], width: usize) -> Vec<u64> {
         let known = openings.len();
         for difference in differences.filter(|_| !folded[index].is_ascii()) {
             openings.extend_from_within(..known);
-            openings.iter_mut().rev().take(known).for_each(|gram| *gram ^= u64::from(difference) << (8 * index));
+            openings
+                .iter_mut()
+                .rev()
+                .take(known)
+                .for_each(|gram| *gram ^= u64::from(difference) << (8 * index));
         }
     }
     openings

@@ -37,7 +37,8 @@ impl LongVariants {
         let lead_byte = Probe { offset: 0, mask: 0xC0, value: 0xC0 };
         if !self.expect_ascii || isa.probe(&[lead_byte], bytes, found) != 0 {
             for &[first, second] in &self.openings {
-                words_with_variant |= isa.probe(&[Probe::exact(0, first), Probe::exact(1, second)], bytes, found);
+                words_with_variant |=
+                    isa.probe(&[Probe::exact(0, first), Probe::exact(1, second)], bytes, found);
             }
         }
         let beyond = &bytes[alignments..];

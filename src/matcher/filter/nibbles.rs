@@ -25,7 +25,8 @@ pub fn nibble_probes(patterns: &[&[u8]], shortest: usize, ignore_case: bool) -> 
     }
     // Where the patterns differ most, so does the text: that skips shared prefixes and UTF-8 lead bytes.
     let variety = |offset: usize| {
-        let mut bytes: Vec<u8> = patterns.iter().map(|pattern| pattern[offset]).filter(|&b| b < 0xC0).collect();
+        let mut bytes: Vec<u8> =
+            patterns.iter().map(|pattern| pattern[offset]).filter(|&b| b < 0xC0).collect();
         bytes.sort_unstable();
         bytes.dedup();
         bytes.len()

@@ -30,8 +30,11 @@ pub struct Tiers {
 impl Tiers {
     /// The filter for non-empty `patterns`. If case is ignored, each letter must be in its shortest variant.
     pub fn new(mut patterns: Vec<&[u8]>, ignore_case: bool, isa: Isa) -> Self {
-        let long_variants =
-            if ignore_case { unicode::long_variants(patterns.iter().copied()) } else { LongVariants::default() };
+        let long_variants = if ignore_case {
+            unicode::long_variants(patterns.iter().copied())
+        } else {
+            LongVariants::default()
+        };
         let (mut tiers, mut reach) = (Vec::new(), 0);
         while let Some(shortest) = patterns.iter().map(|pattern| pattern.len()).min() {
             let next_tier = next_tier_length(&patterns, shortest);

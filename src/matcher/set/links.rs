@@ -32,7 +32,9 @@ pub fn build(trie: &Trie) -> Vec<Link> {
             let mut killed_a_match = false;
             let failure = match parent {
                 ROOT => ROOT,
-                _ => step(trie, &links, above.failure, label, |dead| killed_a_match |= dead.longest != NO_PATTERN),
+                _ => step(trie, &links, above.failure, label, |dead| {
+                    killed_a_match |= dead.longest != NO_PATTERN
+                }),
             };
             let own = trie.pattern_at(node);
             links[node as usize] = Link {
@@ -40,7 +42,11 @@ pub fn build(trie: &Trie) -> Vec<Link> {
                 failure,
                 depth: above.depth + 1,
                 longest: if own == NO_PATTERN { above.longest } else { own },
-                next_with_deaths: if killed_a_match { node } else { links[failure as usize].next_with_deaths },
+                next_with_deaths: if killed_a_match {
+                    node
+                } else {
+                    links[failure as usize].next_with_deaths
+                },
             };
             queue.push_back(node);
         }
@@ -91,7 +97,13 @@ impl<'s> LinkedSearch<'s> {
 
     /// The next start at or after the offset `from`. `Err` if no alignment is live, so that a filter can
     /// take over; `Ok(None)` if the chunk ends first.
-    pub fn next(&mut self, text: &mut impl Text, chunk: Chunk, from: u64, want: Want) -> Result<Option<Start>, Idle> {
+    pub fn next(
+        &mut self,
+        text: &mut impl Text,
+        chunk: Chunk,
+        from: u64,
+        want: Want,
+    ) -> Result<Option<Start>, Idle> {
         loop {
             while self.node != ROOT && self.is_settled(text, from, want) {
                 self.retire_oldest();

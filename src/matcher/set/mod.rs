@@ -37,10 +37,16 @@ pub struct PatternSet {
 impl PatternSet {
     /// If case is ignored, the letters of `patterns` must be folded. `may_precede` tells whether a match can
     /// be followed by some bytes; when in doubt, it can.
-    pub fn new(patterns: &PatternList, ignore_case: bool, may_precede: impl Fn(&[u8]) -> bool, isa: Isa) -> Self {
+    pub fn new(
+        patterns: &PatternList,
+        ignore_case: bool,
+        may_precede: impl Fn(&[u8]) -> bool,
+        isa: Isa,
+    ) -> Self {
         let distinct = sorted_and_distinct(patterns);
         let recoded = ignore_case && !patterns.iter().all(|pattern| str::from_utf8(pattern).is_ok());
-        let symbols: Option<PatternList> = recoded.then(|| distinct.iter().map(|p| folded::symbols(p)).collect());
+        let symbols: Option<PatternList> =
+            recoded.then(|| distinct.iter().map(|p| folded::symbols(p)).collect());
         let resorted = symbols.as_ref().map(sorted_and_distinct);
         let sorted = resorted.as_ref().unwrap_or(&distinct);
         Self {
@@ -74,7 +80,8 @@ impl PatternSet {
 
 fn sorted_and_distinct(patterns: &PatternList) -> Vec<&[u8]> {
     // Comparing the first bytes as one number spares most visits to the patterns themselves.
-    let opening = |pattern: &[u8]| (0..8).fold(0, |key, at| key << 8 | u64::from(*pattern.get(at).unwrap_or(&0)));
+    let opening =
+        |pattern: &[u8]| (0..8).fold(0, |key, at| key << 8 | u64::from(*pattern.get(at).unwrap_or(&0)));
     let mut keyed: Vec<(u64, u32)> = patterns.iter().map(opening).zip(0..).collect();
     keyed.sort_unstable_by_key(|&(opening, _)| opening);
     let mut sorted = Vec::with_capacity(keyed.len());

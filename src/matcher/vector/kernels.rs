@@ -137,7 +137,8 @@ unsafe fn probe_nibbles_with<V: Vector, const COUNT: usize>(
                 let mut buckets = V::splat(u8::MAX);
                 for (offset, low, high) in tests {
                     let text = V::load(at.add(offset));
-                    let admitted = low.lookup(text.and(nibble)).and(high.lookup(text.shift_nibbles().and(nibble)));
+                    let admitted =
+                        low.lookup(text.and(nibble)).and(high.lookup(text.shift_nibbles().and(nibble)));
                     buckets = buckets.and(admitted);
                 }
                 V::bits(buckets.equal(zero)) ^ (u64::MAX >> (WORD - V::WIDTH))

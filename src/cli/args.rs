@@ -1,0 +1,403 @@
+//! The flags, as clap's definition. The help, the man page and the completions all come from it.
+
+use super::generate::{self, Artifact};
+use super::{getopt, values};
+use anyhow::{Result, anyhow, bail};
+use clap::{ArgAction, CommandFactory, FromArgMatches, Parser, ValueEnum, ValueHint};
+use encoding_rs::Encoding;
+use std::ffi::OsString;
+use std::ops::Range;
+
+const EXAMPLES: &str = "\
+Examples:
+  kmpgrep -n TODO src/main.c          lines that hold TODO, with their numbers
+  kmpgrep -rni --gitignore timeout    a whole project, in any case
+  kmpgrep -cf ids.txt app.log         how many lines hold any of the ids
+  kmpgrep --offsets GATTACA dna.fa    the byte offset of every occurrence
+  kmpgrep --hex 'ff d8 ff' disk.img   bytes in a binary file
+  tail -f app.log | kmpgrep ERROR     a live stream
+
+Exit status: 0 if something was selected, 1 if nothing was, 2 after an error.";
+
+pub fn short_usage(program: &str) -> String {
+    format!(
+        "\
+Usage: {program} [OPTIONS] PATTERN [FILE...]
+Finds a fixed string in each FILE, or in standard input.
+
+  -i  ignore case          -n  line numbers         -c  count lines
+  -w  whole words          -r  search directories   -l  list files
+  -v  lines without it     -C NUM  context          -f FILE  many patterns
+  --offsets  the byte offset of every occurrence
+
+'{program} --help' lists every option.
+"
+    )
+}
+
+const PATTERNS: &str = "Patterns";
+const MATCHING: &str = "Matching";
+const RESULTS: &str = "What is printed";
+const LAYOUT: &str = "Layout";
+const CONTEXT: &str = "Context";
+const FILES: &str = "Which files";
+const READING: &str = "How files are read";
+const RUNNING: &str = "Running";
+
+/// Finds fixed strings in files and streams, in linear time and bounded memory
+#[derive(Debug, Parser)]
+#[command(
+    name = "kmpgrep",
+    version,
+    override_usage = "kmpgrep [OPTIONS] PATTERN [FILE...]\n       kmpgrep [OPTIONS] -e PATTERN... | -f FILE... [FILE...]",
+    after_help = EXAMPLES,
+    args_override_self = true,
+    disable_help_flag = true,
+    disable_version_flag = true,
+    max_term_width = 100
+)]
+pub struct Args {
+    /// The bytes to find; never a regular expression. Newlines separate several
+    pub pattern: Option<OsString>,
+    /// Where to search; with none, or with -, standard input
+    #[arg(value_name = "FILE", value_hint = ValueHint::AnyPath)]
+    pub operands: Vec<OsString>,
+
+    /// Find PATTERN; may be repeated
+    #[arg(short = 'e', long, value_name = "PATTERN", help_heading = PATTERNS)]
+    regexp: Vec<OsString>,
+    /// Find the patterns in FILE, one a line; may be repeated
+    #[arg(short, long, value_hint = ValueHint::FilePath, help_heading = PATTERNS)]
+    file: Vec<OsString>,
+    /// Patterns are fixed strings, as they always are
+    #[arg(short = 'F', long, alias = "fixed-regexp", help_heading = PATTERNS)]
+    fixed_strings: bool,
+    /// Patterns are hex digits and input is raw bytes; prints offsets
+    #[arg(long, help_heading = PATTERNS)]
+    pub hex: bool,
+    /// A newline is part of a pattern, and each -e or -f gives one
+    #[arg(long, help_heading = PATTERNS)]
+    pub multiline: bool,
+    #[arg(short = 'E', long, hide = true)]
+    extended_regexp: bool,
+    #[arg(short = 'G', long, hide = true)]
+    basic_regexp: bool,
+    #[arg(short = 'P', long, hide = true)]
+    perl_regexp: bool,
+
+    /// Ignore case, by Unicode simple case folding
+    #[arg(short, long, short_alias = 'y', overrides_with = "no_ignore_case", help_heading = MATCHING)]
+    pub ignore_case: bool,
+    /// Mind case (the default)
+    #[arg(long, help_heading = MATCHING)]
+    no_ignore_case: bool,
+    /// Match only whole words
+    #[arg(short, long, help_heading = MATCHING)]
+    pub word_regexp: bool,
+    /// Match only whole lines
+    #[arg(short = 'x', long, help_heading = MATCHING)]
+    pub line_regexp: bool,
+    /// Select the lines that do not match
+    #[arg(short = 'v', long, help_heading = MATCHING)]
+    pub invert_match: bool,
+    /// Stop each file after NUM selected lines; with --offsets, occurrences
+    #[arg(short, long, value_name = "NUM", value_parser = values::limit, help_heading = MATCHING)]
+    pub max_count: Option<u64>,
+    /// Match composed (NFC) and decomposed (NFD) accents alike
+    #[arg(long, help_heading = MATCHING)]
+    pub normalize: bool,
+    /// Let matches overlap (the default of --offsets)
+    #[arg(long, overrides_with = "no_overlap", help_heading = MATCHING)]
+    pub overlap: bool,
+    /// Take matches leftmost-longest (the default of -o and --count-matches)
+    #[arg(long, help_heading = MATCHING)]
+    pub no_overlap: bool,
+
+    /// The number of selected lines in each file
+    #[arg(short, long, help_heading = RESULTS)]
+    pub count: bool,
+    /// The number of matches in each file
+    #[arg(long, help_heading = RESULTS)]
+    pub count_matches: bool,
+    /// The byte offset of every occurrence
+    #[arg(long, help_heading = RESULTS)]
+    pub offsets: bool,
+    /// Only the matches, one a line
+    #[arg(short, long, help_heading = RESULTS)]
+    pub only_matching: bool,
+    /// Each match, with up to NUM bytes of its line on each side
+    #[arg(long, value_name = "NUM", value_parser = values::distance, help_heading = RESULTS)]
+    pub around: Option<u64>,
+    /// How often each pattern occurs, in all files together
+    #[arg(long, help_heading = RESULTS)]
+    pub tally: bool,
+    /// The names of files with a selected line
+    #[arg(short = 'l', long, overrides_with = "files_without_match", help_heading = RESULTS)]
+    pub files_with_matches: bool,
+    /// The names of files without one
+    #[arg(short = 'L', long, help_heading = RESULTS)]
+    pub files_without_match: bool,
+    /// Nothing; exit at the first selected line
+    #[arg(short, long, visible_alias = "silent", help_heading = RESULTS)]
+    pub quiet: bool,
+    /// JSON Lines, in ripgrep's format
+    #[arg(long, help_heading = RESULTS)]
+    pub json: bool,
+    /// FILE:LINE:COLUMN:text for each match
+    #[arg(long, help_heading = RESULTS)]
+    pub vimgrep: bool,
+    /// The pattern's failure table; searches nothing
+    #[arg(long, help_heading = RESULTS)]
+    pub explain: bool,
+
+    /// Show line numbers
+    #[arg(short = 'n', long, help_heading = LAYOUT)]
+    pub line_number: bool,
+    /// Show the byte offset of each line; with -o, of each match
+    #[arg(short, long, help_heading = LAYOUT)]
+    pub byte_offset: bool,
+    /// Show the line number and the first match's column, in bytes
+    #[arg(long, help_heading = LAYOUT)]
+    pub column: bool,
+    /// Show file names, even for one file
+    #[arg(short = 'H', long, overrides_with = "no_filename", help_heading = LAYOUT)]
+    pub with_filename: bool,
+    /// Hide file names
+    #[arg(short = 'h', long, help_heading = LAYOUT)]
+    pub no_filename: bool,
+    /// Call standard input LABEL
+    #[arg(long, help_heading = LAYOUT)]
+    pub label: Option<OsString>,
+    /// Use the terminal layout, LINE:OFFSET:text in colour, anywhere
+    #[arg(short, long, overrides_with = "plain", help_heading = LAYOUT)]
+    pub pretty: bool,
+    /// Use grep's layout, even on a terminal
+    #[arg(long, help_heading = LAYOUT)]
+    pub plain: bool,
+    /// When to use colour
+    #[arg(long, visible_alias = "colour", value_name = "WHEN", num_args = 0..=1, require_equals = true,
+          default_missing_value = "auto", ignore_case = true, help_heading = LAYOUT)]
+    pub color: Option<When>,
+    /// Line up the text on tab stops
+    #[arg(short = 'T', long, help_heading = LAYOUT)]
+    pub initial_tab: bool,
+    /// Put a NUL after each file name
+    #[arg(short = 'Z', long, help_heading = LAYOUT)]
+    pub null: bool,
+
+    /// Show NUM lines after each selected line
+    #[arg(short = 'A', long, value_name = "NUM", value_parser = values::count, help_heading = CONTEXT)]
+    pub after_context: Option<u64>,
+    /// Show NUM lines before each selected line
+    #[arg(short = 'B', long, value_name = "NUM", value_parser = values::count, help_heading = CONTEXT)]
+    pub before_context: Option<u64>,
+    /// Show NUM lines on both sides; -NUM does the same
+    #[arg(short = 'C', long, value_name = "NUM", value_parser = values::count, help_heading = CONTEXT)]
+    pub context: Option<u64>,
+    /// Print SEP between groups of lines, instead of --
+    #[arg(long, value_name = "SEP", overrides_with = "no_group_separator", help_heading = CONTEXT)]
+    pub group_separator: Option<OsString>,
+    /// Print nothing between groups of lines
+    #[arg(long, help_heading = CONTEXT)]
+    pub no_group_separator: bool,
+
+    /// Search directories; with no FILE, the current one
+    #[arg(short, long, help_heading = FILES)]
+    recursive: bool,
+    /// As -r, and follow every symbolic link
+    #[arg(short = 'R', long, help_heading = FILES)]
+    pub dereference_recursive: bool,
+    /// What to do with a directory
+    #[arg(short, long, value_name = "ACTION", help_heading = FILES)]
+    directories: Option<DirectoryAction>,
+    /// What to do with a device, FIFO or socket
+    #[arg(short = 'D', long, value_name = "ACTION", help_heading = FILES)]
+    pub devices: Option<DeviceAction>,
+    /// Search only files whose name matches GLOB
+    #[arg(long, value_name = "GLOB", help_heading = FILES)]
+    include: Vec<OsString>,
+    /// Skip files whose name matches GLOB
+    #[arg(long, value_name = "GLOB", help_heading = FILES)]
+    exclude: Vec<OsString>,
+    /// Skip files whose name matches a glob in FILE
+    #[arg(long, value_name = "FILE", value_hint = ValueHint::FilePath, help_heading = FILES)]
+    exclude_from: Vec<OsString>,
+    /// Skip directories whose name matches GLOB
+    #[arg(long, value_name = "GLOB", help_heading = FILES)]
+    pub exclude_dir: Vec<OsString>,
+    /// In directories, skip hidden files and what git ignores
+    #[arg(long, help_heading = FILES)]
+    pub gitignore: bool,
+
+    /// How to treat a file with a NUL
+    #[arg(long, value_name = "TYPE", overrides_with_all = ["text", "skip_binary"], help_heading = READING)]
+    pub binary_files: Option<BinaryType>,
+    /// Treat binary files as text
+    #[arg(short = 'a', long, overrides_with = "skip_binary", help_heading = READING)]
+    pub text: bool,
+    /// Take binary files not to match
+    #[arg(short = 'I', long, help_heading = READING)]
+    pub skip_binary: bool,
+    /// Lines end in NUL, not in newline
+    #[arg(short = 'z', long, help_heading = READING)]
+    pub null_data: bool,
+    /// Give CRLF and byte-order marks no meaning, and give no hints
+    #[arg(short = 'U', long, help_heading = READING)]
+    pub binary: bool,
+    /// Decode files that have no byte-order mark: gbk, shift_jis, windows-1252...
+    #[arg(long, value_name = "LABEL", value_parser = values::encoding, help_heading = READING)]
+    pub encoding: Option<&'static Encoding>,
+    /// Search inside gzip, zstd, xz and bzip2 data
+    #[arg(long, help_heading = READING)]
+    pub decompress: bool,
+    /// Only what starts in these bytes of each file, such as 1G:2G
+    #[arg(long, value_name = "START:END", value_parser = values::range, help_heading = READING)]
+    pub range: Option<Range<u64>>,
+    /// The most of a pipe's lines to hold for printing [default: 1G]
+    #[arg(long, value_name = "SIZE", value_parser = values::size, help_heading = READING)]
+    pub max_line_size: Option<u64>,
+    /// Map files into memory, small ones too
+    #[arg(long, overrides_with = "no_mmap", help_heading = READING)]
+    pub mmap: bool,
+    /// Never map files
+    #[arg(long, help_heading = READING)]
+    pub no_mmap: bool,
+
+    /// Use at most NUM threads [default: one a core, up to 16]
+    #[arg(short = 'j', long, value_name = "NUM", value_parser = values::count, help_heading = RUNNING)]
+    pub threads: Option<u64>,
+    /// Write results at once, also while searching files
+    #[arg(long, help_heading = RUNNING)]
+    pub line_buffered: bool,
+    /// Give no hints, and no messages about unreadable files
+    #[arg(short = 's', long, help_heading = RUNNING)]
+    pub no_messages: bool,
+    /// Print bytes, files, matches, time and throughput to standard error
+    #[arg(long, help_heading = RUNNING)]
+    pub stats: bool,
+    /// Show no progress bar
+    #[arg(long, help_heading = RUNNING)]
+    pub no_progress: bool,
+    /// Print the man page or a shell's completions
+    #[arg(long, value_name = "KIND", help_heading = RUNNING)]
+    generate: Option<Artifact>,
+    /// Print the version
+    #[arg(short = 'V', long, action = ArgAction::SetTrue, help_heading = RUNNING)]
+    version: bool,
+    /// Print this help
+    #[arg(long, action = ArgAction::SetTrue, help_heading = RUNNING)]
+    help: bool,
+
+    /// Every option's long name and value in the order given, for those whose order matters.
+    #[arg(skip)]
+    pub in_order: Vec<(String, Option<OsString>)>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, ValueEnum)]
+pub enum When {
+    #[value(aliases = ["tty", "if-tty"])]
+    Auto,
+    #[value(aliases = ["yes", "force"])]
+    Always,
+    #[value(aliases = ["no", "none"])]
+    Never,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, ValueEnum)]
+pub enum DirectoryAction {
+    #[value(alias = "rea")]
+    Read,
+    #[value(aliases = ["s", "sk", "ski"])]
+    Skip,
+    #[value(aliases = ["rec", "recu", "recur", "recurs"])]
+    Recurse,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, ValueEnum)]
+pub enum DeviceAction {
+    Read,
+    Skip,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, ValueEnum)]
+pub enum BinaryType {
+    Binary,
+    Text,
+    WithoutMatch,
+}
+
+pub enum Invocation {
+    Search(Box<Args>),
+    Print(Vec<u8>),
+    Usage,
+}
+
+pub fn parse(arguments: Vec<OsString>, is_posix: bool) -> Result<Invocation> {
+    let mut command = Args::command();
+    let spelled = getopt::spell_out(&command, arguments, is_posix)?;
+    let words = spelled.options.iter().map(|(name, value)| {
+        let mut word = OsString::from(format!("--{name}{}", if value.is_some() { "=" } else { "" }));
+        word.extend(value.as_deref());
+        word
+    });
+    let mut matches =
+        command.try_get_matches_from_mut([OsString::new()].into_iter().chain(words)).map_err(one_line)?;
+    let mut args = Box::new(Args::from_arg_matches_mut(&mut matches).map_err(one_line)?);
+    if args.version {
+        return Ok(Invocation::Print(command.render_version().into_bytes()));
+    }
+    if args.help {
+        return Ok(Invocation::Print(command.render_help().to_string().into_bytes()));
+    }
+    if let Some(artifact) = args.generate {
+        if spelled.options.len() + spelled.operands.len() > 1 {
+            bail!("--generate takes no other arguments");
+        }
+        return Ok(Invocation::Print(generate::generate(artifact, Args::command())?));
+    }
+    if args.extended_regexp || args.basic_regexp || args.perl_regexp {
+        bail!("-E, -G and -P are not supported: kmpgrep searches for fixed strings, not regular expressions");
+    }
+    // Freeing the definition would take as long as a small search.
+    std::mem::forget((command, matches));
+    let mut operands = spelled.operands.into_iter();
+    if args.regexp.is_empty() && args.file.is_empty() {
+        let Some(pattern) = operands.next() else { return Ok(Invocation::Usage) };
+        args.pattern = Some(pattern);
+    }
+    (args.operands, args.in_order) = (operands.collect(), spelled.options);
+    Ok(Invocation::Search(args))
+}
+
+/// Clap's first paragraph, which is the complaint, as one line.
+fn one_line(error: clap::Error) -> anyhow::Error {
+    let text = error.to_string();
+    let complaint = text.trim_start_matches("error: ").split("\n\n").next().unwrap_or_default();
+    anyhow!(complaint.lines().map(str::trim).collect::<Vec<_>>().join(" "))
+}
+
+impl Args {
+    /// The values of the options with these long names, in the order given.
+    pub fn values_in_order<'a>(&'a self, names: &'a [&str]) -> impl Iterator<Item = (&'a str, &'a OsString)> {
+        let wanted = self.in_order.iter().filter(|(name, _)| names.contains(&name.as_str()));
+        wanted.filter_map(|(name, value)| Some((name.as_str(), value.as_ref()?)))
+    }
+
+    pub fn has_context(&self) -> bool {
+        self.after_context.or(self.before_context).or(self.context).is_some()
+    }
+
+    /// Whether results are occurrences, and not lines.
+    pub fn is_by_occurrence(&self) -> bool {
+        self.offsets || self.hex || self.tally
+    }
+
+    pub fn directory_action(&self) -> DirectoryAction {
+        let last =
+            self.in_order.iter().rfind(|(name, _)| name == "directories" || name.ends_with("recursive"));
+        match last {
+            Some((_, None)) => DirectoryAction::Recurse,
+            _ => self.directories.unwrap_or(DirectoryAction::Read),
+        }
+    }
+}

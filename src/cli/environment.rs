@@ -1,0 +1,77 @@
+//! What the process is surrounded by, read once: its output, and the environment variables that it honours.
+
+use crate::input::sys::{self, FileId};
+use crate::matcher::Isa;
+use crate::search::Sizes;
+use std::env;
+use std::fs::File;
+use std::io::IsTerminal;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Destination {
+    Terminal,
+    Pipe,
+    File(Option<FileId>),
+    Null,
+    Other,
+}
+
+#[derive(Clone, Debug)]
+pub struct Environment {
+    pub stdout: Destination,
+    pub is_dumb_terminal: bool,
+    /// Unless `NO_COLOR` or `TERM` forbid it.
+    pub allows_color: bool,
+    pub grep_color: String,
+    pub grep_colors: String,
+    /// Whether options end at the first operand.
+    pub is_posix: bool,
+    pub tuning: Tuning,
+}
+
+/// How input is taken in. No result depends on it, and the tests hold that with other values.
+#[derive(Clone, Copy, Debug)]
+pub struct Tuning {
+    pub isa: Isa,
+    pub read_size: usize,
+    /// A smaller file is read, since mapping it would cost more than copying it.
+    pub map_from: u64,
+    pub map_size: u64,
+    pub stride: u64,
+    pub sizes: Sizes,
+}
+
+impl Default for Tuning {
+    fn default() -> Self {
+        Self {
+            isa: Isa::best(),
+            read_size: 128 << 10,
+            map_from: 1 << 20,
+            map_size: 10 << 20,
+            stride: 128 << 10,
+            sizes: Sizes::default(),
+        }
+    }
+}
+
+impl Environment {
+    pub fn of_process(stdout: &File) -> Self {
+        let variable = |name: &str| env::var_os(name).unwrap_or_default().to_string_lossy().into_owned();
+        let is_dumb_terminal = variable("TERM") == "dumb";
+        Self {
+            stdout: match stdout.metadata() {
+                Ok(metadata) if sys::is_pipe(&metadata) => Destination::Pipe,
+                _ if stdout.is_terminal() => Destination::Terminal,
+                Ok(metadata) if metadata.is_file() => Destination::File(sys::file_id(&metadata)),
+                Ok(metadata) if sys::is_null_device(&metadata) => Destination::Null,
+                _ => Destination::Other,
+            },
+            is_dumb_terminal,
+            allows_color: !is_dumb_terminal && variable("NO_COLOR").is_empty(),
+            grep_color: variable("GREP_COLOR"),
+            grep_colors: variable("GREP_COLORS"),
+            is_posix: env::var_os("POSIXLY_CORRECT").is_some(),
+            tuning: Tuning::default(),
+        }
+    }
+}

@@ -1,0 +1,161 @@
+//! Reads the command line by grep's habits, and spells it out for clap as `--name=value`.
+//!
+//! Clap alone would get these wrong: `-5` and `-n5`, a value that starts with `-` or `=`, and a prefix such as
+//! `--col`, which must go on meaning grep's `--color` although `--column` exists.
+
+use crate::input::sys::os_string;
+use anyhow::{Result, anyhow, bail};
+use clap::{Arg, Command};
+use std::ffi::OsString;
+
+/// The long options that grep does not have. A prefix names one of these only if it names none of grep's.
+const NOT_IN_GREP: [&str; 27] = [
+    "around",
+    "column",
+    "count-matches",
+    "decompress",
+    "encoding",
+    "explain",
+    "generate",
+    "gitignore",
+    "hex",
+    "json",
+    "max-line-size",
+    "mmap",
+    "multiline",
+    "no-mmap",
+    "no-overlap",
+    "no-progress",
+    "normalize",
+    "offsets",
+    "overlap",
+    "plain",
+    "pretty",
+    "range",
+    "stats",
+    "tally",
+    "threads",
+    "vimgrep",
+    "skip-binary",
+];
+
+#[derive(Debug, Default)]
+pub struct Spelled {
+    /// Each option's long name and value, in the order given.
+    pub options: Vec<(String, Option<OsString>)>,
+    pub operands: Vec<OsString>,
+}
+
+pub fn spell_out(command: &Command, arguments: Vec<OsString>, is_posix: bool) -> Result<Spelled> {
+    let mut spelled = Spelled::default();
+    let mut arguments = arguments.into_iter();
+    while let Some(argument) = arguments.next() {
+        match argument.as_encoded_bytes() {
+            b"--" => break,
+            [b'-', b'-', long @ ..] => spelled.add_long(command, long, &mut arguments)?,
+            [b'-', bundle @ ..] if !bundle.is_empty() => {
+                spelled.add_bundle(command, bundle, &mut arguments)?
+            }
+            _ => {
+                spelled.operands.push(argument);
+                if is_posix {
+                    break;
+                }
+            }
+        }
+    }
+    spelled.operands.extend(arguments);
+    Ok(spelled)
+}
+
+impl Spelled {
+    fn add(&mut self, option: &Arg, value: Option<OsString>) {
+        self.options.push((option.get_long().unwrap_or_default().to_owned(), value));
+    }
+
+    fn add_long(
+        &mut self,
+        command: &Command,
+        text: &[u8],
+        rest: &mut impl Iterator<Item = OsString>,
+    ) -> Result<()> {
+        let mut pieces = text.splitn(2, |&byte| byte == b'=');
+        let option = find_long(command, &String::from_utf8_lossy(pieces.next().unwrap_or_default()))?;
+        let name = option.get_long().unwrap_or_default();
+        let value = match pieces.next() {
+            Some(_) if !takes_value(option) => bail!("option '--{name}' doesn't allow an argument"),
+            Some(value) => Some(os_string(value.to_vec())),
+            None if takes_value(option) && !option.is_require_equals_set() => {
+                Some(rest.next().ok_or_else(|| anyhow!("option '--{name}' requires an argument"))?)
+            }
+            None => None,
+        };
+        self.add(option, value);
+        Ok(())
+    }
+
+    fn add_bundle(
+        &mut self,
+        command: &Command,
+        mut bundle: &[u8],
+        rest: &mut impl Iterator<Item = OsString>,
+    ) -> Result<()> {
+        while let Some((&letter, after)) = bundle.split_first() {
+            let digits = bundle.iter().take_while(|byte| byte.is_ascii_digit()).count();
+            if digits > 0 {
+                self.options.push(("context".to_owned(), Some(os_string(bundle[..digits].to_vec()))));
+                bundle = &bundle[digits..];
+                continue;
+            }
+            let has_letter = |option: &&Arg| {
+                option
+                    .get_short()
+                    .into_iter()
+                    .chain(option.get_all_short_aliases().unwrap_or_default())
+                    .any(|short| short == char::from(letter))
+            };
+            let shown = bstr::decode_utf8(bundle).0.unwrap_or(char::REPLACEMENT_CHARACTER);
+            let option = command
+                .get_arguments()
+                .find(has_letter)
+                .ok_or_else(|| anyhow!("invalid option -- '{shown}'; try --help"))?;
+            if takes_value(option) {
+                let value = if after.is_empty() { rest.next() } else { Some(os_string(after.to_vec())) };
+                self.add(
+                    option,
+                    Some(value.ok_or_else(|| anyhow!("option requires an argument -- '{shown}'"))?),
+                );
+                break;
+            }
+            self.add(option, None);
+            bundle = after;
+        }
+        Ok(())
+    }
+}
+
+fn takes_value(option: &Arg) -> bool {
+    option.get_action().takes_values()
+}
+
+fn find_long<'c>(command: &'c Command, prefix: &str) -> Result<&'c Arg> {
+    let names =
+        |option: &'c Arg| option.get_long().into_iter().chain(option.get_all_aliases().unwrap_or_default());
+    if let Some(exact) = command.get_arguments().find(|option| names(option).any(|name| name == prefix)) {
+        return Ok(exact);
+    }
+    let mut found: Vec<&Arg> =
+        command.get_arguments().filter(|option| names(option).any(|name| name.starts_with(prefix))).collect();
+    let is_in_grep = |option: &&Arg| !NOT_IN_GREP.contains(&option.get_long().unwrap_or_default());
+    if found.iter().any(is_in_grep) {
+        found.retain(is_in_grep);
+    }
+    match found[..] {
+        [only] => Ok(only),
+        [] => bail!("unrecognized option '--{prefix}'; try --help"),
+        _ => {
+            let names: Vec<_> = found.iter().filter_map(|option| option.get_long()).collect();
+            bail!("option '--{prefix}' is ambiguous; possibilities: --{}", names.join(" --"))
+        }
+    }
+}

@@ -1,0 +1,147 @@
+//! The command: turns arguments into validated settings, runs the search, and gives the exit status.
+
+mod args;
+mod conflicts;
+mod environment;
+mod explain;
+mod generate;
+mod getopt;
+mod patterns;
+mod report;
+mod settings;
+mod values;
+
+pub use crate::input::sys::Allocator;
+
+use crate::input::sys;
+use crate::output::{Console, describe};
+use crate::search::{self, Search};
+use anyhow::{Result, anyhow};
+use args::Invocation;
+use environment::Environment;
+use settings::Settings;
+use std::ffi::OsString;
+use std::io::{self, IsTerminal};
+use std::path::Path;
+use std::process::ExitCode;
+use std::time::Instant;
+
+const FOUND: u8 = 0;
+const NOT_FOUND: u8 = 1;
+const TROUBLE: u8 = 2;
+
+/// Runs the command on the process's own arguments and streams.
+pub fn main() -> ExitCode {
+    let mut arguments = std::env::args_os();
+    let program = program_name(arguments.next());
+    Allocator::speak_as(&program);
+    sys::stop_on_closed_pipe();
+    // A thread that merely died would leave the others waiting for its turn.
+    let speaker = program.clone();
+    std::panic::set_hook(Box::new(move |panic| {
+        sys::exit_at_once(&format!("{speaker}: internal error: {}\n", panic.to_string().replace('\n', " ")));
+    }));
+
+    let stdout = sys::stdout()
+        .unwrap_or_else(|error| sys::exit_at_once(&format!("{program}: {}\n", describe(&error))));
+    let environment = Environment::of_process(&stdout);
+    let mut console = Console {
+        stdout: sys::output_writer(stdout, environment.allows_color),
+        stderr: Box::new(io::stderr()),
+        program,
+        stderr_is_terminal: io::stderr().is_terminal(),
+        progress: None,
+        buffer: Vec::new(),
+    };
+    ExitCode::from(run(arguments.collect(), &environment, &mut console))
+}
+
+fn program_name(path: Option<OsString>) -> String {
+    let name =
+        path.as_deref().and_then(|path| Path::new(path).file_name()).map(|name| name.to_string_lossy());
+    let name = name.as_deref().unwrap_or("kmpgrep");
+    name.strip_suffix(std::env::consts::EXE_SUFFIX).unwrap_or(name).to_owned()
+}
+
+/// Returns the exit status.
+pub(crate) fn run(arguments: Vec<OsString>, environment: &Environment, console: &mut Console) -> u8 {
+    let status = dispatch(arguments, environment, console);
+    match status.and_then(|status| console.flush().map(|()| status).map_err(write_error)) {
+        Ok(status) => status,
+        Err(error)
+            if error
+                .downcast_ref::<io::Error>()
+                .is_some_and(|cause| cause.kind() == io::ErrorKind::BrokenPipe) =>
+        {
+            FOUND
+        }
+        Err(error) => {
+            let text = error.to_string();
+            console.message(
+                None,
+                &if console.stderr_is_terminal { crate::output::escaped(text.as_bytes()) } else { text },
+            );
+            TROUBLE
+        }
+    }
+}
+
+fn write_error(error: io::Error) -> anyhow::Error {
+    let text = format!("write error: {}", describe(&error));
+    anyhow!(error).context(text)
+}
+
+fn dispatch(arguments: Vec<OsString>, environment: &Environment, console: &mut Console) -> Result<u8> {
+    let started = Instant::now();
+    let args = match args::parse(arguments, environment.is_posix)? {
+        Invocation::Search(args) => args,
+        Invocation::Print(text) => return console.write(&text).map(|()| FOUND).map_err(write_error),
+        Invocation::Usage => {
+            console.write_to_stderr(args::short_usage(&console.program).as_bytes());
+            return Ok(TROUBLE);
+        }
+    };
+    conflicts::check(&args)?;
+    let given = patterns::gather(&args, console)?;
+    if args.explain {
+        return console
+            .write(explain::explain(&given.searched, args.ignore_case)?.as_bytes())
+            .map(|()| FOUND)
+            .map_err(write_error);
+    }
+    if settings::can_select_nothing(&args, &given.searched) {
+        return Ok(NOT_FOUND);
+    }
+
+    let settings = Settings::new(&args, &given.searched, environment, console.stderr_is_terminal)?;
+    console.progress = settings.progress.clone();
+    let search = Search {
+        query: &settings.query,
+        walking: &settings.walking,
+        reading: &settings.reading,
+        printer: &*settings.printer,
+        layout: &settings.layout,
+        hints: settings.hints,
+        progress: settings.progress.clone(),
+    };
+    let mut outcome = search::run(&search, console);
+    settings.progress.iter().for_each(|progress| progress.erase());
+    if let Some(error) = outcome.write_error.take() {
+        return Err(write_error(error));
+    }
+    if outcome.output_closed {
+        console.buffer.clear();
+        if !outcome.found {
+            // The input was not searched to its end, so "not found" would be a guess.
+            sys::die_of_closed_pipe();
+        }
+    } else {
+        report::conclude(&args, &settings, &given, &outcome, started.elapsed(), console)
+            .map_err(write_error)?;
+    }
+    Ok(match (outcome.found, outcome.failed) {
+        (true, failed) if args.quiet || !failed => FOUND,
+        (_, true) => TROUBLE,
+        _ => NOT_FOUND,
+    })
+}

@@ -1,0 +1,207 @@
+//! Gathers the patterns from the arguments and from files, however those were saved.
+
+use super::args::Args;
+use crate::input::{UTF8_BOM, sys};
+use crate::matcher::PatternList;
+use crate::output::{Console, describe};
+use anyhow::{Result, anyhow, bail};
+use bstr::ByteSlice;
+use encoding_rs::{Encoding, UTF_8};
+use std::borrow::Cow;
+use std::ffi::OsStr;
+use std::fs::File;
+use std::io::Read;
+use unicode_normalization::UnicodeNormalization;
+
+const LIMIT: usize = 256 << 20;
+
+#[derive(Default)]
+pub struct Given {
+    /// Every spelling of every pattern.
+    pub searched: PatternList,
+    /// For `--tally`: each pattern as it was written, and where its spellings end in `searched`.
+    pub written: PatternList,
+    pub spellings_end: Vec<usize>,
+}
+
+struct Gatherer<'a> {
+    args: &'a Args,
+    given: Given,
+    /// How many more bytes of patterns may come.
+    allowance: usize,
+}
+
+pub fn gather(args: &Args, console: &mut Console) -> Result<Given> {
+    let mut gatherer = Gatherer { args, given: Given::default(), allowance: LIMIT };
+    let operand = args.pattern.iter().map(|pattern| ("regexp", pattern));
+    for (option, value) in operand.chain(args.values_in_order(&["regexp", "file"])) {
+        if option == "regexp" {
+            gatherer.add_argument(value.as_encoded_bytes())?;
+            continue;
+        }
+        let name = value.to_string_lossy();
+        let blank_line = gatherer.add_file(value).map_err(|error| anyhow!("{name}: {error}"))?;
+        let gives_hints = console.stderr_is_terminal && !(args.no_messages || args.quiet || args.binary);
+        if let Some(line) = blank_line.filter(|_| gives_hints && !args.line_regexp && !args.tally) {
+            console.hint(
+                value.as_encoded_bytes(),
+                &format!("has a blank line {line}, which matches everything"),
+            );
+        }
+    }
+    Ok(gatherer.given)
+}
+
+/// Reads a file, or standard input for `-`, but no more than `limit` bytes and one.
+pub fn read_list(path: &OsStr, limit: usize) -> Result<Vec<u8>> {
+    let mut bytes = Vec::new();
+    let file = if path == "-" { sys::stdin() } else { File::open(path) };
+    let read = file.and_then(|file| {
+        bytes.reserve_exact(file.metadata()?.len().min(limit as u64) as usize + 1);
+        file.take(limit as u64 + 1).read_to_end(&mut bytes)
+    });
+    read.map_err(|error| match error.kind() {
+        std::io::ErrorKind::OutOfMemory => anyhow!("memory exhausted"),
+        _ => anyhow!(describe(&error)),
+    })?;
+    Ok(bytes)
+}
+
+/// `bytes` without a byte-order mark, and in UTF-8 if they have one or are evidently in `encoding`.
+pub fn decode<'b>(bytes: &'b [u8], args: &Args) -> Cow<'b, [u8]> {
+    let marked = Encoding::for_bom(bytes).filter(|_| !args.binary);
+    // Patterns are often typed in UTF-8 for a file that is not, so the label holds only if they cannot be.
+    let is_foreign = |encoding: &&'static Encoding| match encoding.is_ascii_compatible() {
+        true => str::from_utf8(bytes).is_err(),
+        false => str::from_utf8(bytes).is_err() || bytes.contains(&0) || bytes.contains(&0x1B),
+    };
+    match marked.or(args.encoding.filter(is_foreign).map(|encoding| (encoding, 0))) {
+        Some((encoding, bom)) if encoding != UTF_8 => {
+            encoding.decode_without_bom_handling(&bytes[bom..]).0.into_owned().into_bytes().into()
+        }
+        Some((_, bom)) => bytes[bom.min(UTF8_BOM.len())..].into(),
+        None => bytes.into(),
+    }
+}
+
+impl Gatherer<'_> {
+    fn add_argument(&mut self, argument: &[u8]) -> Result<()> {
+        self.charge(argument.len())?;
+        let text = match self
+            .args
+            .encoding
+            .filter(|encoding| encoding.is_ascii_compatible() && *encoding != UTF_8)
+        {
+            Some(encoding) if str::from_utf8(argument).is_err() => {
+                encoding.decode_without_bom_handling(argument).0.into_owned().into_bytes().into()
+            }
+            _ => Cow::Borrowed(argument),
+        };
+        if self.args.multiline {
+            return self.add(&text, false);
+        }
+        let skips_blank = self.args.hex && !text.trim_ascii().is_empty();
+        let mut patterns =
+            text.split_str("\n").filter(|pattern| !(skips_blank && pattern.trim_ascii().is_empty()));
+        patterns.try_for_each(|pattern| self.add(pattern, false))
+    }
+
+    /// Returns the number of its first blank line.
+    fn add_file(&mut self, path: &OsStr) -> Result<Option<usize>> {
+        let bytes = read_list(path, self.allowance)?;
+        self.charge(bytes.len())?;
+        let text = decode(&bytes, self.args);
+        self.charge(text.len().saturating_sub(bytes.len()))?;
+        let has_conventions = !self.args.binary;
+        if self.args.multiline && !text.is_empty() {
+            return self.add(&text, has_conventions).map(|()| None);
+        }
+        let mut blank_line = None;
+        for (line, number) in text.lines_with_terminator().zip(1..) {
+            let without_crlf = line.strip_suffix(b"\r\n").filter(|_| has_conventions);
+            let pattern = without_crlf.or(line.strip_suffix(b"\n")).unwrap_or(line);
+            if self.args.hex && pattern.trim_ascii().is_empty() {
+                continue;
+            }
+            blank_line = blank_line.or(pattern.is_empty().then_some(number));
+            self.add(pattern, false).map_err(|error| anyhow!("line {number}: {error}"))?;
+        }
+        Ok(blank_line)
+    }
+
+    /// With `may_be_crlf`, a pattern whose lines all end in CRLF also matches with LF.
+    fn add(&mut self, written: &[u8], may_be_crlf: bool) -> Result<()> {
+        let pattern = if self.args.hex { from_hex(written)?.into() } else { Cow::Borrowed(written) };
+        self.add_normal_forms(&pattern)?;
+        if may_be_crlf && !self.args.hex {
+            let crlfs = pattern.find_iter("\r\n").count();
+            if crlfs > 0 && crlfs == pattern.find_iter("\n").count() && str::from_utf8(&pattern).is_ok() {
+                self.charge(pattern.len())?;
+                self.add_normal_forms(&pattern.replace("\r\n", "\n"))?;
+            }
+        }
+        if self.args.tally {
+            self.given.written.push(written);
+            self.given.spellings_end.push(self.given.searched.len());
+        }
+        Ok(())
+    }
+
+    fn add_normal_forms(&mut self, pattern: &[u8]) -> Result<()> {
+        self.given.searched.push(pattern);
+        if self.args.normalize && !pattern.is_ascii() {
+            let forms: [fn(&str) -> String; 2] = [|text| text.nfc().collect(), |text| text.nfd().collect()];
+            for normalize in forms {
+                let mut spelling = Vec::new();
+                for piece in ByteSlice::utf8_chunks(pattern) {
+                    spelling.extend(normalize(piece.valid()).bytes().chain(piece.invalid().iter().copied()));
+                }
+                if spelling != pattern {
+                    self.charge(spelling.len())?;
+                    self.given.searched.push(&spelling);
+                }
+            }
+        }
+        Ok(())
+    }
+
+    fn charge(&mut self, bytes: usize) -> Result<()> {
+        let left = self.allowance.checked_sub(bytes);
+        self.allowance =
+            left.ok_or_else(|| anyhow!("the patterns are larger than the limit of {} MiB", LIMIT >> 20))?;
+        Ok(())
+    }
+}
+
+/// Reads groups of hex digits, each with an optional `0x`, that white space separates.
+fn from_hex(text: &[u8]) -> Result<Vec<u8>> {
+    let mut bytes = Vec::with_capacity(text.len() / 2);
+    let mut start = 0;
+    for group in text.split(u8::is_ascii_whitespace) {
+        let digits = group
+            .strip_prefix(b"0x")
+            .or(group.strip_prefix(b"0X"))
+            .filter(|rest| !rest.is_empty())
+            .unwrap_or(group);
+        // All before a bad digit is ASCII, so its position in bytes is that in characters.
+        let first = start + group.len() - digits.len() + 1;
+        if let Some(index) = digits.iter().position(|digit| !digit.is_ascii_hexdigit()) {
+            let digit = digits[index..].chars().next().unwrap_or_default();
+            bail!("--hex: '{}' at position {} is not a hex digit", digit.escape_debug(), first + index);
+        }
+        let (pairs, odd) = digits.as_chunks::<2>();
+        if !odd.is_empty() {
+            bail!(
+                "--hex: an odd number of digits: the one at position {} has no partner",
+                first + digits.len() - 1
+            );
+        }
+        let value = |digit: u8| char::from(digit).to_digit(16).unwrap_or(0) as u8;
+        bytes.extend(pairs.iter().map(|&[high, low]| value(high) << 4 | value(low)));
+        start += group.len() + 1;
+    }
+    if bytes.is_empty() {
+        bail!("--hex: the pattern has no digits");
+    }
+    Ok(bytes)
+}

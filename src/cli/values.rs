@@ -1,0 +1,52 @@
+//! Parsers for the values of options.
+
+use encoding_rs::Encoding;
+use std::num::IntErrorKind;
+use std::ops::Range;
+
+/// As in grep, a number too large to hold is as good as the largest.
+fn integer(text: &str) -> Result<i64, String> {
+    text.trim_start().parse().or_else(|error: std::num::ParseIntError| match error.kind() {
+        IntErrorKind::PosOverflow => Ok(i64::MAX),
+        IntErrorKind::NegOverflow => Ok(i64::MIN),
+        _ => Err("not a whole number".to_owned()),
+    })
+}
+
+pub fn count(text: &str) -> Result<u64, String> {
+    u64::try_from(integer(text)?).map_err(|_| "it must not be negative".to_owned())
+}
+
+/// A negative limit is none.
+pub fn limit(text: &str) -> Result<u64, String> {
+    Ok(u64::try_from(integer(text)?).unwrap_or(u64::MAX))
+}
+
+/// Bytes, with an optional K, M, G or T for a power of 1024.
+pub fn size(text: &str) -> Result<u64, String> {
+    let unit = text.chars().last().and_then(|last| "KMGT".find(last.to_ascii_uppercase()));
+    let (digits, shift) = unit.map_or((text, 0), |unit| (&text[..text.len() - 1], 10 * (unit + 1)));
+    if digits.is_empty() || !digits.bytes().all(|byte| byte.is_ascii_digit()) {
+        return Err("a size is a whole number of bytes, with K, M, G or T after it if you like".to_owned());
+    }
+    let bytes = digits.parse::<i64>().ok().and_then(|number| number.checked_mul(1 << shift));
+    bytes.map(i64::unsigned_abs).ok_or_else(|| "that size is too large".to_owned())
+}
+
+pub fn distance(text: &str) -> Result<u64, String> {
+    Some(size(text)?).filter(|&bytes| bytes <= 1 << 30).ok_or_else(|| "the most is 1G".to_owned())
+}
+
+pub fn range(text: &str) -> Result<Range<u64>, String> {
+    let (start, end) = text.split_once(':').ok_or("a range is START:END, and either may be left out")?;
+    let bound = |text: &str, default: u64| if text.is_empty() { Ok(default) } else { size(text) };
+    Some(bound(start, 0)?..bound(end, u64::MAX)?)
+        .filter(|range| range.start <= range.end)
+        .ok_or_else(|| "START is after END".to_owned())
+}
+
+pub fn encoding(label: &str) -> Result<&'static Encoding, String> {
+    Encoding::for_label_no_replacement(label.as_bytes()).ok_or_else(|| {
+        "not a WHATWG encoding label, such as windows-1252, gbk, shift_jis or utf-16le".to_owned()
+    })
+}

@@ -1,0 +1,88 @@
+//! A sliding window over any reader.
+
+use crate::matcher::Chunk;
+use std::cell::Cell;
+use std::io::{self, Read};
+
+/// A buffer that grew past this is not kept for the next input.
+const LARGEST_SPARE: usize = 4 << 20;
+
+thread_local! {
+    /// The last input's buffer: a new one would cost more than searching a small file.
+    static SPARE: Cell<Vec<u8>> = const { Cell::new(Vec::new()) };
+}
+
+pub struct Buffered {
+    reader: Box<dyn Read>,
+    buffer: Vec<u8>,
+    filled: usize,
+    /// The offset of `buffer[0]`.
+    base: u64,
+    read_size: usize,
+    ended: bool,
+    /// What ended the input early. The bytes before it are still searched.
+    pub error: Option<io::Error>,
+}
+
+impl Buffered {
+    /// An empty window at `base`, which is where `reader` stands.
+    pub fn new(reader: impl Read + 'static, base: u64, read_size: usize) -> Self {
+        Self {
+            reader: Box::new(reader),
+            buffer: SPARE.take(),
+            filled: 0,
+            base,
+            read_size,
+            ended: false,
+            error: None,
+        }
+    }
+
+    pub fn chunk(&self) -> Chunk<'_> {
+        Chunk { bytes: &self.buffer[..self.filled], base: self.base, last: self.ended }
+    }
+
+    /// Reads once. Bytes before the offset `keep_from` may be dropped.
+    pub fn advance(&mut self, keep_from: u64) {
+        let droppable = keep_from.saturating_sub(self.base).min(self.filled as u64) as usize;
+        // Never moving more than is dropped keeps the copying linear.
+        if droppable >= self.filled - droppable {
+            self.buffer.copy_within(droppable..self.filled, 0);
+            self.filled -= droppable;
+            self.base += droppable as u64;
+        }
+        let end = self.filled + self.read_size;
+        if self.buffer.is_empty() {
+            // Zeroed memory comes untouched from the system, so a small input pays only for what it fills.
+            self.buffer = vec![0; end];
+        } else if self.buffer.len() < end {
+            self.buffer.resize(end, 0);
+        }
+        while !self.ended {
+            match self.reader.read(&mut self.buffer[self.filled..end]) {
+                Ok(0) => self.ended = true,
+                Ok(count) => return self.filled += count,
+                Err(error) if error.kind() == io::ErrorKind::Interrupted => {}
+                Err(error) => (self.ended, self.error) = (true, Some(error)),
+            }
+        }
+    }
+
+    /// A reader of all but the window's first `skip` bytes, and then of the rest of the input.
+    pub fn into_reader(mut self, skip: usize) -> io::Result<impl Read + 'static> {
+        if let Some(error) = self.error.take() {
+            return Err(error);
+        }
+        let reader = std::mem::replace(&mut self.reader, Box::new(io::empty()));
+        let rest = reader.take(if self.ended { 0 } else { u64::MAX });
+        Ok(io::Cursor::new(self.buffer[skip..self.filled].to_vec()).chain(rest))
+    }
+}
+
+impl Drop for Buffered {
+    fn drop(&mut self) {
+        if self.buffer.len() <= LARGEST_SPARE {
+            SPARE.set(std::mem::take(&mut self.buffer));
+        }
+    }
+}

@@ -1,0 +1,65 @@
+//! A file that can be read at any offset, by several threads at once.
+
+use super::sys;
+use std::fs::File;
+use std::io::{self, Read, Seek, SeekFrom};
+use std::sync::Arc;
+
+#[derive(Debug)]
+pub struct SeekableFile {
+    pub(super) file: File,
+    /// Where offset zero is. Standard input may have been partly read already.
+    pub(super) origin: u64,
+    /// The size from the origin, when it was opened.
+    pub size: u64,
+    /// Unlike a block device.
+    pub(super) is_regular: bool,
+}
+
+impl SeekableFile {
+    pub fn read_at(&self, buffer: &mut [u8], offset: u64) -> io::Result<usize> {
+        sys::read_at(&self.file, buffer, self.origin + offset)
+    }
+
+    /// The size now. An error if that is less than `known`.
+    pub(super) fn size_at_least(&self, known: u64) -> io::Result<u64> {
+        let size = self.file.metadata()?.len().saturating_sub(self.origin);
+        if size < known { Err(truncated()) } else { Ok(size) }
+    }
+
+    /// Leaves the file's own position at `offset`, or at its end, for whoever reads it next.
+    pub fn leave_at(&self, offset: Option<u64>) -> io::Result<()> {
+        (&self.file)
+            .seek(offset.map_or(SeekFrom::End(0), |offset| SeekFrom::Start(self.origin + offset)))
+            .map(drop)
+    }
+}
+
+pub fn truncated() -> io::Error {
+    io::Error::other("file was truncated while it was being read")
+}
+
+pub struct FileReader {
+    file: Arc<SeekableFile>,
+    offset: u64,
+    at_end: bool,
+}
+
+impl FileReader {
+    pub fn new(file: Arc<SeekableFile>, offset: u64) -> Self {
+        Self { file, offset, at_end: false }
+    }
+}
+
+impl Read for FileReader {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        if self.at_end {
+            return Ok(0);
+        }
+        let count = self.file.read_at(buffer, self.offset)?;
+        self.offset += count as u64;
+        // A short read that ends at the known size saves asking again, which counts in a tree of small files.
+        self.at_end = count < buffer.len() && self.offset == self.file.size;
+        Ok(count)
+    }
+}

@@ -1,0 +1,57 @@
+//! How inputs are to be read, and what the first bytes of one say about it.
+
+use super::Compression;
+use crate::matcher::Isa;
+use encoding_rs::Encoding;
+
+pub const UTF8_BOM: &[u8] = b"\xEF\xBB\xBF";
+const BOMS: [&[u8]; 3] = [UTF8_BOM, b"\xFF\xFE", b"\xFE\xFF"];
+
+/// Which files are mapped instead of read.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Mapping {
+    FromSize(u64),
+    Never,
+}
+
+#[derive(Clone, Debug)]
+pub struct ReadOptions {
+    pub terminator: u8,
+    /// Whether byte-order marks and CRLF are recognised.
+    pub text_conventions: bool,
+    /// Whether a NUL in an input's head is looked for, and whether NULs then end lines.
+    pub detect_binary: bool,
+    pub nul_terminates_binary: bool,
+    pub decompress: bool,
+    pub encoding: Option<&'static Encoding>,
+    /// Whether anyone will ask where decoded text stands in its file.
+    pub file_offsets: bool,
+    /// Whether a wait for input ends when standard output is closed.
+    pub watch_output: bool,
+    pub mapping: Mapping,
+    pub read_size: usize,
+    pub map_size: u64,
+    pub stride: u64,
+    pub isa: Isa,
+}
+
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Format {
+    /// What it is compressed with, whether or not that is undone.
+    pub compression: Option<Compression>,
+    /// What it is decoded from. UTF-8 is not decoded.
+    pub encoding: Option<&'static Encoding>,
+    pub bom_length: usize,
+}
+
+impl Format {
+    /// Whether more bytes could make `head` a byte-order mark.
+    pub(super) fn is_bom_undecided(head: &[u8]) -> bool {
+        BOMS.iter().any(|bom| head.len() < bom.len() && bom.starts_with(head))
+    }
+
+    /// Whether the bytes that are searched are the file's own.
+    pub fn is_verbatim(&self, options: &ReadOptions) -> bool {
+        self.encoding.is_none() && !(options.decompress && self.compression.is_some())
+    }
+}

@@ -1,0 +1,24 @@
+//! Turns names into bytes: walks directories, opens files and streams, decodes them, and shows them through
+//! a sliding [`Window`]. It knows nothing of patterns or printing.
+
+mod buffered;
+mod decompress;
+mod file;
+mod format;
+mod mapped;
+mod offset_map;
+mod replay;
+mod source;
+mod stream;
+pub mod sys;
+mod transcode;
+pub mod walk;
+mod window;
+
+pub use decompress::Compression;
+pub use file::SeekableFile;
+pub use format::{Format, Mapping, ReadOptions, UTF8_BOM};
+pub use replay::{Lane, Replay, Tape};
+pub use source::{Handle, Rereadable, Source};
+pub use stream::OutputClosed;
+pub use window::{LineRules, Window};

@@ -1,0 +1,277 @@
+//! One way to read every input: stacks the decoders that it needs, and slides a window over the result.
+
+use super::buffered::Buffered;
+use super::decompress::Decompressor;
+use super::file::FileReader;
+use super::mapped::Mapped;
+use super::offset_map::OffsetMap;
+use super::stream::StreamReader;
+use super::transcode::{SMALLEST_READ, Transcoder};
+use super::{Compression, Format, LineRules, Mapping, ReadOptions, SeekableFile, Window, sys};
+use encoding_rs::{Encoding, UTF_8};
+use std::cell::RefCell;
+use std::fs::{File, Metadata};
+use std::io::{self, Read, Seek, SeekFrom};
+use std::rc::Rc;
+use std::sync::Arc;
+
+/// An input is binary if this much of its start holds a NUL.
+const HEAD: u64 = 64 * 1024;
+
+/// An open input.
+pub enum Handle {
+    Seekable(Arc<SeekableFile>),
+    Stream(File),
+}
+
+impl Handle {
+    /// Files of size zero are streams unless `must_seek`, since those in `/proc` are not what they seem.
+    pub fn new(mut file: File, metadata: &Metadata, is_stdin: bool, must_seek: bool) -> io::Result<Self> {
+        let is_regular = metadata.is_file();
+        if !(is_regular && (metadata.len() > 0 || must_seek) || sys::is_block_device(metadata)) {
+            return Ok(Self::Stream(file));
+        }
+        let origin = if is_stdin { file.stream_position()? } else { 0 };
+        let end = if is_regular { metadata.len() } else { file.seek(SeekFrom::End(0))? };
+        Ok(Self::Seekable(Arc::new(SeekableFile {
+            file,
+            origin,
+            size: end.saturating_sub(origin),
+            is_regular,
+        })))
+    }
+}
+
+enum Bytes {
+    Buffered(Buffered),
+    Mapped(Mapped),
+}
+
+pub struct Source {
+    bytes: Bytes,
+    pub format: Format,
+    lines: LineRules,
+    first_nul: Option<u64>,
+    /// How much of the head has been examined for a NUL.
+    examined: u64,
+    nul_terminates_binary: bool,
+    offsets: Option<Rc<RefCell<OffsetMap>>>,
+    stream: Option<Rc<File>>,
+}
+
+impl Source {
+    /// Starts reading `handle`. The window then holds its head, or as much of that as has arrived.
+    pub fn open(handle: Handle, options: &ReadOptions) -> io::Result<Self> {
+        let (mut bytes, stream) = match handle {
+            Handle::Seekable(file) => (Buffered::new(FileReader::new(file, 0), 0, options.read_size), None),
+            Handle::Stream(stream) => {
+                let stream = Rc::new(stream);
+                let reader = StreamReader::new(stream.clone(), options.watch_output);
+                (Buffered::new(reader, 0, options.read_size), Some(stream))
+            }
+        };
+        read_while(&mut bytes, |head| {
+            head.is_empty() || options.decompress && Compression::is_undecided(head)
+        });
+        let mut format = Format { compression: Compression::of(bytes.chunk().bytes), ..Format::default() };
+        if let Some(compression) = format.compression.filter(|_| options.decompress) {
+            bytes =
+                Buffered::new(Decompressor::new(bytes.into_reader(0)?, compression), 0, options.read_size);
+        }
+
+        let mut encoding = options.encoding;
+        if options.text_conventions {
+            read_while(&mut bytes, Format::is_bom_undecided);
+            if let Some((marked, length)) = Encoding::for_bom(bytes.chunk().bytes) {
+                (encoding, format.bom_length) = (Some(marked), length);
+            }
+        }
+        format.encoding = encoding.filter(|&encoding| encoding != UTF_8);
+        let mut offsets = None;
+        if let Some(encoding) = format.encoding {
+            offsets = options
+                .file_offsets
+                .then(|| Rc::new(OffsetMap::new(encoding, format.bom_length as u64).into()));
+            let text = Transcoder::new(bytes.into_reader(format.bom_length)?, encoding, offsets.clone());
+            bytes = Buffered::new(text, 0, options.read_size.max(SMALLEST_READ));
+        }
+
+        let detect_binary = options.detect_binary && options.terminator != 0;
+        let has_arrived = || stream.as_deref().is_none_or(sys::is_ready);
+        read_while(&mut bytes, |head| detect_binary && (head.len() as u64) < HEAD && has_arrived());
+        let lines = LineRules {
+            terminator: options.terminator,
+            nul_terminates: false,
+            crlf: options.text_conventions && options.terminator == b'\n',
+            text_start: if format.encoding.is_none() { format.bom_length as u64 } else { 0 },
+            isa: options.isa,
+        };
+        let mut source = Self {
+            bytes: Bytes::Buffered(bytes),
+            format,
+            lines,
+            first_nul: None,
+            examined: if detect_binary { 0 } else { HEAD },
+            nul_terminates_binary: options.nul_terminates_binary,
+            offsets,
+            stream,
+        };
+        source.examine_head();
+        Ok(source)
+    }
+
+    pub fn window(&self) -> Window<'_> {
+        let (chunk, readahead) = match &self.bytes {
+            Bytes::Buffered(buffered) => (buffered.chunk(), buffered.chunk()),
+            Bytes::Mapped(mapped) => (mapped.chunk(), mapped.readahead()),
+        };
+        Window {
+            chunk,
+            readahead,
+            lines: self.lines,
+            first_nul: self.first_nul,
+            decoded: self.format.encoding.is_some(),
+            offsets: self.offsets.as_deref(),
+            stream: self.stream.as_deref(),
+        }
+    }
+
+    /// Moves the window's end on, or finds that it is the last. Bytes before `keep_from` may be dropped.
+    pub fn advance(&mut self, keep_from: u64) -> io::Result<()> {
+        match &mut self.bytes {
+            Bytes::Mapped(mapped) => return mapped.advance(keep_from),
+            Bytes::Buffered(buffered) => buffered.advance(keep_from),
+        }
+        if let Some(offsets) = &self.offsets {
+            offsets.borrow_mut().forget(self.window().chunk.base);
+        }
+        self.examine_head();
+        Ok(())
+    }
+
+    /// Moves on until the window reaches `end` or is the last, and keeps what it has from `keep_from`.
+    pub fn reach(&mut self, keep_from: u64, end: u64) -> io::Result<()> {
+        while self.window().chunk.end() < end && !self.window().chunk.last {
+            self.advance(keep_from)?;
+        }
+        Ok(())
+    }
+
+    /// The error that made the last window the last, if one did.
+    pub fn finish(&mut self) -> io::Result<()> {
+        match &mut self.bytes {
+            Bytes::Buffered(buffered) => buffered.error.take().map_or(Ok(()), Err),
+            Bytes::Mapped(_) => Ok(()),
+        }
+    }
+
+    pub fn is_stream(&self) -> bool {
+        self.stream.is_some()
+    }
+
+    pub fn is_mapped(&self) -> bool {
+        matches!(self.bytes, Bytes::Mapped(_))
+    }
+
+    fn examine_head(&mut self) {
+        if self.examined < HEAD {
+            let fresh = self.window().chunk.until(HEAD).from(self.examined);
+            let (nul, length) = (memchr::memchr(0, fresh), fresh.len() as u64);
+            self.first_nul = nul.map(|index| self.examined + index as u64);
+            self.examined = if nul.is_some() { HEAD } else { self.examined + length };
+            self.lines.nul_terminates = nul.is_some() && self.nul_terminates_binary;
+        }
+    }
+}
+
+fn read_while(bytes: &mut Buffered, needs_more: impl Fn(&[u8]) -> bool) {
+    while !bytes.chunk().last && needs_more(bytes.chunk().bytes) {
+        bytes.advance(0);
+    }
+}
+
+/// A file whose head has been seen, so that it can be read again from anywhere.
+#[derive(Clone)]
+pub struct Rereadable<'o> {
+    pub file: Arc<SeekableFile>,
+    pub lines: LineRules,
+    format: Format,
+    first_nul: Option<u64>,
+    options: &'o ReadOptions,
+}
+
+impl<'o> Rereadable<'o> {
+    pub fn new(file: Arc<SeekableFile>, opened: &Source, options: &'o ReadOptions) -> Self {
+        Self { file, lines: opened.lines, format: opened.format, first_nul: opened.first_nul, options }
+    }
+
+    /// Whether any offset can be reached without reading what comes before it.
+    pub fn is_verbatim(&self) -> bool {
+        self.format.is_verbatim(self.options)
+    }
+
+    pub fn prefers_mapping(&self) -> bool {
+        let is_large = matches!(self.options.mapping, Mapping::FromSize(size) if self.file.size >= size);
+        is_large && self.file.is_regular && self.is_verbatim()
+    }
+
+    /// A source whose window starts no later than `offset`, and reaches it unless the input ends first.
+    pub fn read_from(&self, offset: u64) -> io::Result<Source> {
+        if !self.is_verbatim() {
+            let mut source = Source::open(Handle::Seekable(self.file.clone()), self.options)?;
+            source.reach(offset, offset)?;
+            return Ok(source);
+        }
+        let reader = FileReader::new(self.file.clone(), offset);
+        Ok(self.source(Bytes::Buffered(Buffered::new(reader, offset, self.options.read_size))))
+    }
+
+    /// As [`Self::read_from`], but mapped where that pays and works. A thread may have one at a time.
+    pub fn scan_from(&self, offset: u64, expected_end: u64) -> io::Result<Source> {
+        if self.prefers_mapping()
+            && offset < self.file.size
+            && let Ok(mapped) = Mapped::new(self.file.clone(), offset, expected_end, self.options)
+        {
+            return Ok(self.source(Bytes::Mapped(mapped)));
+        }
+        self.read_from(offset)
+    }
+
+    fn source(&self, bytes: Bytes) -> Source {
+        let &Self { lines, format, first_nul, .. } = self;
+        let nul_terminates_binary = lines.nul_terminates;
+        Source {
+            bytes,
+            format,
+            lines,
+            first_nul,
+            examined: HEAD,
+            nul_terminates_binary,
+            offsets: None,
+            stream: None,
+        }
+    }
+
+    /// The offset, in the text that is searched, of the first character that starts at or after `file_offset`.
+    pub fn text_offset(&self, file_offset: u64) -> io::Result<u64> {
+        let Some(encoding) = self.format.encoding.filter(|_| file_offset != u64::MAX) else {
+            return Ok(file_offset);
+        };
+        let bom = self.format.bom_length as u64;
+        let before = FileReader::new(self.file.clone(), bom).take(file_offset.saturating_sub(bom));
+        let mut before = io::BufReader::new(before);
+        let mut decoder = encoding.new_decoder_without_bom_handling();
+        let (mut text, mut length) = (vec![0; self.options.read_size.max(SMALLEST_READ)], 0);
+        loop {
+            let input = io::BufRead::fill_buf(&mut before)?;
+            let ended = input.is_empty();
+            let (_, consumed, produced, _) = decoder.decode_to_utf8(input, &mut text, ended);
+            io::BufRead::consume(&mut before, consumed);
+            if ended {
+                // A character that the offset cuts started before it.
+                return Ok(length + u64::from(produced > 0));
+            }
+            length += produced as u64;
+        }
+    }
+}

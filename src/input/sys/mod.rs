@@ -1,0 +1,41 @@
+//! Everything that differs between operating systems.
+#![allow(unsafe_code)]
+
+mod allocator;
+#[cfg(unix)]
+mod unix;
+#[cfg(unix)]
+mod unix_directory;
+#[cfg(unix)]
+mod unix_signals;
+#[cfg(windows)]
+mod windows;
+
+pub use allocator::Allocator;
+#[cfg(windows)]
+pub use windows::*;
+#[cfg(unix)]
+pub use {unix::*, unix_directory::*, unix_signals::*};
+
+/// Tells one file from every other.
+pub type FileId = (u64, u64);
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Kind {
+    File,
+    Directory,
+    Link,
+    /// A device, a FIFO or a socket.
+    Special,
+}
+
+impl Kind {
+    pub fn of(file_type: std::fs::FileType) -> Self {
+        match () {
+            () if file_type.is_file() => Self::File,
+            () if file_type.is_dir() => Self::Directory,
+            () if file_type.is_symlink() => Self::Link,
+            () => Self::Special,
+        }
+    }
+}

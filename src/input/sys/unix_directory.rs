@@ -1,0 +1,91 @@
+//! Directories on Unix. Their entries are opened relative to them, which is faster than by path and works at
+//! any depth.
+
+use super::{FileId, Kind, file_id};
+use rustix::fs::{AtFlags, CWD, FileType, Mode, OFlags, openat, statat};
+use std::ffi::{CStr, OsStr, OsString};
+use std::fs::File;
+use std::io;
+use std::os::fd::AsFd;
+use std::os::unix::ffi::OsStrExt;
+use std::path::{Path, PathBuf};
+
+/// Under every system's limit on the length of a path, with room for one more name.
+const PATH_PIECE: usize = 700;
+
+#[derive(Debug)]
+pub struct Directory(File);
+
+impl Directory {
+    /// Opens a path of any length.
+    pub fn open(path: &Path) -> io::Result<Self> {
+        let mut reached: Option<Self> = None;
+        let mut piece = PathBuf::new();
+        let mut components = path.components().peekable();
+        while let Some(component) = components.next() {
+            piece.push(component);
+            if piece.as_os_str().len() >= PATH_PIECE || components.peek().is_none() {
+                let parent = reached.as_ref().map_or(CWD, |directory| directory.0.as_fd());
+                reached =
+                    Some(Self(open(parent, std::mem::take(&mut piece).as_os_str(), OFlags::DIRECTORY)?));
+            }
+        }
+        reached.ok_or_else(|| io::ErrorKind::NotFound.into())
+    }
+
+    pub fn open_directory(&self, name: &OsStr) -> io::Result<Self> {
+        open(&self.0, name, OFlags::DIRECTORY).map(Self)
+    }
+
+    pub fn open_file(&self, name: &OsStr) -> io::Result<File> {
+        open(&self.0, name, OFlags::empty())
+    }
+
+    pub fn id(&self) -> Option<FileId> {
+        file_id(&self.0.metadata().ok()?)
+    }
+
+    /// What `name` is, or what it leads to if it is a link.
+    pub fn target_kind(&self, name: &OsStr) -> io::Result<Kind> {
+        Ok(kind(FileType::from_raw_mode(statat(&self.0, name, AtFlags::empty())?.st_mode)))
+    }
+
+    /// Its entries, in no order. Can be called once.
+    pub fn entries(&self) -> io::Result<Vec<(OsString, Kind)>> {
+        let mut entries = Vec::new();
+        let mut add = |name: &CStr, mut file_type: FileType| {
+            if name != c"." && name != c".." {
+                if file_type == FileType::Unknown {
+                    // If it cannot be examined, opening it will say why.
+                    let status = statat(&self.0, name, AtFlags::SYMLINK_NOFOLLOW);
+                    file_type = status
+                        .map_or(FileType::RegularFile, |status| FileType::from_raw_mode(status.st_mode));
+                }
+                entries.push((OsStr::from_bytes(name.to_bytes()).to_owned(), kind(file_type)));
+            }
+        };
+        #[cfg(target_os = "linux")]
+        let mut buffer = [std::mem::MaybeUninit::uninit(); 32 * 1024];
+        #[cfg(target_os = "linux")]
+        let mut reader = rustix::fs::RawDir::new(&self.0, &mut buffer);
+        #[cfg(not(target_os = "linux"))]
+        let mut reader = rustix::fs::Dir::read_from(&self.0)?;
+        while let Some(entry) = reader.next().transpose()? {
+            add(entry.file_name(), entry.file_type());
+        }
+        Ok(entries)
+    }
+}
+
+fn open(parent: impl AsFd, name: &OsStr, flags: OFlags) -> io::Result<File> {
+    Ok(openat(parent, name, flags | OFlags::RDONLY | OFlags::CLOEXEC | OFlags::NOCTTY, Mode::empty())?.into())
+}
+
+fn kind(file_type: FileType) -> Kind {
+    match file_type {
+        FileType::RegularFile => Kind::File,
+        FileType::Directory => Kind::Directory,
+        FileType::Symlink => Kind::Link,
+        _ => Kind::Special,
+    }
+}

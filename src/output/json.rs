@@ -1,0 +1,179 @@
+//! Prints ripgrep's JSON Lines messages.
+//!
+//! They are written piece by piece, and not through a serialiser, because a line need not fit in memory.
+
+use super::{Content, Line, Out, Printer, Role, Subject, Totals, put_hex, put_number};
+use base64::Engine;
+use base64::engine::general_purpose::STANDARD as BASE64;
+use std::io;
+use std::ops::Range;
+use std::time::Duration;
+
+pub struct JsonPrinter {
+    pub inverted: bool,
+}
+
+impl Printer for JsonPrinter {
+    fn line(
+        &self,
+        out: &mut Out,
+        subject: &Subject,
+        line: &Line,
+        content: &mut dyn Content,
+    ) -> io::Result<()> {
+        start_message(&mut out.bytes, if line.role == Role::Selected { "match" } else { "context" }, subject);
+        let whole = line.range.start..line.range.end + u64::from(line.is_terminated);
+        let mut is_utf8 = true;
+        content.read(0, whole.clone(), &mut |piece| {
+            is_utf8 &= str::from_utf8(piece).is_ok();
+            Ok(())
+        })?;
+        out.bytes.extend_from_slice(br#","lines":"#);
+        put_content(out, content, 1, whole, is_utf8)?;
+        put_field(&mut out.bytes, "line_number", Some(line.number));
+        put_field(&mut out.bytes, "absolute_offset", Some(line.file_offset));
+        out.bytes.extend_from_slice(br#","submatches":["#);
+        let may_match = (line.role == Role::Selected) != self.inverted;
+        let mut comma: &[u8] = b"";
+        let mut matched = Vec::new();
+        while may_match && let Some(found) = content.next_match()? {
+            matched.clear();
+            content.read(2, found.range.clone(), &mut |piece| {
+                matched.extend_from_slice(piece);
+                Ok(())
+            })?;
+            out.bytes.extend_from_slice(std::mem::replace(&mut comma, b","));
+            out.bytes.extend_from_slice(br#"{"match":"#);
+            put_data(&mut out.bytes, &matched);
+            put_field(&mut out.bytes, "start", Some(found.range.start - line.range.start));
+            put_field(&mut out.bytes, "end", Some(found.range.end - line.range.start));
+            out.bytes.push(b'}');
+            out.settle()?;
+        }
+        out.bytes.extend_from_slice(b"]}}\n");
+        out.settle()
+    }
+
+    fn open(&self, out: &mut Vec<u8>, subject: &Subject) {
+        start_message(out, "begin", subject);
+        out.extend_from_slice(b"}}\n");
+    }
+
+    fn close(&self, out: &mut Vec<u8>, subject: &Subject, totals: &Totals, first_nul: Option<u64>) {
+        start_message(out, "end", subject);
+        put_field(out, "binary_offset", first_nul);
+        put_stats(out, totals);
+        out.extend_from_slice(b"}}\n");
+    }
+
+    fn finish(&self, out: &mut Vec<u8>, totals: &Totals, elapsed: Duration) {
+        out.extend_from_slice(br#"{"type":"summary","data":{"elapsed_total":"#);
+        put_duration(out, elapsed);
+        put_stats(out, totals);
+        out.extend_from_slice(b"}}\n");
+    }
+}
+
+fn start_message(out: &mut Vec<u8>, kind: &str, subject: &Subject) {
+    for piece in [r#"{"type":""#, kind, r#"","data":{"path":"#] {
+        out.extend_from_slice(piece.as_bytes());
+    }
+    put_data(out, &subject.name);
+}
+
+fn put_field(out: &mut Vec<u8>, name: &str, number: Option<u64>) {
+    for piece in [r#",""#, name, r#"":"#] {
+        out.extend_from_slice(piece.as_bytes());
+    }
+    match number {
+        Some(number) => put_number(out, number),
+        None => out.extend_from_slice(b"null"),
+    }
+}
+
+fn put_stats(out: &mut Vec<u8>, totals: &Totals) {
+    out.extend_from_slice(br#","stats":{"elapsed":"#);
+    put_duration(out, totals.elapsed);
+    put_field(out, "searches", Some(totals.inputs));
+    put_field(out, "searches_with_match", Some(totals.inputs_with_match));
+    put_field(out, "bytes_searched", Some(totals.bytes_searched));
+    put_field(out, "bytes_printed", Some(totals.bytes_printed));
+    put_field(out, "matched_lines", Some(totals.lines));
+    put_field(out, "matches", Some(totals.matches));
+    out.push(b'}');
+}
+
+fn put_duration(out: &mut Vec<u8>, time: Duration) {
+    let (seconds, nanos, human) = (time.as_secs(), time.subsec_nanos(), time.as_secs_f64());
+    out.extend_from_slice(
+        format!(r#"{{"secs":{seconds},"nanos":{nanos},"human":"{human:.6}s"}}"#).as_bytes(),
+    );
+}
+
+/// Data is text if it is UTF-8, and Base64 if not.
+fn data_opening(is_utf8: bool) -> &'static [u8] {
+    if is_utf8 { br#"{"text":""# } else { br#"{"bytes":""# }
+}
+
+fn put_data(out: &mut Vec<u8>, data: &[u8]) {
+    let is_utf8 = str::from_utf8(data).is_ok();
+    out.extend_from_slice(data_opening(is_utf8));
+    if is_utf8 {
+        put_string(out, data)
+    } else {
+        put_base64(out, data)
+    }
+    out.extend_from_slice(br#""}"#);
+}
+
+fn put_content(
+    out: &mut Out,
+    content: &mut dyn Content,
+    pass: u8,
+    range: Range<u64>,
+    is_utf8: bool,
+) -> io::Result<()> {
+    const PIECE: usize = 64 * 1024;
+    out.bytes.extend_from_slice(data_opening(is_utf8));
+    let mut unencoded = Vec::new();
+    content.read(pass, range, &mut |piece| {
+        if is_utf8 {
+            return out.put_with(piece, put_string);
+        }
+        for piece in piece.chunks(PIECE) {
+            unencoded.extend_from_slice(piece);
+            let whole_groups = unencoded.len() / 3 * 3;
+            put_base64(&mut out.bytes, unencoded.drain(..whole_groups).as_slice());
+            out.settle()?;
+        }
+        Ok(())
+    })?;
+    put_base64(&mut out.bytes, &unencoded);
+    out.bytes.extend_from_slice(br#""}"#);
+    Ok(())
+}
+
+fn put_base64(out: &mut Vec<u8>, data: &[u8]) {
+    out.extend_from_slice(BASE64.encode(data).as_bytes());
+}
+
+fn put_string(out: &mut Vec<u8>, mut text: &[u8]) {
+    while let Some(special) = text.iter().position(|&byte| matches!(byte, ..b' ' | b'"' | b'\\')) {
+        out.extend_from_slice(&text[..special]);
+        out.push(b'\\');
+        match text[special] {
+            b'\n' => out.push(b'n'),
+            b'\r' => out.push(b'r'),
+            b'\t' => out.push(b't'),
+            0x08 => out.push(b'b'),
+            0x0C => out.push(b'f'),
+            byte @ (b'"' | b'\\') => out.push(byte),
+            byte => {
+                out.extend_from_slice(b"u00");
+                put_hex(out, byte);
+            }
+        }
+        text = &text[special + 1..];
+    }
+    out.extend_from_slice(text);
+}

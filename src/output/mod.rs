@@ -1,0 +1,201 @@
+//! Formats results: one small printer for each format, behind [`Printer`]. It knows nothing of how matches
+//! were found.
+
+mod console;
+mod escape;
+mod json;
+mod offsets;
+mod palette;
+mod prefix;
+mod progress;
+mod text;
+
+pub use console::{Console, describe};
+pub use escape::escaped;
+pub use json::JsonPrinter;
+pub use offsets::OffsetPrinter;
+pub use palette::Palette;
+pub use prefix::Layout;
+pub use progress::Progress;
+pub use text::{Listing, TextPrinter};
+
+use std::io;
+use std::ops::{AddAssign, Range};
+use std::time::Duration;
+
+/// The input that a result comes from.
+#[derive(Debug)]
+pub struct Subject {
+    pub name: Vec<u8>,
+    /// Whether results carry the name.
+    pub is_named: bool,
+    pub size: Option<u64>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Role {
+    Selected,
+    Context,
+}
+
+/// A match in a line.
+#[derive(Clone, Debug)]
+pub struct Match {
+    pub range: Range<u64>,
+    pub file_offset: u64,
+}
+
+/// Receives a line's bytes.
+pub type Visit<'a> = &'a mut dyn FnMut(&[u8]) -> io::Result<()>;
+
+/// A line's bytes and matches, which need not all be in memory at once.
+pub trait Content {
+    /// The next match, cut to the line and its terminator.
+    fn next_match(&mut self) -> io::Result<Option<Match>>;
+
+    /// Shows `range` in pieces that cut no character. It is fastest if each `pass`, from 0 to 2, only moves
+    /// forward.
+    fn read(&mut self, pass: u8, range: Range<u64>, visit: Visit) -> io::Result<()>;
+}
+
+/// A line to print. Ranges count the bytes that were searched, which may be decoded ones.
+#[derive(Clone, Debug)]
+pub struct Line {
+    pub role: Role,
+    pub number: u64,
+    pub file_offset: u64,
+    /// Without the terminator.
+    pub range: Range<u64>,
+    /// Where column 1 is: after a byte-order mark.
+    pub text_start: u64,
+    pub is_terminated: bool,
+    pub ends_in_crlf: bool,
+}
+
+/// One match, with as much of its surroundings as was asked for.
+#[derive(Clone, Copy, Debug)]
+pub struct Excerpt<'a> {
+    pub line_number: u64,
+    pub column: u64,
+    pub file_offset: u64,
+    pub before: &'a [u8],
+    pub matched: &'a [u8],
+    pub after: &'a [u8],
+}
+
+/// What was found in one input, or in all.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Totals {
+    pub inputs: u64,
+    pub inputs_with_match: u64,
+    pub bytes_searched: u64,
+    pub bytes_printed: u64,
+    pub lines: u64,
+    pub matches: u64,
+    pub elapsed: Duration,
+}
+
+impl AddAssign for Totals {
+    fn add_assign(&mut self, other: Self) {
+        self.inputs += other.inputs;
+        self.inputs_with_match += other.inputs_with_match;
+        self.bytes_searched += other.bytes_searched;
+        self.bytes_printed += other.bytes_printed;
+        self.lines += other.lines;
+        self.matches += other.matches;
+        self.elapsed += other.elapsed;
+    }
+}
+
+/// Takes formatted bytes off a printer's hands.
+pub trait Drain {
+    /// Empties `bytes`, or leaves them to grow a while longer.
+    fn offer(&self, bytes: &mut Vec<u8>) -> io::Result<()>;
+}
+
+/// Where a printer writes.
+pub struct Out<'a> {
+    pub bytes: Vec<u8>,
+    drain: &'a dyn Drain,
+    /// The size at which the bytes are next offered to the drain, and the step to the one after.
+    threshold: usize,
+    step: usize,
+}
+
+impl<'a> Out<'a> {
+    pub fn new(bytes: Vec<u8>, drain: &'a dyn Drain, step: usize) -> Self {
+        Self { bytes, drain, threshold: step, step }
+    }
+
+    /// Keeps memory bounded. Printers call it after each record, and within a long one.
+    #[inline]
+    pub fn settle(&mut self) -> io::Result<()> {
+        if self.bytes.len() >= self.threshold {
+            self.drain.offer(&mut self.bytes)?;
+            self.threshold = self.bytes.len() + self.step;
+        }
+        Ok(())
+    }
+
+    /// Appends what `format` makes of `text`, which may be of any length.
+    #[inline]
+    pub fn put_with(&mut self, mut text: &[u8], format: impl Fn(&mut Vec<u8>, &[u8])) -> io::Result<()> {
+        const PIECE: usize = 256 * 1024;
+        while text.len() > PIECE {
+            let piece = crate::matcher::unicode::without_unfinished(&text[..PIECE]);
+            format(&mut self.bytes, piece);
+            self.settle()?;
+            text = &text[piece.len()..];
+        }
+        format(&mut self.bytes, text);
+        if text.len() > PIECE / 64 { self.settle() } else { Ok(()) }
+    }
+
+    #[inline]
+    pub fn put(&mut self, text: &[u8]) -> io::Result<()> {
+        self.put_with(text, Vec::extend_from_slice)
+    }
+}
+
+/// A format. Each is given only the kinds of result that the command line lets it be combined with.
+pub trait Printer: Sync {
+    fn line(
+        &self,
+        _out: &mut Out,
+        _subject: &Subject,
+        _line: &Line,
+        _content: &mut dyn Content,
+    ) -> io::Result<()> {
+        Ok(())
+    }
+
+    fn excerpt(&self, _out: &mut Out, _subject: &Subject, _excerpt: &Excerpt) -> io::Result<()> {
+        Ok(())
+    }
+
+    /// Whether a selected line is printed just as it is, so that many can be copied at once.
+    fn is_verbatim(&self, _subject: &Subject) -> bool {
+        false
+    }
+
+    /// Between groups of lines that are not adjacent.
+    fn separator(&self, _out: &mut Vec<u8>) {}
+
+    /// Before an input's first result.
+    fn open(&self, _out: &mut Vec<u8>, _subject: &Subject) {}
+
+    /// After the last result of an input that had any.
+    fn close(&self, _out: &mut Vec<u8>, _subject: &Subject, _totals: &Totals, _first_nul: Option<u64>) {}
+
+    /// After all inputs.
+    fn finish(&self, _out: &mut Vec<u8>, _totals: &Totals, _elapsed: Duration) {}
+}
+
+#[inline]
+fn put_number(out: &mut Vec<u8>, number: u64) {
+    out.extend_from_slice(itoa::Buffer::new().format(number).as_bytes());
+}
+
+fn put_hex(out: &mut Vec<u8>, byte: u8) {
+    out.extend([byte >> 4, byte & 0xF].map(|digit| b"0123456789abcdef"[usize::from(digit)]));
+}

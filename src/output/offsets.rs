@@ -1,0 +1,33 @@
+//! Prints where each occurrence is, and for `--hex --around` the bytes there.
+
+use super::prefix::Layout;
+use super::{Excerpt, Out, Printer, Subject, put_hex, put_number};
+use std::io;
+
+pub struct OffsetPrinter {
+    pub layout: Layout,
+    pub shows_bytes: bool,
+}
+
+impl Printer for OffsetPrinter {
+    fn excerpt(&self, out: &mut Out, subject: &Subject, excerpt: &Excerpt) -> io::Result<()> {
+        let palette = &self.layout.palette;
+        self.layout.name_field(&mut out.bytes, subject, b':');
+        if self.layout.line_numbers {
+            palette.line_number.paint(&mut out.bytes, |out| put_number(out, excerpt.line_number));
+            palette.separator.paint(&mut out.bytes, |out| out.push(b':'));
+        }
+        palette.offset.paint(&mut out.bytes, |out| put_number(out, excerpt.file_offset));
+        if self.shows_bytes {
+            palette.separator.paint(&mut out.bytes, |out| out.push(b':'));
+            let in_hex = |out: &mut Vec<u8>, bytes: &[u8]| bytes.iter().for_each(|&byte| put_hex(out, byte));
+            out.put_with(excerpt.before, in_hex)?;
+            palette.selected_match.start(&mut out.bytes);
+            out.put_with(excerpt.matched, in_hex)?;
+            palette.selected_match.end(&mut out.bytes);
+            out.put_with(excerpt.after, in_hex)?;
+        }
+        out.bytes.push(b'\n');
+        out.settle()
+    }
+}

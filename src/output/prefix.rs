@@ -1,0 +1,103 @@
+//! What all text formats share: the fields before a result, and the one-line summaries.
+
+use super::escape::put_escaped;
+use super::palette::{Palette, Style};
+use super::{Role, Subject, put_number};
+
+#[derive(Clone, Debug)]
+pub struct Layout {
+    pub palette: Palette,
+    /// The terminal layout, which escapes what a terminal would obey.
+    pub is_pretty: bool,
+    pub line_numbers: bool,
+    pub columns: bool,
+    pub offsets: bool,
+    /// Whether numbers are padded, and a tab comes before the text.
+    pub initial_tab: bool,
+    pub nul_after_name: bool,
+    pub terminator: u8,
+    pub group_separator: Option<Vec<u8>>,
+}
+
+/// Where a result is.
+#[derive(Clone, Copy, Debug)]
+pub struct Position {
+    pub role: Role,
+    pub line_number: u64,
+    pub column: Option<u64>,
+    pub file_offset: u64,
+}
+
+impl Layout {
+    pub(super) fn has_prefix(&self, subject: &Subject) -> bool {
+        subject.is_named || self.line_numbers || self.columns || self.offsets
+    }
+
+    #[inline]
+    pub(super) fn prefix(&self, out: &mut Vec<u8>, subject: &Subject, position: Position, has_text: bool) {
+        let separator = if position.role == Role::Selected { b':' } else { b'-' };
+        self.name_field(out, subject, separator);
+        let mut number_field = |style: &Style, number: u64| {
+            style.paint(out, |out| {
+                if self.initial_tab {
+                    self.pad(out, subject, number);
+                }
+                put_number(out, number);
+            });
+            self.palette.separator.paint(out, |out| out.push(separator));
+        };
+        if self.line_numbers {
+            number_field(&self.palette.line_number, position.line_number);
+        }
+        if let Some(column) = position.column.filter(|_| self.columns) {
+            number_field(&self.palette.line_number, column);
+        }
+        if self.offsets {
+            number_field(&self.palette.offset, position.file_offset);
+        }
+        if self.initial_tab && has_text && self.has_prefix(subject) {
+            out.push(b'\t');
+        }
+    }
+
+    /// Pads to the width of the largest number that the input could give, as grep does.
+    fn pad(&self, out: &mut Vec<u8>, subject: &Subject, number: u64) {
+        let digits = |number: u64| number.checked_ilog10().unwrap_or(0) as usize + 1;
+        let largest = subject.size.map_or(i64::MAX as u64, |size| size + u64::from(self.line_numbers));
+        out.resize(out.len() + digits(largest).saturating_sub(digits(number)), b' ');
+    }
+
+    #[inline]
+    pub(super) fn name_field(&self, out: &mut Vec<u8>, subject: &Subject, separator: u8) {
+        if subject.is_named {
+            self.palette.name.paint(out, |out| self.put_text(out, &subject.name));
+            match self.nul_after_name {
+                true => out.push(0),
+                false => self.palette.separator.paint(out, |out| out.push(separator)),
+            }
+        }
+    }
+
+    #[inline]
+    pub(super) fn put_text(&self, out: &mut Vec<u8>, text: &[u8]) {
+        if self.is_pretty { put_escaped(out, text) } else { out.extend_from_slice(text) }
+    }
+
+    pub fn count_summary(&self, out: &mut Vec<u8>, subject: &Subject, count: u64) {
+        self.name_field(out, subject, b':');
+        put_number(out, count);
+        out.push(b'\n');
+    }
+
+    pub fn name_summary(&self, out: &mut Vec<u8>, subject: &Subject) {
+        self.palette.name.paint(out, |out| self.put_text(out, &subject.name));
+        out.push(if self.nul_after_name { 0 } else { b'\n' });
+    }
+
+    pub fn tally_row(&self, out: &mut Vec<u8>, count: u64, pattern: &[u8]) {
+        put_number(out, count);
+        out.push(b'\t');
+        self.put_text(out, pattern);
+        out.push(self.terminator);
+    }
+}

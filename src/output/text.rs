@@ -1,0 +1,154 @@
+//! Prints lines and matches as text: grep's layout, the terminal's, and Vim's.
+
+use super::palette::Style;
+use super::prefix::{Layout, Position};
+use super::{Content, Excerpt, Line, Match, Out, Printer, Role, Subject};
+use std::io;
+use std::ops::Range;
+
+/// What is printed of a line that has matches.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Listing {
+    Line,
+    LineForEachMatch,
+    EachMatch,
+}
+
+pub struct TextPrinter {
+    pub layout: Layout,
+    pub listing: Listing,
+    pub inverted: bool,
+    /// Whether a line's offset is that of its first match, and not of its start.
+    pub offset_of_match: bool,
+}
+
+impl TextPrinter {
+    /// Whether it asks a line for its matches.
+    pub fn uses_matches(&self) -> bool {
+        self.layout.palette.is_colored
+            || self.layout.columns
+            || self.offset_of_match
+            || self.listing != Listing::Line
+    }
+
+    fn styles(&self, role: Role) -> (&Style, &Style) {
+        let palette = &self.layout.palette;
+        match role {
+            Role::Selected => (&palette.selected_line, &palette.selected_match),
+            Role::Context => (&palette.context_line, &palette.context_match),
+        }
+    }
+
+    fn prefix(&self, out: &mut Out, subject: &Subject, line: &Line, found: Option<&Match>) {
+        let points_at_match = self.offset_of_match || self.listing != Listing::Line;
+        let position = Position {
+            role: line.role,
+            line_number: line.number,
+            column: found.map(|found| found.range.start.saturating_sub(line.text_start) + 1),
+            file_offset: found
+                .filter(|_| points_at_match)
+                .map_or(line.file_offset, |found| found.file_offset),
+        };
+        self.layout.prefix(&mut out.bytes, subject, position, !line.range.is_empty());
+    }
+
+    fn put_range(
+        &self,
+        out: &mut Out,
+        content: &mut dyn Content,
+        range: Range<u64>,
+        style: &Style,
+    ) -> io::Result<()> {
+        if !range.is_empty() {
+            style.start(&mut out.bytes);
+            content.read(0, range, &mut |piece| {
+                out.put_with(piece, |out, text| self.layout.put_text(out, text))
+            })?;
+            style.end(&mut out.bytes);
+        }
+        out.settle()
+    }
+
+    /// The line's text, with `found` highlighted, and the later matches too if `all`.
+    fn body(
+        &self,
+        out: &mut Out,
+        line: &Line,
+        content: &mut dyn Content,
+        mut found: Option<Match>,
+        all: bool,
+    ) -> io::Result<()> {
+        let (line_style, match_style) = self.styles(line.role);
+        let end = line.range.end - u64::from(line.ends_in_crlf && self.layout.is_pretty);
+        let mut at = line.range.start;
+        while let Some(Match { range, .. }) = found.filter(|_| self.layout.palette.is_colored) {
+            let (start, stop) = (range.start.clamp(at, end), range.end.clamp(at, end));
+            self.put_range(out, content, at..start, line_style)?;
+            self.put_range(out, content, start..stop, match_style)?;
+            at = stop;
+            found = if all { content.next_match()? } else { None };
+        }
+        self.put_range(out, content, at..end, line_style)?;
+        self.end_record(out)
+    }
+
+    fn end_record(&self, out: &mut Out) -> io::Result<()> {
+        out.bytes.push(self.layout.terminator);
+        out.settle()
+    }
+}
+
+impl Printer for TextPrinter {
+    fn line(
+        &self,
+        out: &mut Out,
+        subject: &Subject,
+        line: &Line,
+        content: &mut dyn Content,
+    ) -> io::Result<()> {
+        let may_match = (line.role == Role::Selected) != self.inverted;
+        let mut found = if may_match && self.uses_matches() { content.next_match()? } else { None };
+        if self.listing == Listing::Line || (found.is_none() && self.listing == Listing::LineForEachMatch) {
+            self.prefix(out, subject, line, found.as_ref());
+            return self.body(out, line, content, found, true);
+        }
+        while let Some(current) = found {
+            self.prefix(out, subject, line, Some(&current));
+            if self.listing == Listing::EachMatch {
+                let range = current.range.start..current.range.end.min(line.range.end);
+                self.put_range(out, content, range, self.styles(line.role).1)?;
+                self.end_record(out)?;
+            } else {
+                self.body(out, line, content, Some(current), false)?;
+            }
+            found = content.next_match()?;
+        }
+        Ok(())
+    }
+
+    fn excerpt(&self, out: &mut Out, subject: &Subject, excerpt: &Excerpt) -> io::Result<()> {
+        let &Excerpt { line_number, column, file_offset, before, matched, after } = excerpt;
+        let position = Position { role: Role::Selected, line_number, column: Some(column), file_offset };
+        self.layout.prefix(&mut out.bytes, subject, position, true);
+        let (line_style, match_style) = self.styles(Role::Selected);
+        for (text, style) in [(before, line_style), (matched, match_style), (after, line_style)] {
+            if !text.is_empty() {
+                style.start(&mut out.bytes);
+                out.put_with(text, |out, text| self.layout.put_text(out, text))?;
+                style.end(&mut out.bytes);
+            }
+        }
+        self.end_record(out)
+    }
+
+    fn is_verbatim(&self, subject: &Subject) -> bool {
+        !(self.layout.has_prefix(subject) || self.layout.is_pretty || self.uses_matches())
+    }
+
+    fn separator(&self, out: &mut Vec<u8>) {
+        if let Some(separator) = &self.layout.group_separator {
+            self.layout.palette.separator.paint(out, |out| out.extend_from_slice(separator));
+            out.push(b'\n');
+        }
+    }
+}

@@ -1,0 +1,196 @@
+//! The compiled patterns, and what must stand at a match's edges for it to count: `-w` and `-x`.
+
+use crate::input::Window;
+use crate::matcher::unicode::{self, MAX_CHAR, Unit};
+use crate::matcher::{Gate, Isa, Matcher, PatternList, Span};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Edge {
+    Anything,
+    /// With `marks`, combining marks belong to words.
+    Word {
+        marks: bool,
+    },
+    Line,
+}
+
+#[derive(Debug)]
+pub struct Patterns {
+    pub matcher: Matcher,
+    pub edge: Edge,
+    pub has_empty: bool,
+    /// Whether a match may run over a line's end.
+    pub multiline: bool,
+    /// For each pattern, whether it holds a NUL. Empty if none does, or if that is no obstacle.
+    holds_nul: Vec<bool>,
+    /// Whether a pattern is not UTF-8, and so could match inside a character.
+    may_cut_chars: bool,
+}
+
+impl Patterns {
+    pub fn new(list: &PatternList, ignore_case: bool, edge: Edge, multiline: bool, isa: Isa) -> Self {
+        let may_precede = |following: &[u8]| match edge {
+            // The match's own last byte may be a line's end, after which anything can follow.
+            _ if multiline => true,
+            Edge::Anything => true,
+            Edge::Word { marks } => {
+                !matches!(unicode::first_unit(following), Unit::Char(next) if is_word(next, marks))
+            }
+            Edge::Line => matches!(following, [b'\n' | b'\r' | 0, ..]),
+        };
+        let matcher = Matcher::new(list, ignore_case, may_precede, isa);
+        let mut holds_nul = Vec::new();
+        if !multiline && list.joined().contains(&0) {
+            holds_nul.resize(matcher.pattern_count(), false);
+            let with_nul = list.iter().filter(|pattern| pattern.contains(&0));
+            with_nul
+                .filter_map(|pattern| matcher.number_of(pattern))
+                .for_each(|number| holds_nul[number as usize] = true);
+        }
+        let may_cut_chars =
+            !list.joined().is_ascii() && list.iter().any(|pattern| str::from_utf8(pattern).is_err());
+        Self {
+            matcher,
+            edge,
+            has_empty: list.iter().any(<[u8]>::is_empty),
+            multiline,
+            holds_nul,
+            may_cut_chars,
+        }
+    }
+
+    pub(super) fn accepts_every_match(&self) -> bool {
+        self.edge == Edge::Anything && self.holds_nul.is_empty() && !self.may_cut_chars
+    }
+
+    pub(super) fn matches_every_line(&self) -> bool {
+        self.has_empty && self.edge == Edge::Anything
+    }
+
+    /// How many bytes from a match's start decide it.
+    pub(super) fn margin(&self) -> u64 {
+        (self.matcher.longest_match() + 2 * MAX_CHAR) as u64
+    }
+}
+
+#[inline]
+fn is_word(letter: char, marks: bool) -> bool {
+    unicode::is_word(letter) || (marks && unicode_normalization::char::is_combining_mark(letter))
+}
+
+/// Judges the edges of matches in one window.
+#[derive(Clone, Copy)]
+pub struct Edges<'a> {
+    pub patterns: &'a Patterns,
+    pub window: &'a Window<'a>,
+}
+
+impl Edges<'_> {
+    #[inline]
+    pub fn may_start(&self, offset: u64) -> bool {
+        let chunk = self.window.chunk;
+        let fits = match self.patterns.edge {
+            Edge::Anything => true,
+            Edge::Line => self.window.is_line_start(offset) || offset == self.window.lines.text_start,
+            Edge::Word { marks } => match chunk.slice(chunk.base..offset) {
+                [.., byte @ ..0x80] => !is_word(char::from(*byte), false),
+                before => !bstr::decode_last_utf8(before).0.is_some_and(|letter| is_word(letter, marks)),
+            },
+        };
+        fits && !self.cuts_decoded_char(offset)
+    }
+
+    /// `None` if the bytes that decide have yet to come.
+    #[inline]
+    pub fn may_end(&self, span: Span) -> Option<bool> {
+        let (chunk, lines) = (self.window.chunk, &self.window.lines);
+        let spans_lines =
+            lines.is_terminator(0) && self.patterns.holds_nul.get(span.pattern as usize) == Some(&true);
+        if (spans_lines && span.start < span.end) || self.cuts_decoded_char(span.end) {
+            return Some(false);
+        }
+        if self.patterns.multiline && span.start < span.end && self.window.is_line_start(span.end) {
+            return Some(true);
+        }
+        let following = chunk.from(span.end);
+        match self.patterns.edge {
+            Edge::Anything => Some(true),
+            Edge::Word { marks } => match unicode::first_unit(following) {
+                Unit::Char(letter) => Some(!is_word(letter, marks)),
+                Unit::Invalid => Some(true),
+                Unit::Unfinished => chunk.last.then_some(true),
+            },
+            Edge::Line => match *following {
+                [] => chunk.last.then_some(true),
+                [b'\r'] if lines.crlf => chunk.last.then_some(false),
+                [b'\r', b'\n', ..] if lines.crlf => Some(true),
+                [byte, ..] => Some(lines.is_terminator(byte)),
+            },
+        }
+    }
+
+    #[inline]
+    fn cuts_decoded_char(&self, offset: u64) -> bool {
+        self.patterns.may_cut_chars
+            && self.window.decoded
+            && self.window.chunk.get(offset).is_some_and(unicode::is_continuation)
+    }
+
+    /// Whether the empty pattern matches at `offset`. `None` if the bytes that decide have yet to come.
+    pub fn matches_empty(&self, offset: u64) -> Option<bool> {
+        let chunk = self.window.chunk;
+        if offset == chunk.end() && (!chunk.last || self.window.is_line_start(offset)) {
+            // Nothing follows a final terminator, not even an empty line.
+            return chunk.last.then_some(false);
+        }
+        if let Some(start) = unicode::enclosing_start(chunk.bytes, (offset - chunk.base) as usize) {
+            match unicode::first_unit(&chunk.bytes[start..]) {
+                Unit::Char(_) => return Some(false),
+                _ if !chunk.last => return None,
+                _ => {}
+            }
+        }
+        if self.may_start(offset) {
+            self.may_end(Span { start: offset, end: offset, pattern: 0 })
+        } else {
+            Some(false)
+        }
+    }
+}
+
+impl Gate for Edges<'_> {
+    #[inline]
+    fn next_start(&self, offset: u64) -> u64 {
+        let window = self.window;
+        if self.may_start(offset) {
+            offset
+        } else if self.patterns.edge == Edge::Line && offset > window.lines.text_start {
+            window.line_end(offset).unwrap_or(window.chunk.end()).max(offset + 1)
+        } else {
+            // Nothing starts within a word, nor just after it.
+            let is_ascii_word = |byte: &&u8| byte.is_ascii_alphanumeric();
+            let rest = if self.patterns.edge == Edge::Anything { &[] } else { window.chunk.from(offset) };
+            offset + (rest.iter().take(32).take_while(is_ascii_word).count() as u64).max(1)
+        }
+    }
+
+    #[inline]
+    fn admits_only_line_starts(&self) -> bool {
+        self.patterns.edge == Edge::Line
+    }
+}
+
+/// The gate of a search that takes every match.
+pub struct Open;
+
+impl Gate for Open {
+    #[inline]
+    fn next_start(&self, offset: u64) -> u64 {
+        offset
+    }
+
+    #[inline]
+    fn admits_only_line_starts(&self) -> bool {
+        false
+    }
+}

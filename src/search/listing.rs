@@ -1,0 +1,226 @@
+//! Decides which lines are printed: the selected ones up to the limit, and their context.
+
+use super::Context;
+use super::content::{Highlighter, LineContent};
+use super::part::Work;
+use super::select::{Consumer, Run};
+use crate::input::{Lane, Tape, Window};
+use crate::output::{Line, Role};
+use std::collections::VecDeque;
+use std::io;
+use std::ops::Range;
+
+/// Text is examined for NULs this far ahead, so that neighbouring lines share one look.
+const NUL_LOOKAHEAD: u64 = 1024;
+
+pub struct Lister<'c, 'q> {
+    highlighter: Highlighter<'c, 'q>,
+    context: Context,
+    /// Whether selected lines can be copied out just as they are.
+    is_verbatim: bool,
+    /// The end of the last line that was printed, by this part or by its neighbour.
+    printed_to: Option<u64>,
+    /// How many more lines of trailing context are due.
+    after: u64,
+    /// Rejected lines that may become leading context, as runs: where each starts and how many it has.
+    before: VecDeque<(u64, u64)>,
+    before_lines: u64,
+    /// Where the lines that are to be printed as one start, and the first one's number.
+    joined: Option<(u64, u64)>,
+    nul_free_to: u64,
+}
+
+impl<'c, 'q> Lister<'c, 'q> {
+    pub fn new(highlighter: Highlighter<'c, 'q>, work: &Work) -> Self {
+        let query = work.query;
+        let is_simple = query.context.is_none() && query.max_count.is_none() && !query.statistics;
+        Self {
+            highlighter,
+            context: query.context.unwrap_or_default(),
+            is_verbatim: is_simple && work.printer.is_verbatim(work.subject),
+            printed_to: None,
+            after: 0,
+            before: VecDeque::new(),
+            before_lines: 0,
+            joined: None,
+            nul_free_to: if query.withholds_nul() { 0 } else { u64::MAX },
+        }
+    }
+
+    /// Whether `range`, which lies in the window, makes the input binary. Ranges must start in ascending order.
+    #[inline]
+    fn holds_nul(&mut self, window: &Window, range: Range<u64>) -> bool {
+        if range.end > self.nul_free_to {
+            let from = range.start.max(self.nul_free_to);
+            let ahead = window.chunk.until(range.end + NUL_LOOKAHEAD).from(from);
+            self.nul_free_to = from + memchr::memchr(0, ahead).unwrap_or(ahead.len()) as u64;
+        }
+        range.end > self.nul_free_to
+    }
+
+    fn print_before(&mut self, tape: &mut Tape, work: &mut Work, end: u64) -> io::Result<bool> {
+        let Some(&(mut start, _)) = self.before.front() else { return Ok(true) };
+        let lines = std::mem::take(&mut self.before_lines);
+        self.before.clear();
+        let is_numbered = start < work.part.own.end && end > work.part.own.start;
+        let next_number = if is_numbered { work.line_number(tape, end)? } else { 0 };
+        for distance in (1..=lines).rev() {
+            let line = start..tape.line_end(start, end)?;
+            start = line.end;
+            let number = next_number.saturating_sub(distance);
+            if distance <= self.context.before && !self.print(tape, work, line, Role::Context, number)? {
+                return Ok(false);
+            }
+        }
+        Ok(true)
+    }
+
+    /// Notes the last lines of `range` as possible leading context.
+    fn remember(&mut self, window: &Window, range: Range<u64>) {
+        let (mut start, mut lines) = (range.end, 0);
+        while lines < self.context.before && start > range.start {
+            start = window.last_line_start(range.start..start - 1).unwrap_or(range.start);
+            lines += 1;
+        }
+        self.before.push_back((start, lines));
+        self.before_lines += lines;
+        while let Some(&(_, oldest)) = self.before.front()
+            && self.before_lines - oldest >= self.context.before
+        {
+            self.before.pop_front();
+            self.before_lines -= oldest;
+        }
+    }
+
+    /// Prints one line, if it is this part's. Returns false if it shows the input to be binary.
+    #[inline]
+    fn print(
+        &mut self,
+        tape: &mut Tape,
+        work: &mut Work,
+        range: Range<u64>,
+        role: Role,
+        number: u64,
+    ) -> io::Result<bool> {
+        let is_adjacent = self.printed_to.replace(range.end) == Some(range.start);
+        if !work.owns(range.start) {
+            return Ok(true);
+        }
+        let window = &{ tape.window };
+        let (file_offset, ending, holds_nul) = if range.start >= window.chunk.base {
+            let ending = last_two([0; 2], window.chunk.slice(range.clone()));
+            (window.file_offset(range.start), ending, self.holds_nul(window, range.clone()))
+        } else {
+            inspect_again(tape, range.clone())?
+        };
+        if work.query.withholds_nul() && (holds_nul || window.first_nul.is_some()) {
+            work.stop_at_binary();
+            return Ok(false);
+        }
+        if work.query.context.is_some() && !is_adjacent {
+            work.start_group();
+        }
+        work.has_printed = true;
+        let is_terminated = window.lines.is_terminator(ending[1]);
+        let line = Line {
+            role,
+            number,
+            file_offset,
+            range: range.start..range.end - u64::from(is_terminated),
+            text_start: range.start.max(window.lines.text_start),
+            is_terminated,
+            ends_in_crlf: window.lines.crlf && ending == *b"\r\n",
+        };
+        let mut content = LineContent { tape, highlighter: &mut self.highlighter, rest: range };
+        work.printer.line(&mut work.out, work.subject, &line, &mut content)?;
+        Ok(true)
+    }
+}
+
+impl Consumer for Lister<'_, '_> {
+    #[inline]
+    fn selected(&mut self, tape: &mut Tape, work: &mut Work, run: Run) -> io::Result<bool> {
+        let (window, mut rest) = (&{ tape.window }, run.range);
+        if self.is_verbatim
+            && rest.start >= window.chunk.base
+            && window.first_nul.is_none()
+            && !self.holds_nul(window, rest.clone())
+        {
+            work.report.found = true;
+            work.out.put(window.chunk.slice(rest.clone()))?;
+            if !window.is_line_start(rest.end) {
+                work.out.bytes.push(window.lines.terminator);
+            }
+            return work.out.settle().map(|()| true);
+        }
+        while !rest.is_empty() && work.remaining > 0 {
+            if !self.print_before(tape, work, rest.start)? {
+                return Ok(false);
+            }
+            let line = rest.start..if run.is_one_line {
+                rest.end
+            } else {
+                window.line_end(rest.start).unwrap_or(rest.end)
+            };
+            rest.start = line.end;
+            let mut number = 0;
+            if work.owns(line.start) {
+                number = work.line_number(tape, line.start)?;
+                work.numbers.skip_line(&line);
+                work.take_lines(1, line.end);
+            }
+            let (start, number) = self.joined.take().unwrap_or((line.start, number));
+            let match_goes_on = !work.query.invert && (run.is_continued || !rest.is_empty());
+            if work.query.joins_lines && match_goes_on && work.remaining > 0 {
+                self.joined = Some((start, number));
+            } else if !self.print(tape, work, start..line.end, Role::Selected, number)? {
+                return Ok(false);
+            }
+            self.after = self.context.after;
+        }
+        // Past the limit, a line that would be selected is only context.
+        if work.remaining == 0 { self.rejected(tape, work, rest) } else { Ok(true) }
+    }
+
+    #[inline]
+    fn rejected(&mut self, tape: &mut Tape, work: &mut Work, mut range: Range<u64>) -> io::Result<bool> {
+        while self.after > 0 && !range.is_empty() {
+            let line = range.start..tape.window.line_end(range.start).unwrap_or(range.end);
+            (range.start, self.after) = (line.end, self.after - 1);
+            let number = if work.owns(line.start) { work.line_number(tape, line.start)? } else { 0 };
+            if !self.print(tape, work, line, Role::Context, number)? {
+                return Ok(false);
+            }
+        }
+        if self.context.before > 0 && !range.is_empty() {
+            self.remember(&tape.window, range);
+        }
+        Ok(work.remaining > 0 || self.after > 0)
+    }
+
+    fn oldest_needed(&self, undecided: u64) -> u64 {
+        self.joined.or(self.before.front().copied()).map_or(undecided, |(start, _)| start)
+    }
+}
+
+#[inline]
+fn last_two(earlier: [u8; 2], bytes: &[u8]) -> [u8; 2] {
+    match *bytes {
+        [.., before_last, last] => [before_last, last],
+        [last] => [earlier[1], last],
+        [] => earlier,
+    }
+}
+
+/// For a line that has left the window: its offset in the file, its last two bytes, and whether it has a NUL.
+#[cold]
+fn inspect_again(tape: &mut Tape, range: Range<u64>) -> io::Result<(u64, [u8; 2], bool)> {
+    let file_offset = tape.cover(Lane::Inspection, range.start..range.start + 1)?.file_offset(range.start);
+    let (mut ending, mut holds_nul) = ([0; 2], false);
+    tape.read(Lane::Inspection, range, |piece| {
+        ending = last_two(ending, piece);
+        holds_nul |= memchr::memchr(0, piece).is_some();
+        Ok(())
+    })?;
+    Ok((file_offset, ending, holds_nul))
+}

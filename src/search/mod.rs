@@ -1,0 +1,33 @@
+//! Turns matches into selected lines, counts and excerpts; shares the work among threads; and puts the
+//! results in order. It knows nothing of flags or colours.
+//!
+//! `pool` hands out inputs, which a `worker` opens and `split` may cut into parts. `part` drives one of three
+//! scans over a part: `select` (for lines), `count` or `occurrences`, each fed by a `cursor`. What they print
+//! goes through `order` to the `ledger`.
+
+mod content;
+mod count;
+mod cursor;
+mod edges;
+mod hints;
+mod ledger;
+mod line_limit;
+mod line_numbers;
+mod listing;
+mod occurrences;
+
+mod order;
+mod outlet;
+mod part;
+mod pool;
+mod query;
+mod select;
+mod split;
+mod surroundings;
+mod worker;
+
+pub use edges::{Edge, Patterns};
+pub use hints::Hints;
+pub use ledger::Outcome;
+pub use pool::{Search, run};
+pub use query::{BinaryFiles, Context, Query, Sizes, Summary, Task};

@@ -1,0 +1,236 @@
+//! Cuts a file into parts: for `--range`, and for threads to search at the same time.
+//!
+//! A part reports the lines, or occurrences, that start in it. So adjoining parts give, joined, what the whole
+//! file gives.
+
+use super::line_numbers::LineTotals;
+use super::part::Part;
+use super::{Context, Query, Task};
+use crate::input::{Rereadable, Source};
+use crate::output::Subject;
+use std::io;
+use std::ops::Range;
+use std::sync::Arc;
+use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
+
+/// A file that several threads are searching.
+pub struct SharedFile<'a> {
+    pub subject: Arc<Subject>,
+    pub file: Rereadable<'a>,
+    pub task: Task,
+    pub hint: Option<String>,
+    pub line_totals: LineTotals,
+    /// The first part that has made the later ones pointless.
+    pub final_part: AtomicU64,
+    /// How large a part can be before its output no longer fits in memory.
+    fitting_size: AtomicU64,
+}
+
+impl<'a> SharedFile<'a> {
+    pub fn new(
+        query: &Query,
+        subject: Arc<Subject>,
+        file: Rereadable<'a>,
+        task: Task,
+        hint: Option<String>,
+        lines_before: u64,
+    ) -> Self {
+        let (line_totals, final_part) = (LineTotals::new(lines_before), AtomicU64::new(u64::MAX));
+        let first_size = if matches!(task, Task::Lines | Task::Excerpts) {
+            8 * query.sizes.smallest_part
+        } else {
+            u64::MAX
+        };
+        Self { subject, file, task, hint, line_totals, final_part, fitting_size: first_size.into() }
+    }
+
+    pub fn note_output(&self, query: &Query, searched: u64, printed: u64) {
+        let fitting =
+            u128::from(searched) * query.sizes.output_limit as u128 / 4 / u128::from(printed.max(1));
+        self.fitting_size.store(fitting.min((searched * 4).into()) as u64, Relaxed);
+    }
+}
+
+/// Where one part ends and the next starts, with the lines on each side that the other needs for context.
+#[derive(Clone, Copy)]
+struct Boundary {
+    lead_in: u64,
+    at: u64,
+    lead_out: u64,
+}
+
+impl Boundary {
+    fn at(at: u64) -> Self {
+        Self { lead_in: at, at, lead_out: at }
+    }
+}
+
+pub struct Splitter<'a> {
+    pub shared: Arc<SharedFile<'a>>,
+    query: &'a Query,
+    threads: u64,
+    next_start: Boundary,
+    end: u64,
+    pub next_number: u64,
+}
+
+impl<'a> Splitter<'a> {
+    /// Whether threads can share `whole` and still give what one would.
+    pub fn is_possible(query: &Query, task: Task, file: &Rereadable, whole: &Part) -> bool {
+        let stops_at_first = query.max_count == Some(1) && query.context.is_none() && query.range.is_none();
+        let spans_parts =
+            query.patterns.multiline && (query.has_history(task) || query.joins_lines || query.columns);
+        file.is_verbatim()
+            && whole.own.end.min(file.file.size).saturating_sub(whole.own.start) >= query.sizes.split_from
+            && query.margin() <= query.sizes.smallest_part.max(128 << 10)
+            && (task == Task::Exists || query.max_count.is_none() || stops_at_first)
+            && (query.context.is_none() || task != Task::Excerpts)
+            && !spans_parts
+    }
+
+    pub fn new(query: &'a Query, shared: SharedFile<'a>, whole: &Part, threads: usize) -> Self {
+        let next_start = Boundary { lead_in: whole.matches_from, ..Boundary::at(whole.own.start) };
+        Self {
+            shared: Arc::new(shared),
+            query,
+            threads: threads as u64,
+            next_start,
+            end: whole.own.end,
+            next_number: 0,
+        }
+    }
+
+    /// The next part, and whether it is the last.
+    pub fn next_part(&mut self) -> (Part, bool) {
+        let (sizes, start) = (&self.query.sizes, self.next_start);
+        let known_end = self.end.min(self.shared.file.file.size);
+        // Parts shrink towards the end, so that the threads finish together.
+        let fair = ((known_end - start.at) / self.threads).max(4 * sizes.smallest_part);
+        let size =
+            fair.min(self.shared.fitting_size.load(Relaxed)).clamp(sizes.smallest_part, sizes.largest_part);
+        let size = 1 << size.ilog2();
+        let boundary = match self.shared.final_part.load(Relaxed) {
+            u64::MAX => {
+                let first_try = (start.at + size / 2)
+                    .next_multiple_of(size.min(2 << 20))
+                    .max(start.at / size * size + size);
+                let mut tries = (first_try..known_end.saturating_sub(sizes.smallest_part))
+                    .step_by(sizes.largest_part as usize);
+                tries.find_map(|offset| {
+                    self.boundary_near(offset).filter(|boundary| boundary.lead_out < known_end)
+                })
+            }
+            _ => None,
+        };
+        self.next_start = boundary.unwrap_or(Boundary::at(self.end));
+        let lines_start = if self.next_number == 0 { start.at } else { start.lead_in };
+        let reach_back = if self.next_number == 0 { 0 } else { reach_back(self.query, self.shared.task) };
+        self.next_number += 1;
+        let part = Part {
+            own: start.at..self.next_start.at,
+            lines: lines_start..self.next_start.lead_out,
+            matches_from: start.lead_in.saturating_sub(reach_back),
+        };
+        (part, boundary.is_none())
+    }
+
+    /// A boundary soon after `offset`. There may be none: lines can be longer than is worth reading here.
+    fn boundary_near(&self, offset: u64) -> Option<Boundary> {
+        let (query, task) = (self.query, self.shared.task);
+        let counts_lines = query.max_count.is_some() && !query.by_occurrence;
+        if !(query.is_by_line(task) || query.has_history(task) || query.columns || counts_lines) {
+            return Some(Boundary::at(offset));
+        }
+        let context = query.context.filter(|_| task == Task::Lines);
+        let lead_in = context.map_or(0, |context| context.after.saturating_add(1));
+        let lead_out = context.map_or(0, |context: Context| context.before);
+        let longest = query.sizes.boundary_search;
+        [longest.div_ceil(32), longest].into_iter().find_map(|length| {
+            let mut text = vec![0; length];
+            let length = self.shared.file.file.read_at(&mut text, offset).ok()?;
+            let mut at = 0;
+            let mut skip_lines = |lines: u64| {
+                for _ in 0..lines {
+                    at += self.shared.file.lines.find(&text[at..length])? + 1;
+                }
+                Some(offset + at as u64)
+            };
+            Some(Boundary {
+                lead_in: skip_lines(1)?,
+                at: skip_lines(lead_in)?,
+                lead_out: skip_lines(lead_out)?,
+            })
+        })
+    }
+}
+
+/// How far before a part a match can start that still selects one of its lines.
+fn reach_back(query: &Query, task: Task) -> u64 {
+    if query.patterns.multiline && query.is_by_line(task) { query.patterns.margin() } else { 0 }
+}
+
+/// The part that `--range` asks for, and how many lines come before it if that matters.
+pub fn part_for_range(
+    query: &Query,
+    task: Task,
+    file: &Rereadable,
+    range: &Range<u64>,
+) -> io::Result<(Part, u64)> {
+    let mut own = file.text_offset(range.start)?..file.text_offset(range.end)?;
+    if !query.by_occurrence {
+        own.start = line_start_from(file, own.start, own.end)?;
+        own.end = if own.start < own.end { line_start_from(file, own.end, u64::MAX)? } else { own.start };
+    }
+    let matches_from = match query.has_history(task) {
+        true if query.patterns.multiline => 0,
+        true if query.by_occurrence => {
+            let mut earlier_line = 0;
+            let nearby = own.start.saturating_sub(query.sizes.boundary_search as u64)..own.start;
+            for_each_window(file, nearby.clone(), |source, fresh| {
+                earlier_line = source.window().last_line_start(fresh).unwrap_or(earlier_line);
+                true
+            })?;
+            earlier_line
+        }
+        _ => own.start.saturating_sub(reach_back(query, task)),
+    };
+    let mut lines_before = 0;
+    if query.line_numbers {
+        for_each_window(file, 0..own.start, |source, fresh| {
+            lines_before += source.window().count_terminators(fresh);
+            true
+        })?;
+    }
+    Ok((Part { lines: own.clone(), own, matches_from }, lines_before))
+}
+
+/// The first line's start at or after `offset`, or `limit` if there is none before that.
+fn line_start_from(file: &Rereadable, offset: u64, limit: u64) -> io::Result<u64> {
+    if offset == 0 || offset >= limit {
+        return Ok(offset);
+    }
+    let mut found = None;
+    for_each_window(file, offset - 1..limit, |source, fresh| {
+        found = source.window().until(fresh.end).line_end(fresh.start);
+        found.is_none()
+    })?;
+    Ok(found.unwrap_or(limit))
+}
+
+/// Shows `range` to `visit` a window at a time, while it returns true.
+fn for_each_window(
+    file: &Rereadable,
+    mut range: Range<u64>,
+    mut visit: impl FnMut(&Source, Range<u64>) -> bool,
+) -> io::Result<()> {
+    let mut source = file.scan_from(range.start, range.end)?;
+    loop {
+        let chunk = source.window().chunk;
+        let end = chunk.end().clamp(range.start, range.end);
+        if !visit(&source, std::mem::replace(&mut range.start, end)..end) || range.is_empty() || chunk.last {
+            break;
+        }
+        source.advance(range.start)?;
+    }
+    if source.is_mapped() { file.file.check_mapped_reads() } else { source.finish() }
+}

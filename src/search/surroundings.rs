@@ -1,0 +1,132 @@
+//! The part of a match's line that matters when the match is printed without it: the bytes for `--around`,
+//! the column, and whether a NUL is near. All of it takes bounded memory, however long the line is.
+
+use super::Query;
+use crate::input::Window;
+use crate::matcher::Span;
+use crate::matcher::unicode::{self, MAX_CHAR};
+use std::ops::Range;
+
+/// A NUL makes the input binary if it is in a printed match's line, and this close to the match.
+pub const NUL_REACH: u64 = 64 * 1024;
+
+pub struct Surroundings {
+    around: u64,
+    is_text: bool,
+    withholds_nul: bool,
+    /// The start of the line that goes on at `followed_to`.
+    line_start: u64,
+    followed_to: u64,
+    /// Up to where the lines of the matches so far have been examined for a NUL, and whether one ends there.
+    examined_to: u64,
+    examined_a_line_end: bool,
+}
+
+pub enum Verdict {
+    /// The match, and the bytes to show around it.
+    Print(Range<u64>),
+    Binary,
+    NeedsMore,
+}
+
+impl Surroundings {
+    /// For a search whose first window starts at or before `start`, which is taken as a line's.
+    pub fn new(query: &Query, start: u64) -> Self {
+        Self {
+            around: query.around,
+            is_text: query.around_is_text,
+            withholds_nul: query.withholds_nul(),
+            line_start: start,
+            followed_to: start,
+            examined_to: start,
+            examined_a_line_end: false,
+        }
+    }
+
+    /// Where the text of the line that holds `offset` starts. Must be asked in ascending order.
+    #[inline]
+    pub fn line_start(&mut self, window: &Window, offset: u64) -> u64 {
+        self.line_start = window.last_line_start(self.followed_to..offset).unwrap_or(self.line_start);
+        self.followed_to = self.followed_to.max(offset);
+        self.line_start.max(window.lines.text_start).min(offset)
+    }
+
+    /// The earliest byte that a match at or after `frontier` could need.
+    pub fn oldest_needed(&mut self, window: &Window, frontier: u64, columns: bool) -> u64 {
+        let reach = self.around.max(if self.withholds_nul { NUL_REACH } else { 0 });
+        let bounded_by_line = (reach > 0 && self.is_text) || columns;
+        frontier.saturating_sub(reach).max(if bounded_by_line {
+            self.line_start(window, frontier)
+        } else {
+            0
+        })
+    }
+
+    #[inline]
+    pub fn judge(&mut self, window: &Window, span: Span) -> Verdict {
+        let shown = if self.around == 0 { Some(span.start..span.end) } else { self.extend(window, span) };
+        let Some(shown) = shown else { return Verdict::NeedsMore };
+        match if self.withholds_nul { self.is_near_nul(window, span) } else { Some(false) } {
+            Some(false) => Verdict::Print(shown),
+            Some(true) => Verdict::Binary,
+            None => Verdict::NeedsMore,
+        }
+    }
+
+    fn extend(&mut self, window: &Window, span: Span) -> Option<Range<u64>> {
+        let chunk = window.chunk;
+        let (mut start, mut end) = (span.start.saturating_sub(self.around), span.end + self.around);
+        if !self.is_text {
+            return (end <= chunk.end() || chunk.last).then(|| start..end.min(chunk.end()));
+        }
+        let char_start = |offset: u64| unicode::enclosing_start(chunk.bytes, (offset - chunk.base) as usize);
+        start = start.max(self.line_start(window, span.start));
+        while start < span.start && char_start(start).is_some() {
+            start += 1;
+        }
+        match window.until(end + 2).line_end(span.end - 1) {
+            Some(line_end) => {
+                let has_cr = window.lines.crlf && line_end > 1 && chunk.get(line_end - 2) == Some(b'\r');
+                end = end.min(line_end - 1 - u64::from(has_cr));
+            }
+            None if chunk.last => end = end.min(chunk.end()),
+            None if end + MAX_CHAR as u64 > chunk.end() => return None,
+            None => {}
+        }
+        if end < chunk.end() {
+            end = char_start(end).map_or(end, |index| chunk.base + index as u64);
+        }
+        Some(start..end.max(span.end))
+    }
+
+    /// `None` if the bytes that decide have yet to come.
+    fn is_near_nul(&mut self, window: &Window, span: Span) -> Option<bool> {
+        let (chunk, terminator) = (window.chunk, window.lines.terminator);
+        let reach = self.around.max(NUL_REACH);
+        if window.first_nul.is_some() {
+            return Some(true);
+        }
+        if span.start > self.examined_to {
+            let from = span.start.saturating_sub(reach).max(self.examined_to).max(chunk.base);
+            let before = chunk.slice(from..span.start);
+            if memchr::memrchr2(terminator, 0, before).is_some_and(|index| before[index] == 0) {
+                return Some(true);
+            }
+            (self.examined_to, self.examined_a_line_end) = (span.start, false);
+        }
+        let ahead = chunk.until(span.end + reach);
+        while !(self.examined_a_line_end && self.examined_to >= span.end) {
+            let rest = ahead.from(self.examined_to);
+            let Some(index) = memchr::memchr2(terminator, 0, rest) else {
+                (self.examined_to, self.examined_a_line_end) = (self.examined_to + rest.len() as u64, false);
+                let is_complete = self.examined_to >= span.end + reach || chunk.last;
+                return (is_complete || window.is_starved()).then_some(false);
+            };
+            if rest[index] == 0 {
+                return Some(true);
+            }
+            (self.examined_to, self.examined_a_line_end) = (self.examined_to + index as u64 + 1, true);
+        }
+        Some(false)
+    }
+}
