@@ -28,6 +28,9 @@ pub mod cli;
 #[cfg(feature = "cli")]
 mod input;
 mod matcher;
+#[cfg(all(feature = "cli", unix, any(test, fuzzing)))]
+#[doc(hidden)]
+pub mod oracle;
 #[cfg(feature = "cli")]
 mod output;
 mod pattern;

@@ -7,16 +7,17 @@ use std::env;
 use std::fs::File;
 use std::io::IsTerminal;
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub enum Destination {
     Terminal,
     Pipe,
     File(Option<FileId>),
     Null,
+    #[default]
     Other,
 }
 
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Default)]
 pub struct Environment {
     pub stdout: Destination,
     pub is_dumb_terminal: bool,

@@ -12,13 +12,15 @@ mod settings;
 mod values;
 
 pub use crate::input::sys::Allocator;
+pub(crate) use environment::Environment;
+#[cfg(any(test, fuzzing))]
+pub(crate) use environment::Tuning;
 
 use crate::input::sys;
 use crate::output::{Console, describe};
 use crate::search::{self, Search};
 use anyhow::{Result, anyhow};
 use args::Invocation;
-use environment::Environment;
 use settings::Settings;
 use std::ffi::OsString;
 use std::io::{self, IsTerminal};
@@ -45,14 +47,8 @@ pub fn main() -> ExitCode {
     let stdout = sys::stdout()
         .unwrap_or_else(|error| sys::exit_at_once(&format!("{program}: {}\n", describe(&error))));
     let environment = Environment::of_process(&stdout);
-    let mut console = Console {
-        stdout: sys::output_writer(stdout, environment.allows_color),
-        stderr: Box::new(io::stderr()),
-        program,
-        stderr_is_terminal: io::stderr().is_terminal(),
-        progress: None,
-        buffer: Vec::new(),
-    };
+    let stdout = sys::output_writer(stdout, environment.allows_color);
+    let mut console = Console::new(program, stdout, Box::new(io::stderr()), io::stderr().is_terminal());
     ExitCode::from(run(arguments.collect(), &environment, &mut console))
 }
 

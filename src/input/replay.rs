@@ -67,8 +67,10 @@ impl Tape<'_, '_> {
         if range.start >= main.chunk.base && range.end <= main.chunk.end() {
             return Ok(main);
         }
+        let looks_back = range.end <= main.chunk.end();
         let mut window = self.replay.cover(lane, range)?;
-        if window.chunk.end() >= main.chunk.end() && window.chunk.base < main.chunk.end() {
+        if looks_back && window.chunk.end() >= main.chunk.end() {
+            // Old text ends where the main window does, even if the file has grown since.
             window = window.until(main.chunk.end());
             window.chunk.last = main.chunk.last;
         }

@@ -30,6 +30,21 @@ pub trait Gate {
     fn admits_only_line_starts(&self) -> bool;
 }
 
+/// The gate of a search that takes every match.
+pub struct NoGate;
+
+impl Gate for NoGate {
+    #[inline]
+    fn next_start(&self, offset: u64) -> u64 {
+        offset
+    }
+
+    #[inline]
+    fn admits_only_line_starts(&self) -> bool {
+        false
+    }
+}
+
 #[derive(Debug)]
 enum Kind {
     Nothing,

@@ -18,6 +18,8 @@ mod list;
 mod scanner;
 #[cfg(feature = "cli")]
 mod set;
+#[cfg(test)]
+mod tests;
 mod text;
 #[cfg(feature = "cli")]
 pub mod unicode;
@@ -27,7 +29,7 @@ pub use automaton::Automaton;
 pub use chunk::Chunk;
 pub use filter::ProbePlan;
 #[cfg(feature = "cli")]
-pub use finder::{Finder, Gate, Matcher, Span, Want};
+pub use finder::{Finder, Gate, Matcher, NoGate, Span, Want};
 #[cfg(feature = "cli")]
 pub use list::PatternList;
 pub use scanner::Scanner;

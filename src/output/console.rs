@@ -12,9 +12,11 @@ pub fn describe(error: &io::Error) -> String {
     text.split(" (os error ").next().unwrap_or_default().to_owned()
 }
 
+type Stream = Box<dyn Write + Send>;
+
 pub struct Console {
-    pub stdout: Box<dyn Write + Send>,
-    pub stderr: Box<dyn Write + Send>,
+    stdout: Stream,
+    stderr: Stream,
     /// The name that messages start with.
     pub program: String,
     pub stderr_is_terminal: bool,
@@ -24,6 +26,10 @@ pub struct Console {
 }
 
 impl Console {
+    pub fn new(program: String, stdout: Stream, stderr: Stream, stderr_is_terminal: bool) -> Self {
+        Self { stdout, stderr, program, stderr_is_terminal, progress: None, buffer: Vec::new() }
+    }
+
     pub fn write(&mut self, bytes: &[u8]) -> io::Result<()> {
         if bytes.len() >= BUFFER_SIZE {
             self.flush()?;

@@ -12,8 +12,8 @@ use std::ops::Range;
 /// Finds the leftmost-longest matches of the lines that are printed.
 pub struct Highlighter<'c, 'q> {
     cursor: &'c mut Cursor<'q>,
-    /// How far past a line's end its matches may reach.
-    margin: u64,
+    /// How far outside a line its matches may reach.
+    overhang: u64,
     /// A match that reaches past the last line, or starts after it.
     carried: Option<Span>,
     /// Where the cursor stands, and how far it has been shown the text.
@@ -22,16 +22,16 @@ pub struct Highlighter<'c, 'q> {
 }
 
 impl<'c, 'q> Highlighter<'c, 'q> {
-    pub fn new(cursor: &'c mut Cursor<'q>, margin: u64) -> Self {
+    pub fn new(cursor: &'c mut Cursor<'q>, overhang: u64) -> Self {
         cursor.restart(0);
-        Self { cursor, margin, carried: None, frontier: 0, shown_to: 0 }
+        Self { cursor, overhang, carried: None, frontier: 0, shown_to: 0 }
     }
 
     /// The next match that touches `rest`, which is what remains of a line.
     fn next(&mut self, tape: &mut Tape, rest: &mut Range<u64>) -> io::Result<Option<Match>> {
-        let limit = (rest.end + self.margin).min(tape.window.chunk.end());
-        self.cursor.skip_to(rest.start);
-        self.frontier = self.frontier.max(rest.start);
+        let limit = (rest.end + self.overhang).min(tape.window.chunk.end());
+        self.frontier = self.frontier.max(rest.start.saturating_sub(self.overhang));
+        self.cursor.skip_to(self.frontier);
         while !rest.is_empty() {
             let from =
                 self.carried.map_or(self.frontier, |span| span.start.max(rest.start).min(self.frontier));

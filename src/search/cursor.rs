@@ -2,10 +2,10 @@
 //!
 //! The empty pattern gives an empty span, at most one for each line.
 
-use super::edges::{Edges, Open, Patterns};
+use super::edges::{Edges, Patterns};
 use crate::input::Window;
 use crate::matcher::unicode::{self, MAX_CHAR};
-use crate::matcher::{Chunk, Finder, Gate, Span, Want};
+use crate::matcher::{Chunk, Finder, Gate, NoGate, Span, Want};
 
 /// A window must hold this many bytes before a cursor's frontier.
 pub const LOOKBEHIND: u64 = MAX_CHAR as u64;
@@ -58,7 +58,7 @@ impl<'q> Cursor<'q> {
         if !self.is_plain {
             return self.next_with_care(window);
         }
-        let span = self.finder.next(window.chunk, self.from, &Open)?;
+        let span = self.finder.next(window.chunk, self.from, &NoGate)?;
         self.from = span.start + 1;
         Some(span)
     }

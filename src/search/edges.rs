@@ -67,6 +67,11 @@ impl Patterns {
         self.has_empty && self.edge == Edge::Anything
     }
 
+    /// How far outside a line the matches that touch it can reach.
+    pub(super) fn overhang(&self) -> u64 {
+        if self.multiline { self.margin() } else { 0 }
+    }
+
     /// How many bytes from a match's start decide it.
     pub(super) fn margin(&self) -> u64 {
         (self.matcher.longest_match() + 2 * MAX_CHAR) as u64
@@ -177,20 +182,5 @@ impl Gate for Edges<'_> {
     #[inline]
     fn admits_only_line_starts(&self) -> bool {
         self.patterns.edge == Edge::Line
-    }
-}
-
-/// The gate of a search that takes every match.
-pub struct Open;
-
-impl Gate for Open {
-    #[inline]
-    fn next_start(&self, offset: u64) -> u64 {
-        offset
-    }
-
-    #[inline]
-    fn admits_only_line_starts(&self) -> bool {
-        false
     }
 }

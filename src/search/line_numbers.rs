@@ -56,7 +56,7 @@ impl LineTotals {
 #[derive(Clone, Copy)]
 pub enum LinesBefore<'a> {
     Known(u64),
-    Shared { totals: &'a LineTotals, part: u64 },
+    Shared { totals: &'a LineTotals, part: u64, is_last: bool },
 }
 
 pub struct LineNumbers<'a> {
@@ -101,7 +101,9 @@ impl<'a> LineNumbers<'a> {
         let count = self.advance(&tape.window, offset);
         let before = match self.before {
             LinesBefore::Known(before) => before,
-            LinesBefore::Shared { totals, part } => totals.report(part, self.count_to_end(tape)?, true),
+            // Nobody needs the last part's count.
+            LinesBefore::Shared { totals, part, is_last: true } => totals.report(part, 0, true),
+            LinesBefore::Shared { totals, part, .. } => totals.report(part, self.count_to_end(tape)?, true),
         };
         self.before = LinesBefore::Known(before);
         Ok(before + count + 1)
@@ -109,9 +111,8 @@ impl<'a> LineNumbers<'a> {
 
     #[cold]
     fn count_to_end(&self, tape: &mut Tape) -> io::Result<u64> {
-        if self.own_count.is_some() || self.own_end == u64::MAX {
-            // Nobody needs the last part's count.
-            return Ok(self.own_count.unwrap_or(0));
+        if let Some(count) = self.own_count {
+            return Ok(count);
         }
         let seen = tape.window.with_readahead().until(self.own_end);
         let mut count = self.count + seen.count_terminators(self.at..seen.chunk.end());
@@ -126,7 +127,7 @@ impl<'a> LineNumbers<'a> {
 impl Drop for LineNumbers<'_> {
     /// A part that stops early ends the search of its file, so its count matters only to end others' waiting.
     fn drop(&mut self) {
-        if let LinesBefore::Shared { totals, part } = self.before {
+        if let LinesBefore::Shared { totals, part, .. } = self.before {
             totals.report(part, self.own_count.unwrap_or(0), false);
         }
     }

@@ -161,8 +161,8 @@ impl Work<'_, '_> {
         let is_plain_count = !(query.patterns.multiline || query.patterns.has_empty || query.statistics);
         match task {
             Task::Lines => {
-                let margin = if query.patterns.multiline { query.patterns.margin() } else { 0 };
-                let lister = Lister::new(Highlighter::new(&mut kit.highlights, margin), self);
+                let lister =
+                    Lister::new(Highlighter::new(&mut kit.highlights, query.patterns.overhang()), self);
                 let limit = file.is_none().then(|| LineLimit::new(query.max_line_size));
                 self.drive(&mut Selection::new(cursor, lister, self), source, file, limit)
             }

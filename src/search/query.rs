@@ -119,7 +119,7 @@ impl Query {
     /// Whether the main search needs a match's end, or only its start.
     pub(super) fn want(&self) -> Want {
         let needs_end = match self.task {
-            Task::Exists => self.invert && self.patterns.multiline,
+            Task::Exists => self.is_by_line(Task::Exists) && self.patterns.multiline,
             Task::Lines | Task::CountLines => self.patterns.multiline || self.statistics,
             Task::CountMatches => !self.overlap,
             Task::Excerpts => !self.overlap || !self.by_occurrence || self.around > 0 || !self.around_is_text,
@@ -140,7 +140,11 @@ impl Query {
 
     /// Whether `task` goes through the input line by line, and not match by match.
     pub(super) fn is_by_line(&self, task: Task) -> bool {
-        matches!(task, Task::Lines | Task::CountLines) || self.invert
+        // A line in the range may be selected by a match that starts before it.
+        let reaches_into_range = self.patterns.multiline && self.range.is_some() && !self.by_occurrence;
+        matches!(task, Task::Lines | Task::CountLines)
+            || self.invert
+            || (task == Task::Exists && reaches_into_range)
     }
 
     /// Whether text that is about to be printed is examined for a NUL.

@@ -69,8 +69,9 @@ impl<'c, 'q, C: Consumer> Selection<'c, 'q, C> {
                 return Ok(true);
             };
             self.cursor.skip_to(end);
-            if !self.hand_over(tape, work, end, true, true)? {
-                return Ok(false);
+            let goes_on = self.hand_over(tape, work, end, true, true)?;
+            if !goes_on || end == window.chunk.end() {
+                return Ok(goes_on);
             }
         }
     }
@@ -162,7 +163,7 @@ impl<'c, 'q, C: Consumer> Selection<'c, 'q, C> {
 impl<C: Consumer> Scan for Selection<'_, '_, C> {
     fn feed(&mut self, tape: &mut Tape, work: &mut Work) -> io::Result<Flow> {
         let (window, patterns) = (tape.window, &work.query.patterns);
-        let goes_on = if patterns.matches_every_line() && !work.query.statistics && !work.query.joins_lines {
+        let goes_on = if patterns.matches_every_line() && !work.query.statistics && !patterns.multiline {
             self.touched = window.chunk.end();
             self.cursor.skip_to(self.touched);
             self.settle(tape, work, self.touched)?
@@ -176,7 +177,10 @@ impl<C: Consumer> Scan for Selection<'_, '_, C> {
             false => Flow::Done,
             true => Flow::More(Keep {
                 needed: self.cursor.frontier(&window).saturating_sub(LOOKBEHIND),
-                printable: self.consumer.oldest_needed(self.undecided).saturating_sub(LOOKBEHIND),
+                printable: self
+                    .consumer
+                    .oldest_needed(self.undecided)
+                    .saturating_sub(patterns.overhang() + LOOKBEHIND),
             }),
         })
     }

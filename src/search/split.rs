@@ -166,7 +166,7 @@ impl<'a> Splitter<'a> {
 
 /// How far before a part a match can start that still selects one of its lines.
 fn reach_back(query: &Query, task: Task) -> u64 {
-    if query.patterns.multiline && query.is_by_line(task) { query.patterns.margin() } else { 0 }
+    if query.is_by_line(task) { query.patterns.overhang() } else { 0 }
 }
 
 /// The part that `--range` asks for, and how many lines come before it if that matters.

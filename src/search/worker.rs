@@ -111,6 +111,9 @@ impl<'a> Worker<'a, '_> {
             (Some(range), Some(file)) => part_for_range(query, task, file, range)?,
             _ => (Part::WHOLE, 0),
         };
+        if whole.own.is_empty() {
+            return Ok(None);
+        }
         let subject = Arc::new(Subject { name: std::mem::take(&mut subject.name), ..*subject });
         Ok(Some(Opened { subject, source, file, is_stdin, task, hint, whole, lines_before }))
     }
@@ -143,7 +146,7 @@ impl<'a> Worker<'a, '_> {
         let query = self.search.query;
         let extent = part.extent(query);
         let before = match query.line_numbers {
-            true => LinesBefore::Shared { totals: &shared.line_totals, part: ticket.part },
+            true => LinesBefore::Shared { totals: &shared.line_totals, part: ticket.part, is_last },
             false => LinesBefore::Known(0),
         };
         let hint = shared.hint.clone().filter(|_| ticket.part == 0);

@@ -1,0 +1,177 @@
+//! The linear bound, held by counting steps, and the Unicode tables.
+
+use super::*;
+use std::cell::Cell;
+
+fn fibonacci_word(length: usize) -> Vec<u8> {
+    let (mut shorter, mut longer) = (b"a".to_vec(), b"ab".to_vec());
+    while longer.len() < length {
+        (shorter, longer) = (longer.clone(), [longer, shorter].concat());
+    }
+    longer.truncate(length);
+    longer
+}
+
+/// Texts, each with patterns that make a naive search quadratic.
+fn worst_cases() -> Vec<(Vec<u8>, Vec<u8>)> {
+    const N: usize = 200_000;
+    let mut cases = Vec::new();
+    for text in [b"a".repeat(N), b"ab".repeat(N / 2), fibonacci_word(N)] {
+        for length in [2, 64, 987, 20_000] {
+            cases.push((text.clone(), text[..length].to_vec()));
+            for spoiled in [0, length / 2, length - 1] {
+                let mut pattern = text[..length].to_vec();
+                pattern[spoiled] ^= b'a' ^ b'b';
+                cases.push((text.clone(), pattern));
+            }
+        }
+    }
+    cases
+}
+
+struct CountedByte<'a>(u8, &'a Cell<usize>);
+
+impl PartialEq<u8> for CountedByte<'_> {
+    fn eq(&self, other: &u8) -> bool {
+        self.1.set(self.1.get() + 1);
+        self.0 == *other
+    }
+}
+
+#[test]
+fn the_plain_automaton_makes_at_most_two_comparisons_a_byte() {
+    for (text, pattern) in worst_cases() {
+        let (automaton, comparisons) = (Automaton::new(pattern.clone()), Cell::new(0));
+        let mut state = 0;
+        for &byte in &text {
+            state = automaton.step(state, CountedByte(byte, &comparisons));
+            if state == pattern.len() {
+                state = automaton.border(state);
+            }
+        }
+        assert!((text.len()..=2 * text.len()).contains(&comparisons.get()), "{}", comparisons.get());
+    }
+}
+
+/// Counts every look at a byte.
+#[derive(Default)]
+struct Counted {
+    text: Exact,
+    reads: usize,
+}
+
+impl Text for Counted {
+    fn seek(&mut self, offset: u64) {
+        self.text.seek(offset);
+    }
+
+    fn position(&self) -> u64 {
+        self.text.position()
+    }
+
+    fn offset_of(&self, position: u64) -> u64 {
+        position
+    }
+
+    fn peek(&mut self, chunk: Chunk) -> Option<u8> {
+        self.reads += 1;
+        self.text.peek(chunk)
+    }
+
+    fn advance(&mut self) {
+        self.text.advance();
+    }
+}
+
+#[test]
+fn the_filter_keeps_the_search_linear() {
+    for (text, pattern) in worst_cases() {
+        let automaton = Automaton::new(pattern.clone());
+        for (isa, chunk_size) in Isa::available().flat_map(|isa| [(isa, 5000), (isa, text.len())]) {
+            let mut scanner = Scanner::<Counted>::new(&automaton, ProbePlan::exact(&pattern), isa);
+            for (index, bytes) in text.chunks(chunk_size).enumerate() {
+                let chunk = Chunk { bytes, base: (index * chunk_size) as u64, last: false };
+                while scanner.next(chunk, 0).is_some() {}
+            }
+            let (reader, probes) = scanner.parts();
+            let steps = reader.reads + probes.tested() as usize;
+            assert!(steps <= 4 * text.len(), "{steps} steps for a pattern of {}", pattern.len());
+        }
+    }
+}
+
+#[test]
+fn the_filter_learns_to_pass_nothing_in_a_text_of_near_misses() {
+    let (text, pattern) =
+        (b"ab".repeat(500_000), [b"ab".repeat(20), b"ba".to_vec(), b"ab".repeat(20)].concat());
+    let automaton = Automaton::new(pattern.clone());
+    let mut scanner = Scanner::<Counted>::new(&automaton, ProbePlan::exact(&pattern), Isa::best());
+    assert_eq!(scanner.next(Chunk { bytes: &text, base: 0, last: true }, 0), None);
+    assert!(scanner.parts().0.reads < text.len() / 100);
+}
+
+#[test]
+fn offsets_go_past_four_gibibytes() {
+    let automaton = Automaton::new(b"aba".to_vec());
+    let mut scanner = Scanner::<Exact>::new(&automaton, ProbePlan::exact(b"aba"), Isa::best());
+    let base = (1 << 32) - 1;
+    scanner.restart(base);
+    assert_eq!(scanner.next(Chunk { bytes: b"xxaba", base, last: true }, 0), Some(base + 2..base + 5));
+}
+
+#[test]
+fn counting_agrees_on_every_path_and_length() {
+    let text = fibonacci_word(300);
+    for (isa, length) in Isa::available().flat_map(|isa| (0..text.len()).map(move |length| (isa, length))) {
+        let expected = text[..length].iter().filter(|&&byte| byte == b'b').count() as u64;
+        assert_eq!(isa.count(b'b', &text[..length]), expected);
+    }
+}
+
+#[cfg(feature = "cli")]
+mod with_sets_and_unicode {
+    use super::super::set::{PatternSet, SetScanner};
+    use super::*;
+
+    #[test]
+    fn nested_and_overlapping_patterns_keep_a_set_linear() {
+        let text = b"a".repeat(500_000);
+        let nested: PatternList = (1..=500).map(|length| b"a".repeat(length)).collect();
+        let near_misses: PatternList =
+            (1..=100).map(|length| [b"a".repeat(20 * length), b"b".to_vec()].concat()).collect();
+        for (patterns, expected) in [(nested, text.len()), (near_misses, 0)] {
+            let set = PatternSet::new(&patterns, false, |_| true, Isa::best());
+            let mut scanner = SetScanner::<Counted>::new(&set, Want::Longest);
+            let chunk = Chunk { bytes: &text, base: 0, last: true };
+            assert_eq!(std::iter::from_fn(|| scanner.next(chunk, 0, &NoGate)).count(), expected);
+            assert!(scanner.text().reads <= 3 * text.len(), "{}", scanner.text().reads);
+        }
+    }
+
+    #[test]
+    fn folding_is_simple_case_folding() {
+        for equal in ["żŻ", "σςΣ", "kK\u{212A}", "ßẞ", "ǄǅǆǄ", "µμΜ", "𐐀𐐨"] {
+            let first = unicode::fold(equal.chars().next().unwrap());
+            assert!(equal.chars().all(|letter| unicode::fold(letter) == first), "{equal}");
+        }
+        for [a, b] in [['i', 'ı'], ['i', 'İ'], ['e', 'é'], ['[', '{']] {
+            assert_ne!(unicode::fold(a), unicode::fold(b));
+        }
+    }
+
+    /// The filters and the size of a window's margin depend on it.
+    #[test]
+    fn a_folded_letter_is_no_longer_and_at_least_a_third_as_long() {
+        for letter in '\0'..=char::MAX {
+            let folded = unicode::fold(letter);
+            assert!((folded.len_utf8()..=3 * folded.len_utf8()).contains(&letter.len_utf8()), "{letter}");
+            assert_eq!(unicode::fold(folded), folded);
+        }
+    }
+
+    #[test]
+    fn words_are_letters_decimal_digits_and_the_underscore() {
+        assert!("aZ7_żЖ文٣".chars().all(unicode::is_word));
+        assert!(!"- —²½\u{FEFF}\u{301}".chars().any(unicode::is_word));
+    }
+}

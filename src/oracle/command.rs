@@ -1,0 +1,200 @@
+//! Checks the whole command, in this process, with reads, mappings, parts and buffers of a few bytes.
+
+use super::choices::Choices;
+use super::model::{Mode, Model};
+use crate::cli::{self, Environment, Tuning};
+use crate::input::sys::os_string;
+use crate::output::Console;
+use crate::search::Sizes;
+use bstr::{BStr, ByteSlice};
+use std::ffi::OsString;
+use std::io::{self, Write};
+use std::path::Path;
+use std::sync::{Arc, Mutex};
+
+/// Flags that the model lacks. With these the command must agree with itself in its usual tuning.
+const UNMODELLED: [&[&str]; 9] = [
+    &["--pretty"],
+    &["--color=always"],
+    &["--json"],
+    &["--vimgrep", "--color=always"],
+    &["--column"],
+    &["--stats"],
+    &["--encoding=gb18030", "-b", "--color=always"],
+    &["--encoding=utf-16le", "--json"],
+    &["--encoding=shift_jis", "--pretty"],
+];
+
+/// Panics unless the command prints what it should. Writes a file in `folder`.
+pub fn check_command(bytes: &[u8], folder: &Path) {
+    let mut choices = Choices::new(bytes);
+    let tuning = tiny_tuning(&mut choices);
+    let way =
+        choices.pick(&[&["-j1", "--no-mmap"], &["-j1", "--mmap"], &["-j3", "--no-mmap"], &["-j3", "--mmap"]]);
+    let (is_piped, is_modelled) = (choices.one_in(4), !choices.one_in(3));
+    let (unmodelled, has_nul) = (choices.pick(&UNMODELLED), !is_modelled && choices.one_in(5));
+    let mut model = model(&mut choices);
+    let line_ends: &[&[u8]] = if has_nul { &[b"\n", b"\n", b"\0"] } else { &[b"\n", b"\n", b"\n", b"\r\n"] };
+    let text = choices.text(&model.patterns, line_ends, 600);
+    if model.context.is_none() && !model.patterns.contains(&Vec::new()) && choices.one_in(4) {
+        let start = choices.below(text.len() + 50);
+        model.range = start..start + choices.below(text.len() + 2);
+    }
+
+    let path = folder.join("text");
+    std::fs::write(&path, &text).unwrap();
+    let mut arguments = arguments(&model);
+    let (expected, status) = if is_modelled {
+        let (expected, is_found) = model.run(&text, "NAME");
+        (expected, u8::from(!is_found))
+    } else {
+        arguments.extend(unmodelled.iter().map(OsString::from));
+        run(&arguments, &path, Tuning::default())
+    };
+    arguments.extend(way.iter().map(OsString::from));
+    let is_piped = is_piped && model.range == (0..usize::MAX);
+    let (printed, actual_status) = match as_pipe(&text).filter(|_| is_piped) {
+        Some((_open, path)) => run(&arguments, Path::new(&path), tuning),
+        None => run(&arguments, &path, tuning),
+    };
+    let case = format!("{arguments:?} {:?}, piped {is_piped}, {tuning:?}", BStr::new(&text));
+    assert_eq!((BStr::new(&printed), actual_status), (BStr::new(&expected), status), "{case}");
+}
+
+fn tiny_tuning(choices: &mut Choices) -> Tuning {
+    let isa = choices.isa();
+    let mut size = || choices.pick(&[1, 2, 3, 7, 30, 200]);
+    let (smallest_part, output_step) = (size(), size() as usize);
+    let sizes = Sizes {
+        held_line: size(),
+        split_from: 1,
+        smallest_part,
+        largest_part: smallest_part * size(),
+        boundary_search: 8 * size() as usize,
+        output_step,
+        output_limit: output_step * size() as usize,
+    };
+    Tuning { isa, read_size: size() as usize, map_from: 1, map_size: size(), stride: size(), sizes }
+}
+
+fn model(choices: &mut Choices) -> Model {
+    use Mode::*;
+    let around = Around(choices.pick(&[0, 1, 2, 5, 100]));
+    let mode = choices.pick(&[
+        Lines,
+        Lines,
+        Lines,
+        Lines,
+        Count,
+        Count,
+        List,
+        OnlyMatching,
+        around,
+        CountMatches,
+        Offsets,
+        Tally,
+    ]);
+    let (multiline, has_empty) = (choices.one_in(5), choices.one_in(12));
+    let context = matches!(mode, Lines | OnlyMatching) && choices.one_in(2);
+    let mut model = Model {
+        mode,
+        patterns: Vec::new(),
+        ignore_case: choices.one_in(3),
+        words: choices.one_in(5),
+        whole_lines: choices.one_in(8),
+        invert: (matches!(mode, Lines | Count | List) || (mode == OnlyMatching && !multiline))
+            && choices.one_in(4),
+        overlap: false,
+        multiline,
+        line_numbers: mode != Tally && choices.one_in(2),
+        byte_offsets: !matches!(mode, Tally | Offsets) && choices.one_in(2),
+        max_count: (mode != Tally && choices.one_in(4)).then(|| choices.pick(&[1, 1, 2, 5])),
+        context: context.then(|| (choices.pick(&[0, 1, 2, 50]), choices.pick(&[0, 1, 3]))),
+        range: 0..usize::MAX,
+    };
+    model.overlap =
+        mode == Tally || (!matches!(mode, Lines | Count | List) && !model.invert && choices.one_in(2));
+    model.patterns = choices.patterns();
+    for pattern in model.patterns.iter_mut().filter(|_| multiline).take(3) {
+        pattern.insert(choices.below(pattern.len() + 1), b'\n');
+    }
+    if has_empty && !(model.invert && model.patterns.len() == 1) {
+        model.patterns[0].clear();
+    }
+    model
+}
+
+fn arguments(model: &Model) -> Vec<OsString> {
+    let mut words = vec![match model.mode {
+        Mode::Lines => "-F".to_owned(),
+        Mode::Count => "-c".to_owned(),
+        Mode::List => "-l".to_owned(),
+        Mode::OnlyMatching => "-o".to_owned(),
+        Mode::Around(distance) => format!("--around={distance}"),
+        Mode::CountMatches => "--count-matches".to_owned(),
+        Mode::Offsets => "--offsets".to_owned(),
+        Mode::Tally => "--tally".to_owned(),
+    }];
+    let switches = [
+        (model.ignore_case, "-i"),
+        (model.words, "-w"),
+        (model.whole_lines, "-x"),
+        (model.invert, "-v"),
+        (model.multiline, "--multiline"),
+        (model.line_numbers, "-n"),
+        (model.byte_offsets, "-b"),
+        (model.overlap, "--overlap"),
+        (!model.overlap && model.mode == Mode::Offsets, "--no-overlap"),
+    ];
+    words.extend(switches.iter().filter(|(is_on, _)| *is_on).map(|(_, flag)| (*flag).to_owned()));
+    words.extend(model.max_count.map(|limit| format!("-m{limit}")));
+    words.extend(
+        model.context.into_iter().flat_map(|(before, after)| [format!("-B{before}"), format!("-A{after}")]),
+    );
+    words.extend(
+        (model.range.end != usize::MAX).then(|| format!("--range={}:{}", model.range.start, model.range.end)),
+    );
+    let patterns = model.patterns.iter().flat_map(|pattern| ["-e".into(), os_string(pattern.clone())]);
+    words.into_iter().map(OsString::from).chain(patterns).collect()
+}
+
+/// A pipe that holds `text`, and a name that opens it.
+fn as_pipe(text: &[u8]) -> Option<(io::PipeReader, String)> {
+    let (reader, mut writer) = io::pipe().ok()?;
+    writer.write_all(text).ok()?;
+    let name = format!("/dev/fd/{}", std::os::fd::AsRawFd::as_raw_fd(&reader));
+    Some((reader, name))
+}
+
+#[derive(Clone, Default)]
+struct Captured(Arc<Mutex<Vec<u8>>>);
+
+impl Write for Captured {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        self.0.lock().unwrap().write(bytes)
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        Ok(())
+    }
+}
+
+/// What the command prints, without what may differ between runs, and its exit status.
+fn run(arguments: &[OsString], path: &Path, tuning: Tuning) -> (Vec<u8>, u8) {
+    let (stdout, stderr) = (Captured::default(), Captured::default());
+    let mut console =
+        Console::new("kmpgrep".to_owned(), Box::new(stdout.clone()), Box::new(stderr.clone()), false);
+    let environment = Environment { allows_color: true, tuning, ..Environment::default() };
+    let status = cli::run([arguments, &[path.into()]].concat(), &environment, &mut console);
+
+    let (stdout, stderr) = (stdout.0.lock().unwrap(), stderr.0.lock().unwrap());
+    let is_steady = |line: &&[u8]| [&b" matches\n"[..], b" lines\n"].iter().any(|end| line.ends_with(end));
+    let mut printed = Vec::new();
+    for line in stdout.lines_with_terminator().chain(stderr.lines_with_terminator().filter(is_steady)) {
+        match (line.find("\"elapsed"), line.rfind("\"matched_lines")) {
+            (Some(start), Some(end)) => printed.extend([&line[..start], &line[end..]].concat()),
+            _ => printed.extend(line),
+        }
+    }
+    (printed.replace(path.as_os_str().as_encoded_bytes(), "NAME"), status)
+}

@@ -1,0 +1,39 @@
+//! Holds the fast paths against slow code that is plainly right.
+//!
+//! Each check makes a case out of arbitrary bytes and panics if it fails. The tests below give the checks
+//! seeded random bytes, and the targets in `fuzz/` give them a fuzzer's.
+
+mod choices;
+mod command;
+mod model;
+mod naive;
+mod starts;
+
+pub use command::check_command;
+pub use starts::check_starts;
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// `KMPGREP_TEST_SCALE=100` runs a hundred times as many cases.
+    fn for_each_seed(cases: u64, check: impl Fn(&[u8])) {
+        let scale: u64 = std::env::var("KMPGREP_TEST_SCALE").map_or(1, |scale| scale.parse().unwrap());
+        for seed in 0..cases * scale {
+            let mut bytes = [0; 1024];
+            fastrand::Rng::with_seed(seed).fill(&mut bytes);
+            check(&bytes);
+        }
+    }
+
+    #[test]
+    fn every_matcher_finds_what_a_naive_search_does() {
+        for_each_seed(6000, check_starts);
+    }
+
+    #[test]
+    fn the_command_prints_what_a_line_by_line_model_does_however_the_work_is_cut_up() {
+        let folder = tempfile::tempdir().unwrap();
+        for_each_seed(4000, |bytes| check_command(bytes, folder.path()));
+    }
+}

@@ -1,0 +1,190 @@
+//! What the command should print, worked out with the whole text in memory and one line at a time.
+
+use super::naive;
+use std::io::Write;
+use std::ops::Range;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Mode {
+    Lines,
+    Count,
+    List,
+    OnlyMatching,
+    Around(usize),
+    CountMatches,
+    Offsets,
+    Tally,
+}
+
+#[derive(Clone, Debug)]
+pub struct Model {
+    pub mode: Mode,
+    pub patterns: Vec<Vec<u8>>,
+    pub ignore_case: bool,
+    pub words: bool,
+    pub whole_lines: bool,
+    pub invert: bool,
+    pub overlap: bool,
+    pub multiline: bool,
+    pub line_numbers: bool,
+    pub byte_offsets: bool,
+    pub max_count: Option<usize>,
+    /// Lines before and after.
+    pub context: Option<(usize, usize)>,
+    pub range: Range<usize>,
+}
+
+impl Model {
+    fn fits(&self, text: &[u8], found: &Range<usize>) -> bool {
+        let (before, after) = (&text[..found.start], &text[found.end..]);
+        let ends_line = !found.is_empty() && text[found.end - 1] == b'\n';
+        if self.whole_lines {
+            matches!(before, [] | [.., b'\n'])
+                && (ends_line || matches!(after, [] | [b'\n', ..] | [b'\r', b'\n', ..]))
+        } else {
+            !self.words
+                || !(naive::is_word_before(text, found.start)
+                    || (!ends_line && naive::is_word_after(text, found.end)))
+        }
+    }
+
+    /// The longest match of `patterns` at each offset.
+    fn occurrences(&self, text: &[u8], patterns: &[Vec<u8>]) -> Vec<Range<usize>> {
+        let longest_at = |start: usize| {
+            let ends = patterns
+                .iter()
+                .filter_map(|pattern| naive::match_end(text, start, pattern, self.ignore_case));
+            ends.map(|end| start..end)
+                .filter(|found| !found.is_empty() && self.fits(text, found))
+                .max_by_key(|found| found.end)
+        };
+        (0..text.len()).filter_map(longest_at).collect()
+    }
+
+    /// Standard output for the file `name`, and whether anything is selected.
+    pub fn run(&self, text: &[u8], name: &str) -> (Vec<u8>, bool) {
+        let mut lines: Vec<Range<usize>> = Vec::new();
+        for line in text.split_inclusive(|&byte| byte == b'\n') {
+            let start = lines.last().map_or(0, |last| last.end);
+            lines.push(start..start + line.len());
+        }
+        let line_of = |offset: usize| lines.partition_point(|line| line.end <= offset);
+        let all = self.occurrences(text, &self.patterns);
+        let mut from = 0;
+        let mut taken = all.clone();
+        taken.retain(|found| {
+            let is_taken = self.overlap || found.start >= from;
+            from = if is_taken { found.end } else { from };
+            is_taken
+        });
+
+        let matches_empty = |line: &Range<usize>| {
+            let end = line.end - usize::from(text[line.end - 1] == b'\n');
+            self.patterns.contains(&Vec::new())
+                && (line.start..=end).any(|at| !naive::cuts_char(text, at) && self.fits(text, &(at..at)))
+        };
+        let is_matched = |line: &Range<usize>| {
+            matches_empty(line)
+                || match self.mode {
+                    Mode::Lines | Mode::Count | Mode::List => {
+                        all.iter().any(|found| found.start < line.end && found.end > line.start)
+                    }
+                    _ => taken.iter().any(|found| line.contains(&found.start)),
+                }
+        };
+        let limit = self.max_count.unwrap_or(usize::MAX);
+        let is_selected = |&index: &usize| {
+            self.range.contains(&lines[index].start) && is_matched(&lines[index]) != self.invert
+        };
+        let selected: Vec<usize> = (0..lines.len()).filter(is_selected).take(limit).collect();
+        let is_shown = |index: usize| {
+            let (before, after) = self.context.unwrap_or_default();
+            selected.iter().any(|&chosen| (chosen.saturating_sub(before)..=chosen + after).contains(&index))
+        };
+
+        let mut out = Vec::new();
+        let prefix = |out: &mut Vec<u8>, offset: usize, separator: char| {
+            if self.line_numbers {
+                write!(out, "{}{separator}", line_of(offset) + 1).unwrap();
+            }
+            if self.byte_offsets {
+                write!(out, "{offset}{separator}").unwrap();
+            }
+        };
+        let in_range = |found: &&Range<usize>| self.range.contains(&found.start);
+        match self.mode {
+            Mode::Count => writeln!(out, "{}", selected.len()).unwrap(),
+            Mode::List if selected.is_empty() => {}
+            Mode::List => writeln!(out, "{name}").unwrap(),
+            Mode::CountMatches => {
+                writeln!(
+                    out,
+                    "{}",
+                    taken.iter().filter(|found| selected.contains(&line_of(found.start))).count()
+                )
+                .unwrap();
+            }
+            Mode::Offsets => {
+                for found in taken.iter().filter(in_range).take(limit) {
+                    prefix(&mut out, found.start, ':');
+                    writeln!(out, "{}", found.start).unwrap();
+                }
+            }
+            Mode::Tally => {
+                for pattern in &self.patterns {
+                    write!(
+                        out,
+                        "{}\t",
+                        self.occurrences(text, std::slice::from_ref(pattern)).iter().filter(in_range).count()
+                    )
+                    .unwrap();
+                    out.extend([pattern, &b"\n"[..]].concat());
+                }
+            }
+            Mode::Lines | Mode::OnlyMatching | Mode::Around(_) => {
+                let mut previous = None;
+                for (index, line) in lines.iter().enumerate().filter(|&(index, _)| is_shown(index)) {
+                    if self.context.is_some()
+                        && previous.replace(index).is_some_and(|previous| previous + 1 != index)
+                    {
+                        out.extend(b"--\n");
+                    }
+                    let is_chosen = selected.contains(&index);
+                    let separator = if is_chosen { ':' } else { '-' };
+                    if self.mode == Mode::Lines {
+                        prefix(&mut out, line.start, separator);
+                        out.extend(text[line.clone()].strip_suffix(b"\n").unwrap_or(&text[line.clone()]));
+                        out.push(b'\n');
+                        continue;
+                    }
+                    for found in
+                        taken.iter().filter(|found| line.contains(&found.start) && is_chosen != self.invert)
+                    {
+                        prefix(&mut out, found.start, separator);
+                        out.extend(&text[self.widen(text, found, line.start)]);
+                        out.push(b'\n');
+                    }
+                }
+            }
+        }
+        let is_found = match self.mode {
+            Mode::Offsets | Mode::Tally => {
+                taken.iter().any(|found| in_range(&found)) || lines.iter().any(matches_empty)
+            }
+            _ => !selected.is_empty(),
+        };
+        (out, is_found)
+    }
+
+    fn widen(&self, text: &[u8], found: &Range<usize>, line_start: usize) -> Range<usize> {
+        let Mode::Around(distance) = self.mode else { return found.clone() };
+        let ends_line = |&at: &usize| {
+            matches!(text[at..], [] | [b'\n', ..] | [b'\r', b'\n', ..]) || text[at - 1] == b'\n'
+        };
+        let line_end = (found.end..).find(ends_line).unwrap_or(text.len());
+        let whole = |&at: &usize| !naive::cuts_char(text, at);
+        let start = (found.start.saturating_sub(distance).max(line_start)..found.start).find(whole);
+        let end = (found.end..=line_end.min(found.end + distance)).rfind(whole);
+        start.unwrap_or(found.start)..end.unwrap_or(found.end)
+    }
+}
