@@ -2,7 +2,7 @@
 
 use super::offset_map::OffsetMap;
 use super::sys;
-use crate::matcher::{Chunk, Isa};
+use crate::matcher::{Chunk, Isa, find_near, rfind_near};
 use std::cell::RefCell;
 use std::fs::File;
 use std::ops::Range;
@@ -28,7 +28,7 @@ impl LineRules {
     #[inline]
     pub fn find(&self, bytes: &[u8]) -> Option<usize> {
         match self.nul_terminates {
-            false => memchr::memchr(self.terminator, bytes),
+            false => find_near(self.terminator, bytes),
             true => memchr::memchr2(self.terminator, 0, bytes),
         }
     }
@@ -36,7 +36,7 @@ impl LineRules {
     #[inline]
     pub fn rfind(&self, bytes: &[u8]) -> Option<usize> {
         match self.nul_terminates {
-            false => memchr::memrchr(self.terminator, bytes),
+            false => rfind_near(self.terminator, bytes),
             true => memchr::memrchr2(self.terminator, 0, bytes),
         }
     }
@@ -83,8 +83,14 @@ impl Window<'_> {
     /// The offset after the last terminator in `range`. Bytes before the window are not examined.
     #[inline]
     pub fn last_line_start(&self, range: Range<u64>) -> Option<u64> {
-        let visible = self.visible(range.clone());
-        self.lines.rfind(visible).map(|index| range.end - (visible.len() - index - 1) as u64)
+        if range.is_empty() || range.end <= self.chunk.base {
+            return None;
+        }
+        // Looking past a short range's start is cheaper than stopping exactly there.
+        let from = range.start.saturating_sub(64);
+        let visible = self.visible(from..range.end);
+        let start = range.end - (visible.len() - self.lines.rfind(visible)? - 1) as u64;
+        (start > range.start).then_some(start)
     }
 
     /// How many terminators `range` has. Bytes before the window are not examined.

@@ -3,6 +3,7 @@
 use super::filter::{LongVariants, ProbePlan};
 use super::folded::{self, Folded};
 use super::set::{PatternSet, SetScanner};
+use super::whole::WholeProbes;
 use super::{Automaton, Chunk, Exact, Isa, PatternList, Scanner, unicode};
 use std::borrow::Cow;
 
@@ -53,10 +54,23 @@ enum Kind {
     Set(Box<PatternSet>),
 }
 
+impl Kind {
+    fn probe_plan(&self) -> Option<ProbePlan<'_>> {
+        match self {
+            Self::One(automaton) => Some(ProbePlan::exact(automaton.pattern())),
+            Self::OneFolded { letters, free_bits, long_variants, .. } => {
+                Some(ProbePlan { bytes: letters, free_bits, long_variants })
+            }
+            Self::Nothing | Self::Set(_) => None,
+        }
+    }
+}
+
 /// Compiled patterns, which threads share. Empty ones are left out.
 #[derive(Debug)]
 pub struct Matcher {
     kind: Kind,
+    whole_probes: Option<WholeProbes>,
     ignore_case: bool,
     longest_match: usize,
     isa: Isa,
@@ -91,7 +105,13 @@ impl Matcher {
         // The Kelvin sign takes three bytes to `k`'s one, and no letter grows more.
         let growth = if ignore_case { 3 } else { 1 };
         let longest_match = growth * patterns.iter().map(<[u8]>::len).max().unwrap_or(0);
-        Self { kind, ignore_case, longest_match, isa }
+        let whole_probes = kind.probe_plan().and_then(|plan| WholeProbes::new(plan, isa));
+        Self { kind, whole_probes, ignore_case, longest_match, isa }
+    }
+
+    #[inline]
+    pub fn whole_probes(&self) -> Option<&WholeProbes> {
+        self.whole_probes.as_ref()
     }
 
     /// No match has more bytes than this.
@@ -140,17 +160,14 @@ impl Matcher {
     }
 
     pub fn finder(&self, want: Want) -> Finder<'_> {
-        match &self.kind {
-            Kind::Nothing => Finder::Nothing,
-            Kind::One(automaton) => {
-                Finder::One(Scanner::new(automaton, ProbePlan::exact(automaton.pattern()), self.isa))
-            }
-            Kind::OneFolded { automaton, letters, free_bits, long_variants } => {
-                let plan = ProbePlan { bytes: letters, free_bits, long_variants };
+        match (&self.kind, self.kind.probe_plan()) {
+            (Kind::One(automaton), Some(plan)) => Finder::One(Scanner::new(automaton, plan, self.isa)),
+            (Kind::OneFolded { automaton, .. }, Some(plan)) => {
                 Finder::OneFolded(Scanner::new(automaton, plan, self.isa))
             }
-            Kind::Set(set) if self.ignore_case => Finder::SetFolded(SetScanner::new(set, want)),
-            Kind::Set(set) => Finder::Set(SetScanner::new(set, want)),
+            (Kind::Set(set), _) if self.ignore_case => Finder::SetFolded(SetScanner::new(set, want)),
+            (Kind::Set(set), _) => Finder::Set(SetScanner::new(set, want)),
+            _ => Finder::Nothing,
         }
     }
 }

@@ -24,6 +24,8 @@ mod text;
 #[cfg(feature = "cli")]
 pub mod unicode;
 mod vector;
+#[cfg(feature = "cli")]
+mod whole;
 
 pub use automaton::Automaton;
 pub use chunk::Chunk;
@@ -34,4 +36,4 @@ pub use finder::{Finder, Gate, Matcher, NoGate, Span, Want};
 pub use list::PatternList;
 pub use scanner::Scanner;
 pub use text::{Exact, Text};
-pub use vector::Isa;
+pub use vector::{BLOCK_WORDS, Isa, Probe, WORD, find_near, rfind_near, set_bits};

@@ -59,11 +59,17 @@ pub fn without_unfinished(bytes: &[u8]) -> &[u8] {
     &bytes[..enclosing_start(bytes, bytes.len()).unwrap_or(bytes.len())]
 }
 
+/// As [`is_word`], without a branch. False beyond ASCII.
+#[inline]
+pub fn is_ascii_word(byte: u8) -> bool {
+    ((byte | 0x20).wrapping_sub(b'a') < 26) | (byte.wrapping_sub(b'0') < 10) | (byte == b'_')
+}
+
 /// A letter, a decimal digit or the underscore.
 #[inline]
 pub fn is_word(letter: char) -> bool {
     if letter.is_ascii() {
-        return letter.is_ascii_alphanumeric() || letter == '_';
+        return is_ascii_word(letter as u8);
     }
     let code = u32::from(letter);
     let range = DECIMAL_DIGITS.partition_point(|&(_, last)| last < code);

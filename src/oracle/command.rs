@@ -28,14 +28,20 @@ const UNMODELLED: [&[&str]; 9] = [
 /// Panics unless the command prints what it should. Writes a file in `folder`.
 pub fn check_command(bytes: &[u8], folder: &Path) {
     let mut choices = Choices::new(bytes);
-    let tuning = tiny_tuning(&mut choices);
+    let mut tuning = tiny_tuning(&mut choices);
     let way =
         choices.pick(&[&["-j1", "--no-mmap"], &["-j1", "--mmap"], &["-j3", "--no-mmap"], &["-j3", "--mmap"]]);
     let (is_piped, is_modelled) = (choices.one_in(4), !choices.one_in(3));
     let (unmodelled, has_nul) = (choices.pick(&UNMODELLED), !is_modelled && choices.one_in(5));
     let mut model = model(&mut choices);
     let line_ends: &[&[u8]] = if has_nul { &[b"\n", b"\n", b"\0"] } else { &[b"\n", b"\n", b"\n", b"\r\n"] };
-    let text = choices.text(&model.patterns, line_ends, 600);
+    let mut text = choices.text(&model.patterns, line_ends, 600);
+    if choices.one_in(10) {
+        // Enough matching lines in one window for them to be taken from bit masks.
+        text = text[..text.len().min(80)].repeat(50);
+        (tuning.read_size, tuning.stride, tuning.map_size) = (700, 700, 1500);
+        (tuning.sizes.smallest_part, tuning.sizes.largest_part) = (1024, 2048);
+    }
     if model.context.is_none() && !model.patterns.contains(&Vec::new()) && choices.one_in(4) {
         let start = choices.below(text.len() + 50);
         model.range = start..start + choices.below(text.len() + 2);

@@ -60,12 +60,14 @@ pub trait Content {
 
 /// A line to print. Ranges count the bytes that were searched, which may be decoded ones.
 #[derive(Clone, Debug)]
-pub struct Line {
+pub struct Line<'a> {
     pub role: Role,
     pub number: u64,
     pub file_offset: u64,
     /// Without the terminator.
     pub range: Range<u64>,
+    /// The bytes of `range`, if they are in memory.
+    pub text: Option<&'a [u8]>,
     /// Where column 1 is: after a byte-order mark.
     pub text_start: u64,
     pub is_terminated: bool,
@@ -191,7 +193,7 @@ pub trait Printer: Sync {
     fn finish(&self, _out: &mut Vec<u8>, _totals: &Totals, _elapsed: Duration) {}
 }
 
-#[inline]
+#[inline(always)]
 fn put_number(out: &mut Vec<u8>, number: u64) {
     out.extend_from_slice(itoa::Buffer::new().format(number).as_bytes());
 }

@@ -14,8 +14,13 @@ impl Printer for OffsetPrinter {
         let palette = &self.layout.palette;
         self.layout.name_field(&mut out.bytes, subject, b':');
         if self.layout.line_numbers {
-            palette.line_number.paint(&mut out.bytes, |out| put_number(out, excerpt.line_number));
-            palette.separator.paint(&mut out.bytes, |out| out.push(b':'));
+            self.layout.number_field(
+                &mut out.bytes,
+                subject,
+                &palette.line_number,
+                excerpt.line_number,
+                b':',
+            );
         }
         palette.offset.paint(&mut out.bytes, |out| put_number(out, excerpt.file_offset));
         if self.shows_bytes {

@@ -37,27 +37,37 @@ impl Layout {
     pub(super) fn prefix(&self, out: &mut Vec<u8>, subject: &Subject, position: Position, has_text: bool) {
         let separator = if position.role == Role::Selected { b':' } else { b'-' };
         self.name_field(out, subject, separator);
-        let mut number_field = |style: &Style, number: u64| {
-            style.paint(out, |out| {
-                if self.initial_tab {
-                    self.pad(out, subject, number);
-                }
-                put_number(out, number);
-            });
-            self.palette.separator.paint(out, |out| out.push(separator));
-        };
+        let palette = &self.palette;
         if self.line_numbers {
-            number_field(&self.palette.line_number, position.line_number);
+            self.number_field(out, subject, &palette.line_number, position.line_number, separator);
         }
         if let Some(column) = position.column.filter(|_| self.columns) {
-            number_field(&self.palette.line_number, column);
+            self.number_field(out, subject, &palette.line_number, column, separator);
         }
         if self.offsets {
-            number_field(&self.palette.offset, position.file_offset);
+            self.number_field(out, subject, &palette.offset, position.file_offset, separator);
         }
         if self.initial_tab && has_text && self.has_prefix(subject) {
             out.push(b'\t');
         }
+    }
+
+    #[inline(always)]
+    pub(super) fn number_field(
+        &self,
+        out: &mut Vec<u8>,
+        subject: &Subject,
+        style: &Style,
+        number: u64,
+        separator: u8,
+    ) {
+        style.start(out);
+        if self.initial_tab {
+            self.pad(out, subject, number);
+        }
+        put_number(out, number);
+        style.end(out);
+        self.palette.separator.paint(out, |out| out.push(separator));
     }
 
     /// Pads to the width of the largest number that the input could give, as grep does.

@@ -39,6 +39,7 @@ impl TextPrinter {
         }
     }
 
+    #[inline]
     fn prefix(&self, out: &mut Out, subject: &Subject, line: &Line, found: Option<&Match>) {
         let points_at_match = self.offset_of_match || self.listing != Listing::Line;
         let position = Position {
@@ -106,6 +107,11 @@ impl Printer for TextPrinter {
         line: &Line,
         content: &mut dyn Content,
     ) -> io::Result<()> {
+        if let Some(text) = line.text.filter(|_| !self.layout.is_pretty && !self.uses_matches()) {
+            self.prefix(out, subject, line, None);
+            out.put(text)?;
+            return self.end_record(out);
+        }
         let may_match = (line.role == Role::Selected) != self.inverted;
         let mut found = if may_match && self.uses_matches() { content.next_match()? } else { None };
         if self.listing == Listing::Line || (found.is_none() && self.listing == Listing::LineForEachMatch) {

@@ -1,6 +1,8 @@
 //! Counts selected lines, without ever holding one.
 
 use super::cursor::{Cursor, LOOKBEHIND};
+use super::dense::Density;
+use super::edges::Edges;
 use super::part::{Flow, Keep, Scan, Work};
 use super::select::{Consumer, Run};
 use crate::input::Tape;
@@ -9,8 +11,9 @@ use std::io;
 /// The usual count. It needs no line's start, and an inverted count is the lines that are left over.
 pub struct LineCount<'c, 'q> {
     cursor: &'c mut Cursor<'q>,
+    density: Density,
     matched_lines: u64,
-    /// Whether the line that goes on at `at` has been counted as matched.
+    /// Whether the line that goes on at `at` has a match. It is counted at its end.
     in_matched_line: bool,
     at: u64,
     /// The terminators before `counted_to`.
@@ -22,6 +25,7 @@ impl<'c, 'q> LineCount<'c, 'q> {
     pub fn new(cursor: &'c mut Cursor<'q>, start: u64) -> Self {
         Self {
             cursor,
+            density: Density::default(),
             matched_lines: 0,
             in_matched_line: false,
             at: start,
@@ -34,7 +38,14 @@ impl<'c, 'q> LineCount<'c, 'q> {
 impl Scan for LineCount<'_, '_> {
     fn feed(&mut self, tape: &mut Tape, work: &mut Work) -> io::Result<Flow> {
         let (window, own) = (&tape.window, work.part.own.clone());
+        let edges = Edges { patterns: &work.query.patterns, window };
+        self.at = self.at.max(self.cursor.frontier(window));
         loop {
+            while let Some(block) = self.density.block(edges, self.at, own.end, &mut self.in_matched_line) {
+                self.matched_lines += block.matched_lines;
+                self.at = block.end();
+                self.cursor.skip_to(self.at);
+            }
             if self.in_matched_line {
                 let line_end = window.line_end(self.at);
                 self.at = line_end.unwrap_or(window.chunk.end());
@@ -43,19 +54,23 @@ impl Scan for LineCount<'_, '_> {
                 if self.in_matched_line {
                     break;
                 }
+                self.matched_lines += 1;
+                self.density.note(edges.patterns, 1, self.at);
+                continue;
             }
             let Some(span) = self.cursor.next(window).filter(|span| span.start < own.end) else { break };
-            (self.matched_lines, self.in_matched_line, self.at) = (self.matched_lines + 1, true, span.end);
+            (self.in_matched_line, self.at) = (true, span.end);
         }
 
         let end = window.chunk.end().min(own.end);
-        work.report.totals.lines = self.matched_lines;
+        let matched_lines = self.matched_lines + u64::from(self.in_matched_line);
+        work.report.totals.lines = matched_lines;
         if work.query.invert {
             self.terminators += window.count_terminators(self.counted_to..end);
             self.counted_to = self.counted_to.max(end);
             let has_open_line = end > own.start && !window.is_line_start(end) && end < own.end;
             work.report.totals.lines =
-                (self.terminators + u64::from(has_open_line)).saturating_sub(self.matched_lines);
+                (self.terminators + u64::from(has_open_line)).saturating_sub(matched_lines);
         }
         work.report.found = work.report.totals.lines > 0;
         let frontier = self.cursor.frontier(window);

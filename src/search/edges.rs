@@ -25,6 +25,8 @@ pub struct Patterns {
     holds_nul: Vec<bool>,
     /// Whether a pattern is not UTF-8, and so could match inside a character.
     may_cut_chars: bool,
+    /// Whether whole words are all that is asked of a match.
+    is_plain_word: bool,
 }
 
 impl Patterns {
@@ -49,8 +51,11 @@ impl Patterns {
         }
         let may_cut_chars =
             !list.joined().is_ascii() && list.iter().any(|pattern| str::from_utf8(pattern).is_err());
+        let is_plain_word =
+            matches!(edge, Edge::Word { .. }) && holds_nul.is_empty() && !may_cut_chars && !multiline;
         Self {
             matcher,
+            is_plain_word,
             edge,
             has_empty: list.iter().any(<[u8]>::is_empty),
             multiline,
@@ -91,6 +96,19 @@ pub struct Edges<'a> {
 }
 
 impl Edges<'_> {
+    /// Whether both edges of `span` fit. The window must hold the bytes that decide.
+    #[inline(always)]
+    pub fn fit(&self, span: Span) -> bool {
+        let chunk = self.window.chunk;
+        if self.patterns.is_plain_word
+            && let (Some(before), Some(after)) = (chunk.get(span.start.wrapping_sub(1)), chunk.get(span.end))
+            && (before | after).is_ascii()
+        {
+            return !(unicode::is_ascii_word(before) | unicode::is_ascii_word(after));
+        }
+        self.may_start(span.start) && self.may_end(span) == Some(true)
+    }
+
     #[inline]
     pub fn may_start(&self, offset: u64) -> bool {
         let chunk = self.window.chunk;
@@ -98,7 +116,7 @@ impl Edges<'_> {
             Edge::Anything => true,
             Edge::Line => self.window.is_line_start(offset) || offset == self.window.lines.text_start,
             Edge::Word { marks } => match chunk.slice(chunk.base..offset) {
-                [.., byte @ ..0x80] => !is_word(char::from(*byte), false),
+                [.., byte @ ..0x80] => !unicode::is_ascii_word(*byte),
                 before => !bstr::decode_last_utf8(before).0.is_some_and(|letter| is_word(letter, marks)),
             },
         };

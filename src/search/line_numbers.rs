@@ -87,11 +87,11 @@ impl<'a> LineNumbers<'a> {
         self.count
     }
 
-    /// Spares counting a line that is known to end at `end`.
+    /// Spares counting `range`, which is known to hold `lines`.
     #[inline]
-    pub fn skip_line(&mut self, line: &Range<u64>) {
-        if self.at == line.start && line.end <= self.own_end {
-            (self.at, self.count) = (line.end, self.count + 1);
+    pub fn skip_lines(&mut self, range: &Range<u64>, lines: u64) {
+        if self.at == range.start && range.end <= self.own_end {
+            (self.at, self.count) = (range.end, self.count + lines);
         }
     }
 

@@ -128,6 +128,8 @@ impl<'c, 'q> Lister<'c, 'q> {
             file_offset,
             range: range.start..range.end - u64::from(is_terminated),
             text_start: range.start.max(window.lines.text_start),
+            text: (range.start >= window.chunk.base)
+                .then(|| window.chunk.slice(range.start..range.end - u64::from(is_terminated))),
             is_terminated,
             ends_in_crlf: window.lines.crlf && ending == *b"\r\n",
         };
@@ -166,7 +168,7 @@ impl Consumer for Lister<'_, '_> {
             let mut number = 0;
             if work.owns(line.start) {
                 number = work.line_number(tape, line.start)?;
-                work.numbers.skip_line(&line);
+                work.numbers.skip_lines(&line, 1);
                 work.take_lines(1, line.end);
             }
             let (start, number) = self.joined.take().unwrap_or((line.start, number));

@@ -8,6 +8,7 @@
 mod content;
 mod count;
 mod cursor;
+mod dense;
 mod edges;
 mod hints;
 mod ledger;

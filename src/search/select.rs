@@ -2,8 +2,11 @@
 //! first: a match is found, and then its line.
 
 use super::cursor::{Cursor, LOOKBEHIND};
+use super::dense::{Block, Density};
+use super::edges::Edges;
 use super::part::{Flow, Keep, Scan, Work};
 use crate::input::{Tape, Window};
+use crate::matcher::{WORD, set_bits};
 use std::io;
 use std::ops::Range;
 
@@ -40,12 +43,22 @@ pub struct Selection<'c, 'q, C> {
     /// Where the matches so far end. If that is past `undecided`, that line has one.
     touched: u64,
     counted_to: u64,
+    density: Density,
 }
 
 impl<'c, 'q, C: Consumer> Selection<'c, 'q, C> {
     pub fn new(cursor: &'c mut Cursor<'q>, consumer: C, work: &Work) -> Self {
         let (invert, undecided) = (work.query.invert, work.part.lines.start);
-        Self { cursor, consumer, invert, undecided, examined: undecided, touched: 0, counted_to: 0 }
+        Self {
+            cursor,
+            consumer,
+            invert,
+            undecided,
+            examined: undecided,
+            touched: 0,
+            counted_to: 0,
+            density: Density::default(),
+        }
     }
 
     /// Takes one match from each line, and skips the rest of it.
@@ -69,11 +82,63 @@ impl<'c, 'q, C: Consumer> Selection<'c, 'q, C> {
                 return Ok(true);
             };
             self.cursor.skip_to(end);
-            let goes_on = self.hand_over(tape, work, end, true, true)?;
+            self.density.note(&work.query.patterns, 1, end);
+            let goes_on = self.hand_over(tape, work, end, true, true)? && self.by_masks(tape, work)?;
             if !goes_on || end == window.chunk.end() {
                 return Ok(goes_on);
             }
         }
+    }
+
+    /// Takes whole blocks from the first undecided line on, while matches are dense.
+    #[inline]
+    fn by_masks(&mut self, tape: &mut Tape, work: &mut Work) -> io::Result<bool> {
+        let edges = Edges { patterns: &work.query.patterns, window: &{ tape.window } };
+        let (mut at, mut in_matched_line) = (self.undecided, false);
+        while let Some(block) = self.density.block(edges, at, work.part.lines.end, &mut in_matched_line) {
+            if !self.take_block(tape, work, &block)? {
+                return Ok(false);
+            }
+            at = block.end();
+            (self.examined, self.touched) = (at, self.undecided + u64::from(in_matched_line));
+            self.cursor.skip_to(at);
+        }
+        Ok(true)
+    }
+
+    /// Decides the lines that end in `block`. It visits only the selected ones.
+    #[inline(never)]
+    fn take_block(&mut self, tape: &mut Tape, work: &mut Work, block: &Block) -> io::Result<bool> {
+        let (mut line_start, mut rejected_lines) = (self.undecided, 0);
+        let after_last = |word: usize, ends: u64| {
+            block.start + ((word + 1) * WORD) as u64 - u64::from(ends.leading_zeros())
+        };
+        self.touched = 0;
+        for word in 0..block.words {
+            let mut ends = block.terminators[word];
+            for bit in set_bits(if self.invert { ends ^ block.matched[word] } else { block.matched[word] }) {
+                let earlier = ends & ((1 << bit) - 1);
+                let start = if earlier == 0 { line_start } else { after_last(word, earlier) };
+                line_start = after_last(word, 1 << bit);
+                ends ^= earlier | 1 << bit;
+                let rejected = self.undecided..start;
+                if !self.hand_over(tape, work, start, self.invert, false)? {
+                    return Ok(false);
+                }
+                if work.query.line_numbers {
+                    work.numbers.skip_lines(
+                        &rejected,
+                        u64::from(std::mem::take(&mut rejected_lines) + earlier.count_ones()),
+                    );
+                }
+                if !self.hand_over(tape, work, line_start, !self.invert, true)? {
+                    return Ok(false);
+                }
+            }
+            line_start = std::hint::select_unpredictable(ends == 0, line_start, after_last(word, ends));
+            rejected_lines += if work.query.line_numbers { ends.count_ones() } else { 0 };
+        }
+        self.hand_over(tape, work, line_start, self.invert, false)
     }
 
     /// Takes every match: any may reach further than the one before, or has to be counted.

@@ -4,7 +4,7 @@
 //! multiple of `stride`. So only those are hashed, and a hit is narrowed down by the patterns' first grams.
 
 use crate::matcher::unicode;
-use crate::matcher::vector::WORD;
+use crate::matcher::vector::{WORD, set_bits};
 
 const GRAM: usize = 8;
 /// Bytes that differ only in this bit hash alike when case is ignored, which covers ASCII.
@@ -100,15 +100,6 @@ impl Grams {
         }
         occupied
     }
-}
-
-#[inline(always)]
-fn set_bits(mut bits: u64) -> impl Iterator<Item = usize> {
-    std::iter::from_fn(move || {
-        let lowest = (bits != 0).then(|| bits.trailing_zeros() as usize)?;
-        bits &= bits - 1;
-        Some(lowest)
-    })
 }
 
 /// The eight bytes at `at`, padded with zeros.

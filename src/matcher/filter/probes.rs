@@ -12,12 +12,14 @@ use crate::matcher::{Chunk, Isa};
 const SHORT_PATTERN: usize = 3;
 /// Probes are first chosen among this many positions, so that they fit in any but the smallest chunk.
 const NEAR: usize = 256;
-const SAMPLE: usize = 2048;
+const SAMPLE: usize = 4096;
 /// A false candidate costs about as much as one more probe over this many bytes.
 const BYTES_PER_FALSE_CANDIDATE: u64 = 4096;
 /// With false candidates closer than this, textbook steps are faster.
 const USELESS_GAP: u64 = 4;
-const FIRST_PATIENCE: u64 = 16;
+/// After this many bytes the probes are chosen anew, so that one hard stretch does not slow all the rest.
+const MEMORY: u64 = 16 << 20;
+const FIRST_PATIENCE: u64 = 32;
 const LAST_PATIENCE: u64 = 4096;
 const REST_BLOCKS: u32 = 64;
 
@@ -35,7 +37,7 @@ impl<'p> ProbePlan<'p> {
         Self { bytes, free_bits: &[], long_variants: LongVariants::NONE }
     }
 
-    fn probe(&self, offset: usize) -> Probe {
+    pub fn probe(&self, offset: usize) -> Probe {
         let mask = !self.free_bits.get(offset).unwrap_or(&0);
         Probe { offset, mask, value: self.bytes[offset] & mask }
     }
@@ -53,6 +55,7 @@ pub struct Probes<'p> {
     /// How many alignments have been tested: in all, and by the last review.
     tested: u64,
     tested_at_review: u64,
+    tested_at_sample: u64,
     false_candidates: u64,
     /// How many false candidates lead to a review.
     patience: u64,
@@ -70,6 +73,7 @@ impl<'p> Probes<'p> {
             sampled: plan.bytes.len() <= SHORT_PATTERN,
             tested: 0,
             tested_at_review: 0,
+            tested_at_sample: 0,
             false_candidates: 0,
             patience: FIRST_PATIENCE,
             resting_blocks: 0,
@@ -127,6 +131,7 @@ impl<'p> Probes<'p> {
             (u32::from(frequency(offset)) + 1) * if offset.abs_diff(first) == 1 { 2 } else { 1 }
         });
         (self.chosen[0], self.count, self.sampled) = (self.plan.probe(first), 1, true);
+        (self.tested_at_sample, self.patience, self.false_candidates) = (self.tested, FIRST_PATIENCE, 0);
         self.add(second.unwrap_or(first));
     }
 
@@ -185,6 +190,10 @@ impl Filter for Probes<'_> {
             }
             self.isa.probe(&fitting[..count], bytes, masks)
         };
+        if self.tested - self.tested_at_sample > MEMORY && self.count > SHORT_PATTERN && bytes.len() >= SAMPLE
+        {
+            self.choose_rarest(&bytes[..SAMPLE]);
+        }
         occupied | self.plan.long_variants.mark(self.isa, bytes, masks)
     }
 }

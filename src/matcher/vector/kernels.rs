@@ -4,7 +4,7 @@
 //! kernel checks its own bounds before it loads anything.
 
 use super::{BLOCK_WORDS, NibbleProbe, Probe, WORD, portable};
-use std::arch::x86_64::{_MM_HINT_T0, _mm_prefetch};
+use std::arch::x86_64::{_MM_HINT_T1, _mm_prefetch};
 
 /// The hardware prefetcher stops at each page's end; this bridges the gap.
 const PREFETCH_DISTANCE: usize = 2048;
@@ -13,16 +13,17 @@ pub trait Vector: Copy {
     const NAME: &str;
     const WIDTH: usize;
     const HAS_LOOKUP: bool;
-    /// One truth value a byte.
-    type Flags: Copy;
 
     unsafe fn splat(byte: u8) -> Self;
     /// `WIDTH` bytes must be readable at `at`.
     unsafe fn load(at: *const u8) -> Self;
     unsafe fn and(self, other: Self) -> Self;
-    unsafe fn equal(self, other: Self) -> Self::Flags;
-    unsafe fn both(left: Self::Flags, right: Self::Flags) -> Self::Flags;
-    unsafe fn bits(flags: Self::Flags) -> u64;
+    unsafe fn or(self, other: Self) -> Self;
+    unsafe fn xor(self, other: Self) -> Self;
+    /// A bit for each byte that is equal in both.
+    unsafe fn equal(self, other: Self) -> u64;
+    /// A bit for each eight bytes that are not all zero.
+    unsafe fn nonzero_words(self) -> u64;
 
     /// `entries`, in every 16-byte lane.
     unsafe fn table(entries: &[u8; 16]) -> Self;
@@ -35,21 +36,63 @@ pub trait Vector: Copy {
 /// Fills `masks` from `test`, which is given the address of `V::WIDTH` alignments at a time. Panics unless
 /// `bytes` holds `reach` bytes past the last alignment.
 #[inline(always)]
-fn mark<V: Vector>(bytes: &[u8], reach: usize, masks: &mut [u64], test: impl Fn(*const u8) -> u64) -> u64 {
+unsafe fn mark<V: Vector>(
+    bytes: &[u8],
+    reach: usize,
+    masks: &mut [u64],
+    test: impl Fn(*const u8) -> u64,
+) -> u64 {
     assert!(masks.len() <= BLOCK_WORDS && reach <= bytes.len() && masks.len() * WORD <= bytes.len() - reach);
-    let mut occupied = 0;
-    for (word, mask) in masks.iter_mut().enumerate() {
-        let at = bytes.as_ptr().wrapping_add(word * WORD);
+    let mut any = 0;
+    // The fewer instructions a cache line takes, the more lines the processor has on their way from memory.
+    let mut at = bytes.as_ptr();
+    let (groups, rest) = masks.as_chunks_mut::<4>();
+    for group in groups {
         // SAFETY: a prefetch never faults, whatever the address.
-        unsafe { _mm_prefetch::<_MM_HINT_T0>(at.wrapping_add(PREFETCH_DISTANCE).cast()) };
-        let mut bits = 0;
-        for lane in 0..WORD / V::WIDTH {
-            bits |= test(at.wrapping_add(lane * V::WIDTH)) << (lane * V::WIDTH);
+        unsafe { _mm_prefetch::<_MM_HINT_T1>(at.wrapping_add(PREFETCH_DISTANCE).cast()) };
+        for mask in group {
+            *mask = word_mask::<V>(at, &test);
+            any |= *mask;
+            at = at.wrapping_add(WORD);
         }
-        *mask = bits;
-        occupied |= u64::from(bits != 0) << word;
     }
-    occupied
+    for mask in rest {
+        *mask = word_mask::<V>(at, &test);
+        any |= *mask;
+        at = at.wrapping_add(WORD);
+    }
+    // SAFETY: the caller vouches for the instructions.
+    if any == 0 { 0 } else { unsafe { occupied::<V>(masks) } }
+}
+
+#[inline(always)]
+fn word_mask<V: Vector>(at: *const u8, test: &impl Fn(*const u8) -> u64) -> u64 {
+    let mut mask = 0;
+    for lane in 0..WORD / V::WIDTH {
+        mask |= test(at.wrapping_add(lane * V::WIDTH)) << (lane * V::WIDTH);
+    }
+    mask
+}
+
+/// A bit for each of `bytes` that is `needle`.
+#[inline(always)]
+pub unsafe fn positions<V: Vector>(needle: u8, bytes: &[u8; WORD]) -> u64 {
+    // SAFETY: the caller vouches for the instructions, and `word_mask` stays within one word.
+    word_mask::<V>(bytes.as_ptr(), &|at| unsafe { V::load(at).equal(V::splat(needle)) })
+}
+
+/// A bit for each mask that is not zero.
+#[inline(always)]
+unsafe fn occupied<V: Vector>(masks: &[u64]) -> u64 {
+    let (mut occupied, mut word) = (0, 0);
+    let groups = masks.chunks_exact(V::WIDTH / 8);
+    let rest = groups.remainder();
+    for group in groups {
+        // SAFETY: the caller vouches for the instructions, and a group is one vector long.
+        occupied |= unsafe { V::load(group.as_ptr().cast()).nonzero_words() } << word;
+        word += V::WIDTH / 8;
+    }
+    rest.iter().zip(word..).fold(occupied, |occupied, (&mask, word)| occupied | u64::from(mask != 0) << word)
 }
 
 #[inline(always)]
@@ -88,12 +131,12 @@ unsafe fn probe_with<V: Vector, const COUNT: usize, const EXACT: bool>(
             masks,
             #[inline(always)]
             |at| {
-                let mut passed = tests[0].2.equal(tests[0].2);
+                let mut differences = V::splat(0);
                 for (offset, mask, value) in tests {
                     let text = V::load(at.add(offset));
-                    passed = V::both(passed, if EXACT { text } else { text.and(mask) }.equal(value));
+                    differences = differences.or(if EXACT { text } else { text.and(mask) }.xor(value));
                 }
-                V::bits(passed)
+                differences.equal(V::splat(0))
             },
         )
     }
@@ -141,7 +184,7 @@ unsafe fn probe_nibbles_with<V: Vector, const COUNT: usize>(
                         low.lookup(text.and(nibble)).and(high.lookup(text.shift_nibbles().and(nibble)));
                     buckets = buckets.and(admitted);
                 }
-                V::bits(buckets.equal(zero)) ^ (u64::MAX >> (WORD - V::WIDTH))
+                buckets.equal(zero) ^ (u64::MAX >> (WORD - V::WIDTH))
             },
         )
     }
@@ -155,10 +198,10 @@ pub unsafe fn count<V: Vector>(needle: u8, bytes: &[u8]) -> u64 {
         let needle = V::splat(needle);
         let (mut total, mut at) = (0, 0);
         while at < last {
-            total += u64::from(V::bits(V::load(bytes.as_ptr().add(at)).equal(needle)).count_ones());
+            total += u64::from(V::load(bytes.as_ptr().add(at)).equal(needle).count_ones());
             at += V::WIDTH;
         }
-        let unseen = V::bits(V::load(bytes.as_ptr().add(last)).equal(needle)) >> (at - last);
+        let unseen = V::load(bytes.as_ptr().add(last)).equal(needle) >> (at - last);
         total + u64::from(unseen.count_ones())
     }
 }

@@ -49,15 +49,15 @@ impl Vector for Avx512 {
     const NAME: &str = "AVX-512BW";
     const WIDTH: usize = 64;
     const HAS_LOOKUP: bool = true;
-    type Flags = __mmask64;
 
     intrinsics! {
         fn splat(byte: u8) -> Self = _mm512_set1_epi8(byte as i8);
         fn load(at: *const u8) -> Self = _mm512_loadu_si512(at.cast());
         fn and(self, other: Self) -> Self = _mm512_and_si512(self, other);
-        fn equal(self, other: Self) -> __mmask64 = _mm512_cmpeq_epi8_mask(self, other);
-        fn both(left: __mmask64, right: __mmask64) -> __mmask64 = _kand_mask64(left, right);
-        fn bits(flags: __mmask64) -> u64 = _cvtmask64_u64(flags);
+        fn or(self, other: Self) -> Self = _mm512_or_si512(self, other);
+        fn xor(self, other: Self) -> Self = _mm512_xor_si512(self, other);
+        fn equal(self, other: Self) -> u64 = _mm512_cmpeq_epi8_mask(self, other);
+        fn nonzero_words(self) -> u64 = _mm512_test_epi64_mask(self, self).into();
         fn table(entries: &[u8; 16]) -> Self = _mm512_broadcast_i32x4(Sse2::table(entries));
         fn lookup(self, indices: Self) -> Self = _mm512_shuffle_epi8(self, indices);
         fn shift_nibbles(self) -> Self = _mm512_srli_epi16::<4>(self);
@@ -68,15 +68,16 @@ impl Vector for Avx2 {
     const NAME: &str = "AVX2";
     const WIDTH: usize = 32;
     const HAS_LOOKUP: bool = true;
-    type Flags = Self;
 
     intrinsics! {
         fn splat(byte: u8) -> Self = _mm256_set1_epi8(byte as i8);
         fn load(at: *const u8) -> Self = _mm256_loadu_si256(at.cast());
         fn and(self, other: Self) -> Self = _mm256_and_si256(self, other);
-        fn equal(self, other: Self) -> Self = _mm256_cmpeq_epi8(self, other);
-        fn both(left: Self, right: Self) -> Self = left.and(right);
-        fn bits(flags: Self) -> u64 = u64::from(_mm256_movemask_epi8(flags) as u32);
+        fn or(self, other: Self) -> Self = _mm256_or_si256(self, other);
+        fn xor(self, other: Self) -> Self = _mm256_xor_si256(self, other);
+        fn equal(self, other: Self) -> u64 = u64::from(_mm256_movemask_epi8(_mm256_cmpeq_epi8(self, other)) as u32);
+        fn nonzero_words(self) -> u64 =
+            _mm256_movemask_pd(_mm256_castsi256_pd(_mm256_cmpeq_epi64(self, Self::splat(0)))) as u64 ^ 0xF;
         fn table(entries: &[u8; 16]) -> Self = _mm256_broadcastsi128_si256(Sse2::table(entries));
         fn lookup(self, indices: Self) -> Self = _mm256_shuffle_epi8(self, indices);
         fn shift_nibbles(self) -> Self = _mm256_srli_epi16::<4>(self);
@@ -87,15 +88,18 @@ impl Vector for Sse2 {
     const NAME: &str = "SSE2";
     const WIDTH: usize = 16;
     const HAS_LOOKUP: bool = false;
-    type Flags = Self;
 
     intrinsics! {
         fn splat(byte: u8) -> Self = _mm_set1_epi8(byte as i8);
         fn load(at: *const u8) -> Self = _mm_loadu_si128(at.cast());
         fn and(self, other: Self) -> Self = _mm_and_si128(self, other);
-        fn equal(self, other: Self) -> Self = _mm_cmpeq_epi8(self, other);
-        fn both(left: Self, right: Self) -> Self = left.and(right);
-        fn bits(flags: Self) -> u64 = u64::from(_mm_movemask_epi8(flags) as u32);
+        fn or(self, other: Self) -> Self = _mm_or_si128(self, other);
+        fn xor(self, other: Self) -> Self = _mm_xor_si128(self, other);
+        fn equal(self, other: Self) -> u64 = u64::from(_mm_movemask_epi8(_mm_cmpeq_epi8(self, other)) as u32);
+        fn nonzero_words(self) -> u64 = {
+            let zeros = self.equal(Self::splat(0));
+            u64::from(zeros & 0xFF != 0xFF) | u64::from(zeros >> 8 != 0xFF) << 1
+        };
         fn table(entries: &[u8; 16]) -> Self = Self::load(entries.as_ptr());
         fn shift_nibbles(self) -> Self = _mm_srli_epi16::<4>(self);
     }
