@@ -4,30 +4,81 @@
 //! Inverted, the terminators' mask is a run of ones for each line. Adding the matches' mask to it carries a
 //! one into the terminator of just those lines that have a match.
 
-use super::Patterns;
 use super::edges::Edges;
+use super::{Edge, Patterns};
 use crate::matcher::unicode::MAX_CHAR;
 use crate::matcher::{BLOCK_WORDS, Probe, Span, WORD, set_bits};
+use std::hint::select_unpredictable;
 
-/// It pays where matching lines are closer than this many bytes, on average.
-const DENSE_GAP: u64 = 600;
+/// It pays where matching lines are closer than this many bytes, on average. With `-w` or `-x` there are
+/// usually several candidates for each, which makes it pay sooner.
+const DENSE_GAP: u64 = 800;
+const DENSE_GAP_WITH_EDGES: u64 = 3000;
 /// So many matching lines are seen the usual way before that is judged.
 const EVIDENCE: u64 = 32;
 
 /// The line ends among 4096 bytes or fewer.
 pub struct Block {
-    pub start: u64,
-    pub words: usize,
-    pub terminators: [u64; BLOCK_WORDS],
-    /// The terminators of lines with a match.
-    pub matched: [u64; BLOCK_WORDS],
-    /// How many bits `matched` has.
+    start: u64,
+    words: usize,
+    terminators: [u64; BLOCK_WORDS],
+    /// The terminators of lines with a match, and how many those are.
+    matched: [u64; BLOCK_WORDS],
     pub matched_lines: u64,
+}
+
+/// A line that ends in a block, and how many lines ended there before it.
+#[derive(Clone, Copy)]
+pub struct BlockLine {
+    /// `None` for the block's first line.
+    pub start: Option<u64>,
+    pub end: u64,
+    pub index: u64,
 }
 
 impl Block {
     pub fn end(&self) -> u64 {
         self.start + (self.words * WORD) as u64
+    }
+
+    /// Shows `visit` each line with a match, or each without, while it returns true. Returns the line that is
+    /// left unfinished, unless it was stopped.
+    #[inline(always)]
+    pub fn visit_lines<E>(
+        &self,
+        matched: bool,
+        mut visit: impl FnMut(BlockLine) -> Result<bool, E>,
+    ) -> Result<Option<BlockLine>, E> {
+        let after_last = |word: usize, ends: u64| ((word + 1) * WORD) as u16 - ends.leading_zeros() as u16;
+        let chosen = |word: usize| self.matched[word] ^ if matched { 0 } else { self.terminators[word] };
+        // For each word: where the last line before it ended, and how many did. No branch depends on the text.
+        let mut before = [(0, 0); BLOCK_WORDS];
+        let (mut last_end, mut lines, mut occupied) = (0, 0, 0);
+        for (word, &ends) in self.terminators[..self.words].iter().enumerate() {
+            before[word] = (last_end, lines);
+            last_end = select_unpredictable(ends == 0, last_end, after_last(word, ends));
+            lines += ends.count_ones() as u16;
+            occupied |= u64::from(chosen(word) != 0) << word;
+        }
+        let line = |start: u16, end: u16, index: u16| BlockLine {
+            start: (index > 0).then_some(self.start + u64::from(start)),
+            end: self.start + u64::from(end),
+            index: index.into(),
+        };
+        for word in set_bits(occupied) {
+            for bit in set_bits(chosen(word)) {
+                let earlier = self.terminators[word] & ((1 << bit) - 1);
+                let start = select_unpredictable(earlier == 0, before[word].0, after_last(word, earlier));
+                if !visit(line(
+                    start,
+                    after_last(word, 1 << bit),
+                    before[word].1 + earlier.count_ones() as u16,
+                ))? {
+                    return Ok(None);
+                }
+            }
+        }
+        Ok(Some(line(last_end, (self.words * WORD) as u16, lines)))
     }
 }
 
@@ -45,10 +96,11 @@ impl Density {
     pub fn note(&mut self, patterns: &Patterns, lines: u64, offset: u64) {
         self.lines += lines;
         let distance = offset - self.since.min(offset);
-        if self.lines >= EVIDENCE || distance >= EVIDENCE * DENSE_GAP {
+        let gap = if patterns.edge == Edge::Anything { DENSE_GAP } else { DENSE_GAP_WITH_EDGES };
+        if self.lines >= EVIDENCE || distance >= EVIDENCE * gap {
             let is_possible =
                 patterns.matcher.whole_probes().is_some() && !patterns.has_empty && !patterns.multiline;
-            self.is_dense = is_possible && distance < self.lines * DENSE_GAP;
+            self.is_dense = is_possible && distance < self.lines * gap;
             (self.since, self.lines) = (offset, 0);
         }
     }

@@ -1,11 +1,11 @@
 //! Receives the parts' results in order, and does what needs that order: separators, each input's summary,
 //! messages, and the outcome of the run.
 
-use super::order::Finished;
 use super::{Search, Summary, Task};
 use crate::input::OutputClosed;
 use crate::output::{Console, Subject, Totals, describe};
 use std::io;
+use std::sync::Arc;
 
 /// What a part found, beside what it printed.
 #[derive(Debug, Default)]
@@ -22,6 +22,13 @@ pub struct Report {
     pub warning: Option<&'static str>,
     /// A likely reason for finding nothing.
     pub hint: Option<String>,
+}
+
+pub struct Finished {
+    pub subject: Arc<Subject>,
+    pub report: Report,
+    pub starts_with_separator: bool,
+    pub is_last_part: bool,
 }
 
 #[derive(Debug, Default)]

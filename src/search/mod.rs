@@ -1,7 +1,7 @@
 //! Turns matches into selected lines, counts and excerpts; shares the work among threads; and puts the
 //! results in order. It knows nothing of flags or colours.
 //!
-//! `pool` hands out inputs, which a `worker` opens and `split` may cut into parts. `part` drives one of three
+//! `pool` runs the threads and `queue` hands them inputs, which a `worker` opens and `split` may cut into parts. `part` drives one of three
 //! scans over a part: `select` (for lines), `count` or `occurrences`, each fed by a `cursor`. What they print
 //! goes through `order` to the `ledger`.
 
@@ -22,6 +22,7 @@ mod outlet;
 mod part;
 mod pool;
 mod query;
+mod queue;
 mod select;
 mod split;
 mod surroundings;

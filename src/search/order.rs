@@ -1,20 +1,14 @@
 //! Puts the results of parallel work in order, in bounded memory.
 //!
-//! Each part has a ticket. The one whose turn it is writes to the ledger directly. A later one that finishes
-//! early leaves its results here, unless too many are waiting already, and whoever ends the turn before it
-//! passes them on. There is no writer thread.
+//! Each part has a ticket. The one whose turn it is writes to the ledger directly. Later ones that finish
+//! early leave their results here, unless too many are waiting already, and whoever ends the turn before them
+//! passes those on. There is no writer thread.
 
-use super::ledger::{Ledger, Report};
-use crate::output::Subject;
+use super::ledger::{Finished, Ledger};
 use std::collections::BTreeMap;
 use std::io;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
-use std::sync::{Arc, Condvar, Mutex, MutexGuard, PoisonError};
-
-/// What a waiting result costs beside its output.
-const OVERHEAD: usize = 512;
-/// Less output than this is copied, so that its thread keeps its buffer.
-const WORTH_A_BUFFER: usize = 32 * 1024;
+use std::sync::{Condvar, Mutex, MutexGuard, PoisonError};
 
 /// A panic ends the process, so poison tells nothing.
 pub fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
@@ -31,19 +25,61 @@ pub struct Ticket {
     pub part: u64,
 }
 
-pub struct Finished {
-    pub subject: Arc<Subject>,
-    pub report: Report,
-    pub starts_with_separator: bool,
-    pub is_last_part: bool,
+/// The results of consecutive tickets. Small files are handed in together, since a lock that is passed from
+/// core to core costs about as much as searching one.
+#[derive(Default)]
+pub struct Results {
+    first: Ticket,
+    next: Ticket,
+    /// Each with the end of its output in `bytes`.
+    parts: Vec<(Finished, usize)>,
+    bytes: Vec<u8>,
+}
+
+impl Results {
+    /// Takes `bytes`, and leaves an empty buffer.
+    pub fn push(&mut self, ticket: Ticket, finished: Finished, bytes: &mut Vec<u8>) {
+        if self.parts.is_empty() {
+            self.first = ticket;
+        }
+        self.next = match finished.is_last_part {
+            true => Ticket { input: ticket.input + 1, part: 0 },
+            false => Ticket { part: ticket.part + 1, ..ticket },
+        };
+        if self.bytes.is_empty() && !bytes.is_empty() {
+            std::mem::swap(&mut self.bytes, bytes);
+        } else {
+            self.bytes.append(bytes);
+        }
+        self.parts.push((finished, self.bytes.len()));
+    }
+
+    pub fn output_size(&self) -> usize {
+        self.bytes.len()
+    }
+
+    fn size(&self) -> usize {
+        self.bytes.capacity() + 2 * size_of::<Finished>() * self.parts.capacity()
+    }
+
+    fn enter(&mut self, ledger: &mut Ledger) {
+        let mut start = 0;
+        for (finished, end) in self.parts.drain(..) {
+            if !ledger.is_closed() {
+                ledger.close_part(finished, &self.bytes[std::mem::replace(&mut start, end)..end]);
+            }
+        }
+        self.bytes.clear();
+    }
 }
 
 #[derive(Default)]
 struct State {
     turn: Ticket,
-    early: BTreeMap<Ticket, (Finished, Vec<u8>)>,
+    early: BTreeMap<Ticket, Results>,
     early_size: usize,
-    spare_buffers: Vec<Vec<u8>>,
+    /// Emptied results, whose memory is cheaper to use again than new memory is.
+    spares: Vec<Results>,
     sleepers: usize,
 }
 
@@ -61,6 +97,8 @@ pub fn stopped() -> io::Error {
 }
 
 impl<'a> Order<'a> {
+    const SPARES: usize = 2;
+
     pub fn new(ledger: Ledger<'a>, early_limit: usize) -> Self {
         let (state, has_stopped) = (Mutex::default(), AtomicBool::new(false));
         Self { state, turn_changed: Condvar::new(), ledger: Mutex::new(ledger), has_stopped, early_limit }
@@ -84,39 +122,29 @@ impl<'a> Order<'a> {
         self.with_ledger(write)
     }
 
-    /// Ends `ticket`'s part. `bytes` is its remaining output, and is left as an empty buffer.
-    pub fn finish(&self, mut ticket: Ticket, mut finished: Finished, bytes: &mut Vec<u8>) {
-        let mut state = self.wait_until(|state| state.turn == ticket || state.early_size < self.early_limit);
-        if state.turn != ticket {
-            let output = match bytes.len() < WORTH_A_BUFFER {
-                true => bytes.drain(..).as_slice().to_vec(),
-                false => std::mem::replace(bytes, state.spare_buffers.pop().unwrap_or_default()),
-            };
-            state.early_size += output.capacity() + OVERHEAD;
-            state.early.insert(ticket, (finished, output));
+    /// Ends the turns of `results`, which is left empty.
+    pub fn hand_in(&self, results: &mut Results) {
+        if results.parts.is_empty() {
             return;
         }
-        let mut output = None;
+        let mut state =
+            self.wait_until(|state| state.turn == results.first || state.early_size < self.early_limit);
+        if state.turn != results.first {
+            let early = std::mem::replace(results, state.spares.pop().unwrap_or_default());
+            state.early_size += early.size();
+            state.early.insert(early.first, early);
+            return;
+        }
         loop {
             drop(state);
-            ticket = match finished.is_last_part {
-                true => Ticket { input: ticket.input + 1, part: 0 },
-                false => Ticket { part: ticket.part + 1, ..ticket },
-            };
-            let written: &mut Vec<u8> = output.as_mut().unwrap_or(bytes);
-            let outcome = self.with_ledger(|ledger| ledger.close_part(finished, written));
-            written.clear();
+            let entered = self.with_ledger(|ledger| results.enter(ledger));
             state = lock(&self.state);
-            if let Some(buffer) = output.take() {
-                state.early_size -= buffer.capacity() + OVERHEAD;
-                if buffer.capacity() >= WORTH_A_BUFFER && state.spare_buffers.len() < 2 {
-                    state.spare_buffers.push(buffer);
-                }
-            }
-            state.turn = ticket;
-            match state.early.remove(&ticket).filter(|_| outcome.is_ok()) {
-                Some((next, next_output)) => (finished, output) = (next, Some(next_output)),
-                None => break,
+            state.turn = results.next;
+            let Some(next) = state.early.remove(&results.next).filter(|_| entered.is_ok()) else { break };
+            state.early_size -= next.size();
+            let emptied = std::mem::replace(results, next);
+            if state.spares.len() < Self::SPARES {
+                state.spares.push(emptied);
             }
         }
         if state.sleepers > 0 {

@@ -1,19 +1,15 @@
-//! Hands out the work, and starts more threads once there is enough of it.
-//!
-//! A thread always takes the earliest job there is. So the part whose turn it is to print is never left
-//! waiting behind threads that wait for it.
+//! Runs the threads. It starts with one, and adds the others once there is enough work to pay for them.
 
 use super::ledger::{Ledger, Outcome};
-use super::order::{Order, Ticket, lock, wait};
-use super::part::{Kit, Part};
-use super::split::{SharedFile, Splitter};
+use super::order::{Order, Ticket, lock};
+use super::queue::{Job, Queue};
 use super::worker::Worker;
 use super::{Hints, Query};
-use crate::input::walk::{Entry, OPEN_DIRECTORIES, WalkOptions, Walker};
+use crate::input::walk::{Entry, OPEN_DIRECTORIES, WalkOptions};
 use crate::input::{ReadOptions, sys};
 use crate::output::{Console, Layout, Printer, Progress};
-use std::collections::BTreeMap;
-use std::sync::{Arc, Condvar, Mutex, Once, OnceLock};
+use std::collections::VecDeque;
+use std::sync::{Mutex, Once, OnceLock};
 use std::thread::{self, Scope};
 
 /// By default: more threads than this only compete for the memory bus.
@@ -33,26 +29,10 @@ pub struct Search<'a> {
     pub progress: Option<Progress>,
 }
 
-enum Job<'a> {
-    Input(Entry, bool),
-    Part(Arc<SharedFile<'a>>, Part, bool),
-}
-
-struct Queue<'a> {
-    walker: Walker<'a>,
-    next_input: u64,
-    /// The files whose parts are being handed out, by input.
-    splitters: BTreeMap<u64, Splitter<'a>>,
-    /// How many inputs are being opened, any of which may yet bring parts.
-    opening: usize,
-    sleepers: usize,
-}
-
 struct Pool<'a> {
     search: &'a Search<'a>,
     order: Order<'a>,
-    queue: Mutex<Queue<'a>>,
-    queue_changed: Condvar,
+    queue: Queue<'a>,
     threads: OnceLock<usize>,
     helpers: Once,
     tally: Mutex<Vec<u64>>,
@@ -60,18 +40,10 @@ struct Pool<'a> {
 
 /// Searches every input. What it prints may still be in the console's buffer.
 pub fn run<'a>(search: &'a Search<'a>, console: &'a mut Console) -> Outcome {
-    let walker = Walker::new(search.walking);
     let pool = Pool {
         search,
         order: Order::new(Ledger::new(search, console), 2 * search.query.sizes.output_limit),
-        queue: Mutex::new(Queue {
-            walker,
-            next_input: 0,
-            splitters: BTreeMap::new(),
-            opening: 0,
-            sleepers: 0,
-        }),
-        queue_changed: Condvar::new(),
+        queue: Queue::new(search.walking),
         threads: OnceLock::new(),
         helpers: Once::new(),
         tally: Mutex::default(),
@@ -93,44 +65,62 @@ pub fn run<'a>(search: &'a Search<'a>, console: &'a mut Console) -> Outcome {
 
 impl<'a> Pool<'a> {
     fn work<'s>(&'s self, scope: &'s Scope<'s, '_>) {
-        let mut worker = Worker { search: self.search, order: &self.order, kit: Kit::new(self.search.query) };
-        while let Some((ticket, job)) = self.take() {
-            let (entry, more_follow) = match job {
-                Job::Input(entry, more_follow) => (entry, more_follow),
-                Job::Part(shared, part, is_last) => {
-                    worker.search_shared(ticket, &shared, part, is_last);
-                    continue;
+        let mut worker = Worker::new(self.search, &self.order);
+        while let Some((ticket, job)) = self.queue.take(|| self.order.has_stopped()) {
+            match job {
+                Job::Inputs(entries, more_follow) => {
+                    self.search_batch(scope, &mut worker, ticket, entries, more_follow)
                 }
-            };
-            let opened = worker.open(ticket, entry);
-            let is_large = opened.as_ref().is_some_and(|opened| opened.size() >= SIZE_WORTH_A_THREAD);
-            let (splitter, whole) = match opened.map(|opened| opened.split(self.search, || self.threads())) {
-                Some(Ok(splitter)) => (Some(splitter), None),
-                Some(Err(whole)) => (None, Some(whole)),
-                None => (None, None),
-            };
-            let needs_help =
-                splitter.is_some() || (more_follow && (is_large || ticket.input >= FILES_WORTH_A_THREAD));
-            self.end_opening(ticket, splitter);
-            if needs_help {
-                self.helpers.call_once(|| self.start_helpers(scope));
+                Job::Part(shared, part, is_last) => worker.search_shared(ticket, &shared, part, is_last),
             }
-            if let Some(whole) = whole {
-                worker.search_whole(ticket, *whole);
-            }
+            worker.desk.hand_in();
         }
         let mut tally = lock(&self.tally);
         tally.resize(worker.kit.tally.len(), 0);
         tally.iter_mut().zip(worker.kit.tally).for_each(|(sum, count)| *sum += count);
     }
 
+    /// Searches `entries` up to the first large one. What follows that goes back to the queue.
+    fn search_batch<'s>(
+        &'s self,
+        scope: &'s Scope<'s, '_>,
+        worker: &mut Worker<'a, '_>,
+        mut ticket: Ticket,
+        mut entries: VecDeque<Entry>,
+        more_follow: bool,
+    ) {
+        let call_for_help = || self.helpers.call_once(|| self.start_helpers(scope));
+        if more_follow && ticket.input >= FILES_WORTH_A_THREAD {
+            call_for_help();
+        }
+        while let Some(entry) = entries.pop_front().filter(|_| !self.order.has_stopped()) {
+            match worker.open(ticket, entry).map(|opened| opened.split(self.search, || self.threads())) {
+                Some(Ok(splitter)) => {
+                    self.queue.end_batch(ticket.input, Some(splitter), entries);
+                    return call_for_help();
+                }
+                Some(Err(whole))
+                    if whole.size() >= SIZE_WORTH_A_THREAD && (more_follow || !entries.is_empty()) =>
+                {
+                    self.queue.end_batch(ticket.input, None, entries);
+                    call_for_help();
+                    return worker.search_whole(ticket, *whole);
+                }
+                Some(Err(whole)) => worker.search_whole(ticket, *whole),
+                None => {}
+            }
+            ticket.input += 1;
+        }
+        self.queue.end_batch(ticket.input, None, VecDeque::new());
+    }
+
     fn threads(&self) -> usize {
         *self.threads.get_or_init(|| {
             let cores = || thread::available_parallelism().map_or(1, |cores| cores.get().min(MOST_THREADS));
-            // Each has a file and its directory open, beside the walk's directories and the standard streams.
+            // Each has a file and two directories open, beside the walk's directories and the standard streams.
             let spare_files =
                 sys::open_file_limit().unwrap_or(u64::MAX).saturating_sub(OPEN_DIRECTORIES as u64 + 12);
-            let affordable = usize::try_from(spare_files / 2).unwrap_or(usize::MAX);
+            let affordable = usize::try_from(spare_files / 3).unwrap_or(usize::MAX);
             self.search.query.threads.unwrap_or_else(cores).min(affordable).max(1)
         })
     }
@@ -139,38 +129,5 @@ impl<'a> Pool<'a> {
         // If the system has no more threads to give, those there are do the work.
         let _ = (1..self.threads())
             .try_for_each(|_| thread::Builder::new().spawn_scoped(scope, || self.work(scope)).map(drop));
-    }
-
-    fn take(&self) -> Option<(Ticket, Job<'a>)> {
-        let mut queue = lock(&self.queue);
-        while !self.order.has_stopped() {
-            if let Some(mut earliest) = queue.splitters.first_entry() {
-                let ticket = Ticket { input: *earliest.key(), part: earliest.get().next_number };
-                let (part, is_last) = earliest.get_mut().next_part();
-                let shared = if is_last { earliest.remove().shared } else { earliest.get().shared.clone() };
-                return Some((ticket, Job::Part(shared, part, is_last)));
-            }
-            if let Some(entry) = queue.walker.next() {
-                let ticket = Ticket { input: queue.next_input, part: 0 };
-                (queue.next_input, queue.opening) = (queue.next_input + 1, queue.opening + 1);
-                return Some((ticket, Job::Input(entry, queue.walker.may_have_more())));
-            }
-            if queue.opening == 0 {
-                break;
-            }
-            queue.sleepers += 1;
-            queue = wait(&self.queue_changed, queue);
-            queue.sleepers -= 1;
-        }
-        None
-    }
-
-    fn end_opening(&self, ticket: Ticket, splitter: Option<Splitter<'a>>) {
-        let mut queue = lock(&self.queue);
-        queue.opening -= 1;
-        queue.splitters.extend(splitter.map(|splitter| (ticket.input, splitter)));
-        if queue.sleepers > 0 {
-            self.queue_changed.notify_all();
-        }
     }
 }

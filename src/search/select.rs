@@ -2,11 +2,10 @@
 //! first: a match is found, and then its line.
 
 use super::cursor::{Cursor, LOOKBEHIND};
-use super::dense::{Block, Density};
+use super::dense::{Block, BlockLine, Density};
 use super::edges::Edges;
 use super::part::{Flow, Keep, Scan, Work};
 use crate::input::{Tape, Window};
-use crate::matcher::{WORD, set_bits};
 use std::io;
 use std::ops::Range;
 
@@ -96,7 +95,10 @@ impl<'c, 'q, C: Consumer> Selection<'c, 'q, C> {
         let edges = Edges { patterns: &work.query.patterns, window: &{ tape.window } };
         let (mut at, mut in_matched_line) = (self.undecided, false);
         while let Some(block) = self.density.block(edges, at, work.part.lines.end, &mut in_matched_line) {
-            if !self.take_block(tape, work, &block)? {
+            if !edges.window.lines.isa.with_features(
+                #[inline(always)]
+                || self.take_block(tape, work, &block),
+            )? {
                 return Ok(false);
             }
             at = block.end();
@@ -107,38 +109,37 @@ impl<'c, 'q, C: Consumer> Selection<'c, 'q, C> {
     }
 
     /// Decides the lines that end in `block`. It visits only the selected ones.
-    #[inline(never)]
+    #[inline(always)]
     fn take_block(&mut self, tape: &mut Tape, work: &mut Work, block: &Block) -> io::Result<bool> {
-        let (mut line_start, mut rejected_lines) = (self.undecided, 0);
-        let after_last = |word: usize, ends: u64| {
-            block.start + ((word + 1) * WORD) as u64 - u64::from(ends.leading_zeros())
-        };
+        let mut next_index = 0;
         self.touched = 0;
-        for word in 0..block.words {
-            let mut ends = block.terminators[word];
-            for bit in set_bits(if self.invert { ends ^ block.matched[word] } else { block.matched[word] }) {
-                let earlier = ends & ((1 << bit) - 1);
-                let start = if earlier == 0 { line_start } else { after_last(word, earlier) };
-                line_start = after_last(word, 1 << bit);
-                ends ^= earlier | 1 << bit;
-                let rejected = self.undecided..start;
-                if !self.hand_over(tape, work, start, self.invert, false)? {
-                    return Ok(false);
-                }
-                if work.query.line_numbers {
-                    work.numbers.skip_lines(
-                        &rejected,
-                        u64::from(std::mem::take(&mut rejected_lines) + earlier.count_ones()),
-                    );
-                }
-                if !self.hand_over(tape, work, line_start, !self.invert, true)? {
-                    return Ok(false);
-                }
-            }
-            line_start = std::hint::select_unpredictable(ends == 0, line_start, after_last(word, ends));
-            rejected_lines += if work.query.line_numbers { ends.count_ones() } else { 0 };
+        let unfinished = block.visit_lines(
+            !self.invert,
+            #[inline(always)]
+            |line| {
+                let goes_on = self.reject_before(tape, work, line, next_index)?;
+                next_index = line.index + 1;
+                io::Result::Ok(goes_on && self.hand_over(tape, work, line.end, !self.invert, true)?)
+            },
+        )?;
+        unfinished.map_or(Ok(false), |line| self.reject_before(tape, work, line, next_index))
+    }
+
+    /// Rejects the undecided lines before `line`, the first of which has `index` in their block.
+    #[inline(always)]
+    fn reject_before(
+        &mut self,
+        tape: &mut Tape,
+        work: &mut Work,
+        line: BlockLine,
+        index: u64,
+    ) -> io::Result<bool> {
+        let rejected = self.undecided..line.start.unwrap_or(self.undecided);
+        let goes_on = self.hand_over(tape, work, rejected.end, self.invert, false)?;
+        if work.query.line_numbers {
+            work.numbers.skip_lines(&rejected, line.index - index);
         }
-        self.hand_over(tape, work, line_start, self.invert, false)
+        Ok(goes_on)
     }
 
     /// Takes every match: any may reach further than the one before, or has to be counted.
@@ -199,7 +200,7 @@ impl<'c, 'q, C: Consumer> Selection<'c, 'q, C> {
     }
 
     /// Gives the consumer the undecided lines up to `end`. Returns whether the search goes on.
-    #[inline]
+    #[inline(always)]
     fn hand_over(
         &mut self,
         tape: &mut Tape,

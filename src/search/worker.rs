@@ -3,7 +3,7 @@
 use super::ledger::Report;
 use super::line_numbers::{LineNumbers, LinesBefore};
 use super::order::{Order, Ticket};
-use super::outlet::Outlet;
+use super::outlet::{Desk, Outlet};
 use super::part::{Kit, Part, Work};
 use super::split::{SharedFile, Splitter, part_for_range};
 use super::{BinaryFiles, Search, Task};
@@ -17,7 +17,7 @@ use std::time::Instant;
 /// One thread's view of the run.
 pub struct Worker<'a, 'o> {
     pub search: &'a Search<'a>,
-    pub order: &'o Order<'a>,
+    pub desk: Desk<'o, 'a>,
     pub kit: Kit<'a>,
 }
 
@@ -33,7 +33,11 @@ pub struct Opened<'a> {
     lines_before: u64,
 }
 
-impl<'a> Worker<'a, '_> {
+impl<'a, 'o> Worker<'a, 'o> {
+    pub fn new(search: &'a Search<'a>, order: &'o Order<'a>) -> Self {
+        Self { search, desk: Desk::new(order), kit: Kit::new(search.query) }
+    }
+
     /// `None` if there is nothing to search, in which case `ticket` is done with.
     pub fn open(&mut self, ticket: Ticket, mut entry: Entry) -> Option<Opened<'a>> {
         let query = self.search.query;
@@ -49,7 +53,7 @@ impl<'a> Worker<'a, '_> {
             Ok(None) => {}
             Err(error) => report.error = Some(error),
         }
-        Outlet::new(self.search, self.order, ticket, &Arc::new(subject)).finish(
+        Outlet::new(self.search, &self.desk, ticket, &Arc::new(subject)).finish(
             &mut Vec::new(),
             report,
             true,
@@ -70,7 +74,7 @@ impl<'a> Worker<'a, '_> {
             return Ok(None);
         }
         // What may keep us waiting, or can be read only once, is left alone until all before it is out.
-        let flush_in_turn = || self.order.in_turn(ticket, |ledger| ledger.flush());
+        let flush_in_turn = || self.desk.in_turn(ticket, |ledger| ledger.flush());
         if entry.is_special {
             flush_in_turn()?;
         }
@@ -167,7 +171,7 @@ impl<'a> Worker<'a, '_> {
         let Assignment { ticket, task, part, before, hint, is_last } = assignment;
         let Search { query, printer, .. } = *self.search;
         let started = query.statistics.then(Instant::now);
-        let mut outlet = Outlet::new(self.search, self.order, ticket, subject);
+        let mut outlet = Outlet::new(self.search, &self.desk, ticket, subject);
         outlet.mapped = file.filter(|_| source.as_ref().is_ok_and(Source::is_mapped)).map(|file| &*file.file);
         outlet.final_part = shared.map(|shared| &shared.final_part);
         let mut work = Work {

@@ -64,6 +64,14 @@ impl Entry {
         Self { path, place, is_special: false }
     }
 
+    /// Whether keeping it takes no other open directory than keeping `other` does.
+    pub fn is_beside(&self, other: &Self) -> bool {
+        match (&self.place, &other.place) {
+            (Place::Inside(own), Place::Inside(others)) => Arc::ptr_eq(own, others),
+            (own, _) => !matches!(own, Place::Inside(_)),
+        }
+    }
+
     pub fn open(&mut self) -> io::Result<File> {
         match &mut self.place {
             Place::Stdin => sys::stdin(),
