@@ -97,18 +97,31 @@ impl Text for Folded {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     fn peek(&mut self, chunk: Chunk) -> Option<u8> {
         if self.pending_count == 0 {
             let byte = chunk.get(self.offset)?;
             if byte.is_ascii() {
                 (self.pending, self.pending_count) = (byte.to_ascii_uppercase().into(), 1);
                 self.offset += 1;
+            } else if let Some(letter) = unicode::two_byte_char(chunk.from(self.offset))
+                .map(unicode::fold)
+                .filter(|letter| !letter.is_ascii())
+            {
+                let code = u32::from(letter);
+                (self.pending, self.pending_count) = (0x80C0 | code >> 6 | (code & 0x3F) << 8, 2);
+                self.offset += 2;
             } else {
                 self.decode_wide(chunk, byte)?;
             }
         }
         Some(self.pending as u8)
+    }
+
+    #[inline]
+    fn eight_at(chunk: Chunk, offset: u64) -> Option<u64> {
+        let bytes: &[u8; 8] = chunk.from(offset).first_chunk()?;
+        bytes.is_ascii().then(|| u64::from_le_bytes(bytes.map(|byte| byte.to_ascii_uppercase())))
     }
 
     #[inline]

@@ -23,6 +23,11 @@ pub trait Text: Default {
     /// Consumes the symbol that `peek` returned.
     fn advance(&mut self);
 
+    /// The eight symbols at `offset`, the first one lowest, if they are there and are one byte each.
+    fn eight_at(_chunk: Chunk, _offset: u64) -> Option<u64> {
+        None
+    }
+
     /// Consumes symbols while they equal `expected`, and returns how many did.
     #[inline]
     fn agree(&mut self, chunk: Chunk, expected: &[u8]) -> usize {
@@ -71,6 +76,11 @@ impl Text for Exact {
     #[inline]
     fn advance(&mut self) {
         self.offset += 1;
+    }
+
+    #[inline]
+    fn eight_at(chunk: Chunk, offset: u64) -> Option<u64> {
+        chunk.from(offset).first_chunk().copied().map(u64::from_le_bytes)
     }
 
     #[inline]

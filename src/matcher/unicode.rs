@@ -18,14 +18,20 @@ pub enum Unit {
     Unfinished,
 }
 
+/// The character that `bytes` start with, if it takes two, as the letters of most alphabets do.
+#[inline]
+pub fn two_byte_char(bytes: &[u8]) -> Option<char> {
+    let [lead @ 0xC2..0xE0, next @ 0x80..0xC0, ..] = *bytes else { return None };
+    char::from_u32(u32::from(lead & 0x1F) << 6 | u32::from(next & 0x3F))
+}
+
 #[inline]
 pub fn first_unit(bytes: &[u8]) -> Unit {
+    if let Some(letter) = two_byte_char(bytes) {
+        return Unit::Char(letter);
+    }
     match *bytes {
         [byte @ ..0x80, ..] => Unit::Char(byte.into()),
-        [lead @ 0xC2..0xE0, next @ 0x80..0xC0, ..] => {
-            char::from_u32(u32::from(lead & 0x1F) << 6 | u32::from(next & 0x3F))
-                .map_or(Unit::Invalid, Unit::Char)
-        }
         _ => match bstr::decode_utf8(bytes) {
             (Some(letter), _) => Unit::Char(letter),
             (None, length) if length == bytes.len() && matches!(bytes, [] | [0xC2..0xF5, ..]) => {

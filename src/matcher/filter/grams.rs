@@ -6,7 +6,9 @@
 use crate::matcher::unicode;
 use crate::matcher::vector::{WORD, set_bits};
 
-const GRAM: usize = 8;
+pub const GRAM: usize = 8;
+/// Odd, and with no pattern in its bits: 2^64 over the golden ratio.
+pub const HASH_MULTIPLIER: u64 = 0x9E37_79B9_7F4A_7C15;
 /// Bytes that differ only in this bit hash alike when case is ignored, which covers ASCII.
 const CASE_BITS: u64 = 0x2020_2020_2020_2020;
 
@@ -64,23 +66,34 @@ impl Grams {
     /// As [`Filter::mark`](super::Filter::mark).
     #[inline(always)]
     pub fn mark(&self, bytes: &[u8], masks: &mut [u64]) -> u64 {
-        match self.stride {
-            1 => self.mark_every::<1>(bytes, masks),
-            2 => self.mark_every::<2>(bytes, masks),
-            4 => self.mark_every::<4>(bytes, masks),
-            _ => self.mark_every::<8>(bytes, masks),
+        let first_test = if self.stride == 1 { &self.openings } else { &self.sampled };
+        macro_rules! unrolled {
+            ($($stride:literal)*) => {
+                match (self.stride, first_test.is_crowded) {
+                    $(($stride, false) => self.mark_every::<$stride, false>(first_test, bytes, masks),
+                      ($stride, true) => self.mark_every::<$stride, true>(first_test, bytes, masks),)*
+                    _ => unreachable!("a power of two up to eight"),
+                }
+            };
         }
+        unrolled!(1 2 4 8)
     }
 
     #[inline(always)]
-    fn mark_every<const STRIDE: usize>(&self, bytes: &[u8], masks: &mut [u64]) -> u64 {
-        let first_test = if STRIDE == 1 { &self.openings } else { &self.sampled };
+    fn mark_every<const STRIDE: usize, const CROWDED: bool>(
+        &self,
+        first_test: &Bloom,
+        bytes: &[u8],
+        masks: &mut [u64],
+    ) -> u64 {
         let mut occupied = 0;
         for (word, mask) in masks.iter_mut().enumerate() {
-            let text: &[u8; WORD + Self::REACH] = bytes[word * WORD..].first_chunk().expect("within reach");
             let mut hits = 0;
-            for sample in (0..WORD / STRIDE).rev() {
-                hits = hits * 2 + first_test.test(gram_at(text, sample * STRIDE + STRIDE - 1));
+            let text: &[u8; WORD + Self::REACH] = bytes[word * WORD..].first_chunk().expect("within reach");
+            for group in (0..WORD / STRIDE / 8).rev() {
+                for sample in (8 * group..8 * group + 8).rev() {
+                    hits = hits * 2 + first_test.test::<CROWDED>(gram_at(text, sample * STRIDE + STRIDE - 1));
+                }
             }
             *mask = hits;
             occupied |= u64::from(hits != 0) << word;
@@ -92,7 +105,7 @@ impl Grams {
             let mut passed = 0;
             for sample in set_bits(masks[word]) {
                 for at in sample * STRIDE..(sample + 1) * STRIDE {
-                    passed |= self.openings.test(gram_at(bytes, word * WORD + at)) << at;
+                    passed |= self.openings.test_fully(gram_at(bytes, word * WORD + at)) << at;
                 }
             }
             masks[word] = passed;
@@ -104,49 +117,68 @@ impl Grams {
 
 /// The eight bytes at `at`, padded with zeros.
 #[inline(always)]
-fn gram_at(bytes: &[u8], at: usize) -> u64 {
+pub fn gram_at(bytes: &[u8], at: usize) -> u64 {
     match bytes[at..].first_chunk() {
         Some(gram) => u64::from_le_bytes(*gram),
         None => bytes[at..].iter().rev().fold(0, |gram, &byte| gram << 8 | u64::from(byte)),
     }
 }
 
-/// A Bloom filter that keeps both bits of a gram in one word, so a test is one memory access.
+/// A Bloom filter that keeps a gram's bits in one word, so a test is one memory access.
 #[derive(Clone, Debug)]
 struct Bloom {
     words: Vec<u64>,
-    /// The bits of a gram that count.
+    /// The bits of a gram that count, and the multiplier that moves them to the top of the hash.
     significant: u64,
+    multiplier: u64,
+    /// Leaves a hash's top bits: as many as number the filter's bits.
+    shift: u32,
+    /// Whether it is so full that a second bit for each gram is worth testing.
+    is_crowded: bool,
 }
 
 impl Bloom {
+    const BITS_PER_GRAM: usize = 128;
     /// Beyond this a filter falls out of the second-level cache, so it is filled more densely instead.
-    const CACHED_WORDS: usize = 1 << 16;
-    const DENSEST_GRAMS_PER_WORD: usize = 8;
+    const CACHED_BITS: usize = 1 << 22;
+    const FEWEST_BITS_PER_GRAM: usize = 8;
 
     fn new(grams: impl Iterator<Item = u64>, count: usize, width: usize, ignored: u64) -> Self {
-        let words = count.clamp(64, Self::CACHED_WORDS).max(count / Self::DENSEST_GRAMS_PER_WORD);
-        let significant = (u64::MAX >> (8 * (GRAM - width))) & !ignored;
-        let mut bloom = Self { words: vec![0; words.next_power_of_two()], significant };
+        let roomy = count.saturating_mul(Self::BITS_PER_GRAM);
+        let bits = roomy
+            .clamp(1 << 16, Self::CACHED_BITS)
+            .max(count * Self::FEWEST_BITS_PER_GRAM)
+            .next_power_of_two();
+        let mut bloom = Self {
+            words: vec![0; bits / 64],
+            significant: !ignored,
+            multiplier: HASH_MULTIPLIER << (8 * (GRAM - width)),
+            shift: 64 - bits.ilog2(),
+            is_crowded: bits < roomy / 2,
+        };
         for gram in grams {
-            let (word, first, second) = bloom.locate(gram);
-            bloom.words[word] |= 1u64.wrapping_shl(first) | 1u64.wrapping_shl(second);
+            let (first, second) = bloom.locate(gram);
+            bloom.words[first / 64] |= 1 << (first % 64) | u64::from(bloom.is_crowded) << (second % 64);
         }
         bloom
     }
 
     #[inline(always)]
-    fn locate(&self, gram: u64) -> (usize, u32, u32) {
-        let product = u128::from(gram & self.significant) * 0x9E37_79B9_7F4A_7C15;
-        let hash = (product >> 64) as u64 ^ product as u64;
-        ((hash >> 32) as usize & (self.words.len() - 1), hash as u32, (hash >> 58) as u32)
+    fn locate(&self, gram: u64) -> (usize, usize) {
+        let hash = (gram & self.significant).wrapping_mul(self.multiplier);
+        ((hash >> self.shift) as usize, (hash >> 32) as usize)
     }
 
-    /// One if the gram may be in the set, else zero.
     #[inline(always)]
-    fn test(&self, gram: u64) -> u64 {
-        let (word, first, second) = self.locate(gram);
-        let bits = self.words[word];
-        bits.wrapping_shr(first) & bits.wrapping_shr(second) & 1
+    fn test_fully(&self, gram: u64) -> u64 {
+        if self.is_crowded { self.test::<true>(gram) } else { self.test::<false>(gram) }
+    }
+
+    /// One if the gram may be in the set, else zero. `CROWDED` must be false unless the filter is.
+    #[inline(always)]
+    fn test<const CROWDED: bool>(&self, gram: u64) -> u64 {
+        let (first, second) = self.locate(gram);
+        let bits = self.words[first / 64];
+        bits >> (first % 64) & if CROWDED { bits >> (second % 64) & 1 } else { 1 }
     }
 }

@@ -6,6 +6,7 @@
 
 mod links;
 mod scanner;
+mod shortcuts;
 mod trie;
 
 pub use scanner::SetScanner;

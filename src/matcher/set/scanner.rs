@@ -1,6 +1,7 @@
 //! The search for a set of patterns in one stream.
 
 use super::links::LinkedSearch;
+use super::shortcuts::Shortcut;
 use super::trie::{NO_PATTERN, Node, ROOT, Shape};
 use super::{PatternSet, Start};
 use crate::matcher::filter::{Candidates, Lead};
@@ -80,7 +81,7 @@ impl<'s, T: Text> SetScanner<'s, T> {
                     self.linked = Some(LinkedSearch::new(self.set));
                     break;
                 }
-                _ => Walk { start: self.seek_candidate(chunk, gate)?, node: ROOT, longest: NO_PATTERN },
+                _ => self.start_walk(chunk, gate)?,
             };
             let position = self.text.position();
             let finished = self.descend(&mut walk, chunk).is_some() || chunk.last;
@@ -110,6 +111,28 @@ impl<'s, T: Text> SetScanner<'s, T> {
     fn span(&self, pattern: u32) -> Span {
         let end = self.found_at + u64::from(self.set.lengths[pattern as usize]);
         Span { start: self.text.offset_of(self.found_at), end: self.text.offset_of(end), pattern }
+    }
+
+    /// A walk from the next candidate that survives its shortcut.
+    #[inline]
+    fn start_walk(&mut self, chunk: Chunk, gate: &impl Gate) -> Option<Walk> {
+        let shortcuts = &self.set.trie.shortcuts;
+        loop {
+            let start = self.seek_candidate(chunk, gate)?;
+            let node = match T::eight_at(chunk, start).map_or(Shortcut::Unknown, |gram| shortcuts.find(gram))
+            {
+                Shortcut::NoPattern => {
+                    self.frontier += 1;
+                    continue;
+                }
+                Shortcut::Unknown => ROOT,
+                Shortcut::To(node) => {
+                    self.text.seek(start + shortcuts.depth as u64);
+                    node
+                }
+            };
+            return Some(Walk { start, node, longest: NO_PATTERN });
+        }
     }
 
     /// Moves the frontier and the text to the next alignment that is worth a look.

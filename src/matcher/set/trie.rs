@@ -3,6 +3,7 @@
 //! Nodes are numbered depth first, so a node's first child is the next node, and a stretch without forks is
 //! a plain run of `labels` that can be compared a word at a time.
 
+use super::shortcuts::Shortcuts;
 use crate::matcher::text::common_prefix;
 
 pub type Node = u32;
@@ -47,6 +48,7 @@ pub struct Trie {
     /// Bytes that occur in no pattern share class zero.
     classes: [u16; 256],
     class_count: usize,
+    pub shortcuts: Shortcuts,
 }
 
 impl Trie {
@@ -58,12 +60,16 @@ impl Trie {
         // The way to the previous pattern's end: the depth and node at which each straight stretch starts.
         let mut path: Vec<(usize, Node)> = vec![(0, ROOT)];
         let mut previous: &[u8] = &[];
+        let mut shortcuts = Shortcuts::new(sorted);
         for (number, &pattern) in sorted.iter().enumerate() {
             let shared = common_prefix(previous, pattern);
             path.truncate(path.partition_point(|&(depth, _)| depth <= shared));
             let (depth, node) = path[path.len() - 1];
             edges.push((node + (shared - depth) as Node, labels.len() as Node));
             path.push((shared + 1, labels.len() as Node));
+            if shared < shortcuts.depth {
+                shortcuts.add(pattern, (labels.len() + shortcuts.depth - shared - 1) as Node);
+            }
             labels.extend_from_slice(&pattern[shared..]);
             shapes.resize(labels.len() - 1, RUN);
             shapes.push(LEAF << TAG_SHIFT | number as u32);
@@ -77,7 +83,8 @@ impl Trie {
             *class = class_count as u16;
             class_count += 1;
         }
-        let mut trie = Self { labels, shapes, forks: Vec::new(), children: Vec::new(), classes, class_count };
+        let mut trie =
+            Self { labels, shapes, forks: Vec::new(), children: Vec::new(), classes, class_count, shortcuts };
         edges.sort_unstable_by_key(|&(parent, child)| u64::from(parent) << 32 | u64::from(child));
         edges.chunk_by(|a, b| a.0 == b.0).for_each(|siblings| trie.add_fork(siblings));
 

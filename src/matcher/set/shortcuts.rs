@@ -1,0 +1,57 @@
+//! A hash table from a pattern's first bytes to their node, which saves a walk its first steps. Those are the
+//! slow ones: near the root every node is a fork.
+
+use super::trie::{Node, ROOT};
+use crate::matcher::filter::{GRAM, HASH_MULTIPLIER, gram_at};
+
+/// Marks a slot that several openings hash to. Their walks start at the root, so collisions cost little.
+const SHARED: Node = Node::MAX;
+
+#[derive(Debug)]
+pub struct Shortcuts {
+    /// How many symbols a shortcut covers. No pattern is shorter.
+    pub depth: usize,
+    shift: u32,
+    /// An opening in two halves, which packs tighter, and its node. An empty slot has the root.
+    slots: Vec<([u32; 2], Node)>,
+}
+
+pub enum Shortcut {
+    To(Node),
+    NoPattern,
+    Unknown,
+}
+
+impl Shortcuts {
+    pub fn new(patterns: &[&[u8]]) -> Self {
+        let depth = patterns.iter().map(|pattern| pattern.len()).min().unwrap_or(1).min(GRAM);
+        let slots = (patterns.len() * 3).next_power_of_two().max(256);
+        Self { depth, shift: 64 - slots.ilog2(), slots: vec![([0; 2], ROOT); slots] }
+    }
+
+    /// `node` is where the first `depth` symbols of `pattern` lead. Each opening is added once.
+    pub fn add(&mut self, pattern: &[u8], node: Node) {
+        let (slot, opening) = self.locate(gram_at(pattern, 0));
+        self.slots[slot] = (opening, if self.slots[slot].1 == ROOT { node } else { SHARED });
+    }
+
+    /// For the next eight symbols, the first one lowest.
+    #[inline]
+    pub fn find(&self, gram: u64) -> Shortcut {
+        let (slot, opening) = self.locate(gram);
+        match self.slots[slot] {
+            (_, SHARED) => Shortcut::Unknown,
+            (known, node) if known == opening && node != ROOT => Shortcut::To(node),
+            _ => Shortcut::NoPattern,
+        }
+    }
+
+    #[inline]
+    fn locate(&self, gram: u64) -> (usize, [u32; 2]) {
+        let opening = gram << (8 * (GRAM - self.depth));
+        (
+            (opening.wrapping_mul(HASH_MULTIPLIER) >> self.shift) as usize,
+            [opening as u32, (opening >> 32) as u32],
+        )
+    }
+}
