@@ -54,7 +54,7 @@ impl Buffered {
         let end = self.filled + self.read_size;
         if self.buffer.is_empty() {
             // Zeroed memory comes untouched from the system, so a small input pays only for what it fills.
-            self.buffer = vec![0; end];
+            self.buffer = vec![0; 2 * end];
         } else if self.buffer.len() < end {
             self.buffer.resize(end, 0);
         }

@@ -13,8 +13,6 @@ mod probes;
 mod tiers;
 
 pub use candidates::{Candidates, Filter, Lead};
-#[cfg(feature = "cli")]
-pub use grams::{GRAM, HASH_MULTIPLIER, gram_at};
 pub use long_variants::LongVariants;
 pub use probes::{ProbePlan, Probes};
 #[cfg(feature = "cli")]

@@ -10,8 +10,6 @@ use crate::matcher::vector::{BLOCK_WORDS, NibbleProbe};
 
 /// Up to this many patterns, table look-ups beat hashing.
 const FEW: usize = 24;
-/// From this length, grams can be sampled sparsely.
-const LONG: usize = 14;
 
 #[derive(Clone, Debug)]
 enum Tier {
@@ -62,21 +60,18 @@ impl Tiers {
     fn mark_tier(&self, tier: &Tier, bytes: &[u8], masks: &mut [u64]) -> u64 {
         match tier {
             Tier::Few(probes) => self.isa.probe_nibbles(probes, bytes, masks),
-            Tier::Many(grams) => self.isa.with_features(
-                #[inline(always)]
-                || grams.mark(bytes, masks),
-            ),
+            Tier::Many(grams) => grams.mark(self.isa, bytes, masks),
         }
     }
 }
 
 /// The length from which patterns are left to a later tier. Each tier costs a pass over the text.
 fn next_tier_length(patterns: &[&[u8]], shortest: usize) -> usize {
-    let few_are_short = || patterns.iter().filter(|pattern| pattern.len() < LONG).count() <= FEW;
+    let few_are_short = || patterns.iter().filter(|pattern| pattern.len() < Grams::LONG).count() <= FEW;
     match shortest {
         1 | 2 => shortest + 1,
         _ if patterns.len() <= FEW => usize::MAX,
-        _ if shortest < LONG && few_are_short() => LONG,
+        _ if shortest < Grams::LONG && few_are_short() => Grams::LONG,
         3 => 4,
         4 | 5 => 6,
         _ => usize::MAX,

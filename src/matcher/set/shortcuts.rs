@@ -2,7 +2,10 @@
 //! slow ones: near the root every node is a fork.
 
 use super::trie::{Node, ROOT};
-use crate::matcher::filter::{GRAM, HASH_MULTIPLIER, gram_at};
+use crate::matcher::vector::{GRAM, gram_at};
+
+/// Odd, and with no pattern in its bits: 2^64 over the golden ratio.
+const HASH_MULTIPLIER: u64 = 0x9E37_79B9_7F4A_7C15;
 
 /// Marks a slot that several openings hash to. Their walks start at the root, so collisions cost little.
 const SHARED: Node = Node::MAX;

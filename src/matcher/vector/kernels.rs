@@ -3,7 +3,8 @@
 //! Every `unsafe fn` here asks one thing of its caller: that the processor has `V`'s instructions. Each
 //! kernel checks its own bounds before it loads anything.
 
-use super::{BLOCK_WORDS, NibbleProbe, Probe, WORD, portable};
+use super::bloom::{BIT_SHIFTS, MULTIPLIERS};
+use super::{BLOCK_WORDS, Bloom, GRAM, NibbleProbe, Probe, WORD, portable};
 use std::arch::x86_64::{_MM_HINT_T1, _mm_prefetch};
 
 /// The hardware prefetcher stops at each page's end; this bridges the gap.
@@ -25,12 +26,32 @@ pub trait Vector: Copy {
     /// A bit for each eight bytes that are not all zero.
     unsafe fn nonzero_words(self) -> u64;
 
+    // The rest is only for vectors with `HAS_LOOKUP`.
+
     /// `entries`, in every 16-byte lane.
-    unsafe fn table(entries: &[u8; 16]) -> Self;
+    unsafe fn table(_entries: &[u8; 16]) -> Self {
+        unreachable!()
+    }
     /// The entries of this table at `indices`, which are below 16.
-    unsafe fn lookup(self, indices: Self) -> Self;
-    /// Each byte's high half in its low half, below leftovers from its neighbour.
-    unsafe fn shift_nibbles(self) -> Self;
+    unsafe fn lookup(self, _indices: Self) -> Self {
+        unreachable!()
+    }
+    unsafe fn splat32(_value: u32) -> Self {
+        unreachable!()
+    }
+    unsafe fn multiply32(self, _other: Self) -> Self {
+        unreachable!()
+    }
+    unsafe fn shift_right32(self, _counts: Self) -> Self {
+        unreachable!()
+    }
+    unsafe fn shift_left32(self, _counts: Self) -> Self {
+        unreachable!()
+    }
+    /// The words at these 32-bit indices, which must all be readable.
+    unsafe fn gather32(self, _words: *const u32) -> Self {
+        unreachable!()
+    }
 }
 
 /// Fills `masks` from `test`, which is given the address of `V::WIDTH` alignments at a time. Panics unless
@@ -180,11 +201,66 @@ unsafe fn probe_nibbles_with<V: Vector, const COUNT: usize>(
                 let mut buckets = V::splat(u8::MAX);
                 for (offset, low, high) in tests {
                     let text = V::load(at.add(offset));
-                    let admitted =
-                        low.lookup(text.and(nibble)).and(high.lookup(text.shift_nibbles().and(nibble)));
+                    let admitted = low
+                        .lookup(text.and(nibble))
+                        .and(high.lookup(text.shift_right32(V::splat32(4)).and(nibble)));
                     buckets = buckets.and(admitted);
                 }
                 buckets.equal(zero) ^ (u64::MAX >> (WORD - V::WIDTH))
+            },
+        )
+    }
+}
+
+#[inline(always)]
+pub unsafe fn probe_grams<V: Vector>(bloom: &Bloom, stride: usize, bytes: &[u8], masks: &mut [u64]) -> u64 {
+    assert!(V::HAS_LOOKUP);
+    // SAFETY: the caller vouches for the instructions.
+    unsafe {
+        match stride {
+            1 => probe_grams_with::<V, 1>(bloom, bytes, masks),
+            2 => probe_grams_with::<V, 2>(bloom, bytes, masks),
+            _ => probe_grams_with::<V, 4>(bloom, bytes, masks),
+        }
+    }
+}
+
+/// [`Bloom::may_hold`], for the grams at every fourth byte at once.
+#[inline(always)]
+unsafe fn probe_grams_with<V: Vector, const STRIDE: usize>(
+    bloom: &Bloom,
+    bytes: &[u8],
+    masks: &mut [u64],
+) -> u64 {
+    // SAFETY: the caller vouches for the instructions, `mark` for the bytes up to a gram's last, and the
+    // filter's shift for the indices.
+    unsafe {
+        let significant =
+            [V::splat32(bloom.significant as u32), V::splat32((bloom.significant >> 32) as u32)];
+        let (shift, words) = (V::splat32(bloom.shift), bloom.words.as_ptr());
+        mark::<V>(
+            bytes,
+            GRAM - 1,
+            masks,
+            #[inline(always)]
+            |at| {
+                let mut passed = V::splat(0);
+                for phase in (0..4 / STRIDE).map(|sample| sample * STRIDE + STRIDE - 1) {
+                    let low =
+                        V::load(at.add(phase)).and(significant[0]).multiply32(V::splat32(MULTIPLIERS[0]));
+                    let high =
+                        V::load(at.add(phase + 4)).and(significant[1]).multiply32(V::splat32(MULTIPLIERS[1]));
+                    let word = low.xor(high).shift_right32(shift).gather32(words);
+                    let rehashed = low.xor(high).multiply32(V::splat32(MULTIPLIERS[2]));
+                    let mut both = V::splat32(1);
+                    for bit_shift in BIT_SHIFTS {
+                        both = both.and(word.shift_right32(
+                            rehashed.shift_right32(V::splat32(bit_shift)).and(V::splat32(31)),
+                        ));
+                    }
+                    passed = passed.or(both.shift_left32(V::splat32(8 * phase as u32)));
+                }
+                passed.equal(V::splat(1))
             },
         )
     }

@@ -4,12 +4,17 @@
 //! times. Other processors use `portable`. A kernel answers with one 64-bit mask for each 64 alignments.
 #![allow(unsafe_code)]
 
+mod bloom;
 #[cfg(target_arch = "x86_64")]
 mod kernels;
 mod portable;
 #[cfg(target_arch = "x86_64")]
 mod x86;
 
+pub use bloom::{Bloom, gram_at};
+
+/// The most bytes in a gram.
+pub const GRAM: usize = 8;
 /// Alignments in a mask.
 pub const WORD: usize = 64;
 /// Masks in a block, so that one more mask can tell which of them are occupied.
@@ -130,6 +135,15 @@ impl Isa {
     pub fn probe_nibbles(self, probes: &[NibbleProbe], bytes: &[u8], masks: &mut [u64]) -> u64 {
         dispatch!(self, V => kernels::probe_nibbles::<V>(probes, bytes, masks), portable => {
             unreachable!("no table look-up for {probes:?} over {} bytes, {} masks", bytes.len(), masks.len())
+        })
+    }
+
+    /// As [`Self::probe`], for the last of every `stride` alignments, if `bloom` may hold the gram there.
+    /// The stride is 1, 2 or 4.
+    pub fn probe_grams(self, bloom: &Bloom, stride: usize, bytes: &[u8], masks: &mut [u64]) -> u64 {
+        let isa = if self.has_table_lookup() { self } else { Self(Kind::Portable) };
+        dispatch!(isa, V => kernels::probe_grams::<V>(bloom, stride, bytes, masks), portable => {
+            portable::probe_grams(bloom, stride, bytes, masks)
         })
     }
 

@@ -1,6 +1,6 @@
 //! The kernels for any processor, on `memchr`, which is vectorised on most.
 
-use super::{Probe, WORD};
+use super::{Bloom, Probe, WORD, gram_at};
 
 pub fn probe(probes: &[Probe], bytes: &[u8], masks: &mut [u64]) -> u64 {
     masks.fill(0);
@@ -17,6 +17,16 @@ pub fn probe(probes: &[Probe], bytes: &[u8], masks: &mut [u64]) -> u64 {
         0 => memchr::memchr_iter(lead.value, column).for_each(test),
         1 => memchr::memchr2_iter(lead.value, lead.value | !lead.mask, column).for_each(test),
         _ => (0..column.len()).for_each(test),
+    }
+    occupied
+}
+
+pub fn probe_grams(bloom: &Bloom, stride: usize, bytes: &[u8], masks: &mut [u64]) -> u64 {
+    let mut occupied = 0;
+    for (word, mask) in masks.iter_mut().enumerate() {
+        let passes = |at: usize| u64::from(bloom.may_hold(gram_at(bytes, word * WORD + at))) << at;
+        *mask = (stride - 1..WORD).step_by(stride).fold(0, |mask, at| mask | passes(at));
+        occupied |= u64::from(*mask != 0) << word;
     }
     occupied
 }

@@ -58,9 +58,13 @@ impl Vector for Avx512 {
         fn xor(self, other: Self) -> Self = _mm512_xor_si512(self, other);
         fn equal(self, other: Self) -> u64 = _mm512_cmpeq_epi8_mask(self, other);
         fn nonzero_words(self) -> u64 = _mm512_test_epi64_mask(self, self).into();
-        fn table(entries: &[u8; 16]) -> Self = _mm512_broadcast_i32x4(Sse2::table(entries));
+        fn table(entries: &[u8; 16]) -> Self = _mm512_broadcast_i32x4(Sse2::load(entries.as_ptr()));
         fn lookup(self, indices: Self) -> Self = _mm512_shuffle_epi8(self, indices);
-        fn shift_nibbles(self) -> Self = _mm512_srli_epi16::<4>(self);
+        fn splat32(value: u32) -> Self = _mm512_set1_epi32(value as i32);
+        fn multiply32(self, other: Self) -> Self = _mm512_mullo_epi32(self, other);
+        fn shift_right32(self, counts: Self) -> Self = _mm512_srlv_epi32(self, counts);
+        fn shift_left32(self, counts: Self) -> Self = _mm512_sllv_epi32(self, counts);
+        fn gather32(self, words: *const u32) -> Self = _mm512_i32gather_epi32::<4>(self, words.cast());
     }
 }
 
@@ -78,9 +82,13 @@ impl Vector for Avx2 {
         fn equal(self, other: Self) -> u64 = u64::from(_mm256_movemask_epi8(_mm256_cmpeq_epi8(self, other)) as u32);
         fn nonzero_words(self) -> u64 =
             _mm256_movemask_pd(_mm256_castsi256_pd(_mm256_cmpeq_epi64(self, Self::splat(0)))) as u64 ^ 0xF;
-        fn table(entries: &[u8; 16]) -> Self = _mm256_broadcastsi128_si256(Sse2::table(entries));
+        fn table(entries: &[u8; 16]) -> Self = _mm256_broadcastsi128_si256(Sse2::load(entries.as_ptr()));
         fn lookup(self, indices: Self) -> Self = _mm256_shuffle_epi8(self, indices);
-        fn shift_nibbles(self) -> Self = _mm256_srli_epi16::<4>(self);
+        fn splat32(value: u32) -> Self = _mm256_set1_epi32(value as i32);
+        fn multiply32(self, other: Self) -> Self = _mm256_mullo_epi32(self, other);
+        fn shift_right32(self, counts: Self) -> Self = _mm256_srlv_epi32(self, counts);
+        fn shift_left32(self, counts: Self) -> Self = _mm256_sllv_epi32(self, counts);
+        fn gather32(self, words: *const u32) -> Self = _mm256_i32gather_epi32::<4>(words.cast(), self);
     }
 }
 
@@ -100,11 +108,5 @@ impl Vector for Sse2 {
             let zeros = self.equal(Self::splat(0));
             u64::from(zeros & 0xFF != 0xFF) | u64::from(zeros >> 8 != 0xFF) << 1
         };
-        fn table(entries: &[u8; 16]) -> Self = Self::load(entries.as_ptr());
-        fn shift_nibbles(self) -> Self = _mm_srli_epi16::<4>(self);
-    }
-
-    unsafe fn lookup(self, _indices: Self) -> Self {
-        unreachable!("SSE2 has no byte shuffle")
     }
 }
