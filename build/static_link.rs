@@ -24,7 +24,8 @@ pub fn request_if_possible() {
     println!("cargo::rerun-if-env-changed=KMPGREP_LINK_DYNAMIC");
     let variable = |name: &str| env::var(name).unwrap_or_default();
     let is_wanted = variable("PROFILE") == "release" && env::var_os("KMPGREP_LINK_DYNAMIC").is_none();
-    let is_native_glibc = variable("TARGET").ends_with("-linux-gnu") && variable("TARGET") == variable("HOST");
+    let is_native_glibc =
+        variable("TARGET").ends_with("-linux-gnu") && variable("TARGET") == variable("HOST");
     // Whoever chooses a linker or flags has a plan of their own, which the trial would not test.
     let is_stock = variable("CARGO_ENCODED_RUSTFLAGS").is_empty() && variable("RUSTC_LINKER").is_empty();
     if !(is_wanted && is_native_glibc && is_stock) {

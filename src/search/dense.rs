@@ -112,7 +112,9 @@ impl Density {
         if !self.is_dense {
             return None;
         }
-        let block = mark_block(edges, start, end, in_matched_line)?;
+        let block = mark_block(edges, start, end, in_matched_line);
+        self.is_dense = block.is_some();
+        let block = block?;
         self.note(edges.patterns, block.matched_lines, block.end());
         Some(block)
     }
@@ -128,7 +130,7 @@ fn mark_block(edges: Edges, start: u64, end: u64, in_matched_line: &mut bool) ->
     }
     let mut block = Block { start, words, terminators: [0; _], matched: [0; _], matched_lines: 0 };
     let (matched, terminators) = (&mut block.matched[..words], &mut block.terminators[..words]);
-    let occupied = probes.mark(bytes, matched);
+    let occupied = probes.mark(bytes, matched)?;
     window.lines.isa.probe(&[Probe::exact(0, window.lines.terminator)], bytes, terminators);
     block.matched_lines = window.lines.isa.with_features(
         #[inline(always)]

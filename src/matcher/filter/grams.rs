@@ -12,6 +12,8 @@ const WIDEST_STRIDE: usize = 4;
 
 #[derive(Clone, Debug)]
 pub struct Grams {
+    /// How many of the patterns' first bytes are left out, because they tell too few of them apart.
+    skipped: usize,
     stride: usize,
     /// The grams at each pattern's first `stride` positions, unless that is one.
     sampled: Option<Bloom>,
@@ -19,7 +21,6 @@ pub struct Grams {
 }
 
 impl Grams {
-    pub const REACH: usize = WIDEST_STRIDE + GRAM;
     /// Patterns of this length allow the widest stride.
     pub const LONG: usize = 9;
 
@@ -27,6 +28,7 @@ impl Grams {
     pub fn new(patterns: &[&[u8]], shortest: usize, ignore_case: bool) -> Self {
         // Other letters' cases are listed one by one, which is affordable for one gram a pattern.
         let list_cases = ignore_case && !patterns.iter().all(|pattern| pattern.is_ascii());
+        let skipped = if list_cases { 0 } else { most_telling_offset(patterns, shortest) };
         let stride = match shortest {
             _ if list_cases => 1,
             Self::LONG.. => WIDEST_STRIDE,
@@ -45,19 +47,24 @@ impl Grams {
                 cases.dedup();
                 grams.extend(cases);
             } else {
-                grams.push(gram_at(pattern, 0));
+                grams.push(gram_at(pattern, skipped));
             }
         }
         let mut openings = Bloom::new(grams.len(), significant(shortest));
         grams.into_iter().for_each(|gram| openings.insert(gram));
         let sampled = (stride > 1).then(|| {
             let mut sampled = Bloom::new(patterns.len() * stride, significant(shortest + 1 - stride));
-            patterns
-                .iter()
-                .for_each(|pattern| (0..stride).for_each(|at| sampled.insert(gram_at(pattern, at))));
+            patterns.iter().for_each(|pattern| {
+                (0..stride).for_each(|at| sampled.insert(gram_at(pattern, skipped + at)))
+            });
             sampled
         });
-        Self { stride, sampled, openings }
+        Self { skipped, stride, sampled, openings }
+    }
+
+    /// As [`Filter::reach`](super::Filter::reach).
+    pub fn reach(&self) -> usize {
+        self.skipped + WIDEST_STRIDE + GRAM
     }
 
     /// Whether it reads so little of the text that it is faster than visiting each line.
@@ -67,6 +74,7 @@ impl Grams {
 
     /// As [`Filter::mark`](super::Filter::mark).
     pub fn mark(&self, isa: Isa, bytes: &[u8], masks: &mut [u64]) -> u64 {
+        let bytes = &bytes[self.skipped..];
         let Some(sampled) = &self.sampled else { return isa.probe_grams(&self.openings, 1, bytes, masks) };
         let mut occupied = isa.probe_grams(sampled, self.stride, bytes, masks);
         isa.with_features(
@@ -87,4 +95,21 @@ impl Grams {
             },
         )
     }
+}
+
+/// The offset at which a sample of the patterns differs most. Lists of addresses and paths start alike.
+fn most_telling_offset(patterns: &[&[u8]], shortest: usize) -> usize {
+    const SAMPLE: usize = 256;
+    const FURTHEST: usize = 64;
+    let variety = |offset: &usize| {
+        let sample = patterns.iter().step_by(patterns.len().div_ceil(SAMPLE));
+        // Every sampled gram holds these middle bytes.
+        let mut middles: Vec<_> =
+            sample.map(|pattern| &pattern[offset + WIDEST_STRIDE - 1..offset + GRAM]).collect();
+        middles.sort_unstable();
+        middles.dedup();
+        middles.len()
+    };
+    let Some(last) = shortest.checked_sub(WIDEST_STRIDE + GRAM - 1) else { return 0 };
+    (0..=last.min(FURTHEST)).rev().max_by_key(variety).unwrap_or(0)
 }

@@ -6,6 +6,8 @@ use crate::matcher::vector::{MAX_NIBBLE_PROBES, NibbleProbe};
 use std::cmp::Reverse;
 
 const BUCKETS: usize = 8;
+const USUAL_PROBES: usize = 4;
+const SMALL_ALPHABET: usize = 5;
 /// Positions are chosen among this many.
 const NEAR: usize = 32;
 
@@ -32,6 +34,13 @@ pub fn nibble_probes(patterns: &[&[u8]], shortest: usize, ignore_case: bool) -> 
         bytes.len()
     };
     probes.sort_by_cached_key(|probe| Reverse(variety(probe.offset)));
-    probes.truncate(MAX_NIBBLE_PROBES);
+    // In a small alphabet, such as DNA's, each position rules out less.
+    let mut alphabet = [false; 256];
+    patterns
+        .iter()
+        .flat_map(|pattern| pattern.iter().take(NEAR))
+        .for_each(|&byte| alphabet[usize::from(byte)] = true);
+    let is_small = alphabet.iter().filter(|&&occurs| occurs).count() <= SMALL_ALPHABET;
+    probes.truncate(if is_small { MAX_NIBBLE_PROBES } else { USUAL_PROBES });
     probes
 }

@@ -42,8 +42,9 @@ impl Tiers {
                 reach = probes.iter().fold(reach, |reach, probe| reach.max(probe.offset));
                 tiers.push(Tier::Few(probes));
             } else {
-                reach = reach.max(Grams::REACH);
-                tiers.push(Tier::Many(Grams::new(&members, shortest, ignore_case)));
+                let grams = Grams::new(&members, shortest, ignore_case);
+                reach = reach.max(grams.reach());
+                tiers.push(Tier::Many(grams));
             }
         }
         Self { isa, tiers, reach: reach + long_variants.extra_reach(), long_variants }

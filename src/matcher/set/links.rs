@@ -75,98 +75,154 @@ pub struct LinkedSearch<'s> {
     trie: &'s Trie,
     links: &'s [Link],
     node: Node,
-    /// The longest pattern at each of the last symbols read, from the first that is not yet reported.
-    /// An entry is final once its alignment is dead.
-    longest: VecDeque<u32>,
+    dead: Graves,
+}
+
+/// The longest pattern at each dead alignment that has one, until all older alignments have died too.
+#[derive(Debug)]
+struct Graves {
+    /// By position, as a ring. It is longer than any pattern.
+    patterns: Vec<u32>,
+    /// How many entries are in use, and a position that none is before.
+    count: usize,
+    oldest: u64,
+}
+
+impl Graves {
+    /// `next` is the position of the symbol after the dead node's string.
+    #[inline]
+    fn bury(&mut self, dead: &Link, next: u64) {
+        if dead.longest != NO_PATTERN {
+            let position = next - u64::from(dead.depth);
+            *self.entry(position) = dead.longest;
+            self.count += 1;
+        }
+    }
+
+    /// Removes the oldest entry, if it is before `live`.
+    #[inline]
+    fn take_before(&mut self, live: u64) -> Option<Start> {
+        while self.count > 0 && self.oldest < live {
+            let position = self.oldest;
+            self.oldest += 1;
+            let pattern = std::mem::replace(self.entry(position), NO_PATTERN);
+            if pattern != NO_PATTERN {
+                self.count -= 1;
+                return Some(Start { position, pattern });
+            }
+        }
+        self.oldest = live;
+        None
+    }
+
+    #[inline]
+    fn entry(&mut self, position: u64) -> &mut u32 {
+        let index = position as usize & (self.patterns.len() - 1);
+        &mut self.patterns[index]
+    }
+}
+
+pub enum Progress {
+    Found(Start),
+    /// No alignment is live, so a filter can take over.
+    Idle,
+    ChunkEnded,
 }
 
 impl<'s> LinkedSearch<'s> {
     pub fn new(set: &'s PatternSet) -> Self {
-        Self { trie: &set.trie, links: set.links(), node: ROOT, longest: VecDeque::new() }
+        let longest = set.lengths.iter().max().map_or(0, |&length| length as usize);
+        let dead =
+            Graves { patterns: vec![NO_PATTERN; (longest + 2).next_power_of_two()], count: 0, oldest: 0 };
+        Self { trie: &set.trie, links: set.links(), node: ROOT, dead }
     }
 
-    pub fn clear(&mut self) {
-        self.node = ROOT;
-        self.longest.clear();
+    /// Starts again at `position`.
+    pub fn restart(&mut self, position: u64) {
+        while self.dead.take_before(u64::MAX).is_some() {}
+        (self.node, self.dead.oldest) = (ROOT, position);
     }
 
-    /// How many of the last symbols are alignments that have yet to be reported.
-    pub fn unreported(&self) -> usize {
-        self.longest.len()
+    pub fn is_idle(&self) -> bool {
+        self.node == ROOT && self.dead.count == 0
     }
 
-    /// The next start at or after the offset `from`. `Err` if no alignment is live, so that a filter can
-    /// take over; `Ok(None)` if the chunk ends first.
-    pub fn next(
-        &mut self,
-        text: &mut impl Text,
-        chunk: Chunk,
-        from: u64,
-        want: Want,
-    ) -> Result<Option<Start>, Idle> {
+    /// Every start before this position has been reported.
+    pub fn frontier(&self) -> u64 {
+        self.dead.oldest
+    }
+
+    /// Goes on to the next start at or after the offset `from`.
+    pub fn next(&mut self, text: &mut impl Text, chunk: Chunk, from: u64, want: Want) -> Progress {
+        let mut has_read = false;
         loop {
             while self.node != ROOT && self.is_settled(text, from, want) {
-                self.retire_oldest();
+                self.retire_oldest(text.position());
             }
-            while self.longest.len() > self.links[self.node as usize].depth as usize {
-                let position = text.position() - self.longest.len() as u64;
-                text.forget(position);
-                let pattern = self.longest.pop_front().unwrap_or(NO_PATTERN);
-                if pattern != NO_PATTERN && text.offset_of(position) >= from {
-                    return Ok(Some(Start { position, pattern }));
-                }
-                if self.longest.is_empty() {
-                    return Err(Idle);
+            let live = text.position() - u64::from(self.link(self.node).depth);
+            while let Some(start) = self.dead.take_before(live) {
+                if text.offset_of(start.position) >= from {
+                    return Progress::Found(start);
                 }
             }
-            match text.peek(chunk) {
-                Some(symbol) => {
-                    self.read(symbol);
-                    text.advance();
-                }
-                None if chunk.last && self.node != ROOT => self.retire_oldest(),
-                None => return Ok(None),
+            text.forget(live);
+            if has_read && self.is_idle() {
+                return Progress::Idle;
+            }
+            if self.read(text, chunk) {
+                has_read = true;
+            } else if chunk.last && self.node != ROOT {
+                self.retire_oldest(text.position());
+            } else {
+                return Progress::ChunkEnded;
             }
         }
+    }
+
+    #[inline]
+    fn link(&self, node: Node) -> &'s Link {
+        &self.links[node as usize]
     }
 
     /// Whether more text could no longer change what is reported for the oldest live alignment.
+    #[inline]
     fn is_settled(&self, text: &impl Text, from: u64, want: Want) -> bool {
-        let link = &self.links[self.node as usize];
-        matches!(self.trie.shape(self.node), Shape::Leaf(_))
-            || (want == Want::AnyPattern && link.longest != NO_PATTERN)
-            || text.offset_back(link.depth as usize) < from
+        let link = self.link(self.node);
+        let is_complete = || want == Want::AnyPattern || matches!(self.trie.shape(self.node), Shape::Leaf(_));
+        (link.longest != NO_PATTERN && is_complete()) || text.offset_back(link.depth as usize) < from
     }
 
-    fn retire_oldest(&mut self) {
-        let link = &self.links[self.node as usize];
-        bury(&mut self.longest, link);
-        self.node = link.failure;
+    fn retire_oldest(&mut self, next: u64) {
+        self.dead.bury(self.link(self.node), next);
+        self.node = self.link(self.node).failure;
     }
 
-    fn read(&mut self, symbol: u8) {
-        let link = |node: Node| &self.links[node as usize];
-        self.node = step(self.trie, self.links, self.node, symbol, |dead| bury(&mut self.longest, dead));
-        // The step stopped at the oldest survivor. Younger alignments died between each survivor and the next.
-        let mut survivor = link(self.node).next_with_deaths;
-        while survivor != ROOT {
-            let next_survivor = link(survivor).failure;
-            let mut dead = link(link(survivor).parent).failure;
-            while dead != link(next_survivor).parent {
-                bury(&mut self.longest, link(dead));
-                dead = link(dead).failure;
+    /// Reads one symbol, and more while no live alignment has a match. Returns whether there was any.
+    #[inline]
+    fn read(&mut self, text: &mut impl Text, chunk: Chunk) -> bool {
+        let first = text.position();
+        while let Some(symbol) = text.peek(chunk) {
+            let position = text.position();
+            if self.dead.count == 0 {
+                self.dead.oldest = position - u64::from(self.link(self.node).depth);
             }
-            survivor = link(next_survivor).next_with_deaths;
+            self.node = step(self.trie, self.links, self.node, symbol, |dead| self.dead.bury(dead, position));
+            text.advance();
+            // The step stopped at the oldest survivor. Younger alignments died between each survivor and the next.
+            let mut survivor = self.link(self.node).next_with_deaths;
+            while survivor != ROOT {
+                let next_survivor = self.link(survivor).failure;
+                let mut dead = self.link(self.link(survivor).parent).failure;
+                while dead != self.link(next_survivor).parent {
+                    self.dead.bury(self.link(dead), position);
+                    dead = self.link(dead).failure;
+                }
+                survivor = self.link(next_survivor).next_with_deaths;
+            }
+            if self.node == ROOT || self.dead.count > 0 || self.link(self.node).longest != NO_PATTERN {
+                break;
+            }
         }
-        self.longest.push_back(NO_PATTERN);
+        text.position() > first
     }
-}
-
-/// No alignment is live.
-pub struct Idle;
-
-#[inline]
-fn bury(longest: &mut VecDeque<u32>, dead: &Link) {
-    let index = longest.len() - dead.depth as usize;
-    longest[index] = dead.longest;
 }

@@ -1,6 +1,6 @@
 //! The search for a set of patterns in one stream.
 
-use super::links::LinkedSearch;
+use super::links::{LinkedSearch, Progress};
 use super::shortcuts::Shortcut;
 use super::trie::{NO_PATTERN, Node, ROOT, Shape};
 use super::{PatternSet, Start};
@@ -63,7 +63,7 @@ impl<'s, T: Text> SetScanner<'s, T> {
     pub fn restart(&mut self, offset: u64) {
         (self.frontier, self.earned_to, self.walk) = (offset, offset, None);
         self.candidates.clear();
-        self.linked.iter_mut().for_each(LinkedSearch::clear);
+        self.linked.iter_mut().for_each(|linked| linked.restart(offset));
     }
 
     pub fn frontier(&self) -> u64 {
@@ -194,17 +194,21 @@ impl<'s, T: Text> SetScanner<'s, T> {
     #[inline(never)]
     fn next_by_links(&mut self, chunk: Chunk, from: u64, gate: &impl Gate) -> Option<Span> {
         loop {
-            if self.linked.as_ref()?.unreported() == 0 || from >= self.text.offset_back(0) {
-                self.linked.as_mut()?.clear();
-                self.seek_candidate(chunk, gate)?;
+            if self.linked.as_ref()?.is_idle() || from >= self.text.offset_back(0) {
+                self.linked.as_mut()?.restart(0);
+                let start = self.seek_candidate(chunk, gate)?;
+                self.linked.as_mut()?.restart(start);
             }
             let linked = self.linked.as_mut()?;
-            let outcome = linked.next(&mut self.text, chunk, from, self.want);
-            self.frontier = self.frontier.max(self.text.offset_back(linked.unreported()));
-            if let Ok(found) = outcome {
-                let Start { position, pattern } = found?;
-                self.found_at = position;
-                return Some(self.span(pattern));
+            let progress = linked.next(&mut self.text, chunk, from, self.want);
+            self.frontier = self.frontier.max(self.text.offset_of(linked.frontier()));
+            match progress {
+                Progress::Found(Start { position, pattern }) => {
+                    self.found_at = position;
+                    return Some(self.span(pattern));
+                }
+                Progress::Idle => {}
+                Progress::ChunkEnded => return None,
             }
         }
     }

@@ -54,8 +54,10 @@ pub struct Trie {
 impl Trie {
     /// `sorted` are distinct, non-empty and under 1 GiB in all. A pattern's number is its index.
     pub fn new(sorted: &[&[u8]]) -> Self {
-        let mut labels = vec![0];
-        let mut shapes = vec![RUN];
+        let most_nodes = 1 + sorted.iter().map(|pattern| pattern.len()).sum::<usize>();
+        let (mut labels, mut shapes) = (Vec::with_capacity(most_nodes), Vec::with_capacity(most_nodes));
+        labels.push(0);
+        shapes.push(RUN);
         let mut edges: Vec<(Node, Node)> = Vec::with_capacity(sorted.len());
         // The way to the previous pattern's end: the depth and node at which each straight stretch starts.
         let mut path: Vec<(usize, Node)> = vec![(0, ROOT)];

@@ -172,7 +172,9 @@ pub unsafe fn probe_nibbles<V: Vector>(probes: &[NibbleProbe], bytes: &[u8], mas
             1 => probe_nibbles_with::<V, 1>(probes, bytes, masks),
             2 => probe_nibbles_with::<V, 2>(probes, bytes, masks),
             3 => probe_nibbles_with::<V, 3>(probes, bytes, masks),
-            _ => probe_nibbles_with::<V, 4>(probes, bytes, masks),
+            4 | 5 => probe_nibbles_with::<V, 4>(probes, bytes, masks),
+            6 | 7 => probe_nibbles_with::<V, 6>(probes, bytes, masks),
+            _ => probe_nibbles_with::<V, 8>(probes, bytes, masks),
         }
     }
 }

@@ -20,7 +20,7 @@ pub const WORD: usize = 64;
 /// Masks in a block, so that one more mask can tell which of them are occupied.
 pub const BLOCK_WORDS: usize = 64;
 pub const MAX_PROBES: usize = 8;
-pub const MAX_NIBBLE_PROBES: usize = 4;
+pub const MAX_NIBBLE_PROBES: usize = 8;
 
 /// A test of the byte `offset` past an alignment.
 #[derive(Clone, Copy, Debug)]
