@@ -78,20 +78,20 @@ fn looks_like_utf32(head: &[u8], has_bom: bool) -> bool {
     head.starts_with(b"\0\0\xFE\xFF") || (has_bom && head.first() == Some(&0))
 }
 
-/// Text in UTF-16 has its zeros on one side of each pair, and no pair that is a control character.
+/// Text in UTF-16 has some ASCII, each with a zero beside it, and no pair that is a control character.
 fn utf16_label(head: &[u8]) -> Option<&'static str> {
     let sample = &head[..head.len().min(WIDE_SAMPLE)];
     memchr::memchr(0, sample)?;
     let (pairs, _) = sample.as_chunks::<2>();
+    let is_control = |unit: u16| unit < 0x20 && !matches!(unit, 0x09..=0x0D | 0x1B);
     let ascii_units = |unit: fn([u8; 2]) -> u16| {
         let units = pairs.iter().map(|&pair| unit(pair));
-        let is_text = units.clone().all(|unit| unit >= 0x20 || matches!(unit, 0x09..=0x0D | 0x1B));
-        if is_text { units.filter(|&unit| unit < 0x80).count() } else { 0 }
+        if units.clone().any(is_control) { 0 } else { units.filter(|&unit| unit < 0x80).count() }
     };
     let (little, big) = (ascii_units(u16::from_le_bytes), ascii_units(u16::from_be_bytes));
-    (little.max(big) * 64 >= pairs.len().max(1)).then_some(if little >= big {
-        "utf-16le"
-    } else {
-        "utf-16be"
-    })
+    // UTF-8 with a NUL here and there would pass too, so if it may be that, most of it must look wide.
+    let may_be_utf8 = str::from_utf8(unicode::without_unfinished(sample)).is_ok()
+        && !sample.iter().any(|&byte| byte != 0 && is_control(byte.into()));
+    let needed = if may_be_utf8 { pairs.len() * 3 / 4 + 1 } else { pairs.len() / 64 + 1 };
+    (little.max(big) >= needed).then_some(if little >= big { "utf-16le" } else { "utf-16be" })
 }

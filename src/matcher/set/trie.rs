@@ -154,7 +154,7 @@ impl Trie {
         (first_equal < fork.count).then(|| self.children[fork.first + first_equal as usize])
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn child(&self, node: Node, label: u8) -> Option<Node> {
         match self.shape(node) {
             Shape::Run(labels) => (labels.first() == Some(&label)).then_some(node + 1),

@@ -1,0 +1,106 @@
+//! The bound on resident memory, mapped pages included.
+
+use crate::support::*;
+use std::fs::{self, File};
+use std::io::{self, Read, Write};
+use std::os::unix::fs::FileExt;
+use std::process::Child;
+use std::time::Duration;
+
+const BOUND_KIB: u64 = 64 * 1024;
+const MIB: usize = 1 << 20;
+
+#[track_caller]
+fn assert_within_bound(child: &Child, arguments: &str) {
+    let status = fs::read_to_string(format!("/proc/{}/status", child.id())).unwrap();
+    let peak = status.lines().find_map(|line| line.strip_prefix("VmHWM:")).unwrap();
+    let peak: u64 = peak.trim_end_matches("kB").trim().parse().unwrap();
+    assert!(peak < BOUND_KIB, "{arguments}: {peak} KiB");
+}
+
+/// Searches `file` and then standard input, which keeps the process there to be measured.
+/// `length` bytes of output are due, the last of which are `ending`.
+fn search_file(sandbox: &Sandbox, arguments: &str, length: usize, ending: &str) {
+    let mut child = sandbox.spawn(&format!("-j2 -h {arguments} file -"));
+    let skipped = (length - ending.len()) as u64;
+    assert_eq!(
+        io::copy(&mut child.stdout.as_mut().unwrap().take(skipped), &mut io::sink()).unwrap(),
+        skipped
+    );
+    expect_output(&mut child, ending);
+    assert_within_bound(&child, arguments);
+    assert!(child.wait().unwrap().success());
+}
+
+#[test]
+fn a_giant_line_from_a_pipe_is_never_held() {
+    let cases = [
+        ("--count", 1024, "1\n"),
+        ("--offsets", 1024, "1073741824\n"),
+        ("--count-matches", 128, "1\n"),
+        ("-vc", 128, "0\n"),
+        ("-ob", 128, "134217728:needle\n"),
+        ("-o -C1 -m1", 128, "needle\n"),
+        ("--around 2", 128, "aaneedle\n"),
+        ("-L", 128, ""),
+        ("--multiline -c -e a\nb -e", 128, "1\n"),
+    ];
+    let (sandbox, block) = (Sandbox::new(), vec![b'a'; MIB]);
+    for (flags, mebibytes, expected) in cases {
+        let mut child = sandbox.spawn(&format!("-j2 {flags} needle"));
+        (0..mebibytes).for_each(|_| child.stdin.as_mut().unwrap().write_all(&block).unwrap());
+        assert_within_bound(&child, flags);
+        child.stdin.as_mut().unwrap().write_all(b"needle").unwrap();
+        assert_eq!(child.wait_with_output().unwrap().stdout, expected.as_bytes(), "{flags}");
+    }
+}
+
+#[test]
+fn a_sparse_file_of_five_gibibytes_is_searched_in_windows() {
+    let sandbox = Sandbox::new();
+    File::create(sandbox.path("file")).unwrap().write_all_at(b"needle", 5 << 30).unwrap();
+    search_file(&sandbox, "--offsets needle", 11, "5368709120\n");
+    search_file(&sandbox, "--count needle", 2, "1\n");
+}
+
+#[test]
+fn giant_lines_are_printed_from_a_file_without_being_held() {
+    let line = "a".repeat(80 * MIB);
+    let text = format!("{line}\n{line}needle\n");
+    let sandbox = Sandbox::with("file", &text);
+    search_file(&sandbox, "needle", line.len() + 7, "aneedle\n");
+    search_file(&sandbox, "-B1 -n --no-mmap needle", text.len() + 4, "aneedle\n");
+    search_file(
+        &sandbox,
+        "--pretty --color=never needle",
+        line.len() + 7 + "2:167772161:".len(),
+        "aneedle\n",
+    );
+    sandbox.write("file", utf16le(&format!("\u{FEFF}{line}needle\n")));
+    search_file(&sandbox, "-b needle", line.len() + 9, "aneedle\n");
+}
+
+#[test]
+fn a_stalled_reader_does_not_make_output_pile_up() {
+    let text = "line of text\n".repeat(10_000_000);
+    let sandbox = Sandbox::with("file", &text);
+    let mut child = sandbox.spawn("-j2 -n line file");
+    expect_output(&mut child, "1:line of text\n");
+    // It has stalled once it uses no more processor time.
+    let times = || {
+        fs::read_to_string(format!("/proc/{}/stat", child.id()))
+            .unwrap()
+            .split(' ')
+            .skip(13)
+            .take(2)
+            .collect::<String>()
+    };
+    while {
+        let before = times();
+        std::thread::sleep(Duration::from_millis(300));
+        before != times()
+    } {}
+    assert_within_bound(&child, "stalled");
+    let rest = child.wait_with_output().unwrap().stdout;
+    assert!(rest.ends_with(b"\n10000000:line of text\n"));
+}

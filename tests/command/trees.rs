@@ -1,0 +1,101 @@
+//! Directories.
+
+use crate::support::*;
+use std::os::unix::fs::{PermissionsExt, symlink};
+use std::os::unix::process::CommandExt;
+
+#[test]
+fn entries_come_in_sorted_order_on_any_number_of_threads() {
+    let sandbox = Sandbox::new();
+    let names: Vec<_> = (0..900).map(|number| format!("d{}/f{number:03}", number / 100)).collect();
+    for (index, name) in names.iter().enumerate().rev() {
+        sandbox
+            .write(name, "x\n".to_owned() + &"hay\n".repeat(if index % 97 == 0 { 1_000_000 } else { index }));
+    }
+    let expected: String = names.iter().map(|name| format!("{name}:x\n")).collect();
+    for threads in ["-j1", "-j2", "-j9"] {
+        sandbox.run(&format!("-r {threads} x")).stdout(expected.clone());
+    }
+}
+
+#[test]
+fn gitignore_skips_hidden_files_and_what_git_ignores() {
+    let sandbox = Sandbox::with(".git/info/exclude", "local\n")
+        .and(".gitignore", "*.log\n/build/\n")
+        .and("src/.gitignore", "!keep.log\n");
+    sandbox.write(".config/git/ignore", "global\n");
+    for name in [
+        "a",
+        "a.log",
+        ".hidden",
+        "build/b",
+        "src/build/c",
+        "src/keep.log",
+        "src/drop.log",
+        "src/local",
+        "src/global",
+    ] {
+        sandbox.write(name, "needle\n");
+    }
+    sandbox.run("-rl --gitignore needle").stdout("a\nsrc/build/c\nsrc/keep.log\n");
+    sandbox.run("-rl --gitignore needle src a.log").stdout("src/build/c\nsrc/keep.log\na.log\n");
+    assert_eq!(stdout(sandbox.run("-rl needle")).lines().count(), 9);
+}
+
+#[test]
+fn a_link_loop_is_a_warning() {
+    let sandbox = Sandbox::with("d/f", "x\n");
+    symlink("..", sandbox.path("d/up")).unwrap();
+    sandbox
+        .run("-R x")
+        .code(0)
+        .stdout("d/f:x\n")
+        .stderr("kmpgrep: d/up: warning: recursive directory loop\n");
+    symlink("self", sandbox.path("self")).unwrap();
+    sandbox.run("-r x").code(0).stdout("d/f:x\n").stderr("");
+    sandbox.run("-Rs x").code(2).stdout("d/f:x\n");
+}
+
+#[test]
+fn a_tree_a_thousand_deep_is_searched_with_few_open_files() {
+    use rustix::fs::{CWD, Mode, OFlags, mkdirat, openat};
+    let sandbox = Sandbox::new();
+    let mut level = openat(CWD, sandbox.path(""), OFlags::DIRECTORY, Mode::empty()).unwrap();
+    for _ in 0..1000 {
+        mkdirat(&level, "directory", Mode::RWXU).unwrap();
+        level = openat(&level, "directory", OFlags::DIRECTORY, Mode::empty()).unwrap();
+        let file = openat(&level, "z", OFlags::CREATE | OFlags::WRONLY, Mode::RWXU).unwrap();
+        rustix::io::write(file, b"x\n").unwrap();
+    }
+    sandbox
+        .shell("ulimit -n 64; kmpgrep -rh -j40 x; status=$?; rm -r directory; exit $status")
+        .code(0)
+        .stdout("x\n".repeat(1000))
+        .stderr("");
+}
+
+#[test]
+fn an_unreadable_directory_is_reported_and_passed() {
+    let sandbox = Sandbox::with("a/f", "x\n").and("b/f", "x\n");
+    let set_mode = |name: &str, mode| {
+        std::fs::set_permissions(sandbox.path(name), PermissionsExt::from_mode(mode)).unwrap()
+    };
+    // Root can read anything, and its build folder may be closed to others.
+    sandbox.shell(&format!("cp '{BINARY}' kmpgrep")).success();
+    let mut command = sandbox.program("./kmpgrep");
+    if rustix::process::geteuid().is_root() {
+        command.uid(65534);
+    }
+    set_mode("", 0o755);
+    set_mode("a", 0);
+    let run = assert_cmd::Command::from_std(command).args(["-r", "x", "a", "b"]).assert();
+    set_mode("a", 0o700);
+    run.code(2).stdout("b/f:x\n").stderr("kmpgrep: a: Permission denied\n");
+}
+
+#[test]
+fn a_fifo_is_read_when_named_and_skipped_when_found() {
+    let sandbox = Sandbox::with("d/f", "x\n");
+    sandbox.shell("mkfifo d/pipe; kmpgrep -r x d; kmpgrep -D skip x d/pipe").code(1).stdout("d/f:x\n");
+    sandbox.shell("echo x y > d/pipe & kmpgrep --mmap x d/pipe").stdout("x y\n");
+}

@@ -1,0 +1,105 @@
+//! The public API, against a naive search.
+
+use kmpgrep::{Overlap, Pattern, PatternError};
+use std::io::{self, Read};
+
+fn naive(pattern: &[u8], text: &[u8], overlap: Overlap) -> Vec<u64> {
+    let mut starts: Vec<u64> = Vec::new();
+    for start in (0..text.len()).filter(|&start| text[start..].starts_with(pattern)) {
+        if overlap == Overlap::Yes || starts.last().is_none_or(|&last| last as usize + pattern.len() <= start)
+        {
+            starts.push(start as u64);
+        }
+    }
+    starts
+}
+
+fn streamed<'a>(pattern: &Pattern, chunks: impl IntoIterator<Item = &'a [u8]>, overlap: Overlap) -> Vec<u64> {
+    let (mut stream, mut starts) = (pattern.stream(overlap), Vec::new());
+    chunks.into_iter().for_each(|chunk| stream.feed(chunk, |start| starts.push(start)));
+    starts
+}
+
+fn word(rng: &mut fastrand::Rng, letters: u8, length: usize) -> Vec<u8> {
+    (0..length).map(|_| b'a' + rng.u8(..letters)).collect()
+}
+
+#[test]
+fn the_failure_table_holds_each_prefixs_longest_border() {
+    let mut rng = fastrand::Rng::with_seed(1);
+    for length in (1..40).cycle().take(1000) {
+        let bytes = word(&mut rng, 2, length);
+        let border = |end: usize| (0..end).rev().find(|&n| bytes[..n] == bytes[end - n..end]).unwrap() as u32;
+        assert_eq!(
+            Pattern::new(&bytes).unwrap().failure_table(),
+            (1..=length).map(border).collect::<Vec<_>>()
+        );
+    }
+}
+
+#[test]
+fn an_empty_pattern_is_an_error() {
+    assert_eq!(Pattern::new("").unwrap_err(), PatternError::Empty);
+}
+
+#[test]
+fn every_split_into_chunks_gives_the_same_occurrences() {
+    let mut rng = fastrand::Rng::with_seed(2);
+    for length in (1..6).cycle().take(60) {
+        let (bytes, text) = (word(&mut rng, 2, length), word(&mut rng, 2, 11));
+        let pattern = Pattern::new(&bytes).unwrap();
+        for cuts in 0..1u32 << (text.len() - 1) {
+            for overlap in [Overlap::Yes, Overlap::No] {
+                let mut index = 0..;
+                let chunks = text.split_inclusive(|_| cuts >> index.next().unwrap() & 1 == 1);
+                assert_eq!(streamed(&pattern, chunks, overlap), naive(&bytes, &text, overlap));
+            }
+        }
+    }
+}
+
+#[test]
+fn slices_streams_and_readers_agree_on_long_periodic_text() {
+    let mut rng = fastrand::Rng::with_seed(3);
+    for _ in 0..300 {
+        let (period, letters) = (rng.usize(1..9), rng.u8(2..5));
+        let mut text = word(&mut rng, letters, period).repeat(20_000 / period);
+        (0..rng.usize(..200)).for_each(|_| text[rng.usize(..19_000)] = b'a' + rng.u8(..letters));
+        let length = rng.choice([1, 2, 3, 7, 30, 300, 6000]).unwrap();
+        let bytes = &text[rng.usize(..10_000)..][..length];
+        let pattern = Pattern::new(bytes).unwrap();
+        let (apart, all) = (naive(bytes, &text, Overlap::No), naive(bytes, &text, Overlap::Yes));
+        assert_eq!(pattern.find(&text), Some(all[0] as usize));
+        assert!(pattern.find_iter(&text).map(|start| start as u64).eq(apart.iter().copied()));
+        assert!(pattern.find_overlapping_iter(&text).map(|start| start as u64).eq(all.iter().copied()));
+        for (overlap, expected) in [(Overlap::No, apart), (Overlap::Yes, all)] {
+            assert_eq!(streamed(&pattern, text.chunks(rng.usize(1..9000)), overlap), expected);
+            let (front, back) = text.split_at(rng.usize(..text.len()));
+            let read: io::Result<Vec<_>> = pattern.find_in_reader(front.chain(back), overlap).collect();
+            assert_eq!(read.unwrap(), expected);
+        }
+    }
+}
+
+struct Scripted(Vec<io::Result<&'static [u8]>>);
+
+impl Read for Scripted {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        self.0.remove(0)?.read(buffer)
+    }
+}
+
+#[test]
+fn a_reader_is_retried_when_interrupted_and_left_after_an_error() {
+    let reads = vec![
+        Ok(&b"xa"[..]),
+        Err(io::ErrorKind::Interrupted.into()),
+        Ok(b"b"),
+        Err(io::Error::other("broken")),
+    ];
+    let pattern = Pattern::new("ab").unwrap();
+    let found = pattern
+        .find_in_reader(Scripted(reads), Overlap::Yes)
+        .map(|item| item.map_err(|error| error.to_string()));
+    assert_eq!(found.collect::<Vec<_>>(), [Ok(1), Err("broken".to_owned())]);
+}
