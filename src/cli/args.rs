@@ -1,9 +1,8 @@
 //! The flags, as clap's definition. The help, the man page and the completions all come from it.
 
-use super::generate::{self, Artifact};
-use super::{getopt, values};
-use anyhow::{Result, anyhow, bail};
-use clap::{ArgAction, CommandFactory, FromArgMatches, Parser, ValueEnum, ValueHint};
+use super::generate::Artifact;
+use super::values;
+use clap::{ArgAction, Parser, ValueEnum, ValueHint};
 use encoding_rs::Encoding;
 use std::ffi::OsString;
 use std::ops::Range;
@@ -18,22 +17,6 @@ Examples:
   tail -f app.log | kmpgrep ERROR     a live stream
 
 Exit status: 0 if something was selected, 1 if nothing was, 2 after an error.";
-
-pub fn short_usage(program: &str) -> String {
-    format!(
-        "\
-Usage: {program} [OPTIONS] PATTERN [FILE...]
-Finds a fixed string in each FILE, or in standard input.
-
-  -i  ignore case          -n  line numbers         -c  count lines
-  -w  whole words          -r  search directories   -l  list files
-  -v  lines without it     -C NUM  context          -f FILE  many patterns
-  --offsets  the byte offset of every occurrence
-
-'{program} --help' lists every option.
-"
-    )
-}
 
 const PATTERNS: &str = "Patterns";
 const MATCHING: &str = "Matching";
@@ -65,10 +48,10 @@ pub struct Args {
 
     /// Find PATTERN; may be repeated
     #[arg(short = 'e', long, value_name = "PATTERN", help_heading = PATTERNS)]
-    regexp: Vec<OsString>,
+    pub regexp: Vec<OsString>,
     /// Find the patterns in FILE, one a line; may be repeated
     #[arg(short, long, value_hint = ValueHint::FilePath, help_heading = PATTERNS)]
-    file: Vec<OsString>,
+    pub file: Vec<OsString>,
     /// Patterns are fixed strings, as they always are
     #[arg(short = 'F', long, alias = "fixed-regexp", help_heading = PATTERNS)]
     fixed_strings: bool,
@@ -79,11 +62,11 @@ pub struct Args {
     #[arg(long, help_heading = PATTERNS)]
     pub multiline: bool,
     #[arg(short = 'E', long, hide = true)]
-    extended_regexp: bool,
+    pub extended_regexp: bool,
     #[arg(short = 'G', long, hide = true)]
-    basic_regexp: bool,
+    pub basic_regexp: bool,
     #[arg(short = 'P', long, hide = true)]
-    perl_regexp: bool,
+    pub perl_regexp: bool,
 
     /// Ignore case, by Unicode simple case folding
     #[arg(short, long, short_alias = 'y', overrides_with = "no_ignore_case", help_heading = MATCHING)]
@@ -280,13 +263,13 @@ pub struct Args {
     pub no_progress: bool,
     /// Print the man page or a shell's completions
     #[arg(long, value_name = "KIND", help_heading = RUNNING)]
-    generate: Option<Artifact>,
+    pub generate: Option<Artifact>,
     /// Print the version
     #[arg(short = 'V', long, action = ArgAction::SetTrue, help_heading = RUNNING)]
-    version: bool,
+    pub version: bool,
     /// Print this help
     #[arg(long, action = ArgAction::SetTrue, help_heading = RUNNING)]
-    help: bool,
+    pub help: bool,
 
     /// Every option's long name and value in the order given, for those whose order matters.
     #[arg(skip)]
@@ -324,56 +307,6 @@ pub enum BinaryType {
     Binary,
     Text,
     WithoutMatch,
-}
-
-pub enum Invocation {
-    Search(Box<Args>),
-    Print(Vec<u8>),
-    Usage,
-}
-
-pub fn parse(arguments: Vec<OsString>, is_posix: bool) -> Result<Invocation> {
-    let mut command = Args::command();
-    let spelled = getopt::spell_out(&command, arguments, is_posix)?;
-    let words = spelled.options.iter().map(|(name, value)| {
-        let mut word = OsString::from(format!("--{name}{}", if value.is_some() { "=" } else { "" }));
-        word.extend(value.as_deref());
-        word
-    });
-    let mut matches =
-        command.try_get_matches_from_mut([OsString::new()].into_iter().chain(words)).map_err(one_line)?;
-    let mut args = Box::new(Args::from_arg_matches_mut(&mut matches).map_err(one_line)?);
-    if args.version {
-        return Ok(Invocation::Print(command.render_version().into_bytes()));
-    }
-    if args.help {
-        return Ok(Invocation::Print(command.render_help().to_string().into_bytes()));
-    }
-    if let Some(artifact) = args.generate {
-        if spelled.options.len() + spelled.operands.len() > 1 {
-            bail!("--generate takes no other arguments");
-        }
-        return Ok(Invocation::Print(generate::generate(artifact, Args::command())?));
-    }
-    if args.extended_regexp || args.basic_regexp || args.perl_regexp {
-        bail!("-E, -G and -P are not supported: kmpgrep searches for fixed strings, not regular expressions");
-    }
-    // Freeing the definition would take as long as a small search.
-    std::mem::forget((command, matches));
-    let mut operands = spelled.operands.into_iter();
-    if args.regexp.is_empty() && args.file.is_empty() {
-        let Some(pattern) = operands.next() else { return Ok(Invocation::Usage) };
-        args.pattern = Some(pattern);
-    }
-    (args.operands, args.in_order) = (operands.collect(), spelled.options);
-    Ok(Invocation::Search(args))
-}
-
-/// Clap's first paragraph, which is the complaint, as one line.
-fn one_line(error: clap::Error) -> anyhow::Error {
-    let text = error.to_string();
-    let complaint = text.trim_start_matches("error: ").split("\n\n").next().unwrap_or_default();
-    anyhow!(complaint.lines().map(str::trim).collect::<Vec<_>>().join(" "))
 }
 
 impl Args {

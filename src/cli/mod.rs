@@ -6,6 +6,8 @@ mod environment;
 mod explain;
 mod generate;
 mod getopt;
+mod hex;
+mod invocation;
 mod patterns;
 mod report;
 mod settings;
@@ -20,7 +22,7 @@ use crate::input::sys;
 use crate::output::{Console, describe};
 use crate::search::{self, Search};
 use anyhow::{Result, anyhow};
-use args::Invocation;
+use invocation::Invocation;
 use settings::Settings;
 use std::ffi::OsString;
 use std::io::{self, IsTerminal};
@@ -89,11 +91,11 @@ fn write_error(error: io::Error) -> anyhow::Error {
 
 fn dispatch(arguments: Vec<OsString>, environment: &Environment, console: &mut Console) -> Result<u8> {
     let started = Instant::now();
-    let args = match args::parse(arguments, environment.is_posix)? {
+    let args = match invocation::parse(arguments, environment.is_posix)? {
         Invocation::Search(args) => args,
         Invocation::Print(text) => return console.write(&text).map(|()| FOUND).map_err(write_error),
         Invocation::Usage => {
-            console.write_to_stderr(args::short_usage(&console.program).as_bytes());
+            console.write_to_stderr(invocation::short_usage(&console.program).as_bytes());
             return Ok(TROUBLE);
         }
     };

@@ -1,10 +1,11 @@
 //! Gathers the patterns from the arguments and from files, however those were saved.
 
 use super::args::Args;
-use crate::input::{UTF8_BOM, sys};
+use super::hex::from_hex;
+use crate::input::sys;
 use crate::matcher::PatternList;
 use crate::output::{Console, describe};
-use anyhow::{Result, anyhow, bail};
+use anyhow::{Result, anyhow};
 use bstr::ByteSlice;
 use encoding_rs::{Encoding, UTF_8};
 use std::borrow::Cow;
@@ -79,7 +80,7 @@ pub fn decode<'b>(bytes: &'b [u8], args: &Args) -> Cow<'b, [u8]> {
         Some((encoding, bom)) if encoding != UTF_8 => {
             encoding.decode_without_bom_handling(&bytes[bom..]).0.into_owned().into_bytes().into()
         }
-        Some((_, bom)) => bytes[bom.min(UTF8_BOM.len())..].into(),
+        Some((_, bom)) => bytes[bom..].into(),
         None => bytes.into(),
     }
 }
@@ -171,37 +172,4 @@ impl Gatherer<'_> {
             left.ok_or_else(|| anyhow!("the patterns are larger than the limit of {} MiB", LIMIT >> 20))?;
         Ok(())
     }
-}
-
-/// Reads groups of hex digits, each with an optional `0x`, that white space separates.
-fn from_hex(text: &[u8]) -> Result<Vec<u8>> {
-    let mut bytes = Vec::with_capacity(text.len() / 2);
-    let mut start = 0;
-    for group in text.split(u8::is_ascii_whitespace) {
-        let digits = group
-            .strip_prefix(b"0x")
-            .or(group.strip_prefix(b"0X"))
-            .filter(|rest| !rest.is_empty())
-            .unwrap_or(group);
-        // All before a bad digit is ASCII, so its position in bytes is that in characters.
-        let first = start + group.len() - digits.len() + 1;
-        if let Some(index) = digits.iter().position(|digit| !digit.is_ascii_hexdigit()) {
-            let digit = digits[index..].chars().next().unwrap_or_default();
-            bail!("--hex: '{}' at position {} is not a hex digit", digit.escape_debug(), first + index);
-        }
-        let (pairs, odd) = digits.as_chunks::<2>();
-        if !odd.is_empty() {
-            bail!(
-                "--hex: an odd number of digits: the one at position {} has no partner",
-                first + digits.len() - 1
-            );
-        }
-        let value = |digit: u8| char::from(digit).to_digit(16).unwrap_or(0) as u8;
-        bytes.extend(pairs.iter().map(|&[high, low]| value(high) << 4 | value(low)));
-        start += group.len() + 1;
-    }
-    if bytes.is_empty() {
-        bail!("--hex: the pattern has no digits");
-    }
-    Ok(bytes)
 }

@@ -4,8 +4,7 @@ use super::Compression;
 use crate::matcher::Isa;
 use encoding_rs::Encoding;
 
-pub const UTF8_BOM: &[u8] = b"\xEF\xBB\xBF";
-const BOMS: [&[u8]; 3] = [UTF8_BOM, b"\xFF\xFE", b"\xFE\xFF"];
+const BOMS: [&[u8]; 3] = [b"\xEF\xBB\xBF", b"\xFF\xFE", b"\xFE\xFF"];
 
 /// Which files are mapped instead of read.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

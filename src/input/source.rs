@@ -7,11 +7,11 @@ use super::mapped::Mapped;
 use super::offset_map::OffsetMap;
 use super::stream::StreamReader;
 use super::transcode::{SMALLEST_READ, Transcoder};
-use super::{Compression, Format, LineRules, Mapping, ReadOptions, SeekableFile, Window, sys};
+use super::{Compression, Format, LineRules, ReadOptions, Rereadable, SeekableFile, Window, sys};
 use encoding_rs::{Encoding, UTF_8};
 use std::cell::RefCell;
 use std::fs::{File, Metadata};
-use std::io::{self, Read, Seek, SeekFrom};
+use std::io::{self, Seek, SeekFrom};
 use std::rc::Rc;
 use std::sync::Arc;
 
@@ -42,7 +42,7 @@ impl Handle {
     }
 }
 
-enum Bytes {
+pub(super) enum Bytes {
     Buffered(Buffered),
     Mapped(Mapped),
 }
@@ -120,6 +120,22 @@ impl Source {
         Ok(source)
     }
 
+    /// Goes on in `file` from wherever `bytes` stands.
+    pub(super) fn resume(file: &Rereadable, bytes: Bytes) -> Self {
+        let &Rereadable { lines, format, first_nul, .. } = file;
+        let nul_terminates_binary = lines.nul_terminates;
+        Self {
+            bytes,
+            format,
+            lines,
+            first_nul,
+            examined: HEAD,
+            nul_terminates_binary,
+            offsets: None,
+            stream: None,
+        }
+    }
+
     pub fn window(&self) -> Window<'_> {
         let (chunk, readahead) = match &self.bytes {
             Bytes::Buffered(buffered) => (buffered.chunk(), buffered.chunk()),
@@ -187,91 +203,5 @@ impl Source {
 fn read_while(bytes: &mut Buffered, needs_more: impl Fn(&[u8]) -> bool) {
     while !bytes.chunk().last && needs_more(bytes.chunk().bytes) {
         bytes.advance(0);
-    }
-}
-
-/// A file whose head has been seen, so that it can be read again from anywhere.
-#[derive(Clone)]
-pub struct Rereadable<'o> {
-    pub file: Arc<SeekableFile>,
-    pub lines: LineRules,
-    format: Format,
-    first_nul: Option<u64>,
-    options: &'o ReadOptions,
-}
-
-impl<'o> Rereadable<'o> {
-    pub fn new(file: Arc<SeekableFile>, opened: &Source, options: &'o ReadOptions) -> Self {
-        Self { file, lines: opened.lines, format: opened.format, first_nul: opened.first_nul, options }
-    }
-
-    /// Whether any offset can be reached without reading what comes before it.
-    pub fn is_verbatim(&self) -> bool {
-        self.format.is_verbatim(self.options)
-    }
-
-    pub fn prefers_mapping(&self) -> bool {
-        let is_large = matches!(self.options.mapping, Mapping::FromSize(size) if self.file.size >= size);
-        is_large && self.file.is_regular && self.is_verbatim()
-    }
-
-    /// A source whose window starts no later than `offset`, and reaches it unless the input ends first.
-    pub fn read_from(&self, offset: u64) -> io::Result<Source> {
-        if !self.is_verbatim() {
-            let mut source = Source::open(Handle::Seekable(self.file.clone()), self.options)?;
-            source.reach(offset, offset)?;
-            return Ok(source);
-        }
-        let reader = FileReader::new(self.file.clone(), offset);
-        Ok(self.source(Bytes::Buffered(Buffered::new(reader, offset, self.options.read_size))))
-    }
-
-    /// As [`Self::read_from`], but mapped where that pays and works. A thread may have one at a time.
-    pub fn scan_from(&self, offset: u64, expected_end: u64) -> io::Result<Source> {
-        if self.prefers_mapping()
-            && offset < self.file.size
-            && let Ok(mapped) = Mapped::new(self.file.clone(), offset, expected_end, self.options)
-        {
-            return Ok(self.source(Bytes::Mapped(mapped)));
-        }
-        self.read_from(offset)
-    }
-
-    fn source(&self, bytes: Bytes) -> Source {
-        let &Self { lines, format, first_nul, .. } = self;
-        let nul_terminates_binary = lines.nul_terminates;
-        Source {
-            bytes,
-            format,
-            lines,
-            first_nul,
-            examined: HEAD,
-            nul_terminates_binary,
-            offsets: None,
-            stream: None,
-        }
-    }
-
-    /// The offset, in the text that is searched, of the first character that starts at or after `file_offset`.
-    pub fn text_offset(&self, file_offset: u64) -> io::Result<u64> {
-        let Some(encoding) = self.format.encoding.filter(|_| file_offset != u64::MAX) else {
-            return Ok(file_offset);
-        };
-        let bom = self.format.bom_length as u64;
-        let before = FileReader::new(self.file.clone(), bom).take(file_offset.saturating_sub(bom));
-        let mut before = io::BufReader::new(before);
-        let mut decoder = encoding.new_decoder_without_bom_handling();
-        let (mut text, mut length) = (vec![0; self.options.read_size.max(SMALLEST_READ)], 0);
-        loop {
-            let input = io::BufRead::fill_buf(&mut before)?;
-            let ended = input.is_empty();
-            let (_, consumed, produced, _) = decoder.decode_to_utf8(input, &mut text, ended);
-            io::BufRead::consume(&mut before, consumed);
-            if ended {
-                // A character that the offset cuts started before it.
-                return Ok(length + u64::from(produced > 0));
-            }
-            length += produced as u64;
-        }
     }
 }

@@ -46,7 +46,7 @@ pub fn check_starts(bytes: &[u8]) {
                 from = if overlap { span.start + 1 } else { span.end };
             }
         }
-        let shown: Vec<_> = patterns.iter().map(|pattern| bstr::BStr::new(pattern)).collect();
+        let shown: Vec<_> = patterns.iter().map(bstr::BStr::new).collect();
         let text = bstr::BStr::new(&text);
         assert_eq!(
             found, expected,

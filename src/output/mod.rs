@@ -5,6 +5,7 @@ mod console;
 mod escape;
 mod json;
 mod offsets;
+mod out;
 mod palette;
 mod prefix;
 mod progress;
@@ -14,6 +15,7 @@ pub use console::{Console, describe};
 pub use escape::escaped;
 pub use json::JsonPrinter;
 pub use offsets::OffsetPrinter;
+pub use out::{Drain, Out};
 pub use palette::Palette;
 pub use prefix::Layout;
 pub use progress::Progress;
@@ -106,56 +108,6 @@ impl AddAssign for Totals {
         self.lines += other.lines;
         self.matches += other.matches;
         self.elapsed += other.elapsed;
-    }
-}
-
-/// Takes formatted bytes off a printer's hands.
-pub trait Drain {
-    /// Empties `bytes`, or leaves them to grow a while longer.
-    fn offer(&self, bytes: &mut Vec<u8>) -> io::Result<()>;
-}
-
-/// Where a printer writes.
-pub struct Out<'a> {
-    pub bytes: Vec<u8>,
-    drain: &'a dyn Drain,
-    /// The size at which the bytes are next offered to the drain, and the step to the one after.
-    threshold: usize,
-    step: usize,
-}
-
-impl<'a> Out<'a> {
-    pub fn new(bytes: Vec<u8>, drain: &'a dyn Drain, step: usize) -> Self {
-        Self { bytes, drain, threshold: step, step }
-    }
-
-    /// Keeps memory bounded. Printers call it after each record, and within a long one.
-    #[inline]
-    pub fn settle(&mut self) -> io::Result<()> {
-        if self.bytes.len() >= self.threshold {
-            self.drain.offer(&mut self.bytes)?;
-            self.threshold = self.bytes.len() + self.step;
-        }
-        Ok(())
-    }
-
-    /// Appends what `format` makes of `text`, which may be of any length.
-    #[inline]
-    pub fn put_with(&mut self, mut text: &[u8], format: impl Fn(&mut Vec<u8>, &[u8])) -> io::Result<()> {
-        const PIECE: usize = 256 * 1024;
-        while text.len() > PIECE {
-            let piece = crate::matcher::unicode::without_unfinished(&text[..PIECE]);
-            format(&mut self.bytes, piece);
-            self.settle()?;
-            text = &text[piece.len()..];
-        }
-        format(&mut self.bytes, text);
-        if text.len() > PIECE / 64 { self.settle() } else { Ok(()) }
-    }
-
-    #[inline]
-    pub fn put(&mut self, text: &[u8]) -> io::Result<()> {
-        self.put_with(text, Vec::extend_from_slice)
     }
 }
 

@@ -3,7 +3,8 @@
 use super::cursor::{Cursor, LOOKBEHIND};
 use super::dense::Density;
 use super::edges::Edges;
-use super::part::{Flow, Keep, Scan, Work};
+use super::part::Work;
+use super::scan::{Flow, Keep, Scan};
 use super::select::{Consumer, Run};
 use crate::input::Tape;
 use std::io;

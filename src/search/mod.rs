@@ -1,9 +1,9 @@
 //! Turns matches into selected lines, counts and excerpts; shares the work among threads; and puts the
 //! results in order. It knows nothing of flags or colours.
 //!
-//! `pool` runs the threads and `queue` hands them inputs, which a `worker` opens and `split` may cut into parts. `part` drives one of three
-//! scans over a part: `select` (for lines), `count` or `occurrences`, each fed by a `cursor`. What they print
-//! goes through `order` to the `ledger`.
+//! `pool` runs a `worker` on each thread, and `queue` hands them inputs, which they `open` and may `split` into
+//! parts. `scan` drives one of three searches over a part: `select` (for lines), `count` or `occurrences`, each
+//! fed by a `cursor`. What they print goes through an `outlet` and `order` to the `ledger`.
 
 mod content;
 mod count;
@@ -17,12 +17,15 @@ mod line_numbers;
 mod listing;
 mod occurrences;
 
+mod open;
 mod order;
 mod outlet;
 mod part;
 mod pool;
 mod query;
 mod queue;
+mod range;
+mod scan;
 mod select;
 mod split;
 mod surroundings;

@@ -3,7 +3,8 @@
 
 use super::Task;
 use super::cursor::{Cursor, LOOKBEHIND};
-use super::part::{Flow, Keep, Scan, Work};
+use super::part::Work;
+use super::scan::{Flow, Keep, Scan};
 use super::surroundings::{Surroundings, Verdict};
 use crate::input::{Tape, Window};
 use crate::matcher::Span;

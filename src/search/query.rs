@@ -18,6 +18,13 @@ pub enum Task {
     Exists,
 }
 
+impl Task {
+    /// Whether it prints as it goes, and not only at an input's end.
+    pub fn prints_records(self) -> bool {
+        matches!(self, Self::Lines | Self::Excerpts)
+    }
+}
+
 /// What is printed for an input once it has been searched.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Summary {

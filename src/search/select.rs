@@ -4,7 +4,8 @@
 use super::cursor::{Cursor, LOOKBEHIND};
 use super::dense::{Block, BlockLine, Density};
 use super::edges::Edges;
-use super::part::{Flow, Keep, Scan, Work};
+use super::part::Work;
+use super::scan::{Flow, Keep, Scan};
 use crate::input::{Tape, Window};
 use std::io;
 use std::ops::Range;

@@ -1,4 +1,4 @@
-//! Cuts a file into parts: for `--range`, and for threads to search at the same time.
+//! Cuts a file into parts, for threads to search at the same time.
 //!
 //! A part reports the lines, or occurrences, that start in it. So adjoining parts give, joined, what the whole
 //! file gives.
@@ -6,10 +6,8 @@
 use super::line_numbers::LineTotals;
 use super::part::Part;
 use super::{Context, Query, Task};
-use crate::input::{Rereadable, Source};
+use crate::input::Rereadable;
 use crate::output::Subject;
-use std::io;
-use std::ops::Range;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
@@ -36,11 +34,7 @@ impl<'a> SharedFile<'a> {
         lines_before: u64,
     ) -> Self {
         let (line_totals, final_part) = (LineTotals::new(lines_before), AtomicU64::new(u64::MAX));
-        let first_size = if matches!(task, Task::Lines | Task::Excerpts) {
-            8 * query.sizes.smallest_part
-        } else {
-            u64::MAX
-        };
+        let first_size = if task.prints_records() { 8 * query.sizes.smallest_part } else { u64::MAX };
         Self { subject, file, task, hint, line_totals, final_part, fitting_size: first_size.into() }
     }
 
@@ -165,72 +159,6 @@ impl<'a> Splitter<'a> {
 }
 
 /// How far before a part a match can start that still selects one of its lines.
-fn reach_back(query: &Query, task: Task) -> u64 {
+pub fn reach_back(query: &Query, task: Task) -> u64 {
     if query.is_by_line(task) { query.patterns.overhang() } else { 0 }
-}
-
-/// The part that `--range` asks for, and how many lines come before it if that matters.
-pub fn part_for_range(
-    query: &Query,
-    task: Task,
-    file: &Rereadable,
-    range: &Range<u64>,
-) -> io::Result<(Part, u64)> {
-    let mut own = file.text_offset(range.start)?..file.text_offset(range.end)?;
-    if !query.by_occurrence {
-        own.start = line_start_from(file, own.start, own.end)?;
-        own.end = if own.start < own.end { line_start_from(file, own.end, u64::MAX)? } else { own.start };
-    }
-    let matches_from = match query.has_history(task) {
-        true if query.patterns.multiline => 0,
-        true if query.by_occurrence => {
-            let mut earlier_line = 0;
-            let nearby = own.start.saturating_sub(query.sizes.boundary_search as u64)..own.start;
-            for_each_window(file, nearby.clone(), |source, fresh| {
-                earlier_line = source.window().last_line_start(fresh).unwrap_or(earlier_line);
-                true
-            })?;
-            earlier_line
-        }
-        _ => own.start.saturating_sub(reach_back(query, task)),
-    };
-    let mut lines_before = 0;
-    if query.line_numbers {
-        for_each_window(file, 0..own.start, |source, fresh| {
-            lines_before += source.window().count_terminators(fresh);
-            true
-        })?;
-    }
-    Ok((Part { lines: own.clone(), own, matches_from }, lines_before))
-}
-
-/// The first line's start at or after `offset`, or `limit` if there is none before that.
-fn line_start_from(file: &Rereadable, offset: u64, limit: u64) -> io::Result<u64> {
-    if offset == 0 || offset >= limit {
-        return Ok(offset);
-    }
-    let mut found = None;
-    for_each_window(file, offset - 1..limit, |source, fresh| {
-        found = source.window().until(fresh.end).line_end(fresh.start);
-        found.is_none()
-    })?;
-    Ok(found.unwrap_or(limit))
-}
-
-/// Shows `range` to `visit` a window at a time, while it returns true.
-fn for_each_window(
-    file: &Rereadable,
-    mut range: Range<u64>,
-    mut visit: impl FnMut(&Source, Range<u64>) -> bool,
-) -> io::Result<()> {
-    let mut source = file.scan_from(range.start, range.end)?;
-    loop {
-        let chunk = source.window().chunk;
-        let end = chunk.end().clamp(range.start, range.end);
-        if !visit(&source, std::mem::replace(&mut range.start, end)..end) || range.is_empty() || chunk.last {
-            break;
-        }
-        source.advance(range.start)?;
-    }
-    if source.is_mapped() { file.file.check_mapped_reads() } else { source.finish() }
 }

@@ -12,7 +12,7 @@ const OURS: [&str; 11] = [
     "--json",
     "--vimgrep",
     "--column",
-    "--range=0:16",
+    "--range=0:30",
     "--overlap",
     "--explain",
 ];
@@ -36,7 +36,10 @@ fn is_redundant(winner: &str, other: &str) -> bool {
 
 #[test]
 fn no_flag_is_silently_ignored() {
-    let sandbox = Sandbox::with("f", "x 1111 1111x \x11\x11\x11\nnone\nnone\n11111 \x11\x11\x11\x11\x11\x11\n\x11\x11 1111\n");
+    let sandbox = Sandbox::with(
+        "f",
+        "x 1111 1111x \x11\x11\x11\nnone\nnone\n11111 \x11\x11\x11\x11\x11\x11\n\x11\x11 1111\nnone\n",
+    );
     let run = |flags: &str| {
         let output = sandbox
             .command(&format!("{flags} -e 1111 {}", if flags.contains("explain") { "" } else { "f" }))

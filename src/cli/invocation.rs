@@ -1,0 +1,74 @@
+//! Parses the command line, and answers those that ask for no search.
+
+use super::args::Args;
+use super::generate::{self};
+use super::getopt;
+use anyhow::{Result, anyhow, bail};
+use clap::{CommandFactory, FromArgMatches};
+use std::ffi::OsString;
+
+pub enum Invocation {
+    Search(Box<Args>),
+    Print(Vec<u8>),
+    Usage,
+}
+
+pub fn parse(arguments: Vec<OsString>, is_posix: bool) -> Result<Invocation> {
+    let mut command = Args::command();
+    let spelled = getopt::spell_out(&command, arguments, is_posix)?;
+    let words = spelled.options.iter().map(|(name, value)| {
+        let mut word = OsString::from(format!("--{name}{}", if value.is_some() { "=" } else { "" }));
+        word.extend(value.as_deref());
+        word
+    });
+    let mut matches =
+        command.try_get_matches_from_mut([OsString::new()].into_iter().chain(words)).map_err(one_line)?;
+    let mut args = Box::new(Args::from_arg_matches_mut(&mut matches).map_err(one_line)?);
+    if args.version {
+        return Ok(Invocation::Print(command.render_version().into_bytes()));
+    }
+    if args.help {
+        return Ok(Invocation::Print(command.render_help().to_string().into_bytes()));
+    }
+    if let Some(artifact) = args.generate {
+        if spelled.options.len() + spelled.operands.len() > 1 {
+            bail!("--generate takes no other arguments");
+        }
+        return Ok(Invocation::Print(generate::generate(artifact, Args::command())?));
+    }
+    if args.extended_regexp || args.basic_regexp || args.perl_regexp {
+        bail!("-E, -G and -P are not supported: kmpgrep searches for fixed strings, not regular expressions");
+    }
+    // Freeing the definition would take as long as a small search.
+    std::mem::forget((command, matches));
+    let mut operands = spelled.operands.into_iter();
+    if args.regexp.is_empty() && args.file.is_empty() {
+        let Some(pattern) = operands.next() else { return Ok(Invocation::Usage) };
+        args.pattern = Some(pattern);
+    }
+    (args.operands, args.in_order) = (operands.collect(), spelled.options);
+    Ok(Invocation::Search(args))
+}
+
+/// Clap's first paragraph, which is the complaint, as one line.
+fn one_line(error: clap::Error) -> anyhow::Error {
+    let text = error.to_string();
+    let complaint = text.trim_start_matches("error: ").split("\n\n").next().unwrap_or_default();
+    anyhow!(complaint.lines().map(str::trim).collect::<Vec<_>>().join(" "))
+}
+
+pub fn short_usage(program: &str) -> String {
+    format!(
+        "\
+Usage: {program} [OPTIONS] PATTERN [FILE...]
+Finds a fixed string in each FILE, or in standard input.
+
+  -i  ignore case          -n  line numbers         -c  count lines
+  -w  whole words          -r  search directories   -l  list files
+  -v  lines without it     -C NUM  context          -f FILE  many patterns
+  --offsets  the byte offset of every occurrence
+
+'{program} --help' lists every option.
+"
+    )
+}

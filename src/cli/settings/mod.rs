@@ -1,0 +1,163 @@
+//! Turns the flags into what each stage needs, before any work starts.
+
+mod input;
+mod output;
+
+use crate::cli::args::{Args, BinaryType};
+use crate::cli::environment::{Destination, Environment};
+use crate::input::ReadOptions;
+use crate::input::walk::WalkOptions;
+use crate::matcher::PatternList;
+use crate::output::{Layout, Printer, Progress};
+use crate::search::{BinaryFiles, Context, Edge, Hints, Patterns, Query, Summary, Task};
+use anyhow::Result;
+
+const DEFAULT_MAX_LINE_SIZE: u64 = 1 << 30;
+/// Whatever `-j` says. Each thread costs memory, and none beyond this could pay for it.
+const MOST_THREADS: u64 = 256;
+
+pub struct Settings {
+    pub query: Query,
+    pub walking: WalkOptions,
+    pub reading: ReadOptions,
+    pub layout: Layout,
+    pub printer: Box<dyn Printer>,
+    pub hints: Option<Hints>,
+    pub progress: Option<Progress>,
+}
+
+/// Whether grep would exit without opening any file, and so without printing a count.
+pub fn can_select_nothing(args: &Args, patterns: &PatternList) -> bool {
+    let matches_all =
+        patterns.len() > 0 && patterns.joined().is_empty() && !args.word_regexp && !args.line_regexp;
+    let is_hopeless =
+        args.max_count == Some(0) || if args.invert_match { matches_all } else { patterns.len() == 0 };
+    is_hopeless && (!args.files_without_match || args.quiet) && !args.json && !args.stats
+}
+
+impl Settings {
+    pub fn new(
+        args: &Args,
+        list: &PatternList,
+        environment: &Environment,
+        stderr_is_terminal: bool,
+    ) -> Result<Self> {
+        let (task, _) = task_and_summary(args);
+        let layout = output::layout(args, environment);
+        let (printer, shows_matches) = output::printer(args, &layout, task);
+        let query = query(args, list, environment, &layout, shows_matches);
+        let reading = input::reading(
+            args,
+            list,
+            environment,
+            &query,
+            task.prints_records() && (layout.offsets || args.json || args.is_by_occurrence()),
+        );
+        let walking = input::walking(args)?;
+        let gives_hints = !(args.no_messages || args.quiet || args.binary);
+        let hints =
+            gives_hints.then(|| if args.hex { Hints::BYTES } else { Hints::new(list, args.normalize) });
+        let shows_progress =
+            stderr_is_terminal && !environment.is_dumb_terminal && !args.no_progress && !args.quiet;
+        let progress = shows_progress.then(|| output::progress(args, &walking, environment));
+        Ok(Self { query, walking, reading, layout, printer, hints, progress })
+    }
+}
+
+fn task_and_summary(args: &Args) -> (Task, Summary) {
+    let counts_matches =
+        (args.count_matches && !args.invert_match) || (args.count && args.is_by_occurrence());
+    let lists_matches = args.only_matching || args.around.is_some() || args.is_by_occurrence();
+    match () {
+        () if args.quiet => (Task::Exists, Summary::Quiet),
+        () if args.files_with_matches => (Task::Exists, Summary::NameIfFound),
+        () if args.files_without_match => (Task::Exists, Summary::NameIfNotFound),
+        () if args.tally => (Task::Tally, Summary::Nothing),
+        () if counts_matches => (Task::CountMatches, Summary::Count),
+        () if args.count || args.count_matches => (Task::CountLines, Summary::Count),
+        () if lists_matches && !args.invert_match => (Task::Excerpts, Summary::Nothing),
+        // Lines without a match have none to show, though their context may.
+        () if lists_matches && !args.has_context() => (Task::CountLines, Summary::Nothing),
+        () => (Task::Lines, Summary::Nothing),
+    }
+}
+
+fn query(
+    args: &Args,
+    list: &PatternList,
+    environment: &Environment,
+    layout: &Layout,
+    shows_matches: bool,
+) -> Query {
+    let (task, summary) = task_and_summary(args);
+    let prints_records = task.prints_records();
+    let shows_text = summary == Summary::Nothing && !args.is_by_occurrence();
+    let binary_files = match args.binary_files {
+        _ if args.skip_binary => BinaryFiles::WithoutMatch,
+        Some(BinaryType::WithoutMatch) => BinaryFiles::WithoutMatch,
+        Some(BinaryType::Text) => BinaryFiles::Text,
+        _ if args.text || args.json || args.is_by_occurrence() || args.count_matches => BinaryFiles::Text,
+        _ => BinaryFiles::Report,
+    };
+    let binary_files = if args.null_data { BinaryFiles::Text } else { binary_files };
+    let edge = match () {
+        () if args.line_regexp => Edge::Line,
+        () if args.word_regexp => Edge::Word { marks: args.normalize },
+        () => Edge::Anything,
+    };
+    let lines = |own: Option<u64>| own.or(args.context).unwrap_or(0);
+    let max_count = args.max_count.filter(|&limit| limit != u64::MAX);
+    let stdin_name: &[u8] = if args.json || args.vimgrep { b"<stdin>" } else { b"(standard input)" };
+    Query {
+        patterns: Patterns::new(
+            list,
+            args.ignore_case,
+            edge,
+            args.multiline || args.hex,
+            environment.tuning.isa,
+        ),
+        task,
+        summary,
+        invert: args.invert_match,
+        overlap: args.overlap || (args.is_by_occurrence() && !args.no_overlap),
+        by_occurrence: args.is_by_occurrence(),
+        max_count,
+        context: (args.has_context() && prints_records)
+            .then(|| Context { before: lines(args.before_context), after: lines(args.after_context) }),
+        around: args.around.unwrap_or(0),
+        around_is_text: !args.hex,
+        range: args.range.clone(),
+        shows_text,
+        line_numbers: prints_records && (layout.line_numbers || args.json),
+        columns: task == Task::Excerpts && layout.columns,
+        shows_matches,
+        joins_lines: args.json && args.multiline,
+        statistics: args.stats || args.json,
+        binary_files,
+        announces_binary: environment.stdout != Destination::Null,
+        max_line_size: args.max_line_size.unwrap_or(DEFAULT_MAX_LINE_SIZE),
+        named: match () {
+            () if args.no_filename => Some(false),
+            () if args.with_filename || args.vimgrep || args.operands.len() > 1 => Some(true),
+            () => None,
+        },
+        stdin_name: args.label.as_ref().map_or(stdin_name, |label| label.as_encoded_bytes()).to_vec(),
+        output_file: match environment.stdout {
+            Destination::File(id)
+                if summary == Summary::Nothing
+                    && task != Task::Tally
+                    && max_count.is_none_or(|limit| limit > 1) =>
+            {
+                id
+            }
+            _ => None,
+        },
+        eager: args.line_buffered || environment.stdout == Destination::Terminal,
+        reports_file_errors: !args.no_messages,
+        threads: args
+            .threads
+            .filter(|&threads| threads > 0)
+            .map(|threads| threads.min(MOST_THREADS) as usize),
+        sizes: environment.tuning.sizes,
+    }
+}

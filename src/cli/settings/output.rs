@@ -1,0 +1,79 @@
+//! The settings of the output stage.
+
+use crate::cli::args::{Args, When};
+use crate::cli::environment::{Destination, Environment};
+use crate::input::walk::WalkOptions;
+use crate::output::{JsonPrinter, Layout, Listing, OffsetPrinter, Palette, Printer, Progress, TextPrinter};
+use crate::search::Task;
+use std::fs;
+use std::path::PathBuf;
+
+pub fn layout(args: &Args, environment: &Environment) -> Layout {
+    let is_terminal = environment.stdout == Destination::Terminal;
+    let is_pretty = args.pretty || (is_terminal && !args.plain);
+    // These have a layout of their own, which a terminal does not change.
+    let has_terminal_fields = is_pretty && !(args.vimgrep || args.is_by_occurrence());
+    let is_colored = match args.color {
+        Some(When::Always) => true,
+        Some(When::Never) => false,
+        Some(When::Auto) => environment.allows_color && (is_terminal || args.pretty),
+        None => environment.allows_color && (args.pretty || (is_pretty && !args.is_by_occurrence())),
+    };
+    let colors = || Palette::colored(&environment.grep_color, &environment.grep_colors, args.invert_match);
+    let separator =
+        args.group_separator.as_ref().map_or(&b"--"[..], |separator| separator.as_encoded_bytes());
+    Layout {
+        palette: if is_colored { colors() } else { Palette::default() },
+        is_pretty,
+        line_numbers: args.line_number || args.column || args.vimgrep || has_terminal_fields,
+        columns: args.column || args.vimgrep,
+        offsets: args.byte_offset || (has_terminal_fields && !args.column),
+        initial_tab: args.initial_tab,
+        nul_after_name: args.null,
+        terminator: if args.null_data { 0 } else { b'\n' },
+        group_separator: (!args.no_group_separator).then(|| separator.to_vec()),
+    }
+}
+
+/// The printer, and whether it asks lines for their matches.
+pub fn printer(args: &Args, layout: &Layout, task: Task) -> (Box<dyn Printer>, bool) {
+    let (layout, inverted) = (layout.clone(), args.invert_match);
+    if args.json && !args.quiet {
+        return (Box::new(JsonPrinter { inverted }), true);
+    }
+    if args.is_by_occurrence() {
+        return (Box::new(OffsetPrinter { layout, shows_bytes: args.around.is_some() }), false);
+    }
+    let listing = match () {
+        () if args.only_matching => Listing::EachMatch,
+        () if args.vimgrep => Listing::LineForEachMatch,
+        () => Listing::Line,
+    };
+    let offset_of_match = layout.offsets && (!args.byte_offset || args.column);
+    let printer = TextPrinter { layout, listing, inverted, offset_of_match };
+    let shows_matches = task == Task::Lines && printer.uses_matches();
+    (Box::new(printer), shows_matches)
+}
+
+pub fn progress(args: &Args, walking: &WalkOptions, environment: &Environment) -> Progress {
+    let is_verbatim = !args.decompress && args.encoding.is_none();
+    let (operands, range) = (walking.operands.clone(), args.range.clone().unwrap_or(0..u64::MAX));
+    let total = move || {
+        let size = |path: &PathBuf| {
+            let metadata = if path.as_os_str() == "-" {
+                crate::input::sys::stdin().ok()?.metadata()
+            } else {
+                fs::metadata(path)
+            };
+            metadata
+                .ok()
+                .filter(fs::Metadata::is_file)
+                .map(|file| file.len().min(range.end).saturating_sub(range.start))
+        };
+        (is_verbatim && !operands.is_empty()).then(|| operands.iter().map(size).sum())?
+    };
+    Progress::new(
+        Box::new(total),
+        matches!(environment.stdout, Destination::Terminal | Destination::Pipe | Destination::Other),
+    )
+}

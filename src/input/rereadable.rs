@@ -1,0 +1,83 @@
+//! Starts sources anywhere in a file, once its head has shown how to read it.
+
+use super::buffered::Buffered;
+use super::file::FileReader;
+use super::mapped::Mapped;
+use super::source::{Bytes, Handle, Source};
+use super::transcode::SMALLEST_READ;
+use super::{Format, LineRules, Mapping, ReadOptions, SeekableFile};
+use std::io::BufRead;
+use std::io::{self, Read};
+use std::sync::Arc;
+
+/// A file whose head has been seen, so that it can be read again from anywhere.
+#[derive(Clone)]
+pub struct Rereadable<'o> {
+    pub file: Arc<SeekableFile>,
+    pub lines: LineRules,
+    pub(super) format: Format,
+    pub(super) first_nul: Option<u64>,
+    options: &'o ReadOptions,
+}
+
+impl<'o> Rereadable<'o> {
+    pub fn new(file: Arc<SeekableFile>, opened: &Source, options: &'o ReadOptions) -> Self {
+        let window = opened.window();
+        Self { file, lines: window.lines, format: opened.format, first_nul: window.first_nul, options }
+    }
+
+    /// Whether any offset can be reached without reading what comes before it.
+    pub fn is_verbatim(&self) -> bool {
+        self.format.is_verbatim(self.options)
+    }
+
+    pub fn prefers_mapping(&self) -> bool {
+        let is_large = matches!(self.options.mapping, Mapping::FromSize(size) if self.file.size >= size);
+        is_large && self.file.is_regular && self.is_verbatim()
+    }
+
+    /// A source whose window starts no later than `offset`, and reaches it unless the input ends first.
+    pub fn read_from(&self, offset: u64) -> io::Result<Source> {
+        if !self.is_verbatim() {
+            let mut source = Source::open(Handle::Seekable(self.file.clone()), self.options)?;
+            source.reach(offset, offset)?;
+            return Ok(source);
+        }
+        let reader = FileReader::new(self.file.clone(), offset);
+        Ok(Source::resume(self, Bytes::Buffered(Buffered::new(reader, offset, self.options.read_size))))
+    }
+
+    /// As [`Self::read_from`], but mapped where that pays and works. A thread may have one at a time.
+    pub fn scan_from(&self, offset: u64, expected_end: u64) -> io::Result<Source> {
+        if self.prefers_mapping()
+            && offset < self.file.size
+            && let Ok(mapped) = Mapped::new(self.file.clone(), offset, expected_end, self.options)
+        {
+            return Ok(Source::resume(self, Bytes::Mapped(mapped)));
+        }
+        self.read_from(offset)
+    }
+
+    /// The offset, in the text that is searched, of the first character that starts at or after `file_offset`.
+    pub fn text_offset(&self, file_offset: u64) -> io::Result<u64> {
+        let Some(encoding) = self.format.encoding.filter(|_| file_offset != u64::MAX) else {
+            return Ok(file_offset);
+        };
+        let bom = self.format.bom_length as u64;
+        let before = FileReader::new(self.file.clone(), bom).take(file_offset.saturating_sub(bom));
+        let mut before = io::BufReader::new(before);
+        let mut decoder = encoding.new_decoder_without_bom_handling();
+        let (mut text, mut length) = (vec![0; self.options.read_size.max(SMALLEST_READ)], 0);
+        loop {
+            let input = before.fill_buf()?;
+            let ended = input.is_empty();
+            let (_, consumed, produced, _) = decoder.decode_to_utf8(input, &mut text, ended);
+            before.consume(consumed);
+            if ended {
+                // A character that the offset cuts started before it.
+                return Ok(length + u64::from(produced > 0));
+            }
+            length += produced as u64;
+        }
+    }
+}

@@ -1,0 +1,74 @@
+//! Finds the part of a file that `--range` asks for.
+
+use super::part::Part;
+use super::split::reach_back;
+use super::{Query, Task};
+use crate::input::{Rereadable, Source};
+use std::io;
+use std::ops::Range;
+
+/// The part that `--range` asks for, and how many lines come before it if that matters.
+pub fn part_for_range(
+    query: &Query,
+    task: Task,
+    file: &Rereadable,
+    range: &Range<u64>,
+) -> io::Result<(Part, u64)> {
+    let mut own = file.text_offset(range.start)?..file.text_offset(range.end)?;
+    if !query.by_occurrence {
+        own.start = line_start_from(file, own.start, own.end)?;
+        own.end = if own.start < own.end { line_start_from(file, own.end, u64::MAX)? } else { own.start };
+    }
+    let matches_from = match query.has_history(task) {
+        true if query.patterns.multiline => 0,
+        true if query.by_occurrence => {
+            let mut earlier_line = 0;
+            let nearby = own.start.saturating_sub(query.sizes.boundary_search as u64)..own.start;
+            for_each_window(file, nearby.clone(), |source, fresh| {
+                earlier_line = source.window().last_line_start(fresh).unwrap_or(earlier_line);
+                true
+            })?;
+            earlier_line
+        }
+        _ => own.start.saturating_sub(reach_back(query, task)),
+    };
+    let mut lines_before = 0;
+    if query.line_numbers {
+        for_each_window(file, 0..own.start, |source, fresh| {
+            lines_before += source.window().count_terminators(fresh);
+            true
+        })?;
+    }
+    Ok((Part { lines: own.clone(), own, matches_from }, lines_before))
+}
+
+/// The first line's start at or after `offset`, or `limit` if there is none before that.
+fn line_start_from(file: &Rereadable, offset: u64, limit: u64) -> io::Result<u64> {
+    if offset == 0 || offset >= limit {
+        return Ok(offset);
+    }
+    let mut found = None;
+    for_each_window(file, offset - 1..limit, |source, fresh| {
+        found = source.window().until(fresh.end).line_end(fresh.start);
+        found.is_none()
+    })?;
+    Ok(found.unwrap_or(limit))
+}
+
+/// Shows `range` to `visit` a window at a time, while it returns true.
+fn for_each_window(
+    file: &Rereadable,
+    mut range: Range<u64>,
+    mut visit: impl FnMut(&Source, Range<u64>) -> bool,
+) -> io::Result<()> {
+    let mut source = file.scan_from(range.start, range.end)?;
+    loop {
+        let chunk = source.window().chunk;
+        let end = chunk.end().clamp(range.start, range.end);
+        if !visit(&source, std::mem::replace(&mut range.start, end)..end) || range.is_empty() || chunk.last {
+            break;
+        }
+        source.advance(range.start)?;
+    }
+    if source.is_mapped() { file.file.check_mapped_reads() } else { source.finish() }
+}
