@@ -320,6 +320,10 @@ impl Args {
         self.after_context.or(self.before_context).or(self.context).is_some()
     }
 
+    pub fn gives_hints(&self) -> bool {
+        !(self.no_messages || self.quiet || self.binary)
+    }
+
     /// Whether results are occurrences, and not lines.
     pub fn is_by_occurrence(&self) -> bool {
         self.offsets || self.hex || self.tally

@@ -39,8 +39,6 @@ pub fn parse(arguments: Vec<OsString>, is_posix: bool) -> Result<Invocation> {
     if args.extended_regexp || args.basic_regexp || args.perl_regexp {
         bail!("-E, -G and -P are not supported: kmpgrep searches for fixed strings, not regular expressions");
     }
-    // Freeing the definition would take as long as a small search.
-    std::mem::forget((command, matches));
     let mut operands = spelled.operands.into_iter();
     if args.regexp.is_empty() && args.file.is_empty() {
         let Some(pattern) = operands.next() else { return Ok(Invocation::Usage) };

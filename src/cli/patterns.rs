@@ -5,6 +5,7 @@ use super::hex::from_hex;
 use crate::input::sys;
 use crate::matcher::PatternList;
 use crate::output::{Console, describe};
+use crate::search::Hints;
 use anyhow::{Result, anyhow};
 use bstr::ByteSlice;
 use encoding_rs::{Encoding, UTF_8};
@@ -23,6 +24,8 @@ pub struct Given {
     /// For `--tally`: each pattern as it was written, and where its spellings end in `searched`.
     pub written: PatternList,
     pub spellings_end: Vec<usize>,
+    /// A pattern file's name, and a likely reason why it will match nothing.
+    pub hint: Option<(Vec<u8>, String)>,
 }
 
 struct Gatherer<'a> {
@@ -42,7 +45,7 @@ pub fn gather(args: &Args, console: &mut Console) -> Result<Given> {
         }
         let name = value.to_string_lossy();
         let blank_line = gatherer.add_file(value).map_err(|error| anyhow!("{name}: {error}"))?;
-        let gives_hints = console.stderr_is_terminal && !(args.no_messages || args.quiet || args.binary);
+        let gives_hints = console.stderr_is_terminal && args.gives_hints();
         if let Some(line) = blank_line.filter(|_| gives_hints && !args.line_regexp && !args.tally) {
             console.hint(
                 value.as_encoded_bytes(),
@@ -116,6 +119,11 @@ impl Gatherer<'_> {
         let has_conventions = !self.args.binary;
         if self.args.multiline && !text.is_empty() {
             return self.add(&text, has_conventions).map(|()| None);
+        }
+        if let Some(hint) =
+            Hints::for_pattern_file(&text).filter(|_| self.args.gives_hints() && !self.args.hex)
+        {
+            self.given.hint.get_or_insert_with(|| (path.as_encoded_bytes().to_vec(), hint.to_owned()));
         }
         let mut blank_line = None;
         for (line, number) in text.lines_with_terminator().zip(1..) {

@@ -22,7 +22,7 @@ pub fn conclude(
     }
     settings.printer.finish(&mut console.buffer, &outcome.totals, elapsed);
     console.flush()?;
-    if let Some((name, hint)) = outcome.hint.as_ref().filter(|_| !outcome.found) {
+    if let Some((name, hint)) = given.hint.as_ref().or(outcome.hint.as_ref()).filter(|_| !outcome.found) {
         console.hint(name, hint);
     }
     if args.stats {

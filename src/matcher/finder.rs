@@ -81,7 +81,7 @@ impl Matcher {
     pub fn new(
         patterns: &PatternList,
         ignore_case: bool,
-        may_precede: impl Fn(&[u8]) -> bool,
+        may_precede: impl Fn(&[u8], &[u8]) -> bool,
         isa: Isa,
     ) -> Self {
         let patterns = match ignore_case {

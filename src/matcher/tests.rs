@@ -140,7 +140,7 @@ mod with_sets_and_unicode {
         let near_misses: PatternList =
             (1..=100).map(|length| [b"a".repeat(20 * length), b"b".to_vec()].concat()).collect();
         for (patterns, expected) in [(nested, text.len()), (near_misses, 0)] {
-            let set = PatternSet::new(&patterns, false, |_| true, Isa::best());
+            let set = PatternSet::new(&patterns, false, |_, _| true, Isa::best());
             let mut scanner = SetScanner::<Counted>::new(&set, Want::Longest);
             let chunk = Chunk { bytes: &text, base: 0, last: true };
             assert_eq!(std::iter::from_fn(|| scanner.next(chunk, 0, &NoGate)).count(), expected);

@@ -25,7 +25,7 @@ pub fn check_starts(bytes: &[u8]) {
         }
     }
 
-    let matcher = Matcher::new(&PatternList::from_iter(&patterns), ignore_case, |_| true, isa);
+    let matcher = Matcher::new(&PatternList::from_iter(&patterns), ignore_case, |_, _| true, isa);
     let mut finder = matcher.finder(Want::Longest);
     match &mut finder {
         Finder::Set(scanner) if by_links => scanner.forbid_walks(),

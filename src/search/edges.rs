@@ -31,9 +31,9 @@ pub struct Patterns {
 
 impl Patterns {
     pub fn new(list: &PatternList, ignore_case: bool, edge: Edge, multiline: bool, isa: Isa) -> Self {
-        let may_precede = |following: &[u8]| match edge {
-            // The match's own last byte may be a line's end, after which anything can follow.
-            _ if multiline => true,
+        let may_precede = |matched: &[u8], following: &[u8]| match edge {
+            // After a line's end, anything can follow.
+            _ if multiline && matches!(matched, [.., b'\n' | 0]) => true,
             Edge::Anything => true,
             Edge::Word { marks } => {
                 !matches!(unicode::first_unit(following), Unit::Char(next) if is_word(next, marks))

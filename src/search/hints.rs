@@ -8,25 +8,31 @@ const SAMPLE: usize = 64 * 1024;
 /// Enough to tell UTF-16 by its zeros.
 const WIDE_SAMPLE: usize = 4096;
 
+const CR_ADVICE: &str = "ends its lines in CR alone, so it is one line; convert it, as with tr '\\r' '\\n'";
+
 /// What about the patterns makes a hint worth giving.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Hints {
     is_text: bool,
     /// Whether a pattern is UTF-8 beyond ASCII.
     is_unicode: bool,
+    /// Whether a pattern is not UTF-8.
+    is_foreign: bool,
+    whole_lines: bool,
     has_composed: bool,
     has_decomposed: bool,
 }
 
 impl Hints {
-    /// For patterns that are raw bytes.
-    pub const BYTES: Self =
-        Self { is_text: false, is_unicode: false, has_composed: false, has_decomposed: false };
-
-    pub fn new(patterns: &PatternList, normalized: bool) -> Self {
-        let mut hints = Self { is_text: true, ..Self::BYTES };
+    /// For patterns that are text. The default is for raw bytes.
+    pub fn new(patterns: &PatternList, normalized: bool, whole_lines: bool) -> Self {
+        let mut hints = Self { is_text: true, whole_lines, ..Self::default() };
         let beyond_ascii = patterns.iter().filter(|pattern| !pattern.is_ascii());
-        for pattern in beyond_ascii.filter_map(|pattern| str::from_utf8(pattern).ok()) {
+        for pattern in beyond_ascii {
+            let Ok(pattern) = str::from_utf8(pattern) else {
+                hints.is_foreign = true;
+                continue;
+            };
             hints.is_unicode = true;
             hints.has_composed = hints.has_composed || (!normalized && !is_nfd(pattern));
             hints.has_decomposed = hints.has_decomposed || (!normalized && !is_nfc(pattern));
@@ -54,23 +60,42 @@ impl Hints {
         if let Some(label) = utf16_label(head).filter(|_| source.format.encoding.is_none()) {
             return Some(format!("looks like UTF-16 without a byte-order mark; try --encoding {label}"));
         }
-        if !self.is_unicode || head.is_ascii() {
+        if self.whole_lines && options.terminator == b'\n' && has_only_cr_endings(head) {
+            return Some(CR_ADVICE.to_owned());
+        }
+        if !(self.is_unicode || self.is_foreign) || head.is_ascii() {
             return None;
         }
-        let form = match str::from_utf8(unicode::without_unfinished(head)) {
-            Ok(text) if self.has_composed && !is_nfc(text) => "decomposed accents (NFD)",
-            Ok(text) if self.has_decomposed && !is_nfd(text) => "composed accents (NFC)",
-            Ok(_) if str::from_utf8(head).is_ok() || !source.window().chunk.until(SAMPLE as u64).last => {
-                return None;
+        let is_whole = source.window().chunk.until(SAMPLE as u64).last;
+        let advice = match str::from_utf8(if is_whole { head } else { unicode::without_unfinished(head) }) {
+            Ok(text) if self.has_composed && !is_nfc(text) => {
+                "has decomposed accents (NFD), unlike the pattern; --normalize matches both"
             }
-            _ => {
-                return Some(
-                    "is not UTF-8; name its encoding with --encoding, such as windows-1252 or gbk".to_owned(),
-                );
+            Ok(text) if self.has_decomposed && !is_nfd(text) => {
+                "has composed accents (NFC), unlike the pattern; --normalize matches both"
             }
+            Ok(_) if self.is_foreign => {
+                "is Unicode text, but a pattern is not UTF-8; convert the patterns, as with iconv"
+            }
+            Err(_) if self.is_unicode => {
+                "is not UTF-8; name its encoding with --encoding, such as windows-1252 or gbk"
+            }
+            _ => return None,
         };
-        Some(format!("has {form}, unlike the pattern; --normalize matches both"))
+        Some(advice.to_owned())
     }
+
+    /// The same for a file of patterns, one a line.
+    pub fn for_pattern_file(text: &[u8]) -> Option<&'static str> {
+        if utf16_label(text).is_some() {
+            return Some("looks like UTF-16 without a byte-order mark; save it with one, or as UTF-8");
+        }
+        has_only_cr_endings(text).then_some(CR_ADVICE)
+    }
+}
+
+fn has_only_cr_endings(text: &[u8]) -> bool {
+    !text.contains(&b'\n') && text.trim_ascii_end().contains(&b'\r')
 }
 
 /// Its little-endian mark starts like UTF-16's, so such a file arrives decoded, with a NUL for each letter.

@@ -96,6 +96,22 @@ fn normalize_matches_both_spellings() {
 }
 
 #[test]
+fn a_pattern_file_that_cannot_match_gets_a_hint() {
+    let lists = [
+        (utf16le("cat\ndog\n"), "UTF-16"),
+        (b"cat\rdog\r".to_vec(), "CR alone"),
+        (b"caf\xE9\n".to_vec(), "not UTF-8"),
+    ];
+    for (list, cause) in lists {
+        Sandbox::with("list", list)
+            .pipe("cat café\n", "-f list")
+            .code(1)
+            .stderr(starts_with("kmpgrep: hint: ").and(contains(cause)));
+    }
+    Sandbox::new().pipe("cat\rdog\r", "-x cat").code(1).stderr(contains("CR alone"));
+}
+
+#[test]
 fn finding_nothing_for_a_likely_reason_gets_a_hint() {
     let utf32: Vec<u8> = "\u{FEFF}café".chars().flat_map(|letter| u32::from(letter).to_le_bytes()).collect();
     let cases = [

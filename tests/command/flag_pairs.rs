@@ -12,7 +12,7 @@ const OURS: [&str; 11] = [
     "--json",
     "--vimgrep",
     "--column",
-    "--range=0:30",
+    "--range=1:48",
     "--overlap",
     "--explain",
 ];

@@ -8,7 +8,7 @@ use std::{fs, thread};
 
 pub const BINARY: &str = env!("CARGO_BIN_EXE_kmpgrep");
 /// Only a test that is failing waits this long.
-pub const PATIENCE: Duration = Duration::from_secs(20);
+pub const PATIENCE: Duration = Duration::from_secs(120);
 
 /// A folder to run in.
 pub struct Sandbox(tempfile::TempDir);

@@ -54,9 +54,10 @@ impl Settings {
             task.prints_records() && (layout.offsets || args.json || args.is_by_occurrence()),
         );
         let walking = input::walking(args)?;
-        let gives_hints = !(args.no_messages || args.quiet || args.binary);
-        let hints =
-            gives_hints.then(|| if args.hex { Hints::BYTES } else { Hints::new(list, args.normalize) });
+
+        let hints = args.gives_hints().then(|| {
+            if args.hex { Hints::default() } else { Hints::new(list, args.normalize, args.line_regexp) }
+        });
         let shows_progress =
             stderr_is_terminal && !environment.is_dumb_terminal && !args.no_progress && !args.quiet;
         let progress = shows_progress.then(|| output::progress(args, &walking, environment));

@@ -41,7 +41,7 @@ impl PatternSet {
     pub fn new(
         patterns: &PatternList,
         ignore_case: bool,
-        may_precede: impl Fn(&[u8]) -> bool,
+        may_precede: impl Fn(&[u8], &[u8]) -> bool,
         isa: Isa,
     ) -> Self {
         let distinct = sorted_and_distinct(patterns);
@@ -97,13 +97,13 @@ fn sorted_and_distinct(patterns: &PatternList) -> Vec<&[u8]> {
 
 /// A shorter pattern that the longer one's own next bytes rule out is left out of the chain here, once, and
 /// not at every match.
-fn shorter_patterns(sorted: &[&[u8]], may_precede: impl Fn(&[u8]) -> bool) -> Vec<u32> {
+fn shorter_patterns(sorted: &[&[u8]], may_precede: impl Fn(&[u8], &[u8]) -> bool) -> Vec<u32> {
     let mut shorter = Vec::with_capacity(sorted.len());
     let mut prefixes: Vec<usize> = Vec::new();
     for (number, pattern) in sorted.iter().enumerate() {
         while prefixes.pop_if(|&mut prefix| !pattern.starts_with(sorted[prefix])).is_some() {}
         shorter.push(match prefixes.last() {
-            Some(&prefix) if may_precede(&pattern[sorted[prefix].len()..]) => prefix as u32,
+            Some(&prefix) if may_precede(sorted[prefix], &pattern[sorted[prefix].len()..]) => prefix as u32,
             Some(&prefix) => shorter[prefix],
             None => NO_PATTERN,
         });

@@ -1,0 +1,78 @@
+//! The matcher beside a naive search, textbook KMP and memchr's `memmem`: `cargo bench`.
+
+use criterion::{Criterion, Throughput, criterion_group, criterion_main};
+use kmpgrep::Pattern;
+use memchr::memmem;
+use std::hint::black_box;
+use std::time::Duration;
+
+const SIZE: usize = 1 << 20;
+
+fn naive(pattern: &[u8], text: &[u8]) -> usize {
+    let (mut start, mut count) = (0, 0);
+    while start + pattern.len() <= text.len() {
+        let is_match = pattern.iter().zip(&text[start..]).all(|(a, b)| a == b);
+        count += usize::from(is_match);
+        start += if is_match { pattern.len() } else { 1 };
+    }
+    count
+}
+
+fn textbook_kmp(pattern: &Pattern, text: &[u8]) -> usize {
+    let (bytes, failure) = (pattern.as_bytes(), pattern.failure_table());
+    let (mut state, mut count) = (0, 0);
+    for &byte in text {
+        while state > 0 && bytes[state] != byte {
+            state = failure[state - 1] as usize;
+        }
+        state += usize::from(bytes[state] == byte);
+        if state == bytes.len() {
+            (state, count) = (0, count + 1);
+        }
+    }
+    count
+}
+
+/// Each case's name, pattern and text.
+fn cases() -> [(&'static str, Vec<u8>, Vec<u8>); 6] {
+    let mut rng = fastrand::Rng::with_seed(1);
+    let words: Vec<&str> = include_str!("../docs/how-it-works.md").split_inclusive(' ').collect();
+    let prose: Vec<u8> =
+        std::iter::repeat_with(|| words[rng.usize(..words.len())]).flat_map(str::bytes).take(SIZE).collect();
+    let dna = (0..SIZE).map(|_| b"ACGT"[rng.usize(..4)]).collect();
+    let (mut shorter, mut fibonacci) = (b"a".to_vec(), b"ab".to_vec());
+    while fibonacci.len() < SIZE {
+        (shorter, fibonacci) = (fibonacci.clone(), [fibonacci, shorter].concat());
+    }
+    fibonacci.truncate(SIZE);
+    [
+        ("absent word", b"harpsichord".to_vec(), prose.clone()),
+        ("common word", b"the".to_vec(), prose),
+        ("dna", b"GATTACAGATTACACCGGTA".to_vec(), dna),
+        ("a^n", [b"a".repeat(40), b"b".to_vec(), b"a".repeat(40)].concat(), b"a".repeat(SIZE)),
+        ("(ab)^n", [b"ab".repeat(20), b"ba".to_vec(), b"ab".repeat(20)].concat(), b"ab".repeat(SIZE / 2)),
+        ("fibonacci", [&fibonacci[..200], b"bb"].concat(), fibonacci),
+    ]
+}
+
+fn count_matches(criterion: &mut Criterion) {
+    for (name, bytes, text) in cases() {
+        let (pattern, finder) = (Pattern::new(&bytes).expect("not empty"), memmem::Finder::new(&bytes));
+        let searches: [(&str, &dyn Fn() -> usize); 4] = [
+            ("kmpgrep", &|| pattern.find_iter(black_box(&text)).count()),
+            ("memmem", &|| finder.find_iter(black_box(&text)).count()),
+            ("textbook KMP", &|| textbook_kmp(&pattern, black_box(&text))),
+            ("naive", &|| naive(&bytes, black_box(&text))),
+        ];
+        let mut group = criterion.benchmark_group(name);
+        group.throughput(Throughput::Bytes(SIZE as u64)).sample_size(10);
+        group.warm_up_time(Duration::from_millis(300)).measurement_time(Duration::from_secs(1));
+        for (search, count) in searches {
+            assert_eq!(count(), naive(&bytes, &text), "{search} on {name}");
+            group.bench_function(search, |bencher| bencher.iter(count));
+        }
+    }
+}
+
+criterion_group!(benches, count_matches);
+criterion_main!(benches);
