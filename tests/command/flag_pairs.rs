@@ -12,7 +12,7 @@ const OURS: [&str; 11] = [
     "--json",
     "--vimgrep",
     "--column",
-    "--range=1:48",
+    "--range=3:48",
     "--overlap",
     "--explain",
 ];

@@ -7,11 +7,13 @@
 mod bloom;
 #[cfg(target_arch = "x86_64")]
 mod kernels;
+mod near;
 mod portable;
 #[cfg(target_arch = "x86_64")]
 mod x86;
 
 pub use bloom::{Bloom, gram_at};
+pub use near::{find_near, rfind_near};
 
 /// The most bytes in a gram.
 pub const GRAM: usize = 8;
@@ -159,44 +161,6 @@ impl Isa {
     pub fn with_features<R>(self, work: impl FnOnce() -> R) -> R {
         dispatch!(self, V => work(), portable => work())
     }
-}
-
-/// As `memchr`, for a byte that is usually near: the first words are searched without a call.
-#[inline(always)]
-pub fn find_near(needle: u8, bytes: &[u8]) -> Option<usize> {
-    let mut skipped = 0;
-    #[cfg(target_arch = "x86_64")]
-    for word in bytes.as_chunks().0.iter().take(NEAR_WORDS) {
-        match positions(needle, word) {
-            0 => skipped += WORD,
-            found => return Some(skipped + found.trailing_zeros() as usize),
-        }
-    }
-    memchr::memchr(needle, &bytes[skipped..]).map(|index| skipped + index)
-}
-
-/// As [`find_near`], from the end.
-#[inline(always)]
-pub fn rfind_near(needle: u8, bytes: &[u8]) -> Option<usize> {
-    let mut end = bytes.len();
-    #[cfg(target_arch = "x86_64")]
-    for word in bytes.as_rchunks().1.iter().rev().take(NEAR_WORDS) {
-        match positions(needle, word) {
-            0 => end -= WORD,
-            found => return Some(end - 1 - found.leading_zeros() as usize),
-        }
-    }
-    memchr::memrchr(needle, &bytes[..end])
-}
-
-#[cfg(target_arch = "x86_64")]
-const NEAR_WORDS: usize = 2;
-
-#[cfg(target_arch = "x86_64")]
-#[inline(always)]
-fn positions(needle: u8, word: &[u8; WORD]) -> u64 {
-    // SAFETY: every x86-64 processor has SSE2.
-    unsafe { kernels::positions::<x86::Sse2>(needle, word) }
 }
 
 /// The indices of a mask's ones, lowest first.
