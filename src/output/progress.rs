@@ -2,6 +2,7 @@
 
 use crate::input::sys;
 use indicatif::{ProgressBar, ProgressDrawTarget, ProgressStyle};
+use std::io::Write;
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 use std::sync::{Arc, Mutex};
 use std::time::{Duration, Instant};
@@ -59,6 +60,8 @@ impl Progress {
         sys::set_bar_shown(true);
         bar.update(|state| state.set_pos(searched));
         bar.set_message(status);
+        // At the line's end, the terminal's echo of ^C would move the cursor off the line that is to be erased.
+        let _ = std::io::stderr().write_all(b"\r");
     }
 
     /// Runs `write` with the bar off the screen.

@@ -12,7 +12,7 @@ const OURS: [&str; 11] = [
     "--json",
     "--vimgrep",
     "--column",
-    "--range=3:48",
+    "--range=14:48",
     "--overlap",
     "--explain",
 ];
