@@ -76,7 +76,7 @@ impl Default for Sizes {
             largest_part: 8 << 20,
             boundary_search: 64 << 10,
             output_step: 128 << 10,
-            output_limit: 4 << 20,
+            output_limit: 3 << 20,
         }
     }
 }
