@@ -17,7 +17,7 @@ pub struct SeekableFile {
 }
 
 impl SeekableFile {
-    pub fn read_at(&self, buffer: &mut [u8], offset: u64) -> io::Result<usize> {
+    fn read_at(&self, buffer: &mut [u8], offset: u64) -> io::Result<usize> {
         sys::read_at(&self.file, buffer, self.origin + offset)
     }
 

@@ -98,6 +98,9 @@ fn map(file: &SeekableFile, start: u64, end: u64, map_size: u64) -> io::Result<(
     // and copied, with bounds that do not depend on them. A vanished page is replaced by the guard below,
     // and `check_mapped_reads` stops what was read from it from being reported.
     let map = unsafe { MmapOptions::new().offset(file.origin + base).len(length).map(&file.file)? };
+    // What is not cached yet is then read in large pieces, and cached in pages that are cheap to map.
+    #[cfg(target_os = "linux")]
+    let _ = map.advise(memmap2::Advice::HugePage);
     sys::guard_mapping(&map);
     Ok((map, base))
 }

@@ -5,9 +5,10 @@ use super::file::FileReader;
 use super::mapped::Mapped;
 use super::source::{Bytes, Handle, Source};
 use super::transcode::SMALLEST_READ;
-use super::{Format, LineRules, Mapping, ReadOptions, SeekableFile};
+use super::{Format, LineRules, Mapping, ReadOptions, SeekableFile, sys};
 use std::io::BufRead;
 use std::io::{self, Read};
+use std::ops::Range;
 use std::sync::Arc;
 
 /// A file whose head has been seen, so that it can be read again from anywhere.
@@ -43,8 +44,22 @@ impl<'o> Rereadable<'o> {
             source.reach(offset, offset)?;
             return Ok(source);
         }
+        Ok(self.read_verbatim(offset, self.options.read_size))
+    }
+
+    fn read_verbatim(&self, offset: u64, read_size: usize) -> Source {
         let reader = FileReader::new(self.file.clone(), offset);
-        Ok(Source::resume(self, Bytes::Buffered(Buffered::new(reader, offset, self.options.read_size))))
+        Source::resume(self, Bytes::Buffered(Buffered::new(reader, offset, read_size)))
+    }
+
+    /// A source for the first few bytes of `range`, ahead of the search of a verbatim file. A small read is
+    /// cheapest, but if the disk is in use it spoils the system's readahead for the mappings that follow.
+    pub fn glance_at(&self, range: Range<u64>) -> io::Result<Source> {
+        const GLANCE: usize = 2048;
+        if self.prefers_mapping() && sys::has_read_from_disk() {
+            return self.scan_from(range.start, range.end);
+        }
+        Ok(self.read_verbatim(range.start, self.options.read_size.min(GLANCE)))
     }
 
     /// As [`Self::read_from`], but mapped where that pays and works. A thread may have one at a time.

@@ -138,23 +138,25 @@ impl<'a> Splitter<'a> {
         let context = query.context.filter(|_| task == Task::Lines);
         let lead_in = context.map_or(0, |context| context.after.saturating_add(1));
         let lead_out = context.map_or(0, |context: Context| context.before);
-        let longest = query.sizes.boundary_search;
-        [longest.div_ceil(32), longest].into_iter().find_map(|length| {
-            let mut text = vec![0; length];
-            let length = self.shared.file.file.read_at(&mut text, offset).ok()?;
-            let mut at = 0;
-            let mut skip_lines = |lines: u64| {
-                for _ in 0..lines {
-                    at += self.shared.file.lines.find(&text[at..length])? + 1;
-                }
-                Some(offset + at as u64)
-            };
-            Some(Boundary {
-                lead_in: skip_lines(1)?,
-                at: skip_lines(lead_in)?,
-                lead_out: skip_lines(lead_out)?,
-            })
-        })
+        let end = offset + query.sizes.boundary_search as u64;
+        let mut source = self.shared.file.glance_at(offset..end).ok()?;
+        let mut at = offset;
+        let mut skip_lines = |lines: u64| {
+            for _ in 0..lines {
+                let mut unexamined = at;
+                at = loop {
+                    let window = source.window().until(end);
+                    match window.line_end(unexamined) {
+                        Some(line_end) => break line_end,
+                        None if window.chunk.end() == end || window.chunk.last => return None,
+                        None => unexamined = window.chunk.end(),
+                    }
+                    source.advance(unexamined).ok()?;
+                };
+            }
+            Some(at)
+        };
+        Some(Boundary { lead_in: skip_lines(1)?, at: skip_lines(lead_in)?, lead_out: skip_lines(lead_out)? })
     }
 }
 
