@@ -48,6 +48,10 @@ MAIN = [
 ]
 
 
+# The rows in which little but the speed of memory counts.
+MEMORY_BOUND = ["one/rare", "one/rare-n", "one/common-bytes", "one/long", "one/log", "one/russian", "one/chinese"]
+MEMORY_BOUND += ["worst/aaab"]
+
 # Looks for cliffs: shapes of input that the main set lacks.
 OTHER = [
     Workload("two-bytes", "-c zq", "prose.txt"),

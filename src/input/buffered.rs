@@ -1,8 +1,10 @@
 //! A sliding window over any reader.
 
+use super::file::{FileReader, SeekableFile};
 use crate::matcher::Chunk;
 use std::cell::Cell;
 use std::io::{self, Read};
+use std::sync::Arc;
 
 /// A buffer that grew past this is not kept for the next input.
 const LARGEST_SPARE: usize = 4 << 20;
@@ -19,6 +21,8 @@ pub struct Buffered {
     /// The offset of `buffer[0]`.
     base: u64,
     read_size: usize,
+    /// A short read that ends here saves asking again, which counts in a tree of small files.
+    expected_end: Option<u64>,
     ended: bool,
     /// What ended the input early. The bytes before it are still searched.
     pub error: Option<io::Error>,
@@ -33,9 +37,17 @@ impl Buffered {
             filled: 0,
             base,
             read_size,
+            expected_end: None,
             ended: false,
             error: None,
         }
+    }
+
+    pub fn of_file(file: Arc<SeekableFile>, offset: u64, read_size: usize) -> Self {
+        let expected_end = Some(file.size);
+        let mut buffered = Self::new(FileReader::new(file, offset), offset, read_size);
+        buffered.expected_end = expected_end;
+        buffered
     }
 
     pub fn chunk(&self) -> Chunk<'_> {
@@ -54,14 +66,18 @@ impl Buffered {
         let end = self.filled + self.read_size;
         if self.buffer.is_empty() {
             // Zeroed memory comes untouched from the system, so a small input pays only for what it fills.
-            self.buffer = vec![0; 2 * end];
+            self.buffer = vec![0; end];
         } else if self.buffer.len() < end {
             self.buffer.resize(end, 0);
         }
         while !self.ended {
             match self.reader.read(&mut self.buffer[self.filled..end]) {
                 Ok(0) => self.ended = true,
-                Ok(count) => return self.filled += count,
+                Ok(count) => {
+                    self.filled += count;
+                    self.ended = self.filled < end && self.expected_end == Some(self.chunk().end());
+                    return;
+                }
                 Err(error) if error.kind() == io::ErrorKind::Interrupted => {}
                 Err(error) => (self.ended, self.error) = (true, Some(error)),
             }

@@ -42,24 +42,18 @@ pub fn truncated() -> io::Error {
 pub struct FileReader {
     file: Arc<SeekableFile>,
     offset: u64,
-    at_end: bool,
 }
 
 impl FileReader {
     pub fn new(file: Arc<SeekableFile>, offset: u64) -> Self {
-        Self { file, offset, at_end: false }
+        Self { file, offset }
     }
 }
 
 impl Read for FileReader {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
-        if self.at_end {
-            return Ok(0);
-        }
         let count = self.file.read_at(buffer, self.offset)?;
         self.offset += count as u64;
-        // A short read that ends at the known size saves asking again, which counts in a tree of small files.
-        self.at_end = count < buffer.len() && self.offset == self.file.size;
         Ok(count)
     }
 }

@@ -48,8 +48,7 @@ impl<'o> Rereadable<'o> {
     }
 
     fn read_verbatim(&self, offset: u64, read_size: usize) -> Source {
-        let reader = FileReader::new(self.file.clone(), offset);
-        Source::resume(self, Bytes::Buffered(Buffered::new(reader, offset, read_size)))
+        Source::resume(self, Bytes::Buffered(Buffered::of_file(self.file.clone(), offset, read_size)))
     }
 
     /// A source for the first few bytes of `range`, ahead of the search of a verbatim file. A small read is

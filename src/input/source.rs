@@ -2,7 +2,6 @@
 
 use super::buffered::Buffered;
 use super::decompress::Decompressor;
-use super::file::FileReader;
 use super::mapped::Mapped;
 use super::offset_map::OffsetMap;
 use super::stream::StreamReader;
@@ -63,7 +62,7 @@ impl Source {
     /// Starts reading `handle`. The window then holds its head, or as much of that as has arrived.
     pub fn open(handle: Handle, options: &ReadOptions) -> io::Result<Self> {
         let (mut bytes, stream) = match handle {
-            Handle::Seekable(file) => (Buffered::new(FileReader::new(file, 0), 0, options.read_size), None),
+            Handle::Seekable(file) => (Buffered::of_file(file, 0, options.read_size), None),
             Handle::Stream(stream) => {
                 let stream = Rc::new(stream);
                 let reader = StreamReader::new(stream.clone(), options.watch_output);

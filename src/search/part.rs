@@ -60,7 +60,8 @@ impl Work<'_, '_> {
 
     /// Lets the window drop what comes before `offset`.
     pub fn pass_lines(&mut self, window: &Window, offset: u64) {
-        if self.query.line_numbers {
+        // No line follows the input's last, unless it belongs to another part.
+        if self.query.line_numbers && !(window.chunk.last && self.part.own.end == u64::MAX) {
             self.numbers.advance(window, offset);
         }
     }

@@ -2,7 +2,7 @@
 
 use super::ledger::{Ledger, Outcome};
 use super::order::{Order, Ticket, lock};
-use super::queue::{Job, Queue};
+use super::queue::{Job, Queue, READY_BATCHES};
 use super::worker::Worker;
 use super::{Hints, Query};
 use crate::input::walk::{Entry, OPEN_DIRECTORIES, WalkOptions};
@@ -117,10 +117,11 @@ impl<'a> Pool<'a> {
     fn threads(&self) -> usize {
         *self.threads.get_or_init(|| {
             let cores = || thread::available_parallelism().map_or(1, |cores| cores.get().min(MOST_THREADS));
-            // Each has a file and two directories open, beside the walk's directories and the standard streams.
-            let spare_files =
-                sys::open_file_limit().unwrap_or(u64::MAX).saturating_sub(OPEN_DIRECTORIES as u64 + 12);
-            let affordable = usize::try_from(spare_files / 3).unwrap_or(usize::MAX);
+            // Each has a file and up to two batches' directories open, beside the walk's directories and the standard streams.
+            let spare_files = sys::open_file_limit()
+                .unwrap_or(u64::MAX)
+                .saturating_sub((OPEN_DIRECTORIES + 2 * READY_BATCHES) as u64 + 12);
+            let affordable = usize::try_from(spare_files / 5).unwrap_or(usize::MAX);
             self.search.query.threads.unwrap_or_else(cores).min(affordable).max(1)
         })
     }

@@ -25,11 +25,16 @@ enum Waiting<'a> {
     Parts(Splitter<'a>),
 }
 
+/// So many batches are kept ready in a long walk, so that no thread waits while another reads a directory.
+pub const READY_BATCHES: usize = 3;
+
 struct State<'a> {
-    walker: Walker<'a>,
-    next_input: u64,
-    /// What has come back from batches, by input.
+    /// What is ready, or has come back from batches, by input.
     waiting: BTreeMap<u64, Waiting<'a>>,
+    /// Absent while a thread is walking.
+    walker: Option<Walker<'a>>,
+    walk_may_go_on: bool,
+    next_input: u64,
     /// How many batches are out, any of which may yet bring work back.
     batches: usize,
     sleepers: usize,
@@ -42,20 +47,29 @@ pub struct Queue<'a> {
 
 impl<'a> Queue<'a> {
     pub fn new(walking: &'a WalkOptions) -> Self {
-        let state = State {
-            walker: Walker::new(walking),
-            next_input: 0,
-            waiting: BTreeMap::new(),
-            batches: 0,
-            sleepers: 0,
-        };
+        let (waiting, walker) = (BTreeMap::new(), Some(Walker::new(walking)));
+        let state = State { waiting, walker, walk_may_go_on: true, next_input: 0, batches: 0, sleepers: 0 };
         Self { state: Mutex::new(state), changed: Condvar::new() }
     }
 
     pub fn take(&self, has_stopped: impl Fn() -> bool) -> Option<(Ticket, Job<'a>)> {
         let mut state = lock(&self.state);
         while !has_stopped() {
-            let (input, entries) = match state.waiting.pop_first() {
+            let wanted = if state.next_input > LARGEST_BATCH { READY_BATCHES } else { 1 };
+            if state.walk_may_go_on
+                && state.waiting.len() < wanted
+                && let Some(mut walker) = state.walker.take()
+            {
+                let input = state.next_input;
+                drop(state);
+                let entries = next_batch(&mut walker, (input / 8).clamp(1, LARGEST_BATCH) as usize);
+                state = lock(&self.state);
+                (state.walk_may_go_on, state.walker) = (walker.may_have_more(), Some(walker));
+                state.next_input += entries.len() as u64;
+                self.add(&mut state, input, entries);
+                continue;
+            }
+            match state.waiting.pop_first() {
                 Some((input, Waiting::Parts(mut splitter))) => {
                     let (ticket, shared) =
                         (Ticket { input, part: splitter.next_number }, splitter.shared.clone());
@@ -63,19 +77,18 @@ impl<'a> Queue<'a> {
                     state.waiting.extend((!is_last).then_some((input, Waiting::Parts(splitter))));
                     return Some((ticket, Job::Part(shared, part, is_last)));
                 }
-                Some((input, Waiting::Inputs(entries))) => (input, entries),
-                None => (state.next_input, state.walk_on()),
-            };
-            if !entries.is_empty() {
-                state.batches += 1;
-                return Some((Ticket { input, part: 0 }, Job::Inputs(entries, state.walker.may_have_more())));
+                Some((input, Waiting::Inputs(entries))) => {
+                    state.batches += 1;
+                    let more_follow = state.walk_may_go_on || !state.waiting.is_empty();
+                    return Some((Ticket { input, part: 0 }, Job::Inputs(entries, more_follow)));
+                }
+                None if state.batches == 0 && !state.walk_may_go_on => break,
+                None => {
+                    state.sleepers += 1;
+                    state = wait(&self.changed, state);
+                    state.sleepers -= 1;
+                }
             }
-            if state.batches == 0 {
-                break;
-            }
-            state.sleepers += 1;
-            state = wait(&self.changed, state);
-            state.sleepers -= 1;
         }
         None
     }
@@ -85,23 +98,23 @@ impl<'a> Queue<'a> {
         let mut state = lock(&self.state);
         state.batches -= 1;
         state.waiting.extend(splitter.map(|splitter| (input, Waiting::Parts(splitter))));
-        state.waiting.extend((!rest.is_empty()).then_some((input + 1, Waiting::Inputs(rest))));
+        self.add(&mut state, input + 1, rest);
+    }
+
+    fn add(&self, state: &mut State, input: u64, entries: VecDeque<Entry>) {
+        state.waiting.extend((!entries.is_empty()).then_some((input, Waiting::Inputs(entries))));
         if state.sleepers > 0 {
             self.changed.notify_all();
         }
     }
 }
 
-impl State<'_> {
-    /// The next batch. It holds at most two directories open.
-    fn walk_on(&mut self) -> VecDeque<Entry> {
-        let size = (self.next_input / 8).clamp(1, LARGEST_BATCH) as usize;
-        let mut entries: VecDeque<Entry> = VecDeque::new();
-        while entries.len() < size && entries.back().is_none_or(|last| last.is_beside(&entries[0])) {
-            let Some(entry) = self.walker.next() else { break };
-            entries.push_back(entry);
-        }
-        self.next_input += entries.len() as u64;
-        entries
+/// Up to `size` inputs, which hold at most two directories open.
+fn next_batch(walker: &mut Walker, size: usize) -> VecDeque<Entry> {
+    let mut entries: VecDeque<Entry> = VecDeque::with_capacity(size);
+    while entries.len() < size && entries.back().is_none_or(|last| last.is_beside(&entries[0])) {
+        let Some(entry) = walker.next() else { break };
+        entries.push_back(entry);
     }
+    entries
 }
