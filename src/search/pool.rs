@@ -127,8 +127,17 @@ impl<'a> Pool<'a> {
     }
 
     fn start_helpers<'s>(&'s self, scope: &'s Scope<'s, '_>) {
+        let taken = sys::Core::current();
+        let help = move || {
+            taken.leave();
+            self.work(scope);
+        };
         // If the system has no more threads to give, those there are do the work.
-        let _ = (1..self.threads())
-            .try_for_each(|_| thread::Builder::new().spawn_scoped(scope, || self.work(scope)).map(drop));
+        let started =
+            (1..self.threads()).take_while(|_| thread::Builder::new().spawn_scoped(scope, help).is_ok());
+        if started.count() > 0 {
+            // A helper that was put on this core has to run before it can leave.
+            thread::yield_now();
+        }
     }
 }

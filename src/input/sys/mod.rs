@@ -2,6 +2,7 @@
 #![allow(unsafe_code)]
 
 mod allocator;
+mod placement;
 #[cfg(unix)]
 mod unix;
 #[cfg(unix)]
@@ -12,6 +13,7 @@ mod unix_signals;
 mod windows;
 
 pub use allocator::Allocator;
+pub use placement::Core;
 #[cfg(windows)]
 pub use windows::*;
 #[cfg(unix)]
