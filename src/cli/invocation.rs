@@ -1,8 +1,7 @@
 //! Parses the command line, and answers those that ask for no search.
 
 use super::args::Args;
-use super::generate::{self};
-use super::getopt;
+use super::{generate, getopt};
 use anyhow::{Result, anyhow, bail};
 use clap::{CommandFactory, FromArgMatches};
 use std::ffi::OsString;

@@ -31,6 +31,8 @@ pub use automaton::Automaton;
 pub use chunk::Chunk;
 pub use filter::ProbePlan;
 #[cfg(feature = "cli")]
+pub use filter::stretch_after;
+#[cfg(feature = "cli")]
 pub use finder::{Finder, Gate, Matcher, NoGate, Span, Want};
 #[cfg(feature = "cli")]
 pub use list::PatternList;

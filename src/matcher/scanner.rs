@@ -85,7 +85,8 @@ impl<'p, T: Text> Scanner<'p, T> {
 
     #[inline]
     fn mismatch(&mut self, chunk: Chunk) {
-        if self.probes.note_false_candidate(self.state, chunk, self.alignment()) {
+        let marked = self.candidates.marked_to().saturating_sub(self.alignment());
+        if self.probes.note_false_candidate(self.state, chunk.from(self.alignment()), marked) {
             self.candidates.clear();
         }
         match self.state {

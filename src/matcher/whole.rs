@@ -30,12 +30,12 @@ impl WholeProbes {
         self.probes.len()
     }
 
-    /// Sets bit `i` of `masks[w]` if a match starts at `64 * w + i`, and returns a bit for each mask that is not
-    /// zero. `None` if a letter's longer variant is near. `bytes` must reach a match's length past the masks.
+    /// Sets bit `i` of `masks[w]` if a match starts at `64 * w + i`. Fails if a letter's longer variant is near.
+    /// `bytes` must reach a match's length past the masks.
     #[inline]
-    pub fn mark(&self, bytes: &[u8], masks: &mut [u64]) -> Option<u64> {
+    pub fn mark(&self, bytes: &[u8], masks: &mut [u64]) -> Option<()> {
         let bytes = &bytes[..masks.len() * WORD + self.length()];
-        (self.long_variants.mark(self.isa, bytes, masks) == 0)
-            .then(|| self.isa.probe(&self.probes, bytes, masks))
+        self.isa.probe(&self.probes, bytes, masks);
+        (!self.long_variants.mark(self.isa, bytes, masks)).then_some(())
     }
 }

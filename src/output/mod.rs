@@ -2,11 +2,13 @@
 //! were found.
 
 mod console;
+mod digits;
 mod escape;
 mod json;
 mod offsets;
 mod out;
 mod palette;
+mod plain;
 mod prefix;
 mod progress;
 mod text;
@@ -17,10 +19,12 @@ pub use json::JsonPrinter;
 pub use offsets::OffsetPrinter;
 pub use out::{Drain, Out};
 pub use palette::Palette;
+pub use plain::Plain;
 pub use prefix::Layout;
 pub use progress::Progress;
 pub use text::{Listing, TextPrinter};
 
+use digits::{put_hex, put_number};
 use std::io;
 use std::ops::{AddAssign, Range};
 use std::time::Duration;
@@ -127,9 +131,9 @@ pub trait Printer: Sync {
         Ok(())
     }
 
-    /// Whether a selected line is printed just as it is, so that many can be copied at once.
-    fn is_verbatim(&self, _subject: &Subject) -> bool {
-        false
+    /// A faster way to print `subject`'s selected lines or bare matches, if the format comes down to it.
+    fn plain<'a>(&self, _subject: &'a Subject, _listing: Listing) -> Option<Plain<'a>> {
+        None
     }
 
     /// Between groups of lines that are not adjacent.
@@ -143,13 +147,4 @@ pub trait Printer: Sync {
 
     /// After all inputs.
     fn finish(&self, _out: &mut Vec<u8>, _totals: &Totals, _elapsed: Duration) {}
-}
-
-#[inline(always)]
-fn put_number(out: &mut Vec<u8>, number: u64) {
-    out.extend_from_slice(itoa::Buffer::new().format(number).as_bytes());
-}
-
-fn put_hex(out: &mut Vec<u8>, byte: u8) {
-    out.extend([byte >> 4, byte & 0xF].map(|digit| b"0123456789abcdef"[usize::from(digit)]));
 }

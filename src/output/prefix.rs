@@ -29,7 +29,7 @@ pub struct Position {
 }
 
 impl Layout {
-    pub(super) fn has_prefix(&self, subject: &Subject) -> bool {
+    fn has_prefix(&self, subject: &Subject) -> bool {
         subject.is_named || self.line_numbers || self.columns || self.offsets
     }
 

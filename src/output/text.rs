@@ -2,7 +2,7 @@
 
 use super::palette::Style;
 use super::prefix::{Layout, Position};
-use super::{Content, Excerpt, Line, Match, Out, Printer, Role, Subject};
+use super::{Content, Excerpt, Line, Match, Out, Plain, Printer, Role, Subject};
 use std::io;
 use std::ops::Range;
 
@@ -147,8 +147,13 @@ impl Printer for TextPrinter {
         self.end_record(out)
     }
 
-    fn is_verbatim(&self, subject: &Subject) -> bool {
-        !(self.layout.has_prefix(subject) || self.layout.is_pretty || self.uses_matches())
+    fn plain<'a>(&self, subject: &'a Subject, listing: Listing) -> Option<Plain<'a>> {
+        let Layout { is_pretty, columns, initial_tab, line_numbers, offsets, terminator, .. } = self.layout;
+        let is_adorned = is_pretty || columns || initial_tab || self.layout.palette.is_colored;
+        let name =
+            subject.is_named.then(|| (&*subject.name, if self.layout.nul_after_name { 0 } else { b':' }));
+        let is_plain = !is_adorned && !self.offset_of_match && self.listing == listing;
+        is_plain.then_some(Plain { name, line_numbers, offsets, terminator })
     }
 
     fn separator(&self, out: &mut Vec<u8>) {

@@ -1,7 +1,7 @@
 //! Counts selected lines, without ever holding one.
 
 use super::cursor::{Cursor, LOOKBEHIND};
-use super::dense::Density;
+use super::dense::{Density, Stretch};
 use super::edges::Edges;
 use super::part::Work;
 use super::scan::{Flow, Keep, Scan};
@@ -13,6 +13,7 @@ use std::io;
 pub struct LineCount<'c, 'q> {
     cursor: &'c mut Cursor<'q>,
     density: Density,
+    stretch: &'c mut Stretch,
     matched_lines: u64,
     /// Whether the line that goes on at `at` has a match. It is counted at its end.
     in_matched_line: bool,
@@ -23,10 +24,11 @@ pub struct LineCount<'c, 'q> {
 }
 
 impl<'c, 'q> LineCount<'c, 'q> {
-    pub fn new(cursor: &'c mut Cursor<'q>, start: u64) -> Self {
+    pub fn new(cursor: &'c mut Cursor<'q>, stretch: &'c mut Stretch, start: u64) -> Self {
         Self {
             cursor,
             density: Density::default(),
+            stretch,
             matched_lines: 0,
             in_matched_line: false,
             at: start,
@@ -42,9 +44,9 @@ impl Scan for LineCount<'_, '_> {
         let edges = Edges { patterns: &work.query.patterns, window };
         self.at = self.at.max(self.cursor.frontier(window));
         loop {
-            while let Some(block) = self.density.block(edges, self.at, own.end, &mut self.in_matched_line) {
-                self.matched_lines += block.matched_lines;
-                self.at = block.end();
+            while self.density.mark(self.stretch, edges, self.at..own.end, &mut self.in_matched_line) {
+                self.matched_lines += self.stretch.matched_lines;
+                self.at = self.stretch.end();
                 self.cursor.skip_to(self.at);
             }
             if self.in_matched_line {

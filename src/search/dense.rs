@@ -7,8 +7,9 @@
 use super::edges::Edges;
 use super::{Edge, Patterns};
 use crate::matcher::unicode::MAX_CHAR;
-use crate::matcher::{BLOCK_WORDS, Probe, Span, WORD, set_bits};
+use crate::matcher::{BLOCK_WORDS, Probe, Span, WORD, set_bits, stretch_after};
 use std::hint::select_unpredictable;
+use std::ops::Range;
 
 /// It pays where matching lines are closer than this many bytes, on average. With `-w` or `-x` there are
 /// usually several candidates for each, which makes it pay sooner.
@@ -17,26 +18,27 @@ const DENSE_GAP_WITH_EDGES: u64 = 3000;
 /// So many matching lines are seen the usual way before that is judged.
 const EVIDENCE: u64 = 32;
 
-/// The line ends among 4096 bytes or fewer.
-pub struct Block {
+/// The line ends in a stretch of text.
+#[derive(Default)]
+pub struct Stretch {
     start: u64,
     words: usize,
-    terminators: [u64; BLOCK_WORDS],
+    terminators: Vec<u64>,
     /// The terminators of lines with a match, and how many those are.
-    matched: [u64; BLOCK_WORDS],
+    matched: Vec<u64>,
     pub matched_lines: u64,
 }
 
-/// A line that ends in a block, and how many lines ended there before it.
+/// A line that ends in a stretch, and how many lines ended there before it.
 #[derive(Clone, Copy)]
-pub struct BlockLine {
-    /// `None` for the block's first line.
+pub struct StretchLine {
+    /// `None` for the stretch's first line.
     pub start: Option<u64>,
     pub end: u64,
     pub index: u64,
 }
 
-impl Block {
+impl Stretch {
     pub fn end(&self) -> u64 {
         self.start + (self.words * WORD) as u64
     }
@@ -47,38 +49,96 @@ impl Block {
     pub fn visit_lines<E>(
         &self,
         matched: bool,
-        mut visit: impl FnMut(BlockLine) -> Result<bool, E>,
-    ) -> Result<Option<BlockLine>, E> {
-        let after_last = |word: usize, ends: u64| ((word + 1) * WORD) as u16 - ends.leading_zeros() as u16;
-        let chosen = |word: usize| self.matched[word] ^ if matched { 0 } else { self.terminators[word] };
-        // For each word: where the last line before it ended, and how many did. No branch depends on the text.
-        let mut before = [(0, 0); BLOCK_WORDS];
-        let (mut last_end, mut lines, mut occupied) = (0, 0, 0);
-        for (word, &ends) in self.terminators[..self.words].iter().enumerate() {
-            before[word] = (last_end, lines);
-            last_end = select_unpredictable(ends == 0, last_end, after_last(word, ends));
-            lines += ends.count_ones() as u16;
-            occupied |= u64::from(chosen(word) != 0) << word;
-        }
-        let line = |start: u16, end: u16, index: u16| BlockLine {
+        mut visit: impl FnMut(StretchLine) -> Result<bool, E>,
+    ) -> Result<Option<StretchLine>, E> {
+        let line = |start: u32, end: u32, index: u32| StretchLine {
             start: (index > 0).then_some(self.start + u64::from(start)),
             end: self.start + u64::from(end),
             index: index.into(),
         };
-        for word in set_bits(occupied) {
-            for bit in set_bits(chosen(word)) {
-                let earlier = self.terminators[word] & ((1 << bit) - 1);
-                let start = select_unpredictable(earlier == 0, before[word].0, after_last(word, earlier));
-                if !visit(line(
-                    start,
-                    after_last(word, 1 << bit),
-                    before[word].1 + earlier.count_ones() as u16,
-                ))? {
-                    return Ok(None);
+        let (mut last_end, mut lines) = (0, 0);
+        for first in (0..self.words).step_by(BLOCK_WORDS) {
+            let block = first..self.words.min(first + BLOCK_WORDS);
+            let (terminators, with_match) = (&self.terminators[block.clone()], &self.matched[block]);
+            let after_last =
+                |word: usize, ends: u64| ((first + word + 1) * WORD) as u32 - ends.leading_zeros();
+            let chosen = |word: usize| with_match[word] ^ if matched { 0 } else { terminators[word] };
+            // For each word: where the last line before it ended, and how many did. No branch depends on the text.
+            let mut before = [(0, 0); BLOCK_WORDS];
+            let mut occupied = 0;
+            for (word, &ends) in terminators.iter().enumerate() {
+                before[word] = (last_end, lines);
+                last_end = select_unpredictable(ends == 0, last_end, after_last(word, ends));
+                lines += ends.count_ones();
+                occupied |= u64::from(chosen(word) != 0) << word;
+            }
+            for word in set_bits(occupied) {
+                for bit in set_bits(chosen(word)) {
+                    let earlier = terminators[word] & ((1 << bit) - 1);
+                    let start = select_unpredictable(earlier == 0, before[word].0, after_last(word, earlier));
+                    if !visit(line(start, after_last(word, 1 << bit), before[word].1 + earlier.count_ones()))?
+                    {
+                        return Ok(None);
+                    }
                 }
             }
         }
-        Ok(Some(line(last_end, (self.words * WORD) as u16, lines)))
+        Ok(Some(line(last_end, (self.words * WORD) as u32, lines)))
+    }
+
+    /// Covers as much of `wanted` as the window decides. `None` if that is nothing.
+    fn mark(&mut self, edges: Edges, wanted: Range<u64>, in_matched_line: &mut bool) -> Option<()> {
+        let Edges { patterns, window } = edges;
+        let (probes, bytes) = (patterns.matcher.whole_probes()?, window.chunk.from(wanted.start));
+        let room = bytes.len().saturating_sub(probes.length() + MAX_CHAR);
+        let words = room.min(wanted.end.saturating_sub(wanted.start) as usize) / WORD;
+        if words == 0 || window.lines.nul_terminates {
+            return None;
+        }
+        if self.matched.len() < words {
+            (self.matched, self.terminators) = (vec![0; words], vec![0; words]);
+        }
+        (self.start, self.words) = (wanted.start, words);
+        probes.mark(bytes, &mut self.matched[..words])?;
+        let terminator = [Probe::exact(0, window.lines.terminator)];
+        window.lines.isa.probe(&terminator, bytes, &mut self.terminators[..words]);
+        window.lines.isa.with_features(
+            #[inline(always)]
+            || {
+                if !patterns.accepts_every_match() {
+                    self.drop_misfits(edges, probes.length() as u64);
+                }
+                *in_matched_line = self.carry_to_line_ends(*in_matched_line);
+            },
+        );
+        Some(())
+    }
+
+    #[inline(always)]
+    fn drop_misfits(&mut self, edges: Edges, length: u64) {
+        for (block, masks) in self.matched[..self.words].chunks_mut(BLOCK_WORDS).enumerate() {
+            for word in set_bits(edges.window.lines.isa.occupied(masks)) {
+                let (first, mut misfits) = (self.start + ((block * BLOCK_WORDS + word) * WORD) as u64, 0);
+                for bit in set_bits(masks[word]) {
+                    let start = first + bit as u64;
+                    misfits |= u64::from(!edges.fit(Span { start, end: start + length, pattern: 0 })) << bit;
+                }
+                masks[word] ^= misfits;
+            }
+        }
+    }
+
+    /// Moves the marks from matches to their lines' terminators. The carry is a match in an unfinished line.
+    #[inline(always)]
+    fn carry_to_line_ends(&mut self, mut carry: bool) -> bool {
+        let mut lines = 0;
+        for (matched, &terminators) in self.matched[..self.words].iter_mut().zip(&self.terminators) {
+            let sum = u128::from(!terminators) + u128::from(*matched) + u128::from(carry);
+            (*matched, carry) = (sum as u64 & terminators, sum >> 64 != 0);
+            lines += u64::from(matched.count_ones());
+        }
+        self.matched_lines = lines;
+        carry
     }
 }
 
@@ -88,9 +148,16 @@ pub struct Density {
     since: u64,
     lines: u64,
     is_dense: bool,
+    /// How many bytes have been marked since matches became dense.
+    unbroken: u64,
 }
 
 impl Density {
+    #[inline]
+    pub fn is_dense(&self) -> bool {
+        self.is_dense
+    }
+
     /// Notes `lines` more matching lines before `offset`.
     #[inline]
     pub fn note(&mut self, patterns: &Patterns, lines: u64, offset: u64) {
@@ -101,56 +168,33 @@ impl Density {
             let is_possible =
                 patterns.matcher.whole_probes().is_some() && !patterns.has_empty && !patterns.multiline;
             self.is_dense = is_possible && distance < self.lines * gap;
+            self.unbroken *= u64::from(self.is_dense);
             (self.since, self.lines) = (offset, 0);
         }
     }
 
-    /// The block at `start`, if matches are dense and the window has one before `end`. `in_matched_line` says
-    /// whether the line that goes on at `start` has had a match, and is moved on to the block's end.
+    /// Marks a stretch from the start of `rest`, if matches are dense and the window has one. `in_matched_line`
+    /// says whether the line that goes on there has had a match, and is moved on to the stretch's end.
     #[inline]
-    pub fn block(&mut self, edges: Edges, start: u64, end: u64, in_matched_line: &mut bool) -> Option<Block> {
+    pub fn mark(
+        &mut self,
+        stretch: &mut Stretch,
+        edges: Edges,
+        rest: Range<u64>,
+        in_matched_line: &mut bool,
+    ) -> bool {
         if !self.is_dense {
-            return None;
+            return false;
         }
-        let block = mark_block(edges, start, end, in_matched_line);
-        self.is_dense = block.is_some();
-        let block = block?;
-        self.note(edges.patterns, block.matched_lines, block.end());
-        Some(block)
+        let wanted = rest.start..rest.end.min(rest.start + stretch_after(self.unbroken));
+        if stretch.mark(edges, wanted, in_matched_line).is_none() {
+            // At a window's end there is nothing to mark, but the next window is likely to be dense too.
+            let is_at_end = edges.window.chunk.from(rest.start).len() < 2 * WORD;
+            (self.is_dense, self.unbroken) = (is_at_end, self.unbroken * u64::from(is_at_end));
+            return false;
+        }
+        self.unbroken += stretch.end() - rest.start;
+        self.note(edges.patterns, stretch.matched_lines, stretch.end());
+        true
     }
-}
-
-fn mark_block(edges: Edges, start: u64, end: u64, in_matched_line: &mut bool) -> Option<Block> {
-    let Edges { patterns, window } = edges;
-    let (probes, bytes) = (patterns.matcher.whole_probes()?, window.chunk.from(start));
-    let room = (bytes.len().saturating_sub(probes.length() + MAX_CHAR) as u64).min(end.saturating_sub(start));
-    let words = (room / WORD as u64).min(BLOCK_WORDS as u64) as usize;
-    if words == 0 || window.lines.nul_terminates {
-        return None;
-    }
-    let mut block = Block { start, words, terminators: [0; _], matched: [0; _], matched_lines: 0 };
-    let (matched, terminators) = (&mut block.matched[..words], &mut block.terminators[..words]);
-    let occupied = probes.mark(bytes, matched)?;
-    window.lines.isa.probe(&[Probe::exact(0, window.lines.terminator)], bytes, terminators);
-    block.matched_lines = window.lines.isa.with_features(
-        #[inline(always)]
-        || {
-            for word in set_bits(if patterns.accepts_every_match() { 0 } else { occupied }) {
-                for bit in set_bits(matched[word]) {
-                    let start = start + (word * WORD + bit) as u64;
-                    let span = Span { start, end: start + probes.length() as u64, pattern: 0 };
-                    matched[word] &= !(u64::from(!edges.fit(span)) << bit);
-                }
-            }
-            let (mut lines, mut carry) = (0, *in_matched_line);
-            for (matched, &terminators) in matched.iter_mut().zip(&*terminators) {
-                let sum = u128::from(!terminators) + u128::from(*matched) + u128::from(carry);
-                (*matched, carry) = (sum as u64 & terminators, sum >> 64 != 0);
-                lines += u64::from(matched.count_ones());
-            }
-            *in_matched_line = carry;
-            lines
-        },
-    );
-    Some(block)
 }

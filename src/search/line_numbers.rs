@@ -96,8 +96,17 @@ impl<'a> LineNumbers<'a> {
     }
 
     /// The number of the line that holds `offset`. Must be asked in ascending order.
-    #[inline]
+    #[inline(always)]
     pub fn number_at(&mut self, tape: &mut Tape, offset: u64) -> io::Result<u64> {
+        match self.before {
+            LinesBefore::Known(before) if offset == self.at && offset < self.own_end => {
+                Ok(before + self.count + 1)
+            }
+            _ => self.count_up_to(tape, offset),
+        }
+    }
+
+    fn count_up_to(&mut self, tape: &mut Tape, offset: u64) -> io::Result<u64> {
         let count = self.advance(&tape.window, offset);
         let before = match self.before {
             LinesBefore::Known(before) => before,

@@ -5,7 +5,7 @@ use super::content::{Highlighter, LineContent};
 use super::part::Work;
 use super::select::{Consumer, Run};
 use crate::input::{Lane, Tape, Window};
-use crate::output::{Line, Role};
+use crate::output::{Line, Listing, Plain, Role};
 use std::collections::VecDeque;
 use std::io;
 use std::ops::Range;
@@ -16,8 +16,8 @@ const NUL_LOOKAHEAD: u64 = 1024;
 pub struct Lister<'c, 'q> {
     highlighter: Highlighter<'c, 'q>,
     context: Context,
-    /// Whether selected lines can be copied out just as they are.
-    is_verbatim: bool,
+    /// The way to print selected lines, if that is all there is to do.
+    plain: Option<Plain<'c>>,
     /// The end of the last line that was printed, by this part or by its neighbour.
     printed_to: Option<u64>,
     /// How many more lines of trailing context are due.
@@ -31,13 +31,14 @@ pub struct Lister<'c, 'q> {
 }
 
 impl<'c, 'q> Lister<'c, 'q> {
-    pub fn new(highlighter: Highlighter<'c, 'q>, work: &Work) -> Self {
+    pub fn new(highlighter: Highlighter<'c, 'q>, work: &Work<'c, '_>) -> Self {
         let query = work.query;
-        let is_simple = query.context.is_none() && query.max_count.is_none() && !query.statistics;
+        let is_simple =
+            query.context.is_none() && query.max_count.is_none() && !query.statistics && !query.joins_lines;
         Self {
             highlighter,
             context: query.context.unwrap_or_default(),
-            is_verbatim: is_simple && work.printer.is_verbatim(work.subject),
+            plain: work.printer.plain(work.subject, Listing::Line).filter(|_| is_simple),
             printed_to: None,
             after: 0,
             before: VecDeque::new(),
@@ -56,6 +57,57 @@ impl<'c, 'q> Lister<'c, 'q> {
             self.nul_free_to = from + memchr::memchr(0, ahead).unwrap_or(ahead.len()) as u64;
         }
         range.end > self.nul_free_to
+    }
+
+    fn print_selected(&mut self, tape: &mut Tape, work: &mut Work, run: Run) -> io::Result<bool> {
+        let (window, mut rest) = (&{ tape.window }, run.range);
+        while !rest.is_empty() && work.remaining > 0 {
+            if !self.print_before(tape, work, rest.start)? {
+                return Ok(false);
+            }
+            let line = rest.start..if run.is_one_line {
+                rest.end
+            } else {
+                window.line_end(rest.start).unwrap_or(rest.end)
+            };
+            rest.start = line.end;
+            let mut number = 0;
+            if work.owns(line.start) {
+                number = work.line_number(tape, line.start)?;
+                work.numbers.skip_lines(&line, 1);
+                work.take_lines(1, line.end);
+            }
+            let (start, number) = self.joined.take().unwrap_or((line.start, number));
+            let match_goes_on = !work.query.invert && (run.is_continued || !rest.is_empty());
+            if work.query.joins_lines && match_goes_on && work.remaining > 0 {
+                self.joined = Some((start, number));
+            } else if !self.print(tape, work, start..line.end, Role::Selected, number)? {
+                return Ok(false);
+            }
+            self.after = self.context.after;
+        }
+        // Past the limit, a line that would be selected is only context.
+        if work.remaining == 0 { self.print_rejected(tape, work, rest) } else { Ok(true) }
+    }
+
+    fn print_rejected(
+        &mut self,
+        tape: &mut Tape,
+        work: &mut Work,
+        mut range: Range<u64>,
+    ) -> io::Result<bool> {
+        while self.after > 0 && !range.is_empty() {
+            let line = range.start..tape.window.line_end(range.start).unwrap_or(range.end);
+            (range.start, self.after) = (line.end, self.after - 1);
+            let number = if work.owns(line.start) { work.line_number(tape, line.start)? } else { 0 };
+            if !self.print(tape, work, line, Role::Context, number)? {
+                return Ok(false);
+            }
+        }
+        if self.context.before > 0 && !range.is_empty() {
+            self.remember(&tape.window, range);
+        }
+        Ok(work.remaining > 0 || self.after > 0)
     }
 
     fn print_before(&mut self, tape: &mut Tape, work: &mut Work, end: u64) -> io::Result<bool> {
@@ -140,69 +192,57 @@ impl<'c, 'q> Lister<'c, 'q> {
 }
 
 impl Consumer for Lister<'_, '_> {
-    #[inline]
+    #[inline(always)]
     fn selected(&mut self, tape: &mut Tape, work: &mut Work, run: Run) -> io::Result<bool> {
-        let (window, mut rest) = (&{ tape.window }, run.range);
-        if self.is_verbatim
-            && rest.start >= window.chunk.base
-            && window.first_nul.is_none()
-            && !self.holds_nul(window, rest.clone())
+        if self.plain.is_some()
+            && run.range.start >= tape.window.chunk.base
+            && tape.window.first_nul.is_none()
+            && !self.holds_nul(&tape.window, run.range.clone())
+            && let Some(plain) = &self.plain
         {
-            work.report.found = true;
-            work.out.put(window.chunk.slice(rest.clone()))?;
-            if !window.is_line_start(rest.end) {
-                work.out.bytes.push(window.lines.terminator);
-            }
-            return work.out.settle().map(|()| true);
+            return print_plainly(plain, tape, work, run).map(|()| true);
         }
-        while !rest.is_empty() && work.remaining > 0 {
-            if !self.print_before(tape, work, rest.start)? {
-                return Ok(false);
-            }
-            let line = rest.start..if run.is_one_line {
-                rest.end
-            } else {
-                window.line_end(rest.start).unwrap_or(rest.end)
-            };
-            rest.start = line.end;
-            let mut number = 0;
-            if work.owns(line.start) {
-                number = work.line_number(tape, line.start)?;
-                work.numbers.skip_lines(&line, 1);
-                work.take_lines(1, line.end);
-            }
-            let (start, number) = self.joined.take().unwrap_or((line.start, number));
-            let match_goes_on = !work.query.invert && (run.is_continued || !rest.is_empty());
-            if work.query.joins_lines && match_goes_on && work.remaining > 0 {
-                self.joined = Some((start, number));
-            } else if !self.print(tape, work, start..line.end, Role::Selected, number)? {
-                return Ok(false);
-            }
-            self.after = self.context.after;
-        }
-        // Past the limit, a line that would be selected is only context.
-        if work.remaining == 0 { self.rejected(tape, work, rest) } else { Ok(true) }
+        self.print_selected(tape, work, run)
     }
 
-    #[inline]
-    fn rejected(&mut self, tape: &mut Tape, work: &mut Work, mut range: Range<u64>) -> io::Result<bool> {
-        while self.after > 0 && !range.is_empty() {
-            let line = range.start..tape.window.line_end(range.start).unwrap_or(range.end);
-            (range.start, self.after) = (line.end, self.after - 1);
-            let number = if work.owns(line.start) { work.line_number(tape, line.start)? } else { 0 };
-            if !self.print(tape, work, line, Role::Context, number)? {
-                return Ok(false);
-            }
-        }
-        if self.context.before > 0 && !range.is_empty() {
-            self.remember(&tape.window, range);
-        }
-        Ok(work.remaining > 0 || self.after > 0)
+    #[inline(always)]
+    fn rejected(&mut self, tape: &mut Tape, work: &mut Work, range: Range<u64>) -> io::Result<bool> {
+        if self.plain.is_some() { Ok(true) } else { self.print_rejected(tape, work, range) }
     }
 
     fn oldest_needed(&self, undecided: u64) -> u64 {
         self.joined.or(self.before.front().copied()).map_or(undecided, |(start, _)| start)
     }
+}
+
+/// Prints a run that lies in the window, and holds no NUL that matters.
+#[inline(always)]
+fn print_plainly(plain: &Plain, tape: &mut Tape, work: &mut Work, run: Run) -> io::Result<()> {
+    let mut rest = run.range;
+    (work.report.found, work.has_printed) = (true, true);
+    if plain.is_verbatim() && !run.is_one_line {
+        work.out.put(tape.window.chunk.slice(rest.clone()))?;
+        if !tape.window.is_line_start(rest.end) {
+            work.out.bytes.push(tape.window.lines.terminator);
+        }
+        return work.out.settle();
+    }
+    while !rest.is_empty() {
+        let number = work.line_number(tape, rest.start)?;
+        let window = &tape.window;
+        let end = if run.is_one_line { rest.end } else { window.line_end(rest.start).unwrap_or(rest.end) };
+        let length = (end - rest.start) as usize - usize::from(window.is_line_start(end));
+        work.numbers.skip_lines(&(rest.start..end), 1);
+        plain.record(
+            &mut work.out,
+            number,
+            window.file_offset(rest.start),
+            window.chunk.from(rest.start),
+            length,
+        )?;
+        rest.start = end;
+    }
+    Ok(())
 }
 
 #[inline]

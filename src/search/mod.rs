@@ -16,7 +16,6 @@ mod line_limit;
 mod line_numbers;
 mod listing;
 mod occurrences;
-
 mod open;
 mod order;
 mod outlet;

@@ -8,7 +8,7 @@ use super::scan::{Flow, Keep, Scan};
 use super::surroundings::{Surroundings, Verdict};
 use crate::input::{Tape, Window};
 use crate::matcher::Span;
-use crate::output::Excerpt;
+use crate::output::{Excerpt, Listing, Plain};
 use std::io;
 use std::ops::Range;
 
@@ -18,6 +18,7 @@ pub struct Occurrences<'c, 'q> {
     /// For each pattern, how often it was found. If every match counts, only where it was the longest.
     tally: &'c mut [u64],
     surroundings: Surroundings,
+    plain: Option<Plain<'c>>,
     /// A match whose surroundings have yet to come.
     waiting: Option<Span>,
     /// Nothing that starts here or later is wanted.
@@ -30,13 +31,14 @@ pub struct Occurrences<'c, 'q> {
 }
 
 impl<'c, 'q> Occurrences<'c, 'q> {
-    pub fn new(cursor: &'c mut Cursor<'q>, tally: &'c mut [u64], task: Task, work: &Work) -> Self {
+    pub fn new(cursor: &'c mut Cursor<'q>, tally: &'c mut [u64], task: Task, work: &Work<'c, '_>) -> Self {
         let query = work.query;
         Self {
             cursor,
             task,
             tally,
             surroundings: Surroundings::new(query, work.part.matches_from.saturating_sub(query.margin())),
+            plain: work.printer.plain(work.subject, Listing::EachMatch),
             waiting: None,
             end: work.part.own.end,
             follows_lines: !query.by_occurrence && (query.max_count.is_some() || query.context.is_some()),
@@ -48,7 +50,7 @@ impl<'c, 'q> Occurrences<'c, 'q> {
     /// Returns whether the search goes on.
     #[inline]
     fn take(&mut self, tape: &mut Tape, work: &mut Work, span: Span) -> io::Result<bool> {
-        let window = &{ tape.window };
+        let window = &tape.window;
         let is_empty = span.start == span.end;
         let mut shown = None;
         if self.task == Task::Excerpts && !is_empty {
@@ -119,13 +121,18 @@ impl<'c, 'q> Occurrences<'c, 'q> {
 
     #[inline]
     fn print(&mut self, tape: &mut Tape, work: &mut Work, span: Span, shown: Range<u64>) -> io::Result<()> {
-        let window = &{ tape.window };
+        let line_number = work.line_number(tape, span.start)?;
+        let (window, file_offset) = (&tape.window, tape.window.file_offset(span.start));
+        if let Some(plain) = &self.plain {
+            let (text, length) = (window.chunk.from(shown.start), (shown.end - shown.start) as usize);
+            return plain.record(&mut work.out, line_number, file_offset, text, length);
+        }
         let line_start =
             if work.query.columns { self.surroundings.line_start(window, span.start) } else { span.start };
         let excerpt = Excerpt {
-            line_number: work.line_number(tape, span.start)?,
+            line_number,
             column: span.start - line_start + 1,
-            file_offset: window.file_offset(span.start),
+            file_offset,
             before: window.chunk.slice(shown.start..span.start),
             matched: window.chunk.slice(span.start..span.end),
             after: window.chunk.slice(span.end..shown.end),

@@ -53,7 +53,7 @@ impl Work<'_, '_> {
     }
 
     /// The number of the line that holds `offset`, or zero if nobody will read it.
-    #[inline]
+    #[inline(always)]
     pub fn line_number(&mut self, tape: &mut Tape, offset: u64) -> io::Result<u64> {
         if self.query.line_numbers { self.numbers.number_at(tape, offset) } else { Ok(0) }
     }

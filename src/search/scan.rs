@@ -3,6 +3,7 @@
 use super::content::Highlighter;
 use super::count::{LineCount, RunCount};
 use super::cursor::Cursor;
+use super::dense::Stretch;
 use super::line_limit::LineLimit;
 use super::listing::Lister;
 use super::occurrences::Occurrences;
@@ -40,6 +41,7 @@ pub trait Scan {
 pub struct Kit<'q> {
     cursor: Cursor<'q>,
     highlights: Cursor<'q>,
+    stretch: Stretch,
     pub tally: Vec<u64>,
     pub buffer: Vec<u8>,
 }
@@ -50,6 +52,7 @@ impl<'q> Kit<'q> {
         Self {
             cursor: Cursor::new(patterns, query.want()),
             highlights: Cursor::new(patterns, Want::Longest),
+            stretch: Stretch::default(),
             tally: vec![0; if query.task == Task::Tally { patterns.matcher.pattern_count() } else { 0 }],
             buffer: Vec::new(),
         }
@@ -65,7 +68,7 @@ impl Work<'_, '_> {
         source: &mut Source,
         file: Option<&Rereadable>,
     ) -> io::Result<()> {
-        let (query, cursor) = (self.query, &mut kit.cursor);
+        let (query, cursor, stretch) = (self.query, &mut kit.cursor, &mut kit.stretch);
         cursor.restart(self.part.matches_from);
         let is_plain_count = !(query.patterns.multiline || query.patterns.has_empty || query.statistics);
         match task {
@@ -73,13 +76,13 @@ impl Work<'_, '_> {
                 let lister =
                     Lister::new(Highlighter::new(&mut kit.highlights, query.patterns.overhang()), self);
                 let limit = file.is_none().then(|| LineLimit::new(query.max_line_size));
-                self.drive(&mut Selection::new(cursor, lister, self), source, file, limit)
+                self.drive(&mut Selection::new(cursor, stretch, lister, self), source, file, limit)
             }
             Task::CountLines if is_plain_count && query.max_count.is_none() => {
-                self.drive(&mut LineCount::new(cursor, self.part.own.start), source, file, None)
+                self.drive(&mut LineCount::new(cursor, stretch, self.part.own.start), source, file, None)
             }
             _ if query.is_by_line(task) => {
-                self.drive(&mut Selection::new(cursor, RunCount, self), source, file, None)
+                self.drive(&mut Selection::new(cursor, stretch, RunCount, self), source, file, None)
             }
             _ => self.drive(&mut Occurrences::new(cursor, &mut kit.tally, task, self), source, file, None),
         }

@@ -2,7 +2,7 @@
 //! first: a match is found, and then its line.
 
 use super::cursor::{Cursor, LOOKBEHIND};
-use super::dense::{Block, BlockLine, Density};
+use super::dense::{Density, Stretch, StretchLine};
 use super::edges::Edges;
 use super::part::Work;
 use super::scan::{Flow, Keep, Scan};
@@ -44,10 +44,12 @@ pub struct Selection<'c, 'q, C> {
     touched: u64,
     counted_to: u64,
     density: Density,
+    /// Absent while its lines are handed over.
+    stretch: Option<&'c mut Stretch>,
 }
 
 impl<'c, 'q, C: Consumer> Selection<'c, 'q, C> {
-    pub fn new(cursor: &'c mut Cursor<'q>, consumer: C, work: &Work) -> Self {
+    pub fn new(cursor: &'c mut Cursor<'q>, stretch: &'c mut Stretch, consumer: C, work: &Work) -> Self {
         let (invert, undecided) = (work.query.invert, work.part.lines.start);
         Self {
             cursor,
@@ -58,6 +60,7 @@ impl<'c, 'q, C: Consumer> Selection<'c, 'q, C> {
             touched: 0,
             counted_to: 0,
             density: Density::default(),
+            stretch: Some(stretch),
         }
     }
 
@@ -83,38 +86,41 @@ impl<'c, 'q, C: Consumer> Selection<'c, 'q, C> {
             };
             self.cursor.skip_to(end);
             self.density.note(&work.query.patterns, 1, end);
-            let goes_on = self.hand_over(tape, work, end, true, true)? && self.by_masks(tape, work)?;
+            let goes_on = self.hand_over(tape, work, end, true, true)?
+                && (!self.density.is_dense() || self.by_masks(tape, work)?);
             if !goes_on || end == window.chunk.end() {
                 return Ok(goes_on);
             }
         }
     }
 
-    /// Takes whole blocks from the first undecided line on, while matches are dense.
-    #[inline]
+    /// Takes whole stretches from the first undecided line on, while matches are dense.
+    #[inline(never)]
     fn by_masks(&mut self, tape: &mut Tape, work: &mut Work) -> io::Result<bool> {
+        let Some(stretch) = self.stretch.take() else { return Ok(true) };
         let edges = Edges { patterns: &work.query.patterns, window: &{ tape.window } };
         let (mut at, mut in_matched_line) = (self.undecided, false);
-        while let Some(block) = self.density.block(edges, at, work.part.lines.end, &mut in_matched_line) {
+        while self.density.mark(stretch, edges, at..work.part.lines.end, &mut in_matched_line) {
             if !edges.window.lines.isa.with_features(
                 #[inline(always)]
-                || self.take_block(tape, work, &block),
+                || self.take_stretch(tape, work, stretch),
             )? {
                 return Ok(false);
             }
-            at = block.end();
+            at = stretch.end();
             (self.examined, self.touched) = (at, self.undecided + u64::from(in_matched_line));
             self.cursor.skip_to(at);
         }
+        self.stretch = Some(stretch);
         Ok(true)
     }
 
-    /// Decides the lines that end in `block`. It visits only the selected ones.
+    /// Decides the lines that end in `stretch`. It visits only the selected ones.
     #[inline(always)]
-    fn take_block(&mut self, tape: &mut Tape, work: &mut Work, block: &Block) -> io::Result<bool> {
+    fn take_stretch(&mut self, tape: &mut Tape, work: &mut Work, stretch: &Stretch) -> io::Result<bool> {
         let mut next_index = 0;
         self.touched = 0;
-        let unfinished = block.visit_lines(
+        let unfinished = stretch.visit_lines(
             !self.invert,
             #[inline(always)]
             |line| {
@@ -126,13 +132,13 @@ impl<'c, 'q, C: Consumer> Selection<'c, 'q, C> {
         unfinished.map_or(Ok(false), |line| self.reject_before(tape, work, line, next_index))
     }
 
-    /// Rejects the undecided lines before `line`, the first of which has `index` in their block.
+    /// Rejects the undecided lines before `line`, the first of which has `index` in their stretch.
     #[inline(always)]
     fn reject_before(
         &mut self,
         tape: &mut Tape,
         work: &mut Work,
-        line: BlockLine,
+        line: StretchLine,
         index: u64,
     ) -> io::Result<bool> {
         let rejected = self.undecided..line.start.unwrap_or(self.undecided);

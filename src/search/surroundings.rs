@@ -10,6 +10,9 @@ use std::ops::Range;
 /// A NUL makes the input binary if it is in a printed match's line, and this close to the match.
 pub const NUL_REACH: u64 = 64 * 1024;
 
+/// Where matches are dense, so much text is examined for a NUL at once.
+const NUL_LOOKAHEAD: u64 = 8192;
+
 pub struct Surroundings {
     around: u64,
     is_text: bool,
@@ -62,7 +65,7 @@ impl Surroundings {
         })
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn judge(&mut self, window: &Window, span: Span) -> Verdict {
         let shown = if self.around == 0 { Some(span.start..span.end) } else { self.extend(window, span) };
         let Some(shown) = shown else { return Verdict::NeedsMore };
@@ -100,12 +103,28 @@ impl Surroundings {
     }
 
     /// `None` if the bytes that decide have yet to come.
+    #[inline(always)]
     fn is_near_nul(&mut self, window: &Window, span: Span) -> Option<bool> {
-        let (chunk, terminator) = (window.chunk, window.lines.terminator);
-        let reach = self.around.max(NUL_REACH);
         if window.first_nul.is_some() {
             return Some(true);
         }
+        if self.examined_a_line_end && self.examined_to >= span.end && self.examined_to > span.start {
+            return Some(false);
+        }
+        let is_dense = span.start < self.examined_to + NUL_LOOKAHEAD / 4;
+        let verdict = self.examine_line(window, span);
+        if is_dense && verdict == Some(false) && self.examined_a_line_end {
+            let ahead = window.chunk.until(self.examined_to + NUL_LOOKAHEAD).from(self.examined_to);
+            let clean =
+                self.examined_to..self.examined_to + memchr::memchr(0, ahead).unwrap_or(ahead.len()) as u64;
+            self.examined_to = window.last_line_start(clean).unwrap_or(self.examined_to);
+        }
+        verdict
+    }
+
+    fn examine_line(&mut self, window: &Window, span: Span) -> Option<bool> {
+        let (chunk, terminator) = (window.chunk, window.lines.terminator);
+        let reach = self.around.max(NUL_REACH);
         if span.start > self.examined_to {
             let from = span.start.saturating_sub(reach).max(self.examined_to).max(chunk.base);
             let before = chunk.slice(from..span.start);

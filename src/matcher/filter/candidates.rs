@@ -1,17 +1,31 @@
-//! Runs a filter one block ahead of an automaton, and hands out the alignments that pass.
+//! Runs a filter ahead of an automaton, and hands out the alignments that pass.
+//!
+//! It marks a *stretch* at a time, and hands that out block by block.
 
-use crate::matcher::Chunk;
 use crate::matcher::vector::{BLOCK_WORDS, WORD};
+use crate::matcher::{Chunk, Isa};
 use std::ops::Range;
 
+const BLOCK: u64 = (BLOCK_WORDS * WORD) as u64;
+/// The text of a stretch has to stay in the second-level cache.
+const LONGEST_STRETCH: u64 = 256 << 10;
+
+/// How many alignments to mark at once, after `unbroken` of them. A long stretch lets the kernels read at several
+/// places at once, but is wasted if the filter changes or the search ends. So it is no longer than those before.
+pub fn stretch_after(unbroken: u64) -> u64 {
+    unbroken.clamp(BLOCK, LONGEST_STRETCH)
+}
+
 pub trait Filter {
+    fn isa(&self) -> Isa;
+
     /// How many bytes past an alignment the filter reads, when the chunk has `room` bytes from the first one.
     /// `None` if it would rather not run.
     fn reach(&mut self, room: usize) -> Option<usize>;
 
     /// Sets bit `i` of `masks[w]` if the alignment `64 * w + i` passes. `bytes` holds every alignment of
-    /// `masks` and the reach of the last. Returns a bit for each mask that is not zero.
-    fn mark(&mut self, bytes: &[u8], masks: &mut [u64]) -> u64;
+    /// `masks` and the reach of the last. Returns whether any passes.
+    fn mark(&mut self, bytes: &[u8], masks: &mut [u64]) -> bool;
 }
 
 /// Where an automaton should look next.
@@ -27,17 +41,28 @@ pub struct Candidates {
     block: Range<u64>,
     masks: [u64; BLOCK_WORDS],
     occupied: u64,
+    /// The alignments that were marked last. `stretch_masks` covers them if they are more than a block.
+    stretch: Range<u64>,
+    stretch_masks: Vec<u64>,
+    /// How many alignments have been marked without a break.
+    unbroken: u64,
 }
 
 impl Default for Candidates {
     fn default() -> Self {
-        Self { block: 0..0, masks: [0; BLOCK_WORDS], occupied: 0 }
+        let masks = [0; BLOCK_WORDS];
+        Self { block: 0..0, masks, occupied: 0, stretch: 0..0, stretch_masks: Vec::new(), unbroken: 0 }
     }
 }
 
 impl Candidates {
     pub fn clear(&mut self) {
-        self.block = 0..0;
+        (self.block, self.stretch, self.unbroken) = (0..0, 0..0, 0);
+    }
+
+    #[inline]
+    pub fn marked_to(&self) -> u64 {
+        self.stretch.end
     }
 
     /// The first lead at or after `from`.
@@ -72,28 +97,72 @@ impl Candidates {
         if from < chunk.base {
             return Lead::Unfiltered(from..chunk.base);
         }
-        while self.fill(filter, chunk, from).is_some() {
-            match self.next_in_block(from) {
+        loop {
+            if self.stretch.contains(&from) {
+                self.enter_block(filter.isa(), from);
+            } else {
+                match self.mark_stretch(filter, chunk, from) {
+                    None => return Lead::Unfiltered(from..from + BLOCK),
+                    Some(true) if self.block.is_empty() => continue,
+                    Some(true) => {}
+                    Some(false) => {
+                        (from, self.stretch.start) = (self.stretch.end, self.stretch.end);
+                        continue;
+                    }
+                }
+            }
+            match self.next_in_block(from.max(self.block.start)) {
                 Some(candidate) => return Lead::Candidate(candidate),
                 None => from = self.block.end,
             }
         }
-        Lead::Unfiltered(from..from + (BLOCK_WORDS * WORD) as u64)
     }
 
-    /// Marks a block that holds the alignment `from`, if the chunk has the bytes for one.
+    /// Moves to the stretch's first block, from the one that holds `from`, that has a mark; or to its last.
     #[inline]
-    fn fill(&mut self, filter: &mut impl Filter, chunk: Chunk, from: u64) -> Option<()> {
+    fn enter_block(&mut self, isa: Isa, from: u64) {
+        let words = (self.stretch.end - self.stretch.start) as usize / WORD;
+        let mut first = ((from - self.stretch.start) / BLOCK) as usize * BLOCK_WORDS;
+        let masks = loop {
+            let masks = &self.stretch_masks[first..words.min(first + BLOCK_WORDS)];
+            self.occupied = isa.occupied(masks);
+            if self.occupied != 0 || first + masks.len() == words {
+                break masks;
+            }
+            first += BLOCK_WORDS;
+        };
+        self.masks[..masks.len()].copy_from_slice(masks);
+        let start = self.stretch.start + (first * WORD) as u64;
+        self.block = start..start + (masks.len() * WORD) as u64;
+    }
+
+    /// Marks a stretch that holds the alignment `from`, if the chunk has the bytes for one, and tells whether
+    /// any of it passes. A stretch of one block is entered at once.
+    #[inline]
+    fn mark_stretch(&mut self, filter: &mut impl Filter, chunk: Chunk, from: u64) -> Option<bool> {
         let room = chunk.from(from).len();
         let reach = filter.reach(room).filter(|&reach| reach < room)?;
         let (index, limit) = (chunk.bytes.len() - room, chunk.bytes.len() - reach);
-        // A block starts on a cache line where it can, and the last one overlaps its neighbour.
+        // A stretch starts on a cache line where it can, and the last one overlaps its neighbour.
         let misalignment = chunk.bytes[index..].as_ptr().addr() % WORD;
         let first = index.checked_sub(misalignment).unwrap_or(index).min(limit.checked_sub(WORD)?);
-        let words = ((limit - first) / WORD).min(BLOCK_WORDS);
+        if from > self.stretch.end + BLOCK {
+            self.unbroken = 0;
+        }
+        let words = (limit - first).min(stretch_after(self.unbroken) as usize) / WORD;
         let end = first + words * WORD;
-        self.occupied = filter.mark(&chunk.bytes[first..end + reach], &mut self.masks[..words]);
-        self.block = chunk.base + first as u64..chunk.base + end as u64;
-        Some(())
+        let bytes = &chunk.bytes[first..end + reach];
+        self.stretch = chunk.base + first as u64..chunk.base + end as u64;
+        self.unbroken += (words * WORD) as u64;
+        if words > BLOCK_WORDS {
+            self.block = 0..0;
+            self.stretch_masks.resize(self.stretch_masks.len().max(words), 0);
+            return Some(filter.mark(bytes, &mut self.stretch_masks[..words]));
+        }
+        let any = filter.mark(bytes, &mut self.masks[..words]);
+        self.occupied = if any { filter.isa().occupied(&self.masks[..words]) } else { 0 };
+        self.block = self.stretch.clone();
+        self.stretch.start = self.stretch.end;
+        Some(any)
     }
 }

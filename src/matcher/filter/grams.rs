@@ -3,7 +3,7 @@
 //! If every pattern has grams at its first `stride` positions, then any match holds a gram that starts at a
 //! multiple of `stride`. So only those are hashed, and a hit is narrowed down by the patterns' first grams.
 
-use crate::matcher::vector::{Bloom, GRAM, WORD, gram_at, set_bits};
+use crate::matcher::vector::{BLOCK_WORDS, Bloom, GRAM, WORD, gram_at, set_bits};
 use crate::matcher::{Isa, unicode};
 
 /// Bytes that differ only in this bit hash alike when case is ignored, which covers ASCII.
@@ -73,27 +73,33 @@ impl Grams {
     }
 
     /// As [`Filter::mark`](super::Filter::mark).
-    pub fn mark(&self, isa: Isa, bytes: &[u8], masks: &mut [u64]) -> u64 {
+    pub fn mark(&self, isa: Isa, bytes: &[u8], masks: &mut [u64]) -> bool {
         let bytes = &bytes[self.skipped..];
         let Some(sampled) = &self.sampled else { return isa.probe_grams(&self.openings, 1, bytes, masks) };
-        let mut occupied = isa.probe_grams(sampled, self.stride, bytes, masks);
-        isa.with_features(
-            #[inline(always)]
-            || {
-                for word in set_bits(occupied) {
-                    let mut passed = 0;
-                    for sample in set_bits(masks[word]) {
-                        for at in sample + 1 - self.stride..=sample {
-                            passed |=
-                                u64::from(self.openings.may_hold(gram_at(bytes, word * WORD + at))) << at;
-                        }
+        isa.probe_grams(sampled, self.stride, bytes, masks)
+            && isa.with_features(
+                #[inline(always)]
+                || self.narrow_down(isa, bytes, masks),
+            )
+    }
+
+    /// Turns marks of samples into marks of the alignments before them at which a pattern may open.
+    #[inline(always)]
+    fn narrow_down(&self, isa: Isa, bytes: &[u8], masks: &mut [u64]) -> bool {
+        let mut any = 0;
+        for (block, masks) in masks.chunks_mut(BLOCK_WORDS).enumerate() {
+            for word in set_bits(isa.occupied(masks)) {
+                let (first, mut passed) = ((block * BLOCK_WORDS + word) * WORD, 0);
+                for sample in set_bits(masks[word]) {
+                    for at in sample + 1 - self.stride..sample + 1 {
+                        passed |= u64::from(self.openings.may_hold(gram_at(bytes, first + at))) << at;
                     }
-                    masks[word] = passed;
-                    occupied &= !(u64::from(passed == 0) << word);
                 }
-                occupied
-            },
-        )
+                masks[word] = passed;
+                any |= passed;
+            }
+        }
+        any != 0
     }
 }
 

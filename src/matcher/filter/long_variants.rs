@@ -4,7 +4,7 @@
 //! in the text shifts what follows it. Such variants are rare, so every alignment within reach of one passes.
 
 use crate::matcher::Isa;
-use crate::matcher::vector::{BLOCK_WORDS, Probe, WORD};
+use crate::matcher::vector::{BLOCK_WORDS, Probe, WORD, set_bits};
 
 #[derive(Clone, Debug, Default)]
 pub struct LongVariants {
@@ -25,20 +25,28 @@ impl LongVariants {
 
     /// Adds to the result of [`Filter::mark`](super::Filter::mark).
     #[inline]
-    pub fn mark(&self, isa: Isa, bytes: &[u8], masks: &mut [u64]) -> u64 {
-        if self.openings.is_empty() { 0 } else { self.mark_near_variants(isa, bytes, masks) }
+    pub fn mark(&self, isa: Isa, bytes: &[u8], masks: &mut [u64]) -> bool {
+        if self.openings.is_empty() {
+            return false;
+        }
+        let reach = bytes.len() - masks.len() * WORD;
+        masks.chunks_mut(BLOCK_WORDS).enumerate().fold(false, |any, (block, masks)| {
+            let bytes = &bytes[block * BLOCK_WORDS * WORD..][..masks.len() * WORD + reach];
+            any | self.mark_block(isa, bytes, masks)
+        })
     }
 
-    fn mark_near_variants(&self, isa: Isa, bytes: &[u8], masks: &mut [u64]) -> u64 {
+    fn mark_block(&self, isa: Isa, bytes: &[u8], masks: &mut [u64]) -> bool {
         let alignments = masks.len() * WORD;
         let reach = bytes.len() - alignments;
         let found = &mut [0; BLOCK_WORDS][..masks.len()];
         let mut words_with_variant = 0;
         let lead_byte = Probe { offset: 0, mask: 0xC0, value: 0xC0 };
-        if !self.expect_ascii || isa.probe(&[lead_byte], bytes, found) != 0 {
+        if !self.expect_ascii || isa.probe(&[lead_byte], bytes, found) {
             for &[first, second] in &self.openings {
-                words_with_variant |=
-                    isa.probe(&[Probe::exact(0, first), Probe::exact(1, second)], bytes, found);
+                if isa.probe(&[Probe::exact(0, first), Probe::exact(1, second)], bytes, found) {
+                    words_with_variant |= isa.occupied(found);
+                }
             }
         }
         let beyond = &bytes[alignments..];
@@ -46,15 +54,11 @@ impl LongVariants {
             words_with_variant |= 1 << (masks.len() - 1);
         }
         if words_with_variant == 0 {
-            return 0;
+            return false;
         }
         let in_reach = (0..=reach.div_ceil(WORD).min(BLOCK_WORDS - 1))
             .fold(0, |words, distance| words | (words_with_variant >> distance));
-        for (word, mask) in masks.iter_mut().enumerate() {
-            if in_reach >> word & 1 == 1 {
-                *mask = u64::MAX;
-            }
-        }
-        in_reach
+        set_bits(in_reach).for_each(|word| masks[word] = u64::MAX);
+        true
     }
 }

@@ -12,6 +12,8 @@ mod probes;
 #[cfg(feature = "cli")]
 mod tiers;
 
+#[cfg(feature = "cli")]
+pub use candidates::stretch_after;
 pub use candidates::{Candidates, Filter, Lead};
 pub use long_variants::LongVariants;
 pub use probes::{ProbePlan, Probes};

@@ -5,8 +5,8 @@
 //! passes nearly everything, it rests and leaves the work to the automaton.
 
 use super::{Filter, LongVariants};
+use crate::matcher::Isa;
 use crate::matcher::vector::{MAX_PROBES, Probe, WORD};
-use crate::matcher::{Chunk, Isa};
 
 /// A pattern this short is tested whole from the start.
 const SHORT_PATTERN: usize = 3;
@@ -52,10 +52,11 @@ pub struct Probes<'p> {
     count: usize,
     reach: usize,
     sampled: bool,
-    /// How many alignments have been tested: in all, and by the last review.
+    /// How many alignments have been tested: in all, and by the last sample.
     tested: u64,
-    tested_at_review: u64,
     tested_at_sample: u64,
+    /// How many of them the automaton had left behind at the last review.
+    passed_at_review: u64,
     false_candidates: u64,
     /// How many false candidates lead to a review.
     patience: u64,
@@ -72,7 +73,7 @@ impl<'p> Probes<'p> {
             reach: 0,
             sampled: plan.bytes.len() <= SHORT_PATTERN,
             tested: 0,
-            tested_at_review: 0,
+            passed_at_review: 0,
             tested_at_sample: 0,
             false_candidates: 0,
             patience: FIRST_PATIENCE,
@@ -86,23 +87,25 @@ impl<'p> Probes<'p> {
         probes
     }
 
-    /// Records that the candidate at `alignment` failed at the pattern's `position`.
-    /// Returns whether the filter changed.
+    /// Records that a candidate failed at the pattern's `position`. `ahead` is the text from there, of which
+    /// `marked` alignments have been tested already. Returns whether the filter changed.
     #[inline]
-    pub fn note_false_candidate(&mut self, position: usize, chunk: Chunk, alignment: u64) -> bool {
+    pub fn note_false_candidate(&mut self, position: usize, ahead: &[u8], marked: u64) -> bool {
         self.false_candidates += 1;
-        self.false_candidates == self.patience && self.review(position, chunk.from(alignment))
+        self.false_candidates == self.patience && self.review(position, ahead, marked)
     }
 
     #[cold]
-    fn review(&mut self, failed_position: usize, ahead: &[u8]) -> bool {
-        let gap = (self.tested - self.tested_at_review) / self.false_candidates;
-        (self.tested_at_review, self.false_candidates) = (self.tested, 0);
+    fn review(&mut self, failed_position: usize, ahead: &[u8], marked: u64) -> bool {
+        let passed = self.tested.saturating_sub(marked);
+        let gap = passed.saturating_sub(self.passed_at_review) / self.false_candidates;
+        (self.passed_at_review, self.false_candidates) = (passed, 0);
         if gap >= BYTES_PER_FALSE_CANDIDATE {
             return false;
         }
         if !self.sampled && ahead.len() >= SAMPLE {
             self.choose_rarest(&ahead[..SAMPLE]);
+            self.passed_at_review = self.tested;
             return true;
         }
         let changed = self.add(failed_position.min(self.plan.bytes.len() - 1));
@@ -111,6 +114,9 @@ impl<'p> Probes<'p> {
                 self.resting_blocks = REST_BLOCKS;
             }
             self.patience = (self.patience * 2).min(LAST_PATIENCE);
+        }
+        if changed {
+            self.passed_at_review = self.tested;
         }
         changed
     }
@@ -162,6 +168,11 @@ impl<'p> Probes<'p> {
 
 impl Filter for Probes<'_> {
     #[inline]
+    fn isa(&self) -> Isa {
+        self.isa
+    }
+
+    #[inline]
     fn reach(&mut self, room: usize) -> Option<usize> {
         if self.resting_blocks > 0 {
             self.resting_blocks -= 1;
@@ -177,10 +188,10 @@ impl Filter for Probes<'_> {
     }
 
     #[inline]
-    fn mark(&mut self, bytes: &[u8], masks: &mut [u64]) -> u64 {
+    fn mark(&mut self, bytes: &[u8], masks: &mut [u64]) -> bool {
         self.tested += (masks.len() * WORD) as u64;
         let reach = bytes.len() - masks.len() * WORD - self.plan.long_variants.extra_reach();
-        let occupied = if reach >= self.reach {
+        let any = if reach >= self.reach {
             self.isa.probe(&self.chosen[..self.count], bytes, masks)
         } else {
             let (mut fitting, mut count) = (self.chosen, 0);
@@ -194,6 +205,6 @@ impl Filter for Probes<'_> {
         {
             self.choose_rarest(&bytes[..SAMPLE]);
         }
-        occupied | self.plan.long_variants.mark(self.isa, bytes, masks)
+        any | self.plan.long_variants.mark(self.isa, bytes, masks)
     }
 }

@@ -6,7 +6,7 @@ use super::nibbles::nibble_probes;
 use super::{Filter, LongVariants};
 use crate::matcher::Isa;
 use crate::matcher::unicode;
-use crate::matcher::vector::{BLOCK_WORDS, NibbleProbe};
+use crate::matcher::vector::{BLOCK_WORDS, NibbleProbe, WORD};
 
 /// Up to this many patterns, table look-ups beat hashing.
 const FEW: usize = 24;
@@ -58,7 +58,7 @@ impl Tiers {
         })
     }
 
-    fn mark_tier(&self, tier: &Tier, bytes: &[u8], masks: &mut [u64]) -> u64 {
+    fn mark_tier(&self, tier: &Tier, bytes: &[u8], masks: &mut [u64]) -> bool {
         match tier {
             Tier::Few(probes) => self.isa.probe_nibbles(probes, bytes, masks),
             Tier::Many(grams) => grams.mark(self.isa, bytes, masks),
@@ -81,17 +81,26 @@ fn next_tier_length(patterns: &[&[u8]], shortest: usize) -> usize {
 
 impl Filter for &Tiers {
     #[inline]
+    fn isa(&self) -> Isa {
+        self.isa
+    }
+
+    #[inline]
     fn reach(&mut self, _room: usize) -> Option<usize> {
         Some(self.reach)
     }
 
-    fn mark(&mut self, bytes: &[u8], masks: &mut [u64]) -> u64 {
-        let mut occupied = self.mark_tier(&self.tiers[0], bytes, masks);
+    fn mark(&mut self, bytes: &[u8], masks: &mut [u64]) -> bool {
+        let mut any = self.mark_tier(&self.tiers[0], bytes, masks);
         for tier in &self.tiers[1..] {
-            let more = &mut [0; BLOCK_WORDS][..masks.len()];
-            occupied |= self.mark_tier(tier, bytes, more);
-            masks.iter_mut().zip(more).for_each(|(mask, more)| *mask |= *more);
+            for (block, masks) in masks.chunks_mut(BLOCK_WORDS).enumerate() {
+                let more = &mut [0; BLOCK_WORDS][..masks.len()];
+                if self.mark_tier(tier, &bytes[block * BLOCK_WORDS * WORD..], more) {
+                    masks.iter_mut().zip(more).for_each(|(mask, more)| *mask |= *more);
+                    any = true;
+                }
+            }
         }
-        occupied | self.long_variants.mark(self.isa, bytes, masks)
+        any | self.long_variants.mark(self.isa, bytes, masks)
     }
 }

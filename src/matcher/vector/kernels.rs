@@ -4,11 +4,11 @@
 //! kernel checks its own bounds before it loads anything.
 
 use super::bloom::{BIT_SHIFTS, MULTIPLIERS};
-use super::{BLOCK_WORDS, Bloom, GRAM, NibbleProbe, Probe, WORD, portable};
-use std::arch::x86_64::{_MM_HINT_T1, _mm_prefetch};
+use super::{Bloom, GRAM, NibbleProbe, Probe, WORD, portable};
 
-/// The hardware prefetcher stops at each page's end; this bridges the gap.
-const PREFETCH_DISTANCE: usize = 2048;
+/// A processor fetches only so far ahead in one stream of addresses. Reading at several places at once keeps
+/// more of memory on its way: a third more, where prefetch instructions gain little or even lose.
+const STREAMS: usize = 4;
 
 pub trait Vector: Copy {
     const NAME: &str;
@@ -54,36 +54,35 @@ pub trait Vector: Copy {
     }
 }
 
+/// Calls `visit` with each index below `words`, taking turns among the streams.
+#[inline(always)]
+fn in_streams(words: usize, mut visit: impl FnMut(usize)) {
+    let length = words / STREAMS;
+    for step in 0..length {
+        for stream in 0..STREAMS {
+            visit(stream * length + step);
+        }
+    }
+    (STREAMS * length..words).for_each(visit);
+}
+
 /// Fills `masks` from `test`, which is given the address of `V::WIDTH` alignments at a time. Panics unless
 /// `bytes` holds `reach` bytes past the last alignment.
 #[inline(always)]
-unsafe fn mark<V: Vector>(
-    bytes: &[u8],
-    reach: usize,
-    masks: &mut [u64],
-    test: impl Fn(*const u8) -> u64,
-) -> u64 {
-    assert!(masks.len() <= BLOCK_WORDS && reach <= bytes.len() && masks.len() * WORD <= bytes.len() - reach);
+fn mark<V: Vector>(bytes: &[u8], reach: usize, masks: &mut [u64], test: impl Fn(*const u8) -> u64) -> bool {
+    assert!(reach <= bytes.len() && masks.len() * WORD <= bytes.len() - reach);
     let mut any = 0;
-    // The fewer instructions a cache line takes, the more lines the processor has on their way from memory.
-    let mut at = bytes.as_ptr();
-    let (groups, rest) = masks.as_chunks_mut::<4>();
-    for group in groups {
-        // SAFETY: a prefetch never faults, whatever the address.
-        unsafe { _mm_prefetch::<_MM_HINT_T1>(at.wrapping_add(PREFETCH_DISTANCE).cast()) };
-        for mask in group {
-            *mask = word_mask::<V>(at, &test);
-            any |= *mask;
-            at = at.wrapping_add(WORD);
-        }
-    }
-    for mask in rest {
-        *mask = word_mask::<V>(at, &test);
-        any |= *mask;
-        at = at.wrapping_add(WORD);
-    }
-    // SAFETY: the caller vouches for the instructions.
-    if any == 0 { 0 } else { unsafe { occupied::<V>(masks) } }
+    in_streams(
+        masks.len(),
+        #[inline(always)]
+        |word| {
+            let mask = word_mask::<V>(bytes.as_ptr().wrapping_add(word * WORD), &test);
+            // SAFETY: `in_streams` stays below the length that it is given.
+            *unsafe { masks.get_unchecked_mut(word) } = mask;
+            any |= mask;
+        },
+    );
+    any != 0
 }
 
 #[inline(always)]
@@ -104,7 +103,7 @@ pub unsafe fn positions<V: Vector>(needle: u8, bytes: &[u8; WORD]) -> u64 {
 
 /// A bit for each mask that is not zero.
 #[inline(always)]
-unsafe fn occupied<V: Vector>(masks: &[u64]) -> u64 {
+pub unsafe fn occupied<V: Vector>(masks: &[u64]) -> u64 {
     let (mut occupied, mut word) = (0, 0);
     let groups = masks.chunks_exact(V::WIDTH / 8);
     let rest = groups.remainder();
@@ -113,11 +112,11 @@ unsafe fn occupied<V: Vector>(masks: &[u64]) -> u64 {
         occupied |= unsafe { V::load(group.as_ptr().cast()).nonzero_words() } << word;
         word += V::WIDTH / 8;
     }
-    rest.iter().zip(word..).fold(occupied, |occupied, (&mask, word)| occupied | u64::from(mask != 0) << word)
+    occupied | portable::occupied(rest).wrapping_shl(word as u32)
 }
 
 #[inline(always)]
-pub unsafe fn probe<V: Vector>(probes: &[Probe], bytes: &[u8], masks: &mut [u64]) -> u64 {
+pub unsafe fn probe<V: Vector>(probes: &[Probe], bytes: &[u8], masks: &mut [u64]) -> bool {
     let exact = probes.iter().all(|probe| probe.mask == u8::MAX);
     macro_rules! unrolled {
         ($($count:literal)*) => {
@@ -137,7 +136,7 @@ unsafe fn probe_with<V: Vector, const COUNT: usize, const EXACT: bool>(
     probes: &[Probe],
     bytes: &[u8],
     masks: &mut [u64],
-) -> u64 {
+) -> bool {
     // SAFETY: the caller vouches for the instructions, and `mark` for the bytes up to the largest offset.
     unsafe {
         let mut tests = [(0, V::splat(0), V::splat(0)); COUNT];
@@ -164,7 +163,7 @@ unsafe fn probe_with<V: Vector, const COUNT: usize, const EXACT: bool>(
 }
 
 #[inline(always)]
-pub unsafe fn probe_nibbles<V: Vector>(probes: &[NibbleProbe], bytes: &[u8], masks: &mut [u64]) -> u64 {
+pub unsafe fn probe_nibbles<V: Vector>(probes: &[NibbleProbe], bytes: &[u8], masks: &mut [u64]) -> bool {
     assert!(V::HAS_LOOKUP);
     // SAFETY: the caller vouches for the instructions.
     unsafe {
@@ -184,7 +183,7 @@ unsafe fn probe_nibbles_with<V: Vector, const COUNT: usize>(
     probes: &[NibbleProbe],
     bytes: &[u8],
     masks: &mut [u64],
-) -> u64 {
+) -> bool {
     // SAFETY: the caller vouches for the instructions, and `mark` for the bytes up to the largest offset.
     unsafe {
         let (zero, nibble) = (V::splat(0), V::splat(0xF));
@@ -215,7 +214,7 @@ unsafe fn probe_nibbles_with<V: Vector, const COUNT: usize>(
 }
 
 #[inline(always)]
-pub unsafe fn probe_grams<V: Vector>(bloom: &Bloom, stride: usize, bytes: &[u8], masks: &mut [u64]) -> u64 {
+pub unsafe fn probe_grams<V: Vector>(bloom: &Bloom, stride: usize, bytes: &[u8], masks: &mut [u64]) -> bool {
     assert!(V::HAS_LOOKUP);
     // SAFETY: the caller vouches for the instructions.
     unsafe {
@@ -233,7 +232,7 @@ unsafe fn probe_grams_with<V: Vector, const STRIDE: usize>(
     bloom: &Bloom,
     bytes: &[u8],
     masks: &mut [u64],
-) -> u64 {
+) -> bool {
     // SAFETY: the caller vouches for the instructions, `mark` for the bytes up to a gram's last, and the
     // filter's shift for the indices.
     unsafe {
@@ -270,16 +269,16 @@ unsafe fn probe_grams_with<V: Vector, const STRIDE: usize>(
 
 #[inline(always)]
 pub unsafe fn count<V: Vector>(needle: u8, bytes: &[u8]) -> u64 {
-    let Some(last) = bytes.len().checked_sub(V::WIDTH) else { return portable::count(needle, bytes) };
-    // SAFETY: the caller vouches for the instructions, and no load starts past `last`.
+    let Some(last) = bytes.last_chunk() else { return portable::count(needle, bytes) };
+    let (words, rest) = bytes.as_chunks();
+    // SAFETY: the caller vouches for the instructions, and `in_streams` for the index.
     unsafe {
-        let needle = V::splat(needle);
-        let (mut total, mut at) = (0, 0);
-        while at < last {
-            total += u64::from(V::load(bytes.as_ptr().add(at)).equal(needle).count_ones());
-            at += V::WIDTH;
-        }
-        let unseen = V::load(bytes.as_ptr().add(last)).equal(needle) >> (at - last);
-        total + u64::from(unseen.count_ones())
+        let mut total = u64::from((positions::<V>(needle, last) & !(u64::MAX >> rest.len())).count_ones());
+        in_streams(
+            words.len(),
+            #[inline(always)]
+            |word| total += u64::from(positions::<V>(needle, words.get_unchecked(word)).count_ones()),
+        );
+        total
     }
 }

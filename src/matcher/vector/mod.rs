@@ -122,9 +122,9 @@ impl Isa {
         dispatch!(self, V => <V as kernels::Vector>::NAME, portable => "portable (memchr)")
     }
 
-    /// Marks the alignments that pass all `probes`, and returns a bit for each mask that is not zero.
+    /// Marks the alignments that pass all `probes`, and returns whether any does.
     #[inline]
-    pub fn probe(self, probes: &[Probe], bytes: &[u8], masks: &mut [u64]) -> u64 {
+    pub fn probe(self, probes: &[Probe], bytes: &[u8], masks: &mut [u64]) -> bool {
         dispatch!(self, V => kernels::probe::<V>(probes, bytes, masks), portable => portable::probe(probes, bytes, masks))
     }
 
@@ -134,7 +134,7 @@ impl Isa {
     }
 
     /// As [`Self::probe`], for the alignments at which all `probes` admit one and the same bucket.
-    pub fn probe_nibbles(self, probes: &[NibbleProbe], bytes: &[u8], masks: &mut [u64]) -> u64 {
+    pub fn probe_nibbles(self, probes: &[NibbleProbe], bytes: &[u8], masks: &mut [u64]) -> bool {
         dispatch!(self, V => kernels::probe_nibbles::<V>(probes, bytes, masks), portable => {
             unreachable!("no table look-up for {probes:?} over {} bytes, {} masks", bytes.len(), masks.len())
         })
@@ -142,11 +142,17 @@ impl Isa {
 
     /// As [`Self::probe`], for the last of every `stride` alignments, if `bloom` may hold the gram there.
     /// The stride is 1, 2 or 4.
-    pub fn probe_grams(self, bloom: &Bloom, stride: usize, bytes: &[u8], masks: &mut [u64]) -> u64 {
+    pub fn probe_grams(self, bloom: &Bloom, stride: usize, bytes: &[u8], masks: &mut [u64]) -> bool {
         let isa = if self.has_table_lookup() { self } else { Self(Kind::Portable) };
         dispatch!(isa, V => kernels::probe_grams::<V>(bloom, stride, bytes, masks), portable => {
             portable::probe_grams(bloom, stride, bytes, masks)
         })
+    }
+
+    /// A bit for each of a block's masks that is not zero.
+    #[inline]
+    pub fn occupied(self, masks: &[u64]) -> u64 {
+        dispatch!(self, V => kernels::occupied::<V>(masks), portable => portable::occupied(masks))
     }
 
     /// How many of `bytes` are `needle`.
