@@ -4,10 +4,15 @@ use super::file::{FileReader, SeekableFile};
 use crate::matcher::Chunk;
 use std::cell::Cell;
 use std::io::{self, Read};
+use std::ops::Range;
 use std::sync::Arc;
 
 /// A buffer that grew past this is not kept for the next input.
 const LARGEST_SPARE: usize = 4 << 20;
+
+/// Each byte's address and offset agree modulo this, as they do in the system's cache. The system then copies
+/// whole cache lines; on some AMD processors that is several times as fast.
+const CACHE_LINE: usize = 64;
 
 thread_local! {
     /// The last input's buffer: a new one would cost more than searching a small file.
@@ -17,8 +22,8 @@ thread_local! {
 pub struct Buffered {
     reader: Box<dyn Read>,
     buffer: Vec<u8>,
-    filled: usize,
-    /// The offset of `buffer[0]`.
+    /// Where the window is in the buffer, and the offset of its first byte.
+    filled: Range<usize>,
     base: u64,
     read_size: usize,
     /// A short read that ends here saves asking again, which counts in a tree of small files.
@@ -34,7 +39,7 @@ impl Buffered {
         Self {
             reader: Box::new(reader),
             buffer: SPARE.take(),
-            filled: 0,
+            filled: 0..0,
             base,
             read_size,
             expected_end: None,
@@ -51,37 +56,49 @@ impl Buffered {
     }
 
     pub fn chunk(&self) -> Chunk<'_> {
-        Chunk { bytes: &self.buffer[..self.filled], base: self.base, last: self.ended }
+        Chunk { bytes: &self.buffer[self.filled.clone()], base: self.base, last: self.ended }
     }
 
     /// Reads once. Bytes before the offset `keep_from` may be dropped.
     pub fn advance(&mut self, keep_from: u64) {
-        let droppable = keep_from.saturating_sub(self.base).min(self.filled as u64) as usize;
-        // Never moving more than is dropped keeps the copying linear.
-        if droppable >= self.filled - droppable {
-            self.buffer.copy_within(droppable..self.filled, 0);
-            self.filled -= droppable;
-            self.base += droppable as u64;
-        }
-        let end = self.filled + self.read_size;
-        if self.buffer.is_empty() {
-            // Zeroed memory comes untouched from the system, so a small input pays only for what it fills.
-            self.buffer = vec![0; end];
-        } else if self.buffer.len() < end {
-            self.buffer.resize(end, 0);
-        }
+        let end = self.make_room(keep_from);
         while !self.ended {
-            match self.reader.read(&mut self.buffer[self.filled..end]) {
+            match self.reader.read(&mut self.buffer[self.filled.end..end]) {
                 Ok(0) => self.ended = true,
                 Ok(count) => {
-                    self.filled += count;
-                    self.ended = self.filled < end && self.expected_end == Some(self.chunk().end());
+                    self.filled.end += count;
+                    self.ended = self.filled.end < end && self.expected_end == Some(self.chunk().end());
                     return;
                 }
                 Err(error) if error.kind() == io::ErrorKind::Interrupted => {}
                 Err(error) => (self.ended, self.error) = (true, Some(error)),
             }
         }
+    }
+
+    /// Returns how far the next read may fill the buffer.
+    fn make_room(&mut self, keep_from: u64) -> usize {
+        let mut room = self.read_size;
+        if self.buffer.is_empty() {
+            // A small buffer fits in memory that the process has touched already, which is much cheaper.
+            let expected = self.expected_end.map_or(u64::MAX, |end| end.saturating_sub(self.base));
+            room = (room as u64).min(expected.saturating_add(1)) as usize;
+            self.buffer = vec![0; room + CACHE_LINE];
+        }
+        let droppable = keep_from.saturating_sub(self.base).min(self.filled.len() as u64) as usize;
+        // Never moving more than is dropped keeps the copying linear.
+        let is_moved = droppable >= self.filled.len() - droppable;
+        let needed = if is_moved { CACHE_LINE + self.filled.len() - droppable } else { self.filled.end } + room;
+        if self.buffer.len() < needed {
+            self.buffer.resize(needed, 0);
+        }
+        if is_moved {
+            self.base += droppable as u64;
+            let start = (self.base as usize).wrapping_sub(self.buffer.as_ptr().addr()) % CACHE_LINE;
+            self.buffer.copy_within(self.filled.start + droppable..self.filled.end, start);
+            self.filled = start..start + self.filled.len() - droppable;
+        }
+        self.filled.end + room
     }
 
     /// A reader of all but the window's first `skip` bytes, and then of the rest of the input.
@@ -91,7 +108,7 @@ impl Buffered {
         }
         let reader = std::mem::replace(&mut self.reader, Box::new(io::empty()));
         let rest = reader.take(if self.ended { 0 } else { u64::MAX });
-        Ok(io::Cursor::new(self.buffer[skip..self.filled].to_vec()).chain(rest))
+        Ok(io::Cursor::new(self.chunk().bytes[skip..].to_vec()).chain(rest))
     }
 }
 
