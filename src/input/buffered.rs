@@ -88,7 +88,8 @@ impl Buffered {
         let droppable = keep_from.saturating_sub(self.base).min(self.filled.len() as u64) as usize;
         // Never moving more than is dropped keeps the copying linear.
         let is_moved = droppable >= self.filled.len() - droppable;
-        let needed = if is_moved { CACHE_LINE + self.filled.len() - droppable } else { self.filled.end } + room;
+        let needed =
+            if is_moved { CACHE_LINE + self.filled.len() - droppable } else { self.filled.end } + room;
         if self.buffer.len() < needed {
             self.buffer.resize(needed, 0);
         }

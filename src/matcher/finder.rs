@@ -102,8 +102,7 @@ impl Matcher {
             },
             Some(only) => Kind::One(Automaton::new(only.to_vec())),
         };
-        // The Kelvin sign takes three bytes to `k`'s one, and no letter grows more.
-        let growth = if ignore_case { 3 } else { 1 };
+        let growth = if ignore_case { unicode::MOST_GROWTH } else { 1 };
         let longest_match = growth * patterns.iter().map(<[u8]>::len).max().unwrap_or(0);
         let whole_probes = kind.probe_plan().and_then(|plan| WholeProbes::new(plan, isa));
         Self { kind, whole_probes, ignore_case, longest_match, isa }

@@ -142,9 +142,24 @@ mod with_sets_and_unicode {
         for (patterns, expected) in [(nested, text.len()), (near_misses, 0)] {
             let set = PatternSet::new(&patterns, false, |_, _| true, Isa::best());
             let mut scanner = SetScanner::<Counted>::new(&set, Want::Longest);
+            scanner.force(false, None);
             let chunk = Chunk { bytes: &text, base: 0, last: true };
             assert_eq!(std::iter::from_fn(|| scanner.next(chunk, 0, &NoGate)).count(), expected);
             assert!(scanner.text().reads <= 3 * text.len(), "{}", scanner.text().reads);
+        }
+    }
+
+    #[test]
+    fn a_set_learns_to_skip_a_text_that_is_full_of_its_beginnings() {
+        let text = [b"a".repeat(2_000_000), b"b".to_vec(), b"a".repeat(2_000_000)].concat();
+        for longest in [5, 300] {
+            let patterns: PatternList =
+                (4..=longest).map(|length| [b"a".repeat(length), b"b".to_vec()].concat()).collect();
+            let set = PatternSet::new(&patterns, false, |_, _| true, Isa::best());
+            let mut scanner = SetScanner::<Counted>::new(&set, Want::Longest);
+            let chunk = Chunk { bytes: &text, base: 0, last: true };
+            assert_eq!(std::iter::from_fn(|| scanner.next(chunk, 0, &NoGate)).count(), patterns.len());
+            assert!(scanner.text().reads <= text.len() / 5, "{}", scanner.text().reads);
         }
     }
 
@@ -164,7 +179,10 @@ mod with_sets_and_unicode {
     fn a_folded_letter_is_no_longer_and_at_least_a_third_as_long() {
         for letter in '\0'..=char::MAX {
             let folded = unicode::fold(letter);
-            assert!((folded.len_utf8()..=3 * folded.len_utf8()).contains(&letter.len_utf8()), "{letter}");
+            assert!(
+                (folded.len_utf8()..=unicode::MOST_GROWTH * folded.len_utf8()).contains(&letter.len_utf8()),
+                "{letter}"
+            );
             assert_eq!(unicode::fold(folded), folded);
         }
     }

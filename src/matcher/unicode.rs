@@ -8,6 +8,8 @@ include!(concat!(env!("OUT_DIR"), "/unicode_tables.rs"));
 
 /// The most bytes that a character takes.
 pub const MAX_CHAR: usize = 4;
+/// The Kelvin sign takes three bytes to `k`'s one, and no letter's variants differ more.
+pub const MOST_GROWTH: usize = 3;
 
 /// What a run of bytes starts with.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

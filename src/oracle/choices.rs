@@ -89,4 +89,15 @@ impl<'a> Choices<'a> {
         text.truncate(longest);
         text
     }
+
+    /// Ends of `text`, in crowds and far apart: enough for the filters to mark many blocks at once.
+    pub fn widened(&mut self, text: &[u8]) -> Vec<u8> {
+        let mut wide = Vec::new();
+        for _ in 0..8 {
+            let end = &text[text.len() - self.below(text.len().min(300) + 1)..];
+            wide.extend(end.repeat(self.pick(&[1, 1, 2, 100])));
+            wide.resize(wide.len() + self.pick(&[0, 1, 12]) * self.below(2000), b'.');
+        }
+        wide
+    }
 }

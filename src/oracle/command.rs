@@ -33,6 +33,7 @@ pub fn check_command(bytes: &[u8], folder: &Path) {
         choices.pick(&[&["-j1", "--no-mmap"], &["-j1", "--mmap"], &["-j3", "--no-mmap"], &["-j3", "--mmap"]]);
     let (is_piped, is_modelled) = (choices.one_in(4), !choices.one_in(3));
     let (unmodelled, has_nul) = (choices.pick(&UNMODELLED), !is_modelled && choices.one_in(5));
+    let is_wide = !has_nul && choices.one_in(30);
     let mut model = model(&mut choices);
     let line_ends: &[&[u8]] = if has_nul { &[b"\n", b"\n", b"\0"] } else { &[b"\n", b"\n", b"\n", b"\r\n"] };
     let mut text = choices.text(&model.patterns, line_ends, 600);
@@ -41,6 +42,10 @@ pub fn check_command(bytes: &[u8], folder: &Path) {
         text = text[..text.len().min(80)].repeat(50);
         (tuning.read_size, tuning.stride, tuning.map_size) = (700, 700, 1500);
         (tuning.sizes.smallest_part, tuning.sizes.largest_part) = (1024, 2048);
+    } else if is_wide {
+        text = choices.widened(&text);
+        (tuning.read_size, tuning.stride, tuning.map_size) = (40_000, 40_000, 60_000);
+        (tuning.sizes.smallest_part, tuning.sizes.largest_part) = (32 << 10, 64 << 10);
     }
     if model.context.is_none() && !model.patterns.contains(&Vec::new()) && choices.one_in(4) {
         let start = choices.below(text.len() + 50);
@@ -58,8 +63,8 @@ pub fn check_command(bytes: &[u8], folder: &Path) {
         run(&arguments, &path, Tuning::default())
     };
     arguments.extend(way.iter().map(OsString::from));
-    let is_piped = is_piped && model.range == (0..usize::MAX);
-    let (printed, actual_status) = match as_pipe(&text).filter(|_| is_piped) {
+    let is_piped = is_piped && !is_wide && model.range == (0..usize::MAX);
+    let (printed, actual_status) = match is_piped.then(|| as_pipe(&text)).flatten() {
         Some((_open, path)) => run(&arguments, Path::new(&path), tuning),
         None => run(&arguments, &path, tuning),
     };

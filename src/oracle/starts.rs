@@ -8,10 +8,14 @@ use crate::matcher::{Chunk, Finder, Matcher, NoGate, PatternList, Want, unicode}
 pub fn check_starts(bytes: &[u8]) {
     let mut choices = Choices::new(bytes);
     let (isa, ignore_case, overlap) = (choices.isa(), choices.one_in(2), choices.one_in(2));
-    let (by_links, step) = (choices.one_in(2), choices.pick(&[1, 3, 100, 5000, usize::MAX / 2]));
+    let (by_links, mut step) = (choices.one_in(2), choices.pick(&[1, 3, 100, 5000, usize::MAX / 2]));
     let patterns = choices.patterns();
-    let longest = choices.pick(&[300, 300, 300, 10_000]);
-    let text = choices.text(&patterns, &[b"\n"], longest);
+    let (longest, is_wide) = (choices.pick(&[300, 300, 300, 10_000]), choices.one_in(40));
+    let anchor_width = choices.pick(&[None, None, Some(1), Some(2), Some(8)]);
+    let mut text = choices.text(&patterns, &[b"\n"], longest);
+    if is_wide {
+        (text, step) = (choices.widened(&text), step.max(30_000));
+    }
 
     let (mut expected, mut from) = (Vec::new(), 0);
     for start in 0..text.len() {
@@ -27,9 +31,10 @@ pub fn check_starts(bytes: &[u8]) {
 
     let matcher = Matcher::new(&PatternList::from_iter(&patterns), ignore_case, |_, _| true, isa);
     let mut finder = matcher.finder(Want::Longest);
+    let anchors = anchor_width.map(|width| (&text[..text.len().min(100)], width));
     match &mut finder {
-        Finder::Set(scanner) if by_links => scanner.forbid_walks(),
-        Finder::SetFolded(scanner) if by_links => scanner.forbid_walks(),
+        Finder::Set(scanner) => scanner.force(by_links, anchors),
+        Finder::SetFolded(scanner) => scanner.force(by_links, anchors),
         _ => {}
     }
     // The second round starts with all that the first has taught the filter.
@@ -50,7 +55,7 @@ pub fn check_starts(bytes: &[u8]) {
         let text = bstr::BStr::new(&text);
         assert_eq!(
             found, expected,
-            "{isa:?}, -i {ignore_case}, links {by_links}, step {step}: {shown:?} in {text:?}"
+            "{isa:?}, -i {ignore_case}, links {by_links}, anchors {anchor_width:?}, step {step}: {shown:?} in {text:?}"
         );
     }
 }

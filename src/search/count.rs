@@ -90,6 +90,7 @@ pub struct RunCount;
 
 impl Consumer for RunCount {
     fn selected(&mut self, tape: &mut Tape, work: &mut Work, run: Run) -> io::Result<bool> {
+        work.claim_limit()?;
         let (window, range) = (&tape.window, run.range);
         let lines = match run.is_one_line {
             true => 1,

@@ -12,6 +12,8 @@ use std::sync::Arc;
 pub struct Report {
     pub totals: Totals,
     pub found: bool,
+    /// How much of the limit is used up at its end, if it selected anything.
+    pub taken: u64,
     /// Whether the input's later parts are to be ignored.
     pub is_final: bool,
     /// Whether the input could be opened, which earns it a summary.
@@ -76,6 +78,11 @@ impl<'a> Ledger<'a> {
         is_answered || outcome.output_closed || outcome.write_error.is_some()
     }
 
+    /// How much of the limit the current input has used so far, unless its search has ended.
+    pub fn taken(&self) -> Option<u64> {
+        (!self.input.is_final).then_some(self.input.taken)
+    }
+
     pub fn write(&mut self, subject: &Subject, bytes: &[u8], starts_with_separator: bool) {
         if self.input.is_final {
             return;
@@ -120,6 +127,7 @@ impl<'a> Ledger<'a> {
         let input = &mut self.input;
         input.totals += report.totals;
         input.found |= report.found;
+        input.taken = input.taken.max(report.taken);
         input.was_read |= report.was_read;
         input.first_nul = report.first_nul;
         input.is_final = report.is_final || report.error.is_some();

@@ -60,6 +60,7 @@ impl<'c, 'q> Lister<'c, 'q> {
     }
 
     fn print_selected(&mut self, tape: &mut Tape, work: &mut Work, run: Run) -> io::Result<bool> {
+        work.claim_limit()?;
         let (window, mut rest) = (&{ tape.window }, run.range);
         while !rest.is_empty() && work.remaining > 0 {
             if !self.print_before(tape, work, rest.start)? {

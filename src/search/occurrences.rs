@@ -50,6 +50,7 @@ impl<'c, 'q> Occurrences<'c, 'q> {
     /// Returns whether the search goes on.
     #[inline]
     fn take(&mut self, tape: &mut Tape, work: &mut Work, span: Span) -> io::Result<bool> {
+        work.claim_limit()?;
         let window = &tape.window;
         let is_empty = span.start == span.end;
         let mut shown = None;

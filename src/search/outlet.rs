@@ -77,6 +77,13 @@ impl<'a, 'l> Outlet<'a, 'l> {
         self.printed.get()
     }
 
+    /// Waits to hear how much of the limit the input's earlier parts have used. An error if they ended its search.
+    pub fn taken_before(&self) -> io::Result<u64> {
+        let mut taken = None;
+        self.desk.in_turn(self.ticket, |ledger| taken = ledger.taken())?;
+        taken.ok_or_else(stopped)
+    }
+
     /// An error if there is no point in going on.
     pub fn note_progress(&self, bytes: u64, is_stream: bool) -> io::Result<()> {
         if let Some(progress) = self.search.progress.as_ref().filter(|_| !is_stream) {

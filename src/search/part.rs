@@ -41,6 +41,8 @@ pub struct Work<'a, 'l> {
     pub numbers: LineNumbers<'a>,
     /// How many more lines or occurrences may be selected.
     pub remaining: u64,
+    /// Whether `remaining` has yet to be lowered by what earlier parts select.
+    pub shares_limit: bool,
     pub has_printed: bool,
     /// Where the next reader of the input should go on, if the limit was reached.
     pub resume_at: Option<u64>,
@@ -64,6 +66,15 @@ impl Work<'_, '_> {
         if self.query.line_numbers && !(window.chunk.last && self.part.own.end == u64::MAX) {
             self.numbers.advance(window, offset);
         }
+    }
+
+    /// Must come before anything is selected. Only a part that finds something waits for those before it.
+    #[inline]
+    pub fn claim_limit(&mut self) -> io::Result<()> {
+        if std::mem::take(&mut self.shares_limit) {
+            self.remaining -= self.outlet.taken_before()?;
+        }
+        Ok(())
     }
 
     /// Counts selected lines, the last of which ends at `end`.

@@ -71,13 +71,13 @@ pub struct Splitter<'a> {
 impl<'a> Splitter<'a> {
     /// Whether threads can share `whole` and still give what one would.
     pub fn is_possible(query: &Query, task: Task, file: &Rereadable, whole: &Part) -> bool {
-        let stops_at_first = query.max_count == Some(1) && query.context.is_none() && query.range.is_none();
+        let can_share_limit = query.context.is_none() && query.range.is_none();
         let spans_parts =
             query.patterns.multiline && (query.has_history(task) || query.joins_lines || query.columns);
         file.is_verbatim()
             && whole.own.end.min(file.file.size).saturating_sub(whole.own.start) >= query.sizes.split_from
             && query.margin() <= query.sizes.smallest_part.max(128 << 10)
-            && (task == Task::Exists || query.max_count.is_none() || stops_at_first)
+            && (task == Task::Exists || query.max_count.is_none() || can_share_limit)
             && (query.context.is_none() || task != Task::Excerpts)
             && !spans_parts
     }

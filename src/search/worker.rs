@@ -79,6 +79,7 @@ impl<'a, 'o> Worker<'a, 'o> {
         let mut outlet = Outlet::new(self.search, &self.desk, ticket, subject);
         outlet.mapped = file.filter(|_| source.as_ref().is_ok_and(Source::is_mapped)).map(|file| &*file.file);
         outlet.final_part = shared.map(|shared| &shared.final_part);
+        let limit = if task == Task::Exists { Some(1) } else { query.max_count };
         let mut work = Work {
             query,
             printer,
@@ -88,7 +89,8 @@ impl<'a, 'o> Worker<'a, 'o> {
             part,
             out: Out::new(std::mem::take(&mut self.kit.buffer), &outlet, query.sizes.output_step),
             report: Report { was_read: true, hint, ..Report::default() },
-            remaining: if task == Task::Exists { 1 } else { query.max_count.unwrap_or(u64::MAX) },
+            remaining: limit.unwrap_or(u64::MAX),
+            shares_limit: ticket.part > 0 && limit.is_some_and(|limit| limit > 1),
             has_printed: false,
             resume_at: None,
         };
@@ -98,10 +100,11 @@ impl<'a, 'o> Worker<'a, 'o> {
             file.file.leave_at(work.resume_at.filter(|_| task != Task::Exists && file.is_verbatim()))
         });
 
-        let Work { mut report, out: Out { mut bytes, .. }, numbers, .. } = work;
+        let Work { mut report, out: Out { mut bytes, .. }, numbers, remaining, .. } = work;
         // Later parts may be waiting for this one's line count, and this one is about to wait for its turn.
         drop(numbers);
         report.error = searched.err();
+        report.taken = limit.map_or(0, |limit| limit - remaining);
         report.binary_matches |= report.found && task == Task::Exists && query.withholds_nul();
         report.totals.elapsed = started.map(|started| started.elapsed()).unwrap_or_default();
         if let Some(shared) = shared {

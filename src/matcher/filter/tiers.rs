@@ -19,7 +19,7 @@ enum Tier {
 
 #[derive(Clone, Debug)]
 pub struct Tiers {
-    isa: Isa,
+    pub isa: Isa,
     tiers: Vec<Tier>,
     long_variants: LongVariants,
     reach: usize,

@@ -2,8 +2,10 @@
 //!
 //! A filter proposes alignments, and the trie is walked from each. That needs no failure links, which would
 //! take longer to build than most searches take to run. If walks start to reread too much text, the links are
-//! built after all, and the search goes on in linear time.
+//! built after all, and the search goes on in linear time. If too many candidates come to nothing, a second
+//! filter skips the text in which no pattern's rarest bytes occur.
 
+mod anchors;
 mod links;
 mod scanner;
 mod shortcuts;
@@ -29,6 +31,11 @@ pub struct PatternSet {
     trie: Trie,
     links: OnceLock<Vec<links::Link>>,
     filter: Tiers,
+    anchors: OnceLock<Option<anchors::Anchors>>,
+    ignore_case: bool,
+    /// Whether some symbols stand for bytes that are not UTF-8.
+    is_recoded: bool,
+    total_length: usize,
     /// Each pattern's length in symbols.
     lengths: Vec<u32>,
     /// For each pattern, the longest other one that it starts with and that may end there.
@@ -45,14 +52,18 @@ impl PatternSet {
         isa: Isa,
     ) -> Self {
         let distinct = sorted_and_distinct(patterns);
-        let recoded = ignore_case && !patterns.iter().all(|pattern| str::from_utf8(pattern).is_ok());
+        let is_recoded = ignore_case && !patterns.iter().all(|pattern| str::from_utf8(pattern).is_ok());
         let symbols: Option<PatternList> =
-            recoded.then(|| distinct.iter().map(|p| folded::symbols(p)).collect());
+            is_recoded.then(|| distinct.iter().map(|p| folded::symbols(p)).collect());
         let resorted = symbols.as_ref().map(sorted_and_distinct);
         let sorted = resorted.as_ref().unwrap_or(&distinct);
         Self {
             trie: Trie::new(sorted),
             links: OnceLock::new(),
+            anchors: OnceLock::new(),
+            ignore_case,
+            is_recoded,
+            total_length: patterns.joined().len(),
             lengths: sorted.iter().map(|pattern| pattern.len() as u32).collect(),
             shorter: shorter_patterns(sorted, may_precede),
             filter: Tiers::new(distinct, ignore_case, isa),

@@ -1,5 +1,6 @@
 //! The search for a set of patterns in one stream.
 
+use super::anchors::Lookout;
 use super::links::{LinkedSearch, Progress};
 use super::shortcuts::Shortcut;
 use super::trie::{NO_PATTERN, Node, ROOT, Shape};
@@ -11,6 +12,8 @@ use crate::matcher::{Chunk, Gate, Span, Text, Want};
 const READS_PER_BYTE: i64 = 6;
 /// Building a node's links costs about as much as reading this many symbols.
 const READS_PER_LINK: i64 = 16;
+/// The search by links reads this much before the lookout has another turn.
+const LINKED_STEP: u64 = 256;
 
 /// A way down the trie from one alignment.
 #[derive(Clone, Copy, Debug)]
@@ -26,6 +29,7 @@ pub struct SetScanner<'s, T> {
     want: Want,
     text: T,
     candidates: Candidates,
+    lookout: Lookout<'s>,
     /// Every start before this offset has been returned.
     frontier: u64,
     /// The walk that the last chunk's end interrupted.
@@ -45,6 +49,7 @@ impl<'s, T: Text> SetScanner<'s, T> {
             want,
             text: T::default(),
             candidates: Candidates::default(),
+            lookout: Lookout::new(set),
             frontier: 0,
             walk: None,
             allowance: READS_PER_LINK * set.trie.node_count() as i64,
@@ -54,15 +59,17 @@ impl<'s, T: Text> SetScanner<'s, T> {
         }
     }
 
-    /// Uses failure links from the start.
+    /// From the start, uses failure links if `by_links`, and anchors of a width that are chosen by a sample, or none.
     #[cfg(any(test, fuzzing))]
-    pub fn forbid_walks(&mut self) {
-        self.linked = Some(LinkedSearch::new(self.set));
+    pub fn force(&mut self, by_links: bool, anchors: Option<(&[u8], usize)>) {
+        self.linked = by_links.then(|| LinkedSearch::new(self.set));
+        self.lookout.force(anchors);
     }
 
     pub fn restart(&mut self, offset: u64) {
         (self.frontier, self.earned_to, self.walk) = (offset, offset, None);
         self.candidates.clear();
+        self.lookout.restart(offset);
         self.linked.iter_mut().for_each(|linked| linked.restart(offset));
     }
 
@@ -97,8 +104,9 @@ impl<'s, T: Text> SetScanner<'s, T> {
                 self.found_at = walk.start;
                 return Some(self.span(walk.longest));
             }
+            self.lookout.note_misses(chunk, self.frontier, 1);
         }
-        self.next_by_links(chunk, from, gate)
+        self.next_by_links(chunk, gate)
     }
 
     /// The next-longest pattern at the start of the span that was returned last.
@@ -123,6 +131,7 @@ impl<'s, T: Text> SetScanner<'s, T> {
             {
                 Shortcut::NoPattern => {
                     self.frontier += 1;
+                    self.lookout.note_misses(chunk, self.frontier, 1);
                     continue;
                 }
                 Shortcut::Unknown => ROOT,
@@ -140,6 +149,7 @@ impl<'s, T: Text> SetScanner<'s, T> {
     fn seek_candidate(&mut self, chunk: Chunk, gate: &impl Gate) -> Option<u64> {
         let filtered = !gate.admits_only_line_starts() || self.set.filter.outruns_line_starts();
         loop {
+            self.frontier = self.lookout.skip(chunk, self.frontier);
             if filtered {
                 self.frontier = match self.candidates.next(&mut &self.set.filter, chunk, self.frontier) {
                     Lead::Candidate(candidate) => candidate,
@@ -192,23 +202,25 @@ impl<'s, T: Text> SetScanner<'s, T> {
     }
 
     #[inline(never)]
-    fn next_by_links(&mut self, chunk: Chunk, from: u64, gate: &impl Gate) -> Option<Span> {
+    fn next_by_links(&mut self, chunk: Chunk, gate: &impl Gate) -> Option<Span> {
         loop {
-            if self.linked.as_ref()?.is_idle() || from >= self.text.offset_back(0) {
+            self.frontier = self.lookout.skip(chunk, self.frontier);
+            if self.linked.as_ref()?.is_idle() || self.frontier >= self.text.offset_back(0) {
                 self.linked.as_mut()?.restart(0);
                 let start = self.seek_candidate(chunk, gate)?;
                 self.linked.as_mut()?.restart(start);
             }
-            let linked = self.linked.as_mut()?;
-            let progress = linked.next(&mut self.text, chunk, from, self.want);
-            self.frontier = self.frontier.max(self.text.offset_of(linked.frontier()));
+            let (linked, from) = (self.linked.as_mut()?, self.frontier);
+            let step = chunk.until(self.text.offset_back(0) + LINKED_STEP);
+            let progress = linked.next(&mut self.text, step, from, self.want);
+            self.frontier = from.max(self.text.offset_of(linked.frontier()));
             match progress {
                 Progress::Found(Start { position, pattern }) => {
                     self.found_at = position;
                     return Some(self.span(pattern));
                 }
-                Progress::Idle => {}
-                Progress::ChunkEnded => return None,
+                Progress::ChunkEnded if step.end() == chunk.end() => return None,
+                _ => self.lookout.note_misses(chunk, self.frontier, self.frontier - from),
             }
         }
     }

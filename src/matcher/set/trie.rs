@@ -163,6 +163,20 @@ impl Trie {
         }
     }
 
+    /// Visits each pattern that does not start with another.
+    pub fn visit_shortest_patterns(&self, mut visit: impl FnMut(&[u8])) {
+        let (mut spelling, mut unvisited) = (Vec::new(), Vec::new());
+        unvisited.extend(self.children(ROOT).map(|child| (0, child)));
+        while let Some((depth, (label, node))) = unvisited.pop() {
+            spelling.truncate(depth);
+            spelling.push(label);
+            match self.pattern_at(node) {
+                NO_PATTERN => unvisited.extend(self.children(node).map(|child| (depth + 1, child))),
+                _ => visit(&spelling),
+            }
+        }
+    }
+
     /// Each child of `node`, with its label.
     pub fn children(&self, node: Node) -> impl Iterator<Item = (u8, Node)> {
         let (only, listed): (_, &[Node]) = match self.shape(node) {
