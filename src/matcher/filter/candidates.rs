@@ -2,13 +2,15 @@
 //!
 //! It marks a *stretch* at a time, and hands that out block by block.
 
-use crate::matcher::vector::{BLOCK_WORDS, WORD};
+use crate::matcher::vector::{BLOCK_WORDS, WORD, set_bits};
 use crate::matcher::{Chunk, Isa};
 use std::ops::Range;
 
 const BLOCK: u64 = (BLOCK_WORDS * WORD) as u64;
-/// The text of a stretch has to stay in the second-level cache.
-const LONGEST_STRETCH: u64 = 256 << 10;
+/// One mask tells which blocks of a stretch have marks, and its text stays in the second-level cache.
+const LONGEST_STRETCH: u64 = u64::BITS as u64 * BLOCK;
+/// Marks are few if there are this many masks for each that has one.
+const SPARSE_GAP: usize = 24;
 
 /// How many alignments to mark at once, after `unbroken` of them. A long stretch lets the kernels read at several
 /// places at once, but is wasted if the filter changes or the search ends. So it is no longer than those before.
@@ -24,8 +26,9 @@ pub trait Filter {
     fn reach(&mut self, room: usize) -> Option<usize>;
 
     /// Sets bit `i` of `masks[w]` if the alignment `64 * w + i` passes. `bytes` holds every alignment of
-    /// `masks` and the reach of the last. Returns whether any passes.
-    fn mark(&mut self, bytes: &[u8], masks: &mut [u64]) -> bool;
+    /// `masks` and the reach of the last. Returns a bit for each block in which any may pass; the other blocks'
+    /// masks mean nothing.
+    fn mark(&mut self, bytes: &[u8], masks: &mut [u64], expects_few: bool) -> u64;
 }
 
 /// Where an automaton should look next.
@@ -44,6 +47,9 @@ pub struct Candidates {
     /// The alignments that were marked last. `stretch_masks` covers them if they are more than a block.
     stretch: Range<u64>,
     stretch_masks: Vec<u64>,
+    stretch_blocks: u64,
+    /// How many of its masks have been found to have a mark.
+    marked_words: u32,
     /// How many alignments have been marked without a break.
     unbroken: u64,
 }
@@ -51,7 +57,16 @@ pub struct Candidates {
 impl Default for Candidates {
     fn default() -> Self {
         let masks = [0; BLOCK_WORDS];
-        Self { block: 0..0, masks, occupied: 0, stretch: 0..0, stretch_masks: Vec::new(), unbroken: 0 }
+        Self {
+            block: 0..0,
+            masks,
+            occupied: 0,
+            stretch: 0..0,
+            stretch_masks: Vec::new(),
+            stretch_blocks: 0,
+            marked_words: 0,
+            unbroken: 0,
+        }
     }
 }
 
@@ -98,48 +113,44 @@ impl Candidates {
             return Lead::Unfiltered(from..chunk.base);
         }
         loop {
-            if self.stretch.contains(&from) {
+            if !self.stretch.contains(&from) && self.mark_stretch(filter, chunk, from).is_none() {
+                return Lead::Unfiltered(from..from + BLOCK);
+            }
+            if !self.stretch.is_empty() {
                 self.enter_block(filter.isa(), from);
-            } else {
-                match self.mark_stretch(filter, chunk, from) {
-                    None => return Lead::Unfiltered(from..from + BLOCK),
-                    Some(true) if self.block.is_empty() => continue,
-                    Some(true) => {}
-                    Some(false) => {
-                        (from, self.stretch.start) = (self.stretch.end, self.stretch.end);
-                        continue;
-                    }
-                }
             }
-            match self.next_in_block(from.max(self.block.start)) {
-                Some(candidate) => return Lead::Candidate(candidate),
-                None => from = self.block.end,
+            if self.occupied != 0
+                && let Some(candidate) = self.next_in_block(from.max(self.block.start))
+            {
+                return Lead::Candidate(candidate);
             }
+            from = self.block.end;
         }
     }
 
-    /// Moves to the stretch's first block, from the one that holds `from`, that has a mark; or to its last.
+    /// Moves to the stretch's first block, from the one that holds `from`, that has a mark; or to its end.
     #[inline]
     fn enter_block(&mut self, isa: Isa, from: u64) {
         let words = (self.stretch.end - self.stretch.start) as usize / WORD;
-        let mut first = ((from - self.stretch.start) / BLOCK) as usize * BLOCK_WORDS;
-        let masks = loop {
+        let blocks = self.stretch_blocks & u64::MAX << ((from - self.stretch.start) / BLOCK);
+        for first in set_bits(blocks).map(|block| block * BLOCK_WORDS).take_while(|&first| first < words) {
             let masks = &self.stretch_masks[first..words.min(first + BLOCK_WORDS)];
             self.occupied = isa.occupied(masks);
-            if self.occupied != 0 || first + masks.len() == words {
-                break masks;
+            if self.occupied != 0 {
+                self.marked_words += self.occupied.count_ones();
+                self.masks[..masks.len()].copy_from_slice(masks);
+                let start = self.stretch.start + (first * WORD) as u64;
+                self.block = start..start + (masks.len() * WORD) as u64;
+                return;
             }
-            first += BLOCK_WORDS;
-        };
-        self.masks[..masks.len()].copy_from_slice(masks);
-        let start = self.stretch.start + (first * WORD) as u64;
-        self.block = start..start + (masks.len() * WORD) as u64;
+        }
+        (self.block, self.occupied) = (self.stretch.end..self.stretch.end, 0);
     }
 
-    /// Marks a stretch that holds the alignment `from`, if the chunk has the bytes for one, and tells whether
-    /// any of it passes. A stretch of one block is entered at once.
+    /// Marks a stretch that holds the alignment `from`, if the chunk has the bytes for one.
+    /// A stretch of one block is entered at once.
     #[inline]
-    fn mark_stretch(&mut self, filter: &mut impl Filter, chunk: Chunk, from: u64) -> Option<bool> {
+    fn mark_stretch(&mut self, filter: &mut impl Filter, chunk: Chunk, from: u64) -> Option<()> {
         let room = chunk.from(from).len();
         let reach = filter.reach(room).filter(|&reach| reach < room)?;
         let (index, limit) = (chunk.bytes.len() - room, chunk.bytes.len() - reach);
@@ -155,14 +166,15 @@ impl Candidates {
         self.stretch = chunk.base + first as u64..chunk.base + end as u64;
         self.unbroken += (words * WORD) as u64;
         if words > BLOCK_WORDS {
-            self.block = 0..0;
             self.stretch_masks.resize(self.stretch_masks.len().max(words), 0);
-            return Some(filter.mark(bytes, &mut self.stretch_masks[..words]));
+            let expects_few = std::mem::take(&mut self.marked_words) as usize * SPARSE_GAP < words;
+            self.stretch_blocks = filter.mark(bytes, &mut self.stretch_masks[..words], expects_few);
+            return Some(());
         }
-        let any = filter.mark(bytes, &mut self.masks[..words]);
-        self.occupied = if any { filter.isa().occupied(&self.masks[..words]) } else { 0 };
+        let masks = &mut self.masks[..words];
+        self.occupied = if filter.mark(bytes, masks, false) != 0 { filter.isa().occupied(masks) } else { 0 };
         self.block = self.stretch.clone();
         self.stretch.start = self.stretch.end;
-        Some(any)
+        Some(())
     }
 }

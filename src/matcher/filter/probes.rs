@@ -6,7 +6,7 @@
 
 use super::{Filter, LongVariants};
 use crate::matcher::Isa;
-use crate::matcher::vector::{MAX_PROBES, Probe, WORD};
+use crate::matcher::vector::{MAX_PROBES, Probe, WORD, all_blocks_if};
 
 /// A pattern this short is tested whole from the start.
 const SHORT_PATTERN: usize = 3;
@@ -188,23 +188,27 @@ impl Filter for Probes<'_> {
     }
 
     #[inline]
-    fn mark(&mut self, bytes: &[u8], masks: &mut [u64]) -> bool {
+    fn mark(&mut self, bytes: &[u8], masks: &mut [u64], expects_few: bool) -> u64 {
         self.tested += (masks.len() * WORD) as u64;
         let reach = bytes.len() - masks.len() * WORD - self.plan.long_variants.extra_reach();
-        let any = if reach >= self.reach {
-            self.isa.probe(&self.chosen[..self.count], bytes, masks)
-        } else {
-            let (mut fitting, mut count) = (self.chosen, 0);
+        let (mut fitting, mut count) = (self.chosen, self.count);
+        if reach < self.reach {
+            count = 0;
             for probe in self.chosen[..self.count].iter().filter(|probe| probe.offset <= reach) {
                 fitting[count] = *probe;
                 count += 1;
             }
-            self.isa.probe(&fitting[..count], bytes, masks)
+        }
+        let (probes, long_variants) = (&fitting[..count], self.plan.long_variants);
+        let blocks = if expects_few && long_variants.openings.is_empty() {
+            self.isa.probe_sparsely(probes, bytes, masks)
+        } else {
+            all_blocks_if(self.isa.probe(probes, bytes, masks) | long_variants.mark(self.isa, bytes, masks))
         };
         if self.tested - self.tested_at_sample > MEMORY && self.count > SHORT_PATTERN && bytes.len() >= SAMPLE
         {
             self.choose_rarest(&bytes[..SAMPLE]);
         }
-        any | self.plan.long_variants.mark(self.isa, bytes, masks)
+        blocks
     }
 }

@@ -6,7 +6,7 @@ use super::nibbles::nibble_probes;
 use super::{Filter, LongVariants};
 use crate::matcher::Isa;
 use crate::matcher::unicode;
-use crate::matcher::vector::{BLOCK_WORDS, NibbleProbe, WORD};
+use crate::matcher::vector::{BLOCK_WORDS, NibbleProbe, WORD, all_blocks_if};
 
 /// Up to this many patterns, table look-ups beat hashing.
 const FEW: usize = 24;
@@ -90,7 +90,7 @@ impl Filter for &Tiers {
         Some(self.reach)
     }
 
-    fn mark(&mut self, bytes: &[u8], masks: &mut [u64]) -> bool {
+    fn mark(&mut self, bytes: &[u8], masks: &mut [u64], _expects_few: bool) -> u64 {
         let mut any = self.mark_tier(&self.tiers[0], bytes, masks);
         for tier in &self.tiers[1..] {
             for (block, masks) in masks.chunks_mut(BLOCK_WORDS).enumerate() {
@@ -101,6 +101,6 @@ impl Filter for &Tiers {
                 }
             }
         }
-        any | self.long_variants.mark(self.isa, bytes, masks)
+        all_blocks_if(any | self.long_variants.mark(self.isa, bytes, masks))
     }
 }

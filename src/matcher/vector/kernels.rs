@@ -4,11 +4,8 @@
 //! kernel checks its own bounds before it loads anything.
 
 use super::bloom::{BIT_SHIFTS, MULTIPLIERS};
+use super::sweep::{always_inlined, in_streams, mark, mark_sparsely, word_mask};
 use super::{Bloom, GRAM, NibbleProbe, Probe, WORD, portable};
-
-/// A processor fetches only so far ahead in one stream of addresses. Reading at several places at once keeps
-/// more of memory on its way: a third more, where prefetch instructions gain little or even lose.
-const STREAMS: usize = 4;
 
 pub trait Vector: Copy {
     const NAME: &str;
@@ -21,6 +18,8 @@ pub trait Vector: Copy {
     unsafe fn and(self, other: Self) -> Self;
     unsafe fn or(self, other: Self) -> Self;
     unsafe fn xor(self, other: Self) -> Self;
+    /// The smaller of each pair of bytes.
+    unsafe fn min(self, other: Self) -> Self;
     /// A bit for each byte that is equal in both.
     unsafe fn equal(self, other: Self) -> u64;
     /// A bit for each eight bytes that are not all zero.
@@ -54,46 +53,6 @@ pub trait Vector: Copy {
     }
 }
 
-/// Calls `visit` with each index below `words`, taking turns among the streams.
-#[inline(always)]
-fn in_streams(words: usize, mut visit: impl FnMut(usize)) {
-    let length = words / STREAMS;
-    for step in 0..length {
-        for stream in 0..STREAMS {
-            visit(stream * length + step);
-        }
-    }
-    (STREAMS * length..words).for_each(visit);
-}
-
-/// Fills `masks` from `test`, which is given the address of `V::WIDTH` alignments at a time. Panics unless
-/// `bytes` holds `reach` bytes past the last alignment.
-#[inline(always)]
-fn mark<V: Vector>(bytes: &[u8], reach: usize, masks: &mut [u64], test: impl Fn(*const u8) -> u64) -> bool {
-    assert!(reach <= bytes.len() && masks.len() * WORD <= bytes.len() - reach);
-    let mut any = 0;
-    in_streams(
-        masks.len(),
-        #[inline(always)]
-        |word| {
-            let mask = word_mask::<V>(bytes.as_ptr().wrapping_add(word * WORD), &test);
-            // SAFETY: `in_streams` stays below the length that it is given.
-            *unsafe { masks.get_unchecked_mut(word) } = mask;
-            any |= mask;
-        },
-    );
-    any != 0
-}
-
-#[inline(always)]
-fn word_mask<V: Vector>(at: *const u8, test: &impl Fn(*const u8) -> u64) -> u64 {
-    let mut mask = 0;
-    for lane in 0..WORD / V::WIDTH {
-        mask |= test(at.wrapping_add(lane * V::WIDTH)) << (lane * V::WIDTH);
-    }
-    mask
-}
-
 /// A bit for each of `bytes` that is `needle`.
 #[inline(always)]
 pub unsafe fn positions<V: Vector>(needle: u8, bytes: &[u8; WORD]) -> u64 {
@@ -115,14 +74,15 @@ pub unsafe fn occupied<V: Vector>(masks: &[u64]) -> u64 {
     occupied | portable::occupied(rest).wrapping_shl(word as u32)
 }
 
+/// If `SPARSE`, as [`mark_sparsely`]; else as [`mark`], with one for true.
 #[inline(always)]
-pub unsafe fn probe<V: Vector>(probes: &[Probe], bytes: &[u8], masks: &mut [u64]) -> bool {
+pub unsafe fn probe<V: Vector, const SPARSE: bool>(probes: &[Probe], bytes: &[u8], masks: &mut [u64]) -> u64 {
     let exact = probes.iter().all(|probe| probe.mask == u8::MAX);
     macro_rules! unrolled {
         ($($count:literal)*) => {
             match (probes.len(), exact) {
-                $(($count, true) => probe_with::<V, $count, true>(probes, bytes, masks),
-                  ($count, false) => probe_with::<V, $count, false>(probes, bytes, masks),)*
+                $(($count, true) => probe_with::<V, $count, true, SPARSE>(probes, bytes, masks),
+                  ($count, false) => probe_with::<V, $count, false, SPARSE>(probes, bytes, masks),)*
                 _ => unreachable!("one to eight probes"),
             }
         };
@@ -132,11 +92,11 @@ pub unsafe fn probe<V: Vector>(probes: &[Probe], bytes: &[u8], masks: &mut [u64]
 }
 
 #[inline(always)]
-unsafe fn probe_with<V: Vector, const COUNT: usize, const EXACT: bool>(
+unsafe fn probe_with<V: Vector, const COUNT: usize, const EXACT: bool, const SPARSE: bool>(
     probes: &[Probe],
     bytes: &[u8],
     masks: &mut [u64],
-) -> bool {
+) -> u64 {
     // SAFETY: the caller vouches for the instructions, and `mark` for the bytes up to the largest offset.
     unsafe {
         let mut tests = [(0, V::splat(0), V::splat(0)); COUNT];
@@ -145,10 +105,7 @@ unsafe fn probe_with<V: Vector, const COUNT: usize, const EXACT: bool>(
             *test = (probe.offset, V::splat(probe.mask), V::splat(probe.value));
             reach = reach.max(probe.offset);
         }
-        mark::<V>(
-            bytes,
-            reach,
-            masks,
+        let differences = always_inlined(
             #[inline(always)]
             |at| {
                 let mut differences = V::splat(0);
@@ -156,9 +113,20 @@ unsafe fn probe_with<V: Vector, const COUNT: usize, const EXACT: bool>(
                     let text = V::load(at.add(offset));
                     differences = differences.or(if EXACT { text } else { text.and(mask) }.xor(value));
                 }
-                differences.equal(V::splat(0))
+                differences
             },
+        );
+        if SPARSE {
+            return mark_sparsely(bytes, reach, masks, differences);
+        }
+        mark::<V>(
+            bytes,
+            reach,
+            masks,
+            #[inline(always)]
+            |at| differences(at).equal(V::splat(0)),
         )
+        .into()
     }
 }
 

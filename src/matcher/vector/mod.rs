@@ -10,6 +10,8 @@ mod kernels;
 mod near;
 mod portable;
 #[cfg(target_arch = "x86_64")]
+mod sweep;
+#[cfg(target_arch = "x86_64")]
 mod x86;
 
 pub use bloom::{Bloom, gram_at};
@@ -125,7 +127,16 @@ impl Isa {
     /// Marks the alignments that pass all `probes`, and returns whether any does.
     #[inline]
     pub fn probe(self, probes: &[Probe], bytes: &[u8], masks: &mut [u64]) -> bool {
-        dispatch!(self, V => kernels::probe::<V>(probes, bytes, masks), portable => portable::probe(probes, bytes, masks))
+        dispatch!(self, V => kernels::probe::<V, false>(probes, bytes, masks) != 0, portable => portable::probe(probes, bytes, masks))
+    }
+
+    /// As [`Self::probe`], for up to 64 blocks in which few pass. Returns a bit for each block in which any may,
+    /// and leaves the others' masks as they were.
+    #[inline]
+    pub fn probe_sparsely(self, probes: &[Probe], bytes: &[u8], masks: &mut [u64]) -> u64 {
+        dispatch!(self, V => kernels::probe::<V, true>(probes, bytes, masks), portable => {
+            all_blocks_if(portable::probe(probes, bytes, masks))
+        })
     }
 
     /// Whether [`Self::probe_nibbles`] can run.
@@ -167,6 +178,11 @@ impl Isa {
     pub fn with_features<R>(self, work: impl FnOnce() -> R) -> R {
         dispatch!(self, V => work(), portable => work())
     }
+}
+
+#[inline]
+pub fn all_blocks_if(any_passes: bool) -> u64 {
+    if any_passes { u64::MAX } else { 0 }
 }
 
 /// The indices of a mask's ones, lowest first.

@@ -56,6 +56,7 @@ impl Vector for Avx512 {
         fn and(self, other: Self) -> Self = _mm512_and_si512(self, other);
         fn or(self, other: Self) -> Self = _mm512_or_si512(self, other);
         fn xor(self, other: Self) -> Self = _mm512_xor_si512(self, other);
+        fn min(self, other: Self) -> Self = _mm512_min_epu8(self, other);
         fn equal(self, other: Self) -> u64 = _mm512_cmpeq_epi8_mask(self, other);
         fn nonzero_words(self) -> u64 = _mm512_test_epi64_mask(self, self).into();
         fn table(entries: &[u8; 16]) -> Self = _mm512_broadcast_i32x4(Sse2::load(entries.as_ptr()));
@@ -79,6 +80,7 @@ impl Vector for Avx2 {
         fn and(self, other: Self) -> Self = _mm256_and_si256(self, other);
         fn or(self, other: Self) -> Self = _mm256_or_si256(self, other);
         fn xor(self, other: Self) -> Self = _mm256_xor_si256(self, other);
+        fn min(self, other: Self) -> Self = _mm256_min_epu8(self, other);
         fn equal(self, other: Self) -> u64 = u64::from(_mm256_movemask_epi8(_mm256_cmpeq_epi8(self, other)) as u32);
         fn nonzero_words(self) -> u64 =
             _mm256_movemask_pd(_mm256_castsi256_pd(_mm256_cmpeq_epi64(self, Self::splat(0)))) as u64 ^ 0xF;
@@ -103,6 +105,7 @@ impl Vector for Sse2 {
         fn and(self, other: Self) -> Self = _mm_and_si128(self, other);
         fn or(self, other: Self) -> Self = _mm_or_si128(self, other);
         fn xor(self, other: Self) -> Self = _mm_xor_si128(self, other);
+        fn min(self, other: Self) -> Self = _mm_min_epu8(self, other);
         fn equal(self, other: Self) -> u64 = u64::from(_mm_movemask_epi8(_mm_cmpeq_epi8(self, other)) as u32);
         fn nonzero_words(self) -> u64 = {
             let zeros = self.equal(Self::splat(0));
