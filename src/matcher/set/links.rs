@@ -5,13 +5,14 @@
 //! patterns. This reports each alignment once, when it dies, with the longest pattern that starts there.
 //! An alignment dies only once, so the time is linear.
 
+use super::quiet::QuietSteps;
 use super::trie::{NO_PATTERN, Node, ROOT, Shape, Trie};
 use super::{PatternSet, Start};
 use crate::matcher::{Chunk, Text, Want};
 use std::collections::VecDeque;
 
 #[derive(Clone, Copy, Debug)]
-pub struct Link {
+struct Link {
     parent: Node,
     /// The node of the longest proper suffix that is in the trie.
     failure: Node,
@@ -22,12 +23,22 @@ pub struct Link {
     next_with_deaths: Node,
 }
 
-pub fn build(trie: &Trie) -> Vec<Link> {
+#[derive(Debug)]
+pub struct Links {
+    links: Vec<Link>,
+    quiet: Option<QuietSteps>,
+}
+
+pub fn build(trie: &Trie) -> Links {
     let root = Link { parent: ROOT, failure: ROOT, depth: 0, longest: NO_PATTERN, next_with_deaths: ROOT };
     let mut links = vec![root; trie.node_count()];
+    let mut quiet = QuietSteps::new(trie);
     let mut queue = VecDeque::from([ROOT]);
     while let Some(parent) = queue.pop_front() {
         let above = links[parent as usize];
+        if let Some(quiet) = quiet.as_mut().filter(|_| above.longest == NO_PATTERN) {
+            quiet.inherit(parent, above.failure);
+        }
         for (label, node) in trie.children(parent) {
             let mut killed_a_match = false;
             let failure = match parent {
@@ -48,10 +59,15 @@ pub fn build(trie: &Trie) -> Vec<Link> {
                     links[failure as usize].next_with_deaths
                 },
             };
+            if let Some(quiet) = &mut quiet {
+                let Link { longest, next_with_deaths, .. } = links[node as usize];
+                let is_quiet = longest == NO_PATTERN && next_with_deaths == ROOT;
+                quiet.set(parent, trie.class_of(label), is_quiet.then_some(node));
+            }
             queue.push_back(node);
         }
     }
-    links
+    Links { links, quiet }
 }
 
 /// The KMP step on a trie. `bury` is told of each node that it falls back from.
@@ -74,6 +90,7 @@ fn step(trie: &Trie, links: &[Link], mut node: Node, symbol: u8, mut bury: impl 
 pub struct LinkedSearch<'s> {
     trie: &'s Trie,
     links: &'s [Link],
+    quiet: Option<&'s QuietSteps>,
     node: Node,
     dead: Graves,
 }
@@ -134,7 +151,8 @@ impl<'s> LinkedSearch<'s> {
         let longest = set.lengths.iter().max().map_or(0, |&length| length as usize);
         let dead =
             Graves { patterns: vec![NO_PATTERN; (longest + 2).next_power_of_two()], count: 0, oldest: 0 };
-        Self { trie: &set.trie, links: set.links(), node: ROOT, dead }
+        let Links { links, quiet } = set.links();
+        Self { trie: &set.trie, links, quiet: quiet.as_ref(), node: ROOT, dead }
     }
 
     /// Starts again at `position`.
@@ -201,7 +219,11 @@ impl<'s> LinkedSearch<'s> {
     #[inline]
     fn read(&mut self, text: &mut impl Text, chunk: Chunk) -> bool {
         let first = text.position();
-        while let Some(symbol) = text.peek(chunk) {
+        loop {
+            if let Some(quiet) = self.quiet.filter(|_| self.dead.count == 0) {
+                self.node = quiet.follow(self.trie, self.node, text, chunk);
+            }
+            let Some(symbol) = text.peek(chunk) else { break };
             let position = text.position();
             if self.dead.count == 0 {
                 self.dead.oldest = position - u64::from(self.link(self.node).depth);

@@ -7,6 +7,7 @@
 
 mod anchors;
 mod links;
+mod quiet;
 mod scanner;
 mod shortcuts;
 mod trie;
@@ -29,7 +30,7 @@ struct Start {
 #[derive(Debug)]
 pub struct PatternSet {
     trie: Trie,
-    links: OnceLock<Vec<links::Link>>,
+    links: OnceLock<links::Links>,
     filter: Tiers,
     anchors: OnceLock<Option<anchors::Anchors>>,
     ignore_case: bool,
@@ -85,7 +86,7 @@ impl PatternSet {
         Some(self.shorter[pattern as usize]).filter(|&shorter| shorter != NO_PATTERN)
     }
 
-    fn links(&self) -> &[links::Link] {
+    fn links(&self) -> &links::Links {
         self.links.get_or_init(|| links::build(&self.trie))
     }
 }

@@ -47,7 +47,7 @@ pub struct Trie {
     children: Vec<Node>,
     /// Bytes that occur in no pattern share class zero.
     classes: [u16; 256],
-    class_count: usize,
+    pub class_count: usize,
     pub shortcuts: Shortcuts,
 }
 
@@ -108,7 +108,7 @@ impl Trie {
         for (mut slot, child) in next_node.into_iter().chain(edges.iter().map(|edge| edge.1)).enumerate() {
             let label = self.labels[child as usize];
             if count > PACKED {
-                slot = self.classes[usize::from(label)].into();
+                slot = self.class_of(label);
             } else {
                 fork.labels[slot] = label;
             }
@@ -120,6 +120,11 @@ impl Trie {
 
     pub fn node_count(&self) -> usize {
         self.labels.len()
+    }
+
+    #[inline]
+    pub fn class_of(&self, label: u8) -> usize {
+        self.classes[usize::from(label)].into()
     }
 
     #[inline]
@@ -145,7 +150,7 @@ impl Trie {
     #[inline]
     pub fn child_of_fork(&self, fork: &Fork, label: u8) -> Option<Node> {
         if fork.count as usize > PACKED {
-            let child = self.children[fork.first + usize::from(self.classes[usize::from(label)])];
+            let child = self.children[fork.first + self.class_of(label)];
             return (child != ROOT).then_some(child);
         }
         const ONES: u64 = u64::MAX / 0xFF;
