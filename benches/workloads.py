@@ -63,6 +63,7 @@ OTHER = [
     Workload("case-word-list", "-iwc -f words50.pat", "prose.txt"),
     Workload("long-periodic", "-c -f periodic.pat", "aaa.txt", too_slow=("ugrep",)),
     Workload("nested-list", "-c -f nested.pat", "aaa.txt", too_slow=("ugrep",)),
+    Workload("fibonacci-list", "-c -f fibs.pat", "fib.txt", too_slow=("ugrep",)),
     Workload("limit-5", "-m5 PM_RESUMED_NOWHERE", "code.txt"),
     Workload("16-threads", "-n struct", "code.txt", ours="-j16"),
     Workload("cold-cache", "PM_RESUME", "code.txt", cold=True),
