@@ -50,8 +50,8 @@ impl<'p, T: Text> Scanner<'p, T> {
                     }
                     self.state += self.text.agree(chunk, &pattern[self.state..]);
                     if self.state < pattern.len() {
-                        self.text.peek(chunk)?;
-                        self.mismatch(chunk);
+                        let symbol = self.text.peek(chunk)?;
+                        self.mismatch(chunk, symbol);
                         continue;
                     }
                 }
@@ -84,15 +84,13 @@ impl<'p, T: Text> Scanner<'p, T> {
     }
 
     #[inline]
-    fn mismatch(&mut self, chunk: Chunk) {
+    fn mismatch(&mut self, chunk: Chunk, symbol: u8) {
         let marked = self.candidates.marked_to().saturating_sub(self.alignment());
         if self.probes.note_false_candidate(self.state, chunk.from(self.alignment()), marked) {
             self.candidates.clear();
         }
-        match self.state {
-            0 => self.text.advance(),
-            state => self.state = self.automaton.border(state),
-        }
+        self.state = self.automaton.step(self.state, symbol);
+        self.text.advance();
     }
 
     /// Textbook steps, up to a match or the alignment `end`. `None` if the chunk ends first.

@@ -111,6 +111,17 @@ fn the_filter_learns_to_pass_nothing_in_a_text_of_near_misses() {
 }
 
 #[test]
+fn a_long_pattern_stays_filtered_from_window_to_window() {
+    let (text, pattern) = (b"a".repeat(4_000_000), [b"a".repeat(5000), b"b".to_vec()].concat());
+    let automaton = Automaton::new(pattern.clone());
+    let mut scanner = Scanner::<Counted>::new(&automaton, ProbePlan::exact(&pattern), Isa::best());
+    for end in (200_000..=text.len()).step_by(200_000) {
+        assert_eq!(scanner.next(Chunk { bytes: &text[..end], base: 0, last: false }, 0), None);
+    }
+    assert!(scanner.parts().0.reads < text.len() / 20, "{}", scanner.parts().0.reads);
+}
+
+#[test]
 fn offsets_go_past_four_gibibytes() {
     let automaton = Automaton::new(b"aba".to_vec());
     let mut scanner = Scanner::<Exact>::new(&automaton, ProbePlan::exact(b"aba"), Isa::best());

@@ -52,6 +52,8 @@ pub struct Probes<'p> {
     count: usize,
     reach: usize,
     sampled: bool,
+    /// Whether the last marks were made without some probes, which reached past the chunk.
+    was_cut_short: bool,
     /// How many alignments have been tested: in all, and by the last sample.
     tested: u64,
     tested_at_sample: u64,
@@ -72,6 +74,7 @@ impl<'p> Probes<'p> {
             count: 1,
             reach: 0,
             sampled: plan.bytes.len() <= SHORT_PATTERN,
+            was_cut_short: false,
             tested: 0,
             passed_at_review: 0,
             tested_at_sample: 0,
@@ -88,9 +91,13 @@ impl<'p> Probes<'p> {
     }
 
     /// Records that a candidate failed at the pattern's `position`. `ahead` is the text from there, of which
-    /// `marked` alignments have been tested already. Returns whether the filter changed.
+    /// `marked` alignments have been tested already. Returns whether its marks should be made anew.
     #[inline]
     pub fn note_false_candidate(&mut self, position: usize, ahead: &[u8], marked: u64) -> bool {
+        if self.was_cut_short && ahead.len() > self.reach + 2 * WORD {
+            self.was_cut_short = false;
+            return true;
+        }
         self.false_candidates += 1;
         self.false_candidates == self.patience && self.review(position, ahead, marked)
     }
@@ -192,7 +199,8 @@ impl Filter for Probes<'_> {
         self.tested += (masks.len() * WORD) as u64;
         let reach = bytes.len() - masks.len() * WORD - self.plan.long_variants.extra_reach();
         let (mut fitting, mut count) = (self.chosen, self.count);
-        if reach < self.reach {
+        self.was_cut_short = reach < self.reach;
+        if self.was_cut_short {
             count = 0;
             for probe in self.chosen[..self.count].iter().filter(|probe| probe.offset <= reach) {
                 fitting[count] = *probe;

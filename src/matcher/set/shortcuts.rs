@@ -2,7 +2,7 @@
 //! slow ones: near the root every node is a fork.
 
 use super::trie::{Node, ROOT};
-use crate::matcher::vector::{GRAM, gram_at};
+use crate::matcher::vector::GRAM;
 
 /// Odd, and with no pattern in its bits: 2^64 over the golden ratio.
 const HASH_MULTIPLIER: u64 = 0x9E37_79B9_7F4A_7C15;
@@ -26,16 +26,22 @@ pub enum Shortcut {
 }
 
 impl Shortcuts {
-    pub fn new(patterns: &[&[u8]]) -> Self {
-        let depth = patterns.iter().map(|pattern| pattern.len()).min().unwrap_or(1).min(GRAM);
-        let slots = (patterns.len() * 3).next_power_of_two().max(256);
-        Self { depth, shift: 64 - slots.ilog2(), slots: vec![([0; 2], ROOT); slots] }
+    /// How many symbols the shortcuts for `patterns` cover.
+    pub fn depth_for(patterns: &[&[u8]]) -> usize {
+        patterns.iter().map(|pattern| pattern.len()).min().unwrap_or(1).min(GRAM)
     }
 
-    /// `node` is where the first `depth` symbols of `pattern` lead. Each opening is added once.
-    pub fn add(&mut self, pattern: &[u8], node: Node) {
-        let (slot, opening) = self.locate(gram_at(pattern, 0));
-        self.slots[slot] = (opening, if self.slots[slot].1 == ROOT { node } else { SHARED });
+    /// `openings` are grams, no two of which start with the same `depth` symbols, and where those symbols lead.
+    pub fn new(depth: usize, openings: &[(u64, Node)]) -> Self {
+        let count = (openings.len() * 3).next_power_of_two().max(256);
+        // Not all zeros: fresh pages of those would fault twice, when read and when written.
+        let mut shortcuts = Self { depth, shift: 64 - count.ilog2(), slots: vec![([1; 2], ROOT); count] };
+        for &(gram, node) in openings {
+            let (slot, opening) = shortcuts.locate(gram);
+            let slot = &mut shortcuts.slots[slot];
+            *slot = (opening, if slot.1 == ROOT { node } else { SHARED });
+        }
+        shortcuts
     }
 
     /// For the next eight symbols, the first one lowest.

@@ -5,6 +5,7 @@
 
 use super::shortcuts::Shortcuts;
 use crate::matcher::text::common_prefix;
+use crate::matcher::vector::gram_at;
 
 pub type Node = u32;
 pub const ROOT: Node = 0;
@@ -62,21 +63,23 @@ impl Trie {
         // The way to the previous pattern's end: the depth and node at which each straight stretch starts.
         let mut path: Vec<(usize, Node)> = vec![(0, ROOT)];
         let mut previous: &[u8] = &[];
-        let mut shortcuts = Shortcuts::new(sorted);
+        let (skipped, mut openings) = (Shortcuts::depth_for(sorted), Vec::with_capacity(sorted.len()));
         for (number, &pattern) in sorted.iter().enumerate() {
             let shared = common_prefix(previous, pattern);
             path.truncate(path.partition_point(|&(depth, _)| depth <= shared));
             let (depth, node) = path[path.len() - 1];
             edges.push((node + (shared - depth) as Node, labels.len() as Node));
             path.push((shared + 1, labels.len() as Node));
-            if shared < shortcuts.depth {
-                shortcuts.add(pattern, (labels.len() + shortcuts.depth - shared - 1) as Node);
+            if shared < skipped {
+                openings.push((gram_at(pattern, 0), (labels.len() + skipped - shared - 1) as Node));
             }
             labels.extend_from_slice(&pattern[shared..]);
             shapes.resize(labels.len() - 1, RUN);
             shapes.push(LEAF << TAG_SHIFT | number as u32);
             previous = pattern;
         }
+        let shortcuts = Shortcuts::new(skipped, &openings);
+        drop(openings);
 
         let mut classes = [0; 256];
         labels[1..].iter().for_each(|&label| classes[usize::from(label)] = 1);
