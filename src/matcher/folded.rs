@@ -66,6 +66,8 @@ impl Folded {
 }
 
 impl Text for Folded {
+    const WIDEST_SYMBOL: usize = unicode::MOST_GROWTH;
+
     #[inline]
     fn seek(&mut self, offset: u64) {
         (self.position, self.offset, self.pending_count, self.first_drift) = (offset, offset, 0, 0);

@@ -8,6 +8,9 @@ use super::filter::{Candidates, Lead, ProbePlan, Probes};
 use super::{Automaton, Chunk, Isa, Text};
 use std::ops::Range;
 
+/// Below this, falling back border by border is as fast as a division.
+const LONG_PREFIX: usize = 16;
+
 #[derive(Clone, Debug)]
 pub struct Scanner<'p, T> {
     automaton: &'p Automaton,
@@ -78,7 +81,10 @@ impl<'p, T: Text> Scanner<'p, T> {
             return;
         }
         while self.alignment() < offset {
-            self.state = self.automaton.border(self.state);
+            // Any multiple of the period leaves a border, so a periodic prefix can drop many at once.
+            let period = self.period();
+            let spare = ((offset - self.alignment()) as usize / T::WIDEST_SYMBOL).min(self.state);
+            self.state -= if spare > period { spare - spare % period } else { period };
         }
         self.text.forget(self.text.position() - self.state as u64);
     }
@@ -89,8 +95,19 @@ impl<'p, T: Text> Scanner<'p, T> {
         if self.probes.note_false_candidate(self.state, chunk.from(self.alignment()), marked) {
             self.candidates.clear();
         }
+        let pattern = self.automaton.pattern();
+        if self.state >= LONG_PREFIX && pattern[self.state - self.period()] == pattern[self.state] {
+            // Every border that is at least a period long wants the symbol that just failed.
+            self.state = self.state.min(self.period() + self.state % self.period());
+        }
         self.state = self.automaton.step(self.state, symbol);
         self.text.advance();
+    }
+
+    /// The shortest period of the prefix matched so far, which must not be empty.
+    #[inline]
+    fn period(&self) -> usize {
+        self.state - self.automaton.border(self.state)
     }
 
     /// Textbook steps, up to a match or the alignment `end`. `None` if the chunk ends first.

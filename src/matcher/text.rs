@@ -6,6 +6,9 @@ use super::Chunk;
 ///
 /// Symbols are numbered so that the first one after a `seek` has the number of its offset.
 pub trait Text: Default {
+    /// The most bytes that one symbol stands for.
+    const WIDEST_SYMBOL: usize = 1;
+
     fn seek(&mut self, offset: u64);
 
     /// The number of the next symbol.
