@@ -33,7 +33,7 @@ impl Printer for JsonPrinter {
         put_field(&mut out.bytes, "line_number", Some(line.number));
         put_field(&mut out.bytes, "absolute_offset", Some(line.file_offset));
         out.bytes.extend_from_slice(br#","submatches":["#);
-        let may_match = (line.role == Role::Selected) != self.inverted;
+        let may_match = line.role.may_match(self.inverted);
         let mut comma: &[u8] = b"";
         let mut matched = Vec::new();
         while may_match && let Some(found) = content.next_match()? {

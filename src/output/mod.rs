@@ -44,6 +44,12 @@ pub enum Role {
     Context,
 }
 
+impl Role {
+    fn may_match(self, inverted: bool) -> bool {
+        (self == Self::Selected) != inverted
+    }
+}
+
 /// A match in a line.
 #[derive(Clone, Debug)]
 pub struct Match {

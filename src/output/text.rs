@@ -112,7 +112,7 @@ impl Printer for TextPrinter {
             out.put(text)?;
             return self.end_record(out);
         }
-        let may_match = (line.role == Role::Selected) != self.inverted;
+        let may_match = line.role.may_match(self.inverted);
         let mut found = if may_match && self.uses_matches() { content.next_match()? } else { None };
         if self.listing == Listing::Line || (found.is_none() && self.listing == Listing::LineForEachMatch) {
             self.prefix(out, subject, line, found.as_ref());

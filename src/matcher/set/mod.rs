@@ -7,6 +7,7 @@
 
 mod anchors;
 mod links;
+mod lookout;
 mod quiet;
 mod scanner;
 mod shortcuts;

@@ -1,7 +1,7 @@
 //! The search for a set of patterns in one stream.
 
-use super::anchors::Lookout;
 use super::links::{LinkedSearch, Progress};
+use super::lookout::Lookout;
 use super::shortcuts::Shortcut;
 use super::trie::{NO_PATTERN, Node, ROOT, Shape};
 use super::{PatternSet, Start};
