@@ -20,7 +20,9 @@ const LINKED_STEP: u64 = 256;
 struct Walk {
     start: u64,
     node: Node,
+    /// The longest pattern so far, and the position of its end.
     longest: u32,
+    end: u64,
 }
 
 #[derive(Debug)]
@@ -102,7 +104,11 @@ impl<'s, T: Text> SetScanner<'s, T> {
             self.frontier = walk.start + 1;
             if walk.longest != NO_PATTERN {
                 self.found_at = walk.start;
-                return Some(self.span(walk.longest));
+                return Some(Span {
+                    start: walk.start,
+                    end: self.text.offset_of(walk.end),
+                    pattern: walk.longest,
+                });
             }
             self.lookout.note_misses(chunk, self.frontier, 1);
         }
@@ -140,7 +146,7 @@ impl<'s, T: Text> SetScanner<'s, T> {
                     node
                 }
             };
-            return Some(Walk { start, node, longest: NO_PATTERN });
+            return Some(Walk { start, node, longest: NO_PATTERN, end: start });
         }
     }
 
@@ -181,12 +187,12 @@ impl<'s, T: Text> SetScanner<'s, T> {
                     }
                 }
                 Shape::Leaf(pattern) => {
-                    walk.longest = pattern;
+                    (walk.longest, walk.end) = (pattern, self.text.position());
                     return Some(());
                 }
                 Shape::Fork(fork) => {
                     if fork.pattern != NO_PATTERN {
-                        walk.longest = fork.pattern;
+                        (walk.longest, walk.end) = (fork.pattern, self.text.position());
                         if self.want == Want::AnyPattern {
                             return Some(());
                         }

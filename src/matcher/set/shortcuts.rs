@@ -7,8 +7,8 @@ use crate::matcher::vector::GRAM;
 /// Odd, and with no pattern in its bits: 2^64 over the golden ratio.
 const HASH_MULTIPLIER: u64 = 0x9E37_79B9_7F4A_7C15;
 
-/// Marks a slot that several openings hash to. Their walks start at the root, so collisions cost little.
-const SHARED: Node = Node::MAX;
+/// An opening is in one of so many neighbouring slots. If all were taken, its walks start at the root.
+const NEIGHBOURS: usize = 4;
 
 #[derive(Debug)]
 pub struct Shortcuts {
@@ -33,13 +33,15 @@ impl Shortcuts {
 
     /// `openings` are grams, no two of which start with the same `depth` symbols, and where those symbols lead.
     pub fn new(depth: usize, openings: &[(u64, Node)]) -> Self {
-        let count = (openings.len() * 3).next_power_of_two().max(256);
+        let count = (openings.len() * 2).next_power_of_two().max(256);
         // Not all zeros: fresh pages of those would fault twice, when read and when written.
-        let mut shortcuts = Self { depth, shift: 64 - count.ilog2(), slots: vec![([1; 2], ROOT); count] };
+        let mut shortcuts =
+            Self { depth, shift: 64 - count.ilog2(), slots: vec![([1; 2], ROOT); count + NEIGHBOURS] };
         for &(gram, node) in openings {
             let (slot, opening) = shortcuts.locate(gram);
-            let slot = &mut shortcuts.slots[slot];
-            *slot = (opening, if slot.1 == ROOT { node } else { SHARED });
+            if let Some(free) = shortcuts.slots[slot..][..NEIGHBOURS].iter_mut().find(|slot| slot.1 == ROOT) {
+                *free = (opening, node);
+            }
         }
         shortcuts
     }
@@ -48,11 +50,14 @@ impl Shortcuts {
     #[inline]
     pub fn find(&self, gram: u64) -> Shortcut {
         let (slot, opening) = self.locate(gram);
-        match self.slots[slot] {
-            (_, SHARED) => Shortcut::Unknown,
-            (known, node) if known == opening && node != ROOT => Shortcut::To(node),
-            _ => Shortcut::NoPattern,
+        for &(known, node) in &self.slots[slot..][..NEIGHBOURS] {
+            if node == ROOT {
+                return Shortcut::NoPattern;
+            } else if known == opening {
+                return Shortcut::To(node);
+            }
         }
+        Shortcut::Unknown
     }
 
     #[inline]

@@ -1,14 +1,14 @@
 //! A Bloom filter of *grams*, runs of up to eight bytes, laid out for the kernels: its hash takes only 32-bit
-//! arithmetic, and both bits of a gram are in one word, so a vector of grams is tested with one gather.
+//! arithmetic, and all bits of a gram are in one word, so a vector of grams is tested with one gather.
 
 /// Odd, and with no pattern in their bits.
 pub(super) const MULTIPLIERS: [u32; 3] = [0x9E37_79B1, 0x85EB_CA6B, 0xC2B2_AE35];
-/// Where a gram's two bit numbers are in its rehashed hash.
-pub(super) const BIT_SHIFTS: [u32; 2] = [27, 22];
+/// Where a gram's three bit numbers are in its rehashed hash.
+pub(super) const BIT_SHIFTS: [u32; 3] = [27, 22, 17];
 
 const BITS_PER_GRAM: usize = 64;
 /// Beyond this a filter falls out of the second-level cache, so it is filled more densely instead.
-const CACHED_BITS: usize = 1 << 23;
+const CACHED_BITS: usize = 1 << 22;
 const FEWEST_BITS_PER_GRAM: usize = 8;
 const BIT_COUNTS: std::ops::RangeInclusive<usize> = 1 << 15..=1 << 31;
 
@@ -49,7 +49,7 @@ impl Bloom {
         let hash =
             (gram as u32).wrapping_mul(MULTIPLIERS[0]) ^ ((gram >> 32) as u32).wrapping_mul(MULTIPLIERS[1]);
         let bit = |shift: u32| 1u32.wrapping_shl(hash.wrapping_mul(MULTIPLIERS[2]) >> shift);
-        ((hash >> self.shift) as usize, bit(BIT_SHIFTS[0]) | bit(BIT_SHIFTS[1]))
+        ((hash >> self.shift) as usize, BIT_SHIFTS.into_iter().fold(0, |bits, shift| bits | bit(shift)))
     }
 }
 

@@ -221,13 +221,13 @@ unsafe fn probe_grams_with<V: Vector, const STRIDE: usize>(
                         V::load(at.add(phase + 4)).and(significant[1]).multiply32(V::splat32(MULTIPLIERS[1]));
                     let word = low.xor(high).shift_right32(shift).gather32(words);
                     let rehashed = low.xor(high).multiply32(V::splat32(MULTIPLIERS[2]));
-                    let mut both = V::splat32(1);
+                    let mut all_set = V::splat32(1);
                     for bit_shift in BIT_SHIFTS {
-                        both = both.and(word.shift_right32(
+                        all_set = all_set.and(word.shift_right32(
                             rehashed.shift_right32(V::splat32(bit_shift)).and(V::splat32(31)),
                         ));
                     }
-                    passed = passed.or(both.shift_left32(V::splat32(8 * phase as u32)));
+                    passed = passed.or(all_set.shift_left32(V::splat32(8 * phase as u32)));
                 }
                 passed.equal(V::splat(1))
             },
