@@ -157,10 +157,10 @@ impl Stream<'_> {
 
     #[inline]
     fn next_in(&mut self, bytes: &[u8], base: u64) -> Option<u64> {
-        let found = self.scanner.next(Chunk { bytes, base, last: false }, self.from)?;
+        let start = self.scanner.next(Chunk { bytes, base, last: false }, self.from)?;
         if self.overlap == Overlap::No {
-            self.from = found.end;
+            self.from = self.scanner.end();
         }
-        Some(found.start)
+        Some(start)
     }
 }

@@ -16,6 +16,14 @@ pub struct Span {
     pub pattern: u32,
 }
 
+impl Span {
+    /// Where paths join, this keeps a span in registers. Copied whole, it goes through memory, and stalls.
+    #[inline(always)]
+    pub fn fields(self) -> (u64, u64, u32) {
+        (self.start, self.end, self.pattern)
+    }
+}
+
 /// Which of the patterns that start at one offset the caller needs.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Want {
@@ -198,14 +206,14 @@ impl Finder<'_> {
     /// The next match that starts at or after `from` and that the chunk decides.
     #[inline(always)]
     pub fn next(&mut self, chunk: Chunk, from: u64, gate: &impl Gate) -> Option<Span> {
-        let only = |found: std::ops::Range<u64>| Span { start: found.start, end: found.end, pattern: 0 };
-        match self {
-            Self::Nothing => None,
-            Self::One(scanner) => scanner.next(chunk, from).map(only),
-            Self::OneFolded(scanner) => scanner.next(chunk, from).map(only),
-            Self::Set(scanner) => scanner.next(chunk, from, gate),
-            Self::SetFolded(scanner) => scanner.next(chunk, from, gate),
-        }
+        let (start, end, pattern) = match self {
+            Self::Nothing => return None,
+            Self::One(scanner) => (scanner.next(chunk, from)?, scanner.end(), 0),
+            Self::OneFolded(scanner) => (scanner.next(chunk, from)?, scanner.end(), 0),
+            Self::Set(scanner) => scanner.next(chunk, from, gate)?.fields(),
+            Self::SetFolded(scanner) => scanner.next(chunk, from, gate)?.fields(),
+        };
+        Some(Span { start, end, pattern })
     }
 
     /// The next-longest match at the start of the one that `next` returned last.

@@ -6,7 +6,6 @@
 
 use super::filter::{Candidates, Lead, ProbePlan, Probes};
 use super::{Automaton, Chunk, Isa, Text};
-use std::ops::Range;
 
 /// Below this, falling back border by border is as fast as a division.
 const LONG_PREFIX: usize = 16;
@@ -39,9 +38,15 @@ impl<'p, T: Text> Scanner<'p, T> {
         self.text.offset_back(self.state)
     }
 
-    /// The next match that starts at or after `from` and ends in the chunk.
+    /// Where the match that was returned last ends.
     #[inline]
-    pub fn next(&mut self, chunk: Chunk, mut from: u64) -> Option<Range<u64>> {
+    pub fn end(&self) -> u64 {
+        self.text.offset_back(0)
+    }
+
+    /// The start of the next match that starts at or after `from` and ends in the chunk.
+    #[inline]
+    pub fn next(&mut self, chunk: Chunk, mut from: u64) -> Option<u64> {
         let pattern = self.automaton.pattern();
         loop {
             from = from.max(self.alignment());
@@ -66,7 +71,7 @@ impl<'p, T: Text> Scanner<'p, T> {
                     }
                 }
             }
-            let found = self.alignment()..self.text.offset_back(0);
+            let found = self.alignment();
             self.state = self.automaton.border(self.state);
             return Some(found);
         }

@@ -127,7 +127,8 @@ fn offsets_go_past_four_gibibytes() {
     let mut scanner = Scanner::<Exact>::new(&automaton, ProbePlan::exact(b"aba"), Isa::best());
     let base = (1 << 32) - 1;
     scanner.restart(base);
-    assert_eq!(scanner.next(Chunk { bytes: b"xxaba", base, last: true }, 0), Some(base + 2..base + 5));
+    assert_eq!(scanner.next(Chunk { bytes: b"xxaba", base, last: true }, 0), Some(base + 2));
+    assert_eq!(scanner.end(), base + 5);
 }
 
 #[test]

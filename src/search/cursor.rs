@@ -55,12 +55,14 @@ impl<'q> Cursor<'q> {
     /// The next match that the window decides.
     #[inline(always)]
     pub fn next(&mut self, window: &Window) -> Option<Span> {
-        if !self.is_plain {
-            return self.next_with_care(window);
+        let (start, end, pattern) = match self.is_plain {
+            true => self.finder.next(window.chunk, self.from, &NoGate)?.fields(),
+            false => self.next_with_care(window)?.fields(),
+        };
+        if self.is_plain {
+            self.from = start + 1;
         }
-        let span = self.finder.next(window.chunk, self.from, &NoGate)?;
-        self.from = span.start + 1;
-        Some(span)
+        Some(Span { start, end, pattern })
     }
 
     /// The next-longest match at the start of the one that `next` returned last.

@@ -130,15 +130,17 @@ impl Stretch {
 
     /// Moves the marks from matches to their lines' terminators. The carry is a match in an unfinished line.
     #[inline(always)]
-    fn carry_to_line_ends(&mut self, mut carry: bool) -> bool {
-        let mut lines = 0;
+    fn carry_to_line_ends(&mut self, carry: bool) -> bool {
+        let (mut lines, mut carry) = (0, u64::from(carry));
         for (matched, &terminators) in self.matched[..self.words].iter_mut().zip(&self.terminators) {
-            let sum = u128::from(!terminators) + u128::from(*matched) + u128::from(carry);
-            (*matched, carry) = (sum as u64 & terminators, sum >> 64 != 0);
+            // A word's own sum does not wait for the carry, which passes it only if it has no terminator.
+            let (sum, overflows) = (!terminators).overflowing_add(*matched);
+            *matched = sum.wrapping_add(carry) & terminators;
+            carry = u64::from(overflows) | (carry & u64::from(terminators == 0));
             lines += u64::from(matched.count_ones());
         }
         self.matched_lines = lines;
-        carry
+        carry != 0
     }
 }
 

@@ -156,10 +156,11 @@ impl<'c, 'q> Occurrences<'c, 'q> {
 impl Scan for Occurrences<'_, '_> {
     fn feed(&mut self, tape: &mut Tape, work: &mut Work) -> io::Result<Flow> {
         let window = &{ tape.window };
-        let mut next = self.waiting.take();
         loop {
             self.close_line(window, work);
-            let Some(span) = next.take().or_else(|| self.cursor.next(window)) else { break };
+            let waiting = self.waiting.take().map(Span::fields);
+            let next = waiting.or_else(|| self.cursor.next(window).map(Span::fields));
+            let Some(span) = next.map(|(start, end, pattern)| Span { start, end, pattern }) else { break };
             if span.start >= self.end {
                 work.pass_lines(window, span.start);
                 return Ok(Flow::Done);
