@@ -10,6 +10,8 @@ use std::sync::Arc;
 /// A buffer that grew past this is not kept for the next input.
 const LARGEST_SPARE: usize = 4 << 20;
 
+const FIRST_READ: usize = 64 << 10;
+
 /// Each byte's address and offset agree modulo this, as they do in the system's cache. The system then copies
 /// whole cache lines; on some AMD processors that is several times as fast.
 const CACHE_LINE: usize = 64;
@@ -78,13 +80,10 @@ impl Buffered {
 
     /// Returns how far the next read may fill the buffer.
     fn make_room(&mut self, keep_from: u64) -> usize {
-        let mut room = self.read_size;
-        if self.buffer.is_empty() {
-            // A small buffer fits in memory that the process has touched already, which is much cheaper.
-            let expected = self.expected_end.map_or(u64::MAX, |end| end.saturating_sub(self.base));
-            room = (room as u64).min(expected.saturating_add(1)) as usize;
-            self.buffer = vec![0; room + CACHE_LINE];
-        }
+        // A small buffer fits in memory that the process has touched already, which is much cheaper.
+        let most = if self.buffer.is_empty() { self.read_size.min(FIRST_READ) } else { self.read_size };
+        let expected = self.expected_end.map_or(0, |end| end.saturating_sub(self.chunk().end()));
+        let room = if (1..most as u64).contains(&expected) { expected as usize + 1 } else { most };
         let droppable = keep_from.saturating_sub(self.base).min(self.filled.len() as u64) as usize;
         // Never moving more than is dropped keeps the copying linear.
         let is_moved = droppable >= self.filled.len() - droppable;
