@@ -27,15 +27,14 @@ use settings::Settings;
 use std::ffi::OsString;
 use std::io::{self, IsTerminal};
 use std::path::Path;
-use std::process::ExitCode;
 use std::time::Instant;
 
 const FOUND: u8 = 0;
 const NOT_FOUND: u8 = 1;
 const TROUBLE: u8 = 2;
 
-/// Runs the command on the process's own arguments and streams.
-pub fn main() -> ExitCode {
+/// Runs the command on the process's own arguments and streams, and returns its exit status.
+pub fn main() -> u8 {
     let mut arguments = std::env::args_os();
     let program = program_name(arguments.next());
     Allocator::speak_as(&program);
@@ -51,7 +50,7 @@ pub fn main() -> ExitCode {
     let environment = Environment::of_process(&stdout);
     let stdout = sys::output_writer(stdout, environment.allows_color);
     let mut console = Console::new(program, stdout, Box::new(io::stderr()), io::stderr().is_terminal());
-    ExitCode::from(run(arguments.collect(), &environment, &mut console))
+    run(arguments.collect(), &environment, &mut console)
 }
 
 fn program_name(path: Option<OsString>) -> String {

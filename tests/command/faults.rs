@@ -31,6 +31,17 @@ fn a_mapped_file_that_shrinks_gives_a_message_and_nothing_that_was_not_in_it() {
 }
 
 #[test]
+#[cfg(all(target_os = "linux", target_env = "gnu"))]
+fn a_closed_standard_stream_is_an_error_once_it_is_used() {
+    let sandbox = Sandbox::with("f", "x\n");
+    sandbox.shell("kmpgrep x f >&-").code(2).stderr("kmpgrep: write error: Bad file descriptor\n");
+    let unreadable = "kmpgrep: (standard input): Bad file descriptor\n";
+    sandbox.shell("kmpgrep x f - <&-").code(2).stdout("f:x\n").stderr(unreadable);
+    sandbox.shell("kmpgrep -q x f <&- >&- 2>&-").success();
+    sandbox.shell("kmpgrep y f >&-").code(1).stderr("");
+}
+
+#[test]
 fn a_file_that_grows_or_vanishes_is_read_to_its_end() {
     for flags in ["-j1", "-j2", "--no-mmap"] {
         let sandbox = Sandbox::with("f", "line of text\n".repeat(3_000_000));
