@@ -82,7 +82,12 @@ impl Surroundings {
         if !self.is_text {
             return (end <= chunk.end() || chunk.last).then(|| start..end.min(chunk.end()));
         }
-        let char_start = |offset: u64| unicode::enclosing_start(chunk.bytes, (offset - chunk.base) as usize);
+        // A character that the input's end cuts short is only so many invalid bytes.
+        let whole = if chunk.last { unicode::without_unfinished(chunk.bytes) } else { chunk.bytes };
+        let char_start = |offset: u64| {
+            let index = (offset - chunk.base) as usize;
+            unicode::enclosing_start(chunk.bytes, index).filter(|_| index < whole.len())
+        };
         start = start.max(self.line_start(window, span.start));
         while start < span.start && char_start(start).is_some() {
             start += 1;

@@ -167,3 +167,9 @@ fn the_man_page_and_completions_know_every_flag() {
         );
     }
 }
+
+#[test]
+fn around_shows_the_bytes_of_a_broken_character_at_the_end_as_it_does_elsewhere() {
+    prints(b"KEY\xF0\x90\x90\n", "--around 2 KEY", b"KEY\xF0\x90\n");
+    prints(b"KEY\xF0\x90\x90", "--around 2 KEY", b"KEY\xF0\x90\n");
+}
