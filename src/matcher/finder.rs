@@ -110,8 +110,8 @@ impl Matcher {
             },
             Some(only) => Kind::One(Automaton::new(only.to_vec())),
         };
-        let growth = if ignore_case { unicode::MOST_GROWTH } else { 1 };
-        let longest_match = growth * patterns.iter().map(<[u8]>::len).max().unwrap_or(0);
+        let longest_match =
+            unicode::growth(ignore_case) * patterns.iter().map(<[u8]>::len).max().unwrap_or(0);
         let whole_probes = kind.probe_plan().and_then(|plan| WholeProbes::new(plan, isa));
         Self { kind, whole_probes, ignore_case, longest_match, isa }
     }

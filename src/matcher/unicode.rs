@@ -11,6 +11,11 @@ pub const MAX_CHAR: usize = 4;
 /// The Kelvin sign takes three bytes to `k`'s one, and no letter's variants differ more.
 pub const MOST_GROWTH: usize = 3;
 
+/// The most bytes of text that one byte of a pattern can match.
+pub fn growth(ignore_case: bool) -> usize {
+    if ignore_case { MOST_GROWTH } else { 1 }
+}
+
 /// What a run of bytes starts with.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Unit {

@@ -19,7 +19,7 @@ enum Tier {
 
 #[derive(Clone, Debug)]
 pub struct Tiers {
-    pub isa: Isa,
+    isa: Isa,
     tiers: Vec<Tier>,
     long_variants: LongVariants,
     reach: usize,

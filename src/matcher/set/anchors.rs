@@ -4,7 +4,7 @@
 //! the pattern, so an anchor does not tell where a match starts. But none starts far from every anchor.
 
 use super::{PatternSet, sorted_and_distinct};
-use crate::matcher::filter::{Candidates, Lead, Tiers};
+use crate::matcher::filter::{Candidates, Filter, Lead, Tiers};
 use crate::matcher::vector::gram_at;
 use crate::matcher::{Chunk, PatternList, unicode};
 use std::collections::HashMap;
@@ -53,8 +53,8 @@ impl Anchors {
             anchors.push(&pattern[start..end]);
             lead = lead.max(start);
         });
-        let filter = Tiers::new(sorted_and_distinct(&anchors), ignore_case, set.filter.isa);
-        Some(Self { filter, lead: (lead * if ignore_case { unicode::MOST_GROWTH } else { 1 }) as u64 })
+        let filter = Tiers::new(sorted_and_distinct(&anchors), ignore_case, (&set.filter).isa());
+        Some(Self { filter, lead: (lead * unicode::growth(ignore_case)) as u64 })
     }
 
     fn are_rare_in(&self, bytes: &[u8]) -> bool {

@@ -131,7 +131,7 @@ impl Isa {
     }
 
     /// As [`Self::probe`], for up to 64 blocks in which few pass. Returns a bit for each block in which any may,
-    /// and leaves the others' masks as they were.
+    /// and need not write the others' masks.
     #[inline]
     pub fn probe_sparsely(self, probes: &[Probe], bytes: &[u8], masks: &mut [u64]) -> u64 {
         dispatch!(self, V => kernels::probe::<V, true>(probes, bytes, masks), portable => {

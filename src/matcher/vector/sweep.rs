@@ -19,8 +19,13 @@ pub fn in_streams(words: usize, mut visit: impl FnMut(usize)) {
     (STREAMS * length..words).for_each(visit);
 }
 
-/// Fills `masks` from `test`, which is given the address of `V::WIDTH` alignments at a time. Panics unless
-/// `bytes` holds `reach` bytes past the last alignment.
+/// Panics unless `bytes` holds `reach` bytes past the last alignment of `masks`. The kernels' loads rely on it.
+#[inline(always)]
+fn check_bounds(bytes: &[u8], reach: usize, masks: &[u64]) {
+    assert!(reach <= bytes.len() && masks.len() * WORD <= bytes.len() - reach);
+}
+
+/// Fills `masks` from `test`, which is given the address of `V::WIDTH` alignments at a time.
 #[inline(always)]
 pub fn mark<V: Vector>(
     bytes: &[u8],
@@ -28,7 +33,7 @@ pub fn mark<V: Vector>(
     masks: &mut [u64],
     test: impl Fn(*const u8) -> u64,
 ) -> bool {
-    assert!(reach <= bytes.len() && masks.len() * WORD <= bytes.len() - reach);
+    check_bounds(bytes, reach, masks);
     let mut any = 0;
     in_streams(
         masks.len(),
@@ -52,7 +57,7 @@ pub unsafe fn mark_sparsely<V: Vector>(
     masks: &mut [u64],
     differences: impl Fn(*const u8) -> V,
 ) -> u64 {
-    assert!(reach <= bytes.len() && masks.len() * WORD <= bytes.len() - reach);
+    check_bounds(bytes, reach, masks);
     let (words, length, mut blocks) = (masks.len(), masks.len() / STREAMS, 0u64);
     let address = |word: usize| bytes.as_ptr().wrapping_add(word * WORD);
     // SAFETY: the caller vouches for the instructions.
