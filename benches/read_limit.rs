@@ -2,7 +2,7 @@
 //! from memory. `compare.py` runs it beside the search for a rare pattern.
 #![allow(unsafe_code)]
 
-#[path = "../src/input/sys/placement.rs"]
+#[path = "../src/platform/placement.rs"]
 mod placement;
 
 use memmap2::MmapOptions;

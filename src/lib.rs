@@ -1,6 +1,7 @@
-//! Finds a fixed string in bytes, in linear time, from a slice, a reader or chunks of any size.
+//! Finds fixed strings in bytes, in linear time, from a slice, a reader or chunks of any size.
 //!
-//! The search is Knuth-Morris-Pratt behind a vector filter that is chosen at run time.
+//! The search is Knuth-Morris-Pratt behind a vector filter that is chosen at run time. [`Pattern`] finds one
+//! exact string. [`PatternSet`] finds any number of them, tells which one matched, and can ignore case.
 //!
 //! ```
 //! use kmpgrep::{Overlap, Pattern};
@@ -21,20 +22,29 @@
 //! The default feature `cli` builds the `kmpgrep` command. With `default-features = false` the only
 //! dependency is `memchr`.
 
+mod library;
+// Some of its parts, such as the kernels for line ends, have no caller but the command.
+#[cfg_attr(not(feature = "cli"), expect(dead_code, unused_imports))]
+mod matcher;
+
 // Public only so that the binary can reach it. It is no part of the API.
 #[cfg(feature = "cli")]
 #[doc(hidden)]
 pub mod cli;
 #[cfg(feature = "cli")]
+mod hints;
+#[cfg(feature = "cli")]
 mod input;
-mod matcher;
 #[cfg(all(feature = "cli", unix, any(test, fuzzing)))]
 #[doc(hidden)]
 pub mod oracle;
 #[cfg(feature = "cli")]
 mod output;
-mod pattern;
+#[cfg(feature = "cli")]
+mod platform;
+#[cfg(feature = "cli")]
+mod schedule;
 #[cfg(feature = "cli")]
 mod search;
 
-pub use pattern::{Overlap, Pattern, PatternError, Stream};
+pub use library::{Case, Match, Overlap, Pattern, PatternError, PatternSet, SetStream, Stream};

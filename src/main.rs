@@ -4,7 +4,7 @@
 use kmpgrep::cli;
 
 #[cfg(all(target_os = "linux", target_env = "gnu"))]
-#[path = "input/sys/entry.rs"]
+#[path = "platform/entry.rs"]
 mod entry;
 
 #[global_allocator]

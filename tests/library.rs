@@ -1,6 +1,6 @@
 //! The public API, against a naive search.
 
-use kmpgrep::{Overlap, Pattern, PatternError};
+use kmpgrep::{Case, Match, Overlap, Pattern, PatternError, PatternSet};
 use std::io::{self, Read};
 
 fn naive(pattern: &[u8], text: &[u8], overlap: Overlap) -> Vec<u64> {
@@ -102,4 +102,68 @@ fn a_reader_is_retried_when_interrupted_and_left_after_an_error() {
         .find_in_reader(Scripted(reads), Overlap::Yes)
         .map(|item| item.map_err(|error| error.to_string()));
     assert_eq!(found.collect::<Vec<_>>(), [Ok(1), Err("broken".to_owned())]);
+}
+
+fn naive_set(patterns: &[String], text: &str, case: Case, overlap: Overlap) -> Vec<(usize, u64, u64)> {
+    let fold = |letter: char| match case {
+        Case::Sensitive => letter,
+        Case::Insensitive => letter.to_lowercase().next().unwrap(),
+    };
+    let (mut found, mut from) = (Vec::new(), 0);
+    for (start, _) in text.char_indices() {
+        let end = |pattern: &String| {
+            let mut letters = text[start..].chars();
+            let agrees = pattern.chars().all(|letter| letters.next().map(fold) == Some(fold(letter)));
+            agrees.then(|| (text.len() - letters.as_str().len()) as u64)
+        };
+        let ends = patterns
+            .iter()
+            .enumerate()
+            .filter_map(|(index, pattern)| Some((index, start as u64, end(pattern)?)));
+        let mut here: Vec<_> = ends.filter(|_| start as u64 >= from).collect();
+        here.sort_by_key(|found| std::cmp::Reverse(found.2));
+        here.dedup_by_key(|found| found.2);
+        if overlap == Overlap::No && !here.is_empty() {
+            here.truncate(1);
+            from = here[0].2;
+        }
+        found.extend(here);
+    }
+    found
+}
+
+#[test]
+fn a_set_finds_what_a_naive_search_does_in_slices_chunks_and_readers() {
+    let mut rng = fastrand::Rng::with_seed(4);
+    let fields = |found: Match| (found.pattern(), found.start(), found.end());
+    for _ in 0..600 {
+        let letters: Vec<char> = rng.choice(["ab", "aAbB", "kK\u{212A}жЖ"]).unwrap().chars().collect();
+        let (count, longest) = (rng.choice([0, 1, 2, 5, 40]).unwrap(), rng.choice([0, 9, 3000]).unwrap());
+        let mut word =
+            |least, most| (0..rng.usize(least..=most)).map(|_| *rng.choice(&letters).unwrap()).collect();
+        let patterns: Vec<String> = (0..count).map(|_| word(1, 7)).collect();
+        let text: String = word(0, longest);
+        let (bytes, case) = (text.as_bytes(), rng.choice([Case::Sensitive, Case::Insensitive]).unwrap());
+        let set = PatternSet::new(&patterns, case).unwrap();
+        let [apart, all] =
+            [Overlap::No, Overlap::Yes].map(|overlap| naive_set(&patterns, &text, case, overlap));
+        assert_eq!(set.find(bytes).map(fields), apart.first().copied());
+        assert_eq!(set.find_iter(bytes).map(fields).collect::<Vec<_>>(), apart);
+        assert_eq!(set.find_overlapping_iter(bytes).map(fields).collect::<Vec<_>>(), all);
+        for (overlap, expected) in [(Overlap::No, apart), (Overlap::Yes, all)] {
+            let size = rng.choice([1, 2, 7, 500]).unwrap();
+            let (mut stream, mut found) = (set.stream(overlap), Vec::new());
+            bytes.chunks(size).for_each(|chunk| stream.feed(chunk, |one| found.push(fields(one))));
+            stream.finish(|one| found.push(fields(one)));
+            assert_eq!(found, expected, "{patterns:?} {case:?} {text}");
+            let (front, back) = bytes.split_at(rng.usize(..=bytes.len()));
+            let read = set.find_in_reader(front.chain(back), overlap).map(|one| fields(one.unwrap()));
+            assert_eq!(read.collect::<Vec<_>>(), expected);
+        }
+    }
+}
+
+#[test]
+fn an_empty_pattern_in_a_set_is_an_error() {
+    assert_eq!(PatternSet::new(["a", ""], Case::Sensitive).unwrap_err(), PatternError::Empty);
 }

@@ -1,8 +1,9 @@
 //! What the process is surrounded by, read once: its output, and the environment variables that it honours.
 
-use crate::input::sys::{self, FileId};
 use crate::matcher::Isa;
-use crate::search::Sizes;
+use crate::platform::{self, FileId};
+use crate::schedule::PartSizes;
+use crate::search::ScanSizes;
 use std::env;
 use std::fs::File;
 use std::io::IsTerminal;
@@ -39,18 +40,22 @@ pub struct Tuning {
     pub map_from: u64,
     pub map_size: u64,
     pub stride: u64,
-    pub sizes: Sizes,
+    pub scan_sizes: ScanSizes,
+    pub part_sizes: PartSizes,
 }
 
 impl Default for Tuning {
     fn default() -> Self {
         Self {
             isa: Isa::best(),
+            // With the stride: what is searched, and then counted or copied, must still be in the second-level cache.
             read_size: 128 << 10,
             map_from: 1 << 20,
+            // The largest part and its margins, in one mapping.
             map_size: 10 << 20,
             stride: 128 << 10,
-            sizes: Sizes::default(),
+            scan_sizes: ScanSizes::default(),
+            part_sizes: PartSizes::default(),
         }
     }
 }
@@ -61,10 +66,10 @@ impl Environment {
         let is_dumb_terminal = variable("TERM") == "dumb";
         Self {
             stdout: match stdout.metadata() {
-                Ok(metadata) if sys::is_pipe(&metadata) => Destination::Pipe,
+                Ok(metadata) if platform::is_pipe(&metadata) => Destination::Pipe,
                 _ if stdout.is_terminal() => Destination::Terminal,
-                Ok(metadata) if metadata.is_file() => Destination::File(sys::file_id(&metadata)),
-                Ok(metadata) if sys::is_null_device(&metadata) => Destination::Null,
+                Ok(metadata) if metadata.is_file() => Destination::File(platform::file_id(&metadata)),
+                Ok(metadata) if platform::is_null_device(&metadata) => Destination::Null,
                 _ => Destination::Other,
             },
             is_dumb_terminal,

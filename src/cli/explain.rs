@@ -1,13 +1,13 @@
 //! `--explain`: a pattern's failure table, in each convention that textbooks use.
 
-use crate::matcher::{Automaton, Isa, PatternList, unicode};
+use crate::matcher::{Automaton, Isa, PatternList, case};
 use anyhow::{Result, bail};
 
 pub fn explain(patterns: &PatternList, ignore_case: bool) -> Result<String> {
     if patterns.len() != 1 {
         bail!("--explain takes one pattern, not {}; --multiline makes a newline part of it", patterns.len());
     }
-    let pattern = if ignore_case { unicode::fold_letters(patterns.get(0)) } else { patterns.get(0).to_vec() };
+    let pattern = if ignore_case { case::fold_letters(patterns.get(0)) } else { patterns.get(0).to_vec() };
     if pattern.is_empty() {
         bail!("--explain: an empty pattern has no failure table");
     }

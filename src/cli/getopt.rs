@@ -3,7 +3,7 @@
 //! Clap alone would get these wrong: `-5` and `-n5`, a value that starts with `-` or `=`, and a prefix such as
 //! `--col`, which must go on meaning grep's `--color` although `--column` exists.
 
-use crate::input::sys::os_string;
+use crate::platform::os_string;
 use anyhow::{Result, anyhow, bail};
 use clap::{Arg, Command};
 use std::ffi::OsString;

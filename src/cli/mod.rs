@@ -13,17 +13,16 @@ mod report;
 mod settings;
 mod values;
 
-pub use crate::input::sys::Allocator;
+pub use crate::platform::Allocator;
 pub(crate) use environment::Environment;
 #[cfg(any(test, fuzzing))]
 pub(crate) use environment::Tuning;
 
-use crate::input::sys;
 use crate::output::{Console, describe};
-use crate::search::{self, Search};
+use crate::platform;
+use crate::schedule;
 use anyhow::{Result, anyhow};
 use invocation::Invocation;
-use settings::Settings;
 use std::ffi::OsString;
 use std::io::{self, IsTerminal};
 use std::path::Path;
@@ -37,18 +36,21 @@ const TROUBLE: u8 = 2;
 pub fn main() -> u8 {
     let mut arguments = std::env::args_os();
     let program = program_name(arguments.next());
-    Allocator::speak_as(&program);
-    sys::stop_on_closed_pipe();
+    Allocator::set_program_name(&program);
+    platform::stop_on_closed_pipe();
     // A thread that merely died would leave the others waiting for its turn.
-    let speaker = program.clone();
+    let name = program.clone();
     std::panic::set_hook(Box::new(move |panic| {
-        sys::exit_at_once(&format!("{speaker}: internal error: {}\n", panic.to_string().replace('\n', " ")));
+        platform::exit_at_once(&format!(
+            "{name}: internal error: {}\n",
+            panic.to_string().replace('\n', " ")
+        ));
     }));
 
-    let stdout = sys::stdout()
-        .unwrap_or_else(|error| sys::exit_at_once(&format!("{program}: {}\n", describe(&error))));
+    let stdout = platform::stdout()
+        .unwrap_or_else(|error| platform::exit_at_once(&format!("{program}: {}\n", describe(&error))));
     let environment = Environment::of_process(&stdout);
-    let stdout = sys::output_writer(stdout, environment.allows_color);
+    let stdout = platform::output_writer(stdout, environment.allows_color);
     let mut console = Console::new(program, stdout, Box::new(io::stderr()), io::stderr().is_terminal());
     run(arguments.collect(), &environment, &mut console)
 }
@@ -110,19 +112,10 @@ fn dispatch(arguments: Vec<OsString>, environment: &Environment, console: &mut C
         return Ok(NOT_FOUND);
     }
 
-    let settings = Settings::new(&args, &given.searched, environment, console.stderr_is_terminal)?;
-    console.progress = settings.progress.clone();
-    let search = Search {
-        query: &settings.query,
-        walking: &settings.walking,
-        reading: &settings.reading,
-        printer: &*settings.printer,
-        layout: &settings.layout,
-        hints: settings.hints,
-        progress: settings.progress.clone(),
-    };
-    let mut outcome = search::run(&search, console);
-    settings.progress.iter().for_each(|progress| progress.erase());
+    let plan = settings::plan(&args, &given.searched, environment, console.stderr_is_terminal)?;
+    console.progress = plan.progress.clone();
+    let mut outcome = schedule::run(&plan, console);
+    plan.progress.iter().for_each(|progress| progress.erase());
     if let Some(error) = outcome.write_error.take() {
         return Err(write_error(error));
     }
@@ -130,11 +123,10 @@ fn dispatch(arguments: Vec<OsString>, environment: &Environment, console: &mut C
         console.buffer.clear();
         if !outcome.found {
             // The input was not searched to its end, so "not found" would be a guess.
-            sys::die_of_closed_pipe();
+            platform::die_of_closed_pipe();
         }
     } else {
-        report::conclude(&args, &settings, &given, &outcome, started.elapsed(), console)
-            .map_err(write_error)?;
+        report::conclude(&args, &plan, &given, &outcome, started.elapsed(), console).map_err(write_error)?;
     }
     Ok(match (outcome.found, outcome.failed) {
         (true, failed) if args.quiet || !failed => FOUND,

@@ -2,10 +2,10 @@
 
 use super::args::Args;
 use super::hex::from_hex;
-use crate::input::sys;
+use crate::hints::Hints;
 use crate::matcher::PatternList;
 use crate::output::{Console, describe};
-use crate::search::Hints;
+use crate::platform;
 use anyhow::{Result, anyhow};
 use bstr::ByteSlice;
 use encoding_rs::{Encoding, UTF_8};
@@ -15,10 +15,11 @@ use std::fs::File;
 use std::io::Read;
 use unicode_normalization::UnicodeNormalization;
 
+/// Compiled, patterns take about ten times their size.
 const LIMIT: usize = 256 << 20;
 
 #[derive(Default)]
-pub struct Given {
+pub struct GivenPatterns {
     /// Every spelling of every pattern.
     pub searched: PatternList,
     /// For `--tally`: each pattern as it was written, and where its spellings end in `searched`.
@@ -30,13 +31,13 @@ pub struct Given {
 
 struct Gatherer<'a> {
     args: &'a Args,
-    given: Given,
+    given: GivenPatterns,
     /// How many more bytes of patterns may come.
     allowance: usize,
 }
 
-pub fn gather(args: &Args, console: &mut Console) -> Result<Given> {
-    let mut gatherer = Gatherer { args, given: Given::default(), allowance: LIMIT };
+pub fn gather(args: &Args, console: &mut Console) -> Result<GivenPatterns> {
+    let mut gatherer = Gatherer { args, given: GivenPatterns::default(), allowance: LIMIT };
     let operand = args.pattern.iter().map(|pattern| ("regexp", pattern));
     for (option, value) in operand.chain(args.values_in_order(&["regexp", "file"])) {
         if option == "regexp" {
@@ -59,7 +60,7 @@ pub fn gather(args: &Args, console: &mut Console) -> Result<Given> {
 /// Reads a file, or standard input for `-`, but no more than `limit` bytes and one.
 pub fn read_list(path: &OsStr, limit: usize) -> Result<Vec<u8>> {
     let mut bytes = Vec::new();
-    let file = if path == "-" { sys::stdin() } else { File::open(path) };
+    let file = if path == "-" { platform::stdin() } else { File::open(path) };
     let read = file.and_then(|file| {
         bytes.reserve_exact(file.metadata()?.len().min(limit as u64) as usize + 1);
         file.take(limit as u64 + 1).read_to_end(&mut bytes)

@@ -1,39 +1,39 @@
 //! What is printed once all inputs are searched: the tally, a hint, and the statistics.
 
 use super::args::Args;
-use super::patterns::Given;
-use super::settings::Settings;
+use super::patterns::GivenPatterns;
 use crate::output::{Console, Totals};
-use crate::search::{Outcome, Task};
+use crate::schedule::{Outcome, Plan};
+use crate::search::Task;
 use indicatif::HumanBytes;
 use std::io;
 use std::time::Duration;
 
 pub fn conclude(
     args: &Args,
-    settings: &Settings,
-    given: &Given,
+    plan: &Plan,
+    given: &GivenPatterns,
     outcome: &Outcome,
     elapsed: Duration,
     console: &mut Console,
 ) -> io::Result<()> {
-    if settings.query.task == Task::Tally {
-        print_tally(settings, given, &outcome.tally, console)?;
+    if plan.query.task == Task::Tally {
+        print_tally(plan, given, &outcome.tally, console)?;
     }
-    settings.printer.finish(&mut console.buffer, &outcome.totals, elapsed);
+    plan.printer.finish(&mut console.buffer, &outcome.totals, elapsed);
     console.flush()?;
     if let Some((name, hint)) = given.hint.as_ref().or(outcome.hint.as_ref()).filter(|_| !outcome.found) {
         console.hint(name, hint);
     }
     if args.stats {
-        let counts_lines = matches!(settings.query.task, Task::Lines | Task::CountLines);
+        let counts_lines = matches!(plan.query.task, Task::Lines | Task::CountLines);
         console.write_to_stderr(statistics(&outcome.totals, counts_lines, elapsed).as_bytes());
     }
     Ok(())
 }
 
-fn print_tally(settings: &Settings, given: &Given, tally: &[u64], console: &mut Console) -> io::Result<()> {
-    let matcher = &settings.query.patterns.matcher;
+fn print_tally(plan: &Plan, given: &GivenPatterns, tally: &[u64], console: &mut Console) -> io::Result<()> {
+    let matcher = &plan.query.patterns.matcher;
     let (mut first, mut numbers) = (0, Vec::new());
     for (written, &end) in given.written.iter().zip(&given.spellings_end) {
         numbers.clear();
@@ -41,7 +41,7 @@ fn print_tally(settings: &Settings, given: &Given, tally: &[u64], console: &mut 
         numbers.sort_unstable();
         numbers.dedup();
         let count = numbers.iter().map(|&number| tally[number as usize]).sum();
-        settings.layout.tally_row(&mut console.buffer, count, written);
+        plan.layout.tally_row(&mut console.buffer, count, written);
         console.settle()?;
         first = end;
     }

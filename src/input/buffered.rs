@@ -7,9 +7,11 @@ use std::io::{self, Read};
 use std::ops::Range;
 use std::sync::Arc;
 
-/// A buffer that grew past this is not kept for the next input.
+/// A buffer that grew past this is not kept for the next input, so that one long line does not pin its memory.
 const LARGEST_SPARE: usize = 4 << 20;
 
+/// The allocator serves this much from memory that the process has touched already, and a larger first buffer from
+/// a new mapping.
 const FIRST_READ: usize = 64 << 10;
 
 /// Each byte's address and offset agree modulo this, as they do in the system's cache. The system then copies
@@ -80,7 +82,6 @@ impl Buffered {
 
     /// Returns how far the next read may fill the buffer.
     fn make_room(&mut self, keep_from: u64) -> usize {
-        // A small buffer fits in memory that the process has touched already, which is much cheaper.
         let most = if self.buffer.is_empty() { self.read_size.min(FIRST_READ) } else { self.read_size };
         let expected = self.expected_end.map_or(0, |end| end.saturating_sub(self.chunk().end()));
         let room = if (1..most as u64).contains(&expected) { expected as usize + 1 } else { most };

@@ -8,6 +8,7 @@ use zstd::stream::raw::{DParameter, InBuffer, Operation, OutBuffer};
 
 /// The largest window that a decoder may ask for is `1 << WINDOW_LOG`: 128 MiB.
 const WINDOW_LOG: u32 = 27;
+/// Large enough that reading costs little beside decoding.
 const INPUT_SIZE: usize = 64 * 1024;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

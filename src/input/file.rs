@@ -1,6 +1,6 @@
 //! A file that can be read at any offset, by several threads at once.
 
-use super::sys;
+use crate::platform;
 use std::fs::File;
 use std::io::{self, Read, Seek, SeekFrom};
 use std::sync::Arc;
@@ -18,7 +18,7 @@ pub struct SeekableFile {
 
 impl SeekableFile {
     fn read_at(&self, buffer: &mut [u8], offset: u64) -> io::Result<usize> {
-        sys::read_at(&self.file, buffer, self.origin + offset)
+        platform::read_at(&self.file, buffer, self.origin + offset)
     }
 
     /// The size now. An error if that is less than `known`.

@@ -3,9 +3,10 @@
 //! The mapping is shown a stride at a time, so that whoever passes over the bytes twice finds them in cache.
 #![allow(unsafe_code)]
 
+use super::ReadOptions;
 use super::file::{SeekableFile, truncated};
-use super::{ReadOptions, sys};
 use crate::matcher::Chunk;
+use crate::platform;
 use memmap2::{Mmap, MmapOptions};
 use std::io;
 use std::sync::Arc;
@@ -38,7 +39,7 @@ impl Mapped {
     ) -> io::Result<Self> {
         let (size, map_size) = (file.size, options.map_size);
         let (map, map_base) = map(&file, offset, (offset + map_size).min(expected_end).min(size), map_size)?;
-        sys::forget_bus_error();
+        platform::forget_bus_error();
         let stride = options.stride;
         Ok(Self {
             file,
@@ -64,7 +65,7 @@ impl Mapped {
 
     /// Shows one more stride. Bytes before the offset `keep_from` may be dropped.
     pub fn advance(&mut self, keep_from: u64) -> io::Result<()> {
-        if sys::saw_bus_error() {
+        if platform::saw_bus_error() {
             return self.file.check_mapped_reads();
         }
         if self.end == self.size {
@@ -85,7 +86,7 @@ impl Mapped {
 
 impl Drop for Mapped {
     fn drop(&mut self) {
-        sys::guard_mapping(&[]);
+        platform::guard_mapping(&[]);
     }
 }
 
@@ -101,7 +102,7 @@ fn map(file: &SeekableFile, start: u64, end: u64, map_size: u64) -> io::Result<(
     // What is not cached yet is then read in large pieces, and cached in pages that are cheap to map.
     #[cfg(target_os = "linux")]
     let _ = map.advise(memmap2::Advice::HugePage);
-    sys::guard_mapping(&map);
+    platform::guard_mapping(&map);
     Ok((map, base))
 }
 
@@ -110,6 +111,6 @@ impl SeekableFile {
     /// The size tells of a cut inside the last page, which reads as zeros without a fault.
     pub fn check_mapped_reads(&self) -> io::Result<()> {
         self.size_at_least(self.size)?;
-        if sys::saw_bus_error() { Err(truncated()) } else { Ok(()) }
+        if platform::saw_bus_error() { Err(truncated()) } else { Ok(()) }
     }
 }

@@ -9,6 +9,7 @@ use std::collections::VecDeque;
 /// No byte decodes to more than this many, and no decoder holds back more than `HELD_BACK`.
 const GROWTH: u64 = 4;
 const HELD_BACK: u64 = 16;
+/// Keeps the discarded text in the first-level cache.
 const LONGEST_STEP: u64 = 4096;
 const REPLACEMENT_LENGTH: u64 = char::REPLACEMENT_CHARACTER.len_utf8() as u64;
 

@@ -1,4 +1,7 @@
 //! Reads a file's bytes again after the window has moved past them, so that no line has to be held.
+//!
+//! Printing a long line goes over it several times. Each such *pass* has its own reader, which moves only forward.
+//! That keeps rereading linear even through a decoder, where going back means starting over.
 
 use super::file::truncated;
 use super::{Rereadable, Source, Window};
@@ -6,42 +9,41 @@ use crate::matcher::unicode;
 use std::io;
 use std::ops::Range;
 
-/// A reader that goes over old bytes. Each lane moves only forward, which keeps rereading linear even
-/// through a decoder, where going back means starting over.
+/// Why old bytes are read again.
 #[derive(Clone, Copy, Debug)]
-pub enum Lane {
+pub enum Pass {
     LineEnds,
     Inspection,
     Matches,
-    /// For a printer's first, second or third pass over a line.
+    /// For a printer's first, second or third reading of a line.
     Printing(u8),
 }
 
-const LANES: usize = 6;
+const PASSES: usize = 6;
 
-/// The lanes of one input. A stream has none, and its window must hold all that is needed.
+/// The passes of one input. A stream has none, and its window must hold all that is needed.
 pub struct Replay<'a> {
     file: Option<&'a Rereadable<'a>>,
-    lanes: Vec<Option<(u64, Source)>>,
+    passes: Vec<Option<(u64, Source)>>,
 }
 
 impl<'a> Replay<'a> {
     pub fn new(file: Option<&'a Rereadable<'a>>) -> Self {
-        Self { file, lanes: Vec::new() }
+        Self { file, passes: Vec::new() }
     }
 
     #[cold]
-    fn cover(&mut self, lane: Lane, range: Range<u64>) -> io::Result<Window<'_>> {
+    fn cover(&mut self, pass: Pass, range: Range<u64>) -> io::Result<Window<'_>> {
         let file = self.file.ok_or_else(|| io::Error::other("a stream cannot be read twice"))?;
-        self.lanes.resize_with(LANES, || None);
-        let lane = &mut self.lanes[match lane {
-            Lane::LineEnds => 0,
-            Lane::Inspection => 1,
-            Lane::Matches => 2,
-            Lane::Printing(pass) => 3 + usize::from(pass),
+        self.passes.resize_with(PASSES, || None);
+        let pass = &mut self.passes[match pass {
+            Pass::LineEnds => 0,
+            Pass::Inspection => 1,
+            Pass::Matches => 2,
+            Pass::Printing(pass) => 3 + usize::from(pass),
         }];
         let is_near = |source: &Source| !file.is_verbatim() || range.start <= source.window().chunk.end();
-        let mut source = match lane.take() {
+        let mut source = match pass.take() {
             Some((asked, source)) if asked <= range.start && is_near(&source) => source,
             _ => file.read_from(range.start)?,
         };
@@ -49,26 +51,26 @@ impl<'a> Replay<'a> {
         if source.window().chunk.end() < range.end {
             return Err(source.finish().err().unwrap_or_else(truncated));
         }
-        Ok(lane.insert((range.start, source)).1.window())
+        Ok(pass.insert((range.start, source)).1.window())
     }
 }
 
 /// An input's window, together with the means to see what came before it.
-pub struct Tape<'t, 'a> {
+pub struct View<'t, 'a> {
     pub window: Window<'t>,
     pub replay: &'t mut Replay<'a>,
 }
 
-impl Tape<'_, '_> {
-    /// A window that holds `range`, which must not be empty if it lies before this tape's own.
+impl View<'_, '_> {
+    /// A window that holds `range`, which must not be empty if it lies before this view's own.
     #[inline]
-    pub fn cover(&mut self, lane: Lane, range: Range<u64>) -> io::Result<Window<'_>> {
+    pub fn cover(&mut self, pass: Pass, range: Range<u64>) -> io::Result<Window<'_>> {
         let main = self.window;
         if range.start >= main.chunk.base && range.end <= main.chunk.end() {
             return Ok(main);
         }
         let looks_back = range.end <= main.chunk.end();
-        let mut window = self.replay.cover(lane, range)?;
+        let mut window = self.replay.cover(pass, range)?;
         if looks_back && window.chunk.end() >= main.chunk.end() {
             // Old text ends where the main window does, even if the file has grown since.
             window = window.until(main.chunk.end());
@@ -81,13 +83,13 @@ impl Tape<'_, '_> {
     #[inline]
     pub fn read(
         &mut self,
-        lane: Lane,
+        pass: Pass,
         mut range: Range<u64>,
         mut visit: impl FnMut(&[u8]) -> io::Result<()>,
     ) -> io::Result<()> {
         while !range.is_empty() {
             let least = range.end.min(range.start + unicode::MAX_CHAR as u64);
-            let chunk = self.cover(lane, range.start..least)?.chunk.until(range.end);
+            let chunk = self.cover(pass, range.start..least)?.chunk.until(range.end);
             let piece = chunk.from(range.start);
             let piece = if chunk.end() < range.end { unicode::without_unfinished(piece) } else { piece };
             range.start += piece.len() as u64;
@@ -99,7 +101,7 @@ impl Tape<'_, '_> {
     /// The end of the line that starts at `start`, which is known to be no later than `limit`.
     pub fn line_end(&mut self, mut start: u64, limit: u64) -> io::Result<u64> {
         while start < limit {
-            let window = self.cover(Lane::LineEnds, start..start + 1)?.until(limit);
+            let window = self.cover(Pass::LineEnds, start..start + 1)?.until(limit);
             match window.line_end(start) {
                 Some(end) => return Ok(end),
                 None => start = window.chunk.end(),

@@ -3,9 +3,10 @@
 use super::buffered::Buffered;
 use super::file::FileReader;
 use super::mapped::Mapped;
-use super::source::{Bytes, Handle, Source};
+use super::source::{Bytes, Handle, Head, Source};
 use super::transcode::SMALLEST_READ;
-use super::{Format, LineRules, Mapping, ReadOptions, SeekableFile, sys};
+use super::{Mapping, ReadOptions, SeekableFile};
+use crate::platform;
 use std::io::BufRead;
 use std::io::{self, Read};
 use std::ops::Range;
@@ -15,21 +16,18 @@ use std::sync::Arc;
 #[derive(Clone)]
 pub struct Rereadable<'o> {
     pub file: Arc<SeekableFile>,
-    pub lines: LineRules,
-    pub(super) format: Format,
-    pub(super) first_nul: Option<u64>,
+    head: Head,
     options: &'o ReadOptions,
 }
 
 impl<'o> Rereadable<'o> {
     pub fn new(file: Arc<SeekableFile>, opened: &Source, options: &'o ReadOptions) -> Self {
-        let window = opened.window();
-        Self { file, lines: window.lines, format: opened.format, first_nul: window.first_nul, options }
+        Self { file, head: opened.head, options }
     }
 
     /// Whether any offset can be reached without reading what comes before it.
     pub fn is_verbatim(&self) -> bool {
-        self.format.is_verbatim(self.options)
+        self.head.format.is_verbatim(self.options)
     }
 
     pub fn prefers_mapping(&self) -> bool {
@@ -48,36 +46,37 @@ impl<'o> Rereadable<'o> {
     }
 
     fn read_verbatim(&self, offset: u64, read_size: usize) -> Source {
-        Source::resume(self, Bytes::Buffered(Buffered::of_file(self.file.clone(), offset, read_size)))
+        Source::resume(self.head, Bytes::Buffered(Buffered::of_file(self.file.clone(), offset, read_size)))
     }
 
     /// A source for the first few bytes of `range`, ahead of the search of a verbatim file. A small read is
     /// cheapest, but if the disk is in use it spoils the system's readahead for the mappings that follow.
-    pub fn glance_at(&self, range: Range<u64>) -> io::Result<Source> {
-        const GLANCE: usize = 2048;
-        if self.prefers_mapping() && sys::has_read_from_disk() {
-            return self.scan_from(range.start, range.end);
+    pub fn peek_at(&self, range: Range<u64>) -> io::Result<Source> {
+        // Enough for the few lines at a boundary between parts.
+        const PEEK_SIZE: usize = 2048;
+        if self.prefers_mapping() && platform::has_read_from_disk() {
+            return self.scan(range);
         }
-        Ok(self.read_verbatim(range.start, self.options.read_size.min(GLANCE)))
+        Ok(self.read_verbatim(range.start, self.options.read_size.min(PEEK_SIZE)))
     }
 
     /// As [`Self::read_from`], but mapped where that pays and works. A thread may have one at a time.
-    pub fn scan_from(&self, offset: u64, expected_end: u64) -> io::Result<Source> {
+    pub fn scan(&self, Range { start: offset, end: expected_end }: Range<u64>) -> io::Result<Source> {
         if self.prefers_mapping()
             && offset < self.file.size
             && let Ok(mapped) = Mapped::new(self.file.clone(), offset, expected_end, self.options)
         {
-            return Ok(Source::resume(self, Bytes::Mapped(mapped)));
+            return Ok(Source::resume(self.head, Bytes::Mapped(mapped)));
         }
         self.read_from(offset)
     }
 
     /// The offset, in the text that is searched, of the first character that starts at or after `file_offset`.
     pub fn text_offset(&self, file_offset: u64) -> io::Result<u64> {
-        let Some(encoding) = self.format.encoding.filter(|_| file_offset != u64::MAX) else {
+        let Some(encoding) = self.head.format.encoding.filter(|_| file_offset != u64::MAX) else {
             return Ok(file_offset);
         };
-        let bom = self.format.bom_length as u64;
+        let bom = self.head.format.bom_length as u64;
         let before = FileReader::new(self.file.clone(), bom).take(file_offset.saturating_sub(bom));
         let mut before = io::BufReader::new(before);
         let mut decoder = encoding.new_decoder_without_bom_handling();

@@ -6,7 +6,8 @@ use super::mapped::Mapped;
 use super::offset_map::OffsetMap;
 use super::stream::StreamReader;
 use super::transcode::{SMALLEST_READ, Transcoder};
-use super::{Compression, Format, LineRules, ReadOptions, Rereadable, SeekableFile, Window, sys};
+use super::{Compression, Format, LineRules, ReadOptions, SeekableFile, Window};
+use crate::platform;
 use encoding_rs::{Encoding, UTF_8};
 use std::cell::RefCell;
 use std::fs::{File, Metadata};
@@ -27,7 +28,7 @@ impl Handle {
     /// Files of size zero are streams unless `must_seek`, since those in `/proc` are not what they seem.
     pub fn new(mut file: File, metadata: &Metadata, is_stdin: bool, must_seek: bool) -> io::Result<Self> {
         let is_regular = metadata.is_file();
-        if !(is_regular && (metadata.len() > 0 || must_seek) || sys::is_block_device(metadata)) {
+        if !(is_regular && (metadata.len() > 0 || must_seek) || platform::is_block_device(metadata)) {
             return Ok(Self::Stream(file));
         }
         let origin = if is_stdin { file.stream_position()? } else { 0 };
@@ -46,11 +47,17 @@ pub(super) enum Bytes {
     Mapped(Mapped),
 }
 
+/// What the start of an input has shown, which holds for all of it.
+#[derive(Clone, Copy)]
+pub(super) struct Head {
+    pub format: Format,
+    pub lines: LineRules,
+    pub first_nul: Option<u64>,
+}
+
 pub struct Source {
     bytes: Bytes,
-    pub format: Format,
-    lines: LineRules,
-    first_nul: Option<u64>,
+    pub(super) head: Head,
     /// How much of the head has been examined for a NUL.
     examined: u64,
     nul_terminates_binary: bool,
@@ -96,7 +103,7 @@ impl Source {
         }
 
         let detect_binary = options.detect_binary && options.terminator != 0;
-        let has_arrived = || stream.as_deref().is_none_or(sys::is_ready);
+        let has_arrived = || stream.as_deref().is_none_or(platform::is_ready);
         read_while(&mut bytes, |head| detect_binary && (head.len() as u64) < HEAD && has_arrived());
         let lines = LineRules {
             terminator: options.terminator,
@@ -107,9 +114,7 @@ impl Source {
         };
         let mut source = Self {
             bytes: Bytes::Buffered(bytes),
-            format,
-            lines,
-            first_nul: None,
+            head: Head { format, lines, first_nul: None },
             examined: if detect_binary { 0 } else { HEAD },
             nul_terminates_binary: options.nul_terminates_binary,
             offsets,
@@ -119,20 +124,14 @@ impl Source {
         Ok(source)
     }
 
-    /// Goes on in `file` from wherever `bytes` stands.
-    pub(super) fn resume(file: &Rereadable, bytes: Bytes) -> Self {
-        let &Rereadable { lines, format, first_nul, .. } = file;
-        let nul_terminates_binary = lines.nul_terminates;
-        Self {
-            bytes,
-            format,
-            lines,
-            first_nul,
-            examined: HEAD,
-            nul_terminates_binary,
-            offsets: None,
-            stream: None,
-        }
+    /// Goes on in an input from wherever `bytes` stands.
+    pub(super) fn resume(head: Head, bytes: Bytes) -> Self {
+        let nul_terminates_binary = head.lines.nul_terminates;
+        Self { bytes, head, examined: HEAD, nul_terminates_binary, offsets: None, stream: None }
+    }
+
+    pub fn format(&self) -> Format {
+        self.head.format
     }
 
     pub fn window(&self) -> Window<'_> {
@@ -143,9 +142,9 @@ impl Source {
         Window {
             chunk,
             readahead,
-            lines: self.lines,
-            first_nul: self.first_nul,
-            decoded: self.format.encoding.is_some(),
+            lines: self.head.lines,
+            first_nul: self.head.first_nul,
+            decoded: self.head.format.encoding.is_some(),
             offsets: self.offsets.as_deref(),
             stream: self.stream.as_deref(),
         }
@@ -192,9 +191,9 @@ impl Source {
         if self.examined < HEAD {
             let fresh = self.window().chunk.until(HEAD).from(self.examined);
             let (nul, length) = (memchr::memchr(0, fresh), fresh.len() as u64);
-            self.first_nul = nul.map(|index| self.examined + index as u64);
+            self.head.first_nul = nul.map(|index| self.examined + index as u64);
             self.examined = if nul.is_some() { HEAD } else { self.examined + length };
-            self.lines.nul_terminates = nul.is_some() && self.nul_terminates_binary;
+            self.head.lines.nul_terminates = nul.is_some() && self.nul_terminates_binary;
         }
     }
 }

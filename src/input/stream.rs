@@ -1,6 +1,6 @@
 //! Reads a pipe, a terminal or a device: input that comes once, and may keep the reader waiting.
 
-use super::sys;
+use crate::platform;
 use std::fs::File;
 use std::io::{self, Read};
 use std::rc::Rc;
@@ -43,14 +43,14 @@ impl Read for StreamReader {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
         let mut must_wait = self.watch_output;
         loop {
-            if must_wait && !sys::wait_for_input(&self.stream, self.watch_output)? {
+            if must_wait && !platform::wait_for_input(&self.stream, self.watch_output)? {
                 return Err(io::Error::other(OutputClosed));
             }
             match (&*self.stream).read(buffer) {
                 Err(error) if error.kind() == io::ErrorKind::WouldBlock => must_wait = true,
                 Ok(count) if count >= Self::BUSY && !self.enlarged => {
                     self.enlarged = true;
-                    sys::enlarge_pipe(&self.stream);
+                    platform::enlarge_pipe(&self.stream);
                     return Ok(count);
                 }
                 result => return result,

@@ -8,6 +8,7 @@ use std::rc::Rc;
 
 /// A read must offer room for a few characters.
 pub const SMALLEST_READ: usize = 16;
+/// Large enough that reading costs little beside decoding.
 const INPUT_SIZE: usize = 64 * 1024;
 
 pub struct Transcoder<R> {

@@ -1,8 +1,8 @@
 //! The part of an input that is in memory, and what counts as a line in it.
 
 use super::offset_map::OffsetMap;
-use super::sys;
 use crate::matcher::{Chunk, Isa, find_near, rfind_near};
+use crate::platform;
 use std::cell::RefCell;
 use std::fs::File;
 use std::ops::Range;
@@ -69,8 +69,8 @@ impl Window<'_> {
     }
 
     /// Whether the next read would have to wait.
-    pub fn is_starved(&self) -> bool {
-        !self.chunk.last && self.stream.is_some_and(|stream| !sys::is_ready(stream))
+    pub fn would_block(&self) -> bool {
+        !self.chunk.last && self.stream.is_some_and(|stream| !platform::is_ready(stream))
     }
 
     /// The offset after the first terminator at or after `offset`. Bytes before the window are not examined.

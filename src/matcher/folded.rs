@@ -3,8 +3,8 @@
 //! The symbols are the UTF-8 of each folded character. A byte that is not UTF-8 becomes an overlong pair,
 //! which no character has, so it matches only itself.
 
-use super::unicode::{self, MAX_CHAR, Unit};
-use super::{Chunk, Text};
+use super::unicode::{self, MAX_CHAR, Place, Unit};
+use super::{Chunk, Text, case};
 use std::collections::VecDeque;
 
 /// Stands for the rest of a character that a `seek` landed in. No pattern holds it.
@@ -33,45 +33,46 @@ pub struct Folded {
     pending: u32,
     pending_count: u32,
     /// Offset minus position, wrapping: at first, and from the end of each character that changed length.
-    first_drift: u64,
-    drifts: VecDeque<(u64, u64)>,
+    first_shift: u64,
+    shifts: VecDeque<(u64, u64)>,
 }
 
 impl Folded {
     #[inline(never)]
     fn decode_wide(&mut self, chunk: Chunk, byte: u8) -> Option<()> {
         let mut symbols = [0; MAX_CHAR];
-        let index = (self.offset - chunk.base) as usize;
-        let start = unicode::enclosing_start(chunk.bytes, index).unwrap_or(index);
-        let (length, count) = match unicode::first_unit(&chunk.bytes[start..]) {
+        let (length, count) = match unicode::first_unit(chunk.from(self.offset)) {
             Unit::Unfinished if !chunk.last => return None,
-            Unit::Char(_) if start < index => {
-                symbols[0] = INSIDE_CHAR;
-                (1, 1)
-            }
-            Unit::Char(letter) => (letter.len_utf8(), unicode::fold(letter).encode_utf8(&mut symbols).len()),
-            Unit::Invalid | Unit::Unfinished => {
-                symbols[..2].copy_from_slice(&invalid_symbols(byte));
-                (1, 2)
-            }
+            Unit::Char(letter) => (letter.len_utf8(), case::fold(letter).encode_utf8(&mut symbols).len()),
+            Unit::Invalid | Unit::Unfinished => match unicode::place_of(chunk, self.offset) {
+                Place::Undecided(_) => return None,
+                Place::Inside(_) => {
+                    symbols[0] = INSIDE_CHAR;
+                    (1, 1)
+                }
+                Place::Between => {
+                    symbols[..2].copy_from_slice(&invalid_symbols(byte));
+                    (1, 2)
+                }
+            },
         };
         (self.pending, self.pending_count) = (u32::from_le_bytes(symbols), count as u32);
         self.offset += length as u64;
         if length != count {
             let end = self.position + count as u64;
-            self.drifts.push_back((end, self.offset.wrapping_sub(end)));
+            self.shifts.push_back((end, self.offset.wrapping_sub(end)));
         }
         Some(())
     }
 }
 
 impl Text for Folded {
-    const WIDEST_SYMBOL: usize = unicode::MOST_GROWTH;
+    const WIDEST_SYMBOL: usize = case::MOST_GROWTH;
 
     #[inline]
     fn seek(&mut self, offset: u64) {
-        (self.position, self.offset, self.pending_count, self.first_drift) = (offset, offset, 0, 0);
-        self.drifts.clear();
+        (self.position, self.offset, self.pending_count, self.first_shift) = (offset, offset, 0, 0);
+        self.shifts.clear();
     }
 
     #[inline]
@@ -81,21 +82,21 @@ impl Text for Folded {
 
     #[inline]
     fn offset_of(&self, position: u64) -> u64 {
-        let drift = match (self.drifts.front(), self.drifts.back()) {
-            (_, Some(&(end, drift))) if end <= position => drift,
+        let shift = match (self.shifts.front(), self.shifts.back()) {
+            (_, Some(&(end, shift))) if end <= position => shift,
             (Some(&(end, _)), _) if end <= position => {
-                self.drifts[self.drifts.partition_point(|&(end, _)| end <= position) - 1].1
+                self.shifts[self.shifts.partition_point(|&(end, _)| end <= position) - 1].1
             }
-            _ => self.first_drift,
+            _ => self.first_shift,
         };
-        position.wrapping_add(drift)
+        position.wrapping_add(shift)
     }
 
     #[inline]
     fn forget(&mut self, position: u64) {
-        while let Some(&(_, drift)) = self.drifts.front().filter(|&&(end, _)| end <= position) {
-            self.first_drift = drift;
-            self.drifts.pop_front();
+        while let Some(&(_, shift)) = self.shifts.front().filter(|&&(end, _)| end <= position) {
+            self.first_shift = shift;
+            self.shifts.pop_front();
         }
     }
 
@@ -107,7 +108,7 @@ impl Text for Folded {
                 (self.pending, self.pending_count) = (byte.to_ascii_uppercase().into(), 1);
                 self.offset += 1;
             } else if let Some(letter) = unicode::two_byte_char(chunk.from(self.offset))
-                .map(unicode::fold)
+                .map(case::fold)
                 .filter(|letter| !letter.is_ascii())
             {
                 let code = u32::from(letter);

@@ -27,6 +27,23 @@ impl PatternList {
         (0..self.len()).map(|index| self.get(index))
     }
 
+    /// The non-empty patterns, sorted, each once.
+    pub fn sorted_and_distinct(&self) -> Vec<&[u8]> {
+        // Comparing the first bytes as one number spares most visits to the patterns themselves.
+        let opening =
+            |pattern: &[u8]| (0..8).fold(0, |key, at| key << 8 | u64::from(*pattern.get(at).unwrap_or(&0)));
+        let mut keyed: Vec<(u64, u32)> = self.iter().map(opening).zip(0..).collect();
+        keyed.sort_unstable_by_key(|&(opening, _)| opening);
+        let mut sorted = Vec::with_capacity(keyed.len());
+        for group in keyed.chunk_by_mut(|a, b| a.0 == b.0) {
+            let pattern = |entry: &(u64, u32)| self.get(entry.1 as usize);
+            group.sort_unstable_by_key(pattern);
+            sorted.extend(group.chunk_by(|a, b| pattern(a) == pattern(b)).map(|equal| pattern(&equal[0])));
+        }
+        sorted.retain(|pattern| !pattern.is_empty());
+        sorted
+    }
+
     /// All patterns, with nothing between them.
     pub fn joined(&self) -> &[u8] {
         &self.bytes

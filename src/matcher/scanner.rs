@@ -4,7 +4,7 @@
 //! next place where a match is possible, and the reading position never moves back. So the automaton's
 //! linear bound holds, whatever the filter says.
 
-use super::filter::{Candidates, Lead, ProbePlan, Probes};
+use super::filter::{Candidates, Next, ProbePlan, Probes};
 use super::{Automaton, Chunk, Isa, Text};
 
 /// Below this, falling back border by border is as fast as a division.
@@ -51,7 +51,7 @@ impl<'p, T: Text> Scanner<'p, T> {
         loop {
             from = from.max(self.alignment());
             match self.candidates.next(&mut self.probes, chunk, from) {
-                Lead::Candidate(candidate) => {
+                Next::Candidate(candidate) => {
                     self.align(candidate);
                     if self.alignment() > candidate {
                         continue;
@@ -63,7 +63,7 @@ impl<'p, T: Text> Scanner<'p, T> {
                         continue;
                     }
                 }
-                Lead::Unfiltered(stretch) => {
+                Next::Unfiltered(stretch) => {
                     self.align(stretch.start);
                     self.run_plain(chunk, stretch.end)?;
                     if self.state < pattern.len() {

@@ -1,6 +1,8 @@
 //! The linear bound, held by counting steps, and the Unicode tables.
 
+use super::set::{CompiledSet, SetScanner};
 use super::*;
+use regex_syntax::hir::{Class, ClassUnicode, ClassUnicodeRange, HirKind};
 use std::cell::Cell;
 
 fn fibonacci_word(length: usize) -> Vec<u8> {
@@ -140,68 +142,78 @@ fn counting_agrees_on_every_path_and_length() {
     }
 }
 
-#[cfg(feature = "cli")]
-mod with_sets_and_unicode {
-    use super::super::set::{PatternSet, SetScanner};
-    use super::*;
-
-    #[test]
-    fn nested_and_overlapping_patterns_keep_a_set_linear() {
-        let text = b"a".repeat(500_000);
-        let nested: PatternList = (1..=500).map(|length| b"a".repeat(length)).collect();
-        let near_misses: PatternList =
-            (1..=100).map(|length| [b"a".repeat(20 * length), b"b".to_vec()].concat()).collect();
-        for (patterns, expected) in [(nested, text.len()), (near_misses, 0)] {
-            let set = PatternSet::new(&patterns, false, |_, _| true, Isa::best());
-            let mut scanner = SetScanner::<Counted>::new(&set, Want::Longest);
-            scanner.force(false, None);
-            let chunk = Chunk { bytes: &text, base: 0, last: true };
-            assert_eq!(std::iter::from_fn(|| scanner.next(chunk, 0, &NoGate)).count(), expected);
-            assert!(scanner.text().reads <= 3 * text.len(), "{}", scanner.text().reads);
-        }
+#[test]
+fn nested_and_overlapping_patterns_keep_a_set_linear() {
+    let text = b"a".repeat(500_000);
+    let nested: PatternList = (1..=500).map(|length| b"a".repeat(length)).collect();
+    let near_misses: PatternList =
+        (1..=100).map(|length| [b"a".repeat(20 * length), b"b".to_vec()].concat()).collect();
+    for (patterns, expected) in [(nested, text.len()), (near_misses, 0)] {
+        let set = CompiledSet::new(&patterns, false, |_, _| true, Isa::best());
+        let mut scanner = SetScanner::<Counted>::new(&set, Want::Longest);
+        scanner.force(false, None);
+        let chunk = Chunk { bytes: &text, base: 0, last: true };
+        assert_eq!(std::iter::from_fn(|| scanner.next(chunk, 0, &AnyStart)).count(), expected);
+        assert!(scanner.text().reads <= 3 * text.len(), "{}", scanner.text().reads);
     }
+}
 
-    #[test]
-    fn a_set_learns_to_skip_a_text_that_is_full_of_its_beginnings() {
-        let text = [b"a".repeat(2_000_000), b"b".to_vec(), b"a".repeat(2_000_000)].concat();
-        for longest in [5, 300] {
-            let patterns: PatternList =
-                (4..=longest).map(|length| [b"a".repeat(length), b"b".to_vec()].concat()).collect();
-            let set = PatternSet::new(&patterns, false, |_, _| true, Isa::best());
-            let mut scanner = SetScanner::<Counted>::new(&set, Want::Longest);
-            let chunk = Chunk { bytes: &text, base: 0, last: true };
-            assert_eq!(std::iter::from_fn(|| scanner.next(chunk, 0, &NoGate)).count(), patterns.len());
-            assert!(scanner.text().reads <= text.len() / 5, "{}", scanner.text().reads);
-        }
+#[test]
+fn a_set_learns_to_skip_a_text_that_is_full_of_its_beginnings() {
+    let text = [b"a".repeat(2_000_000), b"b".to_vec(), b"a".repeat(2_000_000)].concat();
+    for longest in [5, 300] {
+        let patterns: PatternList =
+            (4..=longest).map(|length| [b"a".repeat(length), b"b".to_vec()].concat()).collect();
+        let set = CompiledSet::new(&patterns, false, |_, _| true, Isa::best());
+        let mut scanner = SetScanner::<Counted>::new(&set, Want::Longest);
+        let chunk = Chunk { bytes: &text, base: 0, last: true };
+        assert_eq!(std::iter::from_fn(|| scanner.next(chunk, 0, &AnyStart)).count(), patterns.len());
+        assert!(scanner.text().reads <= text.len() / 5, "{}", scanner.text().reads);
     }
+}
 
-    #[test]
-    fn folding_is_simple_case_folding() {
-        for equal in ["żŻ", "σςΣ", "kK\u{212A}", "ßẞ", "ǄǅǆǄ", "µμΜ", "𐐀𐐨"] {
-            let first = unicode::fold(equal.chars().next().unwrap());
-            assert!(equal.chars().all(|letter| unicode::fold(letter) == first), "{equal}");
-        }
-        for [a, b] in [['i', 'ı'], ['i', 'İ'], ['e', 'é'], ['[', '{']] {
-            assert_ne!(unicode::fold(a), unicode::fold(b));
-        }
+#[test]
+fn folding_is_simple_case_folding() {
+    for equal in ["żŻ", "σςΣ", "kK\u{212A}", "ßẞ", "ǄǅǆǄ", "µμΜ", "𐐀𐐨"] {
+        let first = case::fold(equal.chars().next().unwrap());
+        assert!(equal.chars().all(|letter| case::fold(letter) == first), "{equal}");
     }
+    for [a, b] in [['i', 'ı'], ['i', 'İ'], ['e', 'é'], ['[', '{']] {
+        assert_ne!(case::fold(a), case::fold(b));
+    }
+}
 
-    /// The filters and the size of a window's margin depend on it.
-    #[test]
-    fn a_folded_letter_is_no_longer_and_at_least_a_third_as_long() {
-        for letter in '\0'..=char::MAX {
-            let folded = unicode::fold(letter);
-            assert!(
-                (folded.len_utf8()..=unicode::MOST_GROWTH * folded.len_utf8()).contains(&letter.len_utf8()),
-                "{letter}"
-            );
-            assert_eq!(unicode::fold(folded), folded);
-        }
+/// The filters and the size of a window's margin depend on it.
+#[test]
+fn a_folded_letter_is_no_longer_and_at_least_a_third_as_long() {
+    for letter in '\0'..=char::MAX {
+        let folded = case::fold(letter);
+        assert!(
+            (folded.len_utf8()..=case::MOST_GROWTH * folded.len_utf8()).contains(&letter.len_utf8()),
+            "{letter}"
+        );
+        assert_eq!(case::fold(folded), folded);
     }
+}
 
-    #[test]
-    fn words_are_letters_decimal_digits_and_the_underscore() {
-        assert!("aZ7_żЖ文٣".chars().all(unicode::is_word));
-        assert!(!"- —²½\u{FEFF}\u{301}".chars().any(unicode::is_word));
+#[test]
+fn words_are_letters_decimal_digits_and_the_underscore() {
+    assert!("aZ7_żЖ文٣".chars().all(unicode::is_word));
+    assert!(!"- —²½\u{FEFF}\u{301}".chars().any(unicode::is_word));
+}
+
+#[test]
+fn the_unicode_data_is_that_of_the_regex_crate() {
+    for letter in '\0'..='\u{2FFFF}' {
+        let mut class = ClassUnicode::new([ClassUnicodeRange::new(letter, letter)]);
+        class.case_fold_simple();
+        let equals: Vec<char> = class.iter().flat_map(|range| range.start()..=range.end()).collect();
+        assert_eq!(case::fold(letter), equals[0], "{letter:?}");
+        assert!(case::variants(equals[0]).eq(equals[1..].iter().copied()), "{letter:?}");
     }
+    let digits = regex_syntax::parse(r"\p{Nd}").unwrap();
+    let HirKind::Class(Class::Unicode(class)) = digits.kind() else { panic!("not a class") };
+    let ranges: Vec<(u32, u32)> =
+        class.iter().map(|range| (range.start().into(), range.end().into())).collect();
+    assert_eq!(unicode_data::DECIMAL_DIGITS, ranges);
 }

@@ -3,9 +3,10 @@
 use super::choices::Choices;
 use super::model::{Mode, Model};
 use crate::cli::{self, Environment, Tuning};
-use crate::input::sys::os_string;
 use crate::output::Console;
-use crate::search::Sizes;
+use crate::platform::os_string;
+use crate::schedule::PartSizes;
+use crate::search::ScanSizes;
 use bstr::{BStr, ByteSlice};
 use std::ffi::OsString;
 use std::io::{self, Write};
@@ -41,11 +42,11 @@ pub fn check_command(bytes: &[u8], folder: &Path) {
         // Enough matching lines in one window for them to be taken from bit masks.
         text = text[..text.len().min(80)].repeat(50);
         (tuning.read_size, tuning.stride, tuning.map_size) = (700, 700, 1500);
-        (tuning.sizes.smallest_part, tuning.sizes.largest_part) = (1024, 2048);
+        (tuning.part_sizes.smallest_part, tuning.part_sizes.largest_part) = (1024, 2048);
     } else if is_wide {
         text = choices.widened(&text);
         (tuning.read_size, tuning.stride, tuning.map_size) = (40_000, 40_000, 60_000);
-        (tuning.sizes.smallest_part, tuning.sizes.largest_part) = (32 << 10, 64 << 10);
+        (tuning.part_sizes.smallest_part, tuning.part_sizes.largest_part) = (32 << 10, 64 << 10);
     }
     if model.context.is_none() && !model.patterns.contains(&Vec::new()) && choices.one_in(4) {
         let start = choices.below(text.len() + 50);
@@ -76,16 +77,18 @@ fn tiny_tuning(choices: &mut Choices) -> Tuning {
     let isa = choices.isa();
     let mut size = || choices.pick(&[1, 2, 3, 7, 30, 200]);
     let (smallest_part, output_step) = (size(), size() as usize);
-    let sizes = Sizes {
-        held_line: size(),
-        split_from: 1,
-        smallest_part,
-        largest_part: smallest_part * size(),
-        boundary_search: 8 * size() as usize,
-        output_step,
-        output_limit: output_step * size() as usize,
-    };
-    Tuning { isa, read_size: size() as usize, map_from: 1, map_size: size(), stride: size(), sizes }
+    let scan_sizes = ScanSizes { held_line: size(), boundary_search: 8 * size(), output_step };
+    let (largest_part, output_limit) = (smallest_part * size(), output_step * size() as usize);
+    let part_sizes = PartSizes { split_from: 1, smallest_part, largest_part, output_limit };
+    Tuning {
+        isa,
+        read_size: size() as usize,
+        map_from: 1,
+        map_size: size(),
+        stride: size(),
+        scan_sizes,
+        part_sizes,
+    }
 }
 
 fn model(choices: &mut Choices) -> Model {

@@ -2,7 +2,7 @@
 
 use super::choices::Choices;
 use super::naive;
-use crate::matcher::{Chunk, Finder, Matcher, NoGate, PatternList, Want, unicode};
+use crate::matcher::{AnyStart, Chunk, Finder, Matcher, PatternList, Want, unicode};
 
 /// Panics unless the matcher finds each start that a naive search does, with the same ends.
 pub fn check_starts(bytes: &[u8]) {
@@ -45,7 +45,7 @@ pub fn check_starts(bytes: &[u8]) {
             let base = (finder.frontier().max(from) as usize).min(end).saturating_sub(unicode::MAX_CHAR);
             (last, end) = (end == text.len(), text.len().min(end + step));
             let chunk = Chunk { bytes: &text[base..end], base: base as u64, last };
-            while let Some(span) = finder.next(chunk, from, &NoGate) {
+            while let Some(span) = finder.next(chunk, from, &AnyStart) {
                 let spans = std::iter::successors(Some(span), |&span| finder.shorter(span));
                 found.push((span.start, spans.map(|span| span.end).collect::<Vec<_>>()));
                 from = if overlap { span.start + 1 } else { span.end };

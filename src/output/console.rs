@@ -4,6 +4,7 @@ use super::Progress;
 use super::escape::put_escaped;
 use std::io::{self, Write};
 
+/// A pipe's usual capacity.
 const BUFFER_SIZE: usize = 64 * 1024;
 
 /// An error as the C library words it, without Rust's "(os error 2)".
@@ -84,7 +85,7 @@ fn send(writer: &mut dyn Write, progress: Option<&Progress>, bytes: &[u8]) -> io
     let Some(&last) = bytes.last() else { return Ok(()) };
     let mut write = || writer.write_all(bytes).and_then(|()| writer.flush());
     match progress {
-        Some(progress) => progress.make_way(last == b'\n', write),
+        Some(progress) => progress.while_hidden(last == b'\n', write),
         None => write(),
     }
 }

@@ -23,7 +23,7 @@ fn put_short(out: &mut Vec<u8>, number: u64) {
     put_first(out, &((digits | ZEROS) >> (8 * leading_zeros)).to_le_bytes(), 8 - leading_zeros as usize);
 }
 
-/// A byte for each decimal digit, the first one lowest. It halves the number three times, in ever narrower lanes.
+/// A byte for each decimal digit, the first one lowest. It halves the number three times, in ever narrower passes.
 #[inline(always)]
 fn eight_digits(number: u64) -> u64 {
     let fours = (number / 10_000) | ((number % 10_000) << 32);

@@ -1,6 +1,6 @@
 //! Makes bytes safe to show on a terminal, which would otherwise obey the control characters in them.
 
-use super::put_hex;
+use super::digits::put_hex;
 
 /// Appends `text` with control characters, tab aside, and invalid UTF-8 written as `\x1b`.
 pub fn put_escaped(out: &mut Vec<u8>, text: &[u8]) {

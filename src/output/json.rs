@@ -2,7 +2,8 @@
 //!
 //! They are written piece by piece, and not through a serialiser, because a line need not fit in memory.
 
-use super::{Content, Line, Out, Printer, Role, Subject, Totals, put_hex, put_number};
+use super::digits::{put_hex, put_number};
+use super::{Content, Line, OutputBuffer, Printer, Role, Subject, Totals};
 use base64::Engine;
 use base64::engine::general_purpose::STANDARD as BASE64;
 use std::io;
@@ -16,7 +17,7 @@ pub struct JsonPrinter {
 impl Printer for JsonPrinter {
     fn line(
         &self,
-        out: &mut Out,
+        out: &mut OutputBuffer,
         subject: &Subject,
         line: &Line,
         content: &mut dyn Content,
@@ -127,7 +128,7 @@ fn put_data(out: &mut Vec<u8>, data: &[u8]) {
 }
 
 fn put_content(
-    out: &mut Out,
+    out: &mut OutputBuffer,
     content: &mut dyn Content,
     pass: u8,
     range: Range<u64>,

@@ -1,7 +1,8 @@
 //! Prints where each occurrence is, and for `--hex --around` the bytes there.
 
+use super::digits::{put_hex, put_number};
 use super::prefix::Layout;
-use super::{Excerpt, Out, Printer, Subject, put_hex, put_number};
+use super::{Excerpt, OutputBuffer, Printer, Subject};
 use std::io;
 
 pub struct OffsetPrinter {
@@ -10,7 +11,7 @@ pub struct OffsetPrinter {
 }
 
 impl Printer for OffsetPrinter {
-    fn excerpt(&self, out: &mut Out, subject: &Subject, excerpt: &Excerpt) -> io::Result<()> {
+    fn excerpt(&self, out: &mut OutputBuffer, subject: &Subject, excerpt: &Excerpt) -> io::Result<()> {
         let palette = &self.layout.palette;
         self.layout.name_field(&mut out.bytes, subject, b':');
         if self.layout.line_numbers {

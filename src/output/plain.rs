@@ -1,11 +1,11 @@
 //! grep's layout without colour or padding, which is what pipes and files get. Dense output spends most of
 //! its time here, so searches call it directly and not through a [`Printer`](super::Printer).
 
-use super::Out;
+use super::OutputBuffer;
 use super::digits::{put_first, put_number};
 use std::io;
 
-/// Text up to this long is copied as a block of this size, and cut: that has no branch on its length.
+/// Most lines are no longer than this. They are copied as a block of this size, and cut: that has no branch on its length.
 const SHORT_TEXT: usize = 96;
 
 /// The fields before each selected line, or match, of one input.
@@ -27,7 +27,7 @@ impl Plain<'_> {
     #[inline(always)]
     pub fn record(
         &self,
-        out: &mut Out,
+        out: &mut OutputBuffer,
         number: u64,
         offset: u64,
         text: &[u8],

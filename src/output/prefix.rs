@@ -1,8 +1,9 @@
 //! What all text formats share: the fields before a result, and the one-line summaries.
 
+use super::digits::put_number;
 use super::escape::put_escaped;
 use super::palette::{Palette, Style};
-use super::{Role, Subject, put_number};
+use super::{Role, Subject};
 
 #[derive(Clone, Debug)]
 pub struct Layout {

@@ -1,13 +1,15 @@
 //! The progress bar. It has no thread of its own: whichever worker finds it due redraws it.
 
-use crate::input::sys;
+use crate::platform;
 use indicatif::{ProgressBar, ProgressDrawTarget, ProgressStyle};
 use std::io::Write;
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 use std::sync::{Arc, Mutex};
 use std::time::{Duration, Instant};
 
+/// A shorter search is over before anyone wonders about it.
 const DELAY: Duration = Duration::from_secs(2);
+/// Often enough to look alive, and seldom enough to be read.
 const REDRAW: Duration = Duration::from_millis(200);
 /// Lets a reader further down the pipe show what it was given before the bar takes the line again.
 const PAUSE_AFTER_OUTPUT: Duration = Duration::from_millis(500);
@@ -57,7 +59,7 @@ impl Progress {
             let left = Duration::from_secs_f64(total.saturating_sub(searched) as f64 / rate.max(1.0));
             status += &format!(", {} left", indicatif::HumanDuration(left));
         }
-        sys::set_bar_shown(true);
+        platform::set_bar_shown(true);
         bar.update(|state| state.set_pos(searched));
         bar.set_message(status);
         // At the line's end, the terminal's echo of ^C would move the cursor off the line that is to be erased.
@@ -65,7 +67,7 @@ impl Progress {
     }
 
     /// Runs `write` with the bar off the screen.
-    pub fn make_way<R>(&self, ends_line: bool, write: impl FnOnce() -> R) -> R {
+    pub fn while_hidden<R>(&self, ends_line: bool, write: impl FnOnce() -> R) -> R {
         let Ok(mut display) = self.0.display.lock() else { return write() };
         display.erase();
         let result = write();
@@ -87,7 +89,7 @@ impl Display {
     fn erase(&mut self) {
         if let Some(bar) = self.bar.take() {
             bar.finish_and_clear();
-            sys::set_bar_shown(false);
+            platform::set_bar_shown(false);
         }
     }
 }

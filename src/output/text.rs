@@ -2,17 +2,9 @@
 
 use super::palette::Style;
 use super::prefix::{Layout, Position};
-use super::{Content, Excerpt, Line, Match, Out, Plain, Printer, Role, Subject};
+use super::{Content, Excerpt, Line, Listing, Match, OutputBuffer, Plain, Printer, Role, Subject};
 use std::io;
 use std::ops::Range;
-
-/// What is printed of a line that has matches.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Listing {
-    Line,
-    LineForEachMatch,
-    EachMatch,
-}
 
 pub struct TextPrinter {
     pub layout: Layout,
@@ -40,7 +32,7 @@ impl TextPrinter {
     }
 
     #[inline]
-    fn prefix(&self, out: &mut Out, subject: &Subject, line: &Line, found: Option<&Match>) {
+    fn prefix(&self, out: &mut OutputBuffer, subject: &Subject, line: &Line, found: Option<&Match>) {
         let points_at_match = self.offset_of_match || self.listing != Listing::Line;
         let position = Position {
             role: line.role,
@@ -55,7 +47,7 @@ impl TextPrinter {
 
     fn put_range(
         &self,
-        out: &mut Out,
+        out: &mut OutputBuffer,
         content: &mut dyn Content,
         range: Range<u64>,
         style: &Style,
@@ -73,7 +65,7 @@ impl TextPrinter {
     /// The line's text, with `found` highlighted, and the later matches too if `all`.
     fn body(
         &self,
-        out: &mut Out,
+        out: &mut OutputBuffer,
         line: &Line,
         content: &mut dyn Content,
         mut found: Option<Match>,
@@ -93,7 +85,7 @@ impl TextPrinter {
         self.end_record(out)
     }
 
-    fn end_record(&self, out: &mut Out) -> io::Result<()> {
+    fn end_record(&self, out: &mut OutputBuffer) -> io::Result<()> {
         out.bytes.push(self.layout.terminator);
         out.settle()
     }
@@ -102,7 +94,7 @@ impl TextPrinter {
 impl Printer for TextPrinter {
     fn line(
         &self,
-        out: &mut Out,
+        out: &mut OutputBuffer,
         subject: &Subject,
         line: &Line,
         content: &mut dyn Content,
@@ -132,7 +124,7 @@ impl Printer for TextPrinter {
         Ok(())
     }
 
-    fn excerpt(&self, out: &mut Out, subject: &Subject, excerpt: &Excerpt) -> io::Result<()> {
+    fn excerpt(&self, out: &mut OutputBuffer, subject: &Subject, excerpt: &Excerpt) -> io::Result<()> {
         let &Excerpt { line_number, column, file_offset, before, matched, after } = excerpt;
         let position = Position { role: Role::Selected, line_number, column: Some(column), file_offset };
         self.layout.prefix(&mut out.bytes, subject, position, true);

@@ -1,66 +1,18 @@
-//! Line numbers, also when threads search parts of one file at the same time.
+//! Line numbers, counted only as far as they are asked for.
 //!
-//! A part counts its own lines as it goes. Only when it has a number to print does it count ahead to its end,
-//! tell the others, and wait to hear from the parts before it. So a rare pattern costs a single pass.
+//! **Invariant.** Each terminator is counted once, before the window drops it. A part may not know how many lines
+//! come before it. Only when it has a number to print does it count ahead to its own end, and trade that count for
+//! the earlier parts'. So a rare pattern costs a single pass.
 
-use crate::input::{Lane, Tape, Window};
-use std::collections::BTreeMap;
+use super::{Coordinator, Part};
+use crate::input::{Pass, View, Window};
 use std::io;
 use std::ops::Range;
-use std::sync::{Condvar, Mutex};
-
-/// Adds up the line counts of a file's parts, which arrive in any order.
-pub struct LineTotals {
-    state: Mutex<TotalsState>,
-    changed: Condvar,
-}
-
-struct TotalsState {
-    /// The first part that has not reported, and how many lines come before it.
-    next_part: u64,
-    lines_before: u64,
-    /// Later parts' counts, and whether each is waiting.
-    reported: BTreeMap<u64, (u64, bool)>,
-    /// The lines before each part that is waiting.
-    answers: BTreeMap<u64, u64>,
-}
-
-impl LineTotals {
-    pub fn new(lines_before: u64) -> Self {
-        let state =
-            TotalsState { next_part: 0, lines_before, reported: BTreeMap::new(), answers: BTreeMap::new() };
-        Self { state: Mutex::new(state), changed: Condvar::new() }
-    }
-
-    /// Every part calls this once. With `waits`, returns how many lines come before the part.
-    fn report(&self, part: u64, lines: u64, waits: bool) -> u64 {
-        let mut guard = super::order::lock(&self.state);
-        let state = &mut *guard;
-        state.reported.insert(part, (lines, waits));
-        while let Some((lines, waits)) = state.reported.remove(&state.next_part) {
-            if waits {
-                state.answers.insert(state.next_part, state.lines_before);
-                self.changed.notify_all();
-            }
-            state.lines_before += lines;
-            state.next_part += 1;
-        }
-        while waits && !guard.answers.contains_key(&part) {
-            guard = super::order::wait(&self.changed, guard);
-        }
-        guard.answers.remove(&part).unwrap_or(0)
-    }
-}
-
-/// What is known of the lines before a part.
-#[derive(Clone, Copy)]
-pub enum LinesBefore<'a> {
-    Known(u64),
-    Shared { totals: &'a LineTotals, part: u64, is_last: bool },
-}
 
 pub struct LineNumbers<'a> {
-    before: LinesBefore<'a>,
+    coordinator: &'a dyn Coordinator,
+    before: Option<u64>,
+    has_later_parts: bool,
     own_end: u64,
     /// Terminators from the part's start: up to `at`, and up to its end once that is passed.
     at: u64,
@@ -69,8 +21,20 @@ pub struct LineNumbers<'a> {
 }
 
 impl<'a> LineNumbers<'a> {
-    pub fn new(own: Range<u64>, before: LinesBefore<'a>) -> Self {
-        Self { before, own_end: own.end, at: own.start, count: 0, own_count: None }
+    pub fn new(part: &Part, coordinator: &'a dyn Coordinator) -> Self {
+        Self {
+            coordinator,
+            before: part.lines_before,
+            has_later_parts: part.has_later_parts,
+            own_end: part.own.end,
+            at: part.own.start,
+            count: 0,
+            own_count: None,
+        }
+    }
+
+    pub fn own_count(&self) -> Option<u64> {
+        self.own_count
     }
 
     /// The terminators between the part's start and `offset`. Must be called before the window drops any.
@@ -97,47 +61,36 @@ impl<'a> LineNumbers<'a> {
 
     /// The number of the line that holds `offset`. Must be asked in ascending order.
     #[inline(always)]
-    pub fn number_at(&mut self, tape: &mut Tape, offset: u64) -> io::Result<u64> {
+    pub fn number_at(&mut self, view: &mut View, offset: u64) -> io::Result<u64> {
         match self.before {
-            LinesBefore::Known(before) if offset == self.at && offset < self.own_end => {
-                Ok(before + self.count + 1)
-            }
-            _ => self.count_up_to(tape, offset),
+            Some(before) if offset == self.at && offset < self.own_end => Ok(before + self.count + 1),
+            _ => self.count_up_to(view, offset),
         }
     }
 
-    fn count_up_to(&mut self, tape: &mut Tape, offset: u64) -> io::Result<u64> {
-        let count = self.advance(&tape.window, offset);
+    fn count_up_to(&mut self, view: &mut View, offset: u64) -> io::Result<u64> {
+        let count = self.advance(&view.window, offset);
         let before = match self.before {
-            LinesBefore::Known(before) => before,
+            Some(before) => before,
+            None if self.has_later_parts => self.coordinator.lines_before(self.count_to_end(view)?),
             // Nobody needs the last part's count.
-            LinesBefore::Shared { totals, part, is_last: true } => totals.report(part, 0, true),
-            LinesBefore::Shared { totals, part, .. } => totals.report(part, self.count_to_end(tape)?, true),
+            None => self.coordinator.lines_before(0),
         };
-        self.before = LinesBefore::Known(before);
+        self.before = Some(before);
         Ok(before + count + 1)
     }
 
     #[cold]
-    fn count_to_end(&self, tape: &mut Tape) -> io::Result<u64> {
+    fn count_to_end(&self, view: &mut View) -> io::Result<u64> {
         if let Some(count) = self.own_count {
             return Ok(count);
         }
-        let seen = tape.window.with_readahead().until(self.own_end);
+        let seen = view.window.with_readahead().until(self.own_end);
         let mut count = self.count + seen.count_terminators(self.at..seen.chunk.end());
-        tape.read(Lane::LineEnds, seen.chunk.end()..self.own_end, |piece| {
+        view.read(Pass::LineEnds, seen.chunk.end()..self.own_end, |piece| {
             count += seen.lines.count(piece);
             Ok(())
         })?;
         Ok(count)
-    }
-}
-
-impl Drop for LineNumbers<'_> {
-    /// A part that stops early ends the search of its file, so its count matters only to end others' waiting.
-    fn drop(&mut self) {
-        if let LinesBefore::Shared { totals, part, .. } = self.before {
-            totals.report(part, self.own_count.unwrap_or(0), false);
-        }
     }
 }

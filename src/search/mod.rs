@@ -1,37 +1,29 @@
-//! Turns matches into selected lines, counts and excerpts; shares the work among threads; and puts the
-//! results in order. It knows nothing of flags or colours.
+//! Searches one part of one input, which may be all of it. It knows nothing of threads, other parts or colours.
 //!
-//! `pool` runs a `worker` on each thread, and `queue` hands them inputs, which they `open` and may `split` into
-//! parts. `scan` drives one of three searches over a part: `select` (for lines), `count` or `occurrences`, each
-//! fed by a `cursor`. What they print goes through an `outlet` and `order` to the `ledger`.
+//! A [`Searcher`] slides a window over the part, and feeds it to one *scan*: from `lines` or from `occurrences`.
+//! The scan reads `matches`, and gives its results to a `sink`. Whatever depends on the rest of the run, the sink
+//! asks of a [`Coordinator`].
 
-mod content;
-mod count;
-mod cursor;
-mod dense;
-mod edges;
-mod hints;
-mod ledger;
-mod line_limit;
+mod boundary;
+mod coordinator;
+mod limit;
 mod line_numbers;
-mod listing;
+mod lines;
+mod matches;
 mod occurrences;
-mod open;
-mod order;
-mod outlet;
 mod part;
-mod pool;
 mod query;
-mod queue;
 mod range;
 mod scan;
-mod select;
-mod split;
-mod surroundings;
-mod worker;
+mod searcher;
+mod sink;
+mod writer;
 
-pub use edges::{Edge, Patterns};
-pub use hints::Hints;
-pub use ledger::Outcome;
-pub use pool::{Search, run};
-pub use query::{BinaryFiles, Context, Query, Sizes, Summary, Task};
+pub use boundary::Boundary;
+pub use coordinator::Coordinator;
+pub use matches::{Edge, Patterns};
+pub use part::Part;
+pub use query::{BinaryFiles, Context, Query, ScanSizes, Task};
+pub use range::part_for_range;
+pub use searcher::Searcher;
+pub use sink::{Report, Sink};

@@ -1,7 +1,6 @@
 //! What is asked of a search, as one validated value.
 
 use super::Patterns;
-use crate::input::sys::FileId;
 use crate::matcher::Want;
 use std::ops::Range;
 
@@ -25,17 +24,6 @@ impl Task {
     }
 }
 
-/// What is printed for an input once it has been searched.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Summary {
-    Nothing,
-    Count,
-    NameIfFound,
-    NameIfNotFound,
-    /// Nothing, and the first selection ends the run.
-    Quiet,
-}
-
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum BinaryFiles {
     /// A message stands in for the text that would be printed.
@@ -50,33 +38,30 @@ pub struct Context {
     pub after: u64,
 }
 
-/// How work is cut up. No result depends on these, and the tests hold that with tiny ones.
+/// A NUL makes the input binary if it is in a printed match's line, and this close to the match. A line is not
+/// held for a match alone, so there has to be a bound; this is the one that holds for an input's start.
+pub const NUL_REACH: u64 = 64 * 1024;
+
+/// No result depends on these, and the tests hold that with tiny ones.
 #[derive(Clone, Copy, Debug)]
-pub struct Sizes {
+pub struct ScanSizes {
     /// How much of an unfinished line is kept in memory, where it could be read again.
     pub held_line: u64,
-    /// A smaller file is not shared among threads.
-    pub split_from: u64,
-    pub smallest_part: u64,
-    pub largest_part: u64,
     /// How far to look for the lines around a part's boundary.
-    pub boundary_search: usize,
+    pub boundary_search: u64,
     /// Output is offered for writing in steps of this size.
     pub output_step: usize,
-    /// A part whose turn has not come waits when it has this much output.
-    pub output_limit: usize,
 }
 
-impl Default for Sizes {
+impl Default for ScanSizes {
     fn default() -> Self {
         Self {
+            // Nearly every line is shorter, and it is little of the 64 MiB that a search may take.
             held_line: 1 << 20,
-            split_from: 3 << 20,
-            smallest_part: 256 << 10,
-            largest_part: 8 << 20,
+            // Hundreds of usual lines, yet quick to read beside the part itself.
             boundary_search: 64 << 10,
+            // Still in the second-level cache when it is written.
             output_step: 128 << 10,
-            output_limit: 3 << 20,
         }
     }
 }
@@ -85,7 +70,6 @@ impl Default for Sizes {
 pub struct Query {
     pub patterns: Patterns,
     pub task: Task,
-    pub summary: Summary,
     pub invert: bool,
     pub overlap: bool,
     /// Whether limits and ranges apply to occurrences, and not to lines.
@@ -108,18 +92,8 @@ pub struct Query {
     pub statistics: bool,
 
     pub binary_files: BinaryFiles,
-    pub announces_binary: bool,
     pub max_line_size: u64,
-    /// Whether results carry their input's name. `None`: only inside a directory.
-    pub named: Option<bool>,
-    pub stdin_name: Vec<u8>,
-    /// The file that standard output goes to, if searching it would feed on itself.
-    pub output_file: Option<FileId>,
-    /// Whether output is written as soon as there is any.
-    pub eager: bool,
-    pub reports_file_errors: bool,
-    pub threads: Option<usize>,
-    pub sizes: Sizes,
+    pub sizes: ScanSizes,
 }
 
 impl Query {
@@ -155,17 +129,28 @@ impl Query {
     }
 
     /// Whether text that is about to be printed is examined for a NUL.
-    pub(super) fn withholds_nul(&self) -> bool {
+    pub fn withholds_nul(&self) -> bool {
         self.shows_text && self.binary_files != BinaryFiles::Text
     }
 
+    /// Whether an input can be cut into parts that, searched apart, give what the whole does.
+    pub fn allows_parts(&self, task: Task) -> bool {
+        let can_share_limit = self.context.is_none() && self.range.is_none();
+        let spans_parts =
+            self.patterns.multiline && (self.has_history(task) || self.joins_lines || self.columns);
+        (task == Task::Exists || self.max_count.is_none() || can_share_limit)
+            && (self.context.is_none() || task != Task::Excerpts)
+            && !spans_parts
+    }
+
+    /// How far before a part a match can start that still selects one of its lines.
+    pub(super) fn reach_back(&self, task: Task) -> u64 {
+        if self.is_by_line(task) { self.patterns.overhang() } else { 0 }
+    }
+
     /// How many bytes around a match's start decide what is done with it.
-    pub(super) fn margin(&self) -> u64 {
-        let nul_reach = if self.task == Task::Excerpts && self.withholds_nul() {
-            super::surroundings::NUL_REACH
-        } else {
-            0
-        };
+    pub fn margin(&self) -> u64 {
+        let nul_reach = if self.task == Task::Excerpts && self.withholds_nul() { NUL_REACH } else { 0 };
         self.patterns.margin() + self.around.max(nul_reach)
     }
 }

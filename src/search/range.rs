@@ -1,19 +1,12 @@
 //! Finds the part of a file that `--range` asks for.
 
-use super::part::Part;
-use super::split::reach_back;
-use super::{Query, Task};
+use super::{Part, Query, Task};
 use crate::input::{Rereadable, Source};
 use std::io;
 use std::ops::Range;
 
-/// The part that `--range` asks for, and how many lines come before it if that matters.
-pub fn part_for_range(
-    query: &Query,
-    task: Task,
-    file: &Rereadable,
-    range: &Range<u64>,
-) -> io::Result<(Part, u64)> {
+/// The part that `--range` asks for. The lines before it are counted only if numbers are printed.
+pub fn part_for_range(query: &Query, task: Task, file: &Rereadable, range: &Range<u64>) -> io::Result<Part> {
     let mut own = file.text_offset(range.start)?..file.text_offset(range.end)?;
     if !query.by_occurrence {
         own.start = line_start_from(file, own.start, own.end)?;
@@ -23,14 +16,14 @@ pub fn part_for_range(
         true if query.patterns.multiline => 0,
         true if query.by_occurrence => {
             let mut earlier_line = 0;
-            let nearby = own.start.saturating_sub(query.sizes.boundary_search as u64)..own.start;
+            let nearby = own.start.saturating_sub(query.sizes.boundary_search)..own.start;
             for_each_window(file, nearby.clone(), |source, fresh| {
                 earlier_line = source.window().last_line_start(fresh).unwrap_or(earlier_line);
                 true
             })?;
             earlier_line
         }
-        _ => own.start.saturating_sub(reach_back(query, task)),
+        _ => own.start.saturating_sub(query.reach_back(task)),
     };
     let mut lines_before = 0;
     if query.line_numbers {
@@ -39,7 +32,7 @@ pub fn part_for_range(
             true
         })?;
     }
-    Ok((Part { lines: own.clone(), own, matches_from }, lines_before))
+    Ok(Part { lines: own.clone(), own, matches_from, lines_before: Some(lines_before), ..Part::WHOLE })
 }
 
 /// The first line's start at or after `offset`, or `limit` if there is none before that.
@@ -61,7 +54,7 @@ fn for_each_window(
     mut range: Range<u64>,
     mut visit: impl FnMut(&Source, Range<u64>) -> bool,
 ) -> io::Result<()> {
-    let mut source = file.scan_from(range.start, range.end)?;
+    let mut source = file.scan(range.clone())?;
     loop {
         let chunk = source.window().chunk;
         let end = chunk.end().clamp(range.start, range.end);

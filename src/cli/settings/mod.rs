@@ -5,26 +5,17 @@ mod output;
 
 use crate::cli::args::{Args, BinaryType};
 use crate::cli::environment::{Destination, Environment};
-use crate::input::ReadOptions;
-use crate::input::walk::WalkOptions;
+use crate::hints::Hints;
 use crate::matcher::PatternList;
-use crate::output::{Layout, Printer, Progress};
-use crate::search::{BinaryFiles, Context, Edge, Hints, Patterns, Query, Summary, Task};
+use crate::output::Layout;
+use crate::schedule::{Plan, RunOptions, Summary};
+use crate::search::{BinaryFiles, Context, Edge, Patterns, Query, Task};
 use anyhow::Result;
 
+/// More than any line that is meant to be read, and less than most machines can spare.
 const DEFAULT_MAX_LINE_SIZE: u64 = 1 << 30;
 /// Whatever `-j` says. Each thread costs memory, and none beyond this could pay for it.
 const MOST_THREADS: u64 = 256;
-
-pub struct Settings {
-    pub query: Query,
-    pub walking: WalkOptions,
-    pub reading: ReadOptions,
-    pub layout: Layout,
-    pub printer: Box<dyn Printer>,
-    pub hints: Option<Hints>,
-    pub progress: Option<Progress>,
-}
 
 /// Whether grep would exit without opening any file, and so without printing a count.
 pub fn can_select_nothing(args: &Args, patterns: &PatternList) -> bool {
@@ -35,34 +26,33 @@ pub fn can_select_nothing(args: &Args, patterns: &PatternList) -> bool {
     is_hopeless && (!args.files_without_match || args.quiet) && !args.json && !args.stats
 }
 
-impl Settings {
-    pub fn new(
-        args: &Args,
-        list: &PatternList,
-        environment: &Environment,
-        stderr_is_terminal: bool,
-    ) -> Result<Self> {
-        let (task, _) = task_and_summary(args);
-        let layout = output::layout(args, environment);
-        let (printer, shows_matches) = output::printer(args, &layout, task);
-        let query = query(args, list, environment, &layout, shows_matches);
-        let reading = input::reading(
-            args,
-            list,
-            environment,
-            &query,
-            task.prints_records() && (layout.offsets || args.json || args.is_by_occurrence()),
-        );
-        let walking = input::walking(args)?;
+pub fn plan(
+    args: &Args,
+    list: &PatternList,
+    environment: &Environment,
+    stderr_is_terminal: bool,
+) -> Result<Plan> {
+    let (task, _) = task_and_summary(args);
+    let layout = output::layout(args, environment);
+    let (printer, shows_matches) = output::printer(args, &layout, task);
+    let query = query(args, list, environment, &layout, shows_matches);
+    let reading = input::reading(
+        args,
+        list,
+        environment,
+        &query,
+        task.prints_records() && (layout.offsets || args.json || args.is_by_occurrence()),
+    );
+    let walking = input::walking(args)?;
 
-        let hints = args.gives_hints().then(|| {
-            if args.hex { Hints::default() } else { Hints::new(list, args.normalize, args.line_regexp) }
-        });
-        let shows_progress =
-            stderr_is_terminal && !environment.is_dumb_terminal && !args.no_progress && !args.quiet;
-        let progress = shows_progress.then(|| output::progress(args, &walking, environment));
-        Ok(Self { query, walking, reading, layout, printer, hints, progress })
-    }
+    let hints = args.gives_hints().then(|| {
+        if args.hex { Hints::default() } else { Hints::new(list, args.normalize, args.line_regexp) }
+    });
+    let shows_progress =
+        stderr_is_terminal && !environment.is_dumb_terminal && !args.no_progress && !args.quiet;
+    let progress = shows_progress.then(|| output::progress(args, &walking, environment));
+    let options = run_options(args, environment, &query);
+    Ok(Plan { query, options, walking, reading, layout, printer, hints, progress })
 }
 
 fn task_and_summary(args: &Args) -> (Task, Summary) {
@@ -108,7 +98,6 @@ fn query(
     };
     let lines = |own: Option<u64>| own.or(args.context).unwrap_or(0);
     let max_count = args.max_count.filter(|&limit| limit != u64::MAX);
-    let stdin_name: &[u8] = if args.json || args.vimgrep { b"<stdin>" } else { b"(standard input)" };
     Query {
         patterns: Patterns::new(
             list,
@@ -118,7 +107,6 @@ fn query(
             environment.tuning.isa,
         ),
         task,
-        summary,
         invert: args.invert_match,
         overlap: args.overlap || (args.is_by_occurrence() && !args.no_overlap),
         by_occurrence: args.is_by_occurrence(),
@@ -135,8 +123,17 @@ fn query(
         joins_lines: args.json && args.multiline,
         statistics: args.stats || args.json,
         binary_files,
-        announces_binary: environment.stdout != Destination::Null,
         max_line_size: args.max_line_size.unwrap_or(DEFAULT_MAX_LINE_SIZE),
+        sizes: environment.tuning.scan_sizes,
+    }
+}
+
+fn run_options(args: &Args, environment: &Environment, query: &Query) -> RunOptions {
+    let (task, summary) = task_and_summary(args);
+    let stdin_name: &[u8] = if args.json || args.vimgrep { b"<stdin>" } else { b"(standard input)" };
+    RunOptions {
+        summary,
+        announces_binary: environment.stdout != Destination::Null,
         named: match () {
             () if args.no_filename => Some(false),
             () if args.with_filename || args.vimgrep || args.operands.len() > 1 => Some(true),
@@ -147,7 +144,7 @@ fn query(
             Destination::File(id)
                 if summary == Summary::Nothing
                     && task != Task::Tally
-                    && max_count.is_none_or(|limit| limit > 1) =>
+                    && query.max_count.is_none_or(|limit| limit > 1) =>
             {
                 id
             }
@@ -159,6 +156,6 @@ fn query(
             .threads
             .filter(|&threads| threads > 0)
             .map(|threads| threads.min(MOST_THREADS) as usize),
-        sizes: environment.tuning.sizes,
+        sizes: environment.tuning.part_sizes,
     }
 }

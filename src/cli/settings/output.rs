@@ -61,7 +61,7 @@ pub fn progress(args: &Args, walking: &WalkOptions, environment: &Environment) -
     let total = move || {
         let size = |path: &PathBuf| {
             let metadata = if path.as_os_str() == "-" {
-                crate::input::sys::stdin().ok()?.metadata()
+                crate::platform::stdin().ok()?.metadata()
             } else {
                 fs::metadata(path)
             };

@@ -5,7 +5,7 @@ mod ignores;
 
 pub use glob::NameRules;
 
-use super::sys::{self, Directory, FileId, Kind};
+use crate::platform::{self, Directory, FileId, Kind};
 use ignores::Ignores;
 use std::ffi::{OsStr, OsString};
 use std::fs::{self, File};
@@ -74,7 +74,7 @@ impl Entry {
 
     pub fn open(&mut self) -> io::Result<File> {
         match &mut self.place {
-            Place::Stdin => sys::stdin(),
+            Place::Stdin => platform::stdin(),
             Place::Operand | Place::Loop => File::open(&self.path),
             Place::Inside(directory) => directory.open_file(self.path.file_name().unwrap_or_default()),
             Place::Unreachable(error) => Err(std::mem::replace(error, io::ErrorKind::Other.into())),
@@ -127,7 +127,7 @@ impl<'o> Walker<'o> {
         }
         if kind == Kind::Directory && self.options.directories == Directories::Recurse {
             let extra_slashes = name.iter().rev().take_while(|&&byte| byte == b'/').count().saturating_sub(1);
-            return self.start_tree(sys::os_string(name[..name.len() - extra_slashes].to_vec()).into());
+            return self.start_tree(platform::os_string(name[..name.len() - extra_slashes].to_vec()).into());
         }
         Some(Entry { path: path.into(), place: Place::Operand, is_special: kind == Kind::Special })
     }

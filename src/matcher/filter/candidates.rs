@@ -1,6 +1,7 @@
-//! Runs a filter ahead of an automaton, and hands out the alignments that pass.
+//! Runs a filter ahead of an automaton, and hands out the alignments that pass, which are the *candidates*.
 //!
-//! It marks a *stretch* at a time, and hands that out block by block.
+//! The filter is run over a *stretch* of up to 256 KiB at a time, and sets a bit for each alignment that passes.
+//! Those masks are then read one block of 4,096 alignments at a time.
 
 use crate::matcher::vector::{BLOCK_WORDS, WORD, set_bits};
 use crate::matcher::{Chunk, Isa};
@@ -9,7 +10,7 @@ use std::ops::Range;
 const BLOCK: u64 = (BLOCK_WORDS * WORD) as u64;
 /// One mask tells which blocks of a stretch have marks, and its text stays in the second-level cache.
 const LONGEST_STRETCH: u64 = u64::BITS as u64 * BLOCK;
-/// Marks are few if there are this many masks for each that has one.
+/// With this many empty masks for each occupied one, branching to skip them costs less than storing them.
 const SPARSE_GAP: usize = 24;
 
 /// How many alignments to mark at once, after `unbroken` of them. A long stretch lets the kernels read at several
@@ -32,7 +33,7 @@ pub trait Filter {
 }
 
 /// Where an automaton should look next.
-pub enum Lead {
+pub enum Next {
     Candidate(u64),
     /// Alignments that the filter did not judge. It may reach past the chunk, and is never empty.
     Unfiltered(Range<u64>),
@@ -80,14 +81,14 @@ impl Candidates {
         self.stretch.end
     }
 
-    /// The first lead at or after `from`.
+    /// Where to look first, at or after `from`.
     #[inline]
-    pub fn next(&mut self, filter: &mut impl Filter, chunk: Chunk, from: u64) -> Lead {
+    pub fn next(&mut self, filter: &mut impl Filter, chunk: Chunk, from: u64) -> Next {
         if !self.block.contains(&from) {
             return self.next_in_later_blocks(filter, chunk, from);
         }
         match self.next_in_block(from) {
-            Some(candidate) => Lead::Candidate(candidate),
+            Some(candidate) => Next::Candidate(candidate),
             None => self.next_in_later_blocks(filter, chunk, self.block.end),
         }
     }
@@ -108,13 +109,13 @@ impl Candidates {
     }
 
     #[inline(never)]
-    fn next_in_later_blocks(&mut self, filter: &mut impl Filter, chunk: Chunk, mut from: u64) -> Lead {
+    fn next_in_later_blocks(&mut self, filter: &mut impl Filter, chunk: Chunk, mut from: u64) -> Next {
         if from < chunk.base {
-            return Lead::Unfiltered(from..chunk.base);
+            return Next::Unfiltered(from..chunk.base);
         }
         loop {
             if !self.stretch.contains(&from) && self.mark_stretch(filter, chunk, from).is_none() {
-                return Lead::Unfiltered(from..from + BLOCK);
+                return Next::Unfiltered(from..from + BLOCK);
             }
             if !self.stretch.is_empty() {
                 self.enter_block(filter.isa(), from);
@@ -122,7 +123,7 @@ impl Candidates {
             if self.occupied != 0
                 && let Some(candidate) = self.next_in_block(from.max(self.block.start))
             {
-                return Lead::Candidate(candidate);
+                return Next::Candidate(candidate);
             }
             from = self.block.end;
         }

@@ -4,10 +4,11 @@
 //! multiple of `stride`. So only those are hashed, and a hit is narrowed down by the patterns' first grams.
 
 use crate::matcher::vector::{BLOCK_WORDS, Bloom, GRAM, WORD, gram_at, set_bits};
-use crate::matcher::{Isa, unicode};
+use crate::matcher::{Isa, case};
 
 /// Bytes that differ only in this bit hash alike when case is ignored, which covers ASCII.
 const CASE_BITS: u64 = 0x2020_2020_2020_2020;
+/// The kernel hashes in 32-bit passes, so one load serves every fourth byte.
 const WIDEST_STRIDE: usize = 4;
 
 #[derive(Clone, Debug)]
@@ -28,7 +29,7 @@ impl Grams {
     pub fn new(patterns: &[&[u8]], shortest: usize, ignore_case: bool) -> Self {
         // Other letters' cases are listed one by one, which is affordable for one gram a pattern.
         let list_cases = ignore_case && !patterns.iter().all(|pattern| pattern.is_ascii());
-        let skipped = if list_cases { 0 } else { most_telling_offset(patterns, shortest) };
+        let skipped = if list_cases { 0 } else { most_varied_offset(patterns, shortest) };
         let stride = match shortest {
             _ if list_cases => 1,
             Self::LONG.. => WIDEST_STRIDE,
@@ -41,7 +42,7 @@ impl Grams {
         let mut grams = Vec::with_capacity(patterns.len());
         for pattern in patterns {
             if list_cases {
-                let mut cases = unicode::case_openings(pattern, shortest.min(GRAM));
+                let mut cases = case::case_openings(pattern, shortest.min(GRAM));
                 cases.iter_mut().for_each(|gram| *gram &= significant(shortest));
                 cases.sort_unstable();
                 cases.dedup();
@@ -104,7 +105,7 @@ impl Grams {
 }
 
 /// The offset at which a sample of the patterns differs most. Lists of addresses and paths start alike.
-fn most_telling_offset(patterns: &[&[u8]], shortest: usize) -> usize {
+fn most_varied_offset(patterns: &[&[u8]], shortest: usize) -> usize {
     const SAMPLE: usize = 256;
     const FURTHEST: usize = 64;
     let variety = |offset: &usize| {

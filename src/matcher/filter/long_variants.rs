@@ -3,19 +3,24 @@
 //! Filters test fixed distances from an alignment, counted with each letter at its shortest. A longer variant
 //! in the text shifts what follows it. Such variants are rare, so every alignment within reach of one passes.
 
-use crate::matcher::Isa;
 use crate::matcher::vector::{BLOCK_WORDS, Probe, WORD, set_bits};
+use crate::matcher::{Isa, case};
 
 #[derive(Clone, Debug, Default)]
 pub struct LongVariants {
     /// The first two bytes of each longer variant of the patterns' letters.
-    pub openings: Vec<[u8; 2]>,
+    openings: Vec<[u8; 2]>,
     /// Whether the patterns are ASCII, so that most text searched for them will be.
-    pub expect_ascii: bool,
+    expect_ascii: bool,
 }
 
 impl LongVariants {
     pub const NONE: &Self = &Self { openings: Vec::new(), expect_ascii: false };
+
+    pub fn of<'a>(mut folded_patterns: impl Iterator<Item = &'a [u8]> + Clone) -> Self {
+        let openings = case::long_variant_openings(folded_patterns.clone());
+        Self { openings, expect_ascii: folded_patterns.all(<[u8]>::is_ascii) }
+    }
 
     /// What `mark` reads beyond a filter's own reach.
     #[inline]
@@ -23,7 +28,7 @@ impl LongVariants {
         usize::from(!self.openings.is_empty())
     }
 
-    /// Adds to the result of [`Filter::mark`](super::Filter::mark).
+    /// Adds to the result of `Filter::mark`.
     #[inline]
     pub fn mark(&self, isa: Isa, bytes: &[u8], masks: &mut [u64]) -> bool {
         if self.openings.is_empty() {

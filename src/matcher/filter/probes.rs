@@ -2,26 +2,29 @@
 //!
 //! It starts with the pattern's ends. When false candidates are frequent it first moves to the two bytes that
 //! are rarest in a sample, then adds the position at which the candidates fail. If even a full set of probes
-//! passes nearly everything, it rests and leaves the work to the automaton.
+//! passes nearly everything, it turns itself off for a while and leaves the work to the automaton.
 
 use super::{Filter, LongVariants};
 use crate::matcher::Isa;
 use crate::matcher::vector::{MAX_PROBES, Probe, WORD, all_blocks_if};
 
-/// A pattern this short is tested whole from the start.
+/// A pattern this short is tested whole from the start: three probes are as fast as memory.
 const SHORT_PATTERN: usize = 3;
 /// Probes are first chosen among this many positions, so that they fit in any but the smallest chunk.
 const NEAR: usize = 256;
+/// Enough to tell rare bytes from common ones, and counted in two microseconds.
 const SAMPLE: usize = 4096;
 /// A false candidate costs about as much as one more probe over this many bytes.
 const BYTES_PER_FALSE_CANDIDATE: u64 = 4096;
 /// With false candidates closer than this, textbook steps are faster.
 const USELESS_GAP: u64 = 4;
 /// After this many bytes the probes are chosen anew, so that one hard stretch does not slow all the rest.
-const MEMORY: u64 = 16 << 20;
-const FIRST_PATIENCE: u64 = 32;
-const LAST_PATIENCE: u64 = 4096;
-const REST_BLOCKS: u32 = 64;
+const RESAMPLE_AFTER: u64 = 16 << 20;
+/// How many false candidates lead to a review: few at first, to adapt soon, and more once reviews stop helping.
+const FIRST_MISS_BUDGET: u64 = 32;
+const LAST_MISS_BUDGET: u64 = 4096;
+/// A useless filter stays off for 256 KiB, beside which trying it again costs little.
+const DISABLED_BLOCKS: u32 = 64;
 
 /// What the text must hold at each position of a match.
 #[derive(Clone, Copy, Debug)]
@@ -61,8 +64,8 @@ pub struct Probes<'p> {
     passed_at_review: u64,
     false_candidates: u64,
     /// How many false candidates lead to a review.
-    patience: u64,
-    resting_blocks: u32,
+    miss_budget: u64,
+    disabled_blocks: u32,
 }
 
 impl<'p> Probes<'p> {
@@ -79,8 +82,8 @@ impl<'p> Probes<'p> {
             passed_at_review: 0,
             tested_at_sample: 0,
             false_candidates: 0,
-            patience: FIRST_PATIENCE,
-            resting_blocks: 0,
+            miss_budget: FIRST_MISS_BUDGET,
+            disabled_blocks: 0,
         };
         let last = plan.bytes.len().min(NEAR) - 1;
         probes.add(last);
@@ -99,7 +102,7 @@ impl<'p> Probes<'p> {
             return true;
         }
         self.false_candidates += 1;
-        self.false_candidates == self.patience && self.review(position, ahead, marked)
+        self.false_candidates == self.miss_budget && self.review(position, ahead, marked)
     }
 
     #[cold]
@@ -117,10 +120,10 @@ impl<'p> Probes<'p> {
         }
         let changed = self.add(failed_position.min(self.plan.bytes.len() - 1));
         if self.count == MAX_PROBES || !changed {
-            if self.patience == LAST_PATIENCE && gap < USELESS_GAP {
-                self.resting_blocks = REST_BLOCKS;
+            if self.miss_budget == LAST_MISS_BUDGET && gap < USELESS_GAP {
+                self.disabled_blocks = DISABLED_BLOCKS;
             }
-            self.patience = (self.patience * 2).min(LAST_PATIENCE);
+            self.miss_budget = (self.miss_budget * 2).min(LAST_MISS_BUDGET);
         }
         if changed {
             self.passed_at_review = self.tested;
@@ -144,7 +147,8 @@ impl<'p> Probes<'p> {
             (u32::from(frequency(offset)) + 1) * if offset.abs_diff(first) == 1 { 2 } else { 1 }
         });
         (self.chosen[0], self.count, self.sampled) = (self.plan.probe(first), 1, true);
-        (self.tested_at_sample, self.patience, self.false_candidates) = (self.tested, FIRST_PATIENCE, 0);
+        (self.tested_at_sample, self.miss_budget, self.false_candidates) =
+            (self.tested, FIRST_MISS_BUDGET, 0);
         self.add(second.unwrap_or(first));
     }
 
@@ -181,8 +185,8 @@ impl Filter for Probes<'_> {
 
     #[inline]
     fn reach(&mut self, room: usize) -> Option<usize> {
-        if self.resting_blocks > 0 {
-            self.resting_blocks -= 1;
+        if self.disabled_blocks > 0 {
+            self.disabled_blocks -= 1;
             return None;
         }
         let reach = if self.reach < room || room < WORD {
@@ -208,12 +212,14 @@ impl Filter for Probes<'_> {
             }
         }
         let (probes, long_variants) = (&fitting[..count], self.plan.long_variants);
-        let blocks = if expects_few && long_variants.openings.is_empty() {
+        let blocks = if expects_few && long_variants.extra_reach() == 0 {
             self.isa.probe_sparsely(probes, bytes, masks)
         } else {
             all_blocks_if(self.isa.probe(probes, bytes, masks) | long_variants.mark(self.isa, bytes, masks))
         };
-        if self.tested - self.tested_at_sample > MEMORY && self.count > SHORT_PATTERN && bytes.len() >= SAMPLE
+        if self.tested - self.tested_at_sample > RESAMPLE_AFTER
+            && self.count > SHORT_PATTERN
+            && bytes.len() >= SAMPLE
         {
             self.choose_rarest(&bytes[..SAMPLE]);
         }

@@ -1,15 +1,21 @@
 //! Aho-Corasick: the failure function on a trie, which reads each symbol once whatever the patterns are.
 //!
 //! The failure chain from the current node lists the *live* alignments, those at which some pattern could
-//! still start. The textbook reports matches where they end, and may have as many for a symbol as there are
-//! patterns. This reports each alignment once, when it dies, with the longest pattern that starts there.
-//! An alignment dies only once, so the time is linear.
+//! still start. An alignment *ends* when the text stops following the trie from there. The textbook reports every
+//! match, and may have as many for a symbol as there are patterns. This reports each alignment once, when it ends,
+//! with the longest pattern that starts there, so the time is linear.
 
-use super::quiet::QuietSteps;
+use super::transitions::TransitionTable;
 use super::trie::{NO_PATTERN, Node, ROOT, Shape, Trie};
-use super::{PatternSet, Start};
 use crate::matcher::{Chunk, Text, Want};
 use std::collections::VecDeque;
+
+/// Where a pattern starts, as a symbol's position.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Start {
+    pub position: u64,
+    pub pattern: u32,
+}
 
 #[derive(Clone, Copy, Debug)]
 struct Link {
@@ -19,60 +25,62 @@ struct Link {
     depth: u32,
     /// The longest pattern that this node's string starts with.
     longest: u32,
-    /// The first node of the failure chain whose last symbol killed an alignment that has a match.
-    next_with_deaths: Node,
+    /// The first node of the failure chain whose last symbol ended an alignment that has a match.
+    next_with_ended: Node,
 }
 
 #[derive(Debug)]
 pub struct Links {
     links: Vec<Link>,
-    quiet: Option<QuietSteps>,
+    table: Option<TransitionTable>,
 }
 
-pub fn build(trie: &Trie) -> Links {
-    let root = Link { parent: ROOT, failure: ROOT, depth: 0, longest: NO_PATTERN, next_with_deaths: ROOT };
-    let mut links = vec![root; trie.node_count()];
-    let mut quiet = QuietSteps::new(trie);
-    let mut queue = VecDeque::from([ROOT]);
-    while let Some(parent) = queue.pop_front() {
-        let above = links[parent as usize];
-        if let Some(quiet) = quiet.as_mut().filter(|_| above.longest == NO_PATTERN) {
-            quiet.inherit(parent, above.failure);
-        }
-        for (label, node) in trie.children(parent) {
-            let mut killed_a_match = false;
-            let failure = match parent {
-                ROOT => ROOT,
-                _ => step(trie, &links, above.failure, label, |dead| {
-                    killed_a_match |= dead.longest != NO_PATTERN
-                }),
-            };
-            let own = trie.pattern_at(node);
-            links[node as usize] = Link {
-                parent,
-                failure,
-                depth: above.depth + 1,
-                longest: if own == NO_PATTERN { above.longest } else { own },
-                next_with_deaths: if killed_a_match {
-                    node
-                } else {
-                    links[failure as usize].next_with_deaths
-                },
-            };
-            if let Some(quiet) = &mut quiet {
-                let Link { longest, next_with_deaths, .. } = links[node as usize];
-                let is_quiet = longest == NO_PATTERN && next_with_deaths == ROOT;
-                quiet.set(parent, trie.class_of(label), is_quiet.then_some(node));
+impl Links {
+    pub fn new(trie: &Trie) -> Self {
+        let root = Link { parent: ROOT, failure: ROOT, depth: 0, longest: NO_PATTERN, next_with_ended: ROOT };
+        let mut links = vec![root; trie.node_count()];
+        let mut table = TransitionTable::new(trie);
+        let mut queue = VecDeque::from([ROOT]);
+        while let Some(parent) = queue.pop_front() {
+            let above = links[parent as usize];
+            if let Some(table) = table.as_mut().filter(|_| above.longest == NO_PATTERN) {
+                table.inherit(parent, above.failure);
             }
-            queue.push_back(node);
+            for (label, node) in trie.children(parent) {
+                let mut ended_a_match = false;
+                let failure = match parent {
+                    ROOT => ROOT,
+                    _ => step(trie, &links, above.failure, label, |ended| {
+                        ended_a_match |= ended.longest != NO_PATTERN
+                    }),
+                };
+                let own = trie.pattern_at(node);
+                links[node as usize] = Link {
+                    parent,
+                    failure,
+                    depth: above.depth + 1,
+                    longest: if own == NO_PATTERN { above.longest } else { own },
+                    next_with_ended: if ended_a_match {
+                        node
+                    } else {
+                        links[failure as usize].next_with_ended
+                    },
+                };
+                if let Some(table) = &mut table {
+                    let Link { longest, next_with_ended, .. } = links[node as usize];
+                    let is_plain = longest == NO_PATTERN && next_with_ended == ROOT;
+                    table.set(parent, trie.class_of(label), is_plain.then_some(node));
+                }
+                queue.push_back(node);
+            }
         }
+        Self { links, table }
     }
-    Links { links, quiet }
 }
 
-/// The KMP step on a trie. `bury` is told of each node that it falls back from.
+/// The KMP step on a trie. `record` is told of each node that it falls back from.
 #[inline]
-fn step(trie: &Trie, links: &[Link], mut node: Node, symbol: u8, mut bury: impl FnMut(&Link)) -> Node {
+fn step(trie: &Trie, links: &[Link], mut node: Node, symbol: u8, mut record: impl FnMut(&Link)) -> Node {
     loop {
         if let Some(child) = trie.child(node, symbol) {
             return child;
@@ -80,7 +88,7 @@ fn step(trie: &Trie, links: &[Link], mut node: Node, symbol: u8, mut bury: impl 
         if node == ROOT {
             return ROOT;
         }
-        bury(&links[node as usize]);
+        record(&links[node as usize]);
         node = links[node as usize].failure;
     }
 }
@@ -90,14 +98,14 @@ fn step(trie: &Trie, links: &[Link], mut node: Node, symbol: u8, mut bury: impl 
 pub struct LinkedSearch<'s> {
     trie: &'s Trie,
     links: &'s [Link],
-    quiet: Option<&'s QuietSteps>,
+    table: Option<&'s TransitionTable>,
     node: Node,
-    dead: Graves,
+    ended: EndedAlignments,
 }
 
-/// The longest pattern at each dead alignment that has one, until all older alignments have died too.
+/// The longest pattern at each ended alignment that has one, until all older alignments have ended too.
 #[derive(Debug)]
-struct Graves {
+struct EndedAlignments {
     /// By position, as a ring. It is longer than any pattern.
     patterns: Vec<u32>,
     /// How many entries are in use, and a position that none is before.
@@ -105,13 +113,13 @@ struct Graves {
     oldest: u64,
 }
 
-impl Graves {
-    /// `next` is the position of the symbol after the dead node's string.
+impl EndedAlignments {
+    /// `next` is the position of the symbol after the ended node's string.
     #[inline]
-    fn bury(&mut self, dead: &Link, next: u64) {
-        if dead.longest != NO_PATTERN {
-            let position = next - u64::from(dead.depth);
-            *self.entry(position) = dead.longest;
+    fn record(&mut self, ended: &Link, next: u64) {
+        if ended.longest != NO_PATTERN {
+            let position = next - u64::from(ended.depth);
+            *self.entry(position) = ended.longest;
             self.count += 1;
         }
     }
@@ -147,27 +155,29 @@ pub enum Progress {
 }
 
 impl<'s> LinkedSearch<'s> {
-    pub fn new(set: &'s PatternSet) -> Self {
-        let longest = set.lengths.iter().max().map_or(0, |&length| length as usize);
-        let dead =
-            Graves { patterns: vec![NO_PATTERN; (longest + 2).next_power_of_two()], count: 0, oldest: 0 };
-        let Links { links, quiet } = set.links();
-        Self { trie: &set.trie, links, quiet: quiet.as_ref(), node: ROOT, dead }
+    /// No pattern has more than `longest` symbols.
+    pub fn new(trie: &'s Trie, Links { links, table }: &'s Links, longest: usize) -> Self {
+        let ended = EndedAlignments {
+            patterns: vec![NO_PATTERN; (longest + 2).next_power_of_two()],
+            count: 0,
+            oldest: 0,
+        };
+        Self { trie, links, table: table.as_ref(), node: ROOT, ended }
     }
 
     /// Starts again at `position`.
     pub fn restart(&mut self, position: u64) {
-        while self.dead.take_before(u64::MAX).is_some() {}
-        (self.node, self.dead.oldest) = (ROOT, position);
+        while self.ended.take_before(u64::MAX).is_some() {}
+        (self.node, self.ended.oldest) = (ROOT, position);
     }
 
     pub fn is_idle(&self) -> bool {
-        self.node == ROOT && self.dead.count == 0
+        self.node == ROOT && self.ended.count == 0
     }
 
     /// Every start before this position has been reported.
     pub fn frontier(&self) -> u64 {
-        self.dead.oldest
+        self.ended.oldest
     }
 
     /// Goes on to the next start at or after the offset `from`.
@@ -178,7 +188,7 @@ impl<'s> LinkedSearch<'s> {
                 self.retire_oldest(text.position());
             }
             let live = text.position() - u64::from(self.link(self.node).depth);
-            while let Some(start) = self.dead.take_before(live) {
+            while let Some(start) = self.ended.take_before(live) {
                 if text.offset_of(start.position) >= from {
                     return Progress::Found(start);
                 }
@@ -211,7 +221,7 @@ impl<'s> LinkedSearch<'s> {
     }
 
     fn retire_oldest(&mut self, next: u64) {
-        self.dead.bury(self.link(self.node), next);
+        self.ended.record(self.link(self.node), next);
         self.node = self.link(self.node).failure;
     }
 
@@ -220,28 +230,29 @@ impl<'s> LinkedSearch<'s> {
     fn read(&mut self, text: &mut impl Text, chunk: Chunk) -> bool {
         let first = text.position();
         loop {
-            if let Some(quiet) = self.quiet.filter(|_| self.dead.count == 0) {
-                self.node = quiet.follow(self.trie, self.node, text, chunk);
+            if let Some(table) = self.table.filter(|_| self.ended.count == 0) {
+                self.node = table.follow(self.trie, self.node, text, chunk);
             }
             let Some(symbol) = text.peek(chunk) else { break };
             let position = text.position();
-            if self.dead.count == 0 {
-                self.dead.oldest = position - u64::from(self.link(self.node).depth);
+            if self.ended.count == 0 {
+                self.ended.oldest = position - u64::from(self.link(self.node).depth);
             }
-            self.node = step(self.trie, self.links, self.node, symbol, |dead| self.dead.bury(dead, position));
+            self.node =
+                step(self.trie, self.links, self.node, symbol, |ended| self.ended.record(ended, position));
             text.advance();
-            // The step stopped at the oldest survivor. Younger alignments died between each survivor and the next.
-            let mut survivor = self.link(self.node).next_with_deaths;
+            // The step stopped at the oldest survivor. Younger alignments ended between each survivor and the next.
+            let mut survivor = self.link(self.node).next_with_ended;
             while survivor != ROOT {
                 let next_survivor = self.link(survivor).failure;
-                let mut dead = self.link(self.link(survivor).parent).failure;
-                while dead != self.link(next_survivor).parent {
-                    self.dead.bury(self.link(dead), position);
-                    dead = self.link(dead).failure;
+                let mut ended = self.link(self.link(survivor).parent).failure;
+                while ended != self.link(next_survivor).parent {
+                    self.ended.record(self.link(ended), position);
+                    ended = self.link(ended).failure;
                 }
-                survivor = self.link(next_survivor).next_with_deaths;
+                survivor = self.link(next_survivor).next_with_ended;
             }
-            if self.node == ROOT || self.dead.count > 0 || self.link(self.node).longest != NO_PATTERN {
+            if self.node == ROOT || self.ended.count > 0 || self.link(self.node).longest != NO_PATTERN {
                 break;
             }
         }

@@ -1,18 +1,19 @@
 //! The search for a set of patterns in one stream.
 
-use super::links::{LinkedSearch, Progress};
-use super::lookout::Lookout;
-use super::shortcuts::Shortcut;
+use super::CompiledSet;
+use super::links::{LinkedSearch, Progress, Start};
+use super::prefixes::Prefix;
+use super::skipper::AnchorSkipper;
 use super::trie::{NO_PATTERN, Node, ROOT, Shape};
-use super::{PatternSet, Start};
-use crate::matcher::filter::{Candidates, Lead};
-use crate::matcher::{Chunk, Gate, Span, Text, Want};
+use crate::matcher::filter::{Candidates, Next};
+use crate::matcher::{Chunk, Span, StartRule, Text, Want};
 
-/// Walks may read each byte this often, on average, before failure links take over.
+/// Walks may read each byte this often, on average, before failure links take over. A step by links
+/// costs about that many plain comparisons.
 const READS_PER_BYTE: i64 = 6;
 /// Building a node's links costs about as much as reading this many symbols.
 const READS_PER_LINK: i64 = 16;
-/// The search by links reads this much before the lookout has another turn.
+/// The search by links reads this much before anchors are tried again: little, beside a worthwhile skip.
 const LINKED_STEP: u64 = 256;
 
 /// A way down the trie from one alignment.
@@ -27,11 +28,11 @@ struct Walk {
 
 #[derive(Debug)]
 pub struct SetScanner<'s, T> {
-    set: &'s PatternSet,
+    set: &'s CompiledSet,
     want: Want,
     text: T,
     candidates: Candidates,
-    lookout: Lookout<'s>,
+    skipper: AnchorSkipper<'s>,
     /// Every start before this offset has been returned.
     frontier: u64,
     /// The walk that the last chunk's end interrupted.
@@ -45,13 +46,13 @@ pub struct SetScanner<'s, T> {
 }
 
 impl<'s, T: Text> SetScanner<'s, T> {
-    pub fn new(set: &'s PatternSet, want: Want) -> Self {
+    pub fn new(set: &'s CompiledSet, want: Want) -> Self {
         Self {
             set,
             want,
             text: T::default(),
             candidates: Candidates::default(),
-            lookout: Lookout::new(set),
+            skipper: AnchorSkipper::new(set),
             frontier: 0,
             walk: None,
             allowance: READS_PER_LINK * set.trie.node_count() as i64,
@@ -64,14 +65,14 @@ impl<'s, T: Text> SetScanner<'s, T> {
     /// From the start, uses failure links if `by_links`, and anchors of a width that are chosen by a sample, or none.
     #[cfg(any(test, fuzzing))]
     pub fn force(&mut self, by_links: bool, anchors: Option<(&[u8], usize)>) {
-        self.linked = by_links.then(|| LinkedSearch::new(self.set));
-        self.lookout.force(anchors);
+        self.linked = by_links.then(|| self.set.linked_search());
+        self.skipper.force(anchors);
     }
 
     pub fn restart(&mut self, offset: u64) {
         (self.frontier, self.earned_to, self.walk) = (offset, offset, None);
         self.candidates.clear();
-        self.lookout.restart(offset);
+        self.skipper.restart(offset);
         self.linked.iter_mut().for_each(|linked| linked.restart(offset));
     }
 
@@ -79,18 +80,18 @@ impl<'s, T: Text> SetScanner<'s, T> {
         self.frontier
     }
 
-    /// The first start at or after `from`. Starts that `gate` rejects may be left out.
+    /// The first start at or after `from`. Starts that `rule` rejects may be left out.
     #[inline]
-    pub fn next(&mut self, chunk: Chunk, from: u64, gate: &impl Gate) -> Option<Span> {
+    pub fn next(&mut self, chunk: Chunk, from: u64, rule: &impl StartRule) -> Option<Span> {
         self.frontier = self.frontier.max(from);
         while self.linked.is_none() {
             let mut walk = match self.walk.take() {
                 Some(walk) if walk.start >= from => walk,
                 _ if self.allowance < 0 => {
-                    self.linked = Some(LinkedSearch::new(self.set));
+                    self.linked = Some(self.set.linked_search());
                     break;
                 }
-                _ => self.start_walk(chunk, gate)?,
+                _ => self.start_walk(chunk, rule)?,
             };
             let position = self.text.position();
             let finished = self.descend(&mut walk, chunk).is_some() || chunk.last;
@@ -110,9 +111,9 @@ impl<'s, T: Text> SetScanner<'s, T> {
                     pattern: walk.longest,
                 });
             }
-            self.lookout.note_misses(chunk, self.frontier, 1);
+            self.skipper.note_misses(chunk, self.frontier, 1);
         }
-        self.next_by_links(chunk, gate)
+        self.next_by_links(chunk, rule)
     }
 
     /// The next-longest pattern at the start of the span that was returned last.
@@ -127,22 +128,21 @@ impl<'s, T: Text> SetScanner<'s, T> {
         Span { start: self.text.offset_of(self.found_at), end: self.text.offset_of(end), pattern }
     }
 
-    /// A walk from the next candidate that survives its shortcut.
+    /// A walk from the next candidate that the prefix table does not rule out.
     #[inline]
-    fn start_walk(&mut self, chunk: Chunk, gate: &impl Gate) -> Option<Walk> {
-        let shortcuts = &self.set.trie.shortcuts;
+    fn start_walk(&mut self, chunk: Chunk, rule: &impl StartRule) -> Option<Walk> {
+        let prefixes = &self.set.trie.prefixes;
         loop {
-            let start = self.seek_candidate(chunk, gate)?;
-            let node = match T::eight_at(chunk, start).map_or(Shortcut::Unknown, |gram| shortcuts.find(gram))
-            {
-                Shortcut::NoPattern => {
+            let start = self.seek_candidate(chunk, rule)?;
+            let node = match T::eight_at(chunk, start).map_or(Prefix::Unknown, |gram| prefixes.find(gram)) {
+                Prefix::NoPattern => {
                     self.frontier += 1;
-                    self.lookout.note_misses(chunk, self.frontier, 1);
+                    self.skipper.note_misses(chunk, self.frontier, 1);
                     continue;
                 }
-                Shortcut::Unknown => ROOT,
-                Shortcut::To(node) => {
-                    self.text.seek(start + shortcuts.depth as u64);
+                Prefix::Unknown => ROOT,
+                Prefix::To(node) => {
+                    self.text.seek(start + prefixes.depth as u64);
                     node
                 }
             };
@@ -152,20 +152,20 @@ impl<'s, T: Text> SetScanner<'s, T> {
 
     /// Moves the frontier and the text to the next alignment that is worth a look.
     #[inline]
-    fn seek_candidate(&mut self, chunk: Chunk, gate: &impl Gate) -> Option<u64> {
-        let filtered = !gate.admits_only_line_starts() || self.set.filter.outruns_line_starts();
+    fn seek_candidate(&mut self, chunk: Chunk, rule: &impl StartRule) -> Option<u64> {
+        let filtered = !rule.admits_only_line_starts() || self.set.filter.is_faster_than_line_starts();
         loop {
-            self.frontier = self.lookout.skip(chunk, self.frontier);
+            self.frontier = self.skipper.skip(chunk, self.frontier);
             if filtered {
                 self.frontier = match self.candidates.next(&mut &self.set.filter, chunk, self.frontier) {
-                    Lead::Candidate(candidate) => candidate,
-                    Lead::Unfiltered(stretch) => stretch.start,
+                    Next::Candidate(candidate) => candidate,
+                    Next::Unfiltered(stretch) => stretch.start,
                 };
             }
             if self.frontier >= chunk.end() {
                 return None;
             }
-            let admitted = gate.next_start(self.frontier);
+            let admitted = rule.next_start(self.frontier);
             if admitted == self.frontier {
                 self.text.seek(admitted);
                 return Some(admitted);
@@ -208,12 +208,12 @@ impl<'s, T: Text> SetScanner<'s, T> {
     }
 
     #[inline(never)]
-    fn next_by_links(&mut self, chunk: Chunk, gate: &impl Gate) -> Option<Span> {
+    fn next_by_links(&mut self, chunk: Chunk, rule: &impl StartRule) -> Option<Span> {
         loop {
-            self.frontier = self.lookout.skip(chunk, self.frontier);
+            self.frontier = self.skipper.skip(chunk, self.frontier);
             if self.linked.as_ref()?.is_idle() || self.frontier >= self.text.offset_back(0) {
                 self.linked.as_mut()?.restart(0);
-                let start = self.seek_candidate(chunk, gate)?;
+                let start = self.seek_candidate(chunk, rule)?;
                 self.linked.as_mut()?.restart(start);
             }
             let (linked, from) = (self.linked.as_mut()?, self.frontier);
@@ -226,7 +226,7 @@ impl<'s, T: Text> SetScanner<'s, T> {
                     return Some(self.span(pattern));
                 }
                 Progress::ChunkEnded if step.end() == chunk.end() => return None,
-                _ => self.lookout.note_misses(chunk, self.frontier, self.frontier - from),
+                _ => self.skipper.note_misses(chunk, self.frontier, self.frontier - from),
             }
         }
     }

@@ -3,16 +3,15 @@
 //! Nodes are numbered depth first, so a node's first child is the next node, and a stretch without forks is
 //! a plain run of `labels` that can be compared a word at a time.
 
-use super::shortcuts::Shortcuts;
+use super::prefixes::PrefixTable;
+pub use super::prefixes::{Node, ROOT};
 use crate::matcher::text::common_prefix;
 use crate::matcher::vector::gram_at;
 
-pub type Node = u32;
-pub const ROOT: Node = 0;
 /// In place of a pattern's number.
 pub const NO_PATTERN: u32 = u32::MAX;
 
-/// A fork with more children than this has a row with an entry for each class of byte.
+/// This many labels fit in a word, and are compared at once. A fork with more children than this has a row with an entry for each class of byte.
 const PACKED: usize = 8;
 const TAG_SHIFT: u32 = 30;
 const RUN: u32 = 0;
@@ -49,7 +48,7 @@ pub struct Trie {
     /// Bytes that occur in no pattern share class zero.
     classes: [u16; 256],
     pub class_count: usize,
-    pub shortcuts: Shortcuts,
+    pub prefixes: PrefixTable,
 }
 
 impl Trie {
@@ -63,7 +62,7 @@ impl Trie {
         // The way to the previous pattern's end: the depth and node at which each straight stretch starts.
         let mut path: Vec<(usize, Node)> = vec![(0, ROOT)];
         let mut previous: &[u8] = &[];
-        let (skipped, mut openings) = (Shortcuts::depth_for(sorted), Vec::with_capacity(sorted.len()));
+        let (skipped, mut openings) = (PrefixTable::depth_for(sorted), Vec::with_capacity(sorted.len()));
         for (number, &pattern) in sorted.iter().enumerate() {
             let shared = common_prefix(previous, pattern);
             path.truncate(path.partition_point(|&(depth, _)| depth <= shared));
@@ -78,7 +77,7 @@ impl Trie {
             shapes.push(LEAF << TAG_SHIFT | number as u32);
             previous = pattern;
         }
-        let shortcuts = Shortcuts::new(skipped, &openings);
+        let prefixes = PrefixTable::new(skipped, &openings);
         drop(openings);
 
         let mut classes = [0; 256];
@@ -89,7 +88,7 @@ impl Trie {
             class_count += 1;
         }
         let mut trie =
-            Self { labels, shapes, forks: Vec::new(), children: Vec::new(), classes, class_count, shortcuts };
+            Self { labels, shapes, forks: Vec::new(), children: Vec::new(), classes, class_count, prefixes };
         edges.sort_unstable_by_key(|&(parent, child)| u64::from(parent) << 32 | u64::from(child));
         edges.chunk_by(|a, b| a.0 == b.0).for_each(|siblings| trie.add_fork(siblings));
 

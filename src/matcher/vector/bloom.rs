@@ -1,15 +1,20 @@
 //! A Bloom filter of *grams*, runs of up to eight bytes, laid out for the kernels: its hash takes only 32-bit
 //! arithmetic, and all bits of a gram are in one word, so a vector of grams is tested with one gather.
 
+/// The most bytes in a gram: one 64-bit load.
+pub const GRAM: usize = 8;
 /// Odd, and with no pattern in their bits.
 pub(super) const MULTIPLIERS: [u32; 3] = [0x9E37_79B1, 0x85EB_CA6B, 0xC2B2_AE35];
 /// Where a gram's three bit numbers are in its rehashed hash.
 pub(super) const BIT_SHIFTS: [u32; 3] = [27, 22, 17];
 
+/// With three bits set for each gram, about one absent gram in a thousand then passes.
 const BITS_PER_GRAM: usize = 64;
 /// Beyond this a filter falls out of the second-level cache, so it is filled more densely instead.
 const CACHED_BITS: usize = 1 << 22;
+/// Any denser, and more than one absent gram in twenty would pass.
 const FEWEST_BITS_PER_GRAM: usize = 8;
+/// From one page, up to what a 32-bit hash can address.
 const BIT_COUNTS: std::ops::RangeInclusive<usize> = 1 << 15..=1 << 31;
 
 #[derive(Clone, Debug)]

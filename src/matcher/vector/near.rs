@@ -2,7 +2,7 @@
 
 use super::WORD;
 
-/// How many words are searched in place. Elsewhere than on x86-64 there is no kernel to do it with.
+/// How many words are searched in place: 128 bytes hold most lines. Elsewhere than on x86-64 there is no kernel to do it with.
 const NEAR_WORDS: usize = if cfg!(target_arch = "x86_64") { 2 } else { 0 };
 
 /// As `memchr`.

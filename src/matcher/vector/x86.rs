@@ -1,6 +1,6 @@
 //! [`Vector`] for SSE2, AVX2 and AVX-512BW.
 
-use super::kernels::Vector;
+use super::ops::Vector;
 use std::arch::x86_64::*;
 
 pub fn has_avx2() -> bool {

@@ -1,0 +1,102 @@
+//! The filter for a set of patterns. A filter can only look as far as its shortest pattern goes, so the
+//! patterns are grouped by length: one short word must not weaken the filter for a thousand long ones.
+
+use super::grams::Grams;
+use super::nibbles::nibble_probes;
+use super::{Filter, LongVariants};
+use crate::matcher::Isa;
+use crate::matcher::vector::{BLOCK_WORDS, NibbleProbe, WORD, all_blocks_if};
+
+/// Up to this many patterns, table look-ups beat hashing.
+const FEW: usize = 24;
+
+#[derive(Clone, Debug)]
+enum Group {
+    Few(Vec<NibbleProbe>),
+    Many(Grams),
+}
+
+#[derive(Clone, Debug)]
+pub struct LengthGroups {
+    isa: Isa,
+    groups: Vec<Group>,
+    long_variants: LongVariants,
+    reach: usize,
+}
+
+impl LengthGroups {
+    /// The filter for non-empty `patterns`. If case is ignored, each letter must be in its shortest variant.
+    pub fn new(mut patterns: Vec<&[u8]>, ignore_case: bool, isa: Isa) -> Self {
+        let long_variants =
+            if ignore_case { LongVariants::of(patterns.iter().copied()) } else { LongVariants::default() };
+        let (mut groups, mut reach) = (Vec::new(), 0);
+        while let Some(shortest) = patterns.iter().map(|pattern| pattern.len()).min() {
+            let next_group = next_group_length(&patterns, shortest);
+            let members: Vec<&[u8]> = patterns.extract_if(.., |pattern| pattern.len() < next_group).collect();
+            if members.len() <= FEW && isa.has_table_lookup() {
+                let probes = nibble_probes(&members, shortest, ignore_case);
+                reach = probes.iter().fold(reach, |reach, probe| reach.max(probe.offset));
+                groups.push(Group::Few(probes));
+            } else {
+                let grams = Grams::new(&members, shortest, ignore_case);
+                reach = reach.max(grams.reach());
+                groups.push(Group::Many(grams));
+            }
+        }
+        Self { isa, groups, reach: reach + long_variants.extra_reach(), long_variants }
+    }
+
+    /// Whether it is faster than visiting the start of each line.
+    pub fn is_faster_than_line_starts(&self) -> bool {
+        self.groups.iter().all(|group| match group {
+            Group::Few(_) => true,
+            Group::Many(grams) => grams.is_sparse(),
+        })
+    }
+
+    fn mark_group(&self, group: &Group, bytes: &[u8], masks: &mut [u64]) -> bool {
+        match group {
+            Group::Few(probes) => self.isa.probe_nibbles(probes, bytes, masks),
+            Group::Many(grams) => grams.mark(self.isa, bytes, masks),
+        }
+    }
+}
+
+/// The length from which patterns are left to a later group. Each group costs a pass over the text.
+fn next_group_length(patterns: &[&[u8]], shortest: usize) -> usize {
+    let few_are_short = || patterns.iter().filter(|pattern| pattern.len() < Grams::LONG).count() <= FEW;
+    match shortest {
+        1 | 2 => shortest + 1,
+        _ if patterns.len() <= FEW => usize::MAX,
+        _ if shortest < Grams::LONG && few_are_short() => Grams::LONG,
+        3 => 4,
+        4 | 5 => 6,
+        _ => usize::MAX,
+    }
+}
+
+impl Filter for &LengthGroups {
+    #[inline]
+    fn isa(&self) -> Isa {
+        self.isa
+    }
+
+    #[inline]
+    fn reach(&mut self, _room: usize) -> Option<usize> {
+        Some(self.reach)
+    }
+
+    fn mark(&mut self, bytes: &[u8], masks: &mut [u64], _expects_few: bool) -> u64 {
+        let mut any = self.mark_group(&self.groups[0], bytes, masks);
+        for group in &self.groups[1..] {
+            for (block, masks) in masks.chunks_mut(BLOCK_WORDS).enumerate() {
+                let more = &mut [0; BLOCK_WORDS][..masks.len()];
+                if self.mark_group(group, &bytes[block * BLOCK_WORDS * WORD..], more) {
+                    masks.iter_mut().zip(more).for_each(|(mask, more)| *mask |= *more);
+                    any = true;
+                }
+            }
+        }
+        all_blocks_if(any | self.long_variants.mark(self.isa, bytes, masks))
+    }
+}

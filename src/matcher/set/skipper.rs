@@ -1,0 +1,99 @@
+//! Skips the text that is far from every anchor, and decides when that is worth trying.
+//!
+//! Choosing anchors takes time, so it waits until false candidates have cost about as much. After each look for an
+//! anchor that skips little, the next look is put off twice as long.
+
+use super::CompiledSet;
+use super::anchors::{Anchors, SAMPLE, WIDTHS, WORTHWHILE_SKIP};
+use crate::matcher::Chunk;
+use crate::matcher::filter::{Candidates, Next};
+
+/// Even anchors that keep failing are tried this often, since the text may change.
+const LONGEST_PAUSE: u64 = 1 << 20;
+/// Anchors are worth having if candidates fail more often than once in this many bytes.
+const BYTES_PER_MISS: i64 = 128;
+
+#[derive(Debug)]
+pub struct AnchorSkipper<'s> {
+    set: &'s CompiledSet,
+    /// Each byte searched adds one, and each false candidate takes `BYTES_PER_MISS`. Below zero, anchors are chosen.
+    miss_budget: i64,
+    last_miss: u64,
+    anchors: Option<&'s Anchors>,
+    candidates: Candidates,
+    /// The offset from which the next look is due, and how much later that is after each one that does not pay.
+    due: u64,
+    pause: u64,
+}
+
+impl<'s> AnchorSkipper<'s> {
+    pub fn new(set: &'s CompiledSet) -> Self {
+        let (miss_budget, candidates) = (Self::full_budget(set), Candidates::default());
+        Self { set, miss_budget, last_miss: 0, anchors: None, candidates, due: u64::MAX, pause: 0 }
+    }
+
+    fn full_budget(set: &CompiledSet) -> i64 {
+        BYTES_PER_MISS * 4 * (SAMPLE + set.total_length) as i64
+    }
+
+    /// Uses these anchors, or none, whatever the text is like.
+    #[cfg(any(test, fuzzing))]
+    pub fn force(&mut self, anchors: Option<(&[u8], usize)>) {
+        let chosen = || anchors.and_then(|(sample, width)| self.set.anchors_of_width(sample, width));
+        self.anchors = self.set.anchors.get_or_init(chosen).as_ref();
+        self.restart(0);
+    }
+
+    pub fn restart(&mut self, offset: u64) {
+        self.last_miss = offset;
+        self.due = if self.anchors.is_some() { offset } else { u64::MAX };
+        self.candidates.clear();
+    }
+
+    /// Notes that the search has worked on `count` alignments, up to `offset`, in vain.
+    #[inline]
+    pub fn note_misses(&mut self, chunk: Chunk, offset: u64, count: u64) {
+        let earned = offset - std::mem::replace(&mut self.last_miss, offset);
+        self.miss_budget = (self.miss_budget + earned as i64).min(Self::full_budget(self.set));
+        self.miss_budget -= BYTES_PER_MISS * count as i64;
+        if self.miss_budget < 0 {
+            self.choose_anchors(chunk, offset);
+        }
+    }
+
+    #[cold]
+    fn choose_anchors(&mut self, chunk: Chunk, offset: u64) {
+        self.miss_budget = 0;
+        let text = chunk.from(offset).get(..2 * SAMPLE);
+        if let Some(text) = text.filter(|_| self.anchors.is_none()) {
+            let (sample, trial) = text.split_at(SAMPLE);
+            let mut choices = WIDTHS.into_iter().filter_map(|width| self.set.anchors_of_width(sample, width));
+            self.anchors =
+                self.set.anchors.get_or_init(|| choices.find(|anchors| anchors.are_rare_in(trial))).as_ref();
+            self.restart(offset);
+        }
+        if self.set.anchors.get().is_some() {
+            self.miss_budget = Self::full_budget(self.set);
+        }
+    }
+
+    /// `from`, or a later offset before which no match starts.
+    #[inline]
+    pub fn skip(&mut self, chunk: Chunk, from: u64) -> u64 {
+        if from < self.due { from } else { self.look(chunk, from) }
+    }
+
+    #[inline(never)]
+    fn look(&mut self, chunk: Chunk, from: u64) -> u64 {
+        let Some(anchors) = self.anchors else { return from };
+        let anchor = match self.candidates.next(&mut &anchors.filter, chunk, from) {
+            Next::Candidate(anchor) => anchor,
+            Next::Unfiltered(stretch) => stretch.start,
+        };
+        let start = anchor.saturating_sub(anchors.lead).max(from);
+        self.pause =
+            if start - from >= WORTHWHILE_SKIP { 0 } else { (2 * self.pause + 1).min(LONGEST_PAUSE) };
+        self.due = anchor + 1 + self.pause;
+        start
+    }
+}

@@ -1,0 +1,40 @@
+//! What a search returns, and what its caller can tell it.
+
+/// A match, in stream offsets.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Span {
+    pub start: u64,
+    pub end: u64,
+    /// Numbered among the patterns that differ from each other.
+    pub pattern: u32,
+}
+
+/// Which of the patterns that start at one offset the caller needs.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Want {
+    Longest,
+    /// Any will do, so the search need not wait for a longer one.
+    AnyPattern,
+}
+
+/// What the caller knows of where a match may start. It only spares work.
+pub trait StartRule {
+    /// `offset` if a match may start there; else a later offset, before which none does.
+    fn next_start(&self, offset: u64) -> u64;
+    fn admits_only_line_starts(&self) -> bool;
+}
+
+/// The rule for a search that takes every match.
+pub struct AnyStart;
+
+impl StartRule for AnyStart {
+    #[inline]
+    fn next_start(&self, offset: u64) -> u64 {
+        offset
+    }
+
+    #[inline]
+    fn admits_only_line_starts(&self) -> bool {
+        false
+    }
+}

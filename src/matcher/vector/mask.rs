@@ -1,0 +1,21 @@
+//! The form of the kernels' answers: a *mask* has one bit for each of 64 alignments, and a *block* is 64 masks.
+
+/// Alignments in a mask.
+pub const WORD: usize = 64;
+/// Masks in a block, so that one more mask can tell which of them are occupied.
+pub const BLOCK_WORDS: usize = 64;
+
+#[inline]
+pub fn all_blocks_if(any_passes: bool) -> u64 {
+    if any_passes { u64::MAX } else { 0 }
+}
+
+/// The indices of a mask's ones, lowest first.
+#[inline(always)]
+pub fn set_bits(mut bits: u64) -> impl Iterator<Item = usize> {
+    std::iter::from_fn(move || {
+        let lowest = (bits != 0).then(|| bits.trailing_zeros() as usize)?;
+        bits &= bits - 1;
+        Some(lowest)
+    })
+}

@@ -1,0 +1,46 @@
+//! The tests that a filter can ask the kernels to make at every alignment.
+
+/// The kernels keep each probe in two registers, and SSE2 and AVX2 have sixteen.
+pub const MAX_PROBES: usize = 8;
+
+/// A test of the byte `offset` past an alignment.
+#[derive(Clone, Copy, Debug)]
+pub struct Probe {
+    pub offset: usize,
+    pub mask: u8,
+    pub value: u8,
+}
+
+impl Probe {
+    pub fn exact(offset: usize, value: u8) -> Self {
+        Self { offset, mask: u8::MAX, value }
+    }
+
+    #[inline]
+    pub fn passes(&self, byte: u8) -> bool {
+        byte & self.mask == self.value
+    }
+}
+
+/// For each value of a byte's low and high half, the buckets that admit it `offset` past an alignment.
+#[derive(Clone, Copy, Debug)]
+pub struct NibbleProbe {
+    pub offset: usize,
+    pub(super) low: [u8; 16],
+    pub(super) high: [u8; 16],
+}
+
+impl NibbleProbe {
+    pub fn new(offset: usize) -> Self {
+        Self { offset, low: [0; 16], high: [0; 16] }
+    }
+
+    /// Lets `bucket` admit `byte`, with any value in its `free_bits`.
+    pub fn admit(&mut self, bucket: usize, byte: u8, free_bits: u8) {
+        for nibble in 0..16 {
+            let differs = |shift: u8| ((nibble << shift ^ byte) & !free_bits) >> shift & 0xF != 0;
+            self.low[usize::from(nibble)] |= u8::from(!differs(0)) << bucket;
+            self.high[usize::from(nibble)] |= u8::from(!differs(4)) << bucket;
+        }
+    }
+}

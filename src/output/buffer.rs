@@ -1,0 +1,55 @@
+//! The buffer that printers write to. Whenever it has grown by a step, it is offered to whoever writes it out.
+
+use crate::matcher::unicode;
+use std::io;
+
+/// Where formatted bytes go next.
+pub trait Drain {
+    /// Empties `bytes`, or leaves them to grow a while longer.
+    fn offer(&self, bytes: &mut Vec<u8>) -> io::Result<()>;
+}
+
+/// Where a printer writes.
+pub struct OutputBuffer<'a> {
+    pub bytes: Vec<u8>,
+    drain: &'a dyn Drain,
+    /// The size at which the bytes are next offered to the drain, and the step to the one after.
+    threshold: usize,
+    step: usize,
+}
+
+impl<'a> OutputBuffer<'a> {
+    pub fn new(bytes: Vec<u8>, drain: &'a dyn Drain, step: usize) -> Self {
+        Self { bytes, drain, threshold: step, step }
+    }
+
+    /// Keeps memory bounded. Printers call it after each record, and within a long one.
+    #[inline]
+    pub fn settle(&mut self) -> io::Result<()> {
+        if self.bytes.len() >= self.threshold {
+            self.drain.offer(&mut self.bytes)?;
+            self.threshold = self.bytes.len() + self.step;
+        }
+        Ok(())
+    }
+
+    /// Appends what `format` makes of `text`, which may be of any length.
+    #[inline]
+    pub fn put_with(&mut self, mut text: &[u8], format: impl Fn(&mut Vec<u8>, &[u8])) -> io::Result<()> {
+        // Escaping makes text up to six times as long, which must still be little.
+        const PIECE: usize = 256 * 1024;
+        while text.len() > PIECE {
+            let piece = unicode::without_unfinished(&text[..PIECE]);
+            format(&mut self.bytes, piece);
+            self.settle()?;
+            text = &text[piece.len()..];
+        }
+        format(&mut self.bytes, text);
+        if text.len() > PIECE / 64 { self.settle() } else { Ok(()) }
+    }
+
+    #[inline]
+    pub fn put(&mut self, text: &[u8]) -> io::Result<()> {
+        self.put_with(text, Vec::extend_from_slice)
+    }
+}

@@ -1,0 +1,48 @@
+//! Running out of memory is a message and exit status 2, where Rust would abort.
+
+use std::alloc::{GlobalAlloc, Layout, System};
+use std::sync::OnceLock;
+
+static MESSAGE: OnceLock<String> = OnceLock::new();
+
+/// The system's allocator, which ends the process if it has no memory to give.
+#[derive(Debug)]
+pub struct Allocator;
+
+impl Allocator {
+    /// Prepares the message while there is memory for it.
+    pub fn set_program_name(program: &str) {
+        MESSAGE.get_or_init(|| format!("{program}: memory exhausted\n"));
+    }
+}
+
+#[inline]
+fn checked(memory: *mut u8) -> *mut u8 {
+    if memory.is_null() {
+        super::exit_at_once(MESSAGE.get().map_or("kmpgrep: memory exhausted\n", String::as_str));
+    }
+    memory
+}
+
+// SAFETY: every call goes to `System` unchanged, and the failure path neither allocates nor unwinds.
+unsafe impl GlobalAlloc for Allocator {
+    unsafe fn alloc(&self, layout: Layout) -> *mut u8 {
+        // SAFETY: the caller's promises are the ones that `System` asks for.
+        checked(unsafe { System.alloc(layout) })
+    }
+
+    unsafe fn alloc_zeroed(&self, layout: Layout) -> *mut u8 {
+        // SAFETY: as in `alloc`.
+        checked(unsafe { System.alloc_zeroed(layout) })
+    }
+
+    unsafe fn realloc(&self, memory: *mut u8, layout: Layout, size: usize) -> *mut u8 {
+        // SAFETY: as in `alloc`.
+        checked(unsafe { System.realloc(memory, layout, size) })
+    }
+
+    unsafe fn dealloc(&self, memory: *mut u8, layout: Layout) {
+        // SAFETY: as in `alloc`.
+        unsafe { System.dealloc(memory, layout) }
+    }
+}

@@ -1,0 +1,133 @@
+//! Signals on Unix: a closed pipe, a mapped page that has vanished, and an interrupt under the progress bar.
+
+use libc::{c_int, c_void, siginfo_t};
+use std::sync::Once;
+use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering::SeqCst};
+
+struct Guard {
+    start: AtomicUsize,
+    length: AtomicUsize,
+    faulted: AtomicBool,
+}
+
+thread_local! {
+    /// This thread's mapping. A fault is delivered to the thread that caused it, so no other is needed.
+    /// Being constant and without a destructor, it can be read in a signal handler.
+    static GUARD: Guard = const {
+        Guard { start: AtomicUsize::new(0), length: AtomicUsize::new(0), faulted: AtomicBool::new(false) }
+    };
+}
+
+static PAGE_SIZE: AtomicUsize = AtomicUsize::new(0);
+static BAR_IS_SHOWN: AtomicBool = AtomicBool::new(false);
+
+fn restore_default(signal: c_int) {
+    // SAFETY: the default action runs none of our code.
+    unsafe { libc::signal(signal, libc::SIG_DFL) };
+}
+
+fn die_of(signal: c_int) {
+    restore_default(signal);
+    // SAFETY: it takes no pointer, and is allowed in a signal handler.
+    unsafe { libc::raise(signal) };
+}
+
+/// Makes a write to a closed pipe end the process silently, as it ends grep. Rust turns that off.
+pub fn stop_on_closed_pipe() {
+    restore_default(libc::SIGPIPE);
+}
+
+/// Ends the process as a write to a closed pipe would.
+pub fn die_of_closed_pipe() {
+    die_of(libc::SIGPIPE);
+}
+
+fn write_to_stderr(text: &str) {
+    // SAFETY: the pointer and length are a string's.
+    unsafe { libc::write(libc::STDERR_FILENO, text.as_ptr().cast(), text.len()) };
+}
+
+/// Prints `message` and exits with status 2, without allocating or waiting for any lock.
+pub fn exit_at_once(message: &str) -> ! {
+    erase_bar();
+    write_to_stderr(message);
+    // SAFETY: it takes no pointer, and runs none of our code.
+    unsafe { libc::_exit(2) }
+}
+
+/// From now on, a page of `mapping` that has vanished reads as zeros on this thread, and is remembered.
+/// Replaces the mapping that was guarded before.
+pub fn guard_mapping(mapping: &[u8]) {
+    static INSTALL: Once = Once::new();
+    INSTALL.call_once(|| {
+        // SAFETY: all zeros is a valid `sigaction`, and the handler has the type that `SA_SIGINFO` calls.
+        unsafe {
+            PAGE_SIZE.store(libc::sysconf(libc::_SC_PAGESIZE) as usize, SeqCst);
+            let mut action: libc::sigaction = std::mem::zeroed();
+            action.sa_sigaction = on_bus_error as *const () as usize;
+            action.sa_flags = libc::SA_SIGINFO;
+            libc::sigaction(libc::SIGBUS, &action, std::ptr::null_mut());
+        }
+    });
+    GUARD.with(|guard| {
+        guard.start.store(mapping.as_ptr().addr(), SeqCst);
+        guard.length.store(mapping.len(), SeqCst);
+    });
+}
+
+pub fn saw_bus_error() -> bool {
+    GUARD.with(|guard| guard.faulted.load(SeqCst))
+}
+
+pub fn forget_bus_error() {
+    GUARD.with(|guard| guard.faulted.store(false, SeqCst));
+}
+
+extern "C" fn on_bus_error(signal: c_int, info: *mut siginfo_t, _context: *mut c_void) {
+    // SAFETY: the kernel passes a valid `siginfo_t`.
+    let address = unsafe { (*info).si_addr() }.addr();
+    let replaced = GUARD.with(|guard| {
+        let (start, length) = (guard.start.load(SeqCst), guard.length.load(SeqCst));
+        if address.wrapping_sub(start) >= length {
+            return false;
+        }
+        guard.faulted.store(true, SeqCst);
+        let page = address - address % PAGE_SIZE.load(SeqCst);
+        let flags = libc::MAP_FIXED | libc::MAP_PRIVATE | libc::MAP_ANON;
+        // SAFETY: the pages that this replaces all belong to the guarded mapping, whose owner unmaps them.
+        unsafe {
+            libc::mmap(page as *mut c_void, start + length - page, libc::PROT_READ, flags, -1, 0)
+                != libc::MAP_FAILED
+        }
+    });
+    if !replaced {
+        die_of(signal);
+    }
+}
+
+/// Tells whether the cursor's line holds a progress bar, which a signal that ends the process must erase.
+pub fn set_bar_shown(shown: bool) {
+    static INSTALL: Once = Once::new();
+    INSTALL.call_once(|| {
+        for signal in [libc::SIGINT, libc::SIGTERM, libc::SIGQUIT] {
+            // SAFETY: the handler only writes and raises, which a handler may do.
+            unsafe {
+                if libc::signal(signal, on_interrupt as *const () as usize) == libc::SIG_IGN {
+                    libc::signal(signal, libc::SIG_IGN);
+                }
+            }
+        }
+    });
+    BAR_IS_SHOWN.store(shown, SeqCst);
+}
+
+fn erase_bar() {
+    if BAR_IS_SHOWN.load(SeqCst) {
+        write_to_stderr("\r\x1b[2K");
+    }
+}
+
+extern "C" fn on_interrupt(signal: c_int) {
+    erase_bar();
+    die_of(signal);
+}

@@ -1,0 +1,71 @@
+//! Everything that a run is given.
+
+use crate::hints::Hints;
+use crate::input::ReadOptions;
+use crate::input::walk::WalkOptions;
+use crate::output::{Layout, Printer, Progress};
+use crate::platform::FileId;
+use crate::search::Query;
+
+pub struct Plan {
+    pub query: Query,
+    pub options: RunOptions,
+    pub walking: WalkOptions,
+    pub reading: ReadOptions,
+    pub layout: Layout,
+    pub printer: Box<dyn Printer>,
+    pub hints: Option<Hints>,
+    pub progress: Option<Progress>,
+}
+
+/// What concerns whole inputs and the run, and not the search of a part.
+pub struct RunOptions {
+    pub summary: Summary,
+    /// Whether results carry their input's name. `None`: only inside a directory.
+    pub named: Option<bool>,
+    pub stdin_name: Vec<u8>,
+    /// The file that standard output goes to, if searching it would feed on itself.
+    pub output_file: Option<FileId>,
+    /// Whether output is written as soon as there is any.
+    pub eager: bool,
+    pub announces_binary: bool,
+    pub reports_file_errors: bool,
+    pub threads: Option<usize>,
+    pub sizes: PartSizes,
+}
+
+/// What is printed for an input once it has been searched.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Summary {
+    Nothing,
+    Count,
+    NameIfFound,
+    NameIfNotFound,
+    /// Nothing, and the first selection ends the run.
+    Quiet,
+}
+
+/// How work is cut up. No result depends on these, and the tests hold that with tiny ones.
+#[derive(Clone, Copy, Debug)]
+pub struct PartSizes {
+    /// A smaller file is not shared among threads.
+    pub split_from: u64,
+    pub smallest_part: u64,
+    pub largest_part: u64,
+    /// A part whose turn has not come waits when it has this much output.
+    pub output_limit: usize,
+}
+
+impl Default for PartSizes {
+    fn default() -> Self {
+        Self {
+            // One thread searches this much in about the time that it takes to start another.
+            split_from: 3 << 20,
+            // Below this, mapping a part costs more than searching it.
+            smallest_part: 256 << 10,
+            // With the output limit, this keeps two threads' mapped pages and output well under 64 MiB.
+            largest_part: 8 << 20,
+            output_limit: 3 << 20,
+        }
+    }
+}

@@ -1,0 +1,121 @@
+//! Hands out the jobs: inputs from the walk, and the parts of files that are shared.
+//!
+//! A thread always gets the earliest job there is. So the part whose turn it is to print is never left
+//! waiting behind threads that wait for it.
+
+use super::lock::{lock, wait};
+use super::order::PartId;
+use super::split::{SharedFile, Splitter};
+use crate::input::walk::{Entry, WalkOptions, Walker};
+use crate::search::Part;
+use std::collections::{BTreeMap, VecDeque};
+use std::sync::{Arc, Condvar, Mutex};
+
+/// Inputs are handed out several at a time once there have been many, which spares the lock. Larger batches
+/// would leave threads idle at the end.
+const LARGEST_BATCH: u64 = 64;
+
+pub enum Job<'a> {
+    /// Consecutive inputs, and whether more may follow them. Must be answered with [`Queue::end_batch`].
+    Inputs(VecDeque<Entry>, bool),
+    Part(Arc<SharedFile<'a>>, Part),
+}
+
+enum Waiting<'a> {
+    Inputs(VecDeque<Entry>),
+    Parts(Splitter<'a>),
+}
+
+/// So many batches are kept ready in a long walk, so that no thread waits while another reads a directory.
+pub const READY_BATCHES: usize = 3;
+
+struct State<'a> {
+    /// What is ready, or has come back from batches, by input.
+    waiting: BTreeMap<u64, Waiting<'a>>,
+    /// Absent while a thread is walking.
+    walker: Option<Walker<'a>>,
+    walk_may_go_on: bool,
+    next_input: u64,
+    /// How many batches are out, any of which may yet bring work back.
+    batches: usize,
+    waiters: usize,
+}
+
+pub struct Queue<'a> {
+    state: Mutex<State<'a>>,
+    changed: Condvar,
+}
+
+impl<'a> Queue<'a> {
+    pub fn new(walking: &'a WalkOptions) -> Self {
+        let (waiting, walker) = (BTreeMap::new(), Some(Walker::new(walking)));
+        let state = State { waiting, walker, walk_may_go_on: true, next_input: 0, batches: 0, waiters: 0 };
+        Self { state: Mutex::new(state), changed: Condvar::new() }
+    }
+
+    pub fn take(&self, has_stopped: impl Fn() -> bool) -> Option<(PartId, Job<'a>)> {
+        let mut state = lock(&self.state);
+        while !has_stopped() {
+            let wanted = if state.next_input > LARGEST_BATCH { READY_BATCHES } else { 1 };
+            if state.walk_may_go_on
+                && state.waiting.len() < wanted
+                && let Some(mut walker) = state.walker.take()
+            {
+                let input = state.next_input;
+                drop(state);
+                let entries = next_batch(&mut walker, (input / 8).clamp(1, LARGEST_BATCH) as usize);
+                state = lock(&self.state);
+                (state.walk_may_go_on, state.walker) = (walker.may_have_more(), Some(walker));
+                state.next_input += entries.len() as u64;
+                self.add(&mut state, input, entries);
+                continue;
+            }
+            match state.waiting.pop_first() {
+                Some((input, Waiting::Parts(mut splitter))) => {
+                    let (id, shared) =
+                        (PartId { input, part: splitter.next_number }, splitter.shared.clone());
+                    let part = splitter.next_part();
+                    state.waiting.extend(part.has_later_parts.then_some((input, Waiting::Parts(splitter))));
+                    return Some((id, Job::Part(shared, part)));
+                }
+                Some((input, Waiting::Inputs(entries))) => {
+                    state.batches += 1;
+                    let more_follow = state.walk_may_go_on || !state.waiting.is_empty();
+                    return Some((PartId { input, part: 0 }, Job::Inputs(entries, more_follow)));
+                }
+                None if state.batches == 0 && !state.walk_may_go_on => break,
+                None => {
+                    state.waiters += 1;
+                    state = wait(&self.changed, state);
+                    state.waiters -= 1;
+                }
+            }
+        }
+        None
+    }
+
+    /// Ends a batch at `input`, which may have become parts. The `rest` of it is for any thread to take.
+    pub fn end_batch(&self, input: u64, splitter: Option<Splitter<'a>>, rest: VecDeque<Entry>) {
+        let mut state = lock(&self.state);
+        state.batches -= 1;
+        state.waiting.extend(splitter.map(|splitter| (input, Waiting::Parts(splitter))));
+        self.add(&mut state, input + 1, rest);
+    }
+
+    fn add(&self, state: &mut State, input: u64, entries: VecDeque<Entry>) {
+        state.waiting.extend((!entries.is_empty()).then_some((input, Waiting::Inputs(entries))));
+        if state.waiters > 0 {
+            self.changed.notify_all();
+        }
+    }
+}
+
+/// Up to `size` inputs, which hold at most two directories open.
+fn next_batch(walker: &mut Walker, size: usize) -> VecDeque<Entry> {
+    let mut entries: VecDeque<Entry> = VecDeque::with_capacity(size);
+    while entries.len() < size && entries.back().is_none_or(|last| last.is_beside(&entries[0])) {
+        let Some(entry) = walker.next() else { break };
+        entries.push_back(entry);
+    }
+    entries
+}

@@ -1,0 +1,66 @@
+//! Finds a place at which a file can be cut, and the part between two such places.
+
+use super::{Part, Query, Task};
+use crate::input::Rereadable;
+
+/// Where one part ends and the next starts, with the lines on each side that the other needs for context.
+#[derive(Clone, Copy)]
+pub struct Boundary {
+    lead_in: u64,
+    at: u64,
+    lead_out: u64,
+}
+
+impl Boundary {
+    fn at(at: u64) -> Self {
+        Self { lead_in: at, at, lead_out: at }
+    }
+
+    /// Cuts `rest` here. It keeps what follows, and what came before is returned.
+    pub fn split_off_front(self, query: &Query, task: Task, rest: &mut Part) -> Part {
+        let front = Part {
+            own: rest.own.start..self.at,
+            lines: rest.lines.start..self.lead_out,
+            has_later_parts: true,
+            ..*rest
+        };
+        (rest.own.start, rest.lines.start, rest.has_earlier_parts) = (self.at, self.lead_in, true);
+        rest.matches_from = self.lead_in.saturating_sub(query.reach_back(task));
+        front
+    }
+
+    /// Whether the part before it needs nothing from `offset` on.
+    pub fn is_before(&self, offset: u64) -> bool {
+        self.lead_out < offset
+    }
+
+    /// A boundary soon after `offset`. There may be none: lines can be longer than is worth reading here.
+    pub fn near(query: &Query, task: Task, file: &Rereadable, offset: u64) -> Option<Self> {
+        let counts_lines = query.max_count.is_some() && !query.by_occurrence;
+        if !(query.is_by_line(task) || query.has_history(task) || query.columns || counts_lines) {
+            return Some(Self::at(offset));
+        }
+        let context = query.context.filter(|_| task == Task::Lines);
+        let lead_in = context.map_or(0, |context| context.after.saturating_add(1));
+        let lead_out = context.map_or(0, |context| context.before);
+        let end = offset + query.sizes.boundary_search;
+        let mut source = file.peek_at(offset..end).ok()?;
+        let mut at = offset;
+        let mut skip_lines = |lines: u64| {
+            for _ in 0..lines {
+                let mut unexamined = at;
+                at = loop {
+                    let window = source.window().until(end);
+                    match window.line_end(unexamined) {
+                        Some(line_end) => break line_end,
+                        None if window.chunk.end() == end || window.chunk.last => return None,
+                        None => unexamined = window.chunk.end(),
+                    }
+                    source.advance(unexamined).ok()?;
+                };
+            }
+            Some(at)
+        };
+        Some(Self { lead_in: skip_lines(1)?, at: skip_lines(lead_in)?, lead_out: skip_lines(lead_out)? })
+    }
+}

@@ -1,0 +1,78 @@
+//! Gives a printer one line's bytes and matches, from the window or, for a long line, from the file again.
+//!
+//! The search that selects a line stops at its first match. Printers that want them all get a second one.
+
+use crate::input::{Pass, View};
+use crate::matcher::Span;
+use crate::output::{Content, Match, Visit};
+use crate::search::matches::{Cursor, LOOKBEHIND};
+use std::io;
+use std::ops::Range;
+
+/// Finds the leftmost-longest matches of the lines that are printed.
+pub struct Highlighter<'c, 'q> {
+    cursor: &'c mut Cursor<'q>,
+    /// How far outside a line its matches may reach.
+    overhang: u64,
+    /// A match that reaches past the last line, or starts after it.
+    carried: Option<Span>,
+    /// Where the cursor stands, and how far it has been shown the text.
+    frontier: u64,
+    shown_to: u64,
+}
+
+impl<'c, 'q> Highlighter<'c, 'q> {
+    pub fn new(cursor: &'c mut Cursor<'q>, overhang: u64) -> Self {
+        cursor.restart(0);
+        Self { cursor, overhang, carried: None, frontier: 0, shown_to: 0 }
+    }
+
+    /// The next match that touches `rest`, which is what remains of a line.
+    fn next(&mut self, view: &mut View, rest: &mut Range<u64>) -> io::Result<Option<Match>> {
+        let limit = (rest.end + self.overhang).min(view.window.chunk.end());
+        self.frontier = self.frontier.max(rest.start.saturating_sub(self.overhang));
+        self.cursor.skip_to(self.frontier);
+        while !rest.is_empty() {
+            let from =
+                self.carried.map_or(self.frontier, |span| span.start.max(rest.start).min(self.frontier));
+            self.shown_to = self.shown_to.max(limit.min(from + 1));
+            let window =
+                view.cover(Pass::Matches, from.saturating_sub(LOOKBEHIND)..self.shown_to)?.until(limit);
+            self.shown_to = window.chunk.end();
+            let span = self.carried.take().or_else(|| self.cursor.next(&window));
+            self.cursor.skip_to(span.map_or(0, |span| span.end));
+            self.frontier = self.cursor.frontier(&window);
+            match span {
+                Some(span) if span.end <= rest.start || span.start == span.end => {}
+                Some(span) => {
+                    self.carried = Some(span).filter(|span| span.end > rest.end);
+                    let range = span.start.max(rest.start)..span.end.min(rest.end);
+                    rest.start = range.end;
+                    if !range.is_empty() {
+                        return Ok(Some(Match { file_offset: window.file_offset(range.start), range }));
+                    }
+                }
+                None if self.shown_to >= limit => break,
+                None => self.shown_to += 1,
+            }
+        }
+        Ok(None)
+    }
+}
+
+pub struct LineContent<'a, 't, 'f, 'c, 'q> {
+    pub view: &'a mut View<'t, 'f>,
+    pub highlighter: &'a mut Highlighter<'c, 'q>,
+    /// The line, with its terminator, from the end of the last match that was given out.
+    pub rest: Range<u64>,
+}
+
+impl Content for LineContent<'_, '_, '_, '_, '_> {
+    fn next_match(&mut self) -> io::Result<Option<Match>> {
+        self.highlighter.next(self.view, &mut self.rest)
+    }
+
+    fn read(&mut self, pass: u8, range: Range<u64>, visit: Visit) -> io::Result<()> {
+        self.view.read(Pass::Printing(pass), range, visit)
+    }
+}

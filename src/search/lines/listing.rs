@@ -1,0 +1,269 @@
+//! Decides which lines are printed: the selected ones up to the limit, and their context.
+
+use super::content::{Highlighter, LineContent};
+use super::select::{Consumer, Run};
+use crate::input::{Pass, View, Window};
+use crate::output::{Line, Listing, Plain, Role};
+use crate::search::Context;
+use crate::search::Sink;
+use std::collections::VecDeque;
+use std::io;
+use std::ops::Range;
+
+/// Text is examined for NULs this far ahead, so that neighbouring lines share one look.
+const NUL_LOOKAHEAD: u64 = 1024;
+
+pub struct Lister<'c, 'q> {
+    highlighter: Highlighter<'c, 'q>,
+    context: Context,
+    /// The way to print selected lines, if that is all there is to do.
+    plain: Option<Plain<'c>>,
+    /// The end of the last line that was printed, by this part or by its neighbour.
+    printed_to: Option<u64>,
+    /// How many more lines of trailing context are due.
+    after: u64,
+    /// Rejected lines that may become leading context, as runs: where each starts and how many it has.
+    before: VecDeque<(u64, u64)>,
+    before_lines: u64,
+    /// Where the lines that are to be printed as one start, and the first one's number.
+    joined: Option<(u64, u64)>,
+    nul_free_to: u64,
+}
+
+impl<'c, 'q> Lister<'c, 'q> {
+    pub fn new<'s: 'c>(highlighter: Highlighter<'c, 'q>, sink: &mut Sink<'s>) -> Self {
+        let query = sink.query();
+        let is_simple =
+            query.context.is_none() && query.max_count.is_none() && !query.statistics && !query.joins_lines;
+        Self {
+            highlighter,
+            context: query.context.unwrap_or_default(),
+            plain: sink.writer().plain(Listing::Line).filter(|_| is_simple),
+            printed_to: None,
+            after: 0,
+            before: VecDeque::new(),
+            before_lines: 0,
+            joined: None,
+            nul_free_to: if query.withholds_nul() { 0 } else { u64::MAX },
+        }
+    }
+
+    /// Whether `range`, which lies in the window, makes the input binary. Ranges must start in ascending order.
+    #[inline]
+    fn holds_nul(&mut self, window: &Window, range: Range<u64>) -> bool {
+        if range.end > self.nul_free_to {
+            let from = range.start.max(self.nul_free_to);
+            let ahead = window.chunk.until(range.end + NUL_LOOKAHEAD).from(from);
+            self.nul_free_to = from + memchr::memchr(0, ahead).unwrap_or(ahead.len()) as u64;
+        }
+        range.end > self.nul_free_to
+    }
+
+    fn print_selected(&mut self, view: &mut View, sink: &mut Sink, run: Run) -> io::Result<bool> {
+        sink.claim_limit()?;
+        let (window, mut rest) = (&{ view.window }, run.range);
+        while !rest.is_empty() && sink.remaining() > 0 {
+            if !self.print_before(view, sink, rest.start)? {
+                return Ok(false);
+            }
+            let line = rest.start..if run.is_one_line {
+                rest.end
+            } else {
+                window.line_end(rest.start).unwrap_or(rest.end)
+            };
+            rest.start = line.end;
+            let mut number = 0;
+            if sink.part().owns(line.start) {
+                number = sink.line_number(view, line.start)?;
+                sink.skip_lines(&line, 1);
+                sink.select_lines(1, line.end);
+            }
+            let (start, number) = self.joined.take().unwrap_or((line.start, number));
+            let match_goes_on = !sink.query().invert && (run.is_continued || !rest.is_empty());
+            if sink.query().joins_lines && match_goes_on && sink.remaining() > 0 {
+                self.joined = Some((start, number));
+            } else if !self.print(view, sink, start..line.end, Role::Selected, number)? {
+                return Ok(false);
+            }
+            self.after = self.context.after;
+        }
+        // Past the limit, a line that would be selected is only context.
+        if sink.remaining() == 0 { self.print_rejected(view, sink, rest) } else { Ok(true) }
+    }
+
+    fn print_rejected(
+        &mut self,
+        view: &mut View,
+        sink: &mut Sink,
+        mut range: Range<u64>,
+    ) -> io::Result<bool> {
+        while self.after > 0 && !range.is_empty() {
+            let line = range.start..view.window.line_end(range.start).unwrap_or(range.end);
+            (range.start, self.after) = (line.end, self.after - 1);
+            let number = if sink.part().owns(line.start) { sink.line_number(view, line.start)? } else { 0 };
+            if !self.print(view, sink, line, Role::Context, number)? {
+                return Ok(false);
+            }
+        }
+        if self.context.before > 0 && !range.is_empty() {
+            self.remember(&view.window, range);
+        }
+        Ok(sink.remaining() > 0 || self.after > 0)
+    }
+
+    fn print_before(&mut self, view: &mut View, sink: &mut Sink, end: u64) -> io::Result<bool> {
+        let Some(&(mut start, _)) = self.before.front() else { return Ok(true) };
+        let lines = std::mem::take(&mut self.before_lines);
+        self.before.clear();
+        let is_numbered = start < sink.part().own.end && end > sink.part().own.start;
+        let next_number = if is_numbered { sink.line_number(view, end)? } else { 0 };
+        for distance in (1..=lines).rev() {
+            let line = start..view.line_end(start, end)?;
+            start = line.end;
+            let number = next_number.saturating_sub(distance);
+            if distance <= self.context.before && !self.print(view, sink, line, Role::Context, number)? {
+                return Ok(false);
+            }
+        }
+        Ok(true)
+    }
+
+    /// Notes the last lines of `range` as possible leading context.
+    fn remember(&mut self, window: &Window, range: Range<u64>) {
+        let (mut start, mut lines) = (range.end, 0);
+        while lines < self.context.before && start > range.start {
+            start = window.last_line_start(range.start..start - 1).unwrap_or(range.start);
+            lines += 1;
+        }
+        self.before.push_back((start, lines));
+        self.before_lines += lines;
+        while let Some(&(_, oldest)) = self.before.front()
+            && self.before_lines - oldest >= self.context.before
+        {
+            self.before.pop_front();
+            self.before_lines -= oldest;
+        }
+    }
+
+    /// Prints one line, if it is this part's. Returns false if it shows the input to be binary.
+    #[inline]
+    fn print(
+        &mut self,
+        view: &mut View,
+        sink: &mut Sink,
+        range: Range<u64>,
+        role: Role,
+        number: u64,
+    ) -> io::Result<bool> {
+        let is_adjacent = self.printed_to.replace(range.end) == Some(range.start);
+        if !sink.part().owns(range.start) {
+            return Ok(true);
+        }
+        let window = &{ view.window };
+        let (file_offset, ending, holds_nul) = if range.start >= window.chunk.base {
+            let ending = last_two([0; 2], window.chunk.slice(range.clone()));
+            (window.file_offset(range.start), ending, self.holds_nul(window, range.clone()))
+        } else {
+            inspect_again(view, range.clone())?
+        };
+        if sink.query().withholds_nul() && (holds_nul || window.first_nul.is_some()) {
+            sink.stop_at_binary();
+            return Ok(false);
+        }
+        if sink.query().context.is_some() && !is_adjacent {
+            sink.writer().start_group();
+        }
+        let is_terminated = window.lines.is_terminator(ending[1]);
+        let line = Line {
+            role,
+            number,
+            file_offset,
+            range: range.start..range.end - u64::from(is_terminated),
+            text_start: range.start.max(window.lines.text_start),
+            text: (range.start >= window.chunk.base)
+                .then(|| window.chunk.slice(range.start..range.end - u64::from(is_terminated))),
+            is_terminated,
+            ends_in_crlf: window.lines.crlf && ending == *b"\r\n",
+        };
+        let mut content = LineContent { view, highlighter: &mut self.highlighter, rest: range };
+        sink.writer().line(&line, &mut content)?;
+        Ok(true)
+    }
+}
+
+impl Consumer for Lister<'_, '_> {
+    #[inline(always)]
+    fn selected(&mut self, view: &mut View, sink: &mut Sink, run: Run) -> io::Result<bool> {
+        if self.plain.is_some()
+            && run.range.start >= view.window.chunk.base
+            && view.window.first_nul.is_none()
+            && !self.holds_nul(&view.window, run.range.clone())
+            && let Some(plain) = &self.plain
+        {
+            return print_plainly(plain, view, sink, run).map(|()| true);
+        }
+        self.print_selected(view, sink, run)
+    }
+
+    #[inline(always)]
+    fn rejected(&mut self, view: &mut View, sink: &mut Sink, range: Range<u64>) -> io::Result<bool> {
+        if self.plain.is_some() { Ok(true) } else { self.print_rejected(view, sink, range) }
+    }
+
+    fn oldest_needed(&self, undecided: u64) -> u64 {
+        self.joined.or(self.before.front().copied()).map_or(undecided, |(start, _)| start)
+    }
+}
+
+/// Prints a run that lies in the window, and holds no NUL that matters.
+#[inline(always)]
+fn print_plainly(plain: &Plain, view: &mut View, sink: &mut Sink, run: Run) -> io::Result<()> {
+    let mut rest = run.range;
+    sink.select(0);
+    if plain.is_verbatim() && !run.is_one_line {
+        let out = sink.writer().plain_output();
+        out.put(view.window.chunk.slice(rest.clone()))?;
+        if !view.window.is_line_start(rest.end) {
+            out.bytes.push(view.window.lines.terminator);
+        }
+        return out.settle();
+    }
+    while !rest.is_empty() {
+        let number = sink.line_number(view, rest.start)?;
+        let window = &view.window;
+        let end = if run.is_one_line { rest.end } else { window.line_end(rest.start).unwrap_or(rest.end) };
+        let length = (end - rest.start) as usize - usize::from(window.is_line_start(end));
+        sink.skip_lines(&(rest.start..end), 1);
+        plain.record(
+            sink.writer().plain_output(),
+            number,
+            window.file_offset(rest.start),
+            window.chunk.from(rest.start),
+            length,
+        )?;
+        rest.start = end;
+    }
+    Ok(())
+}
+
+#[inline]
+fn last_two(earlier: [u8; 2], bytes: &[u8]) -> [u8; 2] {
+    match *bytes {
+        [.., before_last, last] => [before_last, last],
+        [last] => [earlier[1], last],
+        [] => earlier,
+    }
+}
+
+/// For a line that has left the window: its offset in the file, its last two bytes, and whether it has a NUL.
+#[cold]
+fn inspect_again(view: &mut View, range: Range<u64>) -> io::Result<(u64, [u8; 2], bool)> {
+    let file_offset = view.cover(Pass::Inspection, range.start..range.start + 1)?.file_offset(range.start);
+    let (mut ending, mut holds_nul) = ([0; 2], false);
+    view.read(Pass::Inspection, range, |piece| {
+        ending = last_two(ending, piece);
+        holds_nul |= memchr::memchr(0, piece).is_some();
+        Ok(())
+    })?;
+    Ok((file_offset, ending, holds_nul))
+}

@@ -1,0 +1,262 @@
+//! Divides a part into runs of lines with a match and runs without. The input is never split into lines
+//! first: a match is found, and then its line.
+
+use super::dense::{Density, LineMasks, MaskedLine};
+use crate::input::{View, Window};
+use crate::search::Sink;
+use crate::search::matches::{Cursor, Edges, LOOKBEHIND};
+use crate::search::scan::{Flow, Keep, Scan};
+use std::io;
+use std::ops::Range;
+
+/// Whole lines. Only the first may start before the window.
+#[derive(Clone, Debug)]
+pub struct Run {
+    pub range: Range<u64>,
+    pub is_one_line: bool,
+    /// Whether a match goes on into the next run.
+    pub is_continued: bool,
+}
+
+/// Takes every line of a part, in order. Each method returns whether it wants more.
+pub trait Consumer {
+    fn selected(&mut self, view: &mut View, sink: &mut Sink, run: Run) -> io::Result<bool>;
+
+    fn rejected(&mut self, _tape: &mut View, _work: &mut Sink, _range: Range<u64>) -> io::Result<bool> {
+        Ok(true)
+    }
+
+    /// The earliest text that it may yet print, given where the undecided lines start.
+    fn oldest_needed(&self, _undecided: u64) -> u64 {
+        u64::MAX
+    }
+}
+
+pub struct Selection<'c, 'q, C> {
+    cursor: &'c mut Cursor<'q>,
+    consumer: C,
+    invert: bool,
+    /// Where the first undecided line starts, and up to where it is known to go on.
+    undecided: u64,
+    examined: u64,
+    /// Where the matches so far end. If that is past `undecided`, that line has one.
+    matched_to: u64,
+    counted_to: u64,
+    density: Density,
+    /// Absent while its lines are given to the consumer.
+    masks: Option<&'c mut LineMasks>,
+}
+
+impl<'c, 'q, C: Consumer> Selection<'c, 'q, C> {
+    pub fn new(cursor: &'c mut Cursor<'q>, masks: &'c mut LineMasks, consumer: C, sink: &Sink) -> Self {
+        let (invert, undecided) = (sink.query().invert, sink.part().lines.start);
+        Self {
+            cursor,
+            consumer,
+            invert,
+            undecided,
+            examined: undecided,
+            matched_to: 0,
+            counted_to: 0,
+            density: Density::default(),
+            masks: Some(masks),
+        }
+    }
+
+    /// Takes one match from each line, and skips the rest of it.
+    fn by_first_match(&mut self, view: &mut View, sink: &mut Sink) -> io::Result<bool> {
+        let window = &{ view.window };
+        loop {
+            if self.matched_to <= self.undecided {
+                let Some(span) = self.cursor.next(window) else {
+                    return self.decide_window(view, sink, self.cursor.frontier(window));
+                };
+                let start = self.line_start(window, span.start);
+                if !self.emit(view, sink, start, false, false)? {
+                    return Ok(false);
+                }
+                (self.matched_to, self.examined) = (start + 1, span.end);
+            }
+            let Some(end) = window.line_end(self.examined).or(window.chunk.last.then(|| window.chunk.end()))
+            else {
+                self.examined = window.chunk.end();
+                self.cursor.skip_to(self.examined);
+                return Ok(true);
+            };
+            self.cursor.skip_to(end);
+            self.density.note(&sink.query().patterns, 1, end);
+            let goes_on = self.emit(view, sink, end, true, true)?
+                && (!self.density.is_dense() || self.by_masks(view, sink)?);
+            if !goes_on || end == window.chunk.end() {
+                return Ok(goes_on);
+            }
+        }
+    }
+
+    /// Takes whole stretches from the first undecided line on, while matches are dense.
+    #[inline(never)]
+    fn by_masks(&mut self, view: &mut View, sink: &mut Sink) -> io::Result<bool> {
+        let Some(masks) = self.masks.take() else { return Ok(true) };
+        let edges = Edges { patterns: &sink.query().patterns, window: &{ view.window } };
+        let (mut at, mut in_matched_line) = (self.undecided, false);
+        while self.density.mark(masks, edges, at..sink.part().lines.end, &mut in_matched_line) {
+            if !edges.window.lines.isa.with_features(
+                #[inline(always)]
+                || self.take_masks(view, sink, masks),
+            )? {
+                return Ok(false);
+            }
+            at = masks.end();
+            (self.examined, self.matched_to) = (at, self.undecided + u64::from(in_matched_line));
+            self.cursor.skip_to(at);
+        }
+        self.masks = Some(masks);
+        Ok(true)
+    }
+
+    /// Decides the lines that end in `masks`. It visits only the selected ones.
+    #[inline(always)]
+    fn take_masks(&mut self, view: &mut View, sink: &mut Sink, masks: &LineMasks) -> io::Result<bool> {
+        let mut next_index = 0;
+        self.matched_to = 0;
+        let unfinished = masks.visit_lines(
+            !self.invert,
+            #[inline(always)]
+            |line| {
+                let goes_on = self.reject_before(view, sink, line, next_index)?;
+                next_index = line.index + 1;
+                io::Result::Ok(goes_on && self.emit(view, sink, line.end, !self.invert, true)?)
+            },
+        )?;
+        unfinished.map_or(Ok(false), |line| self.reject_before(view, sink, line, next_index))
+    }
+
+    /// Rejects the undecided lines before `line`, the first of which has `index` in the masks.
+    #[inline(always)]
+    fn reject_before(
+        &mut self,
+        view: &mut View,
+        sink: &mut Sink,
+        line: MaskedLine,
+        index: u64,
+    ) -> io::Result<bool> {
+        let rejected = self.undecided..line.start.unwrap_or(self.undecided);
+        let goes_on = self.emit(view, sink, rejected.end, self.invert, false)?;
+        if sink.query().line_numbers {
+            sink.skip_lines(&rejected, line.index - index);
+        }
+        Ok(goes_on)
+    }
+
+    /// Takes every match: any may reach further than the one before, or has to be counted.
+    fn by_every_match(&mut self, view: &mut View, sink: &mut Sink) -> io::Result<bool> {
+        let window = &{ view.window };
+        while let Some(span) = self.cursor.next(window) {
+            if !self.decide_before(view, sink, span.start)? {
+                return Ok(false);
+            }
+            self.matched_to = self.matched_to.max(span.end).max(window.chunk.end().min(span.start + 1));
+            if span.start >= self.counted_to && span.start < span.end {
+                self.counted_to = span.end;
+                sink.count_matches(u64::from(
+                    !self.invert && sink.remaining() > 0 && sink.part().owns(span.start),
+                ));
+            }
+        }
+        if !self.decide_window(view, sink, self.cursor.frontier(window))? {
+            return Ok(false);
+        }
+        if self.matched_to > self.undecided && !sink.query().shows_matches && window.would_block() {
+            // A further match may start in these lines, but cannot unselect them.
+            let end = window
+                .line_end(self.matched_to - 1)
+                .or(window.last_line_start(self.undecided..self.matched_to));
+            return self.emit(view, sink, end.unwrap_or(0), true, false);
+        }
+        Ok(true)
+    }
+
+    /// Decides all that can be, now that the window has no more matches before `frontier`.
+    fn decide_window(&mut self, view: &mut View, sink: &mut Sink, frontier: u64) -> io::Result<bool> {
+        match view.window.chunk.last {
+            true => self.decide(view, sink, view.window.chunk.end()),
+            false => self.decide_before(view, sink, frontier),
+        }
+    }
+
+    /// Decides the lines before the one that holds `offset`.
+    fn decide_before(&mut self, view: &mut View, sink: &mut Sink, offset: u64) -> io::Result<bool> {
+        let start = self.line_start(&view.window, offset);
+        self.decide(view, sink, start)
+    }
+
+    fn decide(&mut self, view: &mut View, sink: &mut Sink, end: u64) -> io::Result<bool> {
+        if self.matched_to > self.undecided && end > self.undecided {
+            let matched_end = view.window.until(end).line_end(self.matched_to - 1).unwrap_or(end);
+            if !self.emit(view, sink, matched_end, true, false)? {
+                return Ok(false);
+            }
+        }
+        self.emit(view, sink, end, false, false)
+    }
+
+    #[inline]
+    fn line_start(&mut self, window: &Window, offset: u64) -> u64 {
+        let unexamined = self.examined.max(self.undecided)..offset;
+        self.examined = self.examined.max(offset);
+        window.last_line_start(unexamined).unwrap_or(self.undecided)
+    }
+
+    /// Gives the consumer the undecided lines up to `end`. Returns whether the search goes on.
+    #[inline(always)]
+    fn emit(
+        &mut self,
+        view: &mut View,
+        sink: &mut Sink,
+        end: u64,
+        matched: bool,
+        is_one_line: bool,
+    ) -> io::Result<bool> {
+        let range = self.undecided..end.min(sink.part().lines.end);
+        if !range.is_empty() {
+            self.undecided = range.end;
+            let wants_more = if matched != self.invert {
+                let is_continued =
+                    matched && self.matched_to > range.end && range.end < sink.part().lines.end;
+                self.consumer.selected(view, sink, Run { range, is_one_line, is_continued })?
+            } else {
+                self.consumer.rejected(view, sink, range)?
+            };
+            if !wants_more {
+                return Ok(false);
+            }
+        }
+        Ok(self.undecided < sink.part().lines.end)
+    }
+}
+
+impl<C: Consumer> Scan for Selection<'_, '_, C> {
+    fn feed(&mut self, view: &mut View, sink: &mut Sink) -> io::Result<Flow> {
+        let (window, patterns) = (view.window, &sink.query().patterns);
+        let goes_on = if patterns.matches_every_line() && !sink.query().statistics && !patterns.multiline {
+            self.matched_to = window.chunk.end();
+            self.cursor.skip_to(self.matched_to);
+            self.decide_window(view, sink, self.matched_to)?
+        } else if patterns.multiline || sink.query().statistics {
+            self.by_every_match(view, sink)?
+        } else {
+            self.by_first_match(view, sink)?
+        };
+        sink.pass_lines(&window, self.undecided);
+        Ok(match goes_on {
+            false => Flow::Done,
+            true => Flow::More(Keep {
+                needed: self.cursor.frontier(&window).saturating_sub(LOOKBEHIND),
+                printable: self
+                    .consumer
+                    .oldest_needed(self.undecided)
+                    .saturating_sub(patterns.overhang() + LOOKBEHIND),
+            }),
+        })
+    }
+}

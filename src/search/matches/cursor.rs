@@ -1,0 +1,162 @@
+//! Steps through the matches that count, in order of their start. At each start it gives the longest match whose
+//! edges fit, and waits for the next window if the bytes that decide that have yet to come.
+//!
+//! The empty pattern gives an empty span, at most one for each line.
+
+use super::{Edges, Patterns};
+use crate::input::Window;
+use crate::matcher::unicode::{self, MAX_CHAR};
+use crate::matcher::{AnyStart, Chunk, Finder, Span, StartRule, Want};
+
+/// A window must hold this many bytes before a cursor's frontier.
+pub const LOOKBEHIND: u64 = MAX_CHAR as u64;
+
+pub struct Cursor<'q> {
+    patterns: &'q Patterns,
+    finder: Finder<'q>,
+    /// Whether the finder's matches need no second look.
+    is_plain: bool,
+    /// Nothing that starts before this is wanted.
+    from: u64,
+    /// A match that waits for the bytes after it, or for empty ones before it.
+    held: Option<Span>,
+    /// Where the empty pattern is tried next, and whether the rest of that line is to be skipped.
+    empty_from: u64,
+    line_is_taken: bool,
+}
+
+impl<'q> Cursor<'q> {
+    pub fn new(patterns: &'q Patterns, want: Want) -> Self {
+        let is_plain = patterns.accepts_every_match() && !patterns.has_empty;
+        let finder = patterns.matcher.finder(want);
+        Self { patterns, finder, is_plain, from: 0, held: None, empty_from: 0, line_is_taken: false }
+    }
+
+    /// Starts on another input, or another part of one.
+    pub fn restart(&mut self, offset: u64) {
+        self.finder.restart(offset);
+        (self.from, self.held, self.empty_from, self.line_is_taken) = (offset, None, offset, false);
+    }
+
+    /// Passes over whatever starts before `offset`.
+    #[inline]
+    pub fn skip_to(&mut self, offset: u64) {
+        self.from = self.from.max(offset);
+    }
+
+    /// Everything that starts before this offset has been returned.
+    pub fn frontier(&self, window: &Window) -> u64 {
+        let mut frontier = self.held.map_or(self.finder.frontier(), |span| span.start);
+        if self.patterns.has_empty {
+            frontier = frontier.min(self.empty_from);
+        }
+        frontier.max(self.from).min(window.chunk.end())
+    }
+
+    /// The next match that the window decides.
+    #[inline(always)]
+    pub fn next(&mut self, window: &Window) -> Option<Span> {
+        if !self.is_plain {
+            return self.next_checked(window);
+        }
+        let span = self.finder.next(window.chunk, self.from, &AnyStart)?;
+        self.from = span.start + 1;
+        Some(span)
+    }
+
+    /// The next-longest match at the start of the one that `next` returned last.
+    pub fn shorter(&self, window: &Window, mut span: Span) -> Option<Span> {
+        loop {
+            span = self.finder.shorter(span)?;
+            if (Edges { patterns: self.patterns, window }).may_end(span) == Some(true) {
+                return Some(span);
+            }
+        }
+    }
+
+    /// Whether the window holds a match that is waiting only for an earlier or longer rival to be decided.
+    pub fn is_match_certain(&self, window: &Window) -> bool {
+        let from = self.frontier(window);
+        let chunk =
+            Chunk { bytes: unicode::without_unfinished(window.chunk.bytes), last: true, ..window.chunk };
+        let mut rival = Self::new(self.patterns, Want::Longest);
+        rival.restart(from);
+        let edges = Edges { patterns: self.patterns, window };
+        while let Some(span) = rival.finder.next(chunk, rival.from, &edges) {
+            if edges.may_start(span.start)
+                && (edges.may_end(span) == Some(true) || rival.shorter(window, span).is_some())
+            {
+                return true;
+            }
+            rival.from = span.start + 1;
+        }
+        false
+    }
+
+    fn next_checked(&mut self, window: &Window) -> Option<Span> {
+        let edges = Edges { patterns: self.patterns, window };
+        let span = self.next_that_fits(edges);
+        if self.patterns.has_empty {
+            let known_to = match span.or(self.held) {
+                Some(span) => span.start,
+                None if window.chunk.last => u64::MAX,
+                None => self.finder.frontier(),
+            };
+            let empty = self.next_empty(edges, known_to.min(window.chunk.end() + 1));
+            if empty.is_some() || self.empty_from < span.map_or(0, |span| span.start) {
+                self.held = span.or(self.held);
+                return empty;
+            }
+        }
+        self.from = span?.start + 1;
+        span
+    }
+
+    #[inline]
+    fn next_that_fits(&mut self, edges: Edges) -> Option<Span> {
+        let mut from = self.from;
+        loop {
+            let held = self.held.take().filter(|span| span.start >= from);
+            let found = held.or_else(|| self.finder.next(edges.window.chunk, from, &edges))?;
+            let mut candidate = Some(found).filter(|found| edges.may_start(found.start));
+            while let Some(span) = candidate {
+                match edges.may_end(span) {
+                    Some(true) => return candidate,
+                    Some(false) => candidate = self.finder.shorter(span),
+                    None => {
+                        self.held = candidate;
+                        return None;
+                    }
+                }
+            }
+            from = edges.next_start(found.start + 1);
+            if !self.patterns.has_empty {
+                self.from = from;
+            }
+        }
+    }
+
+    /// The next empty match before `end`.
+    fn next_empty(&mut self, edges: Edges, end: u64) -> Option<Span> {
+        let window = edges.window;
+        if self.from > self.empty_from {
+            self.line_is_taken &= window.until(self.from).line_end(self.empty_from).is_none();
+            self.empty_from = self.from;
+        }
+        while self.empty_from < end {
+            let at = self.empty_from;
+            if self.line_is_taken {
+                let line_end = window.line_end(at);
+                self.empty_from = line_end.unwrap_or(window.chunk.end());
+                self.line_is_taken = line_end.is_none();
+                line_end?;
+            } else if edges.matches_empty(at)? {
+                self.line_is_taken = true;
+                return Some(Span { start: at, end: at, pattern: 0 });
+            } else {
+                self.empty_from = if at < window.chunk.end() { edges.next_start(at + 1) } else { at + 1 };
+            }
+        }
+        None
+    }
+}

@@ -1,0 +1,89 @@
+//! The compiled patterns, together with the rules on which of their matches count.
+
+use crate::matcher::unicode::{self, MAX_CHAR, Unit};
+use crate::matcher::{Isa, Matcher, PatternList};
+
+/// What must stand on both sides of a match.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Edge {
+    Anything,
+    /// With `marks`, combining marks belong to words.
+    Word {
+        marks: bool,
+    },
+    Line,
+}
+
+#[derive(Debug)]
+pub struct Patterns {
+    pub matcher: Matcher,
+    pub edge: Edge,
+    pub has_empty: bool,
+    /// Whether a match may run over a line's end.
+    pub multiline: bool,
+    /// For each pattern, whether it holds a NUL. Empty if none does, or if that is no obstacle.
+    pub(super) holds_nul: Vec<bool>,
+    /// Whether a pattern is not UTF-8, and so could match inside a character.
+    pub(super) may_cut_chars: bool,
+    /// Whether whole words are all that is asked of a match.
+    pub(super) is_plain_word: bool,
+}
+
+impl Patterns {
+    pub fn new(list: &PatternList, ignore_case: bool, edge: Edge, multiline: bool, isa: Isa) -> Self {
+        let may_precede = |matched: &[u8], following: &[u8]| match edge {
+            // After a line's end, anything can follow.
+            _ if multiline && matches!(matched, [.., b'\n' | 0]) => true,
+            Edge::Anything => true,
+            Edge::Word { marks } => {
+                !matches!(unicode::first_unit(following), Unit::Char(next) if is_word(next, marks))
+            }
+            Edge::Line => matches!(following, [b'\n' | b'\r' | 0, ..]),
+        };
+        let matcher = Matcher::new(list, ignore_case, may_precede, isa);
+        let mut holds_nul = Vec::new();
+        if !multiline && list.joined().contains(&0) {
+            holds_nul.resize(matcher.pattern_count(), false);
+            let with_nul = list.iter().filter(|pattern| pattern.contains(&0));
+            with_nul
+                .filter_map(|pattern| matcher.number_of(pattern))
+                .for_each(|number| holds_nul[number as usize] = true);
+        }
+        let may_cut_chars =
+            !list.joined().is_ascii() && list.iter().any(|pattern| str::from_utf8(pattern).is_err());
+        let is_plain_word =
+            matches!(edge, Edge::Word { .. }) && holds_nul.is_empty() && !may_cut_chars && !multiline;
+        Self {
+            matcher,
+            is_plain_word,
+            edge,
+            has_empty: list.iter().any(<[u8]>::is_empty),
+            multiline,
+            holds_nul,
+            may_cut_chars,
+        }
+    }
+
+    pub fn accepts_every_match(&self) -> bool {
+        self.edge == Edge::Anything && self.holds_nul.is_empty() && !self.may_cut_chars
+    }
+
+    pub fn matches_every_line(&self) -> bool {
+        self.has_empty && self.edge == Edge::Anything
+    }
+
+    /// How far outside a line the matches that touch it can reach.
+    pub fn overhang(&self) -> u64 {
+        if self.multiline { self.margin() } else { 0 }
+    }
+
+    /// How many bytes from a match's start decide it.
+    pub fn margin(&self) -> u64 {
+        (self.matcher.longest_match() + 2 * MAX_CHAR) as u64
+    }
+}
+
+#[inline]
+pub(super) fn is_word(letter: char, marks: bool) -> bool {
+    unicode::is_word(letter) || (marks && unicode_normalization::char::is_combining_mark(letter))
+}

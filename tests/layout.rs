@@ -1,0 +1,86 @@
+//! The shape of the source: imports point one way, between folders and between files.
+
+use std::collections::{BTreeMap, BTreeSet};
+use std::fs;
+use std::path::Path;
+
+/// Each folder may use those after it.
+const LAYERS: [&str; 10] =
+    ["oracle", "cli", "schedule", "hints", "search", "library", "output", "input", "matcher", "platform"];
+
+type Module = Vec<String>;
+
+fn read_modules(folder: &Path, parent: &Module, modules: &mut BTreeMap<Module, String>) {
+    for path in fs::read_dir(folder).unwrap().map(|entry| entry.unwrap().path()) {
+        let name = path.file_stem().unwrap().to_str().unwrap().to_owned();
+        let module = [&parent[..], std::slice::from_ref(&name)].concat();
+        if path.is_dir() {
+            read_modules(&path, &module, modules);
+        } else if !parent.is_empty() && name != "tests" {
+            let text = fs::read_to_string(&path).unwrap().replace('\r', "");
+            let code = text.split("\nmod tests {").next().unwrap().to_owned();
+            modules.insert(if name == "mod" { parent.clone() } else { module }, code);
+        }
+    }
+}
+
+/// The full path of each item that the statements starting with `keyword` name.
+fn imports(module: &Module, code: &str, keyword: &str) -> Vec<Module> {
+    let mut paths = Vec::new();
+    for statement in code.split(keyword).skip(1).map(|rest| rest.split(';').next().unwrap()) {
+        let (stem, names) = statement.split_once('{').unwrap_or(("", statement));
+        for name in names.split([',', '}']).map(str::trim).filter(|name| !name.is_empty()) {
+            let mut path = module.clone();
+            for segment in format!("{stem}{name}").split("::") {
+                match segment {
+                    "crate" => path.clear(),
+                    "super" => drop(path.pop()),
+                    "self" => {}
+                    _ => path.push(segment.to_owned()),
+                }
+            }
+            paths.push(path);
+        }
+    }
+    paths
+}
+
+/// The module that defines `item`, if it is one of ours.
+fn home(modules: &BTreeMap<Module, String>, item: &Module) -> Option<Module> {
+    let (module, code) = (1..=item.len()).rev().find_map(|length| modules.get_key_value(&item[..length]))?;
+    let exported =
+        imports(module, code, "\npub use ").into_iter().find(|path| path.last() == item.get(module.len()));
+    match exported {
+        Some(path) => home(modules, &path),
+        None => Some(module.clone()),
+    }
+}
+
+#[test]
+fn imports_point_one_way_and_form_no_cycle() {
+    let mut modules = BTreeMap::new();
+    read_modules(&Path::new(env!("CARGO_MANIFEST_DIR")).join("src"), &Vec::new(), &mut modules);
+    let layer = |module: &Module| LAYERS.iter().position(|layer| *layer == module[0]).unwrap();
+    let mut uses: BTreeMap<Module, BTreeSet<Module>> = BTreeMap::new();
+    for (module, code) in &modules {
+        let homes = imports(module, code, "\nuse ").into_iter().filter_map(|item| home(&modules, &item));
+        let used = uses.entry(module.clone()).insert_entry(homes.filter(|used| used != module).collect());
+        used.get().iter().for_each(|used| assert!(layer(module) <= layer(used), "{module:?} uses {used:?}"));
+        let is_threaded =
+            ["std::thread", "Mutex", "Condvar", "Atomic"].iter().any(|word| code.contains(word));
+        assert!(!(module[0] == "search" && is_threaded), "{module:?} knows of threads");
+        assert!(
+            !(module[0] == "matcher" && code.contains("feature = \"cli\"")),
+            "{module:?} knows of the command"
+        );
+    }
+    assert!(uses.values().map(BTreeSet::len).sum::<usize>() > modules.len());
+    let is_leaf = |uses: &BTreeMap<Module, BTreeSet<Module>>, module: &Module| {
+        uses[module].iter().all(|used| !uses.contains_key(used))
+            || uses.values().all(|used| !used.contains(module))
+    };
+    while let Some(leaf) = uses.keys().find(|module| is_leaf(&uses, module)).cloned() {
+        uses.remove(&leaf);
+    }
+    assert!(uses.is_empty(), "a cycle among {:?}", uses.keys());
+}
