@@ -34,10 +34,6 @@ pub fn explain(patterns: &PatternList, ignore_case: bool) -> Result<String> {
         cells.iter().for_each(|cell| text += &format!(" {cell:>width$}"));
         text.push('\n');
     }
-    Ok(text
-        + &format!(
-            "\nshortest period: {}\nvector instructions: {}\n",
-            automaton.period(),
-            Isa::best().name()
-        ))
+    let (period, vectors) = (automaton.period(), Isa::best().name());
+    Ok(format!("{text}\nshortest period: {period}\nvector instructions: {vectors}\n"))
 }

@@ -9,35 +9,9 @@ use clap::{Arg, Command};
 use std::ffi::OsString;
 
 /// The long options that grep does not have. A prefix names one of these only if it names none of grep's.
-const NOT_IN_GREP: [&str; 27] = [
-    "around",
-    "column",
-    "count-matches",
-    "decompress",
-    "encoding",
-    "explain",
-    "generate",
-    "gitignore",
-    "hex",
-    "json",
-    "max-line-size",
-    "mmap",
-    "multiline",
-    "no-mmap",
-    "no-overlap",
-    "no-progress",
-    "normalize",
-    "offsets",
-    "overlap",
-    "plain",
-    "pretty",
-    "range",
-    "stats",
-    "tally",
-    "threads",
-    "vimgrep",
-    "skip-binary",
-];
+const NOT_IN_GREP: &str = "around column count-matches decompress encoding explain generate gitignore hex json \
+    max-line-size mmap multiline no-mmap no-overlap no-progress normalize offsets overlap plain pretty range stats \
+    tally threads vimgrep skip-binary";
 
 #[derive(Debug, Default)]
 pub struct Spelled {
@@ -146,7 +120,7 @@ fn find_long<'c>(command: &'c Command, prefix: &str) -> Result<&'c Arg> {
     }
     let mut found: Vec<&Arg> =
         command.get_arguments().filter(|option| names(option).any(|name| name.starts_with(prefix))).collect();
-    let is_in_grep = |option: &&Arg| !NOT_IN_GREP.contains(&option.get_long().unwrap_or_default());
+    let is_in_grep = |option: &&Arg| NOT_IN_GREP.split(' ').all(|name| option.get_long() != Some(name));
     if found.iter().any(is_in_grep) {
         found.retain(is_in_grep);
     }

@@ -67,13 +67,7 @@ pub(crate) fn run(arguments: Vec<OsString>, environment: &Environment, console: 
     let status = dispatch(arguments, environment, console);
     match status.and_then(|status| console.flush().map(|()| status).map_err(write_error)) {
         Ok(status) => status,
-        Err(error)
-            if error
-                .downcast_ref::<io::Error>()
-                .is_some_and(|cause| cause.kind() == io::ErrorKind::BrokenPipe) =>
-        {
-            FOUND
-        }
+        Err(error) if error.downcast_ref().map(io::Error::kind) == Some(io::ErrorKind::BrokenPipe) => FOUND,
         Err(error) => {
             let text = error.to_string();
             console.message(

@@ -40,14 +40,8 @@ pub fn truncated() -> io::Error {
 }
 
 pub struct FileReader {
-    file: Arc<SeekableFile>,
-    offset: u64,
-}
-
-impl FileReader {
-    pub fn new(file: Arc<SeekableFile>, offset: u64) -> Self {
-        Self { file, offset }
-    }
+    pub file: Arc<SeekableFile>,
+    pub offset: u64,
 }
 
 impl Read for FileReader {

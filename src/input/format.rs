@@ -6,13 +6,6 @@ use encoding_rs::Encoding;
 
 const BOMS: [&[u8]; 3] = [b"\xEF\xBB\xBF", b"\xFF\xFE", b"\xFE\xFF"];
 
-/// Which files are mapped instead of read.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Mapping {
-    FromSize(u64),
-    Never,
-}
-
 #[derive(Clone, Debug)]
 pub struct ReadOptions {
     pub terminator: u8,
@@ -27,7 +20,8 @@ pub struct ReadOptions {
     pub file_offsets: bool,
     /// Whether a wait for input ends when standard output is closed.
     pub watch_output: bool,
-    pub mapping: Mapping,
+    /// A file of this size or more is mapped instead of read.
+    pub map_from: u64,
     pub read_size: usize,
     pub map_size: u64,
     pub stride: u64,

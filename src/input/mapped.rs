@@ -37,22 +37,11 @@ impl Mapped {
         expected_end: u64,
         options: &ReadOptions,
     ) -> io::Result<Self> {
-        let (size, map_size) = (file.size, options.map_size);
+        let (size, &ReadOptions { map_size, stride, .. }) = (file.size, options);
         let (map, map_base) = map(&file, offset, (offset + map_size).min(expected_end).min(size), map_size)?;
         platform::forget_bus_error();
-        let stride = options.stride;
-        Ok(Self {
-            file,
-            size,
-            map,
-            map_base,
-            base: offset,
-            end: offset,
-            expected_end,
-            ended: false,
-            stride,
-            map_size,
-        })
+        let (base, end, ended) = (offset, offset, false);
+        Ok(Self { file, size, map, map_base, base, end, expected_end, ended, stride, map_size })
     }
 
     pub fn chunk(&self) -> Chunk<'_> {

@@ -17,9 +17,9 @@ mod window;
 
 pub use decompress::Compression;
 pub use file::SeekableFile;
-pub use format::{Format, Mapping, ReadOptions};
+pub use format::{Format, ReadOptions};
 pub use replay::{Pass, Replay, View};
 pub use rereadable::Rereadable;
 pub use source::{Handle, Source};
-pub use stream::OutputClosed;
+pub use stream::OUTPUT_CLOSED;
 pub use window::{LineRules, Window};

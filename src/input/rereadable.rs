@@ -5,8 +5,7 @@ use super::file::FileReader;
 use super::mapped::Mapped;
 use super::source::{Bytes, Handle, Head, Source};
 use super::transcode::SMALLEST_READ;
-use super::{Mapping, ReadOptions, SeekableFile};
-use crate::platform;
+use super::{ReadOptions, SeekableFile};
 use std::io::BufRead;
 use std::io::{self, Read};
 use std::ops::Range;
@@ -31,8 +30,7 @@ impl<'o> Rereadable<'o> {
     }
 
     pub fn prefers_mapping(&self) -> bool {
-        let is_large = matches!(self.options.mapping, Mapping::FromSize(size) if self.file.size >= size);
-        is_large && self.file.is_regular && self.is_verbatim()
+        self.file.size >= self.options.map_from && self.file.is_regular && self.is_verbatim()
     }
 
     /// A source whose window starts no later than `offset`, and reaches it unless the input ends first.
@@ -49,15 +47,10 @@ impl<'o> Rereadable<'o> {
         Source::resume(self.head, Bytes::Buffered(Buffered::of_file(self.file.clone(), offset, read_size)))
     }
 
-    /// A source for the first few bytes of `range`, ahead of the search of a verbatim file. A small read is
-    /// cheapest, but if the disk is in use it spoils the system's readahead for the mappings that follow.
-    pub fn peek_at(&self, range: Range<u64>) -> io::Result<Source> {
-        // Enough for the few lines at a boundary between parts.
-        const PEEK_SIZE: usize = 2048;
-        if self.prefers_mapping() && platform::has_read_from_disk() {
-            return self.scan(range);
-        }
-        Ok(self.read_verbatim(range.start, self.options.read_size.min(PEEK_SIZE)))
+    /// A source for a few lines at `offset` of a verbatim file.
+    pub fn peek_at(&self, offset: u64) -> Source {
+        const FEW_LINES: usize = 2048;
+        self.read_verbatim(offset, self.options.read_size.min(FEW_LINES))
     }
 
     /// As [`Self::read_from`], but mapped where that pays and works. A thread may have one at a time.
@@ -77,7 +70,8 @@ impl<'o> Rereadable<'o> {
             return Ok(file_offset);
         };
         let bom = self.head.format.bom_length as u64;
-        let before = FileReader::new(self.file.clone(), bom).take(file_offset.saturating_sub(bom));
+        let before =
+            FileReader { file: self.file.clone(), offset: bom }.take(file_offset.saturating_sub(bom));
         let mut before = io::BufReader::new(before);
         let mut decoder = encoding.new_decoder_without_bom_handling();
         let (mut text, mut length) = (vec![0; self.options.read_size.max(SMALLEST_READ)], 0);

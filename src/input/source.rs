@@ -33,12 +33,8 @@ impl Handle {
         }
         let origin = if is_stdin { file.stream_position()? } else { 0 };
         let end = if is_regular { metadata.len() } else { file.seek(SeekFrom::End(0))? };
-        Ok(Self::Seekable(Arc::new(SeekableFile {
-            file,
-            origin,
-            size: end.saturating_sub(origin),
-            is_regular,
-        })))
+        let size = end.saturating_sub(origin);
+        Ok(Self::Seekable(Arc::new(SeekableFile { file, origin, size, is_regular })))
     }
 }
 

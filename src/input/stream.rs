@@ -4,25 +4,9 @@ use crate::platform;
 use std::fs::File;
 use std::io::{self, Read};
 use std::rc::Rc;
-use std::{error, fmt};
 
-/// Nobody reads standard output any more, so there is no point in going on.
-#[derive(Debug)]
-pub struct OutputClosed;
-
-impl OutputClosed {
-    pub fn is_cause_of(error: &io::Error) -> bool {
-        error.get_ref().is_some_and(|cause| cause.is::<Self>())
-    }
-}
-
-impl fmt::Display for OutputClosed {
-    fn fmt(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
-        formatter.write_str("the output was closed")
-    }
-}
-
-impl error::Error for OutputClosed {}
+/// The error for a search that ends because nobody reads standard output any more. No read gives it by itself.
+pub const OUTPUT_CLOSED: io::ErrorKind = io::ErrorKind::BrokenPipe;
 
 pub struct StreamReader {
     stream: Rc<File>,
@@ -44,7 +28,7 @@ impl Read for StreamReader {
         let mut must_wait = self.watch_output;
         loop {
             if must_wait && !platform::wait_for_input(&self.stream, self.watch_output)? {
-                return Err(io::Error::other(OutputClosed));
+                return Err(OUTPUT_CLOSED.into());
             }
             match (&*self.stream).read(buffer) {
                 Err(error) if error.kind() == io::ErrorKind::WouldBlock => must_wait = true,

@@ -1,7 +1,7 @@
 //! The part of an input that is in memory, and what counts as a line in it.
 
 use super::offset_map::OffsetMap;
-use crate::matcher::{Chunk, Isa, find_near, rfind_near};
+use crate::matcher::{Chunk, Isa};
 use crate::platform;
 use std::cell::RefCell;
 use std::fs::File;
@@ -28,7 +28,7 @@ impl LineRules {
     #[inline]
     pub fn find(&self, bytes: &[u8]) -> Option<usize> {
         match self.nul_terminates {
-            false => find_near(self.terminator, bytes),
+            false => memchr::memchr(self.terminator, bytes),
             true => memchr::memchr2(self.terminator, 0, bytes),
         }
     }
@@ -36,7 +36,7 @@ impl LineRules {
     #[inline]
     pub fn rfind(&self, bytes: &[u8]) -> Option<usize> {
         match self.nul_terminates {
-            false => rfind_near(self.terminator, bytes),
+            false => memchr::memrchr(self.terminator, bytes),
             true => memchr::memrchr2(self.terminator, 0, bytes),
         }
     }
@@ -83,14 +83,8 @@ impl Window<'_> {
     /// The offset after the last terminator in `range`. Bytes before the window are not examined.
     #[inline]
     pub fn last_line_start(&self, range: Range<u64>) -> Option<u64> {
-        if range.is_empty() || range.end <= self.chunk.base {
-            return None;
-        }
-        // Looking past a short range's start is cheaper than stopping exactly there.
-        let from = range.start.saturating_sub(64);
-        let visible = self.visible(from..range.end);
-        let start = range.end - (visible.len() - self.lines.rfind(visible)? - 1) as u64;
-        (start > range.start).then_some(start)
+        let (end, visible) = (range.end, self.visible(range));
+        self.lines.rfind(visible).map(|index| end - (visible.len() - index - 1) as u64)
     }
 
     /// How many terminators `range` has. Bytes before the window are not examined.

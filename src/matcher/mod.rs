@@ -31,4 +31,4 @@ pub use list::PatternList;
 pub use scanner::Scanner;
 pub use span::{AnyStart, Span, StartRule, Want};
 pub use text::{Exact, Text};
-pub use vector::{BLOCK_WORDS, Isa, Probe, WORD, find_near, rfind_near, set_bits};
+pub use vector::{BLOCK_WORDS, Isa, Probe, WORD, set_bits};

@@ -80,12 +80,3 @@ pub fn enlarge_pipe(_stream: &File) {
 pub fn open_file_limit() -> Option<u64> {
     rustix::process::getrlimit(rustix::process::Resource::Nofile).current
 }
-
-/// Whether this process has needed anything that was not cached.
-pub fn has_read_from_disk() -> bool {
-    // SAFETY: all zeros is a valid `rusage`, and the call writes nothing else.
-    unsafe {
-        let mut usage: libc::rusage = std::mem::zeroed();
-        libc::getrusage(libc::RUSAGE_SELF, &mut usage) == 0 && usage.ru_inblock > 0
-    }
-}

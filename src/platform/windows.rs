@@ -69,10 +69,6 @@ pub fn open_file_limit() -> Option<u64> {
     None
 }
 
-pub fn has_read_from_disk() -> bool {
-    false
-}
-
 pub fn stop_on_closed_pipe() {}
 
 pub fn die_of_closed_pipe() {}

@@ -2,7 +2,7 @@
 //! messages, and the outcome of the run.
 
 use super::{Plan, Summary};
-use crate::input::OutputClosed;
+use crate::input::OUTPUT_CLOSED;
 use crate::output::{Console, Subject, Totals, describe};
 use crate::search::{Report, Task};
 use std::io;
@@ -53,15 +53,8 @@ pub struct Collector<'a> {
 
 impl<'a> Collector<'a> {
     pub fn new(plan: &'a Plan, console: &'a mut Console) -> Self {
-        Self {
-            plan,
-            console,
-            outcome: Outcome::default(),
-            input: Report::default(),
-            was_read: false,
-            is_mid_record: false,
-            has_group: false,
-        }
+        let (outcome, input) = Default::default();
+        Self { plan, console, outcome, input, was_read: false, is_mid_record: false, has_group: false }
     }
 
     /// Whether the run is over.
@@ -139,7 +132,7 @@ impl<'a> Collector<'a> {
             self.message(subject, warning, options.reports_file_errors);
         }
         match &result.error {
-            Some(error) if OutputClosed::is_cause_of(error) => self.outcome.output_closed = true,
+            Some(error) if error.kind() == OUTPUT_CLOSED => self.outcome.output_closed = true,
             Some(error) => {
                 self.outcome.failed = true;
                 self.message(subject, &describe(error), options.reports_file_errors);

@@ -68,8 +68,6 @@ struct State {
     turn: PartId,
     early: BTreeMap<PartId, ResultBatch>,
     early_size: usize,
-    /// Emptied results, whose memory is cheaper to use again than new memory is.
-    spares: Vec<ResultBatch>,
     waiters: usize,
 }
 
@@ -87,9 +85,6 @@ pub fn stopped() -> io::Error {
 }
 
 impl<'a> Order<'a> {
-    /// One to fill while another waits.
-    const SPARES: usize = 2;
-
     pub fn new(collector: Collector<'a>, early_limit: usize) -> Self {
         let (state, has_stopped) = (Mutex::default(), AtomicBool::new(false));
         Self {
@@ -117,7 +112,7 @@ impl<'a> Order<'a> {
         let mut state =
             self.wait_until(|state| state.turn == results.first || state.early_size < self.early_limit);
         if state.turn != results.first {
-            let early = std::mem::replace(results, state.spares.pop().unwrap_or_default());
+            let early = std::mem::take(results);
             state.early_size += early.size();
             state.early.insert(early.first, early);
             return;
@@ -129,10 +124,7 @@ impl<'a> Order<'a> {
             state.turn = results.next;
             let Some(next) = state.early.remove(&results.next).filter(|_| entered.is_ok()) else { break };
             state.early_size -= next.size();
-            let emptied = std::mem::replace(results, next);
-            if state.spares.len() < Self::SPARES {
-                state.spares.push(emptied);
-            }
+            *results = next;
         }
         if state.waiters > 0 {
             self.turn_changed.notify_all();

@@ -5,7 +5,7 @@ use super::collector::PartResult;
 use super::order::{PartId, Submitter, stopped};
 use super::split::SharedFile;
 use super::{Plan, Summary};
-use crate::input::{OutputClosed, SeekableFile};
+use crate::input::{OUTPUT_CLOSED, SeekableFile};
 use crate::output::{Drain, Subject};
 use crate::platform;
 use crate::search::{Coordinator, Report};
@@ -120,7 +120,7 @@ impl Coordinator for PartOutput<'_, '_> {
         let before = self.submitter.searched.replace(self.submitter.searched.get() + bytes);
         let is_due = before % CLOSED_OUTPUT_INTERVAL + bytes >= CLOSED_OUTPUT_INTERVAL;
         if is_due && self.plan.reading.watch_output && platform::is_output_closed() {
-            return Err(io::Error::other(OutputClosed));
+            return Err(OUTPUT_CLOSED.into());
         }
         let is_pointless = self.origin.shared.is_some_and(|shared| shared.has_ended_before(self.id.part));
         if is_pointless || self.submitter.has_stopped() { Err(stopped()) } else { Ok(()) }

@@ -44,7 +44,7 @@ impl Boundary {
         let lead_in = context.map_or(0, |context| context.after.saturating_add(1));
         let lead_out = context.map_or(0, |context| context.before);
         let end = offset + query.sizes.boundary_search;
-        let mut source = file.peek_at(offset..end).ok()?;
+        let mut source = file.peek_at(offset);
         let mut at = offset;
         let mut skip_lines = |lines: u64| {
             for _ in 0..lines {

@@ -3,8 +3,8 @@
 use crate::cli::args::{Args, DeviceAction, DirectoryAction};
 use crate::cli::environment::{Destination, Environment};
 use crate::cli::patterns::{decode, read_list};
+use crate::input::ReadOptions;
 use crate::input::walk::{Devices, Directories, NameRules, WalkOptions};
-use crate::input::{Mapping, ReadOptions};
 use crate::matcher::PatternList;
 use crate::search::{BinaryFiles, Query};
 use anyhow::{Result, anyhow, bail};
@@ -32,9 +32,10 @@ pub fn reading(
         encoding: args.encoding,
         file_offsets,
         watch_output: environment.stdout == Destination::Pipe && !args.quiet,
-        mapping: match () {
-            () if args.no_mmap || could_tally_zeros => Mapping::Never,
-            () => Mapping::FromSize(if args.mmap { 1 } else { tuning.map_from }),
+        map_from: match () {
+            () if args.no_mmap || could_tally_zeros => u64::MAX,
+            () if args.mmap => 1,
+            () => tuning.map_from,
         },
         read_size: tuning.read_size,
         map_size: tuning.map_size,

@@ -155,9 +155,8 @@ impl Candidates {
         let room = chunk.from(from).len();
         let reach = filter.reach(room).filter(|&reach| reach < room)?;
         let (index, limit) = (chunk.bytes.len() - room, chunk.bytes.len() - reach);
-        // A stretch starts on a cache line where it can, and the last one overlaps its neighbour.
-        let misalignment = chunk.bytes[index..].as_ptr().addr() % WORD;
-        let first = index.checked_sub(misalignment).unwrap_or(index).min(limit.checked_sub(WORD)?);
+        // The last stretch overlaps its neighbour, so that it too is whole masks.
+        let first = index.min(limit.checked_sub(WORD)?);
         if from > self.stretch.end + BLOCK {
             self.unbroken = 0;
         }

@@ -10,7 +10,7 @@ use super::{Bloom, GRAM, NibbleProbe, Probe, WORD, portable};
 
 /// A bit for each of `bytes` that is `needle`.
 #[inline(always)]
-pub unsafe fn positions<V: Vector>(needle: u8, bytes: &[u8; WORD]) -> u64 {
+unsafe fn positions<V: Vector>(needle: u8, bytes: &[u8; WORD]) -> u64 {
     // SAFETY: the caller vouches for the instructions, and `word_mask` stays within one word.
     word_mask::<V>(bytes.as_ptr(), &|at| unsafe { V::load(at).equal(V::splat(needle)) })
 }

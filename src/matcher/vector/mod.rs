@@ -11,7 +11,6 @@ mod kernels;
 #[cfg(target_arch = "x86_64")]
 mod loops;
 mod mask;
-mod near;
 #[cfg(target_arch = "x86_64")]
 mod ops;
 mod portable;
@@ -22,5 +21,4 @@ mod x86;
 pub use bloom::{Bloom, GRAM, gram_at};
 pub use isa::Isa;
 pub use mask::{BLOCK_WORDS, WORD, all_blocks_if, set_bits};
-pub use near::{find_near, rfind_near};
 pub use probe::{MAX_PROBES, NibbleProbe, Probe};

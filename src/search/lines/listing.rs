@@ -66,11 +66,7 @@ impl<'c, 'q> Lister<'c, 'q> {
             if !self.print_before(view, sink, rest.start)? {
                 return Ok(false);
             }
-            let line = rest.start..if run.is_one_line {
-                rest.end
-            } else {
-                window.line_end(rest.start).unwrap_or(rest.end)
-            };
+            let line = rest.start..run_line_end(window, &rest, run.is_one_line);
             rest.start = line.end;
             let mut number = 0;
             if sink.part().owns(line.start) {
@@ -231,19 +227,19 @@ fn print_plainly(plain: &Plain, view: &mut View, sink: &mut Sink, run: Run) -> i
     while !rest.is_empty() {
         let number = sink.line_number(view, rest.start)?;
         let window = &view.window;
-        let end = if run.is_one_line { rest.end } else { window.line_end(rest.start).unwrap_or(rest.end) };
-        let length = (end - rest.start) as usize - usize::from(window.is_line_start(end));
+        let end = run_line_end(window, &rest, run.is_one_line);
+        let text = window.chunk.slice(rest.start..end - u64::from(window.is_line_start(end)));
         sink.skip_lines(&(rest.start..end), 1);
-        plain.record(
-            sink.writer().plain_output(),
-            number,
-            window.file_offset(rest.start),
-            window.chunk.from(rest.start),
-            length,
-        )?;
+        plain.record(sink.writer().plain_output(), number, window.file_offset(rest.start), text)?;
         rest.start = end;
     }
     Ok(())
+}
+
+/// The end of the first line in `rest`, which is what remains of a run.
+#[inline(always)]
+fn run_line_end(window: &Window, rest: &Range<u64>, is_one_line: bool) -> u64 {
+    if is_one_line { rest.end } else { window.line_end(rest.start).unwrap_or(rest.end) }
 }
 
 #[inline]

@@ -117,8 +117,12 @@ impl<'c, 'q> Occurrences<'c, 'q> {
         let line_number = sink.line_number(view, span.start)?;
         let (window, file_offset) = (&view.window, view.window.file_offset(span.start));
         if let Some(plain) = &self.plain {
-            let (text, length) = (window.chunk.from(shown.start), (shown.end - shown.start) as usize);
-            return plain.record(sink.writer().plain_output(), line_number, file_offset, text, length);
+            return plain.record(
+                sink.writer().plain_output(),
+                line_number,
+                file_offset,
+                window.chunk.slice(shown),
+            );
         }
         let line_start =
             if sink.query().columns { self.surroundings.line_start(window, span.start) } else { span.start };
