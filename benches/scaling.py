@@ -4,13 +4,14 @@
 Needs target/release/kmpgrep and GNU time. Exits 1 if anything grows much faster than its input.
 """
 
+import os
 import random
 import statistics
 import subprocess
 import sys
 import tempfile
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from pathlib import Path
 
 KMPGREP = Path(__file__).resolve().parent.parent / "target/release/kmpgrep"
@@ -43,6 +44,50 @@ CASES: list[tuple[str, str, bool, Callable[[int], tuple[bytes, bytes]]]] = [
 ]
 
 
+def write_search(folder: Path, patterns: bytes, text: bytes) -> None:
+    (folder / "patterns").write_bytes(patterns)
+    (folder / "text").write_bytes(text)
+
+
+def write_tree(folder: Path, depth: int, width: int) -> None:
+    """A chain of directories with `width` files in each, and a list that excludes as many other names."""
+    (folder / "patterns").write_bytes(b"needle")
+    (folder / "names").write_text("".join(f"other{number}.txt\n" for number in range(width)))
+    level = os.open(folder, os.O_RDONLY)
+    for _ in range(depth):
+        os.mkdir("text", dir_fd=level)
+        parent, level = level, os.open("text", os.O_RDONLY, dir_fd=level)
+        os.close(parent)
+        for number in range(width):
+            os.close(os.open(f"z{number}.txt", os.O_CREAT, dir_fd=level))
+    os.close(level)
+
+
+# What grows, the flags, and the depth and width of the tree at a scale.
+TREES: list[tuple[str, str, Callable[[int], tuple[int, int]]]] = [
+    ("files and excluded names, 2,000", "-r --exclude-from names", lambda n: (1, 2000 * n)),
+    ("depth of a tree, 400", "-r", lambda n: (400 * n, 1)),
+    ("depth of a tree, 400", "-r --gitignore", lambda n: (400 * n, 1)),
+]
+
+
+def rows(folder: Path) -> Iterator[tuple[str, str, list[tuple[float, float]]]]:
+    for title, flags, piped, make in CASES:
+        figures = []
+        for scale in (1, 10):
+            write_search(folder, *make(scale))
+            figures.append(measure(flags, piped, folder))
+        yield title, flags, figures
+    for title, flags, shape in TREES:
+        figures = []
+        for scale in (1, 10):
+            subprocess.run(["rm", "-r", "text"], cwd=folder, check=True)
+            write_tree(folder, *shape(scale))
+            figures.append(measure(flags, False, folder))
+        yield title, flags, figures
+    subprocess.run(["rm", "-r", "text"], cwd=folder, check=True)
+
+
 def measure(flags: str, piped: bool, folder: Path) -> tuple[float, float]:
     """Median milliseconds, and peak resident MiB."""
     search = f"/usr/bin/time -qf %M -o peak '{KMPGREP}' -j2 {flags} -f patterns"
@@ -61,14 +106,7 @@ def main() -> int:
     print("| What grows, from | Flags | ms | ms at 10× | MiB | MiB at 10× |\n|---|---|--:|--:|--:|--:|")
     is_linear = True
     with tempfile.TemporaryDirectory(dir="/dev/shm") as name:
-        folder = Path(name)
-        for title, flags, piped, make in CASES:
-            figures = []
-            for scale in (1, 10):
-                for file, data in zip(("patterns", "text"), make(scale), strict=True):
-                    (folder / file).write_bytes(data)
-                figures.append(measure(flags, piped, folder))
-            (time1, peak1), (time10, peak10) = figures
+        for title, flags, ((time1, peak1), (time10, peak10)) in rows(Path(name)):
             print(f"| {title} | `{flags}` | {time1:.0f} | {time10:.0f} | {peak1:.0f} | {peak10:.0f} |", flush=True)
             is_linear &= max(time10 / time1, peak10 / peak1) <= MOST_GROWTH
     return int(not is_linear)

@@ -2,8 +2,8 @@
 
 use super::generate::Artifact;
 use super::values;
+use crate::input::encoding::Encoding;
 use clap::{ArgAction, Parser, ValueEnum, ValueHint};
-use encoding_rs::Encoding;
 use std::ffi::OsString;
 use std::ops::Range;
 
@@ -229,10 +229,13 @@ pub struct Args {
     pub binary: bool,
     /// Decode files that have no byte-order mark: gbk, shift_jis, windows-1252...
     #[arg(long, value_name = "LABEL", value_parser = values::encoding, help_heading = READING)]
-    pub encoding: Option<&'static Encoding>,
-    /// Search inside gzip, zstd, xz and bzip2 data
+    pub encoding: Option<Encoding>,
+    /// Search inside gzip, zstd, xz, bzip2, lz4 and lzma data
     #[arg(long, help_heading = READING)]
     pub decompress: bool,
+    /// The most memory for a decompressor's window [default: 128M]
+    #[arg(long, value_name = "SIZE", value_parser = values::size, help_heading = READING)]
+    pub max_window: Option<u64>,
     /// Only what starts in these bytes of each file, such as 1G:2G
     #[arg(long, value_name = "START:END", value_parser = values::range, help_heading = READING)]
     pub range: Option<Range<u64>>,

@@ -83,6 +83,9 @@ pub fn check(args: &Args) -> Result<()> {
     if args.gitignore && args.directory_action() != DirectoryAction::Recurse {
         bail!("--gitignore needs --recursive");
     }
+    if args.max_window.is_some() && !args.decompress {
+        bail!("--max-window needs --decompress");
+    }
     if args.json && args.color == Some(super::args::When::Always) {
         bail!("--json cannot be used with --color=always");
     }

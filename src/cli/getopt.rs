@@ -8,10 +8,13 @@ use anyhow::{Result, anyhow, bail};
 use clap::{Arg, Command};
 use std::ffi::OsString;
 
-/// The long options that grep does not have. A prefix names one of these only if it names none of grep's.
-const NOT_IN_GREP: &str = "around column count-matches decompress encoding explain generate gitignore hex json \
-    max-line-size mmap multiline no-mmap no-overlap no-progress normalize offsets overlap plain pretty range stats \
-    tally threads vimgrep skip-binary";
+/// The long options that grep does not have, in the order of their release. A prefix names one of a later group only if it
+/// names none of grep's or of an earlier group, so that it keeps the meaning that it once had.
+const GENERATIONS: [&str; 2] = [
+    "around column count-matches decompress encoding explain generate gitignore hex json max-line-size mmap multiline \
+     no-mmap no-overlap no-progress normalize offsets overlap plain pretty range stats tally threads vimgrep skip-binary",
+    "max-window",
+];
 
 #[derive(Debug, Default)]
 pub struct Spelled {
@@ -120,10 +123,11 @@ fn find_long<'c>(command: &'c Command, prefix: &str) -> Result<&'c Arg> {
     }
     let mut found: Vec<&Arg> =
         command.get_arguments().filter(|option| names(option).any(|name| name.starts_with(prefix))).collect();
-    let is_in_grep = |option: &&Arg| NOT_IN_GREP.split(' ').all(|name| option.get_long() != Some(name));
-    if found.iter().any(is_in_grep) {
-        found.retain(is_in_grep);
-    }
+    let generation = |option: &&Arg| {
+        GENERATIONS.iter().position(|names| names.split(' ').any(|name| option.get_long() == Some(name)))
+    };
+    let oldest = found.iter().map(generation).min();
+    found.retain(|option| Some(generation(option)) == oldest);
     match found[..] {
         [only] => Ok(only),
         [] => bail!("unrecognized option '--{prefix}'; try --help"),

@@ -1,7 +1,7 @@
 //! Parses the command line, and answers those that ask for no search.
 
 use super::args::Args;
-use super::{generate, getopt};
+use super::{conflicts, generate, getopt};
 use anyhow::{Result, anyhow, bail};
 use clap::{CommandFactory, FromArgMatches};
 use std::ffi::OsString;
@@ -44,6 +44,7 @@ pub fn parse(arguments: Vec<OsString>, is_posix: bool) -> Result<Invocation> {
         args.pattern = Some(pattern);
     }
     (args.operands, args.in_order) = (operands.collect(), spelled.options);
+    conflicts::check(&args)?;
     Ok(Invocation::Search(args))
 }
 

@@ -15,8 +15,8 @@ mod values;
 
 pub use crate::platform::Allocator;
 pub(crate) use environment::Environment;
-#[cfg(any(test, fuzzing))]
-pub(crate) use environment::Tuning;
+#[cfg(all(unix, any(test, fuzzing)))]
+pub(crate) use {environment::Tuning, hex::from_hex, invocation::parse};
 
 use crate::output::{Console, describe};
 use crate::platform;
@@ -50,7 +50,7 @@ pub fn main() -> u8 {
     let stdout = platform::stdout()
         .unwrap_or_else(|error| platform::exit_at_once(&format!("{program}: {}\n", describe(&error))));
     let environment = Environment::of_process(&stdout);
-    let stdout = platform::output_writer(stdout, environment.allows_color);
+    let stdout = Box::new(platform::Output::new(stdout, environment.allows_color));
     let mut console = Console::new(program, stdout, Box::new(io::stderr()), io::stderr().is_terminal());
     run(arguments.collect(), &environment, &mut console)
 }
@@ -65,7 +65,7 @@ fn program_name(path: Option<OsString>) -> String {
 /// Returns the exit status.
 pub(crate) fn run(arguments: Vec<OsString>, environment: &Environment, console: &mut Console) -> u8 {
     let status = dispatch(arguments, environment, console);
-    match status.and_then(|status| console.flush().map(|()| status).map_err(write_error)) {
+    match status.and_then(|status| console.close().map(|()| status).map_err(write_error)) {
         Ok(status) => status,
         Err(error) if error.downcast_ref().map(io::Error::kind) == Some(io::ErrorKind::BrokenPipe) => FOUND,
         Err(error) => {
@@ -94,7 +94,7 @@ fn dispatch(arguments: Vec<OsString>, environment: &Environment, console: &mut C
             return Ok(TROUBLE);
         }
     };
-    conflicts::check(&args)?;
+
     let given = patterns::gather(&args, console)?;
     if args.explain {
         return console
@@ -106,7 +106,7 @@ fn dispatch(arguments: Vec<OsString>, environment: &Environment, console: &mut C
         return Ok(NOT_FOUND);
     }
 
-    let plan = settings::plan(&args, &given.searched, environment, console.stderr_is_terminal)?;
+    let plan = settings::plan(&args, &given, environment, console.stderr_is_terminal)?;
     console.progress = plan.progress.clone();
     let mut outcome = schedule::run(&plan, console);
     plan.progress.iter().for_each(|progress| progress.erase());
@@ -120,7 +120,8 @@ fn dispatch(arguments: Vec<OsString>, environment: &Environment, console: &mut C
             platform::die_of_closed_pipe();
         }
     } else {
-        report::conclude(&args, &plan, &given, &outcome, started.elapsed(), console).map_err(write_error)?;
+        report::conclude(&args, &plan, &given, &mut outcome, started.elapsed(), console)
+            .map_err(write_error)?;
     }
     Ok(match (outcome.found, outcome.failed) {
         (true, failed) if args.quiet || !failed => FOUND,

@@ -2,13 +2,14 @@
 
 use super::args::Args;
 use super::hex::from_hex;
-use crate::hints::Hints;
-use crate::matcher::PatternList;
+use crate::hints::{self, HintList};
+use crate::input::StreamReader;
+use crate::input::encoding::{Encoding, marked_encoding};
+use crate::matcher::{Matcher, PatternList};
 use crate::output::{Console, describe};
 use crate::platform;
 use anyhow::{Result, anyhow};
 use bstr::ByteSlice;
-use encoding_rs::{Encoding, UTF_8};
 use std::borrow::Cow;
 use std::ffi::OsStr;
 use std::fs::File;
@@ -22,11 +23,24 @@ const LIMIT: usize = 256 << 20;
 pub struct GivenPatterns {
     /// Every spelling of every pattern.
     pub searched: PatternList,
-    /// For `--tally`: each pattern as it was written, and where its spellings end in `searched`.
+    /// For `--tally`: each pattern as it was written, and for each spelling which of them it stands for.
     pub written: PatternList,
-    pub spellings_end: Vec<usize>,
-    /// A pattern file's name, and a likely reason why it will match nothing.
-    pub hint: Option<(Vec<u8>, String)>,
+    pub written_as: Vec<u32>,
+    pub hints: HintList,
+    /// Whether the CR of a CRLF is to be passed over in the text, which no spelling then has.
+    pub skips_carriage_returns: bool,
+}
+
+impl GivenPatterns {
+    /// Each of the matcher's numbers with each written pattern that it stands for, sorted.
+    pub fn numbered(&self, matcher: &Matcher) -> Vec<(u32, u32)> {
+        let numbers = self.searched.iter().map(|spelling| matcher.literals().number_of(spelling));
+        let mut pairs: Vec<_> =
+            numbers.zip(&self.written_as).filter_map(|(number, &written)| Some((number?, written))).collect();
+        pairs.sort_unstable();
+        pairs.dedup();
+        pairs
+    }
 }
 
 struct Gatherer<'a> {
@@ -54,6 +68,7 @@ pub fn gather(args: &Args, console: &mut Console) -> Result<GivenPatterns> {
             );
         }
     }
+    gatherer.allow_crlf()?;
     Ok(gatherer.given)
 }
 
@@ -63,7 +78,7 @@ pub fn read_list(path: &OsStr, limit: usize) -> Result<Vec<u8>> {
     let file = if path == "-" { platform::stdin() } else { File::open(path) };
     let read = file.and_then(|file| {
         bytes.reserve_exact(file.metadata()?.len().min(limit as u64) as usize + 1);
-        file.take(limit as u64 + 1).read_to_end(&mut bytes)
+        StreamReader::new(file.into(), false).take(limit as u64 + 1).read_to_end(&mut bytes)
     });
     read.map_err(|error| match error.kind() {
         std::io::ErrorKind::OutOfMemory => anyhow!("memory exhausted"),
@@ -74,16 +89,14 @@ pub fn read_list(path: &OsStr, limit: usize) -> Result<Vec<u8>> {
 
 /// `bytes` without a byte-order mark, and in UTF-8 if they have one or are evidently in `encoding`.
 pub fn decode<'b>(bytes: &'b [u8], args: &Args) -> Cow<'b, [u8]> {
-    let marked = Encoding::for_bom(bytes).filter(|_| !args.binary);
+    let marked = marked_encoding(bytes, args.encoding, true).filter(|_| !args.binary);
     // Patterns are often typed in UTF-8 for a file that is not, so the label holds only if they cannot be.
-    let is_foreign = |encoding: &&'static Encoding| match encoding.is_ascii_compatible() {
+    let is_foreign = |encoding: &Encoding| match encoding.is_ascii_compatible() {
         true => str::from_utf8(bytes).is_err(),
         false => str::from_utf8(bytes).is_err() || bytes.contains(&0) || bytes.contains(&0x1B),
     };
     match marked.or(args.encoding.filter(is_foreign).map(|encoding| (encoding, 0))) {
-        Some((encoding, bom)) if encoding != UTF_8 => {
-            encoding.decode_without_bom_handling(&bytes[bom..]).0.into_owned().into_bytes().into()
-        }
+        Some((encoding, bom)) if encoding != Encoding::UTF_8 => encoding.decode(&bytes[bom..]).into(),
         Some((_, bom)) => bytes[bom..].into(),
         None => bytes.into(),
     }
@@ -95,11 +108,9 @@ impl Gatherer<'_> {
         let text = match self
             .args
             .encoding
-            .filter(|encoding| encoding.is_ascii_compatible() && *encoding != UTF_8)
+            .filter(|encoding| encoding.is_ascii_compatible() && *encoding != Encoding::UTF_8)
         {
-            Some(encoding) if str::from_utf8(argument).is_err() => {
-                encoding.decode_without_bom_handling(argument).0.into_owned().into_bytes().into()
-            }
+            Some(encoding) if str::from_utf8(argument).is_err() => encoding.decode(argument).into(),
             _ => Cow::Borrowed(argument),
         };
         if self.args.multiline {
@@ -122,9 +133,9 @@ impl Gatherer<'_> {
             return self.add(&text, has_conventions).map(|()| None);
         }
         if let Some(hint) =
-            Hints::for_pattern_file(&text).filter(|_| self.args.gives_hints() && !self.args.hex)
+            hints::for_pattern_file(&text).filter(|_| self.args.gives_hints() && !self.args.hex)
         {
-            self.given.hint.get_or_insert_with(|| (path.as_encoded_bytes().to_vec(), hint.to_owned()));
+            self.given.hints.add(path.as_encoded_bytes(), hint, false);
         }
         let mut blank_line = None;
         for (line, number) in text.lines_with_terminator().zip(1..) {
@@ -151,8 +162,8 @@ impl Gatherer<'_> {
             }
         }
         if self.args.tally {
+            self.given.written_as.resize(self.given.searched.len(), self.given.written.len() as u32);
             self.given.written.push(written);
-            self.given.spellings_end.push(self.given.searched.len());
         }
         Ok(())
     }
@@ -175,10 +186,50 @@ impl Gatherer<'_> {
         Ok(())
     }
 
+    /// Lets the LFs inside text patterns match CRLF too.
+    fn allow_crlf(&mut self) -> Result<()> {
+        let is_text = |pattern: &[u8]| !pattern.contains(&0) && str::from_utf8(pattern).is_ok();
+        let has_inner_lf =
+            |pattern: &[u8]| pattern.windows(2).any(|pair| pair[0] != b'\r' && pair[1] == b'\n');
+        let is_concerned = |pattern: &[u8]| has_inner_lf(pattern) && is_text(pattern);
+        let (args, list) = (self.args, &self.given.searched);
+        if !args.multiline || args.binary || args.hex || !list.iter().any(is_concerned) {
+            return Ok(());
+        }
+        self.given.skips_carriage_returns = list
+            .iter()
+            .all(|pattern| !pattern.contains(&b'\r') && (is_text(pattern) || !has_inner_lf(pattern)));
+        if self.given.skips_carriage_returns {
+            return Ok(());
+        }
+        // Some pattern must see every CR, so the others get a second spelling.
+        for index in 0..list.len() {
+            let pattern = self.given.searched.get(index);
+            if is_concerned(pattern) {
+                let spelling = with_crlf(pattern);
+                self.charge(spelling.len())?;
+                self.given.searched.push(&spelling);
+                self.given.written_as.extend(self.given.written_as.get(index).copied());
+            }
+        }
+        Ok(())
+    }
+
     fn charge(&mut self, bytes: usize) -> Result<()> {
         let left = self.allowance.checked_sub(bytes);
         self.allowance =
             left.ok_or_else(|| anyhow!("the patterns are larger than the limit of {} MiB", LIMIT >> 20))?;
         Ok(())
     }
+}
+
+/// An LF at the start is left alone: it matches in a CRLF as it is.
+fn with_crlf(pattern: &[u8]) -> Vec<u8> {
+    let mut spelling = Vec::with_capacity(pattern.len());
+    for &byte in pattern {
+        spelling
+            .extend((byte == b'\n' && spelling.last().is_some_and(|&last| last != b'\r')).then_some(b'\r'));
+        spelling.push(byte);
+    }
+    spelling
 }

@@ -13,7 +13,7 @@ pub fn conclude(
     args: &Args,
     plan: &Plan,
     given: &GivenPatterns,
-    outcome: &Outcome,
+    outcome: &mut Outcome,
     elapsed: Duration,
     console: &mut Console,
 ) -> io::Result<()> {
@@ -22,8 +22,8 @@ pub fn conclude(
     }
     plan.printer.finish(&mut console.buffer, &outcome.totals, elapsed);
     console.flush()?;
-    if let Some((name, hint)) = given.hint.as_ref().or(outcome.hint.as_ref()).filter(|_| !outcome.found) {
-        console.hint(name, hint);
+    for (name, words) in std::mem::take(&mut outcome.hints).into_lines(outcome.found) {
+        console.hint(&name, &words);
     }
     if args.stats {
         let counts_lines = matches!(plan.query.task, Task::Lines | Task::CountLines);
@@ -33,17 +33,13 @@ pub fn conclude(
 }
 
 fn print_tally(plan: &Plan, given: &GivenPatterns, tally: &[u64], console: &mut Console) -> io::Result<()> {
-    let matcher = &plan.query.patterns.matcher;
-    let (mut first, mut numbers) = (0, Vec::new());
-    for (written, &end) in given.written.iter().zip(&given.spellings_end) {
-        numbers.clear();
-        numbers.extend((first..end).filter_map(|spelling| matcher.number_of(given.searched.get(spelling))));
-        numbers.sort_unstable();
-        numbers.dedup();
-        let count = numbers.iter().map(|&number| tally[number as usize]).sum();
+    let mut counts = vec![0; given.written.len()];
+    for (number, written) in given.numbered(&plan.query.patterns.matcher) {
+        counts[written as usize] += tally[number as usize];
+    }
+    for (written, count) in given.written.iter().zip(counts) {
         plan.layout.tally_row(&mut console.buffer, count, written);
         console.settle()?;
-        first = end;
     }
     Ok(())
 }

@@ -1,6 +1,6 @@
 //! Parsers for the values of options.
 
-use encoding_rs::Encoding;
+use crate::input::encoding::Encoding;
 use std::num::IntErrorKind;
 use std::ops::Range;
 
@@ -45,8 +45,9 @@ pub fn range(text: &str) -> Result<Range<u64>, String> {
         .ok_or_else(|| "START is after END".to_owned())
 }
 
-pub fn encoding(label: &str) -> Result<&'static Encoding, String> {
-    Encoding::for_label_no_replacement(label.as_bytes()).ok_or_else(|| {
-        "not a WHATWG encoding label, such as windows-1252, gbk, shift_jis or utf-16le".to_owned()
+pub fn encoding(label: &str) -> Result<Encoding, String> {
+    Encoding::for_label(label).ok_or_else(|| {
+        "not a WHATWG encoding label or a Windows code page, such as windows-1252, gbk, utf-16le or cp437"
+            .to_owned()
     })
 }

@@ -21,8 +21,6 @@ pub struct Buffered {
     filled: usize,
     base: u64,
     read_size: usize,
-    /// A short read that ends here saves asking again, which counts in a tree of small files.
-    expected_end: Option<u64>,
     ended: bool,
     /// What ended the input early. The bytes before it are still searched.
     pub error: Option<io::Error>,
@@ -32,13 +30,18 @@ impl Buffered {
     /// An empty window at `base`, which is where `reader` stands.
     pub fn new(reader: impl Read + 'static, base: u64, read_size: usize) -> Self {
         let (reader, buffer) = (Box::new(reader), SPARE.take());
-        Self { reader, buffer, filled: 0, base, read_size, expected_end: None, ended: false, error: None }
+        Self { reader, buffer, filled: 0, base, read_size, ended: false, error: None }
     }
 
     pub fn of_file(file: Arc<SeekableFile>, offset: u64, read_size: usize) -> Self {
-        let expected_end = Some(file.size);
-        let mut buffered = Self::new(FileReader { file, offset }, offset, read_size);
-        buffered.expected_end = expected_end;
+        Self::new(FileReader { file, offset }, offset, read_size)
+    }
+
+    /// A window that holds a copy of `kept`, and goes on in `file` from there.
+    pub fn after(kept: Chunk, file: Arc<SeekableFile>, read_size: usize) -> Self {
+        let mut buffered = Self::of_file(file, kept.end(), read_size);
+        buffered.buffer.splice(..kept.bytes.len().min(buffered.buffer.len()), kept.bytes.iter().copied());
+        (buffered.base, buffered.filled) = (kept.base, kept.bytes.len());
         buffered
     }
 
@@ -52,11 +55,7 @@ impl Buffered {
         while !self.ended {
             match self.reader.read(&mut self.buffer[self.filled..end]) {
                 Ok(0) => self.ended = true,
-                Ok(count) => {
-                    self.filled += count;
-                    self.ended = self.filled < end && self.expected_end == Some(self.chunk().end());
-                    return;
-                }
+                Ok(count) => return self.filled += count,
                 Err(error) if error.kind() == io::ErrorKind::Interrupted => {}
                 Err(error) => (self.ended, self.error) = (true, Some(error)),
             }
@@ -65,30 +64,37 @@ impl Buffered {
 
     /// Returns how far the next read may fill the buffer.
     fn make_room(&mut self, keep_from: u64) -> usize {
-        let expected = self.expected_end.map_or(0, |end| end.saturating_sub(self.chunk().end()));
-        let room = if (1..self.read_size as u64).contains(&expected) {
-            expected as usize + 1
-        } else {
-            self.read_size
-        };
         let droppable = keep_from.saturating_sub(self.base).min(self.filled as u64) as usize;
         // Never moving more than is dropped keeps the copying linear.
         if droppable >= self.filled - droppable {
             self.buffer.copy_within(droppable..self.filled, 0);
             (self.base, self.filled) = (self.base + droppable as u64, self.filled - droppable);
         }
-        self.buffer.resize(self.buffer.len().max(self.filled + room), 0);
-        self.filled + room
+        self.buffer.resize(self.buffer.len().max(self.filled + self.read_size), 0);
+        self.filled + self.read_size
+    }
+
+    /// Reads while the window `needs_more`, and keeps it all.
+    pub fn read_while(&mut self, needs_more: impl Fn(&[u8]) -> bool) {
+        while !self.ended && needs_more(self.chunk().bytes) {
+            self.advance(0);
+        }
     }
 
     /// A reader of all but the window's first `skip` bytes, and then of the rest of the input.
-    pub fn into_reader(mut self, skip: usize) -> io::Result<impl Read + 'static> {
-        if let Some(error) = self.error.take() {
-            return Err(error);
-        }
+    pub fn into_reader(mut self, skip: usize) -> impl Read + 'static {
         let reader = std::mem::replace(&mut self.reader, Box::new(io::empty()));
         let rest = reader.take(if self.ended { 0 } else { u64::MAX });
-        Ok(io::Cursor::new(self.chunk().bytes[skip..].to_vec()).chain(rest))
+        io::Cursor::new(self.chunk().bytes[skip..].to_vec()).chain(rest).chain(Failure(self.error.take()))
+    }
+}
+
+/// Gives an error that was met earlier, at its place in the input.
+struct Failure(Option<io::Error>);
+
+impl Read for Failure {
+    fn read(&mut self, _buffer: &mut [u8]) -> io::Result<usize> {
+        self.0.take().map_or(Ok(0), Err)
     }
 }
 

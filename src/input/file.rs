@@ -1,37 +1,71 @@
 //! A file that can be read at any offset, by several threads at once.
 
 use crate::platform;
-use std::fs::File;
+use std::fs::{File, Metadata};
 use std::io::{self, Read, Seek, SeekFrom};
 use std::sync::Arc;
+use std::time::SystemTime;
 
 #[derive(Debug)]
 pub struct SeekableFile {
     pub(super) file: File,
     /// Where offset zero is. Standard input may have been partly read already.
     pub(super) origin: u64,
-    /// The size from the origin, when it was opened.
+    /// The size from the origin that it had, or claimed to have, when it was opened. Its end is where a read says so.
     pub size: u64,
-    /// Unlike a block device.
-    pub(super) is_regular: bool,
+    /// Whether it is a regular file, with all its blocks.
+    is_solid: bool,
+    modified: Option<SystemTime>,
 }
 
 impl SeekableFile {
-    fn read_at(&self, buffer: &mut [u8], offset: u64) -> io::Result<usize> {
-        platform::read_at(&self.file, buffer, self.origin + offset)
+    /// Gives the file back if it cannot tell where it stands.
+    pub(super) fn new(mut file: File, metadata: &Metadata, is_stdin: bool) -> Result<Self, File> {
+        let origin = if is_stdin { file.stream_position() } else { Ok(0) };
+        let end = if metadata.is_file() { Ok(metadata.len()) } else { file.seek(SeekFrom::End(0)) };
+        let (Ok(origin), Ok(end)) = (origin, end) else { return Err(file) };
+        let (is_solid, modified) =
+            (metadata.is_file() && !platform::may_have_holes(metadata), metadata.modified().ok());
+        Ok(Self { file, origin, size: end.saturating_sub(origin), is_solid, modified })
     }
 
-    /// The size now. An error if that is less than `known`.
-    pub(super) fn size_at_least(&self, known: u64) -> io::Result<u64> {
-        let size = self.file.metadata()?.len().saturating_sub(self.origin);
-        if size < known { Err(truncated()) } else { Ok(size) }
+    fn read_at(&self, buffer: &mut [u8], offset: u64) -> io::Result<usize> {
+        platform::read_at(&self.file, buffer, self.origin.saturating_add(offset))
+    }
+
+    /// Whether it has all the bytes that it claims. Files in `/sys`, and some on a network, do not.
+    pub(super) fn has_its_size(&self) -> bool {
+        self.size > 0 && self.read_at(&mut [0], self.size - 1).is_ok_and(|count| count == 1)
+    }
+
+    pub(super) fn is_harmless_to_map(&self) -> bool {
+        self.is_solid && !platform::has_hole_in_memory(&self.file, self.origin + self.size)
+    }
+
+    /// An error if it has shrunk.
+    pub(super) fn check_size(&self) -> io::Result<()> {
+        if self.file.metadata()?.len() < self.origin + self.size { Err(truncated()) } else { Ok(()) }
+    }
+
+    /// Why a mapped page could not be read, although the file is as large as it was.
+    pub(super) fn explain_failure_at(&self, offset: u64) -> io::Error {
+        let was_rewritten = || self.file.metadata().and_then(|now| now.modified()).ok() != self.modified;
+        match self.read_at(&mut [0], offset) {
+            Err(error) => error,
+            Ok(count) if count == 0 || was_rewritten() => truncated(),
+            Ok(_) => io::Error::other("Input/output error"),
+        }
     }
 
     /// Leaves the file's own position at `offset`, or at its end, for whoever reads it next.
     pub fn leave_at(&self, offset: Option<u64>) -> io::Result<()> {
-        (&self.file)
-            .seek(offset.map_or(SeekFrom::End(0), |offset| SeekFrom::Start(self.origin + offset)))
-            .map(drop)
+        let mut file = &self.file;
+        match offset {
+            Some(offset) => file.seek(SeekFrom::Start(self.origin + offset)),
+            // Files in `/proc` cannot seek to their end.
+            None => file.seek(SeekFrom::End(0)).or_else(|_| io::copy(&mut file, &mut io::sink())),
+        }
+        .map(drop)
     }
 }
 

@@ -1,12 +1,14 @@
 //! How inputs are to be read, and what the first bytes of one say about it.
 
-use super::Compression;
+use super::encoding::Encoding;
+use super::{Compression, Packing};
 use crate::matcher::Isa;
-use encoding_rs::Encoding;
+use std::sync::Arc;
 
-const BOMS: [&[u8]; 3] = [b"\xEF\xBB\xBF", b"\xFF\xFE", b"\xFE\xFF"];
+/// A question about an input's own bytes, from someone who knows the patterns.
+pub type ByteTest = Arc<dyn Fn(&[u8]) -> bool + Send + Sync>;
 
-#[derive(Clone, Debug)]
+#[derive(Clone)]
 pub struct ReadOptions {
     pub terminator: u8,
     /// Whether byte-order marks and CRLF are recognised.
@@ -15,7 +17,11 @@ pub struct ReadOptions {
     pub detect_binary: bool,
     pub nul_terminates_binary: bool,
     pub decompress: bool,
-    pub encoding: Option<&'static Encoding>,
+    /// The most earlier output that a decompressor may keep.
+    pub max_window: u64,
+    pub encoding: Option<Encoding>,
+    /// Whether bytes that are read as UTF-16 hold a match as they are.
+    pub holds_plain_match: Option<ByteTest>,
     /// Whether anyone will ask where decoded text stands in its file.
     pub file_offsets: bool,
     /// Whether a wait for input ends when standard output is closed.
@@ -30,21 +36,18 @@ pub struct ReadOptions {
 
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Format {
-    /// What it is compressed with, whether or not that is undone.
+    /// What it is decompressed from.
     pub compression: Option<Compression>,
+    /// What it is still packed with after that.
+    pub packing: Option<Packing>,
     /// What it is decoded from. UTF-8 is not decoded.
-    pub encoding: Option<&'static Encoding>,
+    pub encoding: Option<Encoding>,
     pub bom_length: usize,
 }
 
 impl Format {
-    /// Whether more bytes could make `head` a byte-order mark.
-    pub(super) fn is_bom_undecided(head: &[u8]) -> bool {
-        BOMS.iter().any(|bom| head.len() < bom.len() && bom.starts_with(head))
-    }
-
     /// Whether the bytes that are searched are the file's own.
-    pub fn is_verbatim(&self, options: &ReadOptions) -> bool {
-        self.encoding.is_none() && !(options.decompress && self.compression.is_some())
+    pub fn is_verbatim(&self) -> bool {
+        self.encoding.is_none() && self.compression.is_none()
     }
 }

@@ -1,10 +1,20 @@
 //! A sliding window over a file, by mapping a few megabytes of it at a time.
 //!
 //! The mapping is shown a stride at a time, so that whoever passes over the bytes twice finds them in cache.
+//!
+//! # Mapped bytes can change
+//!
+//! Another process may rewrite the file at any moment, so two reads of one byte of a window may differ. All code
+//! that sees a window keeps to this rule:
+//!
+//! - Bytes are copied before they are validated, decoded, escaped or made a `str`.
+//! - No `unsafe` block, index or length relies on reading the same value twice.
+//!
+//! A change can then alter which lines are selected, as it would between two calls to `read`, but nothing else.
 #![allow(unsafe_code)]
 
 use super::ReadOptions;
-use super::file::{SeekableFile, truncated};
+use super::file::SeekableFile;
 use crate::matcher::Chunk;
 use crate::platform;
 use memmap2::{Mmap, MmapOptions};
@@ -16,7 +26,6 @@ const HUGE_PAGE: u64 = 2 << 20;
 
 pub struct Mapped {
     file: Arc<SeekableFile>,
-    size: u64,
     map: Mmap,
     /// The offsets of the mapping's first byte, and of the first and last that are shown.
     map_base: u64,
@@ -24,7 +33,6 @@ pub struct Mapped {
     end: u64,
     /// Where the reader expects to stop.
     expected_end: u64,
-    ended: bool,
     stride: u64,
     map_size: u64,
 }
@@ -37,36 +45,38 @@ impl Mapped {
         expected_end: u64,
         options: &ReadOptions,
     ) -> io::Result<Self> {
-        let (size, &ReadOptions { map_size, stride, .. }) = (file.size, options);
-        let (map, map_base) = map(&file, offset, (offset + map_size).min(expected_end).min(size), map_size)?;
+        let &ReadOptions { map_size, stride, .. } = options;
+        let (map, map_base) =
+            map(&file, offset, (offset + map_size).min(expected_end).min(file.size), map_size)?;
         platform::forget_bus_error();
-        let (base, end, ended) = (offset, offset, false);
-        Ok(Self { file, size, map, map_base, base, end, expected_end, ended, stride, map_size })
+        let (base, end) = (offset, offset);
+        Ok(Self { file, map, map_base, base, end, expected_end, stride, map_size })
     }
 
     pub fn chunk(&self) -> Chunk<'_> {
-        Chunk { bytes: self.readahead().slice(self.base..self.end), base: self.base, last: self.ended }
+        Chunk { bytes: self.readahead().slice(self.base..self.end), base: self.base, last: false }
     }
 
     pub fn readahead(&self) -> Chunk<'_> {
         Chunk { bytes: &self.map, base: self.map_base, last: false }
     }
 
-    /// Shows one more stride. Bytes before the offset `keep_from` may be dropped.
+    /// The file, once all that it had when it was opened has been shown. Only a read can tell whether it ends there.
+    pub fn exhausted_file(&self) -> Option<&Arc<SeekableFile>> {
+        Some(&self.file).filter(|file| self.end == file.size)
+    }
+
+    /// Shows one more stride of a file that is not exhausted. Bytes before the offset `keep_from` may be dropped.
     pub fn advance(&mut self, keep_from: u64) -> io::Result<()> {
-        if platform::saw_bus_error() {
+        if platform::bus_error().is_some() {
             return self.file.check_mapped_reads();
         }
-        if self.end == self.size {
-            self.size = self.file.size_at_least(self.size)?;
-            self.ended = self.end == self.size;
-        }
-        if self.end == self.readahead().end() && !self.ended {
+        if self.end == self.readahead().end() {
             self.base = keep_from.clamp(self.base, self.end);
             // Never mapping less than is kept keeps the remapping linear.
             let wanted = self.end + self.map_size.max(self.end - self.base);
             let end = if self.end < self.expected_end { wanted.min(self.expected_end) } else { wanted };
-            (self.map, self.map_base) = map(&self.file, self.base, end.min(self.size), self.map_size)?;
+            (self.map, self.map_base) = map(&self.file, self.base, end.min(self.file.size), self.map_size)?;
         }
         self.end = (self.end + self.stride).min(self.readahead().end());
         Ok(())
@@ -75,7 +85,7 @@ impl Mapped {
 
 impl Drop for Mapped {
     fn drop(&mut self) {
-        platform::guard_mapping(&[]);
+        platform::guard_mapping(&[], 0);
     }
 }
 
@@ -84,14 +94,14 @@ fn map(file: &SeekableFile, start: u64, end: u64, map_size: u64) -> io::Result<(
     let base = if map_size >= HUGE_PAGE { start - start % HUGE_PAGE } else { start };
     let length = end.checked_sub(base).and_then(|length| usize::try_from(length).ok());
     let length = length.ok_or(io::ErrorKind::InvalidInput)?;
-    // SAFETY: another process can change the file under the mapping. Changed bytes are only ever compared
-    // and copied, with bounds that do not depend on them. A vanished page is replaced by the guard below,
+    // SAFETY: another process can change the file under the mapping. The rule at the top of this file
+    // keeps that from doing harm. A vanished page is replaced by the guard below,
     // and `check_mapped_reads` stops what was read from it from being reported.
     let map = unsafe { MmapOptions::new().offset(file.origin + base).len(length).map(&file.file)? };
     // What is not cached yet is then read in large pieces, and cached in pages that are cheap to map.
     #[cfg(target_os = "linux")]
     let _ = map.advise(memmap2::Advice::HugePage);
-    platform::guard_mapping(&map);
+    platform::guard_mapping(&map, base);
     Ok((map, base))
 }
 
@@ -99,7 +109,7 @@ impl SeekableFile {
     /// An error unless all that this thread has read from its mapping was really in the file.
     /// The size tells of a cut inside the last page, which reads as zeros without a fault.
     pub fn check_mapped_reads(&self) -> io::Result<()> {
-        self.size_at_least(self.size)?;
-        if platform::saw_bus_error() { Err(truncated()) } else { Ok(()) }
+        self.check_size()?;
+        platform::bus_error().map_or(Ok(()), |offset| Err(self.explain_failure_at(offset)))
     }
 }

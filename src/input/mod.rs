@@ -3,23 +3,27 @@
 
 mod buffered;
 mod decompress;
+pub mod encoding;
 mod file;
 mod format;
+mod handle;
+mod lookahead;
 mod mapped;
-mod offset_map;
 mod replay;
 mod rereadable;
+mod signature;
 mod source;
 mod stream;
-mod transcode;
 pub mod walk;
 mod window;
 
-pub use decompress::Compression;
+pub use decompress::is_only_a_warning;
 pub use file::SeekableFile;
-pub use format::{Format, ReadOptions};
+pub use format::{ByteTest, Format, ReadOptions};
+pub use handle::Handle;
 pub use replay::{Pass, Replay, View};
 pub use rereadable::Rereadable;
-pub use source::{Handle, Source};
-pub use stream::OUTPUT_CLOSED;
+pub use signature::{Compression, Packing};
+pub use source::Source;
+pub use stream::{OUTPUT_CLOSED, StreamReader};
 pub use window::{LineRules, Window};

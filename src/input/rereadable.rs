@@ -1,15 +1,14 @@
 //! Starts sources anywhere in a file, once its head has shown how to read it.
 
 use super::buffered::Buffered;
+use super::encoding::SMALLEST_READ;
 use super::file::FileReader;
 use super::mapped::Mapped;
-use super::source::{Bytes, Handle, Head, Source};
-use super::transcode::SMALLEST_READ;
-use super::{ReadOptions, SeekableFile};
-use std::io::BufRead;
-use std::io::{self, Read};
+use super::source::{Bytes, Head, Source};
+use super::{Handle, ReadOptions, SeekableFile};
+use std::io::{self, BufRead, Read};
 use std::ops::Range;
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
 /// A file whose head has been seen, so that it can be read again from anywhere.
 #[derive(Clone)]
@@ -17,20 +16,30 @@ pub struct Rereadable<'o> {
     pub file: Arc<SeekableFile>,
     head: Head,
     options: &'o ReadOptions,
+    /// Each takes a system call, so it is asked only of a file that is large enough to matter.
+    has_its_size: OnceLock<bool>,
+    is_mappable: OnceLock<bool>,
 }
 
 impl<'o> Rereadable<'o> {
     pub fn new(file: Arc<SeekableFile>, opened: &Source, options: &'o ReadOptions) -> Self {
-        Self { file, head: opened.head, options }
+        Self { file, head: opened.head, options, has_its_size: OnceLock::new(), is_mappable: OnceLock::new() }
     }
 
     /// Whether any offset can be reached without reading what comes before it.
     pub fn is_verbatim(&self) -> bool {
-        self.head.format.is_verbatim(self.options)
+        self.head.format.is_verbatim()
+    }
+
+    /// Whether its size can be relied on to plan with.
+    pub fn has_its_size(&self) -> bool {
+        *self.has_its_size.get_or_init(|| self.file.has_its_size())
     }
 
     pub fn prefers_mapping(&self) -> bool {
-        self.file.size >= self.options.map_from && self.file.is_regular && self.is_verbatim()
+        self.file.size >= self.options.map_from
+            && self.is_verbatim()
+            && *self.is_mappable.get_or_init(|| self.has_its_size() && self.file.is_harmless_to_map())
     }
 
     /// A source whose window starts no later than `offset`, and reaches it unless the input ends first.
@@ -44,7 +53,11 @@ impl<'o> Rereadable<'o> {
     }
 
     fn read_verbatim(&self, offset: u64, read_size: usize) -> Source {
-        Source::resume(self.head, Bytes::Buffered(Buffered::of_file(self.file.clone(), offset, read_size)))
+        Source::resume(
+            self.head,
+            Bytes::Buffered(Buffered::of_file(self.file.clone(), offset, read_size)),
+            self.options,
+        )
     }
 
     /// A source for a few lines at `offset` of a verbatim file.
@@ -59,7 +72,7 @@ impl<'o> Rereadable<'o> {
             && offset < self.file.size
             && let Ok(mapped) = Mapped::new(self.file.clone(), offset, expected_end, self.options)
         {
-            return Ok(Source::resume(self.head, Bytes::Mapped(mapped)));
+            return Ok(Source::resume(self.head, Bytes::Mapped(mapped), self.options));
         }
         self.read_from(offset)
     }
@@ -73,12 +86,12 @@ impl<'o> Rereadable<'o> {
         let before =
             FileReader { file: self.file.clone(), offset: bom }.take(file_offset.saturating_sub(bom));
         let mut before = io::BufReader::new(before);
-        let mut decoder = encoding.new_decoder_without_bom_handling();
+        let mut decoder = encoding.decoder();
         let (mut text, mut length) = (vec![0; self.options.read_size.max(SMALLEST_READ)], 0);
         loop {
             let input = before.fill_buf()?;
             let ended = input.is_empty();
-            let (_, consumed, produced, _) = decoder.decode_to_utf8(input, &mut text, ended);
+            let (consumed, produced) = decoder.decode(input, &mut text, ended);
             before.consume(consumed);
             if ended {
                 // A character that the offset cuts started before it.

@@ -1,42 +1,21 @@
 //! One way to read every input: stacks the decoders that it needs, and slides a window over the result.
 
 use super::buffered::Buffered;
-use super::decompress::Decompressor;
+use super::decompress::decompress;
+use super::encoding::{Encoding, OffsetMap, SMALLEST_READ, Transcoder, is_bom_undecided, marked_encoding};
 use super::mapped::Mapped;
-use super::offset_map::OffsetMap;
 use super::stream::StreamReader;
-use super::transcode::{SMALLEST_READ, Transcoder};
-use super::{Compression, Format, LineRules, ReadOptions, SeekableFile, Window};
+use super::{Format, Handle, LineRules, Packing, ReadOptions, Window};
+use crate::matcher::Chunk;
 use crate::platform;
-use encoding_rs::{Encoding, UTF_8};
-use std::cell::RefCell;
-use std::fs::{File, Metadata};
-use std::io::{self, Seek, SeekFrom};
+use std::cell::{Cell, RefCell};
+use std::fs::File;
+use std::io;
 use std::rc::Rc;
 use std::sync::Arc;
 
 /// An input is binary if this much of its start holds a NUL.
 const HEAD: u64 = 64 * 1024;
-
-/// An open input.
-pub enum Handle {
-    Seekable(Arc<SeekableFile>),
-    Stream(File),
-}
-
-impl Handle {
-    /// Files of size zero are streams unless `must_seek`, since those in `/proc` are not what they seem.
-    pub fn new(mut file: File, metadata: &Metadata, is_stdin: bool, must_seek: bool) -> io::Result<Self> {
-        let is_regular = metadata.is_file();
-        if !(is_regular && (metadata.len() > 0 || must_seek) || platform::is_block_device(metadata)) {
-            return Ok(Self::Stream(file));
-        }
-        let origin = if is_stdin { file.stream_position()? } else { 0 };
-        let end = if is_regular { metadata.len() } else { file.seek(SeekFrom::End(0))? };
-        let size = end.saturating_sub(origin);
-        Ok(Self::Seekable(Arc::new(SeekableFile { file, origin, size, is_regular })))
-    }
-}
 
 pub(super) enum Bytes {
     Buffered(Buffered),
@@ -58,49 +37,69 @@ pub struct Source {
     examined: u64,
     nul_terminates_binary: bool,
     offsets: Option<Rc<RefCell<OffsetMap>>>,
-    stream: Option<Rc<File>>,
+    holds_plain_match: Option<Rc<Cell<bool>>>,
+    stream: Option<Arc<File>>,
+    read_size: usize,
 }
 
 impl Source {
     /// Starts reading `handle`. The window then holds its head, or as much of that as has arrived.
     pub fn open(handle: Handle, options: &ReadOptions) -> io::Result<Self> {
-        let (mut bytes, stream) = match handle {
-            Handle::Seekable(file) => (Buffered::of_file(file, 0, options.read_size), None),
+        let (mut bytes, stream) = match &handle {
+            Handle::Seekable(file) => (Buffered::of_file(file.clone(), 0, options.read_size), None),
             Handle::Stream(stream) => {
-                let stream = Rc::new(stream);
                 let reader = StreamReader::new(stream.clone(), options.watch_output);
-                (Buffered::new(reader, 0, options.read_size), Some(stream))
+                (Buffered::new(reader, 0, options.read_size), Some(stream.clone()))
             }
         };
-        read_while(&mut bytes, |head| {
-            head.is_empty() || options.decompress && Compression::is_undecided(head)
+        let has_arrived = || stream.as_deref().is_none_or(platform::is_ready);
+        bytes.read_while(|head| {
+            head.is_empty() || Packing::is_undecided(head) && (options.decompress || has_arrived())
         });
-        let mut format = Format { compression: Compression::of(bytes.chunk().bytes), ..Format::default() };
-        if let Some(compression) = format.compression.filter(|_| options.decompress) {
+        // A regular file too may refuse to be read by offset, as some on FUSE do.
+        if let (Handle::Seekable(file), Some(error)) = (&handle, &bytes.error)
+            && error.kind() == io::ErrorKind::NotSeekable
+        {
+            return Self::open(Handle::Stream(file.file.try_clone()?.into()), options);
+        }
+        let mut format = Format { packing: Packing::of(bytes.chunk().bytes), ..Format::default() };
+        if let Some(Packing::Compressed(compression)) = format.packing.filter(|_| options.decompress) {
             bytes =
-                Buffered::new(Decompressor::new(bytes.into_reader(0)?, compression), 0, options.read_size);
+                Buffered::new(decompress(bytes.into_reader(0), compression, options), 0, options.read_size);
+            bytes.read_while(|head| head.is_empty() || Packing::is_undecided(head) && has_arrived());
+            (format.compression, format.packing) = (Some(compression), Packing::of(bytes.chunk().bytes));
         }
 
         let mut encoding = options.encoding;
         if options.text_conventions {
-            read_while(&mut bytes, Format::is_bom_undecided);
-            if let Some((marked, length)) = Encoding::for_bom(bytes.chunk().bytes) {
+            bytes.read_while(is_bom_undecided);
+            let may_be_utf16 = |head: &[u8]| matches!(head, [0xFF, 0xFE, ..] | [0xFE, 0xFF, ..]);
+            bytes.read_while(|head| may_be_utf16(head) && (head.len() as u64) < HEAD && has_arrived());
+            if let Some((marked, length)) =
+                marked_encoding(bytes.chunk().bytes, encoding, options.terminator == 0)
+            {
                 (encoding, format.bom_length) = (Some(marked), length);
             }
         }
-        format.encoding = encoding.filter(|&encoding| encoding != UTF_8);
-        let mut offsets = None;
+        format.encoding = encoding.filter(|&encoding| encoding != Encoding::UTF_8);
+        let (mut offsets, mut holds_plain_match) = (None, None::<Rc<Cell<bool>>>);
         if let Some(encoding) = format.encoding {
             offsets = options
                 .file_offsets
                 .then(|| Rc::new(OffsetMap::new(encoding, format.bom_length as u64).into()));
-            let text = Transcoder::new(bytes.into_reader(format.bom_length)?, encoding, offsets.clone());
+            let test =
+                options.holds_plain_match.clone().filter(|_| encoding.is_utf16() && format.bom_length > 0);
+            let seen = holds_plain_match.insert(Rc::default()).clone();
+            let observe = Box::new(move |bytes: &[u8]| {
+                seen.set(seen.get() || test.as_ref().is_some_and(|test| test(bytes)))
+            });
+            let text =
+                Transcoder::new(bytes.into_reader(format.bom_length), encoding, offsets.clone(), observe);
             bytes = Buffered::new(text, 0, options.read_size.max(SMALLEST_READ));
         }
 
         let detect_binary = options.detect_binary && options.terminator != 0;
-        let has_arrived = || stream.as_deref().is_none_or(platform::is_ready);
-        read_while(&mut bytes, |head| detect_binary && (head.len() as u64) < HEAD && has_arrived());
+        bytes.read_while(|head| detect_binary && (head.len() as u64) < HEAD && has_arrived());
         let lines = LineRules {
             terminator: options.terminator,
             nul_terminates: false,
@@ -109,21 +108,35 @@ impl Source {
             isa: options.isa,
         };
         let mut source = Self {
-            bytes: Bytes::Buffered(bytes),
-            head: Head { format, lines, first_nul: None },
             examined: if detect_binary { 0 } else { HEAD },
-            nul_terminates_binary: options.nul_terminates_binary,
             offsets,
+            holds_plain_match,
             stream,
+            ..Self::resume(Head { format, lines, first_nul: None }, Bytes::Buffered(bytes), options)
         };
         source.examine_head();
         Ok(source)
     }
 
     /// Goes on in an input from wherever `bytes` stands.
-    pub(super) fn resume(head: Head, bytes: Bytes) -> Self {
-        let nul_terminates_binary = head.lines.nul_terminates;
-        Self { bytes, head, examined: HEAD, nul_terminates_binary, offsets: None, stream: None }
+    pub(super) fn resume(head: Head, bytes: Bytes, options: &ReadOptions) -> Self {
+        let &ReadOptions { nul_terminates_binary, read_size, .. } = options;
+        let (offsets, holds_plain_match, stream) = (None, None, None);
+        Self {
+            bytes,
+            head,
+            examined: HEAD,
+            nul_terminates_binary,
+            offsets,
+            holds_plain_match,
+            stream,
+            read_size,
+        }
+    }
+
+    /// As [`ReadOptions::holds_plain_match`], for all that has been read.
+    pub fn holds_plain_match(&self) -> bool {
+        self.holds_plain_match.as_ref().is_some_and(|seen| seen.get())
     }
 
     pub fn format(&self) -> Format {
@@ -148,6 +161,15 @@ impl Source {
 
     /// Moves the window's end on, or finds that it is the last. Bytes before `keep_from` may be dropped.
     pub fn advance(&mut self, keep_from: u64) -> io::Result<()> {
+        if let Bytes::Mapped(mapped) = &self.bytes
+            && let Some(file) = mapped.exhausted_file()
+        {
+            let base = keep_from.clamp(mapped.chunk().base, mapped.chunk().end());
+            let kept = Chunk { bytes: mapped.chunk().from(base), base, last: false };
+            let rest = Buffered::after(kept, file.clone(), self.read_size);
+            file.check_mapped_reads()?;
+            self.bytes = Bytes::Buffered(rest);
+        }
         match &mut self.bytes {
             Bytes::Mapped(mapped) => return mapped.advance(keep_from),
             Bytes::Buffered(buffered) => buffered.advance(keep_from),
@@ -175,8 +197,9 @@ impl Source {
         }
     }
 
-    pub fn is_stream(&self) -> bool {
-        self.stream.is_some()
+    /// What it reads, if that comes only once.
+    pub fn stream(&self) -> Option<&Arc<File>> {
+        self.stream.as_ref()
     }
 
     pub fn is_mapped(&self) -> bool {
@@ -186,16 +209,12 @@ impl Source {
     fn examine_head(&mut self) {
         if self.examined < HEAD {
             let fresh = self.window().chunk.until(HEAD).from(self.examined);
-            let (nul, length) = (memchr::memchr(0, fresh), fresh.len() as u64);
+            let is_utf16 = self.head.format.encoding.is_some_and(Encoding::is_utf16);
+            let is_padding = |nul: &usize| is_utf16 && fresh[*nul..].iter().all(|&byte| byte == 0);
+            let (nul, length) = (memchr::memchr(0, fresh).filter(|nul| !is_padding(nul)), fresh.len() as u64);
             self.head.first_nul = nul.map(|index| self.examined + index as u64);
             self.examined = if nul.is_some() { HEAD } else { self.examined + length };
             self.head.lines.nul_terminates = nul.is_some() && self.nul_terminates_binary;
         }
-    }
-}
-
-fn read_while(bytes: &mut Buffered, needs_more: impl Fn(&[u8]) -> bool) {
-    while !bytes.chunk().last && needs_more(bytes.chunk().bytes) {
-        bytes.advance(0);
     }
 }

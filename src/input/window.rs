@@ -1,6 +1,6 @@
 //! The part of an input that is in memory, and what counts as a line in it.
 
-use super::offset_map::OffsetMap;
+use super::encoding::OffsetMap;
 use crate::matcher::{Chunk, Isa};
 use crate::platform;
 use std::cell::RefCell;

@@ -15,6 +15,15 @@ pub enum Finder<'m> {
     OneFolded(Scanner<'m, Folded>),
     Set(SetScanner<'m, Exact>),
     SetFolded(SetScanner<'m, Folded>),
+    Other(Box<dyn Find + 'm>),
+}
+
+/// The same methods, for the finders that are built on the plain ones. Those are called directly, for speed.
+pub trait Find: std::fmt::Debug + Send + Sync {
+    fn restart(&mut self, offset: u64);
+    fn next(&mut self, chunk: Chunk, from: u64) -> Option<Span>;
+    fn shorter(&mut self, span: Span) -> Option<Span>;
+    fn frontier(&self) -> u64;
 }
 
 impl Finder<'_> {
@@ -25,6 +34,7 @@ impl Finder<'_> {
             Self::OneFolded(scanner) => scanner.restart(offset),
             Self::Set(scanner) => scanner.restart(offset),
             Self::SetFolded(scanner) => scanner.restart(offset),
+            Self::Other(finder) => finder.restart(offset),
         }
     }
 
@@ -38,15 +48,17 @@ impl Finder<'_> {
             Self::OneFolded(scanner) => only(scanner.next(chunk, from)?, scanner.end()),
             Self::Set(scanner) => scanner.next(chunk, from, rule),
             Self::SetFolded(scanner) => scanner.next(chunk, from, rule),
+            Self::Other(finder) => finder.next(chunk, from),
         }
     }
 
     /// The next-longest match at the start of the one that `next` returned last.
     #[inline]
-    pub fn shorter(&self, span: Span) -> Option<Span> {
+    pub fn shorter(&mut self, span: Span) -> Option<Span> {
         match self {
             Self::Set(scanner) => scanner.shorter(span),
             Self::SetFolded(scanner) => scanner.shorter(span),
+            Self::Other(finder) => finder.shorter(span),
             _ => None,
         }
     }
@@ -59,6 +71,7 @@ impl Finder<'_> {
             Self::OneFolded(scanner) => scanner.alignment(),
             Self::Set(scanner) => scanner.frontier(),
             Self::SetFolded(scanner) => scanner.frontier(),
+            Self::Other(finder) => finder.frontier(),
         }
     }
 }

@@ -1,7 +1,8 @@
 //! Finds patterns in a stream of bytes. It knows nothing of files, lines or flags.
 //!
 //! Start with `automaton`, which is Knuth-Morris-Pratt itself. `scanner` puts a `filter` in front of it,
-//! and `set` does the same for many patterns. [`Matcher`] chooses among them, and a [`Finder`] runs its choice.
+//! and `set` does the same for many patterns. [`Literals`] chooses among them, and a [`Finder`] runs its choice.
+//! [`Matcher`] adds the kinds of search that are built on those.
 
 mod automaton;
 pub mod case;
@@ -11,8 +12,11 @@ mod filter;
 mod finder;
 mod folded;
 mod list;
+mod literals;
+mod projection;
 mod scanner;
 mod set;
+mod skipping;
 mod span;
 #[cfg(test)]
 mod tests;
@@ -24,11 +28,13 @@ mod whole;
 
 pub use automaton::Automaton;
 pub use chunk::Chunk;
-pub use compiled::Matcher;
+pub use compiled::{Comparison, Matcher, Variant};
 pub use filter::{ProbePlan, stretch_after};
 pub use finder::Finder;
 pub use list::PatternList;
+pub use literals::Literals;
 pub use scanner::Scanner;
+pub use skipping::Skipped;
 pub use span::{AnyStart, Span, StartRule, Want};
 pub use text::{Exact, Text};
 pub use vector::{BLOCK_WORDS, Isa, Probe, WORD, set_bits};

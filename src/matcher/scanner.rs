@@ -60,16 +60,16 @@ impl<'p, T: Text> Scanner<'p, T> {
                     if self.state < pattern.len() {
                         let symbol = self.text.peek(chunk)?;
                         self.mismatch(chunk, symbol);
-                        continue;
                     }
                 }
                 Next::Unfiltered(stretch) => {
                     self.align(stretch.start);
                     self.run_plain(chunk, stretch.end)?;
-                    if self.state < pattern.len() {
-                        continue;
-                    }
                 }
+            }
+            // Even a mismatch can complete the pattern, if a mapped byte changes between two looks at it.
+            if self.state < pattern.len() {
+                continue;
             }
             let found = self.alignment();
             self.state = self.automaton.border(self.state);

@@ -29,7 +29,8 @@ pub fn first_unit(bytes: &[u8]) -> Unit {
     match *bytes {
         [byte @ ..0x80, ..] => Unit::Char(byte.into()),
         _ => {
-            let bytes = &bytes[..bytes.len().min(MAX_CHAR)];
+            let (copy, length) = copied(&bytes[..bytes.len().min(MAX_CHAR)]);
+            let bytes = &copy[..length];
             let Some(piece) = bytes.utf8_chunks().next() else { return Unit::Unfinished };
             match piece.valid().chars().next() {
                 Some(letter) => Unit::Char(letter),
@@ -38,6 +39,25 @@ pub fn first_unit(bytes: &[u8]) -> Unit {
             }
         }
     }
+}
+
+/// The character that `bytes` end with, if they end with a whole one.
+pub fn last_char(bytes: &[u8]) -> Option<char> {
+    let (copy, length) = copied(&bytes[bytes.len().saturating_sub(MAX_CHAR)..]);
+    copy[..length]
+        .utf8_chunks()
+        .last()
+        .filter(|piece| piece.invalid().is_empty())?
+        .valid()
+        .chars()
+        .next_back()
+}
+
+/// Bytes may be mapped, and change between being validated and being decoded. `black_box` keeps the compiler from
+/// reading them again in place of the copy.
+#[inline]
+fn copied(bytes: &[u8]) -> ([u8; MAX_CHAR], usize) {
+    (std::hint::black_box(std::array::from_fn(|index| *bytes.get(index).unwrap_or(&0))), bytes.len())
 }
 
 /// Each valid character of `bytes`, with its index.

@@ -1,17 +1,16 @@
 //! Checks the whole command, in this process, with reads, mappings, parts and buffers of a few bytes.
 
 use super::choices::Choices;
+use super::in_process::run;
 use super::model::{Mode, Model};
-use crate::cli::{self, Environment, Tuning};
-use crate::output::Console;
+use crate::cli::Tuning;
 use crate::platform::os_string;
 use crate::schedule::PartSizes;
 use crate::search::ScanSizes;
-use bstr::{BStr, ByteSlice};
+use bstr::BStr;
 use std::ffi::OsString;
 use std::io::{self, Write};
 use std::path::Path;
-use std::sync::{Arc, Mutex};
 
 /// Flags that the model lacks. With these the command must agree with itself in its usual tuning.
 const UNMODELLED: [&[&str]; 9] = [
@@ -73,7 +72,7 @@ pub fn check_command(bytes: &[u8], folder: &Path) {
     assert_eq!((BStr::new(&printed), actual_status), (BStr::new(&expected), status), "{case}");
 }
 
-fn tiny_tuning(choices: &mut Choices) -> Tuning {
+pub fn tiny_tuning(choices: &mut Choices) -> Tuning {
     let isa = choices.isa();
     let mut size = || choices.pick(&[1, 2, 3, 7, 30, 200]);
     let (smallest_part, output_step) = (size(), size() as usize);
@@ -178,37 +177,4 @@ fn as_pipe(text: &[u8]) -> Option<(io::PipeReader, String)> {
     writer.write_all(text).ok()?;
     let name = format!("/dev/fd/{}", std::os::fd::AsRawFd::as_raw_fd(&reader));
     Some((reader, name))
-}
-
-#[derive(Clone, Default)]
-struct Captured(Arc<Mutex<Vec<u8>>>);
-
-impl Write for Captured {
-    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
-        self.0.lock().unwrap().write(bytes)
-    }
-
-    fn flush(&mut self) -> io::Result<()> {
-        Ok(())
-    }
-}
-
-/// What the command prints, without what may differ between runs, and its exit status.
-fn run(arguments: &[OsString], path: &Path, tuning: Tuning) -> (Vec<u8>, u8) {
-    let (stdout, stderr) = (Captured::default(), Captured::default());
-    let mut console =
-        Console::new("kmpgrep".to_owned(), Box::new(stdout.clone()), Box::new(stderr.clone()), false);
-    let environment = Environment { allows_color: true, tuning, ..Environment::default() };
-    let status = cli::run([arguments, &[path.into()]].concat(), &environment, &mut console);
-
-    let (stdout, stderr) = (stdout.0.lock().unwrap(), stderr.0.lock().unwrap());
-    let is_steady = |line: &&[u8]| [&b" matches\n"[..], b" lines\n"].iter().any(|end| line.ends_with(end));
-    let mut printed = Vec::new();
-    for line in stdout.lines_with_terminator().chain(stderr.lines_with_terminator().filter(is_steady)) {
-        match (line.find("\"elapsed"), line.rfind("\"matched_lines")) {
-            (Some(start), Some(end)) => printed.extend([&line[..start], &line[end..]].concat()),
-            _ => printed.extend(line),
-        }
-    }
-    (printed.replace(path.as_os_str().as_encoded_bytes(), "NAME"), status)
 }

@@ -1,15 +1,18 @@
 //! Holds the fast paths against slow code that is plainly right.
 //!
 //! Each check makes a case out of arbitrary bytes and panics if it fails. The tests below give the checks
-//! seeded random bytes, and the targets in `fuzz/` give them a fuzzer's.
+//! seeded random bytes, and the targets in `.fuzz/` give them a fuzzer's.
 
 mod choices;
 mod command;
+mod in_process;
 mod model;
 mod naive;
+mod parsers;
 mod starts;
 
 pub use command::check_command;
+pub use parsers::{check_formats, check_globs, check_hex, check_options, check_pattern_files};
 pub use starts::check_starts;
 
 #[cfg(test)]
@@ -29,6 +32,19 @@ mod tests {
     #[test]
     fn every_matcher_finds_what_a_naive_search_does() {
         for_each_seed(6000, check_starts);
+    }
+
+    #[test]
+    fn the_parsers_take_any_bytes() {
+        let folder = tempfile::tempdir().unwrap();
+        for_each_seed(500, |bytes| {
+            let short = &bytes[1..][..usize::from(bytes[0] % 12)];
+            check_options(short);
+            check_hex(short);
+            check_globs(&bytes[..400]);
+            check_pattern_files(&bytes[..40], folder.path());
+            check_formats(&bytes[..100], folder.path());
+        });
     }
 
     #[test]

@@ -1,8 +1,9 @@
 //! What the command should print, worked out with the whole text in memory and one line at a time.
 
 use super::naive;
+use bstr::ByteSlice;
 use std::io::Write;
-use std::ops::Range;
+use std::ops::{Range, RangeInclusive};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Mode {
@@ -48,12 +49,46 @@ impl Model {
         }
     }
 
+    /// An LF inside a text pattern matches CRLF too: each by itself, or all together if a pattern needs the CRs.
+    fn match_end(&self, text: &[u8], start: usize, pattern: &[u8]) -> Option<usize> {
+        let exact = |start: usize, pattern: &[u8]| naive::match_end(text, start, pattern, self.ignore_case);
+        let has_inner_lf = |pattern: &[u8]| pattern.get(1..).is_some_and(|rest| rest.contains(&b'\n'));
+        if !has_inner_lf(pattern) || str::from_utf8(pattern).is_err() {
+            return exact(start, pattern);
+        }
+        if self
+            .patterns
+            .iter()
+            .any(|other| other.contains(&b'\r') || has_inner_lf(other) && str::from_utf8(other).is_err())
+        {
+            let crlf = pattern.replace("\r\n", "\n").replace("\n", "\r\n");
+            return exact(start, pattern).or(exact(start, &crlf[usize::from(pattern[0] == b'\n')..]));
+        }
+        let mut lines = pattern.split_str("\n");
+        lines.next().and_then(|first| exact(start, first)).and_then(|end| {
+            lines.try_fold(end, |end, line| {
+                exact(exact(end, b"\n").or(exact(end, b"\r\n").filter(|_| end > start))?, line)
+            })
+        })
+    }
+
+    /// The lines that are selected under `-m`, and the last in which a match that is taken may start.
+    fn apply_limit(
+        &self,
+        selected: &mut Vec<usize>,
+        lines_of_matches: impl Iterator<Item = RangeInclusive<usize>>,
+    ) -> usize {
+        let Some(&nth) = self.max_count.and_then(|limit| selected.get(limit - 1)) else { return usize::MAX };
+        let reaching = lines_of_matches.filter(|_| !self.invert).find(|lines| lines.contains(&nth));
+        let last = reaching.map_or(nth, |lines| *lines.end());
+        selected.retain(|&index| index <= last);
+        nth
+    }
+
     /// The longest match of `patterns` at each offset.
     fn occurrences(&self, text: &[u8], patterns: &[Vec<u8>]) -> Vec<Range<usize>> {
         let longest_at = |start: usize| {
-            let ends = patterns
-                .iter()
-                .filter_map(|pattern| naive::match_end(text, start, pattern, self.ignore_case));
+            let ends = patterns.iter().filter_map(|pattern| self.match_end(text, start, pattern));
             ends.map(|end| start..end)
                 .filter(|found| !found.is_empty() && self.fits(text, found))
                 .max_by_key(|found| found.end)
@@ -69,6 +104,7 @@ impl Model {
             lines.push(start..start + line.len());
         }
         let line_of = |offset: usize| lines.partition_point(|line| line.end <= offset);
+        let lines_of = |found: &Range<usize>| line_of(found.start)..=line_of(found.end - 1);
         let all = self.occurrences(text, &self.patterns);
         let mut from = 0;
         let mut taken = all.clone();
@@ -96,7 +132,34 @@ impl Model {
         let is_selected = |&index: &usize| {
             self.range.contains(&lines[index].start) && is_matched(&lines[index]) != self.invert
         };
-        let selected: Vec<usize> = (0..lines.len()).filter(is_selected).take(limit).collect();
+        let mut selected: Vec<usize> = (0..lines.len()).filter(is_selected).collect();
+        if self.multiline
+            && self.max_count.is_some()
+            && !matches!(self.mode, Mode::Lines | Mode::Count | Mode::List | Mode::Offsets)
+        {
+            // The limit is on the lines that `Lines` would select, and no match is taken that goes beyond them.
+            let own = all.iter().filter(|found| self.range.contains(&lines[line_of(found.start)].start));
+            let touches = |index: &usize| own.clone().any(|found| lines_of(found).contains(index));
+            let is_touched = |index: &usize| {
+                touches(index) || self.range.contains(&lines[*index].start) && matches_empty(&lines[*index])
+            };
+            let mut touched = (0..lines.len()).filter(is_touched).collect();
+            let nth = self.apply_limit(&mut touched, own.clone().map(lines_of));
+            let is_beyond = |found: &Range<usize>| {
+                line_of(found.start) > nth || Some(lines_of(found).end()) > touched.last()
+            };
+            let first_beyond = taken.iter().position(|found| {
+                found.start >= self.range.start && own.clone().any(|own| own == found) && is_beyond(found)
+            });
+            taken.truncate(first_beyond.unwrap_or(taken.len()));
+            selected.retain(|&index| {
+                index <= nth
+                    && (matches_empty(&lines[index])
+                        || taken.iter().any(|found| line_of(found.start) == index))
+            });
+        } else {
+            self.apply_limit(&mut selected, all.iter().map(lines_of));
+        }
         let is_shown = |index: usize| {
             let (before, after) = self.context.unwrap_or_default();
             selected.iter().any(|&chosen| (chosen.saturating_sub(before)..=chosen + after).contains(&index))

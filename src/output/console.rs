@@ -2,6 +2,7 @@
 
 use super::Progress;
 use super::escape::put_escaped;
+use crate::platform::Output;
 use std::io::{self, Write};
 
 /// A pipe's usual capacity.
@@ -13,10 +14,23 @@ pub fn describe(error: &io::Error) -> String {
     text.split(" (os error ").next().unwrap_or_default().to_owned()
 }
 
+/// Standard output, or what a test puts in its place.
+pub trait Stdout: Write + Send {
+    fn close(&mut self) -> io::Result<()> {
+        Ok(())
+    }
+}
+
+impl Stdout for Output {
+    fn close(&mut self) -> io::Result<()> {
+        Output::close(self)
+    }
+}
+
 type Stream = Box<dyn Write + Send>;
 
 pub struct Console {
-    stdout: Stream,
+    stdout: Box<dyn Stdout>,
     stderr: Stream,
     /// The name that messages start with.
     pub program: String,
@@ -27,7 +41,7 @@ pub struct Console {
 }
 
 impl Console {
-    pub fn new(program: String, stdout: Stream, stderr: Stream, stderr_is_terminal: bool) -> Self {
+    pub fn new(program: String, stdout: Box<dyn Stdout>, stderr: Stream, stderr_is_terminal: bool) -> Self {
         Self { stdout, stderr, program, stderr_is_terminal, progress: None, buffer: Vec::new() }
     }
 
@@ -49,6 +63,12 @@ impl Console {
         let sent = send(&mut self.stdout, self.progress.as_ref(), &self.buffer);
         self.buffer.clear();
         sent
+    }
+
+    /// Writes the rest of the output. None may follow.
+    pub fn close(&mut self) -> io::Result<()> {
+        self.flush()?;
+        self.stdout.close()
     }
 
     /// Prints `program: name: text`. Flush first to keep it in order with the output.

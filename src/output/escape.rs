@@ -4,9 +4,14 @@ use super::digits::put_hex;
 
 /// Appends `text` with control characters, tab aside, and invalid UTF-8 written as `\x1b`.
 pub fn put_escaped(out: &mut Vec<u8>, text: &[u8]) {
-    if text.iter().fold(true, |plain, &byte| plain & (matches!(byte, b' '..=b'~') | (byte == b'\t'))) {
-        return out.extend_from_slice(text);
+    // It may be mapped, so only the copy is examined.
+    let start = out.len();
+    out.extend_from_slice(text);
+    if out[start..].iter().fold(true, |plain, &byte| plain & (matches!(byte, b' '..=b'~') | (byte == b'\t')))
+    {
+        return;
     }
+    let text = out.split_off(start);
     let escape = |out: &mut Vec<u8>, byte: u8| {
         out.extend_from_slice(b"\\x");
         put_hex(out, byte);

@@ -3,12 +3,16 @@
 //! They are written piece by piece, and not through a serialiser, because a line need not fit in memory.
 
 use super::digits::{put_hex, put_number};
-use super::{Content, Line, OutputBuffer, Printer, Role, Subject, Totals};
+use super::{Content, Line, OutputBuffer, Printer, Role, Subject, Totals, Visit};
+use crate::matcher::unicode;
 use base64::Engine;
 use base64::engine::general_purpose::STANDARD as BASE64;
-use std::io;
+use std::io::{self, Write};
 use std::ops::Range;
 use std::time::Duration;
+
+/// A line up to this size is copied whole. A longer one is read twice, and copied in pieces of this size.
+const PIECE: usize = 64 * 1024;
 
 pub struct JsonPrinter {
     pub inverted: bool,
@@ -24,25 +28,16 @@ impl Printer for JsonPrinter {
     ) -> io::Result<()> {
         start_message(&mut out.bytes, if line.role == Role::Selected { "match" } else { "context" }, subject);
         let whole = line.range.start..line.range.end + u64::from(line.is_terminated);
-        let mut is_utf8 = true;
-        content.read(0, whole.clone(), &mut |piece| {
-            is_utf8 &= str::from_utf8(piece).is_ok();
-            Ok(())
-        })?;
         out.bytes.extend_from_slice(br#","lines":"#);
-        put_content(out, content, 1, whole, is_utf8)?;
+        put_range(out, content, whole)?;
         put_field(&mut out.bytes, "line_number", Some(line.number));
         put_field(&mut out.bytes, "absolute_offset", Some(line.file_offset));
         out.bytes.extend_from_slice(br#","submatches":["#);
         let may_match = line.role.may_match(self.inverted);
         let mut comma: &[u8] = b"";
-        let mut matched = Vec::new();
+
         while may_match && let Some(found) = content.next_match()? {
-            matched.clear();
-            content.read(2, found.range.clone(), &mut |piece| {
-                matched.extend_from_slice(piece);
-                Ok(())
-            })?;
+            let matched = copy_of(content, 2, found.range.clone())?;
             out.bytes.extend_from_slice(std::mem::replace(&mut comma, b","));
             out.bytes.extend_from_slice(br#"{"match":"#);
             put_data(&mut out.bytes, &matched);
@@ -127,27 +122,48 @@ fn put_data(out: &mut Vec<u8>, data: &[u8]) {
     out.extend_from_slice(br#""}"#);
 }
 
-fn put_content(
-    out: &mut OutputBuffer,
-    content: &mut dyn Content,
-    pass: u8,
-    range: Range<u64>,
-    is_utf8: bool,
-) -> io::Result<()> {
-    const PIECE: usize = 64 * 1024;
+/// Content may be mapped, so only a copy is validated or escaped.
+fn copy_of(content: &mut dyn Content, pass: u8, range: Range<u64>) -> io::Result<Vec<u8>> {
+    let mut copy = Vec::new();
+    content.read(pass, range, &mut |piece| copy.write_all(piece))?;
+    Ok(copy)
+}
+
+/// Shows `visit` copies of `range` that cut no character.
+fn for_each_copy(content: &mut dyn Content, pass: u8, range: Range<u64>, visit: Visit) -> io::Result<()> {
+    content.read(pass, range, &mut |mut rest| {
+        while !rest.is_empty() {
+            let copy = rest[..rest.len().min(PIECE)].to_vec();
+            let whole = if copy.len() < rest.len() { unicode::without_unfinished(&copy) } else { &copy };
+            visit(whole)?;
+            rest = &rest[whole.len()..];
+        }
+        Ok(())
+    })
+}
+
+fn put_range(out: &mut OutputBuffer, content: &mut dyn Content, range: Range<u64>) -> io::Result<()> {
+    if range.end - range.start <= PIECE as u64 {
+        put_data(&mut out.bytes, &copy_of(content, 0, range)?);
+        return Ok(());
+    }
+    let mut is_utf8 = true;
+    for_each_copy(content, 0, range.clone(), &mut |piece| {
+        is_utf8 &= str::from_utf8(piece).is_ok();
+        Ok(())
+    })?;
     out.bytes.extend_from_slice(data_opening(is_utf8));
     let mut unencoded = Vec::new();
-    content.read(pass, range, &mut |piece| {
+    for_each_copy(content, 1, range, &mut |piece| {
         if is_utf8 {
-            return out.put_with(piece, put_string);
-        }
-        for piece in piece.chunks(PIECE) {
+            // The line may have changed since the first reading.
+            put_string(&mut out.bytes, String::from_utf8_lossy(piece).as_bytes());
+        } else {
             unencoded.extend_from_slice(piece);
             let whole_groups = unencoded.len() / 3 * 3;
             put_base64(&mut out.bytes, unencoded.drain(..whole_groups).as_slice());
-            out.settle()?;
         }
-        Ok(())
+        out.settle()
     })?;
     put_base64(&mut out.bytes, &unencoded);
     out.bytes.extend_from_slice(br#""}"#);

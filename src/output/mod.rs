@@ -16,6 +16,8 @@ mod record;
 mod text;
 
 pub use buffer::{Drain, OutputBuffer};
+#[cfg(all(unix, any(test, fuzzing)))]
+pub use console::Stdout;
 pub use console::{Console, describe};
 pub use escape::escaped;
 pub use json::JsonPrinter;

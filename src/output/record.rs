@@ -10,6 +10,8 @@ pub struct Subject {
     pub name: Vec<u8>,
     /// Whether results carry the name.
     pub is_named: bool,
+    /// Whether it was found in a directory, and not asked for by name.
+    pub is_in_tree: bool,
     pub size: Option<u64>,
 }
 

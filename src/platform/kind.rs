@@ -22,3 +22,11 @@ impl Kind {
         }
     }
 }
+
+/// How a file is opened for reading.
+#[derive(Clone, Copy, Debug)]
+pub struct Opening {
+    pub follows_link: bool,
+    /// Whether to wait for a FIFO's writer.
+    pub may_wait: bool,
+}

@@ -14,7 +14,7 @@ mod unix_signals;
 mod windows;
 
 pub use allocator::Allocator;
-pub use kind::{FileId, Kind};
+pub use kind::{FileId, Kind, Opening};
 pub use placement::Core;
 #[cfg(windows)]
 pub use windows::*;

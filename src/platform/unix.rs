@@ -2,12 +2,13 @@
 
 use super::FileId;
 use rustix::event::{PollFd, PollFlags, Timespec, poll};
-use std::ffi::OsString;
+use std::ffi::{CStr, CString, OsString};
 use std::fs::{self, File, Metadata};
 use std::io;
-use std::os::fd::AsFd;
+use std::os::fd::{AsFd, IntoRawFd};
 use std::os::unix::ffi::OsStringExt;
 use std::os::unix::fs::{FileExt, FileTypeExt, MetadataExt};
+use std::path::PathBuf;
 
 const NO_WAIT: Timespec = Timespec { tv_sec: 0, tv_nsec: 0 };
 
@@ -25,9 +26,40 @@ pub fn stdout() -> io::Result<File> {
     Ok(io::stdout().as_fd().try_clone_to_owned()?.into())
 }
 
-/// A writer for `stdout`. Unix terminals take any bytes and need no preparation for colour.
-pub fn output_writer(stdout: File, _colored: bool) -> Box<dyn io::Write + Send> {
-    Box::new(stdout)
+/// Standard output, as the console writes to it.
+pub struct Output(Option<File>);
+
+impl Output {
+    /// Unix terminals take any bytes, and need no preparation for colour.
+    pub fn new(stdout: File, _colored: bool) -> Self {
+        Self(Some(stdout))
+    }
+
+    /// NFS and FUSE may report a failed write only now.
+    pub fn close(&mut self) -> io::Result<()> {
+        let Some(file) = self.0.take() else { return Ok(()) };
+        // SAFETY: the descriptor is ours, and is not used again.
+        if unsafe { libc::close(file.into_raw_fd()) } == 0 { Ok(()) } else { Err(io::Error::last_os_error()) }
+    }
+}
+
+impl io::Write for Output {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        let mut file = self.0.as_ref().ok_or(io::ErrorKind::NotConnected)?;
+        loop {
+            match file.write(bytes) {
+                // Whoever shares the descriptor may have made it non-blocking.
+                Err(error) if error.kind() == io::ErrorKind::WouldBlock => {
+                    poll(&mut [PollFd::new(file, PollFlags::OUT)], None)?;
+                }
+                result => return result,
+            }
+        }
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        Ok(())
+    }
 }
 
 pub fn read_at(file: &File, buffer: &mut [u8], offset: u64) -> io::Result<usize> {
@@ -51,6 +83,29 @@ pub fn is_pipe(metadata: &Metadata) -> bool {
 pub fn is_null_device(metadata: &Metadata) -> bool {
     metadata.file_type().is_char_device()
         && fs::metadata("/dev/null").is_ok_and(|null| null.rdev() == metadata.rdev())
+}
+
+/// Whether a regular file may have holes. Mapping one on tmpfs fills it with real pages, for good.
+pub fn may_have_holes(metadata: &Metadata) -> bool {
+    metadata.blocks().saturating_mul(512) < metadata.len()
+}
+
+/// Whether it lies on tmpfs and has a hole, which blocks that are reserved past its end can hide from `stat`.
+pub fn has_hole_in_memory(_file: &File, _size: u64) -> bool {
+    #[cfg(target_os = "linux")]
+    if rustix::fs::fstatfs(_file)
+        .is_ok_and(|system| i128::from(system.f_type) == i128::from(libc::TMPFS_MAGIC))
+    {
+        use rustix::fs::{SeekFrom, seek, tell};
+        let (position, hole) = (tell(_file), seek(_file, SeekFrom::Hole(0)));
+        let is_restored = position.and_then(|position| seek(_file, SeekFrom::Start(position))).is_ok();
+        return !(is_restored && hole.is_ok_and(|hole| hole >= _size));
+    }
+    false
+}
+
+pub fn is_non_blocking(stream: &File) -> bool {
+    rustix::fs::fcntl_getfl(stream).is_ok_and(|flags| flags.contains(rustix::fs::OFlags::NONBLOCK))
 }
 
 /// Whether a read would return at once.
@@ -79,4 +134,19 @@ pub fn enlarge_pipe(_stream: &File) {
 
 pub fn open_file_limit() -> Option<u64> {
     rustix::process::getrlimit(rustix::process::Resource::Nofile).current
+}
+/// The home directory of `user`, or for an empty name `$HOME`, if there is one.
+pub fn home_of(user: &[u8]) -> Option<PathBuf> {
+    if user.is_empty() {
+        return std::env::var_os("HOME").map(PathBuf::from);
+    }
+    let (user, mut buffer, mut found) = (CString::new(user).ok()?, [0; 4096], std::ptr::null_mut());
+    // SAFETY: all zeros is a valid `passwd`, each pointer is to memory of the stated size, and the entry's strings
+    // lie in `buffer` once the call has set `found`.
+    unsafe {
+        let mut entry: libc::passwd = std::mem::zeroed();
+        libc::getpwnam_r(user.as_ptr(), &mut entry, buffer.as_mut_ptr(), buffer.len(), &mut found);
+        let is_found = !found.is_null() && !entry.pw_dir.is_null();
+        is_found.then(|| os_string(CStr::from_ptr(entry.pw_dir).to_bytes().to_vec()).into())
+    }
 }

@@ -1,13 +1,12 @@
 //! Directories on Unix. Their entries are opened relative to them, which is faster than by path and works at
 //! any depth.
 
-use super::{FileId, Kind, file_id};
+use super::{FileId, Kind, Opening, file_id};
 use rustix::fs::{AtFlags, CWD, FileType, Mode, OFlags, openat, statat};
-use std::ffi::{CStr, OsStr, OsString};
+use std::ffi::{CStr, OsStr};
 use std::fs::File;
-use std::io;
+use std::io::{self, Seek};
 use std::os::fd::AsFd;
-use std::os::unix::ffi::OsStrExt;
 use std::path::{Path, PathBuf};
 
 /// Under every system's limit on the length of a path, with room for one more name.
@@ -37,8 +36,8 @@ impl Directory {
         open(&self.0, name, OFlags::DIRECTORY).map(Self)
     }
 
-    pub fn open_file(&self, name: &OsStr) -> io::Result<File> {
-        open(&self.0, name, OFlags::empty())
+    pub fn open_file(&self, name: &OsStr, opening: Opening) -> io::Result<File> {
+        open(&self.0, name, flags(opening))
     }
 
     pub fn id(&self) -> Option<FileId> {
@@ -50,9 +49,15 @@ impl Directory {
         Ok(kind(FileType::from_raw_mode(statat(&self.0, name, AtFlags::empty())?.st_mode)))
     }
 
-    /// Its entries, in no order. Can be called once.
-    pub fn entries(&self) -> io::Result<Vec<(OsString, Kind)>> {
-        let mut entries = Vec::new();
+    /// Shows `visit` each entry's name, in no order.
+    pub fn for_each_entry(
+        &self,
+        was_read_before: bool,
+        mut visit: impl FnMut(&[u8], Kind),
+    ) -> io::Result<()> {
+        if was_read_before {
+            (&self.0).rewind()?;
+        }
         let mut add = |name: &CStr, mut file_type: FileType| {
             if name != c"." && name != c".." {
                 if file_type == FileType::Unknown {
@@ -61,7 +66,7 @@ impl Directory {
                     file_type = status
                         .map_or(FileType::RegularFile, |status| FileType::from_raw_mode(status.st_mode));
                 }
-                entries.push((OsStr::from_bytes(name.to_bytes()).to_owned(), kind(file_type)));
+                visit(name.to_bytes(), kind(file_type));
             }
         };
         #[cfg(target_os = "linux")]
@@ -73,8 +78,24 @@ impl Directory {
         while let Some(entry) = reader.next().transpose()? {
             add(entry.file_name(), entry.file_type());
         }
-        Ok(entries)
+        Ok(())
     }
+}
+
+pub fn open_file(path: &Path, opening: Opening) -> io::Result<File> {
+    open(CWD, path.as_os_str(), flags(opening))
+}
+
+/// Whether opening failed because the file is a socket, or a device with nothing behind it.
+pub fn is_unopenable_device(error: &io::Error) -> bool {
+    matches!(error.raw_os_error(), Some(libc::ENXIO | libc::EOPNOTSUPP))
+}
+
+fn flags(opening: Opening) -> OFlags {
+    let mut flags = OFlags::empty();
+    flags.set(OFlags::NOFOLLOW, !opening.follows_link);
+    flags.set(OFlags::NONBLOCK, !opening.may_wait);
+    flags
 }
 
 fn open(parent: impl AsFd, name: &OsStr, flags: OFlags) -> io::Result<File> {

@@ -2,19 +2,21 @@
 
 use libc::{c_int, c_void, siginfo_t};
 use std::sync::Once;
-use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering::SeqCst};
+use std::sync::atomic::{AtomicBool, AtomicU64, AtomicUsize, Ordering::SeqCst};
 
 struct Guard {
     start: AtomicUsize,
     length: AtomicUsize,
-    faulted: AtomicBool,
+    /// One more than the file offset at which a read failed; zero if none did.
+    fault: AtomicU64,
+    file_offset: AtomicU64,
 }
 
 thread_local! {
     /// This thread's mapping. A fault is delivered to the thread that caused it, so no other is needed.
     /// Being constant and without a destructor, it can be read in a signal handler.
     static GUARD: Guard = const {
-        Guard { start: AtomicUsize::new(0), length: AtomicUsize::new(0), faulted: AtomicBool::new(false) }
+        Guard { start: AtomicUsize::new(0), length: AtomicUsize::new(0), fault: AtomicU64::new(0), file_offset: AtomicU64::new(0) }
     };
 }
 
@@ -55,9 +57,9 @@ pub fn exit_at_once(message: &str) -> ! {
     unsafe { libc::_exit(2) }
 }
 
-/// From now on, a page of `mapping` that has vanished reads as zeros on this thread, and is remembered.
+/// From now on, a page of `mapping` that has vanished, or cannot be read, reads as zeros on this thread, and is remembered.
 /// Replaces the mapping that was guarded before.
-pub fn guard_mapping(mapping: &[u8]) {
+pub fn guard_mapping(mapping: &[u8], file_offset: u64) {
     static INSTALL: Once = Once::new();
     INSTALL.call_once(|| {
         // SAFETY: all zeros is a valid `sigaction`, and the handler has the type that `SA_SIGINFO` calls.
@@ -72,15 +74,17 @@ pub fn guard_mapping(mapping: &[u8]) {
     GUARD.with(|guard| {
         guard.start.store(mapping.as_ptr().addr(), SeqCst);
         guard.length.store(mapping.len(), SeqCst);
+        guard.file_offset.store(file_offset, SeqCst);
     });
 }
 
-pub fn saw_bus_error() -> bool {
-    GUARD.with(|guard| guard.faulted.load(SeqCst))
+/// The file offset at which a mapped read has failed on this thread, if one has.
+pub fn bus_error() -> Option<u64> {
+    GUARD.with(|guard| guard.fault.load(SeqCst).checked_sub(1))
 }
 
 pub fn forget_bus_error() {
-    GUARD.with(|guard| guard.faulted.store(false, SeqCst));
+    GUARD.with(|guard| guard.fault.store(0, SeqCst));
 }
 
 extern "C" fn on_bus_error(signal: c_int, info: *mut siginfo_t, _context: *mut c_void) {
@@ -91,7 +95,7 @@ extern "C" fn on_bus_error(signal: c_int, info: *mut siginfo_t, _context: *mut c
         if address.wrapping_sub(start) >= length {
             return false;
         }
-        guard.faulted.store(true, SeqCst);
+        guard.fault.store(guard.file_offset.load(SeqCst) + (address - start) as u64 + 1, SeqCst);
         let page = address - address % PAGE_SIZE.load(SeqCst);
         let flags = libc::MAP_FIXED | libc::MAP_PRIVATE | libc::MAP_ANON;
         // SAFETY: the pages that this replaces all belong to the guarded mapping, whose owner unmaps them.

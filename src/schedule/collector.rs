@@ -2,7 +2,8 @@
 //! messages, and the outcome of the run.
 
 use super::{Plan, Summary};
-use crate::input::OUTPUT_CLOSED;
+use crate::hints::{Hint, HintList};
+use crate::input::{OUTPUT_CLOSED, is_only_a_warning};
 use crate::output::{Console, Subject, Totals, describe};
 use crate::search::{Report, Task};
 use std::io;
@@ -17,8 +18,7 @@ pub struct PartResult {
     pub was_read: bool,
     pub error: Option<io::Error>,
     pub warning: Option<&'static str>,
-    /// A likely reason for finding nothing.
-    pub hint: Option<String>,
+    pub hint: Option<Hint>,
     pub starts_with_separator: bool,
     /// Whether more parts of the input follow.
     pub has_successor: bool,
@@ -31,8 +31,7 @@ pub struct Outcome {
     pub failed: bool,
     /// Whether the run ended because nobody reads its output.
     pub output_closed: bool,
-    /// An input's name, and a likely reason why nothing was found in it.
-    pub hint: Option<(Vec<u8>, String)>,
+    pub hints: HintList,
     /// For each of the matcher's patterns, how often it occurred.
     pub tally: Vec<u64>,
     pub write_error: Option<io::Error>,
@@ -53,7 +52,8 @@ pub struct Collector<'a> {
 
 impl<'a> Collector<'a> {
     pub fn new(plan: &'a Plan, console: &'a mut Console) -> Self {
-        let (outcome, input) = Default::default();
+        let (outcome, input) =
+            (Outcome { hints: plan.pattern_hints.clone(), ..Outcome::default() }, Report::default());
         Self { plan, console, outcome, input, was_read: false, is_mid_record: false, has_group: false }
     }
 
@@ -95,10 +95,10 @@ impl<'a> Collector<'a> {
         self.note(flushed);
     }
 
-    pub fn close_part(&mut self, mut result: PartResult, bytes: &[u8]) {
+    pub fn close_part(&mut self, result: PartResult, bytes: &[u8]) {
         self.write(&result.subject, bytes, result.starts_with_separator);
         if !self.input.is_final {
-            self.add(&mut result);
+            self.add(&result);
         }
         if !result.has_successor && !self.outcome.output_closed {
             let input = std::mem::take(&mut self.input);
@@ -108,7 +108,7 @@ impl<'a> Collector<'a> {
         self.note(settled);
     }
 
-    fn add(&mut self, result: &mut PartResult) {
+    fn add(&mut self, result: &PartResult) {
         let (input, subject, report) = (&mut self.input, &*result.subject, &result.report);
         input.totals += report.totals;
         input.found |= report.found;
@@ -117,8 +117,8 @@ impl<'a> Collector<'a> {
         input.first_nul = report.first_nul;
         input.is_final = report.is_final || result.error.is_some();
         self.outcome.found |= report.found;
-        if let Some(hint) = result.hint.take().filter(|_| self.outcome.hint.is_none()) {
-            self.outcome.hint = Some((subject.name.clone(), hint));
+        if let Some(hint) = result.hint {
+            self.outcome.hints.add(&subject.name, hint, subject.is_in_tree);
         }
         if std::mem::take(&mut self.is_mid_record) {
             self.console.buffer.push(self.plan.layout.terminator);
@@ -134,7 +134,7 @@ impl<'a> Collector<'a> {
         match &result.error {
             Some(error) if error.kind() == OUTPUT_CLOSED => self.outcome.output_closed = true,
             Some(error) => {
-                self.outcome.failed = true;
+                self.outcome.failed |= !is_only_a_warning(error);
                 self.message(subject, &describe(error), options.reports_file_errors);
             }
             None => {}

@@ -1,7 +1,7 @@
 //! Shares the inputs among threads, and puts their results in order. It does not know how a part is searched.
 //!
 //! `pool` starts the threads, and each takes jobs from the `queue`. A thread will `open` an input, and `split` it
-//! into parts if it is large; its `worker` then searches the input or a part. ResultBatch pass through `part_output` and
+//! into parts if it is large; its `worker` then searches the input or a part. Results pass through `part_output` and
 //! `order` to the `collector`, which alone writes to the console.
 
 mod collector;

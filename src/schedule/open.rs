@@ -3,6 +3,7 @@
 use super::Plan;
 use super::collector::PartResult;
 use super::order::{PartId, Submitter};
+use crate::hints::Hint;
 use crate::input::walk::{Entry, Place};
 use crate::input::{Handle, Rereadable, Source};
 use crate::output::Subject;
@@ -18,7 +19,7 @@ pub struct Opened<'a> {
     pub file: Option<Rereadable<'a>>,
     pub is_stdin: bool,
     pub task: Task,
-    pub hint: Option<String>,
+    pub hint: Option<Hint>,
     pub whole: Part,
 }
 
@@ -35,8 +36,10 @@ pub fn open<'a>(plan: &'a Plan, submitter: &Submitter, id: PartId, mut entry: En
         Place::Stdin => plan.options.stdin_name.clone(),
         _ => entry.path.as_os_str().as_encoded_bytes().to_vec(),
     };
-    let is_named = plan.options.named.unwrap_or(matches!(entry.place, Place::Inside(_)));
-    let (mut subject, mut result) = (Subject { name, is_named, size: None }, PartResult::default());
+    let is_in_tree = matches!(entry.place, Place::Inside(_));
+    let is_named = plan.options.named.unwrap_or(is_in_tree);
+    let (mut subject, mut result) =
+        (Subject { name, is_named, is_in_tree, size: None }, PartResult::default());
     match read_head(plan, submitter, id, &mut entry, &mut subject, &mut result) {
         Ok(Some(opened)) => return Some(opened),
         Ok(None) => {}
@@ -64,18 +67,17 @@ fn read_head<'a>(
     if entry.is_special {
         flush_in_turn()?;
     }
-    let file = entry.open()?;
-    let metadata = file.metadata()?;
+    let Some((file, metadata)) = entry.open()? else { return Ok(None) };
     if options.output_file.is_some() && options.output_file == platform::file_id(&metadata) {
         return Err(io::Error::other("input file is also the output"));
     }
     let is_stdin = matches!(entry.place, Place::Stdin);
     subject.size = metadata.is_file().then_some(metadata.len());
-    let handle = Handle::new(file, &metadata, is_stdin, query.range.is_some())?;
+    let handle = Handle::new(file, &metadata, is_stdin, query.range.is_some());
     let seekable = match &handle {
         Handle::Seekable(file) => Some(file.clone()),
         Handle::Stream(_) if query.range.is_some() && !metadata.is_dir() => {
-            return Err(io::Error::other("--range needs a file that can be seeked, and this is a stream"));
+            return Err(cannot_seek());
         }
         Handle::Stream(stream) if !platform::is_ready(stream) => flush_in_turn().map(|()| None)?,
         Handle::Stream(_) => None,
@@ -86,12 +88,15 @@ fn read_head<'a>(
     if query.max_count == Some(0) {
         return source.finish().map(|()| None);
     }
-    let file = seekable.map(|file| Rereadable::new(file, &source, reading));
+    let file =
+        seekable.filter(|_| source.stream().is_none()).map(|file| Rereadable::new(file, &source, reading));
+    if file.is_none() && query.range.is_some() && !metadata.is_dir() {
+        return Err(cannot_seek());
+    }
     let is_binary = source.window().first_nul.is_some();
     let task = if is_binary && query.withholds_nul() { Task::Exists } else { query.task };
-    let hints = plan.hints.filter(|_| !matches!(entry.place, Place::Inside(_)));
-    let hint = hints.and_then(|hints| hints.for_head(&source, reading));
-    if is_binary && query.binary_files == BinaryFiles::WithoutMatch {
+    let hint = plan.hints.and_then(|hints| hints.for_head(&source, subject.is_in_tree));
+    if is_binary && query.binary_files == BinaryFiles::WithoutMatch && !is_stdin {
         result.hint = hint;
         return Ok(None);
     }
@@ -103,4 +108,8 @@ fn read_head<'a>(
         return Ok(None);
     }
     Ok(Some(Opened { subject: std::mem::take(subject).into(), source, file, is_stdin, task, hint, whole }))
+}
+
+fn cannot_seek() -> io::Error {
+    io::Error::other("--range needs a file that can be seeked, and this is a stream")
 }

@@ -1,6 +1,6 @@
 //! Everything that a run is given.
 
-use crate::hints::Hints;
+use crate::hints::{HintList, Hints};
 use crate::input::ReadOptions;
 use crate::input::walk::WalkOptions;
 use crate::output::{Layout, Printer, Progress};
@@ -15,6 +15,8 @@ pub struct Plan {
     pub layout: Layout,
     pub printer: Box<dyn Printer>,
     pub hints: Option<Hints>,
+    /// Those about the files of patterns.
+    pub pattern_hints: HintList,
     pub progress: Option<Progress>,
 }
 

@@ -3,6 +3,7 @@
 use super::line_totals::LineTotals;
 use super::open::Opened;
 use super::{PartSizes, Plan};
+use crate::hints::Hint;
 use crate::input::Rereadable;
 use crate::output::Subject;
 use crate::search::{Boundary, Part, Query, Task};
@@ -19,7 +20,7 @@ pub struct SharedFile<'a> {
     pub subject: Arc<Subject>,
     pub file: Rereadable<'a>,
     pub task: Task,
-    pub hint: Option<String>,
+    pub hint: Option<Hint>,
     pub line_totals: LineTotals,
     sizes: PartSizes,
     /// The first part that has made the later ones pointless.
@@ -67,6 +68,7 @@ impl<'a> Splitter<'a> {
                 && query.margin() <= WIDEST_MARGIN
                 && query.allows_parts(opened.task)
                 && threads() > 1
+&& file.has_its_size()
                 // Standard input is left at its end, unless `-m` decides where.
                 && (!opened.is_stdin || query.max_count.is_none() && file.file.leave_at(None).is_ok())
         };

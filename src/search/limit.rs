@@ -42,6 +42,11 @@ impl Limit {
         self.remaining == 0
     }
 
+    pub fn extend(&mut self, count: u64) {
+        self.total += count;
+        self.remaining += count;
+    }
+
     pub fn used(&self) -> u64 {
         self.total - self.remaining
     }

@@ -21,7 +21,7 @@ mod writer;
 
 pub use boundary::Boundary;
 pub use coordinator::Coordinator;
-pub use matches::{Edge, Patterns};
+pub use matches::{Edge, MatchRules, Patterns};
 pub use part::Part;
 pub use query::{BinaryFiles, Context, Query, ScanSizes, Task};
 pub use range::part_for_range;

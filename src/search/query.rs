@@ -116,7 +116,7 @@ impl Query {
             Task::Lines | Task::CountLines => self.shows_matches || self.statistics,
             Task::Tally | Task::Exists => false,
         };
-        skips_overlaps && self.patterns.matcher.may_overlap()
+        skips_overlaps && self.patterns.matcher.literals().may_overlap()
     }
 
     /// Whether `task` goes through the input line by line, and not match by match.
@@ -128,6 +128,13 @@ impl Query {
             || (task == Task::Exists && reaches_into_range)
     }
 
+    /// The limit, if it may be reached inside a match, which is then still taken whole.
+    pub(super) fn touched_line_limit(&self) -> Option<u64> {
+        self.max_count.filter(|_| {
+            self.patterns.multiline && !self.by_occurrence && !self.invert && self.task != Task::Exists
+        })
+    }
+
     /// Whether text that is about to be printed is examined for a NUL.
     pub fn withholds_nul(&self) -> bool {
         self.shows_text && self.binary_files != BinaryFiles::Text
@@ -135,7 +142,8 @@ impl Query {
 
     /// Whether an input can be cut into parts that, searched apart, give what the whole does.
     pub fn allows_parts(&self, task: Task) -> bool {
-        let can_share_limit = self.context.is_none() && self.range.is_none();
+        let can_share_limit =
+            self.context.is_none() && self.range.is_none() && self.touched_line_limit().is_none();
         let spans_parts =
             self.patterns.multiline && (self.has_history(task) || self.joins_lines || self.columns);
         (task == Task::Exists || self.max_count.is_none() || can_share_limit)

@@ -1,7 +1,9 @@
 //! Finds the part of a file that `--range` asks for.
 
+use super::matches::{Cursor, LOOKBEHIND};
 use super::{Part, Query, Task};
 use crate::input::{Rereadable, Source};
+use crate::matcher::Want;
 use std::io;
 use std::ops::Range;
 
@@ -11,6 +13,9 @@ pub fn part_for_range(query: &Query, task: Task, file: &Rereadable, range: &Rang
     if !query.by_occurrence {
         own.start = line_start_from(file, own.start, own.end)?;
         own.end = if own.start < own.end { line_start_from(file, own.end, u64::MAX)? } else { own.start };
+    }
+    if query.joins_lines && !query.invert {
+        own = past_matches(query, file, own.start)?..past_matches(query, file, own.end)?;
     }
     let matches_from = match query.has_history(task) {
         true if query.patterns.multiline => 0,
@@ -33,6 +38,31 @@ pub fn part_for_range(query: &Query, task: Task, file: &Rereadable, range: &Rang
         })?;
     }
     Ok(Part { lines: own.clone(), own, matches_from, lines_before: Some(lines_before), ..Part::WHOLE })
+}
+
+/// The first line's start, from the one at `offset` on, that no match runs over.
+fn past_matches(query: &Query, file: &Rereadable, mut offset: u64) -> io::Result<u64> {
+    if offset == 0 || offset == u64::MAX {
+        return Ok(offset);
+    }
+    let start = offset.saturating_sub(query.reach_back(Task::Lines));
+    let (mut source, mut cursor) =
+        (file.read_from(start.saturating_sub(LOOKBEHIND))?, Cursor::new(&query.patterns, Want::Longest));
+    cursor.restart(start);
+    let mut matched_to = 0;
+    loop {
+        let window = source.window();
+        let (span, frontier) = (cursor.next(&window), cursor.frontier(&window));
+        let searched_to = span.map_or(if window.chunk.last { u64::MAX } else { frontier }, |span| span.start);
+        if searched_to >= offset && matched_to > offset {
+            offset = line_start_from(file, matched_to, u64::MAX)?;
+        }
+        match span {
+            _ if searched_to >= offset || offset == u64::MAX => return Ok(offset),
+            Some(span) => matched_to = matched_to.max(span.end),
+            None => source.advance(frontier.saturating_sub(LOOKBEHIND))?,
+        }
+    }
 }
 
 /// The first line's start at or after `offset`, or `limit` if there is none before that.

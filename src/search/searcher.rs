@@ -26,7 +26,14 @@ impl<'q> Searcher<'q> {
             cursor: Cursor::new(patterns, query.want()),
             highlights: Cursor::new(patterns, Want::Longest),
             masks: LineMasks::default(),
-            tally: vec![0; if query.task == Task::Tally { patterns.matcher.pattern_count() } else { 0 }],
+            tally: vec![
+                0;
+                if query.task == Task::Tally {
+                    patterns.matcher.literals().pattern_count()
+                } else {
+                    0
+                }
+            ],
         }
     }
 
@@ -60,7 +67,7 @@ impl<'q> Searcher<'q> {
         if patterns.accepts_every_match() {
             // Only the longest pattern at each start was counted, and those that it starts with occur there too.
             for pattern in (0..self.tally.len()).rev() {
-                if let Some(shorter) = patterns.matcher.shorter(pattern as u32) {
+                if let Some(shorter) = patterns.matcher.literals().shorter(pattern as u32) {
                     self.tally[shorter as usize] += self.tally[pattern];
                 }
             }
@@ -99,7 +106,7 @@ fn drive(
         {
             return Err(limit.error());
         }
-        sink.writer().before_reading(source.is_stream())?;
+        sink.writer().before_reading(source.stream().is_some())?;
         let droppable =
             if file.is_some() { window.chunk.end().saturating_sub(query.sizes.held_line) } else { 0 };
         source.advance(keep.printable.max(droppable).min(keep.needed))?;

@@ -63,6 +63,10 @@ impl<'a> Sink<'a> {
     pub fn finish(mut self) -> (Report, Vec<u8>) {
         self.report.binary_matches |=
             self.report.found && self.task == Task::Exists && self.query.withholds_nul();
+        if let Some(end) = self.report.resume_at {
+            // How much was read beyond that depends on the size of a window.
+            self.report.totals.bytes_searched = end.saturating_sub(self.part.own.start);
+        }
         let report =
             Report { limit_used: self.limit.used(), own_lines: self.numbers.own_count(), ..self.report };
         (report, self.writer.into_bytes())
@@ -128,6 +132,11 @@ impl<'a> Sink<'a> {
     #[inline]
     pub(super) fn use_limit(&mut self, count: u64) -> bool {
         self.limit.take(count)
+    }
+
+    /// Allows `count` more lines, so that a match can be taken whole.
+    pub(super) fn extend_limit(&mut self, count: u64) {
+        self.limit.extend(count);
     }
 
     /// Counts selected lines, the last of which ends at `end`.

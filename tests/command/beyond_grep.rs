@@ -3,7 +3,7 @@
 use crate::support::*;
 use predicates::prelude::*;
 use predicates::str::contains;
-use serde_json::{Value, json};
+use serde_json::json;
 
 #[test]
 fn hex_finds_raw_bytes() {
@@ -21,14 +21,6 @@ fn a_bad_hex_digit_is_named_with_its_position() {
     Sandbox::new().run("--hex de␣0xag").code(2).stderr(contains("'g' at position 7"));
     Sandbox::new().run("--hex abc").code(2).stderr(contains("odd"));
     Sandbox::new().run("--hex ∅").code(2).stderr(contains("no digits"));
-}
-
-#[test]
-fn multiline_selects_the_lines_that_a_match_touches() {
-    prints("0\nxa\nby\na\nc\n", "--multiline -n a\nb", "2:xa\n3:by\n");
-    prints("0\nxa\nby\n", "--multiline -v a\nb", "0\n");
-    prints("a\nb\n", "--multiline a\n", "a\n");
-    Sandbox::with("pattern", "a\r\nb").pipe("a\nb\n-\na\r\nb\r\n", "--multiline -cf pattern").stdout("4\n");
 }
 
 #[test]
@@ -78,14 +70,10 @@ fn adjoining_ranges_give_the_whole_files_output() {
     sandbox.pipe("x\n", "--range 0:1 x").code(2).stderr(contains("--range"));
 }
 
-fn messages(output: String) -> Vec<Value> {
-    output.lines().map(|line| serde_json::from_str(line).unwrap()).collect()
-}
-
 #[test]
 fn json_is_ripgreps() {
     let sandbox = Sandbox::with("f", b"a \"x\"\tx\n\xFF\n");
-    let found = messages(stdout(sandbox.run("--json -A1 x f")));
+    let found = json_lines(&stdout(sandbox.run("--json -A1 x f")));
     let path = json!({"text": "f"});
     let submatch = |start: u64| json!({"match": {"text": "x"}, "start": start, "end": start + 1});
     assert_eq!(found[0], json!({"type": "begin", "data": {"path": path}}));
@@ -124,7 +112,7 @@ fn json_and_vimgrep_agree_with_ripgrep() {
             ]
         };
         let [theirs, ours] = both("--json").map(|output| {
-            let mut messages = messages(output);
+            let mut messages = json_lines(&output);
             messages.pop();
             for stats in messages.iter_mut().filter_map(|message| message["data"].get_mut("stats")) {
                 *stats = json!([stats["matches"], stats["matched_lines"], stats["bytes_printed"]]);
@@ -172,4 +160,22 @@ fn the_man_page_and_completions_know_every_flag() {
 fn around_shows_the_bytes_of_a_broken_character_at_the_end_as_it_does_elsewhere() {
     prints(b"KEY\xF0\x90\x90\n", "--around 2 KEY", b"KEY\xF0\x90\n");
     prints(b"KEY\xF0\x90\x90", "--around 2 KEY", b"KEY\xF0\x90\n");
+}
+
+#[test]
+fn with_columns_a_byte_offset_is_ripgreps() {
+    prints("a\nx foo foo\n", "--column -b foo", "2:3:2:x foo foo\n");
+    prints("a\nx foo foo\n", "--column -ob foo", "2:3:4:foo\n2:7:8:foo\n");
+    prints("a\nx foo foo\n", "--vimgrep -hb foo", "2:3:4:x foo foo\n2:7:8:x foo foo\n");
+}
+
+#[test]
+fn json_has_ripgreps_totals_under_quiet_text_and_a_limit() {
+    let sandbox = Sandbox::with("f", "x x\ny\0\nx\nz\n");
+    let run = |flags: &str| json_lines(&stdout(sandbox.run(&format!("--json {flags} x f")).success()));
+    let [summary] = &run("-q")[..] else { panic!("more than a summary") };
+    assert_eq!((&summary["type"], &summary["data"]["stats"]["matches"]), (&json!("summary"), &json!(3)));
+    assert_eq!(run("")[3]["data"]["binary_offset"], json!(5));
+    assert_eq!(run("-a")[3]["data"]["binary_offset"], json!(null));
+    assert_eq!(run("-m2")[3]["data"]["stats"]["bytes_searched"], json!(9));
 }

@@ -1,8 +1,6 @@
 //! Text as people save it.
 
 use crate::support::*;
-use predicates::prelude::*;
-use predicates::str::{contains, starts_with};
 
 #[test]
 fn crlf_ends_a_line_and_is_printed_as_it_is() {
@@ -88,7 +86,7 @@ fn offsets_are_right_in_every_encoding() {
 #[test]
 fn normalize_matches_both_spellings() {
     let text = "café\ncafe\u{301}\ncafe\n";
-    prints(text, "-c café", "1\n");
+    prints(text, "-sc café", "1\n");
     prints(text, "--normalize -n café", "1:café\n2:cafe\u{301}\n");
     prints(text, "--normalize -ixc CAFE\u{301}", "2\n");
     prints(text, "--normalize -wn cafe", "3:cafe\n");
@@ -96,44 +94,62 @@ fn normalize_matches_both_spellings() {
 }
 
 #[test]
-fn a_pattern_file_that_cannot_match_gets_a_hint() {
-    let lists = [
-        (utf16le("cat\ndog\n"), "UTF-16"),
-        (b"cat\rdog\r".to_vec(), "CR alone"),
-        (b"caf\xE9\n".to_vec(), "not UTF-8"),
+fn normalize_gives_the_same_lines_for_both_spellings_of_a_text() {
+    use unicode_normalization::UnicodeNormalization;
+    let text = "cafe\ncafé\nviệt\nvịt\n한글\n하나\nकम्\ne\u{316}\u{301}\n";
+    let expected = [
+        ("cafe", "1"),
+        ("é", "2"),
+        ("viẹ", ""),
+        ("ệ", "3"),
+        ("하", "6"),
+        ("कम", "7"),
+        ("\u{301}", ""),
+        ("\u{11AB}", ""),
     ];
-    for (list, cause) in lists {
-        Sandbox::with("list", list)
-            .pipe("cat café\n", "-f list")
-            .code(1)
-            .stderr(starts_with("kmpgrep: hint: ").and(contains(cause)));
+    for spelling in [text.nfc().collect::<String>(), text.nfd().collect()] {
+        for (pattern, lines) in expected {
+            let printed = stdout(Sandbox::new().pipe(&spelling, &format!("--normalize -n {pattern}")));
+            assert_eq!(
+                printed.lines().map(|line| &line[..1]).collect::<String>(),
+                lines,
+                "{pattern} in {spelling:?}"
+            );
+        }
     }
-    Sandbox::new().pipe("cat\rdog\r", "-x cat").code(1).stderr(contains("CR alone"));
 }
 
 #[test]
-fn finding_nothing_for_a_likely_reason_gets_a_hint() {
-    let utf32: Vec<u8> = "\u{FEFF}café".chars().flat_map(|letter| u32::from(letter).to_le_bytes()).collect();
-    let cases = [
-        (b"\x1f\x8b\x08\0".to_vec(), "café", "--decompress"),
-        (utf16le("un café\n"), "caf", "--encoding utf-16le"),
-        (utf16le("черный кофе\n"), "кофе", "--encoding utf-16le"),
-        (utf32, "caf", "UTF-32"),
-        (b"caf\xE9 noir\n".to_vec(), "café", "--encoding"),
-        (b"caf\xE9".to_vec(), "café", "--encoding"),
-        ("cafe\u{301}\n".into(), "café", "--normalize"),
-        ("café\n".into(), "cafe\u{301}", "--normalize"),
+fn two_bytes_are_a_mark_only_before_utf16_text() {
+    prints(b"\xFE\xFF\xFF\xEA\0\0\0\0a banner\0", "--offsets banner", "10\n");
+    let mut noise = vec![0; 4000];
+    fastrand::Rng::with_seed(1).fill(&mut noise);
+    prints([b"\xFF\xFE", &noise[..], b"banner"].concat(), "--offsets banner", "4002\n");
+    prints([utf16le("\u{FEFF}text\n"), vec![0; 500]].concat(), "text", "text\n");
+    prints(utf16le("\u{FEFF}文件系统"), "系统", "文件系统\n");
+}
+
+#[test]
+fn windows_code_pages_go_by_their_numbers() {
+    let samples: [(&str, &[u8], &str); 7] = [
+        ("cp932", b"\x95\x5C", "表"),
+        ("cp936", b"\xCE\xC4", "文"),
+        ("cp949", b"\xC7\xD1", "한"),
+        ("cp950", b"\xA4\xE5", "文"),
+        ("cp437", b"\x9B", "¢"),
+        ("CP850", b"\x9B", "ø"),
+        ("cp65001", b"\xC5\xBC", "ż"),
     ];
-    for (bytes, pattern, advice) in cases {
-        let sandbox = Sandbox::with("f", &bytes).and("other", pattern);
-        let hint = || starts_with("kmpgrep: hint: ").and(contains(advice)).and(contains("\n").count(1));
-        sandbox.run(&format!("{pattern} f f")).code(1).stdout("").stderr(hint());
-        sandbox.pipe(&bytes, pattern).code(1).stderr(hint());
-        for quieted in ["-s", "-q", "-U", "-l other"] {
-            sandbox.run(&format!("-e {pattern} {quieted} f")).stderr("");
-        }
+    for (label, bytes, letter) in samples {
+        prints(
+            [bytes, b"-", bytes].concat(),
+            &format!("--encoding {label} -ob {letter}"),
+            format!("0:{letter}\n{}:{letter}\n", bytes.len() + 1),
+        );
     }
-    Sandbox::new().pipe(b"caf\xE9\n", "tea").code(1).stderr("");
-    Sandbox::new().pipe("./a.c\0./src/main.c\0", "tea").code(1).stderr("");
-    Sandbox::new().pipe("thé\n", "café").code(1).stderr("");
+}
+
+#[test]
+fn an_offset_is_past_any_escape_sequence() {
+    prints(b"a\x1b$B0!\x1b(Bb", "--encoding iso-2022-jp --offsets -e 亜 -e b", "4\n9\n");
 }

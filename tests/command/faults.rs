@@ -105,3 +105,82 @@ fn offsets_go_past_four_gibibytes() {
     File::create(sandbox.path("sparse")).unwrap().write_all_at(b"needle", 5 << 30).unwrap();
     sandbox.run("--range 5119M: --offsets needle sparse").stdout("5368709120\n");
 }
+
+#[test]
+fn a_file_that_is_rewritten_while_it_is_mapped_breaks_no_output_format() {
+    use std::os::unix::fs::FileExt;
+    use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
+    let version = |piece: &[u8]| [&piece.repeat(12)[..], b"\n"].concat().repeat(600);
+    let long_line = "needle é".repeat(9000);
+    let versions = [
+        version("needle é文".as_bytes()),
+        version(b"needle \xF0\n\"\0\x1b"),
+        version(b"neeedle\n\n\xC3\xE6\x96"),
+        long_line.into(),
+    ];
+    let (sandbox, is_done) = (Sandbox::with("f", &versions[0]), AtomicBool::new(false));
+    let formats = [
+        "--json",
+        "--json -C2",
+        "--json -v",
+        "--json --multiline -e e\n",
+        "--pretty",
+        "--pretty -iw -B2",
+        "--pretty --around 5",
+        "--pretty -o",
+        "--vimgrep",
+        "-n",
+        "-vn",
+        "-z -A1 -B1",
+        "-c -w",
+        "--offsets -i -e É文",
+        "--tally -e e",
+        "--normalize -o -e é",
+    ];
+    let run = |flags: &str| sandbox.command(&format!("--mmap -as {flags} -e needle f")).output().unwrap();
+    let outputs: Vec<_> = std::thread::scope(|scope| {
+        scope.spawn(|| {
+            let file = OpenOptions::new().write(true).open(sandbox.path("f")).unwrap();
+            versions
+                .iter()
+                .cycle()
+                .take_while(|_| !is_done.load(Relaxed))
+                .for_each(|bytes| file.write_all_at(bytes, 0).unwrap());
+        });
+        let outputs =
+            formats.repeat(8 * test_scale() as usize).into_iter().map(|flags| (flags, run(flags))).collect();
+        is_done.store(true, Relaxed);
+        outputs
+    });
+    for (flags, output) in outputs {
+        assert!(
+            matches!(output.status.code(), Some(0 | 1)),
+            "{flags}: {:?} {}",
+            output.status,
+            output.stderr.escape_ascii()
+        );
+        if flags.starts_with("--json") {
+            json_lines(str::from_utf8(&output.stdout).unwrap());
+        } else if flags.starts_with("--pretty") {
+            assert!(!str::from_utf8(&output.stdout).unwrap().contains('\0'), "{flags}");
+        }
+    }
+}
+
+#[test]
+#[cfg(target_os = "linux")]
+fn the_holes_of_a_sparse_file_in_memory_stay_holes() {
+    use std::os::unix::fs::{FileExt, MetadataExt};
+    let Ok(file) = tempfile::NamedTempFile::new_in("/dev/shm") else { return skip("/dev/shm") };
+    file.as_file().write_all_at(b"needle", 20 << 20).unwrap();
+    for flags in ["-j1", "-j2", "--mmap"] {
+        Sandbox::new().run(&format!("{flags} -ac needle {}", file.path().display())).stdout("1\n");
+    }
+    assert!(file.as_file().metadata().unwrap().blocks() * 512 <= 4 << 20);
+}
+
+#[test]
+#[cfg(target_os = "linux")]
+fn a_file_in_proc_can_be_standard_input() {
+    Sandbox::new().shell("kmpgrep -c no-such-word < /proc/cmdline").code(1).stdout("0\n").stderr("");
+}

@@ -87,3 +87,49 @@ fn a_closed_output_ends_the_run_silently() {
         assert_eq!(child.stderr.take().unwrap().read(&mut [0]).unwrap(), 0);
     }
 }
+
+#[test]
+fn a_pipe_is_drained_after_a_binary_match() {
+    for (arguments, status) in [("x", 0), ("-I x", 1), ("-o x", 0)] {
+        let sandbox = Sandbox::new();
+        let mut child = sandbox.spawn(arguments);
+        send(&mut child, "\0x\n".repeat(2_000_000));
+        assert_eq!(child.wait_with_output().unwrap().status.code(), Some(status));
+    }
+}
+
+#[test]
+fn a_non_blocking_fifo_is_read_to_its_end() {
+    use rustix::fs::{Mode, OFlags};
+    let sandbox = Sandbox::new();
+    sandbox.shell("mkfifo fifo").success();
+    for writer_has_left in [false, true] {
+        let reader =
+            rustix::fs::open(sandbox.path("fifo"), OFlags::NONBLOCK | OFlags::CLOEXEC, Mode::empty())
+                .unwrap();
+        let mut writer = Some(std::fs::OpenOptions::new().write(true).open(sandbox.path("fifo")).unwrap());
+        writer.as_ref().unwrap().write_all(b"x\n").unwrap();
+        writer.take_if(|_| writer_has_left);
+        let mut child =
+            sandbox.command("x").stdin(reader).stdout(std::process::Stdio::piped()).spawn().unwrap();
+        expect_output(&mut child, "x\n");
+        if let Some(mut writer) = writer {
+            writer.write_all(b"late x\n").unwrap();
+            expect_output(&mut child, "late x\n");
+        }
+        assert!(exit_status(&mut child).success());
+    }
+}
+
+#[test]
+#[cfg(target_os = "linux")]
+fn a_quiet_pipe_is_not_enlarged() {
+    let sandbox = Sandbox::new();
+    let mut child = sandbox.spawn("x");
+    let size = |child: &Child| rustix::pipe::fcntl_getpipe_size(child.stdin.as_ref().unwrap()).unwrap();
+    let before = size(&child);
+    send(&mut child, "a\n".repeat(100_000) + "x\n");
+    expect_output(&mut child, "x\n");
+    assert_eq!(size(&child), before);
+    assert!(child.wait().unwrap().success());
+}

@@ -104,3 +104,26 @@ fn a_stalled_reader_does_not_make_output_pile_up() {
     let rest = child.wait_with_output().unwrap().stdout;
     assert!(rest.ends_with(b"\n10000000:line of text\n"));
 }
+
+#[test]
+fn a_deep_tree_and_a_wide_directory_stay_within_the_bound() {
+    use rustix::fs::{CWD, Mode, OFlags, mkdirat, openat};
+    let sandbox = Sandbox::with("file/.git/config", "");
+    let mut level = openat(CWD, sandbox.path("file"), OFlags::DIRECTORY, Mode::empty()).unwrap();
+    // Links are listed like any entry, and are the cheapest to make.
+    for number in 0..300_000 {
+        let (name, target) = (format!("{number:0200}"), format!("{:0200}", number - number % 50_000));
+        match name == target {
+            true => rustix::fs::symlinkat("nowhere", &level, name).unwrap(),
+            false => rustix::fs::linkat(&level, target, &level, name, rustix::fs::AtFlags::empty()).unwrap(),
+        }
+    }
+    for _ in 0..4000 {
+        mkdirat(&level, "directory", Mode::RWXU).unwrap();
+        level = openat(&level, "directory", OFlags::DIRECTORY, Mode::empty()).unwrap();
+        rustix::io::write(openat(&level, "z", OFlags::CREATE | OFlags::WRONLY, Mode::RWXU).unwrap(), b"x\n")
+            .unwrap();
+    }
+    search_file(&sandbox, "-r --gitignore x", 8000, "x\n");
+    sandbox.shell("rm -r file").success();
+}

@@ -141,16 +141,37 @@ pub fn utf16le(text: &str) -> Vec<u8> {
     text.encode_utf16().flat_map(u16::to_le_bytes).collect()
 }
 
-/// Whether `program` is installed. If not, says that a test is skipped, past the harness's capture.
+/// Whether `program` is installed. If not, says that a test is skipped.
 pub fn is_installed(program: &str, version_holds: &str) -> bool {
     let version = Command::new(program).arg("--version").output();
     let found = version.is_ok_and(|version| String::from_utf8_lossy(&version.stdout).contains(version_holds));
     if !found {
-        std::io::Write::write_all(
-            &mut std::io::stderr(),
-            format!("skipped: needs {version_holds}\n").as_bytes(),
-        )
-        .unwrap();
+        skip(version_holds);
     }
     found
+}
+
+/// Says that a test is skipped, past the harness's capture.
+pub fn skip(needs: &str) {
+    std::io::Write::write_all(&mut std::io::stderr(), format!("skipped: needs {needs}\n").as_bytes())
+        .unwrap();
+}
+
+/// How many times the usual number of random cases to run.
+pub fn test_scale() -> u64 {
+    std::env::var("KMPGREP_TEST_SCALE").map_or(1, |scale| scale.parse().unwrap())
+}
+
+pub fn gzip(bytes: impl AsRef<[u8]>) -> Vec<u8> {
+    read_all(flate2::read::GzEncoder::new(bytes.as_ref(), flate2::Compression::fast()))
+}
+
+pub fn read_all(mut reader: impl Read) -> Vec<u8> {
+    let mut bytes = Vec::new();
+    reader.read_to_end(&mut bytes).unwrap();
+    bytes
+}
+
+pub fn json_lines(output: &str) -> Vec<serde_json::Value> {
+    output.lines().map(|line| serde_json::from_str(line).unwrap()).collect()
 }

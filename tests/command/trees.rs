@@ -99,3 +99,22 @@ fn a_fifo_is_read_when_named_and_skipped_when_found() {
     sandbox.shell("mkfifo d/pipe; kmpgrep -r x d; kmpgrep -D skip x d/pipe").code(1).stdout("d/f:x\n");
     sandbox.shell("echo x y > d/pipe & kmpgrep --mmap x d/pipe").stdout("x y\n");
 }
+
+#[test]
+fn gitignore_needs_no_home() {
+    let sandbox = Sandbox::with("d/f", "x\n").and("d/.git/config", "[core]\nexcludesFile = ~/ignore\n");
+    sandbox.shell("env -u HOME kmpgrep -r --gitignore x d").success().stdout("d/f:x\n").stderr("");
+}
+
+#[test]
+#[cfg(target_os = "linux")]
+fn a_device_that_is_mounted_over_a_file_is_skipped() {
+    let sandbox = Sandbox::with("d/a", "x\n").and("d/z", "");
+    let in_namespace = |command: &str| {
+        sandbox.shell(&format!("unshare -rm sh -c 'mount --bind /dev/zero d/z && {command}'"))
+    };
+    if !in_namespace("true").get_output().status.success() {
+        return skip("mount namespaces");
+    }
+    in_namespace("timeout 60 kmpgrep -rc x d").success().stdout("d/a:1\n");
+}

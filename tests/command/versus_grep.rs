@@ -130,6 +130,61 @@ fn random_commands_agree_with_gnu_grep() {
     ] {
         symlink(target, sandbox.path(link)).unwrap();
     }
-    let scale: u64 = std::env::var("KMPGREP_TEST_SCALE").map_or(1, |scale| scale.parse().unwrap());
-    (0..1500 * scale).for_each(|seed| compare(seed, &sandbox));
+
+    (0..1500 * test_scale()).for_each(|seed| compare(seed, &sandbox));
+}
+
+#[test]
+fn random_globs_choose_the_files_that_grep_does() {
+    if !is_installed("grep", "GNU grep") {
+        return;
+    }
+    let names =
+        ["a", "b", "ab", "a.c", ".a", "A", "7", "-", "]", "[", "[a]", "!", "^", "\\", "a*", "{a,b}", "é"];
+    let pieces = [
+        "a",
+        "b",
+        "*",
+        "*",
+        "?",
+        "[",
+        "[",
+        "]",
+        "]",
+        "!",
+        "^",
+        "-",
+        "\\",
+        "[a-c]",
+        "[!a]",
+        "[:digit:]",
+        "[[:upper:]]",
+        "{a,b}",
+        ".",
+        "d/",
+    ];
+    let sandbox = Sandbox::new();
+    names.iter().for_each(|name| sandbox.write(&format!("d/{name}"), "x\n"));
+    for seed in 0..300 * test_scale() {
+        let rng = &mut Rng::with_seed(seed);
+        let count = rng.choice([1, 2, 3, 20]).unwrap();
+        let mut rule = || {
+            format!("--{}={}", rng.choice(["include", "exclude"]).unwrap(), some(rng, &pieces, 4).concat())
+        };
+        // In a UTF-8 locale, glibc lets `?` take a character or, failing that, one byte of it.
+        let rules: Vec<String> = (0..count).map(|_| rule().replace("??", "?")).collect();
+        let [theirs, ours] = ["grep", BINARY].map(|program| {
+            let output = sandbox
+                .program(program)
+                .args(&rules)
+                .args(["-rl", "x", "d", "d/ab", "./d/[a]"])
+                .output()
+                .unwrap();
+            let mut lines: Vec<_> =
+                String::from_utf8(output.stdout).unwrap().lines().map(str::to_owned).collect();
+            lines.sort_unstable();
+            lines
+        });
+        assert_eq!(ours, theirs, "seed {seed}: {rules:?}");
+    }
 }

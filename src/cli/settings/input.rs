@@ -1,8 +1,9 @@
 //! The settings of the input stage.
 
-use crate::cli::args::{Args, DeviceAction, DirectoryAction};
+use crate::cli::args::{Args, BinaryType, DeviceAction, DirectoryAction};
 use crate::cli::environment::{Destination, Environment};
 use crate::cli::patterns::{decode, read_list};
+use crate::hints::plain_match_test;
 use crate::input::ReadOptions;
 use crate::input::walk::{Devices, Directories, NameRules, WalkOptions};
 use crate::matcher::PatternList;
@@ -11,6 +12,10 @@ use anyhow::{Result, anyhow, bail};
 use bstr::ByteSlice;
 use std::path::PathBuf;
 
+/// Enough for `xz -9` and `zstd --long`, and the same as zstd's own default.
+const DEFAULT_MAX_WINDOW: u64 = 128 << 20;
+
+/// Millions of names. The bound keeps `/dev/zero` from taking all memory.
 const LARGEST_GLOB_FILE: usize = 64 << 20;
 
 pub fn reading(
@@ -26,9 +31,12 @@ pub fn reading(
     ReadOptions {
         terminator: if args.null_data { 0 } else { b'\n' },
         text_conventions: !args.binary && !args.hex,
-        detect_binary: query.binary_files != BinaryFiles::Text || args.json,
+        detect_binary: query.binary_files != BinaryFiles::Text
+            || args.json && !args.text && args.binary_files != Some(BinaryType::Text),
         nul_terminates_binary: query.binary_files == BinaryFiles::Report,
         decompress: args.decompress,
+        max_window: args.max_window.unwrap_or(DEFAULT_MAX_WINDOW),
+        holds_plain_match: args.gives_hints().then(|| plain_match_test(query.patterns.matcher.clone())),
         encoding: args.encoding,
         file_offsets,
         watch_output: environment.stdout == Destination::Pipe && !args.quiet,
@@ -54,10 +62,10 @@ pub fn walking(args: &Args) -> Result<WalkOptions> {
     if operands.is_empty() && directories != Directories::Recurse {
         operands.push("-".into());
     }
-    let mut files = NameRules::default();
+    let mut files = Vec::new();
     for (option, value) in args.values_in_order(&["include", "exclude", "exclude-from"]) {
         if option != "exclude-from" {
-            files.push(value.as_encoded_bytes(), option == "include");
+            files.push((value.as_encoded_bytes().to_vec(), option == "include"));
             continue;
         }
         let name = value.to_string_lossy();
@@ -70,13 +78,14 @@ pub fn walking(args: &Args) -> Result<WalkOptions> {
             .lines()
             .map(<[u8]>::trim_ascii_end)
             .filter(|glob| !glob.is_empty())
-            .for_each(|glob| files.push(glob, false));
+            .for_each(|glob| files.push((glob.to_vec(), false)));
     }
-    let mut subdirectories = NameRules::default();
-    for glob in args.exclude_dir.iter().map(|glob| glob.as_encoded_bytes()) {
-        let trimmed = glob.trim_end_with(|last| last == '/');
-        subdirectories.push(if trimmed.is_empty() { glob } else { trimmed }, false);
-    }
+    let subdirectories = NameRules::new(args.exclude_dir.iter().map(|glob| {
+        let (glob, trimmed) =
+            (glob.as_encoded_bytes(), glob.as_encoded_bytes().trim_end_with(|last| last == '/'));
+        (if trimmed.is_empty() { glob } else { trimmed }, false)
+    }));
+    let files = NameRules::new(files);
     let devices = match args.devices {
         Some(DeviceAction::Skip) => Devices::None,
         None if !args.dereference_recursive => Devices::Operands,

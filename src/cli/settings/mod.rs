@@ -5,11 +5,12 @@ mod output;
 
 use crate::cli::args::{Args, BinaryType};
 use crate::cli::environment::{Destination, Environment};
+use crate::cli::patterns::GivenPatterns;
 use crate::hints::Hints;
-use crate::matcher::PatternList;
+use crate::matcher::{Comparison, PatternList, Skipped, Variant};
 use crate::output::Layout;
 use crate::schedule::{Plan, RunOptions, Summary};
-use crate::search::{BinaryFiles, Context, Edge, Patterns, Query, Task};
+use crate::search::{BinaryFiles, Context, Edge, MatchRules, Patterns, Query, Task};
 use anyhow::Result;
 
 /// More than any line that is meant to be read, and less than most machines can spare.
@@ -28,14 +29,14 @@ pub fn can_select_nothing(args: &Args, patterns: &PatternList) -> bool {
 
 pub fn plan(
     args: &Args,
-    list: &PatternList,
+    given: &GivenPatterns,
     environment: &Environment,
     stderr_is_terminal: bool,
 ) -> Result<Plan> {
-    let (task, _) = task_and_summary(args);
+    let ((task, _), list) = (task_and_summary(args), &given.searched);
     let layout = output::layout(args, environment);
     let (printer, shows_matches) = output::printer(args, &layout, task);
-    let query = query(args, list, environment, &layout, shows_matches);
+    let query = query(args, given, environment, &layout, shows_matches);
     let reading = input::reading(
         args,
         list,
@@ -45,14 +46,24 @@ pub fn plan(
     );
     let walking = input::walking(args)?;
 
-    let hints = args.gives_hints().then(|| {
-        if args.hex { Hints::default() } else { Hints::new(list, args.normalize, args.line_regexp) }
-    });
+    let hints = args
+        .gives_hints()
+        .then(|| if args.hex { Hints::default() } else { Hints::new(list, args.normalize) });
     let shows_progress =
         stderr_is_terminal && !environment.is_dumb_terminal && !args.no_progress && !args.quiet;
     let progress = shows_progress.then(|| output::progress(args, &walking, environment));
     let options = run_options(args, environment, &query);
-    Ok(Plan { query, options, walking, reading, layout, printer, hints, progress })
+    Ok(Plan {
+        query,
+        options,
+        walking,
+        reading,
+        layout,
+        printer,
+        hints,
+        pattern_hints: given.hints.clone(),
+        progress,
+    })
 }
 
 fn task_and_summary(args: &Args) -> (Task, Summary) {
@@ -60,6 +71,8 @@ fn task_and_summary(args: &Args) -> (Task, Summary) {
         (args.count_matches && !args.invert_match) || (args.count && args.is_by_occurrence());
     let lists_matches = args.only_matching || args.around.is_some() || args.is_by_occurrence();
     match () {
+        // As in ripgrep, the summary is still printed, and is that of the whole search.
+        () if args.quiet && args.json => (Task::CountLines, Summary::Nothing),
         () if args.quiet => (Task::Exists, Summary::Quiet),
         () if args.files_with_matches => (Task::Exists, Summary::NameIfFound),
         () if args.files_without_match => (Task::Exists, Summary::NameIfNotFound),
@@ -75,7 +88,7 @@ fn task_and_summary(args: &Args) -> (Task, Summary) {
 
 fn query(
     args: &Args,
-    list: &PatternList,
+    given: &GivenPatterns,
     environment: &Environment,
     layout: &Layout,
     shows_matches: bool,
@@ -96,14 +109,19 @@ fn query(
         () if args.word_regexp => Edge::Word { marks: args.normalize },
         () => Edge::Anything,
     };
+    let rules = MatchRules { edge, multiline: args.multiline || args.hex, normalize: args.normalize };
+    let variant = if given.skips_carriage_returns {
+        Variant::Skipping(Skipped::CarriageReturns)
+    } else {
+        Variant::Plain
+    };
     let lines = |own: Option<u64>| own.or(args.context).unwrap_or(0);
     let max_count = args.max_count.filter(|&limit| limit != u64::MAX);
     Query {
         patterns: Patterns::new(
-            list,
-            args.ignore_case,
-            edge,
-            args.multiline || args.hex,
+            &given.searched,
+            Comparison { ignore_case: args.ignore_case, variant },
+            rules,
             environment.tuning.isa,
         ),
         task,

@@ -38,7 +38,7 @@ pub fn layout(args: &Args, environment: &Environment) -> Layout {
 /// The printer, and whether it asks lines for their matches.
 pub fn printer(args: &Args, layout: &Layout, task: Task) -> (Box<dyn Printer>, bool) {
     let (layout, inverted) = (layout.clone(), args.invert_match);
-    if args.json && !args.quiet {
+    if args.json {
         return (Box::new(JsonPrinter { inverted }), true);
     }
     if args.is_by_occurrence() {
@@ -49,7 +49,7 @@ pub fn printer(args: &Args, layout: &Layout, task: Task) -> (Box<dyn Printer>, b
         () if args.vimgrep => Listing::LineForEachMatch,
         () => Listing::Line,
     };
-    let offset_of_match = layout.offsets && (!args.byte_offset || args.column);
+    let offset_of_match = layout.offsets && !args.byte_offset;
     let printer = TextPrinter { layout, listing, inverted, offset_of_match };
     let shows_matches = task == Task::Lines && printer.uses_matches();
     (Box::new(printer), shows_matches)

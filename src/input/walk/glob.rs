@@ -1,142 +1,146 @@
-//! The `--include` and `--exclude` rules, with the shell's wildcards as grep reads them.
+//! The shell's wildcards, as grep and as git read them.
 //!
-//! Glob crates differ from grep in just the places where scripts would notice: braces, `**`, `[[:digit:]]`,
-//! and an unclosed bracket, which is an ordinary character.
+//! Glob crates differ from both in just the places where scripts would notice: braces, `[[:digit:]]`, and a bracket
+//! that is never closed.
 
-use bstr::ByteSlice;
+use super::bracket::{Bracket, Dialect};
 
-/// Rules in the order given.
-#[derive(Clone, Debug, Default)]
-pub struct NameRules(Vec<Rule>);
+/// No system has paths this long. The bound keeps a line of unclosed brackets from taking quadratic time.
+const LONGEST_GLOB: usize = 32 << 10;
 
 #[derive(Clone, Debug)]
-struct Rule {
-    glob: Vec<u32>,
-    includes: bool,
+enum Item {
+    Literal(Vec<u8>),
+    AnyCharacter,
+    Bracket(Box<Bracket>),
+    Star,
 }
 
-impl NameRules {
-    pub fn push(&mut self, glob: &[u8], includes: bool) {
-        self.0.push(Rule { glob: characters(glob), includes });
-    }
-
-    /// For an entry that was found in a directory.
-    pub fn excludes_name(&self, name: &[u8]) -> bool {
-        self.excludes(name, matches)
-    }
-
-    /// For an operand, where a rule may match the whole path or whatever follows a slash.
-    pub fn excludes_path(&self, path: &[u8]) -> bool {
-        let slash = u32::from('/');
-        self.excludes(path, |glob, path| {
-            let starts_name =
-                |&at: &usize| at == 0 || (path[at - 1] == slash && path.get(at) != Some(&slash));
-            (0..=path.len()).filter(starts_name).any(|at| matches(glob, &path[at..]))
-        })
-    }
-
-    /// The last rule that matches decides. If none does, the opposite of the first rule holds.
-    fn excludes(&self, name: &[u8], matches: impl Fn(&[u32], &[u32]) -> bool) -> bool {
-        let Some(first) = self.0.first() else { return false };
-        let name = characters(name);
-        self.0.iter().rfind(|rule| matches(&rule.glob, &name)).map_or(first.includes, |rule| !rule.includes)
-    }
+#[derive(Clone, Debug)]
+pub struct Glob {
+    items: Vec<Item>,
+    dialect: Dialect,
 }
 
-/// Code points, with each invalid byte above them all.
-fn characters(bytes: &[u8]) -> Vec<u32> {
-    let mut characters = Vec::with_capacity(bytes.len());
-    for piece in ByteSlice::utf8_chunks(bytes) {
-        characters.extend(piece.valid().chars().map(u32::from));
-        characters.extend(piece.invalid().iter().map(|&byte| u32::from(char::MAX) + u32::from(byte)));
-    }
-    characters
-}
-
-fn is(character: Option<&u32>, expected: char) -> bool {
-    character == Some(&expected.into())
-}
-
-fn matches(mut glob: &[u32], mut name: &[u32]) -> bool {
-    // Only the last star ever needs to take more: the glob and the name after it.
-    let mut after_star = None;
-    loop {
-        if is(glob.first(), '*') {
-            glob = &glob[1..];
-            after_star = Some((glob, name));
-            continue;
+impl Glob {
+    pub fn new(mut text: &[u8], dialect: Dialect) -> Self {
+        let mut glob = Self { items: Vec::new(), dialect };
+        if text.len() > LONGEST_GLOB {
+            return Self::hopeless(dialect);
         }
-        let Some((&character, rest)) = name.split_first() else { return glob.is_empty() };
-        (glob, name) = match (match_one(glob, character), after_star) {
-            (Some(glob), _) => (glob, rest),
-            (None, Some((glob, name))) => *after_star.insert((glob, &name[1..])),
+        let mut has_wildcard = false;
+        while let Some((&byte, rest)) = text.split_first() {
+            text = rest;
+            has_wildcard |= matches!(byte, b'*' | b'?' | b'[');
+            let item = match (byte, rest) {
+                (b'*', _) => Item::Star,
+                (b'?', _) => Item::AnyCharacter,
+                (b'[', _) => match Bracket::parse(rest, dialect) {
+                    Some((bracket, rest)) => {
+                        text = rest;
+                        Item::Bracket(bracket.into())
+                    }
+                    None if dialect == Dialect::Fnmatch => Item::Literal(vec![byte]),
+                    None => return Self::hopeless(dialect),
+                },
+                (b'\\', [escaped, rest @ ..]) => {
+                    text = rest;
+                    Item::Literal(vec![*escaped])
+                }
+                // Grep compares a glob without wildcards by itself, and lets a last backslash stand.
+                (b'\\', []) if dialect != Dialect::Fnmatch || has_wildcard => {
+                    return Self::hopeless(dialect);
+                }
+                _ if dialect == (Dialect::Git { ignore_case: true }) => {
+                    Item::Literal(vec![byte.to_ascii_lowercase()])
+                }
+                _ => Item::Literal(vec![byte]),
+            };
+            match (glob.items.last_mut(), item) {
+                (Some(Item::Literal(run)), Item::Literal(more)) => run.extend(more),
+                (_, item) => glob.items.push(item),
+            }
+        }
+        glob
+    }
+
+    /// A glob that matches nothing.
+    fn hopeless(dialect: Dialect) -> Self {
+        Self { items: vec![Item::Bracket(Box::default())], dialect }
+    }
+
+    /// The globs between its slashes.
+    pub fn split_at_slashes(self) -> Vec<Self> {
+        let (mut parts, mut items) = (Vec::new(), Vec::new());
+        for item in self.items {
+            let Item::Literal(run) = item else {
+                items.push(item);
+                continue;
+            };
+            for (index, piece) in run.split(|&byte| byte == b'/').enumerate() {
+                if index > 0 {
+                    parts.push(Self { items: std::mem::take(&mut items), dialect: self.dialect });
+                }
+                items.extend((!piece.is_empty()).then(|| Item::Literal(piece.to_vec())));
+            }
+        }
+        parts.push(Self { items, dialect: self.dialect });
+        parts
+    }
+
+    /// Whether it is `**`, or more stars.
+    pub fn is_double_star(&self) -> bool {
+        self.items.len() > 1 && self.items.iter().all(|item| matches!(item, Item::Star))
+    }
+
+    /// The longest string that every name it matches must hold.
+    pub fn longest_literal(&self) -> &[u8] {
+        let runs = self
+            .items
+            .iter()
+            .filter_map(|item| if let Item::Literal(run) = item { Some(&run[..]) } else { None });
+        runs.max_by_key(|run| run.len()).unwrap_or_default()
+    }
+
+    pub fn matches(&self, name: &[u8]) -> bool {
+        let take = |item: &Item, name| match item {
+            Item::Literal(run) => <[u8]>::strip_prefix(name, &run[..]),
+            Item::Bracket(bracket) => self
+                .dialect
+                .split_first(name)
+                .filter(|first| bracket.takes(first.0, self.dialect))
+                .map(|first| first.1),
+            Item::AnyCharacter | Item::Star => self.dialect.split_first(name).map(|first| first.1),
+        };
+        matches_with_stars(&self.items, name, |item| matches!(item, Item::Star), take)
+    }
+}
+
+/// Whether `items` take all of `text`. `take` gives what is left after one item, or after one step of a star.
+pub fn matches_with_stars<'t, I>(
+    mut items: &[I],
+    mut text: &'t [u8],
+    is_star: impl Fn(&I) -> bool,
+    take: impl Fn(&I, &'t [u8]) -> Option<&'t [u8]>,
+) -> bool {
+    // Only the last star ever needs to take more. These are the items from it on, and the text after it.
+    let mut last_star = None;
+    loop {
+        let rest = match items.first() {
+            None if text.is_empty() => return true,
+            None => None,
+            Some(item) if is_star(item) => Some(last_star.insert((items, text)).1),
+            Some(item) => take(item, text),
+        };
+        (items, text) = match (rest, last_star) {
+            (Some(rest), _) => (&items[1..], rest),
+            (None, Some((from_star, after))) => match take(&from_star[0], after) {
+                Some(rest) => (from_star, rest),
+                None => return false,
+            },
             (None, None) => return false,
         };
     }
-}
-
-/// The rest of `glob`, if its first item takes `character`.
-fn match_one(glob: &[u32], character: u32) -> Option<&[u32]> {
-    let (taken, rest) = match glob.first() {
-        first if is(first, '?') => (true, &glob[1..]),
-        first if is(first, '[') => {
-            match_bracket(&glob[1..], character).unwrap_or((is(Some(&character), '['), &glob[1..]))
-        }
-        _ => literal(glob).map(|(expected, rest)| (expected == character, rest))?,
-    };
-    taken.then_some(rest)
-}
-
-fn literal(glob: &[u32]) -> Option<(u32, &[u32])> {
-    let escaped = is(glob.first(), '\\') && glob.len() > 1;
-    glob[usize::from(escaped)..].split_first().map(|(&first, rest)| (first, rest))
-}
-
-/// Whether the bracket takes `character`, and what follows it. `None` if it is never closed.
-fn match_bracket(mut glob: &[u32], character: u32) -> Option<(bool, &[u32])> {
-    let negated = is(glob.first(), '!') || is(glob.first(), '^');
-    glob = &glob[usize::from(negated)..];
-    let mut taken = false;
-    loop {
-        if let Some((belongs, rest)) = named_class(glob) {
-            taken |= char::from_u32(character).is_some_and(belongs);
-            glob = rest;
-        } else {
-            let (low, mut rest) = literal(glob)?;
-            let mut high = low;
-            if is(rest.first(), '-') && !is(rest.get(1), ']') {
-                (high, rest) = literal(&rest[1..])?;
-            }
-            taken |= (low..=high).contains(&character);
-            glob = rest;
-        }
-        if is(glob.first(), ']') {
-            return Some((taken != negated, &glob[1..]));
-        }
-    }
-}
-
-type Class = fn(char) -> bool;
-
-fn named_class(glob: &[u32]) -> Option<(Class, &[u32])> {
-    const CLASSES: [(&str, Class); 12] = [
-        ("[:alnum:]", char::is_alphanumeric),
-        ("[:alpha:]", char::is_alphabetic),
-        ("[:blank:]", |c| c == ' ' || c == '\t'),
-        ("[:cntrl:]", char::is_control),
-        ("[:digit:]", |c| c.is_ascii_digit()),
-        ("[:graph:]", |c| !c.is_control() && !c.is_whitespace()),
-        ("[:lower:]", char::is_lowercase),
-        ("[:print:]", |c| !c.is_control()),
-        ("[:punct:]", |c| c.is_ascii_punctuation()),
-        ("[:space:]", char::is_whitespace),
-        ("[:upper:]", char::is_uppercase),
-        ("[:xdigit:]", |c| c.is_ascii_hexdigit()),
-    ];
-    CLASSES.iter().find_map(|&(name, belongs)| {
-        let (start, rest) = glob.split_at_checked(name.len())?;
-        start.iter().copied().eq(name.bytes().map(u32::from)).then_some((belongs, rest))
-    })
 }
 
 #[cfg(test)]
@@ -156,6 +160,9 @@ mod tests {
             ("[]a]", "]", true),
             ("[a-]", "-", true),
             ("[[:digit:]x]y", "7y", true),
+            ("[[.a.]-c]", "b", true),
+            ("[[=a=]]", "a", true),
+            ("[![:nothing:]]", "a", false),
             ("[ab", "[ab", true),
             ("*.{c,h}", "a.c", false),
             ("\\*", "*", true),
@@ -163,7 +170,7 @@ mod tests {
         ];
         for (glob, name, expected) in cases {
             assert_eq!(
-                matches(&characters(glob.as_bytes()), &characters(name.as_bytes())),
+                Glob::new(glob.as_bytes(), Dialect::Fnmatch).matches(name.as_bytes()),
                 expected,
                 "{glob} {name}"
             );

@@ -8,7 +8,7 @@ use crate::matcher::{Isa, case};
 
 /// Bytes that differ only in this bit hash alike when case is ignored, which covers ASCII.
 const CASE_BITS: u64 = 0x2020_2020_2020_2020;
-/// The kernel hashes in 32-bit passes, so one load serves every fourth byte.
+/// The kernel hashes in 32-bit lanes, so one load serves every fourth byte.
 const WIDEST_STRIDE: usize = 4;
 
 #[derive(Clone, Debug)]

@@ -25,7 +25,9 @@ pub struct Anchors {
 
 impl Anchors {
     pub fn new(trie: &Trie, ignore_case: bool, isa: Isa, sample: &[u8], width: usize) -> Self {
-        let sample = if ignore_case { case::fold_letters(sample) } else { sample.to_vec() };
+        // It may be mapped, so only a copy is decoded.
+        let sample = sample.to_vec();
+        let sample = if ignore_case { case::fold_letters(&sample) } else { sample };
         let mut counts: HashMap<u64, u32> = HashMap::new();
         sample.windows(width).for_each(|gram| *counts.entry(gram_at(gram, 0)).or_default() += 1);
 

@@ -21,7 +21,7 @@ pub trait Vector: Copy {
 
     // The rest is only for vectors with `HAS_LOOKUP`.
 
-    /// `entries`, in every 16-byte pass.
+    /// `entries`, in every 16-byte lane.
     unsafe fn table(_entries: &[u8; 16]) -> Self {
         unreachable!()
     }

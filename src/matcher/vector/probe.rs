@@ -12,7 +12,7 @@ pub struct Probe {
 }
 
 impl Probe {
-    pub fn exact(offset: usize, value: u8) -> Self {
+    pub const fn exact(offset: usize, value: u8) -> Self {
         Self { offset, mask: u8::MAX, value }
     }
 

@@ -94,7 +94,7 @@ impl<'c, 'q> Lister<'c, 'q> {
         mut range: Range<u64>,
     ) -> io::Result<bool> {
         while self.after > 0 && !range.is_empty() {
-            let line = range.start..view.window.line_end(range.start).unwrap_or(range.end);
+            let line = range.start..run_line_end(&view.window, &range, false);
             (range.start, self.after) = (line.end, self.after - 1);
             let number = if sink.part().owns(line.start) { sink.line_number(view, line.start)? } else { 0 };
             if !self.print(view, sink, line, Role::Context, number)? {
@@ -117,7 +117,9 @@ impl<'c, 'q> Lister<'c, 'q> {
             let line = start..view.line_end(start, end)?;
             start = line.end;
             let number = next_number.saturating_sub(distance);
-            if distance <= self.context.before && !self.print(view, sink, line, Role::Context, number)? {
+            // Mapped text may have fewer lines by now than were counted.
+            let is_due = distance <= self.context.before && !line.is_empty();
+            if is_due && !self.print(view, sink, line, Role::Context, number)? {
                 return Ok(false);
             }
         }
@@ -239,7 +241,7 @@ fn print_plainly(plain: &Plain, view: &mut View, sink: &mut Sink, run: Run) -> i
 /// The end of the first line in `rest`, which is what remains of a run.
 #[inline(always)]
 fn run_line_end(window: &Window, rest: &Range<u64>, is_one_line: bool) -> u64 {
-    if is_one_line { rest.end } else { window.line_end(rest.start).unwrap_or(rest.end) }
+    if is_one_line { rest.end } else { window.until(rest.end).line_end(rest.start).unwrap_or(rest.end) }
 }
 
 #[inline]

@@ -3,8 +3,9 @@
 
 use super::dense::{Density, LineMasks, MaskedLine};
 use crate::input::{View, Window};
+use crate::matcher::Span;
 use crate::search::Sink;
-use crate::search::matches::{Cursor, Edges, LOOKBEHIND};
+use crate::search::matches::{Cursor, Edges, LOOKBEHIND, TouchedLines};
 use crate::search::scan::{Flow, Keep, Scan};
 use std::io;
 use std::ops::Range;
@@ -22,7 +23,7 @@ pub struct Run {
 pub trait Consumer {
     fn selected(&mut self, view: &mut View, sink: &mut Sink, run: Run) -> io::Result<bool>;
 
-    fn rejected(&mut self, _tape: &mut View, _work: &mut Sink, _range: Range<u64>) -> io::Result<bool> {
+    fn rejected(&mut self, _view: &mut View, _sink: &mut Sink, _range: Range<u64>) -> io::Result<bool> {
         Ok(true)
     }
 
@@ -42,6 +43,7 @@ pub struct Selection<'c, 'q, C> {
     /// Where the matches so far end. If that is past `undecided`, that line has one.
     matched_to: u64,
     counted_to: u64,
+    touched: TouchedLines,
     density: Density,
     /// Absent while its lines are given to the consumer.
     masks: Option<&'c mut LineMasks>,
@@ -58,6 +60,7 @@ impl<'c, 'q, C: Consumer> Selection<'c, 'q, C> {
             examined: undecided,
             matched_to: 0,
             counted_to: 0,
+            touched: TouchedLines::default(),
             density: Density::default(),
             masks: Some(masks),
         }
@@ -155,6 +158,7 @@ impl<'c, 'q, C: Consumer> Selection<'c, 'q, C> {
             if !self.decide_before(view, sink, span.start)? {
                 return Ok(false);
             }
+            self.fit_limit_to(window, sink, span);
             self.matched_to = self.matched_to.max(span.end).max(window.chunk.end().min(span.start + 1));
             if span.start >= self.counted_to && span.start < span.end {
                 self.counted_to = span.end;
@@ -163,6 +167,7 @@ impl<'c, 'q, C: Consumer> Selection<'c, 'q, C> {
                 ));
             }
         }
+        self.touched.pass(window, self.cursor.frontier(window));
         if !self.decide_window(view, sink, self.cursor.frontier(window))? {
             return Ok(false);
         }
@@ -174,6 +179,18 @@ impl<'c, 'q, C: Consumer> Selection<'c, 'q, C> {
             return self.emit(view, sink, end.unwrap_or(0), true, false);
         }
         Ok(true)
+    }
+
+    /// If `span` is the match that reaches the limit, makes room for the rest of its lines.
+    fn fit_limit_to(&mut self, window: &Window, sink: &mut Sink, span: Span) {
+        let start = span.start.max(sink.part().own.start);
+        if let Some(limit) = sink.query().touched_line_limit()
+            && self.touched.count() < limit
+            && span.end.max(span.start + 1) > start
+        {
+            self.touched.add(window, start..span.end);
+            sink.extend_limit(self.touched.count().saturating_sub(limit));
+        }
     }
 
     /// Decides all that can be, now that the window has no more matches before `frontier`.

@@ -65,7 +65,7 @@ impl<'q> Cursor<'q> {
     }
 
     /// The next-longest match at the start of the one that `next` returned last.
-    pub fn shorter(&self, window: &Window, mut span: Span) -> Option<Span> {
+    pub fn shorter(&mut self, window: &Window, mut span: Span) -> Option<Span> {
         loop {
             span = self.finder.shorter(span)?;
             if (Edges { patterns: self.patterns, window }).may_end(span) == Some(true) {

@@ -1,5 +1,6 @@
 //! Tests what stands on both sides of a match: for `-w`, for `-x`, and so that no match cuts a decoded character.
 
+use super::normal_form::is_in_both_forms;
 use super::patterns::{Edge, Patterns, is_word};
 use crate::input::Window;
 use crate::matcher::unicode::{self, Place, Unit};
@@ -34,7 +35,7 @@ impl Edges<'_> {
             Edge::Line => self.window.is_line_start(offset) || offset == self.window.lines.text_start,
             Edge::Word { marks } => match chunk.slice(chunk.base..offset) {
                 [.., byte @ ..0x80] => !unicode::is_ascii_word(*byte),
-                before => !bstr::decode_last_utf8(before).0.is_some_and(|letter| is_word(letter, marks)),
+                before => !unicode::last_char(before).is_some_and(|letter| is_word(letter, marks)),
             },
         };
         fits && !self.cuts_decoded_char(offset)
@@ -51,6 +52,9 @@ impl Edges<'_> {
         }
         if self.patterns.multiline && span.start < span.end && self.window.is_line_start(span.end) {
             return Some(true);
+        }
+        if self.patterns.normalize && span.start < span.end && !is_in_both_forms(chunk, span)? {
+            return Some(false);
         }
         let following = chunk.from(span.end);
         match self.patterns.edge {

@@ -2,8 +2,11 @@
 
 mod cursor;
 mod edges;
+mod normal_form;
 mod patterns;
+mod touched_lines;
 
 pub use cursor::{Cursor, LOOKBEHIND};
 pub use edges::Edges;
-pub use patterns::{Edge, Patterns};
+pub use patterns::{Edge, MatchRules, Patterns};
+pub use touched_lines::TouchedLines;

@@ -1,7 +1,9 @@
 //! The compiled patterns, together with the rules on which of their matches count.
 
+use super::normal_form;
 use crate::matcher::unicode::{self, MAX_CHAR, Unit};
-use crate::matcher::{Isa, Matcher, PatternList};
+use crate::matcher::{Comparison, Isa, Matcher, PatternList};
+use std::sync::Arc;
 
 /// What must stand on both sides of a match.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -14,13 +16,23 @@ pub enum Edge {
     Line,
 }
 
+/// Which matches count.
+#[derive(Clone, Copy, Debug)]
+pub struct MatchRules {
+    pub edge: Edge,
+    pub multiline: bool,
+    pub normalize: bool,
+}
+
 #[derive(Debug)]
 pub struct Patterns {
-    pub matcher: Matcher,
+    pub matcher: Arc<Matcher>,
     pub edge: Edge,
     pub has_empty: bool,
     /// Whether a match may run over a line's end.
     pub multiline: bool,
+    /// Whether a match must be there in both normal forms of the text.
+    pub(super) normalize: bool,
     /// For each pattern, whether it holds a NUL. Empty if none does, or if that is no obstacle.
     pub(super) holds_nul: Vec<bool>,
     /// Whether a pattern is not UTF-8, and so could match inside a character.
@@ -30,7 +42,8 @@ pub struct Patterns {
 }
 
 impl Patterns {
-    pub fn new(list: &PatternList, ignore_case: bool, edge: Edge, multiline: bool, isa: Isa) -> Self {
+    pub fn new(list: &PatternList, comparison: Comparison, rules: MatchRules, isa: Isa) -> Self {
+        let MatchRules { edge, multiline, normalize } = rules;
         let may_precede = |matched: &[u8], following: &[u8]| match edge {
             // After a line's end, anything can follow.
             _ if multiline && matches!(matched, [.., b'\n' | 0]) => true,
@@ -40,32 +53,36 @@ impl Patterns {
             }
             Edge::Line => matches!(following, [b'\n' | b'\r' | 0, ..]),
         };
-        let matcher = Matcher::new(list, ignore_case, may_precede, isa);
+        let matcher = Arc::new(Matcher::new(list, comparison, may_precede, isa));
         let mut holds_nul = Vec::new();
         if !multiline && list.joined().contains(&0) {
-            holds_nul.resize(matcher.pattern_count(), false);
+            holds_nul.resize(matcher.literals().pattern_count(), false);
             let with_nul = list.iter().filter(|pattern| pattern.contains(&0));
             with_nul
-                .filter_map(|pattern| matcher.number_of(pattern))
+                .filter_map(|pattern| matcher.literals().number_of(pattern))
                 .for_each(|number| holds_nul[number as usize] = true);
         }
         let may_cut_chars =
             !list.joined().is_ascii() && list.iter().any(|pattern| str::from_utf8(pattern).is_err());
-        let is_plain_word =
-            matches!(edge, Edge::Word { .. }) && holds_nul.is_empty() && !may_cut_chars && !multiline;
+        let is_plain_word = matches!(edge, Edge::Word { .. })
+            && holds_nul.is_empty()
+            && !may_cut_chars
+            && !multiline
+            && !normalize;
         Self {
             matcher,
             is_plain_word,
             edge,
             has_empty: list.iter().any(<[u8]>::is_empty),
             multiline,
+            normalize,
             holds_nul,
             may_cut_chars,
         }
     }
 
     pub fn accepts_every_match(&self) -> bool {
-        self.edge == Edge::Anything && self.holds_nul.is_empty() && !self.may_cut_chars
+        self.edge == Edge::Anything && self.holds_nul.is_empty() && !self.may_cut_chars && !self.normalize
     }
 
     pub fn matches_every_line(&self) -> bool {
@@ -79,7 +96,12 @@ impl Patterns {
 
     /// How many bytes from a match's start decide it.
     pub fn margin(&self) -> u64 {
-        (self.matcher.longest_match() + 2 * MAX_CHAR) as u64
+        (self.matcher.longest_match() + MAX_CHAR + self.lookahead()) as u64
+    }
+
+    /// How many bytes after a match decide whether it counts.
+    pub fn lookahead(&self) -> usize {
+        if self.normalize { normal_form::REACH } else { MAX_CHAR }
     }
 }
 

@@ -4,7 +4,7 @@ use super::surroundings::{Surroundings, Verdict};
 use crate::input::{View, Window};
 use crate::matcher::Span;
 use crate::output::{Excerpt, Listing, Plain};
-use crate::search::matches::{Cursor, LOOKBEHIND};
+use crate::search::matches::{Cursor, LOOKBEHIND, TouchedLines};
 use crate::search::scan::{Flow, Keep, Scan};
 use crate::search::{Sink, Task};
 use std::io;
@@ -26,6 +26,9 @@ pub struct Occurrences<'c, 'q> {
     last_line: Option<u64>,
     /// Once the limit on lines is reached: how far the last one is known to go on.
     closing_line: Option<u64>,
+    touched: TouchedLines,
+    /// Where the last match that was taken ends, if those that overlap it still count for the limit.
+    taken_to: u64,
 }
 
 impl<'c, 'q> Occurrences<'c, 'q> {
@@ -42,6 +45,8 @@ impl<'c, 'q> Occurrences<'c, 'q> {
             follows_lines: !query.by_occurrence && (query.max_count.is_some() || query.context.is_some()),
             last_line: None,
             closing_line: None,
+            touched: TouchedLines::default(),
+            taken_to: 0,
         }
     }
 
@@ -96,9 +101,37 @@ impl<'c, 'q> Occurrences<'c, 'q> {
         {
             sink.writer().start_group();
         }
-        if sink.use_limit(1) {
+        if sink.query().touched_line_limit().is_none() && sink.use_limit(1) {
             self.closing_line = Some(span.start);
         }
+    }
+
+    /// Whether a match that was just found is taken. `None` if neither it nor any later one is.
+    #[inline]
+    fn admit(&mut self, window: &Window, sink: &Sink, span: Span) -> Option<bool> {
+        let (is_own, overlap) = (span.start >= sink.part().own.start, sink.query().overlap);
+        let Some(limit) = sink.query().touched_line_limit() else {
+            if !overlap {
+                self.cursor.skip_to(span.end);
+            }
+            return Some(is_own);
+        };
+        let (is_taken, touched_before) = (overlap || span.start >= self.taken_to, self.touched.count());
+        if is_taken {
+            self.taken_to = span.end;
+        }
+        if is_own && (is_taken || touched_before < limit) {
+            self.touched.add(window, span.start..span.end);
+        }
+        if touched_before < limit
+            && let Some(extra_lines) = self.touched.count().checked_sub(limit)
+        {
+            let line_before =
+                |at: u64, _| window.last_line_start(span.start..at).map_or(at, |start| start - 1);
+            self.closing_line =
+                Some((0..extra_lines).fold(span.end.saturating_sub(1).max(span.start), line_before));
+        }
+        (touched_before < limit || self.touched.count() == touched_before).then_some(is_own && is_taken)
     }
 
     /// Looks for the end of the last line that the limit allows.
@@ -154,15 +187,17 @@ impl Scan for Occurrences<'_, '_> {
         let window = &{ view.window };
         loop {
             self.close_line(window, sink);
+            let has_waited = self.waiting.is_some();
             let Some(span) = self.waiting.take().or_else(|| self.cursor.next(window)) else { break };
             if span.start >= self.end {
                 sink.pass_lines(window, span.start);
                 return Ok(Flow::Done);
             }
-            if !sink.query().overlap {
-                self.cursor.skip_to(span.end);
-            }
-            if span.start >= sink.part().own.start && !self.take(view, sink, span)? {
+            let Some(is_taken) = (if has_waited { Some(true) } else { self.admit(window, sink, span) })
+            else {
+                return Ok(Flow::Done);
+            };
+            if is_taken && !self.take(view, sink, span)? {
                 return Ok(Flow::Done);
             }
             if self.waiting.is_some() {
@@ -181,6 +216,7 @@ impl Scan for Occurrences<'_, '_> {
         }
         if self.follows_lines {
             sink.line_index(window, frontier);
+            self.touched.pass(window, frontier);
         }
         sink.pass_lines(window, frontier);
         if frontier >= self.end {

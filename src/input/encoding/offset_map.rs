@@ -3,7 +3,7 @@
 //! A decoder does not say where each character came from. So a second one trails the first, and is stopped
 //! just where an offset is wanted.
 
-use encoding_rs::{Decoder, DecoderResult, Encoding, ISO_2022_JP};
+use super::decoder::{Decoder, Encoding};
 use std::collections::VecDeque;
 
 /// No byte decodes to more than this many, and no decoder holds back more than `HELD_BACK`.
@@ -15,6 +15,7 @@ const REPLACEMENT_LENGTH: u64 = char::REPLACEMENT_CHARACTER.len_utf8() as u64;
 
 pub struct OffsetMap {
     decoder: Decoder,
+    has_escapes: bool,
     /// The file's bytes that this decoder has yet to see, and the offset of the first.
     unseen: VecDeque<u8>,
     consumed: u64,
@@ -26,9 +27,10 @@ pub struct OffsetMap {
 
 impl OffsetMap {
     /// For text that starts at `file_offset`.
-    pub fn new(encoding: &'static Encoding, file_offset: u64) -> Self {
+    pub fn new(encoding: Encoding, file_offset: u64) -> Self {
         Self {
-            decoder: encoding.new_decoder_without_bom_handling(),
+            decoder: encoding.decoder(),
+            has_escapes: encoding == Encoding::ISO_2022_JP,
             unseen: VecDeque::new(),
             consumed: file_offset,
             text_offset: 0,
@@ -45,8 +47,7 @@ impl OffsetMap {
     pub fn file_offset(&mut self, text_offset: u64) -> u64 {
         self.advance(text_offset, 1);
         // Escape sequences are no part of the character after them.
-        while self.decoder.encoding() == ISO_2022_JP && self.unseen.front() == Some(&0x1B) && self.unread == 0
-        {
+        while self.has_escapes && self.unseen.front() == Some(&0x1B) && self.unread == 0 {
             (0..3).for_each(|_| self.step(1));
         }
         // A decoder that gives back two bytes of ASCII may have passed the offset.
@@ -69,13 +70,12 @@ impl OffsetMap {
     fn step(&mut self, length: usize) {
         let input = self.unseen.as_slices().0;
         let input = &input[..length.min(input.len())];
-        let (result, consumed, produced) =
-            self.decoder.decode_to_utf8_without_replacement(input, &mut self.scratch, false);
+        let (consumed, produced, malformed) = self.decoder.decode_until_malformed(input, &mut self.scratch);
         self.unseen.drain(..consumed);
         self.consumed += consumed as u64;
         self.text_offset += produced as u64;
         self.unread = 0;
-        if let DecoderResult::Malformed(_, unread) = result {
+        if let Some(unread) = malformed {
             self.text_offset += REPLACEMENT_LENGTH;
             self.unread = unread.into();
         }

@@ -1,0 +1,104 @@
+//! Looks at an input's head, or at a file of patterns, for a likely reason why a match will be missed.
+
+use super::Hint;
+use super::utf16::utf16_label;
+use crate::input::Source;
+use crate::matcher::{Chunk, PatternList, unicode};
+use bstr::ByteSlice;
+use unicode_normalization::{is_nfc, is_nfd};
+
+/// As much as is read anyway, to tell whether an input is binary.
+const SAMPLE: u64 = 64 * 1024;
+
+/// What about the patterns makes a hint worth giving.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Hints {
+    is_text: bool,
+    /// Whether a pattern is UTF-8 beyond ASCII.
+    is_unicode: bool,
+    /// Whether a pattern is not UTF-8.
+    is_foreign: bool,
+    has_composed: bool,
+    has_decomposed: bool,
+}
+
+impl Hints {
+    /// For patterns that are text. The default is for raw bytes.
+    pub fn new(patterns: &PatternList, normalized: bool) -> Self {
+        let mut hints = Self { is_text: true, ..Self::default() };
+        let beyond_ascii = patterns.iter().filter(|pattern| !pattern.is_ascii());
+        for pattern in beyond_ascii {
+            let Ok(pattern) = str::from_utf8(pattern) else {
+                hints.is_foreign = true;
+                continue;
+            };
+            hints.is_unicode = true;
+            hints.has_composed = hints.has_composed || (!normalized && !is_nfd(pattern));
+            hints.has_decomposed = hints.has_decomposed || (!normalized && !is_nfc(pattern));
+        }
+        hints
+    }
+
+    /// In a directory only packing is looked for, which costs nothing.
+    pub fn for_head(&self, source: &Source, is_in_tree: bool) -> Option<Hint> {
+        let (window, format) = (source.window(), source.format());
+        if let Some(packing) = format.packing {
+            return Some(Hint::for_packing(packing, format.compression));
+        }
+        let head = window.chunk.until(SAMPLE);
+        if !self.is_text || is_in_tree {
+            return None;
+        }
+        if looks_like_utf32(head.bytes) {
+            return Some(Hint::Utf32);
+        }
+        if let Some(label) = utf16_label(head.bytes).filter(|_| format.encoding.is_none()) {
+            return Some(Hint::UnmarkedUtf16(label));
+        }
+        let has_lines = window.lines.terminator == b'\n';
+        if has_lines && head.bytes.contains(&0) {
+            return None;
+        }
+        if has_lines && has_only_cr_endings(head.bytes) {
+            Some(Hint::CrLineEnds)
+        } else {
+            self.for_spelling(head)
+        }
+    }
+
+    fn for_spelling(&self, head: Chunk) -> Option<Hint> {
+        if !(self.is_unicode || self.is_foreign) || head.bytes.is_ascii() {
+            return None;
+        }
+        match str::from_utf8(if head.last { head.bytes } else { unicode::without_unfinished(head.bytes) }) {
+            Ok(text) if self.has_composed && !is_nfc(text) => Some(Hint::Decomposed),
+            Ok(text) if self.has_decomposed && !is_nfd(text) => Some(Hint::Composed),
+            Ok(_) if self.is_foreign => Some(Hint::PatternNotUtf8),
+            Err(_) if self.is_unicode => Some(Hint::NotUtf8),
+            _ => None,
+        }
+    }
+}
+
+/// For a file of patterns, one a line.
+pub fn for_pattern_file(text: &[u8]) -> Option<Hint> {
+    let has_spaces = |line: &[u8]| matches!(line, [b' ' | b'\t', ..] | [.., b' ' | b'\t']);
+    match () {
+        () if utf16_label(text).is_some() => Some(Hint::UnmarkedUtf16List),
+        () if has_only_cr_endings(text) => Some(Hint::CrLineEnds),
+        () => text.lines().position(has_spaces).map(|index| Hint::SpacesInList(index + 1)),
+    }
+}
+
+fn has_only_cr_endings(text: &[u8]) -> bool {
+    !text.contains(&b'\n') && text.trim_ascii_end().contains(&b'\r')
+}
+
+/// A mark, and then only characters.
+fn looks_like_utf32(head: &[u8]) -> bool {
+    let units = head.as_chunks().0;
+    [u32::from_le_bytes, u32::from_be_bytes].into_iter().any(|unit| {
+        let is_letter = |&bytes: &[u8; 4]| char::from_u32(unit(bytes)).is_some_and(|letter| letter != '\0');
+        units.len() > 1 && unit(units[0]) == 0xFEFF && units.iter().all(is_letter)
+    })
+}

@@ -1,0 +1,145 @@
+//! The hints, their words, and which of them a run gives.
+
+use crate::input::{Compression, Packing};
+use std::fmt;
+use std::mem::discriminant;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Hint {
+    Compressed(Compression),
+    /// The outer format, and the inner one.
+    CompressedTwice(Compression, Compression),
+    Zip,
+    Unsupported(&'static str),
+    Utf32,
+    /// With its label.
+    UnmarkedUtf16(&'static str),
+    PlainBytesInUtf16,
+    CrLineEnds,
+    Decomposed,
+    Composed,
+    NotUtf8,
+    PatternNotUtf8,
+    UnmarkedUtf16List,
+    /// With the first line that has any.
+    SpacesInList(usize),
+}
+
+impl Hint {
+    pub(super) fn for_packing(packing: Packing, inside: Option<Compression>) -> Self {
+        match (packing, inside) {
+            (Packing::Compressed(inner), Some(outer)) => Self::CompressedTwice(outer, inner),
+            (Packing::Compressed(compression), None) => Self::Compressed(compression),
+            (Packing::Zip, _) => Self::Zip,
+            (Packing::Unsupported(name), _) => Self::Unsupported(name),
+        }
+    }
+
+    fn is_about_packing(self) -> bool {
+        matches!(self, Self::Compressed(_) | Self::CompressedTwice(..) | Self::Zip | Self::Unsupported(_))
+    }
+
+    /// Whether it describes something that is often meant, and so is worth a word only if nothing was selected.
+    fn is_weak(self) -> bool {
+        matches!(self, Self::PatternNotUtf8 | Self::SpacesInList(_))
+    }
+
+    fn is_same_kind(self, other: Self) -> bool {
+        discriminant(&self) == discriminant(&other)
+            && (self == other || !matches!(self, Self::Unsupported(_)))
+    }
+}
+
+/// The words that follow the file's name.
+impl fmt::Display for Hint {
+    fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
+        match *self {
+            Self::Compressed(format) => {
+                write!(out, "is {}-compressed; --decompress searches what it holds", format.name())
+            }
+            Self::CompressedTwice(outer, inner) => {
+                write!(
+                    out,
+                    "holds {} data inside its {} data; undo one of them first",
+                    inner.name(),
+                    outer.name()
+                )
+            }
+            Self::Zip => out.write_str("is a zip archive, whose members were not searched; try unzip -p"),
+            Self::Unsupported(name) => {
+                write!(out, "is in the {name} format, which is not read; unpack it first")
+            }
+            Self::Utf32 => {
+                out.write_str("looks like UTF-32, which has no --encoding; convert it first, as with iconv")
+            }
+            Self::UnmarkedUtf16(label) => {
+                write!(out, "looks like UTF-16 without a byte-order mark; try --encoding {label}")
+            }
+            Self::PlainBytesInUtf16 => {
+                out.write_str("was read as UTF-16, but holds the pattern as plain bytes; -U searches those")
+            }
+            Self::CrLineEnds => out.write_str(
+                "ends its lines in CR alone, so it is one line; convert it, as with tr '\\r' '\\n'",
+            ),
+            Self::Decomposed => {
+                out.write_str("has decomposed accents (NFD), unlike the pattern; --normalize matches both")
+            }
+            Self::Composed => {
+                out.write_str("has composed accents (NFC), unlike the pattern; --normalize matches both")
+            }
+            Self::NotUtf8 => {
+                out.write_str("is not UTF-8; name its encoding with --encoding, such as windows-1252 or gbk")
+            }
+            Self::PatternNotUtf8 => out.write_str(
+                "is Unicode text, but a pattern is not UTF-8; convert the patterns, as with iconv",
+            ),
+            Self::UnmarkedUtf16List => {
+                out.write_str("looks like UTF-16 without a byte-order mark; save it with one, or as UTF-8")
+            }
+            Self::SpacesInList(line) => {
+                write!(out, "has a space or tab at an end of line {line}, which is part of the pattern")
+            }
+        }
+    }
+}
+
+/// What a run has noticed: the first file of each kind.
+#[derive(Clone, Debug, Default)]
+pub struct HintList {
+    first_of_kind: Vec<(Vec<u8>, Hint)>,
+    /// How many files were compressed or archives, and whether any was inside a directory.
+    packed_files: u64,
+    has_packed_in_tree: bool,
+}
+
+impl HintList {
+    pub fn add(&mut self, name: &[u8], hint: Hint, is_in_tree: bool) {
+        self.packed_files += u64::from(hint.is_about_packing());
+        self.has_packed_in_tree |= is_in_tree && hint.is_about_packing();
+        if !is_in_tree && !self.first_of_kind.iter().any(|(_, known)| known.is_same_kind(hint)) {
+            self.first_of_kind.push((name.to_vec(), hint));
+        }
+    }
+
+    /// Each hint to give, as a subject and the words that follow it.
+    pub fn into_lines(mut self, is_anything_selected: bool) -> Vec<(Vec<u8>, String)> {
+        let sums_up = self.has_packed_in_tree && !is_anything_selected;
+        self.first_of_kind.retain(|(_, hint)| {
+            !(hint.is_weak() && is_anything_selected || sums_up && hint.is_about_packing())
+        });
+        let mut lines: Vec<_> =
+            self.first_of_kind.into_iter().map(|(name, hint)| (name, hint.to_string())).collect();
+        if sums_up {
+            let words = if self.packed_files == 1 {
+                "compressed file or archive was"
+            } else {
+                "compressed files or archives were"
+            };
+            lines.push((
+                self.packed_files.to_string().into(),
+                format!("{words} not looked into; try --decompress"),
+            ));
+        }
+        lines
+    }
+}

@@ -1,0 +1,59 @@
+//! An input that has been listed, but not yet opened.
+
+use crate::platform::{self, Directory, Opening};
+use std::fs::{File, Metadata};
+use std::io;
+use std::path::PathBuf;
+use std::sync::Arc;
+
+pub struct Entry {
+    pub path: PathBuf,
+    pub place: Place,
+    /// Whether opening or reading it may wait for another process.
+    pub is_special: bool,
+    /// If not, it is skipped should it turn out to be a device, a FIFO or a socket after all.
+    pub may_be_special: bool,
+}
+
+pub enum Place {
+    Stdin,
+    Operand,
+    Inside(Arc<Directory>),
+    Unreachable(io::Error),
+    /// A directory that contains itself.
+    Loop,
+}
+
+impl Entry {
+    pub(super) fn new(path: PathBuf, place: Place) -> Self {
+        Self { path, place, is_special: false, may_be_special: true }
+    }
+
+    /// Whether keeping it takes no other open directory than keeping `other` does.
+    pub fn is_beside(&self, other: &Self) -> bool {
+        match (&self.place, &other.place) {
+            (Place::Inside(own), Place::Inside(others)) => Arc::ptr_eq(own, others),
+            (own, _) => !matches!(own, Place::Inside(_)),
+        }
+    }
+
+    /// `None` if it is to be skipped. What counts is the type of the file that was opened: the listing may be out of
+    /// date, or something may be mounted over the entry.
+    pub fn open(&mut self) -> io::Result<Option<(File, Metadata)>> {
+        let opening = Opening { follows_link: true, may_wait: self.may_be_special };
+        let file = match &mut self.place {
+            Place::Stdin => platform::stdin(),
+            Place::Operand | Place::Loop => platform::open_file(&self.path, opening),
+            Place::Inside(directory) => {
+                directory.open_file(self.path.file_name().unwrap_or_default(), opening)
+            }
+            Place::Unreachable(error) => Err(std::mem::replace(error, io::ErrorKind::Other.into())),
+        };
+        if !self.may_be_special && file.as_ref().is_err_and(platform::is_unopenable_device) {
+            return Ok(None);
+        }
+        let file = file?;
+        let metadata = file.metadata()?;
+        Ok((self.may_be_special || metadata.is_file() || metadata.is_dir()).then_some((file, metadata)))
+    }
+}

@@ -1,0 +1,55 @@
+//! A list of rules in which the last one that matches decides. It can be long: a name is tried only against the
+//! rules whose literal text it holds, and our own matcher finds those.
+
+use crate::matcher::{AnyStart, Chunk, Isa, Literals, PatternList, Want};
+
+/// Up to this many rules, trying each is faster than setting up a search.
+const FEW: usize = 16;
+
+#[derive(Debug)]
+pub struct RuleList<R> {
+    rules: Vec<R>,
+    literals: Option<Box<Literals>>,
+    /// The rules for each of the literals, and then those without one.
+    groups: Vec<Vec<usize>>,
+}
+
+impl<R> RuleList<R> {
+    /// `literal` gives a string that a name must hold for a rule to match. It may be empty.
+    pub fn new(rules: Vec<R>, literal: impl Fn(&R) -> &[u8]) -> Self {
+        let compile = || {
+            Literals::new(
+                &PatternList::from_iter(rules.iter().map(&literal)),
+                false,
+                |_, _| true,
+                Isa::best(),
+            )
+        };
+        let literals = (rules.len() > FEW).then(|| Box::new(compile()));
+        let count = literals.as_ref().map_or(0, |literals| literals.pattern_count());
+        let mut groups = vec![Vec::new(); count + 1];
+        for (index, rule) in rules.iter().enumerate() {
+            let number = literals.as_ref().and_then(|literals| literals.number_of(literal(rule)));
+            groups[number.map_or(count, |number| number as usize)].push(index);
+        }
+        Self { rules, literals, groups }
+    }
+
+    pub fn first(&self) -> Option<&R> {
+        self.rules.first()
+    }
+
+    pub fn last_match(&self, name: &[u8], matches: impl Fn(&R) -> bool) -> Option<&R> {
+        let last_in = |group: &Vec<usize>| group.iter().copied().rfind(|&index| matches(&self.rules[index]));
+        let mut last = self.groups.last().and_then(last_in);
+        if let Some(literals) = &self.literals {
+            let (mut finder, mut from) = (literals.finder(Want::Longest), 0);
+            while let Some(span) = finder.next(Chunk { bytes: name, base: 0, last: true }, from, &AnyStart) {
+                let numbers = std::iter::successors(Some(span.pattern), |&number| literals.shorter(number));
+                last = numbers.fold(last, |last, number| last.max(last_in(&self.groups[number as usize])));
+                from = span.start + 1;
+            }
+        }
+        last.map(|index| &self.rules[index])
+    }
+}

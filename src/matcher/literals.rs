@@ -1,0 +1,131 @@
+//! Compiles plain strings into the automaton that suits them: for one pattern or many, with or without case.
+
+use super::filter::{LongVariants, ProbePlan};
+use super::set::{CompiledSet, SetScanner};
+use super::whole::WholeProbes;
+use super::{Automaton, Finder, Isa, PatternList, Scanner, Want, case, folded};
+use std::borrow::Cow;
+
+#[derive(Debug)]
+enum Kind {
+    Nothing,
+    One(Automaton),
+    OneFolded { automaton: Automaton, letters: Vec<u8>, free_bits: Vec<u8>, long_variants: LongVariants },
+    Set(Box<CompiledSet>),
+}
+
+impl Kind {
+    fn probe_plan(&self) -> Option<ProbePlan<'_>> {
+        match self {
+            Self::One(automaton) => Some(ProbePlan::exact(automaton.pattern())),
+            Self::OneFolded { letters, free_bits, long_variants, .. } => {
+                Some(ProbePlan { bytes: letters, free_bits, long_variants })
+            }
+            Self::Nothing | Self::Set(_) => None,
+        }
+    }
+}
+
+/// Compiled patterns, which threads share. Empty ones are left out.
+#[derive(Debug)]
+pub struct Literals {
+    kind: Kind,
+    whole_probes: Option<WholeProbes>,
+    ignore_case: bool,
+    longest_match: usize,
+    isa: Isa,
+}
+
+impl Literals {
+    /// `may_precede` tells whether a match can be followed by some bytes; when in doubt, it can.
+    pub fn new(
+        patterns: &PatternList,
+        ignore_case: bool,
+        may_precede: impl Fn(&[u8], &[u8]) -> bool,
+        isa: Isa,
+    ) -> Self {
+        let patterns = match ignore_case {
+            true => Cow::Owned(patterns.iter().map(case::fold_letters).collect()),
+            false => Cow::Borrowed(patterns),
+        };
+        let mut non_empty = patterns.iter().filter(|pattern| !pattern.is_empty());
+        let kind = match non_empty.next() {
+            None => Kind::Nothing,
+            Some(first) if non_empty.any(|other| other != first) => {
+                Kind::Set(Box::new(CompiledSet::new(&patterns, ignore_case, may_precede, isa)))
+            }
+            Some(only) if ignore_case => Kind::OneFolded {
+                automaton: Automaton::new(folded::symbols(only)),
+                letters: only.to_vec(),
+                free_bits: case::free_bits(only),
+                long_variants: LongVariants::of([only].into_iter()),
+            },
+            Some(only) => Kind::One(Automaton::new(only.to_vec())),
+        };
+        let longest_match = case::growth(ignore_case) * patterns.iter().map(<[u8]>::len).max().unwrap_or(0);
+        let whole_probes = kind.probe_plan().and_then(|plan| WholeProbes::new(plan, isa));
+        Self { kind, whole_probes, ignore_case, longest_match, isa }
+    }
+
+    #[inline]
+    pub fn whole_probes(&self) -> Option<&WholeProbes> {
+        self.whole_probes.as_ref()
+    }
+
+    /// No match has more bytes than this.
+    pub fn longest_match(&self) -> usize {
+        self.longest_match
+    }
+
+    /// False only if no two matches can overlap.
+    pub fn may_overlap(&self) -> bool {
+        match &self.kind {
+            Kind::Nothing => false,
+            Kind::One(automaton) | Kind::OneFolded { automaton, .. } => {
+                automaton.period() < automaton.pattern().len()
+            }
+            Kind::Set(_) => true,
+        }
+    }
+
+    /// How many patterns differ from each other.
+    pub fn pattern_count(&self) -> usize {
+        match &self.kind {
+            Kind::Nothing => 0,
+            Kind::One(_) | Kind::OneFolded { .. } => 1,
+            Kind::Set(set) => set.len(),
+        }
+    }
+
+    /// The number that spans give to `pattern`.
+    pub fn number_of(&self, pattern: &[u8]) -> Option<u32> {
+        let symbols = match self.ignore_case {
+            true => Cow::Owned(folded::symbols(&case::fold_letters(pattern))),
+            false => Cow::Borrowed(pattern),
+        };
+        match &self.kind {
+            Kind::Nothing => None,
+            Kind::One(automaton) | Kind::OneFolded { automaton, .. } => {
+                (automaton.pattern() == &*symbols).then_some(0)
+            }
+            Kind::Set(set) => set.number_of(&symbols),
+        }
+    }
+
+    /// The pattern that [`Finder::shorter`] gives after `pattern`. Its number is lower.
+    pub fn shorter(&self, pattern: u32) -> Option<u32> {
+        if let Kind::Set(set) = &self.kind { set.shorter(pattern) } else { None }
+    }
+
+    pub fn finder(&self, want: Want) -> Finder<'_> {
+        match (&self.kind, self.kind.probe_plan()) {
+            (Kind::One(automaton), Some(plan)) => Finder::One(Scanner::new(automaton, plan, self.isa)),
+            (Kind::OneFolded { automaton, .. }, Some(plan)) => {
+                Finder::OneFolded(Scanner::new(automaton, plan, self.isa))
+            }
+            (Kind::Set(set), _) if self.ignore_case => Finder::SetFolded(SetScanner::new(set, want)),
+            (Kind::Set(set), _) => Finder::Set(SetScanner::new(set, want)),
+            _ => Finder::Nothing,
+        }
+    }
+}

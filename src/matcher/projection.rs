@@ -1,0 +1,132 @@
+//! Searches a *projection* of a stream: a copy that is changed so that a plain search finds what is wanted. The copy
+//! is made a piece at a time, and the matches are mapped back.
+
+use super::finder::Find;
+use super::unicode::MAX_CHAR;
+use super::{AnyStart, Chunk, Finder, Span};
+use std::fmt::Debug;
+
+/// So much of the stream is copied at once, and is still in the cache when it is searched.
+const PIECE: usize = 32 << 10;
+
+/// Bytes of the stream have *offsets*, and those of the copy have *positions*.
+pub trait Projection: Debug + Send + Sync {
+    /// Starts a new copy, with position zero at `offset`.
+    fn restart(&mut self, offset: u64);
+
+    /// Appends to `copy`, whose next byte has `position`, what the start of `piece` gives. Returns how many bytes
+    /// that took. It may leave the last few, unless the stream ends there.
+    fn project(&mut self, piece: Chunk, position: u64, copy: &mut Vec<u8>) -> usize;
+
+    /// Where the byte at `position` came from.
+    fn offset_of(&self, position: u64) -> u64;
+
+    /// The first position that came from `offset` or later.
+    fn position_of(&self, offset: u64) -> u64;
+
+    /// Promises that nothing before `position` will be asked about.
+    fn forget(&mut self, _position: u64) {}
+}
+
+#[derive(Debug)]
+pub struct ProjectedFinder<'m, P> {
+    finder: Finder<'m>,
+    projection: P,
+    /// The end of the copy, and the position of its first byte.
+    copy: Vec<u8>,
+    base: u64,
+    /// The offset up to which the stream has been copied, once that has begun.
+    copied_to: Option<u64>,
+    /// No match may start before this offset.
+    from: u64,
+}
+
+impl<'m, P: Projection + 'm> ProjectedFinder<'m, P> {
+    pub fn boxed(finder: Finder<'m>, projection: P) -> Finder<'m> {
+        Finder::Other(Box::new(Self {
+            finder,
+            projection,
+            copy: Vec::new(),
+            base: 0,
+            copied_to: None,
+            from: 0,
+        }))
+    }
+
+    fn end(&self) -> u64 {
+        self.base + self.copy.len() as u64
+    }
+
+    fn in_stream(&self, span: Span) -> Span {
+        Span {
+            start: self.projection.offset_of(span.start),
+            end: self.projection.offset_of(span.end - 1) + 1,
+            ..span
+        }
+    }
+
+    /// Starts a character early, which tells a finder whether `from` is inside one.
+    fn begin_copy(&mut self, chunk: Chunk) -> u64 {
+        let start = self.from.saturating_sub(MAX_CHAR as u64).max(chunk.base);
+        self.projection.restart(start);
+        self.finder.restart(0);
+        self.copy.clear();
+        self.base = 0;
+        *self.copied_to.insert(start)
+    }
+
+    fn drop_before(&mut self, position: u64) {
+        let droppable = position.min(self.end()).saturating_sub(self.base + MAX_CHAR as u64) as usize;
+        // Never moving more than is dropped keeps the copying linear.
+        if droppable >= self.copy.len() - droppable {
+            self.copy.drain(..droppable);
+            self.base += droppable as u64;
+            self.projection.forget(self.base);
+        }
+    }
+}
+
+impl<'m, P: Projection + 'm> Find for ProjectedFinder<'m, P> {
+    fn restart(&mut self, offset: u64) {
+        (self.copied_to, self.from) = (None, offset);
+    }
+
+    fn next(&mut self, chunk: Chunk, from: u64) -> Option<Span> {
+        self.from = self.from.max(from);
+        let adjoining = self.copied_to.filter(|&end| end + MAX_CHAR as u64 >= self.from && end >= chunk.base);
+        let mut copied_to = adjoining.unwrap_or_else(|| self.begin_copy(chunk));
+        loop {
+            if self.from <= copied_to {
+                let copy = Chunk {
+                    bytes: &self.copy,
+                    base: self.base,
+                    last: chunk.last && copied_to == chunk.end(),
+                };
+                let from = self.projection.position_of(self.from);
+                if let Some(span) = self.finder.next(copy, from, &AnyStart) {
+                    return Some(self.in_stream(span));
+                }
+                self.drop_before(self.finder.frontier().max(from));
+            }
+            let piece = Chunk { bytes: chunk.from(copied_to), base: copied_to, last: chunk.last };
+            let taken =
+                self.projection.project(piece.until(copied_to + PIECE as u64), self.end(), &mut self.copy);
+            copied_to += Some(taken as u64).filter(|&taken| taken > 0)?;
+            self.copied_to = Some(copied_to);
+        }
+    }
+
+    fn shorter(&mut self, span: Span) -> Option<Span> {
+        let [start, end] = [span.start, span.end].map(|offset| self.projection.position_of(offset));
+        let shorter = self.finder.shorter(Span { start, end, ..span })?;
+        Some(self.in_stream(shorter))
+    }
+
+    fn frontier(&self) -> u64 {
+        let position = self.finder.frontier().max(self.base);
+        let frontier = self
+            .copied_to
+            .map(|end| if position < self.end() { self.projection.offset_of(position) } else { end });
+        frontier.unwrap_or(0).max(self.from)
+    }
+}

@@ -1,0 +1,123 @@
+//! The projection that leaves bytes out. The kernels mark them, and the masks serve as the map back.
+
+use super::projection::Projection;
+use super::{Chunk, Isa, Probe, WORD, set_bits};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Skipped {
+    /// The CR of each CRLF.
+    CarriageReturns,
+}
+
+impl Skipped {
+    /// A byte is skipped if it passes all probes of any of these.
+    fn tests(self) -> &'static [&'static [Probe]] {
+        match self {
+            Self::CarriageReturns => const { &[&[Probe::exact(0, b'\r'), Probe::exact(1, b'\n')]] },
+        }
+    }
+}
+
+/// 64 bytes of the stream with a bit for each that is skipped. Nothing is, from their end to the next such word.
+#[derive(Clone, Copy, Debug)]
+struct Word {
+    offset: u64,
+    position: u64,
+    skipped: u64,
+}
+
+#[derive(Debug)]
+pub struct SkippingText {
+    skipped: Skipped,
+    isa: Isa,
+    /// Never empty once a copy has begun.
+    words: Vec<Word>,
+    /// For the piece at hand: its bytes with padding, and their masks.
+    padded: Vec<u8>,
+    masks: [Vec<u64>; 2],
+}
+
+impl SkippingText {
+    pub fn new(skipped: Skipped, isa: Isa) -> Self {
+        Self { skipped, isa, words: Vec::new(), padded: Vec::new(), masks: Default::default() }
+    }
+
+    /// Marks the skipped bytes of `padded`, in the first of `masks`.
+    fn mark(&mut self, words: usize) {
+        let [all, more] = &mut self.masks;
+        all.clear();
+        all.resize(words, 0);
+        more.resize(words, 0);
+        for probes in self.skipped.tests() {
+            if self.isa.probe(probes, &self.padded, more) {
+                all.iter_mut().zip(&*more).for_each(|(mask, more)| *mask |= more);
+            }
+        }
+    }
+
+    fn last_word_where(&self, holds: impl Fn(&Word) -> bool) -> Word {
+        self.words[self.words.partition_point(holds).saturating_sub(1)]
+    }
+}
+
+impl Projection for SkippingText {
+    fn restart(&mut self, offset: u64) {
+        self.words.clear();
+        self.words.push(Word { offset, position: 0, skipped: 0 });
+    }
+
+    fn project(&mut self, piece: Chunk, position: u64, copy: &mut Vec<u8>) -> usize {
+        let is_undecided =
+            self.skipped == Skipped::CarriageReturns && !piece.last && piece.bytes.ends_with(b"\r");
+        let length = piece.bytes.len() - usize::from(is_undecided);
+        self.padded.clear();
+        self.padded.extend_from_slice(&piece.bytes[..length]);
+        self.padded.resize(length + 2 * WORD, 0);
+        self.mark(length.div_ceil(WORD));
+
+        let start = copy.len();
+        copy.resize(start + length + 2 * WORD, 0);
+        let (output, mut dropped) = (&mut copy[start..], 0);
+        for (first, &skipped) in (0..).step_by(WORD).zip(&self.masks[0]) {
+            if skipped != 0 {
+                let word = Word {
+                    offset: piece.base + first as u64,
+                    position: position + (first - dropped) as u64,
+                    skipped,
+                };
+                // A word that kept nothing is of no use, and a long run of them must not take memory.
+                self.words.pop_if(|last| last.position == word.position && last.skipped != 0);
+                self.words.push(word);
+            }
+            // Copies of a fixed size are the fast ones. Each overwrites what the one before took too much.
+            output[first - dropped..][..WORD].copy_from_slice(&self.padded[first..][..WORD]);
+            for after in set_bits(skipped).map(|bit| first + bit + 1) {
+                dropped += 1;
+                output[after - dropped..][..WORD].copy_from_slice(&self.padded[after..][..WORD]);
+            }
+        }
+        copy.truncate(start + length - dropped);
+        length
+    }
+
+    fn offset_of(&self, position: u64) -> u64 {
+        let word = self.last_word_where(|word| word.position <= position);
+        let index = position - word.position;
+        word.offset + set_bits(word.skipped).fold(index, |at, bit| at + u64::from(bit as u64 <= at))
+    }
+
+    fn position_of(&self, offset: u64) -> u64 {
+        let word = self.last_word_where(|word| word.offset <= offset);
+        let distance = offset.saturating_sub(word.offset);
+        let before =
+            if distance < WORD as u64 { word.skipped & !(u64::MAX << distance) } else { word.skipped };
+        let next = self.words.get(self.words.partition_point(|word| word.offset <= offset));
+        // The offset may lie in words that kept nothing.
+        (word.position + distance - u64::from(before.count_ones()))
+            .min(next.map_or(u64::MAX, |next| next.position))
+    }
+
+    fn forget(&mut self, position: u64) {
+        self.words.drain(..self.words.partition_point(|word| word.position <= position).saturating_sub(1));
+    }
+}

@@ -1,0 +1,132 @@
+//! Checks the parsers: none may panic, and each must agree with a plainer reading where there is one.
+
+use super::choices::Choices;
+use super::command::tiny_tuning;
+use super::in_process::run;
+use crate::cli::{self, Tuning};
+use crate::input::walk::NameRules;
+use crate::input::walk::git::{IgnoreFile, parse_config, parse_index};
+use crate::platform::os_string;
+use bstr::{BStr, ByteSlice};
+use std::ffi::OsString;
+use std::fs;
+use std::path::Path;
+
+/// Each byte as itself or as one of `words`, which lets random bytes get far into a parser.
+fn with_words(bytes: &[u8], words: &[&str]) -> Vec<u8> {
+    let expand = |&byte: &u8| {
+        if byte < 0x80 && !bytes.starts_with(b"\xFF") {
+            vec![byte]
+        } else {
+            words[usize::from(byte) % words.len()].into()
+        }
+    };
+    bytes.iter().flat_map(expand).collect()
+}
+
+/// A command line gives a search, some text, or a message.
+pub fn check_options(bytes: &[u8]) {
+    let words = [
+        "\0",
+        "\0",
+        "\0-",
+        "\0--",
+        "=",
+        "\0--range=",
+        "\0--around=",
+        "\0--max-",
+        "\0--encoding=",
+        "\0-m",
+        "\0--color",
+        ":",
+        "9",
+        "9999999999",
+        "T",
+        "ż",
+    ];
+    let arguments = with_words(bytes, &words).split_str("\0").map(|word| os_string(word.to_vec())).collect();
+    if let Err(error) = cli::parse(arguments, bytes.len() % 2 == 1) {
+        assert!(!error.to_string().is_empty());
+    }
+}
+
+/// Hex that is accepted stands for the bytes of its digits.
+pub fn check_hex(bytes: &[u8]) {
+    let text = with_words(bytes, &["0x", " ", "a0", "Ff", "3"]);
+    if let Ok(parsed) = cli::from_hex(&text) {
+        let spelled: String = parsed.iter().map(|byte| format!("{byte:02x}")).collect();
+        let mut digits = text.to_ascii_lowercase().replace("0x", "");
+        digits.retain(|digit| !digit.is_ascii_whitespace());
+        assert_eq!(spelled.as_bytes(), digits);
+    }
+}
+
+/// A long list of globs decides as its members do one by one. Git's files may hold anything.
+pub fn check_globs(bytes: &[u8]) {
+    let text = with_words(
+        bytes,
+        &["\n", "\n", "\n", "*", "*", "?", "[", "]", "!", "-", "[:alpha:]", "\\", "/", "**", "a", "a", "b"],
+    );
+    let globs: Vec<&[u8]> = text.split_str("\n").collect();
+    let (all, ignore_file) = (
+        NameRules::new(globs.iter().map(|glob| (glob, false))),
+        IgnoreFile::new(&text, bytes.len() % 2 == 1),
+    );
+    for name in globs.iter().take(4).chain(&[&b"a"[..], b"ab", b"a/b"]) {
+        let expected = globs.iter().any(|glob| NameRules::new([(glob, false)]).excludes_name(name));
+        assert_eq!(all.excludes_name(name), expected, "{:?} in {:?}", BStr::new(name), BStr::new(&text));
+        ignore_file.ignores(name, name.rsplit_str("/").next().unwrap_or_default(), true);
+    }
+    parse_config(&text);
+    parse_index(&[b"DIRC\0\0\0", bytes].concat(), 20);
+}
+
+/// A list of patterns finds the same however it is saved, and any bytes will do as one.
+pub fn check_pattern_files(bytes: &[u8], folder: &Path) {
+    let (list, text) = (folder.join("list"), folder.join("text"));
+    let search = |saved: &[u8], flag: &str| {
+        fs::write(&list, saved).unwrap();
+        run(&[flag.into(), "-cf".into(), list.clone().into()], &text, Tuning::default())
+    };
+    let plain = with_words(bytes, &["\n", "a", "ż", "𐐀", " "])
+        .to_str_lossy()
+        .replace(|c: char| c != '\n' && (c.is_control() || c > '\u{D7FF}' && c < '𐐀'), "");
+    fs::write(&text, plain.chars().rev().collect::<String>()).unwrap();
+    let marked = format!("\u{FEFF}{}", plain.replace('\n', "\r\n"));
+    let expected = search(plain.as_bytes(), "-F");
+    assert_eq!(search(marked.as_bytes(), "-F"), expected, "{plain:?}");
+    assert_eq!(
+        search(&Vec::from_iter(marked.encode_utf16().flat_map(u16::to_be_bytes)), "-F"),
+        expected,
+        "{plain:?}"
+    );
+    search(bytes, ["--hex", "--multiline", "--normalize", "--encoding=sjis", "-i"][bytes.len() % 5]);
+}
+
+/// What an input is taken for does not depend on the size of the reads.
+pub fn check_formats(bytes: &[u8], folder: &Path) {
+    const STARTS: [&[u8]; 12] = [
+        b"",
+        b"\xFF\xFE",
+        b"\xFE\xFF",
+        b"\xEF\xBB\xBF",
+        b"\x1f\x8b\x08\0\0\0\0\0\0\0",
+        b"\x28\xb5\x2f\xfd",
+        b"\x50\x2a\x4d\x18",
+        b"\xfd7zXZ\0",
+        b"BZh11AY&SY",
+        b"\x04\x22\x4d\x18",
+        b"]\0\0\x01\0\xff\xff\xff\xff\xff\xff\xff\xff\0",
+        b"PK\x03\x04",
+    ];
+    let (settings, rest) = bytes.split_at(bytes.len().min(16));
+    let (mut choices, path) = (Choices::new(settings), folder.join("text"));
+    fs::write(&path, [choices.pick(&STARTS), rest].concat()).unwrap();
+    let arguments = ["--decompress", "--max-window=1M", "--offsets", "-m99", "a"].map(OsString::from);
+    assert_eq!(
+        run(&arguments, &path, tiny_tuning(&mut choices)),
+        run(&arguments, &path, Tuning::default()),
+        "{:?}",
+        BStr::new(bytes)
+    );
+}

@@ -1,0 +1,67 @@
+//! For `--normalize`: a match counts only if it would be there in both the composed and the decomposed spelling of
+//! the text. So `cafe` is not in `e` and a combining accent, because it is not in `é`.
+
+use crate::matcher::unicode::{self, MAX_CHAR, Unit};
+use crate::matcher::{Chunk, Span};
+use unicode_normalization::char::{canonical_combining_class, compose};
+use unicode_normalization::{IsNormalized, UnicodeNormalization, is_nfc_quick, is_nfd_quick};
+
+/// Unicode's bound on the marks after one letter in real text (UAX #15). No more are examined.
+const MOST_MARKS: usize = 30;
+
+/// How many bytes after a match can decide.
+pub const REACH: usize = MOST_MARKS * MAX_CHAR;
+
+/// Whether it can combine with, or change places with, the character before it.
+fn attaches(letter: char) -> bool {
+    letter >= '\u{300}'
+        && (canonical_combining_class(letter) != 0
+            || is_nfc_quick([letter].into_iter()) == IsNormalized::Maybe)
+}
+
+/// `None` if the bytes that decide have yet to come.
+pub fn is_in_both_forms(chunk: Chunk, span: Span) -> Option<bool> {
+    let matched = chunk.slice(span.start..span.end);
+    if let Unit::Char(first) = unicode::first_unit(matched)
+        && attaches(first)
+        && let Some(previous) = unicode::last_char(chunk.slice(chunk.base..span.start))
+        && (attaches(previous)
+            || compose(previous, first).is_some()
+            || is_nfd_quick([previous].into_iter()) == IsNormalized::No)
+    {
+        return Some(false);
+    }
+    let marks = marks_at(chunk, span.end)?;
+    if marks.is_empty() {
+        return Some(true);
+    }
+    let tail = last_letter_with_marks(matched);
+    let whole = tail.clone() + &marks;
+    let forms: [fn(&str) -> String; 2] = [|text| text.nfc().collect(), |text| text.nfd().collect()];
+    Some(forms.iter().all(|form| form(&whole).starts_with(&form(&tail))))
+}
+
+fn marks_at(chunk: Chunk, offset: u64) -> Option<String> {
+    let mut marks = String::new();
+    for _ in 0..MOST_MARKS {
+        match unicode::first_unit(chunk.from(offset + marks.len() as u64)) {
+            Unit::Char(mark) if attaches(mark) => marks.push(mark),
+            Unit::Unfinished if !chunk.last => return None,
+            _ => break,
+        }
+    }
+    Some(marks)
+}
+
+fn last_letter_with_marks(matched: &[u8]) -> String {
+    let mut tail = String::new();
+    while let Some(letter) =
+        unicode::last_char(&matched[..matched.len() - tail.len()]).filter(|_| tail.len() < REACH)
+    {
+        tail.insert(0, letter);
+        if !attaches(letter) {
+            break;
+        }
+    }
+    tail
+}

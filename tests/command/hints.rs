@@ -1,0 +1,109 @@
+//! Hints: what is said of a match that may have been missed.
+
+use crate::support::*;
+use predicates::prelude::*;
+use predicates::str::{contains, starts_with};
+
+#[test]
+fn a_pattern_file_that_cannot_match_gets_a_hint() {
+    let lists = [
+        (utf16le("cat\ndog\n"), "UTF-16"),
+        (b"cat\rdog\r".to_vec(), "CR alone"),
+        (b"caf\xE9\n".to_vec(), "not UTF-8"),
+    ];
+    for (list, cause) in lists {
+        Sandbox::with("list", list)
+            .pipe("cat café\n", "-f list")
+            .code(1)
+            .stderr(starts_with("kmpgrep: hint: ").and(contains(cause)));
+    }
+}
+
+#[test]
+fn finding_nothing_for_a_likely_reason_gets_a_hint() {
+    let utf32: Vec<u8> = "\u{FEFF}café".chars().flat_map(|letter| u32::from(letter).to_le_bytes()).collect();
+    let cases = [
+        (b"\x1f\x8b\x08\0".to_vec(), "café", "--decompress"),
+        (utf16le("un café\n"), "caf", "--encoding utf-16le"),
+        (utf16le("черный кофе\n"), "кофе", "--encoding utf-16le"),
+        (utf32, "caf", "UTF-32"),
+        (b"caf\xE9 noir\n".to_vec(), "café", "--encoding"),
+        (b"caf\xE9".to_vec(), "café", "--encoding"),
+        ("cafe\u{301}\n".into(), "café", "--normalize"),
+        ("café\n".into(), "cafe\u{301}", "--normalize"),
+    ];
+    for (bytes, pattern, advice) in cases {
+        let sandbox = Sandbox::with("f", &bytes);
+        let hint = || starts_with("kmpgrep: hint: ").and(contains(advice)).and(contains("\n").count(1));
+        sandbox.run(&format!("{pattern} f f")).code(1).stdout("").stderr(hint());
+        sandbox.pipe(&bytes, pattern).code(1).stderr(hint());
+        for quieted in ["-s", "-q", "-U"] {
+            sandbox.run(&format!("-e {pattern} {quieted} f")).stderr("");
+        }
+    }
+    Sandbox::new().pipe(b"caf\xE9\n", "tea").code(1).stderr("");
+    Sandbox::new().pipe("./a.c\0./src/main.c\0", "tea").code(1).stderr("");
+    Sandbox::new().pipe("thé\n", "café").code(1).stderr("");
+}
+
+fn one_hint(words: &str) -> impl Predicate<str> + use<> {
+    starts_with("kmpgrep: hint: ").and(contains(words.to_owned())).and(contains("\n").count(1))
+}
+
+#[test]
+fn an_operand_gets_its_hint_although_another_matched() {
+    let lzma = b"]\0\0\x80\0\xff\xff\xff\xff\xff\xff\xff\xff\0".to_vec();
+    let cases = [
+        (gzip("x"), "gzip"),
+        (b"\x04\x22\x4d\x18".to_vec(), "lz4"),
+        (lzma, "lzma"),
+        (b"\x1f\x9d\x90".to_vec(), ".Z"),
+        (b"PK\x03\x04".to_vec(), "zip"),
+        (b"7z\xbc\xaf\x27\x1c".to_vec(), "7z"),
+        (b"a\rb\r".to_vec(), "CR alone"),
+        ([utf16le("\u{FEFF}a\n"), b"plain needle\n".to_vec()].concat(), "-U"),
+    ];
+    for (bytes, words) in cases {
+        let sandbox = Sandbox::with("clean", "needle\n").and("f", bytes);
+        sandbox.run("needle clean f f").code(0).stdout("clean:needle\n").stderr(one_hint(words));
+    }
+    Sandbox::new().pipe(gzip(gzip("x")), "--decompress needle").code(1).stderr(one_hint("gzip data inside"));
+}
+
+#[test]
+fn each_kind_is_given_once() {
+    let sandbox = Sandbox::with("a", gzip("x")).and("b", b"\x28\xb5\x2f\xfd").and("c", "a\rb");
+    sandbox
+        .run("needle a b c c")
+        .stderr(contains("hint: a ").and(contains("hint: c ")).and(contains("\n").count(2)));
+}
+
+#[test]
+fn a_tree_gets_one_hint_and_only_if_nothing_was_selected() {
+    let sandbox = Sandbox::with("d/a", gzip("x"))
+        .and("d/b", b"PK\x03\x04")
+        .and("d/c", "text\rmore")
+        .and("e", gzip("x"));
+    sandbox.run("-r needle d").code(1).stderr(one_hint("2 compressed files"));
+    sandbox.run("-r needle d e").code(1).stderr(one_hint("3 compressed files"));
+    sandbox.run("-r text d").code(0).stderr("");
+}
+
+#[test]
+fn spaces_in_a_list_get_a_hint_only_if_nothing_was_selected() {
+    let sandbox = Sandbox::with("list", "Oslo\nRome \n");
+    sandbox.pipe("Rome\n", "-f list").code(1).stderr(one_hint("line 2"));
+    sandbox.pipe("Oslo\n", "-f list").code(0).stderr("");
+}
+
+#[test]
+fn a_clean_file_gets_no_hint() {
+    for bytes in [
+        b"PK is a name\r\n".to_vec(),
+        b"] 7z BZh\r".to_vec(),
+        b"\x7fELF\xff\0\0\x01".to_vec(),
+        utf16le("\u{FEFF}敬整 é e\r\n"),
+    ] {
+        Sandbox::new().pipe(bytes, "-c -e café -e e -e le").stderr("");
+    }
+}
