@@ -64,15 +64,35 @@ fn count_matches(criterion: &mut Criterion) {
             ("textbook KMP", &|| textbook_kmp(&pattern, black_box(&text))),
             ("naive", &|| naive(&bytes, black_box(&text))),
         ];
-        let mut group = criterion.benchmark_group(name);
-        group.throughput(Throughput::Bytes(SIZE as u64)).sample_size(10);
-        group.warm_up_time(Duration::from_millis(300)).measurement_time(Duration::from_secs(1));
-        for (search, count) in searches {
-            assert_eq!(count(), naive(&bytes, &text), "{search} on {name}");
-            group.bench_function(search, |bencher| bencher.iter(count));
+        compare(criterion, name, &searches);
+    }
+}
+
+/// One `find` in each piece of a text, as when a program searches its own short strings.
+fn find_in_short_haystacks(criterion: &mut Criterion) {
+    for (name, bytes, text) in cases().into_iter().take(3) {
+        let (pattern, finder) = (Pattern::new(&bytes).expect("not empty"), memmem::Finder::new(&bytes));
+        for size in [16, 24, 32, 64, 128, 256, 4096] {
+            let pieces = || black_box(&text).chunks(size);
+            let searches: [(&str, &dyn Fn() -> usize); 2] = [
+                ("kmpgrep", &|| pieces().filter_map(|piece| pattern.find(piece)).sum()),
+                ("memmem", &|| pieces().filter_map(|piece| finder.find(piece)).sum()),
+            ];
+            compare(criterion, &format!("{name} in {size} bytes"), &searches);
         }
     }
 }
 
-criterion_group!(benches, count_matches);
+/// Times searches of a whole text, which must agree.
+fn compare(criterion: &mut Criterion, name: &str, searches: &[(&str, &dyn Fn() -> usize)]) {
+    let mut group = criterion.benchmark_group(name);
+    group.throughput(Throughput::Bytes(SIZE as u64)).sample_size(10);
+    group.warm_up_time(Duration::from_millis(100)).measurement_time(Duration::from_millis(400));
+    for &(search, run) in searches {
+        assert_eq!(run(), searches[0].1(), "{search} on {name}");
+        group.bench_function(search, |bencher| bencher.iter(run));
+    }
+}
+
+criterion_group!(benches, count_matches, find_in_short_haystacks);
 criterion_main!(benches);

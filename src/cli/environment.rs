@@ -4,6 +4,7 @@ use crate::matcher::Isa;
 use crate::platform::{self, FileId};
 use crate::schedule::PartSizes;
 use crate::search::ScanSizes;
+use anyhow::{Result, anyhow};
 use std::env;
 use std::fs::File;
 use std::io::IsTerminal;
@@ -40,6 +41,7 @@ pub struct Tuning {
     pub map_from: u64,
     pub map_size: u64,
     pub stride: u64,
+    pub filters_encoded_lines: bool,
     pub scan_sizes: ScanSizes,
     pub part_sizes: PartSizes,
 }
@@ -54,6 +56,7 @@ impl Default for Tuning {
             // The largest part and its margins, in one mapping.
             map_size: 10 << 20,
             stride: 128 << 10,
+            filters_encoded_lines: true,
             scan_sizes: ScanSizes::default(),
             part_sizes: PartSizes::default(),
         }
@@ -61,10 +64,10 @@ impl Default for Tuning {
 }
 
 impl Environment {
-    pub fn of_process(stdout: &File) -> Self {
+    pub fn of_process(stdout: &File) -> Result<Self> {
         let variable = |name: &str| env::var_os(name).unwrap_or_default().to_string_lossy().into_owned();
         let is_dumb_terminal = variable("TERM") == "dumb";
-        Self {
+        Ok(Self {
             stdout: match stdout.metadata() {
                 Ok(metadata) if platform::is_pipe(&metadata) => Destination::Pipe,
                 _ if stdout.is_terminal() => Destination::Terminal,
@@ -77,7 +80,20 @@ impl Environment {
             grep_color: variable("GREP_COLOR"),
             grep_colors: variable("GREP_COLORS"),
             is_posix: env::var_os("POSIXLY_CORRECT").is_some(),
-            tuning: Tuning::default(),
-        }
+            tuning: Tuning { isa: vector_path(&variable("KMPGREP_VECTORS"))?, ..Tuning::default() },
+        })
     }
+}
+
+fn vector_path(keyword: &str) -> Result<Isa> {
+    Isa::available().find(|isa| keyword.is_empty() || keyword.eq_ignore_ascii_case(isa.keyword())).ok_or_else(
+        || {
+            let available: Vec<_> = Isa::available().map(Isa::keyword).collect();
+            anyhow!(
+                "KMPGREP_VECTORS={}: this processor has no such vector path; it has {}",
+                keyword.escape_debug(),
+                available.join(", ")
+            )
+        },
+    )
 }

@@ -3,7 +3,7 @@
 use crate::matcher::{Automaton, Isa, PatternList, case};
 use anyhow::{Result, bail};
 
-pub fn explain(patterns: &PatternList, ignore_case: bool) -> Result<String> {
+pub fn explain(patterns: &PatternList, ignore_case: bool, isa: Isa) -> Result<String> {
     if patterns.len() != 1 {
         bail!("--explain takes one pattern, not {}; --multiline makes a newline part of it", patterns.len());
     }
@@ -34,6 +34,6 @@ pub fn explain(patterns: &PatternList, ignore_case: bool) -> Result<String> {
         cells.iter().for_each(|cell| text += &format!(" {cell:>width$}"));
         text.push('\n');
     }
-    let (period, vectors) = (automaton.period(), Isa::best().name());
+    let (period, vectors) = (automaton.period(), isa.name());
     Ok(format!("{text}\nshortest period: {period}\nvector instructions: {vectors}\n"))
 }

@@ -49,7 +49,8 @@ pub fn main() -> u8 {
 
     let stdout = platform::stdout()
         .unwrap_or_else(|error| platform::exit_at_once(&format!("{program}: {}\n", describe(&error))));
-    let environment = Environment::of_process(&stdout);
+    let environment = Environment::of_process(&stdout)
+        .unwrap_or_else(|error| platform::exit_at_once(&format!("{program}: {error}\n")));
     let stdout = Box::new(platform::Output::new(stdout, environment.allows_color));
     let mut console = Console::new(program, stdout, Box::new(io::stderr()), io::stderr().is_terminal());
     run(arguments.collect(), &environment, &mut console)
@@ -98,7 +99,7 @@ fn dispatch(arguments: Vec<OsString>, environment: &Environment, console: &mut C
     let given = patterns::gather(&args, console)?;
     if args.explain {
         return console
-            .write(explain::explain(&given.searched, args.ignore_case)?.as_bytes())
+            .write(explain::explain(&given.searched, args.ignore_case, environment.tuning.isa)?.as_bytes())
             .map(|()| FOUND)
             .map_err(write_error);
     }

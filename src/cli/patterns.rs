@@ -14,6 +14,7 @@ use std::borrow::Cow;
 use std::ffi::OsStr;
 use std::fs::File;
 use std::io::Read;
+use std::sync::Arc;
 use unicode_normalization::UnicodeNormalization;
 
 /// Compiled, patterns take about ten times their size.
@@ -22,7 +23,7 @@ const LIMIT: usize = 256 << 20;
 #[derive(Default)]
 pub struct GivenPatterns {
     /// Every spelling of every pattern.
-    pub searched: PatternList,
+    pub searched: Arc<PatternList>,
     /// For `--tally`: each pattern as it was written, and for each spelling which of them it stands for.
     pub written: PatternList,
     pub written_as: Vec<u32>,
@@ -46,12 +47,18 @@ impl GivenPatterns {
 struct Gatherer<'a> {
     args: &'a Args,
     given: GivenPatterns,
+    searched: PatternList,
     /// How many more bytes of patterns may come.
     allowance: usize,
 }
 
 pub fn gather(args: &Args, console: &mut Console) -> Result<GivenPatterns> {
-    let mut gatherer = Gatherer { args, given: GivenPatterns::default(), allowance: LIMIT };
+    let mut gatherer = Gatherer {
+        args,
+        given: GivenPatterns::default(),
+        searched: PatternList::default(),
+        allowance: LIMIT,
+    };
     let operand = args.pattern.iter().map(|pattern| ("regexp", pattern));
     for (option, value) in operand.chain(args.values_in_order(&["regexp", "file"])) {
         if option == "regexp" {
@@ -69,7 +76,7 @@ pub fn gather(args: &Args, console: &mut Console) -> Result<GivenPatterns> {
         }
     }
     gatherer.allow_crlf()?;
-    Ok(gatherer.given)
+    Ok(GivenPatterns { searched: gatherer.searched.into(), ..gatherer.given })
 }
 
 /// Reads a file, or standard input for `-`, but no more than `limit` bytes and one.
@@ -162,14 +169,14 @@ impl Gatherer<'_> {
             }
         }
         if self.args.tally {
-            self.given.written_as.resize(self.given.searched.len(), self.given.written.len() as u32);
+            self.given.written_as.resize(self.searched.len(), self.given.written.len() as u32);
             self.given.written.push(written);
         }
         Ok(())
     }
 
     fn add_normal_forms(&mut self, pattern: &[u8]) -> Result<()> {
-        self.given.searched.push(pattern);
+        self.searched.push(pattern);
         if self.args.normalize && !pattern.is_ascii() {
             let forms: [fn(&str) -> String; 2] = [|text| text.nfc().collect(), |text| text.nfd().collect()];
             for normalize in forms {
@@ -179,7 +186,7 @@ impl Gatherer<'_> {
                 }
                 if spelling != pattern {
                     self.charge(spelling.len())?;
-                    self.given.searched.push(&spelling);
+                    self.searched.push(&spelling);
                 }
             }
         }
@@ -192,7 +199,7 @@ impl Gatherer<'_> {
         let has_inner_lf =
             |pattern: &[u8]| pattern.windows(2).any(|pair| pair[0] != b'\r' && pair[1] == b'\n');
         let is_concerned = |pattern: &[u8]| has_inner_lf(pattern) && is_text(pattern);
-        let (args, list) = (self.args, &self.given.searched);
+        let (args, list) = (self.args, &self.searched);
         if !args.multiline || args.binary || args.hex || !list.iter().any(is_concerned) {
             return Ok(());
         }
@@ -204,11 +211,11 @@ impl Gatherer<'_> {
         }
         // Some pattern must see every CR, so the others get a second spelling.
         for index in 0..list.len() {
-            let pattern = self.given.searched.get(index);
+            let pattern = self.searched.get(index);
             if is_concerned(pattern) {
                 let spelling = with_crlf(pattern);
                 self.charge(spelling.len())?;
-                self.given.searched.push(&spelling);
+                self.searched.push(&spelling);
                 self.given.written_as.extend(self.given.written_as.get(index).copied());
             }
         }

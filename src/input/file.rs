@@ -3,7 +3,8 @@
 use crate::platform;
 use std::fs::{File, Metadata};
 use std::io::{self, Read, Seek, SeekFrom};
-use std::sync::Arc;
+use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
+use std::sync::{Arc, OnceLock};
 use std::time::SystemTime;
 
 #[derive(Debug)]
@@ -16,6 +17,12 @@ pub struct SeekableFile {
     /// Whether it is a regular file, with all its blocks.
     is_solid: bool,
     modified: Option<SystemTime>,
+    /// Each takes a system call, so it is asked only of a file that is large enough to matter.
+    has_its_size: OnceLock<bool>,
+    is_mappable: OnceLock<bool>,
+    /// The furthest offset that has been read, and the furthest that has been told of.
+    reached: AtomicU64,
+    reported: AtomicU64,
 }
 
 impl SeekableFile {
@@ -26,7 +33,18 @@ impl SeekableFile {
         let (Ok(origin), Ok(end)) = (origin, end) else { return Err(file) };
         let (is_solid, modified) =
             (metadata.is_file() && !platform::may_have_holes(metadata), metadata.modified().ok());
-        Ok(Self { file, origin, size: end.saturating_sub(origin), is_solid, modified })
+        let (has_its_size, is_mappable, reached, reported) = Default::default();
+        Ok(Self {
+            file,
+            origin,
+            size: end.saturating_sub(origin),
+            is_solid,
+            modified,
+            has_its_size,
+            is_mappable,
+            reached,
+            reported,
+        })
     }
 
     fn read_at(&self, buffer: &mut [u8], offset: u64) -> io::Result<usize> {
@@ -34,12 +52,26 @@ impl SeekableFile {
     }
 
     /// Whether it has all the bytes that it claims. Files in `/sys`, and some on a network, do not.
-    pub(super) fn has_its_size(&self) -> bool {
-        self.size > 0 && self.read_at(&mut [0], self.size - 1).is_ok_and(|count| count == 1)
+    pub fn has_its_size(&self) -> bool {
+        *self.has_its_size.get_or_init(|| {
+            self.size > 0 && self.read_at(&mut [0], self.size - 1).is_ok_and(|count| count == 1)
+        })
     }
 
-    pub(super) fn is_harmless_to_map(&self) -> bool {
-        self.is_solid && !platform::has_hole_in_memory(&self.file, self.origin + self.size)
+    pub(super) fn is_worth_mapping(&self, map_from: u64) -> bool {
+        let is_harmless =
+            || self.is_solid && !platform::has_hole_in_memory(&self.file, self.origin + self.size);
+        self.size >= map_from && *self.is_mappable.get_or_init(|| self.has_its_size() && is_harmless())
+    }
+
+    pub(super) fn note_reached(&self, offset: u64) {
+        self.reached.fetch_max(offset, Relaxed);
+    }
+
+    /// How much further it has been read since the last call. That is the progress of a search that decodes it.
+    pub fn take_progress(&self) -> u64 {
+        let reached = self.reached.load(Relaxed);
+        reached.saturating_sub(self.reported.fetch_max(reached, Relaxed))
     }
 
     /// An error if it has shrunk.
@@ -82,6 +114,7 @@ impl Read for FileReader {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
         let count = self.file.read_at(buffer, self.offset)?;
         self.offset += count as u64;
+        self.file.note_reached(self.offset);
         Ok(count)
     }
 }

@@ -1,6 +1,7 @@
 //! How inputs are to be read, and what the first bytes of one say about it.
 
-use super::encoding::Encoding;
+use super::encoding::{Encoding, LineFilter};
+use super::parallel::ThreadBudget;
 use super::{Compression, Packing};
 use crate::matcher::Isa;
 use std::sync::Arc;
@@ -20,6 +21,8 @@ pub struct ReadOptions {
     /// The most earlier output that a decompressor may keep.
     pub max_window: u64,
     pub encoding: Option<Encoding>,
+    /// Which lines of encoded text are worth decoding, if not all.
+    pub line_filter: Option<Arc<LineFilter>>,
     /// Whether bytes that are read as UTF-16 hold a match as they are.
     pub holds_plain_match: Option<ByteTest>,
     /// Whether anyone will ask where decoded text stands in its file.
@@ -32,6 +35,7 @@ pub struct ReadOptions {
     pub map_size: u64,
     pub stride: u64,
     pub isa: Isa,
+    pub threads: Arc<ThreadBudget>,
 }
 
 #[derive(Clone, Copy, Debug, Default)]

@@ -1,30 +1,40 @@
 //! A buffered reader that can be asked to hold any number of bytes, for formats that must look before they read.
 
+use super::buffer::Buffer;
+use crate::platform;
+use std::fs::File;
 use std::io::{self, Read};
+use std::sync::Arc;
+use std::time::Duration;
 
 /// Large enough that reading costs little beside decoding.
 const READ_SIZE: usize = 64 * 1024;
 
-pub struct Lookahead<R> {
-    reader: R,
-    buffer: Vec<u8>,
-    start: usize,
-    end: usize,
+/// A writer that is merely slower than we are has sent more by then, and nobody notices such a delay.
+const PATIENCE: Duration = Duration::from_millis(5);
+
+pub struct Lookahead {
+    reader: Box<dyn Read + Send>,
+    /// What the reader reads in the end, if that can keep it waiting.
+    stream: Option<Arc<File>>,
+    /// Met while looking ahead, and kept until the bytes before it have been used.
+    error: Option<io::Error>,
+    buffer: Buffer,
     has_ended: bool,
 }
 
-impl<R: Read> Lookahead<R> {
-    pub fn new(reader: R) -> Self {
-        Self { reader, buffer: Vec::new(), start: 0, end: 0, has_ended: false }
+impl Lookahead {
+    pub fn new(reader: impl Read + Send + 'static, stream: Option<Arc<File>>) -> Self {
+        Self { reader: Box::new(reader), stream, error: None, buffer: Buffer::default(), has_ended: false }
     }
 
     /// What has been read and not consumed.
     pub fn held(&self) -> &[u8] {
-        &self.buffer[self.start..self.end]
+        self.buffer.held()
     }
 
     pub fn consume(&mut self, count: usize) {
-        self.start += count;
+        self.buffer.consume(count);
     }
 
     /// Whether a read has met the input's end.
@@ -34,30 +44,44 @@ impl<R: Read> Lookahead<R> {
 
     /// Reads once, and returns whether there was more.
     pub fn read_more(&mut self) -> io::Result<bool> {
-        // Never moving more than was consumed keeps the copying linear.
-        if self.start >= self.end - self.start {
-            self.buffer.copy_within(self.start..self.end, 0);
-            (self.start, self.end) = (0, self.end - self.start);
-        }
-        self.buffer.resize(self.buffer.len().max(self.end + READ_SIZE), 0);
-        while !self.has_ended {
-            match self.reader.read(&mut self.buffer[self.end..self.end + READ_SIZE]) {
-                Ok(0) => self.has_ended = true,
-                Ok(count) => {
-                    self.end += count;
-                    return Ok(true);
-                }
-                Err(error) if error.kind() == io::ErrorKind::Interrupted => {}
-                Err(error) => return Err(error),
-            }
-        }
-        Ok(false)
+        self.error.take().map_or(Ok(()), Err)?;
+        self.has_ended = self.has_ended || self.buffer.read_from(&mut self.reader, READ_SIZE)? == 0;
+        Ok(!self.has_ended)
     }
 
     /// At least `count` bytes, unless the input ends first.
     pub fn peek(&mut self, count: usize) -> io::Result<&[u8]> {
         while self.held().len() < count && self.read_more()? {}
         Ok(self.held())
+    }
+
+    /// As [`Self::peek`], but gives fewer bytes rather than wait for them or fail.
+    pub fn peek_arrived(&mut self, count: usize) -> &[u8] {
+        while self.held().len() < count
+            && !self.has_ended
+            && self.error.is_none()
+            && self.stream.as_ref().is_none_or(|stream| platform::is_ready_within(stream, PATIENCE))
+        {
+            self.error = self.read_more().err();
+        }
+        self.held()
+    }
+
+    pub fn is_live(&self) -> bool {
+        self.stream.is_some()
+    }
+
+    /// Consumes `count` of the bytes that are held.
+    pub fn take_held(&mut self, count: usize) -> Vec<u8> {
+        let bytes = self.held()[..count].to_vec();
+        self.consume(count);
+        bytes
+    }
+
+    /// Puts `bytes` back, before those that are held.
+    pub fn unread(&mut self, mut bytes: Vec<u8>) {
+        bytes.extend_from_slice(self.held());
+        self.buffer = Buffer::holding(bytes);
     }
 
     /// Skips zeros, and returns whether anything else follows.
@@ -71,7 +95,7 @@ impl<R: Read> Lookahead<R> {
     }
 }
 
-impl<R: Read> Read for Lookahead<R> {
+impl Read for Lookahead {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
         if buffer.is_empty() {
             return Ok(0);

@@ -14,11 +14,12 @@
 #![allow(unsafe_code)]
 
 use super::ReadOptions;
-use super::file::SeekableFile;
+use super::file::{FileReader, SeekableFile};
 use crate::matcher::Chunk;
 use crate::platform;
 use memmap2::{Mmap, MmapOptions};
-use std::io;
+use std::io::{self, Read};
+use std::ops::Range;
 use std::sync::Arc;
 
 /// A mapping that starts on a huge page's boundary can be served in huge pages.
@@ -106,6 +107,25 @@ fn map(file: &SeekableFile, start: u64, end: u64, map_size: u64) -> io::Result<(
 }
 
 impl SeekableFile {
+    /// Shows `visit` the bytes of `range`, mapped if that works. This thread must have no other mapping.
+    pub(super) fn with_bytes<R>(
+        self: &Arc<Self>,
+        range: Range<u64>,
+        map_size: u64,
+        visit: impl FnOnce(&[u8]) -> R,
+    ) -> io::Result<R> {
+        self.note_reached(range.end);
+        let Ok((map, base)) = map(self, range.start, range.end, map_size) else {
+            let mut bytes = vec![0; (range.end - range.start) as usize];
+            let read = FileReader { file: self.clone(), offset: range.start }.read_exact(&mut bytes);
+            return self.check_size().and(read).map(|()| visit(&bytes));
+        };
+        platform::forget_bus_error();
+        let result = visit(&map[(range.start - base) as usize..]);
+        platform::guard_mapping(&[], 0);
+        self.check_mapped_reads().map(|()| result)
+    }
+
     /// An error unless all that this thread has read from its mapping was really in the file.
     /// The size tells of a cut inside the last page, which reads as zeros without a fault.
     pub fn check_mapped_reads(&self) -> io::Result<()> {

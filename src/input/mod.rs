@@ -1,6 +1,7 @@
 //! Turns names into bytes: walks directories, opens files and streams, decodes them, and shows them through
 //! a sliding [`Window`]. It knows nothing of patterns or printing.
 
+mod buffer;
 mod buffered;
 mod decompress;
 pub mod encoding;
@@ -9,6 +10,7 @@ mod format;
 mod handle;
 mod lookahead;
 mod mapped;
+mod parallel;
 mod replay;
 mod rereadable;
 mod signature;
@@ -21,6 +23,7 @@ pub use decompress::is_only_a_warning;
 pub use file::SeekableFile;
 pub use format::{ByteTest, Format, ReadOptions};
 pub use handle::Handle;
+pub use parallel::ThreadBudget;
 pub use replay::{Pass, Replay, View};
 pub use rereadable::Rereadable;
 pub use signature::{Compression, Packing};

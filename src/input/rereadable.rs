@@ -1,14 +1,13 @@
 //! Starts sources anywhere in a file, once its head has shown how to read it.
 
 use super::buffered::Buffered;
-use super::encoding::SMALLEST_READ;
 use super::file::FileReader;
 use super::mapped::Mapped;
 use super::source::{Bytes, Head, Source};
 use super::{Handle, ReadOptions, SeekableFile};
 use std::io::{self, BufRead, Read};
 use std::ops::Range;
-use std::sync::{Arc, OnceLock};
+use std::sync::Arc;
 
 /// A file whose head has been seen, so that it can be read again from anywhere.
 #[derive(Clone)]
@@ -16,14 +15,11 @@ pub struct Rereadable<'o> {
     pub file: Arc<SeekableFile>,
     head: Head,
     options: &'o ReadOptions,
-    /// Each takes a system call, so it is asked only of a file that is large enough to matter.
-    has_its_size: OnceLock<bool>,
-    is_mappable: OnceLock<bool>,
 }
 
 impl<'o> Rereadable<'o> {
     pub fn new(file: Arc<SeekableFile>, opened: &Source, options: &'o ReadOptions) -> Self {
-        Self { file, head: opened.head, options, has_its_size: OnceLock::new(), is_mappable: OnceLock::new() }
+        Self { file, head: opened.head, options }
     }
 
     /// Whether any offset can be reached without reading what comes before it.
@@ -31,15 +27,8 @@ impl<'o> Rereadable<'o> {
         self.head.format.is_verbatim()
     }
 
-    /// Whether its size can be relied on to plan with.
-    pub fn has_its_size(&self) -> bool {
-        *self.has_its_size.get_or_init(|| self.file.has_its_size())
-    }
-
     pub fn prefers_mapping(&self) -> bool {
-        self.file.size >= self.options.map_from
-            && self.is_verbatim()
-            && *self.is_mappable.get_or_init(|| self.has_its_size() && self.file.is_harmless_to_map())
+        self.is_verbatim() && self.file.is_worth_mapping(self.options.map_from)
     }
 
     /// A source whose window starts no later than `offset`, and reaches it unless the input ends first.
@@ -49,21 +38,20 @@ impl<'o> Rereadable<'o> {
             source.reach(offset, offset)?;
             return Ok(source);
         }
-        Ok(self.read_verbatim(offset, self.options.read_size))
+        Ok(self.resume(self.buffered_at(offset)))
     }
 
-    fn read_verbatim(&self, offset: u64, read_size: usize) -> Source {
-        Source::resume(
-            self.head,
-            Bytes::Buffered(Buffered::of_file(self.file.clone(), offset, read_size)),
-            self.options,
-        )
+    fn buffered_at(&self, offset: u64) -> Buffered {
+        Buffered::of_file(self.file.clone(), offset, self.options.read_size)
+    }
+
+    fn resume(&self, bytes: Buffered) -> Source {
+        Source::resume(self.head, Bytes::Buffered(bytes), self.options)
     }
 
     /// A source for a few lines at `offset` of a verbatim file.
     pub fn peek_at(&self, offset: u64) -> Source {
-        const FEW_LINES: usize = 2048;
-        self.read_verbatim(offset, self.options.read_size.min(FEW_LINES))
+        self.resume(self.buffered_at(offset).starting_small())
     }
 
     /// As [`Self::read_from`], but mapped where that pays and works. A thread may have one at a time.
@@ -87,7 +75,7 @@ impl<'o> Rereadable<'o> {
             FileReader { file: self.file.clone(), offset: bom }.take(file_offset.saturating_sub(bom));
         let mut before = io::BufReader::new(before);
         let mut decoder = encoding.decoder();
-        let (mut text, mut length) = (vec![0; self.options.read_size.max(SMALLEST_READ)], 0);
+        let (mut text, mut length) = (vec![0; 64 << 10], 0);
         loop {
             let input = before.fill_buf()?;
             let ended = input.is_empty();

@@ -2,17 +2,17 @@
 
 use super::buffered::Buffered;
 use super::decompress::decompress;
-use super::encoding::{Encoding, OffsetMap, SMALLEST_READ, Transcoder, is_bom_undecided, marked_encoding};
+use super::encoding::{Encoding, Findings, Transcoder, is_bom_undecided, marked_encoding};
+use super::lookahead::Lookahead;
 use super::mapped::Mapped;
 use super::stream::StreamReader;
 use super::{Format, Handle, LineRules, Packing, ReadOptions, Window};
 use crate::matcher::Chunk;
-use crate::platform;
-use std::cell::{Cell, RefCell};
+use crate::platform::{self, lock::lock};
 use std::fs::File;
 use std::io;
-use std::rc::Rc;
 use std::sync::Arc;
+use std::sync::atomic::Ordering::Relaxed;
 
 /// An input is binary if this much of its start holds a NUL.
 const HEAD: u64 = 64 * 1024;
@@ -36,8 +36,7 @@ pub struct Source {
     /// How much of the head has been examined for a NUL.
     examined: u64,
     nul_terminates_binary: bool,
-    offsets: Option<Rc<RefCell<OffsetMap>>>,
-    holds_plain_match: Option<Rc<Cell<bool>>>,
+    transcoded: Option<Arc<Findings>>,
     stream: Option<Arc<File>>,
     read_size: usize,
 }
@@ -64,8 +63,11 @@ impl Source {
         }
         let mut format = Format { packing: Packing::of(bytes.chunk().bytes), ..Format::default() };
         if let Some(Packing::Compressed(compression)) = format.packing.filter(|_| options.decompress) {
-            bytes =
-                Buffered::new(decompress(bytes.into_reader(0), compression, options), 0, options.read_size);
+            bytes = Buffered::new(
+                decompress(Lookahead::new(bytes.into_reader(0), stream.clone()), compression, options),
+                0,
+                options.read_size,
+            );
             bytes.read_while(|head| head.is_empty() || Packing::is_undecided(head) && has_arrived());
             (format.compression, format.packing) = (Some(compression), Packing::of(bytes.chunk().bytes));
         }
@@ -82,23 +84,25 @@ impl Source {
             }
         }
         format.encoding = encoding.filter(|&encoding| encoding != Encoding::UTF_8);
-        let (mut offsets, mut holds_plain_match) = (None, None::<Rc<Cell<bool>>>);
-        if let Some(encoding) = format.encoding {
-            offsets = options
-                .file_offsets
-                .then(|| Rc::new(OffsetMap::new(encoding, format.bom_length as u64).into()));
-            let test =
-                options.holds_plain_match.clone().filter(|_| encoding.is_utf16() && format.bom_length > 0);
-            let seen = holds_plain_match.insert(Rc::default()).clone();
-            let observe = Box::new(move |bytes: &[u8]| {
-                seen.set(seen.get() || test.as_ref().is_some_and(|test| test(bytes)))
-            });
-            let text =
-                Transcoder::new(bytes.into_reader(format.bom_length), encoding, offsets.clone(), observe);
-            bytes = Buffered::new(text, 0, options.read_size.max(SMALLEST_READ));
-        }
-
         let detect_binary = options.detect_binary && options.terminator != 0;
+        let mut transcoded = None;
+        if let Some(encoding) = format.encoding {
+            let file = if let (Handle::Seekable(file), None) = (handle, format.compression) {
+                Some(file)
+            } else {
+                None
+            };
+            let input = Lookahead::new(bytes.into_reader(format.bom_length), stream.clone());
+            let text = Transcoder::new(
+                input,
+                file,
+                (encoding, format),
+                if detect_binary { HEAD as usize } else { 0 },
+                options,
+            );
+            transcoded = Some(text.findings.clone());
+            bytes = Buffered::new(text, 0, options.read_size);
+        }
         bytes.read_while(|head| detect_binary && (head.len() as u64) < HEAD && has_arrived());
         let lines = LineRules {
             terminator: options.terminator,
@@ -109,8 +113,7 @@ impl Source {
         };
         let mut source = Self {
             examined: if detect_binary { 0 } else { HEAD },
-            offsets,
-            holds_plain_match,
+            transcoded,
             stream,
             ..Self::resume(Head { format, lines, first_nul: None }, Bytes::Buffered(bytes), options)
         };
@@ -121,22 +124,13 @@ impl Source {
     /// Goes on in an input from wherever `bytes` stands.
     pub(super) fn resume(head: Head, bytes: Bytes, options: &ReadOptions) -> Self {
         let &ReadOptions { nul_terminates_binary, read_size, .. } = options;
-        let (offsets, holds_plain_match, stream) = (None, None, None);
-        Self {
-            bytes,
-            head,
-            examined: HEAD,
-            nul_terminates_binary,
-            offsets,
-            holds_plain_match,
-            stream,
-            read_size,
-        }
+
+        Self { bytes, head, examined: HEAD, nul_terminates_binary, transcoded: None, stream: None, read_size }
     }
 
     /// As [`ReadOptions::holds_plain_match`], for all that has been read.
     pub fn holds_plain_match(&self) -> bool {
-        self.holds_plain_match.as_ref().is_some_and(|seen| seen.get())
+        self.transcoded.as_ref().is_some_and(|findings| findings.holds_plain_match.load(Relaxed))
     }
 
     pub fn format(&self) -> Format {
@@ -154,7 +148,7 @@ impl Source {
             lines: self.head.lines,
             first_nul: self.head.first_nul,
             decoded: self.head.format.encoding.is_some(),
-            offsets: self.offsets.as_deref(),
+            offsets: self.transcoded.as_ref().and_then(|findings| findings.offsets.as_ref()),
             stream: self.stream.as_deref(),
         }
     }
@@ -166,7 +160,7 @@ impl Source {
         {
             let base = keep_from.clamp(mapped.chunk().base, mapped.chunk().end());
             let kept = Chunk { bytes: mapped.chunk().from(base), base, last: false };
-            let rest = Buffered::after(kept, file.clone(), self.read_size);
+            let rest = Buffered::after(kept, file.clone(), self.read_size)?;
             file.check_mapped_reads()?;
             self.bytes = Bytes::Buffered(rest);
         }
@@ -174,8 +168,8 @@ impl Source {
             Bytes::Mapped(mapped) => return mapped.advance(keep_from),
             Bytes::Buffered(buffered) => buffered.advance(keep_from),
         }
-        if let Some(offsets) = &self.offsets {
-            offsets.borrow_mut().forget(self.window().chunk.base);
+        if let Window { offsets: Some(offsets), chunk, .. } = self.window() {
+            lock(offsets).forget(chunk.base);
         }
         self.examine_head();
         Ok(())

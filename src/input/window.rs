@@ -2,10 +2,10 @@
 
 use super::encoding::OffsetMap;
 use crate::matcher::{Chunk, Isa};
-use crate::platform;
-use std::cell::RefCell;
+use crate::platform::{self, lock::lock};
 use std::fs::File;
 use std::ops::Range;
+use std::sync::Mutex;
 
 #[derive(Clone, Copy, Debug)]
 pub struct LineRules {
@@ -57,7 +57,7 @@ pub struct Window<'a> {
     pub first_nul: Option<u64>,
     /// Whether the bytes are a decoder's UTF-8.
     pub decoded: bool,
-    pub(super) offsets: Option<&'a RefCell<OffsetMap>>,
+    pub(super) offsets: Option<&'a Mutex<OffsetMap>>,
     pub(super) stream: Option<&'a File>,
 }
 
@@ -65,7 +65,7 @@ impl Window<'_> {
     /// Where the byte at `offset` stands in the file itself. Must be asked in ascending order.
     #[inline]
     pub fn file_offset(&self, offset: u64) -> u64 {
-        self.offsets.map_or(offset, |map| map.borrow_mut().file_offset(offset))
+        self.offsets.map_or(offset, |map| lock(map).file_offset(offset))
     }
 
     /// Whether the next read would have to wait.

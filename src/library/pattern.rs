@@ -2,7 +2,7 @@
 
 use super::reader::find_in_chunks;
 use super::{Overlap, PatternError};
-use crate::matcher::{Automaton, Chunk, Exact, Isa, ProbePlan, Scanner};
+use crate::matcher::{Automaton, Chunk, Exact, Isa, Outcome, ProbePlan, QuickFilter, Scanner};
 use std::io::{self, Read};
 use std::iter::FusedIterator;
 
@@ -10,6 +10,7 @@ use std::iter::FusedIterator;
 #[derive(Clone, Debug)]
 pub struct Pattern {
     automaton: Automaton,
+    quick: QuickFilter,
 }
 
 impl Pattern {
@@ -18,11 +19,15 @@ impl Pattern {
         match bytes.as_ref() {
             [] => Err(PatternError::Empty),
             bytes if u32::try_from(bytes.len()).is_err() => Err(PatternError::TooLong),
-            bytes => Ok(Self { automaton: Automaton::new(bytes.to_vec()) }),
+            bytes => Ok(Self {
+                automaton: Automaton::new(bytes.to_vec()),
+                quick: QuickFilter::new(bytes, Isa::best()),
+            }),
         }
     }
 
     /// The bytes that it searches for.
+    #[inline]
     pub fn as_bytes(&self) -> &[u8] {
         self.automaton.pattern()
     }
@@ -40,8 +45,15 @@ impl Pattern {
     }
 
     /// Where the first occurrence starts.
+    #[inline]
     pub fn find(&self, haystack: &[u8]) -> Option<usize> {
-        self.find_iter(haystack).next()
+        match self.quick.find(self.as_bytes(), haystack, 0, &mut 0) {
+            Outcome::Match(start) => Some(start),
+            Outcome::NoMatch => None,
+            Outcome::GaveUp(from) => {
+                self.stream_from(from, Overlap::No).next_in(haystack, 0).map(|start| start as usize)
+            }
+        }
     }
 
     /// Where each occurrence starts, leftmost first and without overlap.
@@ -55,13 +67,33 @@ impl Pattern {
     }
 
     fn find_all<'a>(&'a self, haystack: &'a [u8], overlap: Overlap) -> impl FusedIterator<Item = usize> + 'a {
-        let mut stream = self.stream(overlap);
-        std::iter::from_fn(move || stream.next_in(haystack, 0).map(|start| start as usize)).fuse()
+        let (mut from, mut spent, mut stream) = (0, 0, None);
+        let step = if overlap == Overlap::Yes { 1 } else { self.as_bytes().len() };
+        let next = move || {
+            if stream.is_none() {
+                match self.quick.find(self.as_bytes(), haystack, from, &mut spent) {
+                    Outcome::Match(start) => {
+                        from = start + step;
+                        return Some(start);
+                    }
+                    Outcome::NoMatch => return None,
+                    Outcome::GaveUp(from) => stream = Some(self.stream_from(from, overlap)),
+                }
+            }
+            stream.as_mut()?.next_in(haystack, 0).map(|start| start as usize)
+        };
+        std::iter::from_fn(next).fuse()
+    }
+
+    /// Boxed, so that the searches that never need one stay small.
+    #[cold]
+    fn stream_from(&self, from: usize, overlap: Overlap) -> Box<Stream<'_>> {
+        Box::new(Stream { from: from as u64, ..self.stream(overlap) })
     }
 
     /// Starts a search of text that comes in chunks.
     pub fn stream(&self, overlap: Overlap) -> Stream<'_> {
-        let scanner = Scanner::new(&self.automaton, ProbePlan::exact(self.as_bytes()), Isa::best());
+        let scanner = Scanner::new(&self.automaton, ProbePlan::exact(self.as_bytes()), self.quick.isa());
         Stream { scanner, overlap, from: 0, fed: 0 }
     }
 

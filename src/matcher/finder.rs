@@ -63,6 +63,15 @@ impl Finder<'_> {
         }
     }
 
+    /// As [`Scanner::take_count`]. The other filters have no time to spare.
+    pub fn take_count(&mut self, byte: Option<u8>) -> Option<(std::ops::Range<u64>, u64)> {
+        match self {
+            Self::One(scanner) => scanner.take_count(byte),
+            Self::OneFolded(scanner) => scanner.take_count(byte),
+            _ => None,
+        }
+    }
+
     /// Every match that starts before this offset has been returned.
     pub fn frontier(&self) -> u64 {
         match self {

@@ -29,7 +29,7 @@ mod whole;
 pub use automaton::Automaton;
 pub use chunk::Chunk;
 pub use compiled::{Comparison, Matcher, Variant};
-pub use filter::{ProbePlan, stretch_after};
+pub use filter::{Outcome, ProbePlan, QuickFilter, stretch_after};
 pub use finder::Finder;
 pub use list::PatternList;
 pub use literals::Literals;

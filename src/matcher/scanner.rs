@@ -6,6 +6,7 @@
 
 use super::filter::{Candidates, Next, ProbePlan, Probes};
 use super::{Automaton, Chunk, Isa, Text};
+use std::ops::Range;
 
 /// Below this, falling back border by border is as fast as a division.
 const LONG_PREFIX: usize = 16;
@@ -30,6 +31,12 @@ impl<'p, T: Text> Scanner<'p, T> {
         self.state = 0;
         self.text.seek(offset);
         self.candidates.clear();
+    }
+
+    /// Asks the filter to count `byte` too, and takes the last stretch in which it has, with the count.
+    pub fn take_count(&mut self, byte: Option<u8>) -> Option<(Range<u64>, u64)> {
+        self.probes.counted = byte;
+        self.candidates.counted.take()
     }
 
     /// Every match that starts before this offset has been returned.

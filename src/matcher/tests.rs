@@ -217,3 +217,40 @@ fn the_unicode_data_is_that_of_the_regex_crate() {
         class.iter().map(|range| (range.start().into(), range.end().into())).collect();
     assert_eq!(unicode_data::DECIMAL_DIGITS, ranges);
 }
+
+#[test]
+fn the_quick_filter_finds_the_first_match_at_every_length() {
+    let mut rng = fastrand::Rng::with_seed(1);
+    for (isa, length) in Isa::available().flat_map(|isa| (0..6000).map(move |round| (isa, round % 500))) {
+        let (letters, size) = (rng.u8(2..12), rng.choice([1, 2, 3, 4, 9, 20]).unwrap());
+        let mut text: Vec<u8> = (0..length + size).map(|_| b'a' + rng.u8(..letters)).collect();
+        let pattern = text[rng.usize(..=length)..][..size].to_vec();
+        text.truncate(length);
+        let expected = text.windows(size).position(|window| window == pattern);
+        match QuickFilter::new(&pattern, isa).find(&pattern, &text, 0, &mut 0) {
+            Outcome::Match(start) => assert_eq!(Some(start), expected, "{isa:?}"),
+            Outcome::NoMatch => assert_eq!(None, expected, "{isa:?}"),
+            Outcome::GaveUp(from) => assert!(expected.is_none_or(|start| start >= from), "{isa:?}"),
+        }
+    }
+}
+
+#[test]
+fn the_quick_filter_gives_up_before_it_gets_quadratic() {
+    let (text, pattern, mut spent) = (b"a".repeat(100_000), b"a".repeat(5000), 0);
+    let filter = QuickFilter::new(&pattern, Isa::best());
+    assert!((0..3).any(|from| matches!(filter.find(&pattern, &text, from, &mut spent), Outcome::GaveUp(_))));
+}
+
+#[test]
+fn the_sparse_kernel_counts_on_its_way() {
+    let text = fibonacci_word(70_000);
+    for (isa, words) in Isa::available().flat_map(|isa| [(isa, 3), (isa, 65), (isa, 1002)]) {
+        let marks = isa.probe_sparsely(&[Probe::exact(1, b'c')], &text, &mut vec![0; words], Some(b'a'));
+        let expected = text[..words * WORD].iter().filter(|&&byte| byte == b'a').count() as u64;
+        assert_eq!(
+            (marks.blocks, marks.count.unwrap_or(expected), isa.count(b'a', &text[..words * WORD])),
+            (0, expected, expected)
+        );
+    }
+}

@@ -44,7 +44,7 @@ pub fn check_command(bytes: &[u8], folder: &Path) {
         (tuning.part_sizes.smallest_part, tuning.part_sizes.largest_part) = (1024, 2048);
     } else if is_wide {
         text = choices.widened(&text);
-        (tuning.read_size, tuning.stride, tuning.map_size) = (40_000, 40_000, 60_000);
+        (tuning.read_size, tuning.stride, tuning.map_size) = (20_000, 20_000, 60_000);
         (tuning.part_sizes.smallest_part, tuning.part_sizes.largest_part) = (32 << 10, 64 << 10);
     }
     if model.context.is_none() && !model.patterns.contains(&Vec::new()) && choices.one_in(4) {
@@ -87,6 +87,7 @@ pub fn tiny_tuning(choices: &mut Choices) -> Tuning {
         stride: size(),
         scan_sizes,
         part_sizes,
+        ..Tuning::default()
     }
 }
 
@@ -172,7 +173,7 @@ fn arguments(model: &Model) -> Vec<OsString> {
 }
 
 /// A pipe that holds `text`, and a name that opens it.
-fn as_pipe(text: &[u8]) -> Option<(io::PipeReader, String)> {
+pub fn as_pipe(text: &[u8]) -> Option<(io::PipeReader, String)> {
     let (reader, mut writer) = io::pipe().ok()?;
     writer.write_all(text).ok()?;
     let name = format!("/dev/fd/{}", std::os::fd::AsRawFd::as_raw_fd(&reader));

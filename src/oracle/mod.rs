@@ -5,6 +5,7 @@
 
 mod choices;
 mod command;
+mod encoded;
 mod in_process;
 mod model;
 mod naive;
@@ -12,6 +13,7 @@ mod parsers;
 mod starts;
 
 pub use command::check_command;
+pub use encoded::check_encoded;
 pub use parsers::{check_formats, check_globs, check_hex, check_options, check_pattern_files};
 pub use starts::check_starts;
 
@@ -32,6 +34,12 @@ mod tests {
     #[test]
     fn every_matcher_finds_what_a_naive_search_does() {
         for_each_seed(6000, check_starts);
+    }
+
+    #[test]
+    fn encoded_text_gives_what_its_decoded_form_does() {
+        let folder = tempfile::tempdir().unwrap();
+        for_each_seed(1500, |bytes| check_encoded(bytes, folder.path()));
     }
 
     #[test]

@@ -3,6 +3,7 @@
 
 mod allocator;
 mod kind;
+pub mod lock;
 mod placement;
 #[cfg(unix)]
 mod unix;

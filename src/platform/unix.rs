@@ -9,6 +9,7 @@ use std::os::fd::{AsFd, IntoRawFd};
 use std::os::unix::ffi::OsStringExt;
 use std::os::unix::fs::{FileExt, FileTypeExt, MetadataExt};
 use std::path::PathBuf;
+use std::time::Duration;
 
 const NO_WAIT: Timespec = Timespec { tv_sec: 0, tv_nsec: 0 };
 
@@ -110,7 +111,12 @@ pub fn is_non_blocking(stream: &File) -> bool {
 
 /// Whether a read would return at once.
 pub fn is_ready(stream: &File) -> bool {
-    poll(&mut [PollFd::new(stream, PollFlags::IN)], Some(&NO_WAIT)).is_ok_and(|ready| ready > 0)
+    is_ready_within(stream, Duration::ZERO)
+}
+
+pub fn is_ready_within(stream: &File, time: Duration) -> bool {
+    poll(&mut [PollFd::new(stream, PollFlags::IN)], Some(&time.try_into().unwrap_or(NO_WAIT)))
+        .is_ok_and(|ready| ready > 0)
 }
 
 pub fn is_output_closed() -> bool {
@@ -130,6 +136,16 @@ pub fn enlarge_pipe(_stream: &File) {
     // It may be no pipe, or the user's allowance may be used up. Neither matters.
     #[cfg(target_os = "linux")]
     let _ = rustix::pipe::fcntl_setpipe_size(_stream, 1 << 20);
+}
+
+/// A count that grows whenever this process has had to read from a disk.
+pub fn disk_reads() -> u64 {
+    // SAFETY: all zeros is a valid `rusage`, and the call writes only to that.
+    unsafe {
+        let mut usage: libc::rusage = std::mem::zeroed();
+        libc::getrusage(libc::RUSAGE_SELF, &mut usage);
+        usage.ru_inblock as u64
+    }
 }
 
 pub fn open_file_limit() -> Option<u64> {

@@ -1,6 +1,6 @@
 //! Tells each part of a shared file how many lines come before it.
 
-use super::lock::{lock, wait};
+use crate::platform::lock::{lock, wait};
 use std::collections::BTreeMap;
 use std::sync::{Condvar, Mutex};
 

@@ -5,8 +5,8 @@
 //! `order` to the `collector`, which alone writes to the console.
 
 mod collector;
+mod disk_watch;
 mod line_totals;
-mod lock;
 mod open;
 mod order;
 mod part_output;

@@ -6,7 +6,7 @@
 //! writer thread.
 
 use super::collector::{Collector, PartResult};
-use super::lock::{lock, wait};
+use crate::platform::lock::{lock, wait};
 use std::cell::{Cell, RefCell};
 use std::collections::BTreeMap;
 use std::io;

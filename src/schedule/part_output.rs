@@ -33,6 +33,8 @@ pub struct Origin<'a> {
     pub mapped: Option<&'a SeekableFile>,
     /// The file that it shares with other parts.
     pub shared: Option<&'a SharedFile<'a>>,
+    /// The file that it decodes.
+    pub decoded: Option<&'a SeekableFile>,
     pub is_stream: bool,
 }
 
@@ -115,7 +117,7 @@ impl Coordinator for PartOutput<'_, '_> {
 
     fn note_progress(&self, bytes: u64) -> io::Result<()> {
         if let Some(progress) = self.plan.progress.as_ref().filter(|_| !self.origin.is_stream) {
-            progress.advance(bytes);
+            progress.advance(self.origin.decoded.map_or(bytes, SeekableFile::take_progress));
         }
         let before = self.submitter.searched.replace(self.submitter.searched.get() + bytes);
         let is_due = before % CLOSED_OUTPUT_INTERVAL + bytes >= CLOSED_OUTPUT_INTERVAL;

@@ -32,7 +32,7 @@ pub struct RunOptions {
     pub eager: bool,
     pub announces_binary: bool,
     pub reports_file_errors: bool,
-    pub threads: Option<usize>,
+
     pub sizes: PartSizes,
 }
 

@@ -2,7 +2,7 @@
 
 use super::Plan;
 use super::collector::{Collector, Outcome};
-use super::lock::lock;
+use super::disk_watch::{DiskWatch, Patience};
 use super::open::open;
 use super::order::{Order, PartId};
 use super::queue::{Job, Queue, READY_BATCHES};
@@ -11,12 +11,11 @@ use super::worker::Worker;
 use crate::input::walk::{Entry, OPEN_DIRECTORIES};
 use crate::output::Console;
 use crate::platform;
+use crate::platform::lock::lock;
 use std::collections::VecDeque;
 use std::sync::{Mutex, Once, OnceLock};
 use std::thread::{self, Scope};
 
-/// By default: more threads than this only compete for the memory bus.
-const MOST_THREADS: usize = 16;
 /// Starting a thread costs about as much as opening this many files, or searching a file of this size.
 const FILES_WORTH_A_THREAD: u64 = 8;
 const SIZE_WORTH_A_THREAD: u64 = 128 << 10;
@@ -25,7 +24,8 @@ struct Pool<'a> {
     plan: &'a Plan,
     order: Order<'a>,
     queue: Queue<'a>,
-    threads: OnceLock<usize>,
+    affordable_threads: OnceLock<usize>,
+    disk_watch: DiskWatch,
     helpers: Once,
     tally: Mutex<Vec<u64>>,
 }
@@ -36,20 +36,26 @@ pub fn run<'a>(plan: &'a Plan, console: &'a mut Console) -> Outcome {
         plan,
         order: Order::new(Collector::new(plan, console), 2 * plan.options.sizes.output_limit),
         queue: Queue::new(&plan.walking),
-        threads: OnceLock::new(),
+        affordable_threads: OnceLock::new(),
+        disk_watch: DiskWatch::default(),
         helpers: Once::new(),
         tally: Mutex::default(),
     };
-    thread::scope(|scope| pool.work(scope));
+    thread::scope(|scope| {
+        let _permit = plan.reading.threads.take();
+        pool.work(scope, false);
+    });
 
     let tally = std::mem::take(&mut *lock(&pool.tally));
     Outcome { tally, ..pool.order.into_collector().outcome }
 }
 
 impl<'a> Pool<'a> {
-    fn work<'s>(&'s self, scope: &'s Scope<'s, '_>) {
+    /// A thread that `is_for_disk` is there only to keep reads in flight, and takes no part of a large file.
+    fn work<'s>(&'s self, scope: &'s Scope<'s, '_>, is_for_disk: bool) {
+        let mut patience = Patience::default();
         let mut worker = Worker::new(self.plan, &self.order);
-        while let Some((id, job)) = self.queue.take(|| self.order.has_stopped()) {
+        while let Some((id, job)) = self.queue.take(!is_for_disk, || self.order.has_stopped()) {
             match job {
                 Job::Inputs(entries, more_follow) => {
                     self.search_batch(scope, &mut worker, id, entries, more_follow)
@@ -57,6 +63,9 @@ impl<'a> Pool<'a> {
                 Job::Part(shared, part) => worker.search_shared(id, &shared, part),
             }
             worker.submitter.submit();
+            if is_for_disk && patience.has_run_out() {
+                break;
+            }
         }
         let (counts, mut tally) = (worker.searcher.into_tally(), lock(&self.tally));
         tally.resize(counts.len(), 0);
@@ -75,7 +84,9 @@ impl<'a> Pool<'a> {
         let add_threads = || self.helpers.call_once(|| self.start_helpers(scope));
         if more_follow && id.input >= FILES_WORTH_A_THREAD {
             add_threads();
+            self.add_threads_for_disk(scope);
         }
+
         while let Some(entry) = entries.pop_front().filter(|_| !self.order.has_stopped()) {
             let opened = open(self.plan, &worker.submitter, id, entry);
             match opened.map(|opened| Splitter::new(self.plan, opened, || self.threads())) {
@@ -83,11 +94,12 @@ impl<'a> Pool<'a> {
                     self.queue.end_batch(id.input, Some(splitter), entries);
                     return add_threads();
                 }
-                Some(Err(whole))
-                    if whole.size() >= SIZE_WORTH_A_THREAD && (more_follow || !entries.is_empty()) =>
-                {
+                Some(Err(whole)) if whole.size() >= SIZE_WORTH_A_THREAD => {
+                    let has_more = more_follow || !entries.is_empty();
                     self.queue.end_batch(id.input, None, entries);
-                    add_threads();
+                    if has_more {
+                        add_threads();
+                    }
                     return worker.search_whole(id, *whole);
                 }
                 Some(Err(whole)) => worker.search_whole(id, *whole),
@@ -99,26 +111,45 @@ impl<'a> Pool<'a> {
     }
 
     fn threads(&self) -> usize {
-        *self.threads.get_or_init(|| {
-            let cores = || thread::available_parallelism().map_or(1, |cores| cores.get().min(MOST_THREADS));
+        self.plan.reading.threads.limit().min(self.affordable_threads())
+    }
+
+    fn affordable_threads(&self) -> usize {
+        *self.affordable_threads.get_or_init(|| {
             // Each has a file and up to two batches' directories open, beside the walk's directories and the standard streams.
             let spare_files = platform::open_file_limit()
                 .unwrap_or(u64::MAX)
                 .saturating_sub((OPEN_DIRECTORIES + 2 * READY_BATCHES) as u64 + 12);
-            let affordable = usize::try_from(spare_files / 5).unwrap_or(usize::MAX);
-            self.plan.options.threads.unwrap_or_else(cores).min(affordable).max(1)
+            usize::try_from(spare_files / 5).unwrap_or(usize::MAX).max(1)
         })
+    }
+
+    fn add_threads_for_disk<'s>(&'s self, scope: &'s Scope<'s, '_>) {
+        if self.plan.reading.threads.requested.is_none() {
+            for _ in 0..self.disk_watch.threads_to_add(|| self.affordable_threads() - self.threads()) {
+                let help = || {
+                    self.work(scope, true);
+                    self.disk_watch.note_exit();
+                };
+                // If the system has no more threads to give, they are not asked for again.
+                let _ = thread::Builder::new().spawn_scoped(scope, help);
+            }
+        }
     }
 
     fn start_helpers<'s>(&'s self, scope: &'s Scope<'s, '_>) {
         let taken = platform::Core::current();
-        let help = move || {
-            taken.leave();
-            self.work(scope);
+        let help = || {
+            let permit = self.plan.reading.threads.take();
+            move || {
+                taken.leave();
+                self.work(scope, false);
+                drop(permit);
+            }
         };
         // If the system has no more threads to give, those there are do the work.
         let started =
-            (1..self.threads()).take_while(|_| thread::Builder::new().spawn_scoped(scope, help).is_ok());
+            (1..self.threads()).take_while(|_| thread::Builder::new().spawn_scoped(scope, help()).is_ok());
         if started.count() > 0 {
             // A helper that was put on this core has to run before it can leave.
             thread::yield_now();

@@ -3,10 +3,10 @@
 //! A thread always gets the earliest job there is. So the part whose turn it is to print is never left
 //! waiting behind threads that wait for it.
 
-use super::lock::{lock, wait};
 use super::order::PartId;
 use super::split::{SharedFile, Splitter};
 use crate::input::walk::{Entry, WalkOptions, Walker};
+use crate::platform::lock::{lock, wait};
 use crate::search::Part;
 use std::collections::{BTreeMap, VecDeque};
 use std::sync::{Arc, Condvar, Mutex};
@@ -53,7 +53,8 @@ impl<'a> Queue<'a> {
         Self { state: Mutex::new(state), changed: Condvar::new() }
     }
 
-    pub fn take(&self, has_stopped: impl Fn() -> bool) -> Option<(PartId, Job<'a>)> {
+    /// `None` if no job is left, or if the next is a part and the thread takes none.
+    pub fn take(&self, takes_parts: bool, has_stopped: impl Fn() -> bool) -> Option<(PartId, Job<'a>)> {
         let mut state = lock(&self.state);
         while !has_stopped() {
             let wanted = if state.next_input > LARGEST_BATCH { READY_BATCHES } else { 1 };
@@ -69,6 +70,9 @@ impl<'a> Queue<'a> {
                 state.next_input += entries.len() as u64;
                 self.add(&mut state, input, entries);
                 continue;
+            }
+            if !takes_parts && matches!(state.waiting.values().next(), Some(Waiting::Parts(_))) {
+                break;
             }
             match state.waiting.pop_first() {
                 Some((input, Waiting::Parts(mut splitter))) => {

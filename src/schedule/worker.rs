@@ -73,7 +73,8 @@ impl<'a, 'o> Worker<'a, 'o> {
         let has_later_parts = part.has_later_parts;
         let started = query.statistics.then(Instant::now);
         let mapped = file.filter(|_| source.as_ref().is_ok_and(Source::is_mapped)).map(|file| &*file.file);
-        let origin = Origin { mapped, shared, is_stream: file.is_none() };
+        let decoded = file.filter(|file| !file.is_verbatim()).map(|file| &*file.file);
+        let origin = Origin { mapped, shared, decoded, is_stream: file.is_none() };
         let output = PartOutput::new(self.plan, &self.submitter, id, &subject, origin);
         let mut sink =
             Sink::new(query, task, part, &**printer, &subject, &output, std::mem::take(&mut self.buffer));

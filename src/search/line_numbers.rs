@@ -51,6 +51,22 @@ impl<'a> LineNumbers<'a> {
         self.count
     }
 
+    /// Moves on to `offset`, which lies near the end of a `stretch` that is known to hold `lines`, by counting only
+    /// what differs at the ends. Does nothing if that would be no less work.
+    pub fn advance_over(&mut self, window: &Window, offset: u64, (stretch, lines): (Range<u64>, u64)) {
+        let differing = self.at.abs_diff(stretch.start) + offset.abs_diff(stretch.end);
+        if self.at + differing < offset
+            && offset.max(stretch.end) < self.own_end
+            && stretch.start >= window.chunk.base
+        {
+            let more = window.count_terminators(self.at..stretch.start)
+                + window.count_terminators(stretch.end..offset);
+            let fewer = window.count_terminators(stretch.start..self.at)
+                + window.count_terminators(offset..stretch.end);
+            (self.at, self.count) = (offset, self.count + (lines + more).saturating_sub(fewer));
+        }
+    }
+
     /// Spares counting `range`, which is known to hold `lines`.
     #[inline]
     pub fn skip_lines(&mut self, range: &Range<u64>, lines: u64) {

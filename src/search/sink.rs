@@ -108,6 +108,16 @@ impl<'a> Sink<'a> {
         self.numbers.skip_lines(range, lines);
     }
 
+    /// Whether a count of lines from the filter would be of use.
+    pub(super) fn wants_line_counts(&self) -> bool {
+        self.query.line_numbers
+    }
+
+    /// As [`LineNumbers::advance_over`].
+    pub(super) fn pass_counted_lines(&mut self, window: &Window, offset: u64, counted: (Range<u64>, u64)) {
+        self.numbers.advance_over(window, offset, counted);
+    }
+
     /// Lets the window drop what comes before `offset`.
     pub(super) fn pass_lines(&mut self, window: &Window, offset: u64) {
         // No line follows the input's last, unless it belongs to another part.

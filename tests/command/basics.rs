@@ -123,3 +123,19 @@ fn files_are_printed_in_the_order_given() {
     let sandbox = Sandbox::with("big", large_text() + "last\n").and("small", "last\n");
     sandbox.run("-j4 last big small big").stdout("big:last\nsmall:last\nbig:last\n");
 }
+
+#[test]
+fn the_environment_can_force_a_vector_path() {
+    let explain = |path: &str| {
+        assert_cmd::Command::from_std(Sandbox::new().command("--explain a"))
+            .current_dir(".")
+            .env("KMPGREP_VECTORS", path)
+            .assert()
+    };
+    explain("portable").success().stdout(contains("vector instructions: portable"));
+    for absent in [if cfg!(target_arch = "aarch64") { "avx2" } else { "neon" }, "mmx"] {
+        explain(absent)
+            .code(2)
+            .stderr(contains(format!("KMPGREP_VECTORS={absent}")).and(contains("portable")));
+    }
+}

@@ -79,7 +79,7 @@ fn the_cap_on_a_window_can_be_raised() {
 #[test]
 #[cfg(target_os = "linux")]
 fn running_out_of_memory_is_not_blamed_on_the_cap() {
-    let sandbox = Sandbox::with("f", b"\x28\xb5\x2f\xfd\x00\xa0\x09\x00\x00x");
+    let sandbox = Sandbox::with("f", b"\x28\xb5\x2f\xfd\x00\xa0\x08\x00\x00x");
     let run = sandbox.shell("ulimit -v 500000; kmpgrep -j1 --decompress --max-window 2G x f");
     run.code(2).stderr(contains("memory exhausted").and(contains("--max-window").not()));
 }
@@ -103,4 +103,76 @@ fn zstd_keeps_the_matches_just_before_damage() {
     // Two raw blocks of two bytes, and then one of a type that does not exist.
     let frame = b"\x28\xb5\x2f\xfd\x00\x50\x10\0\0x\n\x10\0\0x\n\x06\0\0";
     Sandbox::with("f", frame).run("--decompress x f").code(2).stdout("x\nx\n");
+}
+
+fn bgzf(bytes: &[u8]) -> Vec<u8> {
+    let block = |text: &[u8]| {
+        let mut member = read_all(
+            flate2::GzBuilder::new().extra(*b"BC\x02\0\0\0").read(text, flate2::Compression::fast()),
+        );
+        let length = member.len() as u16 - 1;
+        member[16..18].copy_from_slice(&length.to_le_bytes());
+        member
+    };
+    bytes.chunks(60_000).chain([&[][..]]).flat_map(block).collect()
+}
+
+fn xz_blocks(bytes: &[u8]) -> Vec<u8> {
+    let stream =
+        liblzma::stream::MtStreamBuilder::new().preset(0).block_size(300_000).threads(1).encoder().unwrap();
+    read_all(liblzma::read::XzEncoder::new_stream(bytes, stream))
+}
+
+#[test]
+fn threads_change_neither_the_order_nor_what_damage_leaves() {
+    let (text, mut rng) = (&large_text()[..4_000_000], fastrand::Rng::with_seed(1));
+    let bytes = text.as_bytes();
+    let mixed =
+        [bgzf(&bytes[..1_500_000]), gzip(&bytes[1_500_000..3_000_000]), bgzf(&bytes[3_000_000..])].concat();
+    let expected = stdout(Sandbox::new().pipe(text, "-nb needle"));
+    for whole in [
+        bgzf(bytes),
+        mixed,
+        gzip(bytes),
+        bytes.chunks(300_000).flat_map(zstd).collect(),
+        xz_blocks(bytes),
+        bzip2(bytes),
+    ] {
+        let sandbox = Sandbox::with("f", &whole);
+        sandbox.run("--decompress -j3 -nb needle f").success().stdout(expected.clone());
+        sandbox.pipe(&whole, "--decompress -j3 -nb needle").success().stdout(expected.clone());
+        let at = whole.len() / 2 + rng.usize(..whole.len() / 4);
+        for damaged in [whole[..at].to_vec(), [&whole[..at], &[0xFF; 2000], &whole[at..]].concat()] {
+            sandbox.write("f", damaged);
+            let [one, many] = ["-j1", "-j3"]
+                .map(|threads| stdout(sandbox.run(&format!("--decompress {threads} -nba needle f")).code(2)));
+            assert!(one == many && one.starts_with(&expected[..expected.len() / 4]));
+        }
+    }
+}
+
+#[test]
+fn a_bgzf_block_with_a_wrong_length_is_still_gzip() {
+    let mut bytes = bgzf(b"x\n");
+    bytes[16] += 5;
+    prints(bytes.repeat(2), "--decompress -c x", "2\n");
+}
+
+#[test]
+fn a_bzip2_block_may_hold_the_bits_of_a_mark() {
+    // A block lists the bytes that it uses as a bitmap, in which these spell the mark.
+    for mark in [0x3141_5926_5359u64, 0x1772_4538_5090] {
+        let letters: Vec<u8> =
+            (0..48).filter(|bit| mark >> (47 - bit) & 1 == 1).map(|bit| 0x30 + bit).collect();
+        prints(bzip2(&letters.repeat(30_000)).repeat(2), "--decompress --hex -c 33", format!("{}\n", 60_000));
+    }
+}
+
+#[test]
+fn a_bzip2_stream_is_checked_as_a_whole() {
+    let (mut damaged, runs) = (bzip2(b"x\n"), bzip2(&[&[b'a'; 9_000_000][..], b"x"].concat()));
+    prints([&bzip2(b"")[..], &runs].concat(), "--decompress --offsets x", "9000000\n");
+    let last = damaged.len() - 2;
+    damaged[last] ^= 1;
+    Sandbox::new().pipe(damaged, "--decompress x").code(2).stdout("x\n").stderr(contains("checksum"));
 }

@@ -113,18 +113,21 @@ fn configure(sandbox: &Sandbox, rng: &mut Rng, config: &str) {
     sandbox.write(config, fs::read_to_string(sandbox.path(config)).unwrap_or_default() + &settings);
 }
 
-/// What git would not ignore in the working tree `folder`, without the hidden entries.
-fn not_ignored(sandbox: &Sandbox, folder: &str) -> BTreeSet<String> {
-    let listed = git(sandbox, folder, &["ls-files", "-z", "--cached", "--others", "--exclude-standard"]);
-    let paths = listed
-        .split_terminator('\0')
-        .map(|path| format!("{folder}/{path}"))
-        .filter(|path| !path.contains("/."));
-    paths
-        .flat_map(
-            |path| if sandbox.path(&path).is_dir() { not_ignored(sandbox, &path) } else { [path].into() },
-        )
-        .collect()
+/// The files in `folder`, without the hidden ones and those that git lists as ignored.
+fn not_ignored(sandbox: &Sandbox, folder: &str, ignored: &str) -> BTreeSet<String> {
+    let own_list = sandbox.path(folder).join(".git").exists().then(|| {
+        let listed = git(sandbox, folder, &["ls-files", "-z", "--others", "--ignored", "--exclude-standard"]);
+        listed.split_terminator('\0').map(|path| format!("{folder}/{path}\n")).collect::<String>()
+    });
+    let ignored = own_list.as_deref().unwrap_or(ignored);
+    let paths = fs::read_dir(sandbox.path(folder))
+        .unwrap()
+        .map(|entry| format!("{folder}/{}", entry.unwrap().file_name().display()));
+    let kept = paths.filter(|path| !path.contains("/.") && !ignored.lines().any(|line| line == path));
+    kept.flat_map(|path| {
+        if sandbox.path(&path).is_dir() { not_ignored(sandbox, &path, ignored) } else { [path].into() }
+    })
+    .collect()
 }
 
 fn compare(seed: u64) {
@@ -162,7 +165,8 @@ fn compare(seed: u64) {
         .lines()
         .map(str::to_owned)
         .collect();
-    let differences: Vec<_> = ours.symmetric_difference(&not_ignored(&sandbox, folder)).cloned().collect();
+    let differences: Vec<_> =
+        ours.symmetric_difference(&not_ignored(&sandbox, folder, "")).cloned().collect();
     assert!(differences.is_empty(), "seed {seed}: {differences:?}");
 }
 

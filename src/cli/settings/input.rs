@@ -4,13 +4,15 @@ use crate::cli::args::{Args, BinaryType, DeviceAction, DirectoryAction};
 use crate::cli::environment::{Destination, Environment};
 use crate::cli::patterns::{decode, read_list};
 use crate::hints::plain_match_test;
-use crate::input::ReadOptions;
+use crate::input::encoding::LineFilter;
 use crate::input::walk::{Devices, Directories, NameRules, WalkOptions};
+use crate::input::{ReadOptions, ThreadBudget};
 use crate::matcher::PatternList;
-use crate::search::{BinaryFiles, Query};
+use crate::search::{BinaryFiles, Query, Task};
 use anyhow::{Result, anyhow, bail};
 use bstr::ByteSlice;
 use std::path::PathBuf;
+use std::sync::Arc;
 
 /// Enough for `xz -9` and `zstd --long`, and the same as zstd's own default.
 const DEFAULT_MAX_WINDOW: u64 = 128 << 20;
@@ -18,9 +20,12 @@ const DEFAULT_MAX_WINDOW: u64 = 128 << 20;
 /// Millions of names. The bound keeps `/dev/zero` from taking all memory.
 const LARGEST_GLOB_FILE: usize = 64 << 20;
 
+/// Whatever `-j` says. Each thread costs memory, and none beyond this could pay for it.
+const MOST_THREADS: u64 = 256;
+
 pub fn reading(
     args: &Args,
-    list: &PatternList,
+    list: &Arc<PatternList>,
     environment: &Environment,
     query: &Query,
     file_offsets: bool,
@@ -38,6 +43,7 @@ pub fn reading(
         max_window: args.max_window.unwrap_or(DEFAULT_MAX_WINDOW),
         holds_plain_match: args.gives_hints().then(|| plain_match_test(query.patterns.matcher.clone())),
         encoding: args.encoding,
+        line_filter: line_filter(args, list, environment, query).map(Arc::new),
         file_offsets,
         watch_output: environment.stdout == Destination::Pipe && !args.quiet,
         map_from: match () {
@@ -49,7 +55,27 @@ pub fn reading(
         map_size: tuning.map_size,
         stride: tuning.stride,
         isa: tuning.isa,
+        threads: ThreadBudget::new(
+            args.threads.filter(|&threads| threads > 0).map(|threads| threads.min(MOST_THREADS) as usize),
+        ),
     }
+}
+
+/// `None` if the search needs more of a line without a match than that it is there.
+fn line_filter(
+    args: &Args,
+    list: &Arc<PatternList>,
+    environment: &Environment,
+    query: &Query,
+) -> Option<LineFilter> {
+    let needs_all_text =
+        query.invert && query.task == Task::Lines || query.patterns.multiline || query.patterns.has_empty;
+    let needs_sizes = query.statistics
+        || query.range.is_some()
+        || query.max_line_size < environment.tuning.read_size as u64 * 4;
+    let context = query.context.unwrap_or_default();
+    LineFilter::new(list.clone(), args.ignore_case, context.before, context.after, environment.tuning.isa)
+        .filter(|_| !needs_all_text && !needs_sizes && environment.tuning.filters_encoded_lines)
 }
 
 pub fn walking(args: &Args) -> Result<WalkOptions> {

@@ -15,9 +15,6 @@ use anyhow::Result;
 
 /// More than any line that is meant to be read, and less than most machines can spare.
 const DEFAULT_MAX_LINE_SIZE: u64 = 1 << 30;
-/// Whatever `-j` says. Each thread costs memory, and none beyond this could pay for it.
-const MOST_THREADS: u64 = 256;
-
 /// Whether grep would exit without opening any file, and so without printing a count.
 pub fn can_select_nothing(args: &Args, patterns: &PatternList) -> bool {
     let matches_all =
@@ -170,10 +167,6 @@ fn run_options(args: &Args, environment: &Environment, query: &Query) -> RunOpti
         },
         eager: args.line_buffered || environment.stdout == Destination::Terminal,
         reports_file_errors: !args.no_messages,
-        threads: args
-            .threads
-            .filter(|&threads| threads > 0)
-            .map(|threads| threads.min(MOST_THREADS) as usize),
         sizes: environment.tuning.part_sizes,
     }
 }

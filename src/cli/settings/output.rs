@@ -56,7 +56,6 @@ pub fn printer(args: &Args, layout: &Layout, task: Task) -> (Box<dyn Printer>, b
 }
 
 pub fn progress(args: &Args, walking: &WalkOptions, environment: &Environment) -> Progress {
-    let is_verbatim = !args.decompress && args.encoding.is_none();
     let (operands, range) = (walking.operands.clone(), args.range.clone().unwrap_or(0..u64::MAX));
     let total = move || {
         let size = |path: &PathBuf| {
@@ -70,7 +69,7 @@ pub fn progress(args: &Args, walking: &WalkOptions, environment: &Environment) -
                 .filter(fs::Metadata::is_file)
                 .map(|file| file.len().min(range.end).saturating_sub(range.start))
         };
-        (is_verbatim && !operands.is_empty()).then(|| operands.iter().map(size).sum())?
+        (!operands.is_empty()).then(|| operands.iter().map(size).sum())?
     };
     Progress::new(
         Box::new(total),

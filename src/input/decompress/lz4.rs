@@ -8,20 +8,20 @@ use crate::input::signature::{LZ4_LEGACY, is_skippable_frame};
 use lz4_flex::frame::FrameDecoder;
 use std::io::{self, Read};
 
-pub struct Lz4Reader<R: Read> {
+pub struct Lz4Reader {
     /// Absent after an error.
-    decoder: Option<FrameDecoder<Lookahead<R>>>,
+    decoder: Option<FrameDecoder<Lookahead>>,
     /// Inside a frame: whether that is of the old kind, which has no mark at its end.
     is_legacy: Option<bool>,
 }
 
-impl<R: Read> Lz4Reader<R> {
-    pub fn new(input: Lookahead<R>) -> Self {
+impl Lz4Reader {
+    pub fn new(input: Lookahead) -> Self {
         Self { decoder: Some(FrameDecoder::new(input)), is_legacy: None }
     }
 }
 
-impl<R: Read> Read for Lz4Reader<R> {
+impl Read for Lz4Reader {
     fn read(&mut self, output: &mut [u8]) -> io::Result<usize> {
         let cut_short = || Stop::cut_short().into_error(Compression::Lz4);
         while let Some(mut decoder) = self.decoder.take() {

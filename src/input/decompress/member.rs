@@ -2,6 +2,7 @@
 //! already decoded when they meet damage.
 
 use super::damage::Stop;
+use super::zstd_frame::BLOCK_HEADER;
 use crate::input::Compression;
 use liblzma::stream as lzma;
 use zstd::stream::raw::{DParameter, InBuffer, Operation, OutBuffer};
@@ -10,7 +11,8 @@ use zstd::stream::raw::{DParameter, InBuffer, Operation, OutBuffer};
 const LZMA_STATE: u64 = 128 << 10;
 /// The largest window that the zstd library takes. The cap is checked before it sees a frame.
 const ZSTD_WINDOW_LOG: u32 = if usize::BITS == 64 { 31 } else { 30 };
-const ZSTD_BLOCK_HEADER: usize = 3;
+/// Enough for a window, a block and its output at the default level of `xz`.
+const XZ_MEMORY_PER_THREAD: u64 = 48 << 20;
 
 pub enum Member {
     Deflate(flate2::Decompress),
@@ -29,7 +31,7 @@ pub struct Step {
 }
 
 impl Member {
-    pub fn new(compression: Compression, max_window: u64) -> Result<Self, Stop> {
+    pub fn new(compression: Compression, max_window: u64, threads: usize) -> Result<Self, Stop> {
         let lzma_limit = max_window.saturating_add(LZMA_STATE);
         let of_lzma = |stream: Result<_, _>| {
             Ok(Self::Lzma(stream.map_err(|error| lzma_stop(error, max_window))?, max_window))
@@ -40,6 +42,12 @@ impl Member {
                 let mut decoder = zstd::stream::raw::Decoder::new().map_err(zstd_stop)?;
                 decoder.set_parameter(DParameter::WindowLogMax(ZSTD_WINDOW_LOG)).map_err(zstd_stop)?;
                 Ok(Self::Zstd(decoder, 0, false))
+            }
+            // Blocks that state their sizes are decoded side by side, as far as the memory allows.
+            Compression::Xz if threads > 1 => {
+                let mut builder = lzma::MtStreamBuilder::new();
+                builder.threads(threads as u32).timeout_ms(0).memlimit_stop(lzma_limit);
+                of_lzma(builder.memlimit_threading(XZ_MEMORY_PER_THREAD * threads as u64).decoder())
             }
             Compression::Xz => of_lzma(lzma::Stream::new_stream_decoder(lzma_limit, 0)),
             Compression::Lzma => of_lzma(lzma::Stream::new_lzma_decoder(lzma_limit)),
@@ -83,8 +91,7 @@ impl Member {
                 let mut output = OutBuffer::around(output);
                 loop {
                     // A call that fails forgets its output. So none is given more than one block or one header.
-                    let given =
-                        if *holds_output { 0 } else { wanted.saturating_sub(ZSTD_BLOCK_HEADER).max(1) };
+                    let given = if *holds_output { 0 } else { wanted.saturating_sub(BLOCK_HEADER).max(1) };
                     let mut input = InBuffer::around(&input[..given.min(input.len())]);
                     let result = decoder.run(&mut input, &mut output).map_err(zstd_stop);
                     let (consumed, produced) = (input.pos(), output.pos());

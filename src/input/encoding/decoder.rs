@@ -41,6 +41,15 @@ impl Encoding {
         !self.is_utf16() && self != Self::ISO_2022_JP
     }
 
+    /// The bytes of an ASCII character, in any encoding but ISO-2022-JP.
+    pub fn spell_ascii(self, byte: u8) -> Vec<u8> {
+        match () {
+            () if self == Self::UTF_16LE => vec![byte, 0],
+            () if self == Self::UTF_16BE => vec![0, byte],
+            () => vec![byte],
+        }
+    }
+
     pub fn decoder(self) -> Decoder {
         match self {
             Self::Whatwg(encoding) => Decoder::Whatwg(encoding.new_decoder_without_bom_handling()),
@@ -84,12 +93,21 @@ impl Decoder {
     }
 
     /// Decodes all of `input` onto the end of `text`.
-    pub fn append(&mut self, input: &[u8], text: &mut Vec<u8>, is_last: bool) {
-        // No byte gives more than three, and a decoder holds back no more than a character's.
-        let start = text.len();
-        text.resize(start + 3 * (input.len() + 8), 0);
-        let (_, produced) = self.decode(input, &mut text[start..], is_last);
-        text.truncate(start + produced);
+    pub fn append(&mut self, mut input: &[u8], text: &mut Vec<u8>, is_last: bool) {
+        let mut piece = [0; 16 << 10];
+        loop {
+            let (consumed, produced) = self.decode(input, &mut piece, false);
+            text.extend_from_slice(&piece[..produced]);
+            input = &input[consumed..];
+            // A piece that is nearly full may have left a character in the decoder.
+            if input.is_empty() && produced < piece.len() / 2 {
+                break;
+            }
+        }
+        if is_last {
+            let (_, produced) = self.decode(&[], &mut piece, true);
+            text.extend_from_slice(&piece[..produced]);
+        }
     }
 
     /// As [`Self::decode`], but stops after malformed bytes and writes nothing for them. It then also tells how many

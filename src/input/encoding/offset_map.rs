@@ -22,6 +22,9 @@ pub struct OffsetMap {
     text_offset: u64,
     /// Bytes that the decoder consumed, but has not yet turned into text, after a malformed sequence.
     unread: u64,
+    /// The gaps that lie ahead, by their place among the bytes that are seen, and the sum of those that are passed.
+    gaps: VecDeque<(u64, u64)>,
+    left_out: u64,
     scratch: Vec<u8>,
 }
 
@@ -35,11 +38,16 @@ impl OffsetMap {
             consumed: file_offset,
             text_offset: 0,
             unread: 0,
+            gaps: VecDeque::new(),
+            left_out: 0,
             scratch: vec![0; (LONGEST_STEP * GROWTH + HELD_BACK) as usize],
         }
     }
 
-    pub fn push(&mut self, bytes: &[u8]) {
+    /// Adds the next bytes. `gaps` are where in them the file has more, and how many.
+    pub fn push(&mut self, bytes: &[u8], gaps: &[(usize, u64)]) {
+        let start = self.consumed + self.unseen.len() as u64;
+        self.gaps.extend(gaps.iter().map(|&(index, length)| (start + index as u64, length)));
         self.unseen.extend(bytes);
     }
 
@@ -51,7 +59,7 @@ impl OffsetMap {
             (0..3).for_each(|_| self.step(1));
         }
         // A decoder that gives back two bytes of ASCII may have passed the offset.
-        self.consumed - self.unread - self.text_offset.saturating_sub(text_offset)
+        self.consumed + self.left_out - self.unread - self.text_offset.saturating_sub(text_offset)
     }
 
     /// Lets go of most of what lies before `text_offset`.
@@ -73,6 +81,10 @@ impl OffsetMap {
         let (consumed, produced, malformed) = self.decoder.decode_until_malformed(input, &mut self.scratch);
         self.unseen.drain(..consumed);
         self.consumed += consumed as u64;
+        while let Some(&(_, length)) = self.gaps.front().filter(|gap| gap.0 <= self.consumed) {
+            self.left_out += length;
+            self.gaps.pop_front();
+        }
         self.text_offset += produced as u64;
         self.unread = 0;
         if let Some(unread) = malformed {

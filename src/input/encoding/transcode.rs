@@ -1,52 +1,162 @@
-//! Reads text in another encoding as UTF-8.
+//! Reads text in another encoding as UTF-8: cuts it into blocks for several threads, and joins what they make of them.
+//!
+//! **Invariant.** A file is always cut at the same places. Which lines are emptied depends on that, and whoever reads
+//! the file again must find the same text at the same offsets.
 
+use super::block::{Block, BlockDecoder};
 use super::decoder::{Decoder, Encoding};
 use super::offset_map::OffsetMap;
+use crate::input::file::FileReader;
 use crate::input::lookahead::Lookahead;
-use std::cell::RefCell;
-use std::io::{self, Read};
-use std::rc::Rc;
+use crate::input::parallel::Pipeline;
+use crate::input::{Format, ReadOptions, SeekableFile};
+use crate::platform::lock::lock;
+use std::io::{self, Cursor, Read};
+use std::ops::Range;
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
+use std::sync::{Arc, Mutex};
 
-/// A read must offer room for a few characters.
-pub const SMALLEST_READ: usize = 16;
+/// So many blocks are mapped at once, which at the usual size is one huge page.
+const BLOCKS_PER_MAPPING: u64 = 16;
 
-type Observer = Box<dyn FnMut(&[u8])>;
+/// A block's copy and its text, for each of its bytes.
+const MEMORY_PER_BYTE: usize = 4;
 
-pub struct Transcoder<R> {
-    input: Lookahead<R>,
-    decoder: Decoder,
-    ended: bool,
-    offsets: Option<Rc<RefCell<OffsetMap>>>,
-    observe: Observer,
+/// What a transcoder learns on its way, for whoever reads it.
+pub struct Findings {
+    pub offsets: Option<Mutex<OffsetMap>>,
+    /// As [`ReadOptions::holds_plain_match`], for all that has been read.
+    pub holds_plain_match: AtomicBool,
 }
 
-impl<R: Read> Transcoder<R> {
-    /// `offsets` and `observe` are given every byte that is decoded.
+enum Job {
+    Read(Vec<u8>, u64),
+    Mapped(Arc<SeekableFile>, Range<u64>),
+}
+
+pub struct Transcoder {
+    input: Lookahead,
+    /// The same input, while the rest of it is to be mapped.
+    file: Option<Arc<SeekableFile>>,
+    offset: u64,
+    block_size: usize,
+    /// Each job comes with whether lines may be ruled out.
+    pipeline: Pipeline<(Job, bool), io::Result<Vec<Block>>>,
+    /// How much more text makes up the head, in which no line is emptied, and whether that has shown it to be binary.
+    head_left: usize,
+    is_binary: bool,
+    /// For the lines that lie in more than one block. Absent after the end.
+    decoder: Option<Decoder>,
+    blocks: std::vec::IntoIter<Block>,
+    text: Cursor<Vec<u8>>,
+    pub findings: Arc<Findings>,
+}
+
+impl Transcoder {
+    /// `input` starts after any mark. If it is a file's own bytes, `file` may be mapped instead.
     pub fn new(
-        input: R,
-        encoding: Encoding,
-        offsets: Option<Rc<RefCell<OffsetMap>>>,
-        observe: Observer,
+        input: Lookahead,
+        file: Option<Arc<SeekableFile>>,
+        (encoding, format): (Encoding, Format),
+        head: usize,
+        options: &ReadOptions,
     ) -> Self {
-        Self { input: Lookahead::new(input), decoder: encoding.decoder(), ended: false, offsets, observe }
+        let (offset, block_size, map_size) = (format.bom_length as u64, options.read_size, options.map_size);
+        let decoder = BlockDecoder {
+            encoding,
+            terminator: encoding.spell_ascii(options.terminator),
+            filter: options.line_filter.clone(),
+            holds_plain_match: options
+                .holds_plain_match
+                .clone()
+                .filter(|_| encoding.is_utf16() && offset > 0),
+            isa: options.isa,
+        };
+        let work = move |(job, may_filter)| match job {
+            Job::Read(bytes, offset) => Ok(vec![decoder.decode(&bytes, offset, may_filter)]),
+            Job::Mapped(file, range) => file.with_bytes(range.clone(), map_size, |bytes| {
+                let blocks = bytes.chunks(block_size).zip(range.step_by(block_size));
+                blocks.map(|(bytes, offset)| decoder.decode(bytes, offset, may_filter)).collect()
+            }),
+        };
+        let offsets = options.file_offsets.then(|| OffsetMap::new(encoding, offset).into());
+        Self {
+            input,
+            file: file.filter(|file| file.is_worth_mapping(options.map_from)),
+            offset,
+            block_size,
+            pipeline: Pipeline::new(&options.threads, work),
+            head_left: head.max(1),
+            is_binary: false,
+            decoder: Some(encoding.decoder()),
+            blocks: Vec::new().into_iter(),
+            text: Cursor::default(),
+            findings: Arc::new(Findings { offsets, holds_plain_match: false.into() }),
+        }
+    }
+
+    /// `None` at the end. It waits for input, and reports an error, only if no earlier job is left.
+    fn next_job(&mut self) -> io::Result<Option<Job>> {
+        let start = self.offset;
+        if let Some(file) = self.file.clone().filter(|file| self.head_left == 0 && start < file.size) {
+            self.offset =
+                (start + 1).next_multiple_of(BLOCKS_PER_MAPPING * self.block_size as u64).min(file.size);
+            if self.offset == file.size {
+                self.input = Lookahead::new(FileReader { file: file.clone(), offset: file.size }, None);
+            }
+            return Ok(Some(Job::Mapped(file, start..self.offset)));
+        }
+        if self.pipeline.is_empty() {
+            self.input.peek(1)?;
+        }
+        let length = self.input.peek_arrived(self.block_size).len().min(self.block_size);
+        self.offset += length as u64;
+        Ok((length > 0).then(|| Job::Read(self.input.take_held(length), start)))
+    }
+
+    fn next_block(&mut self) -> io::Result<Option<Block>> {
+        if self.blocks.len() == 0 {
+            while self.pipeline.is_empty() || self.pipeline.has_room() && self.head_left == 0 {
+                let start = self.offset;
+                let Some(job) = self.next_job()? else { break };
+                let may_filter = self.head_left == 0 && !self.is_binary;
+                self.pipeline.push((job, may_filter), MEMORY_PER_BYTE * (self.offset - start) as usize);
+            }
+            self.blocks = self.pipeline.pop().transpose()?.unwrap_or_default().into_iter();
+        }
+        Ok(self.blocks.next())
+    }
+
+    /// Returns whether there was any more.
+    fn decode_more(&mut self) -> io::Result<bool> {
+        let Some(mut decoder) = self.decoder.take() else { return Ok(false) };
+        let mut text = std::mem::take(&mut self.text).into_inner();
+        text.clear();
+        if let Some(block) = self.next_block()? {
+            decoder.append(&block.bytes[..block.lines.start], &mut text, false);
+            text.extend_from_slice(&block.text);
+            decoder.append(&block.bytes[block.lines.end..], &mut text, false);
+            self.findings.holds_plain_match.fetch_or(block.holds_plain_match, Relaxed);
+            self.findings.offsets.iter().for_each(|offsets| lock(offsets).push(&block.bytes, &block.gaps));
+            self.decoder = Some(decoder);
+        } else {
+            decoder.append(&[], &mut text, true);
+        }
+        // In a binary input NULs end lines too, and emptying a line would lose those.
+        self.is_binary |= text[..self.head_left.min(text.len())].contains(&0);
+        self.head_left = self.head_left.saturating_sub(text.len());
+        self.text = Cursor::new(text);
+        Ok(true)
     }
 }
 
-impl<R: Read> Read for Transcoder<R> {
-    fn read(&mut self, output: &mut [u8]) -> io::Result<usize> {
-        while !self.ended {
-            let input = self.input.peek(1)?;
-            self.ended = input.is_empty();
-            let (consumed, produced) = self.decoder.decode(input, output, self.ended);
-            (self.observe)(&input[..consumed]);
-            if let Some(offsets) = &self.offsets {
-                offsets.borrow_mut().push(&input[..consumed]);
-            }
-            self.input.consume(consumed);
-            if produced > 0 {
-                return Ok(produced);
+impl Read for Transcoder {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        loop {
+            match self.text.read(buffer)? {
+                0 if self.decode_more()? => {}
+                count => return Ok(count),
             }
         }
-        Ok(0)
     }
 }

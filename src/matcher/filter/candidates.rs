@@ -3,7 +3,7 @@
 //! The filter is run over a *stretch* of up to 256 KiB at a time, and sets a bit for each alignment that passes.
 //! Those masks are then read one block of 4,096 alignments at a time.
 
-use crate::matcher::vector::{BLOCK_WORDS, WORD, set_bits};
+use crate::matcher::vector::{BLOCK_WORDS, Marks, WORD, set_bits};
 use crate::matcher::{Chunk, Isa};
 use std::ops::Range;
 
@@ -27,9 +27,8 @@ pub trait Filter {
     fn reach(&mut self, room: usize) -> Option<usize>;
 
     /// Sets bit `i` of `masks[w]` if the alignment `64 * w + i` passes. `bytes` holds every alignment of
-    /// `masks` and the reach of the last. Returns a bit for each block in which any may pass; the other blocks'
-    /// masks mean nothing.
-    fn mark(&mut self, bytes: &[u8], masks: &mut [u64], expects_few: bool) -> u64;
+    /// `masks` and the reach of the last.
+    fn mark(&mut self, bytes: &[u8], masks: &mut [u64], expects_few: bool) -> Marks;
 }
 
 /// Where an automaton should look next.
@@ -53,6 +52,8 @@ pub struct Candidates {
     marked_words: u32,
     /// How many alignments have been marked without a break.
     unbroken: u64,
+    /// The last stretch in which the filter counted a byte, and how many it found.
+    pub counted: Option<(Range<u64>, u64)>,
 }
 
 impl Default for Candidates {
@@ -67,6 +68,7 @@ impl Default for Candidates {
             stretch_blocks: 0,
             marked_words: 0,
             unbroken: 0,
+            counted: None,
         }
     }
 }
@@ -74,6 +76,7 @@ impl Default for Candidates {
 impl Candidates {
     pub fn clear(&mut self) {
         (self.block, self.stretch, self.unbroken) = (0..0, 0..0, 0);
+        self.counted = None;
     }
 
     #[inline]
@@ -168,11 +171,14 @@ impl Candidates {
         if words > BLOCK_WORDS {
             self.stretch_masks.resize(self.stretch_masks.len().max(words), 0);
             let expects_few = std::mem::take(&mut self.marked_words) as usize * SPARSE_GAP < words;
-            self.stretch_blocks = filter.mark(bytes, &mut self.stretch_masks[..words], expects_few);
+            let marks = filter.mark(bytes, &mut self.stretch_masks[..words], expects_few);
+            self.stretch_blocks = marks.blocks;
+            self.counted = marks.count.map(|count| (self.stretch.clone(), count));
             return Some(());
         }
         let masks = &mut self.masks[..words];
-        self.occupied = if filter.mark(bytes, masks, false) != 0 { filter.isa().occupied(masks) } else { 0 };
+        self.occupied =
+            if filter.mark(bytes, masks, false).blocks != 0 { filter.isa().occupied(masks) } else { 0 };
         self.block = self.stretch.clone();
         self.stretch.start = self.stretch.end;
         Some(())

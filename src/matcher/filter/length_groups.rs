@@ -5,18 +5,18 @@ use super::grams::Grams;
 use super::nibbles::nibble_probes;
 use super::{Filter, LongVariants};
 use crate::matcher::Isa;
-use crate::matcher::vector::{BLOCK_WORDS, NibbleProbe, WORD, all_blocks_if};
+use crate::matcher::vector::{BLOCK_WORDS, Marks, NibbleProbe, WORD};
 
 /// Up to this many patterns, table look-ups beat hashing.
 const FEW: usize = 24;
 
-#[derive(Clone, Debug)]
+#[derive(Debug)]
 enum Group {
     Few(Vec<NibbleProbe>),
-    Many(Grams),
+    Many(Box<Grams>),
 }
 
-#[derive(Clone, Debug)]
+#[derive(Debug)]
 pub struct LengthGroups {
     isa: Isa,
     groups: Vec<Group>,
@@ -40,7 +40,7 @@ impl LengthGroups {
             } else {
                 let grams = Grams::new(&members, shortest, ignore_case);
                 reach = reach.max(grams.reach());
-                groups.push(Group::Many(grams));
+                groups.push(Group::Many(grams.into()));
             }
         }
         Self { isa, groups, reach: reach + long_variants.extra_reach(), long_variants }
@@ -86,7 +86,7 @@ impl Filter for &LengthGroups {
         Some(self.reach)
     }
 
-    fn mark(&mut self, bytes: &[u8], masks: &mut [u64], _expects_few: bool) -> u64 {
+    fn mark(&mut self, bytes: &[u8], masks: &mut [u64], _expects_few: bool) -> Marks {
         let mut any = self.mark_group(&self.groups[0], bytes, masks);
         for group in &self.groups[1..] {
             for (block, masks) in masks.chunks_mut(BLOCK_WORDS).enumerate() {
@@ -97,6 +97,6 @@ impl Filter for &LengthGroups {
                 }
             }
         }
-        all_blocks_if(any | self.long_variants.mark(self.isa, bytes, masks))
+        Marks::everywhere_if(any | self.long_variants.mark(self.isa, bytes, masks))
     }
 }

@@ -3,14 +3,19 @@
 //!
 //! A filter may pass an alignment where nothing matches, but never rules out one where something does.
 
+mod bloom;
 mod candidates;
 mod grams;
 mod length_groups;
 mod long_variants;
 mod nibbles;
 mod probes;
+mod quick;
+mod sampling;
+mod tails;
 
 pub use candidates::{Candidates, Filter, Next, stretch_after};
 pub use length_groups::LengthGroups;
 pub use long_variants::LongVariants;
 pub use probes::{ProbePlan, Probes};
+pub use quick::{Outcome, QuickFilter};

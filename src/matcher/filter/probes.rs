@@ -6,7 +6,7 @@
 
 use super::{Filter, LongVariants};
 use crate::matcher::Isa;
-use crate::matcher::vector::{MAX_PROBES, Probe, WORD, all_blocks_if};
+use crate::matcher::vector::{MAX_PROBES, Marks, Probe, WORD};
 
 /// A pattern this short is tested whole from the start: three probes are as fast as memory.
 const SHORT_PATTERN: usize = 3;
@@ -66,6 +66,8 @@ pub struct Probes<'p> {
     /// How many false candidates lead to a review.
     miss_budget: u64,
     disabled_blocks: u32,
+    /// A byte to count, where that comes cheaply.
+    pub counted: Option<u8>,
 }
 
 impl<'p> Probes<'p> {
@@ -84,6 +86,7 @@ impl<'p> Probes<'p> {
             false_candidates: 0,
             miss_budget: FIRST_MISS_BUDGET,
             disabled_blocks: 0,
+            counted: None,
         };
         let last = plan.bytes.len().min(NEAR) - 1;
         probes.add(last);
@@ -199,7 +202,7 @@ impl Filter for Probes<'_> {
     }
 
     #[inline]
-    fn mark(&mut self, bytes: &[u8], masks: &mut [u64], expects_few: bool) -> u64 {
+    fn mark(&mut self, bytes: &[u8], masks: &mut [u64], expects_few: bool) -> Marks {
         self.tested += (masks.len() * WORD) as u64;
         let reach = bytes.len() - masks.len() * WORD - self.plan.long_variants.extra_reach();
         let (mut fitting, mut count) = (self.chosen, self.count);
@@ -212,10 +215,12 @@ impl Filter for Probes<'_> {
             }
         }
         let (probes, long_variants) = (&fitting[..count], self.plan.long_variants);
-        let blocks = if expects_few && long_variants.extra_reach() == 0 {
-            self.isa.probe_sparsely(probes, bytes, masks)
+        let marks = if expects_few && long_variants.extra_reach() == 0 {
+            self.isa.probe_sparsely(probes, bytes, masks, self.counted)
         } else {
-            all_blocks_if(self.isa.probe(probes, bytes, masks) | long_variants.mark(self.isa, bytes, masks))
+            Marks::everywhere_if(
+                self.isa.probe(probes, bytes, masks) | long_variants.mark(self.isa, bytes, masks),
+            )
         };
         if self.tested - self.tested_at_sample > RESAMPLE_AFTER
             && self.count > SHORT_PATTERN
@@ -223,6 +228,6 @@ impl Filter for Probes<'_> {
         {
             self.choose_rarest(&bytes[..SAMPLE]);
         }
-        blocks
+        marks
     }
 }

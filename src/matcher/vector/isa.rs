@@ -1,21 +1,47 @@
 //! Chooses an instruction set at run time, and is the safe way into the kernels.
 
-use super::bloom::Bloom;
-use super::mask::all_blocks_if;
+use super::mask::Marks;
 use super::portable;
-use super::probe::{NibbleProbe, Probe};
+use super::probe::{NibbleProbe, Probe, ThreeProbes};
 #[cfg(target_arch = "x86_64")]
-use super::{kernels, ops::Vector, x86};
+use super::{avx2, avx512, first, kernels, sse2, ssse3};
+#[cfg(all(target_arch = "aarch64", target_endian = "little"))]
+use super::{first, kernels, neon};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 enum Kind {
-    #[cfg(target_arch = "x86_64")]
     Avx512,
-    #[cfg(target_arch = "x86_64")]
     Avx2,
-    #[cfg(target_arch = "x86_64")]
+    Ssse3,
     Sse2,
+    Neon,
     Portable,
+}
+
+/// The fastest first, each with its keyword and its name.
+const KINDS: [(Kind, &str, &str); 6] = [
+    (Kind::Avx512, "avx512", "AVX-512BW"),
+    (Kind::Avx2, "avx2", "AVX2"),
+    (Kind::Ssse3, "ssse3", "SSSE3"),
+    (Kind::Sse2, "sse2", "SSE2"),
+    (Kind::Neon, "neon", "NEON"),
+    (Kind::Portable, "portable", "portable (memchr)"),
+];
+
+impl Kind {
+    fn is_present(self) -> bool {
+        match self {
+            #[cfg(target_arch = "x86_64")]
+            Self::Avx512 => avx512::is_present(),
+            #[cfg(target_arch = "x86_64")]
+            Self::Avx2 => avx2::is_present(),
+            #[cfg(target_arch = "x86_64")]
+            Self::Ssse3 => ssse3::is_present(),
+            Self::Sse2 => cfg!(target_arch = "x86_64"),
+            Self::Neon => cfg!(all(target_arch = "aarch64", target_endian = "little")),
+            _ => self == Self::Portable,
+        }
+    }
 }
 
 /// An instruction set that this processor has: holding one is the proof.
@@ -27,76 +53,95 @@ macro_rules! dispatch {
     ($isa:expr, $v:ident => $vector:expr, portable => $portable:expr) => {
         match $isa.0 {
             #[cfg(target_arch = "x86_64")]
-            Kind::Avx512 => dispatch!(with_avx512, Avx512, $v => $vector),
+            Kind::Avx512 => dispatch!(in avx512, $v => $vector),
             #[cfg(target_arch = "x86_64")]
-            Kind::Avx2 => dispatch!(with_avx2, Avx2, $v => $vector),
+            Kind::Avx2 => dispatch!(in avx2, $v => $vector),
+            // Only the table look-up is worth a second copy of a kernel.
             #[cfg(target_arch = "x86_64")]
-            Kind::Sse2 => dispatch!(with_sse2, Sse2, $v => $vector),
-            Kind::Portable => $portable,
+            Kind::Ssse3 | Kind::Sse2 => dispatch!(in sse2, $v => $vector),
+            #[cfg(all(target_arch = "aarch64", target_endian = "little"))]
+            Kind::Neon => dispatch!(in neon, $v => $vector),
+            _ => $portable,
         }
     };
-    ($with:ident, $type:ident, $v:ident => $vector:expr) => {{
+    (in $module:ident, $v:ident => $vector:expr) => {{
         #[allow(dead_code)]
-        type $v = x86::$type;
+        type $v = $module::V;
         // SAFETY: an `Isa` of this kind exists only if the processor has its instructions, which is all
         // that the kernels ask.
-        unsafe { x86::$with(#[inline(always)] || $vector) }
+        unsafe { $module::with(#[inline(always)] || $vector) }
     }};
 }
 
 impl Isa {
     /// Every instruction set of this processor, the fastest first.
     pub fn available() -> impl Iterator<Item = Self> {
-        #[cfg(target_arch = "x86_64")]
-        let vectors = [(Kind::Avx512, x86::has_avx512()), (Kind::Avx2, x86::has_avx2()), (Kind::Sse2, true)];
-        #[cfg(not(target_arch = "x86_64"))]
-        let vectors: [(Kind, bool); 0] = [];
-        let present = vectors.into_iter().filter_map(|(kind, present)| present.then_some(kind));
-        present.chain([Kind::Portable]).map(Self)
+        KINDS.into_iter().map(|entry| entry.0).filter(|kind| kind.is_present()).map(Self)
     }
 
     pub fn best() -> Self {
         Self::available().next().unwrap_or(Self(Kind::Portable))
     }
 
+    /// The word by which a user asks for it.
+    pub fn keyword(self) -> &'static str {
+        KINDS[self.0 as usize].1
+    }
+
     pub fn name(self) -> &'static str {
-        dispatch!(self, V => <V as Vector>::NAME, portable => "portable (memchr)")
+        KINDS[self.0 as usize].2
     }
 
     /// Marks the alignments that pass all `probes`, and returns whether any does.
     #[inline]
     pub fn probe(self, probes: &[Probe], bytes: &[u8], masks: &mut [u64]) -> bool {
-        dispatch!(self, V => kernels::probe::<V, false>(probes, bytes, masks) != 0, portable => portable::probe(probes, bytes, masks))
+        dispatch!(self, V => kernels::probe::<V, false>(probes, bytes, masks, None).blocks != 0, portable => {
+            portable::probe(probes, bytes, masks)
+        })
     }
 
-    /// As [`Self::probe`], for up to 64 blocks in which few pass. Returns a bit for each block in which any may,
-    /// and need not write the others' masks.
+    /// As [`Self::probe`], for up to 64 blocks in which few pass. It may count the byte `counted` on the way.
     #[inline]
-    pub fn probe_sparsely(self, probes: &[Probe], bytes: &[u8], masks: &mut [u64]) -> u64 {
-        dispatch!(self, V => kernels::probe::<V, true>(probes, bytes, masks), portable => {
-            all_blocks_if(portable::probe(probes, bytes, masks))
+    pub fn probe_sparsely(
+        self,
+        probes: &[Probe],
+        bytes: &[u8],
+        masks: &mut [u64],
+        counted: Option<u8>,
+    ) -> Marks {
+        dispatch!(self, V => kernels::probe::<V, true>(probes, bytes, masks, counted), portable => {
+            Marks::everywhere_if(portable::probe(probes, bytes, masks))
         })
+    }
+
+    /// The first alignment that passes `probes`, and leaves room for their pattern.
+    #[inline(always)]
+    pub fn first_passing(self, probes: &ThreeProbes, bytes: &[u8]) -> Option<usize> {
+        dispatch!(self, V => first::first_passing::<V>(probes, bytes), portable => portable::first_passing(probes, bytes))
     }
 
     /// Whether [`Self::probe_nibbles`] can run.
     pub fn has_table_lookup(self) -> bool {
-        dispatch!(self, V => <V as Vector>::HAS_LOOKUP, portable => false)
+        !matches!(self.0, Kind::Sse2 | Kind::Portable)
     }
 
     /// As [`Self::probe`], for the alignments at which all `probes` admit one and the same bucket.
     pub fn probe_nibbles(self, probes: &[NibbleProbe], bytes: &[u8], masks: &mut [u64]) -> bool {
-        dispatch!(self, V => kernels::probe_nibbles::<V>(probes, bytes, masks), portable => {
-            unreachable!("no table look-up for {probes:?} over {} bytes, {} masks", bytes.len(), masks.len())
-        })
-    }
-
-    /// As [`Self::probe`], for the last of every `stride` alignments, if `bloom` may hold the gram there.
-    /// The stride is 1, 2 or 4.
-    pub fn probe_grams(self, bloom: &Bloom, stride: usize, bytes: &[u8], masks: &mut [u64]) -> bool {
-        let isa = if self.has_table_lookup() { self } else { Self(Kind::Portable) };
-        dispatch!(isa, V => kernels::probe_grams::<V>(bloom, stride, bytes, masks), portable => {
-            portable::probe_grams(bloom, stride, bytes, masks)
-        })
+        match self.0 {
+            #[cfg(target_arch = "x86_64")]
+            Kind::Avx512 => dispatch!(in avx512, V => kernels::probe_nibbles::<V>(probes, bytes, masks)),
+            #[cfg(target_arch = "x86_64")]
+            Kind::Avx2 => dispatch!(in avx2, V => kernels::probe_nibbles::<V>(probes, bytes, masks)),
+            #[cfg(target_arch = "x86_64")]
+            Kind::Ssse3 => dispatch!(in ssse3, V => kernels::probe_nibbles::<V>(probes, bytes, masks)),
+            #[cfg(all(target_arch = "aarch64", target_endian = "little"))]
+            Kind::Neon => dispatch!(in neon, V => kernels::probe_nibbles::<V>(probes, bytes, masks)),
+            _ => unreachable!(
+                "no table look-up for {probes:?} over {} bytes, {} masks",
+                bytes.len(),
+                masks.len()
+            ),
+        }
     }
 
     /// A bit for each of a block's masks that is not zero.

@@ -3,17 +3,9 @@
 //! Every `unsafe fn` here asks one thing of its caller: that the processor has `V`'s instructions. Each
 //! kernel checks its own bounds before it loads anything.
 
-use super::bloom::{BIT_SHIFTS, MULTIPLIERS};
-use super::loops::{always_inlined, in_streams, mark, mark_sparsely, word_mask};
-use super::ops::Vector;
-use super::{Bloom, GRAM, NibbleProbe, Probe, WORD, portable};
-
-/// A bit for each of `bytes` that is `needle`.
-#[inline(always)]
-unsafe fn positions<V: Vector>(needle: u8, bytes: &[u8; WORD]) -> u64 {
-    // SAFETY: the caller vouches for the instructions, and `word_mask` stays within one word.
-    word_mask::<V>(bytes.as_ptr(), &|at| unsafe { V::load(at).equal(V::splat(needle)) })
-}
+use super::loops::{always_inlined, count_in_streams, mark, mark_sparsely, word_mask};
+use super::ops::{Table, Vector};
+use super::{Marks, NibbleProbe, Probe, WORD, portable};
 
 /// A bit for each mask that is not zero.
 #[inline(always)]
@@ -29,15 +21,20 @@ pub unsafe fn occupied<V: Vector>(masks: &[u64]) -> u64 {
     occupied | portable::occupied(rest).wrapping_shl(word as u32)
 }
 
-/// If `SPARSE`, as [`mark_sparsely`]; else as [`mark`], with one for true.
+/// If `SPARSE`, as [`mark_sparsely`]; else as [`mark`].
 #[inline(always)]
-pub unsafe fn probe<V: Vector, const SPARSE: bool>(probes: &[Probe], bytes: &[u8], masks: &mut [u64]) -> u64 {
+pub unsafe fn probe<V: Vector, const SPARSE: bool>(
+    probes: &[Probe],
+    bytes: &[u8],
+    masks: &mut [u64],
+    counted: Option<u8>,
+) -> Marks {
     let exact = probes.iter().all(|probe| probe.mask == u8::MAX);
     macro_rules! unrolled {
         ($($count:literal)*) => {
             match (probes.len(), exact) {
-                $(($count, true) => probe_with::<V, $count, true, SPARSE>(probes, bytes, masks),
-                  ($count, false) => probe_with::<V, $count, false, SPARSE>(probes, bytes, masks),)*
+                $(($count, true) => probe_with::<V, $count, true, SPARSE>(probes, bytes, masks, counted),
+                  ($count, false) => probe_with::<V, $count, false, SPARSE>(probes, bytes, masks, counted),)*
                 _ => unreachable!("one to eight probes"),
             }
         };
@@ -51,7 +48,8 @@ unsafe fn probe_with<V: Vector, const COUNT: usize, const EXACT: bool, const SPA
     probes: &[Probe],
     bytes: &[u8],
     masks: &mut [u64],
-) -> u64 {
+    counted: Option<u8>,
+) -> Marks {
     // SAFETY: the caller vouches for the instructions, and `mark` for the bytes up to the largest offset.
     unsafe {
         let mut tests = [(0, V::splat(0), V::splat(0)); COUNT];
@@ -72,22 +70,14 @@ unsafe fn probe_with<V: Vector, const COUNT: usize, const EXACT: bool, const SPA
             },
         );
         if SPARSE {
-            return mark_sparsely(bytes, reach, masks, differences);
+            return mark_sparsely(bytes, reach, masks, counted, differences);
         }
-        mark::<V>(
-            bytes,
-            reach,
-            masks,
-            #[inline(always)]
-            |at| differences(at).equal(V::splat(0)),
-        )
-        .into()
+        Marks::everywhere_if(mark::<V, false>(bytes, reach, masks, differences))
     }
 }
 
 #[inline(always)]
-pub unsafe fn probe_nibbles<V: Vector>(probes: &[NibbleProbe], bytes: &[u8], masks: &mut [u64]) -> bool {
-    assert!(V::HAS_LOOKUP);
+pub unsafe fn probe_nibbles<V: Table>(probes: &[NibbleProbe], bytes: &[u8], masks: &mut [u64]) -> bool {
     // SAFETY: the caller vouches for the instructions.
     unsafe {
         match probes.len() {
@@ -102,7 +92,7 @@ pub unsafe fn probe_nibbles<V: Vector>(probes: &[NibbleProbe], bytes: &[u8], mas
 }
 
 #[inline(always)]
-unsafe fn probe_nibbles_with<V: Vector, const COUNT: usize>(
+unsafe fn probe_nibbles_with<V: Table, const COUNT: usize>(
     probes: &[NibbleProbe],
     bytes: &[u8],
     masks: &mut [u64],
@@ -116,7 +106,7 @@ unsafe fn probe_nibbles_with<V: Vector, const COUNT: usize>(
             *test = (probe.offset, V::table(&probe.low), V::table(&probe.high));
             reach = reach.max(probe.offset);
         }
-        mark::<V>(
+        mark::<V, true>(
             bytes,
             reach,
             masks,
@@ -125,66 +115,10 @@ unsafe fn probe_nibbles_with<V: Vector, const COUNT: usize>(
                 let mut buckets = V::splat(u8::MAX);
                 for (offset, low, high) in tests {
                     let text = V::load(at.add(offset));
-                    let admitted = low
-                        .lookup(text.and(nibble))
-                        .and(high.lookup(text.shift_right32(V::splat32(4)).and(nibble)));
+                    let admitted = low.lookup(text.and(nibble)).and(high.lookup(text.high_nibbles()));
                     buckets = buckets.and(admitted);
                 }
-                buckets.equal(zero) ^ (u64::MAX >> (WORD - V::WIDTH))
-            },
-        )
-    }
-}
-
-#[inline(always)]
-pub unsafe fn probe_grams<V: Vector>(bloom: &Bloom, stride: usize, bytes: &[u8], masks: &mut [u64]) -> bool {
-    assert!(V::HAS_LOOKUP);
-    // SAFETY: the caller vouches for the instructions.
-    unsafe {
-        match stride {
-            1 => probe_grams_with::<V, 1>(bloom, bytes, masks),
-            2 => probe_grams_with::<V, 2>(bloom, bytes, masks),
-            _ => probe_grams_with::<V, 4>(bloom, bytes, masks),
-        }
-    }
-}
-
-/// [`Bloom::may_hold`], for the grams at every fourth byte at once.
-#[inline(always)]
-unsafe fn probe_grams_with<V: Vector, const STRIDE: usize>(
-    bloom: &Bloom,
-    bytes: &[u8],
-    masks: &mut [u64],
-) -> bool {
-    // SAFETY: the caller vouches for the instructions, `mark` for the bytes up to a gram's last, and the
-    // filter's shift for the indices.
-    unsafe {
-        let significant =
-            [V::splat32(bloom.significant as u32), V::splat32((bloom.significant >> 32) as u32)];
-        let (shift, words) = (V::splat32(bloom.shift), bloom.words.as_ptr());
-        mark::<V>(
-            bytes,
-            GRAM - 1,
-            masks,
-            #[inline(always)]
-            |at| {
-                let mut passed = V::splat(0);
-                for phase in (0..4 / STRIDE).map(|sample| sample * STRIDE + STRIDE - 1) {
-                    let low =
-                        V::load(at.add(phase)).and(significant[0]).multiply32(V::splat32(MULTIPLIERS[0]));
-                    let high =
-                        V::load(at.add(phase + 4)).and(significant[1]).multiply32(V::splat32(MULTIPLIERS[1]));
-                    let word = low.xor(high).shift_right32(shift).gather32(words);
-                    let rehashed = low.xor(high).multiply32(V::splat32(MULTIPLIERS[2]));
-                    let mut all_set = V::splat32(1);
-                    for bit_shift in BIT_SHIFTS {
-                        all_set = all_set.and(word.shift_right32(
-                            rehashed.shift_right32(V::splat32(bit_shift)).and(V::splat32(31)),
-                        ));
-                    }
-                    passed = passed.or(all_set.shift_left32(V::splat32(8 * phase as u32)));
-                }
-                passed.equal(V::splat(1))
+                buckets
             },
         )
     }
@@ -193,15 +127,29 @@ unsafe fn probe_grams_with<V: Vector, const STRIDE: usize>(
 #[inline(always)]
 pub unsafe fn count<V: Vector>(needle: u8, bytes: &[u8]) -> u64 {
     let Some(last) = bytes.last_chunk() else { return portable::count(needle, bytes) };
-    let (words, rest) = bytes.as_chunks();
-    // SAFETY: the caller vouches for the instructions, and `in_streams` for the index.
+    // SAFETY: the caller vouches for the instructions.
     unsafe {
-        let mut total = u64::from((positions::<V>(needle, last) & !(u64::MAX >> rest.len())).count_ones());
-        in_streams(
-            words.len(),
-            #[inline(always)]
-            |word| total += u64::from(positions::<V>(needle, words.get_unchecked(word)).count_ones()),
-        );
-        total
+        let (mut count, rest) = count_in_streams::<V>(needle, bytes);
+        let (words, rest) = rest.as_chunks();
+        for word in words {
+            count += u64::from(positions::<V>(needle, word).count_ones());
+        }
+        count + u64::from((positions::<V>(needle, last) & !(u64::MAX >> rest.len())).count_ones())
+    }
+}
+
+/// A bit for each of `bytes` that is `needle`.
+#[inline(always)]
+unsafe fn positions<V: Vector>(needle: u8, bytes: &[u8; WORD]) -> u64 {
+    // SAFETY: the caller vouches for the instructions, and `word_mask` stays within one word.
+    unsafe {
+        word_mask(
+            bytes,
+            0,
+            &always_inlined(
+                #[inline(always)]
+                |at| V::load(at).xor(V::splat(needle)),
+            ),
+        )
     }
 }

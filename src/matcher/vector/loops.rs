@@ -1,15 +1,18 @@
 //! The loops that take a kernel's test over the text, and store its masks.
 
 use super::ops::Vector;
-use super::{BLOCK_WORDS, WORD};
+use super::{BLOCK_WORDS, Marks, WORD, portable};
 
 /// A processor fetches only so far ahead in one stream of addresses. Reading at several places at once keeps
 /// more of memory on its way: a third more, where prefetch instructions gain little or even lose.
 const STREAMS: usize = 4;
 
+/// Counts are kept in bytes, and a step adds up to 16 to each.
+const STEPS_PER_SUM: usize = 15;
+
 /// Calls `visit` with each index below `words`, taking turns among the streams.
 #[inline(always)]
-pub fn in_streams(words: usize, mut visit: impl FnMut(usize)) {
+fn in_streams(words: usize, mut visit: impl FnMut(usize)) {
     let length = words / STREAMS;
     for step in 0..length {
         for stream in 0..STREAMS {
@@ -25,67 +28,115 @@ fn check_bounds(bytes: &[u8], reach: usize, masks: &[u64]) {
     assert!(reach <= bytes.len() && masks.len() * WORD <= bytes.len() - reach);
 }
 
-/// Fills `masks` from `test`, which is given the address of `V::WIDTH` alignments at a time.
+/// Fills `masks` with the zeros of `test`, or if `INVERTED` with the rest. `test` is given the address of `V::WIDTH`
+/// alignments at a time.
 #[inline(always)]
-pub fn mark<V: Vector>(
+pub unsafe fn mark<V: Vector, const INVERTED: bool>(
     bytes: &[u8],
     reach: usize,
     masks: &mut [u64],
-    test: impl Fn(*const u8) -> u64,
+    test: impl Fn(*const u8) -> V,
 ) -> bool {
     check_bounds(bytes, reach, masks);
     let mut any = 0;
     in_streams(
         masks.len(),
         #[inline(always)]
-        |word| {
-            let mask = word_mask::<V>(bytes.as_ptr().wrapping_add(word * WORD), &test);
-            // SAFETY: `in_streams` stays below the length that it is given.
-            *unsafe { masks.get_unchecked_mut(word) } = mask;
+        // SAFETY: the caller vouches for the instructions, and `in_streams` stays below the length that it is given.
+        |word| unsafe {
+            let zeros = word_mask(bytes, word, &test);
+            let mask = if INVERTED { !zeros } else { zeros };
+            *masks.get_unchecked_mut(word) = mask;
             any |= mask;
         },
     );
     any != 0
 }
 
-/// As [`mark`], for the alignments at which `differences` has a zero. It writes only to blocks that have one,
-/// and returns a bit for each of those. Without stores, the loop keeps pace with memory.
+/// As [`mark`], but it writes only to blocks that have a mark. Without stores the loop waits for memory, and so has
+/// time to count a byte too.
 #[inline(always)]
 pub unsafe fn mark_sparsely<V: Vector>(
     bytes: &[u8],
     reach: usize,
     masks: &mut [u64],
-    differences: impl Fn(*const u8) -> V,
-) -> u64 {
+    counted: Option<u8>,
+    test: impl Fn(*const u8) -> V,
+) -> Marks {
     check_bounds(bytes, reach, masks);
-    let (words, length, mut blocks) = (masks.len(), masks.len() / STREAMS, 0u64);
-    let address = |word: usize| bytes.as_ptr().wrapping_add(word * WORD);
-    // SAFETY: the caller vouches for the instructions.
+    let (words, length, mut blocks, mut count) = (masks.len(), masks.len() / STREAMS, 0u64, 0);
+    // SAFETY: the caller vouches for the instructions, and every word is below the length that was checked.
     unsafe {
-        let zeros = always_inlined(
-            #[inline(always)]
-            |at| differences(at).equal(V::splat(0)),
-        );
-        for step in 0..length {
-            let mut least = V::splat(u8::MAX);
-            for stream in 0..STREAMS {
-                for pass in 0..WORD / V::WIDTH {
-                    least =
-                        least.min(differences(address(stream * length + step).wrapping_add(pass * V::WIDTH)));
+        let needle = V::splat(counted.unwrap_or(0));
+        for first in (0..length).step_by(STEPS_PER_SUM) {
+            let mut counts = V::splat(0);
+            for step in first..length.min(first + STEPS_PER_SUM) {
+                let mut least = V::splat(u8::MAX);
+                for_each_vector::<V>(
+                    bytes,
+                    length,
+                    step,
+                    #[inline(always)]
+                    |at| least = least.min(test(at)),
+                );
+                if counted.is_some() {
+                    counts = add_counts(counts, needle, bytes, length, step);
+                }
+                if least.first_zero().is_some() {
+                    for word in (0..STREAMS).map(|stream| stream * length + step) {
+                        note_mask(masks, &mut blocks, word, word_mask(bytes, word, &test));
+                    }
                 }
             }
-            if least.equal(V::splat(0)) != 0 {
-                for stream in 0..STREAMS {
-                    let word = stream * length + step;
-                    note_mask(masks, &mut blocks, word, word_mask::<V>(address(word), &zeros));
-                }
-            }
+            count += counts.sum();
         }
         for word in STREAMS * length..words {
-            note_mask(masks, &mut blocks, word, word_mask::<V>(address(word), &zeros));
+            note_mask(masks, &mut blocks, word, word_mask(bytes, word, &test));
         }
     }
-    blocks
+    let rest = &bytes[STREAMS * length * WORD..words * WORD];
+    Marks { blocks, count: counted.map(|needle| count + portable::count(needle, rest)) }
+}
+
+/// How many bytes are `needle`, as far as they make whole steps, and the bytes after those.
+#[inline(always)]
+pub unsafe fn count_in_streams<V: Vector>(needle: u8, bytes: &[u8]) -> (u64, &[u8]) {
+    let (length, mut count) = (bytes.len() / WORD / STREAMS, 0);
+    for first in (0..length).step_by(STEPS_PER_SUM) {
+        // SAFETY: the caller vouches for the instructions, and each stream has `length` words.
+        unsafe {
+            let mut counts = V::splat(0);
+            for step in first..length.min(first + STEPS_PER_SUM) {
+                counts = add_counts(counts, V::splat(needle), bytes, length, step);
+            }
+            count += counts.sum();
+        }
+    }
+    (count, &bytes[STREAMS * length * WORD..])
+}
+
+/// `bytes` must hold `STREAMS` times `length` words, and `step` be below `length`.
+#[inline(always)]
+unsafe fn add_counts<V: Vector>(mut counts: V, needle: V, bytes: &[u8], length: usize, step: usize) -> V {
+    // SAFETY: the caller vouches for the instructions and the bytes.
+    for_each_vector::<V>(
+        bytes,
+        length,
+        step,
+        #[inline(always)]
+        |at| unsafe { counts = counts.add_equal(V::load(at), needle) },
+    );
+    counts
+}
+
+/// Shows `visit` the address of each vector in one word of each stream.
+#[inline(always)]
+fn for_each_vector<V: Vector>(bytes: &[u8], length: usize, step: usize, mut visit: impl FnMut(*const u8)) {
+    for stream in 0..STREAMS {
+        for vector in 0..WORD / V::WIDTH {
+            visit(bytes.as_ptr().wrapping_add((stream * length + step) * WORD + vector * V::WIDTH));
+        }
+    }
 }
 
 /// Stores `mask` unless it is empty. A block is cleared when it gets its first.
@@ -108,10 +159,12 @@ pub fn always_inlined<V, F: Fn(*const u8) -> V>(closure: F) -> F {
 }
 
 #[inline(always)]
-pub fn word_mask<V: Vector>(at: *const u8, test: &impl Fn(*const u8) -> u64) -> u64 {
-    let mut mask = 0;
-    for pass in 0..WORD / V::WIDTH {
-        mask |= test(at.wrapping_add(pass * V::WIDTH)) << (pass * V::WIDTH);
+pub unsafe fn word_mask<V: Vector>(bytes: &[u8], word: usize, test: &impl Fn(*const u8) -> V) -> u64 {
+    // SAFETY: the caller vouches for the instructions.
+    unsafe {
+        V::zero_mask(
+            #[inline(always)]
+            |index| test(bytes.as_ptr().wrapping_add(word * WORD + index)),
+        )
     }
-    mask
 }

@@ -5,9 +5,20 @@ pub const WORD: usize = 64;
 /// Masks in a block, so that one more mask can tell which of them are occupied.
 pub const BLOCK_WORDS: usize = 64;
 
-#[inline]
-pub fn all_blocks_if(any_passes: bool) -> u64 {
-    if any_passes { u64::MAX } else { 0 }
+/// What is known of a stretch once its masks are made.
+#[derive(Clone, Copy, Debug)]
+pub struct Marks {
+    /// A bit for each block in which any alignment may pass. The other blocks' masks mean nothing.
+    pub blocks: u64,
+    /// How many of the alignments hold the byte that was to be counted, if that was done on the way.
+    pub count: Option<u64>,
+}
+
+impl Marks {
+    #[inline]
+    pub fn everywhere_if(any_passes: bool) -> Self {
+        Self { blocks: if any_passes { u64::MAX } else { 0 }, count: None }
+    }
 }
 
 /// The indices of a mask's ones, lowest first.

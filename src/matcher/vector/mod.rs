@@ -1,24 +1,35 @@
 //! The vector kernels, and the run-time choice among instruction sets.
 //!
-//! Each kernel is written once, in `kernels`, over the `Vector` trait of `ops`; `x86` implements that trait three
-//! times. Other processors use `portable`. The rest of the crate reaches them all through [`Isa`].
+//! Each kernel is written once, in `kernels` or `first`, over the traits of `ops`, and each instruction set is a thin file that
+//! implements those. Other processors use `portable`. The rest of the crate reaches them all through [`Isa`].
+
 #![allow(unsafe_code)]
 
-mod bloom;
+#[cfg(target_arch = "x86_64")]
+mod avx2;
+#[cfg(target_arch = "x86_64")]
+mod avx512;
+#[cfg(any(target_arch = "x86_64", all(target_arch = "aarch64", target_endian = "little")))]
+mod first;
+mod gram_table;
 mod isa;
-#[cfg(target_arch = "x86_64")]
+#[cfg(any(target_arch = "x86_64", all(target_arch = "aarch64", target_endian = "little")))]
 mod kernels;
-#[cfg(target_arch = "x86_64")]
+#[cfg(any(target_arch = "x86_64", all(target_arch = "aarch64", target_endian = "little")))]
 mod loops;
 mod mask;
-#[cfg(target_arch = "x86_64")]
+#[cfg(all(target_arch = "aarch64", target_endian = "little"))]
+mod neon;
+#[cfg(any(target_arch = "x86_64", all(target_arch = "aarch64", target_endian = "little")))]
 mod ops;
 mod portable;
 mod probe;
 #[cfg(target_arch = "x86_64")]
-mod x86;
+mod sse2;
+#[cfg(target_arch = "x86_64")]
+mod ssse3;
 
-pub use bloom::{Bloom, GRAM, gram_at};
+pub use gram_table::{GRAM, GramHash, GramTable, WIDEST_GRAM, gram_at};
 pub use isa::Isa;
-pub use mask::{BLOCK_WORDS, WORD, all_blocks_if, set_bits};
-pub use probe::{MAX_PROBES, NibbleProbe, Probe};
+pub use mask::{BLOCK_WORDS, Marks, WORD, set_bits};
+pub use probe::{MAX_PROBES, NibbleProbe, Probe, ThreeProbes};

@@ -1,10 +1,14 @@
 //! The operations that the kernels need from an instruction set.
+//!
+//! A kernel's test gives a vector in which each alignment that passes has a zero byte. How such vectors become bits
+//! is left to the instruction set, since that is where they differ most.
 
 /// A vector register. The caller of any method must know that the processor has its instructions.
 pub trait Vector: Copy {
-    const NAME: &str;
     const WIDTH: usize;
-    const HAS_LOOKUP: bool;
+
+    /// The 16-byte vector of the same processor, for text that is too short for this one.
+    type Narrow: Vector;
 
     unsafe fn splat(byte: u8) -> Self;
     /// `WIDTH` bytes must be readable at `at`.
@@ -14,35 +18,38 @@ pub trait Vector: Copy {
     unsafe fn xor(self, other: Self) -> Self;
     /// The smaller of each pair of bytes.
     unsafe fn min(self, other: Self) -> Self;
-    /// A bit for each byte that is equal in both.
-    unsafe fn equal(self, other: Self) -> u64;
+
+    /// The index of the first zero byte, if there is one.
+    unsafe fn first_zero(self) -> Option<usize>;
+    /// A bit for each zero among 64 bytes. `vector_at` gives those from an index on.
+    unsafe fn zero_mask(vector_at: impl Fn(usize) -> Self) -> u64;
     /// A bit for each eight bytes that are not all zero.
     unsafe fn nonzero_words(self) -> u64;
 
-    // The rest is only for vectors with `HAS_LOOKUP`.
-
-    /// `entries`, in every 16-byte lane.
-    unsafe fn table(_entries: &[u8; 16]) -> Self {
-        unreachable!()
-    }
-    /// The entries of this table at `indices`, which are below 16.
-    unsafe fn lookup(self, _indices: Self) -> Self {
-        unreachable!()
-    }
-    unsafe fn splat32(_value: u32) -> Self {
-        unreachable!()
-    }
-    unsafe fn multiply32(self, _other: Self) -> Self {
-        unreachable!()
-    }
-    unsafe fn shift_right32(self, _counts: Self) -> Self {
-        unreachable!()
-    }
-    unsafe fn shift_left32(self, _counts: Self) -> Self {
-        unreachable!()
-    }
-    /// The words at these 32-bit indices, which must all be readable.
-    unsafe fn gather32(self, _words: *const u32) -> Self {
-        unreachable!()
-    }
+    /// Adds one to each byte at which `left` and `right` are equal.
+    unsafe fn add_equal(self, left: Self, right: Self) -> Self;
+    /// The sum of the bytes.
+    unsafe fn sum(self) -> u64;
 }
+
+/// A vector that can serve as a table of 16 entries.
+pub trait Table: Vector {
+    unsafe fn table(entries: &[u8; 16]) -> Self;
+    /// The entries of this table at `indices`, which are below 16.
+    unsafe fn lookup(self, indices: Self) -> Self;
+    /// Each byte's upper half, as a number.
+    unsafe fn high_nibbles(self) -> Self;
+}
+
+/// Defines trait methods that are one expression of intrinsics each.
+macro_rules! intrinsics {
+    ($(fn $name:ident($($parameters:tt)*) -> $result:ty = $body:expr;)*) => {$(
+        #[inline(always)]
+        unsafe fn $name($($parameters)*) -> $result {
+            // SAFETY: the caller vouches for the instructions, and for the address of a load.
+            unsafe { $body }
+        }
+    )*};
+}
+
+pub(super) use intrinsics;

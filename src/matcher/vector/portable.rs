@@ -1,6 +1,6 @@
 //! The kernels for any processor, on `memchr`, which is vectorised on most.
 
-use super::{Bloom, Probe, WORD, gram_at};
+use super::{Probe, ThreeProbes, WORD};
 
 pub fn probe(probes: &[Probe], bytes: &[u8], masks: &mut [u64]) -> bool {
     masks.fill(0);
@@ -8,7 +8,7 @@ pub fn probe(probes: &[Probe], bytes: &[u8], masks: &mut [u64]) -> bool {
     let column = &bytes[lead.offset..][..masks.len() * WORD];
     let mut any = false;
     let test = |alignment: usize| {
-        if probes.iter().all(|probe| probe.passes(bytes[alignment + probe.offset])) {
+        if passes_all(probes, bytes, alignment) {
             masks[alignment / WORD] |= 1 << (alignment % WORD);
             any = true;
         }
@@ -21,14 +21,15 @@ pub fn probe(probes: &[Probe], bytes: &[u8], masks: &mut [u64]) -> bool {
     any
 }
 
-pub fn probe_grams(bloom: &Bloom, stride: usize, bytes: &[u8], masks: &mut [u64]) -> bool {
-    let mut any = false;
-    for (word, mask) in masks.iter_mut().enumerate() {
-        let passes = |at: usize| u64::from(bloom.may_hold(gram_at(bytes, word * WORD + at))) << at;
-        *mask = (stride - 1..WORD).step_by(stride).fold(0, |mask, at| mask | passes(at));
-        any |= *mask != 0;
-    }
-    any
+pub fn first_passing(ThreeProbes { probes, length }: &ThreeProbes, bytes: &[u8]) -> Option<usize> {
+    let alignments = bytes.len().checked_sub(*length)? + 1;
+    let column = &bytes[probes[0].offset..][..alignments];
+    memchr::memchr_iter(probes[0].value, column).find(|&at| passes_all(probes, bytes, at))
+}
+
+#[inline(always)]
+pub fn passes_all(probes: &[Probe], bytes: &[u8], alignment: usize) -> bool {
+    probes.iter().all(|probe| probe.passes(bytes[alignment + probe.offset]))
 }
 
 #[inline]

@@ -22,6 +22,20 @@ impl Probe {
     }
 }
 
+/// Exact tests of three positions of a pattern.
+#[derive(Clone, Debug)]
+pub struct ThreeProbes {
+    pub(super) probes: [Probe; 3],
+    /// The pattern's. Every offset is below it, and the kernel relies on that.
+    pub(super) length: usize,
+}
+
+impl ThreeProbes {
+    pub fn new(pattern: &[u8], offsets: [usize; 3]) -> Self {
+        Self { probes: offsets.map(|offset| Probe::exact(offset, pattern[offset])), length: pattern.len() }
+    }
+}
+
 /// For each value of a byte's low and high half, the buckets that admit it `offset` past an alignment.
 #[derive(Clone, Copy, Debug)]
 pub struct NibbleProbe {

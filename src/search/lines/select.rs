@@ -264,6 +264,9 @@ impl<C: Consumer> Scan for Selection<'_, '_, C> {
         } else {
             self.by_first_match(view, sink)?
         };
+        if let Some(counted) = self.cursor.take_line_count(&window, sink.wants_line_counts()) {
+            sink.pass_counted_lines(&window, self.undecided, counted);
+        }
         sink.pass_lines(&window, self.undecided);
         Ok(match goes_on {
             false => Flow::Done,

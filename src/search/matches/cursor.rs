@@ -7,6 +7,7 @@ use super::{Edges, Patterns};
 use crate::input::Window;
 use crate::matcher::unicode::{self, MAX_CHAR};
 use crate::matcher::{AnyStart, Chunk, Finder, Span, StartRule, Want};
+use std::ops::Range;
 
 /// A window must hold this many bytes before a cursor's frontier.
 pub const LOOKBEHIND: u64 = MAX_CHAR as u64;
@@ -42,6 +43,13 @@ impl<'q> Cursor<'q> {
     #[inline]
     pub fn skip_to(&mut self, offset: u64) {
         self.from = self.from.max(offset);
+    }
+
+    /// A stretch whose terminators the filter has counted on its way, and their number. Asking keeps it counting.
+    pub fn take_line_count(&mut self, window: &Window, is_wanted: bool) -> Option<(Range<u64>, u64)> {
+        self.finder
+            .take_count(Some(window.lines.terminator).filter(|_| is_wanted))
+            .filter(|_| !window.lines.nul_terminates)
     }
 
     /// Everything that starts before this offset has been returned.

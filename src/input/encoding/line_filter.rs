@@ -1,0 +1,112 @@
+//! Rules out lines of encoded text without decoding them. Like any filter it may pass a line that has no match: the
+//! bytes that it finds may start inside a character. The search of the decoded line settles that.
+
+use super::Encoding;
+use super::spellings::{CASE_BIT, Spellings};
+use crate::matcher::{AnyStart, Chunk, Isa, Literals, PatternList, Want};
+use std::sync::{Arc, OnceLock};
+
+/// A pattern is stood for by a stretch of it that has at most so many spellings, and so many characters.
+const MOST_SPELLINGS: usize = 16;
+const LONGEST_STRETCH: usize = 48;
+
+/// In a list that is longer than this, each pattern gets fewer spellings.
+const USUAL_LIST: usize = 1 << 15;
+
+/// What a search needs of an input: the lines that hold one of some patterns, and so many on each side.
+#[derive(Debug)]
+pub struct LineFilter {
+    patterns: Arc<PatternList>,
+    ignore_case: bool,
+    pub(super) before: usize,
+    pub(super) after: usize,
+    isa: Isa,
+    /// For UTF-16LE, UTF-16BE, and the one other encoding that a run can have.
+    spelled: [OnceLock<Option<Literals>>; 3],
+}
+
+impl LineFilter {
+    /// `None` if so much context is wanted that little could be ruled out.
+    pub fn new(
+        patterns: Arc<PatternList>,
+        ignore_case: bool,
+        before: u64,
+        after: u64,
+        isa: Isa,
+    ) -> Option<Self> {
+        const MOST_CONTEXT: u64 = 100;
+        (before.max(after) <= MOST_CONTEXT).then(|| Self {
+            patterns,
+            ignore_case,
+            before: before as usize,
+            after: after as usize,
+            isa,
+            spelled: Default::default(),
+        })
+    }
+
+    /// Shows `visit` an offset in each line of `bytes` that may have a match, and goes on where it says. `None` if any
+    /// line may.
+    pub(super) fn for_each_candidate(
+        &self,
+        encoding: Encoding,
+        bytes: &[u8],
+        mut from: usize,
+        mut visit: impl FnMut(usize) -> usize,
+    ) -> Option<()> {
+        let slot =
+            [Encoding::UTF_16LE, Encoding::UTF_16BE, encoding].iter().position(|&known| known == encoding)?;
+        let mut finder =
+            self.spelled[slot].get_or_init(|| self.spell(encoding)).as_ref()?.finder(Want::AnyPattern);
+        let blurred: Option<Vec<u8>> =
+            self.ignore_case.then(|| bytes.iter().map(|byte| byte | CASE_BIT).collect());
+        let chunk = Chunk { bytes: blurred.as_deref().unwrap_or(bytes), base: 0, last: true };
+        while let Some(span) = finder.next(chunk, from as u64, &AnyStart) {
+            from = visit(span.start as usize);
+        }
+        Some(())
+    }
+
+    fn spell(&self, encoding: Encoding) -> Option<Literals> {
+        let texts = || self.patterns.iter().map(String::from_utf8_lossy);
+        let spellings = Spellings::new(
+            encoding,
+            texts().flat_map(|text| Vec::from_iter(text.chars().take(4 * LONGEST_STRETCH))),
+            self.ignore_case,
+        );
+        let most = (MOST_SPELLINGS * USUAL_LIST / self.patterns.len().max(USUAL_LIST)).max(2);
+        let mut list = PatternList::default();
+        for text in texts() {
+            let letters: Vec<_> =
+                text.chars().take(4 * LONGEST_STRETCH).map(|letter| spellings.of(letter)).collect();
+            let mut spelled = vec![Vec::new()];
+            for choices in longest_stretch(&letters, most)?.iter().flatten() {
+                spelled = spelled
+                    .iter()
+                    .flat_map(|start| choices.iter().map(|choice| [&start[..], choice].concat()))
+                    .collect();
+            }
+            spelled.iter().for_each(|spelling| list.push(spelling));
+        }
+        Some(Literals::new(&list, false, |_, _| true, self.isa))
+    }
+}
+
+/// The most characters in a row that have at most `most` spellings together, if there is any such.
+fn longest_stretch<'l, 's>(
+    letters: &'l [Option<&'s [Vec<u8>]>],
+    most: usize,
+) -> Option<&'l [Option<&'s [Vec<u8>]>]> {
+    let stretch_at = |start: usize| {
+        let counts = letters[start..].iter().take(LONGEST_STRETCH).scan(1, |count, choices| {
+            *count *= (*choices)?.len().max(1);
+            (*count <= most).then_some(())
+        });
+        &letters[start..][..counts.count()]
+    };
+    (0..letters.len())
+        .rev()
+        .map(stretch_at)
+        .max_by_key(|stretch| stretch.len())
+        .filter(|stretch| !stretch.is_empty())
+}

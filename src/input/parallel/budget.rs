@@ -1,0 +1,69 @@
+//! Counts the threads that are at work, so that searching and decoding together keep to one limit.
+
+use crate::platform::Core;
+use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
+use std::sync::{Arc, OnceLock};
+use std::thread;
+
+/// By default: more threads than this only compete for the memory bus.
+const MOST_THREADS: usize = 16;
+
+#[derive(Debug)]
+pub struct ThreadBudget {
+    pub requested: Option<usize>,
+    /// Asking the system takes as long as searching a small file, so it is put off.
+    cores: OnceLock<usize>,
+    busy: AtomicUsize,
+}
+
+/// Stands for one thread at work.
+pub struct Permit(Arc<ThreadBudget>);
+
+impl ThreadBudget {
+    pub fn new(requested: Option<usize>) -> Arc<Self> {
+        Arc::new(Self { requested, cores: OnceLock::new(), busy: AtomicUsize::new(0) })
+    }
+
+    pub fn limit(&self) -> usize {
+        let cores = || thread::available_parallelism().map_or(1, |cores| cores.get().min(MOST_THREADS));
+        self.requested.unwrap_or_else(|| *self.cores.get_or_init(cores))
+    }
+
+    /// For a thread that runs whether there is room or not. Those that help with decoding then make way.
+    pub fn take(self: &Arc<Self>) -> Permit {
+        self.busy.fetch_add(1, Relaxed);
+        Permit(self.clone())
+    }
+
+    pub fn try_take(self: &Arc<Self>) -> Option<Permit> {
+        let taken =
+            self.busy.fetch_update(Relaxed, Relaxed, |busy| (busy < self.limit()).then_some(busy + 1));
+        taken.ok().map(|_| Permit(self.clone()))
+    }
+
+    /// Runs `work` on a thread of its own, if one can be had. Returns whether it could.
+    pub fn try_spawn(self: &Arc<Self>, work: impl FnOnce(&Permit) + Send + 'static) -> bool {
+        self.try_take().is_some_and(|permit| {
+            let taken = Core::current();
+            let run = move || {
+                taken.leave();
+                work(&permit);
+            };
+            // One that was put on this core has to run before it can leave.
+            thread::Builder::new().spawn(run).inspect(|_| thread::yield_now()).is_ok()
+        })
+    }
+}
+
+impl Permit {
+    /// Whether more threads are at work than the limit allows.
+    pub fn is_surplus(&self) -> bool {
+        self.0.busy.load(Relaxed) > self.0.limit()
+    }
+}
+
+impl Drop for Permit {
+    fn drop(&mut self) {
+        self.0.busy.fetch_sub(1, Relaxed);
+    }
+}

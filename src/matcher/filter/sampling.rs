@@ -1,0 +1,163 @@
+//! The first stage of the filter for many patterns, and the choice of its shape.
+//!
+//! If a table holds each pattern's grams at `stride` consecutive positions, then any match has one of them
+//! at a multiple of `stride`. So only those are looked up. A wide stride is fast, but leaves room only for narrow
+//! grams, which more of the text shares. Which is best depends on the patterns' alphabet and on the text.
+
+use crate::matcher::vector::{GRAM, GramHash, GramTable, WIDEST_GRAM, WORD};
+
+/// One absent gram in this many passes, unless the table would fall out of the second-level cache. It is then filled
+/// more densely, up to a limit.
+const ENTRIES_PER_ROW: usize = 256;
+const CACHED_ENTRIES: usize = 256 << 10;
+const FEWEST_ENTRIES_PER_ROW: usize = 16;
+
+/// A shape is tried with this many of the patterns, on this much text: a few milliseconds' work for all shapes.
+pub const TRIED_PATTERNS: usize = 16 << 10;
+const TRIED_TEXT: usize = 16 << 10;
+
+/// Costs are in look-ups of one load. The second stage takes about this many for each alignment that passes.
+const HIT_COST: f64 = 5.0;
+const EXTRA_LOAD_COST: f64 = 0.4;
+
+/// Real text repeats itself more than the frequencies of its bytes say.
+const ENTROPY_SHARE: f64 = 0.85;
+
+/// Another shape must be this much cheaper to be worth building.
+const WORTHWHILE: f64 = 0.85;
+
+/// The same stretch of each pattern.
+#[derive(Debug)]
+pub struct Rows {
+    bytes: Vec<u8>,
+    pub width: usize,
+    pub ignore_case: bool,
+    /// In bits for each byte.
+    entropy: f64,
+}
+
+impl Rows {
+    pub fn new(mut bytes: Vec<u8>, width: usize, ignore_case: bool) -> Self {
+        let mut counts = [0.0f64; 256];
+        let some_rows = bytes.chunks(width).step_by((bytes.len() / width).div_ceil(256));
+        some_rows.flatten().for_each(|&byte| counts[usize::from(byte)] += 1.0);
+        // The share of pairs of bytes that are equal.
+        let collisions =
+            counts.iter().map(|count| count * count).sum::<f64>() / counts.iter().sum::<f64>().powi(2);
+        // The padding lets the last row be read a whole load at a time.
+        bytes.extend([0; GRAM]);
+        Self { bytes, width, ignore_case, entropy: -collisions.log2() }
+    }
+
+    pub fn len(&self) -> usize {
+        (self.bytes.len() - GRAM) / self.width
+    }
+
+    pub fn hashes(&self, hash: GramHash) -> impl Iterator<Item = u64> {
+        (0..self.len()).map(move |row| hash.of(&self.bytes, row * self.width))
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Shape {
+    /// Where in a row the first gram starts.
+    offset: usize,
+    width: usize,
+    pub stride: usize,
+}
+
+impl Shape {
+    /// The cheapest for `text`, which may be empty. `current` is kept unless another is clearly better.
+    pub fn choose(rows: &Rows, text: &[u8], current: Option<Self>) -> Self {
+        let text = &text[..text.len().min(TRIED_TEXT)];
+        let mut best = current
+            .map_or((Self::whole(rows), f64::MAX), |shape| (shape, shape.cost(rows, text) * WORTHWHILE));
+        for shape in Self::all(rows.width) {
+            if shape.least_cost() < best.1 {
+                best = Some((shape, shape.cost(rows, text))).filter(|tried| tried.1 < best.1).unwrap_or(best);
+            }
+        }
+        best.0
+    }
+
+    fn whole(rows: &Rows) -> Self {
+        Self { offset: 0, width: rows.width, stride: 1 }
+    }
+
+    pub fn all(row_width: usize) -> Vec<Self> {
+        let mut shapes = Vec::new();
+        for stride in GramTable::STRIDES.into_iter().filter(|&stride| stride <= row_width) {
+            let room = row_width + 1 - stride;
+            for width in [GRAM, 2 * GRAM, WIDEST_GRAM].map(|width| width.min(room)) {
+                // Lists of addresses and paths start alike, so the end of a row comes first.
+                for offset in [room - width, (room - width) / 2, 0] {
+                    let shape = Self { offset, width, stride };
+                    shapes.extend(Some(shape).filter(|shape| !shapes.contains(shape)));
+                }
+            }
+        }
+        shapes
+    }
+
+    /// For each byte of text.
+    fn cost(self, rows: &Rows, text: &[u8]) -> f64 {
+        let by_chance = rows.len() as f64 / (rows.entropy * ENTROPY_SHARE * self.width as f64).exp2();
+        // The grams that the text is full of are in many patterns, so a part of the list finds them all. Those that
+        // it has by chance grow with the list.
+        let step = rows.len().div_ceil(TRIED_PATTERNS);
+        let hit_rate = self
+            .tried_hit_rate(rows, step, text)
+            .map_or(by_chance, |tried| by_chance.clamp(tried, tried * step as f64));
+        self.least_cost() + hit_rate.min(1.0) * HIT_COST
+    }
+
+    fn least_cost(self) -> f64 {
+        (1.0 + EXTRA_LOAD_COST * (GramHash::new(self.width, false).loads() - 1) as f64) / self.stride as f64
+    }
+
+    /// With every `step`th row. `None` without text.
+    fn tried_hit_rate(self, rows: &Rows, step: usize, text: &[u8]) -> Option<f64> {
+        let mut masks = vec![0; text.len().checked_sub(WORD + rows.width + GRAM)? / WORD + 1];
+        let sampler = Sampler::of_some(rows, self, step);
+        sampler.probe(text, &mut masks);
+        Some(
+            f64::from(masks.iter().map(|mask| mask.count_ones()).sum::<u32>())
+                / (masks.len() * sampler.span()) as f64,
+        )
+    }
+}
+
+#[derive(Debug)]
+pub struct Sampler {
+    pub shape: Shape,
+    /// Bit `i` of a gram's entry says that a row may start `stride - 1 - i` bytes before the first gram would.
+    table: GramTable,
+}
+
+impl Sampler {
+    pub fn new(rows: &Rows, shape: Shape) -> Self {
+        Self::of_some(rows, shape, 1)
+    }
+
+    fn of_some(rows: &Rows, shape: Shape, step: usize) -> Self {
+        let count = rows.len().div_ceil(step);
+        let size = (count * ENTRIES_PER_ROW).min(CACHED_ENTRIES).max(count * FEWEST_ENTRIES_PER_ROW);
+        let mut table = GramTable::new(size, GramHash::new(shape.width, rows.ignore_case));
+        for first_gram in (0..rows.len()).step_by(step).map(|row| row * rows.width + shape.offset) {
+            (0..shape.stride)
+                .for_each(|bit| table.add(&rows.bytes, first_gram + shape.stride - 1 - bit, 1 << bit));
+        }
+        Self { shape, table }
+    }
+
+    /// How many alignments one of its masks covers.
+    pub fn span(&self) -> usize {
+        WORD - WORD % self.shape.stride
+    }
+
+    /// Sets a bit for each of the first alignments of `bytes` at which a row may start.
+    #[inline(always)]
+    pub fn probe(&self, bytes: &[u8], masks: &mut [u64]) {
+        self.table.probe(&bytes[self.shape.offset + self.shape.stride - 1..], self.shape.stride, masks);
+    }
+}

@@ -1,0 +1,136 @@
+//! Hashes of *grams*, which are short runs of bytes, and the kernel that looks up a text's grams in a table.
+//!
+//! The kernel is scalar. Each look-up is a load from another place, and vector gathers do those no faster.
+
+use super::WORD;
+
+/// The bytes in one load.
+pub const GRAM: usize = 8;
+
+/// Enough to tell millions of patterns apart, even if they have only two letters.
+pub const WIDEST_GRAM: usize = 4 * GRAM;
+
+/// Odd, and with no pattern in their bits.
+const MULTIPLIERS: [u64; 4] =
+    [0x9E37_79B9_7F4A_7C15, 0xC2B2_AE3D_27D4_EB4F, 0xD6E8_FEB8_6659_FD93, 0xA076_1D64_78BD_642F];
+
+/// Bytes that differ only in this bit hash alike when case is ignored, which covers ASCII.
+const CASE_BITS: u64 = 0x2020_2020_2020_2020;
+
+/// Hashes grams of one width. The high bits of a hash are the good ones.
+#[derive(Clone, Copy, Debug)]
+pub struct GramHash {
+    /// Where each load starts. They overlap where the width is no multiple of a load's.
+    starts: [usize; 4],
+    loads: usize,
+    significant: u64,
+}
+
+impl GramHash {
+    pub fn new(width: usize, ignore_case: bool) -> Self {
+        let significant =
+            (u64::MAX >> (8 * GRAM.saturating_sub(width))) & !(CASE_BITS * u64::from(ignore_case));
+        let starts = [0, 1, 2, 3].map(|load| (load * GRAM).min(width.saturating_sub(GRAM)));
+        Self { starts, loads: width.div_ceil(GRAM).next_power_of_two(), significant }
+    }
+
+    pub fn loads(&self) -> usize {
+        self.loads
+    }
+
+    /// Of the gram at `at`. Bytes that are missing count as zeros.
+    #[inline(always)]
+    pub fn of(&self, bytes: &[u8], at: usize) -> u64 {
+        let load = |start: usize| gram_at(bytes, at + start);
+        match self.loads {
+            1 => self.mix(1, load),
+            2 => self.mix(2, load),
+            _ => self.mix(4, load),
+        }
+    }
+
+    /// Of a gram of two loads.
+    #[inline(always)]
+    pub fn of_pair(&self, pair: [u64; 2]) -> u64 {
+        let mut loads = pair.into_iter();
+        self.mix(2, |_| loads.next().unwrap_or(0))
+    }
+
+    #[inline(always)]
+    fn mix(&self, loads: usize, mut load: impl FnMut(usize) -> u64) -> u64 {
+        let mut hash = 0u64;
+        for (index, multiplier) in MULTIPLIERS.into_iter().enumerate().take(loads) {
+            let start = if index == 0 { 0 } else { self.starts[index] };
+            hash = hash.wrapping_add((load(start) & self.significant).wrapping_mul(multiplier));
+        }
+        hash
+    }
+}
+
+/// A byte for each hash. Testing single bits instead would take an eighth of the memory, and twice the time.
+#[derive(Debug)]
+pub struct GramTable {
+    /// Exactly `1 << (64 - shift)`, so that any hash, shifted, is an index. The kernel relies on that.
+    entries: Vec<u8>,
+    shift: u32,
+    hash: GramHash,
+}
+
+impl GramTable {
+    /// The strides that the kernel has: an entry has a bit for each alignment in one.
+    pub const STRIDES: [usize; 6] = [8, 6, 4, 3, 2, 1];
+
+    /// At least `size` entries, all zero.
+    pub fn new(size: usize, hash: GramHash) -> Self {
+        let size = size.max(2).next_power_of_two();
+        Self { entries: vec![0; size], shift: 64 - size.ilog2(), hash }
+    }
+
+    pub fn add(&mut self, bytes: &[u8], at: usize, bits: u8) {
+        self.entries[(self.hash.of(bytes, at) >> self.shift) as usize] |= bits;
+    }
+
+    /// Fills `masks` with the entries of the grams at each multiple of `stride`, as many to a mask as fit whole.
+    #[inline(always)]
+    pub fn probe(&self, bytes: &[u8], stride: usize, masks: &mut [u64]) {
+        macro_rules! unrolled {
+            ($($stride:literal)*) => {
+                match (stride, self.hash.loads) {
+                    $(($stride, 1) => self.probe_with::<$stride, 1>(bytes, masks),
+                    ($stride, 2) => self.probe_with::<$stride, 2>(bytes, masks),
+                    ($stride, _) => self.probe_with::<$stride, 4>(bytes, masks),)*
+                    _ => unreachable!("no such stride"),
+                }
+            };
+        }
+        unrolled!(1 2 3 4 6 8)
+    }
+
+    #[inline(always)]
+    fn probe_with<const STRIDE: usize, const LOADS: usize>(&self, bytes: &[u8], masks: &mut [u64]) {
+        let samples = WORD / STRIDE;
+        assert!(masks.len() * samples * STRIDE + self.hash.starts[3] + GRAM <= bytes.len() + STRIDE);
+        for (word, mask) in masks.iter_mut().enumerate() {
+            let mut marks = 0;
+            for at in (0..samples).rev().map(|sample| (word * samples + sample) * STRIDE) {
+                let load = |start: usize| {
+                    // SAFETY: the assertion covers the last load of the last gram.
+                    u64::from_le(unsafe { bytes.as_ptr().add(at + start).cast::<u64>().read_unaligned() })
+                };
+                let index = self.hash.mix(LOADS, load) >> self.shift;
+                // SAFETY: the shift leaves an index, and neither field changes.
+                marks = (marks << STRIDE) + u64::from(unsafe { *self.entries.get_unchecked(index as usize) });
+            }
+            *mask = marks;
+        }
+    }
+}
+
+/// The eight bytes at `at`, padded with zeros.
+#[inline(always)]
+pub fn gram_at(bytes: &[u8], at: usize) -> u64 {
+    match bytes[at..].first_chunk() {
+        Some(gram) => u64::from_le_bytes(*gram),
+        None => bytes[at..].iter().rev().fold(0, |gram, &byte| gram << 8 | u64::from(byte)),
+    }
+}
