@@ -35,7 +35,7 @@ pub mod cli;
 mod hints;
 #[cfg(feature = "cli")]
 mod input;
-#[cfg(all(feature = "cli", unix, any(test, fuzzing)))]
+#[cfg(all(feature = "cli", any(test, fuzzing)))]
 #[doc(hidden)]
 pub mod oracle;
 #[cfg(feature = "cli")]

@@ -1,7 +1,7 @@
 //! What the process is surrounded by, read once: its output, and the environment variables that it honours.
 
 use crate::matcher::Isa;
-use crate::platform::{self, FileId};
+use crate::platform::{self, FileId, Nature, Status};
 use crate::schedule::PartSizes;
 use crate::search::ScanSizes;
 use anyhow::{Result, anyhow};
@@ -68,15 +68,19 @@ impl Environment {
         let variable = |name: &str| env::var_os(name).unwrap_or_default().to_string_lossy().into_owned();
         let is_dumb_terminal = variable("TERM") == "dumb";
         Ok(Self {
-            stdout: match stdout.metadata() {
-                Ok(metadata) if platform::is_pipe(&metadata) => Destination::Pipe,
+            stdout: match platform::status(stdout) {
                 _ if stdout.is_terminal() => Destination::Terminal,
-                Ok(metadata) if metadata.is_file() => Destination::File(platform::file_id(&metadata)),
-                Ok(metadata) if platform::is_null_device(&metadata) => Destination::Null,
+                Ok(Status { nature: Nature::Pipe, .. }) => Destination::Pipe,
+                Ok(Status { nature: Nature::Regular, id, .. }) => Destination::File(id),
+                Ok(Status { nature: Nature::Device, .. }) if platform::is_null_device(stdout) => {
+                    Destination::Null
+                }
                 _ => Destination::Other,
             },
             is_dumb_terminal,
-            allows_color: !is_dumb_terminal && variable("NO_COLOR").is_empty(),
+            allows_color: platform::prepare_for_color(stdout)
+                && !is_dumb_terminal
+                && variable("NO_COLOR").is_empty(),
             grep_color: variable("GREP_COLOR"),
             grep_colors: variable("GREP_COLORS"),
             is_posix: env::var_os("POSIXLY_CORRECT").is_some(),

@@ -2,6 +2,7 @@
 
 use super::args::Args;
 use super::{conflicts, generate, getopt};
+use crate::platform::expand_wildcards;
 use anyhow::{Result, anyhow, bail};
 use clap::{CommandFactory, FromArgMatches};
 use std::ffi::OsString;
@@ -43,7 +44,7 @@ pub fn parse(arguments: Vec<OsString>, is_posix: bool) -> Result<Invocation> {
         let Some(pattern) = operands.next() else { return Ok(Invocation::Usage) };
         args.pattern = Some(pattern);
     }
-    (args.operands, args.in_order) = (operands.collect(), spelled.options);
+    (args.operands, args.in_order) = (operands.flat_map(expand_wildcards).collect(), spelled.options);
     conflicts::check(&args)?;
     Ok(Invocation::Search(args))
 }

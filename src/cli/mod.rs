@@ -15,7 +15,7 @@ mod values;
 
 pub use crate::platform::Allocator;
 pub(crate) use environment::Environment;
-#[cfg(all(unix, any(test, fuzzing)))]
+#[cfg(any(test, fuzzing))]
 pub(crate) use {environment::Tuning, hex::from_hex, invocation::parse};
 
 use crate::output::{Console, describe};
@@ -51,7 +51,7 @@ pub fn main() -> u8 {
         .unwrap_or_else(|error| platform::exit_at_once(&format!("{program}: {}\n", describe(&error))));
     let environment = Environment::of_process(&stdout)
         .unwrap_or_else(|error| platform::exit_at_once(&format!("{program}: {error}\n")));
-    let stdout = Box::new(platform::Output::new(stdout, environment.allows_color));
+    let stdout = Box::new(platform::Output::new(stdout));
     let mut console = Console::new(program, stdout, Box::new(io::stderr()), io::stderr().is_terminal());
     run(arguments.collect(), &environment, &mut console)
 }

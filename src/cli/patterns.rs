@@ -7,12 +7,11 @@ use crate::input::StreamReader;
 use crate::input::encoding::{Encoding, marked_encoding};
 use crate::matcher::{Matcher, PatternList};
 use crate::output::{Console, describe};
-use crate::platform;
+use crate::platform::{self, Nature, Opening};
 use anyhow::{Result, anyhow};
 use bstr::ByteSlice;
 use std::borrow::Cow;
 use std::ffi::OsStr;
-use std::fs::File;
 use std::io::Read;
 use std::sync::Arc;
 use unicode_normalization::UnicodeNormalization;
@@ -82,9 +81,17 @@ pub fn gather(args: &Args, console: &mut Console) -> Result<GivenPatterns> {
 /// Reads a file, or standard input for `-`, but no more than `limit` bytes and one.
 pub fn read_list(path: &OsStr, limit: usize) -> Result<Vec<u8>> {
     let mut bytes = Vec::new();
-    let file = if path == "-" { platform::stdin() } else { File::open(path) };
+    let file = if path == "-" {
+        platform::stdin()
+    } else {
+        platform::open_file(path.as_ref(), Opening { follows_link: true, may_wait: true })
+    };
     let read = file.and_then(|file| {
-        bytes.reserve_exact(file.metadata()?.len().min(limit as u64) as usize + 1);
+        let status = platform::status(&file)?;
+        if status.nature == Nature::Directory {
+            return Err(platform::is_a_directory());
+        }
+        bytes.reserve_exact(status.size.min(limit as u64) as usize + 1);
         StreamReader::new(file.into(), false).take(limit as u64 + 1).read_to_end(&mut bytes)
     });
     read.map_err(|error| match error.kind() {

@@ -37,13 +37,13 @@ impl Buffered {
     }
 
     pub fn of_file(file: Arc<SeekableFile>, offset: u64, read_size: usize) -> Self {
-        Self::new(FileReader { file, offset }, offset, read_size)
+        Self::new(FileReader::new(file, offset), offset, read_size)
     }
 
     /// A window that holds a copy of `kept`, and goes on in `file` from there, where it is likely to end.
     pub fn after(kept: Chunk, file: Arc<SeekableFile>, read_size: usize) -> io::Result<Self> {
         let mut buffered =
-            Self::new(FileReader { file, offset: kept.end() }, kept.base, read_size).starting_small();
+            Self::new(FileReader::new(file, kept.end()), kept.base, read_size).starting_small();
         buffered.buffer.read_from(&mut &*kept.bytes, kept.bytes.len())?;
         Ok(buffered)
     }

@@ -1,10 +1,12 @@
 //! A file that can be read at any offset, by several threads at once.
 
-use crate::platform;
-use std::fs::{File, Metadata};
+use super::read_through::ReadThrough;
+use crate::platform::{self, Status, lock::lock};
+use std::fs::File;
 use std::io::{self, Read, Seek, SeekFrom};
+use std::ops::Range;
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
-use std::sync::{Arc, OnceLock};
+use std::sync::{Arc, Mutex, OnceLock};
 use std::time::SystemTime;
 
 #[derive(Debug)]
@@ -16,6 +18,8 @@ pub struct SeekableFile {
     pub size: u64,
     /// Whether it is a regular file, with all its blocks.
     is_solid: bool,
+    has_full_reads: bool,
+    read_through: Mutex<ReadThrough>,
     modified: Option<SystemTime>,
     /// Each takes a system call, so it is asked only of a file that is large enough to matter.
     has_its_size: OnceLock<bool>,
@@ -27,18 +31,20 @@ pub struct SeekableFile {
 
 impl SeekableFile {
     /// Gives the file back if it cannot tell where it stands.
-    pub(super) fn new(mut file: File, metadata: &Metadata, is_stdin: bool) -> Result<Self, File> {
+    pub(super) fn new(mut file: File, status: &Status, is_stdin: bool) -> Result<Self, File> {
         let origin = if is_stdin { file.stream_position() } else { Ok(0) };
-        let end = if metadata.is_file() { Ok(metadata.len()) } else { file.seek(SeekFrom::End(0)) };
+        let end = if status.is_regular() { Ok(status.size) } else { file.seek(SeekFrom::End(0)) };
         let (Ok(origin), Ok(end)) = (origin, end) else { return Err(file) };
-        let (is_solid, modified) =
-            (metadata.is_file() && !platform::may_have_holes(metadata), metadata.modified().ok());
-        let (has_its_size, is_mappable, reached, reported) = Default::default();
+        let (is_solid, modified) = (status.is_regular() && !status.may_have_holes, status.modified);
+        let (has_its_size, is_mappable, reached, reported, read_through) = Default::default();
+        let has_full_reads = platform::has_full_reads(&file, status);
         Ok(Self {
             file,
             origin,
             size: end.saturating_sub(origin),
             is_solid,
+            has_full_reads,
+            read_through,
             modified,
             has_its_size,
             is_mappable,
@@ -62,6 +68,11 @@ impl SeekableFile {
         let is_harmless =
             || self.is_solid && !platform::has_hole_in_memory(&self.file, self.origin + self.size);
         self.size >= map_from && *self.is_mappable.get_or_init(|| self.has_its_size() && is_harmless())
+    }
+
+    /// To be called before `range` is mapped or peeked at.
+    pub(super) fn prepare(&self, range: Range<u64>) {
+        lock(&self.read_through).reach(range, |buffer, offset| self.read_at(buffer, offset));
     }
 
     pub(super) fn note_reached(&self, offset: u64) {
@@ -106,15 +117,24 @@ pub fn truncated() -> io::Error {
 }
 
 pub struct FileReader {
-    pub file: Arc<SeekableFile>,
-    pub offset: u64,
+    file: Arc<SeekableFile>,
+    offset: u64,
+    has_ended: bool,
+}
+
+impl FileReader {
+    pub fn new(file: Arc<SeekableFile>, offset: u64) -> Self {
+        Self { file, offset, has_ended: false }
+    }
 }
 
 impl Read for FileReader {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
-        let count = self.file.read_at(buffer, self.offset)?;
+        let count = if self.has_ended { 0 } else { self.file.read_at(buffer, self.offset)? };
         self.offset += count as u64;
         self.file.note_reached(self.offset);
+        // Asking again would make a tree of small files a tenth slower.
+        self.has_ended = count < buffer.len() && self.offset == self.file.size && self.file.has_full_reads;
         Ok(count)
     }
 }

@@ -1,8 +1,8 @@
 //! An open input, and whether it can be read at any offset.
 
 use super::SeekableFile;
-use crate::platform;
-use std::fs::{File, Metadata};
+use crate::platform::{Nature, Status};
+use std::fs::File;
 use std::sync::Arc;
 
 #[derive(Clone)]
@@ -13,10 +13,9 @@ pub enum Handle {
 
 impl Handle {
     /// Files of size zero are streams unless `must_seek`, since those in `/proc` are not what they seem.
-    pub fn new(file: File, metadata: &Metadata, is_stdin: bool, must_seek: bool) -> Self {
-        let has_size =
-            metadata.is_file() && (metadata.len() > 0 || must_seek) || platform::is_block_device(metadata);
-        match if has_size { SeekableFile::new(file, metadata, is_stdin) } else { Err(file) } {
+    pub fn new(file: File, status: &Status, is_stdin: bool, must_seek: bool) -> Self {
+        let has_size = status.is_regular() && (status.size > 0 || must_seek) || status.nature == Nature::Disk;
+        match if has_size { SeekableFile::new(file, status, is_stdin) } else { Err(file) } {
             Ok(file) => Self::Seekable(file.into()),
             Err(file) => Self::Stream(file.into()),
         }

@@ -95,6 +95,7 @@ fn map(file: &SeekableFile, start: u64, end: u64, map_size: u64) -> io::Result<(
     let base = if map_size >= HUGE_PAGE { start - start % HUGE_PAGE } else { start };
     let length = end.checked_sub(base).and_then(|length| usize::try_from(length).ok());
     let length = length.ok_or(io::ErrorKind::InvalidInput)?;
+    file.prepare(start..end);
     // SAFETY: another process can change the file under the mapping. The rule at the top of this file
     // keeps that from doing harm. A vanished page is replaced by the guard below,
     // and `check_mapped_reads` stops what was read from it from being reported.
@@ -117,7 +118,7 @@ impl SeekableFile {
         self.note_reached(range.end);
         let Ok((map, base)) = map(self, range.start, range.end, map_size) else {
             let mut bytes = vec![0; (range.end - range.start) as usize];
-            let read = FileReader { file: self.clone(), offset: range.start }.read_exact(&mut bytes);
+            let read = FileReader::new(self.clone(), range.start).read_exact(&mut bytes);
             return self.check_size().and(read).map(|()| visit(&bytes));
         };
         platform::forget_bus_error();

@@ -11,6 +11,7 @@ mod handle;
 mod lookahead;
 mod mapped;
 mod parallel;
+mod read_through;
 mod replay;
 mod rereadable;
 mod signature;

@@ -51,6 +51,7 @@ impl<'o> Rereadable<'o> {
 
     /// A source for a few lines at `offset` of a verbatim file.
     pub fn peek_at(&self, offset: u64) -> Source {
+        self.file.prepare(offset..offset + 1);
         self.resume(self.buffered_at(offset).starting_small())
     }
 
@@ -71,8 +72,7 @@ impl<'o> Rereadable<'o> {
             return Ok(file_offset);
         };
         let bom = self.head.format.bom_length as u64;
-        let before =
-            FileReader { file: self.file.clone(), offset: bom }.take(file_offset.saturating_sub(bom));
+        let before = FileReader::new(self.file.clone(), bom).take(file_offset.saturating_sub(bom));
         let mut before = io::BufReader::new(before);
         let mut decoder = encoding.decoder();
         let (mut text, mut length) = (vec![0; 64 << 10], 0);

@@ -9,7 +9,7 @@ use crate::schedule::PartSizes;
 use crate::search::ScanSizes;
 use bstr::BStr;
 use std::ffi::OsString;
-use std::io::{self, Write};
+use std::io;
 use std::path::Path;
 
 /// Flags that the model lacks. With these the command must agree with itself in its usual tuning.
@@ -35,6 +35,10 @@ pub fn check_command(bytes: &[u8], folder: &Path) {
     let (unmodelled, has_nul) = (choices.pick(&UNMODELLED), !is_modelled && choices.one_in(5));
     let is_wide = !has_nul && choices.one_in(30);
     let mut model = model(&mut choices);
+    if cfg!(windows) && model.patterns.iter().any(|pattern| str::from_utf8(pattern).is_err()) {
+        // Arguments are Unicode there.
+        return;
+    }
     let line_ends: &[&[u8]] = if has_nul { &[b"\n", b"\n", b"\0"] } else { &[b"\n", b"\n", b"\n", b"\r\n"] };
     let mut text = choices.text(&model.patterns, line_ends, 600);
     if choices.one_in(10) {
@@ -173,9 +177,15 @@ fn arguments(model: &Model) -> Vec<OsString> {
 }
 
 /// A pipe that holds `text`, and a name that opens it.
+#[cfg(unix)]
 pub fn as_pipe(text: &[u8]) -> Option<(io::PipeReader, String)> {
     let (reader, mut writer) = io::pipe().ok()?;
-    writer.write_all(text).ok()?;
+    io::Write::write_all(&mut writer, text).ok()?;
     let name = format!("/dev/fd/{}", std::os::fd::AsRawFd::as_raw_fd(&reader));
     Some((reader, name))
+}
+
+#[cfg(not(unix))]
+pub fn as_pipe(_text: &[u8]) -> Option<(io::PipeReader, String)> {
+    None
 }

@@ -40,5 +40,6 @@ pub fn run(arguments: &[OsString], path: &Path, tuning: Tuning) -> (Vec<u8>, u8)
             _ => printed.extend(line),
         }
     }
-    (printed.replace(path.as_os_str().as_encoded_bytes(), "NAME"), status)
+    let name = path.as_os_str().as_encoded_bytes();
+    (printed.replace(name, "NAME").replace(name.replace("\\", "\\\\"), "NAME"), status)
 }

@@ -16,7 +16,7 @@ mod record;
 mod text;
 
 pub use buffer::{Drain, OutputBuffer};
-#[cfg(all(unix, any(test, fuzzing)))]
+#[cfg(any(test, fuzzing))]
 pub use console::Stdout;
 pub use console::{Console, describe};
 pub use escape::escaped;

@@ -2,22 +2,20 @@
 #![allow(unsafe_code)]
 
 mod allocator;
-mod kind;
+mod disk;
 pub mod lock;
 mod placement;
+mod status;
 #[cfg(unix)]
 mod unix;
-#[cfg(unix)]
-mod unix_directory;
-#[cfg(unix)]
-mod unix_signals;
 #[cfg(windows)]
 mod windows;
 
 pub use allocator::Allocator;
-pub use kind::{FileId, Kind, Opening};
+pub use disk::DiskActivity;
 pub use placement::Core;
+pub use status::{FileId, Kind, Nature, Opening, Status, is_a_directory};
+#[cfg(unix)]
+pub use unix::*;
 #[cfg(windows)]
 pub use windows::*;
-#[cfg(unix)]
-pub use {unix::*, unix_directory::*, unix_signals::*};

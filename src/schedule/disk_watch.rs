@@ -1,11 +1,11 @@
 //! Decides when a search of many files gets more threads than there are cores. A thread that waits for the disk needs
 //! no core, and a disk serves many reads at once nearly as fast as one.
 
-use crate::platform::{self, lock::lock};
+use crate::platform::{DiskActivity, lock::lock};
 use std::sync::Mutex;
 
 /// Beyond this many reads in flight, a disk gains little.
-const MOST_THREADS: usize = 24;
+const MOST_THREADS: usize = 48;
 
 /// So many looks in a row must find that the disk was read, so that a few stray files add no thread.
 const EVIDENCE: u32 = 4;
@@ -13,35 +13,17 @@ const EVIDENCE: u32 = 4;
 /// An added thread leaves after so many batches in a row for which the disk was not read.
 const IDLE_BATCHES: u32 = 4;
 
-/// Counts the looks in a row that found the disk read since the look before, or found it not read.
-#[derive(Default)]
-struct Streak {
-    reads: u64,
-    was_read: bool,
-    length: u32,
-}
-
-impl Streak {
-    fn look(&mut self) -> (bool, u32) {
-        let reads = platform::disk_reads();
-        let was_read = std::mem::replace(&mut self.reads, reads) != reads;
-        self.length =
-            if std::mem::replace(&mut self.was_read, was_read) == was_read { self.length + 1 } else { 1 };
-        (was_read, self.length)
-    }
-}
-
 #[derive(Default)]
 pub struct DiskWatch {
     /// With the number of threads that have been added, and have not left.
-    state: Mutex<(Streak, usize)>,
+    state: Mutex<(DiskActivity, usize)>,
 }
 
 impl DiskWatch {
     /// To be asked for each batch of files. `most` is how many more threads could keep their files open.
     pub fn threads_to_add(&self, most: impl FnOnce() -> usize) -> usize {
-        let (streak, added) = &mut *lock(&self.state);
-        if *added == MOST_THREADS || !matches!(streak.look(), (true, EVIDENCE..)) {
+        let (activity, added) = &mut *lock(&self.state);
+        if *added == MOST_THREADS || !matches!(activity.look(), (true, EVIDENCE..)) {
             return 0;
         }
         let more = most().min(MOST_THREADS).saturating_sub(*added).min(*added + 2);
@@ -56,7 +38,7 @@ impl DiskWatch {
 
 /// That of one added thread.
 #[derive(Default)]
-pub struct Patience(Streak);
+pub struct Patience(DiskActivity);
 
 impl Patience {
     /// To be asked after each batch.

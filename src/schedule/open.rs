@@ -7,7 +7,7 @@ use crate::hints::Hint;
 use crate::input::walk::{Entry, Place};
 use crate::input::{Handle, Rereadable, Source};
 use crate::output::Subject;
-use crate::platform;
+use crate::platform::{self, Nature, is_a_directory};
 use crate::search::{BinaryFiles, Part, Task, part_for_range};
 use std::io;
 use std::sync::Arc;
@@ -67,16 +67,21 @@ fn read_head<'a>(
     if entry.is_special {
         flush_in_turn()?;
     }
-    let Some((file, metadata)) = entry.open()? else { return Ok(None) };
-    if options.output_file.is_some() && options.output_file == platform::file_id(&metadata) {
+    let Some((file, status)) = entry.open()? else { return Ok(None) };
+    if options.output_file.is_some() && options.output_file == status.id {
         return Err(io::Error::other("input file is also the output"));
     }
     let is_stdin = matches!(entry.place, Place::Stdin);
-    subject.size = metadata.is_file().then_some(metadata.len());
-    let handle = Handle::new(file, &metadata, is_stdin, query.range.is_some());
+    if status.nature == Nature::Directory {
+        // As in grep, it has a count of zero.
+        result.was_read = true;
+        return Err(is_a_directory());
+    }
+    subject.size = status.is_regular().then_some(status.size);
+    let handle = Handle::new(file, &status, is_stdin, query.range.is_some());
     let seekable = match &handle {
         Handle::Seekable(file) => Some(file.clone()),
-        Handle::Stream(_) if query.range.is_some() && !metadata.is_dir() => {
+        Handle::Stream(_) if query.range.is_some() => {
             return Err(cannot_seek());
         }
         Handle::Stream(stream) if !platform::is_ready(stream) => flush_in_turn().map(|()| None)?,
@@ -90,7 +95,7 @@ fn read_head<'a>(
     }
     let file =
         seekable.filter(|_| source.stream().is_none()).map(|file| Rereadable::new(file, &source, reading));
-    if file.is_none() && query.range.is_some() && !metadata.is_dir() {
+    if file.is_none() && query.range.is_some() {
         return Err(cannot_seek());
     }
     let is_binary = source.window().first_nul.is_some();

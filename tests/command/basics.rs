@@ -3,8 +3,6 @@
 use crate::support::*;
 use predicates::prelude::*;
 use predicates::str::{contains, is_match};
-use std::ffi::OsStr;
-use std::os::unix::ffi::OsStrExt;
 
 #[test]
 fn offsets_lists_every_occurrence() {
@@ -95,7 +93,9 @@ fn no_arguments_give_a_short_usage_and_help_is_grouped() {
 
 #[test]
 #[cfg(target_os = "linux")]
+#[cfg(target_os = "linux")]
 fn patterns_and_names_need_not_be_utf8() {
+    use std::{ffi::OsStr, os::unix::ffi::OsStrExt};
     let sandbox = Sandbox::new();
     let (name, pattern) = (OsStr::from_bytes(b"\xFFname"), OsStr::from_bytes(b"-e\xE9"));
     std::fs::write(sandbox.path("").join(name), b"caf\xE9\n").unwrap();

@@ -83,6 +83,10 @@ fn a_closed_output_ends_the_run_silently() {
         send(&mut child, input);
         expect_output(&mut child, first);
         child.stdout = None;
+        if cfg!(windows) {
+            // Only a write tells there.
+            let _ = child.stdin.as_mut().unwrap().write_all(input.as_bytes());
+        }
         assert!(!matches!(exit_status(&mut child).code(), Some(1..)));
         assert_eq!(child.stderr.take().unwrap().read(&mut [0]).unwrap(), 0);
     }
@@ -99,6 +103,7 @@ fn a_pipe_is_drained_after_a_binary_match() {
 }
 
 #[test]
+#[cfg(unix)]
 fn a_non_blocking_fifo_is_read_to_its_end() {
     use rustix::fs::{Mode, OFlags};
     let sandbox = Sandbox::new();

@@ -1,23 +1,32 @@
 //! The command, run as a process.
-#![cfg(unix)]
 
 mod basics;
 mod beyond_grep;
 mod compressed;
+#[cfg(unix)]
 mod docs;
 mod encodings;
+#[cfg(unix)]
 mod faults;
 #[cfg(target_os = "linux")]
 mod file_systems;
 mod flag_pairs;
+#[cfg(unix)]
 mod grep_habits;
 mod hints;
 mod live;
 #[cfg(target_os = "linux")]
 mod memory;
 mod multiline;
+#[cfg_attr(not(target_os = "linux"), allow(dead_code))]
 mod support;
+#[cfg(unix)]
 mod terminal;
+#[cfg(unix)]
 mod trees;
+#[cfg(target_os = "linux")]
 mod versus_git;
+#[cfg(target_os = "linux")]
 mod versus_grep;
+#[cfg(windows)]
+mod windows;

@@ -6,7 +6,11 @@ use std::sync::mpsc;
 use std::time::{Duration, Instant};
 use std::{fs, thread};
 
-pub const BINARY: &str = env!("CARGO_BIN_EXE_kmpgrep");
+/// For another processor, the build names a program that starts the command in an emulator.
+pub const BINARY: &str = match option_env!("KMPGREP_TEST_LAUNCHER") {
+    Some(launcher) => launcher,
+    None => env!("CARGO_BIN_EXE_kmpgrep"),
+};
 /// Only a test that is failing waits this long.
 pub const PATIENCE: Duration = Duration::from_secs(120);
 
@@ -41,7 +45,10 @@ impl Sandbox {
         let path =
             format!("{}:{}", Path::new(BINARY).parent().unwrap().display(), std::env::var("PATH").unwrap());
         let mut command = Command::new(program);
-        command.current_dir(self.0.path()).env_clear().env("PATH", path).env("HOME", self.0.path());
+        if cfg!(unix) {
+            command.env_clear().env("PATH", path);
+        }
+        command.current_dir(self.0.path()).env("HOME", self.0.path());
         command.env("LC_ALL", "C.UTF-8").env("TERM", "xterm");
         command
     }

@@ -4,8 +4,9 @@ use crate::cli::args::{Args, When};
 use crate::cli::environment::{Destination, Environment};
 use crate::input::walk::WalkOptions;
 use crate::output::{JsonPrinter, Layout, Listing, OffsetPrinter, Palette, Printer, Progress, TextPrinter};
+use crate::platform::{self, Kind, Status};
 use crate::search::Task;
-use std::fs;
+use std::fs::File;
 use std::path::PathBuf;
 
 pub fn layout(args: &Args, environment: &Environment) -> Layout {
@@ -59,15 +60,14 @@ pub fn progress(args: &Args, walking: &WalkOptions, environment: &Environment) -
     let (operands, range) = (walking.operands.clone(), args.range.clone().unwrap_or(0..u64::MAX));
     let total = move || {
         let size = |path: &PathBuf| {
-            let metadata = if path.as_os_str() == "-" {
-                crate::platform::stdin().ok()?.metadata()
-            } else {
-                fs::metadata(path)
+            let file = match path.as_os_str() == "-" {
+                true => platform::stdin(),
+                false => File::open(
+                    Some(path).filter(|path| platform::kind_of(path).is_ok_and(|kind| kind == Kind::File))?,
+                ),
             };
-            metadata
-                .ok()
-                .filter(fs::Metadata::is_file)
-                .map(|file| file.len().min(range.end).saturating_sub(range.start))
+            let status = platform::status(&file.ok()?).ok().filter(Status::is_regular)?;
+            Some(status.size.min(range.end).saturating_sub(range.start))
         };
         (!operands.is_empty()).then(|| operands.iter().map(size).sum())?
     };

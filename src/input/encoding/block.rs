@@ -2,6 +2,7 @@
 //! lines can be decoded without knowing what came before.
 
 use super::line_ends::LineEnds;
+use super::line_filter::CandidateSearch;
 use super::{Encoding, LineFilter};
 use crate::input::ByteTest;
 use crate::matcher::Isa;
@@ -27,19 +28,34 @@ pub struct BlockDecoder {
     pub filter: Option<Arc<LineFilter>>,
     pub holds_plain_match: Option<ByteTest>,
     pub isa: Isa,
+    pub block_size: usize,
 }
 
 impl BlockDecoder {
     /// `bytes` may be mapped, and stand at `offset` in the text.
-    pub fn decode(&self, bytes: &[u8], offset: u64, may_filter: bool) -> Block {
-        let mut block = Block::default();
+    pub fn decode(&self, bytes: &[u8], offset: u64, may_filter: bool) -> Vec<Block> {
+        let mut search =
+            self.filter.as_ref().filter(|_| may_filter).and_then(|filter| filter.search(self.encoding));
+        let blocks = bytes.chunks(self.block_size).zip((offset..).step_by(self.block_size));
+        blocks.map(|(bytes, offset)| self.decode_block(bytes, offset, search.as_mut())).collect()
+    }
+
+    fn decode_block(&self, bytes: &[u8], offset: u64, search: Option<&mut CandidateSearch>) -> Block {
+        let mut block = Block { bytes: Vec::with_capacity(bytes.len() / 8), ..Block::default() };
         let ends = LineEnds::new(bytes, offset, &self.terminator, self.isa);
         let all = 0..if self.encoding == Encoding::ISO_2022_JP { 0 } else { bytes.len() };
         let lines = ends.forward(all.clone()).next().unwrap_or(0)..ends.backward(all).next().unwrap_or(0);
-        let mut copier =
-            Copier { from: bytes, to: &mut block, ends: &ends, terminator: &self.terminator, done: 0 };
-        if let Some(filter) = self.filter.as_ref().filter(|_| may_filter) {
-            self.copy_candidates(filter, &mut copier, lines.clone());
+        let empty_lines = std::array::from_fn(|index| self.terminator[index & (self.terminator.len() - 1)]);
+        let mut copier = Copier {
+            from: bytes,
+            to: &mut block,
+            ends: &ends,
+            terminator: &self.terminator,
+            empty_lines,
+            done: 0,
+        };
+        if let Some(search) = search {
+            Self::copy_candidates(search, &mut copier, lines.clone());
         }
         copier.copy(0..bytes.len());
         block.lines = lines.start..block.bytes.len() - (bytes.len() - lines.end);
@@ -49,19 +65,18 @@ impl BlockDecoder {
     }
 
     /// The first and the last lines may be context for a neighbouring block.
-    fn copy_candidates(&self, filter: &LineFilter, copier: &mut Copier, lines: Range<usize>) -> Option<()> {
-        let ends = copier.ends;
+    fn copy_candidates(search: &mut CandidateSearch, copier: &mut Copier, lines: Range<usize>) {
+        let (ends, filter) = (copier.ends, search.filter);
         let with_after = |end: usize| ends.forward(end..lines.end).take(filter.after).last().unwrap_or(end);
         let with_before =
             |at: usize, done: usize| ends.backward(done.min(at)..at).nth(filter.before).unwrap_or(done);
         copier.copy(0..with_after(lines.start));
-        filter.for_each_candidate(self.encoding, &copier.from[..lines.end], lines.start, |at| {
+        search.for_each(&copier.from[..lines.end], lines.start, |at| {
             let end = ends.forward(at..lines.end).next().unwrap_or(lines.end);
             copier.copy(with_before(at, copier.done)..with_after(end));
             end
-        })?;
+        });
         copier.copy(with_before(lines.end, copier.done)..lines.end);
-        Some(())
     }
 }
 
@@ -70,6 +85,7 @@ struct Copier<'a> {
     to: &'a mut Block,
     ends: &'a LineEnds,
     terminator: &'a [u8],
+    empty_lines: [u8; 256],
     done: usize,
 }
 
@@ -77,9 +93,13 @@ impl Copier<'_> {
     /// Copies what is new of `range`, and only the terminators of the lines before it.
     fn copy(&mut self, range: Range<usize>) {
         if range.start > self.done {
-            let empty_lines = self.terminator.repeat(self.ends.count(self.done..range.start));
-            self.to.bytes.extend_from_slice(&empty_lines);
-            self.to.gaps.push((self.to.bytes.len(), (range.start - self.done - empty_lines.len()) as u64));
+            let length = self.terminator.len() * self.ends.count(self.done..range.start);
+            for start in (0..length).step_by(self.empty_lines.len()) {
+                self.to
+                    .bytes
+                    .extend_from_slice(&self.empty_lines[..self.empty_lines.len().min(length - start)]);
+            }
+            self.to.gaps.push((self.to.bytes.len(), (range.start - self.done - length) as u64));
             self.done = range.start;
         }
         self.to.bytes.extend_from_slice(&self.from[self.done..range.end.max(self.done)]);

@@ -94,7 +94,8 @@ impl Decoder {
 
     /// Decodes all of `input` onto the end of `text`.
     pub fn append(&mut self, mut input: &[u8], text: &mut Vec<u8>, is_last: bool) {
-        let mut piece = [0; 16 << 10];
+        let mut piece = [0; 2 << 10];
+        text.reserve(input.len());
         loop {
             let (consumed, produced) = self.decode(input, &mut piece, false);
             text.extend_from_slice(&piece[..produced]);

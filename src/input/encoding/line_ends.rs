@@ -57,9 +57,14 @@ impl LineEnds {
     }
 
     pub fn count(&self, range: Range<usize>) -> usize {
-        self.isa.with_features(
+        let before = |offset: usize| {
+            (self.masks.get(offset / WORD).unwrap_or(&0) & !(u64::MAX << (offset % WORD))).count_ones()
+        };
+        let words = &self.masks[range.start / WORD..range.end / WORD];
+        let in_words: u32 = self.isa.with_features(
             #[inline(always)]
-            || self.within(range).map(|(_, mask)| mask.count_ones() as usize).sum(),
-        )
+            || words.iter().map(|mask| mask.count_ones()).sum(),
+        );
+        (in_words + before(range.end) - before(range.start)) as usize
     }
 }

@@ -3,7 +3,7 @@
 
 use super::Encoding;
 use super::spellings::{CASE_BIT, Spellings};
-use crate::matcher::{AnyStart, Chunk, Isa, Literals, PatternList, Want};
+use crate::matcher::{AnyStart, Chunk, Finder, Isa, Literals, PatternList, Want};
 use std::sync::{Arc, OnceLock};
 
 /// A pattern is stood for by a stretch of it that has at most so many spellings, and so many characters.
@@ -45,26 +45,13 @@ impl LineFilter {
         })
     }
 
-    /// Shows `visit` an offset in each line of `bytes` that may have a match, and goes on where it says. `None` if any
-    /// line may.
-    pub(super) fn for_each_candidate(
-        &self,
-        encoding: Encoding,
-        bytes: &[u8],
-        mut from: usize,
-        mut visit: impl FnMut(usize) -> usize,
-    ) -> Option<()> {
+    /// `None` if no line can be ruled out.
+    pub(super) fn search(&self, encoding: Encoding) -> Option<CandidateSearch<'_>> {
         let slot =
             [Encoding::UTF_16LE, Encoding::UTF_16BE, encoding].iter().position(|&known| known == encoding)?;
-        let mut finder =
+        let finder =
             self.spelled[slot].get_or_init(|| self.spell(encoding)).as_ref()?.finder(Want::AnyPattern);
-        let blurred: Option<Vec<u8>> =
-            self.ignore_case.then(|| bytes.iter().map(|byte| byte | CASE_BIT).collect());
-        let chunk = Chunk { bytes: blurred.as_deref().unwrap_or(bytes), base: 0, last: true };
-        while let Some(span) = finder.next(chunk, from as u64, &AnyStart) {
-            from = visit(span.start as usize);
-        }
-        Some(())
+        Some(CandidateSearch { filter: self, finder, lowered: Vec::new() })
     }
 
     fn spell(&self, encoding: Encoding) -> Option<Literals> {
@@ -89,6 +76,29 @@ impl LineFilter {
             spelled.iter().for_each(|spelling| list.push(spelling));
         }
         Some(Literals::new(&list, false, |_, _| true, self.isa))
+    }
+}
+
+/// Searches one block after another, and keeps what it has learnt of the text.
+pub(super) struct CandidateSearch<'f> {
+    pub filter: &'f LineFilter,
+    finder: Finder<'f>,
+    lowered: Vec<u8>,
+}
+
+impl CandidateSearch<'_> {
+    /// Shows `visit` the first candidate in `bytes` at or after `from`, and goes on where it says.
+    pub fn for_each(&mut self, bytes: &[u8], mut from: usize, mut visit: impl FnMut(usize) -> usize) {
+        if self.filter.ignore_case {
+            self.lowered.clear();
+            self.lowered.extend(bytes.iter().map(|byte| byte | CASE_BIT));
+        }
+        let bytes = if self.filter.ignore_case { &self.lowered } else { bytes };
+        self.finder.restart(0);
+        while let Some(span) = self.finder.next(Chunk { bytes, base: 0, last: true }, from as u64, &AnyStart)
+        {
+            from = visit(span.start as usize);
+        }
     }
 }
 

@@ -71,13 +71,12 @@ impl Transcoder {
                 .clone()
                 .filter(|_| encoding.is_utf16() && offset > 0),
             isa: options.isa,
+            block_size,
         };
         let work = move |(job, may_filter)| match job {
-            Job::Read(bytes, offset) => Ok(vec![decoder.decode(&bytes, offset, may_filter)]),
-            Job::Mapped(file, range) => file.with_bytes(range.clone(), map_size, |bytes| {
-                let blocks = bytes.chunks(block_size).zip(range.step_by(block_size));
-                blocks.map(|(bytes, offset)| decoder.decode(bytes, offset, may_filter)).collect()
-            }),
+            Job::Read(bytes, offset) => Ok(decoder.decode(&bytes, offset, may_filter)),
+            Job::Mapped(file, range) => file
+                .with_bytes(range.clone(), map_size, |bytes| decoder.decode(bytes, range.start, may_filter)),
         };
         let offsets = options.file_offsets.then(|| OffsetMap::new(encoding, offset).into());
         Self {
@@ -102,7 +101,7 @@ impl Transcoder {
             self.offset =
                 (start + 1).next_multiple_of(BLOCKS_PER_MAPPING * self.block_size as u64).min(file.size);
             if self.offset == file.size {
-                self.input = Lookahead::new(FileReader { file: file.clone(), offset: file.size }, None);
+                self.input = Lookahead::new(FileReader::new(file.clone(), file.size), None);
             }
             return Ok(Some(Job::Mapped(file, start..self.offset)));
         }

@@ -1,7 +1,7 @@
 //! An input that has been listed, but not yet opened.
 
-use crate::platform::{self, Directory, Opening};
-use std::fs::{File, Metadata};
+use crate::platform::{self, Directory, Nature, Opening, Status};
+use std::fs::File;
 use std::io;
 use std::path::PathBuf;
 use std::sync::Arc;
@@ -39,7 +39,7 @@ impl Entry {
 
     /// `None` if it is to be skipped. What counts is the type of the file that was opened: the listing may be out of
     /// date, or something may be mounted over the entry.
-    pub fn open(&mut self) -> io::Result<Option<(File, Metadata)>> {
+    pub fn open(&mut self) -> io::Result<Option<(File, Status)>> {
         let opening = Opening { follows_link: true, may_wait: self.may_be_special };
         let file = match &mut self.place {
             Place::Stdin => platform::stdin(),
@@ -53,7 +53,8 @@ impl Entry {
             return Ok(None);
         }
         let file = file?;
-        let metadata = file.metadata()?;
-        Ok((self.may_be_special || metadata.is_file() || metadata.is_dir()).then_some((file, metadata)))
+        let status = platform::status(&file)?;
+        Ok((self.may_be_special || matches!(status.nature, Nature::Regular | Nature::Directory))
+            .then_some((file, status)))
     }
 }

@@ -2,8 +2,7 @@
 
 use super::tree::Tree;
 use super::{Devices, Directories, Entry, Place, WalkOptions};
-use crate::platform::Kind;
-use std::fs;
+use crate::platform::{self, Kind};
 use std::path::{Path, PathBuf};
 
 pub struct Walker<'o> {
@@ -28,8 +27,8 @@ impl<'o> Walker<'o> {
         if name == b"-" {
             return Some(Entry { is_special: true, ..entry(Place::Stdin) });
         }
-        let kind = match fs::metadata(path) {
-            Ok(metadata) => Kind::of(metadata.file_type()),
+        let kind = match platform::kind_of(path) {
+            Ok(kind) => kind,
             Err(error) => return Some(entry(Place::Unreachable(error))),
         };
         let may_be_special = options.devices != Devices::None;

@@ -22,6 +22,9 @@ const SMALLEST_SAMPLE: usize = 2048;
 /// Each stage goes over the hits in so many masks before the next one does, so that no branch depends on a hit.
 const BATCH: usize = 16;
 
+/// So many rows of a stretch show whether the last stage is of use there.
+const EVIDENCE: usize = 256;
+
 #[derive(Debug)]
 pub struct Grams {
     /// How many of the patterns' first bytes are left out, because they tell too few of them apart.
@@ -65,7 +68,7 @@ impl Grams {
         let hashes = || rows.hashes(row_hash);
         let tails = patterns.iter().map(|pattern| &pattern[skipped + width..]);
         let has_tails = !lists_cases && tails.clone().any(|tail| !tail.is_empty());
-        let tails = has_tails.then(|| Tails::new(&Vec::from_iter(hashes().zip(tails)), ignore_case));
+        let tails = has_tails.then(|| Tails::new(rows.len(), hashes().zip(tails), ignore_case));
         let row_filter = Bloom::new(rows.len(), hashes());
         let sampler = Sampler::new(&rows, Shape::choose(&rows, &[], None)).into();
         let sampling = Sampling { sampler, look_ups: 0, interval: FIRST_REVIEW }.into();
@@ -74,7 +77,7 @@ impl Grams {
 
     /// As [`Filter::reach`](super::Filter::reach). It holds for any sampling.
     pub fn reach(&self) -> usize {
-        self.skipped + self.rows.width + if self.tails.is_some() { LONGEST_TAIL } else { GRAM }
+        self.skipped + self.rows.width + if self.tails.is_some() { LONGEST_TAIL + 1 } else { GRAM }
     }
 
     /// Whether it reads so little of the text that it is faster than visiting each line.
@@ -121,9 +124,8 @@ impl Grams {
     #[inline(always)]
     fn mark_with(&self, sampler: &Sampler, bytes: &[u8], masks: &mut [u64]) -> (usize, bool) {
         let (alignments, span) = (masks.len() * WORD, sampler.span());
-        let (mut look_ups, mut any, mut hits) =
-            (alignments / sampler.shape.stride, false, [0; (BATCH + 1) * WORD]);
-        let mut done = 0;
+        let (mut look_ups, mut hits) = (alignments / sampler.shape.stride, [0; (BATCH + 1) * WORD]);
+        let (mut done, mut rows_seen, mut passed) = (0, 0, 0);
         while done < alignments {
             let (mut sampled, mut count) = ([0; BATCH], 0);
             // The last mask overlaps its neighbour.
@@ -135,26 +137,27 @@ impl Grams {
             }
             done = first + sampled.len() * span;
             look_ups += count;
+            // Where many rows are whole matches, most lie in lines that are selected already, and are never looked at.
+            let tails = self.tails.as_ref().filter(|_| rows_seen < EVIDENCE || 3 * passed < rows_seen);
             for hits in hits[..count].chunks(WORD) {
-                let is_row = |at: u32| self.row_filter.may_hold(self.row_hash.of(bytes, at as usize));
-                let rows = hits.iter().rev().fold(
-                    0,
-                    #[inline(always)]
-                    |rows, &at| 2 * rows + u64::from(is_row(at)),
-                );
+                let mut rows = 0;
+                for &at in hits.iter().rev() {
+                    rows =
+                        2 * rows + u64::from(self.row_filter.may_hold(self.row_hash.of(bytes, at as usize)));
+                }
                 for at in set_bits(rows).map(|index| hits[index] as usize) {
-                    let passes = match &self.tails {
+                    let passes = match tails {
                         Some(tails) => {
                             tails.may_follow(self.row_hash.of(bytes, at), &bytes[at + self.rows.width..])
                         }
                         None => true,
                     };
                     masks[at / WORD] |= u64::from(passes) << (at % WORD);
-                    any |= passes;
+                    (rows_seen, passed) = (rows_seen + 1, passed + usize::from(passes));
                 }
             }
         }
-        (look_ups, any)
+        (look_ups, passed > 0)
     }
 }
 

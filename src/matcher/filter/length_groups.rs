@@ -67,10 +67,8 @@ fn next_group_length(patterns: &[&[u8]], shortest: usize) -> usize {
     let few_are_short = || patterns.iter().filter(|pattern| pattern.len() < Grams::LONG).count() <= FEW;
     match shortest {
         1 | 2 => shortest + 1,
-        _ if patterns.len() <= FEW => usize::MAX,
-        _ if shortest < Grams::LONG && few_are_short() => Grams::LONG,
-        3 => 4,
-        4 | 5 => 6,
+        3..=5 if patterns.len() > FEW && few_are_short() => Grams::LONG,
+        3 if patterns.len() > FEW => 4,
         _ => usize::MAX,
     }
 }

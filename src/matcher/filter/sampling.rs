@@ -142,7 +142,7 @@ impl Sampler {
     fn of_some(rows: &Rows, shape: Shape, step: usize) -> Self {
         let count = rows.len().div_ceil(step);
         let size = (count * ENTRIES_PER_ROW).min(CACHED_ENTRIES).max(count * FEWEST_ENTRIES_PER_ROW);
-        let mut table = GramTable::new(size, GramHash::new(shape.width, rows.ignore_case));
+        let mut table = GramTable::new(size, GramHash::new(shape.width, rows.ignore_case), shape.stride);
         for first_gram in (0..rows.len()).step_by(step).map(|row| row * rows.width + shape.offset) {
             (0..shape.stride)
                 .for_each(|bit| table.add(&rows.bytes, first_gram + shape.stride - 1 - bit, 1 << bit));
@@ -158,6 +158,6 @@ impl Sampler {
     /// Sets a bit for each of the first alignments of `bytes` at which a row may start.
     #[inline(always)]
     pub fn probe(&self, bytes: &[u8], masks: &mut [u64]) {
-        self.table.probe(&bytes[self.shape.offset + self.shape.stride - 1..], self.shape.stride, masks);
+        self.table.probe(&bytes[self.shape.offset + self.shape.stride - 1..], masks);
     }
 }

@@ -23,15 +23,15 @@ pub struct GramHash {
     /// Where each load starts. They overlap where the width is no multiple of a load's.
     starts: [usize; 4],
     loads: usize,
-    significant: u64,
+    /// The bits of a load that do not count. Kept this way round, loading and masking are one instruction on x86.
+    ignored: u64,
 }
 
 impl GramHash {
     pub fn new(width: usize, ignore_case: bool) -> Self {
-        let significant =
-            (u64::MAX >> (8 * GRAM.saturating_sub(width))) & !(CASE_BITS * u64::from(ignore_case));
+        let ignored = !(u64::MAX >> (8 * GRAM.saturating_sub(width))) | (CASE_BITS * u64::from(ignore_case));
         let starts = [0, 1, 2, 3].map(|load| (load * GRAM).min(width.saturating_sub(GRAM)));
-        Self { starts, loads: width.div_ceil(GRAM).next_power_of_two(), significant }
+        Self { starts, loads: width.div_ceil(GRAM).next_power_of_two(), ignored }
     }
 
     pub fn loads(&self) -> usize {
@@ -61,7 +61,7 @@ impl GramHash {
         let mut hash = 0u64;
         for (index, multiplier) in MULTIPLIERS.into_iter().enumerate().take(loads) {
             let start = if index == 0 { 0 } else { self.starts[index] };
-            hash = hash.wrapping_add((load(start) & self.significant).wrapping_mul(multiplier));
+            hash = hash.wrapping_add((load(start) & !self.ignored).wrapping_mul(multiplier));
         }
         hash
     }
@@ -74,6 +74,7 @@ pub struct GramTable {
     entries: Vec<u8>,
     shift: u32,
     hash: GramHash,
+    stride: usize,
 }
 
 impl GramTable {
@@ -81,21 +82,30 @@ impl GramTable {
     pub const STRIDES: [usize; 6] = [8, 6, 4, 3, 2, 1];
 
     /// At least `size` entries, all zero.
-    pub fn new(size: usize, hash: GramHash) -> Self {
-        let size = size.max(2).next_power_of_two();
-        Self { entries: vec![0; size], shift: 64 - size.ilog2(), hash }
+    pub fn new(size: usize, hash: GramHash, stride: usize) -> Self {
+        let size = size.max(64).next_power_of_two();
+        Self { entries: vec![0; size], shift: 64 - size.ilog2(), hash, stride }
     }
 
     pub fn add(&mut self, bytes: &[u8], at: usize, bits: u8) {
-        self.entries[(self.hash.of(bytes, at) >> self.shift) as usize] |= bits;
+        let [first, second] = self.indices(self.hash.of(bytes, at), self.stride);
+        self.entries[first] |= bits;
+        self.entries[second] |= bits;
     }
 
-    /// Fills `masks` with the entries of the grams at each multiple of `stride`, as many to a mask as fit whole.
+    /// A wide stride has time to test a second entry in the same cache line, after which far fewer grams pass by chance.
     #[inline(always)]
-    pub fn probe(&self, bytes: &[u8], stride: usize, masks: &mut [u64]) {
+    fn indices(&self, hash: u64, stride: usize) -> [usize; 2] {
+        let first = (hash >> self.shift) as usize;
+        [first, if stride >= 6 { first ^ (hash >> (self.shift - 5)) as usize & 31 } else { first }]
+    }
+
+    /// Fills `masks` with the entries of the grams at each multiple of the stride, as many to a mask as fit whole.
+    #[inline(always)]
+    pub fn probe(&self, bytes: &[u8], masks: &mut [u64]) {
         macro_rules! unrolled {
             ($($stride:literal)*) => {
-                match (stride, self.hash.loads) {
+                match (self.stride, self.hash.loads) {
                     $(($stride, 1) => self.probe_with::<$stride, 1>(bytes, masks),
                     ($stride, 2) => self.probe_with::<$stride, 2>(bytes, masks),
                     ($stride, _) => self.probe_with::<$stride, 4>(bytes, masks),)*
@@ -117,9 +127,12 @@ impl GramTable {
                     // SAFETY: the assertion covers the last load of the last gram.
                     u64::from_le(unsafe { bytes.as_ptr().add(at + start).cast::<u64>().read_unaligned() })
                 };
-                let index = self.hash.mix(LOADS, load) >> self.shift;
-                // SAFETY: the shift leaves an index, and neither field changes.
-                marks = (marks << STRIDE) + u64::from(unsafe { *self.entries.get_unchecked(index as usize) });
+                let [first, second] = self.indices(self.hash.mix(LOADS, load), STRIDE);
+                // SAFETY: the shift leaves an index, which stays one when its low bits change. No field does.
+                marks = (marks << STRIDE)
+                    + u64::from(unsafe {
+                        self.entries.get_unchecked(first) & self.entries.get_unchecked(second)
+                    });
             }
             *mask = marks;
         }

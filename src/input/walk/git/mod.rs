@@ -8,5 +8,5 @@ mod index;
 mod repository;
 
 pub use ignores::Ignores;
-#[cfg(all(unix, any(test, fuzzing)))]
+#[cfg(any(test, fuzzing))]
 pub use {config_syntax::parse_config, ignore_file::IgnoreFile, index::parse_index};

@@ -1,4 +1,4 @@
-//! Signals on Unix: a closed pipe, a mapped page that has vanished, and an interrupt under the progress bar.
+//! Signals: a closed pipe, a mapped page that has vanished, and an interrupt under the progress bar.
 
 use libc::{c_int, c_void, siginfo_t};
 use std::sync::Once;

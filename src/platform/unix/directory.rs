@@ -1,7 +1,8 @@
-//! Directories on Unix. Their entries are opened relative to them, which is faster than by path and works at
+//! Directories. Their entries are opened relative to them, which is faster than by path and works at
 //! any depth.
 
-use super::{FileId, Kind, Opening, file_id};
+use super::files::status;
+use crate::platform::{FileId, Kind, Opening};
 use rustix::fs::{AtFlags, CWD, FileType, Mode, OFlags, openat, statat};
 use std::ffi::{CStr, OsStr};
 use std::fs::File;
@@ -41,7 +42,7 @@ impl Directory {
     }
 
     pub fn id(&self) -> Option<FileId> {
-        file_id(&self.0.metadata().ok()?)
+        status(&self.0).ok()?.id
     }
 
     /// What `name` is, or what it leads to if it is a link.

@@ -1,0 +1,18 @@
+# Sourced by the scripts beside it.
+
+# `install_for COMMAND:PACKAGE...` installs, with apt, each package whose command is missing.
+install_for() {
+    local pair missing=() as_root=()
+    for pair in "$@"; do
+        command -v "${pair%%:*}" >/dev/null || missing+=("${pair#*:}")
+    done
+    ((${#missing[@]})) || return 0
+    ((EUID == 0)) || as_root=(sudo)
+    "${as_root[@]}" apt-get update
+    "${as_root[@]}" env DEBIAN_FRONTEND=noninteractive apt-get install -y --no-install-recommends "${missing[@]}"
+}
+
+# `has_target TARGET`: whether the compiler has that target's standard library.
+has_target() {
+    compgen -G "$(rustc --print sysroot)/lib/rustlib/$1/lib/libstd-*" >/dev/null
+}

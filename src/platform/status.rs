@@ -1,0 +1,67 @@
+//! What the systems have in common in describing a file.
+
+/// Tells one file from every other.
+pub type FileId = (u64, u128);
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Kind {
+    File,
+    Directory,
+    Link,
+    /// A device, a FIFO or a socket.
+    Special,
+}
+
+impl Kind {
+    pub fn of(file_type: std::fs::FileType) -> Self {
+        match () {
+            () if file_type.is_file() => Self::File,
+            () if file_type.is_dir() => Self::Directory,
+            () if file_type.is_symlink() => Self::Link,
+            () => Self::Special,
+        }
+    }
+}
+
+/// What an open file is.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Nature {
+    Regular,
+    Directory,
+    /// A device that can be read at any offset.
+    #[cfg_attr(windows, expect(dead_code))]
+    Disk,
+    /// Or a socket: something whose other end can go away.
+    Pipe,
+    Device,
+}
+
+#[derive(Clone, Debug)]
+pub struct Status {
+    pub nature: Nature,
+    pub size: u64,
+    pub id: Option<FileId>,
+    pub modified: Option<std::time::SystemTime>,
+    /// Mapping a hole on tmpfs fills it with real pages, for good.
+    pub may_have_holes: bool,
+}
+
+impl Status {
+    pub fn is_regular(&self) -> bool {
+        self.nature == Nature::Regular
+    }
+}
+
+/// How a file is opened for reading.
+#[derive(Clone, Copy, Debug)]
+pub struct Opening {
+    pub follows_link: bool,
+    /// Whether to wait for a FIFO's writer.
+    #[cfg_attr(windows, expect(dead_code))]
+    pub may_wait: bool,
+}
+
+/// In the same words on every system.
+pub fn is_a_directory() -> std::io::Error {
+    std::io::Error::new(std::io::ErrorKind::IsADirectory, "Is a directory")
+}

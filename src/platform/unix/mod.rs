@@ -1,0 +1,13 @@
+//! Linux, macOS and their like.
+
+mod directory;
+mod files;
+mod process;
+mod signals;
+mod streams;
+
+pub use directory::*;
+pub use files::*;
+pub use process::*;
+pub use signals::*;
+pub use streams::*;

@@ -1,0 +1,48 @@
+//! Directories, by their paths in the form that has no limit on length and keeps a name's last dot.
+
+use super::files::{kind_of, open_file, status};
+use crate::platform::{FileId, Kind, Opening};
+use std::ffi::OsStr;
+use std::fs::{self, File};
+use std::io;
+use std::path::{self, Path, PathBuf};
+
+#[derive(Debug)]
+pub struct Directory(PathBuf);
+
+impl Directory {
+    /// Some drives, such as RAM disks, cannot give a final path.
+    pub fn open(path: &Path) -> io::Result<Self> {
+        fs::canonicalize(path).or_else(|_| path::absolute(path)).map(Self)
+    }
+
+    pub fn open_directory(&self, name: &OsStr) -> io::Result<Self> {
+        Ok(Self(self.0.join(name)))
+    }
+
+    pub fn open_file(&self, name: &OsStr, opening: Opening) -> io::Result<File> {
+        open_file(&self.0.join(name), opening)
+    }
+
+    pub fn id(&self) -> Option<FileId> {
+        status(&open_file(&self.0, Opening { follows_link: true, may_wait: false }).ok()?).ok()?.id
+    }
+
+    /// What `name` is, or what it leads to if it is a link or a junction.
+    pub fn target_kind(&self, name: &OsStr) -> io::Result<Kind> {
+        kind_of(&self.0.join(name))
+    }
+
+    /// Shows `visit` each entry's name, in no order.
+    pub fn for_each_entry(
+        &self,
+        _was_read_before: bool,
+        mut visit: impl FnMut(&[u8], Kind),
+    ) -> io::Result<()> {
+        for entry in fs::read_dir(&self.0)? {
+            let entry = entry?;
+            visit(entry.file_name().as_encoded_bytes(), Kind::of(entry.file_type()?));
+        }
+        Ok(())
+    }
+}
