@@ -9,15 +9,20 @@ use std::ops::Range;
 
 const EXAMPLES: &str = "\
 Examples:
-  kmpgrep -n TODO src/main.c          lines that hold TODO, with their numbers
-  kmpgrep -rni --gitignore timeout    a whole project, in any case
-  kmpgrep -cf ids.txt app.log         how many lines hold any of the ids
-  kmpgrep --offsets GATTACA dna.fa    the byte offset of every occurrence
-  kmpgrep --hex 'ff d8 ff' disk.img   bytes in a binary file
-  tail -f app.log | kmpgrep ERROR     a live stream
+  kmpgrep -n TODO src/main.c                lines that hold TODO, with their numbers
+  kmpgrep -rni --gitignore timeout          a whole project, in any case
+  kmpgrep error --and disk --not retry log  lines with both, and without the third
+  kmpgrep -cf ids.txt app.log               how many lines hold any of the ids
+  kmpgrep --archives -l secret backup.tgz   which members of an archive hold it
+  kmpgrep --hex 'ff d8 ?? e0' disk.img      the offsets of some bytes
+  tail -f app.log | kmpgrep ERROR           a live stream
 
-Exit status: 0 if something was selected, 1 if nothing was, 2 after an error.";
+On a terminal, each line is shown as LINE:OFFSET:text. LINE counts from 1, and OFFSET is the number
+of bytes in the file before the line's first match. A pipe or a file gets just what grep prints.";
 
+const EXIT_STATUS: &str = "Exit status: 0 if something was selected, 1 if nothing was, 2 after an error.";
+
+const CONDITIONS: &str = "Conditions";
 const PATTERNS: &str = "Patterns";
 const MATCHING: &str = "Matching";
 const RESULTS: &str = "What is printed";
@@ -33,7 +38,7 @@ const RUNNING: &str = "Running";
     name = "kmpgrep",
     version,
     override_usage = "kmpgrep [OPTIONS] PATTERN [FILE...]\n       kmpgrep [OPTIONS] -e PATTERN... | -f FILE... [FILE...]",
-    after_help = EXAMPLES,
+    before_help = EXAMPLES, after_help = EXIT_STATUS, help_template = "{about}\n\n{before-help}{usage-heading} {usage}\n\n{all-args}{after-help}",
     args_override_self = true,
     disable_help_flag = true,
     disable_version_flag = true,
@@ -55,12 +60,19 @@ pub struct Args {
     /// Patterns are fixed strings, as they always are
     #[arg(short = 'F', long, alias = "fixed-regexp", help_heading = PATTERNS)]
     fixed_strings: bool,
-    /// Patterns are hex digits and input is raw bytes; prints offsets
+    /// Patterns are hex digits, with ? for any; prints offsets in raw bytes
     #[arg(long, help_heading = PATTERNS)]
     pub hex: bool,
     /// A newline is part of a pattern, and each -e or -f gives one
     #[arg(long, help_heading = PATTERNS)]
     pub multiline: bool,
+    /// Skip spaces, tabs and line ends, in the text and in patterns
+    #[arg(long, help_heading = PATTERNS)]
+    pub ignore_space: bool,
+    /// Also match as UTF-16LE, as in executables; prints offsets in raw bytes
+    #[arg(long, help_heading = PATTERNS)]
+    pub wide: bool,
+
     #[arg(short = 'E', long, hide = true)]
     pub extended_regexp: bool,
     #[arg(short = 'G', long, hide = true)]
@@ -68,9 +80,25 @@ pub struct Args {
     #[arg(short = 'P', long, hide = true)]
     pub perl_regexp: bool,
 
+    /// A line must hold PATTERN too; may be repeated
+    #[arg(long, value_name = "PATTERN", help_heading = CONDITIONS)]
+    pub and: Vec<OsString>,
+    /// A line must not hold PATTERN; may be repeated
+    #[arg(long, value_name = "PATTERN", help_heading = CONDITIONS)]
+    pub not: Vec<OsString>,
+    /// A line must hold none of the patterns in FILE; may be repeated
+    #[arg(long, value_name = "FILE", value_hint = ValueHint::FilePath, help_heading = CONDITIONS)]
+    pub not_from: Vec<OsString>,
+    /// With -l, -L or -q: ask that of a whole file, not of a line
+    #[arg(long, help_heading = CONDITIONS)]
+    pub per_file: bool,
+
     /// Ignore case, by Unicode simple case folding
     #[arg(short, long, short_alias = 'y', overrides_with = "no_ignore_case", help_heading = MATCHING)]
     pub ignore_case: bool,
+    /// Ignore case unless a pattern has a capital letter
+    #[arg(short = 'S', long, overrides_with_all = ["ignore_case", "no_ignore_case"], help_heading = MATCHING)]
+    pub smart_case: bool,
     /// Mind case (the default)
     #[arg(long, help_heading = MATCHING)]
     no_ignore_case: bool,
@@ -105,6 +133,10 @@ pub struct Args {
     /// The byte offset of every occurrence
     #[arg(long, help_heading = RESULTS)]
     pub offsets: bool,
+    /// With --offsets or --hex: each pattern that occurs, after its offset
+    #[arg(long, help_heading = RESULTS)]
+    pub show_pattern: bool,
+
     /// Only the matches, one a line
     #[arg(short, long, help_heading = RESULTS)]
     pub only_matching: bool,
@@ -148,6 +180,12 @@ pub struct Args {
     /// Hide file names
     #[arg(short = 'h', long, help_heading = LAYOUT)]
     pub no_filename: bool,
+    /// Show each file's name once, above its lines
+    #[arg(long, help_heading = LAYOUT)]
+    pub heading: bool,
+    /// Cut longer lines to NUM bytes round the match; 0 for no limit [default: 1000 on a terminal]
+    #[arg(short = 'M', long, value_name = "NUM", value_parser = values::count, help_heading = LAYOUT)]
+    pub max_columns: Option<u64>,
     /// Call standard input LABEL
     #[arg(long, help_heading = LAYOUT)]
     pub label: Option<OsString>,
@@ -177,6 +215,9 @@ pub struct Args {
     /// Show NUM lines on both sides; -NUM does the same
     #[arg(short = 'C', long, value_name = "NUM", value_parser = values::count, help_heading = CONTEXT)]
     pub context: Option<u64>,
+    /// Show a file's first line before its first selected one, as for CSV
+    #[arg(long, help_heading = CONTEXT)]
+    pub keep_header: bool,
     /// Print SEP between groups of lines, instead of --
     #[arg(long, value_name = "SEP", overrides_with = "no_group_separator", help_heading = CONTEXT)]
     pub group_separator: Option<OsString>,
@@ -211,6 +252,18 @@ pub struct Args {
     /// In directories, skip hidden files and what git ignores
     #[arg(long, help_heading = FILES)]
     pub gitignore: bool,
+    /// With --gitignore: search hidden files too, except .git
+    #[arg(long, help_heading = FILES)]
+    pub hidden: bool,
+    /// Go at most NUM levels into a directory
+    #[arg(long, value_name = "NUM", value_parser = values::count, help_heading = FILES)]
+    pub max_depth: Option<u64>,
+    /// In directories, skip files larger than SIZE, such as 10M
+    #[arg(long, value_name = "SIZE", value_parser = values::size, help_heading = FILES)]
+    pub max_filesize: Option<u64>,
+    /// Search the files named in FILE, one a line or separated by NUL
+    #[arg(long, value_name = "FILE", value_hint = ValueHint::FilePath, help_heading = FILES)]
+    pub files_from: Vec<OsString>,
 
     /// How to treat a file with a NUL
     #[arg(long, value_name = "TYPE", overrides_with_all = ["text", "skip_binary"], help_heading = READING)]
@@ -233,6 +286,10 @@ pub struct Args {
     /// Search inside gzip, zstd, xz, bzip2, lz4 and lzma data
     #[arg(long, help_heading = READING)]
     pub decompress: bool,
+    /// Search the members of zip and tar files; implies --decompress
+    #[arg(long, help_heading = READING)]
+    pub archives: bool,
+
     /// The most memory for a decompressor's window [default: 128M]
     #[arg(long, value_name = "SIZE", value_parser = values::size, help_heading = READING)]
     pub max_window: Option<u64>,
@@ -329,7 +386,15 @@ impl Args {
 
     /// Whether results are occurrences, and not lines.
     pub fn is_by_occurrence(&self) -> bool {
-        self.offsets || self.hex || self.tally
+        self.offsets || self.reads_raw_bytes() || self.tally
+    }
+
+    pub fn reads_raw_bytes(&self) -> bool {
+        self.hex || self.wide
+    }
+
+    pub fn has_conditions(&self) -> bool {
+        !(self.and.is_empty() && self.not.is_empty() && self.not_from.is_empty())
     }
 
     pub fn directory_action(&self) -> DirectoryAction {

@@ -1,9 +1,14 @@
 //! `--explain`: a pattern's failure table, in each convention that textbooks use.
 
-use crate::matcher::{Automaton, Isa, PatternList, case};
+use super::patterns::Spellings;
+use crate::matcher::{Automaton, Isa, Variant, case};
 use anyhow::{Result, bail};
 
-pub fn explain(patterns: &PatternList, ignore_case: bool, isa: Isa) -> Result<String> {
+pub fn explain(spellings: &Spellings, ignore_case: bool, isa: Isa) -> Result<String> {
+    let patterns = &spellings.searched;
+    if matches!(spellings.variant, Variant::Wildcards(_)) {
+        bail!("--explain: a pattern with wildcards has a failure table for each run; give one of those");
+    }
     if patterns.len() != 1 {
         bail!("--explain takes one pattern, not {}; --multiline makes a newline part of it", patterns.len());
     }

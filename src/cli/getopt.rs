@@ -13,7 +13,8 @@ use std::ffi::OsString;
 const GENERATIONS: [&str; 2] = [
     "around column count-matches decompress encoding explain generate gitignore hex json max-line-size mmap multiline \
      no-mmap no-overlap no-progress normalize offsets overlap plain pretty range stats tally threads vimgrep skip-binary",
-    "max-window",
+    "and archives files-from heading hidden ignore-space keep-header max-columns max-depth max-filesize max-window \
+     not not-from per-file show-pattern smart-case wide",
 ];
 
 #[derive(Debug, Default)]
@@ -130,10 +131,29 @@ fn find_long<'c>(command: &'c Command, prefix: &str) -> Result<&'c Arg> {
     found.retain(|option| Some(generation(option)) == oldest);
     match found[..] {
         [only] => Ok(only),
-        [] => bail!("unrecognized option '--{prefix}'; try --help"),
+        [] => match nearest(
+            command.get_arguments().filter(|option| !option.is_hide_set()).flat_map(names).collect(),
+            prefix,
+        ) {
+            Some(name) => bail!("unrecognized option '--{prefix}'; did you mean '--{name}'?"),
+            None => bail!("unrecognized option '--{prefix}'; try --help"),
+        },
         _ => {
             let names: Vec<_> = found.iter().filter_map(|option| option.get_long()).collect();
             bail!("option '--{prefix}' is ambiguous; possibilities: --{}", names.join(" --"))
         }
     }
+}
+
+/// The name that is the fewest slips away from `given`, or failing that starts most like it, if any is near.
+fn nearest<'c>(names: Vec<&'c str>, given: &str) -> Option<&'c str> {
+    let by_slips = names.iter().copied().map(|name| (strsim::damerau_levenshtein(name, given), name)).min();
+    let by_likeness = names
+        .into_iter()
+        .map(|name| (strsim::jaro_winkler(name, given), name))
+        .max_by(|a, b| a.0.total_cmp(&b.0));
+    by_slips
+        .filter(|&(slips, _)| slips <= given.len() / 3)
+        .map(|near| near.1)
+        .or(by_likeness.filter(|near| near.0 >= 0.85).map(|near| near.1))
 }

@@ -8,6 +8,7 @@ mod generate;
 mod getopt;
 mod hex;
 mod invocation;
+mod lists;
 mod patterns;
 mod report;
 mod settings;
@@ -87,7 +88,7 @@ fn write_error(error: io::Error) -> anyhow::Error {
 
 fn dispatch(arguments: Vec<OsString>, environment: &Environment, console: &mut Console) -> Result<u8> {
     let started = Instant::now();
-    let args = match invocation::parse(arguments, environment.is_posix)? {
+    let mut args = match invocation::parse(arguments, environment.is_posix)? {
         Invocation::Search(args) => args,
         Invocation::Print(text) => return console.write(&text).map(|()| FOUND).map_err(write_error),
         Invocation::Usage => {
@@ -97,13 +98,14 @@ fn dispatch(arguments: Vec<OsString>, environment: &Environment, console: &mut C
     };
 
     let given = patterns::gather(&args, console)?;
+    args.ignore_case |= args.smart_case && !given.has_capital;
     if args.explain {
         return console
-            .write(explain::explain(&given.searched, args.ignore_case, environment.tuning.isa)?.as_bytes())
+            .write(explain::explain(&given.main, args.ignore_case, environment.tuning.isa)?.as_bytes())
             .map(|()| FOUND)
             .map_err(write_error);
     }
-    if settings::can_select_nothing(&args, &given.searched) {
+    if settings::can_select_nothing(&args, &given.main.searched) {
         return Ok(NOT_FOUND);
     }
 

@@ -90,6 +90,10 @@ pub fn for_pattern_file(text: &[u8]) -> Option<Hint> {
     }
 }
 
+pub fn for_pattern(pattern: &[u8]) -> Option<Hint> {
+    ["|", ".*", "^", "$"].iter().any(|syntax| pattern.contains_str(syntax)).then_some(Hint::RegularExpression)
+}
+
 fn has_only_cr_endings(text: &[u8]) -> bool {
     !text.contains(&b'\n') && text.trim_ascii_end().contains(&b'\r')
 }

@@ -23,6 +23,9 @@ pub enum Hint {
     UnmarkedUtf16List,
     /// With the first line that has any.
     SpacesInList(usize),
+    Directory,
+    /// Its subject is the pattern.
+    RegularExpression,
 }
 
 impl Hint {
@@ -41,7 +44,7 @@ impl Hint {
 
     /// Whether it describes something that is often meant, and so is worth a word only if nothing was selected.
     fn is_weak(self) -> bool {
-        matches!(self, Self::PatternNotUtf8 | Self::SpacesInList(_))
+        matches!(self, Self::PatternNotUtf8 | Self::SpacesInList(_) | Self::RegularExpression)
     }
 
     fn is_same_kind(self, other: Self) -> bool {
@@ -65,7 +68,7 @@ impl fmt::Display for Hint {
                     outer.name()
                 )
             }
-            Self::Zip => out.write_str("is a zip archive, whose members were not searched; try unzip -p"),
+            Self::Zip => out.write_str("is a zip archive; --archives searches its members"),
             Self::Unsupported(name) => {
                 write!(out, "is in the {name} format, which is not read; unpack it first")
             }
@@ -96,7 +99,9 @@ impl fmt::Display for Hint {
             Self::UnmarkedUtf16List => {
                 out.write_str("looks like UTF-16 without a byte-order mark; save it with one, or as UTF-8")
             }
-            Self::SpacesInList(line) => {
+            Self::Directory => out.write_str("is a directory; -r searches all that is in it"),
+Self::RegularExpression => out.write_str("is taken as a fixed string, not as a regular expression; for several strings, give each after -e"),
+Self::SpacesInList(line) => {
                 write!(out, "has a space or tab at an end of line {line}, which is part of the pattern")
             }
         }
@@ -110,12 +115,17 @@ pub struct HintList {
     /// How many files were compressed or archives, and whether any was inside a directory.
     packed_files: u64,
     has_packed_in_tree: bool,
+    /// Whether any of them could be read with `--decompress`, and with `--archives`.
+    has_compressed: bool,
+    has_zip: bool,
 }
 
 impl HintList {
     pub fn add(&mut self, name: &[u8], hint: Hint, is_in_tree: bool) {
         self.packed_files += u64::from(hint.is_about_packing());
         self.has_packed_in_tree |= is_in_tree && hint.is_about_packing();
+        self.has_compressed |= matches!(hint, Hint::Compressed(_));
+        self.has_zip |= hint == Hint::Zip;
         if !is_in_tree && !self.first_of_kind.iter().any(|(_, known)| known.is_same_kind(hint)) {
             self.first_of_kind.push((name.to_vec(), hint));
         }
@@ -135,10 +145,14 @@ impl HintList {
             } else {
                 "compressed files or archives were"
             };
-            lines.push((
-                self.packed_files.to_string().into(),
-                format!("{words} not looked into; try --decompress"),
-            ));
+            let advice = if self.has_zip {
+                "; try --archives"
+            } else if self.has_compressed {
+                "; try --decompress, or --archives"
+            } else {
+                ""
+            };
+            lines.push((self.packed_files.to_string().into(), format!("{words} not looked into{advice}")));
         }
         lines
     }

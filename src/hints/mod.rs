@@ -5,6 +5,6 @@ mod hint;
 mod plain_match;
 mod utf16;
 
-pub use evidence::{Hints, for_pattern_file};
+pub use evidence::{Hints, for_pattern, for_pattern_file};
 pub use hint::{Hint, HintList};
 pub use plain_match::plain_match_test;

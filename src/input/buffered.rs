@@ -85,7 +85,7 @@ impl Buffered {
 }
 
 /// Gives an error that was met earlier, at its place in the input.
-struct Failure(Option<io::Error>);
+pub struct Failure(pub Option<io::Error>);
 
 impl Read for Failure {
     fn read(&mut self, _buffer: &mut [u8]) -> io::Result<usize> {

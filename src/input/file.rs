@@ -53,7 +53,7 @@ impl SeekableFile {
         })
     }
 
-    fn read_at(&self, buffer: &mut [u8], offset: u64) -> io::Result<usize> {
+    pub(super) fn read_at(&self, buffer: &mut [u8], offset: u64) -> io::Result<usize> {
         platform::read_at(&self.file, buffer, self.origin.saturating_add(offset))
     }
 

@@ -2,7 +2,7 @@
 
 use super::encoding::{Encoding, LineFilter};
 use super::parallel::ThreadBudget;
-use super::{Compression, Packing};
+use super::{ArchiveKind, Compression, Packing};
 use crate::matcher::Isa;
 use std::sync::Arc;
 
@@ -18,6 +18,7 @@ pub struct ReadOptions {
     pub detect_binary: bool,
     pub nul_terminates_binary: bool,
     pub decompress: bool,
+    pub opens_archives: bool,
     /// The most earlier output that a decompressor may keep.
     pub max_window: u64,
     pub encoding: Option<Encoding>,
@@ -44,6 +45,8 @@ pub struct Format {
     pub compression: Option<Compression>,
     /// What it is still packed with after that.
     pub packing: Option<Packing>,
+    /// What it is to be opened as, instead of being searched.
+    pub archive: Option<ArchiveKind>,
     /// What it is decoded from. UTF-8 is not decoded.
     pub encoding: Option<Encoding>,
     pub bom_length: usize,

@@ -3,12 +3,14 @@
 use super::SeekableFile;
 use crate::platform::{Nature, Status};
 use std::fs::File;
+use std::io::Read;
 use std::sync::Arc;
 
-#[derive(Clone)]
 pub enum Handle {
     Seekable(Arc<SeekableFile>),
     Stream(Arc<File>),
+    /// The content of an archive's member, and the stream that reading it may wait for.
+    Member(Box<dyn Read + Send>, Option<Arc<File>>),
 }
 
 impl Handle {

@@ -11,7 +11,7 @@ use std::time::Duration;
 const READ_SIZE: usize = 64 * 1024;
 
 /// A writer that is merely slower than we are has sent more by then, and nobody notices such a delay.
-const PATIENCE: Duration = Duration::from_millis(5);
+pub const PATIENCE: Duration = Duration::from_millis(5);
 
 pub struct Lookahead {
     reader: Box<dyn Read + Send>,
@@ -82,6 +82,35 @@ impl Lookahead {
     pub fn unread(&mut self, mut bytes: Vec<u8>) {
         bytes.extend_from_slice(self.held());
         self.buffer = Buffer::holding(bytes);
+    }
+
+    /// Passes up to `count` bytes, and returns how many there were.
+    pub fn skip(&mut self, count: u64) -> io::Result<u64> {
+        let mut left = count;
+        while left > 0
+            && let held @ 1.. = self.peek(1)?.len()
+        {
+            let passed = left.min(held as u64);
+            self.consume(passed as usize);
+            left -= passed;
+        }
+        Ok(count - left)
+    }
+
+    /// Reads up to `left` bytes, and counts them off. If the input ends before they do, that is the error `cut_short`.
+    pub fn read_within(
+        &mut self,
+        left: &mut u64,
+        buffer: &mut [u8],
+        cut_short: impl Fn() -> io::Error,
+    ) -> io::Result<usize> {
+        match self.take(*left).read(buffer)? {
+            0 if *left > 0 && !buffer.is_empty() => Err(cut_short()),
+            count => {
+                *left -= count as u64;
+                Ok(count)
+            }
+        }
     }
 
     /// Skips zeros, and returns whether anything else follows.

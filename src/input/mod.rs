@@ -1,6 +1,7 @@
 //! Turns names into bytes: walks directories, opens files and streams, decodes them, and shows them through
 //! a sliding [`Window`]. It knows nothing of patterns or printing.
 
+pub mod archive;
 mod buffer;
 mod buffered;
 mod decompress;
@@ -24,10 +25,11 @@ pub use decompress::is_only_a_warning;
 pub use file::SeekableFile;
 pub use format::{ByteTest, Format, ReadOptions};
 pub use handle::Handle;
+pub use lookahead::PATIENCE;
 pub use parallel::ThreadBudget;
 pub use replay::{Pass, Replay, View};
 pub use rereadable::Rereadable;
-pub use signature::{Compression, Packing};
+pub use signature::{ArchiveKind, Compression, Packing};
 pub use source::Source;
 pub use stream::{OUTPUT_CLOSED, StreamReader};
 pub use window::{LineRules, Window};

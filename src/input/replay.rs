@@ -5,7 +5,7 @@
 
 use super::file::truncated;
 use super::{Rereadable, Source, Window};
-use crate::matcher::unicode;
+use crate::matcher::{Chunk, unicode};
 use std::io;
 use std::ops::Range;
 
@@ -15,21 +15,34 @@ pub enum Pass {
     LineEnds,
     Inspection,
     Matches,
+    Highlights,
     /// For a printer's first, second or third reading of a line.
     Printing(u8),
 }
 
-const PASSES: usize = 6;
+const PASSES: usize = 7;
 
 /// The passes of one input. A stream has none, and its window must hold all that is needed.
 pub struct Replay<'a> {
     file: Option<&'a Rereadable<'a>>,
     passes: Vec<Option<(u64, Source)>>,
+    /// A stream's first line, with its terminator, if it was asked for and has been seen.
+    first_line: Option<Vec<u8>>,
+    examined: u64,
 }
 
 impl<'a> Replay<'a> {
     pub fn new(file: Option<&'a Rereadable<'a>>) -> Self {
-        Self { file, passes: Vec::new() }
+        Self { file, passes: Vec::new(), first_line: None, examined: 0 }
+    }
+
+    /// Keeps a stream's first line to be read again. It must be shown each window, and that line be held until it ends.
+    pub fn keep_first_line(&mut self, window: &Window) {
+        if self.file.is_none() && self.first_line.is_none() {
+            self.first_line =
+                window.line_end(self.examined).map(|end| window.chunk.until(end).bytes.to_vec());
+            self.examined = window.chunk.end();
+        }
     }
 
     #[cold]
@@ -40,7 +53,8 @@ impl<'a> Replay<'a> {
             Pass::LineEnds => 0,
             Pass::Inspection => 1,
             Pass::Matches => 2,
-            Pass::Printing(pass) => 3 + usize::from(pass),
+            Pass::Highlights => 3,
+            Pass::Printing(pass) => 4 + usize::from(pass),
         }];
         let is_near = |source: &Source| !file.is_verbatim() || range.start <= source.window().chunk.end();
         let mut source = match pass.take() {
@@ -68,6 +82,11 @@ impl View<'_, '_> {
         let main = self.window;
         if range.start >= main.chunk.base && range.end <= main.chunk.end() {
             return Ok(main);
+        }
+        if self.replay.first_line.as_ref().is_some_and(|line| range.end <= line.len() as u64) {
+            let chunk =
+                Chunk { bytes: self.replay.first_line.as_deref().unwrap_or_default(), base: 0, last: false };
+            return Ok(Window { chunk, readahead: chunk, offsets: None, ..main });
         }
         let looks_back = range.end <= main.chunk.end();
         let mut window = self.replay.cover(pass, range)?;

@@ -102,3 +102,24 @@ fn may_be_lzma(head: &[u8]) -> bool {
         && matches!(dictionary >> dictionary.trailing_zeros(), 1 | 3)
         && rest.first_chunk().is_none_or(|length| is_believable(u64::from_le_bytes(*length)))
 }
+
+/// A format that `--archives` looks into.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum ArchiveKind {
+    Zip,
+    Tar,
+}
+
+pub const TAR_BLOCK: usize = 512;
+
+/// The oldest kind has no magic bytes, so this goes by the checksum. That counts its own field as spaces, and some
+/// programs have added the bytes up as signed.
+pub fn is_tar_header(head: &[u8]) -> bool {
+    let Some(block) = head.get(..TAR_BLOCK).filter(|block| block.contains(&0)) else { return false };
+    let sum = |value: fn(u8) -> i64| {
+        block[..148].iter().chain(&[b' '; 8]).chain(&block[156..]).map(|&byte| value(byte)).sum::<i64>()
+    };
+    tar::Header::from_byte_slice(block).cksum().is_ok_and(|stated| {
+        sum(i64::from) == stated.into() || sum(|byte| (byte as i8).into()) == stated.into()
+    })
+}

@@ -5,8 +5,9 @@ use super::decompress::decompress;
 use super::encoding::{Encoding, Findings, Transcoder, is_bom_undecided, marked_encoding};
 use super::lookahead::Lookahead;
 use super::mapped::Mapped;
+use super::signature::{TAR_BLOCK, is_tar_header};
 use super::stream::StreamReader;
-use super::{Format, Handle, LineRules, Packing, ReadOptions, Window};
+use super::{ArchiveKind, Format, Handle, LineRules, Packing, ReadOptions, Window};
 use crate::matcher::Chunk;
 use crate::platform::{self, lock::lock};
 use std::fs::File;
@@ -44,19 +45,22 @@ pub struct Source {
 impl Source {
     /// Starts reading `handle`. The window then holds its head, or as much of that as has arrived.
     pub fn open(handle: Handle, options: &ReadOptions) -> io::Result<Self> {
-        let (mut bytes, stream) = match &handle {
-            Handle::Seekable(file) => (Buffered::of_file(file.clone(), 0, options.read_size), None),
+        let (mut bytes, file, stream) = match handle {
+            Handle::Seekable(file) => {
+                (Buffered::of_file(file.clone(), 0, options.read_size), Some(file), None)
+            }
             Handle::Stream(stream) => {
                 let reader = StreamReader::new(stream.clone(), options.watch_output);
-                (Buffered::new(reader, 0, options.read_size), Some(stream.clone()))
+                (Buffered::new(reader, 0, options.read_size), None, Some(stream))
             }
+            Handle::Member(content, stream) => (Buffered::new(content, 0, options.read_size), None, stream),
         };
         let has_arrived = || stream.as_deref().is_none_or(platform::is_ready);
         bytes.read_while(|head| {
             head.is_empty() || Packing::is_undecided(head) && (options.decompress || has_arrived())
         });
         // A regular file too may refuse to be read by offset, as some on FUSE do.
-        if let (Handle::Seekable(file), Some(error)) = (&handle, &bytes.error)
+        if let (Some(file), Some(error)) = (&file, &bytes.error)
             && error.kind() == io::ErrorKind::NotSeekable
         {
             return Self::open(Handle::Stream(file.file.try_clone()?.into()), options);
@@ -72,8 +76,18 @@ impl Source {
             (format.compression, format.packing) = (Some(compression), Packing::of(bytes.chunk().bytes));
         }
 
-        let mut encoding = options.encoding;
-        if options.text_conventions {
+        if options.opens_archives {
+            // No text has a NUL, and a header has one after its name.
+            bytes.read_while(|head| head.len() < TAR_BLOCK && (head.contains(&0) || has_arrived()));
+            let is_tar = is_tar_header(bytes.chunk().bytes);
+            format.archive = if is_tar {
+                Some(ArchiveKind::Tar)
+            } else {
+                (format.packing == Some(Packing::Zip)).then_some(ArchiveKind::Zip)
+            };
+        }
+        let mut encoding = options.encoding.filter(|_| format.archive.is_none());
+        if options.text_conventions && format.archive.is_none() {
             bytes.read_while(is_bom_undecided);
             let may_be_utf16 = |head: &[u8]| matches!(head, [0xFF, 0xFE, ..] | [0xFE, 0xFF, ..]);
             bytes.read_while(|head| may_be_utf16(head) && (head.len() as u64) < HEAD && has_arrived());
@@ -87,11 +101,7 @@ impl Source {
         let detect_binary = options.detect_binary && options.terminator != 0;
         let mut transcoded = None;
         if let Some(encoding) = format.encoding {
-            let file = if let (Handle::Seekable(file), None) = (handle, format.compression) {
-                Some(file)
-            } else {
-                None
-            };
+            let file = file.filter(|_| format.compression.is_none());
             let input = Lookahead::new(bytes.into_reader(format.bom_length), stream.clone());
             let text = Transcoder::new(
                 input,
@@ -133,6 +143,12 @@ impl Source {
         self.transcoded.as_ref().is_some_and(|findings| findings.holds_plain_match.load(Relaxed))
     }
 
+    /// All its bytes, if it has only just been opened.
+    pub(super) fn into_lookahead(self) -> Lookahead {
+        let Bytes::Buffered(bytes) = self.bytes else { unreachable!("an input is opened without a mapping") };
+        Lookahead::new(bytes.into_reader(0), self.stream)
+    }
+
     pub fn format(&self) -> Format {
         self.head.format
     }
@@ -148,6 +164,7 @@ impl Source {
             lines: self.head.lines,
             first_nul: self.head.first_nul,
             decoded: self.head.format.encoding.is_some(),
+            first_file_offset: self.head.format.bom_length as u64 - self.head.lines.text_start,
             offsets: self.transcoded.as_ref().and_then(|findings| findings.offsets.as_ref()),
             stream: self.stream.as_deref(),
         }

@@ -57,6 +57,8 @@ pub struct Window<'a> {
     pub first_nul: Option<u64>,
     /// Whether the bytes are a decoder's UTF-8.
     pub decoded: bool,
+    /// Where the first byte stands in the file itself.
+    pub first_file_offset: u64,
     pub(super) offsets: Option<&'a Mutex<OffsetMap>>,
     pub(super) stream: Option<&'a File>,
 }

@@ -3,6 +3,8 @@
 use super::projection::ProjectedFinder;
 use super::skipping::{Skipped, SkippingText};
 use super::whole::WholeProbes;
+use super::wide::Wide;
+use super::wildcards::{Wildcards, wildcard_finder};
 use super::{Finder, Isa, Literals, PatternList, Want};
 
 /// What makes a piece of text equal to a pattern.
@@ -18,12 +20,18 @@ pub enum Variant {
     Plain,
     /// Some bytes of the text are passed over. The patterns must not hold any.
     Skipping(Skipped),
+    /// Each pattern also matches as UTF-16LE, at any offset.
+    Wide,
+    /// For each byte of each pattern, the bits that may have any value. Case cannot be ignored.
+    Wildcards(PatternList),
 }
 
 #[derive(Debug)]
 enum Kind {
     Plain(Literals),
     Skipping(Literals, Skipped),
+    Wide(Box<Wide>),
+    Wildcards(Box<Wildcards>),
 }
 
 /// Compiled patterns, which threads share. Empty ones are left out.
@@ -41,18 +49,49 @@ impl Matcher {
         may_precede: impl Fn(&[u8], &[u8]) -> bool,
         isa: Isa,
     ) -> Self {
-        let literals = Literals::new(patterns, comparison.ignore_case, may_precede, isa);
-        let kind = match comparison.variant {
-            Variant::Plain => Kind::Plain(literals),
-            Variant::Skipping(skipped) => Kind::Skipping(literals, skipped),
+        let Comparison { ignore_case, variant } = comparison;
+        // What follows in a longer pattern says nothing of the text, where a space may come between.
+        let skips_spaces = matches!(variant, Variant::Skipping(Skipped::Spaces));
+        let literals = || {
+            Literals::new(
+                patterns,
+                ignore_case,
+                |matched, next| skips_spaces || may_precede(matched, next),
+                isa,
+            )
+        };
+        let kind = match variant {
+            Variant::Plain => Kind::Plain(literals()),
+            Variant::Skipping(skipped) => Kind::Skipping(literals(), skipped),
+            Variant::Wide => Kind::Wide(Wide::new(patterns, literals(), ignore_case, isa).into()),
+            Variant::Wildcards(free_bits) => Kind::Wildcards(Wildcards::new(patterns, free_bits, isa).into()),
         };
         Self { kind, isa }
     }
 
-    /// The patterns as plain strings. Matches carry their numbers.
-    pub fn literals(&self) -> &Literals {
+    /// How many numbers its matches can carry.
+    pub fn pattern_count(&self) -> usize {
         match &self.kind {
-            Kind::Plain(literals) | Kind::Skipping(literals, _) => literals,
+            Kind::Plain(literals) | Kind::Skipping(literals, _) => literals.pattern_count(),
+            Kind::Wide(wide) => wide.narrow.pattern_count(),
+            Kind::Wildcards(wildcards) => wildcards.len(),
+        }
+    }
+
+    /// The number that matches of the pattern at `index` carry. `patterns` are those that it was made from.
+    pub fn number_at(&self, patterns: &PatternList, index: usize) -> Option<u32> {
+        match &self.kind {
+            Kind::Plain(literals) | Kind::Skipping(literals, _) => literals.number_of(patterns.get(index)),
+            Kind::Wide(wide) => wide.narrow.number_of(patterns.get(index)),
+            Kind::Wildcards(_) => Some(index as u32),
+        }
+    }
+
+    /// The patterns as plain strings, if the longest match at an offset tells which others are there.
+    pub fn literals(&self) -> Option<&Literals> {
+        match &self.kind {
+            Kind::Plain(literals) | Kind::Skipping(literals, _) => Some(literals),
+            Kind::Wide(_) | Kind::Wildcards(_) => None,
         }
     }
 
@@ -61,12 +100,24 @@ impl Matcher {
         if let Kind::Plain(literals) = &self.kind { literals.whole_probes() } else { None }
     }
 
-    /// No match has more bytes than this.
+    /// Whether a match can hold any amount of white space.
+    pub fn skips_spaces(&self) -> bool {
+        matches!(self.kind, Kind::Skipping(_, Skipped::Spaces))
+    }
+
+    /// No match has more bytes than this, beside the spaces that it skips.
     pub fn longest_match(&self) -> usize {
         match &self.kind {
-            Kind::Plain(literals) => literals.longest_match(),
-            Kind::Skipping(literals, _) => 2 * literals.longest_match(),
+            Kind::Plain(literals) | Kind::Skipping(literals, Skipped::Spaces) => literals.longest_match(),
+            Kind::Skipping(literals, Skipped::CarriageReturns) => 2 * literals.longest_match(),
+            Kind::Wide(wide) => 2 * wide.narrow.longest_match(),
+            Kind::Wildcards(wildcards) => wildcards.longest,
         }
+    }
+
+    /// False only if no two matches can overlap.
+    pub fn may_overlap(&self) -> bool {
+        self.literals().is_none_or(Literals::may_overlap)
     }
 
     pub fn finder(&self, want: Want) -> Finder<'_> {
@@ -75,6 +126,8 @@ impl Matcher {
             Kind::Skipping(literals, skipped) => {
                 ProjectedFinder::boxed(literals.finder(want), SkippingText::new(*skipped, self.isa))
             }
+            Kind::Wide(wide) => wide.finder(want),
+            Kind::Wildcards(wildcards) => wildcard_finder(wildcards, self.isa),
         }
     }
 }

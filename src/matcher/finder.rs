@@ -24,6 +24,10 @@ pub trait Find: std::fmt::Debug + Send + Sync {
     fn next(&mut self, chunk: Chunk, from: u64) -> Option<Span>;
     fn shorter(&mut self, span: Span) -> Option<Span>;
     fn frontier(&self) -> u64;
+
+    fn needs_from(&self) -> u64 {
+        self.frontier()
+    }
 }
 
 impl Finder<'_> {
@@ -61,6 +65,11 @@ impl Finder<'_> {
             Self::Other(finder) => finder.shorter(span),
             _ => None,
         }
+    }
+
+    /// The offset from which it needs the text again. That is the frontier, unless it has a copy of what lies between.
+    pub fn needs_from(&self) -> u64 {
+        if let Self::Other(finder) = self { finder.needs_from() } else { self.frontier() }
     }
 
     /// As [`Scanner::take_count`]. The other filters have no time to spare.

@@ -25,6 +25,8 @@ pub mod unicode;
 mod unicode_data;
 mod vector;
 mod whole;
+mod wide;
+mod wildcards;
 
 pub use automaton::Automaton;
 pub use chunk::Chunk;

@@ -122,6 +122,10 @@ impl<'m, P: Projection + 'm> Find for ProjectedFinder<'m, P> {
         Some(self.in_stream(shorter))
     }
 
+    fn needs_from(&self) -> u64 {
+        self.copied_to.unwrap_or(0).max(self.from)
+    }
+
     fn frontier(&self) -> u64 {
         let position = self.finder.frontier().max(self.base);
         let frontier = self

@@ -7,13 +7,29 @@ use super::{Chunk, Isa, Probe, WORD, set_bits};
 pub enum Skipped {
     /// The CR of each CRLF.
     CarriageReturns,
+    /// Spaces, tabs, CR and LF.
+    Spaces,
 }
 
 impl Skipped {
+    pub fn is_space(byte: u8) -> bool {
+        Self::Spaces.tests().iter().any(|probes| probes[0].passes(byte))
+    }
+
     /// A byte is skipped if it passes all probes of any of these.
     fn tests(self) -> &'static [&'static [Probe]] {
         match self {
             Self::CarriageReturns => const { &[&[Probe::exact(0, b'\r'), Probe::exact(1, b'\n')]] },
+            // A tab and a CR differ in one bit.
+            Self::Spaces => {
+                const {
+                    &[
+                        &[Probe::exact(0, b' ')],
+                        &[Probe::exact(0, b'\n')],
+                        &[Probe { offset: 0, mask: !4, value: b'\t' }],
+                    ]
+                }
+            }
         }
     }
 }

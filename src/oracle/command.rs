@@ -1,7 +1,7 @@
 //! Checks the whole command, in this process, with reads, mappings, parts and buffers of a few bytes.
 
 use super::choices::Choices;
-use super::in_process::run;
+use super::in_process::run_on;
 use super::model::{Mode, Model};
 use crate::cli::Tuning;
 use crate::platform::os_string;
@@ -9,11 +9,13 @@ use crate::schedule::PartSizes;
 use crate::search::ScanSizes;
 use bstr::BStr;
 use std::ffi::OsString;
-use std::io;
 use std::path::Path;
 
 /// Flags that the model lacks. With these the command must agree with itself in its usual tuning.
-const UNMODELLED: [&[&str]; 9] = [
+const UNMODELLED: [&[&str]; 12] = [
+    &["-M5", "--color=always"],
+    &["-M9", "--heading", "-H"],
+    &["-q", "--per-file"],
     &["--pretty"],
     &["--color=always"],
     &["--json"],
@@ -35,12 +37,14 @@ pub fn check_command(bytes: &[u8], folder: &Path) {
     let (unmodelled, has_nul) = (choices.pick(&UNMODELLED), !is_modelled && choices.one_in(5));
     let is_wide = !has_nul && choices.one_in(30);
     let mut model = model(&mut choices);
-    if cfg!(windows) && model.patterns.iter().any(|pattern| str::from_utf8(pattern).is_err()) {
+    let line_ends: &[&[u8]] = if has_nul { &[b"\n", b"\n", b"\0"] } else { &[b"\n", b"\n", b"\n", b"\r\n"] };
+    let in_conditions = model.conditions.iter().flat_map(|condition| &condition.0);
+    let all_patterns: Vec<Vec<u8>> = model.patterns.iter().chain(in_conditions).cloned().collect();
+    if cfg!(windows) && all_patterns.iter().any(|pattern| str::from_utf8(pattern).is_err()) {
         // Arguments are Unicode there.
         return;
     }
-    let line_ends: &[&[u8]] = if has_nul { &[b"\n", b"\n", b"\0"] } else { &[b"\n", b"\n", b"\n", b"\r\n"] };
-    let mut text = choices.text(&model.patterns, line_ends, 600);
+    let mut text = choices.text(&all_patterns, line_ends, 600);
     if choices.one_in(10) {
         // Enough matching lines in one window for them to be taken from bit masks.
         text = text[..text.len().min(80)].repeat(50);
@@ -51,27 +55,26 @@ pub fn check_command(bytes: &[u8], folder: &Path) {
         (tuning.read_size, tuning.stride, tuning.map_size) = (20_000, 20_000, 60_000);
         (tuning.part_sizes.smallest_part, tuning.part_sizes.largest_part) = (32 << 10, 64 << 10);
     }
-    if model.context.is_none() && !model.patterns.contains(&Vec::new()) && choices.one_in(4) {
+    if model.context.is_none()
+        && !model.keep_header
+        && !model.patterns.contains(&Vec::new())
+        && choices.one_in(4)
+    {
         let start = choices.below(text.len() + 50);
         model.range = start..start + choices.below(text.len() + 2);
     }
 
-    let path = folder.join("text");
-    std::fs::write(&path, &text).unwrap();
     let mut arguments = arguments(&model);
     let (expected, status) = if is_modelled {
         let (expected, is_found) = model.run(&text, "NAME");
         (expected, u8::from(!is_found))
     } else {
         arguments.extend(unmodelled.iter().map(OsString::from));
-        run(&arguments, &path, Tuning::default())
+        run_on(&arguments, &text, folder, false, Tuning::default())
     };
     arguments.extend(way.iter().map(OsString::from));
     let is_piped = is_piped && !is_wide && model.range == (0..usize::MAX);
-    let (printed, actual_status) = match is_piped.then(|| as_pipe(&text)).flatten() {
-        Some((_open, path)) => run(&arguments, Path::new(&path), tuning),
-        None => run(&arguments, &path, tuning),
-    };
+    let (printed, actual_status) = run_on(&arguments, &text, folder, is_piped, tuning);
     let case = format!("{arguments:?} {:?}, piped {is_piped}, {tuning:?}", BStr::new(&text));
     assert_eq!((BStr::new(&printed), actual_status), (BStr::new(&expected), status), "{case}");
 }
@@ -124,6 +127,9 @@ fn model(choices: &mut Choices) -> Model {
             && choices.one_in(4),
         overlap: false,
         multiline,
+        ignore_space: multiline && choices.one_in(2),
+        conditions: Vec::new(),
+        keep_header: mode == Lines && choices.one_in(5),
         line_numbers: mode != Tally && choices.one_in(2),
         byte_offsets: !matches!(mode, Tally | Offsets) && choices.one_in(2),
         max_count: (mode != Tally && choices.one_in(4)).then(|| choices.pick(&[1, 1, 2, 5])),
@@ -135,6 +141,24 @@ fn model(choices: &mut Choices) -> Model {
     model.patterns = choices.patterns();
     for pattern in model.patterns.iter_mut().filter(|_| multiline).take(3) {
         pattern.insert(choices.below(pattern.len() + 1), b'\n');
+    }
+    if !(model.invert && mode == OnlyMatching) && choices.one_in(3) {
+        for is_required in choices.pick(&[&[true][..], &[false], &[true, true, false]]) {
+            let mut patterns = choices.patterns();
+            patterns.truncate(if *is_required { 1 } else { 3 });
+            if multiline && choices.one_in(2) {
+                patterns[0].insert(1, b'\n');
+            }
+            model.conditions.push((patterns, *is_required));
+        }
+    }
+    let in_conditions = model.conditions.iter_mut().flat_map(|condition| &mut condition.0);
+    for pattern in model.patterns.iter_mut().chain(in_conditions).filter(|_| model.ignore_space) {
+        pattern.retain(|byte| !byte.is_ascii_whitespace());
+        // Which bytes make a character where spaces lie between them depends on where a search starts.
+        if pattern.is_empty() || str::from_utf8(pattern).is_err() {
+            *pattern = b"ab".to_vec();
+        }
     }
     if has_empty && !(model.invert && model.patterns.len() == 1) {
         model.patterns[0].clear();
@@ -159,6 +183,8 @@ fn arguments(model: &Model) -> Vec<OsString> {
         (model.whole_lines, "-x"),
         (model.invert, "-v"),
         (model.multiline, "--multiline"),
+        (model.ignore_space, "--ignore-space"),
+        (model.keep_header, "--keep-header"),
         (model.line_numbers, "-n"),
         (model.byte_offsets, "-b"),
         (model.overlap, "--overlap"),
@@ -173,19 +199,10 @@ fn arguments(model: &Model) -> Vec<OsString> {
         (model.range.end != usize::MAX).then(|| format!("--range={}:{}", model.range.start, model.range.end)),
     );
     let patterns = model.patterns.iter().flat_map(|pattern| ["-e".into(), os_string(pattern.clone())]);
-    words.into_iter().map(OsString::from).chain(patterns).collect()
-}
-
-/// A pipe that holds `text`, and a name that opens it.
-#[cfg(unix)]
-pub fn as_pipe(text: &[u8]) -> Option<(io::PipeReader, String)> {
-    let (reader, mut writer) = io::pipe().ok()?;
-    io::Write::write_all(&mut writer, text).ok()?;
-    let name = format!("/dev/fd/{}", std::os::fd::AsRawFd::as_raw_fd(&reader));
-    Some((reader, name))
-}
-
-#[cfg(not(unix))]
-pub fn as_pipe(_text: &[u8]) -> Option<(io::PipeReader, String)> {
-    None
+    let conditions = model.conditions.iter().flat_map(|(patterns, is_required)| {
+        patterns.iter().flat_map(|pattern| {
+            [if *is_required { "--and" } else { "--not" }.into(), os_string(pattern.clone())]
+        })
+    });
+    words.into_iter().map(OsString::from).chain(patterns).chain(conditions).collect()
 }

@@ -1,8 +1,8 @@
 //! Checks the search of encoded text in its own bytes against decoding all of it.
 
 use super::choices::Choices;
-use super::command::{as_pipe, tiny_tuning};
-use super::in_process::run;
+use super::command::tiny_tuning;
+use super::in_process::run_on;
 use crate::cli::Tuning;
 use crate::input::encoding::Encoding;
 use bstr::BStr;
@@ -120,9 +120,6 @@ pub fn check_encoded(bytes: &[u8], folder: &Path) {
             _ => word(&mut choices),
         });
     }
-    let (encoded, decoded) = (folder.join("encoded"), folder.join("decoded"));
-    std::fs::write(&encoded, &text).unwrap();
-    std::fs::write(&decoded, encoding.decode(&text)).unwrap();
 
     let mut arguments: Vec<OsString> =
         flags.iter().chain(&[if has_head { "-s" } else { "-a" }]).map(OsString::from).collect();
@@ -131,14 +128,17 @@ pub fn check_encoded(bytes: &[u8], folder: &Path) {
     let shows_offsets = flags.iter().any(|flag| ["-b", "--offsets", "--pretty"].contains(flag));
     let labelled = [&arguments[..], &[format!("--encoding={label}").into()]].concat();
     let (expected, status) = match shows_offsets {
-        true => run(&labelled, &encoded, Tuning { filters_encoded_lines: false, ..Tuning::default() }),
-        false => run(&arguments, &decoded, Tuning::default()),
+        true => run_on(
+            &labelled,
+            &text,
+            folder,
+            false,
+            Tuning { filters_encoded_lines: false, ..Tuning::default() },
+        ),
+        false => run_on(&arguments, &encoding.decode(&text), folder, false, Tuning::default()),
     };
     let arguments = [&labelled[..], &way.map(OsString::from)].concat();
-    let (printed, actual_status) = match is_piped.then(|| as_pipe(&text)).flatten() {
-        Some((_open, path)) => run(&arguments, Path::new(&path), tuning),
-        None => run(&arguments, &encoded, tuning),
-    };
+    let (printed, actual_status) = run_on(&arguments, &text, folder, is_piped, tuning);
     let case = format!(
         "{arguments:?} {:?}, piped {is_piped}, {tuning:?}",
         BStr::new(&text[text.len().saturating_sub(3000)..])

@@ -10,11 +10,13 @@ mod in_process;
 mod model;
 mod naive;
 mod parsers;
+mod raw_bytes;
 mod starts;
 
 pub use command::check_command;
 pub use encoded::check_encoded;
 pub use parsers::{check_formats, check_globs, check_hex, check_options, check_pattern_files};
+pub use raw_bytes::check_raw_bytes;
 pub use starts::check_starts;
 
 #[cfg(test)]
@@ -40,6 +42,12 @@ mod tests {
     fn encoded_text_gives_what_its_decoded_form_does() {
         let folder = tempfile::tempdir().unwrap();
         for_each_seed(1500, |bytes| check_encoded(bytes, folder.path()));
+    }
+
+    #[test]
+    fn wide_patterns_and_wildcards_are_found_where_a_naive_search_finds_them() {
+        let folder = tempfile::tempdir().unwrap();
+        for_each_seed(1500, |bytes| check_raw_bytes(bytes, folder.path()));
     }
 
     #[test]

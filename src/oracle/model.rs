@@ -27,6 +27,11 @@ pub struct Model {
     pub invert: bool,
     pub overlap: bool,
     pub multiline: bool,
+    /// Only together with `multiline`.
+    pub ignore_space: bool,
+    /// Each with whether a line must hold one of them, and not none.
+    pub conditions: Vec<(Vec<Vec<u8>>, bool)>,
+    pub keep_header: bool,
     pub line_numbers: bool,
     pub byte_offsets: bool,
     pub max_count: Option<usize>,
@@ -50,14 +55,13 @@ impl Model {
     }
 
     /// An LF inside a text pattern matches CRLF too: each by itself, or all together if a pattern needs the CRs.
-    fn match_end(&self, text: &[u8], start: usize, pattern: &[u8]) -> Option<usize> {
+    fn match_end(&self, text: &[u8], start: usize, pattern: &[u8], list: &[Vec<u8>]) -> Option<usize> {
         let exact = |start: usize, pattern: &[u8]| naive::match_end(text, start, pattern, self.ignore_case);
         let has_inner_lf = |pattern: &[u8]| pattern.get(1..).is_some_and(|rest| rest.contains(&b'\n'));
         if !has_inner_lf(pattern) || str::from_utf8(pattern).is_err() {
             return exact(start, pattern);
         }
-        if self
-            .patterns
+        if list
             .iter()
             .any(|other| other.contains(&b'\r') || has_inner_lf(other) && str::from_utf8(other).is_err())
         {
@@ -79,21 +83,27 @@ impl Model {
         lines_of_matches: impl Iterator<Item = RangeInclusive<usize>>,
     ) -> usize {
         let Some(&nth) = self.max_count.and_then(|limit| selected.get(limit - 1)) else { return usize::MAX };
-        let reaching = lines_of_matches.filter(|_| !self.invert).find(|lines| lines.contains(&nth));
+        let reaching = lines_of_matches
+            .filter(|_| !self.invert && self.conditions.is_empty())
+            .find(|lines| lines.contains(&nth));
         let last = reaching.map_or(nth, |lines| *lines.end());
         selected.retain(|&index| index <= last);
         nth
     }
 
-    /// The longest match of `patterns` at each offset.
-    fn occurrences(&self, text: &[u8], patterns: &[Vec<u8>]) -> Vec<Range<usize>> {
+    /// The longest match of `patterns`, which are among `list`, at each offset.
+    fn occurrences(&self, text: &[u8], patterns: &[Vec<u8>], list: &[Vec<u8>]) -> Vec<Range<usize>> {
+        let offsets: Vec<usize> =
+            (0..text.len()).filter(|&at| !self.ignore_space || !b" \t\r\n".contains(&text[at])).collect();
+        let kept: Vec<u8> = offsets.iter().map(|&at| text[at]).collect();
         let longest_at = |start: usize| {
-            let ends = patterns.iter().filter_map(|pattern| self.match_end(text, start, pattern));
-            ends.map(|end| start..end)
-                .filter(|found| !found.is_empty() && self.fits(text, found))
+            let ends = patterns.iter().filter_map(|pattern| self.match_end(&kept, start, pattern, list));
+            ends.filter(|&end| end > start)
+                .map(|end| offsets[start]..offsets[end - 1] + 1)
+                .filter(|found| self.fits(text, found))
                 .max_by_key(|found| found.end)
         };
-        (0..text.len()).filter_map(longest_at).collect()
+        (0..kept.len()).filter_map(longest_at).collect()
     }
 
     /// Standard output for the file `name`, and whether anything is selected.
@@ -105,7 +115,7 @@ impl Model {
         }
         let line_of = |offset: usize| lines.partition_point(|line| line.end <= offset);
         let lines_of = |found: &Range<usize>| line_of(found.start)..=line_of(found.end - 1);
-        let all = self.occurrences(text, &self.patterns);
+        let all = self.occurrences(text, &self.patterns, &self.patterns);
         let mut from = 0;
         let mut taken = all.clone();
         taken.retain(|found| {
@@ -114,16 +124,27 @@ impl Model {
             is_taken
         });
 
+        let mut passes = vec![true; lines.len()];
+        for (patterns, is_required) in &self.conditions {
+            let mut holds = vec![false; lines.len()];
+            self.occurrences(text, patterns, patterns)
+                .iter()
+                .for_each(|found| holds[lines_of(found)].fill(true));
+            passes.iter_mut().zip(holds).for_each(|(passes, holds)| *passes &= holds == *is_required);
+        }
+        taken.retain(|found| passes[line_of(found.start)]);
         let matches_empty = |line: &Range<usize>| {
             let end = line.end - usize::from(text[line.end - 1] == b'\n');
-            self.patterns.contains(&Vec::new())
+            passes[line_of(line.start)]
+                && self.patterns.contains(&Vec::new())
                 && (line.start..=end).any(|at| !naive::cuts_char(text, at) && self.fits(text, &(at..at)))
         };
         let is_matched = |line: &Range<usize>| {
             matches_empty(line)
                 || match self.mode {
                     Mode::Lines | Mode::Count | Mode::List => {
-                        all.iter().any(|found| found.start < line.end && found.end > line.start)
+                        passes[line_of(line.start)]
+                            && all.iter().any(|found| found.start < line.end && found.end > line.start)
                     }
                     _ => taken.iter().any(|found| line.contains(&found.start)),
                 }
@@ -134,6 +155,7 @@ impl Model {
         };
         let mut selected: Vec<usize> = (0..lines.len()).filter(is_selected).collect();
         if self.multiline
+            && self.conditions.is_empty()
             && self.max_count.is_some()
             && !matches!(self.mode, Mode::Lines | Mode::Count | Mode::List | Mode::Offsets)
         {
@@ -198,7 +220,11 @@ impl Model {
                     write!(
                         out,
                         "{}\t",
-                        self.occurrences(text, std::slice::from_ref(pattern)).iter().filter(in_range).count()
+                        self.occurrences(text, std::slice::from_ref(pattern), &self.patterns)
+                            .iter()
+                            .filter(in_range)
+                            .filter(|found| passes[line_of(found.start)])
+                            .count()
                     )
                     .unwrap();
                     out.extend([pattern, &b"\n"[..]].concat());
@@ -206,6 +232,10 @@ impl Model {
             }
             Mode::Lines | Mode::OnlyMatching | Mode::Around(_) => {
                 let mut previous = None;
+                if self.keep_header && !selected.is_empty() && !is_shown(0) {
+                    prefix(&mut out, 0, '-');
+                    out.extend(&text[lines[0].clone()]);
+                }
                 for (index, line) in lines.iter().enumerate().filter(|&(index, _)| is_shown(index)) {
                     if self.context.is_some()
                         && previous.replace(index).is_some_and(|previous| previous + 1 != index)

@@ -2,7 +2,7 @@
 
 use super::choices::Choices;
 use super::command::tiny_tuning;
-use super::in_process::run;
+use super::in_process::run_on;
 use crate::cli::{self, Tuning};
 use crate::input::walk::NameRules;
 use crate::input::walk::git::{IgnoreFile, parse_config, parse_index};
@@ -52,9 +52,15 @@ pub fn check_options(bytes: &[u8]) {
 
 /// Hex that is accepted stands for the bytes of its digits.
 pub fn check_hex(bytes: &[u8]) {
-    let text = with_words(bytes, &["0x", " ", "a0", "Ff", "3"]);
-    if let Ok(parsed) = cli::from_hex(&text) {
-        let spelled: String = parsed.iter().map(|byte| format!("{byte:02x}")).collect();
+    let text = with_words(bytes, &["0x", " ", "a0", "Ff", "3", "?"]);
+    if let Ok((parsed, free_bits)) = cli::from_hex(&text) {
+        let digit =
+            |byte: u8, free: u8| if free & 0xF == 0 { format!("{:x}", byte & 0xF) } else { "?".to_owned() };
+        let spelled: String = parsed
+            .iter()
+            .zip(free_bits)
+            .map(|(&byte, free)| digit(byte >> 4, free >> 4) + &digit(byte, free))
+            .collect();
         let mut digits = text.to_ascii_lowercase().replace("0x", "");
         digits.retain(|digit| !digit.is_ascii_whitespace());
         assert_eq!(spelled.as_bytes(), digits);
@@ -83,15 +89,22 @@ pub fn check_globs(bytes: &[u8]) {
 
 /// A list of patterns finds the same however it is saved, and any bytes will do as one.
 pub fn check_pattern_files(bytes: &[u8], folder: &Path) {
-    let (list, text) = (folder.join("list"), folder.join("text"));
-    let search = |saved: &[u8], flag: &str| {
-        fs::write(&list, saved).unwrap();
-        run(&[flag.into(), "-cf".into(), list.clone().into()], &text, Tuning::default())
-    };
+    let list = folder.join("list");
     let plain = with_words(bytes, &["\n", "a", "ż", "𐐀", " "])
         .to_str_lossy()
         .replace(|c: char| c != '\n' && (c.is_control() || c > '\u{D7FF}' && c < '𐐀'), "");
-    fs::write(&text, plain.chars().rev().collect::<String>()).unwrap();
+    let text: String = plain.chars().rev().collect();
+    let search = |saved: &[u8], flag: &str| {
+        fs::write(&list, saved).unwrap();
+        run_on(
+            &[flag.into(), "-cf".into(), list.clone().into()],
+            text.as_bytes(),
+            folder,
+            false,
+            Tuning::default(),
+        )
+    };
+
     let marked = format!("\u{FEFF}{}", plain.replace('\n', "\r\n"));
     let expected = search(plain.as_bytes(), "-F");
     assert_eq!(search(marked.as_bytes(), "-F"), expected, "{plain:?}");
@@ -120,12 +133,12 @@ pub fn check_formats(bytes: &[u8], folder: &Path) {
         b"PK\x03\x04",
     ];
     let (settings, rest) = bytes.split_at(bytes.len().min(16));
-    let (mut choices, path) = (Choices::new(settings), folder.join("text"));
-    fs::write(&path, [choices.pick(&STARTS), rest].concat()).unwrap();
-    let arguments = ["--decompress", "--max-window=1M", "--offsets", "-m99", "a"].map(OsString::from);
+    let mut choices = Choices::new(settings);
+    let text = [choices.pick(&STARTS), rest].concat();
+    let arguments = ["--archives", "--max-window=1M", "--offsets", "-m99", "a"].map(OsString::from);
     assert_eq!(
-        run(&arguments, &path, tiny_tuning(&mut choices)),
-        run(&arguments, &path, Tuning::default()),
+        run_on(&arguments, &text, folder, false, tiny_tuning(&mut choices)),
+        run_on(&arguments, &text, folder, false, Tuning::default()),
         "{:?}",
         BStr::new(bytes)
     );

@@ -50,7 +50,7 @@ impl Printer for JsonPrinter {
         out.settle()
     }
 
-    fn open(&self, out: &mut Vec<u8>, subject: &Subject) {
+    fn open(&self, out: &mut Vec<u8>, subject: &Subject, _is_first: bool) {
         start_message(out, "begin", subject);
         out.extend_from_slice(b"}}\n");
     }

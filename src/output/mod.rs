@@ -3,6 +3,7 @@
 
 mod buffer;
 mod console;
+mod cut;
 mod digits;
 mod escape;
 mod json;

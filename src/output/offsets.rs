@@ -11,6 +11,10 @@ pub struct OffsetPrinter {
 }
 
 impl Printer for OffsetPrinter {
+    fn open(&self, out: &mut Vec<u8>, subject: &Subject, is_first: bool) {
+        self.layout.heading(out, subject, is_first);
+    }
+
     fn excerpt(&self, out: &mut OutputBuffer, subject: &Subject, excerpt: &Excerpt) -> io::Result<()> {
         let palette = &self.layout.palette;
         self.layout.name_field(&mut out.bytes, subject, b':');
@@ -24,6 +28,10 @@ impl Printer for OffsetPrinter {
             );
         }
         palette.offset.paint(&mut out.bytes, |out| put_number(out, excerpt.file_offset));
+        if let Some(label) = excerpt.label {
+            palette.separator.paint(&mut out.bytes, |out| out.push(b':'));
+            out.put_with(label, |out, text| self.layout.put_text(out, text))?;
+        }
         if self.shows_bytes {
             palette.separator.paint(&mut out.bytes, |out| out.push(b':'));
             let in_hex = |out: &mut Vec<u8>, bytes: &[u8]| bytes.iter().for_each(|&byte| put_hex(out, byte));

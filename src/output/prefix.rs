@@ -16,6 +16,8 @@ pub struct Layout {
     /// Whether numbers are padded, and a tab comes before the text.
     pub initial_tab: bool,
     pub nul_after_name: bool,
+    /// Whether an input's name stands above its results, and not before each.
+    pub has_headings: bool,
     pub terminator: u8,
     pub group_separator: Option<Vec<u8>>,
 }
@@ -30,8 +32,22 @@ pub struct Position {
 }
 
 impl Layout {
+    #[inline]
+    pub(super) fn names_records(&self, subject: &Subject) -> bool {
+        subject.is_named && !self.has_headings
+    }
+
+    pub(super) fn heading(&self, out: &mut Vec<u8>, subject: &Subject, is_first: bool) {
+        if self.has_headings {
+            out.extend((!is_first).then_some(self.terminator));
+            if subject.is_named {
+                self.name_summary(out, subject);
+            }
+        }
+    }
+
     fn has_prefix(&self, subject: &Subject) -> bool {
-        subject.is_named || self.line_numbers || self.columns || self.offsets
+        self.names_records(subject) || self.line_numbers || self.columns || self.offsets
     }
 
     #[inline]
@@ -80,7 +96,7 @@ impl Layout {
 
     #[inline]
     pub(super) fn name_field(&self, out: &mut Vec<u8>, subject: &Subject, separator: u8) {
-        if subject.is_named {
+        if self.names_records(subject) {
             self.palette.name.paint(out, |out| self.put_text(out, &subject.name));
             match self.nul_after_name {
                 true => out.push(0),

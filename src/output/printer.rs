@@ -36,8 +36,8 @@ pub trait Printer: Sync {
     /// Between groups of lines that are not adjacent.
     fn separator(&self, _out: &mut Vec<u8>) {}
 
-    /// Before an input's first result.
-    fn open(&self, _out: &mut Vec<u8>, _subject: &Subject) {}
+    /// Before an input's first result, which may be the first of the run.
+    fn open(&self, _out: &mut Vec<u8>, _subject: &Subject, _is_first: bool) {}
 
     /// After the last result of an input that had any.
     fn close(&self, _out: &mut Vec<u8>, _subject: &Subject, _totals: &Totals, _first_nul: Option<u64>) {}

@@ -11,7 +11,7 @@ use std::time::{Duration, Instant};
 const DELAY: Duration = Duration::from_secs(2);
 /// Often enough to look alive, and seldom enough to be read.
 const REDRAW: Duration = Duration::from_millis(200);
-/// Lets a reader further down the pipe show what it was given before the bar takes the line again.
+/// While results keep coming, a bar between them would only flicker.
 const PAUSE_AFTER_OUTPUT: Duration = Duration::from_millis(500);
 
 /// Finds out how many bytes the whole search has, if that can be known.
@@ -51,6 +51,9 @@ impl Progress {
             return;
         }
         display.due = now + REDRAW;
+        if !platform::is_in_foreground() {
+            return;
+        }
         let total = if display.bar.is_none() { (display.sizer)() } else { None };
         let bar = display.bar.get_or_insert_with(|| new_bar(total));
         let rate = searched as f64 / self.0.started.elapsed().as_secs_f64();

@@ -42,6 +42,9 @@ pub trait Content {
     /// The next match, cut to the line and its terminator.
     fn next_match(&mut self) -> io::Result<Option<Match>>;
 
+    /// The next stretch to highlight, which may be more than a match. `found` is a match that has not been shown yet.
+    fn next_highlight(&mut self, found: Option<Match>) -> io::Result<Option<Match>>;
+
     /// Shows `range` in pieces that cut no character. It is fastest if each `pass`, from 0 to 2, only moves
     /// forward.
     fn read(&mut self, pass: u8, range: Range<u64>, visit: Visit) -> io::Result<()>;
@@ -69,6 +72,8 @@ pub struct Excerpt<'a> {
     pub line_number: u64,
     pub column: u64,
     pub file_offset: u64,
+    /// The pattern, as it was written.
+    pub label: Option<&'a [u8]>,
     pub before: &'a [u8],
     pub matched: &'a [u8],
     pub after: &'a [u8],

@@ -1,5 +1,6 @@
 //! Prints lines and matches as text: grep's layout, the terminal's, and Vim's.
 
+use super::cut::{ELLIPSIS, shown_part};
 use super::palette::Style;
 use super::prefix::{Layout, Position};
 use super::{Content, Excerpt, Line, Listing, Match, OutputBuffer, Plain, Printer, Role, Subject};
@@ -12,6 +13,8 @@ pub struct TextPrinter {
     pub inverted: bool,
     /// Whether a line's offset is that of its first match, and not of its start.
     pub offset_of_match: bool,
+    /// A longer line is cut.
+    pub max_columns: Option<u64>,
 }
 
 impl TextPrinter {
@@ -21,6 +24,7 @@ impl TextPrinter {
             || self.layout.columns
             || self.offset_of_match
             || self.listing != Listing::Line
+            || self.max_columns.is_some()
     }
 
     fn styles(&self, role: Role) -> (&Style, &Style) {
@@ -72,16 +76,32 @@ impl TextPrinter {
         all: bool,
     ) -> io::Result<()> {
         let (line_style, match_style) = self.styles(line.role);
-        let end = line.range.end - u64::from(line.ends_in_crlf && self.layout.is_pretty);
-        let mut at = line.range.start;
+        let text = line.range.start..line.range.end - u64::from(line.ends_in_crlf);
+        let shown = match self.max_columns.filter(|&width| width < text.end - text.start) {
+            Some(width) => shown_part(content, &text, found.as_ref().map(|found| &found.range), width)?,
+            None => text.clone(),
+        };
+        let (mut at, end) = (
+            shown.start,
+            if shown.end == text.end && !self.layout.is_pretty { line.range.end } else { shown.end },
+        );
+        if shown.start > text.start {
+            out.bytes.extend_from_slice(ELLIPSIS);
+        }
+        if all && self.layout.palette.is_colored && line.role.may_match(self.inverted) {
+            found = content.next_highlight(found)?;
+        }
         while let Some(Match { range, .. }) = found.filter(|_| self.layout.palette.is_colored) {
             let (start, stop) = (range.start.clamp(at, end), range.end.clamp(at, end));
             self.put_range(out, content, at..start, line_style)?;
             self.put_range(out, content, start..stop, match_style)?;
             at = stop;
-            found = if all { content.next_match()? } else { None };
+            found = if all { content.next_highlight(None)? } else { None };
         }
         self.put_range(out, content, at..end, line_style)?;
+        if shown.end < text.end {
+            out.bytes.extend_from_slice(ELLIPSIS);
+        }
         self.end_record(out)
     }
 
@@ -125,7 +145,7 @@ impl Printer for TextPrinter {
     }
 
     fn excerpt(&self, out: &mut OutputBuffer, subject: &Subject, excerpt: &Excerpt) -> io::Result<()> {
-        let &Excerpt { line_number, column, file_offset, before, matched, after } = excerpt;
+        let &Excerpt { line_number, column, file_offset, before, matched, after, .. } = excerpt;
         let position = Position { role: Role::Selected, line_number, column: Some(column), file_offset };
         self.layout.prefix(&mut out.bytes, subject, position, true);
         let (line_style, match_style) = self.styles(Role::Selected);
@@ -142,10 +162,17 @@ impl Printer for TextPrinter {
     fn plain<'a>(&self, subject: &'a Subject, listing: Listing) -> Option<Plain<'a>> {
         let Layout { is_pretty, columns, initial_tab, line_numbers, offsets, terminator, .. } = self.layout;
         let is_adorned = is_pretty || columns || initial_tab || self.layout.palette.is_colored;
-        let name =
-            subject.is_named.then(|| (&*subject.name, if self.layout.nul_after_name { 0 } else { b':' }));
-        let is_plain = !is_adorned && !self.offset_of_match && self.listing == listing;
+        let name = self
+            .layout
+            .names_records(subject)
+            .then(|| (&*subject.name, if self.layout.nul_after_name { 0 } else { b':' }));
+        let is_plain =
+            !is_adorned && self.max_columns.is_none() && !self.offset_of_match && self.listing == listing;
         is_plain.then_some(Plain { name, line_numbers, offsets, terminator })
+    }
+
+    fn open(&self, out: &mut Vec<u8>, subject: &Subject, is_first: bool) {
+        self.layout.heading(out, subject, is_first);
     }
 
     fn separator(&self, out: &mut Vec<u8>) {

@@ -29,7 +29,6 @@ pub enum Nature {
     Regular,
     Directory,
     /// A device that can be read at any offset.
-    #[cfg_attr(windows, expect(dead_code))]
     Disk,
     /// Or a socket: something whose other end can go away.
     Pipe,

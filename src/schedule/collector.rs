@@ -20,8 +20,18 @@ pub struct PartResult {
     pub warning: Option<&'static str>,
     pub hint: Option<Hint>,
     pub starts_with_separator: bool,
-    /// Whether more parts of the input follow.
+    /// Whether more parts of its subject follow.
     pub has_successor: bool,
+    pub next: Next,
+}
+
+/// Whose turn follows that of a result.
+#[derive(Clone, Copy, Debug, Default)]
+pub enum Next {
+    #[default]
+    Input,
+    Part,
+    Member,
 }
 
 #[derive(Debug, Default)]
@@ -57,6 +67,13 @@ impl<'a> Collector<'a> {
         Self { plan, console, outcome, input, was_read: false, is_mid_record: false, has_group: false }
     }
 
+    pub fn announce_terminal_input(&mut self) {
+        if self.console.stderr_is_terminal && self.plan.hints.is_some() {
+            let key = if cfg!(windows) { "Ctrl-Z and Enter end it" } else { "Ctrl-D ends it" };
+            self.console.message(None, &format!("reading standard input from the terminal; {key}"));
+        }
+    }
+
     /// Whether the run is over.
     pub fn is_closed(&self) -> bool {
         let outcome = &self.outcome;
@@ -80,7 +97,7 @@ impl<'a> Collector<'a> {
         let Some(&last) = bytes.last() else { return };
         if self.input.totals.bytes_printed == 0 {
             let length = buffer.len();
-            printer.open(buffer, subject);
+            printer.open(buffer, subject, self.outcome.totals.bytes_printed == 0);
             self.input.totals.bytes_printed = (buffer.len() - length) as u64;
         }
         self.input.totals.bytes_printed += bytes.len() as u64;
@@ -135,6 +152,12 @@ impl<'a> Collector<'a> {
             Some(error) if error.kind() == OUTPUT_CLOSED => self.outcome.output_closed = true,
             Some(error) => {
                 self.outcome.failed |= !is_only_a_warning(error);
+                if error.kind() == io::ErrorKind::IsADirectory
+                    && self.plan.hints.is_some()
+                    && self.console.stderr_is_terminal
+                {
+                    self.outcome.hints.add(&subject.name, Hint::Directory, false);
+                }
                 self.message(subject, &describe(error), options.reports_file_errors);
             }
             None => {}
@@ -146,6 +169,8 @@ impl<'a> Collector<'a> {
             return;
         }
         let (Plan { query, options, layout, .. }, out) = (self.plan, &mut self.console.buffer);
+        // Headings are set apart by a blank line.
+        self.has_group &= !layout.has_headings;
         (input.totals.inputs, input.totals.inputs_with_match) = (1, input.found.into());
         match options.summary {
             Summary::Count if query.task == Task::CountLines => {

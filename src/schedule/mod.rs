@@ -1,12 +1,14 @@
 //! Shares the inputs among threads, and puts their results in order. It does not know how a part is searched.
 //!
 //! `pool` starts the threads, and each takes jobs from the `queue`. A thread will `open` an input, and `split` it
-//! into parts if it is large; its `worker` then searches the input or a part. Results pass through `part_output` and
+//! into parts if it is large; its `worker` then searches the input or a part. An archive gives `members` instead. Results pass through `part_output` and
 //! `order` to the `collector`, which alone writes to the console.
 
 mod collector;
 mod disk_watch;
 mod line_totals;
+mod member_job;
+mod members;
 mod open;
 mod order;
 mod part_output;

@@ -5,7 +5,7 @@
 //! results are waiting already. Whoever ends a turn passes on the waiting results that come next, so there is no
 //! writer thread.
 
-use super::collector::{Collector, PartResult};
+use super::collector::{Collector, Next, PartResult};
 use crate::platform::lock::{lock, wait};
 use std::cell::{Cell, RefCell};
 use std::collections::BTreeMap;
@@ -17,6 +17,22 @@ use std::sync::{Condvar, Mutex, MutexGuard, PoisonError};
 pub struct PartId {
     pub input: u64,
     pub part: u64,
+    /// A part of an archive may have several members, and each has a result of its own.
+    pub member: u64,
+}
+
+impl PartId {
+    pub fn first_of(input: u64) -> Self {
+        Self { input, ..Self::default() }
+    }
+
+    pub fn then(self, next: Next) -> Self {
+        match next {
+            Next::Input => Self::first_of(self.input + 1),
+            Next::Part => Self { part: self.part + 1, member: 0, ..self },
+            Next::Member => Self { member: self.member + 1, ..self },
+        }
+    }
 }
 
 /// The results of consecutive parts. Small files are submitted together, since a lock that is passed from
@@ -36,10 +52,7 @@ impl ResultBatch {
         if self.parts.is_empty() {
             self.first = id;
         }
-        self.next = match result.has_successor {
-            false => PartId { input: id.input + 1, part: 0 },
-            true => PartId { part: id.part + 1, ..id },
-        };
+        self.next = id.then(result.next);
         if self.bytes.is_empty() && !bytes.is_empty() {
             std::mem::swap(&mut self.bytes, bytes);
         } else {

@@ -111,6 +111,14 @@ impl Coordinator for PartOutput<'_, '_> {
         used.ok_or_else(stopped)
     }
 
+    fn prints_first(&self) -> io::Result<bool> {
+        let Some(shared) = self.origin.shared else { return Ok(true) };
+        if !shared.note_printing(self.id.part) {
+            self.submitter.in_turn(self.id, |_| {})?;
+        }
+        Ok(!shared.note_printing(self.id.part))
+    }
+
     fn start_with_separator(&self) {
         self.starts_with_separator.set(true);
     }

@@ -25,6 +25,7 @@ pub struct RunOptions {
     pub summary: Summary,
     /// Whether results carry their input's name. `None`: only inside a directory.
     pub named: Option<bool>,
+    pub names_members: bool,
     pub stdin_name: Vec<u8>,
     /// The file that standard output goes to, if searching it would feed on itself.
     pub output_file: Option<FileId>,

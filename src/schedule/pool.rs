@@ -3,7 +3,8 @@
 use super::Plan;
 use super::collector::{Collector, Outcome};
 use super::disk_watch::{DiskWatch, Patience};
-use super::open::open;
+use super::members::{MemberSearch, Sharing};
+use super::open::{Start, open};
 use super::order::{Order, PartId};
 use super::queue::{Job, Queue, READY_BATCHES};
 use super::split::Splitter;
@@ -41,10 +42,7 @@ pub fn run<'a>(plan: &'a Plan, console: &'a mut Console) -> Outcome {
         helpers: Once::new(),
         tally: Mutex::default(),
     };
-    thread::scope(|scope| {
-        let _permit = plan.reading.threads.take();
-        pool.work(scope, false);
-    });
+    thread::scope(|scope| pool.work(scope, false));
 
     let tally = std::mem::take(&mut *lock(&pool.tally));
     Outcome { tally, ..pool.order.into_collector().outcome }
@@ -56,10 +54,13 @@ impl<'a> Pool<'a> {
         let mut patience = Patience::default();
         let mut worker = Worker::new(self.plan, &self.order);
         while let Some((id, job)) = self.queue.take(!is_for_disk, || self.order.has_stopped()) {
+            // A thread that waits for a job leaves its place to those that decode.
+            let _permit = self.plan.reading.threads.take();
             match job {
                 Job::Inputs(entries, more_follow) => {
                     self.search_batch(scope, &mut worker, id, entries, more_follow)
                 }
+                Job::Members(job) => MemberSearch::search_job(&mut worker, id, job),
                 Job::Part(shared, part) => worker.search_shared(id, &shared, part),
             }
             worker.submitter.submit();
@@ -88,22 +89,38 @@ impl<'a> Pool<'a> {
         }
 
         while let Some(entry) = entries.pop_front().filter(|_| !self.order.has_stopped()) {
-            let opened = open(self.plan, &worker.submitter, id, entry);
-            match opened.map(|opened| Splitter::new(self.plan, opened, || self.threads())) {
-                Some(Ok(splitter)) => {
-                    self.queue.end_batch(id.input, Some(splitter), entries);
-                    return add_threads();
-                }
-                Some(Err(whole)) if whole.size() >= SIZE_WORTH_A_THREAD => {
-                    let has_more = more_follow || !entries.is_empty();
-                    self.queue.end_batch(id.input, None, entries);
-                    if has_more {
-                        add_threads();
+            match open(self.plan, &worker.submitter, id, entry) {
+                Start::Search(opened) => match Splitter::new(self.plan, opened, || self.threads()) {
+                    Ok(splitter) => {
+                        self.queue.end_batch(id.input, Some(splitter), entries);
+                        return add_threads();
                     }
-                    return worker.search_whole(id, *whole);
+                    Err(whole) if whole.size() >= SIZE_WORTH_A_THREAD => {
+                        let has_more = more_follow || !entries.is_empty();
+                        self.queue.end_batch(id.input, None, entries);
+                        if has_more {
+                            add_threads();
+                        }
+                        return worker.search_whole(id, *whole);
+                    }
+                    Err(whole) => worker.search_whole(id, *whole),
+                },
+                Start::Archive(archive) => {
+                    self.queue.expect_members();
+                    self.queue.end_batch(id.input, None, entries);
+                    let add_threads = &|| {
+                        add_threads();
+                        self.threads()
+                    };
+                    MemberSearch::search_archive(
+                        worker,
+                        id,
+                        archive,
+                        Sharing { queue: &self.queue, add_threads },
+                    );
+                    break;
                 }
-                Some(Err(whole)) => worker.search_whole(id, *whole),
-                None => {}
+                Start::Done(result) => drop(worker.submitter.push(id, *result, &mut Vec::new())),
             }
             id.input += 1;
         }
@@ -139,17 +156,13 @@ impl<'a> Pool<'a> {
 
     fn start_helpers<'s>(&'s self, scope: &'s Scope<'s, '_>) {
         let taken = platform::Core::current();
-        let help = || {
-            let permit = self.plan.reading.threads.take();
-            move || {
-                taken.leave();
-                self.work(scope, false);
-                drop(permit);
-            }
+        let help = move || {
+            taken.leave();
+            self.work(scope, false);
         };
         // If the system has no more threads to give, those there are do the work.
         let started =
-            (1..self.threads()).take_while(|_| thread::Builder::new().spawn_scoped(scope, help()).is_ok());
+            (1..self.threads()).take_while(|_| thread::Builder::new().spawn_scoped(scope, help).is_ok());
         if started.count() > 0 {
             // A helper that was put on this core has to run before it can leave.
             thread::yield_now();

@@ -25,6 +25,7 @@ pub struct SharedFile<'a> {
     sizes: PartSizes,
     /// The first part that has made the later ones pointless.
     final_part: AtomicU64,
+    first_printing_part: AtomicU64,
     /// How large a part can be before its output no longer fits in memory.
     fitting_size: AtomicU64,
 }
@@ -34,6 +35,11 @@ impl SharedFile<'_> {
     pub fn note_output(&self, searched: u64, printed: u64) {
         let fitting = u128::from(searched) * self.sizes.output_limit as u128 / 4 / u128::from(printed.max(1));
         self.fitting_size.store(fitting.min((searched * 4).into()) as u64, Relaxed);
+    }
+
+    /// Notes that `part` prints something, and returns whether any earlier one is known to.
+    pub fn note_printing(&self, part: u64) -> bool {
+        self.first_printing_part.fetch_min(part, Relaxed) < part
     }
 
     pub fn end_after(&self, part: u64) {
@@ -58,7 +64,7 @@ impl<'a> Splitter<'a> {
     /// Gives `opened` back if one thread should search it. `threads` is asked only if several could.
     pub fn new(
         plan: &'a Plan,
-        opened: Opened<'a>,
+        opened: Box<Opened<'a>>,
         threads: impl Fn() -> usize,
     ) -> Result<Self, Box<Opened<'a>>> {
         let (query, sizes, own) = (&plan.query, plan.options.sizes, &opened.whole.own);
@@ -72,8 +78,8 @@ impl<'a> Splitter<'a> {
                 // Standard input is left at its end, unless `-m` decides where.
                 && (!opened.is_stdin || query.max_count.is_none() && file.file.leave_at(None).is_ok())
         };
-        let Some(file) = opened.file.as_ref().filter(can_share).cloned() else { return Err(opened.into()) };
-        let Opened { subject, task, hint, mut whole, .. } = opened;
+        let Some(file) = opened.file.as_ref().filter(can_share).cloned() else { return Err(opened) };
+        let Opened { subject, task, hint, mut whole, .. } = *opened;
         let line_totals = LineTotals::new(whole.lines_before.take().unwrap_or(0));
         let fitting_size = if task.prints_records() { 8 * sizes.smallest_part } else { u64::MAX }.into();
         let shared = SharedFile {
@@ -84,6 +90,7 @@ impl<'a> Splitter<'a> {
             line_totals,
             sizes,
             final_part: u64::MAX.into(),
+            first_printing_part: u64::MAX.into(),
             fitting_size,
         };
         Ok(Self { shared: Arc::new(shared), next_number: 0, query, threads: threads() as u64, rest: whole })

@@ -1,13 +1,13 @@
 //! One thread's work on a part: it starts the source, runs the searcher, and hands on the result.
 
 use super::Plan;
-use super::collector::PartResult;
+use super::collector::{Next, PartResult};
 use super::open::Opened;
 use super::order::{Order, PartId, Submitter};
 use super::part_output::{Origin, PartOutput};
 use super::split::SharedFile;
 use crate::hints::Hint;
-use crate::input::{Rereadable, Source, StreamReader};
+use crate::input::{Rereadable, SeekableFile, Source, StreamReader};
 use crate::output::Subject;
 use crate::search::{Part, Searcher, Sink, Task};
 use std::fs::File;
@@ -16,7 +16,7 @@ use std::sync::Arc;
 use std::time::Instant;
 
 pub struct Worker<'a, 'o> {
-    plan: &'a Plan,
+    pub plan: &'a Plan,
     pub submitter: Submitter<'o, 'a>,
     pub searcher: Searcher<'a>,
     /// The last part's output buffer, for the next to use.
@@ -32,6 +32,8 @@ struct Assignment<'t> {
     file: Option<&'t Rereadable<'t>>,
     shared: Option<&'t SharedFile<'t>>,
     is_stdin: bool,
+    /// The file that it is decoded from.
+    decoded: Option<&'t SeekableFile>,
 }
 
 impl<'a, 'o> Worker<'a, 'o> {
@@ -54,27 +56,52 @@ impl<'a, 'o> Worker<'a, 'o> {
             }
             _ => Ok(source),
         };
-        let assignment = Assignment { id, task, part, source, file: file.as_ref(), shared: None, is_stdin };
+        let decoded = file.as_ref().filter(|file| !file.is_verbatim()).map(|file| &*file.file);
+        let assignment =
+            Assignment { id, task, part, source, file: file.as_ref(), shared: None, is_stdin, decoded };
         self.search_part(assignment, PartResult { subject, hint, ..PartResult::default() });
+    }
+
+    /// Searches a member of an archive, which is read from the file `decoded` or from a stream.
+    pub fn search_member(&mut self, id: PartId, opened: Opened, decoded: Option<&SeekableFile>, next: Next) {
+        let Opened { subject, source, task, hint, whole: part, .. } = opened;
+        let assignment = Assignment {
+            id,
+            task,
+            part,
+            source: Ok(source),
+            file: None,
+            shared: None,
+            is_stdin: false,
+            decoded,
+        };
+        self.search_part(assignment, PartResult { subject, hint, next, ..PartResult::default() });
     }
 
     /// Searches one part of a file that threads share.
     pub fn search_shared(&mut self, id: PartId, shared: &SharedFile, part: Part) {
         let (source, file) = (shared.file.scan(part.extent(&self.plan.query)), Some(&shared.file));
         let (subject, hint) = (shared.subject.clone(), shared.hint.filter(|_| id.part == 0));
-        let assignment =
-            Assignment { id, task: shared.task, part, source, file, shared: Some(shared), is_stdin: false };
+        let assignment = Assignment {
+            id,
+            task: shared.task,
+            part,
+            source,
+            file,
+            shared: Some(shared),
+            is_stdin: false,
+            decoded: None,
+        };
         self.search_part(assignment, PartResult { subject, hint, ..PartResult::default() });
     }
 
     fn search_part(&mut self, assignment: Assignment, mut result: PartResult) {
-        let Assignment { id, task, part, source, file, shared, is_stdin } = assignment;
+        let Assignment { id, task, part, source, file, shared, is_stdin, decoded } = assignment;
         let (Plan { query, printer, .. }, subject) = (self.plan, result.subject.clone());
         let has_later_parts = part.has_later_parts;
         let started = query.statistics.then(Instant::now);
         let mapped = file.filter(|_| source.as_ref().is_ok_and(Source::is_mapped)).map(|file| &*file.file);
-        let decoded = file.filter(|file| !file.is_verbatim()).map(|file| &*file.file);
-        let origin = Origin { mapped, shared, decoded, is_stream: file.is_none() };
+        let origin = Origin { mapped, shared, decoded, is_stream: file.is_none() && decoded.is_none() };
         let output = PartOutput::new(self.plan, &self.submitter, id, &subject, origin);
         let mut sink =
             Sink::new(query, task, part, &**printer, &subject, &output, std::mem::take(&mut self.buffer));
@@ -97,13 +124,16 @@ impl<'a, 'o> Worker<'a, 'o> {
             || query.max_count == Some(1) && report.found;
         let unread = unread.filter(|_| searched.is_ok() && !is_asked);
         let has_successor = has_later_parts || unread.is_some();
+        if has_successor {
+            result.next = Next::Part;
+        }
         output.finish(
             &mut bytes,
             PartResult { report, was_read: true, has_successor, error: searched.err(), ..result },
         );
         self.buffer = bytes;
         if let Some(stream) = unread {
-            self.drain(PartId { part: id.part + 1, ..id }, subject, stream);
+            self.drain(id.then(Next::Part), subject, stream);
         }
     }
 

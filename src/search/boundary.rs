@@ -2,6 +2,7 @@
 
 use super::{Part, Query, Task};
 use crate::input::Rereadable;
+use crate::matcher::Skipped;
 
 /// Where one part ends and the next starts, with the lines on each side that the other needs for context.
 #[derive(Clone, Copy)]
@@ -61,6 +62,23 @@ impl Boundary {
             }
             Some(at)
         };
-        Some(Self { lead_in: skip_lines(1)?, at: skip_lines(lead_in)?, lead_out: skip_lines(lead_out)? })
+        let boundary =
+            Self { lead_in: skip_lines(1)?, at: skip_lines(lead_in)?, lead_out: skip_lines(lead_out)? };
+        drop(source);
+        Some(boundary)
+            .filter(|_| !query.patterns.matcher.skips_spaces() || boundary.is_out_of_reach(query, task, file))
+    }
+
+    /// Whether the bytes that a part looks back at have too much text for any match to come from before them.
+    fn is_out_of_reach(&self, query: &Query, task: Task, file: &Rereadable) -> bool {
+        let start = self.lead_in.saturating_sub(query.reach_back(task));
+        let mut source = file.peek_at(start);
+        let text = source
+            .reach(start, self.lead_in)
+            .map(|()| source.window().chunk.until(self.lead_in).bytes)
+            .unwrap_or_default();
+        let letters = text.iter().filter(|&&byte| !Skipped::is_space(byte)).count();
+        query.reach_back(task) == 0
+            || query.all_conditions().all(|(patterns, _)| patterns.matcher.longest_match() <= letters)
     }
 }

@@ -12,6 +12,9 @@ pub trait Coordinator: Drain {
     /// How much of the `-m` limit the earlier parts have used.
     fn limit_used_before(&self) -> io::Result<u64>;
 
+    /// Whether no earlier part prints anything. It is asked once, by a part that is about to print.
+    fn prints_first(&self) -> io::Result<bool>;
+
     /// Asks for a group separator before the part's output, if anything is printed before that.
     fn start_with_separator(&self);
 

@@ -17,13 +17,14 @@ mod range;
 mod scan;
 mod searcher;
 mod sink;
+mod whole_file;
 mod writer;
 
 pub use boundary::Boundary;
 pub use coordinator::Coordinator;
 pub use matches::{Edge, MatchRules, Patterns};
 pub use part::Part;
-pub use query::{BinaryFiles, Context, Query, ScanSizes, Task};
+pub use query::{BinaryFiles, Context, Labels, Query, ScanSizes, Task};
 pub use range::part_for_range;
 pub use searcher::Searcher;
 pub use sink::{Report, Sink};

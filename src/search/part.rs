@@ -36,6 +36,11 @@ impl Part {
 
     /// The bytes that its search can look at.
     pub fn extent(&self, query: &Query) -> Range<u64> {
-        self.matches_from.saturating_sub(query.margin())..self.lines.end.saturating_add(query.margin())
+        let end = if query.reads_without_bound() {
+            u64::MAX
+        } else {
+            self.lines.end.saturating_add(query.margin())
+        };
+        self.matches_from.saturating_sub(query.margin())..end
     }
 }

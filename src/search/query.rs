@@ -1,7 +1,7 @@
 //! What is asked of a search, as one validated value.
 
 use super::Patterns;
-use crate::matcher::Want;
+use crate::matcher::{PatternList, Want};
 use std::ops::Range;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -66,9 +66,25 @@ impl Default for ScanSizes {
     }
 }
 
+/// The patterns as they were written.
+#[derive(Debug)]
+pub struct Labels {
+    pub written: PatternList,
+    /// Each of the matcher's numbers with each of those that it stands for, sorted.
+    pub numbered: Vec<(u32, u32)>,
+}
+
 #[derive(Debug)]
 pub struct Query {
     pub patterns: Patterns,
+    /// What a line must hold besides, or must not, and whether that is asked of a whole input instead.
+    pub conditions: Vec<(Patterns, bool)>,
+    pub per_file: bool,
+    /// What is highlighted, if that is more than `patterns`.
+    pub highlighted: Option<Patterns>,
+    /// The names that occurrences are printed with, if any.
+    pub labels: Option<Labels>,
+    pub keeps_header: bool,
     pub task: Task,
     pub invert: bool,
     pub overlap: bool,
@@ -97,6 +113,30 @@ pub struct Query {
 }
 
 impl Query {
+    /// Each with whether it is required, and not forbidden.
+    pub(super) fn further_conditions(&self) -> impl Iterator<Item = (&Patterns, bool)> {
+        self.conditions.iter().map(|(patterns, is_required)| (patterns, *is_required))
+    }
+
+    /// The same, after the main patterns.
+    pub(super) fn all_conditions(&self) -> impl Iterator<Item = (&Patterns, bool)> {
+        [(&self.patterns, true)].into_iter().chain(self.further_conditions())
+    }
+
+    pub(super) fn has_line_conditions(&self) -> bool {
+        !self.conditions.is_empty() && !self.per_file
+    }
+
+    /// Whether no margin is sure to hold all that decides a match, so that a part must be free to read on.
+    pub(super) fn reads_without_bound(&self) -> bool {
+        self.patterns.matcher.skips_spaces() || self.has_line_conditions() && self.by_occurrence
+    }
+
+    /// Whether the bytes of an occurrence are printed.
+    pub(super) fn shows_bytes(&self) -> bool {
+        self.task == Task::Excerpts && (!self.by_occurrence || !self.around_is_text)
+    }
+
     /// Whether the main search needs a match's end, or only its start.
     pub(super) fn want(&self) -> Want {
         let needs_end = match self.task {
@@ -106,7 +146,11 @@ impl Query {
             Task::Excerpts => !self.overlap || !self.by_occurrence || self.around > 0 || !self.around_is_text,
             Task::Tally => true,
         };
-        if needs_end || !self.patterns.accepts_every_match() { Want::Longest } else { Want::AnyPattern }
+        if needs_end || self.labels.is_some() || !self.patterns.accepts_every_match() {
+            Want::Longest
+        } else {
+            Want::AnyPattern
+        }
     }
 
     /// Whether which matches are taken depends on those taken before.
@@ -116,7 +160,10 @@ impl Query {
             Task::Lines | Task::CountLines => self.shows_matches || self.statistics,
             Task::Tally | Task::Exists => false,
         };
-        skips_overlaps && self.patterns.matcher.literals().may_overlap()
+        let highlights_overlap = task == Task::Lines && self.highlighted.is_some();
+        skips_overlaps && self.patterns.matcher.may_overlap()
+            || highlights_overlap
+            || self.has_line_conditions() && !self.is_by_line(task)
     }
 
     /// Whether `task` goes through the input line by line, and not match by match.
@@ -125,13 +172,17 @@ impl Query {
         let reaches_into_range = self.patterns.multiline && self.range.is_some() && !self.by_occurrence;
         matches!(task, Task::Lines | Task::CountLines)
             || self.invert
-            || (task == Task::Exists && reaches_into_range)
+            || (task == Task::Exists && (reaches_into_range || self.has_line_conditions()))
     }
 
     /// The limit, if it may be reached inside a match, which is then still taken whole.
     pub(super) fn touched_line_limit(&self) -> Option<u64> {
         self.max_count.filter(|_| {
-            self.patterns.multiline && !self.by_occurrence && !self.invert && self.task != Task::Exists
+            self.patterns.multiline
+                && self.conditions.is_empty()
+                && !self.by_occurrence
+                && !self.invert
+                && self.task != Task::Exists
         })
     }
 
@@ -149,16 +200,23 @@ impl Query {
         (task == Task::Exists || self.max_count.is_none() || can_share_limit)
             && (self.context.is_none() || task != Task::Excerpts)
             && !spans_parts
+            && !self.per_file
     }
 
     /// How far before a part a match can start that still selects one of its lines.
     pub(super) fn reach_back(&self, task: Task) -> u64 {
-        if self.is_by_line(task) { self.patterns.overhang() } else { 0 }
+        if self.is_by_line(task) || self.has_line_conditions() { self.overhang() } else { 0 }
+    }
+
+    /// As [`Patterns::overhang`], for all conditions.
+    pub(super) fn overhang(&self) -> u64 {
+        self.all_conditions().map(|(patterns, _)| patterns.overhang()).max().unwrap_or(0)
     }
 
     /// How many bytes around a match's start decide what is done with it.
     pub fn margin(&self) -> u64 {
         let nul_reach = if self.task == Task::Excerpts && self.withholds_nul() { NUL_REACH } else { 0 };
-        self.patterns.margin() + self.around.max(nul_reach)
+        self.all_conditions().map(|(patterns, _)| patterns.margin()).max().unwrap_or(0)
+            + self.around.max(nul_reach)
     }
 }

@@ -28,7 +28,7 @@ pub fn part_for_range(query: &Query, task: Task, file: &Rereadable, range: &Rang
             })?;
             earlier_line
         }
-        _ => own.start.saturating_sub(query.reach_back(task)),
+        _ => earliest_start(query, task, own.start),
     };
     let mut lines_before = 0;
     if query.line_numbers {
@@ -40,12 +40,18 @@ pub fn part_for_range(query: &Query, task: Task, file: &Rereadable, range: &Rang
     Ok(Part { lines: own.clone(), own, matches_from, lines_before: Some(lines_before), ..Part::WHOLE })
 }
 
+/// The first offset at which a match can start that bears on the line at `line_start`.
+fn earliest_start(query: &Query, task: Task, line_start: u64) -> u64 {
+    let reach = query.reach_back(task);
+    if reach > 0 && query.patterns.matcher.skips_spaces() { 0 } else { line_start.saturating_sub(reach) }
+}
+
 /// The first line's start, from the one at `offset` on, that no match runs over.
 fn past_matches(query: &Query, file: &Rereadable, mut offset: u64) -> io::Result<u64> {
     if offset == 0 || offset == u64::MAX {
         return Ok(offset);
     }
-    let start = offset.saturating_sub(query.reach_back(Task::Lines));
+    let start = earliest_start(query, Task::Lines, offset);
     let (mut source, mut cursor) =
         (file.read_from(start.saturating_sub(LOOKBEHIND))?, Cursor::new(&query.patterns, Want::Longest));
     cursor.restart(start);

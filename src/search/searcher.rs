@@ -1,9 +1,12 @@
 //! Chooses the scan that the query calls for, and slides the window over a part to feed it.
 
-use super::lines::{Highlighter, LineCount, LineMasks, LineSizeLimit, Lister, RunCount, Selection};
-use super::matches::Cursor;
-use super::occurrences::Occurrences;
+use super::lines::{
+    Highlighter, LineCount, LineMasks, LineMatches, LineSizeLimit, Lister, PassingLines, RunCount, Selection,
+};
+use super::matches::{Conditions, Cursor};
+use super::occurrences::{Occurrences, WithMatchCount};
 use super::scan::{Flow, Scan};
+use super::whole_file::WholeFile;
 use super::{BinaryFiles, Query, Sink, Task};
 use crate::input::{Replay, Rereadable, Source, View};
 use crate::matcher::Want;
@@ -14,6 +17,10 @@ pub struct Searcher<'q> {
     query: &'q Query,
     cursor: Cursor<'q>,
     highlights: Cursor<'q>,
+    /// For what is highlighted, if that is more than the matches.
+    all_highlights: Option<Cursor<'q>>,
+    /// With the main patterns, for selecting lines, and without them, for testing the lines of their matches.
+    conditions: Option<(Conditions<'q>, Conditions<'q>)>,
     masks: LineMasks,
     tally: Vec<u64>,
 }
@@ -25,15 +32,12 @@ impl<'q> Searcher<'q> {
             query,
             cursor: Cursor::new(patterns, query.want()),
             highlights: Cursor::new(patterns, Want::Longest),
+            all_highlights: query.highlighted.as_ref().map(|patterns| Cursor::new(patterns, Want::Longest)),
+            conditions: query.has_line_conditions().then(|| {
+                (Conditions::new(query.all_conditions()), Conditions::new(query.further_conditions()))
+            }),
             masks: LineMasks::default(),
-            tally: vec![
-                0;
-                if query.task == Task::Tally {
-                    patterns.matcher.literals().pattern_count()
-                } else {
-                    0
-                }
-            ],
+            tally: vec![0; if query.task == Task::Tally { patterns.matcher.pattern_count() } else { 0 }],
         }
     }
 
@@ -44,35 +48,66 @@ impl<'q> Searcher<'q> {
         file: Option<&Rereadable>,
         sink: &mut Sink,
     ) -> io::Result<()> {
-        let Self { query, cursor, highlights, masks, tally } = self;
-        cursor.restart(sink.part().matches_from);
-        let is_plain_count = !(query.patterns.multiline || query.patterns.has_empty || query.statistics);
+        let Self { query, cursor, highlights, all_highlights, conditions, masks, tally } = self;
+        let (task, from) = (sink.task(), sink.part().matches_from);
+        cursor.restart(from);
         let mut run = |scan: &mut dyn Scan, sink: &mut Sink| drive(scan, source, file, sink);
-        match sink.task() {
-            Task::Lines => {
-                let lister = Lister::new(Highlighter::new(highlights, query.patterns.overhang()), sink);
-                run(&mut Selection::new(cursor, masks, lister, sink), sink)
-            }
-            Task::CountLines if is_plain_count && query.max_count.is_none() => {
+        if query.per_file {
+            return run(&mut WholeFile::new(sink), sink);
+        }
+        let lister = (task == Task::Lines).then(|| {
+            let highlighter = |cursor| Highlighter::new(cursor, query.overhang());
+            Lister::new(highlighter(highlights), all_highlights.as_mut().map(highlighter), sink)
+        });
+        let is_plain_count = !(query.patterns.multiline || query.patterns.has_empty || query.statistics);
+        match conditions {
+            None if task == Task::CountLines && is_plain_count && query.max_count.is_none() => {
                 run(&mut LineCount::new(cursor, masks, sink.part().own.start), sink)
             }
-            task if query.is_by_line(task) => run(&mut Selection::new(cursor, masks, RunCount, sink), sink),
-            _ => run(&mut Occurrences::new(cursor, tally, sink), sink),
+            None if query.is_by_line(task) => select(cursor, masks, lister, sink, run),
+            None => run(&mut Occurrences::new(cursor, None, tally, sink), sink),
+            Some((all, further)) => {
+                all.restart(from, sink.part().lines.start);
+                further.restart(from, from);
+                if !query.is_by_line(task) {
+                    return run(&mut Occurrences::new(cursor, Some(further), tally, sink), sink);
+                }
+                select(PassingLines::new(all), masks, lister, sink, |lines, sink| {
+                    match query.statistics && !query.invert {
+                        true => run(&mut WithMatchCount::new(lines, cursor, further), sink),
+                        false => run(lines, sink),
+                    }
+                })
+            }
         }
     }
 
     /// How often each of the matcher's patterns occurred in all the parts.
     pub fn into_tally(mut self) -> Vec<u64> {
         let patterns = &self.query.patterns;
-        if patterns.accepts_every_match() {
+        if let Some(literals) = patterns.matcher.literals().filter(|_| patterns.implies_shorter_matches()) {
             // Only the longest pattern at each start was counted, and those that it starts with occur there too.
             for pattern in (0..self.tally.len()).rev() {
-                if let Some(shorter) = patterns.matcher.literals().shorter(pattern as u32) {
+                if let Some(shorter) = literals.shorter(pattern as u32) {
                     self.tally[shorter as usize] += self.tally[pattern];
                 }
             }
         }
         self.tally
+    }
+}
+
+/// Runs a selection that prints its lines, or without a `lister` counts them.
+fn select(
+    matches: impl LineMatches,
+    masks: &mut LineMasks,
+    lister: Option<Lister>,
+    sink: &mut Sink,
+    run: impl FnOnce(&mut dyn Scan, &mut Sink) -> io::Result<()>,
+) -> io::Result<()> {
+    match lister {
+        Some(lister) => run(&mut Selection::new(matches, masks, lister, sink), sink),
+        None => run(&mut Selection::new(matches, masks, RunCount, sink), sink),
     }
 }
 
@@ -93,6 +128,9 @@ fn drive(
         window = window.until(too_long.unwrap_or(u64::MAX).max(sink.searched_to()));
         if window.first_nul.is_some() && query.binary_files == BinaryFiles::WithoutMatch {
             return Ok(());
+        }
+        if query.keeps_header {
+            replay.keep_first_line(&window);
         }
         let flow = scan.feed(&mut View { window, replay: &mut replay }, sink)?;
         sink.note_searched(&window)?;

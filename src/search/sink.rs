@@ -188,6 +188,16 @@ impl<'a> Sink<'a> {
         report.found = report.binary_matches || self.writer.has_printed() || report.totals.matches > 0;
     }
 
+    /// No line from here on is selected by this part.
+    pub(super) fn selection_end(&self) -> u64 {
+        self.report.resume_at.unwrap_or(self.part.own.end)
+    }
+
+    /// Whether nothing of the input is printed before what this part is about to print.
+    pub(super) fn prints_first(&self) -> io::Result<bool> {
+        self.coordinator.prints_first()
+    }
+
     /// The offset up to which the part has been searched.
     pub(super) fn searched_to(&self) -> u64 {
         self.part.own.start + self.report.totals.bytes_searched

@@ -139,3 +139,19 @@ fn the_environment_can_force_a_vector_path() {
             .stderr(contains(format!("KMPGREP_VECTORS={absent}")).and(contains("portable")));
     }
 }
+
+#[test]
+fn a_misspelt_option_names_the_nearest() {
+    for (given, meant) in
+        [("--ofsets", "--offsets"), ("--ignorecase", "--ignore-case"), ("--recusrive", "--recursive")]
+    {
+        Sandbox::new().run(given).code(2).stderr(contains(format!("did you mean '{meant}'")));
+    }
+    Sandbox::new().run("--zzz").code(2).stderr(contains("try --help"));
+}
+
+#[test]
+fn a_prefix_keeps_the_meaning_that_it_was_released_with() {
+    prints("aKEYb\n", "--ar 0 --ig --max-l 9 key", "KEY\n");
+    prints("a\nb\n", "--a=1 --max-c=1 a", "a\nb\n");
+}

@@ -1,7 +1,6 @@
 //! `--decompress`.
 
 use crate::support::*;
-use predicates::prelude::*;
 use predicates::str::{contains, starts_with};
 use std::io::Write;
 
@@ -79,6 +78,7 @@ fn the_cap_on_a_window_can_be_raised() {
 #[test]
 #[cfg(target_os = "linux")]
 fn running_out_of_memory_is_not_blamed_on_the_cap() {
+    use predicates::prelude::*;
     let sandbox = Sandbox::with("f", b"\x28\xb5\x2f\xfd\x00\xa0\x08\x00\x00x");
     let run = sandbox.shell("ulimit -v 500000; kmpgrep -j1 --decompress --max-window 2G x f");
     run.code(2).stderr(contains("memory exhausted").and(contains("--max-window").not()));

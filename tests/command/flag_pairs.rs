@@ -3,7 +3,11 @@
 use crate::support::*;
 
 /// Flags that grep does not have. `1111` is a pattern both as text and as hex.
-const OURS: [&str; 11] = [
+const OURS: [&str; 15] = [
+    "--show-pattern",
+    "-M5",
+    "--keep-header",
+    "--per-file",
     "--offsets",
     "--count-matches",
     "--hex",
@@ -12,7 +16,7 @@ const OURS: [&str; 11] = [
     "--json",
     "--vimgrep",
     "--column",
-    "--range=14:48",
+    "--range=24:58",
     "--overlap",
     "--explain",
 ];
@@ -28,7 +32,7 @@ fn is_redundant(winner: &str, other: &str) -> bool {
         | ("--around=1" | "--count-matches", "-o") => true,
         ("--offsets" | "--hex" | "--tally", "--overlap" | "-b")
         | ("--json" | "--vimgrep" | "--column", "-n") => true,
-        ("--json", "-b" | "--column") | ("--explain", "--hex") => true,
+        ("--json", "-b" | "--column") | ("-v", "--keep-header" | "-M5") | ("--explain", "--hex") => true,
         (_, "-n" | "-b") => counts,
         _ => false,
     }
@@ -38,7 +42,7 @@ fn is_redundant(winner: &str, other: &str) -> bool {
 fn no_flag_is_silently_ignored() {
     let sandbox = Sandbox::with(
         "f",
-        "x 1111 1111x \x11\x11\x11\nnone\nnone\n11111 \x11\x11\x11\x11\x11\x11\n\x11\x11 1111\nnone\n",
+        "head\nnone\nx 1111 1111x \x11\x11\x11\nnone\nnone\n11111 \x11\x11\x11\x11\x11\x11\n\x11\x11 1111\nnone\n",
     );
     let run = |flags: &str| {
         let output = sandbox

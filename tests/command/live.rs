@@ -19,6 +19,12 @@ fn output_is_flushed_before_a_read_that_would_wait() {
         ("--offsets -i ж", "Ж", "0\n"),
         ("--hex 0a00", "a\n\0", "1\n"),
         ("-o ab", "xab", "ab\n"),
+        ("a --not b", "a b\na\n", "a\n"),
+        ("--offsets a --and b", "ab", "0\n"),
+        ("--ignore-space --offsets ab", "a\nb", "0\n"),
+        ("--hex 61??", "ab", "0\n"),
+        ("--wide ab", "xa\0b\0", "1\n"),
+        ("--encoding gbk a", "b\na\n", "a\n"),
         ("--around 1 ab", "xab\n", "xab\n"),
         ("--multiline a\nb\na", "a\nb\na\n", "a\nb\na\n"),
     ];
@@ -37,6 +43,8 @@ fn an_answer_needs_no_newline_and_no_end_of_input() {
         ("-q ab", "xab"),
         ("-l ab", "xab"),
         ("-q ∅", "x"),
+        ("-q a --and b", "b a"),
+        ("-q --per-file a --and b", "a\nb"),
         ("-q -e abcd -e bc", "abc"),
         ("-qw -e ab -e ab␣cd", "ab "),
         ("-m1 x", "x\n"),
@@ -137,4 +145,18 @@ fn a_quiet_pipe_is_not_enlarged() {
     expect_output(&mut child, "x\n");
     assert_eq!(size(&child), before);
     assert!(child.wait().unwrap().success());
+}
+
+#[test]
+fn listed_files_are_searched_as_their_names_arrive() {
+    let sandbox = Sandbox::with("a", "x\n").and("b", "y\n");
+    let mut child = sandbox.spawn("--files-from - x");
+    for _ in 0..2 {
+        send(&mut child, "b\n".repeat(200) + "a\n");
+        expect_output(&mut child, "a:x\n");
+    }
+    assert!(child.wait().unwrap().success());
+    let mut child = sandbox.spawn("--files-from - -q x");
+    send(&mut child, "b\n".repeat(200) + "a\n");
+    assert!(exit_status(&mut child).success());
 }

@@ -1,8 +1,10 @@
 //! The command, run as a process.
 
+mod archives;
 mod basics;
 mod beyond_grep;
 mod compressed;
+mod conditions;
 #[cfg(unix)]
 mod docs;
 mod encodings;
@@ -14,10 +16,12 @@ mod flag_pairs;
 #[cfg(unix)]
 mod grep_habits;
 mod hints;
+mod layout;
 mod live;
 #[cfg(target_os = "linux")]
 mod memory;
 mod multiline;
+mod patterns;
 #[cfg_attr(not(target_os = "linux"), allow(dead_code))]
 mod support;
 #[cfg(unix)]

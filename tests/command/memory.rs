@@ -43,6 +43,9 @@ fn a_giant_line_from_a_pipe_is_never_held() {
         ("-o -C1 -m1", 128, "needle\n"),
         ("--around 2", 128, "aaneedle\n"),
         ("-L", 128, ""),
+        ("-c --and a --not b", 1024, "1\n"),
+        ("--count-matches -e aaaaaaaa --not b -e", 128, "16777217\n"),
+        ("-o --and a --not b", 128, "needle\n"),
         ("--multiline -c -e a\nb -e", 128, "1\n"),
     ];
     let (sandbox, block) = (Sandbox::new(), vec![b'a'; MIB]);
@@ -126,4 +129,33 @@ fn a_deep_tree_and_a_wide_directory_stay_within_the_bound() {
     }
     search_file(&sandbox, "-r --gitignore x", 8000, "x\n");
     sandbox.shell("rm -r file").success();
+}
+
+#[test]
+fn spaces_inside_a_match_are_not_held() {
+    let sandbox = Sandbox::new();
+    for (flags, space, expected) in [("--offsets", b'\n', "0\n"), ("-c", b' ', "1\n")] {
+        let mut child = sandbox.spawn(&format!("--ignore-space {flags} ab"));
+        child.stdin.as_mut().unwrap().write_all(&[&b"a"[..], &vec![space; 80 * MIB]].concat()).unwrap();
+        assert_within_bound(&child, flags);
+        child.stdin.as_mut().unwrap().write_all(b"b").unwrap();
+        assert_eq!(child.wait_with_output().unwrap().stdout, expected.as_bytes());
+    }
+}
+
+#[test]
+fn a_large_member_is_streamed_inside_another_archive_too() {
+    use crate::archives::{tar, zip_as};
+    let content = [&vec![b'a'; 100 * MIB][..], b"needle"].concat();
+    let sandbox = Sandbox::with("file", gzip(tar(&[("inner", &zip_as(&[("large", &content)], true))])));
+    search_file(&sandbox, "--archives --offsets needle", 10, "104857600\n");
+}
+
+#[test]
+fn decoding_on_two_threads_stays_within_the_bound() {
+    let line = [&[0xE0; 99][..], b"\n"].concat();
+    let sandbox = Sandbox::with("file", line.repeat(MIB));
+    search_file(&sandbox, "--encoding koi8-r -c Ю", 8, "1048576\n");
+    sandbox.write("file", zstd::bulk::compress(&line.repeat(120_000), 1).unwrap().repeat(10));
+    search_file(&sandbox, "--decompress -c ∅", 8, "1200000\n");
 }

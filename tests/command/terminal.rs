@@ -99,3 +99,31 @@ fn the_progress_bar_appears_in_a_long_search_and_an_interrupt_erases_it() {
     assert!(String::from_utf8_lossy(&shown).contains("of 1.00 TiB"));
     assert!(rest_of_screen((child, controller)).ends_with("\r\x1b[2K"));
 }
+
+#[test]
+fn a_long_line_is_cut_unless_that_is_lifted() {
+    let sandbox = Sandbox::with("f", "a".repeat(5000) + "x\n");
+    assert_eq!(screen(sandbox.command("--color=never x f")), format!("1:5000:…{}x\n", "a".repeat(999)));
+    assert_eq!(screen(sandbox.command("--color=never -M0 x f")).len(), 5009);
+    assert_eq!(stdout(sandbox.run("--pretty --color=never x f")).len(), 5009);
+}
+
+#[test]
+fn a_newcomers_slips_get_advice_only_on_a_terminal() {
+    let sandbox = Sandbox::with("d/f", "a.*\n");
+    for (arguments, advice) in [("x d", "-r searches"), (r"a\|b d/f", "fixed string"), ("^a d/f", "-e")] {
+        assert!(screen(sandbox.command(arguments)).contains(advice), "{arguments}");
+        assert!(!String::from_utf8_lossy(&sandbox.run(arguments).get_output().stderr).contains("hint"));
+    }
+    assert_eq!(screen(sandbox.command("-c a.* d/f")), "1\n");
+}
+
+#[test]
+fn reading_a_terminal_is_announced() {
+    let sandbox = Sandbox::new();
+    let mut command = sandbox.program("sh");
+    command.args(["-c", "exec kmpgrep x <&2"]);
+    let (child, mut controller) = start(command);
+    std::io::Write::write_all(&mut controller, b"\x04").unwrap();
+    assert!(rest_of_screen((child, controller)).contains("reading standard input"));
+}

@@ -118,3 +118,37 @@ fn a_device_that_is_mounted_over_a_file_is_skipped() {
     }
     in_namespace("timeout 60 kmpgrep -rc x d").success().stdout("d/a:1\n");
 }
+
+#[test]
+fn depth_and_size_limit_what_a_directory_gives() {
+    let sandbox = Sandbox::with("d/f", "x\n").and("d/e/f", "x\n").and("d/large", "x\n".repeat(513));
+    sandbox.run("-rl --max-depth 1 x d").stdout("d/f\nd/large\n");
+    sandbox.run("-rl --max-depth 0 x d d/f").stdout("d/f\n");
+    sandbox.run("-rc --max-filesize 1K x d d/large").stdout("d/e/f:1\nd/f:1\nd/large:513\n");
+}
+
+#[test]
+fn hidden_brings_back_all_but_gits_own_folder() {
+    let sandbox =
+        Sandbox::with(".git/x", "x\n").and(".a/x", "x\n").and(".b", "x\n").and(".gitignore", ".b\n");
+    sandbox.run("-rl --gitignore --hidden x").stdout(".a/x\n");
+}
+
+#[test]
+fn a_list_of_names_may_be_separated_in_any_usual_way() {
+    let sandbox = Sandbox::with("a", "x\n").and("b c", "x\n").and("n\nl", "x\n").and("empty", "");
+    for list in [
+        "b c\na\n".into(),
+        "b c\r\n\r\na".into(),
+        "b c\0a\0".into(),
+        "\u{FEFF}b c\na".into(),
+        utf16le("\u{FEFF}b c\r\na\r\n"),
+    ] {
+        sandbox.pipe(list, "--files-from - x").success().stdout("b c:x\na:x\n");
+    }
+    sandbox.pipe("n\nl\0", "--files-from - -c x a").stdout("a:1\nn\nl:1\n");
+    sandbox.pipe("missing\na\n", "--files-from - -h x").code(2).stdout("x\n");
+    sandbox.pipe("x\n", "-r --files-from empty x").code(1).stdout("").stderr("");
+    sandbox.run("--files-from missing x").code(2).stderr("kmpgrep: missing: No such file or directory\n");
+    sandbox.run("--files-from - -f -").code(2);
+}

@@ -2,15 +2,17 @@
 
 use crate::cli::args::{Args, BinaryType, DeviceAction, DirectoryAction};
 use crate::cli::environment::{Destination, Environment};
-use crate::cli::patterns::{decode, read_list};
+use crate::cli::lists::{decode, open_list, read_list};
 use crate::hints::plain_match_test;
 use crate::input::encoding::LineFilter;
-use crate::input::walk::{Devices, Directories, NameRules, WalkOptions};
+use crate::input::walk::{Devices, Directories, NameList, NameRules, WalkOptions};
 use crate::input::{ReadOptions, ThreadBudget};
 use crate::matcher::PatternList;
+use crate::output::describe;
 use crate::search::{BinaryFiles, Query, Task};
 use anyhow::{Result, anyhow, bail};
 use bstr::ByteSlice;
+use std::ffi::OsString;
 use std::path::PathBuf;
 use std::sync::Arc;
 
@@ -35,11 +37,12 @@ pub fn reading(
     let could_tally_zeros = args.tally && list.joined().contains(&0);
     ReadOptions {
         terminator: if args.null_data { 0 } else { b'\n' },
-        text_conventions: !args.binary && !args.hex,
+        text_conventions: !args.binary && !args.reads_raw_bytes(),
         detect_binary: query.binary_files != BinaryFiles::Text
             || args.json && !args.text && args.binary_files != Some(BinaryType::Text),
         nul_terminates_binary: query.binary_files == BinaryFiles::Report,
-        decompress: args.decompress,
+        decompress: args.decompress || args.archives,
+        opens_archives: args.archives,
         max_window: args.max_window.unwrap_or(DEFAULT_MAX_WINDOW),
         holds_plain_match: args.gives_hints().then(|| plain_match_test(query.patterns.matcher.clone())),
         encoding: args.encoding,
@@ -68,8 +71,10 @@ fn line_filter(
     environment: &Environment,
     query: &Query,
 ) -> Option<LineFilter> {
-    let needs_all_text =
-        query.invert && query.task == Task::Lines || query.patterns.multiline || query.patterns.has_empty;
+    let needs_all_text = query.invert && query.task == Task::Lines
+        || query.patterns.multiline
+        || query.patterns.has_empty
+        || query.per_file;
     let needs_sizes = query.statistics
         || query.range.is_some()
         || query.max_line_size < environment.tuning.read_size as u64 * 4;
@@ -78,14 +83,14 @@ fn line_filter(
         .filter(|_| !needs_all_text && !needs_sizes && environment.tuning.filters_encoded_lines)
 }
 
-pub fn walking(args: &Args) -> Result<WalkOptions> {
+pub fn walking(args: &Args, reading: &ReadOptions) -> Result<WalkOptions> {
     let directories = match args.directory_action() {
         DirectoryAction::Read => Directories::Read,
         DirectoryAction::Skip => Directories::Skip,
         DirectoryAction::Recurse => Directories::Recurse,
     };
     let mut operands: Vec<PathBuf> = args.operands.iter().map(PathBuf::from).collect();
-    if operands.is_empty() && directories != Directories::Recurse {
+    if operands.is_empty() && args.files_from.is_empty() && directories != Directories::Recurse {
         operands.push("-".into());
     }
     let mut files = Vec::new();
@@ -117,6 +122,23 @@ pub fn walking(args: &Args) -> Result<WalkOptions> {
         None if !args.dereference_recursive => Devices::Operands,
         _ => Devices::All,
     };
-    let (follow_links, gitignore) = (args.dereference_recursive, args.gitignore);
-    Ok(WalkOptions { operands, directories, devices, follow_links, files, subdirectories, gitignore })
+    let list = |path: &OsString| {
+        let (file, _) =
+            open_list(path).map_err(|error| anyhow!("{}: {}", path.display(), describe(&error)))?;
+        Ok(NameList::new(path.into(), file, reading))
+    };
+    Ok(WalkOptions {
+        operands,
+        lists: args.files_from.iter().map(list).collect::<Result<Vec<_>>>()?.into(),
+        directories,
+        devices,
+        follow_links: args.dereference_recursive,
+        files,
+        subdirectories,
+        gitignore: args.gitignore,
+        hidden: args.hidden,
+        max_depth: args.max_depth.and_then(|depth| depth.try_into().ok()).unwrap_or(usize::MAX),
+        max_file_size: args.max_filesize.unwrap_or(u64::MAX),
+        lists_archives: args.archives,
+    })
 }

@@ -5,20 +5,24 @@ mod output;
 
 use crate::cli::args::{Args, BinaryType};
 use crate::cli::environment::{Destination, Environment};
-use crate::cli::patterns::GivenPatterns;
+use crate::cli::patterns::{GivenPatterns, Spellings};
 use crate::hints::Hints;
-use crate::matcher::{Comparison, PatternList, Skipped, Variant};
+use crate::matcher::{Comparison, PatternList, Variant};
 use crate::output::Layout;
 use crate::schedule::{Plan, RunOptions, Summary};
-use crate::search::{BinaryFiles, Context, Edge, MatchRules, Patterns, Query, Task};
+use crate::search::{BinaryFiles, Context, Edge, Labels, MatchRules, Patterns, Query, Task};
 use anyhow::Result;
 
 /// More than any line that is meant to be read, and less than most machines can spare.
 const DEFAULT_MAX_LINE_SIZE: u64 = 1 << 30;
 /// Whether grep would exit without opening any file, and so without printing a count.
 pub fn can_select_nothing(args: &Args, patterns: &PatternList) -> bool {
-    let matches_all =
-        patterns.len() > 0 && patterns.joined().is_empty() && !args.word_regexp && !args.line_regexp;
+    let matches_all = patterns.len() > 0
+        && patterns.joined().is_empty()
+        && !args.word_regexp
+        && !args.line_regexp
+        && !args.has_conditions()
+        && !args.per_file;
     let is_hopeless =
         args.max_count == Some(0) || if args.invert_match { matches_all } else { patterns.len() == 0 };
     is_hopeless && (!args.files_without_match || args.quiet) && !args.json && !args.stats
@@ -30,9 +34,9 @@ pub fn plan(
     environment: &Environment,
     stderr_is_terminal: bool,
 ) -> Result<Plan> {
-    let ((task, _), list) = (task_and_summary(args), &given.searched);
+    let ((task, _), list) = (task_and_summary(args), &given.main.searched);
     let layout = output::layout(args, environment);
-    let (printer, shows_matches) = output::printer(args, &layout, task);
+    let (printer, shows_matches) = output::printer(args, environment, &layout, task);
     let query = query(args, given, environment, &layout, shows_matches);
     let reading = input::reading(
         args,
@@ -41,13 +45,16 @@ pub fn plan(
         &query,
         task.prints_records() && (layout.offsets || args.json || args.is_by_occurrence()),
     );
-    let walking = input::walking(args)?;
+    let walking = input::walking(args, &reading)?;
 
     let hints = args
         .gives_hints()
-        .then(|| if args.hex { Hints::default() } else { Hints::new(list, args.normalize) });
-    let shows_progress =
-        stderr_is_terminal && !environment.is_dumb_terminal && !args.no_progress && !args.quiet;
+        .then(|| if args.reads_raw_bytes() { Hints::default() } else { Hints::new(list, args.normalize) });
+    let shows_progress = stderr_is_terminal
+        && !environment.is_dumb_terminal
+        && !args.no_progress
+        && !args.quiet
+        && environment.stdout != Destination::Pipe;
     let progress = shows_progress.then(|| output::progress(args, &walking, environment));
     let options = run_options(args, environment, &query);
     Ok(Plan {
@@ -106,21 +113,50 @@ fn query(
         () if args.word_regexp => Edge::Word { marks: args.normalize },
         () => Edge::Anything,
     };
-    let rules = MatchRules { edge, multiline: args.multiline || args.hex, normalize: args.normalize };
-    let variant = if given.skips_carriage_returns {
-        Variant::Skipping(Skipped::CarriageReturns)
-    } else {
-        Variant::Plain
+    let rules = MatchRules {
+        edge,
+        multiline: args.multiline || args.reads_raw_bytes() || args.ignore_space,
+        normalize: args.normalize,
     };
+    let compile = |list: &PatternList, variant: &Variant| {
+        Patterns::new(
+            list,
+            Comparison { ignore_case: args.ignore_case, variant: variant.clone() },
+            rules,
+            environment.tuning.isa,
+        )
+    };
+    let compile_given = |spellings: &Spellings| compile(&spellings.searched, &spellings.variant);
+    let patterns = compile_given(&given.main);
+    let highlights_more =
+        task == Task::Lines && layout.palette.is_colored && !args.and.is_empty() && !args.json;
+    let highlighted = highlights_more.then(|| {
+        let required = || {
+            [&given.main]
+                .into_iter()
+                .chain(given.conditions.iter().filter(|condition| condition.1).map(|condition| &condition.0))
+        };
+        let skipping = required()
+            .find(|spellings| matches!(spellings.variant, Variant::Skipping(_)))
+            .unwrap_or(&given.main);
+        compile(&required().flat_map(|spellings| spellings.searched.iter()).collect(), &skipping.variant)
+    });
     let lines = |own: Option<u64>| own.or(args.context).unwrap_or(0);
     let max_count = args.max_count.filter(|&limit| limit != u64::MAX);
     Query {
-        patterns: Patterns::new(
-            &given.searched,
-            Comparison { ignore_case: args.ignore_case, variant },
-            rules,
-            environment.tuning.isa,
-        ),
+        labels: args.show_pattern.then(|| Labels {
+            written: given.main.written.clone(),
+            numbered: given.main.numbered(&patterns.matcher),
+        }),
+        patterns,
+        conditions: given
+            .conditions
+            .iter()
+            .map(|(spellings, is_required)| (compile_given(spellings), *is_required))
+            .collect(),
+        per_file: args.per_file,
+        highlighted,
+        keeps_header: args.keep_header,
         task,
         invert: args.invert_match,
         overlap: args.overlap || (args.is_by_occurrence() && !args.no_overlap),
@@ -135,7 +171,7 @@ fn query(
         line_numbers: prints_records && (layout.line_numbers || args.json),
         columns: task == Task::Excerpts && layout.columns,
         shows_matches,
-        joins_lines: args.json && args.multiline,
+        joins_lines: args.json && (args.multiline || args.ignore_space) && !args.has_conditions(),
         statistics: args.stats || args.json,
         binary_files,
         max_line_size: args.max_line_size.unwrap_or(DEFAULT_MAX_LINE_SIZE),
@@ -151,9 +187,16 @@ fn run_options(args: &Args, environment: &Environment, query: &Query) -> RunOpti
         announces_binary: environment.stdout != Destination::Null,
         named: match () {
             () if args.no_filename => Some(false),
-            () if args.with_filename || args.vimgrep || args.operands.len() > 1 => Some(true),
+            () if args.with_filename
+                || args.vimgrep
+                || args.operands.len() > 1
+                || !args.files_from.is_empty() =>
+            {
+                Some(true)
+            }
             () => None,
         },
+        names_members: !args.no_filename,
         stdin_name: args.label.as_ref().map_or(stdin_name, |label| label.as_encoded_bytes()).to_vec(),
         output_file: match environment.stdout {
             Destination::File(id)

@@ -9,6 +9,9 @@ use crate::search::Task;
 use std::fs::File;
 use std::path::PathBuf;
 
+/// About ten rows of a terminal. A minified file would otherwise fill many screens with one line.
+const TERMINAL_COLUMNS: u64 = 1000;
+
 pub fn layout(args: &Args, environment: &Environment) -> Layout {
     let is_terminal = environment.stdout == Destination::Terminal;
     let is_pretty = args.pretty || (is_terminal && !args.plain);
@@ -31,13 +34,19 @@ pub fn layout(args: &Args, environment: &Environment) -> Layout {
         offsets: args.byte_offset || (has_terminal_fields && !args.column),
         initial_tab: args.initial_tab,
         nul_after_name: args.null,
+        has_headings: args.heading,
         terminator: if args.null_data { 0 } else { b'\n' },
         group_separator: (!args.no_group_separator).then(|| separator.to_vec()),
     }
 }
 
 /// The printer, and whether it asks lines for their matches.
-pub fn printer(args: &Args, layout: &Layout, task: Task) -> (Box<dyn Printer>, bool) {
+pub fn printer(
+    args: &Args,
+    environment: &Environment,
+    layout: &Layout,
+    task: Task,
+) -> (Box<dyn Printer>, bool) {
     let (layout, inverted) = (layout.clone(), args.invert_match);
     if args.json {
         return (Box::new(JsonPrinter { inverted }), true);
@@ -51,13 +60,16 @@ pub fn printer(args: &Args, layout: &Layout, task: Task) -> (Box<dyn Printer>, b
         () => Listing::Line,
     };
     let offset_of_match = layout.offsets && !args.byte_offset;
-    let printer = TextPrinter { layout, listing, inverted, offset_of_match };
+    let usual_width = (environment.stdout == Destination::Terminal).then_some(TERMINAL_COLUMNS);
+    let max_columns = args.max_columns.or(usual_width).filter(|&width| width > 0);
+    let printer = TextPrinter { layout, listing, inverted, offset_of_match, max_columns };
     let shows_matches = task == Task::Lines && printer.uses_matches();
     (Box::new(printer), shows_matches)
 }
 
 pub fn progress(args: &Args, walking: &WalkOptions, environment: &Environment) -> Progress {
     let (operands, range) = (walking.operands.clone(), args.range.clone().unwrap_or(0..u64::MAX));
+    let is_known = !operands.is_empty() && args.files_from.is_empty();
     let total = move || {
         let size = |path: &PathBuf| {
             let file = match path.as_os_str() == "-" {
@@ -69,10 +81,7 @@ pub fn progress(args: &Args, walking: &WalkOptions, environment: &Environment) -
             let status = platform::status(&file.ok()?).ok().filter(Status::is_regular)?;
             Some(status.size.min(range.end).saturating_sub(range.start))
         };
-        (!operands.is_empty()).then(|| operands.iter().map(size).sum())?
+        is_known.then(|| operands.iter().map(size).sum())?
     };
-    Progress::new(
-        Box::new(total),
-        matches!(environment.stdout, Destination::Terminal | Destination::Pipe | Destination::Other),
-    )
+    Progress::new(Box::new(total), matches!(environment.stdout, Destination::Terminal | Destination::Other))
 }

@@ -13,6 +13,8 @@ pub struct Entry {
     pub is_special: bool,
     /// If not, it is skipped should it turn out to be a device, a FIFO or a socket after all.
     pub may_be_special: bool,
+    /// Whether it is to be searched only if it is an archive.
+    pub is_unlisted: bool,
 }
 
 pub enum Place {
@@ -22,11 +24,13 @@ pub enum Place {
     Unreachable(io::Error),
     /// A directory that contains itself.
     Loop,
+    /// No input: the next one has yet to arrive, so all before it should be printed now.
+    Pause,
 }
 
 impl Entry {
     pub(super) fn new(path: PathBuf, place: Place) -> Self {
-        Self { path, place, is_special: false, may_be_special: true }
+        Self { path, place, is_special: false, may_be_special: true, is_unlisted: false }
     }
 
     /// Whether keeping it takes no other open directory than keeping `other` does.
@@ -43,6 +47,7 @@ impl Entry {
         let opening = Opening { follows_link: true, may_wait: self.may_be_special };
         let file = match &mut self.place {
             Place::Stdin => platform::stdin(),
+            Place::Pause => return Ok(None),
             Place::Operand | Place::Loop => platform::open_file(&self.path, opening),
             Place::Inside(directory) => {
                 directory.open_file(self.path.file_name().unwrap_or_default(), opening)

@@ -5,6 +5,7 @@ mod entry;
 pub mod git;
 mod glob;
 mod listing;
+mod name_list;
 mod name_rules;
 mod options;
 mod rule_list;
@@ -12,7 +13,8 @@ mod tree;
 mod walker;
 
 pub use entry::{Entry, Place};
-pub use name_rules::NameRules;
+pub use name_list::NameList;
+pub use name_rules::{Choice, NameRules};
 pub use options::{Devices, Directories, WalkOptions};
 pub use tree::OPEN_DIRECTORIES;
 pub use walker::Walker;

@@ -4,6 +4,14 @@ use super::bracket::Dialect;
 use super::glob::Glob;
 use super::rule_list::RuleList;
 
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Choice {
+    Included,
+    Excluded,
+    /// No rule matches, and the first is one that includes.
+    Unlisted,
+}
+
 #[derive(Debug)]
 pub struct NameRules(RuleList<(Glob, bool)>);
 
@@ -16,20 +24,27 @@ impl NameRules {
     }
 
     /// For an entry that was found in a directory.
+    pub fn choice_for_name(&self, name: &[u8]) -> Choice {
+        self.choice(name, |glob| glob.matches(name))
+    }
+
     pub fn excludes_name(&self, name: &[u8]) -> bool {
-        self.excludes(name, |glob| glob.matches(name))
+        self.choice_for_name(name) != Choice::Included
     }
 
     /// For an operand, where a rule may match the whole path or whatever follows a slash.
-    pub fn excludes_path(&self, path: &[u8]) -> bool {
+    pub fn choice_for_path(&self, path: &[u8]) -> Choice {
         let is_separator = |at: usize| path.get(at).is_some_and(|&byte| std::path::is_separator(byte.into()));
         let starts_name = |&at: &usize| at == 0 || (is_separator(at - 1) && !is_separator(at));
-        self.excludes(path, |glob| (0..=path.len()).filter(starts_name).any(|at| glob.matches(&path[at..])))
+        self.choice(path, |glob| (0..=path.len()).filter(starts_name).any(|at| glob.matches(&path[at..])))
     }
 
     /// The last rule that matches decides. If none does, the opposite of the first rule holds.
-    fn excludes(&self, name: &[u8], matches: impl Fn(&Glob) -> bool) -> bool {
-        let Some(&(_, first_includes)) = self.0.first() else { return false };
-        self.0.last_match(name, |(glob, _)| matches(glob)).map_or(first_includes, |(_, includes)| !includes)
+    fn choice(&self, name: &[u8], matches: impl Fn(&Glob) -> bool) -> Choice {
+        match (self.0.last_match(name, |(glob, _)| matches(glob)), self.0.first()) {
+            (Some((_, false)), _) => Choice::Excluded,
+            (None, Some((_, true))) => Choice::Unlisted,
+            _ => Choice::Included,
+        }
     }
 }

@@ -1,7 +1,8 @@
 //! Which inputs a walk lists.
 
-use super::NameRules;
+use super::{Choice, NameList, NameRules};
 use std::path::PathBuf;
+use std::sync::Mutex;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Directories {
@@ -18,14 +19,38 @@ pub enum Devices {
     None,
 }
 
-#[derive(Debug)]
 pub struct WalkOptions {
-    /// None stands for the current directory, whose entries are then named without `./`.
+    /// With no lists either, none stands for the current directory, whose entries are then named without `./`.
     pub operands: Vec<PathBuf>,
+    /// Further operands come from these.
+    pub lists: Mutex<Vec<NameList>>,
     pub directories: Directories,
     pub devices: Devices,
     pub follow_links: bool,
     pub files: NameRules,
     pub subdirectories: NameRules,
     pub gitignore: bool,
+    /// Whether hidden entries are listed even so.
+    pub hidden: bool,
+    pub max_depth: usize,
+    pub max_file_size: u64,
+    /// Whether a file that no rule includes is listed all the same, as it may be an archive.
+    pub lists_archives: bool,
+}
+
+impl WalkOptions {
+    /// Whether a file with this `choice` is worth opening.
+    pub(super) fn opens(&self, choice: Choice) -> bool {
+        choice == Choice::Included || choice == Choice::Unlisted && self.lists_archives
+    }
+
+    /// For a member of an archive. The rules for directories apply to those in its name.
+    pub fn choice_for_member(&self, path: &[u8]) -> Choice {
+        let mut directories = path.rsplit(|&byte| byte == b'/').skip(1);
+        if directories.any(|name| self.subdirectories.excludes_name(name)) {
+            Choice::Excluded
+        } else {
+            self.files.choice_for_path(path)
+        }
+    }
 }

@@ -2,7 +2,7 @@
 
 use super::git::Ignores;
 use super::listing::Listing;
-use super::{Devices, Entry, Place, WalkOptions};
+use super::{Choice, Devices, Entry, Place, WalkOptions};
 use crate::platform::{self, Directory, FileId, Kind};
 use std::collections::HashSet;
 use std::ffi::OsStr;
@@ -38,7 +38,9 @@ impl<'o> Tree<'o> {
     pub fn new(options: &'o WalkOptions, top: &[u8]) -> Self {
         let (levels, ids, ignores, failure) = Default::default();
         let mut tree = Self { options, path: top.to_vec(), levels, ids, ignores, failure };
-        tree.failure = tree.enter(Directory::open(&tree.current_path()), None);
+        if options.max_depth > 0 {
+            tree.failure = tree.enter(Directory::open(&tree.current_path()), None);
+        }
         tree.ignores = options.gitignore.then(|| Ignores::at(&tree.current_path()));
         tree
     }
@@ -91,14 +93,18 @@ impl<'o> Tree<'o> {
             kind => kind,
         };
         let may_be_special = options.devices == Devices::All;
+        let choice =
+            if kind == Kind::Directory { Choice::Included } else { options.files.choice_for_name(bytes) };
         let skipped = match kind {
-            Kind::Directory => options.subdirectories.excludes_name(bytes),
+            Kind::Directory => {
+                self.levels.len() >= options.max_depth || options.subdirectories.excludes_name(bytes)
+            }
             Kind::Special if !may_be_special => true,
-            _ => options.files.excludes_name(bytes),
+            _ => !options.opens(choice),
         };
-        let is_ignored = |ignores: &mut Ignores| {
-            bytes.starts_with(b".") || ignores.skips(name, listed_kind == Kind::Directory)
-        };
+        let is_hidden = if options.hidden { bytes == b".git" } else { bytes.starts_with(b".") };
+        let is_ignored =
+            |ignores: &mut Ignores| is_hidden || ignores.skips(name, listed_kind == Kind::Directory);
         if skipped || self.ignores.as_mut().is_some_and(is_ignored) {
             return None;
         }
@@ -106,7 +112,13 @@ impl<'o> Tree<'o> {
             return self.enter(directory.open_directory(name), Some(name));
         }
         let (place, is_special) = (Place::Inside(directory), kind == Kind::Special);
-        Some(Entry { path: self.current_path(), place, is_special, may_be_special })
+        Some(Entry {
+            path: self.current_path(),
+            place,
+            is_special,
+            may_be_special,
+            is_unlisted: choice == Choice::Unlisted,
+        })
     }
 
     /// Makes `opened` the deepest level, or returns why not.

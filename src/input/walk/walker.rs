@@ -1,42 +1,46 @@
 //! Goes through the operands, and through the tree of each that is a directory.
 
+use super::name_list::Listed;
 use super::tree::Tree;
-use super::{Devices, Directories, Entry, Place, WalkOptions};
-use crate::platform::{self, Kind};
+use super::{Choice, Devices, Directories, Entry, NameList, Place, WalkOptions};
+use crate::platform::{self, Kind, lock::lock};
 use std::path::{Path, PathBuf};
 
 pub struct Walker<'o> {
     options: &'o WalkOptions,
     operands: std::slice::Iter<'o, PathBuf>,
+    /// The next one last.
+    lists: Vec<NameList>,
     tree: Option<Tree<'o>>,
 }
 
 impl<'o> Walker<'o> {
     pub fn new(options: &'o WalkOptions) -> Self {
-        let tree = options.operands.is_empty().then(|| Tree::new(options, &[]));
-        Self { options, operands: options.operands.iter(), tree }
+        let lists: Vec<NameList> = lock(&options.lists).drain(..).rev().collect();
+        let tree = (options.operands.is_empty() && lists.is_empty()).then(|| Tree::new(options, &[]));
+        Self { options, operands: options.operands.iter(), lists, tree }
     }
 
     pub fn may_have_more(&self) -> bool {
-        self.operands.len() > 0 || self.tree.is_some()
+        self.operands.len() > 0 || self.tree.is_some() || !self.lists.is_empty()
     }
 
     fn visit_operand(&mut self, path: &Path) -> Option<Entry> {
         let (options, name) = (self.options, path.as_os_str().as_encoded_bytes());
         let entry = |place: Place| Entry::new(path.into(), place);
-        if name == b"-" {
-            return Some(Entry { is_special: true, ..entry(Place::Stdin) });
-        }
+
         let kind = match platform::kind_of(path) {
             Ok(kind) => kind,
             Err(error) => return Some(entry(Place::Unreachable(error))),
         };
         let may_be_special = options.devices != Devices::None;
+        let choice =
+            if kind == Kind::Directory { Choice::Included } else { options.files.choice_for_path(name) };
         let skipped = match kind {
             Kind::Directory if options.directories == Directories::Skip => true,
-            Kind::Directory => options.subdirectories.excludes_path(name),
+            Kind::Directory => options.subdirectories.choice_for_path(name) != Choice::Included,
             Kind::Special if !may_be_special => true,
-            _ => options.files.excludes_path(name),
+            _ => !options.opens(choice),
         };
         if !skipped && kind == Kind::Directory && options.directories == Directories::Recurse {
             let extra_slashes = name.iter().rev().take_while(|&&byte| byte == b'/').count().saturating_sub(1);
@@ -46,6 +50,7 @@ impl<'o> Walker<'o> {
         (!skipped).then(|| Entry {
             is_special: kind == Kind::Special,
             may_be_special,
+            is_unlisted: choice == Choice::Unlisted,
             ..entry(Place::Operand)
         })
     }
@@ -61,9 +66,25 @@ impl Iterator for Walker<'_> {
                 return entry;
             }
             self.tree = None;
-            let operand = self.operands.next()?;
-            if let Some(entry) = self.visit_operand(operand) {
-                return Some(entry);
+            let entry = match self.operands.next() {
+                Some(operand) if operand.as_os_str() == "-" => {
+                    Some(Entry { is_special: true, ..Entry::new(operand.clone(), Place::Stdin) })
+                }
+                Some(operand) => self.visit_operand(operand),
+                None => match self.lists.last_mut()?.next() {
+                    Listed::Name(name) => self.visit_operand(&name),
+                    Listed::NotYet => {
+                        Some(Entry { is_special: true, ..Entry::new(PathBuf::new(), Place::Pause) })
+                    }
+                    Listed::End(result) => self
+                        .lists
+                        .pop()
+                        .zip(result.err())
+                        .map(|(list, error)| Entry::new(list.path, Place::Unreachable(error))),
+                },
+            };
+            if entry.is_some() {
+                return entry;
             }
         }
     }

@@ -94,3 +94,8 @@ pub fn enlarge_pipe(_stream: &File) {
 pub fn prepare_for_color(_terminal: &File) -> bool {
     true
 }
+
+/// False if standard error's terminal is this process's own, and another job has it.
+pub fn is_in_foreground() -> bool {
+    rustix::termios::tcgetpgrp(io::stderr()).map_or(true, |group| group == rustix::process::getpgrp())
+}

@@ -100,3 +100,7 @@ pub fn wait_for_input(_stream: &File, _watch_output: bool) -> io::Result<bool> {
 }
 
 pub fn enlarge_pipe(_stream: &File) {}
+
+pub fn is_in_foreground() -> bool {
+    true
+}

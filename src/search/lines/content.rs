@@ -28,16 +28,17 @@ impl<'c, 'q> Highlighter<'c, 'q> {
     }
 
     /// The next match that touches `rest`, which is what remains of a line.
-    fn next(&mut self, view: &mut View, rest: &mut Range<u64>) -> io::Result<Option<Match>> {
-        let limit = (rest.end + self.overhang).min(view.window.chunk.end());
+    fn next(&mut self, view: &mut View, pass: Pass, rest: &mut Range<u64>) -> io::Result<Option<Match>> {
+        // A match that skips spaces can be of any length, but the search that selected the line has seen its end.
+        let overhang = if self.cursor.patterns().matcher.skips_spaces() { u64::MAX } else { self.overhang };
+        let limit = rest.end.saturating_add(overhang).min(view.window.chunk.end());
         self.frontier = self.frontier.max(rest.start.saturating_sub(self.overhang));
         self.cursor.skip_to(self.frontier);
         while !rest.is_empty() {
             let from =
                 self.carried.map_or(self.frontier, |span| span.start.max(rest.start).min(self.frontier));
             self.shown_to = self.shown_to.max(limit.min(from + 1));
-            let window =
-                view.cover(Pass::Matches, from.saturating_sub(LOOKBEHIND)..self.shown_to)?.until(limit);
+            let window = view.cover(pass, from.saturating_sub(LOOKBEHIND)..self.shown_to)?.until(limit);
             self.shown_to = window.chunk.end();
             let span = self.carried.take().or_else(|| self.cursor.next(&window));
             self.cursor.skip_to(span.map_or(0, |span| span.end));
@@ -49,7 +50,10 @@ impl<'c, 'q> Highlighter<'c, 'q> {
                     let range = span.start.max(rest.start)..span.end.min(rest.end);
                     rest.start = range.end;
                     if !range.is_empty() {
-                        return Ok(Some(Match { file_offset: window.file_offset(range.start), range }));
+                        // Offsets must be asked for in order, and nobody prints those of highlights.
+                        let file_offset =
+                            if matches!(pass, Pass::Matches) { window.file_offset(range.start) } else { 0 };
+                        return Ok(Some(Match { file_offset, range }));
                     }
                 }
                 None if self.shown_to >= limit => break,
@@ -65,11 +69,21 @@ pub struct LineContent<'a, 't, 'f, 'c, 'q> {
     pub highlighter: &'a mut Highlighter<'c, 'q>,
     /// The line, with its terminator, from the end of the last match that was given out.
     pub rest: Range<u64>,
+    /// The same two for the highlights, if those are more than the matches.
+    pub all_highlights: Option<(&'a mut Highlighter<'c, 'q>, Range<u64>)>,
 }
 
 impl Content for LineContent<'_, '_, '_, '_, '_> {
     fn next_match(&mut self) -> io::Result<Option<Match>> {
-        self.highlighter.next(self.view, &mut self.rest)
+        self.highlighter.next(self.view, Pass::Matches, &mut self.rest)
+    }
+
+    fn next_highlight(&mut self, found: Option<Match>) -> io::Result<Option<Match>> {
+        match &mut self.all_highlights {
+            Some((highlighter, rest)) => highlighter.next(self.view, Pass::Highlights, rest),
+            None if found.is_some() => Ok(found),
+            None => self.next_match(),
+        }
     }
 
     fn read(&mut self, pass: u8, range: Range<u64>, visit: Visit) -> io::Result<()> {

@@ -1,8 +1,9 @@
 //! Decides which lines are printed: the selected ones up to the limit, and their context.
 
 use super::content::{Highlighter, LineContent};
+use super::inspect::{Inspected, inspect_again, last_two};
 use super::select::{Consumer, Run};
-use crate::input::{Pass, View, Window};
+use crate::input::{View, Window};
 use crate::output::{Line, Listing, Plain, Role};
 use crate::search::Context;
 use crate::search::Sink;
@@ -15,6 +16,9 @@ const NUL_LOOKAHEAD: u64 = 1024;
 
 pub struct Lister<'c, 'q> {
     highlighter: Highlighter<'c, 'q>,
+    all_highlights: Option<Highlighter<'c, 'q>>,
+    /// Whether the input's first line may still have to be printed, before any other.
+    is_header_due: bool,
     context: Context,
     /// The way to print selected lines, if that is all there is to do.
     plain: Option<Plain<'c>>,
@@ -31,12 +35,18 @@ pub struct Lister<'c, 'q> {
 }
 
 impl<'c, 'q> Lister<'c, 'q> {
-    pub fn new<'s: 'c>(highlighter: Highlighter<'c, 'q>, sink: &mut Sink<'s>) -> Self {
+    pub fn new<'s: 'c>(
+        highlighter: Highlighter<'c, 'q>,
+        all_highlights: Option<Highlighter<'c, 'q>>,
+        sink: &mut Sink<'s>,
+    ) -> Self {
         let query = sink.query();
         let is_simple =
             query.context.is_none() && query.max_count.is_none() && !query.statistics && !query.joins_lines;
         Self {
             highlighter,
+            all_highlights,
+            is_header_due: query.keeps_header,
             context: query.context.unwrap_or_default(),
             plain: sink.writer().plain(Listing::Line).filter(|_| is_simple),
             printed_to: None,
@@ -157,42 +167,95 @@ impl<'c, 'q> Lister<'c, 'q> {
         if !sink.part().owns(range.start) {
             return Ok(true);
         }
+        let mut starts_group = sink.query().context.is_some() && !is_adjacent;
+        if std::mem::take(&mut self.is_header_due) && sink.prints_first()? && range.start > 0 {
+            let header = 0..view.line_end(0, range.start)?;
+            let inspected = Inspected {
+                file_offset: view.window.first_file_offset,
+                ..inspect_again(view, header.clone())?
+            };
+            let presentation = Presentation {
+                role: Role::Context,
+                number: 1,
+                starts_group: std::mem::take(&mut starts_group),
+                has_matches: false,
+            };
+            if !self.write(view, sink, header, inspected, presentation)? {
+                return Ok(false);
+            }
+        }
         let window = &{ view.window };
-        let (file_offset, ending, holds_nul) = if range.start >= window.chunk.base {
+        let inspected = if range.start >= window.chunk.base {
             let ending = last_two([0; 2], window.chunk.slice(range.clone()));
-            (window.file_offset(range.start), ending, self.holds_nul(window, range.clone()))
+            Inspected {
+                file_offset: window.file_offset(range.start),
+                ending,
+                holds_nul: self.holds_nul(window, range.clone()),
+            }
         } else {
             inspect_again(view, range.clone())?
         };
+        self.write(
+            view,
+            sink,
+            range,
+            inspected,
+            Presentation { role, number, starts_group, has_matches: true },
+        )
+    }
+
+    #[inline]
+    fn write(
+        &mut self,
+        view: &mut View,
+        sink: &mut Sink,
+        range: Range<u64>,
+        inspected: Inspected,
+        presentation: Presentation,
+    ) -> io::Result<bool> {
+        let (window, Inspected { file_offset, ending, holds_nul }) = (&{ view.window }, inspected);
         if sink.query().withholds_nul() && (holds_nul || window.first_nul.is_some()) {
             sink.stop_at_binary();
             return Ok(false);
         }
-        if sink.query().context.is_some() && !is_adjacent {
+        if presentation.starts_group {
             sink.writer().start_group();
         }
         let is_terminated = window.lines.is_terminator(ending[1]);
+        let text = range.start..range.end - u64::from(is_terminated);
         let line = Line {
-            role,
-            number,
+            role: presentation.role,
+            number: presentation.number,
             file_offset,
-            range: range.start..range.end - u64::from(is_terminated),
+            range: text.clone(),
             text_start: range.start.max(window.lines.text_start),
-            text: (range.start >= window.chunk.base)
-                .then(|| window.chunk.slice(range.start..range.end - u64::from(is_terminated))),
+            text: (range.start >= window.chunk.base).then(|| window.chunk.slice(text)),
             is_terminated,
             ends_in_crlf: window.lines.crlf && ending == *b"\r\n",
         };
-        let mut content = LineContent { view, highlighter: &mut self.highlighter, rest: range };
-        sink.writer().line(&line, &mut content)?;
+        let rest = if presentation.has_matches { range } else { 0..0 };
+        let all_highlights = self.all_highlights.as_mut().map(|highlighter| (highlighter, rest.clone()));
+        sink.writer().line(
+            &line,
+            &mut LineContent { view, highlighter: &mut self.highlighter, rest, all_highlights },
+        )?;
         Ok(true)
     }
+}
+
+/// How a line is presented.
+struct Presentation {
+    role: Role,
+    number: u64,
+    starts_group: bool,
+    has_matches: bool,
 }
 
 impl Consumer for Lister<'_, '_> {
     #[inline(always)]
     fn selected(&mut self, view: &mut View, sink: &mut Sink, run: Run) -> io::Result<bool> {
         if self.plain.is_some()
+            && !self.is_header_due
             && run.range.start >= view.window.chunk.base
             && view.window.first_nul.is_none()
             && !self.holds_nul(&view.window, run.range.clone())
@@ -242,26 +305,4 @@ fn print_plainly(plain: &Plain, view: &mut View, sink: &mut Sink, run: Run) -> i
 #[inline(always)]
 fn run_line_end(window: &Window, rest: &Range<u64>, is_one_line: bool) -> u64 {
     if is_one_line { rest.end } else { window.until(rest.end).line_end(rest.start).unwrap_or(rest.end) }
-}
-
-#[inline]
-fn last_two(earlier: [u8; 2], bytes: &[u8]) -> [u8; 2] {
-    match *bytes {
-        [.., before_last, last] => [before_last, last],
-        [last] => [earlier[1], last],
-        [] => earlier,
-    }
-}
-
-/// For a line that has left the window: its offset in the file, its last two bytes, and whether it has a NUL.
-#[cold]
-fn inspect_again(view: &mut View, range: Range<u64>) -> io::Result<(u64, [u8; 2], bool)> {
-    let file_offset = view.cover(Pass::Inspection, range.start..range.start + 1)?.file_offset(range.start);
-    let (mut ending, mut holds_nul) = ([0; 2], false);
-    view.read(Pass::Inspection, range, |piece| {
-        ending = last_two(ending, piece);
-        holds_nul |= memchr::memchr(0, piece).is_some();
-        Ok(())
-    })?;
-    Ok((file_offset, ending, holds_nul))
 }

@@ -6,6 +6,8 @@
 mod content;
 mod count;
 mod dense;
+mod inspect;
+mod line_matches;
 mod listing;
 mod select;
 mod size_limit;
@@ -13,6 +15,7 @@ mod size_limit;
 pub use content::Highlighter;
 pub use count::{LineCount, RunCount};
 pub use dense::LineMasks;
+pub use line_matches::{LineMatches, PassingLines};
 pub use listing::Lister;
 pub use select::Selection;
 pub use size_limit::LineSizeLimit;

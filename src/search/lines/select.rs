@@ -2,11 +2,12 @@
 //! first: a match is found, and then its line.
 
 use super::dense::{Density, LineMasks, MaskedLine};
+use super::line_matches::LineMatches;
 use crate::input::{View, Window};
 use crate::matcher::Span;
-use crate::search::Sink;
-use crate::search::matches::{Cursor, Edges, LOOKBEHIND, TouchedLines};
+use crate::search::matches::{Edges, LOOKBEHIND, TouchedLines};
 use crate::search::scan::{Flow, Keep, Scan};
+use crate::search::{Sink, Task};
 use std::io;
 use std::ops::Range;
 
@@ -33,8 +34,8 @@ pub trait Consumer {
     }
 }
 
-pub struct Selection<'c, 'q, C> {
-    cursor: &'c mut Cursor<'q>,
+pub struct Selection<'c, M, C> {
+    cursor: M,
     consumer: C,
     invert: bool,
     /// Where the first undecided line starts, and up to where it is known to go on.
@@ -49,8 +50,8 @@ pub struct Selection<'c, 'q, C> {
     masks: Option<&'c mut LineMasks>,
 }
 
-impl<'c, 'q, C: Consumer> Selection<'c, 'q, C> {
-    pub fn new(cursor: &'c mut Cursor<'q>, masks: &'c mut LineMasks, consumer: C, sink: &Sink) -> Self {
+impl<'c, M: LineMatches, C: Consumer> Selection<'c, M, C> {
+    pub fn new(cursor: M, masks: &'c mut LineMasks, consumer: C, sink: &Sink) -> Self {
         let (invert, undecided) = (sink.query().invert, sink.part().lines.start);
         Self {
             cursor,
@@ -84,12 +85,17 @@ impl<'c, 'q, C: Consumer> Selection<'c, 'q, C> {
             else {
                 self.examined = window.chunk.end();
                 self.cursor.skip_to(self.examined);
-                return Ok(true);
+                // Whether there is any such line need not wait for its end.
+                let is_answered = sink.task() == Task::Exists && !self.invert;
+                if is_answered {
+                    sink.select(0);
+                }
+                return Ok(!is_answered);
             };
             self.cursor.skip_to(end);
             self.density.note(&sink.query().patterns, 1, end);
             let goes_on = self.emit(view, sink, end, true, true)?
-                && (!self.density.is_dense() || self.by_masks(view, sink)?);
+                && (!(M::ARE_MATCHES && self.density.is_dense()) || self.by_masks(view, sink)?);
             if !goes_on || end == window.chunk.end() {
                 return Ok(goes_on);
             }
@@ -252,10 +258,12 @@ impl<'c, 'q, C: Consumer> Selection<'c, 'q, C> {
     }
 }
 
-impl<C: Consumer> Scan for Selection<'_, '_, C> {
+impl<M: LineMatches, C: Consumer> Scan for Selection<'_, M, C> {
     fn feed(&mut self, view: &mut View, sink: &mut Sink) -> io::Result<Flow> {
         let (window, patterns) = (view.window, &sink.query().patterns);
-        let goes_on = if patterns.matches_every_line() && !sink.query().statistics && !patterns.multiline {
+        let goes_on = if !M::ARE_MATCHES {
+            self.by_first_match(view, sink)?
+        } else if patterns.matches_every_line() && !sink.query().statistics && !patterns.multiline {
             self.matched_to = window.chunk.end();
             self.cursor.skip_to(self.matched_to);
             self.decide_window(view, sink, self.matched_to)?
@@ -264,6 +272,7 @@ impl<C: Consumer> Scan for Selection<'_, '_, C> {
         } else {
             self.by_first_match(view, sink)?
         };
+        self.cursor.keep_up(&window);
         if let Some(counted) = self.cursor.take_line_count(&window, sink.wants_line_counts()) {
             sink.pass_counted_lines(&window, self.undecided, counted);
         }
@@ -271,11 +280,11 @@ impl<C: Consumer> Scan for Selection<'_, '_, C> {
         Ok(match goes_on {
             false => Flow::Done,
             true => Flow::More(Keep {
-                needed: self.cursor.frontier(&window).saturating_sub(LOOKBEHIND),
+                needed: self.cursor.needs_from(&window).saturating_sub(LOOKBEHIND),
                 printable: self
                     .consumer
                     .oldest_needed(self.undecided)
-                    .saturating_sub(patterns.overhang() + LOOKBEHIND),
+                    .saturating_sub(sink.query().overhang() + LOOKBEHIND),
             }),
         })
     }

@@ -33,6 +33,10 @@ impl<'q> Cursor<'q> {
         Self { patterns, finder, is_plain, from: 0, held: None, empty_from: 0, line_is_taken: false }
     }
 
+    pub fn patterns(&self) -> &'q Patterns {
+        self.patterns
+    }
+
     /// Starts on another input, or another part of one.
     pub fn restart(&mut self, offset: u64) {
         self.finder.restart(offset);
@@ -59,6 +63,18 @@ impl<'q> Cursor<'q> {
             frontier = frontier.min(self.empty_from);
         }
         frontier.max(self.from).min(window.chunk.end())
+    }
+
+    /// The frontier, or a later offset if the finder has its own copy of what lies between. That lets a window drop any
+    /// amount of white space inside a match, for a caller that will not look at it. With `keeps_lines`, no terminator
+    /// is passed.
+    pub fn needs_from(&self, window: &Window, keeps_lines: bool) -> u64 {
+        let frontier = self.frontier(window);
+        if !self.patterns.matcher.skips_spaces() || !self.is_plain || window.decoded {
+            return frontier;
+        }
+        let line_end = if keeps_lines { window.line_end(frontier) } else { None };
+        self.finder.needs_from().min(line_end.map_or(window.chunk.end(), |end| end - 1)).max(frontier)
     }
 
     /// The next match that the window decides.

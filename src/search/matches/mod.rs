@@ -1,11 +1,13 @@
 //! Which of the matcher's matches count. Every scan reads them through a [`Cursor`].
 
+mod conditions;
 mod cursor;
 mod edges;
 mod normal_form;
 mod patterns;
 mod touched_lines;
 
+pub use conditions::Conditions;
 pub use cursor::{Cursor, LOOKBEHIND};
 pub use edges::Edges;
 pub use patterns::{Edge, MatchRules, Patterns};

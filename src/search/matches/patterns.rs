@@ -5,6 +5,9 @@ use crate::matcher::unicode::{self, MAX_CHAR, Unit};
 use crate::matcher::{Comparison, Isa, Matcher, PatternList};
 use std::sync::Arc;
 
+/// More white space than a match in any usual text holds, beside three times its own length.
+const USUAL_SPACES: usize = 4096;
+
 /// What must stand on both sides of a match.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Edge {
@@ -56,10 +59,10 @@ impl Patterns {
         let matcher = Arc::new(Matcher::new(list, comparison, may_precede, isa));
         let mut holds_nul = Vec::new();
         if !multiline && list.joined().contains(&0) {
-            holds_nul.resize(matcher.literals().pattern_count(), false);
-            let with_nul = list.iter().filter(|pattern| pattern.contains(&0));
+            holds_nul.resize(matcher.pattern_count(), false);
+            let with_nul = (0..list.len()).filter(|&index| list.get(index).contains(&0));
             with_nul
-                .filter_map(|pattern| matcher.literals().number_of(pattern))
+                .filter_map(|index| matcher.number_at(list, index))
                 .for_each(|number| holds_nul[number as usize] = true);
         }
         let may_cut_chars =
@@ -85,6 +88,11 @@ impl Patterns {
         self.edge == Edge::Anything && self.holds_nul.is_empty() && !self.may_cut_chars && !self.normalize
     }
 
+    /// Whether every pattern that the longest match at an offset starts with is a match there too.
+    pub fn implies_shorter_matches(&self) -> bool {
+        self.accepts_every_match() && self.matcher.literals().is_some()
+    }
+
     pub fn matches_every_line(&self) -> bool {
         self.has_empty && self.edge == Edge::Anything
     }
@@ -94,9 +102,12 @@ impl Patterns {
         if self.multiline { self.margin() } else { 0 }
     }
 
-    /// How many bytes from a match's start decide it.
+    /// How many bytes from a match's start decide it. If spaces are skipped, only as long as they are not too many.
     pub fn margin(&self) -> u64 {
-        (self.matcher.longest_match() + MAX_CHAR + self.lookahead()) as u64
+        let longest = self.matcher.longest_match();
+        (if self.matcher.skips_spaces() { USUAL_SPACES + 4 * longest } else { longest }
+            + MAX_CHAR
+            + self.lookahead()) as u64
     }
 
     /// How many bytes after a match decide whether it counts.

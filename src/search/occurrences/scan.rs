@@ -1,108 +1,52 @@
 //! Goes from match to match: for offsets, `-o`, `--around`, counts of matches, and whether there is any.
 
+use super::held::HeldMatches;
+use super::results::{Found, Results};
 use super::surroundings::{Surroundings, Verdict};
 use crate::input::{View, Window};
 use crate::matcher::Span;
-use crate::output::{Excerpt, Listing, Plain};
-use crate::search::matches::{Cursor, LOOKBEHIND, TouchedLines};
+use crate::search::matches::{Conditions, Cursor, LOOKBEHIND};
 use crate::search::scan::{Flow, Keep, Scan};
 use crate::search::{Sink, Task};
 use std::io;
-use std::ops::Range;
+
+/// Far more matches than one window can have, so that whether they are too many does not depend on where it ends.
+const ALWAYS_HELD: u64 = 32 << 20;
 
 pub struct Occurrences<'c, 'q> {
     cursor: &'c mut Cursor<'q>,
+    conditions: Option<&'c mut Conditions<'q>>,
     task: Task,
-    /// For each pattern, how often it was found. If every match counts, only where it was the longest.
-    tally: &'c mut [u64],
     surroundings: Surroundings,
-    plain: Option<Plain<'c>>,
-    /// A match whose surroundings have yet to come.
+    /// A match whose surroundings have yet to come, or that lies after a line that is undecided.
     waiting: Option<Span>,
-    /// Nothing that starts here or later is wanted.
-    end: u64,
-    /// Whether a limit or a separator depends on which matches share a line, and the last line that had one.
-    follows_lines: bool,
-    last_line: Option<u64>,
-    /// Once the limit on lines is reached: how far the last one is known to go on.
-    closing_line: Option<u64>,
-    touched: TouchedLines,
     /// Where the last match that was taken ends, if those that overlap it still count for the limit.
     taken_to: u64,
+    touched_line_limit: Option<u64>,
+    numbers: Vec<u32>,
+    held: HeldMatches,
+    results: Results<'c>,
 }
 
 impl<'c, 'q> Occurrences<'c, 'q> {
-    pub fn new<'s: 'c>(cursor: &'c mut Cursor<'q>, tally: &'c mut [u64], sink: &mut Sink<'s>) -> Self {
+    pub fn new<'s: 'c>(
+        cursor: &'c mut Cursor<'q>,
+        conditions: Option<&'c mut Conditions<'q>>,
+        tally: &'c mut [u64],
+        sink: &mut Sink<'s>,
+    ) -> Self {
         let query = sink.query();
         Self {
             cursor,
+            conditions,
             task: sink.task(),
-            tally,
             surroundings: Surroundings::new(query, sink.part().matches_from.saturating_sub(query.margin())),
-            plain: sink.writer().plain(Listing::EachMatch),
             waiting: None,
-            end: sink.part().own.end,
-            follows_lines: !query.by_occurrence && (query.max_count.is_some() || query.context.is_some()),
-            last_line: None,
-            closing_line: None,
-            touched: TouchedLines::default(),
             taken_to: 0,
-        }
-    }
-
-    /// Returns whether the search goes on.
-    #[inline]
-    fn take(&mut self, view: &mut View, sink: &mut Sink, span: Span) -> io::Result<bool> {
-        sink.claim_limit()?;
-        let window = &view.window;
-        let is_empty = span.start == span.end;
-        let mut shown = None;
-        if self.task == Task::Excerpts && !is_empty {
-            match self.surroundings.examine(window, span) {
-                Verdict::Print(range) => shown = Some(range),
-                Verdict::Binary => {
-                    sink.stop_at_binary();
-                    return Ok(false);
-                }
-                Verdict::NeedsMore => {
-                    self.waiting = Some(span);
-                    return Ok(true);
-                }
-            }
-        }
-        sink.select(u64::from(!is_empty));
-        if self.task == Task::Exists {
-            return Ok(false);
-        }
-        if self.follows_lines {
-            self.note_line(window, sink, span);
-        }
-        if let Some(shown) = shown {
-            self.print(view, sink, span, shown)?;
-        } else if self.task == Task::Tally && !is_empty {
-            self.add_to_tally(window, sink, span);
-        }
-        if sink.query().by_occurrence && !is_empty && sink.use_limit(1) {
-            sink.stop_at_limit(span.start + 1);
-            return Ok(false);
-        }
-        Ok(true)
-    }
-
-    fn note_line(&mut self, window: &Window, sink: &mut Sink, span: Span) {
-        let line = sink.line_index(window, span.start);
-        let previous = self.last_line.replace(line);
-        if previous == Some(line) {
-            return;
-        }
-        if let Some(context) = sink.query().context
-            && previous
-                .is_none_or(|previous| line - previous - 1 > context.before.saturating_add(context.after))
-        {
-            sink.writer().start_group();
-        }
-        if sink.query().touched_line_limit().is_none() && sink.use_limit(1) {
-            self.closing_line = Some(span.start);
+            touched_line_limit: query.touched_line_limit(),
+            numbers: Vec::new(),
+            held: HeldMatches::default(),
+            results: Results::new(tally, sink),
         }
     }
 
@@ -110,119 +54,150 @@ impl<'c, 'q> Occurrences<'c, 'q> {
     #[inline]
     fn admit(&mut self, window: &Window, sink: &Sink, span: Span) -> Option<bool> {
         let (is_own, overlap) = (span.start >= sink.part().own.start, sink.query().overlap);
-        let Some(limit) = sink.query().touched_line_limit() else {
+        let Some(limit) = self.touched_line_limit else {
             if !overlap {
                 self.cursor.skip_to(span.end);
             }
             return Some(is_own);
         };
-        let (is_taken, touched_before) = (overlap || span.start >= self.taken_to, self.touched.count());
+        let is_taken = overlap || span.start >= self.taken_to;
         if is_taken {
             self.taken_to = span.end;
         }
-        if is_own && (is_taken || touched_before < limit) {
-            self.touched.add(window, span.start..span.end);
-        }
-        if touched_before < limit
-            && let Some(extra_lines) = self.touched.count().checked_sub(limit)
-        {
-            let line_before =
-                |at: u64, _| window.last_line_start(span.start..at).map_or(at, |start| start - 1);
-            self.closing_line =
-                Some((0..extra_lines).fold(span.end.saturating_sub(1).max(span.start), line_before));
-        }
-        (touched_before < limit || self.touched.count() == touched_before).then_some(is_own && is_taken)
+        (!is_own || self.results.touch_lines(window, span, is_taken, limit)).then_some(is_own && is_taken)
     }
 
-    /// Looks for the end of the last line that the limit allows.
-    #[inline]
-    fn close_line(&mut self, window: &Window, sink: &mut Sink) {
-        let Some(from) = self.closing_line else { return };
-        self.closing_line = Some(window.chunk.end());
-        if let Some(end) = window.line_end(from).or(window.chunk.last.then(|| window.chunk.end() + 1)) {
-            (self.end, self.closing_line) = (self.end.min(end), None);
-            sink.stop_at_limit(end.min(window.chunk.end()));
+    /// Returns whether the search goes on.
+    #[inline(always)]
+    fn take(&mut self, view: &mut View, sink: &mut Sink, span: Span) -> io::Result<bool> {
+        let (window, query) = (&{ view.window }, sink.query());
+        let mut is_decided = true;
+        if let Some(conditions) = &mut self.conditions {
+            if self.held.start().is_some() && conditions.is_past_line(window, span.start) {
+                self.waiting = Some(span);
+                return Ok(true);
+            }
+            match conditions.passes_at(window, span.start) {
+                // Passing over matches that span lines would change which of the later ones overlap them.
+                Some(false) if query.patterns.multiline => return Ok(true),
+                Some(false) => {
+                    self.cursor.skip_to(conditions.line_start().min(window.chunk.end()));
+                    return Ok(true);
+                }
+                verdict => is_decided = verdict.is_some(),
+            }
         }
-    }
-
-    #[inline]
-    fn print(&mut self, view: &mut View, sink: &mut Sink, span: Span, shown: Range<u64>) -> io::Result<()> {
-        let line_number = sink.line_number(view, span.start)?;
-        let (window, file_offset) = (&view.window, view.window.file_offset(span.start));
-        if let Some(plain) = &self.plain {
-            return plain.record(
-                sink.writer().plain_output(),
-                line_number,
-                file_offset,
-                window.chunk.slice(shown),
-            );
-        }
-        let line_start =
-            if sink.query().columns { self.surroundings.line_start(window, span.start) } else { span.start };
-        let excerpt = Excerpt {
-            line_number,
-            column: span.start - line_start + 1,
-            file_offset,
-            before: window.chunk.slice(shown.start..span.start),
-            matched: window.chunk.slice(span.start..span.end),
-            after: window.chunk.slice(span.end..shown.end),
+        let count = u64::from(span.start < span.end);
+        let mut found = Found {
+            span,
+            count,
+            numbers: &[],
+            is_binary: false,
+            file_offset: 0,
+            column: 0,
+            text: &[],
+            before: 0,
         };
-        sink.writer().excerpt(&excerpt)
-    }
-
-    #[inline]
-    fn add_to_tally(&mut self, window: &Window, sink: &Sink, mut span: Span) {
-        self.tally[span.pattern as usize] += 1;
-        while !sink.query().patterns.accepts_every_match()
-            && let Some(shorter) = self.cursor.shorter(window, span)
-        {
-            span = shorter;
-            self.tally[span.pattern as usize] += 1;
-        }
-    }
-}
-
-impl Scan for Occurrences<'_, '_> {
-    fn feed(&mut self, view: &mut View, sink: &mut Sink) -> io::Result<Flow> {
-        let window = &{ view.window };
-        loop {
-            self.close_line(window, sink);
-            let has_waited = self.waiting.is_some();
-            let Some(span) = self.waiting.take().or_else(|| self.cursor.next(window)) else { break };
-            if span.start >= self.end {
-                sink.pass_lines(window, span.start);
-                return Ok(Flow::Done);
+        if self.task == Task::Excerpts && count > 0 {
+            match self.surroundings.examine(window, span) {
+                Verdict::Print(shown) if query.shows_bytes() => {
+                    (found.before, found.text) =
+                        ((span.start - shown.start) as usize, window.chunk.slice(shown));
+                }
+                Verdict::Print(_) => {}
+                Verdict::Binary => found.is_binary = true,
+                Verdict::NeedsMore => {
+                    self.waiting = Some(span);
+                    return Ok(true);
+                }
             }
-            let Some(is_taken) = (if has_waited { Some(true) } else { self.admit(window, sink, span) })
-            else {
-                return Ok(Flow::Done);
-            };
-            if is_taken && !self.take(view, sink, span)? {
-                return Ok(Flow::Done);
-            }
-            if self.waiting.is_some() {
-                break;
+            found.file_offset = window.file_offset(span.start);
+            if query.columns {
+                found.column = span.start - self.surroundings.line_start(window, span.start) + 1;
             }
         }
-        let frontier = self.waiting.map_or(self.cursor.frontier(window), |span| span.start);
-        let is_undecided = frontier < window.chunk.end();
+        if (self.task == Task::Tally || query.labels.is_some()) && count > 0 {
+            let wants_all = self.task != Task::Tally || !query.patterns.implies_shorter_matches();
+            let spans = std::iter::successors(Some(span), |&span| {
+                if wants_all { self.cursor.shorter(window, span) } else { None }
+            });
+            self.numbers.clear();
+            self.numbers.extend(spans.map(|span| span.pattern));
+            found.numbers = &self.numbers;
+        }
+        match is_decided {
+            true => self.results.add(view, sink, found),
+            false => self
+                .held
+                .push(found, self.task == Task::Excerpts, query.max_line_size.max(ALWAYS_HELD))
+                .map(|()| true),
+        }
+    }
+
+    /// Hands on or drops the held matches, if the window decides their line. Returns whether the search goes on.
+    fn release_held(&mut self, view: &mut View, sink: &mut Sink) -> io::Result<bool> {
+        let line = self.conditions.as_mut().zip(self.held.start());
+        match line.and_then(|(conditions, start)| conditions.passes_at(&view.window, start)) {
+            Some(passes) => self.held.release(passes, |found| self.results.add(view, sink, found)),
+            None => Ok(true),
+        }
+    }
+
+    /// What the next window must hold, now that this one has no more matches to give.
+    fn finish_window(&mut self, window: &Window, sink: &mut Sink) -> Flow {
+        let own_frontier = self.waiting.map_or(self.cursor.frontier(window), |span| span.start);
+        let is_undecided = own_frontier < window.chunk.end();
         if self.task == Task::Exists
             && is_undecided
             && window.would_block()
             && self.cursor.is_match_certain(window)
         {
             sink.select(1);
+            return Flow::Done;
+        }
+        let mut frontier = own_frontier;
+        if let Some(conditions) = &mut self.conditions {
+            conditions.next_passing(window, self.held.start().unwrap_or(frontier));
+            frontier = frontier.min(conditions.frontier(window));
+        }
+        let is_done = own_frontier >= self.results.end && self.held.start().is_none();
+        self.results.pass(window, sink, if is_done { own_frontier } else { frontier });
+        if is_done {
+            return Flow::Done;
+        }
+        let oldest = match sink.query().shows_bytes() || self.conditions.is_some() {
+            true => self.surroundings.oldest_needed(window, frontier, sink.query().columns),
+            false => self.cursor.needs_from(window, self.results.needs_line_ends(sink)),
+        };
+        Flow::More(Keep::from(oldest.saturating_sub(LOOKBEHIND)))
+    }
+}
+
+impl Scan for Occurrences<'_, '_> {
+    fn feed(&mut self, view: &mut View, sink: &mut Sink) -> io::Result<Flow> {
+        let window = &{ view.window };
+        if !self.release_held(view, sink)? {
             return Ok(Flow::Done);
         }
-        if self.follows_lines {
-            sink.line_index(window, frontier);
-            self.touched.pass(window, frontier);
+        loop {
+            self.results.close_line(window, sink);
+            let has_waited = self.waiting.is_some();
+            let Some(span) = self.waiting.take().or_else(|| self.cursor.next(window)) else { break };
+            if span.start >= self.results.end {
+                if self.held.start().is_some() {
+                    continue;
+                }
+                sink.pass_lines(window, span.start);
+                return Ok(Flow::Done);
+            }
+            let is_taken = if has_waited { Some(true) } else { self.admit(window, sink, span) };
+            if is_taken.is_none() || is_taken == Some(true) && !self.take(view, sink, span)? {
+                return Ok(Flow::Done);
+            }
+            if self.waiting.is_some() {
+                break;
+            }
         }
-        sink.pass_lines(window, frontier);
-        if frontier >= self.end {
-            return Ok(Flow::Done);
-        }
-        let oldest = self.surroundings.oldest_needed(window, frontier, sink.query().columns);
-        Ok(Flow::More(Keep::from(oldest.saturating_sub(LOOKBEHIND))))
+        Ok(self.finish_window(window, sink))
     }
 }

@@ -1,0 +1,49 @@
+//! Reads the files that hold patterns, globs or names, however those were saved.
+
+use super::args::Args;
+use crate::input::StreamReader;
+use crate::input::encoding::{Encoding, marked_encoding};
+use crate::output::describe;
+use crate::platform::{self, Nature, Opening};
+use anyhow::{Result, anyhow};
+use std::borrow::Cow;
+use std::ffi::OsStr;
+use std::fs::File;
+use std::io::{self, Read};
+
+/// Standard input for `-`. Returns its size too, if that is known.
+pub fn open_list(path: &OsStr) -> io::Result<(File, u64)> {
+    let opening = Opening { follows_link: true, may_wait: true };
+    let file = if path == "-" { platform::stdin() } else { platform::open_file(path.as_ref(), opening) }?;
+    let status = platform::status(&file)?;
+    if status.nature == Nature::Directory { Err(platform::is_a_directory()) } else { Ok((file, status.size)) }
+}
+
+/// Reads a file, or standard input for `-`, but no more than `limit` bytes and one.
+pub fn read_list(path: &OsStr, limit: usize) -> Result<Vec<u8>> {
+    let mut bytes = Vec::new();
+    let read = open_list(path).and_then(|(file, size)| {
+        bytes.reserve_exact(size.min(limit as u64) as usize + 1);
+        StreamReader::new(file.into(), false).take(limit as u64 + 1).read_to_end(&mut bytes)
+    });
+    read.map_err(|error| match error.kind() {
+        std::io::ErrorKind::OutOfMemory => anyhow!("memory exhausted"),
+        _ => anyhow!(describe(&error)),
+    })?;
+    Ok(bytes)
+}
+
+/// `bytes` without a byte-order mark, and in UTF-8 if they have one or are evidently in `encoding`.
+pub fn decode<'b>(bytes: &'b [u8], args: &Args) -> Cow<'b, [u8]> {
+    let marked = marked_encoding(bytes, args.encoding, true).filter(|_| !args.binary);
+    // Patterns are often typed in UTF-8 for a file that is not, so the label holds only if they cannot be.
+    let is_foreign = |encoding: &Encoding| match encoding.is_ascii_compatible() {
+        true => str::from_utf8(bytes).is_err(),
+        false => str::from_utf8(bytes).is_err() || bytes.contains(&0) || bytes.contains(&0x1B),
+    };
+    match marked.or(args.encoding.filter(is_foreign).map(|encoding| (encoding, 0))) {
+        Some((encoding, bom)) if encoding != Encoding::UTF_8 => encoding.decode(&bytes[bom..]).into(),
+        Some((_, bom)) => bytes[bom..].into(),
+        None => bytes.into(),
+    }
+}

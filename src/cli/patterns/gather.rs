@@ -1,0 +1,112 @@
+//! Gathers the patterns from the arguments and from files.
+
+use super::spellings::{Speller, Spellings};
+use crate::cli::args::Args;
+use crate::cli::lists::{decode, read_list};
+use crate::hints::{self, HintList};
+use crate::input::encoding::Encoding;
+use crate::output::Console;
+use anyhow::{Result, anyhow};
+use bstr::ByteSlice;
+use std::borrow::Cow;
+use std::ffi::{OsStr, OsString};
+
+pub struct GivenPatterns {
+    pub main: Spellings,
+    /// Each with whether a line must hold one of them, and not none.
+    pub conditions: Vec<(Spellings, bool)>,
+    pub has_capital: bool,
+    pub hints: HintList,
+}
+
+struct Gatherer<'a> {
+    args: &'a Args,
+    console: &'a mut Console,
+    speller: Speller<'a>,
+    hints: HintList,
+}
+
+pub fn gather(args: &Args, console: &mut Console) -> Result<GivenPatterns> {
+    let mut gatherer = Gatherer { args, console, speller: Speller::new(args), hints: HintList::default() };
+    let operand = args.pattern.iter().map(|pattern| ("regexp", pattern));
+    let main = gatherer.gather(operand.chain(args.values_in_order(&["regexp", "file"])))?;
+    let mut conditions = Vec::new();
+    for pattern in &args.and {
+        conditions.push((gatherer.gather([("and", pattern)].into_iter())?, true));
+    }
+    if !args.not.is_empty() || !args.not_from.is_empty() {
+        conditions.push((gatherer.gather(args.values_in_order(&["not", "not-from"]))?, false));
+    }
+    Ok(GivenPatterns { main, conditions, has_capital: gatherer.speller.has_capital, hints: gatherer.hints })
+}
+
+impl Gatherer<'_> {
+    /// Each of `values` comes with the name of its option.
+    fn gather<'v>(&mut self, values: impl Iterator<Item = (&'v str, &'v OsString)>) -> Result<Spellings> {
+        let is_watched = self.console.stderr_is_terminal && self.args.gives_hints();
+        for (option, value) in values {
+            let bytes = value.as_encoded_bytes();
+            if !matches!(option, "file" | "not-from") {
+                if let Some(hint) = hints::for_pattern(bytes).filter(|_| is_watched && option != "not") {
+                    self.hints.add(&[b"'", bytes, b"'"].concat(), hint, false);
+                }
+                self.add_argument(bytes)?;
+                continue;
+            }
+            let blank_line = self.add_file(value).map_err(|error| anyhow!("{}: {error}", value.display()))?;
+            if let Some(line) =
+                blank_line.filter(|_| is_watched && !self.args.line_regexp && !self.args.tally)
+            {
+                self.console.hint(bytes, &format!("has a blank line {line}, which matches everything"));
+            }
+        }
+        self.speller.finish()
+    }
+
+    fn add_argument(&mut self, argument: &[u8]) -> Result<()> {
+        self.speller.charge(argument.len())?;
+        let text = match self
+            .args
+            .encoding
+            .filter(|encoding| encoding.is_ascii_compatible() && *encoding != Encoding::UTF_8)
+        {
+            Some(encoding) if str::from_utf8(argument).is_err() => encoding.decode(argument).into(),
+            _ => Cow::Borrowed(argument),
+        };
+        if self.args.multiline {
+            return self.speller.add(&text, false);
+        }
+        let skips_blank = self.args.hex && !text.trim_ascii().is_empty();
+        let mut patterns =
+            text.split_str("\n").filter(|pattern| !(skips_blank && pattern.trim_ascii().is_empty()));
+        patterns.try_for_each(|pattern| self.speller.add(pattern, false))
+    }
+
+    /// Returns the number of its first blank line.
+    fn add_file(&mut self, path: &OsStr) -> Result<Option<usize>> {
+        let bytes = read_list(path, self.speller.allowance)?;
+        self.speller.charge(bytes.len())?;
+        let text = decode(&bytes, self.args);
+        self.speller.charge(text.len().saturating_sub(bytes.len()))?;
+        let has_conventions = !self.args.binary;
+        if self.args.multiline && !text.is_empty() {
+            return self.speller.add(&text, has_conventions).map(|()| None);
+        }
+        if let Some(hint) = hints::for_pattern_file(&text)
+            .filter(|_| self.args.gives_hints() && !self.args.hex && !self.args.ignore_space)
+        {
+            self.hints.add(path.as_encoded_bytes(), hint, false);
+        }
+        let mut blank_line = None;
+        for (line, number) in text.lines_with_terminator().zip(1..) {
+            let without_crlf = line.strip_suffix(b"\r\n").filter(|_| has_conventions);
+            let pattern = without_crlf.or(line.strip_suffix(b"\n")).unwrap_or(line);
+            if self.args.hex && pattern.trim_ascii().is_empty() {
+                continue;
+            }
+            blank_line = blank_line.or(pattern.is_empty().then_some(number));
+            self.speller.add(pattern, false).map_err(|error| anyhow!("line {number}: {error}"))?;
+        }
+        Ok(blank_line)
+    }
+}

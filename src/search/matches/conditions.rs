@@ -1,0 +1,178 @@
+//! Finds the lines that hold each of some patterns, and none of some others, without holding a line.
+//!
+//! Each condition has its own cursor. One that is missing from the current line knows where it next occurs, and all
+//! move on to there. So the rarest sets the pace, and the others never look at the lines between.
+
+use super::{Cursor, Patterns};
+use crate::input::Window;
+use crate::matcher::Want;
+
+#[derive(Clone, Copy, Debug)]
+struct Line {
+    start: u64,
+    /// It is known to go on at least to here.
+    clear_to: u64,
+}
+
+impl Line {
+    const AFTER_THE_LAST: Self = Self::at(u64::MAX);
+
+    const fn at(start: u64) -> Self {
+        Self { start, clear_to: start }
+    }
+
+    /// The line that holds `offset`, if that is a later one.
+    #[inline]
+    fn later(&mut self, window: &Window, offset: u64) -> Option<Self> {
+        let start = window.last_line_start(self.clear_to..offset);
+        if start.is_none() {
+            self.clear_to = self.clear_to.max(offset);
+        }
+        start.map(|start| Self { start, clear_to: offset })
+    }
+
+    /// The next line, if the window shows where this one ends.
+    fn next(&mut self, window: &Window) -> Option<Self> {
+        let end = window.line_end(self.clear_to);
+        self.clear_to = end.map_or(window.chunk.end(), |end| end - 1).max(self.clear_to);
+        end.map(Self::at).or(window.chunk.last.then_some(Self::AFTER_THE_LAST))
+    }
+}
+
+enum Presence {
+    Here,
+    NotBefore(Line),
+    Undecided,
+}
+
+struct Condition<'q> {
+    cursor: Cursor<'q>,
+    is_required: bool,
+    /// How far before a line a match can start and still touch it.
+    reach_back: u64,
+    /// Where the matches that start in the current line, or before it, end.
+    covered_to: u64,
+    /// A later line before which no other match starts, and the end of the one that was found in it, if any.
+    next_line: Line,
+    next_end: u64,
+}
+
+impl Condition<'_> {
+    #[inline]
+    fn presence(&mut self, window: &Window, line: &mut Line) -> Presence {
+        if self.next_line.start <= line.start {
+            self.covered_to = self.covered_to.max(std::mem::take(&mut self.next_end));
+        }
+        while self.covered_to <= line.start {
+            if self.next_line.start > line.start {
+                return Presence::NotBefore(self.next_line);
+            }
+            self.cursor.skip_to(line.start.saturating_sub(self.reach_back));
+            let span = self.cursor.next(window);
+            let end = span.map_or(0, |span| span.end.max(span.start + 1));
+            match line.later(window, span.map_or_else(|| self.cursor.frontier(window), |span| span.start)) {
+                _ if span.is_none() && window.chunk.last => self.next_line = Line::AFTER_THE_LAST,
+                Some(later) => (self.next_line, self.next_end) = (later, end),
+                None if span.is_none() => return Presence::Undecided,
+                None => self.covered_to = self.covered_to.max(end),
+            }
+        }
+        Presence::Here
+    }
+
+    /// For a window that ends inside the current line, in which it is known to be present.
+    fn pass_window(&mut self, window: &Window) {
+        self.cursor.skip_to(window.chunk.end().saturating_sub(self.reach_back));
+        while let Some(span) = self.cursor.next(window) {
+            self.covered_to = self.covered_to.max(span.end);
+        }
+    }
+}
+
+pub struct Conditions<'q> {
+    conditions: Vec<Condition<'q>>,
+    /// No line before it passes, of those that are still wanted.
+    line: Line,
+}
+
+impl<'q> Conditions<'q> {
+    /// Each of `conditions` with whether a line must hold it, and not lack it.
+    pub fn new(conditions: impl Iterator<Item = (&'q Patterns, bool)>) -> Self {
+        let condition = |(patterns, is_required): (&'q Patterns, bool)| {
+            let want = if patterns.multiline || !patterns.accepts_every_match() {
+                Want::Longest
+            } else {
+                Want::AnyPattern
+            };
+            let reach_back = if patterns.matcher.skips_spaces() { u64::MAX } else { patterns.overhang() };
+            Condition {
+                cursor: Cursor::new(patterns, want),
+                is_required,
+                reach_back,
+                covered_to: 0,
+                next_line: Line::at(0),
+                next_end: 0,
+            }
+        };
+        Self { conditions: conditions.map(condition).collect(), line: Line::at(0) }
+    }
+
+    /// Starts on another part, whose matches start at `offset` or later, and whose first line does at `line_start`.
+    pub fn restart(&mut self, offset: u64, line_start: u64) {
+        self.line = Line::at(line_start);
+        for condition in &mut self.conditions {
+            condition.cursor.restart(offset);
+            (condition.covered_to, condition.next_line, condition.next_end) = (0, Line::at(0), 0);
+        }
+    }
+
+    /// An offset in the first line that passes, from the one that holds `offset` on. `None` if the window decides none.
+    pub fn next_passing(&mut self, window: &Window, offset: u64) -> Option<u64> {
+        self.line = self.line.later(window, offset).unwrap_or(self.line);
+        'lines: while self.line.start != u64::MAX {
+            let mut passes = true;
+            for condition in &mut self.conditions {
+                let next = match (condition.presence(window, &mut self.line), condition.is_required) {
+                    (Presence::Here, true) | (Presence::NotBefore(_), false) => continue,
+                    (Presence::NotBefore(later), true) => Some(later),
+                    (Presence::Here, false) => self.line.next(window),
+                    (Presence::Undecided, _) => None,
+                };
+                if let Some(next) = next {
+                    self.line = next;
+                    continue 'lines;
+                }
+                passes = false;
+            }
+            if self.line.next(window).is_none() {
+                let present =
+                    self.conditions.iter_mut().filter(|condition| condition.covered_to > self.line.start);
+                present.for_each(|condition| condition.pass_window(window));
+            }
+            return passes.then_some(self.line.clear_to);
+        }
+        None
+    }
+
+    /// Whether the line that holds `offset` passes, if the window decides that. Must be asked in ascending order.
+    pub fn passes_at(&mut self, window: &Window, offset: u64) -> Option<bool> {
+        let passing = if offset < self.line.start { None } else { self.next_passing(window, offset) };
+        if offset < self.line.start { Some(false) } else { passing.map(|_| true) }
+    }
+
+    /// Whether `offset` lies after the line that was asked about last.
+    pub fn is_past_line(&mut self, window: &Window, offset: u64) -> bool {
+        self.line.later(window, offset).is_some()
+    }
+
+    /// No line before this offset passes, of those that have not been asked about.
+    pub fn line_start(&self) -> u64 {
+        self.line.start
+    }
+
+    /// The window must hold what follows this offset.
+    pub fn frontier(&self, window: &Window) -> u64 {
+        let frontiers = self.conditions.iter().map(|condition| condition.cursor.frontier(window));
+        frontiers.fold(self.line.clear_to.min(window.chunk.end()), u64::min)
+    }
+}
