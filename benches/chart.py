@@ -28,7 +28,7 @@ def main() -> None:
     bottom = TOP + ROW * len(rows)
     shapes = [
         f'<rect width="{WIDTH}" height="{bottom + 12}" fill="white"/>',
-        text(WIDTH / 2, 26, "kmpgrep's speed over the fastest of GNU grep, ripgrep and ugrep", "middle", 16),
+        text(WIDTH / 2, 26, "kmpgrep's speed over the fastest of GNU grep, ripgrep, ugrep and krep", "middle", 16),
     ]
     for tick in TICKS:
         colour = "#333" if tick == 1 else "#ddd"

@@ -10,9 +10,7 @@ class Workload(NamedTuple):
     piped: bool = False
     locale: str = "C"
     too_slow: tuple[str, ...] = ()  # peers that come near the time limit, or pass it
-    cold: bool = False  # whether the file is dropped from the page cache before each run
     ours: str = ""  # flags for kmpgrep alone
-    peers: str = ""  # flags for the peers alone
 
 
 MAIN = [
@@ -38,8 +36,8 @@ MAIN = [
     Workload("worst/fibonacci", "-c -f fib.pat", "fib.txt"),
     Workload("many/10", "-c -f words10.pat", "prose.txt"),
     Workload("many/1k", "-c -f words1k.pat", "prose.txt"),
-    Workload("many/100k", "-c -f ids100k.pat", "app.log", too_slow=("grep", "ugrep")),
-    Workload("many/100k-lines", "-vxc -f ids100k.pat", "ids.txt", too_slow=("ugrep",)),
+    Workload("many/100k", "-c -f ids100k.pat", "app.log", too_slow=("grep", "ugrep", "krep")),
+    Workload("many/100k-lines", "-vxc -f ids100k.pat", "ids.txt", too_slow=("ugrep", "krep")),
     Workload("pipe/rare", "-n PM_RESUME", "code.txt", piped=True),
     Workload("pipe/log", "ERROR", "app.log", piped=True),
     Workload("tree/rare", "-rnI PM_RESUME", "tree"),
@@ -61,11 +59,9 @@ OTHER = [
     Workload("dna-repeat", "-c ATATATAT", "dna.fa"),
     Workload("dna-motifs", "-c -f motifs.pat", "dna.fa"),
     Workload("case-word-list", "-iwc -f words50.pat", "prose.txt"),
-    Workload("long-periodic", "-c -f periodic.pat", "aaa.txt", too_slow=("ugrep",)),
-    Workload("nested-list", "-c -f nested.pat", "aaa.txt", too_slow=("ugrep",)),
-    Workload("fibonacci-list", "-c -f fibs.pat", "fib.txt", too_slow=("ugrep",)),
+    Workload("long-periodic", "-c -f periodic.pat", "aaa.txt", too_slow=("ugrep", "krep")),
+    Workload("nested-list", "-c -f nested.pat", "aaa.txt", too_slow=("ugrep", "krep")),
+    Workload("fibonacci-list", "-c -f fibs.pat", "fib.txt", too_slow=("ugrep", "krep")),
     Workload("limit-5", "-m5 PM_RESUMED_NOWHERE", "code.txt"),
     Workload("16-threads", "-n struct", "code.txt", ours="-j16"),
-    Workload("cold-cache", "PM_RESUME", "code.txt", cold=True),
-    Workload("gzip", "-c ERROR", "app.log.gz", too_slow=("grep",), ours="--decompress", peers="-z"),
 ]

@@ -13,47 +13,40 @@ jobs:
     strategy:
       matrix:
         include:
-          - { os: ubuntu-latest, target: x86_64-unknown-linux-musl }
+          - { os: ubuntu-24.04, target: x86_64-unknown-linux-musl }
           - { os: ubuntu-24.04-arm, target: aarch64-unknown-linux-musl }
-          - { os: macos-latest, target: aarch64-apple-darwin }
-          - { os: windows-latest, target: x86_64-pc-windows-msvc }
+          - { os: macos-15, target: aarch64-apple-darwin }
+          - { os: windows-2025, target: x86_64-pc-windows-msvc, suffix: .exe }
     runs-on: ${{ matrix.os }}
     defaults:
       run:
         shell: bash
     env:
       TARGET: ${{ matrix.target }}
+      SUFFIX: ${{ matrix.suffix }}
+      RUSTUP_TOOLCHAIN: 1.95.0
     steps:
-      - uses: actions/checkout@v4
+      - uses: actions/checkout@v4.2.2
       - if: runner.os == 'Linux'
         run: |
           sudo apt-get update && sudo apt-get install -y musl-tools
           echo "CC_${TARGET//-/_}=musl-gcc" >> "$GITHUB_ENV"
-      - run: rustup target add "$TARGET" && cargo build --release --locked --target "$TARGET"
-      - name: Try the binary, and pack it
-        run: |
-          name="kmpgrep-$GITHUB_REF_NAME-$TARGET"
-          binary="target/$TARGET/release/kmpgrep"
-          [[ $RUNNER_OS != Windows ]] || binary+=.exe
-          [[ $(printf abcbaba | "$binary" --offsets aba) == 4 ]]
-          mkdir "$name" && cp -r "$binary" README.md LICENSE-* docs "$name"
-          "$binary" --generate man > "$name/kmpgrep.1"
-          for shell in bash zsh fish powershell; do
-            "$binary" --generate "complete-$shell" > "$name/kmpgrep.$shell"
-          done
-          tar czf "$name.tar.gz" "$name"
-      - uses: actions/upload-artifact@v4
+      - run: rustup toolchain install "$RUSTUP_TOOLCHAIN" --profile minimal --target "$TARGET"
+      - run: cargo build --release --locked --target "$TARGET"
+      - run: bash .ci/pack "target/$TARGET/release/kmpgrep$SUFFIX" "$TARGET" "$GITHUB_REF_NAME"
+      - uses: actions/upload-artifact@v4.6.2
         with:
           name: ${{ matrix.target }}
-          path: "*.tar.gz"
+          path: target/*.tar.gz
+          if-no-files-found: error
 
   publish:
     needs: build
-    runs-on: ubuntu-latest
+    runs-on: ubuntu-24.04
     permissions:
       contents: write
     steps:
-      - uses: actions/download-artifact@v4
+      - uses: actions/download-artifact@v4.3.0
         with:
           merge-multiple: true
       - run: |

@@ -1,0 +1,66 @@
+"""The inputs of long_jobs.py, which are made from those of corpus.py."""
+
+import random
+import re
+import subprocess
+from collections.abc import Callable
+from pathlib import Path
+
+import corpus
+
+# Each command prints the file.
+DERIVED = {
+    "log.bgzf.gz": "bgzip < app.log",
+    "log.zst": "zstd < app.log",
+    "log.frames.zst": "pzstd --quiet --stdout app.log",
+    "log.bz2": "head --bytes=64M app.log | bzip2",
+    "code.xz": "head --bytes=128M code.txt | xz -1 --threads=2",
+    "log.utf16": "head --lines=1000000 app.log | sed 's/$/\\r/' | iconv --to-code=utf-16",
+    "zh.gb18030": "iconv -c --from-code=utf-8 --to-code=gb18030 < zh.txt",
+    "ru.cp1251": "iconv -c --from-code=utf-8 --to-code=cp1251 < ru.txt",
+    "dna32.fa": "head --bytes=32M dna.fa",
+    "net.zip": "zip --quiet --recurse-paths - tree/drivers/net",
+    "net.tar.gz": "tar --create --gzip tree/drivers/net",
+}
+
+
+def found_in(name: str, expression: str, count: int) -> list[str]:
+    """So many different strings from the start of a file."""
+    with open(name, "rb") as file:
+        strings = set(re.findall(expression, file.read(32 * corpus.MIB).decode(errors="ignore")))
+    return random.Random(1).sample(sorted(strings), count)
+
+
+def drawn(count: int, make: Callable[[random.Random], str]) -> list[str]:
+    rng = random.Random(count)
+    return sorted({make(rng) for _ in range(count)})
+
+
+def letters(alphabet: str, length: int) -> Callable[[random.Random], str]:
+    return lambda rng: "".join(rng.choices(alphabet, k=length))
+
+
+# Where a list is drawn at random, a few patterns from the text make sure that there is something to find.
+LISTS: dict[str, Callable[[], list[str]]] = {
+    "identifiers.list": lambda: found_in("code.txt", r"\b[a-zA-Z_]\w{5,}", 10_000),
+    "russian.list": lambda: found_in("ru.txt", "[а-я]{7,}", 5000),
+    "addresses.list": lambda: [*drawn(10_000, lambda r: f"192.0.{r.randint(3, 255)}.{r.randrange(256)}"), "192.0.2.99"],
+    "paths.list": lambda: drawn(50_000, lambda r: f"GET /api/v1/{r.choice(['users', 'items'])}/{r.randrange(10**6)} "),
+    "21-mers.list": lambda: drawn(100_000, letters("ACGT", 21)) + found_in("dna32.fa", "[ACGT]{21}", 1000),
+    "12-mers.list": lambda: drawn(10_000, letters("ACGT", 12)),
+    "digits.list": lambda: drawn(20_000, letters("0123456789", 7)),
+}
+
+
+def prepare() -> None:
+    """In the corpus's folder. What is there already is kept."""
+    for name, command in DERIVED.items():
+        if not Path(name).exists():
+            with open("next.part", "wb") as file:
+                subprocess.run(command, shell=True, stdout=file, check=True)
+            Path("next.part").rename(name)
+    for name, make in LISTS.items():
+        if not Path(name).exists():
+            Path(name).write_bytes(corpus.lines(make()))
+    source = Path(__file__).with_name("hyperscan_count.c")
+    subprocess.run(["cc", "-O2", "-o", "hyperscan_count", source, "-lhs"], check=True)
