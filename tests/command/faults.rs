@@ -148,7 +148,7 @@ fn a_file_that_is_rewritten_while_it_is_mapped_breaks_no_output_format() {
                 .for_each(|bytes| file.write_all_at(bytes, 0).unwrap());
         });
         let outputs =
-            formats.repeat(8 * test_scale() as usize).into_iter().map(|flags| (flags, run(flags))).collect();
+            formats.repeat(cases(8) as usize).into_iter().map(|flags| (flags, run(flags))).collect();
         is_done.store(true, Relaxed);
         outputs
     });

@@ -164,9 +164,10 @@ pub fn skip(needs: &str) {
         .unwrap();
 }
 
-/// How many times the usual number of random cases to run.
-pub fn test_scale() -> u64 {
-    std::env::var("KMPGREP_TEST_SCALE").map_or(1, |scale| scale.parse().unwrap())
+/// How many random cases to run. An emulator takes a hundred times as long to start the command.
+pub fn cases(usual: u64) -> u64 {
+    let scale = std::env::var("KMPGREP_TEST_SCALE").map_or(1, |scale| scale.parse().unwrap());
+    (usual * scale).div_ceil(if option_env!("KMPGREP_TEST_LAUNCHER").is_some() { 10 } else { 1 })
 }
 
 pub fn gzip(bytes: impl AsRef<[u8]>) -> Vec<u8> {

@@ -173,6 +173,6 @@ fn compare(seed: u64) {
 #[test]
 fn random_trees_agree_with_git() {
     if is_installed("git", "git version") {
-        (0..100 * test_scale()).for_each(compare);
+        (0..cases(100)).for_each(compare);
     }
 }

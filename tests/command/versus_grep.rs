@@ -131,7 +131,7 @@ fn random_commands_agree_with_gnu_grep() {
         symlink(target, sandbox.path(link)).unwrap();
     }
 
-    (0..1500 * test_scale()).for_each(|seed| compare(seed, &sandbox));
+    (0..cases(1500)).for_each(|seed| compare(seed, &sandbox));
 }
 
 #[test]
@@ -165,7 +165,7 @@ fn random_globs_choose_the_files_that_grep_does() {
     ];
     let sandbox = Sandbox::new();
     names.iter().for_each(|name| sandbox.write(&format!("d/{name}"), "x\n"));
-    for seed in 0..300 * test_scale() {
+    for seed in 0..cases(300) {
         let rng = &mut Rng::with_seed(seed);
         let count = rng.choice([1, 2, 3, 20]).unwrap();
         let mut rule = || {
