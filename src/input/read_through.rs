@@ -4,22 +4,21 @@
 //! mapping of their own. So a file that is not cached is read in order, by whichever thread gets there, and only then
 //! mapped.
 
-use crate::platform::DiskActivity;
+use crate::platform;
 use std::io;
 use std::ops::Range;
 
-/// The system reads ahead in bursts, so the disk may rest for a few mappings although the file is not cached.
-const RESTING_LOOKS: u32 = 4;
-
-/// After a longer jump than this, what lies between is not wanted.
+/// After a longer jump than this, what lies between is not wanted. No system reads further ahead.
 const LONGEST_GAP: u64 = 32 << 20;
 
 const READ_SIZE: usize = 256 << 10;
 
 #[derive(Debug, Default)]
 pub struct ReadThrough {
-    activity: DiskActivity,
-    is_cold: bool,
+    /// What this process had read from disks at the last look.
+    disk_bytes: Option<u64>,
+    /// By how much that is ahead of `done`. The system reads in bursts, so the disk may rest although the file is cold.
+    lead: u64,
     done: u64,
 }
 
@@ -29,18 +28,20 @@ impl ReadThrough {
         if range.end <= self.done {
             return;
         }
-        let (was_read, looks) = self.activity.look();
-        self.is_cold = was_read || self.is_cold && looks < RESTING_LOOKS;
         if range.start > self.done + LONGEST_GAP {
             self.done = range.start;
         }
-        let mut buffer = vec![0; if self.is_cold { READ_SIZE } else { 0 }];
-        while self.is_cold
-            && self.done < range.end
-            && let Ok(count @ 1..) = read_at(&mut buffer, self.done)
-        {
-            self.done += count as u64;
+        let (now, wanted) = (platform::disk_bytes_read(), range.end - self.done);
+        self.lead = (self.lead + now - self.disk_bytes.replace(now).unwrap_or(now)).min(LONGEST_GAP);
+        // A cached file that lacks a few pages is not worth copying.
+        if 2 * self.lead >= wanted {
+            let mut buffer = vec![0; READ_SIZE];
+            while self.done < range.end
+                && let Ok(count @ 1..) = read_at(&mut buffer, self.done)
+            {
+                self.done += count as u64;
+            }
         }
-        self.done = self.done.max(range.end);
+        (self.lead, self.done) = (self.lead.saturating_sub(wanted), self.done.max(range.end));
     }
 }

@@ -3,6 +3,11 @@
 use crate::matcher::unicode;
 use std::io;
 
+/// Escaping makes text up to six times as long, which must still be little.
+const PIECE: usize = 256 << 10;
+/// After so little, settling can wait for the record's end.
+const SMALL: usize = 4 << 10;
+
 /// Where formatted bytes go next.
 pub trait Drain {
     /// Empties `bytes`, or leaves them to grow a while longer.
@@ -36,8 +41,6 @@ impl<'a> OutputBuffer<'a> {
     /// Appends what `format` makes of `text`, which may be of any length.
     #[inline]
     pub fn put_with(&mut self, mut text: &[u8], format: impl Fn(&mut Vec<u8>, &[u8])) -> io::Result<()> {
-        // Escaping makes text up to six times as long, which must still be little.
-        const PIECE: usize = 256 * 1024;
         while text.len() > PIECE {
             let piece = unicode::without_unfinished(&text[..PIECE]);
             format(&mut self.bytes, piece);
@@ -45,11 +48,15 @@ impl<'a> OutputBuffer<'a> {
             text = &text[piece.len()..];
         }
         format(&mut self.bytes, text);
-        if text.len() > PIECE / 64 { self.settle() } else { Ok(()) }
+        if text.len() > SMALL { self.settle() } else { Ok(()) }
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn put(&mut self, text: &[u8]) -> io::Result<()> {
+        if text.len() <= SMALL {
+            self.bytes.extend_from_slice(text);
+            return Ok(());
+        }
         self.put_with(text, Vec::extend_from_slice)
     }
 }

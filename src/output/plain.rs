@@ -2,8 +2,11 @@
 //! its time here, so searches call it directly and not through a [`Printer`](super::Printer).
 
 use super::OutputBuffer;
-use super::digits::put_number;
+use super::digits::{put_first, put_number};
 use std::io;
+
+/// Text up to this long is copied as a block of this size, and cut, since that has no branch on its length. Most lines fit.
+const SHORT_TEXT: usize = 96;
 
 /// The fields before each selected line, or match, of one input.
 pub struct Plain<'a> {
@@ -20,8 +23,16 @@ impl Plain<'_> {
         self.name.is_none() && !self.line_numbers && !self.offsets
     }
 
+    /// Prints the first `length` bytes of `text` as one record.
     #[inline(always)]
-    pub fn record(&self, out: &mut OutputBuffer, number: u64, offset: u64, text: &[u8]) -> io::Result<()> {
+    pub fn record(
+        &self,
+        out: &mut OutputBuffer,
+        number: u64,
+        offset: u64,
+        text: &[u8],
+        length: usize,
+    ) -> io::Result<()> {
         if let Some((name, separator)) = self.name {
             out.bytes.extend_from_slice(name);
             out.bytes.push(separator);
@@ -32,7 +43,10 @@ impl Plain<'_> {
                 out.bytes.push(b':');
             }
         }
-        out.put(text)?;
+        match text.first_chunk::<SHORT_TEXT>() {
+            Some(block) if length <= SHORT_TEXT => put_first(&mut out.bytes, block, length),
+            _ => out.put(&text[..length])?,
+        }
         out.bytes.push(self.terminator);
         out.settle()
     }

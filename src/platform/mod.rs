@@ -2,7 +2,6 @@
 #![allow(unsafe_code)]
 
 mod allocator;
-mod disk;
 pub mod lock;
 mod placement;
 mod status;
@@ -12,7 +11,6 @@ mod unix;
 mod windows;
 
 pub use allocator::Allocator;
-pub use disk::DiskActivity;
 pub use placement::Core;
 pub use status::{FileId, Kind, Nature, Opening, Status, is_a_directory};
 #[cfg(unix)]

@@ -1,7 +1,7 @@
 //! Decides when a search of many files gets more threads than there are cores. A thread that waits for the disk needs
 //! no core, and a disk serves many reads at once nearly as fast as one.
 
-use crate::platform::{DiskActivity, lock::lock};
+use crate::platform::{self, lock::lock};
 use std::sync::Mutex;
 
 /// Beyond this many reads in flight, a disk gains little.
@@ -44,5 +44,23 @@ impl Patience {
     /// To be asked after each batch.
     pub fn has_run_out(&mut self) -> bool {
         matches!(self.0.look(), (false, IDLE_BATCHES..))
+    }
+}
+
+#[derive(Default)]
+struct DiskActivity {
+    bytes: u64,
+    was_read: bool,
+    length: u32,
+}
+
+impl DiskActivity {
+    /// Whether the disk was read since the last look, and how many looks in a row have given that answer.
+    fn look(&mut self) -> (bool, u32) {
+        let bytes = platform::disk_bytes_read();
+        let was_read = std::mem::replace(&mut self.bytes, bytes) != bytes;
+        self.length =
+            if std::mem::replace(&mut self.was_read, was_read) == was_read { self.length + 1 } else { 1 };
+        (was_read, self.length)
     }
 }

@@ -18,16 +18,19 @@ const LONGEST_SECTION: usize = 4 << 20;
 /// Most blocks give 900 kB, but one of long runs gives 46 MB. That is decoded in pieces of this size.
 pub const MOST_OUTPUT: usize = 2 << 20;
 
-/// Whether a byte can be the second of those that a mark touches.
-const IS_SECOND_BYTE: [bool; 256] = {
-    let (mut table, mut shift) = ([false; 256], 0);
-    while shift < 8 {
-        table[(BLOCK_MARK >> (32 + shift)) as u8 as usize] = true;
-        table[(END_MARK >> (32 + shift)) as u8 as usize] = true;
-        shift += 1;
+/// Whether a byte can be the second, and the third, of those that a mark touches.
+const IS_SECOND_BYTE: [bool; 256] = bytes_of_marks(32);
+const IS_THIRD_BYTE: [bool; 256] = bytes_of_marks(24);
+
+const fn bytes_of_marks(lowest_bit: usize) -> [bool; 256] {
+    let (mut table, mut bit) = ([false; 256], lowest_bit);
+    while bit < lowest_bit + 8 {
+        table[(BLOCK_MARK >> bit) as u8 as usize] = true;
+        table[(END_MARK >> bit) as u8 as usize] = true;
+        bit += 1;
     }
     table
-};
+}
 
 /// The bits from one mark up to the next.
 pub struct Section {
@@ -67,8 +70,9 @@ impl Cutter {
                 && bit + MARK_BITS <= 8 * held.len()
                 && matches!(bits_at(held, *bit, MARK_BITS), BLOCK_MARK | END_MARK)
         };
-        let candidates =
-            (self.scanned + 1..held.len()).filter(|&second| IS_SECOND_BYTE[usize::from(held[second])]);
+        let candidates = (self.scanned + 1..held.len().saturating_sub(1)).filter(|&second| {
+            IS_SECOND_BYTE[usize::from(held[second])] & IS_THIRD_BYTE[usize::from(held[second + 1])]
+        });
         let mark = candidates.flat_map(|second| 8 * (second - 1)..8 * second).find(is_mark);
         // A stream's header and first mark may be on their way.
         self.scanned = held.len().saturating_sub(16);

@@ -37,23 +37,21 @@ impl BlockDecoder {
         let mut search =
             self.filter.as_ref().filter(|_| may_filter).and_then(|filter| filter.search(self.encoding));
         let blocks = bytes.chunks(self.block_size).zip((offset..).step_by(self.block_size));
-        blocks.map(|(bytes, offset)| self.decode_block(bytes, offset, search.as_mut())).collect()
+        let mut ends = LineEnds::new(&self.terminator, self.isa);
+        let decode = |(bytes, offset)| {
+            ends.find_in(bytes, offset);
+            self.decode_block(bytes, &ends, search.as_mut())
+        };
+        blocks.map(decode).collect()
     }
 
-    fn decode_block(&self, bytes: &[u8], offset: u64, search: Option<&mut CandidateSearch>) -> Block {
+    fn decode_block(&self, bytes: &[u8], ends: &LineEnds, search: Option<&mut CandidateSearch>) -> Block {
         let mut block = Block { bytes: Vec::with_capacity(bytes.len() / 8), ..Block::default() };
-        let ends = LineEnds::new(bytes, offset, &self.terminator, self.isa);
         let all = 0..if self.encoding == Encoding::ISO_2022_JP { 0 } else { bytes.len() };
         let lines = ends.forward(all.clone()).next().unwrap_or(0)..ends.backward(all).next().unwrap_or(0);
         let empty_lines = std::array::from_fn(|index| self.terminator[index & (self.terminator.len() - 1)]);
-        let mut copier = Copier {
-            from: bytes,
-            to: &mut block,
-            ends: &ends,
-            terminator: &self.terminator,
-            empty_lines,
-            done: 0,
-        };
+        let mut copier =
+            Copier { from: bytes, to: &mut block, ends, terminator: &self.terminator, empty_lines, done: 0 };
         if let Some(search) = search {
             Self::copy_candidates(search, &mut copier, lines.clone());
         }

@@ -5,29 +5,30 @@ use crate::matcher::{Isa, Probe, WORD, set_bits};
 use std::ops::Range;
 
 pub struct LineEnds {
-    /// A bit for the first byte of each terminator.
-    masks: Vec<u64>,
-    width: usize,
+    probes: Vec<Probe>,
     isa: Isa,
+    /// A bit for each place where a terminator's bytes start, and the bits of a mask at which a character can.
+    masks: Vec<u64>,
+    aligned: u64,
 }
 
 impl LineEnds {
-    /// `offset` is that of `bytes` in the text.
-    pub fn new(bytes: &[u8], offset: u64, terminator: &[u8], isa: Isa) -> Self {
-        let probes: Vec<Probe> =
-            terminator.iter().enumerate().map(|(index, &byte)| Probe::exact(index, byte)).collect();
+    pub fn new(terminator: &[u8], isa: Isa) -> Self {
+        let probes = terminator.iter().enumerate().map(|(index, &byte)| Probe::exact(index, byte)).collect();
+        Self { probes, isa, masks: Vec::new(), aligned: 0 }
+    }
+
+    /// Goes on to the block `bytes`, which stands at `offset` in the text.
+    pub fn find_in(&mut self, bytes: &[u8], offset: u64) {
         let words = bytes.len().saturating_sub(1) / WORD;
-        let mut masks = vec![0; words + 1];
+        self.masks.resize(words, 0);
         if words > 0 {
-            isa.probe(&probes, bytes, &mut masks[..words]);
+            self.isa.probe(&self.probes, bytes, &mut self.masks);
         }
-        for (bit, unit) in bytes[words * WORD..].windows(terminator.len()).enumerate() {
-            masks[words] |= u64::from(unit == terminator) << bit;
-        }
-        if terminator.len() == 2 {
-            masks.iter_mut().for_each(|mask| *mask &= 0x5555_5555_5555_5555 << (offset % 2));
-        }
-        Self { masks, width: terminator.len(), isa }
+        let is_terminator = |unit: &[u8]| self.probes.iter().all(|probe| probe.passes(unit[probe.offset]));
+        let rest = bytes[words * WORD..].windows(self.probes.len());
+        self.masks.push(rest.rev().fold(0, |mask, unit| mask << 1 | u64::from(is_terminator(unit))));
+        self.aligned = if self.probes.len() == 2 { 0x5555_5555_5555_5555 << (offset % 2) } else { u64::MAX };
     }
 
     /// The masks that cover `range`, without the bits outside it, each with the offset of its first.
@@ -37,6 +38,7 @@ impl LineEnds {
             (
                 first,
                 self.masks[word]
+                    & self.aligned
                     & u64::MAX << range.start.saturating_sub(first)
                     & u64::MAX >> (first + WORD).saturating_sub(range.end),
             )
@@ -46,24 +48,25 @@ impl LineEnds {
     /// The offset after each terminator that starts in `range`.
     pub fn forward(&self, range: Range<usize>) -> impl Iterator<Item = usize> {
         self.within(range)
-            .flat_map(move |(first, mask)| set_bits(mask).map(move |bit| first + bit + self.width))
+            .flat_map(move |(first, mask)| set_bits(mask).map(move |bit| first + bit + self.probes.len()))
     }
 
     /// The same, from the last one back.
     pub fn backward(&self, range: Range<usize>) -> impl Iterator<Item = usize> {
         self.within(range).rev().flat_map(move |(first, mask)| {
-            set_bits(mask.reverse_bits()).map(move |bit| first + WORD - 1 - bit + self.width)
+            set_bits(mask.reverse_bits()).map(move |bit| first + WORD - 1 - bit + self.probes.len())
         })
     }
 
     pub fn count(&self, range: Range<usize>) -> usize {
         let before = |offset: usize| {
-            (self.masks.get(offset / WORD).unwrap_or(&0) & !(u64::MAX << (offset % WORD))).count_ones()
+            (self.masks.get(offset / WORD).unwrap_or(&0) & self.aligned & !(u64::MAX << (offset % WORD)))
+                .count_ones()
         };
         let words = &self.masks[range.start / WORD..range.end / WORD];
         let in_words: u32 = self.isa.with_features(
             #[inline(always)]
-            || words.iter().map(|mask| mask.count_ones()).sum(),
+            || words.iter().map(|mask| (mask & self.aligned).count_ones()).sum(),
         );
         (in_words + before(range.end) - before(range.start)) as usize
     }

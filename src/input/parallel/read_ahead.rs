@@ -5,9 +5,13 @@ use crate::platform::lock::lock;
 use std::io::{self, Cursor, Read};
 use std::sync::mpsc::{Receiver, SyncSender, sync_channel};
 use std::sync::{Arc, Mutex};
+use std::time::{Duration, Instant};
 
 /// A thread is asked for after each so many bytes, which take far longer to decode than it takes to start.
-const WORTH_A_THREAD: usize = 1 << 20;
+const WORTH_A_THREAD: usize = 4 << 20;
+
+/// Handing the bytes to another core slows the decoder by up to a fifth. So the search must take that share of the time.
+const LEAST_SHARE: u32 = 5;
 
 /// Each piece wakes the reading thread, so they should be few, and yet all fit in the cache.
 const PIECE: usize = 512 << 10;
@@ -20,16 +24,33 @@ pub struct ReadAhead {
     budget: Arc<ThreadBudget>,
     /// Whether a read may wait for another process, and so must not hold back what came before it.
     is_live: bool,
-    read_here: usize,
+    stint: Stint,
     pieces: Option<Receiver<io::Result<Vec<u8>>>>,
     piece: Cursor<Vec<u8>>,
     spare: Arc<Mutex<Vec<u8>>>,
 }
 
+/// The reads on this thread, since the start or since another thread made way.
+struct Stint {
+    started: Instant,
+    bytes: usize,
+    reading: Duration,
+}
+
+impl Stint {
+    fn start() -> Self {
+        Self { started: Instant::now(), bytes: 0, reading: Duration::ZERO }
+    }
+
+    fn has_enough_to_overlap(&self) -> bool {
+        self.started.elapsed().saturating_sub(self.reading) * LEAST_SHARE >= self.reading
+    }
+}
+
 impl ReadAhead {
     pub fn new(reader: Reader, is_live: bool, budget: &Arc<ThreadBudget>) -> Self {
         let (reader, piece, spare) = (Arc::new(Mutex::new(reader)), Cursor::default(), Arc::default());
-        Self { reader, budget: budget.clone(), is_live, read_here: 0, pieces: None, piece, spare }
+        Self { reader, budget: budget.clone(), is_live, stint: Stint::start(), pieces: None, piece, spare }
     }
 
     fn ask_for_thread(&mut self) {
@@ -39,7 +60,7 @@ impl ReadAhead {
             let spare = || std::mem::take(&mut *lock(&spare));
             while !permit.is_surplus() && send_piece(&mut lock(&reader), spare(), is_live, &sender) {}
         });
-        (self.pieces, self.read_here) = (is_started.then_some(receiver), 0);
+        (self.pieces, self.stint.bytes) = (is_started.then_some(receiver), 0);
     }
 }
 
@@ -62,7 +83,7 @@ fn send_piece(
 
 impl Read for ReadAhead {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
-        if self.read_here >= WORTH_A_THREAD {
+        if self.stint.bytes >= WORTH_A_THREAD && self.stint.has_enough_to_overlap() {
             self.ask_for_thread();
         }
         while let Some(pieces) = &self.pieces {
@@ -74,9 +95,13 @@ impl Read for ReadAhead {
                     *lock(&self.spare) = std::mem::replace(&mut self.piece, Cursor::new(piece?)).into_inner()
                 }
                 // The thread has met the end, or has made way for another.
-                Err(_) => self.pieces = None,
+                Err(_) => (self.pieces, self.stint) = (None, Stint::start()),
             }
         }
-        lock(&self.reader).read(buffer).inspect(|count| self.read_here += count)
+        let started = Instant::now();
+        let count = lock(&self.reader).read(buffer)?;
+        self.stint.bytes += count;
+        self.stint.reading += started.elapsed();
+        Ok(count)
     }
 }

@@ -1,17 +1,19 @@
 //! The filter for many patterns, in three stages of hashing.
 //!
-//! A pattern's *row* is as much of it as the shortest pattern has, up to 32 bytes. The first stage samples the text,
+//! A pattern's *row* is as much of it as the shortest pattern has, up to 32 bytes. The first stage sees all the text,
 //! the second tests a whole row at each hit, and the third some bytes after the row. The first is chosen anew from
 //! time to time, by the text at hand.
 
 use super::bloom::Bloom;
-use super::sampling::{Rows, Sampler, Shape, TRIED_PATTERNS};
+use super::first_stage::FirstStage;
+use super::openings::Openings;
+use super::sampling::{Rows, TRIED_PATTERNS};
 use super::tails::{LONGEST_TAIL, Tails};
 use crate::matcher::vector::{GRAM, GramHash, WIDEST_GRAM, WORD, set_bits};
 use crate::matcher::{Isa, case};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
-/// The sampling is first reviewed after this many look-ups, so that a short search never pays for that. The interval
+/// The first stage is reviewed after this many look-ups, so that a short search never pays for that. The interval
 /// then grows, up to about a second.
 const FIRST_REVIEW: u64 = 1 << 20;
 const LONGEST_INTERVAL: u64 = 1 << 30;
@@ -22,7 +24,7 @@ const SMALLEST_SAMPLE: usize = 2048;
 /// Each stage goes over the hits in so many masks before the next one does, so that no branch depends on a hit.
 const BATCH: usize = 16;
 
-/// So many rows of a stretch show whether the last stage is of use there.
+/// So many hits in a stretch show whether the later stages are of use there.
 const EVIDENCE: usize = 256;
 
 #[derive(Debug)]
@@ -30,17 +32,18 @@ pub struct Grams {
     /// How many of the patterns' first bytes are left out, because they tell too few of them apart.
     skipped: usize,
     rows: Rows,
-    sampling: Mutex<Sampling>,
+    openings: Option<Openings>,
+    choice: Mutex<Choice>,
     row_hash: GramHash,
     row_filter: Bloom,
     /// Absent if no pattern goes on after its row.
     tails: Option<Tails>,
 }
 
-/// Threads share it, so that only one has to build each sampler.
+/// Threads share it, so that only one has to build each first stage.
 #[derive(Debug)]
-struct Sampling {
-    sampler: Arc<Sampler>,
+struct Choice {
+    stage: Arc<FirstStage>,
     look_ups: u64,
     interval: u64,
 }
@@ -50,7 +53,7 @@ impl Grams {
     pub const LONG: usize = 9;
 
     /// The filter for `patterns`, none of which is shorter than `shortest`.
-    pub fn new(patterns: &[&[u8]], shortest: usize, ignore_case: bool) -> Self {
+    pub fn new(patterns: &[&[u8]], shortest: usize, ignore_case: bool, isa: Isa) -> Self {
         // Other letters' cases are listed one by one, which is affordable for one load's bytes.
         let lists_cases = ignore_case && !patterns.iter().all(|pattern| pattern.is_ascii());
         let width = shortest.min(if lists_cases { GRAM } else { WIDEST_GRAM });
@@ -61,21 +64,25 @@ impl Grams {
                 true => case::case_openings(pattern, width)
                     .iter()
                     .for_each(|gram| bytes.extend(&gram.to_le_bytes()[..width])),
+                // Patterns come sorted, and words that start alike would make the tables several times too large.
+                false if bytes.ends_with(&pattern[skipped..][..width]) => {}
                 false => bytes.extend(&pattern[skipped..][..width]),
             }
         }
         let (rows, row_hash) = (Rows::new(bytes, width, ignore_case), GramHash::new(width, ignore_case));
-        let hashes = || rows.hashes(row_hash);
+        let hashes = patterns.iter().map(|pattern| row_hash.of(pattern, skipped));
         let tails = patterns.iter().map(|pattern| &pattern[skipped + width..]);
         let has_tails = !lists_cases && tails.clone().any(|tail| !tail.is_empty());
-        let tails = has_tails.then(|| Tails::new(rows.len(), hashes().zip(tails), ignore_case));
-        let row_filter = Bloom::new(rows.len(), hashes());
-        let sampler = Sampler::new(&rows, Shape::choose(&rows, &[], None)).into();
-        let sampling = Sampling { sampler, look_ups: 0, interval: FIRST_REVIEW }.into();
-        Self { skipped, rows, sampling, row_hash, row_filter, tails }
+        let tails = has_tails.then(|| Tails::new(patterns.len(), hashes.zip(tails), ignore_case));
+        let row_filter = Bloom::new(rows.len(), rows.hashes(row_hash));
+        let openings =
+            Openings::new(patterns.iter().map(|pattern| &pattern[skipped..]), isa).filter(|_| !lists_cases);
+        let stage = FirstStage::guess(&rows, openings.as_ref()).into();
+        let choice = Choice { stage, look_ups: 0, interval: FIRST_REVIEW }.into();
+        Self { skipped, rows, openings, choice, row_hash, row_filter, tails }
     }
 
-    /// As [`Filter::reach`](super::Filter::reach). It holds for any sampling.
+    /// As [`Filter::reach`](super::Filter::reach). It holds for any first stage.
     pub fn reach(&self) -> usize {
         self.skipped + self.rows.width + if self.tails.is_some() { LONGEST_TAIL + 1 } else { GRAM }
     }
@@ -85,79 +92,102 @@ impl Grams {
         self.rows.width >= Self::LONG
     }
 
-    fn sampling(&self) -> MutexGuard<'_, Sampling> {
-        self.sampling.lock().unwrap_or_else(PoisonError::into_inner)
+    fn choice(&self) -> MutexGuard<'_, Choice> {
+        self.choice.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
     /// As [`Filter::mark`](super::Filter::mark).
     pub fn mark(&self, isa: Isa, bytes: &[u8], masks: &mut [u64]) -> bool {
-        let (bytes, sampler) = (&bytes[self.skipped..], self.sampling().sampler.clone());
+        let (bytes, stage) = (&bytes[self.skipped..], self.choice().stage.clone());
         masks.fill(0);
-        let (look_ups, any) = isa.with_features(
+        let counts = isa.with_features(
             #[inline(always)]
-            || self.mark_with(&sampler, bytes, masks),
+            || self.mark_with(&stage, bytes, masks),
         );
-        if self.is_review_due(look_ups, bytes.len()) {
-            let shape = Shape::choose(&self.rows, bytes, Some(sampler.shape));
-            if shape != sampler.shape {
-                let better = Sampler::new(&self.rows, shape);
-                self.sampling().sampler = better.into();
-            }
+        let look_ups = counts.hits + ((masks.len() * WORD) as f64 * stage.least_cost()) as usize;
+        if self.is_review_due(look_ups, bytes.len())
+            && let Some(better) = stage.improve(&self.rows, self.openings.as_ref(), bytes)
+        {
+            self.choice().stage = better.into();
         }
-        any
+        counts.passed > 0
     }
 
     fn is_review_due(&self, look_ups: usize, sample_size: usize) -> bool {
-        let mut sampling = self.sampling();
-        sampling.look_ups += look_ups as u64;
+        let mut choice = self.choice();
+        choice.look_ups += look_ups as u64;
         // A review takes about so many look-ups' time for each row that it tries.
-        let is_due = sampling.look_ups
-            >= sampling.interval + 256 * self.rows.len().min(TRIED_PATTERNS) as u64
+        let is_due = choice.look_ups >= choice.interval + 256 * self.rows.len().min(TRIED_PATTERNS) as u64
             && sample_size >= SMALLEST_SAMPLE;
         if is_due {
-            (sampling.look_ups, sampling.interval) = (0, (8 * sampling.interval).min(LONGEST_INTERVAL));
+            (choice.look_ups, choice.interval) = (0, (8 * choice.interval).min(LONGEST_INTERVAL));
         }
         is_due
     }
 
-    /// Returns how many look-ups it took, and whether any alignment passed.
     #[inline(always)]
-    fn mark_with(&self, sampler: &Sampler, bytes: &[u8], masks: &mut [u64]) -> (usize, bool) {
-        let (alignments, span) = (masks.len() * WORD, sampler.span());
-        let (mut look_ups, mut hits) = (alignments / sampler.shape.stride, [0; (BATCH + 1) * WORD]);
-        let (mut done, mut rows_seen, mut passed) = (0, 0, 0);
+    fn mark_with(&self, stage: &FirstStage, bytes: &[u8], masks: &mut [u64]) -> Counts {
+        let (alignments, span) = (masks.len() * WORD, stage.span());
+        let (mut done, mut counts, mut hits) = (0, Counts::default(), [0; (BATCH + 1) * WORD]);
         while done < alignments {
-            let (mut sampled, mut count) = ([0; BATCH], 0);
             // The last mask overlaps its neighbour.
             let first = done.min(alignments - span);
-            let sampled = &mut sampled[..BATCH.min((alignments - first) / span)];
-            sampler.probe(&bytes[first..], sampled);
-            for (start, &mask) in (first..).step_by(span).zip(&*sampled) {
-                count += list_bits(mask, start as u32, &mut hits[count..]);
-            }
+            let sampled = &mut [0; BATCH][..BATCH.min((alignments - first) / span)];
+            stage.probe(&bytes[first..], sampled);
             done = first + sampled.len() * span;
-            look_ups += count;
-            // Where many rows are whole matches, most lie in lines that are selected already, and are never looked at.
-            let tails = self.tails.as_ref().filter(|_| rows_seen < EVIDENCE || 3 * passed < rows_seen);
-            for hits in hits[..count].chunks(WORD) {
-                let mut rows = 0;
-                for &at in hits.iter().rev() {
-                    rows =
-                        2 * rows + u64::from(self.row_filter.may_hold(self.row_hash.of(bytes, at as usize)));
+            let sampled = (first..).step_by(span).zip(&*sampled);
+            if counts.are_mostly_matches() {
+                for (start, &mask) in sampled {
+                    masks[start / WORD] |= mask << (start % WORD);
+                    masks[(start + span - 1) / WORD] |= mask >> 1 >> (WORD - 1 - start % WORD);
+                    counts.hits += mask.count_ones() as usize;
                 }
-                for at in set_bits(rows).map(|index| hits[index] as usize) {
-                    let passes = match tails {
-                        Some(tails) => {
-                            tails.may_follow(self.row_hash.of(bytes, at), &bytes[at + self.rows.width..])
-                        }
-                        None => true,
-                    };
-                    masks[at / WORD] |= u64::from(passes) << (at % WORD);
-                    (rows_seen, passed) = (rows_seen + 1, passed + usize::from(passes));
-                }
+                counts.passed = counts.hits;
+            } else {
+                let count = sampled.fold(0, |count, (start, &mask)| {
+                    count + list_bits(mask, start as u32, &mut hits[count..])
+                });
+                self.confirm(&hits[..count], bytes, masks, &mut counts);
             }
         }
-        (look_ups, passed > 0)
+        counts
+    }
+
+    /// Marks those of `hits` that pass the later stages.
+    #[inline(always)]
+    fn confirm(&self, hits: &[u32], bytes: &[u8], masks: &mut [u64], counts: &mut Counts) {
+        counts.hits += hits.len();
+        for hits in hits.chunks(WORD) {
+            let mut rows = 0;
+            for &at in hits.iter().rev() {
+                rows = 2 * rows + u64::from(self.row_filter.may_hold(self.row_hash.of(bytes, at as usize)));
+            }
+            for at in set_bits(rows).map(|index| hits[index] as usize) {
+                let passes = match &self.tails {
+                    Some(tails) => {
+                        tails.may_follow(self.row_hash.of(bytes, at), &bytes[at + self.rows.width..])
+                    }
+                    None => true,
+                };
+                masks[at / WORD] |= u64::from(passes) << (at % WORD);
+                counts.passed += usize::from(passes);
+            }
+        }
+    }
+}
+
+/// How many alignments of a stretch have passed the first stage, and how many all of them.
+#[derive(Default)]
+struct Counts {
+    hits: usize,
+    passed: usize,
+}
+
+impl Counts {
+    /// The later stages then cost more than they save: most matches lie in lines that are selected already, and are
+    /// never looked at.
+    fn are_mostly_matches(&self) -> bool {
+        self.hits >= EVIDENCE && 3 * self.passed >= self.hits
     }
 }
 
@@ -199,27 +229,34 @@ fn most_varied_offset(patterns: &[&[u8]], shortest: usize, width: usize) -> usiz
 
 #[cfg(test)]
 mod tests {
+    use super::super::sampling::{Sampler, Shape};
     use super::*;
 
     #[test]
-    fn no_sampling_loses_a_match() {
+    fn no_first_stage_loses_a_match() {
         let mut rng = fastrand::Rng::with_seed(1);
         for (shortest, ignore_case) in (1..=40).flat_map(|length| [(length, false), (length, true)]) {
-            let mut text: Vec<u8> = (0..1000).map(|_| *rng.choice(b"ACGT").unwrap()).collect();
-            let starts: Vec<usize> = (0..60).map(|_| rng.usize(..640)).chain([0, 639]).collect();
+            let mut text: Vec<u8> = (0..4200).map(|_| *rng.choice(b"ACGT").unwrap()).collect();
+            let starts: Vec<usize> = (0..60).map(|_| rng.usize(..3840)).chain([0, 3839]).collect();
             let patterns: Vec<Vec<u8>> =
                 starts.iter().map(|&start| text[start..][..shortest + rng.usize(..20)].to_vec()).collect();
+            let patterns = Vec::from_iter(patterns.iter().map(Vec::as_slice));
             text.iter_mut().filter(|_| ignore_case && rng.bool()).for_each(u8::make_ascii_lowercase);
-            let grams =
-                Grams::new(&Vec::from_iter(patterns.iter().map(Vec::as_slice)), shortest, ignore_case);
-            for shape in Shape::all(grams.rows.width) {
-                grams.sampling().sampler = Sampler::new(&grams.rows, shape).into();
-                let mut masks = [0; 10];
-                assert!(grams.mark(Isa::best(), &text[..640 + grams.reach()], &mut masks));
-                assert!(
-                    starts.iter().all(|start| masks[start / WORD] >> (start % WORD) & 1 == 1),
-                    "{shape:?}"
-                );
+            for isa in Isa::available() {
+                let grams = Grams::new(&patterns, shortest, ignore_case, isa);
+                let shapes = Shape::all(grams.rows.width).into_iter().filter(|_| isa == Isa::best());
+                let samples = shapes.map(|shape| FirstStage::Samples(Sampler::new(&grams.rows, shape)));
+                for stage in
+                    samples.chain(grams.openings.map(|openings| FirstStage::Openings(openings.into())))
+                {
+                    grams.choice().stage = stage.into();
+                    let mut masks = [0; 60];
+                    assert!(grams.mark(isa, &text[..3840 + grams.reach()], &mut masks));
+                    assert!(
+                        starts.iter().all(|start| masks[start / WORD] >> (start % WORD) & 1 == 1),
+                        "{shortest}"
+                    );
+                }
             }
         }
     }
@@ -232,8 +269,12 @@ mod tests {
                 |count: usize| Vec::from_iter((0..count).map(|_| *rng.choice(alphabet).unwrap()));
             let patterns: Vec<Vec<u8>> =
                 (0..20_000).map(|_| [vec![alphabet[0]; prefix], random(length)].concat()).collect();
-            let grams =
-                Grams::new(&Vec::from_iter(patterns.iter().map(Vec::as_slice)), prefix + length, false);
+            let grams = Grams::new(
+                &Vec::from_iter(patterns.iter().map(Vec::as_slice)),
+                prefix + length,
+                false,
+                Isa::best(),
+            );
             let mut masks = [0; 1000];
             grams.mark(Isa::best(), &random(1000 * WORD + grams.reach()), &mut masks);
             assert!(masks.iter().map(|mask| mask.count_ones()).sum::<u32>() < 640, "{length}");

@@ -3,6 +3,7 @@
 
 use super::grams::Grams;
 use super::nibbles::nibble_probes;
+use super::openings::Openings;
 use super::{Filter, LongVariants};
 use crate::matcher::Isa;
 use crate::matcher::vector::{BLOCK_WORDS, Marks, NibbleProbe, WORD};
@@ -31,14 +32,14 @@ impl LengthGroups {
             if ignore_case { LongVariants::of(patterns.iter().copied()) } else { LongVariants::default() };
         let (mut groups, mut reach) = (Vec::new(), 0);
         while let Some(shortest) = patterns.iter().map(|pattern| pattern.len()).min() {
-            let next_group = next_group_length(&patterns, shortest);
+            let next_group = next_group_length(&patterns, shortest, isa);
             let members: Vec<&[u8]> = patterns.extract_if(.., |pattern| pattern.len() < next_group).collect();
-            if members.len() <= FEW && isa.has_table_lookup() {
+            if members.len() <= FEW && isa.lookup_width().is_some() {
                 let probes = nibble_probes(&members, shortest, ignore_case);
                 reach = probes.iter().fold(reach, |reach, probe| reach.max(probe.offset));
                 groups.push(Group::Few(probes));
             } else {
-                let grams = Grams::new(&members, shortest, ignore_case);
+                let grams = Grams::new(&members, shortest, ignore_case, isa);
                 reach = reach.max(grams.reach());
                 groups.push(Group::Many(grams.into()));
             }
@@ -63,10 +64,11 @@ impl LengthGroups {
 }
 
 /// The length from which patterns are left to a later group. Each group costs a pass over the text.
-fn next_group_length(patterns: &[&[u8]], shortest: usize) -> usize {
+fn next_group_length(patterns: &[&[u8]], shortest: usize, isa: Isa) -> usize {
     let few_are_short = || patterns.iter().filter(|pattern| pattern.len() < Grams::LONG).count() <= FEW;
     match shortest {
         1 | 2 => shortest + 1,
+        _ if Openings::suit(patterns, isa) => usize::MAX,
         3..=5 if patterns.len() > FEW && few_are_short() => Grams::LONG,
         3 if patterns.len() > FEW => 4,
         _ => usize::MAX,

@@ -5,10 +5,12 @@
 
 mod bloom;
 mod candidates;
+mod first_stage;
 mod grams;
 mod length_groups;
 mod long_variants;
 mod nibbles;
+mod openings;
 mod probes;
 mod quick;
 mod sampling;

@@ -1,4 +1,4 @@
-//! The first stage of the filter for many patterns, and the choice of its shape.
+//! A first stage for a list of any length, which looks at samples of the text.
 //!
 //! If a table holds each pattern's grams at `stride` consecutive positions, then any match has one of them
 //! at a multiple of `stride`. So only those are looked up. A wide stride is fast, but leaves room only for narrow
@@ -12,19 +12,14 @@ const ENTRIES_PER_ROW: usize = 256;
 const CACHED_ENTRIES: usize = 256 << 10;
 const FEWEST_ENTRIES_PER_ROW: usize = 16;
 
-/// A shape is tried with this many of the patterns, on this much text: a few milliseconds' work for all shapes.
+/// A shape is tried with this many of the patterns.
 pub const TRIED_PATTERNS: usize = 16 << 10;
-const TRIED_TEXT: usize = 16 << 10;
 
-/// Costs are in look-ups of one load. The second stage takes about this many for each alignment that passes.
-const HIT_COST: f64 = 5.0;
+/// Costs are in look-ups of one load. Each further load of a look-up adds this.
 const EXTRA_LOAD_COST: f64 = 0.4;
 
 /// Real text repeats itself more than the frequencies of its bytes say.
 const ENTROPY_SHARE: f64 = 0.85;
-
-/// Another shape must be this much cheaper to be worth building.
-const WORTHWHILE: f64 = 0.85;
 
 /// The same stretch of each pattern.
 #[derive(Debug)]
@@ -53,6 +48,11 @@ impl Rows {
         (self.bytes.len() - GRAM) / self.width
     }
 
+    /// Shapes are tried with one row in so many.
+    pub fn trial_step(&self) -> usize {
+        self.len().div_ceil(TRIED_PATTERNS)
+    }
+
     pub fn hashes(&self, hash: GramHash) -> impl Iterator<Item = u64> {
         (0..self.len()).map(move |row| hash.of(&self.bytes, row * self.width))
     }
@@ -63,27 +63,10 @@ pub struct Shape {
     /// Where in a row the first gram starts.
     offset: usize,
     width: usize,
-    pub stride: usize,
+    stride: usize,
 }
 
 impl Shape {
-    /// The cheapest for `text`, which may be empty. `current` is kept unless another is clearly better.
-    pub fn choose(rows: &Rows, text: &[u8], current: Option<Self>) -> Self {
-        let text = &text[..text.len().min(TRIED_TEXT)];
-        let mut best = current
-            .map_or((Self::whole(rows), f64::MAX), |shape| (shape, shape.cost(rows, text) * WORTHWHILE));
-        for shape in Self::all(rows.width) {
-            if shape.least_cost() < best.1 {
-                best = Some((shape, shape.cost(rows, text))).filter(|tried| tried.1 < best.1).unwrap_or(best);
-            }
-        }
-        best.0
-    }
-
-    fn whole(rows: &Rows) -> Self {
-        Self { offset: 0, width: rows.width, stride: 1 }
-    }
-
     pub fn all(row_width: usize) -> Vec<Self> {
         let mut shapes = Vec::new();
         for stride in GramTable::STRIDES.into_iter().filter(|&stride| stride <= row_width) {
@@ -99,31 +82,14 @@ impl Shape {
         shapes
     }
 
-    /// For each byte of text.
-    fn cost(self, rows: &Rows, text: &[u8]) -> f64 {
-        let by_chance = rows.len() as f64 / (rows.entropy * ENTROPY_SHARE * self.width as f64).exp2();
-        // The grams that the text is full of are in many patterns, so a part of the list finds them all. Those that
-        // it has by chance grow with the list.
-        let step = rows.len().div_ceil(TRIED_PATTERNS);
-        let hit_rate = self
-            .tried_hit_rate(rows, step, text)
-            .map_or(by_chance, |tried| by_chance.clamp(tried, tried * step as f64));
-        self.least_cost() + hit_rate.min(1.0) * HIT_COST
+    /// The share of alignments that passes in a text of the patterns' own alphabet.
+    pub fn chance_hit_rate(self, rows: &Rows) -> f64 {
+        rows.len() as f64 / (rows.entropy * ENTROPY_SHARE * self.width as f64).exp2()
     }
 
-    fn least_cost(self) -> f64 {
+    /// For each byte of text, without what its hits cost.
+    pub fn least_cost(self) -> f64 {
         (1.0 + EXTRA_LOAD_COST * (GramHash::new(self.width, false).loads() - 1) as f64) / self.stride as f64
-    }
-
-    /// With every `step`th row. `None` without text.
-    fn tried_hit_rate(self, rows: &Rows, step: usize, text: &[u8]) -> Option<f64> {
-        let mut masks = vec![0; text.len().checked_sub(WORD + rows.width + GRAM)? / WORD + 1];
-        let sampler = Sampler::of_some(rows, self, step);
-        sampler.probe(text, &mut masks);
-        Some(
-            f64::from(masks.iter().map(|mask| mask.count_ones()).sum::<u32>())
-                / (masks.len() * sampler.span()) as f64,
-        )
     }
 }
 
@@ -139,7 +105,8 @@ impl Sampler {
         Self::of_some(rows, shape, 1)
     }
 
-    fn of_some(rows: &Rows, shape: Shape, step: usize) -> Self {
+    /// Of every `step`th row.
+    pub fn of_some(rows: &Rows, shape: Shape, step: usize) -> Self {
         let count = rows.len().div_ceil(step);
         let size = (count * ENTRIES_PER_ROW).min(CACHED_ENTRIES).max(count * FEWEST_ENTRIES_PER_ROW);
         let mut table = GramTable::new(size, GramHash::new(shape.width, rows.ignore_case), shape.stride);

@@ -23,15 +23,19 @@ pub struct GramHash {
     /// Where each load starts. They overlap where the width is no multiple of a load's.
     starts: [usize; 4],
     loads: usize,
-    /// The bits of a load that do not count. Kept this way round, loading and masking are one instruction on x86.
+    /// For a narrow gram it ends in zeros, so that the bytes after the gram drop out of the product.
+    first_multiplier: u64,
+    /// The bits of a load that do not count.
     ignored: u64,
 }
 
 impl GramHash {
     pub fn new(width: usize, ignore_case: bool) -> Self {
-        let ignored = !(u64::MAX >> (8 * GRAM.saturating_sub(width))) | (CASE_BITS * u64::from(ignore_case));
+        let unused = 8 * GRAM.saturating_sub(width);
+        let first_multiplier = (MULTIPLIERS[0] >> unused | 1) << unused;
+        let ignored = CASE_BITS * u64::from(ignore_case);
         let starts = [0, 1, 2, 3].map(|load| (load * GRAM).min(width.saturating_sub(GRAM)));
-        Self { starts, loads: width.div_ceil(GRAM).next_power_of_two(), ignored }
+        Self { starts, loads: width.div_ceil(GRAM).next_power_of_two(), first_multiplier, ignored }
     }
 
     pub fn loads(&self) -> usize {
@@ -60,7 +64,8 @@ impl GramHash {
     fn mix(&self, loads: usize, mut load: impl FnMut(usize) -> u64) -> u64 {
         let mut hash = 0u64;
         for (index, multiplier) in MULTIPLIERS.into_iter().enumerate().take(loads) {
-            let start = if index == 0 { 0 } else { self.starts[index] };
+            let (start, multiplier) =
+                if index == 0 { (0, self.first_multiplier) } else { (self.starts[index], multiplier) };
             hash = hash.wrapping_add((load(start) & !self.ignored).wrapping_mul(multiplier));
         }
         hash
@@ -105,10 +110,12 @@ impl GramTable {
     pub fn probe(&self, bytes: &[u8], masks: &mut [u64]) {
         macro_rules! unrolled {
             ($($stride:literal)*) => {
-                match (self.stride, self.hash.loads) {
-                    $(($stride, 1) => self.probe_with::<$stride, 1>(bytes, masks),
-                    ($stride, 2) => self.probe_with::<$stride, 2>(bytes, masks),
-                    ($stride, _) => self.probe_with::<$stride, 4>(bytes, masks),)*
+                match (self.stride, self.hash.loads, self.hash.ignored) {
+                    // The usual kind is a fifth faster without its mask.
+                    $(($stride, 1, 0) => self.probe_with::<$stride, 1>(GramHash { ignored: 0, ..self.hash }, bytes, masks),
+                    ($stride, 1, _) => self.probe_with::<$stride, 1>(self.hash, bytes, masks),
+                    ($stride, 2, _) => self.probe_with::<$stride, 2>(self.hash, bytes, masks),
+                    ($stride, ..) => self.probe_with::<$stride, 4>(self.hash, bytes, masks),)*
                     _ => unreachable!("no such stride"),
                 }
             };
@@ -117,9 +124,14 @@ impl GramTable {
     }
 
     #[inline(always)]
-    fn probe_with<const STRIDE: usize, const LOADS: usize>(&self, bytes: &[u8], masks: &mut [u64]) {
+    fn probe_with<const STRIDE: usize, const LOADS: usize>(
+        &self,
+        hash: GramHash,
+        bytes: &[u8],
+        masks: &mut [u64],
+    ) {
         let samples = WORD / STRIDE;
-        assert!(masks.len() * samples * STRIDE + self.hash.starts[3] + GRAM <= bytes.len() + STRIDE);
+        assert!(masks.len() * samples * STRIDE + hash.starts[3] + GRAM <= bytes.len() + STRIDE);
         for (word, mask) in masks.iter_mut().enumerate() {
             let mut marks = 0;
             for at in (0..samples).rev().map(|sample| (word * samples + sample) * STRIDE) {
@@ -127,7 +139,7 @@ impl GramTable {
                     // SAFETY: the assertion covers the last load of the last gram.
                     u64::from_le(unsafe { bytes.as_ptr().add(at + start).cast::<u64>().read_unaligned() })
                 };
-                let [first, second] = self.indices(self.hash.mix(LOADS, load), STRIDE);
+                let [first, second] = self.indices(hash.mix(LOADS, load), STRIDE);
                 // SAFETY: the shift leaves an index, which stays one when its low bits change. No field does.
                 marks = (marks << STRIDE)
                     + u64::from(unsafe {

@@ -2,7 +2,7 @@
 
 use super::mask::Marks;
 use super::portable;
-use super::probe::{NibbleProbe, Probe, ThreeProbes};
+use super::probe::{LowNibbles, NibbleProbe, Probe, ThreeProbes};
 #[cfg(target_arch = "x86_64")]
 use super::{avx2, avx512, first, kernels, sse2, ssse3};
 #[cfg(all(target_arch = "aarch64", target_endian = "little"))]
@@ -73,6 +73,23 @@ macro_rules! dispatch {
     }};
 }
 
+/// As `dispatch`, for a kernel that needs the table look-up.
+macro_rules! dispatch_with_tables {
+    ($isa:expr, $v:ident => $vector:expr, otherwise => $otherwise:expr) => {
+        match $isa.0 {
+            #[cfg(target_arch = "x86_64")]
+            Kind::Avx512 => dispatch!(in avx512, $v => $vector),
+            #[cfg(target_arch = "x86_64")]
+            Kind::Avx2 => dispatch!(in avx2, $v => $vector),
+            #[cfg(target_arch = "x86_64")]
+            Kind::Ssse3 => dispatch!(in ssse3, $v => $vector),
+            #[cfg(all(target_arch = "aarch64", target_endian = "little"))]
+            Kind::Neon => dispatch!(in neon, $v => $vector),
+            _ => $otherwise,
+        }
+    };
+}
+
 impl Isa {
     /// Every instruction set of this processor, the fastest first.
     pub fn available() -> impl Iterator<Item = Self> {
@@ -120,28 +137,23 @@ impl Isa {
         dispatch!(self, V => first::first_passing::<V>(probes, bytes), portable => portable::first_passing(probes, bytes))
     }
 
-    /// Whether [`Self::probe_nibbles`] can run.
-    pub fn has_table_lookup(self) -> bool {
-        !matches!(self.0, Kind::Sse2 | Kind::Portable)
+    /// How many bytes one table look-up takes. `None` if there is none, and so the kernels for nibbles cannot run.
+    pub fn lookup_width(self) -> Option<usize> {
+        dispatch_with_tables!(self, V => Some(size_of::<V>()), otherwise => None)
     }
 
     /// As [`Self::probe`], for the alignments at which all `probes` admit one and the same bucket.
     pub fn probe_nibbles(self, probes: &[NibbleProbe], bytes: &[u8], masks: &mut [u64]) -> bool {
-        match self.0 {
-            #[cfg(target_arch = "x86_64")]
-            Kind::Avx512 => dispatch!(in avx512, V => kernels::probe_nibbles::<V>(probes, bytes, masks)),
-            #[cfg(target_arch = "x86_64")]
-            Kind::Avx2 => dispatch!(in avx2, V => kernels::probe_nibbles::<V>(probes, bytes, masks)),
-            #[cfg(target_arch = "x86_64")]
-            Kind::Ssse3 => dispatch!(in ssse3, V => kernels::probe_nibbles::<V>(probes, bytes, masks)),
-            #[cfg(all(target_arch = "aarch64", target_endian = "little"))]
-            Kind::Neon => dispatch!(in neon, V => kernels::probe_nibbles::<V>(probes, bytes, masks)),
-            _ => unreachable!(
-                "no table look-up for {probes:?} over {} bytes, {} masks",
-                bytes.len(),
-                masks.len()
-            ),
-        }
+        dispatch_with_tables!(self, V => kernels::probe_nibbles::<V>(probes, bytes, masks), otherwise => {
+            unreachable!("no table look-up for {:?}", (probes, bytes, masks))
+        })
+    }
+
+    /// As [`Self::probe_nibbles`].
+    pub fn probe_low_nibbles(self, nibbles: &LowNibbles, bytes: &[u8], masks: &mut [u64]) -> bool {
+        dispatch_with_tables!(self, V => kernels::probe_low_nibbles::<V>(nibbles, bytes, masks), otherwise => {
+            unreachable!("no table look-up for {:?}", (nibbles, bytes, masks))
+        })
     }
 
     /// A bit for each of a block's masks that is not zero.

@@ -5,7 +5,7 @@
 
 use super::loops::{always_inlined, count_in_streams, mark, mark_sparsely, word_mask};
 use super::ops::{Table, Vector};
-use super::{Marks, NibbleProbe, Probe, WORD, portable};
+use super::{LowNibbles, Marks, NibbleProbe, Probe, WORD, portable};
 
 /// A bit for each mask that is not zero.
 #[inline(always)]
@@ -119,6 +119,31 @@ unsafe fn probe_nibbles_with<V: Table, const COUNT: usize>(
                     buckets = buckets.and(admitted);
                 }
                 buckets
+            },
+        )
+    }
+}
+
+#[inline(always)]
+pub unsafe fn probe_low_nibbles<V: Table>(nibbles: &LowNibbles, bytes: &[u8], masks: &mut [u64]) -> bool {
+    // SAFETY: the caller vouches for the instructions, and `mark` for the bytes up to the largest offset.
+    unsafe {
+        let mut tables = [[V::splat(0); 2]; LowNibbles::LENGTH];
+        for (pair, [first, second]) in tables.iter_mut().zip(&nibbles.tables) {
+            *pair = [V::table(first), V::table(second)];
+        }
+        mark::<V, true>(
+            bytes,
+            LowNibbles::LENGTH - 1,
+            masks,
+            #[inline(always)]
+            |at| {
+                let mut buckets = [V::splat(u8::MAX); 2];
+                for (offset, [first, second]) in tables.into_iter().enumerate() {
+                    let text = V::load(at.add(offset)).and(V::splat(0xF));
+                    buckets = [buckets[0].and(first.lookup(text)), buckets[1].and(second.lookup(text))];
+                }
+                buckets[0].or(buckets[1])
             },
         )
     }

@@ -32,4 +32,4 @@ mod ssse3;
 pub use gram_table::{GRAM, GramHash, GramTable, WIDEST_GRAM, gram_at};
 pub use isa::Isa;
 pub use mask::{BLOCK_WORDS, Marks, WORD, set_bits};
-pub use probe::{MAX_PROBES, NibbleProbe, Probe, ThreeProbes};
+pub use probe::{LowNibbles, MAX_PROBES, NibbleProbe, Probe, ThreeProbes};

@@ -58,3 +58,22 @@ impl NibbleProbe {
         }
     }
 }
+
+/// For sixteen buckets, in two halves, the low nibbles that each admits in the first bytes of an alignment.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct LowNibbles {
+    pub(super) tables: [[[u8; 16]; 2]; Self::LENGTH],
+}
+
+impl LowNibbles {
+    pub const BUCKETS: usize = 16;
+    /// The tables for so many bytes fit in the registers of SSSE3 and AVX2.
+    pub const LENGTH: usize = 6;
+
+    /// Lets `bucket` admit, at `offset`, each nibble that has a bit in `nibbles`.
+    pub fn admit(&mut self, bucket: usize, offset: usize, nibbles: u16) {
+        for (nibble, entry) in self.tables[offset][bucket / 8].iter_mut().enumerate() {
+            *entry |= (nibbles >> nibble & 1) as u8 * (1 << (bucket % 8));
+        }
+    }
+}

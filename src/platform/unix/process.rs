@@ -13,13 +13,14 @@ pub fn os_string(bytes: Vec<u8>) -> OsString {
     OsString::from_vec(bytes)
 }
 
-/// A count that grows whenever this process has had to read from a disk.
-pub fn disk_reads() -> u64 {
+/// How much this process has had to read from disks. Linux counts it in sectors; other systems count reads, which
+/// gives too little.
+pub fn disk_bytes_read() -> u64 {
     // SAFETY: all zeros is a valid `rusage`, and the call writes only to that.
     unsafe {
         let mut usage: libc::rusage = std::mem::zeroed();
         libc::getrusage(libc::RUSAGE_SELF, &mut usage);
-        usage.ru_inblock as u64
+        512 * usage.ru_inblock as u64
     }
 }
 

@@ -39,7 +39,7 @@ pub fn os_string(bytes: Vec<u8>) -> OsString {
 }
 
 /// Windows counts reads from the cache and from a disk alike.
-pub fn disk_reads() -> u64 {
+pub fn disk_bytes_read() -> u64 {
     0
 }
 

@@ -293,9 +293,12 @@ fn print_plainly(plain: &Plain, view: &mut View, sink: &mut Sink, run: Run) -> i
         let number = sink.line_number(view, rest.start)?;
         let window = &view.window;
         let end = run_line_end(window, &rest, run.is_one_line);
-        let text = window.chunk.slice(rest.start..end - u64::from(window.is_line_start(end)));
+        let (text, length) = (
+            window.chunk.from(rest.start),
+            (end - rest.start) as usize - usize::from(window.is_line_start(end)),
+        );
         sink.skip_lines(&(rest.start..end), 1);
-        plain.record(sink.writer().plain_output(), number, window.file_offset(rest.start), text)?;
+        plain.record(sink.writer().plain_output(), number, window.file_offset(rest.start), text, length)?;
         rest.start = end;
     }
     Ok(())

@@ -146,7 +146,7 @@ impl<'c> Results<'c> {
         let Found { span, file_offset, column, text, .. } = found;
         let line_number = sink.line_number(view, span.start)?;
         if let Some(plain) = &self.plain {
-            return plain.record(sink.writer().plain_output(), line_number, file_offset, text);
+            return plain.record(sink.writer().plain_output(), line_number, file_offset, text, text.len());
         }
         let (before, rest) = text.split_at(found.before);
         let (matched, after) = rest.split_at(rest.len().min((span.end - span.start) as usize));
