@@ -67,10 +67,25 @@ impl<'c, 'q> Occurrences<'c, 'q> {
         (!is_own || self.results.touch_lines(window, span, is_taken, limit)).then_some(is_own && is_taken)
     }
 
+    /// Takes `span` if it belongs to this part, and returns whether the search goes on.
+    #[inline(always)]
+    fn offer(&mut self, view: &mut View, sink: &mut Sink, span: Span, is_admitted: bool) -> io::Result<bool> {
+        if span.start >= self.results.end {
+            if self.held.start().is_none() {
+                sink.pass_lines(&view.window, span.start);
+            }
+            return Ok(self.held.start().is_some());
+        }
+        match if is_admitted { Some(true) } else { self.admit(&view.window, sink, span) } {
+            Some(true) => self.take(view, sink, span),
+            is_taken => Ok(is_taken.is_some()),
+        }
+    }
+
     /// Returns whether the search goes on.
     #[inline(always)]
     fn take(&mut self, view: &mut View, sink: &mut Sink, span: Span) -> io::Result<bool> {
-        let (window, query) = (&{ view.window }, sink.query());
+        let (window, query) = (&view.window, sink.query());
         let mut is_decided = true;
         if let Some(conditions) = &mut self.conditions {
             if self.held.start().is_some() && conditions.is_past_line(window, span.start) {
@@ -179,23 +194,17 @@ impl Scan for Occurrences<'_, '_> {
         if !self.release_held(view, sink)? {
             return Ok(Flow::Done);
         }
-        loop {
+        self.results.close_line(window, sink);
+        if let Some(span) = self.waiting.take()
+            && !self.offer(view, sink, span, true)?
+        {
+            return Ok(Flow::Done);
+        }
+        while self.waiting.is_none() {
             self.results.close_line(window, sink);
-            let has_waited = self.waiting.is_some();
-            let Some(span) = self.waiting.take().or_else(|| self.cursor.next(window)) else { break };
-            if span.start >= self.results.end {
-                if self.held.start().is_some() {
-                    continue;
-                }
-                sink.pass_lines(window, span.start);
+            let Some(span) = self.cursor.next(window) else { break };
+            if !self.offer(view, sink, span, false)? {
                 return Ok(Flow::Done);
-            }
-            let is_taken = if has_waited { Some(true) } else { self.admit(window, sink, span) };
-            if is_taken.is_none() || is_taken == Some(true) && !self.take(view, sink, span)? {
-                return Ok(Flow::Done);
-            }
-            if self.waiting.is_some() {
-                break;
             }
         }
         Ok(self.finish_window(window, sink))
