@@ -81,11 +81,12 @@ impl Hints {
 }
 
 /// For a file of patterns, one a line.
-pub fn for_pattern_file(text: &[u8]) -> Option<Hint> {
+pub fn for_pattern_file(text: &[u8], minds_spaces: bool) -> Option<Hint> {
     let has_spaces = |line: &[u8]| matches!(line, [b' ' | b'\t', ..] | [.., b' ' | b'\t']);
     match () {
         () if utf16_label(text).is_some() => Some(Hint::UnmarkedUtf16List),
         () if has_only_cr_endings(text) => Some(Hint::CrLineEnds),
+        () if !minds_spaces => None,
         () => text.lines().position(has_spaces).map(|index| Hint::SpacesInList(index + 1)),
     }
 }

@@ -45,15 +45,15 @@ impl Finder<'_> {
     /// The next match that starts at or after `from` and that the chunk decides.
     #[inline(always)]
     pub fn next(&mut self, chunk: Chunk, from: u64, rule: &impl StartRule) -> Option<Span> {
-        let only = |start: u64, end: u64| Some(Span { start, end, pattern: 0 });
-        match self {
-            Self::Nothing => None,
-            Self::One(scanner) => only(scanner.next(chunk, from)?, scanner.end()),
-            Self::OneFolded(scanner) => only(scanner.next(chunk, from)?, scanner.end()),
-            Self::Set(scanner) => scanner.next(chunk, from, rule),
-            Self::SetFolded(scanner) => scanner.next(chunk, from, rule),
-            Self::Other(finder) => finder.next(chunk, from),
-        }
+        let (start, end, pattern) = match self {
+            Self::Nothing => return None,
+            Self::One(scanner) => (scanner.next(chunk, from)?, scanner.end(), 0),
+            Self::OneFolded(scanner) => (scanner.next(chunk, from)?, scanner.end(), 0),
+            Self::Set(scanner) => scanner.next(chunk, from, rule)?.fields(),
+            Self::SetFolded(scanner) => scanner.next(chunk, from, rule)?.fields(),
+            Self::Other(finder) => finder.next(chunk, from)?.fields(),
+        };
+        Some(Span { start, end, pattern })
     }
 
     /// The next-longest match at the start of the one that `next` returned last.

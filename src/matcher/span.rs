@@ -9,6 +9,15 @@ pub struct Span {
     pub pattern: u32,
 }
 
+impl Span {
+    /// For where two paths of a hot loop join. A whole span goes through memory there, stored in parts and loaded at
+    /// once, and that stall costs `-o` a twentieth of its time on frequent matches.
+    #[inline(always)]
+    pub fn fields(self) -> (u64, u64, u32) {
+        (self.start, self.end, self.pattern)
+    }
+}
+
 /// Which of the patterns that start at one offset the caller needs.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Want {

@@ -17,6 +17,8 @@ fn a_pattern_file_that_cannot_match_gets_a_hint() {
             .code(1)
             .stderr(starts_with("kmpgrep: hint: ").and(contains(cause)));
     }
+    Sandbox::with("list", "61\r62\r").pipe("a b", "--hex -f list").code(1).stderr(contains("CR alone"));
+    Sandbox::with("list", "61 \n 62\n").pipe("c", "--hex -f list").code(1).stderr("");
 }
 
 #[test]

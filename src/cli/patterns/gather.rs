@@ -92,9 +92,8 @@ impl Gatherer<'_> {
         if self.args.multiline && !text.is_empty() {
             return self.speller.add(&text, has_conventions).map(|()| None);
         }
-        if let Some(hint) = hints::for_pattern_file(&text)
-            .filter(|_| self.args.gives_hints() && !self.args.hex && !self.args.ignore_space)
-        {
+        let minds_spaces = !self.args.hex && !self.args.ignore_space;
+        if let Some(hint) = hints::for_pattern_file(&text, minds_spaces).filter(|_| self.args.gives_hints()) {
             self.hints.add(path.as_encoded_bytes(), hint, false);
         }
         let mut blank_line = None;

@@ -80,12 +80,14 @@ impl<'q> Cursor<'q> {
     /// The next match that the window decides.
     #[inline(always)]
     pub fn next(&mut self, window: &Window) -> Option<Span> {
-        if !self.is_plain {
-            return self.next_checked(window);
-        }
-        let span = self.finder.next(window.chunk, self.from, &AnyStart)?;
-        self.from = span.start + 1;
-        Some(span)
+        let (start, end, pattern) = if self.is_plain {
+            let span = self.finder.next(window.chunk, self.from, &AnyStart)?;
+            self.from = span.start + 1;
+            span.fields()
+        } else {
+            self.next_checked(window)?.fields()
+        };
+        Some(Span { start, end, pattern })
     }
 
     /// The next-longest match at the start of the one that `next` returned last.
