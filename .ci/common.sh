@@ -1,3 +1,4 @@
+# shellcheck shell=bash
 # Sourced by the scripts beside it.
 
 # `install_for COMMAND:PACKAGE...` installs, with apt, each package whose command is missing.
@@ -12,7 +13,8 @@ install_for() {
     "${as_root[@]}" env DEBIAN_FRONTEND=noninteractive apt-get install -y --no-install-recommends "${missing[@]}"
 }
 
-# `has_target TARGET`: whether the compiler has that target's standard library.
-has_target() {
-    compgen -G "$(rustc --print sysroot)/lib/rustlib/$1/lib/libstd-*" >/dev/null
+# `get_target TARGET`: whether the compiler has that target's standard library, or rustup can add it.
+get_target() {
+    compgen -G "$(rustc --print sysroot)/lib/rustlib/$1/lib/libstd-*" >/dev/null ||
+        timeout 30 rustup target add "$1" 2>/dev/null
 }
