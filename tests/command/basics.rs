@@ -56,11 +56,13 @@ fn explain_prints_each_convention() {
 #[test]
 fn an_error_is_one_line_and_the_other_files_are_searched() {
     let sandbox = Sandbox::with("dir/a", "x\n");
+    let cause = std::fs::File::open(sandbox.path("missing")).unwrap_err().to_string();
+    let (cause, _code) = cause.split_once(" (").unwrap();
     sandbox
         .run("x missing dir dir/a")
         .code(2)
         .stdout("dir/a:x\n")
-        .stderr("kmpgrep: missing: No such file or directory\nkmpgrep: dir: Is a directory\n");
+        .stderr(format!("kmpgrep: missing: {cause}\nkmpgrep: dir: Is a directory\n"));
     sandbox.run("-q x missing dir/a").code(0);
     sandbox.run("-s x missing").code(2).stderr("");
     sandbox.run("y dir/a").code(1);

@@ -15,7 +15,9 @@ fn the_null_device_is_an_empty_input_and_an_output() {
     sandbox.run("-c x NUL").code(1).stdout("0\n").stderr("");
     sandbox.run("-f NUL f").code(1).stderr("");
     finish(sandbox.command("-c x").stdin(File::open("NUL").unwrap())).code(1).stdout("0\n").stderr("");
-    finish(sandbox.command("x f").stdout(File::create("NUL").unwrap())).code(0).stderr("");
+    finish(sandbox.command("x f").stdout(File::options().write(true).open("NUL").unwrap()))
+        .code(0)
+        .stderr("");
 }
 
 #[test]
