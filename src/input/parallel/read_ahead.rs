@@ -10,7 +10,7 @@ use std::time::{Duration, Instant};
 /// A thread is asked for after each so many bytes, which take far longer to decode than it takes to start.
 const WORTH_A_THREAD: usize = 4 << 20;
 
-/// Handing the bytes to another core slows the decoder by up to a fifth. So the search must take that share of the time.
+/// Handing the bytes to another core slows the decoder by up to a fifth. So the search must take a fifth as long.
 const LEAST_SHARE: u32 = 5;
 
 /// Each piece wakes the reading thread, so they should be few, and yet all fit in the cache.
