@@ -74,7 +74,7 @@ impl<'a> Splitter<'a> {
                 && query.margin() <= WIDEST_MARGIN
                 && query.allows_parts(opened.task)
                 && threads() > 1
-&& file.file.has_its_size()
+                && file.file.has_its_size()
                 // Standard input is left at its end, unless `-m` decides where.
                 && (!opened.is_stdin || query.max_count.is_none() && file.file.leave_at(None).is_ok())
         };

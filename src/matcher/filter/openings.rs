@@ -1,11 +1,13 @@
-//! A first stage for a list of some dozen patterns. They share sixteen buckets, and the low halves of an alignment's
-//! first bytes must all belong to one bucket. The high halves say little about letters, and nothing about their case.
+//! A first stage for a list whose patterns start in only some dozen ways, as in a short list or one of addresses.
+//!
+//! Those *openings* share sixteen buckets, and the low halves of an alignment's first bytes must all belong to one
+//! bucket. The high halves say little about letters, and nothing about their case.
 
 use crate::matcher::Isa;
 use crate::matcher::vector::LowNibbles;
 
-/// With more patterns, too many alignments pass in any text.
-const MOST_PATTERNS: usize = 128;
+/// With more, too many alignments pass in any text.
+const MOST_OPENINGS: usize = 128;
 
 /// One vector of alignments takes about as long as this many look-ups of a gram.
 const VECTOR_COST: f64 = 6.0;
@@ -27,21 +29,29 @@ impl Openings {
     /// Whether they are likely to be the cheapest first stage, whatever lengths the patterns have.
     pub fn suit(patterns: &[&[u8]], isa: Isa) -> bool {
         isa.lookup_width().is_some()
-            && patterns.len() <= MOST_PATTERNS / 2
+            && patterns.len() <= MOST_OPENINGS / 2
             && patterns.iter().all(|pattern| pattern.is_ascii())
     }
 
-    /// `None` for a long list, or without a table look-up.
-    pub fn new<'p>(patterns: impl ExactSizeIterator<Item = &'p [u8]>, isa: Isa) -> Option<Self> {
-        let least_cost = VECTOR_COST / isa.lookup_width().filter(|_| patterns.len() <= MOST_PATTERNS)? as f64;
-        let mut patterns = Vec::from_iter(patterns);
-        // Short patterns pass the most, so they choose first.
-        patterns.sort_by_key(|pattern| pattern.len());
+    /// `None` if there are too many, or without a table look-up.
+    pub fn new<'p>(patterns: impl Iterator<Item = &'p [u8]>, isa: Isa) -> Option<Self> {
+        let (least_cost, mut openings) = (VECTOR_COST / isa.lookup_width()? as f64, Vec::new());
+        for opening in patterns.map(|pattern| &pattern[..pattern.len().min(LowNibbles::LENGTH)]) {
+            // Patterns come sorted, so the last one is the likeliest.
+            if !openings.iter().rev().any(|&known| known == opening) {
+                openings.push(opening);
+            }
+            if openings.len() > MOST_OPENINGS {
+                return None;
+            }
+        }
+        // Short ones pass the most, so they choose first.
+        openings.sort_by_key(|opening| opening.len());
         let mut buckets = [Bucket::default(); LowNibbles::BUCKETS];
-        for pattern in patterns {
-            let growth = |bucket: &&mut Bucket| strings_in(with(**bucket, pattern)) - strings_in(**bucket);
+        for opening in openings {
+            let growth = |bucket: &&mut Bucket| strings_in(with(**bucket, opening)) - strings_in(**bucket);
             let bucket = buckets.iter_mut().min_by_key(growth)?;
-            *bucket = with(*bucket, pattern);
+            *bucket = with(*bucket, opening);
         }
         let mut nibbles = LowNibbles::default();
         for (number, bucket) in buckets.iter().enumerate() {
@@ -58,10 +68,10 @@ impl Openings {
     }
 }
 
-/// After a pattern's end, anything is admitted.
-fn with(bucket: Bucket, pattern: &[u8]) -> Bucket {
+/// After the end of a short opening, anything is admitted.
+fn with(bucket: Bucket, opening: &[u8]) -> Bucket {
     std::array::from_fn(|offset| {
-        bucket[offset] | pattern.get(offset).map_or(u16::MAX, |byte| 1 << (byte & 0xF))
+        bucket[offset] | opening.get(offset).map_or(u16::MAX, |byte| 1 << (byte & 0xF))
     })
 }
 
