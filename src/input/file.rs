@@ -72,7 +72,9 @@ impl SeekableFile {
 
     /// To be called before `range` is mapped or peeked at.
     pub(super) fn prepare(&self, range: Range<u64>) {
-        lock(&self.read_through).reach(range, |buffer, offset| self.read_at(buffer, offset));
+        lock(&self.read_through).reach(range, |range| {
+            platform::read_into_cache(&self.file, self.origin + range.start..self.origin + range.end)
+        });
     }
 
     pub(super) fn note_reached(&self, offset: u64) {

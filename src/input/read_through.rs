@@ -5,13 +5,10 @@
 //! mapped.
 
 use crate::platform;
-use std::io;
 use std::ops::Range;
 
 /// After a longer jump than this, what lies between is not wanted. No system reads further ahead.
 const LONGEST_GAP: u64 = 32 << 20;
-
-const READ_SIZE: usize = 256 << 10;
 
 #[derive(Debug, Default)]
 pub struct ReadThrough {
@@ -23,8 +20,8 @@ pub struct ReadThrough {
 }
 
 impl ReadThrough {
-    /// An error is left for whoever uses the bytes to meet.
-    pub fn reach(&mut self, range: Range<u64>, read_at: impl Fn(&mut [u8], u64) -> io::Result<usize>) {
+    /// Gives `read` what is to be read before `range` is used, if anything.
+    pub fn reach(&mut self, range: Range<u64>, read: impl FnOnce(Range<u64>)) {
         if range.end <= self.done {
             return;
         }
@@ -33,15 +30,10 @@ impl ReadThrough {
         }
         let (now, wanted) = (platform::disk_bytes_read(), range.end - self.done);
         self.lead = (self.lead + now - self.disk_bytes.replace(now).unwrap_or(now)).min(LONGEST_GAP);
-        // A cached file that lacks a few pages is not worth copying.
+        // A cached file that lacks a few pages is not worth the time.
         if 2 * self.lead >= wanted {
-            let mut buffer = vec![0; READ_SIZE];
-            while self.done < range.end
-                && let Ok(count @ 1..) = read_at(&mut buffer, self.done)
-            {
-                self.done += count as u64;
-            }
+            read(self.done..range.end);
         }
-        (self.lead, self.done) = (self.lead.saturating_sub(wanted), self.done.max(range.end));
+        (self.lead, self.done) = (self.lead.saturating_sub(wanted), range.end);
     }
 }
