@@ -11,8 +11,9 @@ pub struct Core {
 impl Core {
     pub fn current() -> Self {
         Self {
+            // SAFETY: the call has no arguments. That of `rustix` looks for the vDSO, and crashes under valgrind.
             #[cfg(target_os = "linux")]
-            number: rustix::thread::sched_getcpu(),
+            number: usize::try_from(unsafe { libc::sched_getcpu() }).unwrap_or(usize::MAX),
         }
     }
 
