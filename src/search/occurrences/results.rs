@@ -23,6 +23,15 @@ pub struct Found<'t> {
     pub before: usize,
 }
 
+impl Found<'_> {
+    /// With nothing to print. An empty match selects its line, but does not count.
+    #[inline(always)]
+    pub fn counted(span: Span) -> Self {
+        let count = u64::from(span.start < span.end);
+        Self { span, count, numbers: &[], is_binary: false, file_offset: 0, column: 0, text: &[], before: 0 }
+    }
+}
+
 pub struct Results<'c> {
     task: Task,
     /// For each pattern, how often it was found. If a match implies the shorter ones, only where it was the longest.
@@ -142,7 +151,7 @@ impl<'c> Results<'c> {
     }
 
     #[inline(always)]
-    fn print(&mut self, view: &mut View, sink: &mut Sink, found: Found) -> io::Result<()> {
+    pub fn print(&mut self, view: &mut View, sink: &mut Sink, found: Found) -> io::Result<()> {
         let Found { span, file_offset, column, text, .. } = found;
         let line_number = sink.line_number(view, span.start)?;
         if let Some(plain) = &self.plain {
