@@ -10,7 +10,6 @@ use std::io;
 use std::sync::Arc;
 
 /// All that there is to say of a part, beside what it printed.
-#[derive(Default)]
 pub struct PartResult {
     pub subject: Arc<Subject>,
     pub report: Report,
@@ -23,6 +22,15 @@ pub struct PartResult {
     /// Whether more parts of its subject follow.
     pub has_successor: bool,
     pub next: Next,
+}
+
+impl PartResult {
+    /// That of a part in which nothing happened.
+    pub fn of(subject: Arc<Subject>) -> Self {
+        let (report, was_read, error, warning, hint, starts_with_separator, has_successor, next) =
+            Default::default();
+        Self { subject, report, was_read, error, warning, hint, starts_with_separator, has_successor, next }
+    }
 }
 
 /// Whose turn follows that of a result.

@@ -3,6 +3,7 @@
 
 use crate::platform::{self, lock::lock};
 use std::sync::Mutex;
+use std::time::{Duration, Instant};
 
 /// Beyond this many reads in flight, a disk gains little.
 const MOST_THREADS: usize = 48;
@@ -10,20 +11,32 @@ const MOST_THREADS: usize = 48;
 /// So many looks in a row must find that the disk was read, so that a few stray files add no thread.
 const EVIDENCE: u32 = 4;
 
+/// A look is a system call. A batch of cached files takes a twentieth of this time, and one from a disk more than this.
+const LOOK_INTERVAL: Duration = Duration::from_millis(1);
+
 /// An added thread leaves after so many batches in a row for which the disk was not read.
 const IDLE_BATCHES: u32 = 4;
 
 #[derive(Default)]
-pub struct DiskWatch {
-    /// With the number of threads that have been added, and have not left.
-    state: Mutex<(DiskActivity, usize)>,
+pub struct DiskWatch(Mutex<State>);
+
+#[derive(Default)]
+struct State {
+    activity: DiskActivity,
+    last_look: Option<Instant>,
+    /// The threads that have been added, and have not left.
+    added: usize,
 }
 
 impl DiskWatch {
     /// To be asked for each batch of files. `most` is how many more threads could keep their files open.
     pub fn threads_to_add(&self, most: impl FnOnce() -> usize) -> usize {
-        let (activity, added) = &mut *lock(&self.state);
-        if *added == MOST_THREADS || !matches!(activity.look(), (true, EVIDENCE..)) {
+        let State { activity, last_look, added } = &mut *lock(&self.0);
+        if *added == MOST_THREADS || last_look.is_some_and(|last| last.elapsed() < LOOK_INTERVAL) {
+            return 0;
+        }
+        *last_look = Some(Instant::now());
+        if !matches!(activity.look(), (true, EVIDENCE..)) {
             return 0;
         }
         let more = most().min(MOST_THREADS).saturating_sub(*added).min(*added + 2);
@@ -32,7 +45,7 @@ impl DiskWatch {
     }
 
     pub fn note_exit(&self) {
-        lock(&self.state).1 -= 1;
+        lock(&self.0).added -= 1;
     }
 }
 

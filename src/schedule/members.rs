@@ -58,13 +58,13 @@ impl<'s, 'a, 'o> MemberSearch<'s, 'a, 'o> {
         let OpenedArchive { subject, members, file, stream } = archive;
         let mut search = Self { worker, id, sharing: Some(sharing), job: Vec::new() };
         search.go_through(members, &Container { subject, depth: 1, file, stream });
-        search.hand_in(PartResult::default(), Next::Input);
+        search.hand_in(PartResult::of(Arc::default()), Next::Input);
     }
 
     pub fn search_job(worker: &'s mut Worker<'a, 'o>, id: PartId, job: MemberJob) {
         let mut search = Self { worker, id, sharing: None, job: Vec::new() };
         job.into_iter().for_each(|(container, member)| search.search_member(&container, member));
-        search.hand_in(PartResult::default(), Next::Part);
+        search.hand_in(PartResult::of(Arc::default()), Next::Part);
     }
 
     fn go_through(&mut self, mut members: Box<dyn Archive>, container: &Container) {
@@ -85,11 +85,7 @@ impl<'s, 'a, 'o> MemberSearch<'s, 'a, 'o> {
             });
         if let Err(error) = visited {
             self.hand_in(
-                PartResult {
-                    subject: container.subject.clone(),
-                    error: Some(error),
-                    ..PartResult::default()
-                },
+                PartResult { error: Some(error), ..PartResult::of(container.subject.clone()) },
                 self.step(),
             );
         }
@@ -128,7 +124,7 @@ impl<'s, 'a, 'o> MemberSearch<'s, 'a, 'o> {
             }
             Start::Archive(OpenedArchive { subject, .. }) => {
                 let error = Some(io::Error::other(format!("archives are nested more than {DEEPEST} deep")));
-                self.hand_in(PartResult { subject, error, ..PartResult::default() }, self.step());
+                self.hand_in(PartResult { error, ..PartResult::of(subject) }, self.step());
             }
             Start::Done(result) => self.hand_in(*result, self.step()),
         }

@@ -49,7 +49,7 @@ pub enum Start<'a> {
 
 impl Start<'_> {
     pub fn done(subject: Subject, was_read: bool, error: Option<io::Error>) -> Self {
-        Self::Done(PartResult { subject: subject.into(), was_read, error, ..PartResult::default() }.into())
+        Self::Done(PartResult { was_read, error, ..PartResult::of(subject.into()) }.into())
     }
 }
 
@@ -65,7 +65,7 @@ pub fn open<'a>(plan: &'a Plan, submitter: &Submitter, id: PartId, mut entry: En
         Subject { name, is_named: plan.options.named.unwrap_or(is_in_tree), is_in_tree, size: None };
     if matches!(entry.place, Place::Loop) {
         let warning = Some("warning: recursive directory loop");
-        return Start::Done(PartResult { subject: subject.into(), warning, ..PartResult::default() }.into());
+        return Start::Done(PartResult { warning, ..PartResult::of(subject.into()) }.into());
     }
     match open_handle(plan, submitter, id, &mut entry, &mut subject) {
         Ok(Some(handle)) => read_head(plan, handle, subject, is_stdin, entry.is_unlisted),
@@ -155,7 +155,7 @@ pub fn read_head(
             Start::Search(Opened { subject, source, file, is_stdin, task, hint, whole }.into())
         }
         other => Start::Done(
-            PartResult { subject, was_read: true, hint, error: other.err(), ..PartResult::default() }.into(),
+            PartResult { was_read: true, hint, error: other.err(), ..PartResult::of(subject) }.into(),
         ),
     }
 }

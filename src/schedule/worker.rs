@@ -59,7 +59,7 @@ impl<'a, 'o> Worker<'a, 'o> {
         let decoded = file.as_ref().filter(|file| !file.is_verbatim()).map(|file| &*file.file);
         let assignment =
             Assignment { id, task, part, source, file: file.as_ref(), shared: None, is_stdin, decoded };
-        self.search_part(assignment, PartResult { subject, hint, ..PartResult::default() });
+        self.search_part(assignment, PartResult { hint, ..PartResult::of(subject) });
     }
 
     /// Searches a member of an archive, which is read from the file `decoded` or from a stream.
@@ -75,7 +75,7 @@ impl<'a, 'o> Worker<'a, 'o> {
             is_stdin: false,
             decoded,
         };
-        self.search_part(assignment, PartResult { subject, hint, next, ..PartResult::default() });
+        self.search_part(assignment, PartResult { hint, next, ..PartResult::of(subject) });
     }
 
     /// Searches one part of a file that threads share.
@@ -92,7 +92,7 @@ impl<'a, 'o> Worker<'a, 'o> {
             is_stdin: false,
             decoded: None,
         };
-        self.search_part(assignment, PartResult { subject, hint, ..PartResult::default() });
+        self.search_part(assignment, PartResult { hint, ..PartResult::of(subject) });
     }
 
     fn search_part(&mut self, assignment: Assignment, mut result: PartResult) {
@@ -148,6 +148,6 @@ impl<'a, 'o> Worker<'a, 'o> {
             // The result is out, and nothing that happens here can change it.
             let _ = io::copy(&mut reader, &mut io::sink());
         }
-        self.submitter.push(id, PartResult { subject, ..PartResult::default() }, &mut Vec::new());
+        self.submitter.push(id, PartResult::of(subject), &mut Vec::new());
     }
 }

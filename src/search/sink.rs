@@ -108,9 +108,9 @@ impl<'a> Sink<'a> {
         self.numbers.skip_lines(range, lines);
     }
 
-    /// Whether a count of lines from the filter would be of use.
-    pub(super) fn wants_line_counts(&self) -> bool {
-        self.query.line_numbers
+    /// Whether all the window's lines must be counted. No line follows the input's last, unless it is another part's.
+    pub(super) fn needs_line_count(&self, window: &Window) -> bool {
+        self.query.line_numbers && !(window.chunk.last && self.part.own.end == u64::MAX)
     }
 
     /// As [`LineNumbers::advance_over`].
@@ -120,8 +120,7 @@ impl<'a> Sink<'a> {
 
     /// Lets the window drop what comes before `offset`.
     pub(super) fn pass_lines(&mut self, window: &Window, offset: u64) {
-        // No line follows the input's last, unless it belongs to another part.
-        if self.query.line_numbers && !(window.chunk.last && self.part.own.end == u64::MAX) {
+        if self.needs_line_count(window) {
             self.numbers.advance(window, offset);
         }
     }

@@ -273,7 +273,7 @@ impl<M: LineMatches, C: Consumer> Scan for Selection<'_, M, C> {
             self.by_first_match(view, sink)?
         };
         self.cursor.keep_up(&window);
-        if let Some(counted) = self.cursor.take_line_count(&window, sink.wants_line_counts()) {
+        if let Some(counted) = self.cursor.take_line_count(&window, sink.needs_line_count(&window)) {
             sink.pass_counted_lines(&window, self.undecided, counted);
         }
         sink.pass_lines(&window, self.undecided);
