@@ -1,6 +1,6 @@
 /* hyperscan_count LIST FILE: how many lines of FILE hold one of LIST's strings, by Hyperscan.
  *
- * Compiling a long list takes it minutes, so the result is kept in LIST.compiled, and only the first run pays. */
+ * Compiling a long list takes it seconds, so the result is kept in LIST.compiled, and only the first run pays. */
 #include <fcntl.h>
 #include <hs/hs.h>
 #include <stdio.h>
@@ -42,15 +42,17 @@ static size_t line_end(Text text, size_t from) {
 static void compile(Text list, const char *path) {
     const char **strings = calloc(list.size, sizeof *strings);
     size_t *lengths = calloc(list.size, sizeof *lengths), size;
-    unsigned count = 0;
+    /* With one number for all strings, a long list takes more than ten minutes to compile. */
+    unsigned *numbers = calloc(list.size, sizeof *numbers), count = 0;
     for (size_t start = 0; start < list.size; start += lengths[count++] + 1) {
+        numbers[count] = count;
         strings[count] = list.bytes + start;
         lengths[count] = line_end(list, start) - start;
     }
     hs_database_t *database;
     hs_compile_error_t *error;
     char *saved;
-    require(!hs_compile_lit_multi(strings, NULL, NULL, lengths, count, HS_MODE_BLOCK, NULL, &database, &error), "compile");
+    require(!hs_compile_lit_multi(strings, NULL, numbers, lengths, count, HS_MODE_BLOCK, NULL, &database, &error), "compile");
     FILE *file = fopen(path, "wb");
     require(file && !hs_serialize_database(database, &saved, &size) && fwrite(saved, size, 1, file) && !fclose(file), "save");
 }
