@@ -47,6 +47,9 @@ impl Pattern {
     /// Where the first occurrence starts.
     #[inline]
     pub fn find(&self, haystack: &[u8]) -> Option<usize> {
+        if haystack.len() < self.as_bytes().len() {
+            return None;
+        }
         match self.quick.find(self.as_bytes(), haystack, 0, &mut 0) {
             Outcome::Match(start) => Some(start),
             Outcome::NoMatch => None,
