@@ -1,11 +1,16 @@
 //! Running out of memory is a message and exit status 2, where Rust would abort.
 
-use std::alloc::{GlobalAlloc, Layout, System};
+// musl's own allocator has one lock for all threads, which makes a search of a tree take nearly twice as long.
+#[cfg(target_env = "musl")]
+use mimalloc::MiMalloc as System;
+#[cfg(not(target_env = "musl"))]
+use std::alloc::System;
+use std::alloc::{GlobalAlloc, Layout};
 use std::sync::OnceLock;
 
 static MESSAGE: OnceLock<String> = OnceLock::new();
 
-/// The system's allocator, which ends the process if it has no memory to give.
+/// The usual allocator, which ends the process if it has no memory to give.
 #[derive(Debug)]
 pub struct Allocator;
 
