@@ -73,7 +73,8 @@ impl SeekableFile {
     /// To be called before `range` is mapped or peeked at.
     pub(super) fn prepare(&self, range: Range<u64>) {
         lock(&self.read_through).reach(range, |range| {
-            platform::read_into_cache(&self.file, self.origin + range.start..self.origin + range.end)
+            let [start, end] = [range.start, range.end].map(|offset| self.origin.saturating_add(offset));
+            platform::read_into_cache(&self.file, start..end)
         });
     }
 
