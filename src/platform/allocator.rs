@@ -2,9 +2,9 @@
 
 // musl's own allocator has one lock for all threads, which makes a search of a tree take nearly twice as long.
 #[cfg(target_env = "musl")]
-use mimalloc::MiMalloc as System;
+use mimalloc::MiMalloc as Underlying;
 #[cfg(not(target_env = "musl"))]
-use std::alloc::System;
+use std::alloc::System as Underlying;
 use std::alloc::{GlobalAlloc, Layout};
 use std::sync::OnceLock;
 
@@ -29,25 +29,25 @@ fn checked(memory: *mut u8) -> *mut u8 {
     memory
 }
 
-// SAFETY: every call goes to `System` unchanged, and the failure path neither allocates nor unwinds.
+// SAFETY: every call goes to `Underlying` unchanged, and the failure path neither allocates nor unwinds.
 unsafe impl GlobalAlloc for Allocator {
     unsafe fn alloc(&self, layout: Layout) -> *mut u8 {
-        // SAFETY: the caller's promises are the ones that `System` asks for.
-        checked(unsafe { System.alloc(layout) })
+        // SAFETY: the caller's promises are the ones that `Underlying` asks for.
+        checked(unsafe { Underlying.alloc(layout) })
     }
 
     unsafe fn alloc_zeroed(&self, layout: Layout) -> *mut u8 {
         // SAFETY: as in `alloc`.
-        checked(unsafe { System.alloc_zeroed(layout) })
+        checked(unsafe { Underlying.alloc_zeroed(layout) })
     }
 
     unsafe fn realloc(&self, memory: *mut u8, layout: Layout, size: usize) -> *mut u8 {
         // SAFETY: as in `alloc`.
-        checked(unsafe { System.realloc(memory, layout, size) })
+        checked(unsafe { Underlying.realloc(memory, layout, size) })
     }
 
     unsafe fn dealloc(&self, memory: *mut u8, layout: Layout) {
         // SAFETY: as in `alloc`.
-        unsafe { System.dealloc(memory, layout) }
+        unsafe { Underlying.dealloc(memory, layout) }
     }
 }
