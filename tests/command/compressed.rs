@@ -169,6 +169,30 @@ fn a_bzip2_block_may_hold_the_bits_of_a_mark() {
 }
 
 #[test]
+fn short_bzip2_streams_with_the_bits_of_a_mark_keep_their_order() {
+    // The mark is late in so short a block, and the search for the block's end passes the next stream's start.
+    let letters: Vec<u8> =
+        (0..48).filter(|bit| 0x3141_5926_5359u64 >> (47 - bit) & 1 == 1).map(|bit| 0x30 + bit).collect();
+    let texts: Vec<Vec<u8>> = (1..40).map(|count| [letters.repeat(count), b"\n".to_vec()].concat()).collect();
+    let streams: Vec<u8> = texts.iter().flat_map(|text| bzip2(text)).collect();
+    prints(streams, "--decompress -v x", String::from_utf8(texts.concat()).unwrap());
+}
+
+#[test]
+fn no_flipped_bit_of_a_bzip2_stream_changes_the_text_unremarked() {
+    let whole = [bzip2(b"one\n"), bzip2(b"two\n")].concat();
+    let sandbox = Sandbox::new();
+    for bit in (80..8 * whole.len()).step_by(3) {
+        let mut damaged = whole.clone();
+        damaged[bit / 8] ^= 0x80 >> (bit % 8);
+        let run = sandbox.pipe(damaged, "--decompress -av x");
+        let output = run.get_output();
+        assert!(output.stdout == b"one\ntwo\n" || output.stderr.starts_with(b"kmpgrep: "), "{bit}");
+        assert!(!String::from_utf8_lossy(&output.stderr).contains("bug"), "{bit}");
+    }
+}
+
+#[test]
 fn a_bzip2_stream_is_checked_as_a_whole() {
     let (mut damaged, runs) = (bzip2(b"x\n"), bzip2(&[&[b'a'; 9_000_000][..], b"x"].concat()));
     prints([&bzip2(b"")[..], &runs].concat(), "--decompress --offsets x", "9000000\n");

@@ -20,7 +20,6 @@ pub enum Member {
     Zstd(zstd::stream::raw::Decoder<'static>, usize, bool),
     /// With the cap on its window.
     Lzma(lzma::Stream, u64),
-    Bzip2(bzip2::Decompress),
 }
 
 pub struct Step {
@@ -51,8 +50,7 @@ impl Member {
             }
             Compression::Xz => of_lzma(lzma::Stream::new_stream_decoder(lzma_limit, 0)),
             Compression::Lzma => of_lzma(lzma::Stream::new_lzma_decoder(lzma_limit)),
-            Compression::Bzip2 => Ok(Self::Bzip2(bzip2::Decompress::new(false))),
-            Compression::Lz4 => unreachable!("lz4 has a reader of its own"),
+            Compression::Bzip2 | Compression::Lz4 => unreachable!("these have readers of their own"),
         }
     }
 
@@ -78,14 +76,6 @@ impl Member {
                     .map(|status| status == lzma::Status::StreamEnd)
                     .map_err(|error| lzma_stop(error, *max_window))
             }),
-            Self::Bzip2(decoder) => measured!(
-                decoder,
-                match decoder.decompress(input, output) {
-                    Ok(bzip2::Status::MemNeeded) => Err(Stop::OutOfMemory),
-                    Ok(status) => Ok(status == bzip2::Status::StreamEnd),
-                    Err(error) => Err(Stop::Damaged(error.to_string())),
-                }
-            ),
             Self::Zstd(decoder, wanted, holds_output) => {
                 let room = output.len();
                 let mut output = OutBuffer::around(output);

@@ -4,6 +4,7 @@
 //! error. Where members or blocks can be told apart without decoding them, several threads decode them.
 
 mod batch;
+mod bzip2_block;
 mod bzip2_reader;
 mod bzip2_section;
 mod damage;
