@@ -188,7 +188,7 @@ fn no_flipped_bit_of_a_bzip2_stream_changes_the_text_unremarked() {
         let run = sandbox.pipe(damaged, "--decompress -av x");
         let output = run.get_output();
         assert!(output.stdout == b"one\ntwo\n" || output.stderr.starts_with(b"kmpgrep: "), "{bit}");
-        assert!(!String::from_utf8_lossy(&output.stderr).contains("bug"), "{bit}");
+        assert!(!String::from_utf8_lossy(&output.stderr).contains("internal error"), "{bit}");
     }
 }
 

@@ -18,6 +18,8 @@ const BGZF_START: &[u8] = b"\x1f\x8b\x08\x04??????\x06\0BC\x02\0";
 const BGZF_HEADER: usize = BGZF_START.len() + 2;
 const GZIP_TRAILER: usize = 8;
 
+/// One that has been read is used again, since fresh memory takes a fifth as long to get as to decode into.
+#[derive(Default)]
 pub struct Batch {
     pub input: Vec<u8>,
     /// Each member's length, and the most output that it can have.
@@ -26,9 +28,11 @@ pub struct Batch {
 }
 
 impl Batch {
-    /// The next members, unless the first is not of that kind, is too large, or has not arrived.
-    pub fn cut(input: &mut Lookahead, compression: Compression, max_window: u64) -> Option<Self> {
-        let (mut members, mut end, mut output) = (Vec::new(), 0, 0);
+    /// Takes the next members, unless the first is not of that kind, is too large, or has not arrived. Returns
+    /// whether it took any.
+    pub fn refill(&mut self, input: &mut Lookahead, compression: Compression, max_window: u64) -> bool {
+        let (mut end, mut output) = (0, 0);
+        self.members.clear();
         while output.max(end) < USUAL_OUTPUT {
             let measured = match compression {
                 Compression::Gzip => measure_bgzf(input, end),
@@ -41,18 +45,22 @@ impl Batch {
             else {
                 break;
             };
-            members.push((length, most));
+            self.members.push((length, most));
             (end, output) = (end + length, output + most);
         }
-        (end > 0).then(|| Self { input: input.take_held(end), members, output: Vec::new() })
+        self.input.clear();
+        self.input.reserve_exact(end);
+        self.input.extend_from_slice(&input.held()[..end]);
+        input.consume(end);
+        end > 0
     }
 
-    /// Gives it memory to decode into. Memory that has been used before is the cheaper.
-    pub fn with_output(self, output: Vec<u8>) -> Self {
-        Self { output, ..self }
+    /// The most that it takes once it is decoded.
+    pub fn memory(&self) -> usize {
+        self.input.capacity() + self.most_output().max(self.output.capacity())
     }
 
-    pub fn most_output(&self) -> usize {
+    fn most_output(&self) -> usize {
         self.members.iter().map(|member| member.1).sum()
     }
 

@@ -5,13 +5,15 @@ use super::sequential::Sequential;
 use crate::input::lookahead::Lookahead;
 use crate::input::parallel::Pipeline;
 use crate::input::{Compression, ReadOptions};
-use std::io::{self, Cursor, Read};
+use std::io::{self, Read};
 
 pub struct Members {
     sequential: Sequential,
     /// Gives each batch back, with whether it was decoded. Absent once one was not.
     pipeline: Option<Pipeline<Batch, (Batch, bool)>>,
-    output: Cursor<Vec<u8>>,
+    /// The batch that is being read, and how much of its output has been.
+    current: Batch,
+    taken: usize,
 }
 
 impl Members {
@@ -21,24 +23,25 @@ impl Members {
             (batch, is_decoded)
         };
         let pipeline = Some(Pipeline::new(&options.threads, decode));
-        Self { sequential: Sequential::new(input, compression, options), pipeline, output: Cursor::default() }
+        let sequential = Sequential::new(input, compression, options);
+        Self { sequential, pipeline, current: Batch::default(), taken: 0 }
     }
 
     /// `None` if what comes next is for the decoder for streams.
-    fn next_batch(&mut self) -> Option<Vec<u8>> {
+    fn next_batch(&mut self) -> Option<Batch> {
         let (pipeline, sequential) = (self.pipeline.as_mut()?, &mut self.sequential);
-        let mut spare = std::mem::take(&mut self.output).into_inner();
+        let mut spare = std::mem::take(&mut self.current);
+        self.taken = 0;
         while sequential.is_between_members()
             && pipeline.has_room()
-            && let Some(batch) =
-                Batch::cut(&mut sequential.input, sequential.compression, sequential.max_window)
+            && spare.refill(&mut sequential.input, sequential.compression, sequential.max_window)
         {
-            let memory = batch.input.len() + batch.most_output().max(spare.capacity());
-            pipeline.push(batch.with_output(std::mem::take(&mut spare)), memory);
+            let memory = spare.memory();
+            pipeline.push(std::mem::take(&mut spare), memory);
         }
         let (batch, is_decoded) = pipeline.pop()?;
         if is_decoded {
-            return Some(batch.output);
+            return Some(batch);
         }
         // Damage is then met just as on one thread.
         let later = std::iter::from_fn(|| pipeline.pop()).flat_map(|(later, _)| later.input);
@@ -51,11 +54,12 @@ impl Members {
 impl Read for Members {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
         loop {
-            if let count @ 1.. = self.output.read(buffer)? {
+            if let count @ 1.. = (&self.current.output[self.taken..]).read(buffer)? {
+                self.taken += count;
                 return Ok(count);
             }
-            if let Some(output) = self.next_batch() {
-                self.output = Cursor::new(output);
+            if let Some(batch) = self.next_batch() {
+                self.current = batch;
             } else if let Some(count) = self.sequential.step(buffer)? {
                 return Ok(count);
             }
