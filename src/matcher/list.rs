@@ -1,5 +1,14 @@
 //! A list of byte strings in one allocation, since a million patterns are ordinary use.
 
+use super::vector::gram_at;
+use std::ops::Range;
+
+/// Sorting compares so many bytes at a time as one number, which spares most visits to the patterns themselves.
+const KEY_BYTES: usize = 7;
+
+/// No bytes have this key.
+const DUPLICATE: u64 = u64::MAX;
+
 /// Holds less than 4 GiB in all.
 #[derive(Clone, Debug, Default)]
 pub struct PatternList {
@@ -29,19 +38,30 @@ impl PatternList {
 
     /// The non-empty patterns, sorted, each once.
     pub fn sorted_and_distinct(&self) -> Vec<&[u8]> {
-        // Comparing the first bytes as one number spares most visits to the patterns themselves.
-        let opening =
-            |pattern: &[u8]| (0..8).fold(0, |key, at| key << 8 | u64::from(*pattern.get(at).unwrap_or(&0)));
-        let mut keyed: Vec<(u64, u32)> = self.iter().map(opening).zip(0..).collect();
-        keyed.sort_unstable_by_key(|&(opening, _)| opening);
-        let mut sorted = Vec::with_capacity(keyed.len());
-        for group in keyed.chunk_by_mut(|a, b| a.0 == b.0) {
-            let pattern = |entry: &(u64, u32)| self.get(entry.1 as usize);
-            group.sort_unstable_by_key(pattern);
-            sorted.extend(group.chunk_by(|a, b| pattern(a) == pattern(b)).map(|equal| pattern(&equal[0])));
+        let mut keyed: Vec<(u64, u32)> = (0..self.len() as u32)
+            .filter(|&index| !self.get(index as usize).is_empty())
+            .map(|index| (0, index))
+            .collect();
+        // Groups of patterns that start alike, with how many bytes they share.
+        let mut unsorted = vec![(0..keyed.len(), 0)];
+        while let Some((Range { mut start, end }, shared)) = unsorted.pop() {
+            let group = &mut keyed[start..end];
+            group.iter_mut().for_each(|(key, index)| *key = sort_key(&self.get(*index as usize)[shared..]));
+            group.sort_unstable_by_key(|&(key, _)| key);
+            for alike in group.chunk_by_mut(|a, b| a.0 == b.0) {
+                if alike.len() > 1 && usize::from(alike[0].0 as u8) > KEY_BYTES {
+                    unsorted.push((start..start + alike.len(), shared + KEY_BYTES));
+                } else {
+                    alike[1..].fill((DUPLICATE, 0));
+                }
+                start += alike.len();
+            }
         }
-        sorted.retain(|pattern| !pattern.is_empty());
-        sorted
+        keyed
+            .iter()
+            .filter(|&&(key, _)| key != DUPLICATE)
+            .map(|&(_, index)| self.get(index as usize))
+            .collect()
     }
 
     /// All patterns, with nothing between them.
@@ -50,10 +70,33 @@ impl PatternList {
     }
 }
 
+/// The first bytes, and after them their number, or one more if others follow.
+fn sort_key(bytes: &[u8]) -> u64 {
+    gram_at(bytes, 0).swap_bytes() & !0xFF | bytes.len().min(KEY_BYTES + 1) as u64
+}
+
 impl<P: AsRef<[u8]>> FromIterator<P> for PatternList {
     fn from_iter<I: IntoIterator<Item = P>>(patterns: I) -> Self {
         let mut list = Self::default();
         patterns.into_iter().for_each(|pattern| list.push(pattern.as_ref()));
         list
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use std::collections::BTreeSet;
+
+    #[test]
+    fn sorting_agrees_with_a_sorted_set() {
+        let mut rng = fastrand::Rng::with_seed(1);
+        for shared in 0..24 {
+            let mut ending =
+                || Vec::from_iter((0..rng.usize(..10)).map(|_| *rng.choice(b"\0\0a\xFF").unwrap()));
+            let list: PatternList = (0..500).map(|_| [vec![0xFF; shared], ending()].concat()).collect();
+            let expected: BTreeSet<&[u8]> = list.iter().filter(|pattern| !pattern.is_empty()).collect();
+            assert_eq!(list.sorted_and_distinct(), Vec::from_iter(expected));
+        }
     }
 }
