@@ -10,26 +10,26 @@ pub struct Bloom {
 }
 
 impl Bloom {
-    /// A filter of about `count` hashes, whose high bits must be the good ones.
-    pub fn new(count: usize, hashes: impl Iterator<Item = u64>) -> Self {
+    /// An empty filter for about `count` hashes, whose high bits must be the good ones.
+    pub fn new(count: usize) -> Self {
         let words = (count * BITS_PER_HASH / 64).next_power_of_two().max(512);
-        let mut bloom = Self { words: vec![0; words], shift: 64 - words.ilog2() };
-        for hash in hashes {
-            let (word, bits) = bloom.locate(hash);
-            bloom.words[word] |= bits;
-        }
-        bloom
+        Self { words: vec![0; words], shift: 64 - words.ilog2() }
+    }
+
+    pub fn add(&mut self, hash: u64) {
+        let (word, [first, second]) = self.locate(hash);
+        self.words[word] |= 1 << first | 1 << second;
     }
 
     #[inline(always)]
     pub fn may_hold(&self, hash: u64) -> bool {
-        let (word, bits) = self.locate(hash);
-        self.words[word] & bits == bits
+        let (word, [first, second]) = self.locate(hash);
+        self.words[word] >> first & self.words[word] >> second & 1 == 1
     }
 
     #[inline(always)]
-    fn locate(&self, hash: u64) -> (usize, u64) {
-        let bit = |below: u32| 1 << (hash >> (self.shift - below) & 63);
-        ((hash >> self.shift) as usize, bit(6) | bit(12))
+    fn locate(&self, hash: u64) -> (usize, [u64; 2]) {
+        let used = hash >> (self.shift - 12);
+        ((used >> 12) as usize, [used >> 6 & 63, used & 63])
     }
 }

@@ -7,8 +7,8 @@ use crate::matcher::vector::{GRAM, WORD};
 /// A stage is tried on this much text: a few milliseconds' work for all of them.
 const TRIED_TEXT: usize = 16 << 10;
 
-/// Costs are in look-ups of one load. The second stage takes about this many for each alignment that passes.
-const HIT_COST: f64 = 5.0;
+/// Costs are in look-ups of one load. The later stages take about this many for each alignment that passes.
+const HIT_COST: f64 = 3.0;
 
 /// Another stage must be this much cheaper to be worth building.
 const WORTHWHILE: f64 = 0.85;

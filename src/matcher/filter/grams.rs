@@ -9,7 +9,7 @@ use super::first_stage::FirstStage;
 use super::openings::Openings;
 use super::sampling::{Rows, TRIED_PATTERNS};
 use super::tails::{LONGEST_TAIL, Tails};
-use crate::matcher::vector::{GRAM, GramHash, WIDEST_GRAM, WORD, set_bits};
+use crate::matcher::vector::{BLOCK_WORDS, GRAM, GramHash, WIDEST_GRAM, WORD, set_bits};
 use crate::matcher::{Isa, case};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
@@ -21,8 +21,8 @@ const LONGEST_INTERVAL: u64 = 1 << 30;
 /// Less text than this says too little.
 const SMALLEST_SAMPLE: usize = 2048;
 
-/// Each stage goes over the hits in so many masks before the next one does, so that no branch depends on a hit.
-const BATCH: usize = 16;
+/// Each stage goes over nearly so many hits before the next one does, so that no branch depends on a hit.
+const BATCH: usize = 8 * WORD;
 
 /// So many hits in a stretch show whether the later stages are of use there.
 const EVIDENCE: usize = 256;
@@ -74,7 +74,8 @@ impl Grams {
         let tails = patterns.iter().map(|pattern| &pattern[skipped + width..]);
         let has_tails = !lists_cases && tails.clone().any(|tail| !tail.is_empty());
         let tails = has_tails.then(|| Tails::new(patterns.len(), hashes.zip(tails), ignore_case));
-        let row_filter = Bloom::new(rows.len(), rows.hashes(row_hash));
+        let mut row_filter = Bloom::new(rows.len());
+        rows.hashes(row_hash).for_each(|hash| row_filter.add(hash));
         let openings =
             Openings::new(patterns.iter().map(|pattern| &pattern[skipped..]), isa).filter(|_| !lists_cases);
         let stage = FirstStage::guess(&rows, openings.as_ref()).into();
@@ -102,7 +103,7 @@ impl Grams {
         masks.fill(0);
         let counts = isa.with_features(
             #[inline(always)]
-            || self.mark_with(&stage, bytes, masks),
+            || self.mark_with(isa, &stage, bytes, masks),
         );
         let look_ups = counts.hits + ((masks.len() * WORD) as f64 * stage.least_cost()) as usize;
         if self.is_review_due(look_ups, bytes.len())
@@ -126,53 +127,75 @@ impl Grams {
     }
 
     #[inline(always)]
-    fn mark_with(&self, stage: &FirstStage, bytes: &[u8], masks: &mut [u64]) -> Counts {
+    fn mark_with(&self, isa: Isa, stage: &FirstStage, bytes: &[u8], masks: &mut [u64]) -> Counts {
         let (alignments, span) = (masks.len() * WORD, stage.span());
-        let (mut done, mut counts, mut hits) = (0, Counts::default(), [0; (BATCH + 1) * WORD]);
-        while done < alignments {
-            // The last mask overlaps its neighbour.
-            let first = done.min(alignments - span);
-            let sampled = &mut [0; BATCH][..BATCH.min((alignments - first) / span)];
-            stage.probe(&bytes[first..], sampled);
-            done = first + sampled.len() * span;
-            let sampled = (first..).step_by(span).zip(&*sampled);
+        let mut sampled = vec![0; alignments.div_ceil(span)];
+        let (whole, overlapping) = sampled.split_at_mut(alignments / span);
+        stage.probe(bytes, whole);
+        stage.probe(&bytes[alignments - span..], overlapping);
+
+        let (mut counts, mut hits, mut listed) = (Counts::default(), [0; BATCH], 0);
+        for (sampled, first) in sampled.chunks(BLOCK_WORDS).zip((0..).step_by(BLOCK_WORDS * span)) {
+            let occupied = set_bits(isa.occupied(sampled))
+                .map(|index| ((first + index * span).min(alignments - span), sampled[index]));
             if counts.are_mostly_matches() {
-                for (start, &mask) in sampled {
+                for (start, mask) in occupied {
                     masks[start / WORD] |= mask << (start % WORD);
                     masks[(start + span - 1) / WORD] |= mask >> 1 >> (WORD - 1 - start % WORD);
                     counts.hits += mask.count_ones() as usize;
                 }
                 counts.passed = counts.hits;
-            } else {
-                let count = sampled.fold(0, |count, (start, &mask)| {
-                    count + list_bits(mask, start as u32, &mut hits[count..])
-                });
-                self.confirm(&hits[..count], bytes, masks, &mut counts);
+                continue;
+            }
+            for (start, mask) in occupied {
+                listed += list_bits(mask, start as u32, &mut hits[listed..]);
+                if listed > BATCH - WORD {
+                    self.confirm(isa, &hits[..std::mem::take(&mut listed)], bytes, masks, &mut counts);
+                }
             }
         }
+        self.confirm(isa, &hits[..listed], bytes, masks, &mut counts);
         counts
     }
 
     /// Marks those of `hits` that pass the later stages.
-    #[inline(always)]
-    fn confirm(&self, hits: &[u32], bytes: &[u8], masks: &mut [u64], counts: &mut Counts) {
+    #[inline(never)]
+    fn confirm(&self, isa: Isa, hits: &[u32], bytes: &[u8], masks: &mut [u64], counts: &mut Counts) {
         counts.hits += hits.len();
+        counts.passed += isa.with_features(
+            #[inline(always)]
+            || match self.row_hash.loads() {
+                1 => self.confirm_with::<1>(hits, bytes, masks),
+                2 => self.confirm_with::<2>(hits, bytes, masks),
+                _ => self.confirm_with::<4>(hits, bytes, masks),
+            },
+        );
+    }
+
+    /// Returns how many pass.
+    #[inline(always)]
+    fn confirm_with<const LOADS: usize>(&self, hits: &[u32], bytes: &[u8], masks: &mut [u64]) -> usize {
+        let hash = |at: usize| self.row_hash.of_whole::<LOADS>(bytes, at);
+        let next = |at: usize| bytes[at + self.rows.width..].first_chunk().expect("within the reach");
+        let mut count = 0;
         for hits in hits.chunks(WORD) {
-            let mut rows = 0;
+            let each_of = |passed: u64| set_bits(passed).map(|index| (index, hits[index] as usize));
+            let mut passed = 0;
             for &at in hits.iter().rev() {
-                rows = 2 * rows + u64::from(self.row_filter.may_hold(self.row_hash.of(bytes, at as usize)));
+                passed = 2 * passed + u64::from(self.row_filter.may_hold(hash(at as usize)));
             }
-            for at in set_bits(rows).map(|index| hits[index] as usize) {
-                let passes = match &self.tails {
-                    Some(tails) => {
-                        tails.may_follow(self.row_hash.of(bytes, at), &bytes[at + self.rows.width..])
-                    }
-                    None => true,
-                };
-                masks[at / WORD] |= u64::from(passes) << (at % WORD);
-                counts.passed += usize::from(passes);
+            if let Some(tails) = &self.tails {
+                for (index, at) in each_of(passed) {
+                    passed ^= u64::from(!tails.may_start(hash(at), next(at))) << index;
+                }
+                for (index, at) in each_of(passed) {
+                    passed ^= u64::from(!tails.may_follow(hash(at), next(at))) << index;
+                }
             }
+            each_of(passed).for_each(|(_, at)| masks[at / WORD] |= 1 << (at % WORD));
+            count += passed.count_ones() as usize;
         }
+        count
     }
 }
 

@@ -6,10 +6,10 @@
 
 use crate::matcher::vector::{GRAM, GramHash, GramTable, WIDEST_GRAM, WORD};
 
-/// One absent gram in this many passes, unless the table would fall out of the second-level cache. It is then filled
-/// more densely, up to a limit.
+/// One absent gram in this many passes, unless the table and the text would not share a second-level cache of 512 KiB.
+/// It is then filled more densely, up to a limit.
 const ENTRIES_PER_ROW: usize = 256;
-const CACHED_ENTRIES: usize = 256 << 10;
+const CACHED_ENTRIES: usize = 128 << 10;
 const FEWEST_ENTRIES_PER_ROW: usize = 16;
 
 /// A shape is tried with this many of the patterns.

@@ -1,6 +1,6 @@
-//! The last stage of the filter for many patterns. The stages before it see only as much as the shortest pattern
-//! has, and words that start alike are common. This one looks up the lengths of the patterns that start that way, and
-//! tests the text's next bytes at each of them.
+//! The last stages of the filter for many patterns. The stages before them see only as much as the shortest pattern
+//! has, and words that start alike are common. These look up the lengths of the patterns that start that way, and
+//! test the text's next bytes: first as far as the shortest goes, which takes no branch, and then at each length.
 
 use super::bloom::Bloom;
 use crate::matcher::vector::{GRAM, GramHash, gram_at, set_bits};
@@ -8,48 +8,87 @@ use crate::matcher::vector::{GRAM, GramHash, gram_at, set_bits};
 /// Two loads, and a bit for each length in two bytes. Few patterns agree with a text for longer and then fail.
 pub const LONGEST_TAIL: usize = 2 * GRAM - 1;
 
+/// The bytes after a row, of which the last never counts.
+pub type Next = [u8; LONGEST_TAIL + 1];
+
+/// For each length, the bits that count. Loading them is faster than shifting two words.
+const MASKS: [u128; LONGEST_TAIL + 1] = {
+    let (mut masks, mut length) = ([0; LONGEST_TAIL + 1], 1);
+    while length <= LONGEST_TAIL {
+        masks[length] = masks[length - 1] << 8 | 0xFF;
+        length += 1;
+    }
+    masks
+};
+
 #[derive(Debug)]
 pub struct Tails {
     /// By the high bits of a row's hash, a bit for each length that a tail has.
     lengths: Vec<u16>,
     shift: u32,
     hash: GramHash,
-    bloom: Bloom,
+    starts: Bloom,
+    wholes: Bloom,
 }
 
 impl Tails {
     /// For each of `count` patterns, the hash of its row and the bytes that follow that.
-    pub fn new<'p>(count: usize, rows: impl Iterator<Item = (u64, &'p [u8])>, ignore_case: bool) -> Self {
-        let (slots, hash) = ((2 * count).next_power_of_two(), GramHash::new(2 * GRAM, ignore_case));
-        let (mut lengths, shift) = (vec![0; slots], 64 - slots.ilog2());
-        let hashes = rows.map(|(row_hash, tail)| {
+    pub fn new<'p>(
+        count: usize,
+        rows: impl Iterator<Item = (u64, &'p [u8])> + Clone,
+        ignore_case: bool,
+    ) -> Self {
+        let slots = (2 * count).next_power_of_two();
+        let mut tails = Self {
+            lengths: vec![0; slots],
+            shift: 64 - slots.ilog2(),
+            hash: GramHash::new(2 * GRAM, ignore_case),
+            starts: Bloom::new(count),
+            // A row takes several tests, so each must pass less.
+            wholes: Bloom::new(2 * count),
+        };
+        for (row_hash, tail) in rows.clone() {
             let length = tail.len().min(LONGEST_TAIL);
-            lengths[(row_hash >> shift) as usize] |= 1 << length;
-            whole_hash(&hash, row_hash, first_bytes(tail), length)
-        });
-        // A row takes several tests, so each must pass less.
-        let bloom = Bloom::new(2 * count, hashes);
-        Self { lengths, shift, hash, bloom }
+            tails.lengths[(row_hash >> tails.shift) as usize] |= 1 << length;
+            tails.wholes.add(tails.hash_with(row_hash, tail, length));
+        }
+        for (row_hash, tail) in rows {
+            tails.starts.add(tails.hash_of_start(row_hash, tail));
+        }
+        tails
     }
 
     #[inline(always)]
-    pub fn may_follow(&self, row_hash: u64, bytes: &[u8]) -> bool {
-        let (next, mut may_follow) = (first_bytes(bytes), false);
-        for length in set_bits(self.lengths[(row_hash >> self.shift) as usize].into()) {
-            may_follow |= self.bloom.may_hold(whole_hash(&self.hash, row_hash, next, length));
-        }
-        may_follow
+    pub fn may_start(&self, row_hash: u64, next: &Next) -> bool {
+        self.starts.may_hold(self.hash_of_start(row_hash, next))
     }
-}
 
-#[inline(always)]
-fn first_bytes(bytes: &[u8]) -> u128 {
-    u128::from(gram_at(bytes, 0)) | u128::from(gram_at(bytes, GRAM.min(bytes.len()))) << 64
-}
+    #[inline(always)]
+    pub fn may_follow(&self, row_hash: u64, next: &Next) -> bool {
+        set_bits(self.lengths_after(row_hash).into())
+            .fold(false, |any, length| any | self.wholes.may_hold(self.hash_with(row_hash, next, length)))
+    }
 
-#[inline(always)]
-fn whole_hash(hash: &GramHash, row_hash: u64, next: u128, length: usize) -> u64 {
-    let tail = next & !(u128::MAX << (8 * length));
-    // Turned, so that this filter's false hits are not those of the stage before.
-    hash.of_pair([tail as u64, (tail >> 64) as u64]).wrapping_add(row_hash.rotate_left(21) ^ row_hash)
+    #[inline(always)]
+    fn lengths_after(&self, row_hash: u64) -> u16 {
+        self.lengths[(row_hash >> self.shift) as usize]
+    }
+
+    #[inline(always)]
+    fn hash_of_start(&self, row_hash: u64, tail: &[u8]) -> u64 {
+        self.hash_with(
+            row_hash,
+            tail,
+            (self.lengths_after(row_hash) | 1 << LONGEST_TAIL).trailing_zeros() as usize,
+        )
+    }
+
+    #[inline(always)]
+    fn hash_with(&self, row_hash: u64, tail: &[u8], length: usize) -> u64 {
+        let (low, high, mask) = (gram_at(tail, 0), gram_at(tail, GRAM.min(tail.len())), MASKS[length]);
+        // Turned, so that these filters' false hits are not those of the stage before.
+        self.hash
+            .of_pair([low & mask as u64, high & (mask >> 64) as u64])
+            .wrapping_add(row_hash.rotate_left(21) ^ row_hash)
+    }
 }

@@ -53,6 +53,12 @@ impl GramHash {
         }
     }
 
+    /// The same, faster, if no load passes the end of `bytes` and `LOADS` is [`Self::loads`].
+    #[inline(always)]
+    pub fn of_whole<const LOADS: usize>(&self, bytes: &[u8], at: usize) -> u64 {
+        self.mix(LOADS, |start| gram_at(&bytes[at + start..at + start + GRAM], 0))
+    }
+
     /// Of a gram of two loads.
     #[inline(always)]
     pub fn of_pair(&self, pair: [u64; 2]) -> u64 {
