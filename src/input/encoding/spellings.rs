@@ -1,10 +1,15 @@
 //! Finds every way in which an encoding spells some characters.
 //!
-//! An encoder gives only one, and Big5, Shift_JIS and GB18030 have two for some. So every sequence is decoded.
+//! An encoder gives only one, and Big5, Shift_JIS and GB18030 have two for some. So every sequence is decoded,
+//! unless a rule leads to it.
 
 use super::Encoding;
 use crate::matcher::case;
+use bstr::ByteSlice;
 use std::collections::BTreeMap;
+
+/// How many sequences of four bytes GB18030 has for the first plane.
+const FIRST_PLANE_SEQUENCES: u32 = 39_420;
 
 /// For each character, its spellings. `None` for one that can also come from other bytes than its own.
 pub struct Spellings {
@@ -48,7 +53,7 @@ impl Spellings {
         }
     }
 
-    /// UTF-16, and GB18030 beyond the first plane, follow a rule.
+    /// UTF-16, and the sequences of four bytes in GB18030, follow a rule.
     fn add_computed(&mut self, encoding: Encoding, letter: char) {
         if encoding.is_utf16() {
             let bytes = if encoding == Encoding::UTF_16LE { u16::to_le_bytes } else { u16::to_be_bytes };
@@ -56,8 +61,8 @@ impl Spellings {
                 letter,
                 &Vec::from_iter(letter.encode_utf16(&mut [0; 2]).iter().flat_map(|&unit| bytes(unit))),
             );
-        } else if has_four_byte_characters(encoding) && letter > '\u{FFFF}' {
-            self.add(letter, &encoding_rs::GB18030.encode(letter.encode_utf8(&mut [0; 4])).0);
+        } else if has_four_byte_characters(encoding) {
+            four_byte_spelling(letter).iter().for_each(|bytes| self.add(letter, bytes));
         }
     }
 
@@ -74,15 +79,6 @@ impl Spellings {
         }
         if encoding == Encoding::Whatwg(encoding_rs::EUC_JP) {
             (0xA1..=0xFE).for_each(|row| (0xA1..=0xFE).for_each(|cell| add(&[0x8F, row, cell])));
-        }
-        for index in 0..if has_four_byte_characters(encoding) { 4 * 12_600 } else { 0 } {
-            add(&[
-                0x81 + index / 12_600,
-                0x30 + index / 1260 % 10,
-                0x81 + index / 10 % 126,
-                0x30 + index % 10,
-            ]
-            .map(|byte: u32| byte as u8));
         }
         self.add('\n', b"\n");
         for (bytes, text) in sequences
@@ -107,4 +103,49 @@ pub const CASE_BIT: u8 = 0x20;
 /// GBK is decoded as GB18030.
 fn has_four_byte_characters(encoding: Encoding) -> bool {
     [encoding_rs::GB18030, encoding_rs::GBK].map(Encoding::Whatwg).contains(&encoding)
+}
+
+/// In GB18030. The encoder will not do for the first plane, where it prefers two bytes if a letter has both.
+fn four_byte_spelling(letter: char) -> Option<[u8; 4]> {
+    // The sequences are in the order of their letters, but for one that has traded places with U+1E3F.
+    let rank = |letter: char| if letter == '\u{E7C7}' { '\u{1E3F}' } else { letter };
+    let letter_at = |index: u32| {
+        let mut text = [0; 16];
+        Encoding::Whatwg(encoding_rs::GB18030).decoder().decode(&four_bytes(index), &mut text, true);
+        text.chars().next().unwrap_or_default()
+    };
+    let index = match u32::from(letter).checked_sub(0x1_0000) {
+        Some(beyond_first_plane) => 189_000 + beyond_first_plane,
+        None => (0..u16::BITS).rev().fold(0, |index, bit| {
+            let later = index | 1 << bit;
+            if later < FIRST_PLANE_SEQUENCES && rank(letter_at(later)) <= rank(letter) {
+                later
+            } else {
+                index
+            }
+        }),
+    };
+    (letter_at(index) == letter).then(|| four_bytes(index))
+}
+
+fn four_bytes(index: u32) -> [u8; 4] {
+    [0x81 + index / 12_600, 0x30 + index / 1260 % 10, 0x81 + index / 10 % 126, 0x30 + index % 10]
+        .map(|byte| byte as u8)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn every_four_byte_sequence_is_found_from_its_letter() {
+        for bytes in (0..50_400).chain((189_000..1_300_000).step_by(997)).map(four_bytes) {
+            if let Some(text) =
+                encoding_rs::GB18030.decode_without_bom_handling_and_without_replacement(&bytes)
+            {
+                assert_eq!(four_byte_spelling(text.chars().next().unwrap()), Some(bytes), "{text:?}");
+            }
+        }
+        assert_eq!(['a', '文', '\u{1E3F}'].map(four_byte_spelling), [None; 3]);
+    }
 }
