@@ -7,4 +7,4 @@ mod utf16;
 
 pub use evidence::{Hints, for_pattern, for_pattern_file};
 pub use hint::{Hint, HintList};
-pub use plain_match::plain_match_test;
+pub use plain_match::PlainMatchTest;

@@ -1,7 +1,7 @@
 //! Tells whether bytes that are read as UTF-16 hold a match as they are, as when a program has added plain text to
 //! such a file.
 
-use crate::input::ByteTest;
+use crate::input::{ByteTest, RunningTest};
 use crate::matcher::{AnyStart, Chunk, Matcher, Span, Want};
 use std::sync::Arc;
 
@@ -11,11 +11,18 @@ const LONG_MATCH: u64 = 4;
 const SHORT_RUN: u64 = 6;
 const LONG_RUN: u64 = 12;
 
-pub fn plain_match_test(matcher: Arc<Matcher>) -> ByteTest {
-    Arc::new(move |bytes| {
-        let (chunk, mut finder) = (Chunk { bytes, base: 0, last: true }, matcher.finder(Want::Longest));
-        std::iter::from_fn(|| finder.next(chunk, 0, &AnyStart)).any(|span| is_in_plain_text(chunk, span))
-    })
+#[derive(Debug)]
+pub struct PlainMatchTest(pub Arc<Matcher>);
+
+impl ByteTest for PlainMatchTest {
+    fn start(&self) -> RunningTest<'_> {
+        let mut finder = self.0.finder(Want::Longest);
+        Box::new(move |bytes| {
+            let chunk = Chunk { bytes, base: 0, last: true };
+            finder.restart(0);
+            std::iter::from_fn(|| finder.next(chunk, 0, &AnyStart)).any(|span| is_in_plain_text(chunk, span))
+        })
+    }
 }
 
 fn is_in_plain_text(chunk: Chunk, span: Span) -> bool {

@@ -7,7 +7,12 @@ use crate::matcher::Isa;
 use std::sync::Arc;
 
 /// A question about an input's own bytes, from someone who knows the patterns.
-pub type ByteTest = Arc<dyn Fn(&[u8]) -> bool + Send + Sync>;
+pub trait ByteTest: Send + Sync {
+    /// The test for one thread's blocks, one after another.
+    fn start(&self) -> RunningTest<'_>;
+}
+
+pub type RunningTest<'t> = Box<dyn FnMut(&[u8]) -> bool + 't>;
 
 #[derive(Clone)]
 pub struct ReadOptions {
@@ -25,7 +30,7 @@ pub struct ReadOptions {
     /// Which lines of encoded text are worth decoding, if not all.
     pub line_filter: Option<Arc<LineFilter>>,
     /// Whether bytes that are read as UTF-16 hold a match as they are.
-    pub holds_plain_match: Option<ByteTest>,
+    pub holds_plain_match: Option<Arc<dyn ByteTest>>,
     /// Whether anyone will ask where decoded text stands in its file.
     pub file_offsets: bool,
     /// Whether a wait for input ends when standard output is closed.

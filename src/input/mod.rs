@@ -23,7 +23,7 @@ mod window;
 
 pub use decompress::is_only_a_warning;
 pub use file::SeekableFile;
-pub use format::{ByteTest, Format, ReadOptions};
+pub use format::{ByteTest, Format, ReadOptions, RunningTest};
 pub use handle::Handle;
 pub use lookahead::PATIENCE;
 pub use parallel::ThreadBudget;

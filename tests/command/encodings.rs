@@ -84,6 +84,12 @@ fn offsets_are_right_in_every_encoding() {
 }
 
 #[test]
+fn text_with_escapes_is_decoded_whole() {
+    let text = format!("{0}表示\n{0}", "示\nplain\n".repeat(40_000));
+    prints(encoding_rs::ISO_2022_JP.encode(&text).0, "--encoding iso-2022-jp -n 表示", "80001:表示\n");
+}
+
+#[test]
 fn normalize_matches_both_spellings() {
     let text = "café\ncafe\u{301}\ncafe\n";
     prints(text, "-sc café", "1\n");

@@ -3,8 +3,8 @@
 use crate::cli::args::{Args, BinaryType, DeviceAction, DirectoryAction};
 use crate::cli::environment::{Destination, Environment};
 use crate::cli::lists::{decode, open_list, read_list};
-use crate::hints::plain_match_test;
-use crate::input::encoding::LineFilter;
+use crate::hints::PlainMatchTest;
+use crate::input::encoding::{LineFilter, Needs};
 use crate::input::walk::{Devices, Directories, NameList, NameRules, WalkOptions};
 use crate::input::{ReadOptions, ThreadBudget};
 use crate::matcher::PatternList;
@@ -44,7 +44,9 @@ pub fn reading(
         decompress: args.decompress || args.archives,
         opens_archives: args.archives,
         max_window: args.max_window.unwrap_or(DEFAULT_MAX_WINDOW),
-        holds_plain_match: args.gives_hints().then(|| plain_match_test(query.patterns.matcher.clone())),
+        holds_plain_match: args
+            .gives_hints()
+            .then(|| Arc::new(PlainMatchTest(query.patterns.matcher.clone())) as _),
         encoding: args.encoding,
         line_filter: line_filter(args, list, environment, query).map(Arc::new),
         file_offsets,
@@ -79,7 +81,9 @@ fn line_filter(
         || query.range.is_some()
         || query.max_line_size < environment.tuning.read_size as u64 * 4;
     let context = query.context.unwrap_or_default();
-    LineFilter::new(list.clone(), args.ignore_case, context.before, context.after, environment.tuning.isa)
+    let [before, after] = [context.before, context.after].map(|lines| lines.try_into().unwrap_or(usize::MAX));
+    let needs = Needs { before, after, line_count: query.line_numbers || query.invert };
+    LineFilter::new(list.clone(), args.ignore_case, needs, environment.tuning.isa)
         .filter(|_| !needs_all_text && !needs_sizes && environment.tuning.filters_encoded_lines)
 }
 

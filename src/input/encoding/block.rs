@@ -6,12 +6,14 @@ use super::line_filter::CandidateSearch;
 use super::{Encoding, LineFilter};
 use crate::input::ByteTest;
 use crate::matcher::Isa;
+use crate::platform::lock::lock;
+use std::iter::repeat_n;
 use std::ops::Range;
-use std::sync::Arc;
+use std::sync::{Arc, Mutex};
 
 #[derive(Default)]
 pub struct Block {
-    /// The block's bytes, in which each line that was ruled out is only a terminator.
+    /// The block's bytes, in which lines that were ruled out are only terminators.
     pub bytes: Vec<u8>,
     /// Where in those the bytes were left out, and how many.
     pub gaps: Vec<(usize, u64)>,
@@ -26,76 +28,102 @@ pub struct BlockDecoder {
     /// In that encoding.
     pub terminator: Vec<u8>,
     pub filter: Option<Arc<LineFilter>>,
-    pub holds_plain_match: Option<ByteTest>,
+    pub holds_plain_match: Option<Arc<dyn ByteTest>>,
     pub isa: Isa,
-    pub block_size: usize,
+    /// So many bytes are searched at a time, and are then still in cache for counting and copying.
+    pub piece_size: usize,
+    /// Blocks that have been read. Freed, their memory would go back to the system, and be slow to get again.
+    pub spare: Mutex<Vec<Block>>,
 }
 
 impl BlockDecoder {
     /// `bytes` may be mapped, and stand at `offset` in the text.
     pub fn decode(&self, bytes: &[u8], offset: u64, may_filter: bool) -> Vec<Block> {
-        let mut search =
-            self.filter.as_ref().filter(|_| may_filter).and_then(|filter| filter.search(self.encoding));
-        let blocks = bytes.chunks(self.block_size).zip((offset..).step_by(self.block_size));
-        let mut ends = LineEnds::new(&self.terminator, self.isa);
-        let decode = |(bytes, offset)| {
-            ends.find_in(bytes, offset);
-            self.decode_block(bytes, &ends, search.as_mut())
-        };
-        blocks.map(decode).collect()
+        let mut search = self
+            .filter
+            .as_ref()
+            .filter(|_| may_filter && !self.encoding.has_escapes())
+            .and_then(|filter| filter.search(self.encoding));
+        let mut plain_test = self.holds_plain_match.as_deref().map(ByteTest::start);
+        let (mut blocks, mut unfinished) = (Vec::new(), None);
+        let end = offset + bytes.len() as u64;
+        for (piece, offset) in bytes.chunks(self.piece_size).zip((offset..).step_by(self.piece_size)) {
+            let (mut block, start) =
+                unfinished.take().unwrap_or_else(|| (lock(&self.spare).pop().unwrap_or_default(), offset));
+            match &mut search {
+                Some(search) => self.copy_candidates(search, piece, offset, &mut block),
+                None => block.bytes.extend_from_slice(piece),
+            }
+            block.holds_plain_match |= plain_test.as_mut().is_some_and(|test| test(piece));
+            // Pieces of which little is left share a block.
+            if block.bytes.len() < self.piece_size / 2 && offset + (piece.len() as u64) < end {
+                unfinished = Some((block, start));
+            } else {
+                blocks.push(self.with_text(block, start));
+            }
+        }
+        blocks
     }
 
-    fn decode_block(&self, bytes: &[u8], ends: &LineEnds, search: Option<&mut CandidateSearch>) -> Block {
-        let mut block = Block { bytes: Vec::with_capacity(bytes.len() / 8), ..Block::default() };
-        let all = 0..if self.encoding == Encoding::ISO_2022_JP { 0 } else { bytes.len() };
-        let lines = ends.forward(all.clone()).next().unwrap_or(0)..ends.backward(all).next().unwrap_or(0);
-        let empty_lines = std::array::from_fn(|index| self.terminator[index & (self.terminator.len() - 1)]);
-        let mut copier =
-            Copier { from: bytes, to: &mut block, ends, terminator: &self.terminator, empty_lines, done: 0 };
-        if let Some(search) = search {
-            Self::copy_candidates(search, &mut copier, lines.clone());
+    pub fn recycle(&self, block: Block) {
+        let Block { mut bytes, mut gaps, mut text, .. } = block;
+        bytes.clear();
+        gaps.clear();
+        text.clear();
+        lock(&self.spare).push(Block { bytes, gaps, text, ..Block::default() });
+    }
+
+    fn with_text(&self, mut block: Block, offset: u64) -> Block {
+        if !self.encoding.has_escapes() {
+            block.lines = LineEnds::new(&block.bytes, offset, &self.terminator, self.isa).whole_lines();
+            self.encoding.decoder().append(&block.bytes[block.lines.clone()], &mut block.text, true);
         }
-        copier.copy(0..bytes.len());
-        block.lines = lines.start..block.bytes.len() - (bytes.len() - lines.end);
-        block.text = self.encoding.decode(&block.bytes[block.lines.clone()]);
-        block.holds_plain_match = self.holds_plain_match.as_ref().is_some_and(|test| test(bytes));
         block
     }
 
-    /// The first and the last lines may be context for a neighbouring block.
-    fn copy_candidates(search: &mut CandidateSearch, copier: &mut Copier, lines: Range<usize>) {
-        let (ends, filter) = (copier.ends, search.filter);
-        let with_after = |end: usize| ends.forward(end..lines.end).take(filter.after).last().unwrap_or(end);
+    /// The first and the last lines may be context for a neighbouring piece.
+    fn copy_candidates(&self, search: &mut CandidateSearch, piece: &[u8], offset: u64, block: &mut Block) {
+        let ends = &LineEnds::new(piece, offset, &self.terminator, self.isa);
+        let (lines, needs) = (ends.whole_lines(), search.filter.needs);
+        let mut copier = Copier {
+            from: piece,
+            to: block,
+            ends,
+            terminator: &self.terminator,
+            counts_lines: needs.line_count,
+            done: 0,
+        };
+        let with_after = |end: usize| ends.within(end..lines.end).take(needs.after).last().unwrap_or(end);
         let with_before =
-            |at: usize, done: usize| ends.backward(done.min(at)..at).nth(filter.before).unwrap_or(done);
+            |at: usize, done: usize| ends.within(done.min(at)..at).nth_back(needs.before).unwrap_or(done);
         copier.copy(0..with_after(lines.start));
-        search.for_each(&copier.from[..lines.end], lines.start, |at| {
-            let end = ends.forward(at..lines.end).next().unwrap_or(lines.end);
+        search.for_each(&piece[..lines.end], lines.start, |at| {
+            let end = ends.within(at..lines.end).next().unwrap_or(lines.end);
             copier.copy(with_before(at, copier.done)..with_after(end));
             end
         });
-        copier.copy(with_before(lines.end, copier.done)..lines.end);
+        copier.copy(with_before(lines.end, copier.done)..piece.len());
     }
 }
 
 struct Copier<'a> {
     from: &'a [u8],
     to: &'a mut Block,
-    ends: &'a LineEnds,
+    ends: &'a LineEnds<'a>,
     terminator: &'a [u8],
-    empty_lines: [u8; 256],
+    counts_lines: bool,
     done: usize,
 }
 
 impl Copier<'_> {
-    /// Copies what is new of `range`, and only the terminators of the lines before it.
+    /// Copies what is new of `range`. The lines before it become empty: each of them, or all together.
     fn copy(&mut self, range: Range<usize>) {
         if range.start > self.done {
-            let length = self.terminator.len() * self.ends.count(self.done..range.start);
-            for start in (0..length).step_by(self.empty_lines.len()) {
-                self.to
-                    .bytes
-                    .extend_from_slice(&self.empty_lines[..self.empty_lines.len().min(length - start)]);
+            let lines = if self.counts_lines { self.ends.count(self.done..range.start) } else { 1 };
+            let (bytes, length) = (&mut self.to.bytes, lines * self.terminator.len());
+            match *self.terminator {
+                [first, second] => bytes.extend(repeat_n([first, second], lines).flatten()),
+                _ => bytes.extend(repeat_n(self.terminator[0], lines)),
             }
             self.to.gaps.push((self.to.bytes.len(), (range.start - self.done - length) as u64));
             self.done = range.start;

@@ -14,8 +14,6 @@ impl Encoding {
     pub const UTF_8: Self = Self::Whatwg(&encoding_rs::UTF_8_INIT);
     pub const UTF_16LE: Self = Self::Whatwg(&encoding_rs::UTF_16LE_INIT);
     pub const UTF_16BE: Self = Self::Whatwg(&encoding_rs::UTF_16BE_INIT);
-    /// The only one in which what a byte means depends on escape sequences before it.
-    pub const ISO_2022_JP: Self = Self::Whatwg(&encoding_rs::ISO_2022_JP_INIT);
 
     /// For a WHATWG label, or the name of a Windows code page.
     pub fn for_label(label: &str) -> Option<Self> {
@@ -38,7 +36,12 @@ impl Encoding {
     }
 
     pub fn is_ascii_compatible(self) -> bool {
-        !self.is_utf16() && self != Self::ISO_2022_JP
+        !self.is_utf16() && !self.has_escapes()
+    }
+
+    /// Whether what a byte means depends on escape sequences before it.
+    pub fn has_escapes(self) -> bool {
+        self == Self::Whatwg(encoding_rs::ISO_2022_JP)
     }
 
     /// The bytes of an ASCII character, in any encoding but ISO-2022-JP.

@@ -1,73 +1,62 @@
-//! The line ends of a block of encoded text, as a bit mask. In UTF-16 a terminator has two bytes, and counts only at
-//! an even offset.
+//! The line ends of a block of encoded text. In UTF-16 a terminator has two bytes, and counts only at an even offset.
 
-use crate::matcher::{Isa, Probe, WORD, set_bits};
+use crate::matcher::Isa;
 use std::ops::Range;
 
-pub struct LineEnds {
-    probes: Vec<Probe>,
+pub struct LineEnds<'a> {
+    bytes: &'a [u8],
+    terminator: &'a [u8],
+    /// The index of the first byte at which a character can start.
+    first_unit: usize,
     isa: Isa,
-    /// A bit for each place where a terminator's bytes start, and the bits of a mask at which a character can.
-    masks: Vec<u64>,
-    aligned: u64,
 }
 
-impl LineEnds {
-    pub fn new(terminator: &[u8], isa: Isa) -> Self {
-        let probes = terminator.iter().enumerate().map(|(index, &byte)| Probe::exact(index, byte)).collect();
-        Self { probes, isa, masks: Vec::new(), aligned: 0 }
+impl<'a> LineEnds<'a> {
+    /// The block `bytes` stands at `offset` in the text.
+    pub fn new(bytes: &'a [u8], offset: u64, terminator: &'a [u8], isa: Isa) -> Self {
+        Self { bytes, terminator, first_unit: (offset % terminator.len() as u64) as usize, isa }
     }
 
-    /// Goes on to the block `bytes`, which stands at `offset` in the text.
-    pub fn find_in(&mut self, bytes: &[u8], offset: u64) {
-        let words = bytes.len().saturating_sub(1) / WORD;
-        self.masks.resize(words, 0);
-        if words > 0 {
-            self.isa.probe(&self.probes, bytes, &mut self.masks);
-        }
-        let is_terminator = |unit: &[u8]| self.probes.iter().all(|probe| probe.passes(unit[probe.offset]));
-        let rest = bytes[words * WORD..].windows(self.probes.len());
-        self.masks.push(rest.rev().fold(0, |mask, unit| mask << 1 | u64::from(is_terminator(unit))));
-        self.aligned = if self.probes.len() == 2 { 0x5555_5555_5555_5555 << (offset % 2) } else { u64::MAX };
-    }
-
-    /// The masks that cover `range`, without the bits outside it, each with the offset of its first.
-    fn within(&self, range: Range<usize>) -> impl DoubleEndedIterator<Item = (usize, u64)> {
-        (range.start / WORD..range.end.div_ceil(WORD)).map(move |word| {
-            let first = word * WORD;
-            (
-                first,
-                self.masks[word]
-                    & self.aligned
-                    & u64::MAX << range.start.saturating_sub(first)
-                    & u64::MAX >> (first + WORD).saturating_sub(range.end),
-            )
-        })
-    }
-
-    /// The offset after each terminator that starts in `range`.
-    pub fn forward(&self, range: Range<usize>) -> impl Iterator<Item = usize> {
-        self.within(range)
-            .flat_map(move |(first, mask)| set_bits(mask).map(move |bit| first + bit + self.probes.len()))
-    }
-
-    /// The same, from the last one back.
-    pub fn backward(&self, range: Range<usize>) -> impl Iterator<Item = usize> {
-        self.within(range).rev().flat_map(move |(first, mask)| {
-            set_bits(mask.reverse_bits()).map(move |bit| first + WORD - 1 - bit + self.probes.len())
-        })
-    }
-
-    pub fn count(&self, range: Range<usize>) -> usize {
-        let before = |offset: usize| {
-            (self.masks.get(offset / WORD).unwrap_or(&0) & self.aligned & !(u64::MAX << (offset % WORD)))
-                .count_ones()
+    /// The offset after each terminator that lies in `range`.
+    pub fn within(&self, range: Range<usize>) -> impl DoubleEndedIterator<Item = usize> {
+        // In most UTF-16 every other byte is zero, so the terminator's other byte is looked for.
+        let (key, length) = (usize::from(matches!(self.terminator, [0, _])), self.terminator.len());
+        let starts = memchr::memchr_iter(self.terminator[key], &self.bytes[range.clone()])
+            .filter_map(move |index| Some(range.start + index.checked_sub(key)?));
+        let is_terminator = move |&start: &usize| {
+            length == 1
+                || start % 2 == self.first_unit && self.bytes[start..range.end].starts_with(self.terminator)
         };
-        let words = &self.masks[range.start / WORD..range.end / WORD];
-        let in_words: u32 = self.isa.with_features(
+        starts.filter(is_terminator).map(move |start| start + length)
+    }
+
+    /// From the first line end to the last.
+    pub fn whole_lines(&self) -> Range<usize> {
+        let ends = || self.within(0..self.bytes.len());
+        ends().next().unwrap_or(0)..ends().next_back().unwrap_or(0)
+    }
+
+    /// How many terminators lie in `lines`, which starts with a character.
+    pub fn count(&self, lines: Range<usize>) -> usize {
+        let bytes = &self.bytes[lines];
+        let &[first, second] = self.terminator else {
+            return self.isa.count(self.terminator[0], bytes) as usize;
+        };
+        let terminator = u16::from_ne_bytes([first, second]);
+        // Sums as narrow as the units let the compiler compare and add a whole vector at a time.
+        self.isa.with_features(
             #[inline(always)]
-            || words.iter().map(|mask| (mask & self.aligned).count_ones()).sum(),
-        );
-        (in_words + before(range.end) - before(range.start)) as usize
+            || {
+                let mut count = 0;
+                for units in bytes.as_chunks().0.chunks(u16::MAX.into()) {
+                    let mut sum = 0;
+                    for &unit in units {
+                        sum += u16::from(u16::from_ne_bytes(unit) == terminator);
+                    }
+                    count += usize::from(sum);
+                }
+                count
+            },
+        )
     }
 }

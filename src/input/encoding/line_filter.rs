@@ -13,33 +13,36 @@ const LONGEST_STRETCH: usize = 48;
 /// In a list that is longer than this, each pattern gets fewer spellings.
 const USUAL_LIST: usize = 1 << 15;
 
-/// What a search needs of an input: the lines that hold one of some patterns, and so many on each side.
+/// With more lines of context, little could be ruled out.
+const MOST_CONTEXT: usize = 100;
+
+/// What a search needs of the lines without a match.
+#[derive(Clone, Copy, Debug)]
+pub struct Needs {
+    /// The text of so many on each side of a match.
+    pub before: usize,
+    pub after: usize,
+    /// How many the others are.
+    pub line_count: bool,
+}
+
 #[derive(Debug)]
 pub struct LineFilter {
     patterns: Arc<PatternList>,
     ignore_case: bool,
-    pub(super) before: usize,
-    pub(super) after: usize,
+    pub(super) needs: Needs,
     isa: Isa,
     /// For UTF-16LE, UTF-16BE, and the one other encoding that a run can have.
     spelled: [OnceLock<Option<Literals>>; 3],
 }
 
 impl LineFilter {
-    /// `None` if so much context is wanted that little could be ruled out.
-    pub fn new(
-        patterns: Arc<PatternList>,
-        ignore_case: bool,
-        before: u64,
-        after: u64,
-        isa: Isa,
-    ) -> Option<Self> {
-        const MOST_CONTEXT: u64 = 100;
-        (before.max(after) <= MOST_CONTEXT).then(|| Self {
+    /// `None` if too much context is needed.
+    pub fn new(patterns: Arc<PatternList>, ignore_case: bool, needs: Needs, isa: Isa) -> Option<Self> {
+        (needs.before.max(needs.after) <= MOST_CONTEXT).then(|| Self {
             patterns,
             ignore_case,
-            before: before as usize,
-            after: after as usize,
+            needs,
             isa,
             spelled: Default::default(),
         })

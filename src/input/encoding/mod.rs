@@ -1,7 +1,7 @@
 //! Reads text in other encodings as UTF-8.
 //!
 //! Decoding is many times slower than searching. So the patterns are spelt in the input's encoding and looked for in
-//! its own bytes, and a line that cannot hold a match is read as an empty one. The search itself sees only UTF-8.
+//! its own bytes, and lines that cannot hold a match are read as empty. The search itself sees only UTF-8.
 
 mod block;
 mod bom;
@@ -14,6 +14,6 @@ mod transcode;
 
 pub use bom::{is_bom_undecided, marked_encoding};
 pub use decoder::Encoding;
-pub use line_filter::LineFilter;
+pub use line_filter::{LineFilter, Needs};
 pub use offset_map::OffsetMap;
 pub use transcode::{Findings, Transcoder};

@@ -33,7 +33,7 @@ impl OffsetMap {
     pub fn new(encoding: Encoding, file_offset: u64) -> Self {
         Self {
             decoder: encoding.decoder(),
-            has_escapes: encoding == Encoding::ISO_2022_JP,
+            has_escapes: encoding.has_escapes(),
             unseen: VecDeque::new(),
             consumed: file_offset,
             text_offset: 0,

@@ -16,8 +16,8 @@ use std::ops::Range;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use std::sync::{Arc, Mutex};
 
-/// So many blocks are mapped at once, which at the usual size is one huge page.
-const BLOCKS_PER_MAPPING: u64 = 16;
+/// So many pieces are mapped at once, which at the usual size is one huge page.
+const PIECES_PER_MAPPING: u64 = 16;
 
 /// A block's copy and its text, for each of its bytes.
 const MEMORY_PER_BYTE: usize = 4;
@@ -39,7 +39,7 @@ pub struct Transcoder {
     /// The same input, while the rest of it is to be mapped.
     file: Option<Arc<SeekableFile>>,
     offset: u64,
-    block_size: usize,
+    block_decoder: Arc<BlockDecoder>,
     /// Each job comes with whether lines may be ruled out.
     pipeline: Pipeline<(Job, bool), io::Result<Vec<Block>>>,
     /// How much more text makes up the head, in which no line is emptied, and whether that has shown it to be binary.
@@ -61,8 +61,8 @@ impl Transcoder {
         head: usize,
         options: &ReadOptions,
     ) -> Self {
-        let (offset, block_size, map_size) = (format.bom_length as u64, options.read_size, options.map_size);
-        let decoder = BlockDecoder {
+        let (offset, piece_size, map_size) = (format.bom_length as u64, options.read_size, options.map_size);
+        let block_decoder = Arc::new(BlockDecoder {
             encoding,
             terminator: encoding.spell_ascii(options.terminator),
             filter: options.line_filter.clone(),
@@ -71,8 +71,10 @@ impl Transcoder {
                 .clone()
                 .filter(|_| encoding.is_utf16() && offset > 0),
             isa: options.isa,
-            block_size,
-        };
+            piece_size,
+            spare: Mutex::default(),
+        });
+        let decoder = block_decoder.clone();
         let work = move |(job, may_filter)| match job {
             Job::Read(bytes, offset) => Ok(decoder.decode(&bytes, offset, may_filter)),
             Job::Mapped(file, range) => file
@@ -83,7 +85,7 @@ impl Transcoder {
             input,
             file: file.filter(|file| file.is_worth_mapping(options.map_from)),
             offset,
-            block_size,
+            block_decoder,
             pipeline: Pipeline::new(&options.threads, work),
             head_left: head.max(1),
             is_binary: false,
@@ -96,10 +98,9 @@ impl Transcoder {
 
     /// `None` at the end. It waits for input, and reports an error, only if no earlier job is left.
     fn next_job(&mut self) -> io::Result<Option<Job>> {
-        let start = self.offset;
+        let (start, piece_size) = (self.offset, self.block_decoder.piece_size);
         if let Some(file) = self.file.clone().filter(|file| self.head_left == 0 && start < file.size) {
-            self.offset =
-                (start + 1).next_multiple_of(BLOCKS_PER_MAPPING * self.block_size as u64).min(file.size);
+            self.offset = (start + 1).next_multiple_of(PIECES_PER_MAPPING * piece_size as u64).min(file.size);
             if self.offset == file.size {
                 self.input = Lookahead::new(FileReader::new(file.clone(), file.size), None);
             }
@@ -108,7 +109,7 @@ impl Transcoder {
         if self.pipeline.is_empty() {
             self.input.peek(1)?;
         }
-        let length = self.input.peek_arrived(self.block_size).len().min(self.block_size);
+        let length = self.input.peek_arrived(piece_size).len().min(piece_size);
         self.offset += length as u64;
         Ok((length > 0).then(|| Job::Read(self.input.take_held(length), start)))
     }
@@ -137,6 +138,7 @@ impl Transcoder {
             decoder.append(&block.bytes[block.lines.end..], &mut text, false);
             self.findings.holds_plain_match.fetch_or(block.holds_plain_match, Relaxed);
             self.findings.offsets.iter().for_each(|offsets| lock(offsets).push(&block.bytes, &block.gaps));
+            self.block_decoder.recycle(block);
             self.decoder = Some(decoder);
         } else {
             decoder.append(&[], &mut text, true);

@@ -75,8 +75,11 @@ impl Default for Candidates {
 
 impl Candidates {
     pub fn clear(&mut self) {
-        (self.block, self.stretch, self.unbroken) = (0..0, 0..0, 0);
-        self.counted = None;
+        // After a stretch that was of use to its end, the next stream is likely to be read through too.
+        if self.block.end < self.stretch.end {
+            self.unbroken = 0;
+        }
+        (self.block, self.stretch, self.counted) = (0..0, 0..0, None);
     }
 
     #[inline]
