@@ -60,14 +60,6 @@ impl FirstStage {
         }
     }
 
-    /// How many alignments one of its masks covers.
-    pub fn span(&self) -> usize {
-        match self {
-            Self::Openings(_) => WORD,
-            Self::Samples(sampler) => sampler.span(),
-        }
-    }
-
     /// Sets a bit for each of the first alignments of `bytes` at which a row may start.
     #[inline(always)]
     pub fn probe(&self, bytes: &[u8], masks: &mut [u64]) {
@@ -79,29 +71,22 @@ impl FirstStage {
 }
 
 fn cost_of_openings(openings: &Openings, rows: &Rows, text: &[u8]) -> f64 {
-    let tried = tried_hit_rate(rows, text, |masks| {
-        openings.probe(text, masks);
-        WORD
-    });
+    let tried = tried_hit_rate(rows, text, |masks| openings.probe(text, masks));
     openings.least_cost + tried.unwrap_or(openings.hit_rate) * HIT_COST
 }
 
 fn cost_of_shape(shape: Shape, rows: &Rows, text: &[u8]) -> f64 {
     let (by_chance, step) = (shape.chance_hit_rate(rows), rows.trial_step());
-    let tried = tried_hit_rate(rows, text, |masks| {
-        let sampler = Sampler::of_some(rows, shape, step);
-        sampler.probe(text, masks);
-        sampler.span()
-    });
+    let tried = tried_hit_rate(rows, text, |masks| Sampler::of_some(rows, shape, step).probe(text, masks));
     // The grams that the text is full of are in many patterns, so a part of the list finds them all. Those that it has
     // by chance grow with the list.
     let hit_rate = tried.map_or(by_chance, |tried| by_chance.clamp(tried, tried * step as f64));
     shape.least_cost() + hit_rate.min(1.0) * HIT_COST
 }
 
-/// `probe` fills masks for `text`, and returns how many alignments each covers. `None` without text.
-fn tried_hit_rate(rows: &Rows, text: &[u8], probe: impl FnOnce(&mut [u64]) -> usize) -> Option<f64> {
+/// `probe` fills masks for `text`. `None` without text.
+fn tried_hit_rate(rows: &Rows, text: &[u8], probe: impl FnOnce(&mut [u64])) -> Option<f64> {
     let mut masks = vec![0; text.len().checked_sub(WORD + rows.width + GRAM)? / WORD + 1];
-    let span = probe(&mut masks);
-    Some(f64::from(masks.iter().map(|mask| mask.count_ones()).sum::<u32>()) / (masks.len() * span) as f64)
+    probe(&mut masks);
+    Some(f64::from(masks.iter().map(|mask| mask.count_ones()).sum::<u32>()) / (masks.len() * WORD) as f64)
 }

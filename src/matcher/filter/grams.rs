@@ -11,6 +11,7 @@ use super::sampling::{Rows, TRIED_PATTERNS};
 use super::tails::{LONGEST_TAIL, Tails};
 use crate::matcher::vector::{BLOCK_WORDS, GRAM, GramHash, WIDEST_GRAM, WORD, set_bits};
 use crate::matcher::{Isa, case};
+use std::mem::take;
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 /// The first stage is reviewed after this many look-ups, so that a short search never pays for that. The interval
@@ -100,7 +101,6 @@ impl Grams {
     /// As [`Filter::mark`](super::Filter::mark).
     pub fn mark(&self, isa: Isa, bytes: &[u8], masks: &mut [u64]) -> bool {
         let (bytes, stage) = (&bytes[self.skipped..], self.choice().stage.clone());
-        masks.fill(0);
         let counts = isa.with_features(
             #[inline(always)]
             || self.mark_with(isa, &stage, bytes, masks),
@@ -128,29 +128,19 @@ impl Grams {
 
     #[inline(always)]
     fn mark_with(&self, isa: Isa, stage: &FirstStage, bytes: &[u8], masks: &mut [u64]) -> Counts {
-        let (alignments, span) = (masks.len() * WORD, stage.span());
-        let mut sampled = vec![0; alignments.div_ceil(span)];
-        let (whole, overlapping) = sampled.split_at_mut(alignments / span);
-        stage.probe(bytes, whole);
-        stage.probe(&bytes[alignments - span..], overlapping);
-
+        stage.probe(bytes, masks);
         let (mut counts, mut hits, mut listed) = (Counts::default(), [0; BATCH], 0);
-        for (sampled, first) in sampled.chunks(BLOCK_WORDS).zip((0..).step_by(BLOCK_WORDS * span)) {
-            let occupied = set_bits(isa.occupied(sampled))
-                .map(|index| ((first + index * span).min(alignments - span), sampled[index]));
+        for first in (0..masks.len()).step_by(BLOCK_WORDS) {
+            let block = &masks[first..masks.len().min(first + BLOCK_WORDS)];
             if counts.are_mostly_matches() {
-                for (start, mask) in occupied {
-                    masks[start / WORD] |= mask << (start % WORD);
-                    masks[(start + span - 1) / WORD] |= mask >> 1 >> (WORD - 1 - start % WORD);
-                    counts.hits += mask.count_ones() as usize;
-                }
+                counts.hits += block.iter().map(|mask| mask.count_ones() as usize).sum::<usize>();
                 counts.passed = counts.hits;
                 continue;
             }
-            for (start, mask) in occupied {
-                listed += list_bits(mask, start as u32, &mut hits[listed..]);
+            for word in set_bits(isa.occupied(block)).map(|index| first + index) {
+                listed += list_bits(take(&mut masks[word]), (word * WORD) as u32, &mut hits[listed..]);
                 if listed > BATCH - WORD {
-                    self.confirm(isa, &hits[..std::mem::take(&mut listed)], bytes, masks, &mut counts);
+                    self.confirm(isa, &hits[..take(&mut listed)], bytes, masks, &mut counts);
                 }
             }
         }

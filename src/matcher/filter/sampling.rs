@@ -4,7 +4,7 @@
 //! at a multiple of `stride`. So only those are looked up. A wide stride is fast, but leaves room only for narrow
 //! grams, which more of the text shares. Which is best depends on the patterns' alphabet and on the text.
 
-use crate::matcher::vector::{GRAM, GramHash, GramTable, WIDEST_GRAM, WORD};
+use crate::matcher::vector::{GRAM, GramHash, GramTable, WIDEST_GRAM};
 
 /// One absent gram in this many passes, unless the table and the text would not share a second-level cache of 512 KiB.
 /// It is then filled more densely, up to a limit.
@@ -115,11 +115,6 @@ impl Sampler {
                 .for_each(|bit| table.add(&rows.bytes, first_gram + shape.stride - 1 - bit, 1 << bit));
         }
         Self { shape, table }
-    }
-
-    /// How many alignments one of its masks covers.
-    pub fn span(&self) -> usize {
-        WORD - WORD % self.shape.stride
     }
 
     /// Sets a bit for each of the first alignments of `bytes` at which a row may start.

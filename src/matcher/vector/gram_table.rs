@@ -111,7 +111,7 @@ impl GramTable {
         [first, if stride >= 6 { first ^ (hash >> (self.shift - 5)) as usize & 31 } else { first }]
     }
 
-    /// Fills `masks` with the entries of the grams at each multiple of the stride, as many to a mask as fit whole.
+    /// Fills `masks` with the entries of the grams at each multiple of the stride after a mask's first byte.
     #[inline(always)]
     pub fn probe(&self, bytes: &[u8], masks: &mut [u64]) {
         macro_rules! unrolled {
@@ -136,11 +136,11 @@ impl GramTable {
         bytes: &[u8],
         masks: &mut [u64],
     ) {
-        let samples = WORD / STRIDE;
-        assert!(masks.len() * samples * STRIDE + hash.starts[3] + GRAM <= bytes.len() + STRIDE);
+        let samples = WORD.div_ceil(STRIDE);
+        assert!(masks.len() * WORD + (samples - 1) * STRIDE + hash.starts[3] + GRAM <= bytes.len() + WORD);
         for (word, mask) in masks.iter_mut().enumerate() {
             let mut marks = 0;
-            for at in (0..samples).rev().map(|sample| (word * samples + sample) * STRIDE) {
+            for at in (0..samples).rev().map(|sample| word * WORD + sample * STRIDE) {
                 let load = |start: usize| {
                     // SAFETY: the assertion covers the last load of the last gram.
                     u64::from_le(unsafe { bytes.as_ptr().add(at + start).cast::<u64>().read_unaligned() })
