@@ -1,5 +1,6 @@
 //! The first stage of the filter for many patterns, which sees all the text, and the choice of the cheapest one.
 
+use super::alphabet::Alphabet;
 use super::openings::Openings;
 use super::sampling::{Rows, Sampler, Shape};
 use crate::matcher::vector::{GRAM, WORD};
@@ -10,53 +11,24 @@ const TRIED_TEXT: usize = 16 << 10;
 /// Costs are in look-ups of one load. The later stages take about this many for each alignment that passes.
 const HIT_COST: f64 = 3.0;
 
+/// A branch that the processor has guessed wrong.
+const MISPREDICTION_COST: f64 = 10.0;
+
 /// Another stage must be this much cheaper to be worth building.
 const WORTHWHILE: f64 = 0.85;
 
 #[derive(Debug)]
 pub enum FirstStage {
     Openings(Box<Openings>),
-    Samples(Sampler),
+    Samples(Sampler, Option<Alphabet>),
 }
 
 impl FirstStage {
-    /// The one that should be the cheapest, before any text has been seen.
-    pub fn guess(rows: &Rows, openings: Option<&Openings>) -> Self {
-        Self::cheapest_below(f64::MAX, rows, openings, &[]).expect("some shape fits every row")
-    }
-
-    /// Another one, if that is clearly cheaper for `text`.
-    pub fn improve(&self, rows: &Rows, openings: Option<&Openings>, text: &[u8]) -> Option<Self> {
-        let text = &text[..text.len().min(TRIED_TEXT)];
-        let cost = match self {
-            Self::Openings(openings) => cost_of_openings(openings, rows, text),
-            Self::Samples(sampler) => cost_of_shape(sampler.shape, rows, text),
-        };
-        Self::cheapest_below(cost * WORTHWHILE, rows, openings, text)
-    }
-
-    fn cheapest_below(mut limit: f64, rows: &Rows, openings: Option<&Openings>, text: &[u8]) -> Option<Self> {
-        let mut lowers_limit = |least: f64, cost: &dyn Fn() -> f64| {
-            let cost = if least < limit { cost() } else { least };
-            let is_lower = cost < limit;
-            limit = limit.min(cost);
-            is_lower
-        };
-        let openings = openings
-            .filter(|openings| lowers_limit(openings.least_cost, &|| cost_of_openings(openings, rows, text)));
-        let mut shapes = Shape::all(rows.width);
-        shapes.retain(|&shape| lowers_limit(shape.least_cost(), &|| cost_of_shape(shape, rows, text)));
-        match shapes.last() {
-            Some(&shape) => Some(Self::Samples(Sampler::new(rows, shape))),
-            None => openings.map(|&openings| Self::Openings(openings.into())),
-        }
-    }
-
     /// For each byte of text, without what its hits cost.
-    pub fn least_cost(&self) -> f64 {
+    pub fn usual_cost(&self) -> f64 {
         match self {
             Self::Openings(openings) => openings.least_cost,
-            Self::Samples(sampler) => sampler.shape.least_cost(),
+            Self::Samples(sampler, _) => sampler.shape.least_cost(),
         }
     }
 
@@ -65,28 +37,120 @@ impl FirstStage {
     pub fn probe(&self, bytes: &[u8], masks: &mut [u64]) {
         match self {
             Self::Openings(openings) => openings.probe(bytes, masks),
-            Self::Samples(sampler) => sampler.probe(bytes, masks),
+            Self::Samples(sampler, alphabet) => {
+                match alphabet {
+                    Some(alphabet) => alphabet.probe(bytes, masks),
+                    None => masks.fill(u64::MAX),
+                }
+                sampler.narrow(bytes, masks);
+            }
         }
     }
 }
 
-fn cost_of_openings(openings: &Openings, rows: &Rows, text: &[u8]) -> f64 {
-    let tried = tried_hit_rate(rows, text, |masks| openings.probe(text, masks));
-    openings.least_cost + tried.unwrap_or(openings.hit_rate) * HIT_COST
+/// Estimates what each first stage would cost for one text.
+pub struct Trial<'t> {
+    rows: &'t Rows,
+    openings: Option<&'t Openings>,
+    text: &'t [u8],
+    /// With what it passes of the text.
+    alphabet: Option<(Alphabet, Vec<u64>)>,
 }
 
-fn cost_of_shape(shape: Shape, rows: &Rows, text: &[u8]) -> f64 {
-    let (by_chance, step) = (shape.chance_hit_rate(rows), rows.trial_step());
-    let tried = tried_hit_rate(rows, text, |masks| Sampler::of_some(rows, shape, step).probe(text, masks));
-    // The grams that the text is full of are in many patterns, so a part of the list finds them all. Those that it has
-    // by chance grow with the list.
-    let hit_rate = tried.map_or(by_chance, |tried| by_chance.clamp(tried, tried * step as f64));
-    shape.least_cost() + hit_rate.min(1.0) * HIT_COST
+impl<'t> Trial<'t> {
+    /// Without text, it goes by the patterns alone.
+    pub fn new(
+        rows: &'t Rows,
+        openings: Option<&'t Openings>,
+        alphabet: Option<Alphabet>,
+        text: &'t [u8],
+    ) -> Self {
+        let trial = Self { rows, openings, text: &text[..text.len().min(TRIED_TEXT)], alphabet: None };
+        let alphabet = alphabet
+            .and_then(|alphabet| Some((alphabet, trial.masks(|text, masks| alphabet.probe(text, masks))?)));
+        Self { alphabet, ..trial }
+    }
+
+    pub fn cheapest(&self) -> FirstStage {
+        self.cheapest_below(f64::MAX).expect("some shape fits every row")
+    }
+
+    /// Another stage, if that is clearly cheaper.
+    pub fn improve_on(&self, stage: &FirstStage) -> Option<FirstStage> {
+        let cost = match stage {
+            FirstStage::Openings(openings) => self.cost_of_openings(openings),
+            FirstStage::Samples(sampler, alphabet) => {
+                self.costs_of(sampler.shape)[usize::from(alphabet.is_some())]
+            }
+        };
+        self.cheapest_below(cost * WORTHWHILE)
+    }
+
+    fn cheapest_below(&self, mut limit: f64) -> Option<FirstStage> {
+        let (mut best_openings, mut best_samples) = (None, None);
+        if let Some(openings) = self.openings {
+            let cost = self.cost_of_openings(openings);
+            if cost < limit {
+                (limit, best_openings) = (cost, Some(*openings));
+            }
+        }
+        for shape in Shape::all(self.rows.width) {
+            if self.least_costs_of(shape).iter().all(|&least| least >= limit) {
+                continue;
+            }
+            let alphabets = [None, self.alphabet.as_ref().map(|(alphabet, _)| *alphabet)];
+            for (cost, alphabet) in self.costs_of(shape).into_iter().zip(alphabets) {
+                if cost < limit {
+                    (limit, best_samples) = (cost, Some((shape, alphabet)));
+                }
+            }
+        }
+        match best_samples {
+            Some((shape, alphabet)) => Some(FirstStage::Samples(Sampler::new(self.rows, shape), alphabet)),
+            None => best_openings.map(|openings| FirstStage::Openings(openings.into())),
+        }
+    }
+
+    fn cost_of_openings(&self, openings: &Openings) -> f64 {
+        let masks = self.masks(|text, masks| openings.probe(text, masks));
+        openings.least_cost + masks.map_or(openings.hit_rate, |masks| hit_rate(&masks)) * HIT_COST
+    }
+
+    /// Alone, and after the alphabet.
+    fn costs_of(&self, shape: Shape) -> [f64; 2] {
+        let (by_chance, step) = (shape.chance_hit_rate(self.rows), self.rows.trial_step());
+        // The grams that the text is full of are in many patterns, so a part of the list finds them all. Those that it
+        // has by chance grow with the list.
+        let cost_of_hits = |tried: f64| by_chance.clamp(tried, tried * step as f64).min(1.0) * HIT_COST;
+        let [alone, after_alphabet] = self.least_costs_of(shape);
+        let masks = self.masks(|text, masks| Sampler::of_some(self.rows, shape, step).narrow(text, masks));
+        let Some(mut masks) = masks else { return [alone + cost_of_hits(by_chance), f64::MAX] };
+        let alone = alone + cost_of_hits(hit_rate(&masks));
+        let runs = self.alphabet.iter().flat_map(|(_, runs)| runs);
+        masks.iter_mut().zip(runs).for_each(|(mask, runs)| *mask &= runs);
+        [alone, after_alphabet + cost_of_hits(hit_rate(&masks))]
+    }
+
+    /// The same, without the hits. No gram is looked up for a mask that the alphabet leaves empty.
+    fn least_costs_of(&self, shape: Shape) -> [f64; 2] {
+        let after_alphabet = self.alphabet.as_ref().map_or(f64::MAX, |(alphabet, runs)| {
+            let occupied = runs.iter().filter(|&&mask| mask != 0).count() as f64 / runs.len() as f64;
+            alphabet.cost
+                + occupied * shape.least_cost()
+                + occupied.min(1.0 - occupied) * MISPREDICTION_COST / WORD as f64
+        });
+        [shape.least_cost(), after_alphabet]
+    }
+
+    /// What `probe` leaves of full masks for the text. `None` without text.
+    fn masks(&self, probe: impl FnOnce(&[u8], &mut [u64])) -> Option<Vec<u64>> {
+        let mut masks =
+            vec![u64::MAX; self.text.len().checked_sub(WORD + self.rows.width + GRAM)? / WORD + 1];
+        probe(self.text, &mut masks);
+        Some(masks)
+    }
 }
 
-/// `probe` fills masks for `text`. `None` without text.
-fn tried_hit_rate(rows: &Rows, text: &[u8], probe: impl FnOnce(&mut [u64])) -> Option<f64> {
-    let mut masks = vec![0; text.len().checked_sub(WORD + rows.width + GRAM)? / WORD + 1];
-    probe(&mut masks);
-    Some(f64::from(masks.iter().map(|mask| mask.count_ones()).sum::<u32>()) / (masks.len() * WORD) as f64)
+fn hit_rate(masks: &[u64]) -> f64 {
+    f64::from(masks.iter().map(|mask| mask.count_ones()).sum::<u32>()) / (masks.len() * WORD) as f64
 }

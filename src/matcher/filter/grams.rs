@@ -4,15 +4,16 @@
 //! the second tests a whole row at each hit, and the third some bytes after the row. The first is chosen anew from
 //! time to time, by the text at hand.
 
+use super::alphabet::Alphabet;
 use super::bloom::Bloom;
-use super::first_stage::FirstStage;
+use super::first_stage::{FirstStage, Trial};
 use super::openings::Openings;
 use super::sampling::{Rows, TRIED_PATTERNS};
 use super::tails::{LONGEST_TAIL, Tails};
 use crate::matcher::vector::{BLOCK_WORDS, GRAM, GramHash, WIDEST_GRAM, WORD, set_bits};
 use crate::matcher::{Isa, case};
 use std::mem::take;
-use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+use std::sync::{Arc, Mutex, MutexGuard, OnceLock, PoisonError};
 
 /// The first stage is reviewed after this many look-ups, so that a short search never pays for that. The interval
 /// then grows, up to about a second.
@@ -34,6 +35,8 @@ pub struct Grams {
     skipped: usize,
     rows: Rows,
     openings: Option<Openings>,
+    /// Found at the first review.
+    alphabet: OnceLock<Option<Alphabet>>,
     choice: Mutex<Choice>,
     row_hash: GramHash,
     row_filter: Bloom,
@@ -79,9 +82,9 @@ impl Grams {
         rows.hashes(row_hash).for_each(|hash| row_filter.add(hash));
         let openings =
             Openings::new(patterns.iter().map(|pattern| &pattern[skipped..]), isa).filter(|_| !lists_cases);
-        let stage = FirstStage::guess(&rows, openings.as_ref()).into();
+        let stage = Trial::new(&rows, openings.as_ref(), None, &[]).cheapest().into();
         let choice = Choice { stage, look_ups: 0, interval: FIRST_REVIEW }.into();
-        Self { skipped, rows, openings, choice, row_hash, row_filter, tails }
+        Self { skipped, rows, openings, alphabet: OnceLock::new(), choice, row_hash, row_filter, tails }
     }
 
     /// As [`Filter::reach`](super::Filter::reach). It holds for any first stage.
@@ -105,11 +108,14 @@ impl Grams {
             #[inline(always)]
             || self.mark_with(isa, &stage, bytes, masks),
         );
-        let look_ups = counts.hits + ((masks.len() * WORD) as f64 * stage.least_cost()) as usize;
-        if self.is_review_due(look_ups, bytes.len())
-            && let Some(better) = stage.improve(&self.rows, self.openings.as_ref(), bytes)
-        {
-            self.choice().stage = better.into();
+        let look_ups = counts.hits + ((masks.len() * WORD) as f64 * stage.usual_cost()) as usize;
+        if self.is_review_due(look_ups, bytes.len()) {
+            let alphabet = *self.alphabet.get_or_init(|| Alphabet::of(&self.rows, isa));
+            if let Some(better) =
+                Trial::new(&self.rows, self.openings.as_ref(), alphabet, bytes).improve_on(&stage)
+            {
+                self.choice().stage = better.into();
+            }
         }
         counts.passed > 0
     }
@@ -254,11 +260,19 @@ mod tests {
             let patterns: Vec<Vec<u8>> =
                 starts.iter().map(|&start| text[start..][..shortest + rng.usize(..20)].to_vec()).collect();
             let patterns = Vec::from_iter(patterns.iter().map(Vec::as_slice));
+            // Bytes of no pattern adjoin the matches.
+            let mut is_gap = vec![true; text.len()];
+            starts.iter().zip(&patterns).for_each(|(&at, pattern)| is_gap[at..][..pattern.len()].fill(false));
+            text.iter_mut().zip(is_gap).filter(|&(_, is_gap)| is_gap).for_each(|(byte, _)| *byte = b' ');
             text.iter_mut().filter(|_| ignore_case && rng.bool()).for_each(u8::make_ascii_lowercase);
             for isa in Isa::available() {
                 let grams = Grams::new(&patterns, shortest, ignore_case, isa);
-                let shapes = Shape::all(grams.rows.width).into_iter().filter(|_| isa == Isa::best());
-                let samples = shapes.map(|shape| FirstStage::Samples(Sampler::new(&grams.rows, shape)));
+                let mut shapes = Shape::all(grams.rows.width);
+                shapes.truncate(if isa == Isa::best() { usize::MAX } else { 1 });
+                let samples = shapes.into_iter().flat_map(|shape| {
+                    [None, Alphabet::of(&grams.rows, isa)]
+                        .map(|alphabet| FirstStage::Samples(Sampler::new(&grams.rows, shape), alphabet))
+                });
                 for stage in
                     samples.chain(grams.openings.map(|openings| FirstStage::Openings(openings.into())))
                 {

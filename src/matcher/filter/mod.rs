@@ -3,6 +3,7 @@
 //!
 //! A filter may pass an alignment where nothing matches, but never rules out one where something does.
 
+mod alphabet;
 mod bloom;
 mod candidates;
 mod first_stage;

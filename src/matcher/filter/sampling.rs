@@ -45,7 +45,11 @@ impl Rows {
     }
 
     pub fn len(&self) -> usize {
-        (self.bytes.len() - GRAM) / self.width
+        self.joined().len() / self.width
+    }
+
+    pub fn joined(&self) -> &[u8] {
+        &self.bytes[..self.bytes.len() - GRAM]
     }
 
     /// Shapes are tried with one row in so many.
@@ -117,9 +121,9 @@ impl Sampler {
         Self { shape, table }
     }
 
-    /// Sets a bit for each of the first alignments of `bytes` at which a row may start.
+    /// Clears bits for the first alignments of `bytes`, where no row can start.
     #[inline(always)]
-    pub fn probe(&self, bytes: &[u8], masks: &mut [u64]) {
-        self.table.probe(&bytes[self.shape.offset + self.shape.stride - 1..], masks);
+    pub fn narrow(&self, bytes: &[u8], masks: &mut [u64]) {
+        self.table.narrow(&bytes[self.shape.offset + self.shape.stride - 1..], masks);
     }
 }

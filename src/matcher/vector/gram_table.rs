@@ -111,17 +111,17 @@ impl GramTable {
         [first, if stride >= 6 { first ^ (hash >> (self.shift - 5)) as usize & 31 } else { first }]
     }
 
-    /// Fills `masks` with the entries of the grams at each multiple of the stride after a mask's first byte.
+    /// Keeps those bits of each mask that the entries of its grams have too, one at each multiple of the stride.
     #[inline(always)]
-    pub fn probe(&self, bytes: &[u8], masks: &mut [u64]) {
+    pub fn narrow(&self, bytes: &[u8], masks: &mut [u64]) {
         macro_rules! unrolled {
             ($($stride:literal)*) => {
                 match (self.stride, self.hash.loads, self.hash.ignored) {
                     // The usual kind is a fifth faster without its mask.
-                    $(($stride, 1, 0) => self.probe_with::<$stride, 1>(GramHash { ignored: 0, ..self.hash }, bytes, masks),
-                    ($stride, 1, _) => self.probe_with::<$stride, 1>(self.hash, bytes, masks),
-                    ($stride, 2, _) => self.probe_with::<$stride, 2>(self.hash, bytes, masks),
-                    ($stride, ..) => self.probe_with::<$stride, 4>(self.hash, bytes, masks),)*
+                    $(($stride, 1, 0) => self.narrow_with::<$stride, 1>(GramHash { ignored: 0, ..self.hash }, bytes, masks),
+                    ($stride, 1, _) => self.narrow_with::<$stride, 1>(self.hash, bytes, masks),
+                    ($stride, 2, _) => self.narrow_with::<$stride, 2>(self.hash, bytes, masks),
+                    ($stride, ..) => self.narrow_with::<$stride, 4>(self.hash, bytes, masks),)*
                     _ => unreachable!("no such stride"),
                 }
             };
@@ -130,7 +130,7 @@ impl GramTable {
     }
 
     #[inline(always)]
-    fn probe_with<const STRIDE: usize, const LOADS: usize>(
+    fn narrow_with<const STRIDE: usize, const LOADS: usize>(
         &self,
         hash: GramHash,
         bytes: &[u8],
@@ -138,7 +138,7 @@ impl GramTable {
     ) {
         let samples = WORD.div_ceil(STRIDE);
         assert!(masks.len() * WORD + (samples - 1) * STRIDE + hash.starts[3] + GRAM <= bytes.len() + WORD);
-        for (word, mask) in masks.iter_mut().enumerate() {
+        for (word, mask) in masks.iter_mut().enumerate().filter(|(_, mask)| **mask != 0) {
             let mut marks = 0;
             for at in (0..samples).rev().map(|sample| word * WORD + sample * STRIDE) {
                 let load = |start: usize| {
@@ -152,7 +152,7 @@ impl GramTable {
                         self.entries.get_unchecked(first) & self.entries.get_unchecked(second)
                     });
             }
-            *mask = marks;
+            *mask &= marks;
         }
     }
 }
