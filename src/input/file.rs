@@ -1,12 +1,11 @@
 //! A file that can be read at any offset, by several threads at once.
 
 use super::read_through::ReadThrough;
-use crate::platform::{self, Status, lock::lock};
+use crate::platform::{self, Status};
 use std::fs::File;
 use std::io::{self, Read, Seek, SeekFrom};
-use std::ops::Range;
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
-use std::sync::{Arc, Mutex, OnceLock};
+use std::sync::{Arc, OnceLock};
 use std::time::SystemTime;
 
 #[derive(Debug)]
@@ -19,7 +18,7 @@ pub struct SeekableFile {
     /// Whether it is a regular file, with all its blocks.
     is_solid: bool,
     has_full_reads: bool,
-    read_through: Mutex<ReadThrough>,
+    pub(super) read_through: ReadThrough,
     modified: Option<SystemTime>,
     /// Each takes a system call, so it is asked only of a file that is large enough to matter.
     has_its_size: OnceLock<bool>,
@@ -68,14 +67,6 @@ impl SeekableFile {
         let is_harmless =
             || self.is_solid && !platform::has_hole_in_memory(&self.file, self.origin + self.size);
         self.size >= map_from && *self.is_mappable.get_or_init(|| self.has_its_size() && is_harmless())
-    }
-
-    /// To be called before `range` is mapped or peeked at.
-    pub(super) fn prepare(&self, range: Range<u64>) {
-        lock(&self.read_through).reach(range, |range| {
-            let [start, end] = [range.start, range.end].map(|offset| self.origin.saturating_add(offset));
-            platform::read_into_cache(&self.file, start..end)
-        });
     }
 
     pub(super) fn note_reached(&self, offset: u64) {

@@ -96,18 +96,40 @@ fn map(file: &SeekableFile, start: u64, end: u64, map_size: u64) -> io::Result<(
     let length = end.checked_sub(base).and_then(|length| usize::try_from(length).ok());
     let length = length.ok_or(io::ErrorKind::InvalidInput)?;
     file.prepare(start..end);
+    let map = map_unguarded(file, base, length)?;
+    platform::guard_mapping(&map, base);
+    Ok((map, base))
+}
+
+fn map_unguarded(file: &SeekableFile, base: u64, length: usize) -> io::Result<Mmap> {
     // SAFETY: another process can change the file under the mapping. The rule at the top of this file
-    // keeps that from doing harm. A vanished page is replaced by the guard below,
+    // keeps that from doing harm. A vanished page is replaced by the guard that `map` sets,
     // and `check_mapped_reads` stops what was read from it from being reported.
     let map = unsafe { MmapOptions::new().offset(file.origin + base).len(length).map(&file.file)? };
     // What is not cached yet is then read in large pieces, and cached in pages that are cheap to map.
     #[cfg(target_os = "linux")]
     let _ = map.advise(memmap2::Advice::HugePage);
-    platform::guard_mapping(&map, base);
-    Ok((map, base))
+    Ok(map)
 }
 
 impl SeekableFile {
+    /// To be called before `range` is mapped, or peeked at in a file that will be.
+    pub(super) fn prepare(&self, range: Range<u64>) {
+        let pages =
+            range.start - range.start % HUGE_PAGE..range.end.min(self.size).next_multiple_of(HUGE_PAGE);
+        self.read_through.reach(pages, |pages| self.read_into_cache(pages));
+    }
+
+    /// Through a mapping, so that nothing is copied, and the system reads ahead by huge pages even if it is set to less.
+    /// An error is left for whoever uses the bytes to meet.
+    fn read_into_cache(&self, _pages: Range<u64>) {
+        #[cfg(target_os = "linux")]
+        for base in _pages.step_by(HUGE_PAGE as usize) {
+            let map = map_unguarded(self, base, HUGE_PAGE.min(self.size - base) as usize);
+            let _ = map.and_then(|map| map.advise(memmap2::Advice::PopulateRead));
+        }
+    }
+
     /// Shows `visit` the bytes of `range`, mapped if that works. This thread must have no other mapping.
     pub(super) fn with_bytes<R>(
         self: &Arc<Self>,

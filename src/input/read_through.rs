@@ -2,38 +2,51 @@
 //!
 //! The system reads far ahead of one reader that goes straight on, but hardly at all for threads that each touch a
 //! mapping of their own. So a file that is not cached is read in order, by whichever thread gets there, and only then
-//! mapped.
+//! searched.
 
-use crate::platform;
+use crate::platform::{self, lock::lock};
 use std::ops::Range;
+use std::sync::Mutex;
+use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
 /// After a longer jump than this, what lies between is not wanted. No system reads further ahead.
 const LONGEST_GAP: u64 = 32 << 20;
 
 #[derive(Debug, Default)]
 pub struct ReadThrough {
+    /// Held while reading.
+    disk: Mutex<DiskUse>,
+    done: AtomicU64,
+}
+
+#[derive(Debug, Default)]
+struct DiskUse {
     /// What this process had read from disks at the last look.
-    disk_bytes: Option<u64>,
+    bytes: Option<u64>,
     /// By how much that is ahead of `done`. The system reads in bursts, so the disk may rest although the file is cold.
     lead: u64,
-    done: u64,
 }
 
 impl ReadThrough {
     /// Gives `read` what is to be read before `range` is used, if anything.
-    pub fn reach(&mut self, range: Range<u64>, read: impl FnOnce(Range<u64>)) {
-        if range.end <= self.done {
+    pub fn reach(&self, range: Range<u64>, read: impl FnOnce(Range<u64>)) {
+        // If a thread waited here while a later part is read, all would then search at once, and the disk would rest.
+        if range.end <= self.done.load(Relaxed) {
             return;
         }
-        if range.start > self.done + LONGEST_GAP {
-            self.done = range.start;
+        let mut disk = lock(&self.disk);
+        let (done, end) = (self.done.load(Relaxed), range.end);
+        if end <= done {
+            return;
         }
-        let (now, wanted) = (platform::disk_bytes_read(), range.end - self.done);
-        self.lead = (self.lead + now - self.disk_bytes.replace(now).unwrap_or(now)).min(LONGEST_GAP);
+        let start = if range.start > done.saturating_add(LONGEST_GAP) { range.start } else { done };
+        let now = platform::disk_bytes_read();
+        let lead = (disk.lead + now - disk.bytes.replace(now).unwrap_or(now)).min(LONGEST_GAP);
         // A cached file that lacks a few pages is not worth the time.
-        if 2 * self.lead >= wanted {
-            read(self.done..range.end);
+        if 2 * lead >= end - start {
+            read(start..end);
         }
-        (self.lead, self.done) = (self.lead.saturating_sub(wanted), range.end);
+        disk.lead = lead.saturating_sub(end - start);
+        self.done.store(end, Relaxed);
     }
 }

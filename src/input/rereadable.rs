@@ -51,7 +51,9 @@ impl<'o> Rereadable<'o> {
 
     /// A source for a few lines at `offset` of a verbatim file.
     pub fn peek_at(&self, offset: u64) -> Source {
-        self.file.prepare(offset..offset + 1);
+        if self.prefers_mapping() {
+            self.file.prepare(offset..offset + 1);
+        }
         self.resume(self.buffered_at(offset).starting_small())
     }
 

@@ -1,4 +1,4 @@
-//! Faults that only an unusual file system has, on a small FUSE mount.
+//! Files that are not cached, and faults that only an unusual file system has, on a small FUSE mount.
 
 use crate::support::*;
 use fuser::*;
@@ -156,4 +156,21 @@ fn a_write_error_that_only_close_reports_is_a_message() {
             .code(2)
             .stderr("kmpgrep: write error: No space left on device\n");
     });
+}
+
+#[test]
+fn a_file_that_is_not_cached_gives_the_same_results() {
+    // Long enough for the search to notice the disk, and to read ahead.
+    let sandbox = Sandbox::with("text", large_text().repeat(6));
+    let file = std::fs::File::open(sandbox.path("text")).unwrap();
+    file.sync_all().unwrap();
+    for (script, expected) in [
+        ("kmpgrep -j1 -c needle text", "2400\n"),
+        ("kmpgrep -j3 -c --offsets needle text", "2400\n"),
+        ("kmpgrep -j3 -n needle text | tail -n1", "2400000:line 400000 needle\n"),
+        ("{ read -r first; kmpgrep -j3 -c line; } < text", "2399999\n"),
+    ] {
+        rustix::fs::fadvise(&file, 0, None, rustix::fs::Advice::DontNeed).unwrap();
+        sandbox.shell(script).success().stdout(expected).stderr("");
+    }
 }

@@ -3,7 +3,6 @@
 use crate::platform::{Kind, Nature, Status};
 use std::fs::{self, File};
 use std::io;
-use std::ops::Range;
 use std::os::unix::fs::{FileExt, FileTypeExt, MetadataExt};
 use std::path::Path;
 
@@ -41,19 +40,6 @@ pub fn is_null_device(device: &File) -> bool {
 pub fn read_at(file: &File, buffer: &mut [u8], offset: u64) -> io::Result<usize> {
     // The system call refuses offsets that no file can have.
     if offset > (i64::MAX as u64 - buffer.len() as u64) { Ok(0) } else { file.read_at(buffer, offset) }
-}
-
-/// Reads `range` without copying it, which takes a fifth less time. An error is left for whoever uses the bytes to meet.
-pub fn read_into_cache(_file: &File, mut _range: Range<u64>) {
-    #[cfg(target_os = "linux")]
-    if let Ok(null) = File::options().write(true).open("/dev/null")
-        // In a broken container it can be a regular file, which would fill up.
-        && null.metadata().is_ok_and(|null| null.file_type().is_char_device())
-    {
-        while let length @ 1.. = _range.end.saturating_sub(_range.start) as usize
-            && let Ok(1..) = rustix::fs::sendfile(&null, _file, Some(&mut _range.start), length)
-        {}
-    }
 }
 
 /// Whether it lies on tmpfs and has a hole, which blocks that are reserved past its end can hide from `stat`.

@@ -3,7 +3,6 @@
 use crate::platform::{FileId, Kind, Nature, Opening, Status};
 use std::fs::{self, File, OpenOptions};
 use std::io::{self, IsTerminal};
-use std::ops::Range;
 use std::os::windows::fs::{FileExt, OpenOptionsExt};
 use std::os::windows::io::AsRawHandle;
 use std::path::{self, Component, Path, Prefix};
@@ -87,8 +86,6 @@ pub fn is_null_device(device: &File) -> bool {
 pub fn read_at(file: &File, buffer: &mut [u8], offset: u64) -> io::Result<usize> {
     if offset > i64::MAX as u64 - buffer.len() as u64 { Ok(0) } else { file.seek_read(buffer, offset) }
 }
-
-pub fn read_into_cache(_file: &File, _range: Range<u64>) {}
 
 pub fn has_hole_in_memory(_file: &File, _size: u64) -> bool {
     false
