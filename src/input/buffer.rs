@@ -48,6 +48,10 @@ impl Buffer {
         // Never moving more than was consumed keeps the copying linear.
         let is_moved = self.held.start >= length;
         let needed = most + if is_moved { CACHE_LINE + length } else { self.held.end };
+        if self.memory.is_empty() {
+            // Memory that comes zeroed costs nothing until it is used. The second half takes the read that finds the end.
+            self.memory = vec![0; 2 * needed];
+        }
         self.memory.resize(self.memory.len().max(needed).max(self.held.end), 0);
         if is_moved {
             let start = (self.base as usize).wrapping_sub(self.memory.as_ptr().addr()) % CACHE_LINE;
