@@ -138,15 +138,15 @@ impl Grams {
         let (mut counts, mut hits, mut listed) = (Counts::default(), [0; BATCH], 0);
         for first in (0..masks.len()).step_by(BLOCK_WORDS) {
             let block = &masks[first..masks.len().min(first + BLOCK_WORDS)];
-            if counts.are_mostly_matches() {
-                counts.hits += block.iter().map(|mask| mask.count_ones() as usize).sum::<usize>();
-                counts.passed = counts.hits;
-                continue;
-            }
             for word in set_bits(isa.occupied(block)).map(|index| first + index) {
                 listed += list_bits(take(&mut masks[word]), (word * WORD) as u32, &mut hits[listed..]);
                 if listed > BATCH - WORD {
                     self.confirm(isa, &hits[..take(&mut listed)], bytes, masks, &mut counts);
+                    if counts.are_mostly_matches() {
+                        let rest: usize =
+                            masks[word + 1..].iter().map(|mask| mask.count_ones() as usize).sum();
+                        return Counts { hits: counts.hits + rest, passed: counts.passed + rest };
+                    }
                 }
             }
         }
