@@ -57,9 +57,7 @@ mod tests {
     #[test]
     fn passes_just_the_runs_that_are_long_enough() {
         let mut rng = fastrand::Rng::with_seed(1);
-        for (width, isa) in
-            (1..=32).flat_map(|width| Isa::available().into_iter().map(move |isa| (width, isa)))
-        {
+        for (width, isa) in (1..=32).flat_map(|width| Isa::available().map(move |isa| (width, isa))) {
             let letters = b"aZ7\xd0";
             let rows = Rows::new(letters.repeat(width), width, false);
             let Some(alphabet) = Alphabet::of(&rows, isa) else { continue };
