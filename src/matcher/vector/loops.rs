@@ -1,25 +1,23 @@
 //! The loops that take a kernel's test over the text, and store its masks.
 
 use super::ops::Vector;
+use super::streams::Streams;
 use super::{BLOCK_WORDS, Marks, WORD, portable};
-
-/// A processor fetches only so far ahead in one stream of addresses. Reading at several places at once keeps
-/// more of memory on its way: a third more, where prefetch instructions gain little or even lose.
-const STREAMS: usize = 4;
 
 /// Counts are kept in bytes, and a step adds up to 16 to each.
 const STEPS_PER_SUM: usize = 15;
 
 /// Calls `visit` with each index below `words`, taking turns among the streams.
 #[inline(always)]
-fn in_streams(words: usize, mut visit: impl FnMut(usize)) {
-    let length = words / STREAMS;
-    for step in 0..length {
-        for stream in 0..STREAMS {
-            visit(stream * length + step);
+fn in_streams(bytes: &[u8], words: usize, mut visit: impl FnMut(usize)) {
+    let streams = Streams::new(words);
+    for step in 0..streams.steps {
+        streams.prefetch(bytes, step);
+        for word in streams.words_of(step) {
+            visit(word);
         }
     }
-    (STREAMS * length..words).for_each(visit);
+    streams.rest().for_each(visit);
 }
 
 /// Panics unless `bytes` holds `reach` bytes past the last alignment of `masks`. The kernels' loads rely on it.
@@ -40,6 +38,7 @@ pub unsafe fn mark<V: Vector, const INVERTED: bool>(
     check_bounds(bytes, reach, masks);
     let mut any = 0;
     in_streams(
+        bytes,
         masks.len(),
         #[inline(always)]
         // SAFETY: the caller vouches for the instructions, and `in_streams` stays below the length that it is given.
@@ -64,64 +63,65 @@ pub unsafe fn mark_sparsely<V: Vector>(
     test: impl Fn(*const u8) -> V,
 ) -> Marks {
     check_bounds(bytes, reach, masks);
-    let (words, length, mut blocks, mut count) = (masks.len(), masks.len() / STREAMS, 0u64, 0);
+    let (streams, mut blocks, mut count) = (Streams::new(masks.len()), 0u64, 0);
     // SAFETY: the caller vouches for the instructions, and every word is below the length that was checked.
     unsafe {
         let needle = V::splat(counted.unwrap_or(0));
-        for first in (0..length).step_by(STEPS_PER_SUM) {
+        for first in (0..streams.steps).step_by(STEPS_PER_SUM) {
             let mut counts = V::splat(0);
-            for step in first..length.min(first + STEPS_PER_SUM) {
+            for step in first..streams.steps.min(first + STEPS_PER_SUM) {
+                streams.prefetch(bytes, step);
                 let mut least = V::splat(u8::MAX);
                 for_each_vector::<V>(
                     bytes,
-                    length,
+                    streams,
                     step,
                     #[inline(always)]
                     |at| least = least.min(test(at)),
                 );
                 if counted.is_some() {
-                    counts = add_counts(counts, needle, bytes, length, step);
+                    counts = add_counts(counts, needle, bytes, streams, step);
                 }
                 if least.first_zero().is_some() {
-                    for word in (0..STREAMS).map(|stream| stream * length + step) {
+                    for word in streams.words_of(step) {
                         note_mask(masks, &mut blocks, word, word_mask(bytes, word, &test));
                     }
                 }
             }
             count += counts.sum();
         }
-        for word in STREAMS * length..words {
+        for word in streams.rest() {
             note_mask(masks, &mut blocks, word, word_mask(bytes, word, &test));
         }
     }
-    let rest = &bytes[STREAMS * length * WORD..words * WORD];
+    let rest = &bytes[streams.rest().start * WORD..streams.rest().end * WORD];
     Marks { blocks, count: counted.map(|needle| count + portable::count(needle, rest)) }
 }
 
 /// How many bytes are `needle`, as far as they make whole steps, and the bytes after those.
 #[inline(always)]
 pub unsafe fn count_in_streams<V: Vector>(needle: u8, bytes: &[u8]) -> (u64, &[u8]) {
-    let (length, mut count) = (bytes.len() / WORD / STREAMS, 0);
-    for first in (0..length).step_by(STEPS_PER_SUM) {
-        // SAFETY: the caller vouches for the instructions, and each stream has `length` words.
+    let (streams, mut count) = (Streams::new(bytes.len() / WORD), 0);
+    for first in (0..streams.steps).step_by(STEPS_PER_SUM) {
+        // SAFETY: the caller vouches for the instructions, and the streams lie within the bytes.
         unsafe {
             let mut counts = V::splat(0);
-            for step in first..length.min(first + STEPS_PER_SUM) {
-                counts = add_counts(counts, V::splat(needle), bytes, length, step);
+            for step in first..streams.steps.min(first + STEPS_PER_SUM) {
+                counts = add_counts(counts, V::splat(needle), bytes, streams, step);
             }
             count += counts.sum();
         }
     }
-    (count, &bytes[STREAMS * length * WORD..])
+    (count, &bytes[streams.rest().start * WORD..])
 }
 
-/// `bytes` must hold `STREAMS` times `length` words, and `step` be below `length`.
+/// `bytes` must hold the words of `streams`, and `step` be one of its steps.
 #[inline(always)]
-unsafe fn add_counts<V: Vector>(mut counts: V, needle: V, bytes: &[u8], length: usize, step: usize) -> V {
+unsafe fn add_counts<V: Vector>(mut counts: V, needle: V, bytes: &[u8], streams: Streams, step: usize) -> V {
     // SAFETY: the caller vouches for the instructions and the bytes.
     for_each_vector::<V>(
         bytes,
-        length,
+        streams,
         step,
         #[inline(always)]
         |at| unsafe { counts = counts.add_equal(V::load(at), needle) },
@@ -131,10 +131,10 @@ unsafe fn add_counts<V: Vector>(mut counts: V, needle: V, bytes: &[u8], length: 
 
 /// Shows `visit` the address of each vector in one word of each stream.
 #[inline(always)]
-fn for_each_vector<V: Vector>(bytes: &[u8], length: usize, step: usize, mut visit: impl FnMut(*const u8)) {
-    for stream in 0..STREAMS {
+fn for_each_vector<V: Vector>(bytes: &[u8], streams: Streams, step: usize, mut visit: impl FnMut(*const u8)) {
+    for word in streams.words_of(step) {
         for vector in 0..WORD / V::WIDTH {
-            visit(bytes.as_ptr().wrapping_add((stream * length + step) * WORD + vector * V::WIDTH));
+            visit(bytes.as_ptr().wrapping_add(word * WORD + vector * V::WIDTH));
         }
     }
 }

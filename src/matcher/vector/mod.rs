@@ -28,6 +28,8 @@ mod probe;
 mod sse2;
 #[cfg(target_arch = "x86_64")]
 mod ssse3;
+#[cfg(any(target_arch = "x86_64", all(target_arch = "aarch64", target_endian = "little")))]
+mod streams;
 
 pub use gram_table::{GRAM, GramHash, GramTable, WIDEST_GRAM, gram_at};
 pub use isa::Isa;
