@@ -36,32 +36,40 @@ impl PatternList {
         (0..self.len()).map(|index| self.get(index))
     }
 
-    /// The non-empty patterns, sorted, each once.
-    pub fn sorted_and_distinct(&self) -> Vec<&[u8]> {
-        let mut keyed: Vec<(u64, u32)> = (0..self.len() as u32)
-            .filter(|&index| !self.get(index as usize).is_empty())
-            .map(|index| (0, index))
-            .collect();
-        // Groups of patterns that start alike, with how many bytes they share.
-        let mut unsorted = vec![(0..keyed.len(), 0)];
-        while let Some((Range { mut start, end }, shared)) = unsorted.pop() {
-            let group = &mut keyed[start..end];
-            group.iter_mut().for_each(|(key, index)| *key = sort_key(&self.get(*index as usize)[shared..]));
-            group.sort_unstable_by_key(|&(key, _)| key);
-            for alike in group.chunk_by_mut(|a, b| a.0 == b.0) {
-                if alike.len() > 1 && usize::from(alike[0].0 as u8) > KEY_BYTES {
-                    unsorted.push((start..start + alike.len(), shared + KEY_BYTES));
-                } else {
-                    alike[1..].fill((DUPLICATE, 0));
-                }
-                start += alike.len();
+    /// The non-empty patterns, sorted, each once. They are copied, since every later pass would miss the cache otherwise.
+    pub fn sorted_and_distinct(&self) -> Self {
+        let mut keyed = Vec::with_capacity(self.len());
+        keyed.extend(
+            (0..self.len() as u32)
+                .filter(|&index| !self.get(index as usize).is_empty())
+                .map(|index| (0, index)),
+        );
+        // Groups of patterns whose first `shared` bytes are the same.
+        let (mut unsorted, mut shared) = (Vec::from_iter(Some(0..keyed.len())), 0);
+        while !unsorted.is_empty() {
+            // With no sorting in between, the processor waits for many patterns at once.
+            for at in unsorted.iter().cloned().flatten() {
+                keyed[at].0 = sort_key(&self.get(keyed[at].1 as usize)[shared..]);
             }
+            for Range { mut start, end } in std::mem::take(&mut unsorted) {
+                keyed[start..end].sort_unstable_by_key(|&(key, _)| key);
+                for alike in keyed[start..end].chunk_by_mut(|a, b| a.0 == b.0) {
+                    if alike.len() > 1 && usize::from(alike[0].0 as u8) > KEY_BYTES {
+                        unsorted.push(start..start + alike.len());
+                    } else {
+                        alike[1..].fill((DUPLICATE, 0));
+                    }
+                    start += alike.len();
+                }
+            }
+            shared += KEY_BYTES;
         }
-        keyed
-            .iter()
-            .filter(|&&(key, _)| key != DUPLICATE)
-            .map(|&(_, index)| self.get(index as usize))
-            .collect()
+        let mut sorted =
+            Self { bytes: Vec::with_capacity(self.bytes.len()), ends: Vec::with_capacity(keyed.len()) };
+        for &(_, index) in keyed.iter().filter(|&&(key, _)| key != DUPLICATE) {
+            sorted.push(self.get(index as usize));
+        }
+        sorted
     }
 
     /// All patterns, with nothing between them.
@@ -96,7 +104,7 @@ mod tests {
                 || Vec::from_iter((0..rng.usize(..10)).map(|_| *rng.choice(b"\0\0a\xFF").unwrap()));
             let list: PatternList = (0..500).map(|_| [vec![0xFF; shared], ending()].concat()).collect();
             let expected: BTreeSet<&[u8]> = list.iter().filter(|pattern| !pattern.is_empty()).collect();
-            assert_eq!(list.sorted_and_distinct(), Vec::from_iter(expected));
+            assert!(list.sorted_and_distinct().iter().eq(expected), "{shared}");
         }
     }
 }

@@ -5,8 +5,8 @@ use super::grams::Grams;
 use super::nibbles::nibble_probes;
 use super::openings::Openings;
 use super::{Filter, LongVariants};
-use crate::matcher::Isa;
 use crate::matcher::vector::{BLOCK_WORDS, Marks, NibbleProbe, WORD};
+use crate::matcher::{Isa, PatternList};
 
 /// Up to this many patterns, table look-ups beat hashing.
 const FEW: usize = 24;
@@ -27,13 +27,15 @@ pub struct LengthGroups {
 
 impl LengthGroups {
     /// The filter for non-empty `patterns`. If case is ignored, each letter must be in its shortest variant.
-    pub fn new(mut patterns: Vec<&[u8]>, ignore_case: bool, isa: Isa) -> Self {
+    pub fn new(patterns: &PatternList, ignore_case: bool, isa: Isa) -> Self {
+        let mut patterns = Vec::from_iter(patterns.iter());
         let long_variants =
             if ignore_case { LongVariants::of(patterns.iter().copied()) } else { LongVariants::default() };
         let (mut groups, mut reach) = (Vec::new(), 0);
         while let Some(shortest) = patterns.iter().map(|pattern| pattern.len()).min() {
             let next_group = next_group_length(&patterns, shortest, isa);
-            let members: Vec<&[u8]> = patterns.extract_if(.., |pattern| pattern.len() < next_group).collect();
+            let longer = patterns.extract_if(.., |pattern| pattern.len() >= next_group).collect();
+            let members = std::mem::replace(&mut patterns, longer);
             if members.len() <= FEW && isa.lookup_width().is_some() {
                 let probes = nibble_probes(&members, shortest, ignore_case);
                 reach = probes.iter().fold(reach, |reach, probe| reach.max(probe.offset));

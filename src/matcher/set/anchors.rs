@@ -43,7 +43,7 @@ impl Anchors {
             anchors.push(&pattern[start..end]);
             lead = lead.max(start);
         });
-        let filter = LengthGroups::new(anchors.sorted_and_distinct(), ignore_case, isa);
+        let filter = LengthGroups::new(&anchors.sorted_and_distinct(), ignore_case, isa);
         Self { filter, lead: (lead * case::growth(ignore_case)) as u64 }
     }
 

@@ -2,8 +2,10 @@
 
 use super::anchors::Anchors;
 use super::links::{LinkedSearch, Links};
-use super::trie::{NO_PATTERN, ROOT, Trie};
+use super::node::{NO_PATTERN, ROOT};
+use super::trie::Trie;
 use crate::matcher::filter::{Filter, LengthGroups};
+use crate::matcher::text::common_prefix;
 use crate::matcher::{Isa, PatternList, folded};
 use std::sync::OnceLock;
 
@@ -35,8 +37,7 @@ impl CompiledSet {
     ) -> Self {
         let distinct = patterns.sorted_and_distinct();
         let is_recoded = ignore_case && !patterns.iter().all(|pattern| str::from_utf8(pattern).is_ok());
-        let symbols: Option<PatternList> =
-            is_recoded.then(|| distinct.iter().map(|p| folded::symbols(p)).collect());
+        let symbols: Option<PatternList> = is_recoded.then(|| distinct.iter().map(folded::symbols).collect());
         let resorted = symbols.as_ref().map(PatternList::sorted_and_distinct);
         let sorted = resorted.as_ref().unwrap_or(&distinct);
         Self {
@@ -48,7 +49,7 @@ impl CompiledSet {
             total_length: patterns.joined().len(),
             lengths: sorted.iter().map(|pattern| pattern.len() as u32).collect(),
             shorter: shorter_patterns(sorted, may_precede),
-            filter: LengthGroups::new(distinct, ignore_case, isa),
+            filter: LengthGroups::new(&distinct, ignore_case, isa),
         }
     }
 
@@ -81,17 +82,17 @@ impl CompiledSet {
 
 /// A shorter pattern that the longer one's own next bytes rule out is left out of the chain here, once, and
 /// not at every match.
-fn shorter_patterns(sorted: &[&[u8]], may_precede: impl Fn(&[u8], &[u8]) -> bool) -> Vec<u32> {
+fn shorter_patterns(sorted: &PatternList, may_precede: impl Fn(&[u8], &[u8]) -> bool) -> Vec<u32> {
     let mut shorter = Vec::with_capacity(sorted.len());
-    let mut prefixes: Vec<usize> = Vec::new();
+    let mut prefixes: Vec<(usize, &[u8])> = Vec::new();
     for (number, pattern) in sorted.iter().enumerate() {
-        while prefixes.pop_if(|&mut prefix| !pattern.starts_with(sorted[prefix])).is_some() {}
+        while prefixes.pop_if(|(_, prefix)| common_prefix(prefix, pattern) < prefix.len()).is_some() {}
         shorter.push(match prefixes.last() {
-            Some(&prefix) if may_precede(sorted[prefix], &pattern[sorted[prefix].len()..]) => prefix as u32,
-            Some(&prefix) => shorter[prefix],
+            Some(&(number, prefix)) if may_precede(prefix, &pattern[prefix.len()..]) => number as u32,
+            Some(&(number, _)) => shorter[number],
             None => NO_PATTERN,
         });
-        prefixes.push(number);
+        prefixes.push((number, pattern));
     }
     shorter
 }

@@ -5,8 +5,9 @@
 //! match, and may have as many for a symbol as there are patterns. This reports each alignment once, when it ends,
 //! with the longest pattern that starts there, so the time is linear.
 
+use super::node::{NO_PATTERN, Node, ROOT};
 use super::transitions::TransitionTable;
-use super::trie::{NO_PATTERN, Node, ROOT, Shape, Trie};
+use super::trie::{Shape, Trie};
 use crate::matcher::{Chunk, Text, Want};
 use std::collections::VecDeque;
 
@@ -69,7 +70,7 @@ impl Links {
                 if let Some(table) = &mut table {
                     let Link { longest, next_with_ended, .. } = links[node as usize];
                     let is_plain = longest == NO_PATTERN && next_with_ended == ROOT;
-                    table.set(parent, trie.class_of(label), is_plain.then_some(node));
+                    table.set(parent, trie.forks.class_of(label), is_plain.then_some(node));
                 }
                 queue.push_back(node);
             }

@@ -7,7 +7,9 @@
 
 mod anchors;
 mod compiled;
+mod forks;
 mod links;
+mod node;
 mod prefixes;
 mod scanner;
 mod skipper;

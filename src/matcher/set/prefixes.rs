@@ -1,11 +1,9 @@
-//! A hash table from a pattern's first bytes to their node, which saves a walk its first steps. Those are the
+//! A hash table from a pattern's first bytes to their place, which saves a walk its first steps. Those are the
 //! slow ones: near the root every node is a fork.
 
+use super::node::{NO_PLACE, Place};
+use crate::matcher::PatternList;
 use crate::matcher::vector::GRAM;
-
-/// A node of the trie, which are numbered from the root.
-pub type Node = u32;
-pub const ROOT: Node = 0;
 
 /// Odd, and with no pattern in its bits: 2^64 over the golden ratio.
 const HASH_MULTIPLIER: u64 = 0x9E37_79B9_7F4A_7C15;
@@ -13,37 +11,39 @@ const HASH_MULTIPLIER: u64 = 0x9E37_79B9_7F4A_7C15;
 /// An opening is in one of so many neighbouring slots. If all were taken, its walks start at the root.
 const NEIGHBOURS: usize = 4;
 
-#[derive(Debug)]
+#[derive(Debug, Default)]
 pub struct PrefixTable {
     /// How many symbols an entry covers. No pattern is shorter.
     pub depth: usize,
     shift: u32,
-    /// An opening in two halves, which packs tighter, and its node. An empty slot has the root.
-    slots: Vec<([u32; 2], Node)>,
+    /// An opening in two halves, which packs tighter, and where it leads.
+    slots: Vec<([u32; 2], Place)>,
 }
 
 pub enum Prefix {
-    To(Node),
+    To(Place),
     NoPattern,
     Unknown,
 }
 
 impl PrefixTable {
     /// How many symbols the entries for `patterns` cover.
-    pub fn depth_for(patterns: &[&[u8]]) -> usize {
+    pub fn depth_for(patterns: &PatternList) -> usize {
         patterns.iter().map(|pattern| pattern.len()).min().unwrap_or(1).min(GRAM)
     }
 
     /// `openings` are grams, no two of which start with the same `depth` symbols, and where those symbols lead.
-    pub fn new(depth: usize, openings: &[(u64, Node)]) -> Self {
+    pub fn new(depth: usize, openings: &[(u64, Place)]) -> Self {
         let count = (openings.len() * 2).next_power_of_two().max(256);
         // Not all zeros: fresh pages of those would fault twice, when read and when written.
         let mut prefixes =
-            Self { depth, shift: 64 - count.ilog2(), slots: vec![([1; 2], ROOT); count + NEIGHBOURS] };
-        for &(gram, node) in openings {
+            Self { depth, shift: 64 - count.ilog2(), slots: vec![([1; 2], NO_PLACE); count + NEIGHBOURS] };
+        for &(gram, place) in openings {
             let (slot, opening) = prefixes.locate(gram);
-            if let Some(free) = prefixes.slots[slot..][..NEIGHBOURS].iter_mut().find(|slot| slot.1 == ROOT) {
-                *free = (opening, node);
+            if let Some(free) =
+                prefixes.slots[slot..][..NEIGHBOURS].iter_mut().find(|slot| slot.1 == NO_PLACE)
+            {
+                *free = (opening, place);
             }
         }
         prefixes
@@ -53,11 +53,11 @@ impl PrefixTable {
     #[inline]
     pub fn find(&self, gram: u64) -> Prefix {
         let (slot, opening) = self.locate(gram);
-        for &(known, node) in &self.slots[slot..][..NEIGHBOURS] {
-            if node == ROOT {
+        for &(known, place) in &self.slots[slot..][..NEIGHBOURS] {
+            if place == NO_PLACE {
                 return Prefix::NoPattern;
             } else if known == opening {
-                return Prefix::To(node);
+                return Prefix::To(place);
             }
         }
         Prefix::Unknown

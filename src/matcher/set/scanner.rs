@@ -2,9 +2,10 @@
 
 use super::CompiledSet;
 use super::links::{LinkedSearch, Progress, Start};
+use super::node::{NO_PATTERN, Place, ROOT};
 use super::prefixes::Prefix;
 use super::skipper::AnchorSkipper;
-use super::trie::{NO_PATTERN, Node, ROOT, Shape};
+use super::trie::Shape;
 use crate::matcher::filter::{Candidates, Next};
 use crate::matcher::{Chunk, Span, StartRule, Text, Want};
 
@@ -20,7 +21,7 @@ const LINKED_STEP: u64 = 256;
 #[derive(Clone, Copy, Debug)]
 struct Walk {
     start: u64,
-    node: Node,
+    place: Place,
     /// The longest pattern so far, and the position of its end.
     longest: u32,
     end: u64,
@@ -134,24 +135,24 @@ impl<'s, T: Text> SetScanner<'s, T> {
         let prefixes = &self.set.trie.prefixes;
         loop {
             let start = self.seek_candidate(chunk, rule)?;
-            let node = match T::eight_at(chunk, start).map_or(Prefix::Unknown, |gram| prefixes.find(gram)) {
+            let place = match T::eight_at(chunk, start).map_or(Prefix::Unknown, |gram| prefixes.find(gram)) {
                 Prefix::NoPattern => {
                     self.frontier += 1;
                     self.skipper.note_misses(chunk, self.frontier, 1);
                     continue;
                 }
                 Prefix::Unknown => ROOT,
-                Prefix::To(node) => {
+                Prefix::To(place) => {
                     self.text.seek(start + prefixes.depth as u64);
-                    node
+                    place
                 }
             };
-            return Some(Walk { start, node, longest: NO_PATTERN, end: start });
+            return Some(Walk { start, place, longest: NO_PATTERN, end: start });
         }
     }
 
     /// Moves the frontier and the text to the next alignment that is worth a look.
-    #[inline]
+    #[inline(always)]
     fn seek_candidate(&mut self, chunk: Chunk, rule: &impl StartRule) -> Option<u64> {
         let filtered = !rule.admits_only_line_starts() || self.set.filter.is_faster_than_line_starts();
         loop {
@@ -175,13 +176,13 @@ impl<'s, T: Text> SetScanner<'s, T> {
     }
 
     /// Follows the text as far as the trie does. `None` if the chunk ends first.
-    #[inline]
+    #[inline(always)]
     fn descend(&mut self, walk: &mut Walk, chunk: Chunk) -> Option<()> {
         loop {
-            match self.set.trie.shape(walk.node) {
+            match self.set.trie.shape(walk.place) {
                 Shape::Run(labels) => {
                     let agreed = self.text.agree(chunk, labels);
-                    walk.node += agreed as Node;
+                    walk.place += agreed as Place;
                     if agreed < labels.len() {
                         return self.text.peek(chunk).map(drop);
                     }
@@ -197,11 +198,11 @@ impl<'s, T: Text> SetScanner<'s, T> {
                             return Some(());
                         }
                     }
-                    let Some(child) = self.set.trie.child_of_fork(fork, self.text.peek(chunk)?) else {
+                    let Some(child) = fork.child(self.text.peek(chunk)?) else {
                         return Some(());
                     };
                     self.text.advance();
-                    walk.node = child;
+                    walk.place = child;
                 }
             }
         }

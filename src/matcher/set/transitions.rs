@@ -1,7 +1,8 @@
 //! A table of the *plain* steps of a search by failure links: those in which no alignment gains a match, and none
 //! that has one ends. One look-up then stands for a whole chain of fall-backs.
 
-use super::trie::{Node, ROOT, Trie};
+use super::node::{Node, ROOT};
+use super::trie::Trie;
 use crate::matcher::{Chunk, Text};
 
 /// A larger table would miss the caches as often as the links do.
@@ -18,7 +19,7 @@ pub struct TransitionTable {
 impl TransitionTable {
     /// A table without any step yet, if the trie is small enough to have one.
     pub fn new(trie: &Trie) -> Option<Self> {
-        let shift = trie.class_count.next_power_of_two().ilog2();
+        let shift = trie.forks.class_count.next_power_of_two().ilog2();
         (trie.node_count() <= MOST_ENTRIES >> shift)
             .then(|| Self { entries: vec![0; trie.node_count() << shift], shift })
     }
@@ -38,7 +39,7 @@ impl TransitionTable {
     pub fn follow(&self, trie: &Trie, node: Node, text: &mut impl Text, chunk: Chunk) -> Node {
         let mut row = node << self.shift;
         while let Some(symbol) = text.peek(chunk) {
-            match self.entries[row as usize + trie.class_of(symbol)] {
+            match self.entries[row as usize + trie.forks.class_of(symbol)] {
                 0 => break,
                 next => row = next,
             }

@@ -3,16 +3,13 @@
 //! Nodes are numbered depth first, so a node's first child is the next node, and a stretch without forks is
 //! a plain run of `labels` that can be compared a word at a time.
 
+use super::forks::{Fork, Forks};
+use super::node::{NO_PATTERN, NO_PLACE, Node, Place, ROOT};
 use super::prefixes::PrefixTable;
-pub use super::prefixes::{Node, ROOT};
+use crate::matcher::PatternList;
 use crate::matcher::text::common_prefix;
 use crate::matcher::vector::gram_at;
 
-/// In place of a pattern's number.
-pub const NO_PATTERN: u32 = u32::MAX;
-
-/// This many labels fit in a word, and are compared at once. A fork with more children than this has a row with an entry for each class of byte.
-const PACKED: usize = 8;
 const TAG_SHIFT: u32 = 30;
 const RUN: u32 = 0;
 const LEAF: u32 = 1;
@@ -20,123 +17,112 @@ const FORK: u32 = 2;
 
 /// What follows a node.
 pub enum Shape<'t> {
-    /// No pattern ends here, and these labels lead to the next node that is not a run.
+    /// No pattern ends here, and these labels lead to the next node that is not a run. Its place is its node.
     Run(&'t [u8]),
     /// This pattern ends here, and none goes on.
     Leaf(u32),
-    Fork(&'t Fork),
-}
-
-#[derive(Debug)]
-pub struct Fork {
-    /// The pattern that ends here, if any.
-    pub pattern: u32,
-    count: u32,
-    /// Where the children start in `Trie::children`.
-    first: usize,
-    labels: [u8; PACKED],
+    Fork(Fork<'t>),
 }
 
 #[derive(Debug)]
 pub struct Trie {
     /// The byte that leads to each node.
     labels: Vec<u8>,
-    /// Each node's [`Shape`]: a tag, and below it a length or an index.
+    /// Each node's [`Shape`]: a tag, and below it a length or an index. That of a fork is also its place.
     shapes: Vec<u32>,
-    forks: Vec<Fork>,
-    children: Vec<Node>,
-    /// Bytes that occur in no pattern share class zero.
-    classes: [u16; 256],
-    pub class_count: usize,
+    pub forks: Forks,
     pub prefixes: PrefixTable,
+}
+
+/// Where a pattern leaves the one before it. The nodes from `child` on are its own.
+#[derive(Clone, Copy)]
+struct Branch {
+    /// The parent's.
+    depth: usize,
+    parent: Node,
+    child: Node,
 }
 
 impl Trie {
     /// `sorted` are distinct, non-empty and under 1 GiB in all. A pattern's number is its index.
-    pub fn new(sorted: &[&[u8]]) -> Self {
-        let most_nodes = 1 + sorted.iter().map(|pattern| pattern.len()).sum::<usize>();
+    pub fn new(sorted: &PatternList) -> Self {
+        let (most_nodes, skipped) = (1 + sorted.joined().len(), PrefixTable::depth_for(sorted));
         let (mut labels, mut shapes) = (Vec::with_capacity(most_nodes), Vec::with_capacity(most_nodes));
         labels.push(0);
         shapes.push(RUN);
-        let mut edges: Vec<(Node, Node)> = Vec::with_capacity(sorted.len());
-        // The way to the previous pattern's end: the depth and node at which each straight stretch starts.
-        let mut path: Vec<(usize, Node)> = vec![(0, ROOT)];
-        let mut previous: &[u8] = &[];
-        let (skipped, mut openings) = (PrefixTable::depth_for(sorted), Vec::with_capacity(sorted.len()));
-        for (number, &pattern) in sorted.iter().enumerate() {
-            let shared = common_prefix(previous, pattern);
-            path.truncate(path.partition_point(|&(depth, _)| depth <= shared));
-            let (depth, node) = path[path.len() - 1];
-            edges.push((node + (shared - depth) as Node, labels.len() as Node));
-            path.push((shared + 1, labels.len() as Node));
-            if shared < skipped {
-                openings.push((gram_at(pattern, 0), (labels.len() + skipped - shared - 1) as Node));
+        let mut trie =
+            Self { labels, shapes, forks: Forks::new(sorted.joined()), prefixes: PrefixTable::default() };
+        // Those from the nodes on the way to the previous pattern's end.
+        let mut branches: Vec<Branch> = Vec::new();
+        let (mut previous, mut openings, mut children) = (&[][..], Vec::new(), Vec::new());
+        for (number, pattern) in sorted.iter().enumerate() {
+            let (depth, child) = (common_prefix(previous, pattern), trie.labels.len() as Node);
+            trie.add_forks(&mut branches, depth + 1, &mut children);
+            let parent = match branches.last() {
+                None => ROOT,
+                Some(last) if last.depth == depth => last.parent,
+                Some(last) => last.child + (depth - last.depth - 1) as Node,
+            };
+            branches.push(Branch { depth, parent, child });
+            if depth < skipped {
+                openings.push((gram_at(pattern, 0), child + (skipped - depth - 1) as Node));
             }
-            labels.extend_from_slice(&pattern[shared..]);
-            shapes.resize(labels.len() - 1, RUN);
-            shapes.push(LEAF << TAG_SHIFT | number as u32);
+            trie.labels.extend_from_slice(&pattern[depth..]);
+            trie.shapes.resize(trie.labels.len() - 1, RUN);
+            trie.shapes.push(LEAF << TAG_SHIFT | number as u32);
             previous = pattern;
         }
-        let prefixes = PrefixTable::new(skipped, &openings);
-        drop(openings);
-
-        let mut classes = [0; 256];
-        labels[1..].iter().for_each(|&label| classes[usize::from(label)] = 1);
-        let mut class_count = 1;
-        for class in classes.iter_mut().filter(|class| **class != 0) {
-            *class = class_count as u16;
-            class_count += 1;
-        }
-        let mut trie =
-            Self { labels, shapes, forks: Vec::new(), children: Vec::new(), classes, class_count, prefixes };
-        edges.sort_unstable_by_key(|&(parent, child)| u64::from(parent) << 32 | u64::from(child));
-        edges.chunk_by(|a, b| a.0 == b.0).for_each(|siblings| trie.add_fork(siblings));
-
-        let mut run = 0;
-        for shape in trie.shapes.iter_mut().rev() {
-            run = if *shape == RUN { run + 1 } else { 0 };
-            *shape |= run;
-        }
-        trie
+        trie.add_forks(&mut branches, 0, &mut children);
+        openings.iter_mut().for_each(|(_, node)| *node = trie.place_of(*node));
+        Self { prefixes: PrefixTable::new(skipped, &openings), ..trie }
     }
 
-    fn add_fork(&mut self, edges: &[(Node, Node)]) {
-        let parent = edges[0].0;
-        let next_node = (edges[0].1 != parent + 1).then_some(parent + 1);
-        let count = edges.len() + usize::from(next_node.is_some());
-        let pattern = if let Shape::Leaf(pattern) = self.shape(parent) { pattern } else { NO_PATTERN };
-        let mut fork = Fork { pattern, count: count as u32, first: self.children.len(), labels: [0; PACKED] };
-        self.children.resize(fork.first + if count > PACKED { self.class_count } else { count }, ROOT);
-        for (mut slot, child) in next_node.into_iter().chain(edges.iter().map(|edge| edge.1)).enumerate() {
-            let label = self.labels[child as usize];
-            if count > PACKED {
-                slot = self.class_of(label);
-            } else {
-                fork.labels[slot] = label;
+    /// Turns the `branches` at `depth` or below into forks, the deepest first. No later pattern passes through them.
+    #[inline]
+    fn add_forks(&mut self, branches: &mut Vec<Branch>, depth: usize, children: &mut Vec<(u8, Place)>) {
+        while let Some(&Branch { parent, .. }) = branches.last().filter(|last| last.depth >= depth) {
+            let first =
+                branches.iter().rposition(|branch| branch.parent != parent).map_or(0, |other| other + 1);
+            let next_node = (branches[first].child != parent + 1).then_some(parent + 1);
+            children.clear();
+            for child in next_node.into_iter().chain(branches.drain(first..).map(|branch| branch.child)) {
+                self.measure_run(child);
+                children.push((self.labels[child as usize], self.place_of(child)));
             }
-            self.children[fork.first + slot] = child;
+            let pattern = if let Shape::Leaf(pattern) = self.shape(parent) { pattern } else { NO_PATTERN };
+            let index = self.forks.add(parent, pattern, children);
+            assert!(index < 1 << TAG_SHIFT, "the forks take more than 16 GiB");
+            self.shapes[parent as usize] = FORK << TAG_SHIFT | index as u32;
         }
-        self.shapes[parent as usize] = FORK << TAG_SHIFT | self.forks.len() as u32;
-        self.forks.push(fork);
+    }
+
+    /// Gives each node of the run that starts at `first` the length that is left.
+    fn measure_run(&mut self, first: Node) {
+        let shapes = &mut self.shapes[first as usize..];
+        let length = shapes.iter().take_while(|&&shape| shape == RUN).count();
+        shapes[..length].iter_mut().zip(0..).for_each(|(shape, passed)| *shape = length as u32 - passed);
     }
 
     pub fn node_count(&self) -> usize {
         self.labels.len()
     }
 
-    #[inline]
-    pub fn class_of(&self, label: u8) -> usize {
-        self.classes[usize::from(label)].into()
+    fn place_of(&self, node: Node) -> Place {
+        Some(self.shapes[node as usize]).filter(|shape| shape >> TAG_SHIFT == FORK).unwrap_or(node)
     }
 
     #[inline]
-    pub fn shape(&self, node: Node) -> Shape<'_> {
-        let shape = self.shapes[node as usize];
-        let value = shape & ((1 << TAG_SHIFT) - 1);
+    fn node_at(&self, place: Place) -> Node {
+        if place >> TAG_SHIFT == FORK { self.forks.get(untagged(place)).node } else { place }
+    }
+
+    #[inline(always)]
+    pub fn shape(&self, place: Place) -> Shape<'_> {
+        let shape = if place >> TAG_SHIFT == FORK { place } else { self.shapes[place as usize] };
         match shape >> TAG_SHIFT {
-            RUN => Shape::Run(&self.labels[node as usize + 1..][..value as usize]),
-            LEAF => Shape::Leaf(value),
-            _ => Shape::Fork(&self.forks[value as usize]),
+            RUN => Shape::Run(&self.labels[place as usize + 1..][..shape as usize]),
+            LEAF => Shape::Leaf(untagged(shape) as u32),
+            _ => Shape::Fork(self.forks.get(untagged(shape))),
         }
     }
 
@@ -149,24 +135,12 @@ impl Trie {
         }
     }
 
-    #[inline]
-    pub fn child_of_fork(&self, fork: &Fork, label: u8) -> Option<Node> {
-        if fork.count as usize > PACKED {
-            let child = self.children[fork.first + self.class_of(label)];
-            return (child != ROOT).then_some(child);
-        }
-        const ONES: u64 = u64::MAX / 0xFF;
-        let differences = u64::from_le_bytes(fork.labels) ^ (ONES * u64::from(label));
-        let first_equal = (differences.wrapping_sub(ONES) & !differences & (ONES << 7)).trailing_zeros() / 8;
-        (first_equal < fork.count).then(|| self.children[fork.first + first_equal as usize])
-    }
-
     #[inline(always)]
     pub fn child(&self, node: Node, label: u8) -> Option<Node> {
         match self.shape(node) {
             Shape::Run(labels) => (labels.first() == Some(&label)).then_some(node + 1),
             Shape::Leaf(_) => None,
-            Shape::Fork(fork) => self.child_of_fork(fork, label),
+            Shape::Fork(fork) => fork.child(label).map(|child| self.node_at(child)),
         }
     }
 
@@ -186,15 +160,46 @@ impl Trie {
 
     /// Each child of `node`, with its label.
     pub fn children(&self, node: Node) -> impl Iterator<Item = (u8, Node)> {
-        let (only, listed): (_, &[Node]) = match self.shape(node) {
+        let (only, slots): (_, &[Place]) = match self.shape(node) {
             Shape::Run(_) => (Some(node + 1), &[]),
             Shape::Leaf(_) => (None, &[]),
-            Shape::Fork(fork) => {
-                let slots = if fork.count as usize > PACKED { self.class_count } else { fork.count as usize };
-                (None, &self.children[fork.first..][..slots])
-            }
+            Shape::Fork(fork) => (None, fork.slots()),
         };
-        let nodes = only.into_iter().chain(listed.iter().copied().filter(|&child| child != ROOT));
-        nodes.map(|child| (self.labels[child as usize], child))
+        let listed = slots.iter().filter(|&&child| child != NO_PLACE).map(|&child| self.node_at(child));
+        only.into_iter().chain(listed).map(|child| (self.labels[child as usize], child))
+    }
+}
+
+#[inline]
+fn untagged(shape: u32) -> usize {
+    (shape & ((1 << TAG_SHIFT) - 1)) as usize
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn spells_just_its_patterns_whatever_the_width_of_its_forks() {
+        let mut rng = fastrand::Rng::with_seed(1);
+        for letters in (1..=12).chain([255, 256]) {
+            let mut word = || Vec::from_iter((0..rng.usize(1..6)).map(|_| rng.usize(..letters) as u8));
+            let sorted = PatternList::from_iter((0..2000).map(|_| word())).sorted_and_distinct();
+            let (trie, mut spelt) = (Trie::new(&sorted), Vec::new());
+            let mut unvisited = vec![(ROOT, Vec::new())];
+            while let Some((node, spelling)) = unvisited.pop() {
+                let children = Vec::from_iter(trie.children(node));
+                let stepped = (0..=u8::MAX).filter_map(|label| Some((label, trie.child(node, label)?)));
+                assert!(stepped.eq(children.iter().copied()), "{letters} {spelling:?}");
+                unvisited.extend(
+                    children.iter().rev().map(|&(label, child)| (child, [&spelling, &[label][..]].concat())),
+                );
+                if trie.pattern_at(node) != NO_PATTERN {
+                    assert_eq!(trie.pattern_at(node) as usize, spelt.len());
+                    spelt.push(spelling);
+                }
+            }
+            assert!(sorted.iter().eq(spelt), "{letters}");
+        }
     }
 }
