@@ -114,10 +114,7 @@ impl Sampler {
         let count = rows.len().div_ceil(step);
         let size = (count * ENTRIES_PER_ROW).min(CACHED_ENTRIES).max(count * FEWEST_ENTRIES_PER_ROW);
         let mut table = GramTable::new(size, GramHash::new(shape.width, rows.ignore_case), shape.stride);
-        for first_gram in (0..rows.len()).step_by(step).map(|row| row * rows.width + shape.offset) {
-            (0..shape.stride)
-                .for_each(|bit| table.add(&rows.bytes, first_gram + shape.stride - 1 - bit, 1 << bit));
-        }
+        table.add(&rows.bytes, (0..rows.len()).step_by(step).map(|row| row * rows.width + shape.offset));
         Self { shape, table }
     }
 

@@ -98,10 +98,25 @@ impl GramTable {
         Self { entries: vec![0; size], shift: 64 - size.ilog2(), hash, stride }
     }
 
-    pub fn add(&mut self, bytes: &[u8], at: usize, bits: u8) {
-        let [first, second] = self.indices(self.hash.of(bytes, at), self.stride);
-        self.entries[first] |= bits;
-        self.entries[second] |= bits;
+    /// Adds a stride of grams from each of `starts`, the last with the lowest bit. No load may pass the end of `bytes`.
+    pub fn add(&mut self, bytes: &[u8], starts: impl Iterator<Item = usize>) {
+        match self.hash.loads {
+            1 => self.add_with::<1>(bytes, starts),
+            2 => self.add_with::<2>(bytes, starts),
+            _ => self.add_with::<4>(bytes, starts),
+        }
+    }
+
+    fn add_with<const LOADS: usize>(&mut self, bytes: &[u8], starts: impl Iterator<Item = usize>) {
+        // Taken out, so that the compiler knows that a store changes no other field.
+        let mut entries = std::mem::take(&mut self.entries);
+        for start in starts {
+            for bit in 0..self.stride {
+                let hash = self.hash.of_whole::<LOADS>(bytes, start + self.stride - 1 - bit);
+                self.indices(hash, self.stride).into_iter().for_each(|index| entries[index] |= 1 << bit);
+            }
+        }
+        self.entries = entries;
     }
 
     /// A wide stride has time to test a second entry in the same cache line, after which far fewer grams pass by chance.
