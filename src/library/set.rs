@@ -3,7 +3,7 @@
 use super::reader::find_in_chunks;
 use super::{Case, Overlap, PatternError};
 use crate::matcher::unicode::MAX_CHAR;
-use crate::matcher::{AnyStart, Chunk, Finder, Isa, Literals, PatternList, Span, Want};
+use crate::matcher::{AnyStart, Chunk, Finder, Isa, Literals, PatternList, Setup, Span, Want};
 use std::io::{self, Read};
 use std::iter::FusedIterator;
 use std::ops::Range;
@@ -78,7 +78,7 @@ impl PatternSet {
                 bytes => list.push(bytes),
             }
         }
-        let matcher = Literals::new(&list, case == Case::Insensitive, |_, _| true, Isa::best());
+        let matcher = Literals::new(&list, case == Case::Insensitive, Setup::plain(Isa::best()));
         let mut indices = vec![0; matcher.pattern_count()];
         for index in (0..list.len()).rev() {
             if let Some(number) = matcher.number_of(list.get(index)) {

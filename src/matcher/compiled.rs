@@ -5,7 +5,7 @@ use super::skipping::{Skipped, SkippingText};
 use super::whole::WholeProbes;
 use super::wide::Wide;
 use super::wildcards::{Wildcards, wildcard_finder};
-use super::{Finder, Isa, Literals, PatternList, Want};
+use super::{Finder, Isa, Literals, PatternList, Setup, Want};
 
 /// What makes a piece of text equal to a pattern.
 #[derive(Clone, Debug, Default)]
@@ -42,24 +42,12 @@ pub struct Matcher {
 }
 
 impl Matcher {
-    /// `may_precede` is as for [`Literals::new`].
-    pub fn new(
-        patterns: &PatternList,
-        comparison: Comparison,
-        may_precede: impl Fn(&[u8], &[u8]) -> bool,
-        isa: Isa,
-    ) -> Self {
-        let Comparison { ignore_case, variant } = comparison;
+    pub fn new(patterns: &PatternList, comparison: Comparison, setup: Setup) -> Self {
+        let (Comparison { ignore_case, variant }, isa) = (comparison, setup.isa);
         // What follows in a longer pattern says nothing of the text, where a space may come between.
         let skips_spaces = matches!(variant, Variant::Skipping(Skipped::Spaces));
-        let literals = || {
-            Literals::new(
-                patterns,
-                ignore_case,
-                |matched, next| skips_spaces || may_precede(matched, next),
-                isa,
-            )
-        };
+        let setup = if skips_spaces { Setup { may_precede: &|_, _| true, ..setup } } else { setup };
+        let literals = || Literals::new(patterns, ignore_case, setup);
         let kind = match variant {
             Variant::Plain => Kind::Plain(literals()),
             Variant::Skipping(skipped) => Kind::Skipping(literals(), skipped),

@@ -3,7 +3,7 @@
 use super::filter::{LongVariants, ProbePlan};
 use super::set::{CompiledSet, SetScanner};
 use super::whole::WholeProbes;
-use super::{Automaton, Finder, Isa, PatternList, Scanner, Want, case, folded};
+use super::{Automaton, Finder, Isa, PatternList, Scanner, Setup, Want, case, folded};
 use std::borrow::Cow;
 
 #[derive(Debug)]
@@ -37,13 +37,8 @@ pub struct Literals {
 }
 
 impl Literals {
-    /// `may_precede` tells whether a match can be followed by some bytes; when in doubt, it can.
-    pub fn new(
-        patterns: &PatternList,
-        ignore_case: bool,
-        may_precede: impl Fn(&[u8], &[u8]) -> bool,
-        isa: Isa,
-    ) -> Self {
+    pub fn new(patterns: &PatternList, ignore_case: bool, setup: Setup) -> Self {
+        let isa = setup.isa;
         let patterns = match ignore_case {
             true => Cow::Owned(patterns.iter().map(case::fold_letters).collect()),
             false => Cow::Borrowed(patterns),
@@ -52,7 +47,7 @@ impl Literals {
         let kind = match non_empty.next() {
             None => Kind::Nothing,
             Some(first) if non_empty.any(|other| other != first) => {
-                Kind::Set(Box::new(CompiledSet::new(&patterns, ignore_case, may_precede, isa)))
+                Kind::Set(Box::new(CompiledSet::new(&patterns, ignore_case, setup)))
             }
             Some(only) if ignore_case => Kind::OneFolded {
                 automaton: Automaton::new(folded::symbols(only)),

@@ -16,6 +16,7 @@ mod literals;
 mod projection;
 mod scanner;
 mod set;
+mod setup;
 mod skipping;
 mod span;
 #[cfg(test)]
@@ -36,6 +37,7 @@ pub use finder::Finder;
 pub use list::PatternList;
 pub use literals::Literals;
 pub use scanner::Scanner;
+pub use setup::{RunBoth, Setup};
 pub use skipping::Skipped;
 pub use span::{AnyStart, Span, StartRule, Want};
 pub use text::{Exact, Text};

@@ -149,7 +149,7 @@ fn nested_and_overlapping_patterns_keep_a_set_linear() {
     let near_misses: PatternList =
         (1..=100).map(|length| [b"a".repeat(20 * length), b"b".to_vec()].concat()).collect();
     for (patterns, expected) in [(nested, text.len()), (near_misses, 0)] {
-        let set = CompiledSet::new(&patterns, false, |_, _| true, Isa::best());
+        let set = CompiledSet::new(&patterns, false, Setup::plain(Isa::best()));
         let mut scanner = SetScanner::<Counted>::new(&set, Want::Longest);
         scanner.force(false, None);
         let chunk = Chunk { bytes: &text, base: 0, last: true };
@@ -164,7 +164,7 @@ fn a_set_learns_to_skip_a_text_that_is_full_of_its_beginnings() {
     for longest in [5, 300] {
         let patterns: PatternList =
             (4..=longest).map(|length| [b"a".repeat(length), b"b".to_vec()].concat()).collect();
-        let set = CompiledSet::new(&patterns, false, |_, _| true, Isa::best());
+        let set = CompiledSet::new(&patterns, false, Setup::plain(Isa::best()));
         let mut scanner = SetScanner::<Counted>::new(&set, Want::Longest);
         let chunk = Chunk { bytes: &text, base: 0, last: true };
         assert_eq!(std::iter::from_fn(|| scanner.next(chunk, 0, &AnyStart)).count(), patterns.len());

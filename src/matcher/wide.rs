@@ -5,7 +5,7 @@
 
 use super::finder::Find;
 use super::projection::{ProjectedFinder, Projection};
-use super::{AnyStart, Chunk, Finder, Isa, Literals, PatternList, Span, Want, case};
+use super::{AnyStart, Chunk, Finder, Isa, Literals, PatternList, Setup, Span, Want, case};
 use std::cmp::Reverse;
 use std::sync::LazyLock;
 
@@ -28,7 +28,7 @@ impl Wide {
             Vec::from_iter(text.encode_utf16().flat_map(u16::to_le_bytes))
         };
         let spellings: PatternList = patterns.iter().map(widen).collect();
-        let wide = Literals::new(&spellings, false, |_, _| true, isa);
+        let wide = Literals::new(&spellings, false, Setup::plain(isa));
         let mut numbers = vec![0; wide.pattern_count()];
         for (pattern, spelling) in patterns.iter().zip(spellings.iter()) {
             if let Some((own, number)) = wide.number_of(spelling).zip(narrow.number_of(pattern)) {

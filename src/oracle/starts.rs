@@ -2,7 +2,7 @@
 
 use super::choices::Choices;
 use super::naive;
-use crate::matcher::{AnyStart, Chunk, Finder, Literals, PatternList, Want, unicode};
+use crate::matcher::{AnyStart, Chunk, Finder, Literals, PatternList, Setup, Want, unicode};
 
 /// Panics unless the matcher finds each start that a naive search does, with the same ends.
 pub fn check_starts(bytes: &[u8]) {
@@ -29,7 +29,7 @@ pub fn check_starts(bytes: &[u8]) {
         }
     }
 
-    let matcher = Literals::new(&PatternList::from_iter(&patterns), ignore_case, |_, _| true, isa);
+    let matcher = Literals::new(&PatternList::from_iter(&patterns), ignore_case, Setup::plain(isa));
     let mut finder = matcher.finder(Want::Longest);
     let anchors = anchor_width.map(|width| (&text[..text.len().min(100)], width));
     match &mut finder {

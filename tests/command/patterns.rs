@@ -1,4 +1,4 @@
-//! Wildcards, `--show-pattern`, `--wide`, `--ignore-space` and `--smart-case`.
+//! Wildcards, `--show-pattern`, `--wide`, `--ignore-space`, `--smart-case` and long lists.
 
 use crate::support::*;
 use predicates::str::contains;
@@ -70,5 +70,15 @@ fn smart_case_minds_case_once_a_pattern_has_a_capital() {
         ("-S --no-ignore-case żb", 1),
     ] {
         prints("żb\nŻb\n", &format!("-c {arguments}"), format!("{count}\n"));
+    }
+}
+
+#[test]
+fn a_long_list_finds_the_same_whether_one_thread_compiles_it_or_two() {
+    let numbers =
+        |step: usize| String::from_iter((0..60_000).step_by(step).map(|number| format!("<{number}>\n")));
+    let sandbox = Sandbox::with("list", numbers(3)).and("f", numbers(2));
+    for threads in ["-j1", "-j2"] {
+        sandbox.run(&format!("{threads} -f list f")).code(0).stdout(numbers(6));
     }
 }

@@ -25,12 +25,19 @@ const LARGEST_GLOB_FILE: usize = 64 << 20;
 /// Whatever `-j` says. Each thread costs memory, and none beyond this could pay for it.
 const MOST_THREADS: u64 = 256;
 
+pub fn threads(args: &Args) -> Arc<ThreadBudget> {
+    ThreadBudget::new(
+        args.threads.filter(|&threads| threads > 0).map(|threads| threads.min(MOST_THREADS) as usize),
+    )
+}
+
 pub fn reading(
     args: &Args,
     list: &Arc<PatternList>,
     environment: &Environment,
     query: &Query,
     file_offsets: bool,
+    threads: Arc<ThreadBudget>,
 ) -> ReadOptions {
     let tuning = &environment.tuning;
     // A tally cannot be taken back, and the pages of a file that has shrunk read as zeros.
@@ -60,9 +67,7 @@ pub fn reading(
         map_size: tuning.map_size,
         stride: tuning.stride,
         isa: tuning.isa,
-        threads: ThreadBudget::new(
-            args.threads.filter(|&threads| threads > 0).map(|threads| threads.min(MOST_THREADS) as usize),
-        ),
+        threads,
     }
 }
 

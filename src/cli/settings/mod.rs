@@ -7,6 +7,7 @@ use crate::cli::args::{Args, BinaryType};
 use crate::cli::environment::{Destination, Environment};
 use crate::cli::patterns::{GivenPatterns, Spellings};
 use crate::hints::Hints;
+use crate::input::ThreadBudget;
 use crate::matcher::{Comparison, PatternList, Variant};
 use crate::output::Layout;
 use crate::schedule::{Plan, RunOptions, Summary};
@@ -37,13 +38,15 @@ pub fn plan(
     let ((task, _), list) = (task_and_summary(args), &given.main.searched);
     let layout = output::layout(args, environment);
     let (printer, shows_matches) = output::printer(args, environment, &layout, task);
-    let query = query(args, given, environment, &layout, shows_matches);
+    let threads = input::threads(args);
+    let query = query(args, given, environment, &layout, shows_matches, &threads);
     let reading = input::reading(
         args,
         list,
         environment,
         &query,
         task.prints_records() && (layout.offsets || args.json || args.is_by_occurrence()),
+        threads,
     );
     let walking = input::walking(args, &reading)?;
 
@@ -96,6 +99,7 @@ fn query(
     environment: &Environment,
     layout: &Layout,
     shows_matches: bool,
+    threads: &ThreadBudget,
 ) -> Query {
     let (task, summary) = task_and_summary(args);
     let prints_records = task.prints_records();
@@ -124,6 +128,7 @@ fn query(
             Comparison { ignore_case: args.ignore_case, variant: variant.clone() },
             rules,
             environment.tuning.isa,
+            &|first, second| threads.run_both(first, second),
         )
     };
     let compile_given = |spellings: &Spellings| compile(&spellings.searched, &spellings.variant);

@@ -3,7 +3,7 @@
 
 use super::Encoding;
 use super::spellings::{CASE_BIT, Spellings};
-use crate::matcher::{AnyStart, Chunk, Finder, Isa, Literals, PatternList, Want};
+use crate::matcher::{AnyStart, Chunk, Finder, Isa, Literals, PatternList, Setup, Want};
 use std::sync::{Arc, OnceLock};
 
 /// A pattern is stood for by a stretch of it that has at most so many spellings, and so many characters.
@@ -78,7 +78,7 @@ impl LineFilter {
             }
             spelled.iter().for_each(|spelling| list.push(spelling));
         }
-        Some(Literals::new(&list, false, |_, _| true, self.isa))
+        Some(Literals::new(&list, false, Setup::plain(self.isa)))
     }
 }
 

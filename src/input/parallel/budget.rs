@@ -53,6 +53,24 @@ impl ThreadBudget {
             thread::Builder::new().spawn(run).inspect(|_| thread::yield_now()).is_ok()
         })
     }
+
+    /// As [`RunBoth`](crate::matcher::RunBoth), for a time when no other thread is at work.
+    pub fn run_both(&self, first: &mut (dyn FnMut() + Send), second: &mut dyn FnMut()) {
+        let taken = Core::current();
+        let is_started = thread::scope(|scope| {
+            let run = || {
+                taken.leave();
+                first();
+            };
+            let is_started = self.limit() > 1
+                && thread::Builder::new().spawn_scoped(scope, run).inspect(|_| thread::yield_now()).is_ok();
+            second();
+            is_started
+        });
+        if !is_started {
+            first();
+        }
+    }
 }
 
 impl Permit {
@@ -65,5 +83,21 @@ impl Permit {
 impl Drop for Permit {
     fn drop(&mut self) {
         self.0.busy.fetch_sub(1, Relaxed);
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn both_jobs_run_once_and_on_a_second_thread_only_if_allowed() {
+        let own = thread::current().id();
+        for limit in [1, 2] {
+            let (mut first, mut second) = (Vec::new(), Vec::new());
+            let note = |runs: &mut Vec<bool>| runs.push(thread::current().id() == own);
+            ThreadBudget::new(Some(limit)).run_both(&mut || note(&mut first), &mut || note(&mut second));
+            assert_eq!((first, second), (vec![limit == 1], vec![true]));
+        }
     }
 }

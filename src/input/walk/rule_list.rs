@@ -1,7 +1,7 @@
 //! A list of rules in which the last one that matches decides. It can be long: a name is tried only against the
 //! rules whose literal text it holds, and our own matcher finds those.
 
-use crate::matcher::{AnyStart, Chunk, Isa, Literals, PatternList, Want};
+use crate::matcher::{AnyStart, Chunk, Isa, Literals, PatternList, Setup, Want};
 
 /// Up to this many rules, trying each is faster than setting up a search.
 const FEW: usize = 16;
@@ -21,8 +21,7 @@ impl<R> RuleList<R> {
             Literals::new(
                 &PatternList::from_iter(rules.iter().map(&literal)),
                 false,
-                |_, _| true,
-                Isa::best(),
+                Setup::plain(Isa::best()),
             )
         };
         let literals = (rules.len() > FEW).then(|| Box::new(compile()));

@@ -5,9 +5,13 @@ use super::links::{LinkedSearch, Links};
 use super::node::{NO_PATTERN, ROOT};
 use super::trie::Trie;
 use crate::matcher::filter::{Filter, LengthGroups};
+use crate::matcher::setup::both;
 use crate::matcher::text::common_prefix;
-use crate::matcher::{Isa, PatternList, folded};
+use crate::matcher::{PatternList, Setup, folded};
 use std::sync::OnceLock;
+
+/// Their filter takes several times as long to build as a thread to start.
+const PATTERNS_WORTH_A_THREAD: usize = 8192;
 
 /// Distinct non-empty patterns, numbered in sorted order.
 #[derive(Debug)]
@@ -27,29 +31,29 @@ pub struct CompiledSet {
 }
 
 impl CompiledSet {
-    /// If case is ignored, the letters of `patterns` must be folded. `may_precede` tells whether a match can
-    /// be followed by some bytes; when in doubt, it can.
-    pub fn new(
-        patterns: &PatternList,
-        ignore_case: bool,
-        may_precede: impl Fn(&[u8], &[u8]) -> bool,
-        isa: Isa,
-    ) -> Self {
+    /// If case is ignored, the letters of `patterns` must be folded.
+    pub fn new(patterns: &PatternList, ignore_case: bool, setup: Setup) -> Self {
+        let Setup { isa, may_precede, run_both } = setup;
         let distinct = patterns.sorted_and_distinct();
         let is_recoded = ignore_case && !patterns.iter().all(|pattern| str::from_utf8(pattern).is_ok());
         let symbols: Option<PatternList> = is_recoded.then(|| distinct.iter().map(folded::symbols).collect());
         let resorted = symbols.as_ref().map(PatternList::sorted_and_distinct);
         let sorted = resorted.as_ref().unwrap_or(&distinct);
+        let (filter, (trie, shorter)) = both(
+            run_both.filter(|_| distinct.len() >= PATTERNS_WORTH_A_THREAD),
+            || LengthGroups::new(&distinct, ignore_case, isa),
+            || (Trie::new(sorted), shorter_patterns(sorted, may_precede)),
+        );
         Self {
-            trie: Trie::new(sorted),
+            trie,
             links: OnceLock::new(),
             anchors: OnceLock::new(),
             ignore_case,
             is_recoded,
             total_length: patterns.joined().len(),
             lengths: sorted.iter().map(|pattern| pattern.len() as u32).collect(),
-            shorter: shorter_patterns(sorted, may_precede),
-            filter: LengthGroups::new(&distinct, ignore_case, isa),
+            shorter,
+            filter,
         }
     }
 

@@ -1,7 +1,7 @@
 //! Compiles patterns with wildcards, and tests whether one stands at an offset.
 
 use crate::matcher::filter::{LongVariants, ProbePlan};
-use crate::matcher::{Automaton, Chunk, Isa, Literals, PatternList};
+use crate::matcher::{Automaton, Chunk, Isa, Literals, PatternList, Setup};
 use std::collections::HashMap;
 use std::ops::Range;
 
@@ -50,7 +50,7 @@ impl Wildcards {
         let ranges: Vec<Range<usize>> = patterns.iter().zip(&runs).map(anchor_of).collect();
         let list: PatternList =
             patterns.iter().zip(&ranges).map(|(pattern, range)| &pattern[range.clone()]).collect();
-        let anchors = Literals::new(&list, false, |_, _| true, isa);
+        let anchors = Literals::new(&list, false, Setup::plain(isa));
         let mut anchored = vec![Vec::new(); anchors.pattern_count()];
         for (index, range) in ranges.iter().enumerate() {
             if let Some(number) = anchors.number_of(list.get(index)) {

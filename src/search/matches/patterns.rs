@@ -2,7 +2,7 @@
 
 use super::normal_form;
 use crate::matcher::unicode::{self, MAX_CHAR, Unit};
-use crate::matcher::{Comparison, Isa, Matcher, PatternList};
+use crate::matcher::{Comparison, Isa, Matcher, PatternList, RunBoth, Setup};
 use std::sync::Arc;
 
 /// More white space than a match in any usual text holds, beside three times its own length.
@@ -45,7 +45,13 @@ pub struct Patterns {
 }
 
 impl Patterns {
-    pub fn new(list: &PatternList, comparison: Comparison, rules: MatchRules, isa: Isa) -> Self {
+    pub fn new(
+        list: &PatternList,
+        comparison: Comparison,
+        rules: MatchRules,
+        isa: Isa,
+        run_both: RunBoth,
+    ) -> Self {
         let MatchRules { edge, multiline, normalize } = rules;
         let may_precede = |matched: &[u8], following: &[u8]| match edge {
             // After a line's end, anything can follow.
@@ -56,7 +62,8 @@ impl Patterns {
             }
             Edge::Line => matches!(following, [b'\n' | b'\r' | 0, ..]),
         };
-        let matcher = Arc::new(Matcher::new(list, comparison, may_precede, isa));
+        let setup = Setup { isa, may_precede: &may_precede, run_both: Some(run_both) };
+        let matcher = Arc::new(Matcher::new(list, comparison, setup));
         let mut holds_nul = Vec::new();
         if !multiline && list.joined().contains(&0) {
             holds_nul.resize(matcher.pattern_count(), false);
