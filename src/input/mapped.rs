@@ -23,7 +23,7 @@ use std::ops::Range;
 use std::sync::Arc;
 
 /// A mapping that starts on a huge page's boundary can be served in huge pages.
-const HUGE_PAGE: u64 = 2 << 20;
+const HUGE_PAGE: u64 = platform::HUGE_PAGE as u64;
 
 pub struct Mapped {
     file: Arc<SeekableFile>,

@@ -2,6 +2,7 @@
 #![allow(unsafe_code)]
 
 mod allocator;
+mod huge_pages;
 pub mod lock;
 mod placement;
 mod status;
@@ -11,6 +12,7 @@ mod unix;
 mod windows;
 
 pub use allocator::Allocator;
+pub use huge_pages::{HUGE_PAGE, buffer_in_huge_pages};
 pub use placement::Core;
 pub use status::{FileId, Kind, Nature, Opening, Status, is_a_directory};
 #[cfg(unix)]

@@ -5,6 +5,7 @@ use super::zstd_frame;
 use crate::input::Compression;
 use crate::input::lookahead::Lookahead;
 use crate::input::signature::is_skippable_frame;
+use crate::platform::buffer_in_huge_pages;
 
 /// A batch of this much output takes a millisecond, beside which passing it to another thread costs little.
 const USUAL_OUTPUT: usize = 1 << 20;
@@ -69,7 +70,9 @@ impl Batch {
         let most_output = self.most_output();
         if compression == Compression::Zstd {
             self.output.clear();
-            self.output.reserve_exact(most_output);
+            if self.output.capacity() < most_output {
+                self.output = buffer_in_huge_pages(most_output);
+            }
             return zstd::bulk::Decompressor::new()
                 .ok()?
                 .decompress_to_buffer(&self.input, &mut self.output)
