@@ -12,16 +12,23 @@ const SHORT_RUN: u64 = 6;
 const LONG_RUN: u64 = 12;
 
 #[derive(Debug)]
-pub struct PlainMatchTest(pub Arc<Matcher>);
+pub struct PlainMatchTest {
+    pub matcher: Arc<Matcher>,
+    pub patterns_hold_nul: bool,
+}
 
 impl ByteTest for PlainMatchTest {
     fn start(&self) -> RunningTest<'_> {
-        let mut finder = self.0.finder(Want::Longest);
+        let mut finder = self.matcher.finder(Want::Longest);
         Box::new(move |bytes| {
             let chunk = Chunk { bytes, base: 0, last: true };
             finder.restart(0);
             std::iter::from_fn(|| finder.next(chunk, 0, &AnyStart)).any(|span| is_in_plain_text(chunk, span))
         })
+    }
+
+    fn may_find_nul(&self) -> bool {
+        self.patterns_hold_nul
     }
 }
 

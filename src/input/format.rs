@@ -10,6 +10,9 @@ use std::sync::Arc;
 pub trait ByteTest: Send + Sync {
     /// The test for one thread's blocks, one after another.
     fn start(&self) -> RunningTest<'_>;
+
+    /// False if all that it looks for is several bytes without a NUL.
+    fn may_find_nul(&self) -> bool;
 }
 
 pub type RunningTest<'t> = Box<dyn FnMut(&[u8]) -> bool + 't>;

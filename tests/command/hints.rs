@@ -73,6 +73,25 @@ fn an_operand_gets_its_hint_although_another_matched() {
 }
 
 #[test]
+fn plain_bytes_are_noticed_among_lines_of_utf16_that_are_not_decoded() {
+    for to_bytes in [u16::to_le_bytes, u16::to_be_bytes] {
+        let encode = |text: &str| Vec::from_iter(text.encode_utf16().flat_map(to_bytes));
+        let (mark, lines) = (encode("\u{FEFF}"), encode(&"some line\n".repeat(25_000)));
+        let around = |middle: &[u8]| [&mark, &lines, middle, &lines].concat();
+        let sandbox = Sandbox::with("mixed", around(b"plain needle"))
+            .and("beside", around(&[b"plain needle", &encode("needle")[..]].concat()))
+            .and("clean", around(&encode("one word")))
+            .and("spelt", encode("word"));
+        for flag in ["-n", "-c"] {
+            sandbox.run(&format!("{flag} needle mixed")).code(1).stderr(one_hint("-U"));
+            sandbox.run(&format!("{flag} needle beside")).code(0).stderr(one_hint("-U"));
+            sandbox.run(&format!("{flag} word clean")).code(0).stderr("");
+            sandbox.run(&format!("{flag} -f spelt clean")).code(1).stderr(contains("-U"));
+        }
+    }
+}
+
+#[test]
 fn each_kind_is_given_once() {
     let sandbox = Sandbox::with("a", gzip("x")).and("b", b"\x28\xb5\x2f\xfd").and("c", "a\rb");
     sandbox

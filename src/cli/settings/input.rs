@@ -39,9 +39,9 @@ pub fn reading(
     file_offsets: bool,
     threads: Arc<ThreadBudget>,
 ) -> ReadOptions {
-    let tuning = &environment.tuning;
+    let (tuning, patterns_hold_nul) = (&environment.tuning, list.joined().contains(&0));
     // A tally cannot be taken back, and the pages of a file that has shrunk read as zeros.
-    let could_tally_zeros = args.tally && list.joined().contains(&0);
+    let could_tally_zeros = args.tally && patterns_hold_nul;
     ReadOptions {
         terminator: if args.null_data { 0 } else { b'\n' },
         text_conventions: !args.binary && !args.reads_raw_bytes(),
@@ -51,9 +51,9 @@ pub fn reading(
         decompress: args.decompress || args.archives,
         opens_archives: args.archives,
         max_window: args.max_window.unwrap_or(DEFAULT_MAX_WINDOW),
-        holds_plain_match: args
-            .gives_hints()
-            .then(|| Arc::new(PlainMatchTest(query.patterns.matcher.clone())) as _),
+        holds_plain_match: args.gives_hints().then(|| {
+            Arc::new(PlainMatchTest { matcher: query.patterns.matcher.clone(), patterns_hold_nul }) as _
+        }),
         encoding: args.encoding,
         line_filter: line_filter(args, list, environment, query).map(Arc::new),
         file_offsets,

@@ -1,7 +1,7 @@
 //! Prepares one block of encoded text, on any thread. After a terminator a decoder has no state, so the block's whole
 //! lines can be decoded without knowing what came before.
 
-use super::line_ends::LineEnds;
+use super::line_ends::{Counted, LineEnds};
 use super::line_filter::CandidateSearch;
 use super::{Encoding, LineFilter};
 use crate::input::ByteTest;
@@ -45,16 +45,21 @@ impl BlockDecoder {
             .filter(|_| may_filter && !self.encoding.has_escapes())
             .and_then(|filter| filter.search(self.encoding));
         let mut plain_test = self.holds_plain_match.as_deref().map(ByteTest::start);
+        let test_minds_nul = self.holds_plain_match.as_deref().is_some_and(ByteTest::may_find_nul);
         let (mut blocks, mut unfinished) = (Vec::new(), None);
         let end = offset + bytes.len() as u64;
         for (piece, offset) in bytes.chunks(self.piece_size).zip((offset..).step_by(self.piece_size)) {
             let (mut block, start) =
                 unfinished.take().unwrap_or_else(|| (lock(&self.spare).pop().unwrap_or_default(), offset));
+            let (copy_start, mut gaps_are_half_nul) = (block.bytes.len(), false);
             match &mut search {
-                Some(search) => self.copy_candidates(search, piece, offset, &mut block),
+                Some(search) => gaps_are_half_nul = self.copy_candidates(search, piece, offset, &mut block),
                 None => block.bytes.extend_from_slice(piece),
             }
-            block.holds_plain_match |= plain_test.as_mut().is_some_and(|test| test(piece));
+            // That saves a whole pass over most UTF-16.
+            let tested =
+                if gaps_are_half_nul && !test_minds_nul { &block.bytes[copy_start..] } else { piece };
+            block.holds_plain_match |= plain_test.as_mut().is_some_and(|test| test(tested));
             // Pieces of which little is left share a block.
             if block.bytes.len() < self.piece_size / 2 && offset + (piece.len() as u64) < end {
                 unfinished = Some((block, start));
@@ -81,8 +86,15 @@ impl BlockDecoder {
         block
     }
 
-    /// The first and the last lines may be context for a neighbouring piece.
-    fn copy_candidates(&self, search: &mut CandidateSearch, piece: &[u8], offset: u64, block: &mut Block) {
+    /// The first and the last lines may be context for a neighbouring piece. Returns whether every other byte that is
+    /// left out is known to be NUL.
+    fn copy_candidates(
+        &self,
+        search: &mut CandidateSearch,
+        piece: &[u8],
+        offset: u64,
+        block: &mut Block,
+    ) -> bool {
         let ends = &LineEnds::new(piece, offset, &self.terminator, self.isa);
         let (lines, needs) = (ends.whole_lines(), search.filter.needs);
         let mut copier = Copier {
@@ -92,6 +104,7 @@ impl BlockDecoder {
             terminator: &self.terminator,
             counts_lines: needs.line_count,
             done: 0,
+            gaps_are_half_nul: true,
         };
         let with_after = |end: usize| ends.within(end..lines.end).take(needs.after).last().unwrap_or(end);
         let with_before =
@@ -103,6 +116,7 @@ impl BlockDecoder {
             end
         });
         copier.copy(with_before(lines.end, copier.done)..piece.len());
+        copier.gaps_are_half_nul
     }
 }
 
@@ -113,13 +127,18 @@ struct Copier<'a> {
     terminator: &'a [u8],
     counts_lines: bool,
     done: usize,
+    gaps_are_half_nul: bool,
 }
 
 impl Copier<'_> {
     /// Copies what is new of `range`. The lines before it become empty: each of them, or all together.
     fn copy(&mut self, range: Range<usize>) {
         if range.start > self.done {
-            let lines = if self.counts_lines { self.ends.count(self.done..range.start) } else { 1 };
+            let Counted { lines, is_half_nul } = match self.counts_lines {
+                true => self.ends.count(self.done..range.start),
+                false => Counted { lines: 1, is_half_nul: false },
+            };
+            self.gaps_are_half_nul &= is_half_nul;
             let (bytes, length) = (&mut self.to.bytes, lines * self.terminator.len());
             match *self.terminator {
                 [first, second] => bytes.extend(repeat_n([first, second], lines).flatten()),

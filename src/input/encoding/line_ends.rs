@@ -11,6 +11,13 @@ pub struct LineEnds<'a> {
     isa: Isa,
 }
 
+/// What one pass over some lines has found.
+pub struct Counted {
+    pub lines: usize,
+    /// Whether every other byte is NUL, as in the UTF-16 of Latin letters.
+    pub is_half_nul: bool,
+}
+
 impl<'a> LineEnds<'a> {
     /// The block `bytes` stands at `offset` in the text.
     pub fn new(bytes: &'a [u8], offset: u64, terminator: &'a [u8], isa: Isa) -> Self {
@@ -36,26 +43,27 @@ impl<'a> LineEnds<'a> {
         ends().next().unwrap_or(0)..ends().next_back().unwrap_or(0)
     }
 
-    /// How many terminators lie in `lines`, which starts with a character.
-    pub fn count(&self, lines: Range<usize>) -> usize {
+    /// `lines` starts with a character.
+    pub fn count(&self, lines: Range<usize>) -> Counted {
         let bytes = &self.bytes[lines];
         let &[first, second] = self.terminator else {
-            return self.isa.count(self.terminator[0], bytes) as usize;
+            return Counted { lines: self.isa.count(self.terminator[0], bytes) as usize, is_half_nul: false };
         };
         let terminator = u16::from_ne_bytes([first, second]);
         // Sums as narrow as the units let the compiler compare and add a whole vector at a time.
         self.isa.with_features(
             #[inline(always)]
             || {
-                let mut count = 0;
+                let (mut lines, mut bits) = (0, 0);
                 for units in bytes.as_chunks().0.chunks(u16::MAX.into()) {
                     let mut sum = 0;
                     for &unit in units {
                         sum += u16::from(u16::from_ne_bytes(unit) == terminator);
+                        bits |= u16::from_ne_bytes(unit);
                     }
-                    count += usize::from(sum);
+                    lines += usize::from(sum);
                 }
-                count
+                Counted { lines, is_half_nul: bits.to_ne_bytes().contains(&0) }
             },
         )
     }
