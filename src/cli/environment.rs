@@ -44,6 +44,7 @@ pub struct Tuning {
     pub filters_encoded_lines: bool,
     pub scan_sizes: ScanSizes,
     pub part_sizes: PartSizes,
+    pub disk_bytes_read: fn() -> u64,
 }
 
 impl Default for Tuning {
@@ -59,6 +60,7 @@ impl Default for Tuning {
             filters_encoded_lines: true,
             scan_sizes: ScanSizes::default(),
             part_sizes: PartSizes::default(),
+            disk_bytes_read: platform::disk_bytes_read,
         }
     }
 }

@@ -25,7 +25,7 @@ impl Write for Captured {
 }
 
 /// What the command prints, without what may differ between runs, and its exit status.
-fn run(arguments: &[OsString], path: &Path, tuning: Tuning) -> (Vec<u8>, u8) {
+pub fn run(arguments: &[OsString], path: &Path, tuning: Tuning) -> (Vec<u8>, u8) {
     let (stdout, stderr) = (Captured::default(), Captured::default());
     let mut console =
         Console::new("kmpgrep".to_owned(), Box::new(stdout.clone()), Box::new(stderr.clone()), false);

@@ -6,7 +6,7 @@ use super::disk_watch::{DiskWatch, Patience};
 use super::members::{MemberSearch, Sharing};
 use super::open::{Start, open};
 use super::order::{Order, PartId};
-use super::queue::{Job, Queue, READY_BATCHES};
+use super::queue::{Job, Queue, READY_BATCHES, Wanted};
 use super::split::Splitter;
 use super::worker::Worker;
 use crate::input::walk::{Entry, OPEN_DIRECTORIES};
@@ -38,7 +38,7 @@ pub fn run<'a>(plan: &'a Plan, console: &'a mut Console) -> Outcome {
         order: Order::new(Collector::new(plan, console), 2 * plan.options.sizes.output_limit),
         queue: Queue::new(&plan.walking),
         affordable_threads: OnceLock::new(),
-        disk_watch: DiskWatch::default(),
+        disk_watch: DiskWatch::new(plan.options.disk_bytes_read),
         helpers: Once::new(),
         tally: Mutex::default(),
     };
@@ -49,11 +49,12 @@ pub fn run<'a>(plan: &'a Plan, console: &'a mut Console) -> Outcome {
 }
 
 impl<'a> Pool<'a> {
-    /// A thread that `is_for_disk` is there only to keep reads in flight, and takes no part of a large file.
+    /// A thread that `is_for_disk` is there only to keep reads in flight.
     fn work<'s>(&'s self, scope: &'s Scope<'s, '_>, is_for_disk: bool) {
-        let mut patience = Patience::default();
+        let mut patience = Patience::new(self.plan.options.disk_bytes_read);
         let mut worker = Worker::new(self.plan, &self.order);
-        while let Some((id, job)) = self.queue.take(!is_for_disk, || self.order.has_stopped()) {
+        let mut wanted = if is_for_disk { Wanted::Inputs } else { Wanted::All };
+        while let Some((id, job)) = self.queue.take(wanted, || self.order.has_stopped()) {
             // A thread that waits for a job leaves its place to those that decode.
             let _permit = self.plan.reading.threads.take();
             match job {
@@ -65,7 +66,7 @@ impl<'a> Pool<'a> {
             }
             worker.submitter.submit();
             if is_for_disk && patience.has_run_out() {
-                break;
+                wanted = Wanted::Nothing;
             }
         }
         let (counts, mut tally) = (worker.searcher.into_tally(), lock(&self.tally));

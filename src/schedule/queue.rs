@@ -1,7 +1,7 @@
 //! Hands out the jobs: inputs from the walk, and the parts of files that are shared.
 //!
-//! A thread always gets the earliest job there is. So the part whose turn it is to print is never left
-//! waiting behind threads that wait for it.
+//! **Invariant.** A thread always gets the earliest job there is, and may refuse it only if another is sure to come
+//! for it. So the part whose turn it is to print is never left waiting behind threads that wait for it.
 
 use super::member_job::MemberJob;
 use super::order::PartId;
@@ -23,6 +23,15 @@ pub enum Job<'a> {
     Members(MemberJob),
 }
 
+/// Which jobs a thread wants.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Wanted {
+    All,
+    /// No share of a large file or an archive, each of which takes megabytes.
+    Inputs,
+    Nothing,
+}
+
 enum Waiting<'a> {
     Inputs(VecDeque<Entry>),
     Parts(Splitter<'a>),
@@ -42,12 +51,28 @@ struct State<'a> {
     /// Whether walking on means waiting for a name. That is left until all else is done, since the run may end before.
     is_paused: bool,
     next_input: u64,
+    /// The latest input at which a batch that was handed out starts.
+    latest_batch: u64,
     /// How many batches are out, any of which may yet bring work back.
     batches: usize,
     waiters: usize,
 }
 
 impl State<'_> {
+    /// Whether the earliest job is unwanted, and can be left to another thread.
+    fn is_first_job_refused(&self, wanted: Wanted) -> bool {
+        match self.waiting.first_key_value() {
+            _ if wanted == Wanted::All => false,
+            // Whoever is searching one of its parts comes back for the next.
+            Some((_, Waiting::Parts(splitter))) => splitter.is_being_searched(),
+            // The archive's owner does what is left.
+            Some((_, Waiting::Members(_))) => true,
+            // All other threads may have later batches, and be waiting for this one.
+            Some((&input, Waiting::Inputs(_))) => wanted == Wanted::Nothing && input > self.latest_batch,
+            None => wanted == Wanted::Nothing,
+        }
+    }
+
     fn pop_members(&mut self, input: u64, leaving: usize) -> Option<(PartId, MemberJob)> {
         let Some(Waiting::Members(jobs)) = self.waiting.get_mut(&input) else { return None };
         let job = if jobs.len() > leaving { jobs.pop_front() } else { None };
@@ -72,19 +97,20 @@ impl<'a> Queue<'a> {
             walk_may_go_on: true,
             is_paused: false,
             next_input: 0,
+            latest_batch: 0,
             batches: 0,
             waiters: 0,
         };
         Self { state: Mutex::new(state), changed: Condvar::new() }
     }
 
-    /// `None` if no job is left, or if the next is a part and the thread takes none.
-    pub fn take(&self, takes_parts: bool, has_stopped: impl Fn() -> bool) -> Option<(PartId, Job<'a>)> {
+    /// `None` if no job is left, or if the thread may leave because it does not want the next.
+    pub fn take(&self, wanted: Wanted, has_stopped: impl Fn() -> bool) -> Option<(PartId, Job<'a>)> {
         let mut state = lock(&self.state);
         while !has_stopped() {
-            let wanted = if state.next_input > LARGEST_BATCH { READY_BATCHES } else { 1 };
+            let ready = if state.next_input > LARGEST_BATCH { READY_BATCHES } else { 1 };
             if state.walk_may_go_on
-                && state.waiting.len() < wanted
+                && state.waiting.len() < ready
                 && !(state.is_paused && (state.batches > 0 || !state.waiting.is_empty()))
                 && let Some(mut walker) = state.walker.take()
             {
@@ -98,9 +124,7 @@ impl<'a> Queue<'a> {
                 self.add(&mut state, input, entries);
                 continue;
             }
-            if !takes_parts
-                && matches!(state.waiting.values().next(), Some(Waiting::Parts(_) | Waiting::Members(_)))
-            {
+            if state.is_first_job_refused(wanted) {
                 break;
             }
             match state.waiting.pop_first() {
@@ -113,6 +137,7 @@ impl<'a> Queue<'a> {
                 }
                 Some((input, Waiting::Inputs(entries))) => {
                     state.batches += 1;
+                    state.latest_batch = state.latest_batch.max(input);
                     let more_follow = state.walk_may_go_on || !state.waiting.is_empty();
                     return Some((PartId::first_of(input), Job::Inputs(entries, more_follow)));
                 }
@@ -182,4 +207,41 @@ fn next_batch(walker: &mut Walker, size: usize) -> VecDeque<Entry> {
 
 fn ends_in_pause(entries: &VecDeque<Entry>) -> bool {
     entries.back().is_some_and(|last| matches!(last.place, Place::Pause))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::input::walk::{Devices, Directories, NameRules};
+
+    #[test]
+    fn a_thread_may_not_leave_while_inputs_wait_that_later_ones_have_overtaken() {
+        let no_rules = || NameRules::new(None::<(&str, bool)>);
+        let walking = WalkOptions {
+            operands: vec!["-".into(); 100],
+            lists: Mutex::default(),
+            directories: Directories::Read,
+            devices: Devices::All,
+            follow_links: false,
+            files: no_rules(),
+            subdirectories: no_rules(),
+            gitignore: false,
+            hidden: false,
+            max_depth: 0,
+            max_file_size: 0,
+            lists_archives: false,
+        };
+        let queue = Queue::new(&walking);
+        let take = |wanted| match queue.take(wanted, || false)? {
+            (id, Job::Inputs(entries, _)) => Some((id.input, entries)),
+            _ => unreachable!("nothing was opened"),
+        };
+        let (first, mut rest) =
+            std::iter::from_fn(|| take(Wanted::All)).find(|(_, batch)| batch.len() > 1).unwrap();
+        assert!(take(Wanted::All).is_some_and(|(later, _)| later > first + 1));
+        rest.pop_front();
+        queue.end_batch(first, None, rest);
+        assert_eq!(take(Wanted::Nothing).map(|(input, _)| input), Some(first + 1));
+        assert!(take(Wanted::Nothing).is_none());
+    }
 }
