@@ -1,7 +1,7 @@
 //! A test that can go before sampling: a row starts only where all its width is filled with bytes that some row has.
 //! For a list of words or numbers that rules out most of a text, in a few instructions for a whole mask.
 
-use super::sampling::Rows;
+use super::rows::Rows;
 use crate::matcher::Isa;
 use crate::matcher::vector::{NibbleProbe, WORD};
 
@@ -59,7 +59,7 @@ mod tests {
         let mut rng = fastrand::Rng::with_seed(1);
         for (width, isa) in (1..=32).flat_map(|width| Isa::available().map(move |isa| (width, isa))) {
             let letters = b"aZ7\xd0";
-            let rows = Rows::new(letters.repeat(width), width, false);
+            let rows = Rows::at(&Vec::from_iter(letters.repeat(width).chunks(width)), 0, width, false);
             let Some(alphabet) = Alphabet::of(&rows, isa) else { continue };
             let text = Vec::from_iter((0..20 * WORD).map(|_| {
                 let kind = if rng.usize(..=width) == 0 { b" bz\n" } else { letters };

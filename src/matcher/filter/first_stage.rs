@@ -2,14 +2,15 @@
 
 use super::alphabet::Alphabet;
 use super::openings::Openings;
-use super::sampling::{Rows, Sampler, Shape};
+use super::rows::Rows;
+use super::sampling::{Sampler, Shape};
 use crate::matcher::vector::{GRAM, WORD};
 
 /// A stage is tried on this much text: a few milliseconds' work for all of them.
 const TRIED_TEXT: usize = 16 << 10;
 
 /// Costs are in look-ups of one load. The later stages take about this many for each alignment that passes.
-const HIT_COST: f64 = 3.0;
+const HIT_COST: f64 = 5.0;
 
 /// A branch that the processor has guessed wrong.
 const MISPREDICTION_COST: f64 = 10.0;
@@ -94,7 +95,7 @@ impl<'t> Trial<'t> {
                 (limit, best_openings) = (cost, Some(*openings));
             }
         }
-        for shape in Shape::all(self.rows.width) {
+        for shape in Shape::all(self.rows) {
             if self.least_costs_of(shape).iter().all(|&least| least >= limit) {
                 continue;
             }

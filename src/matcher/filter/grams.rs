@@ -8,10 +8,10 @@ use super::alphabet::Alphabet;
 use super::bloom::Bloom;
 use super::first_stage::{FirstStage, Trial};
 use super::openings::Openings;
-use super::sampling::{Rows, TRIED_PATTERNS};
+use super::rows::{Rows, TRIED_PATTERNS};
 use super::tails::{LONGEST_TAIL, Tails};
+use crate::matcher::Isa;
 use crate::matcher::vector::{BLOCK_WORDS, GRAM, GramHash, WIDEST_GRAM, WORD, set_bits};
-use crate::matcher::{Isa, case};
 use std::mem::take;
 use std::sync::{Arc, Mutex, MutexGuard, OnceLock, PoisonError};
 
@@ -62,18 +62,11 @@ impl Grams {
         let lists_cases = ignore_case && !patterns.iter().all(|pattern| pattern.is_ascii());
         let width = shortest.min(if lists_cases { GRAM } else { WIDEST_GRAM });
         let skipped = if lists_cases { 0 } else { most_varied_offset(patterns, shortest, width) };
-        let mut bytes = Vec::with_capacity(patterns.len() * width + GRAM);
-        for pattern in patterns {
-            match lists_cases {
-                true => case::case_openings(pattern, width)
-                    .iter()
-                    .for_each(|gram| bytes.extend(&gram.to_le_bytes()[..width])),
-                // Patterns come sorted, and words that start alike would make the tables several times too large.
-                false if bytes.ends_with(&pattern[skipped..][..width]) => {}
-                false => bytes.extend(&pattern[skipped..][..width]),
-            }
-        }
-        let (rows, row_hash) = (Rows::new(bytes, width, ignore_case), GramHash::new(width, ignore_case));
+        let rows = match lists_cases {
+            true => Rows::in_each_case(patterns, width),
+            false => Rows::at(patterns, skipped, width, ignore_case),
+        };
+        let row_hash = GramHash::new(width, ignore_case);
         let hashes = patterns.iter().map(|pattern| row_hash.of(pattern, skipped));
         let tails = patterns.iter().map(|pattern| &pattern[skipped + width..]);
         let has_tails = !lists_cases && tails.clone().any(|tail| !tail.is_empty());
@@ -257,8 +250,10 @@ mod tests {
         for (shortest, ignore_case) in (1..=40).flat_map(|length| [(length, false), (length, true)]) {
             let mut text: Vec<u8> = (0..4200).map(|_| *rng.choice(b"ACGT").unwrap()).collect();
             let starts: Vec<usize> = (0..60).map(|_| rng.usize(..3840)).chain([0, 3839]).collect();
-            let patterns: Vec<Vec<u8>> =
-                starts.iter().map(|&start| text[start..][..shortest + rng.usize(..20)].to_vec()).collect();
+            let patterns: Vec<Vec<u8>> = starts
+                .iter()
+                .map(|&start| text[start..][..shortest + rng.usize(..20).saturating_sub(4)].to_vec())
+                .collect();
             let patterns = Vec::from_iter(patterns.iter().map(Vec::as_slice));
             // Bytes of no pattern adjoin the matches.
             let mut is_gap = vec![true; text.len()];
@@ -267,7 +262,7 @@ mod tests {
             text.iter_mut().filter(|_| ignore_case && rng.bool()).for_each(u8::make_ascii_lowercase);
             for isa in Isa::available() {
                 let grams = Grams::new(&patterns, shortest, ignore_case, isa);
-                let mut shapes = Shape::all(grams.rows.width);
+                let mut shapes = Shape::all(&grams.rows);
                 shapes.truncate(if isa == Isa::best() { usize::MAX } else { 1 });
                 let samples = shapes.into_iter().flat_map(|shape| {
                     [None, Alphabet::of(&grams.rows, isa)]

@@ -14,6 +14,7 @@ mod nibbles;
 mod openings;
 mod probes;
 mod quick;
+mod rows;
 mod sampling;
 mod tails;
 

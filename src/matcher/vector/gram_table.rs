@@ -10,6 +10,10 @@ pub const GRAM: usize = 8;
 /// Enough to tell millions of patterns apart, even if they have only two letters.
 pub const WIDEST_GRAM: usize = 4 * GRAM;
 
+/// So many low bits of the byte after a gram can be hashed with it. No ASCII letter's case is among them. More would
+/// fill the table, and gain nothing.
+pub const FOLLOWER_BITS: usize = 3;
+
 /// Odd, and with no pattern in their bits.
 const MULTIPLIERS: [u64; 4] =
     [0x9E37_79B9_7F4A_7C15, 0xC2B2_AE3D_27D4_EB4F, 0xD6E8_FEB8_6659_FD93, 0xA076_1D64_78BD_642F];
@@ -23,7 +27,6 @@ pub struct GramHash {
     /// Where each load starts. They overlap where the width is no multiple of a load's.
     starts: [usize; 4],
     loads: usize,
-    /// For a narrow gram it ends in zeros, so that the bytes after the gram drop out of the product.
     first_multiplier: u64,
     /// The bits of a load that do not count.
     ignored: u64,
@@ -31,11 +34,15 @@ pub struct GramHash {
 
 impl GramHash {
     pub fn new(width: usize, ignore_case: bool) -> Self {
-        let unused = 8 * GRAM.saturating_sub(width);
-        let first_multiplier = (MULTIPLIERS[0] >> unused | 1) << unused;
+        let first_multiplier = multiplier_for(8 * width.min(GRAM));
         let ignored = CASE_BITS * u64::from(ignore_case);
         let starts = [0, 1, 2, 3].map(|load| (load * GRAM).min(width.saturating_sub(GRAM)));
         Self { starts, loads: width.div_ceil(GRAM).next_power_of_two(), first_multiplier, ignored }
+    }
+
+    /// Of a gram that is narrower than a load, and the low bits of the byte that follows it.
+    pub fn with_follower(width: usize, ignore_case: bool) -> Self {
+        Self { first_multiplier: multiplier_for(8 * width + FOLLOWER_BITS), ..Self::new(width, ignore_case) }
     }
 
     pub fn loads(&self) -> usize {
@@ -78,6 +85,11 @@ impl GramHash {
     }
 }
 
+/// All but the lowest `bits` of a load drop out of its product with this.
+fn multiplier_for(bits: usize) -> u64 {
+    (MULTIPLIERS[0] >> (64 - bits) | 1) << (64 - bits)
+}
+
 /// A byte for each hash. Testing single bits instead would take an eighth of the memory, and twice the time.
 #[derive(Debug)]
 pub struct GramTable {
@@ -98,20 +110,26 @@ impl GramTable {
         Self { entries: vec![0; size], shift: 64 - size.ilog2(), hash, stride }
     }
 
-    /// Adds a stride of grams from each of `starts`, the last with the lowest bit. No load may pass the end of `bytes`.
-    pub fn add(&mut self, bytes: &[u8], starts: impl Iterator<Item = usize>) {
+    /// Adds `count` consecutive grams from each of `starts`, the first with the highest bit of a stride. No load may
+    /// pass the end of `bytes`.
+    pub fn add(&mut self, bytes: &[u8], starts: impl Iterator<Item = usize>, count: usize) {
         match self.hash.loads {
-            1 => self.add_with::<1>(bytes, starts),
-            2 => self.add_with::<2>(bytes, starts),
-            _ => self.add_with::<4>(bytes, starts),
+            1 => self.add_with::<1>(bytes, starts, count),
+            2 => self.add_with::<2>(bytes, starts, count),
+            _ => self.add_with::<4>(bytes, starts, count),
         }
     }
 
-    fn add_with<const LOADS: usize>(&mut self, bytes: &[u8], starts: impl Iterator<Item = usize>) {
+    fn add_with<const LOADS: usize>(
+        &mut self,
+        bytes: &[u8],
+        starts: impl Iterator<Item = usize>,
+        count: usize,
+    ) {
         // Taken out, so that the compiler knows that a store changes no other field.
         let mut entries = std::mem::take(&mut self.entries);
         for start in starts {
-            for bit in 0..self.stride {
+            for bit in self.stride - count..self.stride {
                 let hash = self.hash.of_whole::<LOADS>(bytes, start + self.stride - 1 - bit);
                 self.indices(hash, self.stride).into_iter().for_each(|index| entries[index] |= 1 << bit);
             }
@@ -119,11 +137,26 @@ impl GramTable {
         self.entries = entries;
     }
 
+    /// Adds a gram of one load as the last of a stride.
+    pub fn add_last(&mut self, gram: u64) {
+        for index in self.indices(self.hash.mix(1, |_| gram), self.stride) {
+            self.entries[index] |= 1;
+        }
+    }
+
     /// A wide stride has time to test a second entry in the same cache line, after which far fewer grams pass by chance.
+    #[inline(always)]
+    pub fn tests_twice(stride: usize) -> bool {
+        stride >= 6
+    }
+
     #[inline(always)]
     fn indices(&self, hash: u64, stride: usize) -> [usize; 2] {
         let first = (hash >> self.shift) as usize;
-        [first, if stride >= 6 { first ^ (hash >> (self.shift - 5)) as usize & 31 } else { first }]
+        [
+            first,
+            if Self::tests_twice(stride) { first ^ (hash >> (self.shift - 5)) as usize & 31 } else { first },
+        ]
     }
 
     /// Keeps those bits of each mask that the entries of its grams have too, one at each multiple of the stride.
