@@ -103,6 +103,13 @@ impl Matcher {
         }
     }
 
+    /// A finder has told what starts at an offset once it has seen so many bytes from there, beside skipped spaces.
+    pub fn deciding_length(&self) -> usize {
+        // A start waits for every anchor that could propose an earlier one.
+        let lead = if let Kind::Wildcards(wildcards) = &self.kind { wildcards.lead as usize } else { 0 };
+        lead + self.longest_match()
+    }
+
     /// False only if no two matches can overlap.
     pub fn may_overlap(&self) -> bool {
         self.literals().is_none_or(Literals::may_overlap)

@@ -12,6 +12,13 @@ fn a_question_mark_is_any_hex_digit() {
 }
 
 #[test]
+fn a_match_at_the_end_of_a_part_is_found_although_other_wildcards_are_undecided() {
+    let patterns = format!("--hex -e 41 -e {}42 -e {}", "??".repeat(30), "43".repeat(31));
+    let sandbox = Sandbox::with("f", format!("A{}", "C".repeat(100)));
+    sandbox.run(&format!("{patterns} --range 0:1 f")).code(0).stdout("0\n");
+}
+
+#[test]
 fn wildcards_have_limits() {
     let sandbox = Sandbox::new();
     sandbox.run("--hex 4???").code(2).stderr(contains("one whole byte"));

@@ -25,7 +25,7 @@ pub struct Wildcards {
     pub(super) anchors: Literals,
     pub(super) anchored: Vec<Vec<(u32, u64)>>,
     /// How far before its anchor a match can start.
-    pub(super) lead: u64,
+    pub lead: u64,
     pub longest: usize,
 }
 

@@ -111,8 +111,8 @@ impl Patterns {
 
     /// How many bytes from a match's start decide it. If spaces are skipped, only as long as they are not too many.
     pub fn margin(&self) -> u64 {
-        let longest = self.matcher.longest_match();
-        (if self.matcher.skips_spaces() { USUAL_SPACES + 4 * longest } else { longest }
+        let length = self.matcher.deciding_length();
+        (if self.matcher.skips_spaces() { USUAL_SPACES + 4 * length } else { length }
             + MAX_CHAR
             + self.lookahead()) as u64
     }
