@@ -54,3 +54,11 @@ fn threads_give_the_same_lines() {
         .collect();
     prints(&text, "-j3 7 --and needle --not 70", expected);
 }
+
+#[test]
+fn the_totals_end_with_the_first_line_that_passes_however_long_it_is() {
+    for length in [1, 1_000_000] {
+        let sandbox = Sandbox::with("f", format!("ab{}a\nab\nab\n", ".".repeat(length)));
+        sandbox.run("-l --stats a --and b f").stdout("f\n").stderr(contains("\n2 matches\n"));
+    }
+}

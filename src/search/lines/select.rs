@@ -85,8 +85,8 @@ impl<'c, M: LineMatches, C: Consumer> Selection<'c, M, C> {
             else {
                 self.examined = window.chunk.end();
                 self.cursor.skip_to(self.examined);
-                // Whether there is any such line need not wait for its end.
-                let is_answered = sink.task() == Task::Exists && !self.invert;
+                // Whether there is any such line need not wait for its end, but the totals do.
+                let is_answered = sink.task() == Task::Exists && !self.invert && !sink.query().statistics;
                 if is_answered {
                     sink.select(0);
                 }
