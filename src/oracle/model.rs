@@ -76,17 +76,18 @@ impl Model {
         })
     }
 
-    /// The lines that are selected under `-m`, and the last in which a match that is taken may start.
+    /// The lines that are selected under `-m`, and the last in which a match that is taken may start. Each match's
+    /// lines come with whether the empty pattern matches before it in the first of them.
     fn apply_limit(
         &self,
         selected: &mut Vec<usize>,
-        lines_of_matches: impl Iterator<Item = RangeInclusive<usize>>,
+        lines_of_matches: impl Iterator<Item = (RangeInclusive<usize>, bool)>,
     ) -> usize {
         let Some(&nth) = self.max_count.and_then(|limit| selected.get(limit - 1)) else { return usize::MAX };
-        let reaching = lines_of_matches
-            .filter(|_| !self.invert && self.conditions.is_empty())
-            .find(|lines| lines.contains(&nth));
-        let last = reaching.map_or(nth, |lines| *lines.end());
+        let reaching = lines_of_matches.filter(|_| !self.invert && self.conditions.is_empty()).find(
+            |(lines, follows_empty)| lines.contains(&nth) && !(*follows_empty && *lines.start() == nth),
+        );
+        let last = reaching.map_or(nth, |(lines, _)| *lines.end());
         selected.retain(|&index| index <= last);
         nth
     }
@@ -133,11 +134,16 @@ impl Model {
             passes.iter_mut().zip(holds).for_each(|(passes, holds)| *passes &= holds == *is_required);
         }
         taken.retain(|found| passes[line_of(found.start)]);
+        let has_empty_in = |mut offsets: Range<usize>| {
+            self.patterns.contains(&Vec::new())
+                && offsets.any(|at| !naive::cuts_char(text, at) && self.fits(text, &(at..at)))
+        };
         let matches_empty = |line: &Range<usize>| {
-            let end = line.end - usize::from(text[line.end - 1] == b'\n');
-            passes[line_of(line.start)]
-                && self.patterns.contains(&Vec::new())
-                && (line.start..=end).any(|at| !naive::cuts_char(text, at) && self.fits(text, &(at..at)))
+            let end = line.end + usize::from(text[line.end - 1] != b'\n');
+            passes[line_of(line.start)] && has_empty_in(line.start..end)
+        };
+        let place_of = |found: &Range<usize>| {
+            (lines_of(found), has_empty_in(lines[line_of(found.start)].start..found.start))
         };
         let is_matched = |line: &Range<usize>| {
             matches_empty(line)
@@ -166,7 +172,7 @@ impl Model {
                 touches(index) || self.range.contains(&lines[*index].start) && matches_empty(&lines[*index])
             };
             let mut touched = (0..lines.len()).filter(is_touched).collect();
-            let nth = self.apply_limit(&mut touched, own.clone().map(lines_of));
+            let nth = self.apply_limit(&mut touched, own.clone().map(place_of));
             let is_beyond = |found: &Range<usize>| {
                 line_of(found.start) > nth || Some(lines_of(found).end()) > touched.last()
             };
@@ -180,7 +186,7 @@ impl Model {
                         || taken.iter().any(|found| line_of(found.start) == index))
             });
         } else {
-            self.apply_limit(&mut selected, all.iter().map(lines_of));
+            self.apply_limit(&mut selected, all.iter().map(place_of));
         }
         let is_shown = |index: usize| {
             let (before, after) = self.context.unwrap_or_default();
