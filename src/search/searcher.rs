@@ -21,6 +21,8 @@ pub struct Searcher<'q> {
     all_highlights: Option<Cursor<'q>>,
     /// With the main patterns, for selecting lines, and without them, for testing the lines of their matches.
     conditions: Option<(Conditions<'q>, Conditions<'q>)>,
+    /// As in [`PassingLines`].
+    shown: Option<Cursor<'q>>,
     masks: LineMasks,
     tally: Vec<u64>,
 }
@@ -36,6 +38,8 @@ impl<'q> Searcher<'q> {
             conditions: query.has_line_conditions().then(|| {
                 (Conditions::new(query.all_conditions()), Conditions::new(query.further_conditions()))
             }),
+            shown: (query.has_line_conditions() && query.shows_matches && patterns.multiline)
+                .then(|| Cursor::new(query.highlighted.as_ref().unwrap_or(patterns), Want::Longest)),
             masks: LineMasks::default(),
             tally: vec![0; if query.task == Task::Tally { patterns.matcher.pattern_count() } else { 0 }],
         }
@@ -48,7 +52,7 @@ impl<'q> Searcher<'q> {
         file: Option<&Rereadable>,
         sink: &mut Sink,
     ) -> io::Result<()> {
-        let Self { query, cursor, highlights, all_highlights, conditions, masks, tally } = self;
+        let Self { query, cursor, highlights, all_highlights, conditions, shown, masks, tally } = self;
         let (task, from) = (sink.task(), sink.part().matches_from);
         cursor.restart(from);
         let mut run = |scan: &mut dyn Scan, sink: &mut Sink| drive(scan, source, file, sink);
@@ -72,7 +76,9 @@ impl<'q> Searcher<'q> {
                 if !query.is_by_line(task) {
                     return run(&mut Occurrences::new(cursor, Some(further), tally, sink), sink);
                 }
-                select(PassingLines::new(all), masks, lister, sink, |lines, sink| {
+                let mut shown = shown.as_mut().filter(|_| task == Task::Lines);
+                shown.iter_mut().for_each(|shown| shown.restart(from));
+                select(PassingLines::new(all, shown), masks, lister, sink, |lines, sink| {
                     match query.statistics && !query.invert {
                         true => run(&mut WithMatchCount::new(lines, cursor, further), sink),
                         false => run(lines, sink),

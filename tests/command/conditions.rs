@@ -62,3 +62,11 @@ fn the_totals_end_with_the_first_line_that_passes_however_long_it_is() {
         sandbox.run("-l --stats a --and b f").stdout("f\n").stderr(contains("\n2 matches\n"));
     }
 }
+
+#[test]
+fn a_line_that_ends_a_read_still_shows_the_match_that_goes_on_after_it() {
+    let text = format!("{}\na b x\ny\n", ".".repeat((256 << 10) - 7));
+    Sandbox::with("f", text)
+        .run("--multiline --vimgrep -e a -e x\ny --and b f")
+        .stdout("f:2:1:a b x\nf:2:5:a b x\n");
+}

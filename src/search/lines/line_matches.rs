@@ -55,12 +55,22 @@ impl LineMatches for &mut Cursor<'_> {
 /// Gives an empty span in each line that passes.
 pub struct PassingLines<'c, 'q> {
     conditions: &'c mut Conditions<'q>,
+    /// For the matches that are shown, if they can span lines. A line is decided only once all that start in it are.
+    shown: Option<&'c mut Cursor<'q>>,
     from: u64,
 }
 
 impl<'c, 'q> PassingLines<'c, 'q> {
-    pub fn new(conditions: &'c mut Conditions<'q>) -> Self {
-        Self { conditions, from: 0 }
+    pub fn new(conditions: &'c mut Conditions<'q>, shown: Option<&'c mut Cursor<'q>>) -> Self {
+        Self { conditions, shown, from: 0 }
+    }
+
+    /// Where the first of the shown matches starts that the window leaves undecided.
+    fn undecided_match(&mut self, window: &Window) -> Option<u64> {
+        let shown = self.shown.as_mut().filter(|_| !window.chunk.last)?;
+        shown.skip_to(window.chunk.end().saturating_sub(shown.patterns().reach_back()));
+        while shown.next(window).is_some() {}
+        Some(shown.frontier(window))
     }
 }
 
@@ -68,7 +78,11 @@ impl LineMatches for PassingLines<'_, '_> {
     const ARE_MATCHES: bool = false;
 
     fn next(&mut self, window: &Window) -> Option<Span> {
-        self.conditions.next_passing(window, self.from).map(|at| Span { start: at, end: at, pattern: 0 })
+        let undecided = self.undecided_match(window);
+        let at = self.conditions.next_passing(window, self.from)?;
+        let is_decided =
+            undecided.is_none_or(|start| at < start && window.until(start).line_end(at).is_some());
+        is_decided.then_some(Span { start: at, end: at, pattern: 0 })
     }
 
     fn skip_to(&mut self, offset: u64) {
@@ -76,10 +90,10 @@ impl LineMatches for PassingLines<'_, '_> {
     }
 
     fn frontier(&self, window: &Window) -> u64 {
-        self.conditions.frontier(window)
+        self.shown.iter().map(|shown| shown.frontier(window)).fold(self.conditions.frontier(window), u64::min)
     }
 
     fn keep_up(&mut self, window: &Window) {
-        self.conditions.next_passing(window, self.from);
+        self.next(window);
     }
 }

@@ -104,11 +104,10 @@ impl<'q> Conditions<'q> {
             } else {
                 Want::AnyPattern
             };
-            let reach_back = if patterns.matcher.skips_spaces() { u64::MAX } else { patterns.overhang() };
             Condition {
                 cursor: Cursor::new(patterns, want),
                 is_required,
-                reach_back,
+                reach_back: patterns.reach_back(),
                 covered_to: 0,
                 next_line: Line::at(0),
                 next_end: 0,

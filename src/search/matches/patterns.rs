@@ -109,6 +109,11 @@ impl Patterns {
         if self.multiline { self.margin() } else { 0 }
     }
 
+    /// The same, even if a match skips more spaces than is usual.
+    pub fn reach_back(&self) -> u64 {
+        if self.matcher.skips_spaces() { u64::MAX } else { self.overhang() }
+    }
+
     /// How many bytes from a match's start decide it. If spaces are skipped, only as long as they are not too many.
     pub fn margin(&self) -> u64 {
         let length = self.matcher.deciding_length();
