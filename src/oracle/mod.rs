@@ -53,6 +53,18 @@ mod tests {
     }
 
     #[test]
+    fn a_binary_file_is_named_once_although_its_match_runs_into_the_next_part() {
+        use crate::{cli::Tuning, schedule::PartSizes};
+        let folder = tempfile::tempdir().unwrap();
+        let part_sizes = PartSizes { split_from: 1, smallest_part: 2, largest_part: 2, output_limit: 30 };
+        let arguments = ["-j3", "--multiline", "-m1", "--range=0:", "a\nb\nc\nd\ne\nf"].map(Into::into);
+        let tuning = Tuning { part_sizes, ..Tuning::default() };
+        let (printed, _) =
+            in_process::run_on(&arguments, b"a\nb\nc\nd\ne\nf\n\0", folder.path(), false, tuning);
+        assert_eq!(bstr::BStr::new(&printed), "kmpgrep: NAME: binary file matches\n");
+    }
+
+    #[test]
     fn the_parsers_take_any_bytes() {
         let folder = tempfile::tempdir().unwrap();
         for_each_seed(500, |bytes| {

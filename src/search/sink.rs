@@ -61,8 +61,9 @@ impl<'a> Sink<'a> {
 
     /// The report, and the output that the coordinator has not taken yet.
     pub fn finish(mut self) -> (Report, Vec<u8>) {
-        self.report.binary_matches |=
-            self.report.found && self.task == Task::Exists && self.query.withholds_nul();
+        let is_answered = self.report.found && self.task == Task::Exists;
+        self.report.is_final |= is_answered;
+        self.report.binary_matches |= is_answered && self.query.withholds_nul();
         if let Some(end) = self.report.resume_at {
             // How much was read beyond that depends on the size of a window.
             self.report.totals.bytes_searched = end.saturating_sub(self.part.own.start);
@@ -167,7 +168,6 @@ impl<'a> Sink<'a> {
     #[inline]
     pub(super) fn select(&mut self, matches: u64) {
         self.report.found = true;
-        self.report.is_final |= self.task == Task::Exists;
         self.count_matches(matches);
     }
 
