@@ -39,13 +39,9 @@ fn main() -> io::Result<()> {
         hint::black_box(touch(window.as_chunks().0));
     };
     let threads = thread::available_parallelism()?.get();
-    let taken = placement::Core::current();
-    let help = || {
-        taken.leave();
-        read_windows()
-    };
     thread::scope(|scope| {
-        let helpers: Vec<_> = (1..threads).map(|_| scope.spawn(help)).collect();
+        let helpers: Vec<_> =
+            (1..threads).map(|_| scope.spawn(placement::off_this_core(read_windows))).collect();
         thread::yield_now();
         read_windows()?;
         helpers.into_iter().try_for_each(|helper| helper.join().expect("it does not panic"))

@@ -13,7 +13,7 @@ mod windows;
 
 pub use allocator::Allocator;
 pub use huge_pages::{HUGE_PAGE, buffer_in_huge_pages};
-pub use placement::Core;
+pub use placement::off_this_core;
 pub use status::{FileId, Kind, Nature, Opening, Status, is_a_directory};
 #[cfg(unix)]
 pub use unix::*;

@@ -1,15 +1,24 @@
 //! Moves a new thread off its parent's core. Linux often starts it there, and takes as long to move it as a search of
 //! a few hundred megabytes takes.
 
+/// `work` for a new thread, which first leaves the caller's core.
+pub fn off_this_core<R>(work: impl FnOnce() -> R) -> impl FnOnce() -> R {
+    let taken = Core::current();
+    move || {
+        taken.leave();
+        work()
+    }
+}
+
 /// The core that a thread was running on.
 #[derive(Clone, Copy, Debug)]
-pub struct Core {
+struct Core {
     #[cfg(target_os = "linux")]
     number: usize,
 }
 
 impl Core {
-    pub fn current() -> Self {
+    fn current() -> Self {
         Self {
             // SAFETY: the call has no arguments. That of `rustix` looks for the vDSO, and crashes under valgrind.
             #[cfg(target_os = "linux")]
@@ -18,7 +27,7 @@ impl Core {
     }
 
     /// Moves the calling thread elsewhere, if it is on this core. It is then as free to move as before.
-    pub fn leave(self) {
+    fn leave(self) {
         #[cfg(target_os = "linux")]
         {
             use rustix::thread::{CpuSet, sched_getaffinity, sched_setaffinity};

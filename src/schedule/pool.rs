@@ -156,14 +156,10 @@ impl<'a> Pool<'a> {
     }
 
     fn start_helpers<'s>(&'s self, scope: &'s Scope<'s, '_>) {
-        let taken = platform::Core::current();
-        let help = move || {
-            taken.leave();
-            self.work(scope, false);
-        };
+        let help = || platform::off_this_core(move || self.work(scope, false));
         // If the system has no more threads to give, those there are do the work.
         let started =
-            (1..self.threads()).take_while(|_| thread::Builder::new().spawn_scoped(scope, help).is_ok());
+            (1..self.threads()).take_while(|_| thread::Builder::new().spawn_scoped(scope, help()).is_ok());
         if started.count() > 0 {
             // A helper that was put on this core has to run before it can leave.
             thread::yield_now();

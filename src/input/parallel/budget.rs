@@ -1,6 +1,6 @@
 //! Counts the threads that are at work, so that searching and decoding together keep to one limit.
 
-use crate::platform::Core;
+use crate::platform::off_this_core;
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 use std::sync::{Arc, OnceLock};
 use std::thread;
@@ -44,11 +44,7 @@ impl ThreadBudget {
     /// Runs `work` on a thread of its own, if one can be had. Returns whether it could.
     pub fn try_spawn(self: &Arc<Self>, work: impl FnOnce(&Permit) + Send + 'static) -> bool {
         self.try_take().is_some_and(|permit| {
-            let taken = Core::current();
-            let run = move || {
-                taken.leave();
-                work(&permit);
-            };
+            let run = off_this_core(move || work(&permit));
             // One that was put on this core has to run before it can leave.
             thread::Builder::new().spawn(run).inspect(|_| thread::yield_now()).is_ok()
         })
@@ -56,12 +52,8 @@ impl ThreadBudget {
 
     /// As [`RunBoth`](crate::matcher::RunBoth), for a time when no other thread is at work.
     pub fn run_both(&self, first: &mut (dyn FnMut() + Send), second: &mut dyn FnMut()) {
-        let taken = Core::current();
         let is_started = thread::scope(|scope| {
-            let run = || {
-                taken.leave();
-                first();
-            };
+            let run = off_this_core(&mut *first);
             let is_started = self.limit() > 1
                 && thread::Builder::new().spawn_scoped(scope, run).inspect(|_| thread::yield_now()).is_ok();
             second();
