@@ -6,12 +6,13 @@ use super::{PartSizes, Plan};
 use crate::hints::Hint;
 use crate::input::Rereadable;
 use crate::output::Subject;
+use crate::platform::HUGE_PAGE;
 use crate::search::{Boundary, Part, Query, Task};
 use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
 /// Parts that start on a huge page's boundary are the cheapest to map.
-const ALIGNMENT: u64 = 2 << 20;
+const ALIGNMENT: u64 = HUGE_PAGE as u64;
 /// Neighbouring parts both read the margin between them, which must stay small beside a part.
 const WIDEST_MARGIN: u64 = 256 << 10;
 
