@@ -39,7 +39,7 @@ pub fn reading(
     file_offsets: bool,
     threads: Arc<ThreadBudget>,
 ) -> ReadOptions {
-    let (tuning, patterns_hold_nul) = (&environment.tuning, list.joined().contains(&0));
+    let (tuning, patterns_hold_nul) = (&environment.tuning, query.patterns.has_nul);
     // A tally cannot be taken back, and the pages of a file that has shrunk read as zeros.
     let could_tally_zeros = args.tally && patterns_hold_nul;
     ReadOptions {

@@ -32,6 +32,7 @@ pub struct Patterns {
     pub matcher: Arc<Matcher>,
     pub edge: Edge,
     pub has_empty: bool,
+    pub has_nul: bool,
     /// Whether a match may run over a line's end.
     pub multiline: bool,
     /// Whether a match must be there in both normal forms of the text.
@@ -64,8 +65,8 @@ impl Patterns {
         };
         let setup = Setup { isa, may_precede: &may_precede, run_both: Some(run_both) };
         let matcher = Arc::new(Matcher::new(list, comparison, setup));
-        let mut holds_nul = Vec::new();
-        if !multiline && list.joined().contains(&0) {
+        let (has_nul, mut holds_nul) = (list.joined().contains(&0), Vec::new());
+        if !multiline && has_nul {
             holds_nul.resize(matcher.pattern_count(), false);
             let with_nul = (0..list.len()).filter(|&index| list.get(index).contains(&0));
             with_nul
@@ -84,6 +85,7 @@ impl Patterns {
             is_plain_word,
             edge,
             has_empty: list.iter().any(<[u8]>::is_empty),
+            has_nul,
             multiline,
             normalize,
             holds_nul,
