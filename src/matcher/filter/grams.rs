@@ -252,7 +252,7 @@ mod tests {
             let starts: Vec<usize> = (0..60).map(|_| rng.usize(..3840)).chain([0, 3839]).collect();
             let patterns: Vec<Vec<u8>> = starts
                 .iter()
-                .map(|&start| text[start..][..shortest + rng.usize(..20).saturating_sub(4)].to_vec())
+                .map(|&start| text[start..][..shortest + rng.usize(..24).saturating_sub(4)].to_vec())
                 .collect();
             let patterns = Vec::from_iter(patterns.iter().map(Vec::as_slice));
             // Bytes of no pattern adjoin the matches.
