@@ -69,6 +69,11 @@ impl SeekableFile {
         self.size >= map_from && *self.is_mappable.get_or_init(|| self.has_its_size() && is_harmless())
     }
 
+    /// Has it read, whatever its size.
+    pub fn never_map(&self) {
+        self.is_mappable.get_or_init(|| false);
+    }
+
     pub(super) fn note_reached(&self, offset: u64) {
         self.reached.fetch_max(offset, Relaxed);
     }

@@ -1,4 +1,4 @@
-//! Checks the search of a tree while threads for the disk come and go against the search on one thread.
+//! Checks the search of a tree while prefetching starts and stops against the search on one thread, without it.
 
 use super::in_process::run;
 use crate::cli::Tuning;
@@ -45,7 +45,7 @@ fn tar_of_copies(bytes: &[u8]) -> Vec<u8> {
 }
 
 #[test]
-fn threads_for_the_disk_leave_no_job_behind() {
+fn prefetching_leaves_no_job_behind() {
     let folder = tempfile::tempdir().unwrap();
     write_tree(folder.path());
     let search = |threads: &str, tuning: Tuning| {
@@ -54,13 +54,14 @@ fn threads_for_the_disk_leave_no_job_behind() {
         std::thread::spawn(move || sender.send(run(&arguments, &path, tuning)));
         receiver.recv_timeout(LONGEST_WAIT).expect("the search ends")
     };
-    let expected = search("-j1", Tuning::default());
+    let expected = search("-j1", Tuning { disk_bytes_read: || 0, ..Tuning::default() });
     assert_eq!(expected.1, 0);
-    for split_from in [200_000, u64::MAX].repeat(5) {
+    for (threads, split_from) in [("-j1", 0), ("-j2", 200_000), ("-j9", 200_000), ("-j9", u64::MAX)].repeat(3)
+    {
         // With so little room for output, every thread waits for its turn.
         let part_sizes =
             PartSizes { split_from, smallest_part: 8192, largest_part: 32_768, output_limit: 16 };
         let tuning = Tuning { part_sizes, disk_bytes_read: bytes_read_in_bursts, ..Tuning::default() };
-        assert!(search("-j0", tuning) == expected, "{split_from}");
+        assert!(search(threads, tuning) == expected, "{threads} {split_from}");
     }
 }

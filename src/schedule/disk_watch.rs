@@ -1,88 +1,56 @@
-//! Decides when a search of many files gets more threads than there are cores. A thread that waits for the disk needs
-//! no core, and a disk serves many reads at once nearly as fast as one.
+//! Tells whether a search's files are coming from a disk or from the cache.
 
-use crate::platform::lock::lock;
-use std::sync::Mutex;
 use std::time::{Duration, Instant};
 
-/// Beyond this many reads in flight, a disk gains little.
-const MOST_THREADS: usize = 48;
-
-/// So many looks in a row must find that the disk was read, so that a few stray files add no thread.
+/// So many looks in a row change the answer, so that a few stray files do not.
 const EVIDENCE: u32 = 4;
 
 /// A look is a system call. A batch of cached files takes a twentieth of this time, and one from a disk more than this.
 const LOOK_INTERVAL: Duration = Duration::from_millis(1);
 
-/// An added thread leaves after so many batches in a row for which the disk was not read.
-const IDLE_BATCHES: u32 = 4;
-
-pub struct DiskWatch(Mutex<State>);
-
-struct State {
-    activity: DiskActivity,
-    last_look: Option<Instant>,
-    /// The threads that have been added, and have not left.
-    added: usize,
+pub struct DiskWatch {
+    bytes_read: fn() -> u64,
+    bytes: u64,
+    last_look: Instant,
+    is_busy: bool,
+    /// How many of the latest looks have said otherwise.
+    contrary_looks: u32,
 }
 
 impl DiskWatch {
+    /// `bytes_read` tells how much this process has read from disks.
     pub fn new(bytes_read: fn() -> u64) -> Self {
-        Self(Mutex::new(State { activity: DiskActivity::new(bytes_read), last_look: None, added: 0 }))
+        Self { bytes_read, bytes: 0, last_look: Instant::now(), is_busy: false, contrary_looks: 0 }
     }
 
-    /// To be asked for each batch of files. `most` is how many more threads could keep their files open.
-    pub fn threads_to_add(&self, most: impl FnOnce() -> usize) -> usize {
-        let State { activity, last_look, added } = &mut *lock(&self.0);
-        if *added == MOST_THREADS || last_look.is_some_and(|last| last.elapsed() < LOOK_INTERVAL) {
-            return 0;
+    pub fn is_busy(&mut self) -> bool {
+        if self.last_look.elapsed() >= LOOK_INTERVAL {
+            self.last_look = Instant::now();
+            self.note((self.bytes_read)());
         }
-        *last_look = Some(Instant::now());
-        if !matches!(activity.look(), (true, EVIDENCE..)) {
-            return 0;
-        }
-        let more = most().min(MOST_THREADS).saturating_sub(*added).min(*added + 2);
-        *added += more;
-        more
+        self.is_busy
     }
 
-    pub fn note_exit(&self) {
-        lock(&self.0).added -= 1;
-    }
-}
-
-/// That of one added thread.
-pub struct Patience(DiskActivity);
-
-impl Patience {
-    pub fn new(bytes_read: fn() -> u64) -> Self {
-        Self(DiskActivity::new(bytes_read))
-    }
-
-    /// To be asked after each batch.
-    pub fn has_run_out(&mut self) -> bool {
-        matches!(self.0.look(), (false, IDLE_BATCHES..))
-    }
-}
-
-struct DiskActivity {
-    bytes_read: fn() -> u64,
-    bytes: u64,
-    was_read: bool,
-    length: u32,
-}
-
-impl DiskActivity {
-    fn new(bytes_read: fn() -> u64) -> Self {
-        Self { bytes_read, bytes: 0, was_read: false, length: 0 }
-    }
-
-    /// Whether the disk was read since the last look, and how many looks in a row have given that answer.
-    fn look(&mut self) -> (bool, u32) {
-        let bytes = (self.bytes_read)();
+    fn note(&mut self, bytes: u64) {
         let was_read = std::mem::replace(&mut self.bytes, bytes) != bytes;
-        self.length =
-            if std::mem::replace(&mut self.was_read, was_read) == was_read { self.length + 1 } else { 1 };
-        (was_read, self.length)
+        self.contrary_looks = if was_read == self.is_busy { 0 } else { self.contrary_looks + 1 };
+        if self.contrary_looks == EVIDENCE {
+            (self.is_busy, self.contrary_looks) = (was_read, 0);
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn only_four_looks_in_a_row_change_the_answer() {
+        let mut watch = DiskWatch::new(|| 0);
+        let answers = [1, 2, 3, 3, 4, 5, 6, 7, 7, 7, 7, 8, 8, 8, 8, 8].map(|bytes| {
+            watch.note(bytes);
+            u8::from(watch.is_busy)
+        });
+        assert_eq!(answers, [0, 0, 0, 0, 0, 0, 0, 1, 1, 1, 1, 1, 1, 1, 1, 0]);
     }
 }

@@ -1,10 +1,13 @@
 //! Shares the inputs among threads, and puts their results in order. It does not know how a part is searched.
 //!
-//! `pool` starts the threads, and each takes jobs from the `queue`. A thread will `open` an input, and `split` it
-//! into parts if it is large; its `worker` then searches the input or a part. An archive gives `members` instead. Results pass through `part_output` and
-//! `order` to the `collector`, which alone writes to the console.
+//! `pool` starts the threads, and each takes jobs from the `queue`, which the walk fills with `batches`. A thread will
+//! `open` an input, and `split` it into parts if it is large; its `worker` then searches the input or a part. An archive
+//! gives `members` instead. Results pass through `part_output` and `order` to the `collector`, which alone writes to the
+//! console.
 
+mod batches;
 mod collector;
+mod descriptors;
 mod disk_watch;
 mod line_totals;
 mod member_job;

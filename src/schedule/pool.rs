@@ -1,20 +1,21 @@
 //! Runs the threads. It starts with one, and adds the others once there is enough work to pay for them.
 
 use super::Plan;
+use super::batches::Batcher;
 use super::collector::{Collector, Outcome};
-use super::disk_watch::{DiskWatch, Patience};
+use super::descriptors::Descriptors;
 use super::members::{MemberSearch, Sharing};
 use super::open::{Start, open};
 use super::order::{Order, PartId};
-use super::queue::{Job, Queue, READY_BATCHES, Wanted};
+use super::queue::{Job, Queue};
 use super::split::Splitter;
 use super::worker::Worker;
-use crate::input::walk::{Entry, OPEN_DIRECTORIES};
+use crate::input::walk::Entry;
 use crate::output::Console;
 use crate::platform;
 use crate::platform::lock::lock;
 use std::collections::VecDeque;
-use std::sync::{Mutex, Once, OnceLock};
+use std::sync::{Mutex, Once};
 use std::thread::{self, Scope};
 
 /// Starting a thread costs about as much as opening this many files, or searching a file of this size.
@@ -25,36 +26,32 @@ struct Pool<'a> {
     plan: &'a Plan,
     order: Order<'a>,
     queue: Queue<'a>,
-    affordable_threads: OnceLock<usize>,
-    disk_watch: DiskWatch,
+    descriptors: &'a Descriptors,
     helpers: Once,
     tally: Mutex<Vec<u64>>,
 }
 
 /// Searches every input. What it prints may still be in the console's buffer.
 pub fn run<'a>(plan: &'a Plan, console: &'a mut Console) -> Outcome {
+    let descriptors = &Descriptors::default();
     let pool = Pool {
         plan,
         order: Order::new(Collector::new(plan, console), 2 * plan.options.sizes.output_limit),
-        queue: Queue::new(&plan.walking),
-        affordable_threads: OnceLock::new(),
-        disk_watch: DiskWatch::new(plan.options.disk_bytes_read),
+        queue: Queue::new(Batcher::new(plan, descriptors)),
+        descriptors,
         helpers: Once::new(),
         tally: Mutex::default(),
     };
-    thread::scope(|scope| pool.work(scope, false));
+    thread::scope(|scope| pool.work(scope));
 
     let tally = std::mem::take(&mut *lock(&pool.tally));
     Outcome { tally, ..pool.order.into_collector().outcome }
 }
 
 impl<'a> Pool<'a> {
-    /// A thread that `is_for_disk` is there only to keep reads in flight.
-    fn work<'s>(&'s self, scope: &'s Scope<'s, '_>, is_for_disk: bool) {
-        let mut patience = Patience::new(self.plan.options.disk_bytes_read);
+    fn work<'s>(&'s self, scope: &'s Scope<'s, '_>) {
         let mut worker = Worker::new(self.plan, &self.order);
-        let mut wanted = if is_for_disk { Wanted::Inputs } else { Wanted::All };
-        while let Some((id, job)) = self.queue.take(wanted, || self.order.has_stopped()) {
+        while let Some((id, job)) = self.queue.take(|| self.order.has_stopped()) {
             // A thread that waits for a job leaves its place to those that decode.
             let _permit = self.plan.reading.threads.take();
             match job {
@@ -65,9 +62,6 @@ impl<'a> Pool<'a> {
                 Job::Part(shared, part) => worker.search_shared(id, &shared, part),
             }
             worker.submitter.submit();
-            if is_for_disk && patience.has_run_out() {
-                wanted = Wanted::Nothing;
-            }
         }
         let (counts, mut tally) = (worker.searcher.into_tally(), lock(&self.tally));
         tally.resize(counts.len(), 0);
@@ -86,7 +80,6 @@ impl<'a> Pool<'a> {
         let add_threads = || self.helpers.call_once(|| self.start_helpers(scope));
         if more_follow && id.input >= FILES_WORTH_A_THREAD {
             add_threads();
-            self.add_threads_for_disk(scope);
         }
 
         while let Some(entry) = entries.pop_front().filter(|_| !self.order.has_stopped()) {
@@ -129,34 +122,11 @@ impl<'a> Pool<'a> {
     }
 
     fn threads(&self) -> usize {
-        self.plan.reading.threads.limit().min(self.affordable_threads())
-    }
-
-    fn affordable_threads(&self) -> usize {
-        *self.affordable_threads.get_or_init(|| {
-            // Each has a file and up to two batches' directories open, beside the walk's directories and the standard streams.
-            let spare_files = platform::open_file_limit()
-                .unwrap_or(u64::MAX)
-                .saturating_sub((OPEN_DIRECTORIES + 2 * READY_BATCHES) as u64 + 12);
-            usize::try_from(spare_files / 5).unwrap_or(usize::MAX).max(1)
-        })
-    }
-
-    fn add_threads_for_disk<'s>(&'s self, scope: &'s Scope<'s, '_>) {
-        if self.plan.reading.threads.requested.is_none() {
-            for _ in 0..self.disk_watch.threads_to_add(|| self.affordable_threads() - self.threads()) {
-                let help = || {
-                    self.work(scope, true);
-                    self.disk_watch.note_exit();
-                };
-                // If the system has no more threads to give, they are not asked for again.
-                let _ = thread::Builder::new().spawn_scoped(scope, help);
-            }
-        }
+        self.descriptors.threads(&self.plan.reading.threads)
     }
 
     fn start_helpers<'s>(&'s self, scope: &'s Scope<'s, '_>) {
-        let help = || platform::off_this_core(move || self.work(scope, false));
+        let help = || platform::off_this_core(move || self.work(scope));
         // If the system has no more threads to give, those there are do the work.
         let started =
             (1..self.threads()).take_while(|_| thread::Builder::new().spawn_scoped(scope, help()).is_ok());

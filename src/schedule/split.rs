@@ -97,11 +97,6 @@ impl<'a> Splitter<'a> {
         Ok(Self { shared: Arc::new(shared), next_number: 0, query, threads: threads() as u64, rest: whole })
     }
 
-    /// Whether a part that was handed out has not been finished.
-    pub fn is_being_searched(&self) -> bool {
-        Arc::strong_count(&self.shared) > 1
-    }
-
     pub fn next_part(&mut self) -> Part {
         let (shared, start) = (&*self.shared, self.rest.own.start);
         let (sizes, known_end) = (shared.sizes, self.rest.own.end.min(shared.file.file.size));

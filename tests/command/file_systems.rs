@@ -174,3 +174,25 @@ fn a_file_that_is_not_cached_gives_the_same_results() {
         sandbox.shell(script).success().stdout(expected).stderr("");
     }
 }
+
+#[test]
+fn a_tree_that_is_not_cached_keeps_within_the_limit_on_open_files() {
+    let sandbox = Sandbox::with("text", "");
+    // Full directories make the largest batches, and those with one file keep the most directories open.
+    let folder = |number: usize| if number < 1200 { number / 100 } else { number };
+    let names = Vec::from_iter((0..1500).map(|number| format!("tree/{:04}/{number:04}", folder(number))));
+    for name in &names {
+        std::fs::create_dir_all(sandbox.path(name).parent().unwrap()).unwrap();
+        std::fs::write(sandbox.path(name), "hay\nneedle\n").unwrap();
+    }
+    rustix::fs::syncfs(std::fs::File::open(sandbox.path("tree")).unwrap()).unwrap();
+    let expected = String::from_iter(names.iter().map(|name| format!("{name}:2:needle\n")));
+    for (limit, threads) in [(64, 2), (260, 1), (400, 3), (1024, 16)] {
+        for name in &names {
+            let file = std::fs::File::open(sandbox.path(name)).unwrap();
+            rustix::fs::fadvise(file, 0, None, rustix::fs::Advice::DontNeed).unwrap();
+        }
+        let run = sandbox.shell(&format!("ulimit -n {limit}; kmpgrep -rn -j{threads} needle tree"));
+        run.success().stdout(expected.clone()).stderr("");
+    }
+}

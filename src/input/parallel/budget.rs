@@ -10,7 +10,7 @@ const MOST_THREADS: usize = 16;
 
 #[derive(Debug)]
 pub struct ThreadBudget {
-    pub requested: Option<usize>,
+    requested: Option<usize>,
     /// Asking the system takes as long as searching a small file, so it is put off.
     cores: OnceLock<usize>,
     busy: AtomicUsize,

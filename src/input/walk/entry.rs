@@ -6,6 +6,9 @@ use std::io;
 use std::path::PathBuf;
 use std::sync::Arc;
 
+/// A file is prefetched only so far, since `-l` and `-I` may want just its start.
+const PREFETCHED_BYTES: u64 = 512 << 10;
+
 pub struct Entry {
     pub path: PathBuf,
     pub place: Place,
@@ -15,6 +18,7 @@ pub struct Entry {
     pub may_be_special: bool,
     /// Whether it is to be searched only if it is an archive.
     pub is_unlisted: bool,
+    pub(super) prefetched: Option<File>,
 }
 
 pub enum Place {
@@ -30,7 +34,7 @@ pub enum Place {
 
 impl Entry {
     pub(super) fn new(path: PathBuf, place: Place) -> Self {
-        Self { path, place, is_special: false, may_be_special: true, is_unlisted: false }
+        Self { path, place, is_special: false, may_be_special: true, is_unlisted: false, prefetched: None }
     }
 
     /// Whether keeping it takes no other open directory than keeping `other` does.
@@ -41,16 +45,26 @@ impl Entry {
         }
     }
 
+    /// Opens the file early, and has the disk start on it. A failure is left for [`Self::open`] to meet again.
+    pub fn prefetch(&mut self) {
+        if !self.is_special && matches!(self.place, Place::Operand | Place::Inside(_)) {
+            self.prefetched =
+                self.open_by_name().ok().inspect(|file| platform::prefetch(file, PREFETCHED_BYTES));
+        }
+    }
+
+    pub fn is_prefetched(&self) -> bool {
+        self.prefetched.is_some()
+    }
+
     /// `None` if it is to be skipped. What counts is the type of the file that was opened: the listing may be out of
     /// date, or something may be mounted over the entry.
     pub fn open(&mut self) -> io::Result<Option<(File, Status)>> {
-        let opening = Opening { follows_link: true, may_wait: self.may_be_special };
         let file = match &mut self.place {
             Place::Stdin => platform::stdin(),
             Place::Pause => return Ok(None),
-            Place::Operand | Place::Loop => platform::open_file(&self.path, opening),
-            Place::Inside(directory) => {
-                directory.open_file(self.path.file_name().unwrap_or_default(), opening)
+            Place::Operand | Place::Loop | Place::Inside(_) => {
+                self.prefetched.take().map_or_else(|| self.open_by_name(), Ok)
             }
             Place::Unreachable(error) => Err(std::mem::replace(error, io::ErrorKind::Other.into())),
         };
@@ -61,5 +75,15 @@ impl Entry {
         let status = platform::status(&file)?;
         Ok((self.may_be_special || matches!(status.nature, Nature::Regular | Nature::Directory))
             .then_some((file, status)))
+    }
+
+    fn open_by_name(&self) -> io::Result<File> {
+        let opening = Opening { follows_link: true, may_wait: self.may_be_special };
+        match &self.place {
+            Place::Inside(directory) => {
+                directory.open_file(self.path.file_name().unwrap_or_default(), opening)
+            }
+            _ => platform::open_file(&self.path, opening),
+        }
     }
 }

@@ -113,11 +113,10 @@ impl<'o> Tree<'o> {
         }
         let (place, is_special) = (Place::Inside(directory), kind == Kind::Special);
         Some(Entry {
-            path: self.current_path(),
-            place,
             is_special,
             may_be_special,
             is_unlisted: choice == Choice::Unlisted,
+            ..Entry::new(self.current_path(), place)
         })
     }
 

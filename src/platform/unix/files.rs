@@ -42,6 +42,14 @@ pub fn read_at(file: &File, buffer: &mut [u8], offset: u64) -> io::Result<usize>
     if offset > (i64::MAX as u64 - buffer.len() as u64) { Ok(0) } else { file.read_at(buffer, offset) }
 }
 
+/// Has the system start to read the first `length` bytes, and does not wait for them. It is only advice.
+pub fn prefetch(_file: &File, _length: u64) {
+    #[cfg(any(target_os = "linux", target_os = "freebsd"))]
+    let _ = rustix::fs::fadvise(_file, 0, _length.try_into().ok(), rustix::fs::Advice::WillNeed);
+    #[cfg(target_os = "macos")]
+    let _ = rustix::fs::fcntl_rdadvise(_file, 0, _length);
+}
+
 /// Whether it lies on tmpfs and has a hole, which blocks that are reserved past its end can hide from `stat`.
 pub fn has_hole_in_memory(_file: &File, _size: u64) -> bool {
     #[cfg(target_os = "linux")]

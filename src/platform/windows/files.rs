@@ -87,6 +87,8 @@ pub fn read_at(file: &File, buffer: &mut [u8], offset: u64) -> io::Result<usize>
     if offset > i64::MAX as u64 - buffer.len() as u64 { Ok(0) } else { file.seek_read(buffer, offset) }
 }
 
+pub fn prefetch(_file: &File, _length: u64) {}
+
 pub fn has_hole_in_memory(_file: &File, _size: u64) -> bool {
     false
 }

@@ -1,0 +1,34 @@
+//! Shares out the files that a process may have open, so that a low limit costs speed and nothing else.
+
+use super::batches::{DIRECTORIES_PER_BATCH, READY_BATCHES};
+use crate::input::ThreadBudget;
+use crate::input::walk::OPEN_DIRECTORIES;
+use crate::platform;
+use std::sync::OnceLock;
+
+/// For the walk, the batches that are ready, the standard streams with their copies, and lists and ignore files.
+const RESERVED: usize = OPEN_DIRECTORIES + DIRECTORIES_PER_BATCH * READY_BATCHES + 12;
+
+/// A file, and the directories of up to two batches.
+const PER_THREAD: usize = 1 + 2 * DIRECTORIES_PER_BATCH;
+
+/// The limit is asked for only once a run proves to be large.
+#[derive(Default)]
+pub struct Descriptors(OnceLock<usize>);
+
+impl Descriptors {
+    /// How many threads may search.
+    pub fn threads(&self, budget: &ThreadBudget) -> usize {
+        budget.limit().min(self.spare() / PER_THREAD).max(1)
+    }
+
+    /// How many can be used beside those of `threads`. Half are left, since any number may have been inherited.
+    pub fn unused(&self, threads: usize) -> usize {
+        self.spare().saturating_sub(PER_THREAD * threads) / 2
+    }
+
+    fn spare(&self) -> usize {
+        let limit = || platform::open_file_limit().and_then(|limit| limit.try_into().ok());
+        self.0.get_or_init(|| limit().unwrap_or(usize::MAX)).saturating_sub(RESERVED)
+    }
+}
