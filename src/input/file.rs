@@ -1,5 +1,6 @@
 //! A file that can be read at any offset, by several threads at once.
 
+use super::PrefetchLength;
 use super::read_through::ReadThrough;
 use crate::platform::{self, Status};
 use std::fs::File;
@@ -26,6 +27,7 @@ pub struct SeekableFile {
     /// The furthest offset that has been read, and the furthest that has been told of.
     reached: AtomicU64,
     reported: AtomicU64,
+    prefetch_length: OnceLock<Arc<PrefetchLength>>,
 }
 
 impl SeekableFile {
@@ -35,7 +37,8 @@ impl SeekableFile {
         let end = if status.is_regular() { Ok(status.size) } else { file.seek(SeekFrom::End(0)) };
         let (Ok(origin), Ok(end)) = (origin, end) else { return Err(file) };
         let (is_solid, modified) = (status.is_regular() && !status.may_have_holes, status.modified);
-        let (has_its_size, is_mappable, reached, reported, read_through) = Default::default();
+        let (has_its_size, is_mappable, reached, reported, read_through, prefetch_length) =
+            Default::default();
         let has_full_reads = platform::has_full_reads(&file, status);
         Ok(Self {
             file,
@@ -49,6 +52,7 @@ impl SeekableFile {
             is_mappable,
             reached,
             reported,
+            prefetch_length,
         })
     }
 
@@ -69,9 +73,11 @@ impl SeekableFile {
         self.size >= map_from && *self.is_mappable.get_or_init(|| self.has_its_size() && is_harmless())
     }
 
-    /// Has it read, whatever its size.
-    pub fn never_map(&self) {
+    /// Keeps it from being mapped, and has `length` hear how much of it was used. Among files that come from the disk,
+    /// reading the large ones takes a tenth off the whole search.
+    pub fn treat_as_prefetched(&self, length: &Arc<PrefetchLength>) {
         self.is_mappable.get_or_init(|| false);
+        self.prefetch_length.get_or_init(|| length.clone());
     }
 
     pub(super) fn note_reached(&self, offset: u64) {
@@ -108,6 +114,14 @@ impl SeekableFile {
             None => file.seek(SeekFrom::End(0)).or_else(|_| io::copy(&mut file, &mut io::sink())),
         }
         .map(drop)
+    }
+}
+
+impl Drop for SeekableFile {
+    fn drop(&mut self) {
+        if let Some(length) = self.prefetch_length.get() {
+            length.note(self.size, self.reached.load(Relaxed));
+        }
     }
 }
 

@@ -2,7 +2,7 @@
 
 use super::encoding::{Encoding, LineFilter};
 use super::parallel::ThreadBudget;
-use super::{ArchiveKind, Compression, Packing};
+use super::{ArchiveKind, Compression, Packing, PrefetchLength};
 use crate::matcher::Isa;
 use std::sync::Arc;
 
@@ -40,6 +40,8 @@ pub struct ReadOptions {
     pub watch_output: bool,
     /// A file of this size or more is mapped instead of read.
     pub map_from: u64,
+    pub maps_prefetched_files: bool,
+    pub prefetch_length: Arc<PrefetchLength>,
     pub read_size: usize,
     pub map_size: u64,
     pub stride: u64,

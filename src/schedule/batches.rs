@@ -24,7 +24,8 @@ pub const DIRECTORIES_PER_BATCH: usize = 2;
 pub struct Batch {
     pub first_input: u64,
     pub entries: VecDeque<Entry>,
-    pub is_to_be_prefetched: bool,
+    /// How much of each file is to be prefetched, if any is.
+    pub prefetch_length: Option<u64>,
     /// How many batches should now be kept ready.
     pub ready: usize,
 }
@@ -63,7 +64,8 @@ impl<'a> Batcher<'a> {
             entries.push_back(entry);
         }
         self.next_input += entries.len() as u64;
-        Batch { first_input, entries, is_to_be_prefetched: prefetched > 0, ready }
+        let prefetch_length = (prefetched > 0).then(|| self.plan.reading.prefetch_length.get());
+        Batch { first_input, entries, prefetch_length, ready }
     }
 
     /// The most that the next batch may have, if it is to be prefetched, and otherwise zero.

@@ -111,9 +111,8 @@ fn open_handle(
         Handle::Stream(stream) if !platform::is_ready(&stream) => {
             flush_in_turn().map(|()| Some(Handle::Stream(stream)))
         }
-        // Among files that come from the disk, reading the large ones takes a tenth off the whole search.
-        Handle::Seekable(file) if is_prefetched && !plan.options.maps_prefetched_files => {
-            file.never_map();
+        Handle::Seekable(file) if is_prefetched && !plan.reading.maps_prefetched_files => {
+            file.treat_as_prefetched(&plan.reading.prefetch_length);
             Ok(Some(Handle::Seekable(file)))
         }
         handle => Ok(Some(handle)),

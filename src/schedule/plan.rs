@@ -33,7 +33,6 @@ pub struct RunOptions {
     pub eager: bool,
     pub announces_binary: bool,
     pub reports_file_errors: bool,
-    pub maps_prefetched_files: bool,
     /// How much this process has read from disks so far.
     pub disk_bytes_read: fn() -> u64,
     pub sizes: PartSizes,

@@ -115,15 +115,15 @@ impl<'a> Queue<'a> {
 
     /// Adds the next batch. Other threads can walk on while it is prefetched.
     fn walk_on(&self, mut batcher: Batcher<'a>) -> MutexGuard<'_, State<'a>> {
-        let Batch { first_input, mut entries, is_to_be_prefetched, ready } = batcher.next_batch();
+        let Batch { first_input, mut entries, prefetch_length, ready } = batcher.next_batch();
         let mut state = lock(&self.state);
         (state.walk_may_go_on, state.batcher) = (batcher.may_have_more(), Some(batcher));
         (state.is_paused, state.ready) = (ends_in_pause(&entries), ready);
-        if is_to_be_prefetched {
+        if let Some(length) = prefetch_length {
             state.batches += 1;
             self.wake_all(&state);
             drop(state);
-            entries.iter_mut().for_each(Entry::prefetch);
+            entries.iter_mut().for_each(|entry| entry.prefetch(length));
             state = lock(&self.state);
             state.batches -= 1;
         }

@@ -63,6 +63,8 @@ pub fn reading(
             () if args.mmap => 1,
             () => tuning.map_from,
         },
+        maps_prefetched_files: args.mmap,
+        prefetch_length: Arc::default(),
         read_size: tuning.read_size,
         map_size: tuning.map_size,
         stride: tuning.stride,

@@ -215,7 +215,6 @@ fn run_options(args: &Args, environment: &Environment, query: &Query) -> RunOpti
         },
         eager: args.line_buffered || environment.stdout == Destination::Terminal,
         reports_file_errors: !args.no_messages,
-        maps_prefetched_files: args.mmap,
         disk_bytes_read: environment.tuning.disk_bytes_read,
         sizes: environment.tuning.part_sizes,
     }

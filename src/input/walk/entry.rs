@@ -6,9 +6,6 @@ use std::io;
 use std::path::PathBuf;
 use std::sync::Arc;
 
-/// A file is prefetched only so far, since `-l` and `-I` may want just its start.
-const PREFETCHED_BYTES: u64 = 512 << 10;
-
 pub struct Entry {
     pub path: PathBuf,
     pub place: Place,
@@ -45,11 +42,10 @@ impl Entry {
         }
     }
 
-    /// Opens the file early, and has the disk start on it. A failure is left for [`Self::open`] to meet again.
-    pub fn prefetch(&mut self) {
+    /// Opens the file early, and asks the disk for its start. A failure is left for [`Self::open`] to meet again.
+    pub fn prefetch(&mut self, length: u64) {
         if !self.is_special && matches!(self.place, Place::Operand | Place::Inside(_)) {
-            self.prefetched =
-                self.open_by_name().ok().inspect(|file| platform::prefetch(file, PREFETCHED_BYTES));
+            self.prefetched = self.open_by_name().ok().inspect(|file| platform::prefetch(file, length));
         }
     }
 
