@@ -49,8 +49,13 @@ impl Buffered {
     }
 
     /// For when a few lines may be all that is wanted.
-    pub fn starting_small(mut self) -> Self {
-        self.read_size = self.read_size.min(FEW_LINES);
+    pub fn starting_small(self) -> Self {
+        self.starting_with(FEW_LINES)
+    }
+
+    /// Makes the first read one of at most `size` bytes.
+    pub fn starting_with(mut self, size: usize) -> Self {
+        self.read_size = self.read_size.min(size);
         self
     }
 

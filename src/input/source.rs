@@ -47,7 +47,9 @@ impl Source {
     pub fn open(handle: Handle, options: &ReadOptions) -> io::Result<Self> {
         let (mut bytes, file, stream) = match handle {
             Handle::Seekable(file) => {
-                (Buffered::of_file(file.clone(), 0, options.read_size), Some(file), None)
+                // Only the head of a file that may be mapped is of use.
+                let first = if file.size < options.map_from { usize::MAX } else { HEAD as usize };
+                (Buffered::of_file(file.clone(), 0, options.read_size).starting_with(first), Some(file), None)
             }
             Handle::Stream(stream) => {
                 let reader = StreamReader::new(stream.clone(), options.watch_output);

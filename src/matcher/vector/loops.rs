@@ -5,7 +5,7 @@ use super::streams::Streams;
 use super::{BLOCK_WORDS, Marks, WORD, portable};
 
 /// Counts are kept in bytes, and a step adds up to 16 to each.
-const STEPS_PER_SUM: usize = 15;
+const STEPS_PER_SUM: usize = 8;
 
 /// Calls `visit` with each index below `words`, taking turns among the streams.
 #[inline(always)]
@@ -67,29 +67,30 @@ pub unsafe fn mark_sparsely<V: Vector>(
     // SAFETY: the caller vouches for the instructions, and every word is below the length that was checked.
     unsafe {
         let needle = V::splat(counted.unwrap_or(0));
-        for first in (0..streams.steps).step_by(STEPS_PER_SUM) {
-            let mut counts = V::splat(0);
-            for step in first..streams.steps.min(first + STEPS_PER_SUM) {
-                streams.prefetch(bytes, step);
-                let mut least = V::splat(u8::MAX);
-                for_each_vector::<V>(
-                    bytes,
-                    streams,
-                    step,
-                    #[inline(always)]
-                    |at| least = least.min(test(at)),
-                );
-                if counted.is_some() {
-                    counts = add_counts(counts, needle, bytes, streams, step);
-                }
-                if least.first_zero().is_some() {
-                    for word in streams.words_of(step) {
-                        note_mask(masks, &mut blocks, word, word_mask(bytes, word, &test));
-                    }
+        let mut counts = V::splat(0);
+        for step in 0..streams.steps {
+            streams.prefetch(bytes, step);
+            let mut least = V::splat(u8::MAX);
+            for_each_vector::<V>(
+                bytes,
+                streams,
+                step,
+                #[inline(always)]
+                |at| least = least.min(test(at)),
+            );
+            if counted.is_some() {
+                counts = add_counts(counts, needle, bytes, streams, step);
+                if step % STEPS_PER_SUM == 0 {
+                    count += std::mem::replace(&mut counts, V::splat(0)).sum();
                 }
             }
-            count += counts.sum();
+            if least.first_zero().is_some() {
+                for word in streams.words_of(step) {
+                    note_mask(masks, &mut blocks, word, word_mask(bytes, word, &test));
+                }
+            }
         }
+        count += counts.sum();
         for word in streams.rest() {
             note_mask(masks, &mut blocks, word, word_mask(bytes, word, &test));
         }
@@ -146,10 +147,21 @@ fn note_mask(masks: &mut [u64], blocks: &mut u64, word: usize, mask: u64) {
         let block = word / BLOCK_WORDS;
         if *blocks & 1 << block == 0 {
             *blocks |= 1 << block;
-            masks[block * BLOCK_WORDS..].iter_mut().take(BLOCK_WORDS).for_each(|mask| *mask = 0);
+            let rest = &mut masks[block * BLOCK_WORDS..];
+            match rest.first_chunk_mut() {
+                Some(whole) => *whole = [0; BLOCK_WORDS],
+                None => clear_short_block(rest),
+            }
         }
         masks[word] = mask;
     }
+}
+
+/// Inlined, its call to `memset` would be used for whole blocks too, and the loop's registers be saved for each.
+#[cold]
+#[inline(never)]
+fn clear_short_block(masks: &mut [u64]) {
+    masks.fill(0);
 }
 
 /// A closure can have an attribute only as an argument.

@@ -35,8 +35,8 @@ impl Streams {
 
     /// All steps together give each word before [`Self::rest`] once. The kernels' loads rely on that.
     #[inline(always)]
-    pub fn words_of(self, step: usize) -> [usize; STREAMS] {
-        std::array::from_fn(|stream| step * self.pace + stream * self.distance)
+    pub fn words_of(self, step: usize) -> impl Iterator<Item = usize> {
+        (0..STREAMS).map(move |stream| step * self.pace + stream * self.distance)
     }
 
     /// Asks for the words that a later step will need, where that helps.
