@@ -56,7 +56,7 @@ impl Default for Tuning {
             map_from: 1 << 20,
             // The largest part and its margins, in one mapping.
             map_size: 10 << 20,
-            stride: 128 << 10,
+            stride: 256 << 10,
             filters_encoded_lines: true,
             scan_sizes: ScanSizes::default(),
             part_sizes: PartSizes::default(),

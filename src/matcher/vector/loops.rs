@@ -4,7 +4,7 @@ use super::ops::Vector;
 use super::streams::Streams;
 use super::{BLOCK_WORDS, Marks, WORD, portable};
 
-/// Counts are kept in bytes, and a step adds up to 16 to each.
+/// Counts are kept in bytes, and a step adds up to 16 to each. A power of two is the cheapest to test for.
 const STEPS_PER_SUM: usize = 8;
 
 /// Calls `visit` with each index below `words`, taking turns among the streams.
@@ -66,29 +66,29 @@ pub unsafe fn mark_sparsely<V: Vector>(
     let (streams, mut blocks, mut count) = (Streams::new(masks.len()), 0u64, 0);
     // SAFETY: the caller vouches for the instructions, and every word is below the length that was checked.
     unsafe {
-        let needle = V::splat(counted.unwrap_or(0));
-        let mut counts = V::splat(0);
-        for step in 0..streams.steps {
-            streams.prefetch(bytes, step);
-            let mut least = V::splat(u8::MAX);
-            for_each_vector::<V>(
+        let (mut counts, mut from) = (V::splat(0), 0);
+        // Each call is compiled for its own case. With the variables of all, the first is a tenth slower on DNA.
+        while let Some(step) = match (counted, streams.if_far_apart()) {
+            (None, Some(streams)) => next_passing_step(bytes, streams, from, &test, |_| {}),
+            _ => next_passing_step(
                 bytes,
                 streams,
-                step,
+                from,
+                &test,
                 #[inline(always)]
-                |at| least = least.min(test(at)),
-            );
-            if counted.is_some() {
-                counts = add_counts(counts, needle, bytes, streams, step);
-                if step % STEPS_PER_SUM == 0 {
-                    count += std::mem::replace(&mut counts, V::splat(0)).sum();
-                }
+                |step| {
+                    let Some(needle) = counted else { return };
+                    counts = add_counts(counts, V::splat(needle), bytes, streams, step);
+                    if step % STEPS_PER_SUM == 0 {
+                        count += std::mem::replace(&mut counts, V::splat(0)).sum();
+                    }
+                },
+            ),
+        } {
+            for word in streams.words_of(step) {
+                note_mask(masks, &mut blocks, word, word_mask(bytes, word, &test));
             }
-            if least.first_zero().is_some() {
-                for word in streams.words_of(step) {
-                    note_mask(masks, &mut blocks, word, word_mask(bytes, word, &test));
-                }
-            }
+            from = step + 1;
         }
         count += counts.sum();
         for word in streams.rest() {
@@ -97,6 +97,37 @@ pub unsafe fn mark_sparsely<V: Vector>(
     }
     let rest = &bytes[streams.rest().start * WORD..streams.rest().end * WORD];
     Marks { blocks, count: counted.map(|needle| count + portable::count(needle, rest)) }
+}
+
+/// The first step, from `from` on, in which `test` has a zero. `visit` is shown each step that is tested. `bytes` must
+/// hold the words of `streams`, and the reach of `test`.
+#[inline(always)]
+unsafe fn next_passing_step<V: Vector>(
+    bytes: &[u8],
+    streams: Streams,
+    from: usize,
+    test: &impl Fn(*const u8) -> V,
+    mut visit: impl FnMut(usize),
+) -> Option<usize> {
+    for step in from..streams.steps {
+        streams.prefetch(bytes, step);
+        // SAFETY: the caller vouches for the instructions and the bytes.
+        unsafe {
+            let mut least = V::splat(u8::MAX);
+            for_each_vector::<V>(
+                bytes,
+                streams,
+                step,
+                #[inline(always)]
+                |at| least = least.min(test(at)),
+            );
+            visit(step);
+            if least.first_zero().is_some() {
+                return Some(step);
+            }
+        }
+    }
+    None
 }
 
 /// How many bytes are `needle`, as far as they make whole steps, and the bytes after those.

@@ -33,6 +33,12 @@ impl Streams {
         Self { steps, pace, distance, words, prefetches }
     }
 
+    /// Itself if each stream has a quarter of the stretch, with the fields spelt out for the compiler.
+    #[inline(always)]
+    pub fn if_far_apart(self) -> Option<Self> {
+        (self.pace == 1).then_some(Self { pace: 1, distance: self.steps, prefetches: false, ..self })
+    }
+
     /// All steps together give each word before [`Self::rest`] once. The kernels' loads rely on that.
     #[inline(always)]
     pub fn words_of(self, step: usize) -> impl Iterator<Item = usize> {
