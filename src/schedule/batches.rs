@@ -2,7 +2,7 @@
 //! disk, well before they are searched. A disk serves many reads at once nearly as fast as one.
 
 use super::Plan;
-use super::descriptors::Descriptors;
+use super::descriptors::{DIRECTORIES_PER_BATCH, Descriptors, READY_BATCHES};
 use super::disk_watch::DiskWatch;
 use crate::input::walk::{Entry, Place, Walker};
 use std::collections::VecDeque;
@@ -11,15 +11,9 @@ use std::collections::VecDeque;
 /// would leave threads idle at the end.
 const LARGEST_BATCH: u64 = 64;
 
-/// So many batches are kept ready in a long walk, so that no thread waits while another reads a directory.
-pub const READY_BATCHES: usize = 3;
-
-/// While files are prefetched. A disk gains little from more reads in flight than these make.
+/// For the time that files are prefetched. A disk gains little from more reads in flight than these make.
 const READY_PREFETCHED_BATCHES: usize = 32;
 const LARGEST_PREFETCHED_BATCH: usize = 16;
-
-/// A batch's inputs lie in one directory, but for its last.
-pub const DIRECTORIES_PER_BATCH: usize = 2;
 
 pub struct Batch {
     pub first_input: u64,

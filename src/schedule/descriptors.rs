@@ -1,10 +1,15 @@
 //! Shares out the files that a process may have open, so that a low limit costs speed and nothing else.
 
-use super::batches::{DIRECTORIES_PER_BATCH, READY_BATCHES};
 use crate::input::ThreadBudget;
 use crate::input::walk::OPEN_DIRECTORIES;
 use crate::platform;
 use std::sync::OnceLock;
+
+/// So many batches are kept ready in a long walk, so that no thread waits while another reads a directory.
+pub const READY_BATCHES: usize = 3;
+
+/// A batch's inputs lie in one directory, but for its last.
+pub const DIRECTORIES_PER_BATCH: usize = 2;
 
 /// For the walk, the batches that are ready, the standard streams with their copies, and lists and ignore files.
 const RESERVED: usize = OPEN_DIRECTORIES + DIRECTORIES_PER_BATCH * READY_BATCHES + 12;
