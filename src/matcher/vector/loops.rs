@@ -178,21 +178,10 @@ fn note_mask(masks: &mut [u64], blocks: &mut u64, word: usize, mask: u64) {
         let block = word / BLOCK_WORDS;
         if *blocks & 1 << block == 0 {
             *blocks |= 1 << block;
-            let rest = &mut masks[block * BLOCK_WORDS..];
-            match rest.first_chunk_mut() {
-                Some(whole) => *whole = [0; BLOCK_WORDS],
-                None => clear_short_block(rest),
-            }
+            masks[block * BLOCK_WORDS..].iter_mut().take(BLOCK_WORDS).for_each(|mask| *mask = 0);
         }
         masks[word] = mask;
     }
-}
-
-/// Inlined, its call to `memset` would be used for whole blocks too, and the loop's registers be saved for each.
-#[cold]
-#[inline(never)]
-fn clear_short_block(masks: &mut [u64]) {
-    masks.fill(0);
 }
 
 /// A closure can have an attribute only as an argument.
