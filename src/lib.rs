@@ -32,9 +32,9 @@ mod matcher;
 #[doc(hidden)]
 pub mod cli;
 #[cfg(feature = "cli")]
-mod hints;
+mod decode;
 #[cfg(feature = "cli")]
-mod input;
+mod hints;
 #[cfg(all(feature = "cli", any(test, fuzzing)))]
 #[doc(hidden)]
 pub mod oracle;
@@ -46,5 +46,11 @@ mod platform;
 mod schedule;
 #[cfg(feature = "cli")]
 mod search;
+#[cfg(feature = "cli")]
+mod source;
+#[cfg(feature = "cli")]
+mod threads;
+#[cfg(feature = "cli")]
+mod walk;
 
 pub use library::{Case, Match, Overlap, Pattern, PatternError, PatternSet, SetStream, Stream};

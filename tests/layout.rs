@@ -5,8 +5,10 @@ use std::fs;
 use std::path::Path;
 
 /// Each folder may use those after it.
-const LAYERS: [&str; 10] =
-    ["oracle", "cli", "schedule", "hints", "search", "library", "output", "input", "matcher", "platform"];
+const LAYERS: [&str; 13] = [
+    "oracle", "cli", "schedule", "hints", "search", "library", "output", "walk", "source", "decode",
+    "threads", "matcher", "platform",
+];
 
 type Module = Vec<String>;
 
@@ -56,19 +58,47 @@ fn home(modules: &BTreeMap<Module, String>, item: &Module) -> Option<Module> {
     }
 }
 
-#[test]
-fn imports_point_one_way_and_form_no_cycle() {
+fn source() -> BTreeMap<Module, String> {
     let mut modules = BTreeMap::new();
     read_modules(&Path::new(env!("CARGO_MANIFEST_DIR")).join("src"), &Vec::new(), &mut modules);
+    modules
+}
+
+#[test]
+fn no_two_types_have_one_name_unless_they_are_one_thing_on_two_platforms() {
+    let mut homes = BTreeMap::new();
+    for (module, code) in source().iter().filter(|(module, _)| !module.contains(&"windows".to_owned())) {
+        let definitions = code.lines().filter_map(|line| {
+            let line = line.strip_prefix("pub(super) ").or(line.strip_prefix("pub ")).unwrap_or(line);
+            ["struct ", "enum ", "trait ", "type "].iter().find_map(|keyword| line.strip_prefix(keyword))
+        });
+        // Each instruction set calls its vector `V`.
+        for name in definitions
+            .filter_map(|rest| rest.split(|c: char| !c.is_alphanumeric()).next())
+            .filter(|name| *name != "V")
+        {
+            assert_eq!(homes.insert(name.to_owned(), module.clone()), None, "{name} is in {module:?} too");
+        }
+    }
+    assert!(homes.len() > 200);
+}
+
+#[test]
+fn imports_point_one_way_and_form_no_cycle() {
+    let modules = source();
     let layer = |module: &Module| LAYERS.iter().position(|layer| *layer == module[0]).unwrap();
     let mut uses: BTreeMap<Module, BTreeSet<Module>> = BTreeMap::new();
     for (module, code) in &modules {
         let homes = imports(module, code, "\nuse ").into_iter().filter_map(|item| home(&modules, &item));
-        let used = uses.entry(module.clone()).insert_entry(homes.filter(|used| used != module).collect());
-        used.get().iter().for_each(|used| assert!(layer(module) <= layer(used), "{module:?} uses {used:?}"));
+        let used: BTreeSet<Module> = homes.filter(|used| used != module).collect();
+        used.iter().for_each(|used| assert!(layer(module) <= layer(used), "{module:?} uses {used:?}"));
+        uses.insert(module.clone(), used);
         let is_threaded =
             ["std::thread", "Mutex", "Condvar", "Atomic"].iter().any(|word| code.contains(word));
         assert!(!(module[0] == "search" && is_threaded), "{module:?} knows of threads");
+        let starts_threads =
+            ["thread::spawn", "thread::Builder", ".spawn_scoped("].iter().any(|word| code.contains(word));
+        assert!(!starts_threads || ["threads", "oracle"].contains(&&*module[0]), "{module:?} starts threads");
         assert!(
             !(module[0] == "matcher" && code.contains("feature = \"cli\"")),
             "{module:?} knows of the command"

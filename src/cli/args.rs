@@ -2,7 +2,7 @@
 
 use super::generate::Artifact;
 use super::values;
-use crate::input::encoding::Encoding;
+use crate::decode::encoding::Encoding;
 use clap::{ArgAction, Parser, ValueEnum, ValueHint};
 use std::ffi::OsString;
 use std::ops::Range;
@@ -336,6 +336,7 @@ pub struct Args {
     pub in_order: Vec<(String, Option<OsString>)>,
 }
 
+/// When to use colour.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, ValueEnum)]
 pub enum When {
     #[value(aliases = ["tty", "if-tty"])]

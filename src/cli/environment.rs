@@ -23,7 +23,7 @@ pub enum Destination {
 pub struct Environment {
     pub stdout: Destination,
     pub is_dumb_terminal: bool,
-    /// Unless `NO_COLOR` or `TERM` forbid it.
+    /// Colour is allowed unless `NO_COLOR` or `TERM` forbid it.
     pub allows_color: bool,
     pub grep_color: String,
     pub grep_colors: String,

@@ -1,17 +1,17 @@
 //! Reads the files that hold patterns, globs or names, however those were saved.
 
 use super::args::Args;
-use crate::input::StreamReader;
-use crate::input::encoding::{Encoding, marked_encoding};
+use crate::decode::encoding::{Encoding, marked_encoding};
 use crate::output::describe;
 use crate::platform::{self, Nature, Opening};
+use crate::source::StreamReader;
 use anyhow::{Result, anyhow};
 use std::borrow::Cow;
 use std::ffi::OsStr;
 use std::fs::File;
 use std::io::{self, Read};
 
-/// Standard input for `-`. Returns its size too, if that is known.
+/// Opens a list, or standard input for `-`, and returns its size too if that is known.
 pub fn open_list(path: &OsStr) -> io::Result<(File, u64)> {
     let opening = Opening { follows_link: true, may_wait: true };
     let file = if path == "-" { platform::stdin() } else { platform::open_file(path.as_ref(), opening) }?;

@@ -21,17 +21,13 @@ pub(crate) use {environment::Tuning, hex::from_hex, invocation::parse};
 
 use crate::output::{Console, describe};
 use crate::platform;
-use crate::schedule;
+use crate::schedule::{self, RunResult};
 use anyhow::{Result, anyhow};
 use invocation::Invocation;
 use std::ffi::OsString;
 use std::io::{self, IsTerminal};
 use std::path::Path;
 use std::time::Instant;
-
-const FOUND: u8 = 0;
-const NOT_FOUND: u8 = 1;
-const TROUBLE: u8 = 2;
 
 /// Runs the command on the process's own arguments and streams, and returns its exit status.
 pub fn main() -> u8 {
@@ -69,14 +65,16 @@ pub(crate) fn run(arguments: Vec<OsString>, environment: &Environment, console: 
     let status = dispatch(arguments, environment, console);
     match status.and_then(|status| console.close().map(|()| status).map_err(write_error)) {
         Ok(status) => status,
-        Err(error) if error.downcast_ref().map(io::Error::kind) == Some(io::ErrorKind::BrokenPipe) => FOUND,
+        Err(error) if error.downcast_ref().map(io::Error::kind) == Some(io::ErrorKind::BrokenPipe) => {
+            RunResult::FOUND
+        }
         Err(error) => {
             let text = error.to_string();
             console.message(
                 None,
                 &if console.stderr_is_terminal { crate::output::escaped(text.as_bytes()) } else { text },
             );
-            TROUBLE
+            RunResult::TROUBLE
         }
     }
 }
@@ -90,10 +88,12 @@ fn dispatch(arguments: Vec<OsString>, environment: &Environment, console: &mut C
     let started = Instant::now();
     let mut args = match invocation::parse(arguments, environment.is_posix)? {
         Invocation::Search(args) => args,
-        Invocation::Print(text) => return console.write(&text).map(|()| FOUND).map_err(write_error),
+        Invocation::Print(text) => {
+            return console.write(&text).map(|()| RunResult::FOUND).map_err(write_error);
+        }
         Invocation::Usage => {
             console.write_to_stderr(invocation::short_usage(&console.program).as_bytes());
-            return Ok(TROUBLE);
+            return Ok(RunResult::TROUBLE);
         }
     };
 
@@ -102,33 +102,29 @@ fn dispatch(arguments: Vec<OsString>, environment: &Environment, console: &mut C
     if args.explain {
         return console
             .write(explain::explain(&given.main, args.ignore_case, environment.tuning.isa)?.as_bytes())
-            .map(|()| FOUND)
+            .map(|()| RunResult::FOUND)
             .map_err(write_error);
     }
     if settings::can_select_nothing(&args, &given.main.searched) {
-        return Ok(NOT_FOUND);
+        return Ok(RunResult::NOT_FOUND);
     }
 
     let plan = settings::plan(&args, &given, environment, console.stderr_is_terminal)?;
     console.progress = plan.progress.clone();
-    let mut outcome = schedule::run(&plan, console);
+    let mut result = schedule::run(&plan, console);
     plan.progress.iter().for_each(|progress| progress.erase());
-    if let Some(error) = outcome.write_error.take() {
+    if let Some(error) = result.write_error.take() {
         return Err(write_error(error));
     }
-    if outcome.output_closed {
+    if result.output_closed {
         console.buffer.clear();
-        if !outcome.found {
+        if !result.found {
             // The input was not searched to its end, so "not found" would be a guess.
             platform::die_of_closed_pipe();
         }
     } else {
-        report::conclude(&args, &plan, &given, &mut outcome, started.elapsed(), console)
+        report::conclude(&args, &plan, &given, &mut result, started.elapsed(), console)
             .map_err(write_error)?;
     }
-    Ok(match (outcome.found, outcome.failed) {
-        (true, failed) if args.quiet || !failed => FOUND,
-        (_, true) => TROUBLE,
-        _ => NOT_FOUND,
-    })
+    Ok(result.exit_status(args.quiet))
 }

@@ -3,7 +3,7 @@
 use super::args::Args;
 use super::patterns::GivenPatterns;
 use crate::output::{Console, Totals};
-use crate::schedule::{Outcome, Plan};
+use crate::schedule::{Plan, RunResult};
 use crate::search::Task;
 use indicatif::HumanBytes;
 use std::io;
@@ -13,21 +13,21 @@ pub fn conclude(
     args: &Args,
     plan: &Plan,
     given: &GivenPatterns,
-    outcome: &mut Outcome,
+    result: &mut RunResult,
     elapsed: Duration,
     console: &mut Console,
 ) -> io::Result<()> {
     if plan.query.task == Task::Tally {
-        print_tally(plan, given, &outcome.tally, console)?;
+        print_tally(plan, given, &result.tally, console)?;
     }
-    plan.printer.finish(&mut console.buffer, &outcome.totals, elapsed);
+    plan.printer.finish(&mut console.buffer, &result.totals, elapsed);
     console.flush()?;
-    for (name, words) in std::mem::take(&mut outcome.hints).into_lines(outcome.found) {
+    for (name, words) in std::mem::take(&mut result.hints).into_lines(result.found) {
         console.hint(&name, &words);
     }
     if args.stats {
         let counts_lines = matches!(plan.query.task, Task::Lines | Task::CountLines);
-        console.write_to_stderr(statistics(&outcome.totals, counts_lines, elapsed).as_bytes());
+        console.write_to_stderr(statistics(&result.totals, counts_lines, elapsed).as_bytes());
     }
     Ok(())
 }

@@ -1,6 +1,6 @@
 //! Parsers for the values of options.
 
-use crate::input::encoding::Encoding;
+use crate::decode::encoding::Encoding;
 use std::num::IntErrorKind;
 use std::ops::Range;
 

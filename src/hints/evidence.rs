@@ -2,13 +2,11 @@
 
 use super::Hint;
 use super::utf16::utf16_label;
-use crate::input::Source;
+use crate::decode::{HEAD, Reading};
 use crate::matcher::{Chunk, PatternList, unicode};
+use crate::source::Source;
 use bstr::ByteSlice;
 use unicode_normalization::{is_nfc, is_nfd};
-
-/// As much as is read anyway, to tell whether an input is binary.
-const SAMPLE: u64 = 64 * 1024;
 
 /// What about the patterns makes a hint worth giving.
 #[derive(Clone, Copy, Debug, Default)]
@@ -39,13 +37,14 @@ impl Hints {
         hints
     }
 
-    /// In a directory only packing is looked for, which costs nothing.
+    /// The hint that an input's head calls for. In a directory only the format is looked at, which costs nothing.
     pub fn for_head(&self, source: &Source, is_in_tree: bool) -> Option<Hint> {
-        let (window, format) = (source.window(), source.format());
-        if let Some(packing) = format.packing {
-            return Some(Hint::for_packing(packing, format.compression));
+        let (window, format) = (source.window(), source.layers());
+        if let Some(inner) = format.unopened.filter(|format| format.name != "tar") {
+            let outer = format.compression.filter(|_| matches!(inner.reading, Reading::Compression(_)));
+            return Some(outer.map_or(Hint::Unopened(inner), |outer| Hint::CompressedTwice(outer, inner)));
         }
-        let head = window.chunk.until(SAMPLE);
+        let head = window.chunk.until(HEAD as u64);
         if !self.is_text || is_in_tree {
             return None;
         }
@@ -80,7 +79,7 @@ impl Hints {
     }
 }
 
-/// For a file of patterns, one a line.
+/// The hint that a file with one pattern a line calls for.
 pub fn for_pattern_file(text: &[u8], minds_spaces: bool) -> Option<Hint> {
     let has_spaces = |line: &[u8]| matches!(line, [b' ' | b'\t', ..] | [.., b' ' | b'\t']);
     match () {

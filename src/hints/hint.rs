@@ -1,18 +1,18 @@
 //! The hints, their words, and which of them a run gives.
 
-use crate::input::{Compression, Packing};
+use crate::decode::{Format, Reading};
 use std::fmt;
 use std::mem::discriminant;
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+/// A likely reason why a match was missed.
+#[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Hint {
-    Compressed(Compression),
-    /// The outer format, and the inner one.
-    CompressedTwice(Compression, Compression),
-    Zip,
-    Unsupported(&'static str),
+    /// The input is in a format that was not opened.
+    Unopened(&'static Format),
+    /// The outer compression, and the inner one.
+    CompressedTwice(&'static Format, &'static Format),
     Utf32,
-    /// With its label.
+    /// The text looks like UTF-16 with this label, and has no byte-order mark.
     UnmarkedUtf16(&'static str),
     PlainBytesInUtf16,
     CrLineEnds,
@@ -21,35 +21,31 @@ pub enum Hint {
     NotUtf8,
     PatternNotUtf8,
     UnmarkedUtf16List,
-    /// With the first line that has any.
+    /// The line with this number, in a list of patterns, has a space at an end.
     SpacesInList(usize),
     Directory,
-    /// Its subject is the pattern.
+    /// A pattern looks like a regular expression. The hint's subject is that pattern.
     RegularExpression,
 }
 
 impl Hint {
-    pub(super) fn for_packing(packing: Packing, inside: Option<Compression>) -> Self {
-        match (packing, inside) {
-            (Packing::Compressed(inner), Some(outer)) => Self::CompressedTwice(outer, inner),
-            (Packing::Compressed(compression), None) => Self::Compressed(compression),
-            (Packing::Zip, _) => Self::Zip,
-            (Packing::Unsupported(name), _) => Self::Unsupported(name),
-        }
-    }
-
     fn is_about_packing(self) -> bool {
-        matches!(self, Self::Compressed(_) | Self::CompressedTwice(..) | Self::Zip | Self::Unsupported(_))
+        matches!(self, Self::Unopened(_) | Self::CompressedTwice(..))
     }
 
-    /// Whether it describes something that is often meant, and so is worth a word only if nothing was selected.
+    /// Whether the hint describes something that is often meant, and so is due only if nothing was selected.
     fn is_weak(self) -> bool {
         matches!(self, Self::PatternNotUtf8 | Self::SpacesInList(_) | Self::RegularExpression)
     }
 
     fn is_same_kind(self, other: Self) -> bool {
-        discriminant(&self) == discriminant(&other)
-            && (self == other || !matches!(self, Self::Unsupported(_)))
+        match (self, other) {
+            (Self::Unopened(own), Self::Unopened(other)) => {
+                own == other
+                    || [own, other].iter().all(|format| matches!(format.reading, Reading::Compression(_)))
+            }
+            _ => discriminant(&self) == discriminant(&other),
+        }
     }
 }
 
@@ -57,22 +53,13 @@ impl Hint {
 impl fmt::Display for Hint {
     fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
         match *self {
-            Self::Compressed(format) => {
-                write!(out, "is {}-compressed; --decompress searches what it holds", format.name())
-            }
-            Self::CompressedTwice(outer, inner) => {
-                write!(
-                    out,
-                    "holds {} data inside its {} data; undo one of them first",
-                    inner.name(),
-                    outer.name()
-                )
-            }
-            Self::Zip => out.write_str("is a zip archive; --archives searches its members"),
-            Self::Unsupported(name) => {
-                write!(out, "is in the {name} format, which is not read; unpack it first")
-            }
-            Self::Utf32 => {
+            Self::Unopened(&Format { name, reading, .. }) => match reading {
+Reading::Compression(_) => write!(out, "is {name}-compressed; --decompress searches what it holds"),
+Reading::Archive(_) => write!(out, "is a {name} archive; --archives searches its members"),
+Reading::Unread => write!(out, "is in the {name} format, which is not read; unpack it first"),
+},
+Self::CompressedTwice(outer, inner) => write!(out, "holds {} data inside its {} data; undo one of them first", inner.name, outer.name),
+Self::Utf32 => {
                 out.write_str("looks like UTF-32, which has no --encoding; convert it first, as with iconv")
             }
             Self::UnmarkedUtf16(label) => {
@@ -115,7 +102,7 @@ pub struct HintList {
     /// How many files were compressed or archives, and whether any was inside a directory.
     packed_files: u64,
     has_packed_in_tree: bool,
-    /// Whether any of them could be read with `--decompress`, and with `--archives`.
+    /// Whether any of those files could be read with `--decompress`, and any with `--archives`.
     has_compressed: bool,
     has_zip: bool,
 }
@@ -124,8 +111,9 @@ impl HintList {
     pub fn add(&mut self, name: &[u8], hint: Hint, is_in_tree: bool) {
         self.packed_files += u64::from(hint.is_about_packing());
         self.has_packed_in_tree |= is_in_tree && hint.is_about_packing();
-        self.has_compressed |= matches!(hint, Hint::Compressed(_));
-        self.has_zip |= hint == Hint::Zip;
+        self.has_compressed |=
+            matches!(hint, Hint::Unopened(Format { reading: Reading::Compression(_), .. }));
+        self.has_zip |= matches!(hint, Hint::Unopened(Format { reading: Reading::Archive(_), .. }));
         if !is_in_tree && !self.first_of_kind.iter().any(|(_, known)| known.is_same_kind(hint)) {
             self.first_of_kind.push((name.to_vec(), hint));
         }

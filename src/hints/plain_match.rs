@@ -1,7 +1,7 @@
 //! Tells whether bytes that are read as UTF-16 hold a match as they are, as when a program has added plain text to
 //! such a file.
 
-use crate::input::{ByteTest, RunningTest};
+use crate::decode::{ByteTest, RunningTest};
 use crate::matcher::{AnyStart, Chunk, Matcher, Span, Want};
 use std::sync::Arc;
 
@@ -11,6 +11,7 @@ const LONG_MATCH: u64 = 4;
 const SHORT_RUN: u64 = 6;
 const LONG_RUN: u64 = 12;
 
+/// Looks for the patterns in the bytes of a file that is read as UTF-16.
 #[derive(Debug)]
 pub struct PlainMatchTest {
     pub matcher: Arc<Matcher>,

@@ -2,7 +2,7 @@
 
 use super::reader::find_in_chunks;
 use super::{Overlap, PatternError};
-use crate::matcher::{Automaton, Chunk, Exact, Isa, Outcome, ProbePlan, QuickFilter, Scanner};
+use crate::matcher::{Automaton, Chunk, Exact, Isa, ProbePlan, QuickFilter, QuickResult, Scanner};
 use std::io::{self, Read};
 use std::iter::FusedIterator;
 
@@ -51,9 +51,9 @@ impl Pattern {
             return None;
         }
         match self.quick.find(self.as_bytes(), haystack, 0, &mut 0) {
-            Outcome::Match(start) => Some(start),
-            Outcome::NoMatch => None,
-            Outcome::GaveUp(from) => {
+            QuickResult::Match(start) => Some(start),
+            QuickResult::NoMatch => None,
+            QuickResult::GaveUp(from) => {
                 self.stream_from(from, Overlap::No).next_in(haystack, 0).map(|start| start as usize)
             }
         }
@@ -75,12 +75,12 @@ impl Pattern {
         let next = move || {
             if stream.is_none() {
                 match self.quick.find(self.as_bytes(), haystack, from, &mut spent) {
-                    Outcome::Match(start) => {
+                    QuickResult::Match(start) => {
                         from = start + step;
                         return Some(start);
                     }
-                    Outcome::NoMatch => return None,
-                    Outcome::GaveUp(from) => stream = Some(self.stream_from(from, overlap)),
+                    QuickResult::NoMatch => return None,
+                    QuickResult::GaveUp(from) => stream = Some(self.stream_from(from, overlap)),
                 }
             }
             stream.as_mut()?.next_in(haystack, 0).map(|start| start as usize)
@@ -88,7 +88,7 @@ impl Pattern {
         std::iter::from_fn(next).fuse()
     }
 
-    /// Boxed, so that the searches that never need one stay small.
+    /// The stream is boxed, so that the searches that never need one stay small.
     #[cold]
     fn stream_from(&self, from: usize, overlap: Overlap) -> Box<Stream<'_>> {
         Box::new(Stream { from: from as u64, ..self.stream(overlap) })

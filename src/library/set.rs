@@ -3,7 +3,7 @@
 use super::reader::find_in_chunks;
 use super::{Case, Overlap, PatternError};
 use crate::matcher::unicode::MAX_CHAR;
-use crate::matcher::{AnyStart, Chunk, Finder, Isa, Literals, PatternList, Setup, Span, Want};
+use crate::matcher::{AnyStart, Chunk, Finder, Isa, Literals, PatternList, Setup, SlidingBuffer, Span, Want};
 use std::io::{self, Read};
 use std::iter::FusedIterator;
 use std::ops::Range;
@@ -110,7 +110,7 @@ impl PatternSet {
 
     /// Starts a search of text that comes in chunks.
     pub fn stream(&self, overlap: Overlap) -> SetStream<'_> {
-        SetStream { search: self.search(overlap), kept: Vec::new(), fed: 0 }
+        SetStream { search: self.search(overlap), kept: SlidingBuffer::default() }
     }
 
     /// Each match in `reader`. It reads only when it has no match left to give, and ends after the first error.
@@ -180,8 +180,7 @@ impl Search<'_> {
 pub struct SetStream<'s> {
     search: Search<'s>,
     /// The end of the text so far, in which a match may yet start.
-    kept: Vec<u8>,
-    fed: u64,
+    kept: SlidingBuffer,
 }
 
 impl SetStream<'_> {
@@ -191,14 +190,10 @@ impl SetStream<'_> {
         /// A piece is copied behind the kept bytes, and is still in the cache when it is searched.
         const PIECE: usize = 64 * 1024;
         for piece in chunk.chunks(PIECE) {
-            self.kept.extend_from_slice(piece);
-            self.fed += piece.len() as u64;
+            self.kept.append(piece);
             self.search_kept(false, &mut found);
-            let needed = self.fed.saturating_sub(self.search.frontier()) as usize + MAX_CHAR;
-            // Never moving more than is dropped keeps the copying linear.
-            if self.kept.len() >= 2 * needed {
-                self.kept.drain(..self.kept.len() - needed);
-            }
+            self.kept
+                .drop_before(self.search.frontier().min(self.kept.end()).saturating_sub(MAX_CHAR as u64));
         }
     }
 
@@ -208,7 +203,7 @@ impl SetStream<'_> {
     }
 
     fn search_kept(&mut self, last: bool, found: impl FnMut(Match)) {
-        let chunk = Chunk { bytes: &self.kept, base: self.fed - self.kept.len() as u64, last };
+        let chunk = self.kept.chunk(last);
         std::iter::from_fn(|| self.search.next(chunk)).for_each(found);
     }
 }

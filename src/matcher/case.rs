@@ -17,13 +17,13 @@ pub fn growth(ignore_case: bool) -> usize {
 const CASED_END: usize = 0x2_0000;
 /// Alphabets lie in blocks of about this size, so most pages have no letter with case and can share one entry.
 const PAGE: usize = 128;
-/// Enough for those that have one. The build fails if not.
+/// So many pages may have a letter with case. The build fails if there are more.
 const PAGES: usize = 48;
 
 /// For each character, how far it is to two of its equals. They are in its plane, so 16 bits can tell.
 struct CaseTable {
     page_index: [u8; CASED_END / PAGE],
-    /// Down to the folded one, and up to the next higher one.
+    /// The distances down to the folded character, and up to the next higher variant.
     pages: [[[u16; 2]; PAGE]; PAGES],
 }
 

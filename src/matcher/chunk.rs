@@ -2,6 +2,7 @@
 
 use std::ops::Range;
 
+/// Some consecutive bytes of a stream, and where they stand in it.
 #[derive(Clone, Copy, Debug)]
 pub struct Chunk<'a> {
     pub bytes: &'a [u8],

@@ -14,6 +14,7 @@ pub struct Comparison {
     pub variant: Variant,
 }
 
+/// How the text is compared with the patterns, beside case.
 #[derive(Clone, Debug, Default)]
 pub enum Variant {
     #[default]
@@ -27,7 +28,7 @@ pub enum Variant {
 }
 
 #[derive(Debug)]
-enum Kind {
+enum MatcherKind {
     Plain(Literals),
     Skipping(Literals, Skipped),
     Wide(Box<Wide>),
@@ -37,7 +38,7 @@ enum Kind {
 /// Compiled patterns, which threads share. Empty ones are left out.
 #[derive(Debug)]
 pub struct Matcher {
-    kind: Kind,
+    kind: MatcherKind,
     isa: Isa,
 }
 
@@ -49,10 +50,12 @@ impl Matcher {
         let setup = if skips_spaces { Setup { may_precede: &|_, _| true, ..setup } } else { setup };
         let literals = || Literals::new(patterns, ignore_case, setup);
         let kind = match variant {
-            Variant::Plain => Kind::Plain(literals()),
-            Variant::Skipping(skipped) => Kind::Skipping(literals(), skipped),
-            Variant::Wide => Kind::Wide(Wide::new(patterns, literals(), ignore_case, isa).into()),
-            Variant::Wildcards(free_bits) => Kind::Wildcards(Wildcards::new(patterns, free_bits, isa).into()),
+            Variant::Plain => MatcherKind::Plain(literals()),
+            Variant::Skipping(skipped) => MatcherKind::Skipping(literals(), skipped),
+            Variant::Wide => MatcherKind::Wide(Wide::new(patterns, literals(), ignore_case, isa).into()),
+            Variant::Wildcards(free_bits) => {
+                MatcherKind::Wildcards(Wildcards::new(patterns, free_bits, isa).into())
+            }
         };
         Self { kind, isa }
     }
@@ -60,54 +63,62 @@ impl Matcher {
     /// How many numbers its matches can carry.
     pub fn pattern_count(&self) -> usize {
         match &self.kind {
-            Kind::Plain(literals) | Kind::Skipping(literals, _) => literals.pattern_count(),
-            Kind::Wide(wide) => wide.narrow.pattern_count(),
-            Kind::Wildcards(wildcards) => wildcards.len(),
+            MatcherKind::Plain(literals) | MatcherKind::Skipping(literals, _) => literals.pattern_count(),
+            MatcherKind::Wide(wide) => wide.narrow.pattern_count(),
+            MatcherKind::Wildcards(wildcards) => wildcards.len(),
         }
     }
 
     /// The number that matches of the pattern at `index` carry. `patterns` are those that it was made from.
     pub fn number_at(&self, patterns: &PatternList, index: usize) -> Option<u32> {
         match &self.kind {
-            Kind::Plain(literals) | Kind::Skipping(literals, _) => literals.number_of(patterns.get(index)),
-            Kind::Wide(wide) => wide.narrow.number_of(patterns.get(index)),
-            Kind::Wildcards(_) => Some(index as u32),
+            MatcherKind::Plain(literals) | MatcherKind::Skipping(literals, _) => {
+                literals.number_of(patterns.get(index))
+            }
+            MatcherKind::Wide(wide) => wide.narrow.number_of(patterns.get(index)),
+            MatcherKind::Wildcards(_) => Some(index as u32),
         }
     }
 
     /// The patterns as plain strings, if the longest match at an offset tells which others are there.
     pub fn literals(&self) -> Option<&Literals> {
         match &self.kind {
-            Kind::Plain(literals) | Kind::Skipping(literals, _) => Some(literals),
-            Kind::Wide(_) | Kind::Wildcards(_) => None,
+            MatcherKind::Plain(literals) | MatcherKind::Skipping(literals, _) => Some(literals),
+            MatcherKind::Wide(_) | MatcherKind::Wildcards(_) => None,
         }
     }
 
     #[inline]
     pub fn whole_probes(&self) -> Option<&WholeProbes> {
-        if let Kind::Plain(literals) = &self.kind { literals.whole_probes() } else { None }
+        if let MatcherKind::Plain(literals) = &self.kind { literals.whole_probes() } else { None }
     }
 
     /// Whether a match can hold any amount of white space.
     pub fn skips_spaces(&self) -> bool {
-        matches!(self.kind, Kind::Skipping(_, Skipped::Spaces))
+        matches!(self.kind, MatcherKind::Skipping(_, Skipped::Spaces))
     }
 
     /// No match has more bytes than this, beside the spaces that it skips.
     pub fn longest_match(&self) -> usize {
         match &self.kind {
-            Kind::Plain(literals) | Kind::Skipping(literals, Skipped::Spaces) => literals.longest_match(),
-            Kind::Skipping(literals, Skipped::CarriageReturns) => 2 * literals.longest_match(),
-            Kind::Wide(wide) => 2 * wide.narrow.longest_match(),
-            Kind::Wildcards(wildcards) => wildcards.longest,
+            MatcherKind::Plain(literals) | MatcherKind::Skipping(literals, Skipped::Spaces) => {
+                literals.longest_match()
+            }
+            MatcherKind::Skipping(literals, Skipped::CarriageReturns) => 2 * literals.longest_match(),
+            MatcherKind::Wide(wide) => 2 * wide.narrow.longest_match(),
+            MatcherKind::Wildcards(wildcards) => wildcards.longest,
         }
     }
 
     /// A finder has told what starts at an offset once it has seen so many bytes from there, beside skipped spaces.
     pub fn deciding_length(&self) -> usize {
         // A start waits for every anchor that could propose an earlier one.
-        let lead = if let Kind::Wildcards(wildcards) = &self.kind { wildcards.lead as usize } else { 0 };
-        lead + self.longest_match()
+        let margin_before = if let MatcherKind::Wildcards(wildcards) = &self.kind {
+            wildcards.margin_before as usize
+        } else {
+            0
+        };
+        margin_before + self.longest_match()
     }
 
     /// False only if no two matches can overlap.
@@ -117,12 +128,12 @@ impl Matcher {
 
     pub fn finder(&self, want: Want) -> Finder<'_> {
         match &self.kind {
-            Kind::Plain(literals) => literals.finder(want),
-            Kind::Skipping(literals, skipped) => {
+            MatcherKind::Plain(literals) => literals.finder(want),
+            MatcherKind::Skipping(literals, skipped) => {
                 ProjectedFinder::boxed(literals.finder(want), SkippingText::new(*skipped, self.isa))
             }
-            Kind::Wide(wide) => wide.finder(want),
-            Kind::Wildcards(wildcards) => wildcard_finder(wildcards, self.isa),
+            MatcherKind::Wide(wide) => wide.finder(want),
+            MatcherKind::Wildcards(wildcards) => wildcard_finder(wildcards, self.isa),
         }
     }
 }

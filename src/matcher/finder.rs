@@ -18,7 +18,7 @@ pub enum Finder<'m> {
     Other(Box<dyn Find + 'm>),
 }
 
-/// The same methods, for the finders that are built on the plain ones. Those are called directly, for speed.
+/// The methods of [`Finder`], for the finders that are built on the plain ones. Those are called directly, for speed.
 pub trait Find: std::fmt::Debug + Send + Sync {
     fn restart(&mut self, offset: u64);
     fn next(&mut self, chunk: Chunk, from: u64) -> Option<Span>;
@@ -72,7 +72,7 @@ impl Finder<'_> {
         if let Self::Other(finder) = self { finder.needs_from() } else { self.frontier() }
     }
 
-    /// As [`Scanner::take_count`]. The other filters have no time to spare.
+    /// The last stretch in which the filter has counted `byte`, and the count. Only the filter for one pattern counts.
     pub fn take_count(&mut self, byte: Option<u8>) -> Option<(std::ops::Range<u64>, u64)> {
         match self {
             Self::One(scanner) => scanner.take_count(byte),

@@ -3,7 +3,7 @@
 //! The symbols are the UTF-8 of each folded character. A byte that is not UTF-8 becomes an overlong pair,
 //! which no character has, so it matches only itself.
 
-use super::unicode::{self, MAX_CHAR, Place, Unit};
+use super::unicode::{self, CharPlace, MAX_CHAR, Utf8Start};
 use super::{Chunk, Text, case};
 use std::collections::VecDeque;
 
@@ -42,15 +42,17 @@ impl Folded {
     fn decode_wide(&mut self, chunk: Chunk, byte: u8) -> Option<()> {
         let mut symbols = [0; MAX_CHAR];
         let (length, count) = match unicode::first_unit(chunk.from(self.offset)) {
-            Unit::Unfinished if !chunk.last => return None,
-            Unit::Char(letter) => (letter.len_utf8(), case::fold(letter).encode_utf8(&mut symbols).len()),
-            Unit::Invalid | Unit::Unfinished => match unicode::place_of(chunk, self.offset) {
-                Place::Undecided(_) => return None,
-                Place::Inside(_) => {
+            Utf8Start::Unfinished if !chunk.last => return None,
+            Utf8Start::Char(letter) => {
+                (letter.len_utf8(), case::fold(letter).encode_utf8(&mut symbols).len())
+            }
+            Utf8Start::Invalid | Utf8Start::Unfinished => match unicode::place_of(chunk, self.offset) {
+                CharPlace::Undecided(_) => return None,
+                CharPlace::Inside(_) => {
                     symbols[0] = INSIDE_CHAR;
                     (1, 1)
                 }
-                Place::Between => {
+                CharPlace::Between => {
                     symbols[..2].copy_from_slice(&invalid_symbols(byte));
                     (1, 2)
                 }

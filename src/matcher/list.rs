@@ -9,7 +9,7 @@ const KEY_BYTES: usize = 7;
 /// No bytes have this key.
 const DUPLICATE: u64 = u64::MAX;
 
-/// Holds less than 4 GiB in all.
+/// Byte strings in the order given, with less than 4 GiB in all.
 #[derive(Clone, Debug, Default)]
 pub struct PatternList {
     bytes: Vec<u8>,

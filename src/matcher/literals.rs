@@ -7,14 +7,14 @@ use super::{Automaton, Finder, Isa, PatternList, Scanner, Setup, Want, case, fol
 use std::borrow::Cow;
 
 #[derive(Debug)]
-enum Kind {
+enum LiteralsKind {
     Nothing,
     One(Automaton),
     OneFolded { automaton: Automaton, letters: Vec<u8>, free_bits: Vec<u8>, long_variants: LongVariants },
     Set(Box<CompiledSet>),
 }
 
-impl Kind {
+impl LiteralsKind {
     fn probe_plan(&self) -> Option<ProbePlan<'_>> {
         match self {
             Self::One(automaton) => Some(ProbePlan::exact(automaton.pattern())),
@@ -29,7 +29,7 @@ impl Kind {
 /// Compiled patterns, which threads share. Empty ones are left out.
 #[derive(Debug)]
 pub struct Literals {
-    kind: Kind,
+    kind: LiteralsKind,
     whole_probes: Option<WholeProbes>,
     ignore_case: bool,
     longest_match: usize,
@@ -45,17 +45,17 @@ impl Literals {
         };
         let mut non_empty = patterns.iter().filter(|pattern| !pattern.is_empty());
         let kind = match non_empty.next() {
-            None => Kind::Nothing,
+            None => LiteralsKind::Nothing,
             Some(first) if non_empty.any(|other| other != first) => {
-                Kind::Set(Box::new(CompiledSet::new(&patterns, ignore_case, setup)))
+                LiteralsKind::Set(Box::new(CompiledSet::new(&patterns, ignore_case, setup)))
             }
-            Some(only) if ignore_case => Kind::OneFolded {
+            Some(only) if ignore_case => LiteralsKind::OneFolded {
                 automaton: Automaton::new(folded::symbols(only)),
                 letters: only.to_vec(),
                 free_bits: case::free_bits(only),
                 long_variants: LongVariants::of([only].into_iter()),
             },
-            Some(only) => Kind::One(Automaton::new(only.to_vec())),
+            Some(only) => LiteralsKind::One(Automaton::new(only.to_vec())),
         };
         let longest_match = case::growth(ignore_case) * patterns.iter().map(<[u8]>::len).max().unwrap_or(0);
         let whole_probes = kind.probe_plan().and_then(|plan| WholeProbes::new(plan, isa));
@@ -75,20 +75,20 @@ impl Literals {
     /// False only if no two matches can overlap.
     pub fn may_overlap(&self) -> bool {
         match &self.kind {
-            Kind::Nothing => false,
-            Kind::One(automaton) | Kind::OneFolded { automaton, .. } => {
+            LiteralsKind::Nothing => false,
+            LiteralsKind::One(automaton) | LiteralsKind::OneFolded { automaton, .. } => {
                 automaton.period() < automaton.pattern().len()
             }
-            Kind::Set(_) => true,
+            LiteralsKind::Set(_) => true,
         }
     }
 
     /// How many patterns differ from each other.
     pub fn pattern_count(&self) -> usize {
         match &self.kind {
-            Kind::Nothing => 0,
-            Kind::One(_) | Kind::OneFolded { .. } => 1,
-            Kind::Set(set) => set.len(),
+            LiteralsKind::Nothing => 0,
+            LiteralsKind::One(_) | LiteralsKind::OneFolded { .. } => 1,
+            LiteralsKind::Set(set) => set.len(),
         }
     }
 
@@ -99,27 +99,29 @@ impl Literals {
             false => Cow::Borrowed(pattern),
         };
         match &self.kind {
-            Kind::Nothing => None,
-            Kind::One(automaton) | Kind::OneFolded { automaton, .. } => {
+            LiteralsKind::Nothing => None,
+            LiteralsKind::One(automaton) | LiteralsKind::OneFolded { automaton, .. } => {
                 (automaton.pattern() == &*symbols).then_some(0)
             }
-            Kind::Set(set) => set.number_of(&symbols),
+            LiteralsKind::Set(set) => set.number_of(&symbols),
         }
     }
 
     /// The pattern that [`Finder::shorter`] gives after `pattern`. Its number is lower.
     pub fn shorter(&self, pattern: u32) -> Option<u32> {
-        if let Kind::Set(set) = &self.kind { set.shorter(pattern) } else { None }
+        if let LiteralsKind::Set(set) = &self.kind { set.shorter(pattern) } else { None }
     }
 
     pub fn finder(&self, want: Want) -> Finder<'_> {
         match (&self.kind, self.kind.probe_plan()) {
-            (Kind::One(automaton), Some(plan)) => Finder::One(Scanner::new(automaton, plan, self.isa)),
-            (Kind::OneFolded { automaton, .. }, Some(plan)) => {
+            (LiteralsKind::One(automaton), Some(plan)) => {
+                Finder::One(Scanner::new(automaton, plan, self.isa))
+            }
+            (LiteralsKind::OneFolded { automaton, .. }, Some(plan)) => {
                 Finder::OneFolded(Scanner::new(automaton, plan, self.isa))
             }
-            (Kind::Set(set), _) if self.ignore_case => Finder::SetFolded(SetScanner::new(set, want)),
-            (Kind::Set(set), _) => Finder::Set(SetScanner::new(set, want)),
+            (LiteralsKind::Set(set), _) if self.ignore_case => Finder::SetFolded(SetScanner::new(set, want)),
+            (LiteralsKind::Set(set), _) => Finder::Set(SetScanner::new(set, want)),
             _ => Finder::Nothing,
         }
     }

@@ -3,7 +3,7 @@
 
 use super::finder::Find;
 use super::unicode::MAX_CHAR;
-use super::{AnyStart, Chunk, Finder, Span};
+use super::{AnyStart, Chunk, Finder, SlidingBuffer, Span};
 use std::fmt::Debug;
 
 /// So much of the stream is copied at once, and is still in the cache when it is searched.
@@ -14,9 +14,9 @@ pub trait Projection: Debug + Send + Sync {
     /// Starts a new copy, with position zero at `offset`.
     fn restart(&mut self, offset: u64);
 
-    /// Appends to `copy`, whose next byte has `position`, what the start of `piece` gives. Returns how many bytes
+    /// Appends to `copy` what the start of `piece` gives. Returns how many bytes
     /// that took. It may leave the last few, unless the stream ends there.
-    fn project(&mut self, piece: Chunk, position: u64, copy: &mut Vec<u8>) -> usize;
+    fn project(&mut self, piece: Chunk, copy: &mut SlidingBuffer) -> usize;
 
     /// Where the byte at `position` came from.
     fn offset_of(&self, position: u64) -> u64;
@@ -32,9 +32,8 @@ pub trait Projection: Debug + Send + Sync {
 pub struct ProjectedFinder<'m, P> {
     finder: Finder<'m>,
     projection: P,
-    /// The end of the copy, and the position of its first byte.
-    copy: Vec<u8>,
-    base: u64,
+    /// The end of the copy, by position.
+    copy: SlidingBuffer,
     /// The offset up to which the stream has been copied, once that has begun.
     copied_to: Option<u64>,
     /// No match may start before this offset.
@@ -46,15 +45,10 @@ impl<'m, P: Projection + 'm> ProjectedFinder<'m, P> {
         Finder::Other(Box::new(Self {
             finder,
             projection,
-            copy: Vec::new(),
-            base: 0,
+            copy: SlidingBuffer::default(),
             copied_to: None,
             from: 0,
         }))
-    }
-
-    fn end(&self) -> u64 {
-        self.base + self.copy.len() as u64
     }
 
     fn in_stream(&self, span: Span) -> Span {
@@ -70,19 +64,13 @@ impl<'m, P: Projection + 'm> ProjectedFinder<'m, P> {
         let start = self.from.saturating_sub(MAX_CHAR as u64).max(chunk.base);
         self.projection.restart(start);
         self.finder.restart(0);
-        self.copy.clear();
-        self.base = 0;
+        self.copy.restart(0);
         *self.copied_to.insert(start)
     }
 
     fn drop_before(&mut self, position: u64) {
-        let droppable = position.min(self.end()).saturating_sub(self.base + MAX_CHAR as u64) as usize;
-        // Never moving more than is dropped keeps the copying linear.
-        if droppable >= self.copy.len() - droppable {
-            self.copy.drain(..droppable);
-            self.base += droppable as u64;
-            self.projection.forget(self.base);
-        }
+        self.copy.drop_before(position.min(self.copy.end()).saturating_sub(MAX_CHAR as u64));
+        self.projection.forget(self.copy.chunk(false).base);
     }
 }
 
@@ -97,11 +85,7 @@ impl<'m, P: Projection + 'm> Find for ProjectedFinder<'m, P> {
         let mut copied_to = adjoining.unwrap_or_else(|| self.begin_copy(chunk));
         loop {
             if self.from <= copied_to {
-                let copy = Chunk {
-                    bytes: &self.copy,
-                    base: self.base,
-                    last: chunk.last && copied_to == chunk.end(),
-                };
+                let copy = self.copy.chunk(chunk.last && copied_to == chunk.end());
                 let from = self.projection.position_of(self.from);
                 if let Some(span) = self.finder.next(copy, from, &AnyStart) {
                     return Some(self.in_stream(span));
@@ -109,8 +93,7 @@ impl<'m, P: Projection + 'm> Find for ProjectedFinder<'m, P> {
                 self.drop_before(self.finder.frontier().max(from));
             }
             let piece = Chunk { bytes: chunk.from(copied_to), base: copied_to, last: chunk.last };
-            let taken =
-                self.projection.project(piece.until(copied_to + PIECE as u64), self.end(), &mut self.copy);
+            let taken = self.projection.project(piece.until(copied_to + PIECE as u64), &mut self.copy);
             copied_to += Some(taken as u64).filter(|&taken| taken > 0)?;
             self.copied_to = Some(copied_to);
         }
@@ -127,10 +110,10 @@ impl<'m, P: Projection + 'm> Find for ProjectedFinder<'m, P> {
     }
 
     fn frontier(&self) -> u64 {
-        let position = self.finder.frontier().max(self.base);
+        let position = self.finder.frontier().max(self.copy.chunk(false).base);
         let frontier = self
             .copied_to
-            .map(|end| if position < self.end() { self.projection.offset_of(position) } else { end });
+            .map(|end| if position < self.copy.end() { self.projection.offset_of(position) } else { end });
         frontier.unwrap_or(0).max(self.from)
     }
 }

@@ -11,6 +11,7 @@ use std::ops::Range;
 /// Below this, falling back border by border is as fast as a division.
 const LONG_PREFIX: usize = 16;
 
+/// One pattern's search through one stream at a time.
 #[derive(Clone, Debug)]
 pub struct Scanner<'p, T> {
     automaton: &'p Automaton,

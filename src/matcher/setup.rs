@@ -2,33 +2,21 @@
 
 use super::Isa;
 
-/// Runs two jobs, the first on another thread if one is free, and returns when both are done.
-pub type RunBoth<'r> = &'r dyn Fn(&mut (dyn FnMut() + Send), &mut dyn FnMut());
+/// Calls a job with each number below a count, on as many threads as the caller has, and returns when all are done.
+pub type RunJobs<'r> = &'r dyn Fn(usize, &(dyn Fn(usize) + Sync));
 
+/// The processor, the threads and the knowledge of the text that a matcher is compiled with.
 #[derive(Clone, Copy)]
 pub struct Setup<'s> {
     pub isa: Isa,
-    /// Whether a match can be followed by some bytes; when in doubt, it can.
+    /// Whether a match counts if these bytes follow it. In doubt, the answer is yes.
     pub may_precede: &'s dyn Fn(&[u8], &[u8]) -> bool,
-    pub run_both: Option<RunBoth<'s>>,
+    pub run_jobs: RunJobs<'s>,
 }
 
 impl Setup<'_> {
     /// Any match counts, and no thread is started.
     pub fn plain(isa: Isa) -> Self {
-        Self { isa, may_precede: &|_, _| true, run_both: None }
+        Self { isa, may_precede: &|_, _| true, run_jobs: &|count, job| (0..count).for_each(job) }
     }
-}
-
-/// The results of two jobs. Without `run_both` they run in turn.
-pub fn both<A: Send, B>(
-    run_both: Option<RunBoth>,
-    first: impl Fn() -> A + Sync,
-    second: impl Fn() -> B,
-) -> (A, B) {
-    let (mut of_first, mut of_second) = (None, None);
-    if let Some(run_both) = run_both {
-        run_both(&mut || of_first = Some(first()), &mut || of_second = Some(second()));
-    }
-    (of_first.unwrap_or_else(first), of_second.unwrap_or_else(second))
 }

@@ -1,8 +1,9 @@
 //! The projection that leaves bytes out. The kernels mark them, and the masks serve as the map back.
 
 use super::projection::Projection;
-use super::{Chunk, Isa, Probe, WORD, set_bits};
+use super::{Chunk, Isa, Probe, SlidingBuffer, WORD, set_bits};
 
+/// The bytes of the text that a search passes over.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Skipped {
     /// The CR of each CRLF.
@@ -46,7 +47,7 @@ struct Word {
 pub struct SkippingText {
     skipped: Skipped,
     isa: Isa,
-    /// Never empty once a copy has begun.
+    /// There is at least one word once a copy has begun.
     words: Vec<Word>,
     /// For the piece at hand: its bytes with padding, and their masks.
     padded: Vec<u8>,
@@ -82,7 +83,7 @@ impl Projection for SkippingText {
         self.words.push(Word { offset, position: 0, skipped: 0 });
     }
 
-    fn project(&mut self, piece: Chunk, position: u64, copy: &mut Vec<u8>) -> usize {
+    fn project(&mut self, piece: Chunk, copy: &mut SlidingBuffer) -> usize {
         let is_undecided =
             self.skipped == Skipped::CarriageReturns && !piece.last && piece.bytes.ends_with(b"\r");
         let length = piece.bytes.len() - usize::from(is_undecided);
@@ -91,9 +92,7 @@ impl Projection for SkippingText {
         self.padded.resize(length + 2 * WORD, 0);
         self.mark(length.div_ceil(WORD));
 
-        let start = copy.len();
-        copy.resize(start + length + 2 * WORD, 0);
-        let (output, mut dropped) = (&mut copy[start..], 0);
+        let (position, output, mut dropped) = (copy.end(), copy.room(length + 2 * WORD), 0);
         for (first, &skipped) in (0..).step_by(WORD).zip(&self.masks[0]) {
             if skipped != 0 {
                 let word = Word {
@@ -112,7 +111,7 @@ impl Projection for SkippingText {
                 output[after - dropped..][..WORD].copy_from_slice(&self.padded[after..][..WORD]);
             }
         }
-        copy.truncate(start + length - dropped);
+        copy.grow(length - dropped);
         length
     }
 

@@ -5,7 +5,7 @@
 pub struct Span {
     pub start: u64,
     pub end: u64,
-    /// Numbered among the patterns that differ from each other.
+    /// The number by which the matcher knows the pattern. Equal patterns share one.
     pub pattern: u32,
 }
 

@@ -228,9 +228,9 @@ fn the_quick_filter_finds_the_first_match_at_every_length() {
         text.truncate(length);
         let expected = text.windows(size).position(|window| window == pattern);
         match QuickFilter::new(&pattern, isa).find(&pattern, &text, 0, &mut 0) {
-            Outcome::Match(start) => assert_eq!(Some(start), expected, "{isa:?}"),
-            Outcome::NoMatch => assert_eq!(None, expected, "{isa:?}"),
-            Outcome::GaveUp(from) => assert!(expected.is_none_or(|start| start >= from), "{isa:?}"),
+            QuickResult::Match(start) => assert_eq!(Some(start), expected, "{isa:?}"),
+            QuickResult::NoMatch => assert_eq!(None, expected, "{isa:?}"),
+            QuickResult::GaveUp(from) => assert!(expected.is_none_or(|start| start >= from), "{isa:?}"),
         }
     }
 }
@@ -239,7 +239,9 @@ fn the_quick_filter_finds_the_first_match_at_every_length() {
 fn the_quick_filter_gives_up_before_it_gets_quadratic() {
     let (text, pattern, mut spent) = (b"a".repeat(100_000), b"a".repeat(5000), 0);
     let filter = QuickFilter::new(&pattern, Isa::best());
-    assert!((0..3).any(|from| matches!(filter.find(&pattern, &text, from, &mut spent), Outcome::GaveUp(_))));
+    assert!(
+        (0..3).any(|from| matches!(filter.find(&pattern, &text, from, &mut spent), QuickResult::GaveUp(_)))
+    );
 }
 
 #[test]

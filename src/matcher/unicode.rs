@@ -2,12 +2,13 @@
 
 use super::Chunk;
 use super::unicode_data::DECIMAL_DIGITS;
+use super::vector::read_once;
 
 /// The most bytes that a character takes.
 pub const MAX_CHAR: usize = 4;
 /// What a run of bytes starts with.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Unit {
+pub enum Utf8Start {
     Char(char),
     Invalid,
     /// Nothing, or a character's first bytes only.
@@ -22,20 +23,20 @@ pub fn two_byte_char(bytes: &[u8]) -> Option<char> {
 }
 
 #[inline]
-pub fn first_unit(bytes: &[u8]) -> Unit {
+pub fn first_unit(bytes: &[u8]) -> Utf8Start {
     if let Some(letter) = two_byte_char(bytes) {
-        return Unit::Char(letter);
+        return Utf8Start::Char(letter);
     }
     match *bytes {
-        [byte @ ..0x80, ..] => Unit::Char(byte.into()),
+        [byte @ ..0x80, ..] => Utf8Start::Char(byte.into()),
         _ => {
             let (copy, length) = copied(&bytes[..bytes.len().min(MAX_CHAR)]);
             let bytes = &copy[..length];
-            let Some(piece) = bytes.utf8_chunks().next() else { return Unit::Unfinished };
+            let Some(piece) = bytes.utf8_chunks().next() else { return Utf8Start::Unfinished };
             match piece.valid().chars().next() {
-                Some(letter) => Unit::Char(letter),
-                None if piece.invalid() == bytes && matches!(bytes[0], 0xC2..0xF5) => Unit::Unfinished,
-                None => Unit::Invalid,
+                Some(letter) => Utf8Start::Char(letter),
+                None if piece.invalid() == bytes && matches!(bytes[0], 0xC2..0xF5) => Utf8Start::Unfinished,
+                None => Utf8Start::Invalid,
             }
         }
     }
@@ -53,18 +54,17 @@ pub fn last_char(bytes: &[u8]) -> Option<char> {
         .next_back()
 }
 
-/// Bytes may be mapped, and change between being validated and being decoded. `black_box` keeps the compiler from
-/// reading them again in place of the copy.
+/// Bytes may be mapped, and change between being validated and being decoded. So only a copy is examined.
 #[inline]
 fn copied(bytes: &[u8]) -> ([u8; MAX_CHAR], usize) {
-    (std::hint::black_box(std::array::from_fn(|index| *bytes.get(index).unwrap_or(&0))), bytes.len())
+    (std::array::from_fn(|index| bytes.get(index).map_or(0, read_once)), bytes.len())
 }
 
 /// Each valid character of `bytes`, with its index.
 pub fn char_indices(bytes: &[u8]) -> impl Iterator<Item = (usize, char)> {
     (0..bytes.len()).filter_map(|index| match first_unit(&bytes[index..]) {
-        Unit::Char(letter) => Some((index, letter)),
-        Unit::Invalid | Unit::Unfinished => None,
+        Utf8Start::Char(letter) => Some((index, letter)),
+        Utf8Start::Invalid | Utf8Start::Unfinished => None,
     })
 }
 
@@ -75,7 +75,7 @@ pub fn is_continuation(byte: u8) -> bool {
 
 /// Where an offset stands among the characters of a stream.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Place {
+pub enum CharPlace {
     Between,
     /// Inside the character that starts at this offset.
     Inside(u64),
@@ -85,28 +85,28 @@ pub enum Place {
 
 /// Where `offset` stands. It must lie in the chunk or at its end. A character that the stream's end cuts short is
 /// only so many invalid bytes, so the last chunk leaves nothing undecided.
-pub fn place_of(chunk: Chunk, offset: u64) -> Place {
+pub fn place_of(chunk: Chunk, offset: u64) -> CharPlace {
     let continues = |at: u64| chunk.get(at).is_none_or(is_continuation);
     let mut nearby = offset.saturating_sub(MAX_CHAR as u64 - 1).max(chunk.base)..=offset;
     let Some(start) = nearby.rfind(|&at| !continues(at)).filter(|&start| start < offset) else {
-        return Place::Between;
+        return CharPlace::Between;
     };
     match first_unit(chunk.from(start)) {
-        Unit::Char(letter) if start + letter.len_utf8() as u64 > offset => Place::Inside(start),
-        Unit::Unfinished if !chunk.last => Place::Undecided(start),
-        _ => Place::Between,
+        Utf8Start::Char(letter) if start + letter.len_utf8() as u64 > offset => CharPlace::Inside(start),
+        Utf8Start::Unfinished if !chunk.last => CharPlace::Undecided(start),
+        _ => CharPlace::Between,
     }
 }
 
 /// `bytes` without an unfinished character at its end.
 pub fn without_unfinished(bytes: &[u8]) -> &[u8] {
     match place_of(Chunk { bytes, base: 0, last: false }, bytes.len() as u64) {
-        Place::Undecided(start) => &bytes[..start as usize],
+        CharPlace::Undecided(start) => &bytes[..start as usize],
         _ => bytes,
     }
 }
 
-/// As [`is_word`], without a branch. False beyond ASCII.
+/// Whether `byte` is an ASCII letter, digit or underscore. The test has no branch.
 #[inline]
 pub fn is_ascii_word(byte: u8) -> bool {
     ((byte | 0x20).wrapping_sub(b'a') < 26) | (byte.wrapping_sub(b'0') < 10) | (byte == b'_')

@@ -5,7 +5,7 @@
 
 use super::finder::Find;
 use super::projection::{ProjectedFinder, Projection};
-use super::{AnyStart, Chunk, Finder, Isa, Literals, PatternList, Setup, Span, Want, case};
+use super::{AnyStart, Chunk, Finder, Isa, Literals, PatternList, Setup, SlidingBuffer, Span, Want, case};
 use std::cmp::Reverse;
 use std::sync::LazyLock;
 
@@ -39,7 +39,7 @@ impl Wide {
     }
 
     pub fn finder(&self, want: Want) -> Finder<'_> {
-        let search = |finder, parity| Search { finder, parity, next: None };
+        let search = |finder, parity| SpellingSearch { finder, parity, next: None };
         let mut searches = vec![search(self.narrow.finder(want), None)];
         if self.ignore_case {
             let folded = |parity| {
@@ -60,7 +60,7 @@ impl Wide {
 }
 
 #[derive(Debug)]
-struct Search<'m> {
+struct SpellingSearch<'m> {
     finder: Finder<'m>,
     /// What the offset of a match must be, modulo two.
     parity: Option<u64>,
@@ -69,8 +69,8 @@ struct Search<'m> {
 
 #[derive(Debug)]
 struct WideFinder<'m> {
-    /// The first is the narrow one.
-    searches: Vec<Search<'m>>,
+    /// The first search is for the narrow spelling.
+    searches: Vec<SpellingSearch<'m>>,
     numbers: &'m [u32],
     want: Want,
     from: u64,
@@ -112,7 +112,7 @@ impl Find for WideFinder<'_> {
 
     fn next(&mut self, chunk: Chunk, from: u64) -> Option<Span> {
         self.from = self.from.max(from);
-        for Search { finder, parity, next } in &mut self.searches {
+        for SpellingSearch { finder, parity, next } in &mut self.searches {
             let mut found = std::iter::from_fn(|| finder.next(chunk, self.from, &AnyStart));
             *next = next
                 .filter(|span| span.start >= self.from)
@@ -165,13 +165,14 @@ impl Projection for FoldedUnits {
         (self.origin, self.previous) = (offset, 0);
     }
 
-    fn project(&mut self, piece: Chunk, _position: u64, copy: &mut Vec<u8>) -> usize {
-        let (start, stray) = (copy.len(), piece.bytes.len().min(usize::from(piece.base % 2 != self.parity)));
+    fn project(&mut self, piece: Chunk, copy: &mut SlidingBuffer) -> usize {
+        let stray = piece.bytes.len().min(usize::from(piece.base % 2 != self.parity));
         let length =
             if piece.last { piece.bytes.len() } else { piece.bytes.len() - (piece.bytes.len() - stray) % 2 };
-        copy.extend_from_slice(&piece.bytes[..length]);
+        let output = copy.room(length);
+        output.copy_from_slice(&piece.bytes[..length]);
         let (table, mut previous) = (&FOLDED_UNITS[..=u16::MAX.into()], self.previous);
-        for bytes in copy[start + stray..].as_chunks_mut().0 {
+        for bytes in output[stray..].as_chunks_mut().0 {
             let unit = u16::from_le_bytes(*bytes);
             *bytes = table[usize::from(unit)].to_le_bytes();
             if previous & 0xFC00 == 0xD800
@@ -182,6 +183,7 @@ impl Projection for FoldedUnits {
             previous = unit;
         }
         self.previous = previous;
+        copy.grow(length);
         length
     }
 

@@ -4,7 +4,7 @@ use super::choices::Choices;
 use super::command::tiny_tuning;
 use super::in_process::run_on;
 use crate::cli::Tuning;
-use crate::input::encoding::Encoding;
+use crate::decode::encoding::Encoding;
 use bstr::BStr;
 use std::ffi::OsString;
 use std::path::Path;

@@ -4,9 +4,9 @@ use super::choices::Choices;
 use super::command::tiny_tuning;
 use super::in_process::run_on;
 use crate::cli::{self, Tuning};
-use crate::input::walk::NameRules;
-use crate::input::walk::git::{IgnoreFile, parse_config, parse_index};
 use crate::platform::os_string;
+use crate::walk::git::{IgnoreFile, parse_config, parse_index};
+use crate::walk::{Choice, NameRules};
 use bstr::{BStr, ByteSlice};
 use std::ffi::OsString;
 use std::fs;
@@ -75,11 +75,12 @@ pub fn check_globs(bytes: &[u8]) {
     );
     let globs: Vec<&[u8]> = text.split_str("\n").collect();
     let (all, ignore_file) = (
-        NameRules::new(globs.iter().map(|glob| (glob, false))),
+        NameRules::new(globs.iter().map(|glob| (glob, Choice::Excluded))),
         IgnoreFile::new(&text, bytes.len() % 2 == 1),
     );
     for name in globs.iter().take(4).chain(&[&b"a"[..], b"ab", b"a/b"]) {
-        let expected = globs.iter().any(|glob| NameRules::new([(glob, false)]).excludes_name(name));
+        let expected =
+            globs.iter().any(|glob| NameRules::new([(glob, Choice::Excluded)]).excludes_name(name));
         assert_eq!(all.excludes_name(name), expected, "{:?} in {:?}", BStr::new(name), BStr::new(&text));
         ignore_file.ignores(name, name.rsplit_str("/").next().unwrap_or_default(), true);
     }

@@ -27,11 +27,12 @@ impl Stdout for Output {
     }
 }
 
-type Stream = Box<dyn Write + Send>;
+type Stderr = Box<dyn Write + Send>;
 
+/// The run's standard output and standard error.
 pub struct Console {
     stdout: Box<dyn Stdout>,
-    stderr: Stream,
+    stderr: Stderr,
     /// The name that messages start with.
     pub program: String,
     pub stderr_is_terminal: bool,
@@ -41,7 +42,7 @@ pub struct Console {
 }
 
 impl Console {
-    pub fn new(program: String, stdout: Box<dyn Stdout>, stderr: Stream, stderr_is_terminal: bool) -> Self {
+    pub fn new(program: String, stdout: Box<dyn Stdout>, stderr: Stderr, stderr_is_terminal: bool) -> Self {
         Self { stdout, stderr, program, stderr_is_terminal, progress: None, buffer: Vec::new() }
     }
 

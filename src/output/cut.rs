@@ -2,7 +2,7 @@
 
 use super::Content;
 use crate::matcher::Chunk;
-use crate::matcher::unicode::{self, MAX_CHAR, Place};
+use crate::matcher::unicode::{self, CharPlace, MAX_CHAR};
 use std::io::{self, Write};
 use std::ops::Range;
 
@@ -38,7 +38,7 @@ fn character_at(
     content.read(pass, base..line.end.min(offset + MAX_CHAR as u64), &mut |piece| bytes.write_all(piece))?;
     let chunk = Chunk { bytes: &bytes, base, last: true };
     Ok(match unicode::place_of(chunk, offset) {
-        Place::Inside(start) => start..start + bstr::decode_utf8(chunk.from(start)).1 as u64,
-        Place::Between | Place::Undecided(_) => offset..offset,
+        CharPlace::Inside(start) => start..start + bstr::decode_utf8(chunk.from(start)).1 as u64,
+        CharPlace::Between | CharPlace::Undecided(_) => offset..offset,
     })
 }

@@ -14,6 +14,7 @@ use std::time::Duration;
 /// A line up to this size is copied whole. A longer one is read twice, and copied in pieces of this size.
 const PIECE: usize = 64 * 1024;
 
+/// The printer for `--json`.
 pub struct JsonPrinter {
     pub inverted: bool,
 }

@@ -28,5 +28,5 @@ pub use plain::Plain;
 pub use prefix::Layout;
 pub use printer::{Listing, Printer};
 pub use progress::Progress;
-pub use record::{Content, Excerpt, Line, Match, Role, Subject, Totals, Visit};
+pub use record::{Content, Excerpt, Line, MatchInLine, Role, Subject, Totals, Visit};
 pub use text::TextPrinter;

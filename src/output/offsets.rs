@@ -5,6 +5,7 @@ use super::prefix::Layout;
 use super::{Excerpt, OutputBuffer, Printer, Subject};
 use std::io;
 
+/// The printer for `--offsets`, `--hex` and `--wide`.
 pub struct OffsetPrinter {
     pub layout: Layout,
     pub shows_bytes: bool,

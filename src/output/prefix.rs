@@ -5,6 +5,7 @@ use super::escape::put_escaped;
 use super::palette::{Palette, Style};
 use super::{Role, Subject};
 
+/// Which fields stand before a result, and how they look.
 #[derive(Clone, Debug)]
 pub struct Layout {
     pub palette: Palette,

@@ -25,22 +25,23 @@ struct Display {
     line_is_taken: bool,
 }
 
-struct Shared {
+struct ProgressState {
     started: Instant,
     searched: AtomicU64,
     output_may_be_shown: bool,
     display: Mutex<Display>,
 }
 
+/// The run's progress bar. Clones share one bar.
 #[derive(Clone)]
-pub struct Progress(Arc<Shared>);
+pub struct Progress(Arc<ProgressState>);
 
 impl Progress {
     /// `output_may_be_shown` is false if standard output is a file, and so cannot reach the terminal.
     pub fn new(sizer: Sizer, output_may_be_shown: bool) -> Self {
         let started = Instant::now();
         let display = Mutex::new(Display { sizer, bar: None, due: started + DELAY, line_is_taken: false });
-        Self(Arc::new(Shared { started, searched: AtomicU64::new(0), output_may_be_shown, display }))
+        Self(Arc::new(ProgressState { started, searched: AtomicU64::new(0), output_may_be_shown, display }))
     }
 
     pub fn advance(&self, bytes: u64) {

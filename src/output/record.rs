@@ -8,13 +8,14 @@ use std::time::Duration;
 #[derive(Debug, Default)]
 pub struct Subject {
     pub name: Vec<u8>,
-    /// Whether results carry the name.
+    /// Whether the input's results carry its name.
     pub is_named: bool,
-    /// Whether it was found in a directory, and not asked for by name.
+    /// Whether the input was found in a directory or an archive, and not asked for by name.
     pub is_in_tree: bool,
     pub size: Option<u64>,
 }
 
+/// Why a line is printed.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Role {
     Selected,
@@ -29,7 +30,7 @@ impl Role {
 
 /// A match in a line.
 #[derive(Clone, Debug)]
-pub struct Match {
+pub struct MatchInLine {
     pub range: Range<u64>,
     pub file_offset: u64,
 }
@@ -40,10 +41,10 @@ pub type Visit<'a> = &'a mut dyn FnMut(&[u8]) -> io::Result<()>;
 /// A line's bytes and matches, which need not all be in memory at once.
 pub trait Content {
     /// The next match, cut to the line and its terminator.
-    fn next_match(&mut self) -> io::Result<Option<Match>>;
+    fn next_match(&mut self) -> io::Result<Option<MatchInLine>>;
 
     /// The next stretch to highlight, which may be more than a match. `found` is a match that has not been shown yet.
-    fn next_highlight(&mut self, found: Option<Match>) -> io::Result<Option<Match>>;
+    fn next_highlight(&mut self, found: Option<MatchInLine>) -> io::Result<Option<MatchInLine>>;
 
     /// Shows `range` in pieces that cut no character. It is fastest if each `pass`, from 0 to 2, only moves
     /// forward.
@@ -56,7 +57,7 @@ pub struct Line<'a> {
     pub role: Role,
     pub number: u64,
     pub file_offset: u64,
-    /// Without the terminator.
+    /// The line's bytes, without the terminator.
     pub range: Range<u64>,
     /// The bytes of `range`, if they are in memory.
     pub text: Option<&'a [u8]>,

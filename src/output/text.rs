@@ -3,10 +3,11 @@
 use super::cut::{ELLIPSIS, shown_part};
 use super::palette::Style;
 use super::prefix::{Layout, Position};
-use super::{Content, Excerpt, Line, Listing, Match, OutputBuffer, Plain, Printer, Role, Subject};
+use super::{Content, Excerpt, Line, Listing, MatchInLine, OutputBuffer, Plain, Printer, Role, Subject};
 use std::io;
 use std::ops::Range;
 
+/// The printer for lines and matches as text.
 pub struct TextPrinter {
     pub layout: Layout,
     pub listing: Listing,
@@ -18,7 +19,7 @@ pub struct TextPrinter {
 }
 
 impl TextPrinter {
-    /// Whether it asks a line for its matches.
+    /// Whether the printer asks a line for its matches.
     pub fn uses_matches(&self) -> bool {
         self.layout.palette.is_colored
             || self.layout.columns
@@ -36,7 +37,7 @@ impl TextPrinter {
     }
 
     #[inline]
-    fn prefix(&self, out: &mut OutputBuffer, subject: &Subject, line: &Line, found: Option<&Match>) {
+    fn prefix(&self, out: &mut OutputBuffer, subject: &Subject, line: &Line, found: Option<&MatchInLine>) {
         let points_at_match = self.offset_of_match || self.listing != Listing::Line;
         let position = Position {
             role: line.role,
@@ -72,7 +73,7 @@ impl TextPrinter {
         out: &mut OutputBuffer,
         line: &Line,
         content: &mut dyn Content,
-        mut found: Option<Match>,
+        mut found: Option<MatchInLine>,
         all: bool,
     ) -> io::Result<()> {
         let (line_style, match_style) = self.styles(line.role);
@@ -91,7 +92,7 @@ impl TextPrinter {
         if all && self.layout.palette.is_colored && line.role.may_match(self.inverted) {
             found = content.next_highlight(found)?;
         }
-        while let Some(Match { range, .. }) = found.filter(|_| self.layout.palette.is_colored) {
+        while let Some(MatchInLine { range, .. }) = found.filter(|_| self.layout.palette.is_colored) {
             let (start, stop) = (range.start.clamp(at, end), range.end.clamp(at, end));
             self.put_range(out, content, at..start, line_style)?;
             self.put_range(out, content, start..stop, match_style)?;

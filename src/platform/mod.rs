@@ -4,6 +4,7 @@
 mod allocator;
 mod huge_pages;
 pub mod lock;
+mod mapping;
 mod placement;
 mod status;
 #[cfg(unix)]
@@ -13,8 +14,9 @@ mod windows;
 
 pub use allocator::Allocator;
 pub use huge_pages::{HUGE_PAGE, buffer_in_huge_pages};
+pub use mapping::GuardedMapping;
 pub use placement::off_this_core;
-pub use status::{FileId, Kind, Nature, Opening, Status, is_a_directory};
+pub use status::{FileId, FileKind, Nature, Opening, Status, is_a_directory};
 #[cfg(unix)]
 pub use unix::*;
 #[cfg(windows)]

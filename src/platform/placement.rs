@@ -33,6 +33,7 @@ impl Core {
             use rustix::thread::{CpuSet, sched_getaffinity, sched_setaffinity};
             if Self::current().number == self.number
                 && self.number < CpuSet::MAX_CPU
+                && may_set_affinity()
                 && let Ok(allowed) = sched_getaffinity(None)
             {
                 let mut others = allowed;
@@ -42,4 +43,15 @@ impl Core {
             }
         }
     }
+}
+
+/// A system-call filter may kill the process for `sched_setaffinity`, as systemd's `SystemCallFilter=~@resources` does,
+/// and no call tells what a filter allows. Only the filters of Docker and Podman are known to let it pass.
+#[cfg(target_os = "linux")]
+fn may_set_affinity() -> bool {
+    // SAFETY: the call takes no pointer, and changes nothing.
+    let is_filtered = unsafe { libc::prctl(libc::PR_GET_SECCOMP) } > 0;
+    let is_container =
+        || ["/.dockerenv", "/run/.containerenv"].iter().any(|mark| std::path::Path::new(mark).exists());
+    !is_filtered || is_container() && std::env::var_os("INVOCATION_ID").is_none()
 }

@@ -3,8 +3,9 @@
 /// Tells one file from every other.
 pub type FileId = (u64, u128);
 
+/// What a directory's entry is, as far as is known without opening it.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Kind {
+pub enum FileKind {
     File,
     Directory,
     Link,
@@ -12,7 +13,7 @@ pub enum Kind {
     Special,
 }
 
-impl Kind {
+impl FileKind {
     pub fn of(file_type: std::fs::FileType) -> Self {
         match () {
             () if file_type.is_file() => Self::File,
@@ -30,11 +31,12 @@ pub enum Nature {
     Directory,
     /// A device that can be read at any offset.
     Disk,
-    /// Or a socket: something whose other end can go away.
+    /// A pipe or a socket: its other end can go away.
     Pipe,
     Device,
 }
 
+/// What the system says of an open file.
 #[derive(Clone, Debug)]
 pub struct Status {
     pub nature: Nature,
@@ -60,7 +62,7 @@ pub struct Opening {
     pub may_wait: bool,
 }
 
-/// In the same words on every system.
+/// The error for reading a directory, in the same words on every system.
 pub fn is_a_directory() -> std::io::Error {
     std::io::Error::new(std::io::ErrorKind::IsADirectory, "Is a directory")
 }

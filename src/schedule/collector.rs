@@ -1,67 +1,57 @@
 //! Receives the parts' results in order, and does what needs that order: separators, each input's summary,
-//! messages, and the outcome of the run.
+//! and its outcome.
 
+use super::outcome::{Outcome, RunResult};
 use super::{Plan, Summary};
-use crate::hints::{Hint, HintList};
-use crate::input::{OUTPUT_CLOSED, is_only_a_warning};
-use crate::output::{Console, Subject, Totals, describe};
+use crate::output::{Console, Subject};
 use crate::search::{Report, Task};
 use std::io;
 use std::sync::Arc;
 
 /// All that there is to say of a part, beside what it printed.
+#[derive(Default)]
+#[must_use]
 pub struct PartResult {
     pub subject: Arc<Subject>,
     pub report: Report,
-    /// Whether the input could be opened, which earns it a summary.
-    pub was_read: bool,
-    pub error: Option<io::Error>,
-    pub warning: Option<&'static str>,
-    pub hint: Option<Hint>,
+    /// There is no outcome if the result stands for no input, and merely passes the turn on.
+    pub outcome: Option<Outcome>,
+    /// Whether the input could be opened, which earns it a count or a place in the list of `-L`.
+    pub is_summarised: bool,
     pub starts_with_separator: bool,
-    /// Whether more parts of its subject follow.
+    /// Whether more parts of the subject follow.
     pub has_successor: bool,
-    pub next: Next,
+    pub next: NextTurn,
 }
 
 impl PartResult {
-    /// That of a part in which nothing happened.
-    pub fn of(subject: Arc<Subject>) -> Self {
-        let (report, was_read, error, warning, hint, starts_with_separator, has_successor, next) =
-            Default::default();
-        Self { subject, report, was_read, error, warning, hint, starts_with_separator, has_successor, next }
+    /// The result for an input of which nothing is printed.
+    pub fn new(subject: Arc<Subject>, outcome: Outcome) -> Self {
+        Self { subject, outcome: Some(outcome), ..Self::default() }
+    }
+
+    pub fn summarised(self) -> Self {
+        Self { is_summarised: true, ..self }
     }
 }
 
 /// Whose turn follows that of a result.
-#[derive(Clone, Copy, Debug, Default)]
-pub enum Next {
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum NextTurn {
     #[default]
     Input,
     Part,
     Member,
 }
 
-#[derive(Debug, Default)]
-pub struct Outcome {
-    pub totals: Totals,
-    pub found: bool,
-    pub failed: bool,
-    /// Whether the run ended because nobody reads its output.
-    pub output_closed: bool,
-    pub hints: HintList,
-    /// For each of the matcher's patterns, how often it occurred.
-    pub tally: Vec<u64>,
-    pub write_error: Option<io::Error>,
-}
-
 pub struct Collector<'a> {
     plan: &'a Plan,
     console: &'a mut Console,
-    pub outcome: Outcome,
+    pub run: RunResult,
     /// The sum of the current input's parts so far.
     input: Report,
-    was_read: bool,
+    outcome: Option<Outcome>,
+    is_summarised: bool,
     /// Whether the output ends inside a record.
     is_mid_record: bool,
     /// Whether any group of lines has been printed, so that the next needs a separator.
@@ -70,13 +60,13 @@ pub struct Collector<'a> {
 
 impl<'a> Collector<'a> {
     pub fn new(plan: &'a Plan, console: &'a mut Console) -> Self {
-        let (outcome, input) =
-            (Outcome { hints: plan.pattern_hints.clone(), ..Outcome::default() }, Report::default());
-        Self { plan, console, outcome, input, was_read: false, is_mid_record: false, has_group: false }
+        let (run, (input, outcome, is_summarised, is_mid_record, has_group)) =
+            (RunResult::new(plan.pattern_hints.clone()), Default::default());
+        Self { plan, console, run, input, outcome, is_summarised, is_mid_record, has_group }
     }
 
     pub fn announce_terminal_input(&mut self) {
-        if self.console.stderr_is_terminal && self.plan.hints.is_some() {
+        if self.plan.options.is_watched {
             let key = if cfg!(windows) { "Ctrl-Z and Enter end it" } else { "Ctrl-D ends it" };
             self.console.message(None, &format!("reading standard input from the terminal; {key}"));
         }
@@ -84,9 +74,10 @@ impl<'a> Collector<'a> {
 
     /// Whether the run is over.
     pub fn is_closed(&self) -> bool {
-        let outcome = &self.outcome;
-        let is_answered = outcome.found && self.plan.options.summary == Summary::Quiet;
-        is_answered || outcome.output_closed || outcome.write_error.is_some()
+        let run = &self.run;
+        run.found && self.plan.options.summary == Summary::Quiet
+            || run.output_closed
+            || run.write_error.is_some()
     }
 
     /// How much of the limit the current input has used so far, unless its search has ended.
@@ -105,7 +96,7 @@ impl<'a> Collector<'a> {
         let Some(&last) = bytes.last() else { return };
         if self.input.totals.bytes_printed == 0 {
             let length = buffer.len();
-            printer.open(buffer, subject, self.outcome.totals.bytes_printed == 0);
+            printer.open(buffer, subject, self.run.totals.bytes_printed == 0);
             self.input.totals.bytes_printed = (buffer.len() - length) as u64;
         }
         self.input.totals.bytes_printed += bytes.len() as u64;
@@ -122,58 +113,49 @@ impl<'a> Collector<'a> {
 
     pub fn close_part(&mut self, result: PartResult, bytes: &[u8]) {
         self.write(&result.subject, bytes, result.starts_with_separator);
+        let (subject, has_successor) = (result.subject.clone(), result.has_successor);
         if !self.input.is_final {
-            self.add(&result);
+            self.add(result);
         }
-        if !result.has_successor && !self.outcome.output_closed {
+        if let Some(outcome) = self.outcome.take_if(|outcome| !has_successor || outcome.ends_input())
+            && let Some(message) = self.run.record(self.plan, &subject, outcome).map(str::to_owned)
+            && self.plan.options.reports_file_errors
+        {
+            self.message(&subject, &message);
+        }
+        if !has_successor && !self.run.output_closed {
             let input = std::mem::take(&mut self.input);
-            self.close_input(&result.subject, input);
+            self.close_input(&subject, input);
         }
         let settled = if self.plan.options.eager { self.console.flush() } else { self.console.settle() };
         self.note(settled);
     }
 
-    fn add(&mut self, result: &PartResult) {
+    fn add(&mut self, result: PartResult) {
         let (input, subject, report) = (&mut self.input, &*result.subject, &result.report);
         input.totals += report.totals;
         input.found |= report.found;
         input.limit_used = input.limit_used.max(report.limit_used);
-        self.was_read |= result.was_read;
         input.first_nul = report.first_nul;
-        input.is_final = report.is_final || result.error.is_some();
-        self.outcome.found |= report.found;
-        if let Some(hint) = result.hint {
-            self.outcome.hints.add(&subject.name, hint, subject.is_in_tree);
-        }
+        input.is_final = report.is_final || result.outcome.as_ref().is_some_and(Outcome::ends_input);
+        self.is_summarised |= result.is_summarised;
+        self.run.found |= report.found;
+        // A later part that was simply searched does not undo the hint of an earlier one.
+        self.outcome = result
+            .outcome
+            .filter(|new| self.outcome.is_none() || !matches!(new, Outcome::Searched))
+            .or(self.outcome.take());
         if std::mem::take(&mut self.is_mid_record) {
             self.console.buffer.push(self.plan.layout.terminator);
         }
-        let options = &self.plan.options;
-        if report.binary_matches {
-            self.has_group = true;
-            self.message(subject, "binary file matches", options.announces_binary);
-        }
-        if let Some(warning) = result.warning {
-            self.message(subject, warning, options.reports_file_errors);
-        }
-        match &result.error {
-            Some(error) if error.kind() == OUTPUT_CLOSED => self.outcome.output_closed = true,
-            Some(error) => {
-                self.outcome.failed |= !is_only_a_warning(error);
-                if error.kind() == io::ErrorKind::IsADirectory
-                    && self.plan.hints.is_some()
-                    && self.console.stderr_is_terminal
-                {
-                    self.outcome.hints.add(&subject.name, Hint::Directory, false);
-                }
-                self.message(subject, &describe(error), options.reports_file_errors);
-            }
-            None => {}
+        self.has_group |= report.binary_matches;
+        if report.binary_matches && self.plan.options.announces_binary {
+            self.message(subject, "binary file matches");
         }
     }
 
     fn close_input(&mut self, subject: &Subject, mut input: Report) {
-        if !std::mem::take(&mut self.was_read) {
+        if !std::mem::take(&mut self.is_summarised) {
             return;
         }
         let (Plan { query, options, layout, .. }, out) = (self.plan, &mut self.console.buffer);
@@ -192,17 +174,15 @@ impl<'a> Collector<'a> {
             }
             _ => {}
         }
-        self.outcome.totals += input.totals;
+        self.run.totals += input.totals;
     }
 
-    fn message(&mut self, subject: &Subject, text: &str, is_wanted: bool) {
-        if is_wanted {
-            self.flush();
-            self.console.message(Some(&subject.name), text);
-        }
+    fn message(&mut self, subject: &Subject, text: &str) {
+        self.flush();
+        self.console.message(Some(&subject.name), text);
     }
 
     fn note(&mut self, written: io::Result<()>) {
-        self.outcome.write_error = self.outcome.write_error.take().or(written.err());
+        self.run.write_error = self.run.write_error.take().or(written.err());
     }
 }

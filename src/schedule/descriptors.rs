@@ -1,8 +1,8 @@
 //! Shares out the files that a process may have open, so that a low limit costs speed and nothing else.
 
-use crate::input::ThreadBudget;
-use crate::input::walk::OPEN_DIRECTORIES;
 use crate::platform;
+use crate::threads::ThreadBudget;
+use crate::walk::OPEN_DIRECTORIES;
 use std::sync::OnceLock;
 
 /// So many batches are kept ready in a long walk, so that no thread waits while another reads a directory.
@@ -11,10 +11,10 @@ pub const READY_BATCHES: usize = 3;
 /// A batch's inputs lie in one directory, but for its last.
 pub const DIRECTORIES_PER_BATCH: usize = 2;
 
-/// For the walk, the batches that are ready, the standard streams with their copies, and lists and ignore files.
+/// These are kept for the walk, the ready batches, the standard streams with their copies, lists and ignore files.
 const RESERVED: usize = OPEN_DIRECTORIES + DIRECTORIES_PER_BATCH * READY_BATCHES + 12;
 
-/// A file, and the directories of up to two batches.
+/// A thread holds a file, and the directories of up to two batches.
 const PER_THREAD: usize = 1 + 2 * DIRECTORIES_PER_BATCH;
 
 /// The limit is asked for only once a run proves to be large.
@@ -27,7 +27,7 @@ impl Descriptors {
         budget.limit().min(self.spare() / PER_THREAD).max(1)
     }
 
-    /// How many can be used beside those of `threads`. Half are left, since any number may have been inherited.
+    /// How many descriptors can be used beside those of `threads`. Half are left, since any number may have been inherited.
     pub fn unused(&self, threads: usize) -> usize {
         self.spare().saturating_sub(PER_THREAD * threads) / 2
     }

@@ -6,20 +6,19 @@
 //! **Invariant.** The owner has no job left in the queue when it hands in a result. Otherwise it could wait for the
 //! turn of a job that no other thread is free to take.
 
-use super::collector::{Next, PartResult};
-use super::member_job::{Container, MemberJob};
-use super::open::{OpenedArchive, Start, read_head};
+use super::collector::{NextTurn, PartResult};
+use super::job::{Container, Job};
+use super::open::{Start, read_head};
 use super::order::PartId;
-use super::queue::Queue;
+use super::outcome::Outcome;
 use super::worker::Worker;
-use crate::input::archive::{Archive, Member};
-use crate::input::walk::Choice;
-use crate::input::{Handle, PATIENCE};
+use crate::decode::PATIENCE;
+use crate::decode::archive::{Archive, Member};
 use crate::output::Subject;
 use crate::platform;
-use std::fs::File;
+use crate::source::{Handle, StartAt};
+use crate::walk::Choice;
 use std::io;
-use std::sync::Arc;
 
 /// Real archives nest two or three deep. Some are made to hold themselves.
 const DEEPEST: usize = 4;
@@ -31,20 +30,14 @@ const JOB_MEMBERS: usize = 32;
 /// So many jobs wait for each thread, so that none is idle while the owner does one itself.
 const JOBS_PER_THREAD: usize = 3;
 
-/// What an owner needs to hand jobs out.
-pub struct Sharing<'s, 'a> {
-    pub queue: &'s Queue<'a>,
-    /// Starts the other threads, and tells how many there are in all.
-    pub add_threads: &'s dyn Fn() -> usize,
-}
-
 pub struct MemberSearch<'s, 'a, 'o> {
     worker: &'s mut Worker<'a, 'o>,
-    /// That of the next result or job.
+    /// The id that the next result or job will get.
     id: PartId,
-    /// Absent inside a job.
-    sharing: Option<Sharing<'s, 'a>>,
-    job: MemberJob,
+    /// The turn after each result. The owner's results are parts of their own, and those in a job are members of one.
+    step: NextTurn,
+    /// The members that the owner has gathered for the next job.
+    job: Vec<(Container, Member)>,
 }
 
 impl<'s, 'a, 'o> MemberSearch<'s, 'a, 'o> {
@@ -52,42 +45,49 @@ impl<'s, 'a, 'o> MemberSearch<'s, 'a, 'o> {
     pub fn search_archive(
         worker: &'s mut Worker<'a, 'o>,
         id: PartId,
-        archive: OpenedArchive,
-        sharing: Sharing<'s, 'a>,
+        members: Box<dyn Archive>,
+        container: &Container,
     ) {
-        let OpenedArchive { subject, members, file, stream } = archive;
-        let mut search = Self { worker, id, sharing: Some(sharing), job: Vec::new() };
-        search.go_through(members, &Container { subject, depth: 1, file, stream });
-        search.hand_in(PartResult::of(Arc::default()), Next::Input);
+        let mut search = Self { worker, id, step: NextTurn::Part, job: Vec::new() };
+        search.go_through(members, container);
+        search.hand_in(PartResult::default(), NextTurn::Input);
     }
 
-    pub fn search_job(worker: &'s mut Worker<'a, 'o>, id: PartId, job: MemberJob) {
-        let mut search = Self { worker, id, sharing: None, job: Vec::new() };
+    pub fn search_job(worker: &'s mut Worker<'a, 'o>, id: PartId, job: Vec<(Container, Member)>) {
+        let mut search = Self { worker, id, step: NextTurn::Member, job: Vec::new() };
         job.into_iter().for_each(|(container, member)| search.search_member(&container, member));
-        search.hand_in(PartResult::of(Arc::default()), Next::Part);
+        search.hand_in(PartResult::default(), NextTurn::Part);
+    }
+
+    fn is_owner(&self) -> bool {
+        self.step == NextTurn::Part
     }
 
     fn go_through(&mut self, mut members: Box<dyn Archive>, container: &Container) {
-        let walking = &self.worker.plan.walking;
-        let visited =
-            members.for_each(&|name| walking.choice_for_member(name) != Choice::Excluded, &mut |member| {
-                match member.is_detached && self.sharing.is_some() {
-                    true => self.add_to_job(container, member),
-                    false => self.search_member(container, member),
+        while !self.worker.submitter.has_stopped() {
+            match members.next_member() {
+                Ok(Some(member)) if member.is_detached && self.is_owner() => {
+                    self.add_to_job(container, member)
                 }
-                let is_idle = |stream: &Arc<File>| !platform::is_ready_within(stream, PATIENCE);
-                if self.sharing.is_some() && container.stream.as_ref().is_some_and(is_idle) {
-                    self.finish_jobs();
-                    // If the run is over, the check below tells.
-                    let _ = self.worker.submitter.in_turn(self.id, |collector| collector.flush());
+                Ok(Some(member)) => self.search_member(container, member),
+                Ok(None) => return,
+                Err(error) => {
+                    return self.hand_in(
+                        PartResult::new(container.subject.clone(), Outcome::Failed(error)),
+                        self.step,
+                    );
                 }
-                !self.worker.submitter.has_stopped()
-            });
-        if let Err(error) = visited {
-            self.hand_in(
-                PartResult { error: Some(error), ..PartResult::of(container.subject.clone()) },
-                self.step(),
-            );
+            }
+            if self.is_owner()
+                && container
+                    .stream
+                    .as_ref()
+                    .is_some_and(|stream| !platform::is_ready_within(stream, PATIENCE))
+            {
+                self.hand_out(0);
+                // If the run is over, the loop's condition tells.
+                let _ = self.worker.submitter.in_turn(self.id, |collector| collector.flush());
+            }
         }
     }
 
@@ -96,84 +96,73 @@ impl<'s, 'a, 'o> MemberSearch<'s, 'a, 'o> {
             return;
         }
         let plan = self.worker.plan;
-        let is_unlisted = plan.walking.choice_for_member(&member.name) == Choice::Unlisted;
+        let choice = plan.walking.choice_for_member(&member.name);
         let name = [&container.subject.name[..], b"{", &member.name, b"}"].concat();
         let subject =
             Subject { name, is_named: plan.options.names_members, is_in_tree: true, size: member.size };
         let start = match member.content {
-            Ok(content) => read_head(
-                plan,
-                Handle::Member(content, container.stream.clone().filter(|_| !member.is_detached)),
-                subject,
-                false,
-                is_unlisted,
-            ),
-            Err(error) => Start::done(subject, false, Some(error).filter(|_| !is_unlisted)),
+            Ok(content) if choice != Choice::Excluded => {
+                let handle =
+                    Handle::Member(content, container.stream.clone().filter(|_| !member.is_detached));
+                read_head(plan, handle, subject, StartAt::Beginning, choice)
+            }
+            Err(error) if choice == Choice::Included => {
+                PartResult::new(subject.into(), Outcome::Failed(error)).into()
+            }
+            _ => PartResult::new(subject.into(), Outcome::LeftOut).into(),
         };
         match start {
             Start::Search(opened) => {
-                self.finish_jobs();
-                self.worker.search_member(self.id, *opened, container.file.as_deref(), self.step());
-                self.advance(self.step());
+                self.hand_out(0);
+                self.worker.search_member(self.id, *opened, container.file.as_deref(), self.step);
+                self.advance(self.step);
             }
-            Start::Archive(OpenedArchive { subject, members, .. }) if container.depth < DEEPEST => {
+            Start::Archive(members, Container { subject, .. }) if container.depth < DEEPEST => {
                 self.go_through(
                     members,
                     &Container { subject, depth: container.depth + 1, ..container.clone() },
                 );
             }
-            Start::Archive(OpenedArchive { subject, .. }) => {
-                let error = Some(io::Error::other(format!("archives are nested more than {DEEPEST} deep")));
-                self.hand_in(PartResult { error, ..PartResult::of(subject) }, self.step());
+            Start::Archive(_, Container { subject, .. }) => {
+                let error = io::Error::other(format!("archives are nested more than {DEEPEST} deep"));
+                self.hand_in(PartResult::new(subject, Outcome::Failed(error)), self.step);
             }
-            Start::Done(result) => self.hand_in(*result, self.step()),
+            Start::Done(result) => self.hand_in(*result, self.step),
         }
     }
 
-    /// Each of the owner's results is a part of its own.
-    fn step(&self) -> Next {
-        if self.sharing.is_some() { Next::Part } else { Next::Member }
-    }
-
-    fn hand_in(&mut self, result: PartResult, next: Next) {
-        self.finish_jobs();
+    fn hand_in(&mut self, result: PartResult, next: NextTurn) {
+        self.hand_out(0);
         self.worker.submitter.push(self.id, PartResult { next, ..result }, &mut Vec::new());
         self.advance(next);
     }
 
-    /// A batch of results must be consecutive, and what follows one of the owner's may be another thread's.
-    fn advance(&mut self, next: Next) {
+    /// A batch of results must be consecutive, and the result after one of the owner's may be another thread's.
+    fn advance(&mut self, next: NextTurn) {
         self.id = self.id.then(next);
-        if !matches!(next, Next::Member) {
+        if next != NextTurn::Member {
             self.worker.submitter.submit();
         }
     }
 
     fn add_to_job(&mut self, container: &Container, member: Member) {
         self.job.push((container.clone(), member));
-        let is_full = self.job.len() >= JOB_MEMBERS
-            || self.job.iter().map(|(_, member)| member.weight).sum::<u64>() >= JOB_WEIGHT;
-        if let Some(threads) =
-            self.sharing.as_ref().filter(|_| is_full).map(|sharing| (sharing.add_threads)())
+        if self.job.len() >= JOB_MEMBERS
+            || self.job.iter().map(|(_, member)| member.weight).sum::<u64>() >= JOB_WEIGHT
         {
-            self.hand_out(JOBS_PER_THREAD * (threads - 1));
+            self.hand_out(JOBS_PER_THREAD * ((self.worker.pool.add_threads)() - 1));
         }
-    }
-
-    fn finish_jobs(&mut self) {
-        self.hand_out(0);
     }
 
     /// Queues the job that is being gathered, and does the first ones itself until at most `waiting` are left.
     fn hand_out(&mut self, waiting: usize) {
-        let Some(Sharing { queue, .. }) = self.sharing else { return };
         if !self.job.is_empty() {
             self.worker.submitter.submit();
-            queue.add_members(self.id, std::mem::take(&mut self.job));
-            self.id = self.id.then(Next::Part);
+            self.worker.pool.queue.add(self.id, Job::Members(std::mem::take(&mut self.job)));
+            self.id = self.id.then(NextTurn::Part);
         }
-        while let Some((id, job)) = queue.take_members(self.id.input, waiting) {
-            MemberSearch::search_job(self.worker, id, job);
+        if self.is_owner() {
+            self.worker.do_jobs_before(self.id, waiting);
         }
     }
 }

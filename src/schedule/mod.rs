@@ -5,15 +5,17 @@
 //! gives `members` instead. Results pass through `part_output` and `order` to the `collector`, which alone writes to the
 //! console.
 
-mod batches;
 mod collector;
 mod descriptors;
 mod disk_watch;
+mod input_batches;
+mod job;
 mod line_totals;
-mod member_job;
+
 mod members;
 mod open;
 mod order;
+mod outcome;
 mod part_output;
 mod plan;
 mod pool;
@@ -21,6 +23,6 @@ mod queue;
 mod split;
 mod worker;
 
-pub use collector::Outcome;
+pub use outcome::RunResult;
 pub use plan::{PartSizes, Plan, RunOptions, Summary};
 pub use pool::run;

@@ -2,15 +2,17 @@
 
 use super::Plan;
 use super::collector::PartResult;
+use super::job::Container;
 use super::order::{PartId, Submitter};
+use super::outcome::Outcome;
+use crate::decode::archive::Archive;
 use crate::hints::Hint;
-use crate::input::archive::{Archive, open_archive};
-use crate::input::walk::{Entry, Place};
-use crate::input::{Handle, Rereadable, SeekableFile, Source};
 use crate::output::Subject;
 use crate::platform::{self, Nature, is_a_directory};
 use crate::search::{BinaryFiles, Part, Task, part_for_range};
-use std::fs::File;
+use crate::source::{Contents, Handle, Rereadable, Source, StartAt};
+use crate::walk::{Choice, Entry, Place};
+
 use std::io::{self, IsTerminal};
 use std::sync::Arc;
 
@@ -19,7 +21,7 @@ pub struct Opened<'a> {
     pub subject: Arc<Subject>,
     pub source: Source,
     pub file: Option<Rereadable<'a>>,
-    pub is_stdin: bool,
+    pub start: StartAt,
     pub task: Task,
     pub hint: Option<Hint>,
     pub whole: Part,
@@ -32,24 +34,16 @@ impl Opened<'_> {
     }
 }
 
-pub struct OpenedArchive {
-    pub subject: Arc<Subject>,
-    pub members: Box<dyn Archive>,
-    /// One of these is what it is read from.
-    pub file: Option<Arc<SeekableFile>>,
-    pub stream: Option<Arc<File>>,
-}
-
 pub enum Start<'a> {
     Search(Box<Opened<'a>>),
-    Archive(OpenedArchive),
+    Archive(Box<dyn Archive>, Container),
     /// There is nothing to search, and this is all there is to say.
     Done(Box<PartResult>),
 }
 
-impl Start<'_> {
-    pub fn done(subject: Subject, was_read: bool, error: Option<io::Error>) -> Self {
-        Self::Done(PartResult { was_read, error, ..PartResult::of(subject.into()) }.into())
+impl From<PartResult> for Start<'_> {
+    fn from(result: PartResult) -> Self {
+        Self::Done(result.into())
     }
 }
 
@@ -63,15 +57,16 @@ pub fn open<'a>(plan: &'a Plan, submitter: &Submitter, id: PartId, mut entry: En
     let is_in_tree = matches!(entry.place, Place::Inside(_));
     let mut subject =
         Subject { name, is_named: plan.options.named.unwrap_or(is_in_tree), is_in_tree, size: None };
-    if matches!(entry.place, Place::Loop) {
-        let warning = Some("warning: recursive directory loop");
-        return Start::Done(PartResult { warning, ..PartResult::of(subject.into()) }.into());
-    }
     match open_handle(plan, submitter, id, &mut entry, &mut subject) {
-        Ok(Some(handle)) => read_head(plan, handle, subject, is_stdin, entry.is_unlisted),
-        Ok(None) => Start::done(subject, false, None),
-        // As in grep, a directory has a count of zero.
-        Err(error) => Start::done(subject, error.kind() == io::ErrorKind::IsADirectory, Some(error)),
+        Ok(Some(handle)) => read_head(plan, handle, subject, start_of(&entry), entry.choice),
+        Ok(None) if matches!(entry.place, Place::Pause) => PartResult::default().into(),
+        Ok(None) => PartResult::new(subject.into(), Outcome::LeftOut).into(),
+        Err(error) => {
+            // As in grep, a directory has a count of zero.
+            let is_summarised = error.kind() == io::ErrorKind::IsADirectory;
+            PartResult { is_summarised, ..PartResult::new(subject.into(), Outcome::of(Err(error), None)) }
+                .into()
+        }
     }
 }
 
@@ -93,7 +88,7 @@ fn open_handle(
     if subject.is_in_tree && status.is_regular() && status.size > plan.walking.max_file_size {
         return Ok(None);
     } else if plan.options.output_file.is_some() && plan.options.output_file == status.id {
-        return if entry.is_unlisted {
+        return if entry.choice == Choice::Unlisted {
             Ok(None)
         } else {
             Err(io::Error::other("input file is also the output"))
@@ -101,68 +96,68 @@ fn open_handle(
     } else if status.nature == Nature::Directory {
         return Err(is_a_directory());
     }
-    let is_stdin = matches!(entry.place, Place::Stdin);
-    if is_stdin && status.nature == Nature::Device && file.is_terminal() {
+    if matches!(entry.place, Place::Stdin) && status.nature == Nature::Device && file.is_terminal() {
         submitter.in_turn(id, |collector| collector.announce_terminal_input())?;
     }
     subject.size = status.is_regular().then_some(status.size);
-    match Handle::new(file, &status, is_stdin, plan.query.range.is_some()) {
-        Handle::Stream(_) if plan.query.range.is_some() => Err(cannot_seek()),
+    // A file of size zero is taken as a stream where that will do, since those in `/proc` are not what they seem.
+    let handle = match status.is_regular() && status.size == 0 && plan.query.selects.range.is_none() {
+        true => Handle::Stream(file.into()),
+        false => Handle::new(file, &status, start_of(entry), plan.reading.mapping),
+    };
+    match handle {
+        Handle::Stream(_) if plan.query.selects.range.is_some() => Err(cannot_seek()),
         Handle::Stream(stream) if !platform::is_ready(&stream) => {
-            flush_in_turn().map(|()| Some(Handle::Stream(stream)))
+            Ok(flush_in_turn().map(|()| Some(Handle::Stream(stream)))?)
         }
-        Handle::Seekable(file) if is_prefetched && !plan.reading.maps_prefetched_files => {
-            file.treat_as_prefetched(&plan.reading.prefetch_length);
+        Handle::Seekable(file) if is_prefetched => {
+            file.treat_as_prefetched(&plan.prefetch_length);
             Ok(Some(Handle::Seekable(file)))
         }
         handle => Ok(Some(handle)),
     }
 }
 
-/// An input that `is_unlisted` is searched only if it is an archive.
-pub fn read_head(
-    plan: &Plan,
-    handle: Handle,
-    subject: Subject,
-    is_stdin: bool,
-    is_unlisted: bool,
-) -> Start<'_> {
-    let Plan { query, reading, .. } = plan;
+/// An input whose `choice` is unlisted is searched only if it is an archive.
+pub fn read_head(plan: &Plan, handle: Handle, subject: Subject, start: StartAt, choice: Choice) -> Start<'_> {
+    let (Plan { query, reading, .. }, subject) = (plan, Arc::new(subject));
     let seekable = if let Handle::Seekable(file) = &handle { Some(file.clone()) } else { None };
-    let mut source = match Source::open(handle, reading) {
-        Ok(source) => source,
-        Err(error) => return Start::done(subject, true, Some(error)),
+    let source = match Source::open(handle, reading) {
+        Ok(Contents::Text(source)) => *source,
+        Ok(Contents::Archive(members, stream)) => {
+            let file = seekable.filter(|_| stream.is_none());
+            return Start::Archive(members, Container { subject, depth: 1, file, stream });
+        }
+        Err(error) => return PartResult::new(subject, Outcome::Failed(error)).summarised().into(),
     };
-    let seekable = seekable.filter(|_| source.stream().is_none());
-    if let Some(kind) = source.format().archive {
-        let stream = source.stream().cloned();
-        let members = open_archive(source, kind, seekable.as_ref(), reading);
-        return Start::Archive(OpenedArchive { subject: subject.into(), members, file: seekable, stream });
-    } else if is_unlisted {
-        return Start::done(subject, false, None);
-    } else if query.max_count == Some(0) {
-        return Start::done(subject, true, source.finish().err());
+    if choice == Choice::Unlisted {
+        return PartResult::new(subject, Outcome::LeftOut).into();
+    } else if query.selects.max_count == Some(0) {
+        return PartResult::new(subject, Outcome::of(source.finish(), None)).summarised().into();
     }
-    let file = seekable.map(|file| Rereadable::new(file, &source, reading));
+    let file =
+        seekable.filter(|_| source.stream().is_none()).map(|file| Rereadable::new(file, &source, reading));
     let is_binary = source.window().first_nul.is_some();
     let task = if is_binary && query.withholds_nul() { Task::Exists } else { query.task };
     let hint = plan.hints.and_then(|hints| hints.for_head(&source, subject.is_in_tree));
-    let whole = match (&query.range, &file) {
-        _ if is_binary && query.binary_files == BinaryFiles::WithoutMatch && !is_stdin => Ok(None),
-        (Some(range), Some(file)) => part_for_range(query, task, file, range)
-            .map(|part| Some(part).filter(|part| !part.own.is_empty())),
-        (Some(_), None) => Err(cannot_seek()),
-        (None, _) => Ok(Some(Part::WHOLE)),
-    };
-    let subject = Arc::new(subject);
-    match whole {
-        Ok(Some(whole)) => {
-            Start::Search(Opened { subject, source, file, is_stdin, task, hint, whole }.into())
-        }
-        other => Start::Done(
-            PartResult { was_read: true, hint, error: other.err(), ..PartResult::of(subject) }.into(),
-        ),
+    if is_binary && query.binary_files == BinaryFiles::WithoutMatch && start != StartAt::Position {
+        return PartResult::new(subject, hint.map_or(Outcome::LeftOut, Outcome::Hinted)).summarised().into();
     }
+    let whole = match (&query.selects.range, &file) {
+        (Some(range), Some(file)) => part_for_range(query, task, file, range),
+        (Some(_), None) => Err(cannot_seek()),
+        (None, _) => Ok(Part::WHOLE),
+    };
+    match whole {
+        Ok(whole) if !whole.own.is_empty() => {
+            Start::Search(Opened { subject, source, file, start, task, hint, whole }.into())
+        }
+        other => PartResult::new(subject, Outcome::of(other.map(drop), hint)).summarised().into(),
+    }
+}
+
+fn start_of(entry: &Entry) -> StartAt {
+    if matches!(entry.place, Place::Stdin) { StartAt::Position } else { StartAt::Beginning }
 }
 
 fn cannot_seek() -> io::Error {

@@ -5,11 +5,12 @@
 //! results are waiting already. Whoever ends a turn passes on the waiting results that come next, so there is no
 //! writer thread.
 
-use super::collector::{Collector, Next, PartResult};
+use super::collector::{Collector, NextTurn, PartResult};
+use super::outcome::Stopped;
 use crate::platform::lock::{lock, wait};
 use std::cell::{Cell, RefCell};
 use std::collections::BTreeMap;
-use std::io;
+
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use std::sync::{Condvar, Mutex, MutexGuard, PoisonError};
 
@@ -26,11 +27,11 @@ impl PartId {
         Self { input, ..Self::default() }
     }
 
-    pub fn then(self, next: Next) -> Self {
+    pub fn then(self, next: NextTurn) -> Self {
         match next {
-            Next::Input => Self::first_of(self.input + 1),
-            Next::Part => Self { part: self.part + 1, member: 0, ..self },
-            Next::Member => Self { member: self.member + 1, ..self },
+            NextTurn::Input => Self::first_of(self.input + 1),
+            NextTurn::Part => Self { part: self.part + 1, member: 0, ..self },
+            NextTurn::Member => Self { member: self.member + 1, ..self },
         }
     }
 }
@@ -41,7 +42,7 @@ impl PartId {
 struct ResultBatch {
     first: PartId,
     next: PartId,
-    /// Each with the end of its output in `bytes`.
+    /// Each result comes with the end of its output in `bytes`.
     parts: Vec<(PartResult, usize)>,
     bytes: Vec<u8>,
 }
@@ -77,7 +78,7 @@ impl ResultBatch {
 }
 
 #[derive(Default)]
-struct State {
+struct Turns {
     turn: PartId,
     early: BTreeMap<PartId, ResultBatch>,
     early_size: usize,
@@ -85,16 +86,11 @@ struct State {
 }
 
 pub struct Order<'a> {
-    state: Mutex<State>,
+    state: Mutex<Turns>,
     turn_changed: Condvar,
     collector: Mutex<Collector<'a>>,
     has_stopped: AtomicBool,
     early_limit: usize,
-}
-
-/// The run is over, and the collector knows why.
-pub fn stopped() -> io::Error {
-    io::ErrorKind::Interrupted.into()
 }
 
 impl<'a> Order<'a> {
@@ -144,7 +140,7 @@ impl<'a> Order<'a> {
         }
     }
 
-    fn with_collector(&self, write: impl FnOnce(&mut Collector)) -> io::Result<()> {
+    fn with_collector(&self, write: impl FnOnce(&mut Collector)) -> Result<(), Stopped> {
         let mut collector = lock(&self.collector);
         if !collector.is_closed() {
             write(&mut collector);
@@ -155,10 +151,10 @@ impl<'a> Order<'a> {
         let _state = lock(&self.state);
         self.has_stopped.store(true, Relaxed);
         self.turn_changed.notify_all();
-        Err(stopped())
+        Err(Stopped)
     }
 
-    fn wait_until(&self, is_ready: impl Fn(&State) -> bool) -> MutexGuard<'_, State> {
+    fn wait_until(&self, is_ready: impl Fn(&Turns) -> bool) -> MutexGuard<'_, Turns> {
         let mut state = lock(&self.state);
         while !is_ready(&state) && !self.has_stopped() {
             state.waiters += 1;
@@ -198,7 +194,7 @@ impl<'o, 'c> Submitter<'o, 'c> {
     }
 
     /// Waits for the turn of `id`, and then lets `write` use the collector.
-    pub fn in_turn(&self, id: PartId, write: impl FnOnce(&mut Collector)) -> io::Result<()> {
+    pub fn in_turn(&self, id: PartId, write: impl FnOnce(&mut Collector)) -> Result<(), Stopped> {
         // The turn cannot come while earlier results lie in the batch.
         self.submit();
         drop(self.order.wait_until(|state| state.turn == id));

@@ -2,13 +2,14 @@
 //! nothing through that was read from a file that has since shrunk.
 
 use super::collector::PartResult;
-use super::order::{PartId, Submitter, stopped};
+use super::order::{PartId, Submitter};
+use super::outcome::{Outcome, Stopped};
 use super::split::SharedFile;
 use super::{Plan, Summary};
-use crate::input::{OUTPUT_CLOSED, SeekableFile};
 use crate::output::{Drain, Subject};
 use crate::platform;
 use crate::search::{Coordinator, Report};
+use crate::source::{OUTPUT_CLOSED, SeekableFile};
 use std::cell::Cell;
 use std::io;
 
@@ -54,16 +55,16 @@ impl<'a, 'c> PartOutput<'a, 'c> {
     pub fn finish(&self, bytes: &mut Vec<u8>, mut result: PartResult) {
         if let Err(error) = self.check_mapping() {
             bytes.clear();
-            (result.report, result.error) = (Report::default(), Some(error));
+            (result.report, result.outcome) = (Report::default(), Some(Outcome::Failed(error)));
         }
         let Plan { query, options, .. } = self.plan;
         if let Some(shared) = self.origin.shared {
-            if query.line_numbers && !self.has_reported_lines.get() {
+            if query.shows.line_numbers && !self.has_reported_lines.get() {
                 // A part that stopped early has no count, but it ends the file's search, so any will do.
                 shared.line_totals.report(self.id.part, result.report.own_lines.unwrap_or(0), false);
             }
             shared.note_output(result.report.totals.bytes_searched, self.printed.get() + bytes.len() as u64);
-            if result.report.is_final || result.error.is_some() {
+            if result.report.is_final || result.outcome.as_ref().is_some_and(Outcome::ends_input) {
                 shared.end_after(self.id.part);
             }
         }
@@ -88,7 +89,7 @@ impl<'a, 'c> PartOutput<'a, 'c> {
         });
         self.printed.set(self.printed.get() + bytes.len() as u64);
         bytes.clear();
-        written
+        Ok(written?)
     }
 }
 
@@ -108,7 +109,7 @@ impl Coordinator for PartOutput<'_, '_> {
     fn limit_used_before(&self) -> io::Result<u64> {
         let mut used = None;
         self.submitter.in_turn(self.id, |collector| used = collector.limit_used())?;
-        used.ok_or_else(stopped)
+        Ok(used.ok_or(Stopped)?)
     }
 
     fn prints_first(&self) -> io::Result<bool> {
@@ -129,11 +130,11 @@ impl Coordinator for PartOutput<'_, '_> {
         }
         let before = self.submitter.searched.replace(self.submitter.searched.get() + bytes);
         let is_due = before % CLOSED_OUTPUT_INTERVAL + bytes >= CLOSED_OUTPUT_INTERVAL;
-        if is_due && self.plan.reading.watch_output && platform::is_output_closed() {
+        if is_due && self.plan.reading.watches_output && platform::is_output_closed() {
             return Err(OUTPUT_CLOSED.into());
         }
         let is_pointless = self.origin.shared.is_some_and(|shared| shared.has_ended_before(self.id.part));
-        if is_pointless || self.submitter.has_stopped() { Err(stopped()) } else { Ok(()) }
+        if is_pointless || self.submitter.has_stopped() { Err(Stopped.into()) } else { Ok(()) }
     }
 
     fn before_reading(&self, output: &mut Vec<u8>, may_wait: bool) -> io::Result<()> {

@@ -1,12 +1,15 @@
 //! Everything that a run is given.
 
 use crate::hints::{HintList, Hints};
-use crate::input::ReadOptions;
-use crate::input::walk::WalkOptions;
 use crate::output::{Layout, Printer, Progress};
 use crate::platform::FileId;
 use crate::search::Query;
+use crate::source::PrefetchLength;
+use crate::source::ReadOptions;
+use crate::walk::WalkOptions;
+use std::sync::Arc;
 
+/// The settings of every stage of a run.
 pub struct Plan {
     pub query: Query,
     pub options: RunOptions,
@@ -15,9 +18,10 @@ pub struct Plan {
     pub layout: Layout,
     pub printer: Box<dyn Printer>,
     pub hints: Option<Hints>,
-    /// Those about the files of patterns.
+    /// The hints about the patterns and their files.
     pub pattern_hints: HintList,
     pub progress: Option<Progress>,
+    pub prefetch_length: Arc<PrefetchLength>,
 }
 
 /// What concerns whole inputs and the run, and not the search of a part.
@@ -32,6 +36,8 @@ pub struct RunOptions {
     /// Whether output is written as soon as there is any.
     pub eager: bool,
     pub announces_binary: bool,
+    /// Whether a person at a terminal sees the hints.
+    pub is_watched: bool,
     pub reports_file_errors: bool,
     /// How much this process has read from disks so far.
     pub disk_bytes_read: fn() -> u64,

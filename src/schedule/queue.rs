@@ -1,84 +1,64 @@
-//! Hands out the jobs: inputs from the walk, and the parts of files that are shared.
+//! Hands out the jobs: inputs from the walk, the parts of files that are shared, and what other jobs pass on.
 //!
-//! **Invariant.** A thread always gets the earliest job there is, and one that adds a batch goes on to take a job. So
-//! the part whose turn it is to print is never left waiting behind threads that wait for it.
+//! **Invariant.** A thread always gets the earliest job there is, and one that adds a job takes that or an earlier one
+//! before it waits. So the part whose turn it is to print is never left behind threads that wait for it.
 
-use super::batches::{Batch, Batcher, ends_in_pause};
-use super::member_job::MemberJob;
+use super::input_batches::{Batcher, InputBatch, ends_in_pause};
+use super::job::Job;
 use super::order::PartId;
-use super::split::{SharedFile, Splitter};
-use crate::input::walk::Entry;
+use super::split::Splitter;
 use crate::platform::lock::{lock, wait};
-use crate::search::Part;
-use std::collections::{BTreeMap, VecDeque};
-use std::sync::{Arc, Condvar, Mutex, MutexGuard};
-
-pub enum Job<'a> {
-    /// Consecutive inputs, and whether more may follow them. Must be answered with [`Queue::end_batch`].
-    Inputs(VecDeque<Entry>, bool),
-    Part(Arc<SharedFile<'a>>, Part),
-    Members(MemberJob),
-}
+use std::collections::BTreeMap;
+use std::sync::{Condvar, Mutex, MutexGuard};
 
 enum Waiting<'a> {
-    Inputs(VecDeque<Entry>),
-    Parts(Splitter<'a>),
-    /// Never empty.
-    Members(VecDeque<(PartId, MemberJob)>),
+    Job(Job<'a>),
+    /// The splitter is absent while a thread reads the file to find the end of a part.
+    Parts(Option<Box<Splitter<'a>>>),
 }
 
-struct State<'a> {
-    /// What is ready, or has come back from batches, by input.
-    waiting: BTreeMap<u64, Waiting<'a>>,
-    /// Absent while a thread is walking.
+struct QueueState<'a> {
+    waiting: BTreeMap<PartId, Waiting<'a>>,
+    /// The batcher is absent while a thread is walking.
     batcher: Option<Batcher<'a>>,
     walk_may_go_on: bool,
     /// Whether walking on means waiting for a name. That is left until all else is done, since the run may end before.
     is_paused: bool,
-    /// How many batches should be waiting.
+    /// How many jobs the walk should keep waiting.
     ready: usize,
-    /// How many batches are out, or are being prefetched. Any of them may yet bring work.
-    batches: usize,
+    /// How many jobs are running or being prefetched. Any of them may yet add others.
+    running: usize,
     waiters: usize,
 }
 
-impl State<'_> {
-    fn pop_members(&mut self, input: u64, leaving: usize) -> Option<(PartId, MemberJob)> {
-        let Some(Waiting::Members(jobs)) = self.waiting.get_mut(&input) else { return None };
-        let job = if jobs.len() > leaving { jobs.pop_front() } else { None };
-        if jobs.is_empty() {
-            self.waiting.remove(&input);
-        }
-        job
-    }
-}
-
 pub struct Queue<'a> {
-    state: Mutex<State<'a>>,
+    state: Mutex<QueueState<'a>>,
     changed: Condvar,
 }
 
 impl<'a> Queue<'a> {
     pub fn new(batcher: Batcher<'a>) -> Self {
-        let state = State {
-            waiting: BTreeMap::new(),
+        let (waiting, is_paused, running, waiters) = Default::default();
+        let state = QueueState {
+            waiting,
             batcher: Some(batcher),
             walk_may_go_on: true,
-            is_paused: false,
+            is_paused,
             ready: 1,
-            batches: 0,
-            waiters: 0,
+            running,
+            waiters,
         };
         Self { state: Mutex::new(state), changed: Condvar::new() }
     }
 
-    /// `None` if no job is left.
+    /// The earliest job, which must be answered with [`Self::end_job`]. `None` if no job is left.
     pub fn take(&self, has_stopped: impl Fn() -> bool) -> Option<(PartId, Job<'a>)> {
         let mut state = lock(&self.state);
         while !has_stopped() {
+            let is_idle = state.running == 0 && state.waiting.is_empty();
             if state.walk_may_go_on
                 && state.waiting.len() < state.ready
-                && !(state.is_paused && (state.batches > 0 || !state.waiting.is_empty()))
+                && (is_idle || !state.is_paused)
                 && let Some(batcher) = state.batcher.take()
             {
                 drop(state);
@@ -86,24 +66,19 @@ impl<'a> Queue<'a> {
                 continue;
             }
             match state.waiting.pop_first() {
-                Some((input, Waiting::Parts(mut splitter))) => {
-                    let (id, shared) =
-                        (PartId { input, part: splitter.next_number, member: 0 }, splitter.shared.clone());
-                    let part = splitter.next_part();
-                    state.waiting.extend(part.has_later_parts.then_some((input, Waiting::Parts(splitter))));
-                    return Some((id, Job::Part(shared, part)));
+                Some((id, Waiting::Job(job))) => {
+                    state.running += 1;
+                    return Some((id, job));
                 }
-                Some((input, Waiting::Inputs(entries))) => {
-                    state.batches += 1;
-                    let more_follow = state.walk_may_go_on || !state.waiting.is_empty();
-                    return Some((PartId::first_of(input), Job::Inputs(entries, more_follow)));
+                Some((id, Waiting::Parts(Some(splitter)))) => {
+                    state.running += 1;
+                    state.waiting.insert(id, Waiting::Parts(None));
+                    drop(state);
+                    return Some(self.split_off_part(id, splitter));
                 }
-                Some((input, jobs @ Waiting::Members(_))) => {
-                    state.waiting.insert(input, jobs);
-                    return state.pop_members(input, 0).map(|(id, job)| (id, Job::Members(job)));
-                }
-                None if state.batches == 0 && !state.walk_may_go_on => break,
-                None => {
+                None if is_idle && !state.walk_may_go_on => break,
+                busy => {
+                    state.waiting.extend(busy);
                     state.waiters += 1;
                     state = wait(&self.changed, state);
                     state.waiters -= 1;
@@ -113,58 +88,73 @@ impl<'a> Queue<'a> {
         None
     }
 
-    /// Adds the next batch. Other threads can walk on while it is prefetched.
-    fn walk_on(&self, mut batcher: Batcher<'a>) -> MutexGuard<'_, State<'a>> {
-        let Batch { first_input, mut entries, prefetch_length, ready } = batcher.next_batch();
+    fn split_off_part(&self, id: PartId, mut splitter: Box<Splitter<'a>>) -> (PartId, Job<'a>) {
+        let (number, shared, part) = (splitter.next_number, splitter.shared.clone(), splitter.next_part());
+        self.change(|state| match part.has_later_parts {
+            true => drop(state.waiting.insert(id, Waiting::Parts(Some(splitter)))),
+            false => drop(state.waiting.remove(&id)),
+        });
+        (PartId { part: number, ..id }, Job::Part(shared, part))
+    }
+
+    /// Adds the next batch of inputs. Other threads can walk on while this one is prefetched.
+    fn walk_on(&self, mut batcher: Batcher<'a>) -> MutexGuard<'_, QueueState<'a>> {
+        let InputBatch { first_input, mut entries, prefetch_length, ready } = batcher.next_batch();
         let mut state = lock(&self.state);
         (state.walk_may_go_on, state.batcher) = (batcher.may_have_more(), Some(batcher));
         (state.is_paused, state.ready) = (ends_in_pause(&entries), ready);
         if let Some(length) = prefetch_length {
-            state.batches += 1;
+            state.running += 1;
             self.wake_all(&state);
             drop(state);
             entries.iter_mut().for_each(|entry| entry.prefetch(length));
             state = lock(&self.state);
-            state.batches -= 1;
+            state.running -= 1;
         }
-        self.add(&mut state, first_input, entries);
+        state.waiting.extend(
+            (!entries.is_empty())
+                .then_some((PartId::first_of(first_input), Waiting::Job(Job::Inputs(entries)))),
+        );
+        self.wake_all(&state);
         state
     }
 
-    /// Ends a batch at `input`, which may have become parts. The `rest` of it is for any thread to take.
-    pub fn end_batch(&self, input: u64, splitter: Option<Splitter<'a>>, rest: VecDeque<Entry>) {
+    pub fn end_job(&self) {
+        self.change(|state| state.running -= 1);
+    }
+
+    /// Whether any job is waiting, or may come from the walk.
+    pub fn has_more(&self) -> bool {
+        let state = lock(&self.state);
+        state.walk_may_go_on || !state.waiting.is_empty()
+    }
+
+    pub fn add(&self, id: PartId, job: Job<'a>) {
+        self.change(|state| drop(state.waiting.insert(id, Waiting::Job(job))));
+    }
+
+    pub fn add_parts(&self, id: PartId, splitter: Splitter<'a>) {
+        self.change(|state| drop(state.waiting.insert(id, Waiting::Parts(Some(splitter.into())))));
+    }
+
+    /// The earliest job that comes before `id` in the same input, if more than `leaving` such jobs are waiting.
+    pub fn take_before(&self, id: PartId, leaving: usize) -> Option<(PartId, Job<'a>)> {
+        let (mut state, earlier) = (lock(&self.state), PartId::first_of(id.input)..id);
+        state.waiting.range(earlier.clone()).nth(leaving)?;
+        let first = *state.waiting.range(earlier).next()?.0;
+        let Waiting::Job(job) = state.waiting.remove(&first)? else {
+            unreachable!("a shared file has no other jobs")
+        };
+        Some((first, job))
+    }
+
+    fn change(&self, change: impl FnOnce(&mut QueueState<'a>)) {
         let mut state = lock(&self.state);
-        state.batches -= 1;
-        state.waiting.extend(splitter.map(|splitter| (input, Waiting::Parts(splitter))));
-        self.add(&mut state, input + 1, rest);
+        change(&mut state);
+        self.wake_all(&state);
     }
 
-    /// Counts as one more batch that is out, and must be answered like one. It keeps the other threads from leaving.
-    pub fn expect_members(&self) {
-        lock(&self.state).batches += 1;
-    }
-
-    pub fn add_members(&self, id: PartId, job: MemberJob) {
-        let mut state = lock(&self.state);
-        if let Waiting::Members(jobs) =
-            state.waiting.entry(id.input).or_insert(Waiting::Members(VecDeque::new()))
-        {
-            jobs.push_back((id, job));
-        }
-        self.changed.notify_one();
-    }
-
-    /// The first job of an archive, if more than `leaving` are waiting.
-    pub fn take_members(&self, input: u64, leaving: usize) -> Option<(PartId, MemberJob)> {
-        lock(&self.state).pop_members(input, leaving)
-    }
-
-    fn add(&self, state: &mut State, input: u64, entries: VecDeque<Entry>) {
-        state.waiting.extend((!entries.is_empty()).then_some((input, Waiting::Inputs(entries))));
-        self.wake_all(state);
-    }
-
-    fn wake_all(&self, state: &State) {
+    fn wake_all(&self, state: &QueueState) {
         if state.waiters > 0 {
             self.changed.notify_all();
         }

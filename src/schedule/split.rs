@@ -4,10 +4,10 @@ use super::line_totals::LineTotals;
 use super::open::Opened;
 use super::{PartSizes, Plan};
 use crate::hints::Hint;
-use crate::input::Rereadable;
 use crate::output::Subject;
 use crate::platform::HUGE_PAGE;
 use crate::search::{Boundary, Part, Query, Task};
+use crate::source::{Rereadable, StartAt};
 use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
@@ -77,7 +77,7 @@ impl<'a> Splitter<'a> {
                 && threads() > 1
                 && file.file.has_its_size()
                 // Standard input is left at its end, unless `-m` decides where.
-                && (!opened.is_stdin || query.max_count.is_none() && file.file.leave_at(None).is_ok())
+                && (opened.start == StartAt::Beginning || query.selects.max_count.is_none() && file.file.leave_at(None).is_ok())
         };
         let Some(file) = opened.file.as_ref().filter(can_share).cloned() else { return Err(opened) };
         let Opened { subject, task, hint, mut whole, .. } = *opened;

@@ -1,8 +1,8 @@
 //! Finds a place at which a file can be cut, and the part between two such places.
 
 use super::{Part, Query, Task};
-use crate::input::Rereadable;
 use crate::matcher::Skipped;
+use crate::source::Rereadable;
 
 /// Where one part ends and the next starts, with the lines on each side that the other needs for context.
 #[derive(Clone, Copy)]
@@ -17,7 +17,7 @@ impl Boundary {
         Self { lead_in: at, at, lead_out: at }
     }
 
-    /// Cuts `rest` here. It keeps what follows, and what came before is returned.
+    /// Cuts `rest` here, leaves it the later part, and returns the earlier one.
     pub fn split_off_front(self, query: &Query, task: Task, rest: &mut Part) -> Part {
         let front = Part {
             own: rest.own.start..self.at,
@@ -26,22 +26,22 @@ impl Boundary {
             ..*rest
         };
         (rest.own.start, rest.lines.start, rest.has_earlier_parts) = (self.at, self.lead_in, true);
-        rest.matches_from = self.lead_in.saturating_sub(query.reach_back(task));
+        rest.matches_from = self.lead_in.saturating_sub(query.line_margin(task));
         front
     }
 
-    /// Whether the part before it needs nothing from `offset` on.
+    /// Whether the part before the boundary needs nothing from `offset` on.
     pub fn is_before(&self, offset: u64) -> bool {
         self.lead_out < offset
     }
 
     /// A boundary soon after `offset`. There may be none: lines can be longer than is worth reading here.
     pub fn near(query: &Query, task: Task, file: &Rereadable, offset: u64) -> Option<Self> {
-        let counts_lines = query.max_count.is_some() && !query.by_occurrence;
-        if !(query.is_by_line(task) || query.has_history(task) || query.columns || counts_lines) {
+        let counts_lines = query.selects.max_count.is_some() && !query.selects.by_occurrence;
+        if !(query.is_by_line(task) || query.has_history(task) || query.shows.columns || counts_lines) {
             return Some(Self::at(offset));
         }
-        let context = query.context.filter(|_| task == Task::Lines);
+        let context = query.extras.context.filter(|_| task == Task::Lines);
         let lead_in = context.map_or(0, |context| context.after.saturating_add(1));
         let lead_out = context.map_or(0, |context| context.before);
         let end = offset + query.sizes.boundary_search;
@@ -65,20 +65,21 @@ impl Boundary {
         let boundary =
             Self { lead_in: skip_lines(1)?, at: skip_lines(lead_in)?, lead_out: skip_lines(lead_out)? };
         drop(source);
-        Some(boundary)
-            .filter(|_| !query.patterns.matcher.skips_spaces() || boundary.is_out_of_reach(query, task, file))
+        Some(boundary).filter(|_| {
+            !query.patterns.matcher.skips_spaces() || boundary.is_clear_of_matches(query, task, file)
+        })
     }
 
     /// Whether the bytes that a part looks back at have too much text for any match to come from before them.
-    fn is_out_of_reach(&self, query: &Query, task: Task, file: &Rereadable) -> bool {
-        let start = self.lead_in.saturating_sub(query.reach_back(task));
+    fn is_clear_of_matches(&self, query: &Query, task: Task, file: &Rereadable) -> bool {
+        let start = self.lead_in.saturating_sub(query.line_margin(task));
         let mut source = file.peek_at(start);
         let text = source
             .reach(start, self.lead_in)
             .map(|()| source.window().chunk.until(self.lead_in).bytes)
             .unwrap_or_default();
         let letters = text.iter().filter(|&&byte| !Skipped::is_space(byte)).count();
-        query.reach_back(task) == 0
+        query.line_margin(task) == 0
             || query.all_conditions().all(|(patterns, _)| patterns.matcher.longest_match() <= letters)
     }
 }

@@ -5,7 +5,7 @@
 //! the earlier parts'. So a rare pattern costs a single pass.
 
 use super::{Coordinator, Part};
-use crate::input::{Pass, View, Window};
+use crate::source::{Pass, View, Window};
 use std::io;
 use std::ops::Range;
 
@@ -101,7 +101,7 @@ impl<'a> LineNumbers<'a> {
         if let Some(count) = self.own_count {
             return Ok(count);
         }
-        let seen = view.window.with_readahead().until(self.own_end);
+        let seen = view.window.with_mapped_rest().until(self.own_end);
         let mut count = self.count + seen.count_terminators(self.at..seen.chunk.end());
         view.read(Pass::LineEnds, seen.chunk.end()..self.own_end, |piece| {
             count += seen.lines.count(piece);

@@ -22,9 +22,11 @@ mod writer;
 
 pub use boundary::Boundary;
 pub use coordinator::Coordinator;
-pub use matches::{Edge, MatchRules, Patterns};
+pub use matches::{Demand, Edge, MatchRules, Patterns};
 pub use part::Part;
-pub use query::{BinaryFiles, Context, Labels, Query, ScanSizes, Task};
+pub use query::{
+    Around, BinaryFiles, Context, Extras, Labels, Query, ScanSizes, SelectionRules, Shown, Task, UnitKind,
+};
 pub use range::part_for_range;
 pub use searcher::Searcher;
 pub use sink::{Report, Sink};

@@ -9,11 +9,11 @@ pub struct Part {
     /// The lines or occurrences that start here are this part's to report. So adjoining parts give, joined, what
     /// the whole input gives.
     pub own: Range<u64>,
-    /// The lines that it tests: its own, and those that decide whether its own are context.
+    /// The lines that the part tests: its own, and those that decide whether its own are context.
     pub lines: Range<u64>,
     /// Where the search for matches starts.
     pub matches_from: u64,
-    /// How many lines come before it. `None` if the coordinator has to be asked.
+    /// How many lines come before the part. `None` if the coordinator has to be asked.
     pub lines_before: Option<u64>,
     pub has_earlier_parts: bool,
     pub has_later_parts: bool,
@@ -34,7 +34,7 @@ impl Part {
         self.own.contains(&offset)
     }
 
-    /// The bytes that its search can look at.
+    /// The bytes that the part's search can look at.
     pub fn extent(&self, query: &Query) -> Range<u64> {
         let end = if query.reads_without_bound() {
             u64::MAX

@@ -1,29 +1,31 @@
 //! What is asked of a search, as one validated value.
 
-use super::Patterns;
+use super::{Demand, Patterns};
 use crate::matcher::{PatternList, Want};
 use std::ops::Range;
 
+/// What a search is to find out about each input.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Task {
     Lines,
-    /// One record for each match.
+    /// Prints an excerpt for each match.
     Excerpts,
     CountLines,
     CountMatches,
     /// Counts each pattern's occurrences.
     Tally,
-    /// Only whether anything is selected.
+    /// Finds out only whether anything is selected.
     Exists,
 }
 
 impl Task {
-    /// Whether it prints as it goes, and not only at an input's end.
+    /// Whether the task prints as it goes, and not only at an input's end.
     pub fn prints_records(self) -> bool {
         matches!(self, Self::Lines | Self::Excerpts)
     }
 }
 
+/// What is done with an input that holds a NUL.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum BinaryFiles {
     /// A message stands in for the text that would be printed.
@@ -32,6 +34,7 @@ pub enum BinaryFiles {
     WithoutMatch,
 }
 
+/// How many lines are printed on each side of a selected one.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Context {
     pub before: u64,
@@ -40,7 +43,7 @@ pub struct Context {
 
 /// A NUL makes the input binary if it is in a printed match's line, and this close to the match. A line is not
 /// held for a match alone, so there has to be a bound; this is the one that holds for an input's start.
-pub const NUL_REACH: u64 = 64 * 1024;
+pub const NUL_MARGIN: u64 = 64 * 1024;
 
 /// No result depends on these, and the tests hold that with tiny ones.
 #[derive(Clone, Copy, Debug)]
@@ -70,83 +73,125 @@ impl Default for ScanSizes {
 #[derive(Debug)]
 pub struct Labels {
     pub written: PatternList,
-    /// Each of the matcher's numbers with each of those that it stands for, sorted.
+    /// Pairs of a matcher's number and the index of a written pattern that it stands for, sorted.
     pub numbered: Vec<(u32, u32)>,
 }
 
+/// The piece of an input that the patterns and conditions select.
 #[derive(Debug)]
-pub struct Query {
-    pub patterns: Patterns,
-    /// What a line must hold besides, or must not, and whether that is asked of a whole input instead.
-    pub conditions: Vec<(Patterns, bool)>,
-    pub per_file: bool,
-    /// What is highlighted, if that is more than `patterns`.
-    pub highlighted: Option<Patterns>,
-    /// The names that occurrences are printed with, if any.
-    pub labels: Option<Labels>,
-    pub keeps_header: bool,
-    pub task: Task,
+pub enum UnitKind {
+    Line,
+    Input,
+}
+
+/// What decides whether something is selected, beside the patterns.
+#[derive(Debug)]
+pub struct SelectionRules {
+    pub unit: UnitKind,
+    pub conditions: Vec<(Patterns, Demand)>,
     pub invert: bool,
     pub overlap: bool,
     /// Whether limits and ranges apply to occurrences, and not to lines.
     pub by_occurrence: bool,
     pub max_count: Option<u64>,
-    pub context: Option<Context>,
-    /// Bytes on each side of an excerpt's match, and whether lines and characters bound them.
-    pub around: u64,
-    pub around_is_text: bool,
     pub range: Option<Range<u64>>,
+}
 
-    /// What the printer reads: text at all, line numbers, columns, and the matches in a line.
-    pub shows_text: bool,
-    pub line_numbers: bool,
-    pub columns: bool,
-    pub shows_matches: bool,
-    /// Whether the lines of one match are printed as one.
-    pub joins_lines: bool,
+/// What is printed on each side of an excerpt's match.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Around {
+    /// Up to so many bytes of the line, with no character cut.
+    Text(u64),
+    Bytes(u64),
+}
+
+impl Around {
+    pub fn distance(self) -> u64 {
+        let (Self::Text(distance) | Self::Bytes(distance)) = self;
+        distance
+    }
+}
+
+/// What is reported together with each selection.
+#[derive(Debug)]
+pub struct Extras {
+    pub context: Option<Context>,
+    pub around: Around,
+    pub keeps_header: bool,
+    /// The names that occurrences are printed with, if any.
+    pub labels: Option<Labels>,
     /// Whether the totals must be complete.
     pub statistics: bool,
+}
 
+/// What the printer reads, and the search must therefore work out.
+#[derive(Debug)]
+pub struct Shown {
+    pub text: bool,
+    pub line_numbers: bool,
+    pub columns: bool,
+    pub matches: bool,
+    /// Whether the lines of one match are printed as one.
+    pub joined_lines: bool,
+    /// The patterns that are highlighted, if those are more than the main ones.
+    pub highlights: Option<Patterns>,
+}
+
+/// All that is asked of the search of each input.
+#[derive(Debug)]
+pub struct Query {
+    pub patterns: Patterns,
+    pub task: Task,
+    pub selects: SelectionRules,
+    pub extras: Extras,
+    pub shows: Shown,
     pub binary_files: BinaryFiles,
     pub max_line_size: u64,
     pub sizes: ScanSizes,
 }
 
 impl Query {
-    /// Each with whether it is required, and not forbidden.
-    pub(super) fn further_conditions(&self) -> impl Iterator<Item = (&Patterns, bool)> {
-        self.conditions.iter().map(|(patterns, is_required)| (patterns, *is_required))
+    pub(super) fn further_conditions(&self) -> impl Iterator<Item = (&Patterns, Demand)> {
+        self.selects.conditions.iter().map(|(patterns, demand)| (patterns, *demand))
     }
 
-    /// The same, after the main patterns.
-    pub(super) fn all_conditions(&self) -> impl Iterator<Item = (&Patterns, bool)> {
-        [(&self.patterns, true)].into_iter().chain(self.further_conditions())
+    /// The main patterns, and then the further conditions.
+    pub(super) fn all_conditions(&self) -> impl Iterator<Item = (&Patterns, Demand)> {
+        [(&self.patterns, Demand::Required)].into_iter().chain(self.further_conditions())
+    }
+
+    /// Whether the conditions are on a whole input.
+    pub fn is_per_input(&self) -> bool {
+        matches!(self.selects.unit, UnitKind::Input)
     }
 
     pub(super) fn has_line_conditions(&self) -> bool {
-        !self.conditions.is_empty() && !self.per_file
+        !self.selects.conditions.is_empty() && !self.is_per_input()
     }
 
     /// Whether no margin is sure to hold all that decides a match, so that a part must be free to read on.
     pub(super) fn reads_without_bound(&self) -> bool {
-        self.patterns.matcher.skips_spaces() || self.has_line_conditions() && self.by_occurrence
+        self.patterns.matcher.skips_spaces() || self.has_line_conditions() && self.selects.by_occurrence
     }
 
     /// Whether the bytes of an occurrence are printed.
     pub(super) fn shows_bytes(&self) -> bool {
-        self.task == Task::Excerpts && (!self.by_occurrence || !self.around_is_text)
+        self.task == Task::Excerpts
+            && (!self.selects.by_occurrence || matches!(self.extras.around, Around::Bytes(_)))
     }
 
     /// Whether the main search needs a match's end, or only its start.
     pub(super) fn want(&self) -> Want {
         let needs_end = match self.task {
             Task::Exists => self.is_by_line(Task::Exists) && self.patterns.multiline,
-            Task::Lines | Task::CountLines => self.patterns.multiline || self.statistics,
-            Task::CountMatches => !self.overlap,
-            Task::Excerpts => !self.overlap || !self.by_occurrence || self.around > 0 || !self.around_is_text,
+            Task::Lines | Task::CountLines => self.patterns.multiline || self.extras.statistics,
+            Task::CountMatches => !self.selects.overlap,
+            Task::Excerpts => {
+                !self.selects.overlap || !self.selects.by_occurrence || self.extras.around != Around::Text(0)
+            }
             Task::Tally => true,
         };
-        if needs_end || self.labels.is_some() || !self.patterns.accepts_every_match() {
+        if needs_end || self.extras.labels.is_some() || !self.patterns.accepts_every_match() {
             Want::Longest
         } else {
             Want::AnyPattern
@@ -156,11 +201,11 @@ impl Query {
     /// Whether which matches are taken depends on those taken before.
     pub(super) fn has_history(&self, task: Task) -> bool {
         let skips_overlaps = match task {
-            Task::Excerpts | Task::CountMatches => !self.overlap,
-            Task::Lines | Task::CountLines => self.shows_matches || self.statistics,
+            Task::Excerpts | Task::CountMatches => !self.selects.overlap,
+            Task::Lines | Task::CountLines => self.shows.matches || self.extras.statistics,
             Task::Tally | Task::Exists => false,
         };
-        let highlights_overlap = task == Task::Lines && self.highlighted.is_some();
+        let highlights_overlap = task == Task::Lines && self.shows.highlights.is_some();
         skips_overlaps && self.patterns.matcher.may_overlap()
             || highlights_overlap
             || self.has_line_conditions() && !self.is_by_line(task)
@@ -169,54 +214,56 @@ impl Query {
     /// Whether `task` goes through the input line by line, and not match by match.
     pub(super) fn is_by_line(&self, task: Task) -> bool {
         // A line in the range may be selected by a match that starts before it.
-        let reaches_into_range = self.patterns.multiline && self.range.is_some() && !self.by_occurrence;
+        let reaches_into_range =
+            self.patterns.multiline && self.selects.range.is_some() && !self.selects.by_occurrence;
         matches!(task, Task::Lines | Task::CountLines)
-            || self.invert
+            || self.selects.invert
             || (task == Task::Exists && (reaches_into_range || self.has_line_conditions()))
     }
 
     /// The limit, if it may be reached inside a match, which is then still taken whole.
     pub(super) fn touched_line_limit(&self) -> Option<u64> {
-        self.max_count.filter(|_| {
+        self.selects.max_count.filter(|_| {
             self.patterns.multiline
-                && self.conditions.is_empty()
-                && !self.by_occurrence
-                && !self.invert
+                && self.selects.conditions.is_empty()
+                && !self.selects.by_occurrence
+                && !self.selects.invert
                 && self.task != Task::Exists
         })
     }
 
     /// Whether text that is about to be printed is examined for a NUL.
     pub fn withholds_nul(&self) -> bool {
-        self.shows_text && self.binary_files != BinaryFiles::Text
+        self.shows.text && self.binary_files != BinaryFiles::Text
     }
 
     /// Whether an input can be cut into parts that, searched apart, give what the whole does.
     pub fn allows_parts(&self, task: Task) -> bool {
-        let can_share_limit =
-            self.context.is_none() && self.range.is_none() && self.touched_line_limit().is_none();
-        let spans_parts =
-            self.patterns.multiline && (self.has_history(task) || self.joins_lines || self.columns);
-        (task == Task::Exists || self.max_count.is_none() || can_share_limit)
-            && (self.context.is_none() || task != Task::Excerpts)
+        let can_share_limit = self.extras.context.is_none()
+            && self.selects.range.is_none()
+            && self.touched_line_limit().is_none();
+        let spans_parts = self.patterns.multiline
+            && (self.has_history(task) || self.shows.joined_lines || self.shows.columns);
+        (task == Task::Exists || self.selects.max_count.is_none() || can_share_limit)
+            && (self.extras.context.is_none() || task != Task::Excerpts)
             && !spans_parts
-            && !self.per_file
+            && !self.is_per_input()
     }
 
     /// How far before a part a match can start that still selects one of its lines.
-    pub(super) fn reach_back(&self, task: Task) -> u64 {
-        if self.is_by_line(task) || self.has_line_conditions() { self.overhang() } else { 0 }
+    pub(super) fn line_margin(&self, task: Task) -> u64 {
+        if self.is_by_line(task) || self.has_line_conditions() { self.usual_line_margin() } else { 0 }
     }
 
-    /// As [`Patterns::overhang`], for all conditions.
-    pub(super) fn overhang(&self) -> u64 {
-        self.all_conditions().map(|(patterns, _)| patterns.overhang()).max().unwrap_or(0)
+    /// The widest [`Patterns::usual_line_margin`] of all conditions.
+    pub(super) fn usual_line_margin(&self) -> u64 {
+        self.all_conditions().map(|(patterns, _)| patterns.usual_line_margin()).max().unwrap_or(0)
     }
 
     /// How many bytes around a match's start decide what is done with it.
     pub fn margin(&self) -> u64 {
-        let nul_reach = if self.task == Task::Excerpts && self.withholds_nul() { NUL_REACH } else { 0 };
+        let nul_reach = if self.task == Task::Excerpts && self.withholds_nul() { NUL_MARGIN } else { 0 };
         self.all_conditions().map(|(patterns, _)| patterns.margin()).max().unwrap_or(0)
-            + self.around.max(nul_reach)
+            + self.extras.around.distance().max(nul_reach)
     }
 }

@@ -1,25 +1,25 @@
 //! Finds the part of a file that `--range` asks for.
 
-use super::matches::{Cursor, LOOKBEHIND};
+use super::matches::{Cursor, MARGIN_BEFORE};
 use super::{Part, Query, Task};
-use crate::input::{Rereadable, Source};
 use crate::matcher::Want;
+use crate::source::{Rereadable, Source};
 use std::io;
 use std::ops::Range;
 
 /// The part that `--range` asks for. The lines before it are counted only if numbers are printed.
 pub fn part_for_range(query: &Query, task: Task, file: &Rereadable, range: &Range<u64>) -> io::Result<Part> {
     let mut own = file.text_offset(range.start)?..file.text_offset(range.end)?;
-    if !query.by_occurrence {
+    if !query.selects.by_occurrence {
         own.start = line_start_from(file, own.start, own.end)?;
         own.end = if own.start < own.end { line_start_from(file, own.end, u64::MAX)? } else { own.start };
     }
-    if query.joins_lines && !query.invert {
+    if query.shows.joined_lines && !query.selects.invert {
         own = past_matches(query, file, own.start)?..past_matches(query, file, own.end)?;
     }
     let matches_from = match query.has_history(task) {
         true if query.patterns.multiline => 0,
-        true if query.by_occurrence => {
+        true if query.selects.by_occurrence => {
             let mut earlier_line = 0;
             let nearby = own.start.saturating_sub(query.sizes.boundary_search)..own.start;
             for_each_window(file, nearby.clone(), |source, fresh| {
@@ -31,7 +31,7 @@ pub fn part_for_range(query: &Query, task: Task, file: &Rereadable, range: &Rang
         _ => earliest_start(query, task, own.start),
     };
     let mut lines_before = 0;
-    if query.line_numbers {
+    if query.shows.line_numbers {
         for_each_window(file, 0..own.start, |source, fresh| {
             lines_before += source.window().count_terminators(fresh);
             true
@@ -42,8 +42,8 @@ pub fn part_for_range(query: &Query, task: Task, file: &Rereadable, range: &Rang
 
 /// The first offset at which a match can start that bears on the line at `line_start`.
 fn earliest_start(query: &Query, task: Task, line_start: u64) -> u64 {
-    let reach = query.reach_back(task);
-    if reach > 0 && query.patterns.matcher.skips_spaces() { 0 } else { line_start.saturating_sub(reach) }
+    let margin = query.line_margin(task);
+    if margin > 0 && query.patterns.matcher.skips_spaces() { 0 } else { line_start.saturating_sub(margin) }
 }
 
 /// The first line's start, from the one at `offset` on, that no match runs over.
@@ -53,7 +53,7 @@ fn past_matches(query: &Query, file: &Rereadable, mut offset: u64) -> io::Result
     }
     let start = earliest_start(query, Task::Lines, offset);
     let (mut source, mut cursor) =
-        (file.read_from(start.saturating_sub(LOOKBEHIND))?, Cursor::new(&query.patterns, Want::Longest));
+        (file.read_from(start.saturating_sub(MARGIN_BEFORE))?, Cursor::new(&query.patterns, Want::Longest));
     cursor.restart(start);
     let mut matched_to = 0;
     loop {
@@ -66,7 +66,7 @@ fn past_matches(query: &Query, file: &Rereadable, mut offset: u64) -> io::Result
         match span {
             _ if searched_to >= offset || offset == u64::MAX => return Ok(offset),
             Some(span) => matched_to = matched_to.max(span.end),
-            None => source.advance(frontier.saturating_sub(LOOKBEHIND))?,
+            None => source.advance(frontier.saturating_sub(MARGIN_BEFORE))?,
         }
     }
 }

@@ -1,7 +1,7 @@
 //! A *scan* is a search that is fed an input window by window, and says after each what it still needs.
 
 use super::Sink;
-use crate::input::View;
+use crate::source::View;
 use std::io;
 
 /// What a window must not drop.

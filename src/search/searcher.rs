@@ -8,8 +8,8 @@ use super::occurrences::{Occurrences, WithMatchCount};
 use super::scan::{Flow, Scan};
 use super::whole_file::WholeFile;
 use super::{BinaryFiles, Query, Sink, Task};
-use crate::input::{Replay, Rereadable, Source, View};
 use crate::matcher::Want;
+use crate::source::{Replay, Rereadable, Source, View};
 use std::io;
 
 /// Searches one part after another, and keeps what its filters have learnt.
@@ -17,9 +17,9 @@ pub struct Searcher<'q> {
     query: &'q Query,
     cursor: Cursor<'q>,
     highlights: Cursor<'q>,
-    /// For what is highlighted, if that is more than the matches.
+    /// The cursor for what is highlighted, if that is more than the matches.
     all_highlights: Option<Cursor<'q>>,
-    /// With the main patterns, for selecting lines, and without them, for testing the lines of their matches.
+    /// The conditions with the main patterns select lines. Those without them test the lines of matches.
     conditions: Option<(Conditions<'q>, Conditions<'q>)>,
     /// As in [`PassingLines`].
     shown: Option<Cursor<'q>>,
@@ -34,12 +34,16 @@ impl<'q> Searcher<'q> {
             query,
             cursor: Cursor::new(patterns, query.want()),
             highlights: Cursor::new(patterns, Want::Longest),
-            all_highlights: query.highlighted.as_ref().map(|patterns| Cursor::new(patterns, Want::Longest)),
+            all_highlights: query
+                .shows
+                .highlights
+                .as_ref()
+                .map(|patterns| Cursor::new(patterns, Want::Longest)),
             conditions: query.has_line_conditions().then(|| {
                 (Conditions::new(query.all_conditions()), Conditions::new(query.further_conditions()))
             }),
-            shown: (query.has_line_conditions() && query.shows_matches && patterns.multiline)
-                .then(|| Cursor::new(query.highlighted.as_ref().unwrap_or(patterns), Want::Longest)),
+            shown: (query.has_line_conditions() && query.shows.matches && patterns.multiline)
+                .then(|| Cursor::new(query.shows.highlights.as_ref().unwrap_or(patterns), Want::Longest)),
             masks: LineMasks::default(),
             tally: vec![0; if query.task == Task::Tally { patterns.matcher.pattern_count() } else { 0 }],
         }
@@ -56,16 +60,17 @@ impl<'q> Searcher<'q> {
         let (task, from) = (sink.task(), sink.part().matches_from);
         cursor.restart(from);
         let mut run = |scan: &mut dyn Scan, sink: &mut Sink| drive(scan, source, file, sink);
-        if query.per_file {
+        if query.is_per_input() {
             return run(&mut WholeFile::new(sink), sink);
         }
         let lister = (task == Task::Lines).then(|| {
-            let highlighter = |cursor| Highlighter::new(cursor, query.overhang());
+            let highlighter = |cursor| Highlighter::new(cursor, query.usual_line_margin());
             Lister::new(highlighter(highlights), all_highlights.as_mut().map(highlighter), sink)
         });
-        let is_plain_count = !(query.patterns.multiline || query.patterns.has_empty || query.statistics);
+        let is_plain_count =
+            !(query.patterns.multiline || query.patterns.has_empty || query.extras.statistics);
         match conditions {
-            None if task == Task::CountLines && is_plain_count && query.max_count.is_none() => {
+            None if task == Task::CountLines && is_plain_count && query.selects.max_count.is_none() => {
                 run(&mut LineCount::new(cursor, masks, sink.part().own.start), sink)
             }
             None if query.is_by_line(task) => select(cursor, masks, lister, sink, run),
@@ -79,7 +84,7 @@ impl<'q> Searcher<'q> {
                 let mut shown = shown.as_mut().filter(|_| task == Task::Lines);
                 shown.iter_mut().for_each(|shown| shown.restart(from));
                 select(PassingLines::new(all, shown), masks, lister, sink, |lines, sink| {
-                    match query.statistics && !query.invert {
+                    match query.extras.statistics && !query.selects.invert {
                         true => run(&mut WithMatchCount::new(lines, cursor, further), sink),
                         false => run(lines, sink),
                     }
@@ -135,7 +140,7 @@ fn drive(
         if window.first_nul.is_some() && query.binary_files == BinaryFiles::WithoutMatch {
             return Ok(());
         }
-        if query.keeps_header {
+        if query.extras.keeps_header {
             replay.keep_first_line(&window);
         }
         let flow = scan.feed(&mut View { window, replay: &mut replay }, sink)?;

@@ -7,8 +7,8 @@ use super::limit::Limit;
 use super::line_numbers::LineNumbers;
 use super::writer::Writer;
 use super::{BinaryFiles, Coordinator, Part, Query, Task};
-use crate::input::{View, Window};
 use crate::output::{OutputBuffer, Printer, Subject, Totals};
+use crate::source::{View, Window};
 use std::io;
 use std::ops::Range;
 
@@ -29,6 +29,7 @@ pub struct Report {
     pub own_lines: Option<u64>,
 }
 
+/// Takes the results of one part's search.
 pub struct Sink<'a> {
     query: &'a Query,
     task: Task,
@@ -51,8 +52,10 @@ impl<'a> Sink<'a> {
         coordinator: &'a dyn Coordinator,
         buffer: Vec<u8>,
     ) -> Self {
-        let limit =
-            Limit::new(if task == Task::Exists { Some(1) } else { query.max_count }, part.has_earlier_parts);
+        let limit = Limit::new(
+            if task == Task::Exists { Some(1) } else { query.selects.max_count },
+            part.has_earlier_parts,
+        );
         let numbers = LineNumbers::new(&part, coordinator);
         let out = OutputBuffer::new(buffer, coordinator, query.sizes.output_step);
         let writer = Writer::new(printer, subject, coordinator, out);
@@ -95,7 +98,7 @@ impl<'a> Sink<'a> {
     /// The number of the line that holds `offset`, or zero if nobody will read it.
     #[inline(always)]
     pub(super) fn line_number(&mut self, view: &mut View, offset: u64) -> io::Result<u64> {
-        if self.query.line_numbers { self.numbers.number_at(view, offset) } else { Ok(0) }
+        if self.query.shows.line_numbers { self.numbers.number_at(view, offset) } else { Ok(0) }
     }
 
     /// How many of the part's lines end before `offset`.
@@ -111,10 +114,10 @@ impl<'a> Sink<'a> {
 
     /// Whether all the window's lines must be counted. No line follows the input's last, unless it is another part's.
     pub(super) fn needs_line_count(&self, window: &Window) -> bool {
-        self.query.line_numbers && !(window.chunk.last && self.part.own.end == u64::MAX)
+        self.query.shows.line_numbers && !(window.chunk.last && self.part.own.end == u64::MAX)
     }
 
-    /// As [`LineNumbers::advance_over`].
+    /// Moves the line count on to `offset`, with the help of a stretch whose lines the filter has `counted`.
     pub(super) fn pass_counted_lines(&mut self, window: &Window, offset: u64, counted: (Range<u64>, u64)) {
         self.numbers.advance_over(window, offset, counted);
     }
@@ -159,7 +162,7 @@ impl<'a> Sink<'a> {
         }
     }
 
-    /// For a scan without a limit, which keeps its own count of the selected lines so far.
+    /// Sets the total of selected lines, for a scan that has no limit and keeps its own count.
     pub(super) fn set_selected_lines(&mut self, lines: u64) {
         (self.report.totals.lines, self.report.found) = (lines, lines > 0);
     }

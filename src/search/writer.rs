@@ -48,7 +48,7 @@ impl<'a> Writer<'a> {
         self.printer.excerpt(&mut self.out, self.subject, excerpt)
     }
 
-    /// As [`Printer::plain`].
+    /// The faster way to print `listing`, if the format has one.
     pub fn plain(&self, listing: Listing) -> Option<Plain<'a>> {
         self.printer.plain(self.subject, listing)
     }

@@ -158,8 +158,9 @@ pub fn is_installed(program: &str, version_holds: &str) -> bool {
     found
 }
 
-/// Says that a test is skipped, past the harness's capture.
+/// Says that a test is skipped, past the harness's capture. Where all tools are promised, it fails instead.
 pub fn skip(needs: &str) {
+    assert!(std::env::var_os("KMPGREP_TEST_STRICT").is_none(), "this test needs {needs}");
     std::io::Write::write_all(&mut std::io::stderr(), format!("skipped: needs {needs}\n").as_bytes())
         .unwrap();
 }

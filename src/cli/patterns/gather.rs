@@ -3,9 +3,10 @@
 use super::spellings::{Speller, Spellings};
 use crate::cli::args::Args;
 use crate::cli::lists::{decode, read_list};
+use crate::decode::encoding::Encoding;
 use crate::hints::{self, HintList};
-use crate::input::encoding::Encoding;
 use crate::output::Console;
+use crate::search::Demand;
 use anyhow::{Result, anyhow};
 use bstr::ByteSlice;
 use std::borrow::Cow;
@@ -13,8 +14,7 @@ use std::ffi::{OsStr, OsString};
 
 pub struct GivenPatterns {
     pub main: Spellings,
-    /// Each with whether a line must hold one of them, and not none.
-    pub conditions: Vec<(Spellings, bool)>,
+    pub conditions: Vec<(Spellings, Demand)>,
     pub has_capital: bool,
     pub hints: HintList,
 }
@@ -32,10 +32,10 @@ pub fn gather(args: &Args, console: &mut Console) -> Result<GivenPatterns> {
     let main = gatherer.gather(operand.chain(args.values_in_order(&["regexp", "file"])))?;
     let mut conditions = Vec::new();
     for pattern in &args.and {
-        conditions.push((gatherer.gather([("and", pattern)].into_iter())?, true));
+        conditions.push((gatherer.gather([("and", pattern)].into_iter())?, Demand::Required));
     }
     if !args.not.is_empty() || !args.not_from.is_empty() {
-        conditions.push((gatherer.gather(args.values_in_order(&["not", "not-from"]))?, false));
+        conditions.push((gatherer.gather(args.values_in_order(&["not", "not-from"]))?, Demand::Forbidden));
     }
     Ok(GivenPatterns { main, conditions, has_capital: gatherer.speller.has_capital, hints: gatherer.hints })
 }
@@ -82,7 +82,7 @@ impl Gatherer<'_> {
         patterns.try_for_each(|pattern| self.speller.add(pattern, false))
     }
 
-    /// Returns the number of its first blank line.
+    /// Returns the number of the file's first blank line.
     fn add_file(&mut self, path: &OsStr) -> Result<Option<usize>> {
         let bytes = read_list(path, self.speller.allowance)?;
         self.speller.charge(bytes.len())?;

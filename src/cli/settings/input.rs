@@ -3,13 +3,15 @@
 use crate::cli::args::{Args, BinaryType, DeviceAction, DirectoryAction};
 use crate::cli::environment::{Destination, Environment};
 use crate::cli::lists::{decode, open_list, read_list};
+use crate::decode::encoding::{LineFilter, LineNeeds};
+use crate::decode::{DecodeOptions, TextOptions, Unpacking};
 use crate::hints::PlainMatchTest;
-use crate::input::encoding::{LineFilter, Needs};
-use crate::input::walk::{Devices, Directories, NameList, NameRules, WalkOptions};
-use crate::input::{ReadOptions, ThreadBudget};
 use crate::matcher::PatternList;
 use crate::output::describe;
 use crate::search::{BinaryFiles, Query, Task};
+use crate::source::{MapOptions, ReadOptions};
+use crate::threads::ThreadBudget;
+use crate::walk::{Choice, Devices, Directories, NameList, NameRules, WalkOptions};
 use anyhow::{Result, anyhow, bail};
 use bstr::ByteSlice;
 use std::ffi::OsString;
@@ -19,10 +21,10 @@ use std::sync::Arc;
 /// Enough for `xz -9` and `zstd --long`, and the same as zstd's own default.
 const DEFAULT_MAX_WINDOW: u64 = 128 << 20;
 
-/// Millions of names. The bound keeps `/dev/zero` from taking all memory.
+/// This holds millions of names. The bound keeps `/dev/zero` from taking all memory.
 const LARGEST_GLOB_FILE: usize = 64 << 20;
 
-/// Whatever `-j` says. Each thread costs memory, and none beyond this could pay for it.
+/// `-j` cannot ask for more. Each thread costs memory, and none beyond this could pay for it.
 const MOST_THREADS: u64 = 256;
 
 pub fn threads(args: &Args) -> Arc<ThreadBudget> {
@@ -42,34 +44,46 @@ pub fn reading(
     let (tuning, patterns_hold_nul) = (&environment.tuning, query.patterns.has_nul);
     // A tally cannot be taken back, and the pages of a file that has shrunk read as zeros.
     let could_tally_zeros = args.tally && patterns_hold_nul;
-    ReadOptions {
+    let text = TextOptions {
         terminator: if args.null_data { 0 } else { b'\n' },
-        text_conventions: !args.binary && !args.reads_raw_bytes(),
-        detect_binary: query.binary_files != BinaryFiles::Text
-            || args.json && !args.text && args.binary_files != Some(BinaryType::Text),
-        nul_terminates_binary: query.binary_files == BinaryFiles::Report,
-        decompress: args.decompress || args.archives,
-        opens_archives: args.archives,
-        max_window: args.max_window.unwrap_or(DEFAULT_MAX_WINDOW),
+        has_conventions: !args.binary && !args.reads_raw_bytes(),
+        detects_binary: query.binary_files != BinaryFiles::Text
+            || args.json && !args.text && !args.null_data && args.binary_files != Some(BinaryType::Text),
+        encoding: args.encoding,
+        line_filter: line_filter(args, list, environment, query).map(Arc::new),
         holds_plain_match: args.gives_hints().then(|| {
             Arc::new(PlainMatchTest { matcher: query.patterns.matcher.clone(), patterns_hold_nul }) as _
         }),
-        encoding: args.encoding,
-        line_filter: line_filter(args, list, environment, query).map(Arc::new),
-        file_offsets,
-        watch_output: environment.stdout == Destination::Pipe && !args.quiet,
-        map_from: match () {
-            () if args.no_mmap || could_tally_zeros => u64::MAX,
-            () if args.mmap => 1,
-            () => tuning.map_from,
+        maps_offsets: file_offsets,
+    };
+    let unpacking = match () {
+        () if args.archives => Unpacking::Archives,
+        () if args.decompress => Unpacking::Compressions,
+        () => Unpacking::Nothing,
+    };
+    let from = match () {
+        () if args.no_mmap || could_tally_zeros => u64::MAX,
+        () if args.mmap => 1,
+        () => tuning.map_from,
+    };
+    let max_window = args.max_window.unwrap_or(DEFAULT_MAX_WINDOW);
+    ReadOptions {
+        decoding: DecodeOptions {
+            unpacking,
+            max_window,
+            text,
+            read_size: tuning.read_size,
+            isa: tuning.isa,
+            threads,
         },
-        maps_prefetched_files: args.mmap,
-        prefetch_length: Arc::default(),
-        read_size: tuning.read_size,
-        map_size: tuning.map_size,
-        stride: tuning.stride,
-        isa: tuning.isa,
-        threads,
+        mapping: MapOptions {
+            from,
+            size: tuning.map_size,
+            stride: tuning.stride,
+            includes_prefetched: args.mmap,
+        },
+        nul_terminates_binary: query.binary_files == BinaryFiles::Report,
+        watches_output: environment.stdout == Destination::Pipe && !args.quiet,
     }
 }
 
@@ -80,16 +94,16 @@ fn line_filter(
     environment: &Environment,
     query: &Query,
 ) -> Option<LineFilter> {
-    let needs_all_text = query.invert && query.task == Task::Lines
+    let needs_all_text = query.selects.invert && query.task == Task::Lines
         || query.patterns.multiline
         || query.patterns.has_empty
-        || query.per_file;
-    let needs_sizes = query.statistics
-        || query.range.is_some()
+        || query.is_per_input();
+    let needs_sizes = query.extras.statistics
+        || query.selects.range.is_some()
         || query.max_line_size < environment.tuning.read_size as u64 * 4;
-    let context = query.context.unwrap_or_default();
+    let context = query.extras.context.unwrap_or_default();
     let [before, after] = [context.before, context.after].map(|lines| lines.try_into().unwrap_or(usize::MAX));
-    let needs = Needs { before, after, line_count: query.line_numbers || query.invert };
+    let needs = LineNeeds { before, after, line_count: query.shows.line_numbers || query.selects.invert };
     LineFilter::new(list.clone(), args.ignore_case, needs, environment.tuning.isa)
         .filter(|_| !needs_all_text && !needs_sizes && environment.tuning.filters_encoded_lines)
 }
@@ -107,7 +121,10 @@ pub fn walking(args: &Args, reading: &ReadOptions) -> Result<WalkOptions> {
     let mut files = Vec::new();
     for (option, value) in args.values_in_order(&["include", "exclude", "exclude-from"]) {
         if option != "exclude-from" {
-            files.push((value.as_encoded_bytes().to_vec(), option == "include"));
+            files.push((
+                value.as_encoded_bytes().to_vec(),
+                if option == "include" { Choice::Included } else { Choice::Excluded },
+            ));
             continue;
         }
         let name = value.to_string_lossy();
@@ -120,12 +137,12 @@ pub fn walking(args: &Args, reading: &ReadOptions) -> Result<WalkOptions> {
             .lines()
             .map(<[u8]>::trim_ascii_end)
             .filter(|glob| !glob.is_empty())
-            .for_each(|glob| files.push((glob.to_vec(), false)));
+            .for_each(|glob| files.push((glob.to_vec(), Choice::Excluded)));
     }
     let subdirectories = NameRules::new(args.exclude_dir.iter().map(|glob| {
         let (glob, trimmed) =
             (glob.as_encoded_bytes(), glob.as_encoded_bytes().trim_end_with(|last| last == '/'));
-        (if trimmed.is_empty() { glob } else { trimmed }, false)
+        (if trimmed.is_empty() { glob } else { trimmed }, Choice::Excluded)
     }));
     let files = NameRules::new(files);
     let devices = match args.devices {

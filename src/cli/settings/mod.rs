@@ -7,11 +7,14 @@ use crate::cli::args::{Args, BinaryType};
 use crate::cli::environment::{Destination, Environment};
 use crate::cli::patterns::{GivenPatterns, Spellings};
 use crate::hints::Hints;
-use crate::input::ThreadBudget;
 use crate::matcher::{Comparison, PatternList, Variant};
 use crate::output::Layout;
 use crate::schedule::{Plan, RunOptions, Summary};
-use crate::search::{BinaryFiles, Context, Edge, Labels, MatchRules, Patterns, Query, Task};
+use crate::search::{
+    Around, BinaryFiles, Context, Demand, Edge, Extras, Labels, MatchRules, Patterns, Query, SelectionRules,
+    Shown, Task, UnitKind,
+};
+use crate::threads::{ThreadBudget, run_jobs};
 use anyhow::Result;
 
 /// More than any line that is meant to be read, and less than most machines can spare.
@@ -59,7 +62,10 @@ pub fn plan(
         && !args.quiet
         && environment.stdout != Destination::Pipe;
     let progress = shows_progress.then(|| output::progress(args, &walking, environment));
-    let options = run_options(args, environment, &query);
+    let options = RunOptions {
+        is_watched: stderr_is_terminal && args.gives_hints(),
+        ..run_options(args, environment, &query)
+    };
     Ok(Plan {
         query,
         options,
@@ -70,6 +76,7 @@ pub fn plan(
         hints,
         pattern_hints: given.hints.clone(),
         progress,
+        prefetch_length: Default::default(),
     })
 }
 
@@ -103,7 +110,7 @@ fn query(
 ) -> Query {
     let (task, summary) = task_and_summary(args);
     let prints_records = task.prints_records();
-    let shows_text = summary == Summary::Nothing && !args.is_by_occurrence();
+
     let binary_files = match args.binary_files {
         _ if args.skip_binary => BinaryFiles::WithoutMatch,
         Some(BinaryType::WithoutMatch) => BinaryFiles::WithoutMatch,
@@ -128,7 +135,7 @@ fn query(
             Comparison { ignore_case: args.ignore_case, variant: variant.clone() },
             rules,
             environment.tuning.isa,
-            &|first, second| threads.run_both(first, second),
+            &|count, job| run_jobs(threads, count, job),
         )
     };
     let compile_given = |spellings: &Spellings| compile(&spellings.searched, &spellings.variant);
@@ -137,9 +144,13 @@ fn query(
         task == Task::Lines && layout.palette.is_colored && !args.and.is_empty() && !args.json;
     let highlighted = highlights_more.then(|| {
         let required = || {
-            [&given.main]
-                .into_iter()
-                .chain(given.conditions.iter().filter(|condition| condition.1).map(|condition| &condition.0))
+            [&given.main].into_iter().chain(
+                given
+                    .conditions
+                    .iter()
+                    .filter(|condition| condition.1 == Demand::Required)
+                    .map(|condition| &condition.0),
+            )
         };
         let skipping = required()
             .find(|spellings| matches!(spellings.variant, Variant::Skipping(_)))
@@ -147,37 +158,45 @@ fn query(
         compile(&required().flat_map(|spellings| spellings.searched.iter()).collect(), &skipping.variant)
     });
     let lines = |own: Option<u64>| own.or(args.context).unwrap_or(0);
-    let max_count = args.max_count.filter(|&limit| limit != u64::MAX);
-    Query {
+
+    let selects = SelectionRules {
+        unit: if args.per_file { UnitKind::Input } else { UnitKind::Line },
+        conditions: given
+            .conditions
+            .iter()
+            .map(|(spellings, demand)| (compile_given(spellings), *demand))
+            .collect(),
+        invert: args.invert_match,
+        overlap: args.overlap || (args.is_by_occurrence() && !args.no_overlap),
+        by_occurrence: args.is_by_occurrence(),
+        max_count: args.max_count.filter(|&limit| limit != u64::MAX),
+        range: args.range.clone(),
+    };
+    let extras = Extras {
+        context: (args.has_context() && prints_records)
+            .then(|| Context { before: lines(args.before_context), after: lines(args.after_context) }),
+        around: (if args.hex { Around::Bytes } else { Around::Text })(args.around.unwrap_or(0)),
+        keeps_header: args.keep_header,
         labels: args.show_pattern.then(|| Labels {
             written: given.main.written.clone(),
             numbered: given.main.numbered(&patterns.matcher),
         }),
-        patterns,
-        conditions: given
-            .conditions
-            .iter()
-            .map(|(spellings, is_required)| (compile_given(spellings), *is_required))
-            .collect(),
-        per_file: args.per_file,
-        highlighted,
-        keeps_header: args.keep_header,
-        task,
-        invert: args.invert_match,
-        overlap: args.overlap || (args.is_by_occurrence() && !args.no_overlap),
-        by_occurrence: args.is_by_occurrence(),
-        max_count,
-        context: (args.has_context() && prints_records)
-            .then(|| Context { before: lines(args.before_context), after: lines(args.after_context) }),
-        around: args.around.unwrap_or(0),
-        around_is_text: !args.hex,
-        range: args.range.clone(),
-        shows_text,
+        statistics: args.stats || args.json,
+    };
+    let shows = Shown {
+        text: summary == Summary::Nothing && !args.is_by_occurrence(),
         line_numbers: prints_records && (layout.line_numbers || args.json),
         columns: task == Task::Excerpts && layout.columns,
-        shows_matches,
-        joins_lines: args.json && (args.multiline || args.ignore_space) && !args.has_conditions(),
-        statistics: args.stats || args.json,
+        matches: shows_matches,
+        joined_lines: args.json && (args.multiline || args.ignore_space) && !args.has_conditions(),
+        highlights: highlighted,
+    };
+    Query {
+        patterns,
+        task,
+        selects,
+        extras,
+        shows,
         binary_files,
         max_line_size: args.max_line_size.unwrap_or(DEFAULT_MAX_LINE_SIZE),
         sizes: environment.tuning.scan_sizes,
@@ -189,6 +208,7 @@ fn run_options(args: &Args, environment: &Environment, query: &Query) -> RunOpti
     let stdin_name: &[u8] = if args.json || args.vimgrep { b"<stdin>" } else { b"(standard input)" };
     RunOptions {
         summary,
+        is_watched: false,
         announces_binary: environment.stdout != Destination::Null,
         named: match () {
             () if args.no_filename => Some(false),
@@ -207,7 +227,7 @@ fn run_options(args: &Args, environment: &Environment, query: &Query) -> RunOpti
             Destination::File(id)
                 if summary == Summary::Nothing
                     && task != Task::Tally
-                    && query.max_count.is_none_or(|limit| limit > 1) =>
+                    && query.selects.max_count.is_none_or(|limit| limit > 1) =>
             {
                 id
             }

@@ -2,10 +2,10 @@
 
 use crate::cli::args::{Args, When};
 use crate::cli::environment::{Destination, Environment};
-use crate::input::walk::WalkOptions;
 use crate::output::{JsonPrinter, Layout, Listing, OffsetPrinter, Palette, Printer, Progress, TextPrinter};
-use crate::platform::{self, Kind, Status};
+use crate::platform::{self, FileKind, Status};
 use crate::search::Task;
+use crate::walk::WalkOptions;
 use std::fs::File;
 use std::path::PathBuf;
 
@@ -75,7 +75,8 @@ pub fn progress(args: &Args, walking: &WalkOptions, environment: &Environment) -
             let file = match path.as_os_str() == "-" {
                 true => platform::stdin(),
                 false => File::open(
-                    Some(path).filter(|path| platform::kind_of(path).is_ok_and(|kind| kind == Kind::File))?,
+                    Some(path)
+                        .filter(|path| platform::kind_of(path).is_ok_and(|kind| kind == FileKind::File))?,
                 ),
             };
             let status = platform::status(&file.ok()?).ok().filter(Status::is_regular)?;

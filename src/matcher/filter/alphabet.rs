@@ -16,7 +16,7 @@ pub struct Alphabet {
     letters: NibbleProbe,
     width: usize,
     isa: Isa,
-    /// In look-ups for each byte of text.
+    /// The test's cost, in look-ups for each byte of text.
     pub cost: f64,
 }
 

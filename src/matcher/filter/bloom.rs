@@ -1,6 +1,6 @@
 //! A Bloom filter of hashes, in which both bits of a hash are in one word.
 
-/// One absent hash in several hundred then passes.
+/// With so many bits, one absent hash in several hundred passes.
 const BITS_PER_HASH: usize = 16;
 
 #[derive(Debug)]

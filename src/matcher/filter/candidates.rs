@@ -24,10 +24,10 @@ pub trait Filter {
 
     /// How many bytes past an alignment the filter reads, when the chunk has `room` bytes from the first one.
     /// `None` if it would rather not run.
-    fn reach(&mut self, room: usize) -> Option<usize>;
+    fn margin(&mut self, room: usize) -> Option<usize>;
 
     /// Sets bit `i` of `masks[w]` if the alignment `64 * w + i` passes. `bytes` holds every alignment of
-    /// `masks` and the reach of the last.
+    /// `masks` and the margin of the last.
     fn mark(&mut self, bytes: &[u8], masks: &mut [u64], expects_few: bool) -> Marks;
 }
 
@@ -48,7 +48,7 @@ pub struct Candidates {
     stretch: Range<u64>,
     stretch_masks: Vec<u64>,
     stretch_blocks: u64,
-    /// How many of its masks have been found to have a mark.
+    /// How many of the stretch's masks have been found to have a mark.
     marked_words: u32,
     /// How many alignments have been marked without a break.
     unbroken: u64,
@@ -159,8 +159,8 @@ impl Candidates {
     #[inline]
     fn mark_stretch(&mut self, filter: &mut impl Filter, chunk: Chunk, from: u64) -> Option<()> {
         let room = chunk.from(from).len();
-        let reach = filter.reach(room).filter(|&reach| reach < room)?;
-        let (index, limit) = (chunk.bytes.len() - room, chunk.bytes.len() - reach);
+        let margin = filter.margin(room).filter(|&margin| margin < room)?;
+        let (index, limit) = (chunk.bytes.len() - room, chunk.bytes.len() - margin);
         // The last stretch overlaps its neighbour, so that it too is whole masks.
         let first = index.min(limit.checked_sub(WORD)?);
         if from > self.stretch.end + BLOCK {
@@ -168,7 +168,7 @@ impl Candidates {
         }
         let words = (limit - first).min(stretch_after(self.unbroken) as usize) / WORD;
         let end = first + words * WORD;
-        let bytes = &chunk.bytes[first..end + reach];
+        let bytes = &chunk.bytes[first..end + margin];
         self.stretch = chunk.base + first as u64..chunk.base + end as u64;
         self.unbroken += (words * WORD) as u64;
         if words > BLOCK_WORDS {

@@ -25,7 +25,7 @@ pub enum FirstStage {
 }
 
 impl FirstStage {
-    /// For each byte of text, without what its hits cost.
+    /// The stage's cost for each byte of text, without what its hits cost.
     pub fn usual_cost(&self) -> f64 {
         match self {
             Self::Openings(openings) => openings.least_cost,
@@ -54,12 +54,12 @@ pub struct Trial<'t> {
     rows: &'t Rows,
     openings: Option<&'t Openings>,
     text: &'t [u8],
-    /// With what it passes of the text.
+    /// The alphabet test, and the masks that it gives for the text.
     alphabet: Option<(Alphabet, Vec<u64>)>,
 }
 
 impl<'t> Trial<'t> {
-    /// Without text, it goes by the patterns alone.
+    /// A trial without text goes by the patterns alone.
     pub fn new(
         rows: &'t Rows,
         openings: Option<&'t Openings>,
@@ -76,7 +76,7 @@ impl<'t> Trial<'t> {
         self.cheapest_below(f64::MAX).expect("some shape fits every row")
     }
 
-    /// Another stage, if that is clearly cheaper.
+    /// A stage to replace `stage`, if one is clearly cheaper.
     pub fn improve_on(&self, stage: &FirstStage) -> Option<FirstStage> {
         let cost = match stage {
             FirstStage::Openings(openings) => self.cost_of_openings(openings),
@@ -117,7 +117,7 @@ impl<'t> Trial<'t> {
         openings.least_cost + masks.map_or(openings.hit_rate, |masks| hit_rate(&masks)) * HIT_COST
     }
 
-    /// Alone, and after the alphabet.
+    /// The shape's cost alone, and after the alphabet test.
     fn costs_of(&self, shape: Shape) -> [f64; 2] {
         let (by_chance, step) = (shape.chance_hit_rate(self.rows), self.rows.trial_step());
         // The grams that the text is full of are in many patterns, so a part of the list finds them all. Those that it
@@ -132,7 +132,7 @@ impl<'t> Trial<'t> {
         [alone, after_alphabet + cost_of_hits(hit_rate(&masks))]
     }
 
-    /// The same, without the hits. No gram is looked up for a mask that the alphabet leaves empty.
+    /// The same two costs without the hits. No gram is looked up for a mask that the alphabet leaves empty.
     fn least_costs_of(&self, shape: Shape) -> [f64; 2] {
         let after_alphabet = self.alphabet.as_ref().map_or(f64::MAX, |(alphabet, runs)| {
             let occupied = runs.iter().filter(|&&mask| mask != 0).count() as f64 / runs.len() as f64;

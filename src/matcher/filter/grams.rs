@@ -35,18 +35,18 @@ pub struct Grams {
     skipped: usize,
     rows: Rows,
     openings: Option<Openings>,
-    /// Found at the first review.
+    /// The alphabet is worked out at the first review.
     alphabet: OnceLock<Option<Alphabet>>,
-    choice: Mutex<Choice>,
+    choice: Mutex<ChosenStage>,
     row_hash: GramHash,
     row_filter: Bloom,
-    /// Absent if no pattern goes on after its row.
+    /// There are no tails if no pattern goes on after its row.
     tails: Option<Tails>,
 }
 
-/// Threads share it, so that only one has to build each first stage.
+/// The first stage in use. Threads share it, so that only one has to build each stage.
 #[derive(Debug)]
-struct Choice {
+struct ChosenStage {
     stage: Arc<FirstStage>,
     look_ups: u64,
     interval: u64,
@@ -76,25 +76,25 @@ impl Grams {
         let openings =
             Openings::new(patterns.iter().map(|pattern| &pattern[skipped..]), isa).filter(|_| !lists_cases);
         let stage = Trial::new(&rows, openings.as_ref(), None, &[]).cheapest().into();
-        let choice = Choice { stage, look_ups: 0, interval: FIRST_REVIEW }.into();
+        let choice = ChosenStage { stage, look_ups: 0, interval: FIRST_REVIEW }.into();
         Self { skipped, rows, openings, alphabet: OnceLock::new(), choice, row_hash, row_filter, tails }
     }
 
-    /// As [`Filter::reach`](super::Filter::reach). It holds for any first stage.
-    pub fn reach(&self) -> usize {
+    /// How many bytes past an alignment the filter reads, with any first stage.
+    pub fn margin(&self) -> usize {
         self.skipped + self.rows.width + if self.tails.is_some() { LONGEST_TAIL + 1 } else { GRAM }
     }
 
-    /// Whether it reads so little of the text that it is faster than visiting each line.
+    /// Whether the filter reads so little of the text that it is faster than visiting each line.
     pub fn is_sparse(&self) -> bool {
         self.rows.width >= Self::LONG
     }
 
-    fn choice(&self) -> MutexGuard<'_, Choice> {
+    fn choice(&self) -> MutexGuard<'_, ChosenStage> {
         self.choice.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
-    /// As [`Filter::mark`](super::Filter::mark).
+    /// Sets a bit in `masks` for each alignment that passes, and returns whether any does.
     pub fn mark(&self, isa: Isa, bytes: &[u8], masks: &mut [u64]) -> bool {
         let (bytes, stage) = (&bytes[self.skipped..], self.choice().stage.clone());
         let counts = isa.with_features(
@@ -165,7 +165,7 @@ impl Grams {
     #[inline(always)]
     fn confirm_with<const LOADS: usize>(&self, hits: &[u32], bytes: &[u8], masks: &mut [u64]) -> usize {
         let hash = |at: usize| self.row_hash.of_whole::<LOADS>(bytes, at);
-        let next = |at: usize| bytes[at + self.rows.width..].first_chunk().expect("within the reach");
+        let next = |at: usize| bytes[at + self.rows.width..].first_chunk().expect("within the margin");
         let mut count = 0;
         for hits in hits.chunks(WORD) {
             let each_of = |passed: u64| set_bits(passed).map(|index| (index, hits[index] as usize));
@@ -273,7 +273,7 @@ mod tests {
                 {
                     grams.choice().stage = stage.into();
                     let mut masks = [0; 60];
-                    assert!(grams.mark(isa, &text[..3840 + grams.reach()], &mut masks));
+                    assert!(grams.mark(isa, &text[..3840 + grams.margin()], &mut masks));
                     assert!(
                         starts.iter().all(|start| masks[start / WORD] >> (start % WORD) & 1 == 1),
                         "{shortest}"
@@ -298,7 +298,7 @@ mod tests {
                 Isa::best(),
             );
             let mut masks = [0; 1000];
-            grams.mark(Isa::best(), &random(1000 * WORD + grams.reach()), &mut masks);
+            grams.mark(Isa::best(), &random(1000 * WORD + grams.margin()), &mut masks);
             assert!(masks.iter().map(|mask| mask.count_ones()).sum::<u32>() < 640, "{length}");
         }
     }

@@ -22,7 +22,7 @@ pub struct LengthGroups {
     isa: Isa,
     groups: Vec<Group>,
     long_variants: LongVariants,
-    reach: usize,
+    margin: usize,
 }
 
 impl LengthGroups {
@@ -31,25 +31,25 @@ impl LengthGroups {
         let mut patterns = Vec::from_iter(patterns.iter());
         let long_variants =
             if ignore_case { LongVariants::of(patterns.iter().copied()) } else { LongVariants::default() };
-        let (mut groups, mut reach) = (Vec::new(), 0);
+        let (mut groups, mut margin) = (Vec::new(), 0);
         while let Some(shortest) = patterns.iter().map(|pattern| pattern.len()).min() {
             let next_group = next_group_length(&patterns, shortest, isa);
             let longer = patterns.extract_if(.., |pattern| pattern.len() >= next_group).collect();
             let members = std::mem::replace(&mut patterns, longer);
             if members.len() <= FEW && isa.lookup_width().is_some() {
                 let probes = nibble_probes(&members, shortest, ignore_case);
-                reach = probes.iter().fold(reach, |reach, probe| reach.max(probe.offset));
+                margin = probes.iter().fold(margin, |margin, probe| margin.max(probe.offset));
                 groups.push(Group::Few(probes));
             } else {
                 let grams = Grams::new(&members, shortest, ignore_case, isa);
-                reach = reach.max(grams.reach());
+                margin = margin.max(grams.margin());
                 groups.push(Group::Many(grams.into()));
             }
         }
-        Self { isa, groups, reach: reach + long_variants.extra_reach(), long_variants }
+        Self { isa, groups, margin: margin + long_variants.extra_margin(), long_variants }
     }
 
-    /// Whether it is faster than visiting the start of each line.
+    /// Whether the filter is faster than visiting the start of each line.
     pub fn is_faster_than_line_starts(&self) -> bool {
         self.groups.iter().all(|group| match group {
             Group::Few(_) => true,
@@ -84,8 +84,8 @@ impl Filter for &LengthGroups {
     }
 
     #[inline]
-    fn reach(&mut self, _room: usize) -> Option<usize> {
-        Some(self.reach)
+    fn margin(&mut self, _room: usize) -> Option<usize> {
+        Some(self.margin)
     }
 
     fn mark(&mut self, bytes: &[u8], masks: &mut [u64], _expects_few: bool) -> Marks {

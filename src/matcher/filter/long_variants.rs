@@ -1,7 +1,7 @@
 //! Keeps a filter right where the cases of a letter differ in length, as `k` and the Kelvin sign do.
 //!
 //! Filters test fixed distances from an alignment, counted with each letter at its shortest. A longer variant
-//! in the text shifts what follows it. Such variants are rare, so every alignment within reach of one passes.
+//! in the text shifts what follows it. Such variants are rare, so every alignment within margin of one passes.
 
 use crate::matcher::vector::{BLOCK_WORDS, Probe, WORD, set_bits};
 use crate::matcher::{Isa, case};
@@ -22,9 +22,9 @@ impl LongVariants {
         Self { openings, expect_ascii: folded_patterns.all(<[u8]>::is_ascii) }
     }
 
-    /// What `mark` reads beyond a filter's own reach.
+    /// What `mark` reads beyond a filter's own margin.
     #[inline]
-    pub fn extra_reach(&self) -> usize {
+    pub fn extra_margin(&self) -> usize {
         usize::from(!self.openings.is_empty())
     }
 
@@ -34,16 +34,16 @@ impl LongVariants {
         if self.openings.is_empty() {
             return false;
         }
-        let reach = bytes.len() - masks.len() * WORD;
+        let margin = bytes.len() - masks.len() * WORD;
         masks.chunks_mut(BLOCK_WORDS).enumerate().fold(false, |any, (block, masks)| {
-            let bytes = &bytes[block * BLOCK_WORDS * WORD..][..masks.len() * WORD + reach];
+            let bytes = &bytes[block * BLOCK_WORDS * WORD..][..masks.len() * WORD + margin];
             any | self.mark_block(isa, bytes, masks)
         })
     }
 
     fn mark_block(&self, isa: Isa, bytes: &[u8], masks: &mut [u64]) -> bool {
         let alignments = masks.len() * WORD;
-        let reach = bytes.len() - alignments;
+        let margin = bytes.len() - alignments;
         let found = &mut [0; BLOCK_WORDS][..masks.len()];
         let mut words_with_variant = 0;
         let lead_byte = Probe { offset: 0, mask: 0xC0, value: 0xC0 };
@@ -61,9 +61,9 @@ impl LongVariants {
         if words_with_variant == 0 {
             return false;
         }
-        let in_reach = (0..=reach.div_ceil(WORD).min(BLOCK_WORDS - 1))
+        let in_margin = (0..=margin.div_ceil(WORD).min(BLOCK_WORDS - 1))
             .fold(0, |words, distance| words | (words_with_variant >> distance));
-        set_bits(in_reach).for_each(|word| masks[word] = u64::MAX);
+        set_bits(in_margin).for_each(|word| masks[word] = u64::MAX);
         true
     }
 }

@@ -22,4 +22,4 @@ pub use candidates::{Candidates, Filter, Next, stretch_after};
 pub use length_groups::LengthGroups;
 pub use long_variants::LongVariants;
 pub use probes::{ProbePlan, Probes};
-pub use quick::{Outcome, QuickFilter};
+pub use quick::{QuickFilter, QuickResult};

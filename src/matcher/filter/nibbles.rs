@@ -1,4 +1,4 @@
-//! The filter for a few patterns: they share eight buckets, and at a few positions both halves of the text's
+//! Teddy, the filter for a few patterns: they share eight buckets, and at a few positions both halves of the text's
 //! byte must belong to a pattern of the same bucket. Each half is one vector table look-up.
 
 use crate::matcher::case;
@@ -11,7 +11,7 @@ const BUCKETS: usize = 8;
 const USUAL_PROBES: usize = 4;
 /// DNA has four letters, and `N`.
 const SMALL_ALPHABET: usize = 5;
-/// Positions are chosen among this many, so that little of a chunk's end is out of the filter's reach.
+/// Positions are chosen among this many, so that little of a chunk's end is out of the filter's margin.
 const NEAR: usize = 32;
 
 /// The probes for `patterns`, none of which is shorter than `shortest`.
@@ -28,7 +28,7 @@ pub fn nibble_probes(patterns: &[&[u8]], shortest: usize, ignore_case: bool) -> 
             probe.admit(bucket, pattern[probe.offset], free);
         }
     }
-    // Where the patterns differ most, so does the text: that skips shared prefixes and UTF-8 lead bytes.
+    // Where the patterns differ most, so does the text: that skips shared prefixes and UTF-8 margin_before bytes.
     let variety = |offset: usize| {
         let mut bytes: Vec<u8> =
             patterns.iter().map(|pattern| pattern[offset]).filter(|&b| b < 0xC0).collect();

@@ -6,7 +6,7 @@
 use crate::matcher::Isa;
 use crate::matcher::vector::LowNibbles;
 
-/// With more, too many alignments pass in any text.
+/// With more openings, too many alignments pass in any text.
 const MOST_OPENINGS: usize = 128;
 
 /// One vector of alignments takes about as long as this many look-ups of a gram.
@@ -19,14 +19,14 @@ type Bucket = [u16; LowNibbles::LENGTH];
 pub struct Openings {
     nibbles: LowNibbles,
     isa: Isa,
-    /// In look-ups for each byte of text.
+    /// The stage's cost, in look-ups for each byte of text.
     pub least_cost: f64,
     /// The share of random bytes that passes.
     pub hit_rate: f64,
 }
 
 impl Openings {
-    /// Whether they are likely to be the cheapest first stage, whatever lengths the patterns have.
+    /// Whether openings are likely to be the cheapest first stage, whatever lengths the patterns have.
     pub fn suit(patterns: &[&[u8]], isa: Isa) -> bool {
         isa.lookup_width().is_some()
             && patterns.len() <= MOST_OPENINGS / 2

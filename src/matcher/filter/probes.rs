@@ -20,7 +20,7 @@ const BYTES_PER_FALSE_CANDIDATE: u64 = 4096;
 const USELESS_GAP: u64 = 4;
 /// After this many bytes the probes are chosen anew, so that one hard stretch does not slow all the rest.
 const RESAMPLE_AFTER: u64 = 16 << 20;
-/// How many false candidates lead to a review: few at first, to adapt soon, and more once reviews stop helping.
+/// How many false candidates margin_before to a review: few at first, to adapt soon, and more once reviews stop helping.
 const FIRST_MISS_BUDGET: u64 = 32;
 const LAST_MISS_BUDGET: u64 = 4096;
 /// A useless filter stays off for 256 KiB, beside which trying it again costs little.
@@ -53,17 +53,17 @@ pub struct Probes<'p> {
     /// The first `count` are in use, oldest first.
     chosen: [Probe; MAX_PROBES],
     count: usize,
-    reach: usize,
+    margin: usize,
     sampled: bool,
     /// Whether the last marks were made without some probes, which reached past the chunk.
     was_cut_short: bool,
     /// How many alignments have been tested: in all, and by the last sample.
     tested: u64,
     tested_at_sample: u64,
-    /// How many of them the automaton had left behind at the last review.
+    /// How many of the tested alignments the automaton had left behind at the last review.
     passed_at_review: u64,
     false_candidates: u64,
-    /// How many false candidates lead to a review.
+    /// How many false candidates margin_before to a review.
     miss_budget: u64,
     disabled_blocks: u32,
     /// A byte to count, where that comes cheaply.
@@ -77,7 +77,7 @@ impl<'p> Probes<'p> {
             isa,
             chosen: [plan.probe(0); MAX_PROBES],
             count: 1,
-            reach: 0,
+            margin: 0,
             sampled: plan.bytes.len() <= SHORT_PATTERN,
             was_cut_short: false,
             tested: 0,
@@ -100,7 +100,7 @@ impl<'p> Probes<'p> {
     /// `marked` alignments have been tested already. Returns whether its marks should be made anew.
     #[inline]
     pub fn note_false_candidate(&mut self, position: usize, ahead: &[u8], marked: u64) -> bool {
-        if self.was_cut_short && ahead.len() > self.reach + 2 * WORD {
+        if self.was_cut_short && ahead.len() > self.margin + 2 * WORD {
             self.was_cut_short = false;
             return true;
         }
@@ -166,7 +166,7 @@ impl<'p> Probes<'p> {
             self.chosen[self.count] = self.plan.probe(offset);
             self.count += 1;
         }
-        self.reach = self.offsets().max().unwrap_or(0);
+        self.margin = self.offsets().max().unwrap_or(0);
         is_new
     }
 
@@ -187,35 +187,35 @@ impl Filter for Probes<'_> {
     }
 
     #[inline]
-    fn reach(&mut self, room: usize) -> Option<usize> {
+    fn margin(&mut self, room: usize) -> Option<usize> {
         if self.disabled_blocks > 0 {
             self.disabled_blocks -= 1;
             return None;
         }
-        let reach = if self.reach < room || room < WORD {
-            self.reach
+        let margin = if self.margin < room || room < WORD {
+            self.margin
         } else {
             // Near a chunk's end, the probes that still fit are better than none.
             self.offsets().filter(|&offset| offset < room).max()?
         };
-        Some(reach + self.plan.long_variants.extra_reach())
+        Some(margin + self.plan.long_variants.extra_margin())
     }
 
     #[inline]
     fn mark(&mut self, bytes: &[u8], masks: &mut [u64], expects_few: bool) -> Marks {
         self.tested += (masks.len() * WORD) as u64;
-        let reach = bytes.len() - masks.len() * WORD - self.plan.long_variants.extra_reach();
+        let margin = bytes.len() - masks.len() * WORD - self.plan.long_variants.extra_margin();
         let (mut fitting, mut count) = (self.chosen, self.count);
-        self.was_cut_short = reach < self.reach;
+        self.was_cut_short = margin < self.margin;
         if self.was_cut_short {
             count = 0;
-            for probe in self.chosen[..self.count].iter().filter(|probe| probe.offset <= reach) {
+            for probe in self.chosen[..self.count].iter().filter(|probe| probe.offset <= margin) {
                 fitting[count] = *probe;
                 count += 1;
             }
         }
         let (probes, long_variants) = (&fitting[..count], self.plan.long_variants);
-        let marks = if expects_few && long_variants.extra_reach() == 0 {
+        let marks = if expects_few && long_variants.extra_margin() == 0 {
             self.isa.probe_sparsely(probes, bytes, masks, self.counted)
         } else {
             Marks::everywhere_if(

@@ -11,13 +11,15 @@ use memchr::arch::all::packedpair::Pair;
 const CANDIDATE_COST: usize = 64;
 const FIRST_ALLOWANCE: usize = 32 * CANDIDATE_COST;
 
+/// Finds one pattern in a short text, with no set-up.
 #[derive(Clone, Debug)]
 pub struct QuickFilter {
     probes: ThreeProbes,
     isa: Isa,
 }
 
-pub enum Outcome {
+/// How a quick search has ended.
+pub enum QuickResult {
     Match(usize),
     NoMatch,
     /// None starts before this offset, and candidates are too many to go on from there in linear time.
@@ -39,7 +41,7 @@ impl QuickFilter {
 
     /// Looks for a match at or after `from`. `spent` is the cost of the candidates in `text` so far.
     #[inline(always)]
-    pub fn find(&self, pattern: &[u8], text: &[u8], mut from: usize, spent: &mut usize) -> Outcome {
+    pub fn find(&self, pattern: &[u8], text: &[u8], mut from: usize, spent: &mut usize) -> QuickResult {
         while *spent <= FIRST_ALLOWANCE + from {
             let rest = &text[from..];
             let passing = if let [only] = *pattern {
@@ -47,16 +49,16 @@ impl QuickFilter {
             } else {
                 self.isa.first_passing(&self.probes, rest)
             };
-            let Some(index) = passing else { return Outcome::NoMatch };
+            let Some(index) = passing else { return QuickResult::NoMatch };
             // The probes have seen all of a short pattern.
             let agreed =
                 if pattern.len() <= 3 { pattern.len() } else { common_prefix(&rest[index..], pattern) };
             *spent += CANDIDATE_COST + agreed;
             if agreed == pattern.len() {
-                return Outcome::Match(from + index);
+                return QuickResult::Match(from + index);
             }
             from += index + 1;
         }
-        Outcome::GaveUp(from)
+        QuickResult::GaveUp(from)
     }
 }

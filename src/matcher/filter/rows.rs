@@ -6,7 +6,7 @@ use crate::matcher::vector::{FOLLOWER_BITS, GRAM, GramHash};
 /// A shape is tried with this many of the patterns.
 pub const TRIED_PATTERNS: usize = 16 << 10;
 
-/// The same stretch of each pattern.
+/// The *row* of each pattern: a stretch that has the same place and width in all of them.
 #[derive(Debug)]
 pub struct Rows {
     /// The padding lets the last row be read a whole load at a time.
@@ -15,12 +15,12 @@ pub struct Rows {
     pub followers: Vec<u8>,
     pub width: usize,
     pub ignore_case: bool,
-    /// In bits for each byte.
+    /// The rows' entropy, in bits for each byte.
     pub entropy: f64,
 }
 
 impl Rows {
-    /// Those that start after `skipped` bytes.
+    /// The rows that start after `skipped` bytes.
     pub fn at(patterns: &[&[u8]], skipped: usize, width: usize, ignore_case: bool) -> Self {
         let (mut bytes, mut followers) = (Vec::with_capacity(patterns.len() * width + GRAM), Vec::new());
         for (row, rest) in patterns.iter().map(|pattern| pattern[skipped..].split_at(width)) {
@@ -37,7 +37,7 @@ impl Rows {
         Self::new(bytes, followers, width, ignore_case)
     }
 
-    /// One for each way to write a pattern's start. `width` is at most a load's.
+    /// One row for each way to write a pattern's start. `width` is at most that of a load.
     pub fn in_each_case(patterns: &[&[u8]], width: usize) -> Self {
         let mut bytes = Vec::with_capacity(patterns.len() * width + GRAM);
         for gram in patterns.iter().flat_map(|pattern| case::case_openings(pattern, width)) {

@@ -29,7 +29,7 @@ pub struct Shape {
     offset: usize,
     width: usize,
     stride: usize,
-    /// Only if the grams fill the row.
+    /// A gram can have a follower only if the grams fill the row.
     has_follower: bool,
 }
 
@@ -58,7 +58,7 @@ impl Shape {
         rows.len() as f64 / (rows.entropy * ENTROPY_SHARE * self.width as f64).exp2()
     }
 
-    /// For each byte of text, without what its hits cost.
+    /// The shape's cost for each byte of text, without what its hits cost.
     pub fn least_cost(self) -> f64 {
         let extra_loads = EXTRA_LOAD_COST * (GramHash::new(self.width, false).loads() - 1) as f64;
         let second_entry = if GramTable::tests_twice(self.stride) { SECOND_ENTRY_COST } else { 0.0 };
@@ -78,7 +78,7 @@ impl Sampler {
         Self::of_some(rows, shape, 1)
     }
 
-    /// Of every `step`th row.
+    /// A sampler of every `step`th row.
     pub fn of_some(rows: &Rows, shape: Shape, step: usize) -> Self {
         let count = rows.len().div_ceil(step);
         let size = (count * ENTRIES_PER_ROW).min(CACHED_ENTRIES).max(count * FEWEST_ENTRIES_PER_ROW);

@@ -9,7 +9,7 @@ use crate::matcher::vector::{GRAM, GramHash, gram_at, set_bits};
 pub const LONGEST_TAIL: usize = 2 * GRAM - 1;
 
 /// The bytes after a row, of which the last never counts.
-pub type Next = [u8; LONGEST_TAIL + 1];
+pub type TailBytes = [u8; LONGEST_TAIL + 1];
 
 /// For each length, the bits that count. Loading them is faster than shifting two words.
 const MASKS: [u128; LONGEST_TAIL + 1] = {
@@ -32,7 +32,7 @@ pub struct Tails {
 }
 
 impl Tails {
-    /// For each of `count` patterns, the hash of its row and the bytes that follow that.
+    /// `rows` gives the hash of each of `count` patterns' rows, and the bytes that follow the row.
     pub fn new<'p>(
         count: usize,
         rows: impl Iterator<Item = (u64, &'p [u8])> + Clone,
@@ -59,12 +59,12 @@ impl Tails {
     }
 
     #[inline(always)]
-    pub fn may_start(&self, row_hash: u64, next: &Next) -> bool {
+    pub fn may_start(&self, row_hash: u64, next: &TailBytes) -> bool {
         self.starts.may_hold(self.hash_of_start(row_hash, next))
     }
 
     #[inline(always)]
-    pub fn may_follow(&self, row_hash: u64, next: &Next) -> bool {
+    pub fn may_follow(&self, row_hash: u64, next: &TailBytes) -> bool {
         set_bits(self.lengths_after(row_hash).into())
             .fold(false, |any, length| any | self.wholes.may_hold(self.hash_with(row_hash, next, length)))
     }

@@ -20,7 +20,7 @@ pub const WORTHWHILE_SKIP: u64 = 2 << 10;
 pub struct Anchors {
     pub filter: LengthGroups,
     /// How far before its anchor a match can start.
-    pub lead: u64,
+    pub margin_before: u64,
 }
 
 impl Anchors {
@@ -31,7 +31,7 @@ impl Anchors {
         let mut counts: HashMap<u64, u32> = HashMap::new();
         sample.windows(width).for_each(|gram| *counts.entry(gram_at(gram, 0)).or_default() += 1);
 
-        let (mut anchors, mut lead) = (PatternList::default(), 0);
+        let (mut anchors, mut margin_before) = (PatternList::default(), 0);
         trie.visit_shortest_patterns(|pattern| {
             let is_inside_letter = |at: usize| {
                 ignore_case && pattern.get(at).is_some_and(|&byte| unicode::is_continuation(byte))
@@ -41,10 +41,10 @@ impl Anchors {
             let end =
                 (start + width..pattern.len()).find(|&at| !is_inside_letter(at)).unwrap_or(pattern.len());
             anchors.push(&pattern[start..end]);
-            lead = lead.max(start);
+            margin_before = margin_before.max(start);
         });
         let filter = LengthGroups::new(&anchors.sorted_and_distinct(), ignore_case, isa);
-        Self { filter, lead: (lead * case::growth(ignore_case)) as u64 }
+        Self { filter, margin_before: (margin_before * case::growth(ignore_case)) as u64 }
     }
 
     pub fn are_rare_in(&self, bytes: &[u8]) -> bool {

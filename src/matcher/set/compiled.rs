@@ -5,7 +5,7 @@ use super::links::{LinkedSearch, Links};
 use super::node::{NO_PATTERN, ROOT};
 use super::trie::Trie;
 use crate::matcher::filter::{Filter, LengthGroups};
-use crate::matcher::setup::both;
+
 use crate::matcher::text::common_prefix;
 use crate::matcher::{PatternList, Setup, folded};
 use std::sync::OnceLock;
@@ -33,27 +33,31 @@ pub struct CompiledSet {
 impl CompiledSet {
     /// If case is ignored, the letters of `patterns` must be folded.
     pub fn new(patterns: &PatternList, ignore_case: bool, setup: Setup) -> Self {
-        let Setup { isa, may_precede, run_both } = setup;
+        let Setup { isa, may_precede, run_jobs } = setup;
         let distinct = patterns.sorted_and_distinct();
         let is_recoded = ignore_case && !patterns.iter().all(|pattern| str::from_utf8(pattern).is_ok());
         let symbols: Option<PatternList> = is_recoded.then(|| distinct.iter().map(folded::symbols).collect());
         let resorted = symbols.as_ref().map(PatternList::sorted_and_distinct);
         let sorted = resorted.as_ref().unwrap_or(&distinct);
-        let (filter, (trie, shorter)) = both(
-            run_both.filter(|_| distinct.len() >= PATTERNS_WORTH_A_THREAD),
-            || LengthGroups::new(&distinct, ignore_case, isa),
-            || (Trie::new(sorted), shorter_patterns(sorted, may_precede)),
-        );
+        let (filter, trie) = (OnceLock::new(), OnceLock::new());
+        let (build_filter, build_trie) =
+            (|| LengthGroups::new(&distinct, ignore_case, isa), || Trie::new(sorted));
+        if distinct.len() >= PATTERNS_WORTH_A_THREAD {
+            run_jobs(2, &|job| match job {
+                0 => _ = trie.get_or_init(build_trie),
+                _ => _ = filter.get_or_init(build_filter),
+            });
+        }
         Self {
-            trie,
+            trie: trie.into_inner().unwrap_or_else(build_trie),
             links: OnceLock::new(),
             anchors: OnceLock::new(),
             ignore_case,
             is_recoded,
             total_length: patterns.joined().len(),
             lengths: sorted.iter().map(|pattern| pattern.len() as u32).collect(),
-            shorter,
-            filter,
+            shorter: shorter_patterns(sorted, may_precede),
+            filter: filter.into_inner().unwrap_or_else(build_filter),
         }
     }
 

@@ -1,7 +1,7 @@
 //! The nodes of a trie at which patterns part or end. All that a step from one needs lies together, since a walk
 //! through a large trie takes as long as its cache misses.
 
-use super::node::{NO_PLACE, Node, Place};
+use super::node::{NO_PLACE, Node, TriePlace};
 
 /// This many labels fit in a word, and are compared at once. A fork with more children has a row with an entry for each
 /// class of byte.
@@ -10,7 +10,7 @@ const PACKED: usize = 8;
 /// A record has its pattern, its node and two words of labels, and then its children. Its length is a multiple of this.
 const HEADER: usize = 4;
 
-/// In place of the labels, for a fork with a row. Real labels ascend, and then repeat the first.
+/// A fork with a row has this in place of its labels. Real labels ascend, and then repeat the first.
 const HAS_ROW: u64 = 1;
 
 #[derive(Debug)]
@@ -27,13 +27,13 @@ pub struct Fork<'f> {
     pub pattern: u32,
     pub node: Node,
     labels: u64,
-    /// From its children on.
-    rest: &'f [Place],
+    /// The records from this fork's children on.
+    rest: &'f [TriePlace],
     forks: &'f Forks,
 }
 
 impl Forks {
-    /// None yet, for patterns that consist of `bytes`.
+    /// No forks yet, for patterns that consist of `bytes`.
     pub fn new(bytes: &[u8]) -> Self {
         let (mut classes, mut class_count) = ([0; 256], 1);
         bytes.iter().for_each(|&byte| classes[usize::from(byte)] = 1);
@@ -45,7 +45,7 @@ impl Forks {
     }
 
     /// `children` come with their labels, in ascending order. Returns the fork's index.
-    pub fn add(&mut self, node: Node, pattern: u32, children: &[(u8, Place)]) -> usize {
+    pub fn add(&mut self, node: Node, pattern: u32, children: &[(u8, TriePlace)]) -> usize {
         let (start, has_row) = (self.records.len(), children.len() > PACKED);
         let slots = if has_row { self.class_count } else { children.len() };
         self.records.resize(start + HEADER + slots.next_multiple_of(HEADER), NO_PLACE);
@@ -83,7 +83,7 @@ impl Forks {
 
 impl<'f> Fork<'f> {
     #[inline]
-    pub fn child(self, label: u8) -> Option<Place> {
+    pub fn child(self, label: u8) -> Option<TriePlace> {
         if self.labels == HAS_ROW {
             return Some(self.rest[self.forks.class_of(label)]).filter(|&child| child != NO_PLACE);
         }
@@ -93,8 +93,8 @@ impl<'f> Fork<'f> {
         (equal != 0).then(|| self.rest[equal.trailing_zeros() as usize / 8])
     }
 
-    /// Its children, perhaps among [`NO_PLACE`].
-    pub fn slots(self) -> &'f [Place] {
+    /// The fork's children, perhaps among [`NO_PLACE`].
+    pub fn slots(self) -> &'f [TriePlace] {
         let labels = self.labels.to_le_bytes();
         let packed = 1 + labels[1..].iter().filter(|&&label| label != labels[0]).count();
         &self.rest[..if self.labels == HAS_ROW { self.forks.class_count } else { packed }]

@@ -7,13 +7,13 @@
 
 use super::node::{NO_PATTERN, Node, ROOT};
 use super::transitions::TransitionTable;
-use super::trie::{Shape, Trie};
+use super::trie::{NodeShape, Trie};
 use crate::matcher::{Chunk, Text, Want};
 use std::collections::VecDeque;
 
 /// Where a pattern starts, as a symbol's position.
 #[derive(Clone, Copy, Debug, Default)]
-pub struct Start {
+pub struct MatchStart {
     pub position: u64,
     pub pattern: u32,
 }
@@ -107,7 +107,7 @@ pub struct LinkedSearch<'s> {
 /// The longest pattern at each ended alignment that has one, until all older alignments have ended too.
 #[derive(Debug)]
 struct EndedAlignments {
-    /// By position, as a ring. It is longer than any pattern.
+    /// A ring of patterns by position, which is longer than any pattern.
     patterns: Vec<u32>,
     /// How many entries are in use, and a position that none is before.
     count: usize,
@@ -127,14 +127,14 @@ impl EndedAlignments {
 
     /// Removes the oldest entry, if it is before `live`.
     #[inline]
-    fn take_before(&mut self, live: u64) -> Option<Start> {
+    fn take_before(&mut self, live: u64) -> Option<MatchStart> {
         while self.count > 0 && self.oldest < live {
             let position = self.oldest;
             self.oldest += 1;
             let pattern = std::mem::replace(self.entry(position), NO_PATTERN);
             if pattern != NO_PATTERN {
                 self.count -= 1;
-                return Some(Start { position, pattern });
+                return Some(MatchStart { position, pattern });
             }
         }
         self.oldest = live;
@@ -148,8 +148,8 @@ impl EndedAlignments {
     }
 }
 
-pub enum Progress {
-    Found(Start),
+pub enum LinkedStep {
+    Found(MatchStart),
     /// No alignment is live, so a filter can take over.
     Idle,
     ChunkEnded,
@@ -182,7 +182,7 @@ impl<'s> LinkedSearch<'s> {
     }
 
     /// Goes on to the next start at or after the offset `from`.
-    pub fn next(&mut self, text: &mut impl Text, chunk: Chunk, from: u64, want: Want) -> Progress {
+    pub fn next(&mut self, text: &mut impl Text, chunk: Chunk, from: u64, want: Want) -> LinkedStep {
         let mut has_read = false;
         loop {
             while self.node != ROOT && self.is_settled(text, from, want) {
@@ -191,19 +191,19 @@ impl<'s> LinkedSearch<'s> {
             let live = text.position() - u64::from(self.link(self.node).depth);
             while let Some(start) = self.ended.take_before(live) {
                 if text.offset_of(start.position) >= from {
-                    return Progress::Found(start);
+                    return LinkedStep::Found(start);
                 }
             }
             text.forget(live);
             if has_read && self.is_idle() {
-                return Progress::Idle;
+                return LinkedStep::Idle;
             }
             if self.read(text, chunk) {
                 has_read = true;
             } else if chunk.last && self.node != ROOT {
                 self.retire_oldest(text.position());
             } else {
-                return Progress::ChunkEnded;
+                return LinkedStep::ChunkEnded;
             }
         }
     }
@@ -217,7 +217,8 @@ impl<'s> LinkedSearch<'s> {
     #[inline]
     fn is_settled(&self, text: &impl Text, from: u64, want: Want) -> bool {
         let link = self.link(self.node);
-        let is_complete = || want == Want::AnyPattern || matches!(self.trie.shape(self.node), Shape::Leaf(_));
+        let is_complete =
+            || want == Want::AnyPattern || matches!(self.trie.shape(self.node), NodeShape::Leaf(_));
         (link.longest != NO_PATTERN && is_complete()) || text.offset_back(link.depth as usize) < from
     }
 

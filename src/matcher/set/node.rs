@@ -5,10 +5,10 @@ pub type Node = u32;
 pub const ROOT: Node = 0;
 
 /// A node, or for a fork a direct reference to its record, which spares a walk one cache miss.
-pub type Place = u32;
+pub type TriePlace = u32;
 
 /// The root is nobody's child.
-pub const NO_PLACE: Place = ROOT;
+pub const NO_PLACE: TriePlace = ROOT;
 
-/// In place of a pattern's number.
+/// This stands for a pattern's number where there is no pattern.
 pub const NO_PATTERN: u32 = u32::MAX;

@@ -1,11 +1,11 @@
 //! A hash table from a pattern's first bytes to their place, which saves a walk its first steps. Those are the
 //! slow ones: near the root every node is a fork.
 
-use super::node::{NO_PLACE, Place};
+use super::node::{NO_PLACE, TriePlace};
 use crate::matcher::PatternList;
 use crate::matcher::vector::GRAM;
 
-/// Odd, and with no pattern in its bits: 2^64 over the golden ratio.
+/// The multiplier is odd, and has no pattern in its bits: it is 2^64 over the golden ratio.
 const HASH_MULTIPLIER: u64 = 0x9E37_79B9_7F4A_7C15;
 
 /// An opening is in one of so many neighbouring slots. If all were taken, its walks start at the root.
@@ -17,11 +17,11 @@ pub struct PrefixTable {
     pub depth: usize,
     shift: u32,
     /// An opening in two halves, which packs tighter, and where it leads.
-    slots: Vec<([u32; 2], Place)>,
+    slots: Vec<([u32; 2], TriePlace)>,
 }
 
 pub enum Prefix {
-    To(Place),
+    To(TriePlace),
     NoPattern,
     Unknown,
 }
@@ -32,8 +32,8 @@ impl PrefixTable {
         patterns.iter().map(|pattern| pattern.len()).min().unwrap_or(1).min(GRAM)
     }
 
-    /// `openings` are grams, no two of which start with the same `depth` symbols, and where those symbols lead.
-    pub fn new(depth: usize, openings: &[(u64, Place)]) -> Self {
+    /// `openings` are grams, no two of which start with the same `depth` symbols, and where those symbols margin_before.
+    pub fn new(depth: usize, openings: &[(u64, TriePlace)]) -> Self {
         let count = (openings.len() * 2).next_power_of_two().max(256);
         // Not all zeros: fresh pages of those would fault twice, when read and when written.
         let mut prefixes =

@@ -1,11 +1,11 @@
 //! The search for a set of patterns in one stream.
 
 use super::CompiledSet;
-use super::links::{LinkedSearch, Progress, Start};
-use super::node::{NO_PATTERN, Place, ROOT};
+use super::links::{LinkedSearch, LinkedStep, MatchStart};
+use super::node::{NO_PATTERN, ROOT, TriePlace};
 use super::prefixes::Prefix;
 use super::skipper::AnchorSkipper;
-use super::trie::Shape;
+use super::trie::NodeShape;
 use crate::matcher::filter::{Candidates, Next};
 use crate::matcher::{Chunk, Span, StartRule, Text, Want};
 
@@ -21,7 +21,7 @@ const LINKED_STEP: u64 = 256;
 #[derive(Clone, Copy, Debug)]
 struct Walk {
     start: u64,
-    place: Place,
+    place: TriePlace,
     /// The longest pattern so far, and the position of its end.
     longest: u32,
     end: u64,
@@ -63,7 +63,7 @@ impl<'s, T: Text> SetScanner<'s, T> {
         }
     }
 
-    /// From the start, uses failure links if `by_links`, and anchors of a width that are chosen by a sample, or none.
+    /// Makes a test use failure links if `by_links`, and anchors of a width that are chosen by a sample, or none.
     #[cfg(any(test, fuzzing))]
     pub fn force(&mut self, by_links: bool, anchors: Option<(&[u8], usize)>) {
         self.linked = by_links.then(|| self.set.linked_search());
@@ -180,18 +180,18 @@ impl<'s, T: Text> SetScanner<'s, T> {
     fn descend(&mut self, walk: &mut Walk, chunk: Chunk) -> Option<()> {
         loop {
             match self.set.trie.shape(walk.place) {
-                Shape::Run(labels) => {
+                NodeShape::Run(labels) => {
                     let agreed = self.text.agree(chunk, labels);
-                    walk.place += agreed as Place;
+                    walk.place += agreed as TriePlace;
                     if agreed < labels.len() {
                         return self.text.peek(chunk).map(drop);
                     }
                 }
-                Shape::Leaf(pattern) => {
+                NodeShape::Leaf(pattern) => {
                     (walk.longest, walk.end) = (pattern, self.text.position());
                     return Some(());
                 }
-                Shape::Fork(fork) => {
+                NodeShape::Fork(fork) => {
                     if fork.pattern != NO_PATTERN {
                         (walk.longest, walk.end) = (fork.pattern, self.text.position());
                         if self.want == Want::AnyPattern {
@@ -222,11 +222,11 @@ impl<'s, T: Text> SetScanner<'s, T> {
             let progress = linked.next(&mut self.text, step, from, self.want);
             self.frontier = from.max(self.text.offset_of(linked.frontier()));
             match progress {
-                Progress::Found(Start { position, pattern }) => {
+                LinkedStep::Found(MatchStart { position, pattern }) => {
                     self.found_at = position;
                     return Some(self.span(pattern));
                 }
-                Progress::ChunkEnded if step.end() == chunk.end() => return None,
+                LinkedStep::ChunkEnded if step.end() == chunk.end() => return None,
                 _ => self.skipper.note_misses(chunk, self.frontier, self.frontier - from),
             }
         }

@@ -90,7 +90,7 @@ impl<'s> AnchorSkipper<'s> {
             Next::Candidate(anchor) => anchor,
             Next::Unfiltered(stretch) => stretch.start,
         };
-        let start = anchor.saturating_sub(anchors.lead).max(from);
+        let start = anchor.saturating_sub(anchors.margin_before).max(from);
         self.pause =
             if start - from >= WORTHWHILE_SKIP { 0 } else { (2 * self.pause + 1).min(LONGEST_PAUSE) };
         self.due = anchor + 1 + self.pause;

@@ -4,7 +4,7 @@
 //! a plain run of `labels` that can be compared a word at a time.
 
 use super::forks::{Fork, Forks};
-use super::node::{NO_PATTERN, NO_PLACE, Node, Place, ROOT};
+use super::node::{NO_PATTERN, NO_PLACE, Node, ROOT, TriePlace};
 use super::prefixes::PrefixTable;
 use crate::matcher::PatternList;
 use crate::matcher::text::common_prefix;
@@ -16,8 +16,8 @@ const LEAF: u32 = 1;
 const FORK: u32 = 2;
 
 /// What follows a node.
-pub enum Shape<'t> {
-    /// No pattern ends here, and these labels lead to the next node that is not a run. Its place is its node.
+pub enum NodeShape<'t> {
+    /// No pattern ends here, and these labels margin_before to the next node that is not a run. Its place is its node.
     Run(&'t [u8]),
     /// This pattern ends here, and none goes on.
     Leaf(u32),
@@ -28,7 +28,7 @@ pub enum Shape<'t> {
 pub struct Trie {
     /// The byte that leads to each node.
     labels: Vec<u8>,
-    /// Each node's [`Shape`]: a tag, and below it a length or an index. That of a fork is also its place.
+    /// Each node's [`NodeShape`]: a tag, and below it a length or an index. That of a fork is also its place.
     shapes: Vec<u32>,
     pub forks: Forks,
     pub prefixes: PrefixTable,
@@ -37,7 +37,7 @@ pub struct Trie {
 /// Where a pattern leaves the one before it. The nodes from `child` on are its own.
 #[derive(Clone, Copy)]
 struct Branch {
-    /// The parent's.
+    /// The depth of the parent.
     depth: usize,
     parent: Node,
     child: Node,
@@ -52,7 +52,7 @@ impl Trie {
         shapes.push(RUN);
         let mut trie =
             Self { labels, shapes, forks: Forks::new(sorted.joined()), prefixes: PrefixTable::default() };
-        // Those from the nodes on the way to the previous pattern's end.
+        // The branches from the nodes on the way to the previous pattern's end.
         let mut branches: Vec<Branch> = Vec::new();
         let (mut previous, mut openings, mut children) = (&[][..], Vec::new(), Vec::new());
         for (number, pattern) in sorted.iter().enumerate() {
@@ -79,7 +79,7 @@ impl Trie {
 
     /// Turns the `branches` at `depth` or below into forks, the deepest first. No later pattern passes through them.
     #[inline]
-    fn add_forks(&mut self, branches: &mut Vec<Branch>, depth: usize, children: &mut Vec<(u8, Place)>) {
+    fn add_forks(&mut self, branches: &mut Vec<Branch>, depth: usize, children: &mut Vec<(u8, TriePlace)>) {
         while let Some(&Branch { parent, .. }) = branches.last().filter(|last| last.depth >= depth) {
             let first =
                 branches.iter().rposition(|branch| branch.parent != parent).map_or(0, |other| other + 1);
@@ -89,7 +89,8 @@ impl Trie {
                 self.measure_run(child);
                 children.push((self.labels[child as usize], self.place_of(child)));
             }
-            let pattern = if let Shape::Leaf(pattern) = self.shape(parent) { pattern } else { NO_PATTERN };
+            let pattern =
+                if let NodeShape::Leaf(pattern) = self.shape(parent) { pattern } else { NO_PATTERN };
             let index = self.forks.add(parent, pattern, children);
             assert!(index < 1 << TAG_SHIFT, "the forks take more than 16 GiB");
             self.shapes[parent as usize] = FORK << TAG_SHIFT | index as u32;
@@ -107,40 +108,40 @@ impl Trie {
         self.labels.len()
     }
 
-    fn place_of(&self, node: Node) -> Place {
+    fn place_of(&self, node: Node) -> TriePlace {
         Some(self.shapes[node as usize]).filter(|shape| shape >> TAG_SHIFT == FORK).unwrap_or(node)
     }
 
     #[inline]
-    fn node_at(&self, place: Place) -> Node {
+    fn node_at(&self, place: TriePlace) -> Node {
         if place >> TAG_SHIFT == FORK { self.forks.get(untagged(place)).node } else { place }
     }
 
     #[inline(always)]
-    pub fn shape(&self, place: Place) -> Shape<'_> {
+    pub fn shape(&self, place: TriePlace) -> NodeShape<'_> {
         let shape = if place >> TAG_SHIFT == FORK { place } else { self.shapes[place as usize] };
         match shape >> TAG_SHIFT {
-            RUN => Shape::Run(&self.labels[place as usize + 1..][..shape as usize]),
-            LEAF => Shape::Leaf(untagged(shape) as u32),
-            _ => Shape::Fork(self.forks.get(untagged(shape))),
+            RUN => NodeShape::Run(&self.labels[place as usize + 1..][..shape as usize]),
+            LEAF => NodeShape::Leaf(untagged(shape) as u32),
+            _ => NodeShape::Fork(self.forks.get(untagged(shape))),
         }
     }
 
     /// The pattern that ends at `node`, or [`NO_PATTERN`].
     pub fn pattern_at(&self, node: Node) -> u32 {
         match self.shape(node) {
-            Shape::Run(_) => NO_PATTERN,
-            Shape::Leaf(pattern) => pattern,
-            Shape::Fork(fork) => fork.pattern,
+            NodeShape::Run(_) => NO_PATTERN,
+            NodeShape::Leaf(pattern) => pattern,
+            NodeShape::Fork(fork) => fork.pattern,
         }
     }
 
     #[inline(always)]
     pub fn child(&self, node: Node, label: u8) -> Option<Node> {
         match self.shape(node) {
-            Shape::Run(labels) => (labels.first() == Some(&label)).then_some(node + 1),
-            Shape::Leaf(_) => None,
-            Shape::Fork(fork) => fork.child(label).map(|child| self.node_at(child)),
+            NodeShape::Run(labels) => (labels.first() == Some(&label)).then_some(node + 1),
+            NodeShape::Leaf(_) => None,
+            NodeShape::Fork(fork) => fork.child(label).map(|child| self.node_at(child)),
         }
     }
 
@@ -160,10 +161,10 @@ impl Trie {
 
     /// Each child of `node`, with its label.
     pub fn children(&self, node: Node) -> impl Iterator<Item = (u8, Node)> {
-        let (only, slots): (_, &[Place]) = match self.shape(node) {
-            Shape::Run(_) => (Some(node + 1), &[]),
-            Shape::Leaf(_) => (None, &[]),
-            Shape::Fork(fork) => (None, fork.slots()),
+        let (only, slots): (_, &[TriePlace]) = match self.shape(node) {
+            NodeShape::Run(_) => (Some(node + 1), &[]),
+            NodeShape::Leaf(_) => (None, &[]),
+            NodeShape::Fork(fork) => (None, fork.slots()),
         };
         let listed = slots.iter().filter(|&&child| child != NO_PLACE).map(|&child| self.node_at(child));
         only.into_iter().chain(listed).map(|child| (self.labels[child as usize], child))

@@ -4,7 +4,11 @@ use super::loops::{always_inlined, word_mask};
 use super::ops::Vector;
 use super::{ThreeProbes, WORD, portable, set_bits};
 
-/// The caller must know that the processor has `V`'s instructions.
+/// The first alignment that passes `probes`.
+///
+/// # Safety
+///
+/// The processor must have `V`'s instructions.
 #[inline(always)]
 pub unsafe fn first_passing<V: Vector>(probes: &ThreeProbes, bytes: &[u8]) -> Option<usize> {
     let alignments = bytes.len().checked_sub(probes.length - 1)?;
@@ -21,7 +25,11 @@ pub unsafe fn first_passing<V: Vector>(probes: &ThreeProbes, bytes: &[u8]) -> Op
     }
 }
 
-/// Zero for each of the alignments from `start` on that passes. There must be a vector's worth of them.
+/// Zero for each of the alignments from `start` on that passes.
+///
+/// # Safety
+///
+/// The processor must have `V`'s instructions. A vector of alignments from `start` on must be readable, with the probes' offsets.
 #[inline(always)]
 unsafe fn differences<V: Vector>(ThreeProbes { probes, .. }: &ThreeProbes, start: *const u8) -> V {
     // SAFETY: the caller vouches for the instructions and the bytes.
@@ -32,7 +40,11 @@ unsafe fn differences<V: Vector>(ThreeProbes { probes, .. }: &ThreeProbes, start
     }
 }
 
-/// For at least `WORD` alignments.
+/// Tests a word of alignments at a time.
+///
+/// # Safety
+///
+/// The processor must have `V`'s instructions. `bytes` must hold `alignments` alignments, at least `WORD`.
 #[inline(always)]
 unsafe fn by_words<V: Vector>(probes: &ThreeProbes, bytes: &[u8], alignments: usize) -> Option<usize> {
     let (last, mut start) = (alignments - WORD, 0);
@@ -66,7 +78,11 @@ unsafe fn by_words<V: Vector>(probes: &ThreeProbes, bytes: &[u8], alignments: us
     }
 }
 
-/// For at least `V::WIDTH` alignments.
+/// Tests a vector of alignments at a time.
+///
+/// # Safety
+///
+/// The processor must have `V`'s instructions. `bytes` must hold `alignments` alignments, at least `V::WIDTH`.
 #[inline(always)]
 unsafe fn by_vectors<V: Vector>(probes: &ThreeProbes, bytes: &[u8], alignments: usize) -> Option<usize> {
     let (last, mut start) = (alignments - V::WIDTH, 0);
@@ -81,6 +97,10 @@ unsafe fn by_vectors<V: Vector>(probes: &ThreeProbes, bytes: &[u8], alignments: 
 }
 
 /// For fewer than `V::WIDTH` alignments in at least so many bytes. A load that would pass the end starts earlier.
+///
+/// # Safety
+///
+/// The processor must have `V`'s instructions. `bytes` must be at least `V::WIDTH` long.
 #[inline(always)]
 unsafe fn by_shifted_masks<V: Vector>(
     probes: &ThreeProbes,

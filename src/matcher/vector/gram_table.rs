@@ -14,7 +14,7 @@ pub const WIDEST_GRAM: usize = 4 * GRAM;
 /// fill the table, and gain nothing.
 pub const FOLLOWER_BITS: usize = 3;
 
-/// Odd, and with no pattern in their bits.
+/// The multipliers are odd, and have no pattern in their bits.
 const MULTIPLIERS: [u64; 4] =
     [0x9E37_79B9_7F4A_7C15, 0xC2B2_AE3D_27D4_EB4F, 0xD6E8_FEB8_6659_FD93, 0xA076_1D64_78BD_642F];
 
@@ -40,7 +40,7 @@ impl GramHash {
         Self { starts, loads: width.div_ceil(GRAM).next_power_of_two(), first_multiplier, ignored }
     }
 
-    /// Of a gram that is narrower than a load, and the low bits of the byte that follows it.
+    /// Hashes a gram that is narrower than a load, with the low bits of the byte that follows it.
     pub fn with_follower(width: usize, ignore_case: bool) -> Self {
         Self { first_multiplier: multiplier_for(8 * width + FOLLOWER_BITS), ..Self::new(width, ignore_case) }
     }
@@ -49,7 +49,7 @@ impl GramHash {
         self.loads
     }
 
-    /// Of the gram at `at`. Bytes that are missing count as zeros.
+    /// The hash of the gram at `at`. Bytes that are missing count as zeros.
     #[inline(always)]
     pub fn of(&self, bytes: &[u8], at: usize) -> u64 {
         let load = |start: usize| gram_at(bytes, at + start);
@@ -60,13 +60,13 @@ impl GramHash {
         }
     }
 
-    /// The same, faster, if no load passes the end of `bytes` and `LOADS` is [`Self::loads`].
+    /// A faster [`Self::of`]. No load may pass the end of `bytes`, and `LOADS` must be [`Self::loads`].
     #[inline(always)]
     pub fn of_whole<const LOADS: usize>(&self, bytes: &[u8], at: usize) -> u64 {
         self.mix(LOADS, |start| gram_at(&bytes[at + start..at + start + GRAM], 0))
     }
 
-    /// Of a gram of two loads.
+    /// The hash of a gram of two loads.
     #[inline(always)]
     pub fn of_pair(&self, pair: [u64; 2]) -> u64 {
         let mut loads = pair.into_iter();
@@ -93,7 +93,7 @@ fn multiplier_for(bits: usize) -> u64 {
 /// A byte for each hash. Testing single bits instead would take an eighth of the memory, and twice the time.
 #[derive(Debug)]
 pub struct GramTable {
-    /// Exactly `1 << (64 - shift)`, so that any hash, shifted, is an index. The kernel relies on that.
+    /// There are exactly `1 << (64 - shift)` entries, so any shifted hash is an index. The kernel relies on that.
     entries: Vec<u8>,
     shift: u32,
     hash: GramHash,

@@ -9,7 +9,7 @@ use super::{avx2, avx512, first, kernels, sse2, ssse3};
 use super::{first, kernels, neon};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-enum Kind {
+enum IsaKind {
     Avx512,
     Avx2,
     Ssse3,
@@ -19,16 +19,16 @@ enum Kind {
 }
 
 /// The fastest first, each with its keyword and its name.
-const KINDS: [(Kind, &str, &str); 6] = [
-    (Kind::Avx512, "avx512", "AVX-512BW"),
-    (Kind::Avx2, "avx2", "AVX2"),
-    (Kind::Ssse3, "ssse3", "SSSE3"),
-    (Kind::Sse2, "sse2", "SSE2"),
-    (Kind::Neon, "neon", "NEON"),
-    (Kind::Portable, "portable", "portable (memchr)"),
+const KINDS: [(IsaKind, &str, &str); 6] = [
+    (IsaKind::Avx512, "avx512", "AVX-512BW"),
+    (IsaKind::Avx2, "avx2", "AVX2"),
+    (IsaKind::Ssse3, "ssse3", "SSSE3"),
+    (IsaKind::Sse2, "sse2", "SSE2"),
+    (IsaKind::Neon, "neon", "NEON"),
+    (IsaKind::Portable, "portable", "portable (memchr)"),
 ];
 
-impl Kind {
+impl IsaKind {
     fn is_present(self) -> bool {
         match self {
             #[cfg(target_arch = "x86_64")]
@@ -46,21 +46,21 @@ impl Kind {
 
 /// An instruction set that this processor has: holding one is the proof.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct Isa(Kind);
+pub struct Isa(IsaKind);
 
 /// Evaluates `$vector` with `$v` naming the chosen vector type, in a function compiled for it.
 macro_rules! dispatch {
     ($isa:expr, $v:ident => $vector:expr, portable => $portable:expr) => {
         match $isa.0 {
             #[cfg(target_arch = "x86_64")]
-            Kind::Avx512 => dispatch!(in avx512, $v => $vector),
+            IsaKind::Avx512 => dispatch!(in avx512, $v => $vector),
             #[cfg(target_arch = "x86_64")]
-            Kind::Avx2 => dispatch!(in avx2, $v => $vector),
+            IsaKind::Avx2 => dispatch!(in avx2, $v => $vector),
             // Only the table look-up is worth a second copy of a kernel.
             #[cfg(target_arch = "x86_64")]
-            Kind::Ssse3 | Kind::Sse2 => dispatch!(in sse2, $v => $vector),
+            IsaKind::Ssse3 | IsaKind::Sse2 => dispatch!(in sse2, $v => $vector),
             #[cfg(all(target_arch = "aarch64", target_endian = "little"))]
-            Kind::Neon => dispatch!(in neon, $v => $vector),
+            IsaKind::Neon => dispatch!(in neon, $v => $vector),
             _ => $portable,
         }
     };
@@ -78,13 +78,13 @@ macro_rules! dispatch_with_tables {
     ($isa:expr, $v:ident => $vector:expr, otherwise => $otherwise:expr) => {
         match $isa.0 {
             #[cfg(target_arch = "x86_64")]
-            Kind::Avx512 => dispatch!(in avx512, $v => $vector),
+            IsaKind::Avx512 => dispatch!(in avx512, $v => $vector),
             #[cfg(target_arch = "x86_64")]
-            Kind::Avx2 => dispatch!(in avx2, $v => $vector),
+            IsaKind::Avx2 => dispatch!(in avx2, $v => $vector),
             #[cfg(target_arch = "x86_64")]
-            Kind::Ssse3 => dispatch!(in ssse3, $v => $vector),
+            IsaKind::Ssse3 => dispatch!(in ssse3, $v => $vector),
             #[cfg(all(target_arch = "aarch64", target_endian = "little"))]
-            Kind::Neon => dispatch!(in neon, $v => $vector),
+            IsaKind::Neon => dispatch!(in neon, $v => $vector),
             _ => $otherwise,
         }
     };
@@ -97,7 +97,7 @@ impl Isa {
     }
 
     pub fn best() -> Self {
-        Self::available().next().unwrap_or(Self(Kind::Portable))
+        Self::available().next().unwrap_or(Self(IsaKind::Portable))
     }
 
     /// The word by which a user asks for it.
@@ -117,7 +117,7 @@ impl Isa {
         })
     }
 
-    /// As [`Self::probe`], for up to 64 blocks in which few pass. It may count the byte `counted` on the way.
+    /// A faster [`Self::probe`] for up to 64 blocks in which few pass. It may count the byte `counted` on the way.
     #[inline]
     pub fn probe_sparsely(
         self,
@@ -142,14 +142,14 @@ impl Isa {
         dispatch_with_tables!(self, V => Some(size_of::<V>()), otherwise => None)
     }
 
-    /// As [`Self::probe`], for the alignments at which all `probes` admit one and the same bucket.
+    /// Marks the alignments at which all `probes` admit one and the same bucket. This is the Teddy algorithm.
     pub fn probe_nibbles(self, probes: &[NibbleProbe], bytes: &[u8], masks: &mut [u64]) -> bool {
         dispatch_with_tables!(self, V => kernels::probe_nibbles::<V>(probes, bytes, masks), otherwise => {
             unreachable!("no table look-up for {:?}", (probes, bytes, masks))
         })
     }
 
-    /// As [`Self::probe_nibbles`].
+    /// Marks the alignments whose low nibbles all belong to one of sixteen buckets: Teddy without the high nibbles.
     pub fn probe_low_nibbles(self, nibbles: &LowNibbles, bytes: &[u8], masks: &mut [u64]) -> bool {
         dispatch_with_tables!(self, V => kernels::probe_low_nibbles::<V>(nibbles, bytes, masks), otherwise => {
             unreachable!("no table look-up for {:?}", (nibbles, bytes, masks))

@@ -1,13 +1,16 @@
 //! The kernels, generic over a vector type.
 //!
-//! Every `unsafe fn` here asks one thing of its caller: that the processor has `V`'s instructions. Each
-//! kernel checks its own bounds before it loads anything.
+//! Each kernel checks its own bounds before it loads anything.
 
 use super::loops::{always_inlined, count_in_streams, mark, mark_sparsely, word_mask};
 use super::ops::{Table, Vector};
 use super::{LowNibbles, Marks, NibbleProbe, Probe, WORD, portable};
 
 /// A bit for each mask that is not zero.
+///
+/// # Safety
+///
+/// The processor must have `V`'s instructions.
 #[inline(always)]
 pub unsafe fn occupied<V: Vector>(masks: &[u64]) -> u64 {
     let (mut occupied, mut word) = (0, 0);
@@ -22,6 +25,10 @@ pub unsafe fn occupied<V: Vector>(masks: &[u64]) -> u64 {
 }
 
 /// If `SPARSE`, as [`mark_sparsely`]; else as [`mark`].
+///
+/// # Safety
+///
+/// The processor must have `V`'s instructions.
 #[inline(always)]
 pub unsafe fn probe<V: Vector, const SPARSE: bool>(
     probes: &[Probe],
@@ -43,6 +50,9 @@ pub unsafe fn probe<V: Vector, const SPARSE: bool>(
     unsafe { unrolled!(1 2 3 4 5 6 7 8) }
 }
 
+/// # Safety
+///
+/// The processor must have `V`'s instructions.
 #[inline(always)]
 unsafe fn probe_with<V: Vector, const COUNT: usize, const EXACT: bool, const SPARSE: bool>(
     probes: &[Probe],
@@ -53,10 +63,10 @@ unsafe fn probe_with<V: Vector, const COUNT: usize, const EXACT: bool, const SPA
     // SAFETY: the caller vouches for the instructions, and `mark` for the bytes up to the largest offset.
     unsafe {
         let mut tests = [(0, V::splat(0), V::splat(0)); COUNT];
-        let mut reach = 0;
+        let mut margin = 0;
         for (test, probe) in tests.iter_mut().zip(&probes[..COUNT]) {
             *test = (probe.offset, V::splat(probe.mask), V::splat(probe.value));
-            reach = reach.max(probe.offset);
+            margin = margin.max(probe.offset);
         }
         let differences = always_inlined(
             #[inline(always)]
@@ -70,12 +80,15 @@ unsafe fn probe_with<V: Vector, const COUNT: usize, const EXACT: bool, const SPA
             },
         );
         if SPARSE {
-            return mark_sparsely(bytes, reach, masks, counted, differences);
+            return mark_sparsely(bytes, margin, masks, counted, differences);
         }
-        Marks::everywhere_if(mark::<V, false>(bytes, reach, masks, differences))
+        Marks::everywhere_if(mark::<V, false>(bytes, margin, masks, differences))
     }
 }
 
+/// # Safety
+///
+/// The processor must have `V`'s instructions.
 #[inline(always)]
 pub unsafe fn probe_nibbles<V: Table>(probes: &[NibbleProbe], bytes: &[u8], masks: &mut [u64]) -> bool {
     // SAFETY: the caller vouches for the instructions.
@@ -91,6 +104,9 @@ pub unsafe fn probe_nibbles<V: Table>(probes: &[NibbleProbe], bytes: &[u8], mask
     }
 }
 
+/// # Safety
+///
+/// The processor must have `V`'s instructions.
 #[inline(always)]
 unsafe fn probe_nibbles_with<V: Table, const COUNT: usize>(
     probes: &[NibbleProbe],
@@ -101,14 +117,14 @@ unsafe fn probe_nibbles_with<V: Table, const COUNT: usize>(
     unsafe {
         let (zero, nibble) = (V::splat(0), V::splat(0xF));
         let mut tests = [(0, zero, zero); COUNT];
-        let mut reach = 0;
+        let mut margin = 0;
         for (test, probe) in tests.iter_mut().zip(&probes[..COUNT]) {
             *test = (probe.offset, V::table(&probe.low), V::table(&probe.high));
-            reach = reach.max(probe.offset);
+            margin = margin.max(probe.offset);
         }
         mark::<V, true>(
             bytes,
-            reach,
+            margin,
             masks,
             #[inline(always)]
             |at| {
@@ -124,6 +140,9 @@ unsafe fn probe_nibbles_with<V: Table, const COUNT: usize>(
     }
 }
 
+/// # Safety
+///
+/// The processor must have `V`'s instructions.
 #[inline(always)]
 pub unsafe fn probe_low_nibbles<V: Table>(nibbles: &LowNibbles, bytes: &[u8], masks: &mut [u64]) -> bool {
     // SAFETY: the caller vouches for the instructions, and `mark` for the bytes up to the largest offset.
@@ -149,6 +168,9 @@ pub unsafe fn probe_low_nibbles<V: Table>(nibbles: &LowNibbles, bytes: &[u8], ma
     }
 }
 
+/// # Safety
+///
+/// The processor must have `V`'s instructions.
 #[inline(always)]
 pub unsafe fn count<V: Vector>(needle: u8, bytes: &[u8]) -> u64 {
     let Some(last) = bytes.last_chunk() else { return portable::count(needle, bytes) };
@@ -164,6 +186,10 @@ pub unsafe fn count<V: Vector>(needle: u8, bytes: &[u8]) -> u64 {
 }
 
 /// A bit for each of `bytes` that is `needle`.
+///
+/// # Safety
+///
+/// The processor must have `V`'s instructions.
 #[inline(always)]
 unsafe fn positions<V: Vector>(needle: u8, bytes: &[u8; WORD]) -> u64 {
     // SAFETY: the caller vouches for the instructions, and `word_mask` stays within one word.

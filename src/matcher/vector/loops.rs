@@ -9,10 +9,9 @@ const STEPS_PER_SUM: usize = 8;
 
 /// Calls `visit` with each index below `words`, taking turns among the streams.
 #[inline(always)]
-fn in_streams(bytes: &[u8], words: usize, mut visit: impl FnMut(usize)) {
+fn in_streams(words: usize, mut visit: impl FnMut(usize)) {
     let streams = Streams::new(words);
     for step in 0..streams.steps {
-        streams.prefetch(bytes, step);
         for word in streams.words_of(step) {
             visit(word);
         }
@@ -20,25 +19,28 @@ fn in_streams(bytes: &[u8], words: usize, mut visit: impl FnMut(usize)) {
     streams.rest().for_each(visit);
 }
 
-/// Panics unless `bytes` holds `reach` bytes past the last alignment of `masks`. The kernels' loads rely on it.
+/// Panics unless `bytes` holds `margin` bytes past the last alignment of `masks`. The kernels' loads rely on it.
 #[inline(always)]
-fn check_bounds(bytes: &[u8], reach: usize, masks: &[u64]) {
-    assert!(reach <= bytes.len() && masks.len() * WORD <= bytes.len() - reach);
+fn check_bounds(bytes: &[u8], margin: usize, masks: &[u64]) {
+    assert!(margin <= bytes.len() && masks.len() * WORD <= bytes.len() - margin);
 }
 
 /// Fills `masks` with the zeros of `test`, or if `INVERTED` with the rest. `test` is given the address of `V::WIDTH`
 /// alignments at a time.
+///
+/// # Safety
+///
+/// The processor must have `V`'s instructions. `test` must read no more than `margin` bytes past its vector.
 #[inline(always)]
 pub unsafe fn mark<V: Vector, const INVERTED: bool>(
     bytes: &[u8],
-    reach: usize,
+    margin: usize,
     masks: &mut [u64],
     test: impl Fn(*const u8) -> V,
 ) -> bool {
-    check_bounds(bytes, reach, masks);
+    check_bounds(bytes, margin, masks);
     let mut any = 0;
     in_streams(
-        bytes,
         masks.len(),
         #[inline(always)]
         // SAFETY: the caller vouches for the instructions, and `in_streams` stays below the length that it is given.
@@ -54,15 +56,19 @@ pub unsafe fn mark<V: Vector, const INVERTED: bool>(
 
 /// As [`mark`], but it writes only to blocks that have a mark. Without stores the loop waits for memory, and so has
 /// time to count a byte too.
+///
+/// # Safety
+///
+/// The processor must have `V`'s instructions. `test` must read no more than `margin` bytes past its vector.
 #[inline(always)]
 pub unsafe fn mark_sparsely<V: Vector>(
     bytes: &[u8],
-    reach: usize,
+    margin: usize,
     masks: &mut [u64],
     counted: Option<u8>,
     test: impl Fn(*const u8) -> V,
 ) -> Marks {
-    check_bounds(bytes, reach, masks);
+    check_bounds(bytes, margin, masks);
     let (streams, mut blocks, mut count) = (Streams::new(masks.len()), 0u64, 0);
     // SAFETY: the caller vouches for the instructions, and every word is below the length that was checked.
     unsafe {
@@ -99,8 +105,11 @@ pub unsafe fn mark_sparsely<V: Vector>(
     Marks { blocks, count: counted.map(|needle| count + portable::count(needle, rest)) }
 }
 
-/// The first step, from `from` on, in which `test` has a zero. `visit` is shown each step that is tested. `bytes` must
-/// hold the words of `streams`, and the reach of `test`.
+/// The first step, from `from` on, in which `test` has a zero. `visit` is shown each step that is tested.
+///
+/// # Safety
+///
+/// The processor must have `V`'s instructions. `bytes` must hold the words of `streams`, and all that `test` reads there.
 #[inline(always)]
 unsafe fn next_passing_step<V: Vector>(
     bytes: &[u8],
@@ -110,7 +119,6 @@ unsafe fn next_passing_step<V: Vector>(
     mut visit: impl FnMut(usize),
 ) -> Option<usize> {
     for step in from..streams.steps {
-        streams.prefetch(bytes, step);
         // SAFETY: the caller vouches for the instructions and the bytes.
         unsafe {
             let mut least = V::splat(u8::MAX);
@@ -131,6 +139,10 @@ unsafe fn next_passing_step<V: Vector>(
 }
 
 /// How many bytes are `needle`, as far as they make whole steps, and the bytes after those.
+///
+/// # Safety
+///
+/// The processor must have `V`'s instructions.
 #[inline(always)]
 pub unsafe fn count_in_streams<V: Vector>(needle: u8, bytes: &[u8]) -> (u64, &[u8]) {
     let (streams, mut count) = (Streams::new(bytes.len() / WORD), 0);
@@ -147,7 +159,11 @@ pub unsafe fn count_in_streams<V: Vector>(needle: u8, bytes: &[u8]) -> (u64, &[u
     (count, &bytes[streams.rest().start * WORD..])
 }
 
-/// `bytes` must hold the words of `streams`, and `step` be one of its steps.
+/// Adds one to `counts` for each byte of a step that is `needle`.
+///
+/// # Safety
+///
+/// The processor must have `V`'s instructions. `bytes` must hold the words of `streams`, and `step` be one of their steps.
 #[inline(always)]
 unsafe fn add_counts<V: Vector>(mut counts: V, needle: V, bytes: &[u8], streams: Streams, step: usize) -> V {
     // SAFETY: the caller vouches for the instructions and the bytes.
@@ -190,6 +206,9 @@ pub fn always_inlined<V, F: Fn(*const u8) -> V>(closure: F) -> F {
     closure
 }
 
+/// # Safety
+///
+/// The processor must have `V`'s instructions. `bytes` must hold all that `test` reads in this word.
 #[inline(always)]
 pub unsafe fn word_mask<V: Vector>(bytes: &[u8], word: usize, test: &impl Fn(*const u8) -> V) -> u64 {
     // SAFETY: the caller vouches for the instructions.

@@ -18,6 +18,7 @@ mod kernels;
 #[cfg(any(target_arch = "x86_64", all(target_arch = "aarch64", target_endian = "little")))]
 mod loops;
 mod mask;
+mod memory;
 #[cfg(all(target_arch = "aarch64", target_endian = "little"))]
 mod neon;
 #[cfg(any(target_arch = "x86_64", all(target_arch = "aarch64", target_endian = "little")))]
@@ -34,4 +35,5 @@ mod streams;
 pub use gram_table::{FOLLOWER_BITS, GRAM, GramHash, GramTable, WIDEST_GRAM, gram_at};
 pub use isa::Isa;
 pub use mask::{BLOCK_WORDS, Marks, WORD, set_bits};
+pub use memory::read_once;
 pub use probe::{LowNibbles, MAX_PROBES, NibbleProbe, Probe, ThreeProbes};

@@ -3,7 +3,11 @@
 //! A kernel's test gives a vector in which each alignment that passes has a zero byte. How such vectors become bits
 //! is left to the instruction set, since that is where they differ most.
 
-/// A vector register. The caller of any method must know that the processor has its instructions.
+/// A vector register.
+///
+/// # Safety
+///
+/// The caller of any method must know that the processor has this vector's instructions.
 pub trait Vector: Copy {
     const WIDTH: usize;
 
@@ -11,6 +15,8 @@ pub trait Vector: Copy {
     type Narrow: Vector;
 
     unsafe fn splat(byte: u8) -> Self;
+    /// # Safety
+    ///
     /// `WIDTH` bytes must be readable at `at`.
     unsafe fn load(at: *const u8) -> Self;
     unsafe fn and(self, other: Self) -> Self;
@@ -33,6 +39,10 @@ pub trait Vector: Copy {
 }
 
 /// A vector that can serve as a table of 16 entries.
+///
+/// # Safety
+///
+/// The caller of any method must know that the processor has the table look-up too.
 pub trait Table: Vector {
     unsafe fn table(entries: &[u8; 16]) -> Self;
     /// The entries of this table at `indices`, which are below 16.

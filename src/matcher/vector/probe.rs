@@ -26,7 +26,7 @@ impl Probe {
 #[derive(Clone, Debug)]
 pub struct ThreeProbes {
     pub(super) probes: [Probe; 3],
-    /// The pattern's. Every offset is below it, and the kernel relies on that.
+    /// The pattern's length. Every offset is below it, and the kernel relies on that.
     pub(super) length: usize,
 }
 

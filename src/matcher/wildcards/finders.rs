@@ -89,7 +89,7 @@ struct ByAnchors<'m> {
     /// Every anchor before this offset has made its proposals.
     anchors_from: u64,
     proposed: BinaryHeap<Reverse<(u64, u32)>>,
-    /// Those at one start that have not been returned, the longest last.
+    /// The matches at one start that have not been returned, the longest last.
     matches: Vec<Span>,
     from: u64,
 }
@@ -97,7 +97,7 @@ struct ByAnchors<'m> {
 impl ByAnchors<'_> {
     /// No start before this can still be proposed.
     fn proposed_to(&self) -> u64 {
-        self.anchors_from.saturating_sub(self.tester.wildcards.lead)
+        self.anchors_from.saturating_sub(self.tester.wildcards.margin_before)
     }
 
     /// The first start that is proposed, once no earlier one can be.

@@ -9,7 +9,7 @@ use std::ops::Range;
 const LONG_RUN: usize = 32;
 
 #[derive(Debug)]
-struct Run {
+struct FixedRun {
     range: Range<usize>,
     free_bits: u8,
     automaton: Option<Box<Automaton>>,
@@ -17,26 +17,27 @@ struct Run {
 
 #[derive(Debug)]
 pub struct Wildcards {
-    /// With zeros for the free bits.
+    /// The patterns have zeros for their free bits.
     patterns: PatternList,
     free_bits: PatternList,
-    runs: Vec<Vec<Run>>,
-    /// One fixed run of each pattern, and for each of those the patterns that have it, and where.
+    runs: Vec<Vec<FixedRun>>,
+    /// The anchors are one fixed run of each pattern. `anchored` has the patterns of each anchor, and its place in
+    /// them.
     pub(super) anchors: Literals,
     pub(super) anchored: Vec<Vec<(u32, u64)>>,
     /// How far before its anchor a match can start.
-    pub lead: u64,
+    pub margin_before: u64,
     pub longest: usize,
 }
 
 impl Wildcards {
     /// Each pattern must have a fixed byte.
     pub fn new(patterns: &PatternList, free_bits: PatternList, isa: Isa) -> Self {
-        let runs: Vec<Vec<Run>> =
+        let runs: Vec<Vec<FixedRun>> =
             patterns.iter().zip(free_bits.iter()).map(|(pattern, free)| runs_of(pattern, free)).collect();
-        let anchor_of = |(pattern, runs): (&[u8], &Vec<Run>)| {
+        let anchor_of = |(pattern, runs): (&[u8], &Vec<FixedRun>)| {
             // Binary files are full of zeros and of FF.
-            let rarity = |run: &&Run| {
+            let rarity = |run: &&FixedRun| {
                 pattern[run.range.clone()]
                     .iter()
                     .map(|byte| if matches!(byte, 0 | 0xFF) { 1 } else { 4 })
@@ -57,9 +58,9 @@ impl Wildcards {
                 anchored[number as usize].push((index as u32, range.start as u64));
             }
         }
-        let lead = ranges.iter().map(|range| range.start as u64).max().unwrap_or(0);
+        let margin_before = ranges.iter().map(|range| range.start as u64).max().unwrap_or(0);
         let longest = patterns.iter().map(<[u8]>::len).max().unwrap_or(0);
-        Self { patterns: patterns.clone(), free_bits, runs, anchors, anchored, lead, longest }
+        Self { patterns: patterns.clone(), free_bits, runs, anchors, anchored, margin_before, longest }
     }
 
     pub fn len(&self) -> usize {
@@ -79,8 +80,8 @@ impl Wildcards {
     }
 }
 
-/// Those that are wholly free need no test, and are left out.
-fn runs_of(pattern: &[u8], free_bits: &[u8]) -> Vec<Run> {
+/// The runs of a pattern. Runs that are wholly free need no test, and are left out.
+fn runs_of(pattern: &[u8], free_bits: &[u8]) -> Vec<FixedRun> {
     let (mut runs, mut start) = (Vec::new(), 0);
     for equal in free_bits.chunk_by(|a, b| a == b) {
         let range = start..start + equal.len();
@@ -88,7 +89,7 @@ fn runs_of(pattern: &[u8], free_bits: &[u8]) -> Vec<Run> {
         if equal[0] != u8::MAX {
             let automaton =
                 (range.len() >= LONG_RUN).then(|| Automaton::new(pattern[range.clone()].to_vec()).into());
-            runs.push(Run { range, free_bits: equal[0], automaton });
+            runs.push(FixedRun { range, free_bits: equal[0], automaton });
         }
     }
     runs
@@ -98,7 +99,7 @@ fn runs_of(pattern: &[u8], free_bits: &[u8]) -> Vec<Run> {
 #[derive(Debug)]
 pub struct Tester<'m> {
     pub wildcards: &'m Wildcards,
-    /// By pattern and run: how far its automaton has read, and its state there.
+    /// For each pattern and run: how far the run's automaton has read, and its state there.
     progress: HashMap<(u32, usize), (u64, usize)>,
 }
 
@@ -115,7 +116,7 @@ impl<'m> Tester<'m> {
     #[inline]
     pub fn mismatch(&mut self, pattern: u32, chunk: Chunk, start: u64) -> Option<usize> {
         let (bytes, text) = (self.wildcards.patterns.get(pattern as usize), chunk.from(start));
-        self.wildcards.runs[pattern as usize].iter().find_map(|Run { range, free_bits, automaton }| {
+        self.wildcards.runs[pattern as usize].iter().find_map(|FixedRun { range, free_bits, automaton }| {
             let Some(automaton) = automaton else {
                 return range.clone().find(|&at| text[at] & !free_bits != bytes[at]);
             };

@@ -2,7 +2,7 @@
 //! any depth.
 
 use super::files::status;
-use crate::platform::{FileId, Kind, Opening};
+use crate::platform::{FileId, FileKind, Opening};
 use rustix::fs::{AtFlags, CWD, FileType, Mode, OFlags, openat, statat};
 use std::ffi::{CStr, OsStr};
 use std::fs::File;
@@ -13,6 +13,7 @@ use std::path::{Path, PathBuf};
 /// Under every system's limit on the length of a path, with room for one more name.
 const PATH_PIECE: usize = 700;
 
+/// An open directory, by which its entries are opened.
 #[derive(Debug)]
 pub struct Directory(File);
 
@@ -46,7 +47,7 @@ impl Directory {
     }
 
     /// What `name` is, or what it leads to if it is a link.
-    pub fn target_kind(&self, name: &OsStr) -> io::Result<Kind> {
+    pub fn target_kind(&self, name: &OsStr) -> io::Result<FileKind> {
         Ok(kind(FileType::from_raw_mode(statat(&self.0, name, AtFlags::empty())?.st_mode)))
     }
 
@@ -54,7 +55,7 @@ impl Directory {
     pub fn for_each_entry(
         &self,
         was_read_before: bool,
-        mut visit: impl FnMut(&[u8], Kind),
+        mut visit: impl FnMut(&[u8], FileKind),
     ) -> io::Result<()> {
         if was_read_before {
             (&self.0).rewind()?;
@@ -103,11 +104,11 @@ fn open(parent: impl AsFd, name: &OsStr, flags: OFlags) -> io::Result<File> {
     Ok(openat(parent, name, flags | OFlags::RDONLY | OFlags::CLOEXEC | OFlags::NOCTTY, Mode::empty())?.into())
 }
 
-fn kind(file_type: FileType) -> Kind {
+fn kind(file_type: FileType) -> FileKind {
     match file_type {
-        FileType::RegularFile => Kind::File,
-        FileType::Directory => Kind::Directory,
-        FileType::Symlink => Kind::Link,
-        _ => Kind::Special,
+        FileType::RegularFile => FileKind::File,
+        FileType::Directory => FileKind::Directory,
+        FileType::Symlink => FileKind::Link,
+        _ => FileKind::Special,
     }
 }

@@ -1,6 +1,6 @@
 //! What a file is, and how it can be read.
 
-use crate::platform::{Kind, Nature, Status};
+use crate::platform::{FileKind, Nature, Status};
 use std::fs::{self, File};
 use std::io;
 use std::os::unix::fs::{FileExt, FileTypeExt, MetadataExt};
@@ -26,11 +26,11 @@ pub fn status(file: &File) -> io::Result<Status> {
 }
 
 /// What `path` leads to, without opening it.
-pub fn kind_of(path: &Path) -> io::Result<Kind> {
-    Ok(Kind::of(fs::metadata(path)?.file_type()))
+pub fn kind_of(path: &Path) -> io::Result<FileKind> {
+    Ok(FileKind::of(fs::metadata(path)?.file_type()))
 }
 
-/// For a file that is a device.
+/// Whether a file that is known to be a device is `/dev/null`.
 pub fn is_null_device(device: &File) -> bool {
     device
         .metadata()
@@ -50,7 +50,7 @@ pub fn prefetch(_file: &File, _length: u64) {
     let _ = rustix::fs::fcntl_rdadvise(_file, 0, _length);
 }
 
-/// Whether it lies on tmpfs and has a hole, which blocks that are reserved past its end can hide from `stat`.
+/// Whether the file lies on tmpfs and has a hole. Blocks that are reserved past its end can hide that from `stat`.
 pub fn has_hole_in_memory(_file: &File, _size: u64) -> bool {
     #[cfg(target_os = "linux")]
     if rustix::fs::fstatfs(_file)
@@ -64,7 +64,7 @@ pub fn has_hole_in_memory(_file: &File, _size: u64) -> bool {
     false
 }
 
-/// Whether it lies on a local file system, where a read gives less than was asked for only at the end.
+/// Whether the file lies on a local file system, where a read gives less than was asked for only at the end.
 pub fn has_full_reads(_file: &File, _status: &Status) -> bool {
     #[cfg(target_os = "linux")]
     {

@@ -4,7 +4,7 @@ use std::ffi::{CStr, CString, OsString};
 use std::os::unix::ffi::OsStringExt;
 use std::path::PathBuf;
 
-/// The shell has done that.
+/// The shell has already expanded any wildcards.
 pub fn expand_wildcards(operand: OsString) -> Vec<OsString> {
     vec![operand]
 }

@@ -58,8 +58,13 @@ pub fn exit_at_once(message: &str) -> ! {
 }
 
 /// From now on, a page of `mapping` that has vanished, or cannot be read, reads as zeros on this thread, and is remembered.
-/// Replaces the mapping that was guarded before.
-pub fn guard_mapping(mapping: &[u8], file_offset: u64) {
+/// This replaces the mapping that was guarded before.
+///
+/// # Safety
+///
+/// `mapping` must be whole pages of a file mapping, and stay mapped until [`end_guard`] or the next call. The signal
+/// handler maps other pages over it.
+pub(in crate::platform) unsafe fn guard_mapping(mapping: &[u8], file_offset: u64) {
     static INSTALL: Once = Once::new();
     INSTALL.call_once(|| {
         // SAFETY: all zeros is a valid `sigaction`, and the handler has the type that `SA_SIGINFO` calls.
@@ -78,6 +83,15 @@ pub fn guard_mapping(mapping: &[u8], file_offset: u64) {
     });
 }
 
+/// Stops guarding `mapping`, if this thread does.
+pub(in crate::platform) fn end_guard(mapping: &[u8]) {
+    GUARD.with(|guard| {
+        if guard.start.load(SeqCst) == mapping.as_ptr().addr() {
+            guard.length.store(0, SeqCst);
+        }
+    });
+}
+
 /// The file offset at which a mapped read has failed on this thread, if one has.
 pub fn bus_error() -> Option<u64> {
     GUARD.with(|guard| guard.fault.load(SeqCst).checked_sub(1))
@@ -90,6 +104,8 @@ pub fn forget_bus_error() {
 extern "C" fn on_bus_error(signal: c_int, info: *mut siginfo_t, _context: *mut c_void) {
     // SAFETY: the kernel passes a valid `siginfo_t`.
     let address = unsafe { (*info).si_addr() }.addr();
+    // The interrupted code may be about to read errno, which `mmap` can change.
+    let errno = errno::errno();
     let replaced = GUARD.with(|guard| {
         let (start, length) = (guard.start.load(SeqCst), guard.length.load(SeqCst));
         if address.wrapping_sub(start) >= length {
@@ -104,6 +120,7 @@ extern "C" fn on_bus_error(signal: c_int, info: *mut siginfo_t, _context: *mut c
                 != libc::MAP_FAILED
         }
     });
+    errno::set_errno(errno);
     if !replaced {
         die_of(signal);
     }

@@ -1,12 +1,13 @@
 //! Directories, by their paths in the form that has no limit on length and keeps a name's last dot.
 
 use super::files::{kind_of, open_file, status};
-use crate::platform::{FileId, Kind, Opening};
+use crate::platform::{FileId, FileKind, Opening};
 use std::ffi::OsStr;
 use std::fs::{self, File};
 use std::io;
 use std::path::{self, Path, PathBuf};
 
+/// An open directory, by which its entries are opened.
 #[derive(Debug)]
 pub struct Directory(PathBuf);
 
@@ -29,7 +30,7 @@ impl Directory {
     }
 
     /// What `name` is, or what it leads to if it is a link or a junction.
-    pub fn target_kind(&self, name: &OsStr) -> io::Result<Kind> {
+    pub fn target_kind(&self, name: &OsStr) -> io::Result<FileKind> {
         kind_of(&self.0.join(name))
     }
 
@@ -37,11 +38,11 @@ impl Directory {
     pub fn for_each_entry(
         &self,
         _was_read_before: bool,
-        mut visit: impl FnMut(&[u8], Kind),
+        mut visit: impl FnMut(&[u8], FileKind),
     ) -> io::Result<()> {
         for entry in fs::read_dir(&self.0)? {
             let entry = entry?;
-            visit(entry.file_name().as_encoded_bytes(), Kind::of(entry.file_type()?));
+            visit(entry.file_name().as_encoded_bytes(), FileKind::of(entry.file_type()?));
         }
         Ok(())
     }

@@ -1,6 +1,6 @@
 //! What a file is, and how it can be read.
 
-use crate::platform::{FileId, Kind, Nature, Opening, Status};
+use crate::platform::{FileId, FileKind, Nature, Opening, Status};
 use std::fs::{self, File, OpenOptions};
 use std::io::{self, IsTerminal};
 use std::os::windows::fs::{FileExt, OpenOptionsExt};
@@ -55,13 +55,13 @@ fn file_id(file: &File) -> Option<FileId> {
 }
 
 /// What `path` leads to. Examining a named pipe would use up its one connection.
-pub fn kind_of(path: &Path) -> io::Result<Kind> {
+pub fn kind_of(path: &Path) -> io::Result<FileKind> {
     let absolute = path::absolute(path)?;
     match absolute.components().next() {
         Some(Component::Prefix(prefix)) if matches!(prefix.kind(), Prefix::DeviceNS(name) if !name.as_encoded_bytes().ends_with(b":") || absolute.as_os_str() == prefix.as_os_str()) => {
-            Ok(Kind::Special)
+            Ok(FileKind::Special)
         }
-        _ => Ok(Kind::of(fs::metadata(path)?.file_type())),
+        _ => Ok(FileKind::of(fs::metadata(path)?.file_type())),
     }
 }
 
@@ -78,7 +78,8 @@ pub fn is_unopenable_device(_error: &io::Error) -> bool {
     false
 }
 
-/// For a file that is a device. Serial ports and printers are the only others that take output.
+/// Whether a file that is known to be a device is `NUL`. Serial ports and printers are the only others that take
+/// output.
 pub fn is_null_device(device: &File) -> bool {
     handle_type(device) == FILE_TYPE_CHAR && !device.is_terminal()
 }

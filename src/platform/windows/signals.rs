@@ -18,7 +18,11 @@ pub fn exit_at_once(message: &str) -> ! {
 }
 
 /// From now on, a mapped page that cannot be read ends the run with a message.
-pub fn guard_mapping(_mapping: &[u8], _file_offset: u64) {
+///
+/// # Safety
+///
+/// This asks nothing of its caller on Windows. The Unix version does.
+pub(in crate::platform) unsafe fn guard_mapping(_mapping: &[u8], _file_offset: u64) {
     static INSTALL: Once = Once::new();
     INSTALL.call_once(|| {
         // SAFETY: the handler has the type that is called, and stays for as long as the process does.
@@ -26,6 +30,11 @@ pub fn guard_mapping(_mapping: &[u8], _file_offset: u64) {
     });
 }
 
+pub(in crate::platform) fn end_guard(_mapping: &[u8]) {}
+
+/// # Safety
+///
+/// `exception` must be valid, as it is when the system calls this.
 unsafe extern "system" fn on_exception(exception: *mut EXCEPTION_POINTERS) -> i32 {
     // SAFETY: the system passes valid pointers.
     if unsafe { (*(*exception).ExceptionRecord).ExceptionCode } == EXCEPTION_IN_PAGE_ERROR {

@@ -90,7 +90,7 @@ pub fn is_ready_within(stream: &File, time: Duration) -> bool {
     true
 }
 
-/// Only a write tells.
+/// Windows tells of a closed output only at a write.
 pub fn is_output_closed() -> bool {
     false
 }

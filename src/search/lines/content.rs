@@ -2,10 +2,10 @@
 //!
 //! The search that selects a line stops at its first match. Printers that want them all get a second one.
 
-use crate::input::{Pass, View};
 use crate::matcher::Span;
-use crate::output::{Content, Match, Visit};
-use crate::search::matches::{Cursor, LOOKBEHIND};
+use crate::output::{Content, MatchInLine, Visit};
+use crate::search::matches::{Cursor, MARGIN_BEFORE};
+use crate::source::{Pass, View};
 use std::io;
 use std::ops::Range;
 
@@ -13,7 +13,7 @@ use std::ops::Range;
 pub struct Highlighter<'c, 'q> {
     cursor: &'c mut Cursor<'q>,
     /// How far outside a line its matches may reach.
-    overhang: u64,
+    usual_line_margin: u64,
     /// A match that reaches past the last line, or starts after it.
     carried: Option<Span>,
     /// Where the cursor stands, and how far it has been shown the text.
@@ -22,23 +22,29 @@ pub struct Highlighter<'c, 'q> {
 }
 
 impl<'c, 'q> Highlighter<'c, 'q> {
-    pub fn new(cursor: &'c mut Cursor<'q>, overhang: u64) -> Self {
+    pub fn new(cursor: &'c mut Cursor<'q>, usual_line_margin: u64) -> Self {
         cursor.restart(0);
-        Self { cursor, overhang, carried: None, frontier: 0, shown_to: 0 }
+        Self { cursor, usual_line_margin, carried: None, frontier: 0, shown_to: 0 }
     }
 
     /// The next match that touches `rest`, which is what remains of a line.
-    fn next(&mut self, view: &mut View, pass: Pass, rest: &mut Range<u64>) -> io::Result<Option<Match>> {
+    fn next(
+        &mut self,
+        view: &mut View,
+        pass: Pass,
+        rest: &mut Range<u64>,
+    ) -> io::Result<Option<MatchInLine>> {
         // A match that skips spaces can be of any length, but the search that selected the line has seen its end.
-        let overhang = if self.cursor.patterns().matcher.skips_spaces() { u64::MAX } else { self.overhang };
-        let limit = rest.end.saturating_add(overhang).min(view.window.chunk.end());
-        self.frontier = self.frontier.max(rest.start.saturating_sub(self.overhang));
+        let usual_line_margin =
+            if self.cursor.patterns().matcher.skips_spaces() { u64::MAX } else { self.usual_line_margin };
+        let limit = rest.end.saturating_add(usual_line_margin).min(view.window.chunk.end());
+        self.frontier = self.frontier.max(rest.start.saturating_sub(self.usual_line_margin));
         self.cursor.skip_to(self.frontier);
         while !rest.is_empty() {
             let from =
                 self.carried.map_or(self.frontier, |span| span.start.max(rest.start).min(self.frontier));
             self.shown_to = self.shown_to.max(limit.min(from + 1));
-            let window = view.cover(pass, from.saturating_sub(LOOKBEHIND)..self.shown_to)?.until(limit);
+            let window = view.cover(pass, from.saturating_sub(MARGIN_BEFORE)..self.shown_to)?.until(limit);
             self.shown_to = window.chunk.end();
             let span = self.carried.take().or_else(|| self.cursor.next(&window));
             self.cursor.skip_to(span.map_or(0, |span| span.end));
@@ -53,7 +59,7 @@ impl<'c, 'q> Highlighter<'c, 'q> {
                         // Offsets must be asked for in order, and nobody prints those of highlights.
                         let file_offset =
                             if matches!(pass, Pass::Matches) { window.file_offset(range.start) } else { 0 };
-                        return Ok(Some(Match { file_offset, range }));
+                        return Ok(Some(MatchInLine { file_offset, range }));
                     }
                 }
                 None if self.shown_to >= limit => break,
@@ -69,16 +75,16 @@ pub struct LineContent<'a, 't, 'f, 'c, 'q> {
     pub highlighter: &'a mut Highlighter<'c, 'q>,
     /// The line, with its terminator, from the end of the last match that was given out.
     pub rest: Range<u64>,
-    /// The same two for the highlights, if those are more than the matches.
+    /// A second highlighter with its own rest of the line, if more is highlighted than the matches.
     pub all_highlights: Option<(&'a mut Highlighter<'c, 'q>, Range<u64>)>,
 }
 
 impl Content for LineContent<'_, '_, '_, '_, '_> {
-    fn next_match(&mut self) -> io::Result<Option<Match>> {
+    fn next_match(&mut self) -> io::Result<Option<MatchInLine>> {
         self.highlighter.next(self.view, Pass::Matches, &mut self.rest)
     }
 
-    fn next_highlight(&mut self, found: Option<Match>) -> io::Result<Option<Match>> {
+    fn next_highlight(&mut self, found: Option<MatchInLine>) -> io::Result<Option<MatchInLine>> {
         match &mut self.all_highlights {
             Some((highlighter, rest)) => highlighter.next(self.view, Pass::Highlights, rest),
             None if found.is_some() => Ok(found),

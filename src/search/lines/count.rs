@@ -2,10 +2,10 @@
 
 use super::dense::{Density, LineMasks};
 use super::select::{Consumer, Run};
-use crate::input::View;
 use crate::search::Sink;
-use crate::search::matches::{Cursor, Edges, LOOKBEHIND};
+use crate::search::matches::{Cursor, Edges, MARGIN_BEFORE};
 use crate::search::scan::{Flow, Keep, Scan};
+use crate::source::View;
 use std::io;
 
 /// The usual count. It needs no line's start, and an inverted count is the lines that are left over.
@@ -66,7 +66,7 @@ impl Scan for LineCount<'_, '_> {
 
         let end = window.chunk.end().min(own.end);
         let mut selected = self.matched_lines + u64::from(self.in_matched_line);
-        if sink.query().invert {
+        if sink.query().selects.invert {
             self.terminators += window.count_terminators(self.counted_to..end);
             self.counted_to = self.counted_to.max(end);
             let has_open_line = end > own.start && !window.is_line_start(end) && end < own.end;
@@ -77,7 +77,7 @@ impl Scan for LineCount<'_, '_> {
         Ok(if frontier >= own.end {
             Flow::Done
         } else {
-            Flow::More(Keep::from(frontier.saturating_sub(LOOKBEHIND)))
+            Flow::More(Keep::from(frontier.saturating_sub(MARGIN_BEFORE)))
         })
     }
 }

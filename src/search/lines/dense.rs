@@ -88,7 +88,7 @@ impl LineMasks {
     fn mark(&mut self, edges: Edges, wanted: Range<u64>, in_matched_line: &mut bool) -> Option<()> {
         let Edges { patterns, window } = edges;
         let (probes, bytes) = (patterns.matcher.whole_probes()?, window.chunk.from(wanted.start));
-        let room = bytes.len().saturating_sub(probes.length() + patterns.lookahead());
+        let room = bytes.len().saturating_sub(probes.length() + patterns.margin_after());
         let words = room.min(wanted.end.saturating_sub(wanted.start) as usize) / WORD;
         if words == 0 || window.lines.nul_terminates {
             return None;
@@ -189,7 +189,8 @@ impl Density {
         let wanted = rest.start..rest.end.min(rest.start + stretch_after(self.unbroken));
         if stretch.mark(edges, wanted, in_matched_line).is_none() {
             // At a window's end there is nothing to mark, but the next window is likely to be dense too.
-            let is_at_end = edges.window.chunk.from(rest.start).len() < 2 * WORD + edges.patterns.lookahead();
+            let is_at_end =
+                edges.window.chunk.from(rest.start).len() < 2 * WORD + edges.patterns.margin_after();
             (self.is_dense, self.unbroken) = (is_at_end, self.unbroken * u64::from(is_at_end));
             return false;
         }

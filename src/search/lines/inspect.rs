@@ -1,12 +1,12 @@
 //! What has to be known of a line's bytes before it is printed.
 
-use crate::input::{Pass, View};
+use crate::source::{Pass, View};
 use std::io;
 use std::ops::Range;
 
 pub struct Inspected {
     pub file_offset: u64,
-    /// Its last two bytes, with its terminator.
+    /// The line's last two bytes, with its terminator.
     pub ending: [u8; 2],
     pub holds_nul: bool,
 }
@@ -20,7 +20,7 @@ pub fn last_two(earlier: [u8; 2], bytes: &[u8]) -> [u8; 2] {
     }
 }
 
-/// For a line that has left the window.
+/// Inspects a line that has left the window.
 #[cold]
 pub fn inspect_again(view: &mut View, range: Range<u64>) -> io::Result<Inspected> {
     let file_offset = view.cover(Pass::Inspection, range.start..range.start + 1)?.file_offset(range.start);

@@ -1,8 +1,8 @@
 //! What a selection needs of whatever tells it which lines match: a cursor, or conditions.
 
-use crate::input::Window;
 use crate::matcher::Span;
 use crate::search::matches::{Conditions, Cursor};
+use crate::source::Window;
 use std::ops::Range;
 
 /// The methods are those of [`Cursor`].
@@ -68,7 +68,7 @@ impl<'c, 'q> PassingLines<'c, 'q> {
     /// Where the first of the shown matches starts that the window leaves undecided.
     fn undecided_match(&mut self, window: &Window) -> Option<u64> {
         let shown = self.shown.as_mut().filter(|_| !window.chunk.last)?;
-        shown.skip_to(window.chunk.end().saturating_sub(shown.patterns().reach_back()));
+        shown.skip_to(window.chunk.end().saturating_sub(shown.patterns().line_margin()));
         while shown.next(window).is_some() {}
         Some(shown.frontier(window))
     }

@@ -3,16 +3,16 @@
 use super::content::{Highlighter, LineContent};
 use super::inspect::{Inspected, inspect_again, last_two};
 use super::select::{Consumer, Run};
-use crate::input::{View, Window};
 use crate::output::{Line, Listing, Plain, Role};
 use crate::search::Context;
 use crate::search::Sink;
+use crate::source::{View, Window};
 use std::collections::VecDeque;
 use std::io;
 use std::ops::Range;
 
 /// Text is examined for NULs this far ahead, so that neighbouring lines share one look.
-const NUL_LOOKAHEAD: u64 = 1024;
+const NUL_SCAN_LENGTH: u64 = 1024;
 
 pub struct Lister<'c, 'q> {
     highlighter: Highlighter<'c, 'q>,
@@ -41,13 +41,15 @@ impl<'c, 'q> Lister<'c, 'q> {
         sink: &mut Sink<'s>,
     ) -> Self {
         let query = sink.query();
-        let is_simple =
-            query.context.is_none() && query.max_count.is_none() && !query.statistics && !query.joins_lines;
+        let is_simple = query.extras.context.is_none()
+            && query.selects.max_count.is_none()
+            && !query.extras.statistics
+            && !query.shows.joined_lines;
         Self {
             highlighter,
             all_highlights,
-            is_header_due: query.keeps_header,
-            context: query.context.unwrap_or_default(),
+            is_header_due: query.extras.keeps_header,
+            context: query.extras.context.unwrap_or_default(),
             plain: sink.writer().plain(Listing::Line).filter(|_| is_simple),
             printed_to: None,
             after: 0,
@@ -63,7 +65,7 @@ impl<'c, 'q> Lister<'c, 'q> {
     fn holds_nul(&mut self, window: &Window, range: Range<u64>) -> bool {
         if range.end > self.nul_free_to {
             let from = range.start.max(self.nul_free_to);
-            let ahead = window.chunk.until(range.end + NUL_LOOKAHEAD).from(from);
+            let ahead = window.chunk.until(range.end + NUL_SCAN_LENGTH).from(from);
             self.nul_free_to = from + memchr::memchr(0, ahead).unwrap_or(ahead.len()) as u64;
         }
         range.end > self.nul_free_to
@@ -85,8 +87,8 @@ impl<'c, 'q> Lister<'c, 'q> {
                 sink.select_lines(1, line.end);
             }
             let (start, number) = self.joined.take().unwrap_or((line.start, number));
-            let match_goes_on = !sink.query().invert && (run.is_continued || !rest.is_empty());
-            if sink.query().joins_lines && match_goes_on && sink.remaining() > 0 {
+            let match_goes_on = !sink.query().selects.invert && (run.is_continued || !rest.is_empty());
+            if sink.query().shows.joined_lines && match_goes_on && sink.remaining() > 0 {
                 self.joined = Some((start, number));
             } else if !self.print(view, sink, start..line.end, Role::Selected, number)? {
                 return Ok(false);
@@ -167,7 +169,7 @@ impl<'c, 'q> Lister<'c, 'q> {
         if !sink.part().owns(range.start) {
             return Ok(true);
         }
-        let mut starts_group = sink.query().context.is_some() && !is_adjacent;
+        let mut starts_group = sink.query().extras.context.is_some() && !is_adjacent;
         if std::mem::take(&mut self.is_header_due) && sink.prints_first()? && range.start > 0 {
             let header = 0..view.line_end(0, range.start)?;
             let inspected = Inspected {

@@ -3,11 +3,11 @@
 
 use super::dense::{Density, LineMasks, MaskedLine};
 use super::line_matches::LineMatches;
-use crate::input::{View, Window};
 use crate::matcher::Span;
-use crate::search::matches::{Edges, LOOKBEHIND, TouchedLines};
+use crate::search::matches::{Edges, MARGIN_BEFORE, TouchedLines};
 use crate::search::scan::{Flow, Keep, Scan};
 use crate::search::{Sink, Task};
+use crate::source::{View, Window};
 use std::io;
 use std::ops::Range;
 
@@ -28,7 +28,7 @@ pub trait Consumer {
         Ok(true)
     }
 
-    /// The earliest text that it may yet print, given where the undecided lines start.
+    /// The earliest text that the consumer may yet print, given where the undecided lines start.
     fn oldest_needed(&self, _undecided: u64) -> u64 {
         u64::MAX
     }
@@ -46,13 +46,13 @@ pub struct Selection<'c, M, C> {
     counted_to: u64,
     touched: TouchedLines,
     density: Density,
-    /// Absent while its lines are given to the consumer.
+    /// The masks are taken out while their lines are given to the consumer.
     masks: Option<&'c mut LineMasks>,
 }
 
 impl<'c, M: LineMatches, C: Consumer> Selection<'c, M, C> {
     pub fn new(cursor: M, masks: &'c mut LineMasks, consumer: C, sink: &Sink) -> Self {
-        let (invert, undecided) = (sink.query().invert, sink.part().lines.start);
+        let (invert, undecided) = (sink.query().selects.invert, sink.part().lines.start);
         Self {
             cursor,
             consumer,
@@ -86,7 +86,8 @@ impl<'c, M: LineMatches, C: Consumer> Selection<'c, M, C> {
                 self.examined = window.chunk.end();
                 self.cursor.skip_to(self.examined);
                 // Whether there is any such line need not wait for its end, but the totals do.
-                let is_answered = sink.task() == Task::Exists && !self.invert && !sink.query().statistics;
+                let is_answered =
+                    sink.task() == Task::Exists && !self.invert && !sink.query().extras.statistics;
                 if is_answered {
                     sink.select(0);
                 }
@@ -151,7 +152,7 @@ impl<'c, M: LineMatches, C: Consumer> Selection<'c, M, C> {
     ) -> io::Result<bool> {
         let rejected = self.undecided..line.start.unwrap_or(self.undecided);
         let goes_on = self.emit(view, sink, rejected.end, self.invert, false)?;
-        if sink.query().line_numbers {
+        if sink.query().shows.line_numbers {
             sink.skip_lines(&rejected, line.index - index);
         }
         Ok(goes_on)
@@ -177,7 +178,7 @@ impl<'c, M: LineMatches, C: Consumer> Selection<'c, M, C> {
         if !self.decide_window(view, sink, self.cursor.frontier(window))? {
             return Ok(false);
         }
-        if self.matched_to > self.undecided && !sink.query().shows_matches && window.would_block() {
+        if self.matched_to > self.undecided && !sink.query().shows.matches && window.would_block() {
             // A further match may start in these lines, but cannot unselect them.
             let end = window
                 .line_end(self.matched_to - 1)
@@ -263,11 +264,11 @@ impl<M: LineMatches, C: Consumer> Scan for Selection<'_, M, C> {
         let (window, patterns) = (view.window, &sink.query().patterns);
         let goes_on = if !M::ARE_MATCHES {
             self.by_first_match(view, sink)?
-        } else if patterns.matches_every_line() && !sink.query().statistics && !patterns.multiline {
+        } else if patterns.matches_every_line() && !sink.query().extras.statistics && !patterns.multiline {
             self.matched_to = window.chunk.end();
             self.cursor.skip_to(self.matched_to);
             self.decide_window(view, sink, self.matched_to)?
-        } else if patterns.multiline || sink.query().statistics {
+        } else if patterns.multiline || sink.query().extras.statistics {
             self.by_every_match(view, sink)?
         } else {
             self.by_first_match(view, sink)?
@@ -280,11 +281,11 @@ impl<M: LineMatches, C: Consumer> Scan for Selection<'_, M, C> {
         Ok(match goes_on {
             false => Flow::Done,
             true => Flow::More(Keep {
-                needed: self.cursor.needs_from(&window).saturating_sub(LOOKBEHIND),
+                needed: self.cursor.needs_from(&window).saturating_sub(MARGIN_BEFORE),
                 printable: self
                     .consumer
                     .oldest_needed(self.undecided)
-                    .saturating_sub(sink.query().overhang() + LOOKBEHIND),
+                    .saturating_sub(sink.query().usual_line_margin() + MARGIN_BEFORE),
             }),
         })
     }

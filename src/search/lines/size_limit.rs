@@ -1,6 +1,6 @@
 //! Enforces `--max-line-size` on a stream, at the same line whatever pieces it arrives in.
 
-use crate::input::Window;
+use crate::source::Window;
 use std::io;
 
 pub struct LineSizeLimit {

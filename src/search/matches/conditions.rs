@@ -4,17 +4,17 @@
 //! move on to there. So the rarest sets the pace, and the others never look at the lines between.
 
 use super::{Cursor, Patterns};
-use crate::input::Window;
 use crate::matcher::Want;
+use crate::source::Window;
 
 #[derive(Clone, Copy, Debug)]
-struct Line {
+struct Unit {
     start: u64,
-    /// It is known to go on at least to here.
+    /// The unit is known to go on at least to this offset.
     clear_to: u64,
 }
 
-impl Line {
+impl Unit {
     const AFTER_THE_LAST: Self = Self::at(u64::MAX);
 
     const fn at(start: u64) -> Self {
@@ -39,27 +39,34 @@ impl Line {
     }
 }
 
+/// Whether a unit must hold a condition's patterns, or must not.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Demand {
+    Required,
+    Forbidden,
+}
+
 enum Presence {
     Here,
-    NotBefore(Line),
+    NotBefore(Unit),
     Undecided,
 }
 
 struct Condition<'q> {
     cursor: Cursor<'q>,
-    is_required: bool,
+    demand: Demand,
     /// How far before a line a match can start and still touch it.
-    reach_back: u64,
+    line_margin: u64,
     /// Where the matches that start in the current line, or before it, end.
     covered_to: u64,
     /// A later line before which no other match starts, and the end of the one that was found in it, if any.
-    next_line: Line,
+    next_line: Unit,
     next_end: u64,
 }
 
 impl Condition<'_> {
     #[inline]
-    fn presence(&mut self, window: &Window, line: &mut Line) -> Presence {
+    fn presence(&mut self, window: &Window, line: &mut Unit) -> Presence {
         if self.next_line.start <= line.start {
             self.covered_to = self.covered_to.max(std::mem::take(&mut self.next_end));
         }
@@ -67,11 +74,11 @@ impl Condition<'_> {
             if self.next_line.start > line.start {
                 return Presence::NotBefore(self.next_line);
             }
-            self.cursor.skip_to(line.start.saturating_sub(self.reach_back));
+            self.cursor.skip_to(line.start.saturating_sub(self.line_margin));
             let span = self.cursor.next(window);
             let end = span.map_or(0, |span| span.end.max(span.start + 1));
             match line.later(window, span.map_or_else(|| self.cursor.frontier(window), |span| span.start)) {
-                _ if span.is_none() && window.chunk.last => self.next_line = Line::AFTER_THE_LAST,
+                _ if span.is_none() && window.chunk.last => self.next_line = Unit::AFTER_THE_LAST,
                 Some(later) => (self.next_line, self.next_end) = (later, end),
                 None if span.is_none() => return Presence::Undecided,
                 None => self.covered_to = self.covered_to.max(end),
@@ -80,9 +87,9 @@ impl Condition<'_> {
         Presence::Here
     }
 
-    /// For a window that ends inside the current line, in which it is known to be present.
+    /// Moves on to the end of a window that ends inside the current line, which is known to hold this condition.
     fn pass_window(&mut self, window: &Window) {
-        self.cursor.skip_to(window.chunk.end().saturating_sub(self.reach_back));
+        self.cursor.skip_to(window.chunk.end().saturating_sub(self.line_margin));
         while let Some(span) = self.cursor.next(window) {
             self.covered_to = self.covered_to.max(span.end);
         }
@@ -92,13 +99,12 @@ impl Condition<'_> {
 pub struct Conditions<'q> {
     conditions: Vec<Condition<'q>>,
     /// No line before it passes, of those that are still wanted.
-    line: Line,
+    line: Unit,
 }
 
 impl<'q> Conditions<'q> {
-    /// Each of `conditions` with whether a line must hold it, and not lack it.
-    pub fn new(conditions: impl Iterator<Item = (&'q Patterns, bool)>) -> Self {
-        let condition = |(patterns, is_required): (&'q Patterns, bool)| {
+    pub fn new(conditions: impl Iterator<Item = (&'q Patterns, Demand)>) -> Self {
+        let condition = |(patterns, demand): (&'q Patterns, Demand)| {
             let want = if patterns.multiline || !patterns.accepts_every_match() {
                 Want::Longest
             } else {
@@ -106,22 +112,22 @@ impl<'q> Conditions<'q> {
             };
             Condition {
                 cursor: Cursor::new(patterns, want),
-                is_required,
-                reach_back: patterns.reach_back(),
+                demand,
+                line_margin: patterns.line_margin(),
                 covered_to: 0,
-                next_line: Line::at(0),
+                next_line: Unit::at(0),
                 next_end: 0,
             }
         };
-        Self { conditions: conditions.map(condition).collect(), line: Line::at(0) }
+        Self { conditions: conditions.map(condition).collect(), line: Unit::at(0) }
     }
 
     /// Starts on another part, whose matches start at `offset` or later, and whose first line does at `line_start`.
     pub fn restart(&mut self, offset: u64, line_start: u64) {
-        self.line = Line::at(line_start);
+        self.line = Unit::at(line_start);
         for condition in &mut self.conditions {
             condition.cursor.restart(offset);
-            (condition.covered_to, condition.next_line, condition.next_end) = (0, Line::at(0), 0);
+            (condition.covered_to, condition.next_line, condition.next_end) = (0, Unit::at(0), 0);
         }
     }
 
@@ -131,10 +137,12 @@ impl<'q> Conditions<'q> {
         'lines: while self.line.start != u64::MAX {
             let mut passes = true;
             for condition in &mut self.conditions {
-                let next = match (condition.presence(window, &mut self.line), condition.is_required) {
-                    (Presence::Here, true) | (Presence::NotBefore(_), false) => continue,
-                    (Presence::NotBefore(later), true) => Some(later),
-                    (Presence::Here, false) => self.line.next(window),
+                let next = match (condition.presence(window, &mut self.line), condition.demand) {
+                    (Presence::Here, Demand::Required) | (Presence::NotBefore(_), Demand::Forbidden) => {
+                        continue;
+                    }
+                    (Presence::NotBefore(later), Demand::Required) => Some(later),
+                    (Presence::Here, Demand::Forbidden) => self.line.next(window),
                     (Presence::Undecided, _) => None,
                 };
                 if let Some(next) = next {

@@ -4,13 +4,13 @@
 //! The empty pattern gives an empty span, at most one for each line.
 
 use super::{Edges, Patterns};
-use crate::input::Window;
 use crate::matcher::unicode::{self, MAX_CHAR};
 use crate::matcher::{AnyStart, Chunk, Finder, Span, StartRule, Want};
+use crate::source::Window;
 use std::ops::Range;
 
 /// A window must hold this many bytes before a cursor's frontier.
-pub const LOOKBEHIND: u64 = MAX_CHAR as u64;
+pub const MARGIN_BEFORE: u64 = MAX_CHAR as u64;
 
 pub struct Cursor<'q> {
     patterns: &'q Patterns,

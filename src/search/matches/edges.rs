@@ -2,9 +2,9 @@
 
 use super::normal_form::is_in_both_forms;
 use super::patterns::{Edge, Patterns, is_word};
-use crate::input::Window;
-use crate::matcher::unicode::{self, Place, Unit};
+use crate::matcher::unicode::{self, CharPlace, Utf8Start};
 use crate::matcher::{Span, StartRule};
+use crate::source::Window;
 
 /// Judges the edges of matches in one window.
 #[derive(Clone, Copy)]
@@ -60,9 +60,9 @@ impl Edges<'_> {
         match self.patterns.edge {
             Edge::Anything => Some(true),
             Edge::Word { marks } => match unicode::first_unit(following) {
-                Unit::Char(letter) => Some(!is_word(letter, marks)),
-                Unit::Invalid => Some(true),
-                Unit::Unfinished => chunk.last.then_some(true),
+                Utf8Start::Char(letter) => Some(!is_word(letter, marks)),
+                Utf8Start::Invalid => Some(true),
+                Utf8Start::Unfinished => chunk.last.then_some(true),
             },
             Edge::Line => match *following {
                 [] => chunk.last.then_some(true),
@@ -88,11 +88,11 @@ impl Edges<'_> {
             return chunk.last.then_some(false);
         }
         match unicode::place_of(chunk, offset) {
-            Place::Undecided(_) => None,
-            Place::Between if self.may_start(offset) => {
+            CharPlace::Undecided(_) => None,
+            CharPlace::Between if self.may_start(offset) => {
                 self.may_end(Span { start: offset, end: offset, pattern: 0 })
             }
-            Place::Between | Place::Inside(_) => Some(false),
+            CharPlace::Between | CharPlace::Inside(_) => Some(false),
         }
     }
 }

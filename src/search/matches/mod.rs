@@ -7,8 +7,8 @@ mod normal_form;
 mod patterns;
 mod touched_lines;
 
-pub use conditions::Conditions;
-pub use cursor::{Cursor, LOOKBEHIND};
+pub use conditions::{Conditions, Demand};
+pub use cursor::{Cursor, MARGIN_BEFORE};
 pub use edges::Edges;
 pub use patterns::{Edge, MatchRules, Patterns};
 pub use touched_lines::TouchedLines;

@@ -1,7 +1,7 @@
 //! For `--normalize`: a match counts only if it would be there in both the composed and the decomposed spelling of
 //! the text. So `cafe` is not in `e` and a combining accent, because it is not in `é`.
 
-use crate::matcher::unicode::{self, MAX_CHAR, Unit};
+use crate::matcher::unicode::{self, MAX_CHAR, Utf8Start};
 use crate::matcher::{Chunk, Span};
 use unicode_normalization::char::{canonical_combining_class, compose};
 use unicode_normalization::{IsNormalized, UnicodeNormalization, is_nfc_quick, is_nfd_quick};
@@ -10,9 +10,9 @@ use unicode_normalization::{IsNormalized, UnicodeNormalization, is_nfc_quick, is
 const MOST_MARKS: usize = 30;
 
 /// How many bytes after a match can decide.
-pub const REACH: usize = MOST_MARKS * MAX_CHAR;
+pub const MARGIN_AFTER: usize = MOST_MARKS * MAX_CHAR;
 
-/// Whether it can combine with, or change places with, the character before it.
+/// Whether `letter` can combine with, or change places with, the character before it.
 fn attaches(letter: char) -> bool {
     letter >= '\u{300}'
         && (canonical_combining_class(letter) != 0
@@ -22,7 +22,7 @@ fn attaches(letter: char) -> bool {
 /// `None` if the bytes that decide have yet to come.
 pub fn is_in_both_forms(chunk: Chunk, span: Span) -> Option<bool> {
     let matched = chunk.slice(span.start..span.end);
-    if let Unit::Char(first) = unicode::first_unit(matched)
+    if let Utf8Start::Char(first) = unicode::first_unit(matched)
         && attaches(first)
         && let Some(previous) = unicode::last_char(chunk.slice(chunk.base..span.start))
         && (attaches(previous)
@@ -45,8 +45,8 @@ fn marks_at(chunk: Chunk, offset: u64) -> Option<String> {
     let mut marks = String::new();
     for _ in 0..MOST_MARKS {
         match unicode::first_unit(chunk.from(offset + marks.len() as u64)) {
-            Unit::Char(mark) if attaches(mark) => marks.push(mark),
-            Unit::Unfinished if !chunk.last => return None,
+            Utf8Start::Char(mark) if attaches(mark) => marks.push(mark),
+            Utf8Start::Unfinished if !chunk.last => return None,
             _ => break,
         }
     }
@@ -56,7 +56,7 @@ fn marks_at(chunk: Chunk, offset: u64) -> Option<String> {
 fn last_letter_with_marks(matched: &[u8]) -> String {
     let mut tail = String::new();
     while let Some(letter) =
-        unicode::last_char(&matched[..matched.len() - tail.len()]).filter(|_| tail.len() < REACH)
+        unicode::last_char(&matched[..matched.len() - tail.len()]).filter(|_| tail.len() < MARGIN_AFTER)
     {
         tail.insert(0, letter);
         if !attaches(letter) {

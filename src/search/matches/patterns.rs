@@ -1,8 +1,8 @@
 //! The compiled patterns, together with the rules on which of their matches count.
 
 use super::normal_form;
-use crate::matcher::unicode::{self, MAX_CHAR, Unit};
-use crate::matcher::{Comparison, Isa, Matcher, PatternList, RunBoth, Setup};
+use crate::matcher::unicode::{self, MAX_CHAR, Utf8Start};
+use crate::matcher::{Comparison, Isa, Matcher, PatternList, RunJobs, Setup};
 use std::sync::Arc;
 
 /// More white space than a match in any usual text holds, beside three times its own length.
@@ -27,6 +27,7 @@ pub struct MatchRules {
     pub normalize: bool,
 }
 
+/// Compiled patterns, with the rules on which of their matches count.
 #[derive(Debug)]
 pub struct Patterns {
     pub matcher: Arc<Matcher>,
@@ -51,7 +52,7 @@ impl Patterns {
         comparison: Comparison,
         rules: MatchRules,
         isa: Isa,
-        run_both: RunBoth,
+        run_jobs: RunJobs,
     ) -> Self {
         let MatchRules { edge, multiline, normalize } = rules;
         let may_precede = |matched: &[u8], following: &[u8]| match edge {
@@ -59,11 +60,11 @@ impl Patterns {
             _ if multiline && matches!(matched, [.., b'\n' | 0]) => true,
             Edge::Anything => true,
             Edge::Word { marks } => {
-                !matches!(unicode::first_unit(following), Unit::Char(next) if is_word(next, marks))
+                !matches!(unicode::first_unit(following), Utf8Start::Char(next) if is_word(next, marks))
             }
             Edge::Line => matches!(following, [b'\n' | b'\r' | 0, ..]),
         };
-        let setup = Setup { isa, may_precede: &may_precede, run_both: Some(run_both) };
+        let setup = Setup { isa, may_precede: &may_precede, run_jobs };
         let matcher = Arc::new(Matcher::new(list, comparison, setup));
         let (has_nul, mut holds_nul) = (list.joined().contains(&0), Vec::new());
         if !multiline && has_nul {
@@ -107,13 +108,13 @@ impl Patterns {
     }
 
     /// How far outside a line the matches that touch it can reach.
-    pub fn overhang(&self) -> u64 {
+    pub fn usual_line_margin(&self) -> u64 {
         if self.multiline { self.margin() } else { 0 }
     }
 
-    /// The same, even if a match skips more spaces than is usual.
-    pub fn reach_back(&self) -> u64 {
-        if self.matcher.skips_spaces() { u64::MAX } else { self.overhang() }
+    /// How far outside a line the matches that touch it can reach, even if they skip more spaces than is usual.
+    pub fn line_margin(&self) -> u64 {
+        if self.matcher.skips_spaces() { u64::MAX } else { self.usual_line_margin() }
     }
 
     /// How many bytes from a match's start decide it. If spaces are skipped, only as long as they are not too many.
@@ -121,12 +122,12 @@ impl Patterns {
         let length = self.matcher.deciding_length();
         (if self.matcher.skips_spaces() { USUAL_SPACES + 4 * length } else { length }
             + MAX_CHAR
-            + self.lookahead()) as u64
+            + self.margin_after()) as u64
     }
 
     /// How many bytes after a match decide whether it counts.
-    pub fn lookahead(&self) -> usize {
-        if self.normalize { normal_form::REACH } else { MAX_CHAR }
+    pub fn margin_after(&self) -> usize {
+        if self.normalize { normal_form::MARGIN_AFTER } else { MAX_CHAR }
     }
 }
 

@@ -1,6 +1,6 @@
 //! Counts the lines that matches touch. With `--multiline`, `-m N` ends at the match that touches the Nth.
 
-use crate::input::Window;
+use crate::source::Window;
 use std::ops::Range;
 
 #[derive(Default)]

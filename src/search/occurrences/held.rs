@@ -1,7 +1,7 @@
 //! The matches of a line whose conditions are not decided yet. Keeping them, and not the line, is what lets a line be
 //! of any length.
 
-use super::results::Found;
+use super::results::MatchDetails;
 use std::io;
 
 /// A match that is only counted is merged with an equal one among so many of the last.
@@ -9,7 +9,7 @@ const MERGED_AMONG: usize = 64;
 
 #[derive(Default)]
 pub struct HeldMatches {
-    matches: Vec<(Found<'static>, Vec<u32>, Vec<u8>)>,
+    matches: Vec<(MatchDetails<'static>, Vec<u32>, Vec<u8>)>,
     size: u64,
 }
 
@@ -21,14 +21,14 @@ impl HeldMatches {
     }
 
     /// Fails if they would take more than `limit` bytes.
-    pub fn push(&mut self, found: Found, is_printed: bool, limit: u64) -> io::Result<()> {
+    pub fn push(&mut self, found: MatchDetails, is_printed: bool, limit: u64) -> io::Result<()> {
         let mut recent = self.matches.iter_mut().rev().take(if is_printed { 0 } else { MERGED_AMONG });
         if let Some((equal, ..)) = recent.find(|(_, numbers, _)| numbers == found.numbers) {
             equal.count += found.count;
             return Ok(());
         }
         self.matches.push((
-            Found { numbers: &[], text: &[], ..found },
+            MatchDetails { numbers: &[], text: &[], ..found },
             found.numbers.to_vec(),
             found.text.to_vec(),
         ));
@@ -45,10 +45,10 @@ impl HeldMatches {
     pub fn release(
         &mut self,
         passes: bool,
-        mut visit: impl FnMut(Found) -> io::Result<bool>,
+        mut visit: impl FnMut(MatchDetails) -> io::Result<bool>,
     ) -> io::Result<bool> {
         for (found, numbers, text) in std::mem::take(self).matches.iter().filter(|_| passes) {
-            if !visit(Found { numbers, text, ..*found })? {
+            if !visit(MatchDetails { numbers, text, ..*found })? {
                 return Ok(false);
             }
         }

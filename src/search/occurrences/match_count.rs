@@ -1,20 +1,20 @@
 //! Counts the matches in the lines that pass the conditions, for the totals of a scan that sees only the lines.
 
-use crate::input::View;
 use crate::matcher::Span;
 use crate::search::Sink;
-use crate::search::matches::{Conditions, Cursor, LOOKBEHIND};
+use crate::search::matches::{Conditions, Cursor, MARGIN_BEFORE};
 use crate::search::scan::{Flow, Keep, Scan};
+use crate::source::View;
 use std::io;
 
 pub struct WithMatchCount<'c, 'q> {
-    /// Absent once it is done.
+    /// The scan for the lines, until it is done.
     lines: Option<&'c mut dyn Scan>,
     cursor: &'c mut Cursor<'q>,
     conditions: &'c mut Conditions<'q>,
     /// The start of the first match in a line that is undecided, and how many it has.
     undecided: Option<(u64, u64)>,
-    /// One that lies after that line.
+    /// A match that lies after the undecided line.
     waiting: Option<Span>,
 }
 
@@ -58,7 +58,7 @@ impl Scan for WithMatchCount<'_, '_> {
         let frontier = self.waiting.map_or(self.cursor.frontier(window), |span| span.start);
         self.conditions.next_passing(window, self.undecided.map_or(frontier, |(start, _)| start));
         keep.needed =
-            keep.needed.min(frontier.min(self.conditions.frontier(window)).saturating_sub(LOOKBEHIND));
+            keep.needed.min(frontier.min(self.conditions.frontier(window)).saturating_sub(MARGIN_BEFORE));
         Ok(if self.lines.is_none() && frontier >= end && self.undecided.is_none() {
             Flow::Done
         } else {

@@ -1,17 +1,17 @@
 //! Counts and prints occurrences, up to the limit.
 
-use crate::input::{View, Window};
 use crate::matcher::Span;
 use crate::output::{Excerpt, Listing, Plain};
 use crate::search::matches::TouchedLines;
 use crate::search::{Labels, Sink, Task};
+use crate::source::{View, Window};
 use std::io;
 
 /// A match, with all that had to be learnt of it while the window held it.
 #[derive(Clone, Copy)]
-pub struct Found<'t> {
+pub struct MatchDetails<'t> {
     pub span: Span,
-    /// How many matches it stands for. Only those that are not printed are ever merged.
+    /// How many matches this stands for. Only matches that are not printed are ever merged.
     pub count: u64,
     /// The patterns at its start, if anyone asks for them.
     pub numbers: &'t [u32],
@@ -23,8 +23,8 @@ pub struct Found<'t> {
     pub before: usize,
 }
 
-impl Found<'_> {
-    /// With nothing to print. An empty match selects its line, but does not count.
+impl MatchDetails<'_> {
+    /// A match of which nothing is printed. An empty match selects its line, but does not count.
     #[inline(always)]
     pub fn counted(span: Span) -> Self {
         let count = u64::from(span.start < span.end);
@@ -55,7 +55,8 @@ impl<'c> Results<'c> {
             tally,
             plain: sink.writer().plain(Listing::EachMatch),
             end: sink.part().own.end,
-            follows_lines: !query.by_occurrence && (query.max_count.is_some() || query.context.is_some()),
+            follows_lines: !query.selects.by_occurrence
+                && (query.selects.max_count.is_some() || query.extras.context.is_some()),
             last_line: None,
             closing_line: None,
             touched: TouchedLines::default(),
@@ -64,13 +65,13 @@ impl<'c> Results<'c> {
 
     /// Returns whether the search goes on.
     #[inline(always)]
-    pub fn add(&mut self, view: &mut View, sink: &mut Sink, found: Found) -> io::Result<bool> {
+    pub fn add(&mut self, view: &mut View, sink: &mut Sink, found: MatchDetails) -> io::Result<bool> {
         sink.claim_limit()?;
         if found.is_binary {
             sink.stop_at_binary();
             return Ok(false);
         }
-        let by_occurrence = sink.query().by_occurrence;
+        let by_occurrence = sink.query().selects.by_occurrence;
         let count = if by_occurrence { found.count.min(sink.remaining()) } else { found.count };
         sink.select(count);
         if self.task == Task::Exists {
@@ -97,7 +98,7 @@ impl<'c> Results<'c> {
         if previous == Some(line) {
             return;
         }
-        if let Some(context) = sink.query().context
+        if let Some(context) = sink.query().extras.context
             && previous
                 .is_none_or(|previous| line - previous - 1 > context.before.saturating_add(context.after))
         {
@@ -147,12 +148,12 @@ impl<'c> Results<'c> {
     }
 
     pub fn needs_line_ends(&self, sink: &Sink) -> bool {
-        self.follows_lines || sink.query().line_numbers
+        self.follows_lines || sink.query().shows.line_numbers
     }
 
     #[inline(always)]
-    pub fn print(&mut self, view: &mut View, sink: &mut Sink, found: Found) -> io::Result<()> {
-        let Found { span, file_offset, column, text, .. } = found;
+    pub fn print(&mut self, view: &mut View, sink: &mut Sink, found: MatchDetails) -> io::Result<()> {
+        let MatchDetails { span, file_offset, column, text, .. } = found;
         let line_number = sink.line_number(view, span.start)?;
         if let Some(plain) = &self.plain {
             return plain.record(sink.writer().plain_output(), line_number, file_offset, text, text.len());
@@ -160,7 +161,7 @@ impl<'c> Results<'c> {
         let (before, rest) = text.split_at(found.before);
         let (matched, after) = rest.split_at(rest.len().min((span.end - span.start) as usize));
         let excerpt = Excerpt { line_number, column, file_offset, label: None, before, matched, after };
-        let Some(labels) = &sink.query().labels else { return sink.writer().excerpt(&excerpt) };
+        let Some(labels) = &sink.query().extras.labels else { return sink.writer().excerpt(&excerpt) };
         let mut in_order = written_indices(labels, found.numbers)
             .into_iter()
             .map(|index| labels.written.get(index as usize));

@@ -1,13 +1,13 @@
 //! Goes from match to match: for offsets, `-o`, `--around`, counts of matches, and whether there is any.
 
 use super::held::HeldMatches;
-use super::results::{Found, Results};
+use super::results::{MatchDetails, Results};
 use super::surroundings::{Surroundings, Verdict};
-use crate::input::{View, Window};
 use crate::matcher::Span;
-use crate::search::matches::{Conditions, Cursor, LOOKBEHIND};
+use crate::search::matches::{Conditions, Cursor, MARGIN_BEFORE};
 use crate::search::scan::{Flow, Keep, Scan};
 use crate::search::{Query, Sink, Task};
+use crate::source::{View, Window};
 use std::io;
 
 /// Far more matches than one window can have, so that whether they are too many does not depend on where it ends.
@@ -40,9 +40,9 @@ impl<'c, 'q> Occurrences<'c, 'q> {
         let query = sink.query();
         let is_simple = matches!(sink.task(), Task::Excerpts | Task::CountMatches)
             && conditions.is_none()
-            && query.max_count.is_none()
-            && query.context.is_none()
-            && query.labels.is_none();
+            && query.selects.max_count.is_none()
+            && query.extras.context.is_none()
+            && query.extras.labels.is_none();
         Self {
             is_simple,
             cursor,
@@ -61,7 +61,7 @@ impl<'c, 'q> Occurrences<'c, 'q> {
     /// Whether a match that was just found is taken. `None` if neither it nor any later one is.
     #[inline]
     fn admit(&mut self, window: &Window, sink: &Sink, span: Span) -> Option<bool> {
-        let (is_own, overlap) = (span.start >= sink.part().own.start, sink.query().overlap);
+        let (is_own, overlap) = (span.start >= sink.part().own.start, sink.query().selects.overlap);
         let Some(limit) = self.touched_line_limit else {
             if !overlap {
                 self.cursor.skip_to(span.end);
@@ -110,12 +110,12 @@ impl<'c, 'q> Occurrences<'c, 'q> {
                 verdict => is_decided = verdict.is_some(),
             }
         }
-        let mut found = Found::counted(span);
+        let mut found = MatchDetails::counted(span);
         if self.task == Task::Excerpts && found.count > 0 && !self.describe(window, query, &mut found) {
             self.waiting = Some(span);
             return Ok(true);
         }
-        if (self.task == Task::Tally || query.labels.is_some()) && found.count > 0 {
+        if (self.task == Task::Tally || query.extras.labels.is_some()) && found.count > 0 {
             let wants_all = self.task != Task::Tally || !query.patterns.implies_shorter_matches();
             let spans = std::iter::successors(Some(span), |&span| {
                 if wants_all { self.cursor.shorter(window, span) } else { None }
@@ -143,13 +143,13 @@ impl<'c, 'q> Occurrences<'c, 'q> {
                 return Ok(Some(span));
             }
             if self.task == Task::Excerpts {
-                let mut found = Found::counted(span);
+                let mut found = MatchDetails::counted(span);
                 if !self.describe(window, query, &mut found) || found.is_binary {
                     return Ok(Some(span));
                 }
                 self.results.print(view, sink, found)?;
             }
-            if !query.overlap {
+            if !query.selects.overlap {
                 self.cursor.skip_to(span.end);
             }
             sink.select(1);
@@ -159,7 +159,7 @@ impl<'c, 'q> Occurrences<'c, 'q> {
 
     /// Fills in what is printed of a match. Returns whether the window has all of that.
     #[inline(always)]
-    fn describe<'w>(&mut self, window: &Window<'w>, query: &Query, found: &mut Found<'w>) -> bool {
+    fn describe<'w>(&mut self, window: &Window<'w>, query: &Query, found: &mut MatchDetails<'w>) -> bool {
         let span = found.span;
         match self.surroundings.examine(window, span) {
             Verdict::Print(shown) if query.shows_bytes() => {
@@ -170,7 +170,7 @@ impl<'c, 'q> Occurrences<'c, 'q> {
             Verdict::NeedsMore => return false,
         }
         found.file_offset = window.file_offset(span.start);
-        if query.columns {
+        if query.shows.columns {
             found.column = span.start - self.surroundings.line_start(window, span.start) + 1;
         }
         true
@@ -208,10 +208,10 @@ impl<'c, 'q> Occurrences<'c, 'q> {
             return Flow::Done;
         }
         let oldest = match sink.query().shows_bytes() || self.conditions.is_some() {
-            true => self.surroundings.oldest_needed(window, frontier, sink.query().columns),
+            true => self.surroundings.oldest_needed(window, frontier, sink.query().shows.columns),
             false => self.cursor.needs_from(window, self.results.needs_line_ends(sink)),
         };
-        Flow::More(Keep::from(oldest.saturating_sub(LOOKBEHIND)))
+        Flow::More(Keep::from(oldest.saturating_sub(MARGIN_BEFORE)))
     }
 }
 

@@ -1,14 +1,14 @@
 //! The part of a match's line that matters when the match is printed without it: the bytes for `--around`,
 //! the column, and whether a NUL is near. All of it takes bounded memory, however long the line is.
 
-use crate::input::Window;
 use crate::matcher::Span;
-use crate::matcher::unicode::{self, MAX_CHAR, Place};
-use crate::search::query::{NUL_REACH, Query};
+use crate::matcher::unicode::{self, CharPlace, MAX_CHAR};
+use crate::search::query::{Around, NUL_MARGIN, Query};
+use crate::source::Window;
 use std::ops::Range;
 
 /// Where matches are dense, so much text is examined for a NUL at once, which spreads the cost of the call over many.
-const NUL_LOOKAHEAD: u64 = 8192;
+const NUL_SCAN_LENGTH: u64 = 8192;
 
 pub struct Surroundings {
     around: u64,
@@ -30,11 +30,11 @@ pub enum Verdict {
 }
 
 impl Surroundings {
-    /// For a search whose first window starts at or before `start`, which is taken as a line's.
+    /// The search's first window must start at or before `start`, which is taken as a line's start.
     pub fn new(query: &Query, start: u64) -> Self {
         Self {
-            around: query.around,
-            is_text: query.around_is_text,
+            around: query.extras.around.distance(),
+            is_text: matches!(query.extras.around, Around::Text(_)),
             withholds_nul: query.withholds_nul(),
             line_start: start,
             followed_to: start,
@@ -53,9 +53,9 @@ impl Surroundings {
 
     /// The earliest byte that a match at or after `frontier` could need.
     pub fn oldest_needed(&mut self, window: &Window, frontier: u64, columns: bool) -> u64 {
-        let reach = self.around.max(if self.withholds_nul { NUL_REACH } else { 0 });
-        let bounded_by_line = (reach > 0 && self.is_text) || columns;
-        frontier.saturating_sub(reach).max(if bounded_by_line {
+        let margin = self.around.max(if self.withholds_nul { NUL_MARGIN } else { 0 });
+        let bounded_by_line = (margin > 0 && self.is_text) || columns;
+        frontier.saturating_sub(margin).max(if bounded_by_line {
             self.line_start(window, frontier)
         } else {
             0
@@ -80,8 +80,8 @@ impl Surroundings {
             return (end <= chunk.end() || chunk.last).then(|| start..end.min(chunk.end()));
         }
         let char_start = |offset: u64| match unicode::place_of(chunk, offset) {
-            Place::Inside(start) | Place::Undecided(start) => Some(start),
-            Place::Between => None,
+            CharPlace::Inside(start) | CharPlace::Undecided(start) => Some(start),
+            CharPlace::Between => None,
         };
         start = start.max(self.line_start(window, span.start));
         while start < span.start && char_start(start).is_some() {
@@ -111,10 +111,10 @@ impl Surroundings {
         if self.examined_a_line_end && self.examined_to >= span.end && self.examined_to > span.start {
             return Some(false);
         }
-        let is_dense = span.start < self.examined_to + NUL_LOOKAHEAD / 4;
+        let is_dense = span.start < self.examined_to + NUL_SCAN_LENGTH / 4;
         let verdict = self.examine_line(window, span);
         if is_dense && verdict == Some(false) && self.examined_a_line_end {
-            let ahead = window.chunk.until(self.examined_to + NUL_LOOKAHEAD).from(self.examined_to);
+            let ahead = window.chunk.until(self.examined_to + NUL_SCAN_LENGTH).from(self.examined_to);
             let clean =
                 self.examined_to..self.examined_to + memchr::memchr(0, ahead).unwrap_or(ahead.len()) as u64;
             self.examined_to = window.last_line_start(clean).unwrap_or(self.examined_to);
@@ -124,21 +124,21 @@ impl Surroundings {
 
     fn examine_line(&mut self, window: &Window, span: Span) -> Option<bool> {
         let (chunk, terminator) = (window.chunk, window.lines.terminator);
-        let reach = self.around.max(NUL_REACH);
+        let margin = self.around.max(NUL_MARGIN);
         if span.start > self.examined_to {
-            let from = span.start.saturating_sub(reach).max(self.examined_to).max(chunk.base);
+            let from = span.start.saturating_sub(margin).max(self.examined_to).max(chunk.base);
             let before = chunk.slice(from..span.start);
             if memchr::memrchr2(terminator, 0, before).is_some_and(|index| before[index] == 0) {
                 return Some(true);
             }
             (self.examined_to, self.examined_a_line_end) = (span.start, false);
         }
-        let ahead = chunk.until(span.end + reach);
+        let ahead = chunk.until(span.end + margin);
         while !(self.examined_a_line_end && self.examined_to >= span.end) {
             let rest = ahead.from(self.examined_to);
             let Some(index) = memchr::memchr2(terminator, 0, rest) else {
                 (self.examined_to, self.examined_a_line_end) = (self.examined_to + rest.len() as u64, false);
-                let is_complete = self.examined_to >= span.end + reach || chunk.last;
+                let is_complete = self.examined_to >= span.end + margin || chunk.last;
                 return (is_complete || window.would_block()).then_some(false);
             };
             if rest[index] == 0 {

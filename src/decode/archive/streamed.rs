@@ -1,0 +1,82 @@
+//! Members of an archive that can only be read from start to end. A small member is read into memory, so that another
+//! thread can search it. The reader of a large one owns the whole archive, and gives that back when it is dropped.
+
+use super::{Archive, Member};
+use crate::decode::Reader;
+use crate::decode::peek_reader::Failure;
+use std::io::{self, Cursor, Read};
+use std::sync::mpsc::{Receiver, Sender, channel};
+
+/// Nearly every source file is smaller, and the few that wait for each thread stay within its share of memory.
+const LARGEST_DETACHED: u64 = 1 << 20;
+
+pub struct Header {
+    pub name: Vec<u8>,
+    pub size: Option<u64>,
+    /// Turns the member's bytes in the archive into its content.
+    pub decode: Box<dyn FnOnce(Reader) -> io::Result<Reader>>,
+}
+
+/// An archive whose reads give the bytes of the member whose header came last.
+pub trait MemberStream: Read + Send + 'static {
+    /// Passes the rest of the last member, and any members that are no files. An error that kept the last member from
+    /// being read to its end is given again, since that member's search may never have met it.
+    fn next_header(&mut self) -> io::Result<Option<Header>>;
+}
+
+struct Loan<S> {
+    stream: Option<S>,
+    lender: Sender<S>,
+}
+
+impl<S: Read> Read for Loan<S> {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        self.stream.as_mut().map_or(Ok(0), |stream| stream.read(buffer))
+    }
+}
+
+impl<S> Drop for Loan<S> {
+    fn drop(&mut self) {
+        // Nobody waits for the archive if the run has stopped.
+        self.stream.take().map(|stream| self.lender.send(stream));
+    }
+}
+
+pub struct Streamed<S> {
+    stream: Option<S>,
+    lent: Option<Receiver<S>>,
+}
+
+impl<S: MemberStream> Streamed<S> {
+    pub fn boxed(stream: S) -> Box<dyn Archive> {
+        Box::new(Self { stream: Some(stream), lent: None })
+    }
+}
+
+impl<S: MemberStream> Archive for Streamed<S> {
+    fn next_member(&mut self) -> io::Result<Option<Member>> {
+        let Some(mut stream) = self.stream.take().or_else(|| self.lent.take()?.recv().ok()) else {
+            return Ok(None);
+        };
+        let Some(Header { name, size, decode }) = stream.next_header()? else { return Ok(None) };
+        let mut start = Vec::with_capacity(size.unwrap_or(0).min(LARGEST_DETACHED) as usize + 1);
+        let error = (&mut stream).take(LARGEST_DETACHED).read_to_end(&mut start).err();
+        let weight = start.len() as u64;
+        let is_detached = error.is_some() || weight < LARGEST_DETACHED;
+        let rest: Reader = if is_detached {
+            self.stream = Some(stream);
+            Box::new(Failure(error))
+        } else {
+            let (lender, lent) = channel();
+            self.lent = Some(lent);
+            Box::new(Loan { stream: Some(stream), lender })
+        };
+        Ok(Some(Member {
+            name,
+            size,
+            content: decode(Box::new(Cursor::new(start).chain(rest))),
+            is_detached,
+            weight,
+        }))
+    }
+}

@@ -1,0 +1,89 @@
+//! Runs a decompressor on another thread, so that decoding one stream overlaps with searching it.
+
+use crate::decode::{DecodeOptions, PeekReader, Reader};
+use crate::threads::{OrderedJobs, ThreadBudget};
+use std::io::{self, Cursor, Read};
+use std::sync::Arc;
+use std::time::{Duration, Instant};
+
+/// So many bytes take far longer to decode than a thread takes to start.
+const WORTH_A_THREAD: usize = 4 << 20;
+/// Handing the bytes to another core slows the decoder by up to a fifth. So the search must take a fifth as long.
+const LEAST_SHARE: u32 = 5;
+/// Each piece wakes the searching thread, so pieces should be few, and yet all fit in the cache.
+const PIECE: usize = 512 << 10;
+const PIECES: usize = 4;
+
+/// Some output, and whether more may follow it.
+type Piece = (Vec<u8>, io::Result<bool>);
+
+struct Prefetcher {
+    /// The decompressor, until it is moved to `jobs`.
+    reader: Option<Reader>,
+    budget: Arc<ThreadBudget>,
+    /// Whether a read may wait for another process, and so must not hold back what came before it.
+    is_live: bool,
+    started: Instant,
+    decoded: usize,
+    decoding_time: Duration,
+    jobs: Option<OrderedJobs<Vec<u8>, Piece>>,
+    piece: Cursor<Vec<u8>>,
+    goes_on: io::Result<bool>,
+}
+
+/// The reader that `open` makes of `input`, moved to another thread once that proves to pay.
+pub fn prefetching(
+    input: PeekReader,
+    open: fn(PeekReader, &DecodeOptions) -> Reader,
+    options: &DecodeOptions,
+) -> impl Read + Send + use<> {
+    let (is_live, budget, started) = (input.stream.is_some(), options.threads.clone(), Instant::now());
+    let (reader, (decoded, decoding_time, jobs, piece)) = (Some(open(input, options)), Default::default());
+    Prefetcher { reader, budget, is_live, started, decoded, decoding_time, jobs, piece, goes_on: Ok(true) }
+}
+
+/// `reader` is taken away at its end, so that the jobs that are still queued do not read on.
+fn read_piece(reader: &mut Option<Reader>, mut piece: Vec<u8>, least: usize) -> Piece {
+    piece.resize(PIECE, 0);
+    let (mut length, mut read) = (0, Ok(1));
+    while length < least
+        && let Some(unfinished) = reader
+    {
+        read = unfinished.read(&mut piece[length..]).inspect(|count| length += count);
+        reader.take_if(|_| !matches!(read, Ok(1..)));
+    }
+    piece.truncate(length);
+    (piece, read.map(|_| reader.is_some()))
+}
+
+impl Read for Prefetcher {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        if self.jobs.is_none()
+            && self.decoded >= WORTH_A_THREAD
+            && self.budget.has_room()
+            && self.started.elapsed().saturating_sub(self.decoding_time) * LEAST_SHARE >= self.decoding_time
+        {
+            let least = if self.is_live { 1 } else { PIECE };
+            let work = move |reader: &mut Option<Reader>, piece| read_piece(reader, piece, least);
+            let jobs = self.jobs.insert(OrderedJobs::serial(&self.budget, self.reader.take(), work));
+            (1..PIECES).for_each(|_| jobs.push(Vec::new(), PIECE));
+        }
+        if let Some(reader) = &mut self.reader {
+            let started = Instant::now();
+            let count = reader.read(buffer)?;
+            (self.decoded, self.decoding_time) =
+                (self.decoded + count, self.decoding_time + started.elapsed());
+            return Ok(count);
+        }
+        loop {
+            let count = self.piece.read(buffer)?;
+            if count > 0 || !std::mem::replace(&mut self.goes_on, Ok(false))? {
+                return Ok(count);
+            }
+            let Some(jobs) = &mut self.jobs else { return Ok(0) };
+            jobs.push(std::mem::take(&mut self.piece).into_inner(), PIECE);
+            let (piece, goes_on) = jobs.pop().unwrap_or((Vec::new(), Ok(false)));
+            (self.piece, self.goes_on) = (Cursor::new(piece), goes_on);
+        }
+    }
+}

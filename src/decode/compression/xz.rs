@@ -1,0 +1,100 @@
+//! xz and the older `.lzma`, which liblzma decodes.
+
+use super::codec::{Codec, Frame, Step};
+use super::frames::read_frames;
+use crate::decode::formats::{Fit, little_endian, starts};
+use crate::decode::{DecodeOptions, Fault, PeekReader, Reader};
+use crate::threads::Permit;
+use liblzma::stream::{self, Action, MtStreamBuilder, Status, Stream};
+use std::io;
+
+/// The memory that liblzma needs beside the window.
+const STATE_SIZE: u64 = 128 << 10;
+/// Enough for a window, a block and its output at the default level of `xz`.
+const MEMORY_PER_THREAD: u64 = 48 << 20;
+
+pub fn open(input: PeekReader, options: &DecodeOptions) -> Reader {
+    read_frames(input, start_frame, None, options)
+}
+
+/// Blocks that state their sizes are decoded side by side, as far as the memory allows.
+fn start_frame(input: &mut PeekReader, options: &DecodeOptions) -> io::Result<Option<Frame>> {
+    if !input.skip_zeros()? {
+        return Ok(None);
+    }
+    let permits = Vec::from_iter(std::iter::from_fn(|| options.threads.try_take()));
+    let (threads, limit) = (1 + permits.len() as u32, memory_limit(options));
+    let stream = match threads {
+        1 => Stream::new_stream_decoder(limit, 0),
+        _ => MtStreamBuilder::new()
+            .threads(threads)
+            .timeout_ms(0)
+            .memlimit_stop(limit)
+            .memlimit_threading(MEMORY_PER_THREAD * u64::from(threads))
+            .decoder(),
+    };
+    Ok(Some(Frame::new(LzmaCodec { _permits: permits, ..LzmaCodec::new(stream, "xz", options)? }, "xz")))
+}
+
+/// The `.lzma` format has no magic bytes, so a header must have the values that encoders write.
+pub fn lzma_signature(head: &[u8]) -> Fit {
+    // Waiting for a second byte after any first one would hold up a live pipe.
+    if head.len() == 1 && head != b"]" || head[0] >= 225 {
+        return Fit::No;
+    }
+    starts(head, b"?\0???????????\0").and(|| {
+        let (window, length) = (little_endian(head, 1, 4), little_endian(head, 5, 8));
+        window >= 4096
+            && matches!(window >> window.trailing_zeros(), 1 | 3)
+            && (length == u64::MAX || head[0] == b']' && (1..1 << 38).contains(&length))
+    })
+}
+
+pub fn open_lzma(input: PeekReader, options: &DecodeOptions) -> Reader {
+    let start = |input: &mut PeekReader, options: &DecodeOptions| {
+        let start = || LzmaCodec::new(Stream::new_lzma_decoder(memory_limit(options)), "lzma", options);
+        input.skip_zeros()?.then(|| Ok(Frame::new(start()?, "lzma"))).transpose()
+    };
+    read_frames(input, start, None, options)
+}
+
+pub fn memory_limit(options: &DecodeOptions) -> u64 {
+    options.max_window.saturating_add(STATE_SIZE)
+}
+
+pub struct LzmaCodec {
+    stream: Stream,
+    max_window: u64,
+    /// The permits for the threads that liblzma starts by itself.
+    _permits: Vec<Permit>,
+}
+
+impl LzmaCodec {
+    pub fn new(
+        stream: Result<Stream, stream::Error>,
+        format: &'static str,
+        options: &DecodeOptions,
+    ) -> io::Result<Self> {
+        let stream = stream.map_err(|error| as_fault(error, options.max_window).into_error(format))?;
+        Ok(Self { stream, max_window: options.max_window, _permits: Vec::new() })
+    }
+}
+
+impl Codec for LzmaCodec {
+    fn decode(&mut self, input: &[u8], output: &mut [u8]) -> Step {
+        let before = [self.stream.total_in(), self.stream.total_out()];
+        let status = self.stream.process(input, output, Action::Run);
+        let has_ended = status
+            .map(|status| status == Status::StreamEnd)
+            .map_err(|error| as_fault(error, self.max_window));
+        Step::between(before, [self.stream.total_in(), self.stream.total_out()], has_ended)
+    }
+}
+
+fn as_fault(error: stream::Error, max_window: u64) -> Fault {
+    match error {
+        stream::Error::MemLimit => Fault::WindowLimit(max_window),
+        stream::Error::Mem => Fault::OutOfMemory,
+        _ => Fault::Damaged(error.to_string()),
+    }
+}

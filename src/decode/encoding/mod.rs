@@ -1,0 +1,19 @@
+//! Reads text in other encodings as UTF-8.
+//!
+//! Decoding is many times slower than searching. So the patterns are spelt in the input's encoding and looked for in
+//! its own bytes, and lines that cannot hold a match are read as empty. The search itself sees only UTF-8.
+
+mod block;
+mod bom;
+mod decoder;
+mod line_ends;
+mod line_filter;
+mod offset_map;
+mod spellings;
+mod transcode;
+
+pub use bom::{is_bom_undecided, marked_encoding};
+pub use decoder::Encoding;
+pub use line_filter::{LineFilter, LineNeeds};
+pub use offset_map::OffsetMap;
+pub use transcode::{Findings, Transcoder};

@@ -1,0 +1,96 @@
+//! Turns offsets in decoded text back into offsets in the file.
+//!
+//! A decoder does not say where each character came from. So a second one trails the first, and is stopped
+//! just where an offset is wanted.
+
+use super::decoder::{Decoder, Encoding};
+use std::collections::VecDeque;
+
+/// No byte decodes to more than this many, and no decoder holds back more than `HELD_BACK`.
+const GROWTH: u64 = 4;
+const HELD_BACK: u64 = 16;
+/// Keeps the discarded text in the first-level cache.
+const LONGEST_STEP: u64 = 4096;
+const REPLACEMENT_LENGTH: u64 = char::REPLACEMENT_CHARACTER.len_utf8() as u64;
+
+/// Tells where each character of decoded text stands in its file.
+pub struct OffsetMap {
+    decoder: Decoder,
+    has_escapes: bool,
+    /// The file's bytes that this decoder has yet to see, and the offset of the first.
+    unseen: VecDeque<u8>,
+    consumed: u64,
+    text_offset: u64,
+    /// Bytes that the decoder consumed, but has not yet turned into text, after a malformed sequence.
+    unread: u64,
+    /// The gaps that lie ahead, by their place among the bytes that are seen, and the sum of those that are passed.
+    gaps: VecDeque<(u64, u64)>,
+    left_out: u64,
+    scratch: Vec<u8>,
+}
+
+impl OffsetMap {
+    /// For text that starts at `file_offset`.
+    pub fn new(encoding: Encoding, file_offset: u64) -> Self {
+        Self {
+            decoder: encoding.decoder(),
+            has_escapes: encoding.has_escapes(),
+            unseen: VecDeque::new(),
+            consumed: file_offset,
+            text_offset: 0,
+            unread: 0,
+            gaps: VecDeque::new(),
+            left_out: 0,
+            scratch: vec![0; (LONGEST_STEP * GROWTH + HELD_BACK) as usize],
+        }
+    }
+
+    /// Adds the next bytes. `gaps` are where in them the file has more, and how many.
+    pub fn push(&mut self, bytes: &[u8], gaps: &[(usize, u64)]) {
+        let start = self.consumed + self.unseen.len() as u64;
+        self.gaps.extend(gaps.iter().map(|&(index, length)| (start + index as u64, length)));
+        self.unseen.extend(bytes);
+    }
+
+    /// Where the character at `text_offset` starts in the file. Must be asked in ascending order.
+    pub fn file_offset(&mut self, text_offset: u64) -> u64 {
+        self.advance(text_offset, 1);
+        // Escape sequences are no part of the character after them.
+        while self.has_escapes && self.unseen.front() == Some(&0x1B) && self.unread == 0 {
+            (0..3).for_each(|_| self.step(1));
+        }
+        // A decoder that gives back two bytes of ASCII may have passed the offset.
+        self.consumed + self.left_out - self.unread - self.text_offset.saturating_sub(text_offset)
+    }
+
+    /// Lets go of most of what lies before `text_offset`.
+    pub fn forget(&mut self, text_offset: u64) {
+        self.advance(text_offset, 2 * HELD_BACK);
+    }
+
+    /// Decodes until fewer than `slack` bytes of text remain before `target`.
+    fn advance(&mut self, target: u64, slack: u64) {
+        while self.text_offset + slack <= target && (!self.unseen.is_empty() || self.unread > 0) {
+            let safe = (target - self.text_offset).saturating_sub(HELD_BACK) / GROWTH;
+            self.step(if self.unread > 0 { 0 } else { safe.clamp(1, LONGEST_STEP) as usize });
+        }
+    }
+
+    fn step(&mut self, length: usize) {
+        let input = self.unseen.as_slices().0;
+        let input = &input[..length.min(input.len())];
+        let (consumed, produced, malformed) = self.decoder.decode_until_malformed(input, &mut self.scratch);
+        self.unseen.drain(..consumed);
+        self.consumed += consumed as u64;
+        while let Some(&(_, length)) = self.gaps.front().filter(|gap| gap.0 <= self.consumed) {
+            self.left_out += length;
+            self.gaps.pop_front();
+        }
+        self.text_offset += produced as u64;
+        self.unread = 0;
+        if let Some(unread) = malformed {
+            self.text_offset += REPLACEMENT_LENGTH;
+            self.unread = unread.into();
+        }
+    }
+}

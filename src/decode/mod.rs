@@ -1,0 +1,21 @@
+//! Tells an input's kind by its bytes, and undoes that. This folder knows nothing of windows, jobs or printing.
+//!
+//! An input is wrapped in *layers*: compressions, then an archive or an encoding. `layers` takes them off in a loop, and
+//! `formats` is the table that it goes by.
+
+pub mod archive;
+mod compression;
+pub mod encoding;
+mod fault;
+mod formats;
+mod layers;
+mod options;
+mod peek_reader;
+mod random_access;
+
+pub use fault::{Fault, is_only_a_warning};
+pub use formats::{Format, Reading};
+pub use layers::{Decoded, HEAD, Input, Layers, open, open_list};
+pub use options::{ByteTest, DecodeOptions, RunningTest, TextOptions, Unpacking};
+pub use peek_reader::{PATIENCE, PeekReader, Reader};
+pub use random_access::{FileReader, RandomAccess};

@@ -1,0 +1,197 @@
+//! One way to read every input: has its layers taken off, and slides a window over the text inside.
+
+use super::mapped::Mapped;
+use super::{Handle, LineRules, ReadOptions, SeekableFile, StreamReader, Window};
+use crate::decode::archive::Archive;
+use crate::decode::encoding::{Encoding, Findings};
+use crate::decode::{self, Decoded, FileReader, HEAD, Input, Layers, PeekReader};
+use crate::matcher::Chunk;
+use crate::platform::lock::lock;
+use std::fs::File;
+use std::io;
+use std::sync::Arc;
+use std::sync::atomic::Ordering::Relaxed;
+use std::time::Duration;
+
+/// A read of this size costs little more than the call.
+pub(super) const FEW_LINES: usize = 2048;
+
+pub(super) enum Bytes {
+    Buffered(PeekReader),
+    Mapped(Mapped),
+}
+
+/// What the head of an input has shown, which holds for all of the input.
+#[derive(Clone, Copy)]
+pub(super) struct Head {
+    pub layers: Layers,
+    pub lines: LineRules,
+    pub first_nul: Option<u64>,
+}
+
+/// What an input turns out to hold.
+pub enum Contents {
+    Text(Box<Source>),
+    /// An archive, and the stream that reading it may wait for.
+    Archive(Box<dyn Archive>, Option<Arc<File>>),
+}
+
+/// The text of one input, seen through a [`Window`] that only moves forward.
+pub struct Source {
+    bytes: Bytes,
+    pub(super) head: Head,
+    /// How much of the head has been examined for a NUL.
+    examined: u64,
+    nul_terminates_binary: bool,
+    transcoded: Option<Arc<Findings>>,
+    read_size: usize,
+}
+
+impl Source {
+    /// Starts reading `handle`. A source's window then holds the head, or as much of that as has arrived.
+    pub fn open(handle: Handle, options: &ReadOptions) -> io::Result<Contents> {
+        let (decoding, text) = (&options.decoding, &options.decoding.text);
+        let sized =
+            |bytes: PeekReader| Input { bytes: bytes.with_reads(usize::MAX, decoding.read_size), file: None };
+        let input = match handle {
+            Handle::Seekable(file) => {
+                // Only the head of a file that may be mapped is of use.
+                let first = if file.size < file.mapping.from { usize::MAX } else { HEAD };
+                let mut bytes = read_file(file.clone(), 0, first, decoding.read_size);
+                // A regular file too may refuse to be read by offset, as some on FUSE do.
+                if bytes.peek(1).is_err_and(|error| error.kind() == io::ErrorKind::NotSeekable) {
+                    return Self::open(Handle::Stream(file.file.try_clone()?.into()), options);
+                }
+                Input { bytes, file: Some(file) }
+            }
+            Handle::Stream(stream) => sized(PeekReader::new(
+                StreamReader::new(stream.clone(), options.watches_output),
+                Some(stream),
+            )),
+            Handle::Member(content, stream) => sized(PeekReader::new(content, stream)),
+        };
+        let stream = input.bytes.stream.clone();
+        let (mut bytes, layers, transcoded) = match decode::open(input, decoding) {
+            Decoded::Text(bytes, layers, findings) => (bytes, layers, findings),
+            Decoded::Archive(archive) => return Ok(Contents::Archive(archive, stream)),
+        };
+        bytes.peek_within(if text.detects_binary { HEAD } else { 0 }, Duration::ZERO);
+        let lines = LineRules {
+            terminator: text.terminator,
+            nul_terminates: false,
+            crlf: text.has_conventions && text.terminator == b'\n',
+            text_start: if layers.encoding.is_none() { layers.bom_length as u64 } else { 0 },
+            isa: decoding.isa,
+        };
+        let resumed = Self::resume(Head { layers, lines, first_nul: None }, Bytes::Buffered(bytes), options);
+        let mut source =
+            Self { examined: if text.detects_binary { 0 } else { HEAD as u64 }, transcoded, ..resumed };
+        source.examine_head();
+        Ok(Contents::Text(source.into()))
+    }
+
+    /// Opens an input that is known to be no archive.
+    pub fn open_text(handle: Handle, options: &ReadOptions) -> io::Result<Self> {
+        match Self::open(handle, options)? {
+            Contents::Text(source) => Ok(*source),
+            Contents::Archive(..) => Err(io::Error::other("file was rewritten while it was being read")),
+        }
+    }
+
+    /// Goes on in an input from wherever `bytes` stands.
+    pub(super) fn resume(head: Head, bytes: Bytes, options: &ReadOptions) -> Self {
+        let (nul_terminates_binary, read_size) = (options.nul_terminates_binary, options.decoding.read_size);
+        Self { bytes, head, examined: HEAD as u64, nul_terminates_binary, transcoded: None, read_size }
+    }
+
+    /// Whether bytes that were read as UTF-16 have held a match as they are.
+    pub fn holds_plain_match(&self) -> bool {
+        self.transcoded.as_ref().is_some_and(|findings| findings.holds_plain_match.load(Relaxed))
+    }
+
+    pub fn layers(&self) -> Layers {
+        self.head.layers
+    }
+
+    pub fn window(&self) -> Window<'_> {
+        let (chunk, in_memory) = match &self.bytes {
+            Bytes::Buffered(buffered) => (buffered.chunk(), buffered.chunk()),
+            Bytes::Mapped(mapped) => (mapped.chunk(), mapped.in_memory()),
+        };
+        Window {
+            chunk,
+            in_memory,
+            lines: self.head.lines,
+            first_nul: self.head.first_nul,
+            decoded: self.head.layers.encoding.is_some(),
+            first_file_offset: self.head.layers.bom_length as u64 - self.head.lines.text_start,
+            offsets: self.transcoded.as_ref().and_then(|findings| findings.offsets.as_ref()),
+            stream: self.stream().map(Arc::as_ref),
+        }
+    }
+
+    /// Moves the window's end on, or finds that the window is the last. Bytes before `keep_from` may be dropped.
+    pub fn advance(&mut self, keep_from: u64) -> io::Result<()> {
+        if let Bytes::Mapped(mapped) = &self.bytes
+            && let Some(file) = mapped.exhausted_file()
+        {
+            let base = keep_from.clamp(mapped.chunk().base, mapped.chunk().end());
+            let kept = Chunk { bytes: mapped.chunk().from(base), base, last: false };
+            let rest = read_file(file.clone(), kept.end(), FEW_LINES, self.read_size).holding(kept);
+            file.check_mapped_reads()?;
+            self.bytes = Bytes::Buffered(rest);
+        }
+        match &mut self.bytes {
+            Bytes::Mapped(mapped) => return mapped.advance(keep_from),
+            Bytes::Buffered(buffered) => {
+                buffered.drop_before(keep_from);
+                buffered.read_more();
+            }
+        }
+        if let Window { offsets: Some(offsets), chunk, .. } = self.window() {
+            lock(offsets).forget(chunk.base);
+        }
+        self.examine_head();
+        Ok(())
+    }
+
+    /// Moves on until the window reaches `end` or is the last, and keeps its bytes from `keep_from` on.
+    pub fn reach(&mut self, keep_from: u64, end: u64) -> io::Result<()> {
+        while self.window().chunk.end() < end && !self.window().chunk.last {
+            self.advance(keep_from)?;
+        }
+        Ok(())
+    }
+
+    /// The error that made the last window the last, if one did.
+    pub fn finish(&self) -> io::Result<()> {
+        if let Bytes::Buffered(buffered) = &self.bytes { buffered.finish() } else { Ok(()) }
+    }
+
+    /// The pipe or terminal that the text comes from, if reading can wait for another process.
+    pub fn stream(&self) -> Option<&Arc<File>> {
+        if let Bytes::Buffered(buffered) = &self.bytes { buffered.stream.as_ref() } else { None }
+    }
+
+    pub fn is_mapped(&self) -> bool {
+        matches!(self.bytes, Bytes::Mapped(_))
+    }
+
+    fn examine_head(&mut self) {
+        if self.examined < HEAD as u64 {
+            let fresh = self.window().chunk.until(HEAD as u64).from(self.examined);
+            let is_utf16 = self.head.layers.encoding.is_some_and(Encoding::is_utf16);
+            let is_padding = |nul: &usize| is_utf16 && fresh[*nul..].iter().all(|&byte| byte == 0);
+            let (nul, length) = (memchr::memchr(0, fresh).filter(|nul| !is_padding(nul)), fresh.len() as u64);
+            self.head.first_nul = nul.map(|index| self.examined + index as u64);
+            self.examined = if nul.is_some() { HEAD as u64 } else { self.examined + length };
+            self.head.lines.nul_terminates = nul.is_some() && self.nul_terminates_binary;
+        }
+    }
+}
+
+/// Reads `file` from `offset` on, in reads that grow from the size `first` to `largest`.
+pub(super) fn read_file(file: Arc<SeekableFile>, offset: u64, first: usize, largest: usize) -> PeekReader {
+    let start = Chunk { bytes: &[], base: offset, last: false };
+    PeekReader::new(FileReader::new(file, offset), None).with_reads(first, largest).holding(start)
+}
