@@ -3,6 +3,9 @@
 use super::generate::Artifact;
 use super::values;
 use crate::decode::encoding::Encoding;
+use crate::decode::{DecodeOptions, HEAD, TextOptions, Unpacking};
+use crate::matcher::Isa;
+use crate::threads::ThreadBudget;
 use clap::{ArgAction, Parser, ValueEnum, ValueHint};
 use std::ffi::OsString;
 use std::ops::Range;
@@ -21,6 +24,11 @@ On a terminal, each line is shown as LINE:OFFSET:text. LINE counts from 1, and O
 of bytes in the file before the line's first match. A pipe or a file gets just what grep prints.";
 
 const EXIT_STATUS: &str = "Exit status: 0 if something was selected, 1 if nothing was, 2 after an error.";
+
+/// This is enough for `xz -9` and `zstd --long`, and the same as zstd's own default.
+const DEFAULT_MAX_WINDOW: u64 = 128 << 20;
+/// `-j` cannot ask for more. Each thread costs memory, and none beyond this could pay for it.
+const MOST_THREADS: u64 = 256;
 
 const CONDITIONS: &str = "Conditions";
 const PATTERNS: &str = "Patterns";
@@ -283,13 +291,16 @@ pub struct Args {
     /// Decode files that have no byte-order mark: gbk, shift_jis, windows-1252...
     #[arg(long, value_name = "LABEL", value_parser = values::encoding, help_heading = READING)]
     pub encoding: Option<Encoding>,
-    /// Search inside gzip, zstd, xz, bzip2, lz4 and lzma data
+    /// Search inside gzip, zstd, xz, bzip2, lz4, lzma, lzip and .Z data
     #[arg(long, help_heading = READING)]
     pub decompress: bool,
-    /// Search the members of zip and tar files; implies --decompress
+    /// Search the members of zip, tar, 7z, cpio, ar, deb and rpm files; implies --decompress
     #[arg(long, help_heading = READING)]
     pub archives: bool,
 
+    /// Pipe each file or member whose name matches GLOB through a shell command; may be repeated
+    #[arg(long, value_name = "GLOB=COMMAND", help_heading = READING)]
+    pub preprocess: Vec<OsString>,
     /// The most memory for a decompressor's window [default: 128M]
     #[arg(long, value_name = "SIZE", value_parser = values::size, help_heading = READING)]
     pub max_window: Option<u64>,
@@ -375,6 +386,27 @@ impl Args {
     pub fn values_in_order<'a>(&'a self, names: &'a [&str]) -> impl Iterator<Item = (&'a str, &'a OsString)> {
         let wanted = self.in_order.iter().filter(|(name, _)| names.contains(&name.as_str()));
         wanted.filter_map(|(name, value)| Some((name.as_str(), value.as_ref()?)))
+    }
+
+    /// The settings that the patterns' files are unpacked with, and that the inputs' settings build on.
+    pub fn decoding(&self) -> DecodeOptions {
+        let unpacking = match () {
+            () if self.archives => Unpacking::Archives,
+            () if self.decompress => Unpacking::Compressions,
+            () => Unpacking::Nothing,
+        };
+        let threads = ThreadBudget::new(
+            self.threads.filter(|&threads| threads > 0).map(|threads| threads.min(MOST_THREADS) as usize),
+        );
+        let max_window = self.max_window.unwrap_or(DEFAULT_MAX_WINDOW);
+        DecodeOptions {
+            unpacking,
+            max_window,
+            text: TextOptions::default(),
+            read_size: HEAD,
+            isa: Isa::best(),
+            threads,
+        }
     }
 
     pub fn has_context(&self) -> bool {

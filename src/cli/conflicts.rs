@@ -55,7 +55,7 @@ const CONFLICTS: &[(&str, &[&str])] = &[
     ("heading", &[COUNTS, FILE_LISTS, "json vimgrep no-filename"]),
     ("max-columns", &[COUNTS, FILE_LISTS, MATCH_LISTS, "json"]),
     ("keep-header", &[COUNTS, FILE_LISTS, MATCH_LISTS, "vimgrep range"]),
-    ("range", &[CONTEXT, "decompress archives"]),
+    ("range", &[CONTEXT, "decompress archives preprocess"]),
     ("overlap", &["invert-match"]),
 ];
 

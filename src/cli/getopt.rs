@@ -10,11 +10,12 @@ use std::ffi::OsString;
 
 /// The long options that grep does not have, in the order of their release. A prefix names one of a later group only if it
 /// names none of grep's or of an earlier group, so that it keeps the meaning that it once had.
-const GENERATIONS: [&str; 2] = [
+const GENERATIONS: [&str; 3] = [
     "around column count-matches decompress encoding explain generate gitignore hex json max-line-size mmap multiline \
      no-mmap no-overlap no-progress normalize offsets overlap plain pretty range stats tally threads vimgrep skip-binary",
     "and archives files-from heading hidden ignore-space keep-header max-columns max-depth max-filesize max-window \
      not not-from per-file show-pattern smart-case wide",
+    "preprocess",
 ];
 
 #[derive(Debug, Default)]
@@ -61,6 +62,9 @@ impl Spelled {
         let option = find_long(command, &String::from_utf8_lossy(pieces.next().unwrap_or_default()))?;
         let name = option.get_long().unwrap_or_default();
         let value = match pieces.next() {
+            Some(_) if name == "pretty" && text.starts_with(b"pre=") => {
+                bail!("option '--pre' is short for '--pretty'; did you mean '--preprocess GLOB=COMMAND'?")
+            }
             Some(_) if !takes_value(option) => bail!("option '--{name}' doesn't allow an argument"),
             Some(value) => Some(os_string(value.to_vec())),
             None if takes_value(option) && !option.is_require_equals_set() => {

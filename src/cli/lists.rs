@@ -2,6 +2,7 @@
 
 use super::args::Args;
 use crate::decode::encoding::{Encoding, marked_encoding};
+use crate::decode::{self, PeekReader, Reader, is_only_a_warning};
 use crate::output::describe;
 use crate::platform::{self, Nature, Opening};
 use crate::source::StreamReader;
@@ -19,12 +20,21 @@ pub fn open_list(path: &OsStr) -> io::Result<(File, u64)> {
     if status.nature == Nature::Directory { Err(platform::is_a_directory()) } else { Ok((file, status.size)) }
 }
 
-/// Reads a file, or standard input for `-`, but no more than `limit` bytes and one.
-pub fn read_list(path: &OsStr, limit: usize) -> Result<Vec<u8>> {
+/// Reads a file, or standard input for `-`, but no more than `limit` bytes and one. The file may be compressed if the
+/// inputs may be.
+pub fn read_list(path: &OsStr, limit: usize, args: &Args) -> Result<Vec<u8>> {
     let mut bytes = Vec::new();
     let read = open_list(path).and_then(|(file, size)| {
-        bytes.reserve_exact(size.min(limit as u64) as usize + 1);
-        StreamReader::new(file.into(), false).take(limit as u64 + 1).read_to_end(&mut bytes)
+        bytes = platform::buffer_in_huge_pages(size.min(limit as u64) as usize + 1);
+        let mut reader: Reader = Box::new(StreamReader::new(file.into(), false));
+        if args.decompress || args.archives {
+            reader = Box::new(decode::open_list(PeekReader::new(reader, None), &args.decoding()));
+        }
+        reader
+            .take(limit as u64 + 1)
+            .read_to_end(&mut bytes)
+            .map(drop)
+            .or_else(|error| if is_only_a_warning(&error) { Ok(()) } else { Err(error) })
     });
     read.map_err(|error| match error.kind() {
         std::io::ErrorKind::OutOfMemory => anyhow!("memory exhausted"),

@@ -3,7 +3,7 @@
 use super::args::Args;
 use super::patterns::GivenPatterns;
 use crate::output::{Console, Totals};
-use crate::schedule::{Plan, RunResult};
+use crate::schedule::{OutcomeCounts, Plan, RunResult};
 use crate::search::Task;
 use indicatif::HumanBytes;
 use std::io;
@@ -28,6 +28,11 @@ pub fn conclude(
     if args.stats {
         let counts_lines = matches!(plan.query.task, Task::Lines | Task::CountLines);
         console.write_to_stderr(statistics(&result.totals, counts_lines, elapsed).as_bytes());
+        let OutcomeCounts { searched, left_out, hinted, failed } = result.counts;
+        let outcomes = format!(
+            "{searched} inputs searched whole\n{left_out} inputs left out\n{hinted} inputs searched as bytes, with a hint\n{failed} inputs not searched whole\n"
+        );
+        console.write_to_stderr(outcomes.as_bytes());
     }
     Ok(())
 }

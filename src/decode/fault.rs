@@ -37,6 +37,21 @@ pub fn cut_short(format: &'static str) -> io::Error {
     Fault::cut_short().into_error(format)
 }
 
+pub fn refused(cause: impl fmt::Display) -> io::Error {
+    Fault::Refused(cause.to_string()).into_error("")
+}
+
+/// A library's reader, whose own errors are put into words as damage to data of a format.
+pub struct DamageNamer<R>(pub R, pub &'static str);
+
+impl<R: io::Read> io::Read for DamageNamer<R> {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        self.0
+            .read(buffer)
+            .map_err(|error| if Fault::of(&error).is_some() { error } else { damaged(self.1, error) })
+    }
+}
+
 /// Whether an input that ended with `error` was searched as well as its own tools would read it.
 pub fn is_only_a_warning(error: &io::Error) -> bool {
     matches!(Fault::of(error), Some(Fault::TrailingBytes))

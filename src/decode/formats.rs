@@ -1,8 +1,10 @@
 //! The table of formats: each one's name, how its first bytes look, and what reads it.
 
-use super::archive::{self, Archive};
-use super::compression::{bzip2, gzip, lz4, xz, zstd};
-use super::{DecodeOptions, Input, PeekReader, Reader, Unpacking};
+use super::archive::{Archive, ar, cpio, rpm, seven_zip, tar, zip};
+use super::compression::{bzip2, gzip, lz4, lzip, lzma, lzw, xz, zstd};
+use super::signature::{Fit, starts};
+use super::{DecodeOptions, Input, PeekReader, Reader, Unpacking, unread};
+use Reading::{Compression, PackedArchive, PlainArchive, Unread};
 
 /// A way to wrap bytes so that their text cannot be found, or not under its own name.
 #[derive(Debug)]
@@ -12,21 +14,18 @@ pub struct Format {
     pub reading: Reading,
 }
 
+type OpenArchive = fn(Input, &DecodeOptions) -> Box<dyn Archive>;
+
 /// How a format is read. That also decides which option a hint names for it.
 #[derive(Clone, Copy, Debug)]
 pub enum Reading {
     Compression(fn(PeekReader, &DecodeOptions) -> Reader),
-    Archive(fn(Input, &DecodeOptions) -> Box<dyn Archive>),
+    /// An archive that compresses its members.
+    PackedArchive(OpenArchive),
+    /// An archive that stores its members as they are, and so hides only the text that they hide.
+    PlainArchive(OpenArchive),
     /// The format is recognised, and nothing more.
     Unread,
-}
-
-/// Whether an input's first bytes are a format's signature.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub enum Fit {
-    No,
-    NeedsMore,
-    Yes,
 }
 
 const fn row(name: &'static str, signature: fn(&[u8]) -> Fit, reading: Reading) -> Format {
@@ -35,27 +34,51 @@ const fn row(name: &'static str, signature: fn(&[u8]) -> Fit, reading: Reading) 
 
 /// The first row that fits decides. A tar file starts with a name, which may look like anything.
 static FORMATS: &[Format] = &[
-    row("tar", archive::tar_signature, Reading::Archive(archive::open_tar)),
-    row("gzip", |head| starts(head, b"\x1f\x8b\x08"), Reading::Compression(gzip::open)),
-    row("lz4", lz4::signature, Reading::Compression(lz4::open)),
-    row("zstd", zstd::signature, Reading::Compression(zstd::open)),
-    row("xz", |head| starts(head, b"\xfd7zXZ\0"), Reading::Compression(xz::open)),
-    row("bzip2", bzip2::signature, Reading::Compression(bzip2::open)),
-    row("lzma", xz::lzma_signature, Reading::Compression(xz::open_lzma)),
-    row("zip", archive::zip_signature, Reading::Archive(archive::open_zip)),
-    row(
-        "compress (.Z)",
-        |head| starts(head, b"\x1f\x9d?").and(|| (9..=16).contains(&(head[2] & 0x7F))),
-        Reading::Unread,
-    ),
-    row("7z", |head| starts(head, b"7z\xbc\xaf\x27\x1c"), Reading::Unread),
+    row("tar", tar::signature, PlainArchive(tar::open)),
+    row("gzip", |head| starts(head, b"\x1f\x8b\x08"), Compression(gzip::open)),
+    row("lz4", lz4::signature, Compression(lz4::open)),
+    row("zstd", zstd::signature, Compression(zstd::open)),
+    row("xz", |head| starts(head, b"\xfd7zXZ\0"), Compression(xz::open)),
+    row("bzip2", bzip2::signature, Compression(bzip2::open)),
+    row("lzip", lzip::signature, Compression(lzip::open)),
+    row("compress (.Z)", lzw::signature, Compression(lzw::open)),
+    row("zip", zip::signature, PackedArchive(zip::open)),
+    row("7z", seven_zip::signature, PackedArchive(seven_zip::open)),
+    row("rpm", rpm::signature, PackedArchive(rpm::open)),
+    row("ar", ar::signature, PlainArchive(ar::open)),
+    row("cpio", cpio::signature, PlainArchive(cpio::open)),
+    row("lzop", |head| starts(head, b"\x89LZO\0\r\n\x1a\n"), Unread),
+    row("rar", unread::rar, Unread),
+    row("cab", unread::cab, Unread),
+    row("lha", unread::lha, Unread),
+    row("arj", unread::arj, Unread),
+    row("ISO 9660", unread::iso_9660, Unread),
+    row("squashfs", unread::squashfs, Unread),
+    row("PDF", unread::pdf, Unread),
+    row("binary Office", |head| starts(head, b"\xd0\xcf\x11\xe0\xa1\xb1\x1a\xe1"), Unread),
+    row("lzma", lzma::signature, Compression(lzma::open)),
+];
+
+/// These have no signature. Brotli is known by a file's name, and a document by the names of its members.
+pub static BROTLI: Format = row("brotli", |_| Fit::No, Unread);
+pub static OFFICE: Format = row("Office", |_| Fit::No, Unread);
+pub static OPEN_DOCUMENT: Format = row("OpenDocument", |_| Fit::No, Unread);
+
+/// What self-extractors carry beside zip: some fixed bytes, their index in the payload, and a test that rules out chance.
+type Anchor = (&'static [u8], usize, fn(&[u8]) -> bool);
+const ANCHORS: [Anchor; 5] = [
+    (b"7z\xbc\xaf\x27\x1c", 0, unread::is_whole_7z),
+    (b"Rar!\x1a\x07", 0, unread::is_whole_rar),
+    (b"MSCF\0\0\0\0", 0, |bytes| unread::cab(bytes) == Fit::Yes),
+    (b"\x60\xea", 0, |bytes| unread::arj(bytes) == Fit::Yes),
+    (b"-lh", 2, |bytes| unread::lha(bytes) == Fit::Yes),
 ];
 
 impl Format {
-    /// The format that `head` is in. Without one, also whether more bytes could show one that `unpacking` opens.
+    /// The format that `head` is in, and whether more bytes could show another one that `unpacking` opens.
     pub(super) fn of(head: &[u8], unpacking: Unpacking) -> (Option<&'static Self>, Fit) {
         let mut best = Fit::No;
-        for format in FORMATS {
+        for format in FORMATS.iter().filter(|_| !head.is_empty()) {
             match (format.signature)(head) {
                 Fit::Yes => return (Some(format), best),
                 Fit::NeedsMore if format.is_opened_by(unpacking) => best = Fit::NeedsMore,
@@ -65,11 +88,46 @@ impl Format {
         (None, best)
     }
 
+    /// The format of some bytes that are all there, or all that will be looked at.
+    pub fn of_bytes(bytes: &[u8]) -> Option<&'static Self> {
+        Self::of(bytes, Unpacking::Nothing).0
+    }
+
+    /// The first payload in the bytes of a program, with its index.
+    pub(super) fn embedded_in(program: &[u8]) -> Option<(usize, &'static Self)> {
+        let anchored = ANCHORS.iter().filter_map(|&(anchor, index, is_real)| {
+            memchr::memmem::find_iter(program, anchor)
+                .filter_map(|at| at.checked_sub(index))
+                .find(|&at| is_real(&program[at..]))
+        });
+        // A script's payload starts a line, at or before the first NUL.
+        let script = if program.starts_with(b"#!") {
+            &program[..memchr::memchr(0, program).unwrap_or(0)]
+        } else {
+            &[]
+        };
+        let mut line_starts = memchr::memchr_iter(b'\n', script).map(|end| end + 1);
+        let is_payload = |&at: &usize| {
+            Self::of_bytes(&program[at..]).is_some_and(|format| !matches!(format.reading, Unread))
+        };
+        let start = anchored.chain(line_starts.find(is_payload)).min()?;
+        Some((start, Self::of_bytes(&program[start..])?))
+    }
+
+    /// The format of a zip archive that has a member called `name`, if that shows it to be a document.
+    pub fn of_document_with(name: &[u8]) -> Option<&'static Self> {
+        match name {
+            b"word/document.xml" | b"xl/workbook.xml" | b"ppt/presentation.xml" => Some(&OFFICE),
+            b"META-INF/manifest.xml" => Some(&OPEN_DOCUMENT),
+            _ => None,
+        }
+    }
+
     pub fn is_opened_by(&self, unpacking: Unpacking) -> bool {
         match self.reading {
-            Reading::Compression(_) => unpacking >= Unpacking::Compressions,
-            Reading::Archive(_) => unpacking >= Unpacking::Archives,
-            Reading::Unread => false,
+            Compression(_) => unpacking >= Unpacking::Compressions,
+            PackedArchive(_) | PlainArchive(_) => unpacking >= Unpacking::Archives,
+            Unread => false,
         }
     }
 }
@@ -80,24 +138,11 @@ impl PartialEq for Format {
     }
 }
 
-impl Fit {
-    /// Makes a further `test`, if the bytes so far fit.
-    pub fn and(self, test: impl FnOnce() -> bool) -> Self {
-        if self == Self::Yes && !test() { Self::No } else { self }
-    }
-}
-
-/// Whether `head` starts with `signature`, in which `?` stands for any byte.
-#[inline]
-pub fn starts(head: &[u8], signature: &[u8]) -> Fit {
-    match head.iter().zip(signature).all(|(byte, expected)| byte == expected || *expected == b'?') {
-        false => Fit::No,
-        true if head.len() < signature.len() => Fit::NeedsMore,
-        true => Fit::Yes,
-    }
-}
-
-/// The little-endian number in `length` bytes from `at` on.
-pub fn little_endian(bytes: &[u8], at: usize, length: usize) -> u64 {
-    bytes[at..at + length].iter().rev().fold(0, |number, &byte| number << 8 | u64::from(byte))
+/// Whether a file called `name` is probably an archive. That matters only where its bytes cannot tell.
+pub fn is_named_like_an_archive(name: &[u8]) -> bool {
+    const EXTENSIONS: &str = "7z aar apk cpio deb ear jar rpm tar taz tbz tbz2 tgz tlz txz tzst war whl zip";
+    let name = name.strip_suffix(b"}").unwrap_or(name);
+    let mut extensions = name.rsplit(|&byte| byte == b'.').take(2);
+    extensions
+        .any(|extension| EXTENSIONS.split(' ').any(|known| known.as_bytes().eq_ignore_ascii_case(extension)))
 }

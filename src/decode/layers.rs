@@ -1,23 +1,20 @@
 //! Takes the layers off an input: looks at its head, names the layer, wraps the reader, and does that again.
 
 use super::archive::Archive;
+use super::archive::carrier::{self, Carried};
+use super::compression::prefetching;
 use super::encoding::{Encoding, Findings, Transcoder, is_bom_undecided, marked_encoding};
-use super::formats::Fit;
-use super::{DecodeOptions, Format, PeekReader, RandomAccess, Reading, Unpacking};
+use super::fault::refused;
+use super::peek_reader::Failure;
+use super::signature::Fit;
+use super::{DecodeOptions, Format, HEAD, Input, PeekReader, Reading, Unpacking};
+use crate::matcher::unicode::without_unfinished;
 use std::sync::Arc;
 use std::time::Duration;
 
-/// The *head* of an input: so many of its first bytes tell its format, and whether it is binary.
-pub const HEAD: usize = 64 * 1024;
-/// How many compressions inside each other are undone.
-const MOST_COMPRESSIONS: usize = 1;
-
-/// Bytes whose outer layers, if they had any, are off.
-pub struct Input {
-    pub bytes: PeekReader,
-    /// The same bytes, if they can be read at any offset.
-    pub file: Option<Arc<dyn RandomAccess>>,
-}
+/// How many compressions inside each other are undone, and how many archives. Real files have two or three, but some
+/// are made to hold themselves.
+pub const DEEPEST: usize = 4;
 
 /// What is inside all of an input's layers.
 pub enum Decoded {
@@ -35,6 +32,8 @@ pub struct Layers {
     /// The encoding that the text is decoded from. UTF-8 is not decoded.
     pub encoding: Option<Encoding>,
     pub bom_length: usize,
+    /// Whether the head is UTF-8 beyond ASCII, although the user has named another encoding.
+    pub looks_like_utf8: bool,
 }
 
 impl Layers {
@@ -45,25 +44,38 @@ impl Layers {
 }
 
 pub fn open(mut input: Input, options: &DecodeOptions) -> Decoded {
-    let (mut layers, mut compressions) = (Layers::default(), 0);
-    while let Some(format) = input.format(options.unpacking) {
-        match format.reading {
-            Reading::Compression(open)
-                if format.is_opened_by(options.unpacking) && compressions < MOST_COMPRESSIONS =>
-            {
-                input = input.wrapped(|bytes| super::compression::prefetching(bytes, open, options), options);
-                (layers.compression, compressions) = (Some(format), compressions + 1);
+    let mut layers = Layers::default();
+    for compressions in 0.. {
+        layers.unopened = input.format(options.unpacking);
+        let Some(format) = layers.unopened.filter(|format| format.is_opened_by(options.unpacking)) else {
+            break;
+        };
+        input = match format.reading {
+            Reading::Compression(open) if compressions < DEEPEST => {
+                input.wrapped(|bytes| prefetching(bytes, open, options), options)
             }
-            Reading::Archive(open) if format.is_opened_by(options.unpacking) => {
+            Reading::PackedArchive(open) | Reading::PlainArchive(open) => {
                 return Decoded::Archive(open(input, options));
             }
-            _ => {
-                layers.unopened = Some(format);
-                break;
-            }
+            _ => input.wrapped(
+                |_| Failure(Some(refused(format!("compressions are nested more than {DEEPEST} deep")))),
+                options,
+            ),
+        };
+        layers.compression = Some(format);
+    }
+    if options.unpacking == Unpacking::Archives && layers.unopened.is_none() {
+        match carrier::open(input, options) {
+            Carried::Archive(archive) => return Decoded::Archive(archive),
+            Carried::Nothing(whole, unread) => (input, layers.unopened) = (whole, unread),
         }
     }
     input.into_text(layers, options)
+}
+
+/// Takes off only the last layer, whatever format the bytes seem to have.
+pub fn open_as_text(input: Input, options: &DecodeOptions) -> Decoded {
+    input.into_text(Layers::default(), options)
 }
 
 /// The text of a list of names or patterns, without a byte-order mark. An archive holds no such text.
@@ -81,27 +93,14 @@ pub fn open_list(bytes: PeekReader, options: &DecodeOptions) -> PeekReader {
 impl Input {
     /// Waits for a live input only while it may turn out to be in a format that is opened.
     fn format(&mut self, unpacking: Unpacking) -> Option<&'static Format> {
-        const LONGEST_SIGNATURE: usize = 512;
         loop {
-            let head = self.bytes.peek_within(LONGEST_SIGNATURE, Duration::ZERO);
+            let head = self.bytes.peek_within(HEAD, Duration::ZERO);
             let (format, fit) =
                 if head.is_empty() { (None, Fit::NeedsMore) } else { Format::of(head, unpacking) };
             if fit != Fit::NeedsMore || self.bytes.chunk().last {
                 return format;
             }
             self.bytes.read_more();
-        }
-    }
-
-    fn wrapped<R: std::io::Read + Send + 'static>(
-        self,
-        wrap: impl FnOnce(PeekReader) -> R,
-        options: &DecodeOptions,
-    ) -> Self {
-        let stream = self.bytes.stream.clone();
-        Self {
-            bytes: PeekReader::new(wrap(self.bytes), stream).with_reads(usize::MAX, options.read_size),
-            file: None,
         }
     }
 
@@ -121,6 +120,10 @@ impl Input {
         }
         layers.encoding = encoding.filter(|&encoding| encoding != Encoding::UTF_8);
         if let Some(encoding) = layers.encoding {
+            let head = self.bytes.chunk().until(HEAD as u64).bytes;
+            layers.looks_like_utf8 = layers.bom_length == 0
+                && !head.is_ascii()
+                && str::from_utf8(without_unfinished(head)).is_ok_and(|text| !text.is_ascii());
             self.bytes.consume(layers.bom_length);
             let file = self.file.take();
             let transcode = |bytes| {

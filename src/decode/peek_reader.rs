@@ -220,3 +220,22 @@ impl Read for Failure {
         self.0.as_ref().map_or(Ok(0), |error| Err(duplicate(error)))
     }
 }
+
+/// A reader that is made at its first read, and so on the thread that uses it.
+pub fn lazily(make: impl FnOnce() -> io::Result<Reader> + Send) -> impl Read + Send {
+    Lazy { make: Some(make), reader: Box::new(io::empty()) }
+}
+
+struct Lazy<F> {
+    make: Option<F>,
+    reader: Reader,
+}
+
+impl<F: FnOnce() -> io::Result<Reader>> Read for Lazy<F> {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        if let Some(make) = self.make.take() {
+            self.reader = make().unwrap_or_else(|error| Box::new(Failure(Some(error))));
+        }
+        self.reader.read(buffer)
+    }
+}

@@ -43,16 +43,55 @@ pub trait RandomAccess: Send + Sync {
     }
 }
 
+/// A stream that is held in memory.
+impl RandomAccess for Vec<u8> {
+    fn size(&self) -> u64 {
+        self.len() as u64
+    }
+
+    fn read_at(&self, buffer: &mut [u8], offset: u64) -> io::Result<usize> {
+        (&self[offset.min(self.size()) as usize..]).read(buffer)
+    }
+}
+
+/// A file from an offset on.
+pub struct FileTail(pub Arc<dyn RandomAccess>, pub u64);
+
+impl RandomAccess for FileTail {
+    fn size(&self) -> u64 {
+        self.0.size().saturating_sub(self.1)
+    }
+
+    fn read_at(&self, buffer: &mut [u8], offset: u64) -> io::Result<usize> {
+        self.0.read_at(buffer, self.1.saturating_add(offset))
+    }
+
+    fn note_reached(&self, offset: u64) {
+        self.0.note_reached(self.1.saturating_add(offset));
+    }
+
+    fn has_full_reads(&self) -> bool {
+        self.0.has_full_reads()
+    }
+}
+
 /// Reads a file from an offset to its end.
 pub struct FileReader {
     file: Arc<dyn RandomAccess>,
     offset: u64,
     has_ended: bool,
+    /// Whether its reads tell how far the search has got.
+    is_progress: bool,
 }
 
 impl FileReader {
     pub fn new(file: Arc<dyn RandomAccess>, offset: u64) -> Self {
-        Self { file, offset, has_ended: false }
+        Self { file, offset, has_ended: false, is_progress: true }
+    }
+
+    /// A reader for headers, which may lie far ahead of the search.
+    pub fn aside(file: Arc<dyn RandomAccess>, offset: u64) -> Self {
+        Self { is_progress: false, ..Self::new(file, offset) }
     }
 }
 
@@ -60,7 +99,9 @@ impl Read for FileReader {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
         let count = if self.has_ended { 0 } else { self.file.read_at(buffer, self.offset)? };
         self.offset += count as u64;
-        self.file.note_reached(self.offset);
+        if self.is_progress {
+            self.file.note_reached(self.offset);
+        }
         // Asking again would make a tree of small files a tenth slower.
         self.has_ended =
             count < buffer.len() && self.offset == self.file.size() && self.file.has_full_reads();

@@ -1,10 +1,12 @@
 //! Looks at an input's head, or at a file of patterns, for a likely reason why a match will be missed.
 
 use super::Hint;
+use super::formats::for_format;
 use super::utf16::utf16_label;
-use crate::decode::{HEAD, Reading};
+use crate::decode::{DecodeOptions, Format, HEAD};
 use crate::matcher::{Chunk, PatternList, unicode};
-use crate::source::Source;
+use crate::output::Subject;
+use crate::source::{Rereadable, Source};
 use bstr::ByteSlice;
 use unicode_normalization::{is_nfc, is_nfd};
 
@@ -37,16 +39,25 @@ impl Hints {
         hints
     }
 
-    /// The hint that an input's head calls for. In a directory only the format is looked at, which costs nothing.
-    pub fn for_head(&self, source: &Source, is_in_tree: bool) -> Option<Hint> {
+    /// The hint that an input's head calls for.  Files in directories are many, so less is looked for in them.
+    pub fn for_head(
+        &self,
+        source: &Source,
+        subject: &Subject,
+        file: Option<&Rereadable>,
+        options: &DecodeOptions,
+    ) -> Option<Hint> {
         let (window, format) = (source.window(), source.layers());
-        if let Some(inner) = format.unopened.filter(|format| format.name != "tar") {
-            let outer = format.compression.filter(|_| matches!(inner.reading, Reading::Compression(_)));
-            return Some(outer.map_or(Hint::Unopened(inner), |outer| Hint::CompressedTwice(outer, inner)));
-        }
         let head = window.chunk.until(HEAD as u64);
-        if !self.is_text || is_in_tree {
-            return None;
+        if let hint @ Some(_) = for_format(source, subject, file, options) {
+            return hint;
+        }
+        if format.looks_like_utf8 && self.is_unicode {
+            return Some(Hint::ForcedEncoding);
+        }
+        if subject.is_in_tree || !self.is_text {
+            return (self.is_unicode && as_utf8(head).is_none() && !head.bytes.contains(&0))
+                .then_some(Hint::NotUtf8);
         }
         if looks_like_utf32(head.bytes) {
             return Some(Hint::Utf32);
@@ -69,19 +80,26 @@ impl Hints {
         if !(self.is_unicode || self.is_foreign) || head.bytes.is_ascii() {
             return None;
         }
-        match str::from_utf8(if head.last { head.bytes } else { unicode::without_unfinished(head.bytes) }) {
-            Ok(text) if self.has_composed && !is_nfc(text) => Some(Hint::Decomposed),
-            Ok(text) if self.has_decomposed && !is_nfd(text) => Some(Hint::Composed),
-            Ok(_) if self.is_foreign => Some(Hint::PatternNotUtf8),
-            Err(_) if self.is_unicode => Some(Hint::NotUtf8),
+        match as_utf8(head) {
+            Some(text) if self.has_composed && !is_nfc(text) => Some(Hint::Decomposed),
+            Some(text) if self.has_decomposed && !is_nfd(text) => Some(Hint::Composed),
+            Some(_) if self.is_foreign => Some(Hint::PatternNotUtf8),
+            None if self.is_unicode => Some(Hint::NotUtf8),
             _ => None,
         }
     }
 }
 
+fn as_utf8(head: Chunk<'_>) -> Option<&str> {
+    str::from_utf8(if head.last { head.bytes } else { unicode::without_unfinished(head.bytes) }).ok()
+}
+
 /// The hint that a file with one pattern a line calls for.
 pub fn for_pattern_file(text: &[u8], minds_spaces: bool) -> Option<Hint> {
     let has_spaces = |line: &[u8]| matches!(line, [b' ' | b'\t', ..] | [.., b' ' | b'\t']);
+    if let Some(format) = Format::of_bytes(text) {
+        return Some(Hint::PackedList(format));
+    }
     match () {
         () if utf16_label(text).is_some() => Some(Hint::UnmarkedUtf16List),
         () if has_only_cr_endings(text) => Some(Hint::CrLineEnds),

@@ -1,4 +1,4 @@
-//! The hints, their words, and which of them a run gives.
+//! The hints, and their words.
 
 use crate::decode::{Format, Reading};
 use std::fmt;
@@ -9,8 +9,18 @@ use std::mem::discriminant;
 pub enum Hint {
     /// The input is in a format that was not opened.
     Unopened(&'static Format),
-    /// The outer compression, and the inner one.
-    CompressedTwice(&'static Format, &'static Format),
+    /// An archive is compressed in this format.
+    CompressedArchive(&'static Format),
+    /// A plain archive has a member that hides its text.
+    PackedMembers(&'static Format),
+    /// A plain archive is too long to tell whether any member hides its text.
+    UnseenMembers(&'static Format),
+    /// `--include` matches the name of an archive, where it is meant for members.
+    IncludedArchive,
+    /// A list of patterns is in this format.
+    PackedList(&'static Format),
+    /// The text is UTF-8, and `--encoding` says otherwise.
+    ForcedEncoding,
     Utf32,
     /// The text looks like UTF-16 with this label, and has no byte-order mark.
     UnmarkedUtf16(&'static str),
@@ -29,16 +39,30 @@ pub enum Hint {
 }
 
 impl Hint {
-    fn is_about_packing(self) -> bool {
-        matches!(self, Self::Unopened(_) | Self::CompressedTwice(..))
+    /// The format that kept an input's text from being seen, if the hint is about one.
+    pub(super) fn format(self) -> Option<&'static Format> {
+        match self {
+            Self::Unopened(format)
+            | Self::CompressedArchive(format)
+            | Self::PackedMembers(format)
+            | Self::UnseenMembers(format) => Some(format),
+            _ => None,
+        }
     }
 
     /// Whether the hint describes something that is often meant, and so is due only if nothing was selected.
-    fn is_weak(self) -> bool {
-        matches!(self, Self::PatternNotUtf8 | Self::SpacesInList(_) | Self::RegularExpression)
+    pub(super) fn is_weak(self) -> bool {
+        matches!(
+            self,
+            Self::PatternNotUtf8
+                | Self::SpacesInList(_)
+                | Self::RegularExpression
+                | Self::UnseenMembers(_)
+                | Self::ForcedEncoding
+        )
     }
 
-    fn is_same_kind(self, other: Self) -> bool {
+    pub(super) fn is_same_kind(self, other: Self) -> bool {
         match (self, other) {
             (Self::Unopened(own), Self::Unopened(other)) => {
                 own == other
@@ -54,12 +78,44 @@ impl fmt::Display for Hint {
     fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
         match *self {
             Self::Unopened(&Format { name, reading, .. }) => match reading {
-Reading::Compression(_) => write!(out, "is {name}-compressed; --decompress searches what it holds"),
-Reading::Archive(_) => write!(out, "is a {name} archive; --archives searches its members"),
-Reading::Unread => write!(out, "is in the {name} format, which is not read; unpack it first"),
-},
-Self::CompressedTwice(outer, inner) => write!(out, "holds {} data inside its {} data; undo one of them first", inner.name, outer.name),
-Self::Utf32 => {
+                Reading::Compression(_) => {
+                    write!(out, "is {name}-compressed; --decompress searches what it holds")
+                }
+                Reading::PackedArchive(_) | Reading::PlainArchive(_) => {
+                    write!(out, "is a {name} archive; --archives searches its members")
+                }
+                Reading::Unread => write!(
+                    out,
+                    "is in the {name} format, which hides its text; --preprocess can pipe it through a converter"
+                ),
+            },
+            Self::CompressedArchive(format) => {
+                write!(out, "is a {}-compressed archive; --archives searches its members", format.name)
+            }
+            Self::PackedMembers(format) => write!(
+                out,
+                "is in the {} format, and has members that are compressed; --archives searches those",
+                format.name
+            ),
+            Self::UnseenMembers(format) => write!(
+                out,
+                "is in the {} format; if any member is compressed, only --archives searches it",
+                format.name
+            ),
+            Self::IncludedArchive => out.write_str(
+                "matches --include, but that chooses members, and it chose none; to choose archives, \
+                 name them, or pipe find into --files-from -",
+            ),
+            Self::PackedList(&Format { name, reading: Reading::Compression(_), .. }) => {
+                write!(out, "is {name}-compressed; --decompress reads the patterns in it")
+            }
+            Self::PackedList(format) => {
+                write!(out, "is in the {} format, and no list of patterns; unpack it first", format.name)
+            }
+            Self::ForcedEncoding => {
+                out.write_str("is valid UTF-8, but was read as --encoding says; try it without that")
+            }
+            Self::Utf32 => {
                 out.write_str("looks like UTF-32, which has no --encoding; convert it first, as with iconv")
             }
             Self::UnmarkedUtf16(label) => {
@@ -87,61 +143,13 @@ Self::Utf32 => {
                 out.write_str("looks like UTF-16 without a byte-order mark; save it with one, or as UTF-8")
             }
             Self::Directory => out.write_str("is a directory; -r searches all that is in it"),
-Self::RegularExpression => out.write_str("is taken as a fixed string, not as a regular expression; for several strings, give each after -e"),
-Self::SpacesInList(line) => {
+            Self::RegularExpression => out.write_str(
+                "is taken as a fixed string, not as a regular expression; for several strings, give \
+                 each after -e",
+            ),
+            Self::SpacesInList(line) => {
                 write!(out, "has a space or tab at an end of line {line}, which is part of the pattern")
             }
         }
-    }
-}
-
-/// What a run has noticed: the first file of each kind.
-#[derive(Clone, Debug, Default)]
-pub struct HintList {
-    first_of_kind: Vec<(Vec<u8>, Hint)>,
-    /// How many files were compressed or archives, and whether any was inside a directory.
-    packed_files: u64,
-    has_packed_in_tree: bool,
-    /// Whether any of those files could be read with `--decompress`, and any with `--archives`.
-    has_compressed: bool,
-    has_zip: bool,
-}
-
-impl HintList {
-    pub fn add(&mut self, name: &[u8], hint: Hint, is_in_tree: bool) {
-        self.packed_files += u64::from(hint.is_about_packing());
-        self.has_packed_in_tree |= is_in_tree && hint.is_about_packing();
-        self.has_compressed |=
-            matches!(hint, Hint::Unopened(Format { reading: Reading::Compression(_), .. }));
-        self.has_zip |= matches!(hint, Hint::Unopened(Format { reading: Reading::Archive(_), .. }));
-        if !is_in_tree && !self.first_of_kind.iter().any(|(_, known)| known.is_same_kind(hint)) {
-            self.first_of_kind.push((name.to_vec(), hint));
-        }
-    }
-
-    /// Each hint to give, as a subject and the words that follow it.
-    pub fn into_lines(mut self, is_anything_selected: bool) -> Vec<(Vec<u8>, String)> {
-        let sums_up = self.has_packed_in_tree && !is_anything_selected;
-        self.first_of_kind.retain(|(_, hint)| {
-            !(hint.is_weak() && is_anything_selected || sums_up && hint.is_about_packing())
-        });
-        let mut lines: Vec<_> =
-            self.first_of_kind.into_iter().map(|(name, hint)| (name, hint.to_string())).collect();
-        if sums_up {
-            let words = if self.packed_files == 1 {
-                "compressed file or archive was"
-            } else {
-                "compressed files or archives were"
-            };
-            let advice = if self.has_zip {
-                "; try --archives"
-            } else if self.has_compressed {
-                "; try --decompress, or --archives"
-            } else {
-                ""
-            };
-            lines.push((self.packed_files.to_string().into(), format!("{words} not looked into{advice}")));
-        }
-        lines
     }
 }

@@ -1,10 +1,13 @@
 //! Why something may have been missed. A hint needs evidence from the bytes, so a clean input never gets one.
 
 mod evidence;
+mod formats;
 mod hint;
+mod list;
 mod plain_match;
 mod utf16;
 
 pub use evidence::{Hints, for_pattern, for_pattern_file};
-pub use hint::{Hint, HintList};
+pub use hint::Hint;
+pub use list::HintList;
 pub use plain_match::PlainMatchTest;

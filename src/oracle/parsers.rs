@@ -119,7 +119,7 @@ pub fn check_pattern_files(bytes: &[u8], folder: &Path) {
 
 /// What an input is taken for does not depend on the size of the reads.
 pub fn check_formats(bytes: &[u8], folder: &Path) {
-    const STARTS: [&[u8]; 12] = [
+    const STARTS: [&[u8]; 20] = [
         b"",
         b"\xFF\xFE",
         b"\xFE\xFF",
@@ -132,10 +132,22 @@ pub fn check_formats(bytes: &[u8], folder: &Path) {
         b"\x04\x22\x4d\x18",
         b"]\0\0\x01\0\xff\xff\xff\xff\xff\xff\xff\xff\0",
         b"PK\x03\x04",
+        b"#!\nPK\x03\x04\x14\0\0\0",
+        b"\x1f\x9d\x90",
+        b"LZIP\x01\x0c\0",
+        b"\x02\x21\x4c\x18",
+        b"!<arch>\n",
+        b"\xc7\x71\0\0\0\0\0\x80\0\0\0\0\0\0\0\0\0\0\0\0\x02\0\0\0\x02\0a\0",
+        b"\xed\xab\xee\xdb",
+        b"MZ",
     ];
     let (settings, rest) = bytes.split_at(bytes.len().min(16));
     let mut choices = Choices::new(settings);
-    let text = [choices.pick(&STARTS), rest].concat();
+    let text = match choices.below(8) {
+        6 => as_7z_header(rest),
+        7 => as_tar_member(choices.pick(b"xLS01"), rest),
+        _ => [choices.pick(&STARTS), rest].concat(),
+    };
     let arguments = ["--archives", "--max-window=1M", "--offsets", "-m99", "a"].map(OsString::from);
     assert_eq!(
         run_on(&arguments, &text, folder, false, tiny_tuning(&mut choices)),
@@ -143,4 +155,24 @@ pub fn check_formats(bytes: &[u8], folder: &Path) {
         "{:?}",
         BStr::new(bytes)
     );
+}
+
+/// A 7z archive whose checksums let `bytes` reach the parser. They serve as its packed data too.
+fn as_7z_header(bytes: &[u8]) -> Vec<u8> {
+    let length = (bytes.len() as u64).to_le_bytes();
+    let fields = [&length[..], &length, &libdeflater::crc32(bytes).to_le_bytes()].concat();
+    [&b"7z\xbc\xaf\x27\x1c\0\x04"[..], &libdeflater::crc32(&fields).to_le_bytes(), &fields, bytes, bytes]
+        .concat()
+}
+
+/// A tar archive in which a member of the type `kind` has `bytes` as its data.
+fn as_tar_member(kind: u8, bytes: &[u8]) -> Vec<u8> {
+    let mut builder = tar::Builder::new(Vec::new());
+    for kind in [kind, b'0'] {
+        let mut header = tar::Header::new_gnu();
+        header.set_entry_type(tar::EntryType::new(kind));
+        header.set_size(bytes.len() as u64);
+        builder.append_data(&mut header, "name", bytes).unwrap();
+    }
+    builder.into_inner().unwrap()
 }

@@ -80,6 +80,13 @@ impl<'a> Collector<'a> {
             || run.write_error.is_some()
     }
 
+    /// Other threads may be waiting for the output of commands, which a run that is over does not need.
+    pub fn stop_commands(&self) {
+        if !self.plan.commands.is_empty() {
+            crate::platform::stop_commands();
+        }
+    }
+
     /// How much of the limit the current input has used so far, unless its search has ended.
     pub fn limit_used(&self) -> Option<u64> {
         (!self.input.is_final).then_some(self.input.limit_used)

@@ -7,21 +7,20 @@
 //! turn of a job that no other thread is free to take.
 
 use super::collector::{NextTurn, PartResult};
-use super::job::{Container, Job};
+use super::container::Container;
+use super::job::Job;
 use super::open::{Start, read_head};
 use super::order::PartId;
 use super::outcome::Outcome;
 use super::worker::Worker;
-use crate::decode::PATIENCE;
-use crate::decode::archive::{Archive, Member};
+use crate::decode::archive::{Archive, Item, Member};
+use crate::decode::{DEEPEST, Fault, Format, Input, PATIENCE, PeekReader, is_named_like_an_archive};
+use crate::hints::Hint;
 use crate::output::Subject;
 use crate::platform;
 use crate::source::{Handle, StartAt};
 use crate::walk::Choice;
 use std::io;
-
-/// Real archives nest two or three deep. Some are made to hold themselves.
-const DEEPEST: usize = 4;
 
 /// A job is about a millisecond's work, beside which handing it over costs little.
 const JOB_WEIGHT: u64 = 256 << 10;
@@ -37,7 +36,7 @@ pub struct MemberSearch<'s, 'a, 'o> {
     /// The turn after each result. The owner's results are parts of their own, and those in a job are members of one.
     step: NextTurn,
     /// The members that the owner has gathered for the next job.
-    job: Vec<(Container, Member)>,
+    job: Vec<(Container, Item)>,
 }
 
 impl<'s, 'a, 'o> MemberSearch<'s, 'a, 'o> {
@@ -53,9 +52,9 @@ impl<'s, 'a, 'o> MemberSearch<'s, 'a, 'o> {
         search.hand_in(PartResult::default(), NextTurn::Input);
     }
 
-    pub fn search_job(worker: &'s mut Worker<'a, 'o>, id: PartId, job: Vec<(Container, Member)>) {
+    pub fn search_job(worker: &'s mut Worker<'a, 'o>, id: PartId, job: Vec<(Container, Item)>) {
         let mut search = Self { worker, id, step: NextTurn::Member, job: Vec::new() };
-        job.into_iter().for_each(|(container, member)| search.search_member(&container, member));
+        job.into_iter().for_each(|(container, item)| search.search_item(&container, item));
         search.hand_in(PartResult::default(), NextTurn::Part);
     }
 
@@ -64,12 +63,17 @@ impl<'s, 'a, 'o> MemberSearch<'s, 'a, 'o> {
     }
 
     fn go_through(&mut self, mut members: Box<dyn Archive>, container: &Container) {
+        if container.choice == Choice::Included && self.worker.plan.walking.files.has_includes() {
+            self.hint(container, Hint::IncludedArchive);
+        }
         while !self.worker.submitter.has_stopped() {
-            match members.next_member() {
-                Ok(Some(member)) if member.is_detached && self.is_owner() => {
-                    self.add_to_job(container, member)
+            match members.next_item() {
+                Ok(Some(item @ (Item::Section(_) | Item::Member(Member { is_detached: true, .. }))))
+                    if self.is_owner() =>
+                {
+                    self.add_to_job(container, item)
                 }
-                Ok(Some(member)) => self.search_member(container, member),
+                Ok(Some(item)) => self.search_item(container, item),
                 Ok(None) => return,
                 Err(error) => {
                     return self.hand_in(
@@ -91,37 +95,90 @@ impl<'s, 'a, 'o> MemberSearch<'s, 'a, 'o> {
         }
     }
 
-    fn search_member(&mut self, container: &Container, member: Member) {
-        if self.worker.submitter.has_stopped() {
-            return;
+    fn search_item(&mut self, container: &Container, item: Item) {
+        let plan = self.worker.plan;
+        let own = |handle: Handle| {
+            let subject = Subject {
+                is_named: plan.options.names_members,
+                is_member: false,
+                size: None,
+                ..(*container.subject).clone()
+            };
+            read_head(plan, handle, None, subject, StartAt::Beginning, container.choice)
+        };
+        match item {
+            _ if self.worker.submitter.has_stopped() => {}
+            Item::Section(members) => self.go_through(members, container),
+            Item::Text(input) => self.search(own(Handle::Text(input)), container.clone()),
+            Item::Payload(input) => self.search(
+                own(Handle::Member(input)),
+                Container { payloads: container.payloads + 1, ..container.clone() },
+            ),
+            Item::Member(member) => {
+                if let Some(format) = Format::of_document_with(&member.name) {
+                    self.hint(container, Hint::Unopened(format));
+                }
+                let start = self.open_member(container, member);
+                self.search(
+                    start,
+                    Container { depth: container.depth + 1, payloads: 0, ..container.clone() },
+                );
+            }
         }
+    }
+
+    fn open_member(&self, container: &Container, member: Member) -> Start<'a> {
         let plan = self.worker.plan;
         let choice = plan.walking.choice_for_member(&member.name);
         let name = [&container.subject.name[..], b"{", &member.name, b"}"].concat();
-        let subject =
-            Subject { name, is_named: plan.options.names_members, is_in_tree: true, size: member.size };
-        let start = match member.content {
+        let subject = Subject {
+            name,
+            is_named: plan.options.names_members,
+            is_in_tree: true,
+            is_member: true,
+            size: member.size,
+        };
+        // A member that cannot be opened may be an archive of wanted members, and damage may have spoilt its name.
+        let may_be_wanted = choice == Choice::Included
+            || choice == Choice::Unlisted && is_named_like_an_archive(&member.name);
+        match member.content {
             Ok(content) if choice != Choice::Excluded => {
-                let handle =
-                    Handle::Member(content, container.stream.clone().filter(|_| !member.is_detached));
-                read_head(plan, handle, subject, StartAt::Beginning, choice)
+                let bytes =
+                    PeekReader::new(content, container.stream.clone().filter(|_| !member.is_detached));
+                read_head(
+                    plan,
+                    Handle::Member(Input { bytes, file: None }),
+                    plan.command_for(&member.name),
+                    subject,
+                    StartAt::Beginning,
+                    choice,
+                )
             }
-            Err(error) if choice == Choice::Included => {
+            Err(error) if may_be_wanted || !matches!(Fault::of(&error), Some(Fault::Refused(_))) => {
                 PartResult::new(subject.into(), Outcome::Failed(error)).into()
             }
             _ => PartResult::new(subject.into(), Outcome::LeftOut).into(),
-        };
+        }
+    }
+
+    fn hint(&mut self, container: &Container, hint: Hint) {
+        if self.worker.plan.hints.is_some() {
+            self.hand_in(PartResult::new(container.subject.clone(), Outcome::Hinted(hint)), self.step);
+        }
+    }
+
+    /// Goes on with something that has been opened. If that is an archive, it lies as deep as `container` says.
+    fn search(&mut self, start: Start<'a>, container: Container) {
         match start {
             Start::Search(opened) => {
                 self.hand_out(0);
                 self.worker.search_member(self.id, *opened, container.file.as_deref(), self.step);
                 self.advance(self.step);
             }
-            Start::Archive(members, Container { subject, .. }) if container.depth < DEEPEST => {
-                self.go_through(
-                    members,
-                    &Container { subject, depth: container.depth + 1, ..container.clone() },
-                );
+            Start::Archive(members, Container { subject, choice, stream, .. })
+                if container.depth.max(container.payloads) <= DEEPEST =>
+            {
+                self.go_through(members, &Container { subject, choice, stream, ..container });
             }
             Start::Archive(_, Container { subject, .. }) => {
                 let error = io::Error::other(format!("archives are nested more than {DEEPEST} deep"));
@@ -145,10 +202,11 @@ impl<'s, 'a, 'o> MemberSearch<'s, 'a, 'o> {
         }
     }
 
-    fn add_to_job(&mut self, container: &Container, member: Member) {
-        self.job.push((container.clone(), member));
+    fn add_to_job(&mut self, container: &Container, item: Item) {
+        self.job.push((container.clone(), item));
+        let weight = |item: &Item| if let Item::Member(member) = item { member.weight } else { JOB_WEIGHT };
         if self.job.len() >= JOB_MEMBERS
-            || self.job.iter().map(|(_, member)| member.weight).sum::<u64>() >= JOB_WEIGHT
+            || self.job.iter().map(|(_, item)| weight(item)).sum::<u64>() >= JOB_WEIGHT
         {
             self.hand_out(JOBS_PER_THREAD * ((self.worker.pool.add_threads)() - 1));
         }

@@ -6,6 +6,7 @@
 //! console.
 
 mod collector;
+mod container;
 mod descriptors;
 mod disk_watch;
 mod input_batches;
@@ -23,6 +24,6 @@ mod queue;
 mod split;
 mod worker;
 
-pub use outcome::RunResult;
+pub use outcome::{OutcomeCounts, RunResult};
 pub use plan::{PartSizes, Plan, RunOptions, Summary};
 pub use pool::run;

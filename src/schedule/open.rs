@@ -2,19 +2,24 @@
 
 use super::Plan;
 use super::collector::PartResult;
-use super::job::Container;
+use super::container::Container;
 use super::order::{PartId, Submitter};
 use super::outcome::Outcome;
 use crate::decode::archive::Archive;
+use crate::decode::is_named_like_an_archive;
 use crate::hints::Hint;
 use crate::output::Subject;
 use crate::platform::{self, Nature, is_a_directory};
 use crate::search::{BinaryFiles, Part, Task, part_for_range};
 use crate::source::{Contents, Handle, Rereadable, Source, StartAt};
 use crate::walk::{Choice, Entry, Place};
+use std::ffi::OsStr;
 
 use std::io::{self, IsTerminal};
 use std::sync::Arc;
+
+/// Decoding so much of an input that is left out takes about a millisecond.
+const CHECKED_WHEN_LEFT_OUT: u64 = 1 << 20;
 
 /// An input whose head has been read.
 pub struct Opened<'a> {
@@ -55,10 +60,17 @@ pub fn open<'a>(plan: &'a Plan, submitter: &Submitter, id: PartId, mut entry: En
         entry.path.as_os_str().as_encoded_bytes().to_vec()
     };
     let is_in_tree = matches!(entry.place, Place::Inside(_));
-    let mut subject =
-        Subject { name, is_named: plan.options.named.unwrap_or(is_in_tree), is_in_tree, size: None };
+    let mut subject = Subject {
+        name,
+        is_named: plan.options.named.unwrap_or(is_in_tree),
+        is_in_tree,
+        ..Subject::default()
+    };
     match open_handle(plan, submitter, id, &mut entry, &mut subject) {
-        Ok(Some(handle)) => read_head(plan, handle, subject, start_of(&entry), entry.choice),
+        Ok(Some(handle)) => {
+            let command = plan.command_for(&subject.name);
+            read_head(plan, handle, command, subject, start_of(&entry), entry.choice)
+        }
         Ok(None) if matches!(entry.place, Place::Pause) => PartResult::default().into(),
         Ok(None) => PartResult::new(subject.into(), Outcome::LeftOut).into(),
         Err(error) => {
@@ -119,19 +131,30 @@ fn open_handle(
 }
 
 /// An input whose `choice` is unlisted is searched only if it is an archive.
-pub fn read_head(plan: &Plan, handle: Handle, subject: Subject, start: StartAt, choice: Choice) -> Start<'_> {
+pub fn read_head<'a>(
+    plan: &'a Plan,
+    handle: Handle,
+    command: Option<&OsStr>,
+    subject: Subject,
+    start: StartAt,
+    choice: Choice,
+) -> Start<'a> {
     let (Plan { query, reading, .. }, subject) = (plan, Arc::new(subject));
     let seekable = if let Handle::Seekable(file) = &handle { Some(file.clone()) } else { None };
-    let source = match Source::open(handle, reading) {
+    let mut source = match Source::open(handle, command, reading) {
         Ok(Contents::Text(source)) => *source,
         Ok(Contents::Archive(members, stream)) => {
             let file = seekable.filter(|_| stream.is_none());
-            return Start::Archive(members, Container { subject, depth: 1, file, stream });
+            return Start::Archive(
+                members,
+                Container { subject, depth: 1, payloads: 0, choice, file, stream },
+            );
         }
         Err(error) => return PartResult::new(subject, Outcome::Failed(error)).summarised().into(),
     };
     if choice == Choice::Unlisted {
-        return PartResult::new(subject, Outcome::LeftOut).into();
+        let outcome = leave_out(&mut source, &subject, None);
+        return PartResult::new(subject, outcome).into();
     } else if query.selects.max_count == Some(0) {
         return PartResult::new(subject, Outcome::of(source.finish(), None)).summarised().into();
     }
@@ -139,9 +162,11 @@ pub fn read_head(plan: &Plan, handle: Handle, subject: Subject, start: StartAt, 
         seekable.filter(|_| source.stream().is_none()).map(|file| Rereadable::new(file, &source, reading));
     let is_binary = source.window().first_nul.is_some();
     let task = if is_binary && query.withholds_nul() { Task::Exists } else { query.task };
-    let hint = plan.hints.and_then(|hints| hints.for_head(&source, subject.is_in_tree));
+    let hint =
+        plan.hints.and_then(|hints| hints.for_head(&source, &subject, file.as_ref(), &reading.decoding));
     if is_binary && query.binary_files == BinaryFiles::WithoutMatch && start != StartAt::Position {
-        return PartResult::new(subject, hint.map_or(Outcome::LeftOut, Outcome::Hinted)).summarised().into();
+        let outcome = leave_out(&mut source, &subject, hint);
+        return PartResult::new(subject, outcome).summarised().into();
     }
     let whole = match (&query.selects.range, &file) {
         (Some(range), Some(file)) => part_for_range(query, task, file, range),
@@ -153,6 +178,21 @@ pub fn read_head(plan: &Plan, handle: Handle, subject: Subject, start: StartAt, 
             Start::Search(Opened { subject, source, file, start, task, hint, whole }.into())
         }
         other => PartResult::new(subject, Outcome::of(other.map(drop), hint)).summarised().into(),
+    }
+}
+
+/// The outcome of an input that the user wants left out, going by its head. Damage can make an archive look like
+/// anything, and only a checksum tells. So a decoded input is read on: to its end, if it is likely to be an archive.
+pub fn leave_out(source: &mut Source, subject: &Subject, hint: Option<Hint>) -> Outcome {
+    let is_compressed = source.layers().compression.is_some();
+    let checked = match () {
+        () if !is_compressed && !subject.is_member => 0,
+        () if !subject.is_in_tree || is_named_like_an_archive(&subject.name) => u64::MAX,
+        () => CHECKED_WHEN_LEFT_OUT,
+    };
+    match source.check_until(checked) {
+        Ok(()) => hint.map_or(Outcome::LeftOut, Outcome::Hinted),
+        Err(error) => Outcome::Failed(error),
     }
 }
 

@@ -148,6 +148,7 @@ impl<'a> Order<'a> {
         if !collector.is_closed() {
             return Ok(());
         }
+        collector.stop_commands();
         let _state = lock(&self.state);
         self.has_stopped.store(true, Relaxed);
         self.turn_changed.notify_all();

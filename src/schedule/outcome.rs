@@ -6,6 +6,7 @@ use crate::decode::is_only_a_warning;
 use crate::hints::{Hint, HintList};
 use crate::output::{Subject, Totals, describe};
 use crate::source::OUTPUT_CLOSED;
+use crate::walk::DirectoryLoop;
 use std::{error, fmt, io};
 
 /// The one way in which the search of an input, a member, or a part of either has ended.
@@ -95,17 +96,19 @@ impl RunResult {
 
     /// Accounts for one input or member, and returns the message that is due, if any.
     pub(super) fn record(&mut self, plan: &Plan, subject: &Subject, outcome: Outcome) -> Option<&str> {
+        self.hints.has_chosen_member |= subject.is_member && !matches!(outcome, Outcome::LeftOut);
         match outcome {
             Outcome::Searched => self.counts.searched += 1,
             Outcome::LeftOut => self.counts.left_out += 1,
             Outcome::Hinted(hint) => {
-                self.counts.hinted += 1;
+                // That hint is about the options, and the archive's members have outcomes of their own.
+                self.counts.hinted += u64::from(hint != Hint::IncludedArchive);
                 self.hints.add(&subject.name, hint, subject.is_in_tree);
             }
             Outcome::Failed(error) if error.kind() == OUTPUT_CLOSED => self.output_closed = true,
             Outcome::Failed(error) => {
                 self.has_error |= !is_only_a_warning(&error)
-                    && !error.get_ref().is_some_and(|cause| cause.is::<crate::walk::DirectoryLoop>());
+                    && !error.get_ref().is_some_and(|cause| cause.is::<DirectoryLoop>());
                 if error.kind() == io::ErrorKind::IsADirectory && plan.options.is_watched {
                     self.hints.add(&subject.name, Hint::Directory, false);
                 }

@@ -6,7 +6,8 @@ use crate::platform::FileId;
 use crate::search::Query;
 use crate::source::PrefetchLength;
 use crate::source::ReadOptions;
-use crate::walk::WalkOptions;
+use crate::walk::{Choice, NameRules, WalkOptions};
+use std::ffi::{OsStr, OsString};
 use std::sync::Arc;
 
 /// The settings of every stage of a run.
@@ -22,6 +23,18 @@ pub struct Plan {
     pub pattern_hints: HintList,
     pub progress: Option<Progress>,
     pub prefetch_length: Arc<PrefetchLength>,
+    /// Each `--preprocess` command, with the rule for the names that it is for.
+    pub commands: Vec<(NameRules, OsString)>,
+}
+
+impl Plan {
+    /// The command that an input or member called `name` is piped through, if any.
+    pub(super) fn command_for(&self, name: &[u8]) -> Option<&OsStr> {
+        self.commands
+            .iter()
+            .find(|(rule, _)| rule.choice_for_path(name) == Choice::Included)
+            .map(|(_, command)| &**command)
+    }
 }
 
 /// What concerns whole inputs and the run, and not the search of a part.

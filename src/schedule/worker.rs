@@ -3,7 +3,7 @@
 use super::Plan;
 use super::collector::{NextTurn, PartResult};
 use super::job::Job;
-use super::open::Opened;
+use super::open::{Opened, leave_out};
 use super::order::{Order, PartId, Submitter};
 use super::outcome::Outcome;
 use super::part_output::{Origin, PartOutput};
@@ -11,7 +11,7 @@ use super::queue::Queue;
 use super::split::SharedFile;
 use crate::hints::Hint;
 use crate::output::Subject;
-use crate::search::{Part, Searcher, Sink, Task};
+use crate::search::{BinaryFiles, Part, Searcher, Sink, Task};
 use crate::source::{Rereadable, SeekableFile, Source, StartAt, StreamReader};
 use std::fs::File;
 use std::io;
@@ -154,10 +154,16 @@ impl<'a, 'o> Worker<'a, 'o> {
         let output = PartOutput::new(self.plan, &self.submitter, id, &subject, origin);
         let mut sink =
             Sink::new(query, task, part, &**printer, &subject, &output, std::mem::take(&mut self.buffer));
-        let mut unread = None;
+        let (mut unread, mut left_out) = (None, None);
         let mut searched = source.and_then(|mut source| {
             let searched = self.searcher.search(&mut source, file, &mut sink);
             hint = hint.or(source.holds_plain_match().then_some(Hint::PlainBytesInUtf16));
+            if searched.is_ok()
+                && query.binary_files == BinaryFiles::WithoutMatch
+                && source.window().first_nul.is_some()
+            {
+                left_out = Some(leave_out(&mut source, &subject, hint));
+            }
             unread = source
                 .stream()
                 .filter(|_| start == StartAt::Position && !source.window().chunk.last)
@@ -177,7 +183,8 @@ impl<'a, 'o> Worker<'a, 'o> {
         let unread = unread.filter(|_| searched.is_ok() && !is_asked);
         let has_successor = has_later_parts || unread.is_some();
         let (result, next) = (
-            PartResult::new(subject.clone(), Outcome::of(searched, hint)).summarised(),
+            PartResult::new(subject.clone(), left_out.unwrap_or_else(|| Outcome::of(searched, hint)))
+                .summarised(),
             if has_successor { NextTurn::Part } else { next },
         );
         output.finish(&mut bytes, PartResult { report, has_successor, next, ..result });

@@ -1,7 +1,7 @@
 //! An open input, and whether it can be read at any offset.
 
 use super::{MapOptions, SeekableFile, StartAt};
-use crate::decode::Reader;
+use crate::decode::Input;
 use crate::platform::{Nature, Status};
 use std::fs::File;
 use std::sync::Arc;
@@ -10,8 +10,10 @@ use std::sync::Arc;
 pub enum Handle {
     Seekable(Arc<SeekableFile>),
     Stream(Arc<File>),
-    /// The content of an archive's member, and the stream that reading it may wait for.
-    Member(Reader, Option<Arc<File>>),
+    /// The content of an archive's member, or of a payload.
+    Member(Input),
+    /// Bytes of an archive that are searched as they are, whatever format they seem to have.
+    Text(Input),
 }
 
 impl Handle {

@@ -7,6 +7,7 @@ use crate::decode::encoding::{Encoding, Findings};
 use crate::decode::{self, Decoded, FileReader, HEAD, Input, Layers, PeekReader};
 use crate::matcher::Chunk;
 use crate::platform::lock::lock;
+use std::ffi::OsStr;
 use std::fs::File;
 use std::io;
 use std::sync::Arc;
@@ -49,7 +50,9 @@ pub struct Source {
 
 impl Source {
     /// Starts reading `handle`. A source's window then holds the head, or as much of that as has arrived.
-    pub fn open(handle: Handle, options: &ReadOptions) -> io::Result<Contents> {
+    /// With a `command`, the input is first piped through that.
+    pub fn open(handle: Handle, command: Option<&OsStr>, options: &ReadOptions) -> io::Result<Contents> {
+        let open = if matches!(handle, Handle::Text(_)) { decode::open_as_text } else { decode::open };
         let (decoding, text) = (&options.decoding, &options.decoding.text);
         let sized =
             |bytes: PeekReader| Input { bytes: bytes.with_reads(usize::MAX, decoding.read_size), file: None };
@@ -60,7 +63,7 @@ impl Source {
                 let mut bytes = read_file(file.clone(), 0, first, decoding.read_size);
                 // A regular file too may refuse to be read by offset, as some on FUSE do.
                 if bytes.peek(1).is_err_and(|error| error.kind() == io::ErrorKind::NotSeekable) {
-                    return Self::open(Handle::Stream(file.file.try_clone()?.into()), options);
+                    return Self::open(Handle::Stream(file.file.try_clone()?.into()), command, options);
                 }
                 Input { bytes, file: Some(file) }
             }
@@ -68,10 +71,21 @@ impl Source {
                 StreamReader::new(stream.clone(), options.watches_output),
                 Some(stream),
             )),
-            Handle::Member(content, stream) => sized(PeekReader::new(content, stream)),
+            // Offsets count from the start of a payload, which its reader has left behind.
+            Handle::Member(Input { bytes, file }) if bytes.chunk().base > 0 => {
+                let stream = bytes.stream.clone();
+                Input { file, ..sized(PeekReader::new(bytes, stream)) }
+            }
+            Handle::Member(Input { bytes, file }) | Handle::Text(Input { bytes, file }) => {
+                Input { file, ..sized(bytes) }
+            }
+        };
+        let input = match command {
+            Some(command) => decode::pipe_through(command, input.bytes, decoding)?,
+            None => input,
         };
         let stream = input.bytes.stream.clone();
-        let (mut bytes, layers, transcoded) = match decode::open(input, decoding) {
+        let (mut bytes, layers, transcoded) = match open(input, decoding) {
             Decoded::Text(bytes, layers, findings) => (bytes, layers, findings),
             Decoded::Archive(archive) => return Ok(Contents::Archive(archive, stream)),
         };
@@ -92,7 +106,7 @@ impl Source {
 
     /// Opens an input that is known to be no archive.
     pub fn open_text(handle: Handle, options: &ReadOptions) -> io::Result<Self> {
-        match Self::open(handle, options)? {
+        match Self::open(handle, None, options)? {
             Contents::Text(source) => Ok(*source),
             Contents::Archive(..) => Err(io::Error::other("file was rewritten while it was being read")),
         }
@@ -161,6 +175,12 @@ impl Source {
             self.advance(keep_from)?;
         }
         Ok(())
+    }
+
+    /// Passes the text up to the offset `end` unsearched, to learn whether it is damaged.
+    pub fn check_until(&mut self, end: u64) -> io::Result<()> {
+        self.reach(u64::MAX, end)?;
+        self.finish().or_else(|error| if decode::is_only_a_warning(&error) { Ok(()) } else { Err(error) })
     }
 
     /// The error that made the last window the last, if one did.

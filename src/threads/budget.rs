@@ -69,3 +69,8 @@ impl Drop for Permit {
         self.0.busy.fetch_sub(1, Relaxed);
     }
 }
+
+/// Runs `work`, which only waits for another process and copies, on a thread that the budget does not count.
+pub fn wait_in_background(work: impl FnOnce() + Send + 'static) -> std::io::Result<()> {
+    thread::Builder::new().spawn(work).map(drop)
+}

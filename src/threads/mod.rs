@@ -7,6 +7,6 @@ mod budget;
 mod ordered;
 mod pool;
 
-pub use budget::{Permit, ThreadBudget};
+pub use budget::{Permit, ThreadBudget, wait_in_background};
 pub use ordered::OrderedJobs;
 pub use pool::{run_jobs, start_pool};

@@ -27,6 +27,8 @@ pub enum Place {
     Inside(Arc<Directory>),
     Unreachable(io::Error),
 
+    /// An entry that the user has asked to leave out, and that is listed only to be counted.
+    LeftOut,
     /// No input: the next one has yet to arrive, so all before it should be printed now.
     Pause,
 }
@@ -79,7 +81,7 @@ impl Entry {
     pub fn open(&mut self) -> io::Result<Option<(File, Status)>> {
         let file = match &mut self.place {
             Place::Stdin => platform::stdin(),
-            Place::Pause => return Ok(None),
+            Place::Pause | Place::LeftOut => return Ok(None),
             Place::Operand | Place::Inside(_) => {
                 self.prefetched.take().map_or_else(|| self.open_by_name(), Ok)
             }

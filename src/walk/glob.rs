@@ -9,7 +9,7 @@ use super::bracket::{Bracket, Dialect};
 const LONGEST_GLOB: usize = 32 << 10;
 
 #[derive(Clone, Debug)]
-enum Item {
+enum GlobItem {
     Literal(Vec<u8>),
     AnyCharacter,
     Bracket(Box<Bracket>),
@@ -18,7 +18,7 @@ enum Item {
 
 #[derive(Clone, Debug)]
 pub struct Glob {
-    items: Vec<Item>,
+    items: Vec<GlobItem>,
     dialect: Dialect,
 }
 
@@ -33,31 +33,31 @@ impl Glob {
             text = rest;
             has_wildcard |= matches!(byte, b'*' | b'?' | b'[');
             let item = match (byte, rest) {
-                (b'*', _) => Item::Star,
-                (b'?', _) => Item::AnyCharacter,
+                (b'*', _) => GlobItem::Star,
+                (b'?', _) => GlobItem::AnyCharacter,
                 (b'[', _) => match Bracket::parse(rest, dialect) {
                     Some((bracket, rest)) => {
                         text = rest;
-                        Item::Bracket(bracket.into())
+                        GlobItem::Bracket(bracket.into())
                     }
-                    None if dialect == Dialect::Fnmatch => Item::Literal(vec![byte]),
+                    None if dialect == Dialect::Fnmatch => GlobItem::Literal(vec![byte]),
                     None => return Self::hopeless(dialect),
                 },
                 (b'\\', [escaped, rest @ ..]) => {
                     text = rest;
-                    Item::Literal(vec![*escaped])
+                    GlobItem::Literal(vec![*escaped])
                 }
                 // Grep compares a glob without wildcards by itself, and lets a last backslash stand.
                 (b'\\', []) if dialect != Dialect::Fnmatch || has_wildcard => {
                     return Self::hopeless(dialect);
                 }
                 _ if dialect == (Dialect::Git { ignore_case: true }) => {
-                    Item::Literal(vec![byte.to_ascii_lowercase()])
+                    GlobItem::Literal(vec![byte.to_ascii_lowercase()])
                 }
-                _ => Item::Literal(vec![byte]),
+                _ => GlobItem::Literal(vec![byte]),
             };
             match (glob.items.last_mut(), item) {
-                (Some(Item::Literal(run)), Item::Literal(more)) => run.extend(more),
+                (Some(GlobItem::Literal(run)), GlobItem::Literal(more)) => run.extend(more),
                 (_, item) => glob.items.push(item),
             }
         }
@@ -66,14 +66,14 @@ impl Glob {
 
     /// A glob that matches nothing.
     fn hopeless(dialect: Dialect) -> Self {
-        Self { items: vec![Item::Bracket(Box::default())], dialect }
+        Self { items: vec![GlobItem::Bracket(Box::default())], dialect }
     }
 
     /// The globs between its slashes.
     pub fn split_at_slashes(self) -> Vec<Self> {
         let (mut parts, mut items) = (Vec::new(), Vec::new());
         for item in self.items {
-            let Item::Literal(run) = item else {
+            let GlobItem::Literal(run) = item else {
                 items.push(item);
                 continue;
             };
@@ -81,7 +81,7 @@ impl Glob {
                 if index > 0 {
                     parts.push(Self { items: std::mem::take(&mut items), dialect: self.dialect });
                 }
-                items.extend((!piece.is_empty()).then(|| Item::Literal(piece.to_vec())));
+                items.extend((!piece.is_empty()).then(|| GlobItem::Literal(piece.to_vec())));
             }
         }
         parts.push(Self { items, dialect: self.dialect });
@@ -90,7 +90,7 @@ impl Glob {
 
     /// Whether the glob is `**`, or more stars.
     pub fn is_double_star(&self) -> bool {
-        self.items.len() > 1 && self.items.iter().all(|item| matches!(item, Item::Star))
+        self.items.len() > 1 && self.items.iter().all(|item| matches!(item, GlobItem::Star))
     }
 
     /// The longest string that every name it matches must hold.
@@ -98,21 +98,21 @@ impl Glob {
         let runs = self
             .items
             .iter()
-            .filter_map(|item| if let Item::Literal(run) = item { Some(&run[..]) } else { None });
+            .filter_map(|item| if let GlobItem::Literal(run) = item { Some(&run[..]) } else { None });
         runs.max_by_key(|run| run.len()).unwrap_or_default()
     }
 
     pub fn matches(&self, name: &[u8]) -> bool {
-        let take = |item: &Item, name| match item {
-            Item::Literal(run) => <[u8]>::strip_prefix(name, &run[..]),
-            Item::Bracket(bracket) => self
+        let take = |item: &GlobItem, name| match item {
+            GlobItem::Literal(run) => <[u8]>::strip_prefix(name, &run[..]),
+            GlobItem::Bracket(bracket) => self
                 .dialect
                 .split_first(name)
                 .filter(|first| bracket.takes(first.0, self.dialect))
                 .map(|first| first.1),
-            Item::AnyCharacter | Item::Star => self.dialect.split_first(name).map(|first| first.1),
+            GlobItem::AnyCharacter | GlobItem::Star => self.dialect.split_first(name).map(|first| first.1),
         };
-        matches_with_stars(&self.items, name, |item| matches!(item, Item::Star), take)
+        matches_with_stars(&self.items, name, |item| matches!(item, GlobItem::Star), take)
     }
 }
 

@@ -30,6 +30,10 @@ impl NameRules {
         self.choice(name, |glob| glob.matches(name))
     }
 
+    pub fn has_includes(&self) -> bool {
+        self.0.iter().any(|(_, choice)| *choice == Choice::Included)
+    }
+
     pub fn excludes_name(&self, name: &[u8]) -> bool {
         self.choice_for_name(name) != Choice::Included
     }
@@ -43,7 +47,7 @@ impl NameRules {
 
     /// The last rule that matches decides. If none does, the opposite of the first rule holds.
     fn choice(&self, name: &[u8], matches: impl Fn(&Glob) -> bool) -> Choice {
-        match (self.0.last_match(name, |(glob, _)| matches(glob)), self.0.first()) {
+        match (self.0.last_match(name, |(glob, _)| matches(glob)), self.0.iter().next()) {
             (Some(&(_, choice)), _) => choice,
             (None, Some((_, Choice::Included))) => Choice::Unlisted,
             _ => Choice::Included,

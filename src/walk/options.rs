@@ -1,6 +1,6 @@
 //! Which inputs a walk lists.
 
-use super::{Choice, NameList, NameRules};
+use super::{Choice, Entry, NameList, NameRules, Place};
 use std::path::PathBuf;
 use std::sync::Mutex;
 
@@ -38,12 +38,18 @@ pub struct WalkOptions {
     pub max_file_size: u64,
     /// Whether a file that no rule includes is listed all the same, as it may be an archive.
     pub lists_archives: bool,
+    pub counts_left_out: bool,
 }
 
 impl WalkOptions {
     /// Whether a file with this `choice` is worth opening.
     pub(super) fn opens(&self, choice: Choice) -> bool {
         choice == Choice::Included || choice == Choice::Unlisted && self.lists_archives
+    }
+
+    /// What the walk gives for something that is left out.
+    pub(super) fn left_out(&self) -> Option<Entry> {
+        self.counts_left_out.then(|| Entry::new(PathBuf::new(), Place::LeftOut))
     }
 
     /// The choice for a member of an archive. The rules for directories apply to the directories in its name.

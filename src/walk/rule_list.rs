@@ -34,8 +34,8 @@ impl<R> RuleList<R> {
         Self { rules, literals, groups }
     }
 
-    pub fn first(&self) -> Option<&R> {
-        self.rules.first()
+    pub fn iter(&self) -> impl Iterator<Item = &R> {
+        self.rules.iter()
     }
 
     pub fn last_match(&self, name: &[u8], matches: impl Fn(&R) -> bool) -> Option<&R> {

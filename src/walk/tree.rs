@@ -106,7 +106,7 @@ impl<'o> Tree<'o> {
         let is_ignored =
             |ignores: &mut Ignores| is_hidden || ignores.skips(name, listed_kind == FileKind::Directory);
         if skipped || self.ignores.as_mut().is_some_and(is_ignored) {
-            return None;
+            return options.left_out();
         }
         if kind == FileKind::Directory {
             return self.enter(directory.open_directory(name), Some(name));

@@ -43,17 +43,14 @@ impl<'o> Walker<'o> {
             FileKind::Special if !may_be_special => true,
             _ => !options.opens(choice),
         };
-        if !skipped && kind == FileKind::Directory && options.directories == Directories::Recurse {
+        if skipped {
+            return options.left_out();
+        } else if kind == FileKind::Directory && options.directories == Directories::Recurse {
             let extra_slashes = name.iter().rev().take_while(|&&byte| byte == b'/').count().saturating_sub(1);
             self.tree = Some(Tree::new(options, &name[..name.len() - extra_slashes]));
             return None;
         }
-        (!skipped).then(|| Entry {
-            is_special: kind == FileKind::Special,
-            may_be_special,
-            choice,
-            ..entry(Place::Operand)
-        })
+        Some(Entry { is_special: kind == FileKind::Special, may_be_special, choice, ..entry(Place::Operand) })
     }
 }
 

@@ -32,12 +32,12 @@ pub fn zip_as(members: &[(&str, &[u8])], is_piped: bool) -> Vec<u8> {
     bytes
 }
 
-fn zip(members: &[(&str, &[u8])]) -> Vec<u8> {
+pub fn zip(members: &[(&str, &[u8])]) -> Vec<u8> {
     zip_as(members, false)
 }
 
 /// Runs on the archive as the file `a`, and on a pipe of that name.
-fn both_ways(archive: &[u8], arguments: &str) -> [assert_cmd::assert::Assert; 2] {
+pub fn both_ways(archive: &[u8], arguments: &str) -> [assert_cmd::assert::Assert; 2] {
     let sandbox = Sandbox::with("a", archive);
     [
         sandbox.run(&format!("--archives {arguments} a")),
@@ -46,7 +46,7 @@ fn both_ways(archive: &[u8], arguments: &str) -> [assert_cmd::assert::Assert; 2]
 }
 
 #[track_caller]
-fn gives(archive: &[u8], arguments: &str, expected: &str) {
+pub fn gives(archive: &[u8], arguments: &str, expected: &str) {
     for run in both_ways(archive, arguments) {
         run.stdout(expected.to_owned()).stderr("");
     }

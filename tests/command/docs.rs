@@ -13,7 +13,8 @@ fn check_page(path: &Path) -> usize {
     let examples: Vec<&str> = blocks.flat_map(|block| block.split("\n$ ").skip(1)).collect();
     for example in &examples {
         let (command, expected) = example.split_once('\n').unwrap_or((example, ""));
-        if command.contains("parallel ") && !is_installed("parallel", "GNU parallel") {
+        let needs = |program: &&str| command.contains(&format!("{program} "));
+        if !["parallel", "brotli", "bsdtar", "pdftotext", "zip"].into_iter().filter(needs).all(is_on_path) {
             break;
         }
         let printed = stdout(sandbox.shell(&format!("exec 2>&1; {command}")));

@@ -48,7 +48,7 @@ fn finding_nothing_for_a_likely_reason_gets_a_hint() {
     Sandbox::new().pipe("thé\n", "café").code(1).stderr("");
 }
 
-fn one_hint(words: &str) -> impl Predicate<str> + use<> {
+pub fn one_hint(words: &str) -> impl Predicate<str> + use<> {
     starts_with("kmpgrep: hint: ").and(contains(words.to_owned())).and(contains("\n").count(1))
 }
 
@@ -69,7 +69,6 @@ fn an_operand_gets_its_hint_although_another_matched() {
         let sandbox = Sandbox::with("clean", "needle\n").and("f", bytes);
         sandbox.run("needle clean f f").code(0).stdout("clean:needle\n").stderr(one_hint(words));
     }
-    Sandbox::new().pipe(gzip(gzip("x")), "--decompress needle").code(1).stderr(one_hint("gzip data inside"));
 }
 
 #[test]
@@ -127,4 +126,63 @@ fn a_clean_file_gets_no_hint() {
     ] {
         Sandbox::new().pipe(bytes, "-c -e café -e e -e le").stderr("");
     }
+}
+
+#[test]
+fn a_format_that_is_not_read_names_preprocess_even_in_a_tree_with_a_match() {
+    let iso = [&[0; 0x8001][..], b"CD001\x01"].concat();
+    let document = crate::archives::zip(&[("word/document.xml", b"<w:t>nee</w:t><w:t>dle</w:t>")]);
+    let cases: [(&str, &[u8], &str); 9] = [
+        ("f", b"%PDF-1.7\n", "PDF"),
+        ("f", b"Rar!\x1a\x07\x01\0", "rar"),
+        ("f", b"\x89LZO\0\r\n\x1a\n", "lzop"),
+        ("f.br", b"\x8b\xff\x80", "brotli"),
+        ("f", b"MSCF\0\0\0\0\x50\0\0\0\0\0\0\0\x2c\0\0\0\0\0\0\0\x03\x01", "cab"),
+        ("f", b"\x30\0-lh5-\0\0\0\0\0\0\0\0\0\0\0\0\x20\x02", "lha"),
+        ("f", b"hsqs\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\x04\0", "squashfs"),
+        ("f", &iso, "ISO 9660"),
+        ("f", &document, "Office"),
+    ];
+    for (name, bytes, words) in cases {
+        let sandbox = Sandbox::with(name, bytes).and("clean", "needle\n");
+        for arguments in [format!("--archives needle clean {name}"), "--archives -r needle".to_owned()] {
+            sandbox.run(&arguments).code(0).stderr(one_hint(words).and(contains("--preprocess")));
+        }
+    }
+}
+
+#[test]
+fn an_archive_is_hinted_at_only_if_it_hides_text() {
+    use crate::archives::tar;
+    let (padding, packed) = (b"hay\n".repeat(50_000), gzip("needle"));
+    let (clean, mixed) = (tar(&[("a", &padding)]), tar(&[("a", &padding), ("b", &packed)]));
+    let sandbox = Sandbox::with("clean", &clean).and("mixed", &mixed).and("packed", gzip(&clean));
+    sandbox.run("needle clean").code(1).stderr("");
+    for arguments in ["-c hay mixed", "needle packed", "--decompress needle packed"] {
+        sandbox.run(arguments).stderr(one_hint("--archives"));
+    }
+    sandbox.run("--decompress -c hay packed").stderr("");
+    let jar = Sandbox::with("a.jar", crate::archives::zip(&[("f.c", b"needle\n")]));
+    jar.run("--archives -r --include=*.jar needle").code(1).stderr(one_hint("--files-from"));
+    jar.run("--archives -r --include=*.jar --include=*.c other").code(1).stderr("");
+}
+
+#[test]
+fn lists_conditions_and_encodings_that_cannot_do_what_was_meant_get_a_hint() {
+    let sandbox = Sandbox::with("blank", "a\n\n")
+        .and("packed", gzip("b\n"))
+        .and("d/utf8", "a café\nb\n")
+        .and("e/latin", b"caf\xE9\n");
+    for (arguments, words) in [
+        ("-f blank d/utf8", "blank line 2"),
+        ("-f packed d/utf8", "--decompress"),
+        ("--and a --and b d/utf8", "names a file"),
+        ("-e a --and --not -e b d/utf8", "'--not'"),
+        ("-r --encoding latin1 café d", "valid UTF-8"),
+        ("-r café e", "1 text file"),
+    ] {
+        sandbox.run(arguments).stderr(one_hint(words));
+    }
+    sandbox.run("--decompress -f packed d/utf8").stdout("b\n").stderr("");
+    sandbox.run("-r café d e").code(0).stderr("");
 }

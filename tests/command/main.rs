@@ -3,8 +3,11 @@
 mod archives;
 mod basics;
 mod beyond_grep;
+mod carriers;
 mod compressed;
 mod conditions;
+mod containers;
+mod damage;
 #[cfg(unix)]
 mod docs;
 mod encodings;
@@ -22,6 +25,8 @@ mod live;
 mod memory;
 mod multiline;
 mod patterns;
+#[cfg(unix)]
+mod preprocess;
 #[cfg_attr(not(target_os = "linux"), allow(dead_code))]
 mod support;
 #[cfg(unix)]

@@ -184,3 +184,14 @@ pub fn read_all(mut reader: impl Read) -> Vec<u8> {
 pub fn json_lines(output: &str) -> Vec<serde_json::Value> {
     output.lines().map(|line| serde_json::from_str(line).unwrap()).collect()
 }
+
+/// Whether `program` is installed, for one that cannot tell its version. If not, says that a test is skipped.
+#[cfg(unix)]
+pub fn is_on_path(program: &str) -> bool {
+    let found = std::env::split_paths(&std::env::var_os("PATH").unwrap())
+        .any(|folder| folder.join(program).is_file());
+    if !found {
+        skip(program);
+    }
+    found
+}

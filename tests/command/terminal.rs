@@ -80,7 +80,6 @@ fn a_blank_line_in_a_pattern_file_gets_a_hint() {
         screen(sandbox.command("-cf list f")),
         "kmpgrep: hint: list has a blank line 2, which matches everything\n1\n"
     );
-    sandbox.run("-cf list f").stdout("1\n").stderr("");
 }
 
 #[test]

@@ -11,6 +11,7 @@ use anyhow::{Result, anyhow};
 use bstr::ByteSlice;
 use std::borrow::Cow;
 use std::ffi::{OsStr, OsString};
+use std::path::Path;
 
 pub struct GivenPatterns {
     pub main: Spellings,
@@ -27,7 +28,11 @@ struct Gatherer<'a> {
 }
 
 pub fn gather(args: &Args, console: &mut Console) -> Result<GivenPatterns> {
+    if args.has_conditions() && args.gives_hints() {
+        hint_at_misplaced_words(args, console);
+    }
     let mut gatherer = Gatherer { args, console, speller: Speller::new(args), hints: HintList::default() };
+    gatherer.hints.unpacks = args.decompress || args.archives;
     let operand = args.pattern.iter().map(|pattern| ("regexp", pattern));
     let main = gatherer.gather(operand.chain(args.values_in_order(&["regexp", "file"])))?;
     let mut conditions = Vec::new();
@@ -38,6 +43,24 @@ pub fn gather(args: &Args, console: &mut Console) -> Result<GivenPatterns> {
         conditions.push((gatherer.gather(args.values_in_order(&["not", "not-from"]))?, Demand::Forbidden));
     }
     Ok(GivenPatterns { main, conditions, has_capital: gatherer.speller.has_capital, hints: gatherer.hints })
+}
+
+/// These hints are given at once, since the mistake may leave the search waiting for standard input.
+fn hint_at_misplaced_words(args: &Args, console: &mut Console) {
+    let quoted = |word: &OsStr| [b"'", word.as_encoded_bytes(), b"'"].concat();
+    let is_option =
+        |word: &&OsString| ["--and", "--not", "--not-from", "--or", "-e"].iter().any(|option| word == option);
+    if let Some(word) = args.and.iter().chain(&args.not).find(is_option) {
+        console.hint(
+            &quoted(word),
+            "was taken as a pattern; --and and --not are each followed by one, as in: a --and b --not c",
+        );
+    } else if let Some(word) = args.pattern.as_ref().filter(|word| Path::new(word).is_file()) {
+        console.hint(
+            &quoted(word),
+            "names a file, but was taken as PATTERN; --and and --not only add to a first pattern",
+        );
+    }
 }
 
 impl Gatherer<'_> {
@@ -55,7 +78,7 @@ impl Gatherer<'_> {
             }
             let blank_line = self.add_file(value).map_err(|error| anyhow!("{}: {error}", value.display()))?;
             if let Some(line) =
-                blank_line.filter(|_| is_watched && !self.args.line_regexp && !self.args.tally)
+                blank_line.filter(|_| self.args.gives_hints() && !self.args.line_regexp && !self.args.tally)
             {
                 self.console.hint(bytes, &format!("has a blank line {line}, which matches everything"));
             }
@@ -84,7 +107,7 @@ impl Gatherer<'_> {
 
     /// Returns the number of the file's first blank line.
     fn add_file(&mut self, path: &OsStr) -> Result<Option<usize>> {
-        let bytes = read_list(path, self.speller.allowance)?;
+        let bytes = read_list(path, self.speller.allowance, self.args)?;
         self.speller.charge(bytes.len())?;
         let text = decode(&bytes, self.args);
         self.speller.charge(text.len().saturating_sub(bytes.len()))?;

@@ -4,10 +4,11 @@ use crate::cli::args::{Args, BinaryType, DeviceAction, DirectoryAction};
 use crate::cli::environment::{Destination, Environment};
 use crate::cli::lists::{decode, open_list, read_list};
 use crate::decode::encoding::{LineFilter, LineNeeds};
-use crate::decode::{DecodeOptions, TextOptions, Unpacking};
+use crate::decode::{DecodeOptions, TextOptions};
 use crate::hints::PlainMatchTest;
 use crate::matcher::PatternList;
 use crate::output::describe;
+use crate::platform::os_string;
 use crate::search::{BinaryFiles, Query, Task};
 use crate::source::{MapOptions, ReadOptions};
 use crate::threads::ThreadBudget;
@@ -18,20 +19,8 @@ use std::ffi::OsString;
 use std::path::PathBuf;
 use std::sync::Arc;
 
-/// Enough for `xz -9` and `zstd --long`, and the same as zstd's own default.
-const DEFAULT_MAX_WINDOW: u64 = 128 << 20;
-
 /// This holds millions of names. The bound keeps `/dev/zero` from taking all memory.
 const LARGEST_GLOB_FILE: usize = 64 << 20;
-
-/// `-j` cannot ask for more. Each thread costs memory, and none beyond this could pay for it.
-const MOST_THREADS: u64 = 256;
-
-pub fn threads(args: &Args) -> Arc<ThreadBudget> {
-    ThreadBudget::new(
-        args.threads.filter(|&threads| threads > 0).map(|threads| threads.min(MOST_THREADS) as usize),
-    )
-}
 
 pub fn reading(
     args: &Args,
@@ -56,25 +45,20 @@ pub fn reading(
         }),
         maps_offsets: file_offsets,
     };
-    let unpacking = match () {
-        () if args.archives => Unpacking::Archives,
-        () if args.decompress => Unpacking::Compressions,
-        () => Unpacking::Nothing,
-    };
+
     let from = match () {
         () if args.no_mmap || could_tally_zeros => u64::MAX,
         () if args.mmap => 1,
         () => tuning.map_from,
     };
-    let max_window = args.max_window.unwrap_or(DEFAULT_MAX_WINDOW);
+
     ReadOptions {
         decoding: DecodeOptions {
-            unpacking,
-            max_window,
             text,
             read_size: tuning.read_size,
             isa: tuning.isa,
             threads,
+            ..args.decoding()
         },
         mapping: MapOptions {
             from,
@@ -108,6 +92,16 @@ fn line_filter(
         .filter(|_| !needs_all_text && !needs_sizes && environment.tuning.filters_encoded_lines)
 }
 
+pub fn commands(args: &Args) -> Result<Vec<(NameRules, OsString)>> {
+    let parse = |value: &OsString| match value.as_encoded_bytes().split_once_str("=") {
+        Some((glob, command)) if !glob.is_empty() && !command.trim_ascii().is_empty() => {
+            Ok((NameRules::new([(glob, Choice::Included)]), os_string(command.to_vec())))
+        }
+        _ => bail!("--preprocess takes GLOB=COMMAND, such as '*.pdf=pdftotext - -'"),
+    };
+    args.preprocess.iter().map(parse).collect()
+}
+
 pub fn walking(args: &Args, reading: &ReadOptions) -> Result<WalkOptions> {
     let directories = match args.directory_action() {
         DirectoryAction::Read => Directories::Read,
@@ -128,7 +122,7 @@ pub fn walking(args: &Args, reading: &ReadOptions) -> Result<WalkOptions> {
             continue;
         }
         let name = value.to_string_lossy();
-        let globs = read_list(value, LARGEST_GLOB_FILE).map_err(|error| anyhow!("{name}: {error}"))?;
+        let globs = read_list(value, LARGEST_GLOB_FILE, args).map_err(|error| anyhow!("{name}: {error}"))?;
         if globs.len() > LARGEST_GLOB_FILE {
             bail!("{name}: the globs are larger than the limit of {} MiB", LARGEST_GLOB_FILE >> 20);
         }
@@ -168,5 +162,6 @@ pub fn walking(args: &Args, reading: &ReadOptions) -> Result<WalkOptions> {
         max_depth: args.max_depth.and_then(|depth| depth.try_into().ok()).unwrap_or(usize::MAX),
         max_file_size: args.max_filesize.unwrap_or(u64::MAX),
         lists_archives: args.archives,
+        counts_left_out: args.stats,
     })
 }

@@ -41,7 +41,7 @@ pub fn plan(
     let ((task, _), list) = (task_and_summary(args), &given.main.searched);
     let layout = output::layout(args, environment);
     let (printer, shows_matches) = output::printer(args, environment, &layout, task);
-    let threads = input::threads(args);
+    let threads = args.decoding().threads;
     let query = query(args, given, environment, &layout, shows_matches, &threads);
     let reading = input::reading(
         args,
@@ -77,6 +77,7 @@ pub fn plan(
         pattern_hints: given.hints.clone(),
         progress,
         prefetch_length: Default::default(),
+        commands: input::commands(args)?,
     })
 }
 

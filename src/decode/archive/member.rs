@@ -1,6 +1,6 @@
 //! What every kind of archive gives.
 
-use crate::decode::Reader;
+use crate::decode::{Input, Reader};
 use std::io;
 
 /// A file inside an archive.
@@ -14,8 +14,26 @@ pub struct Member {
     pub weight: u64,
 }
 
+/// One step through an archive.
+pub enum Item {
+    Member(Member),
+    /// Some consecutive members that any thread can go through, such as a solid block of 7z.
+    Section(Box<dyn Archive>),
+    /// Bytes that belong to no member, such as a launch script. They are searched under the archive's own name.
+    Text(Input),
+    /// Further data that has a format and no name, such as the payload of a self-extractor.
+    Payload(Input),
+}
+
 /// An archive's members that are files, in order.
-pub trait Archive {
-    /// An error is about the archive itself, and no member follows it.
-    fn next_member(&mut self) -> io::Result<Option<Member>>;
+pub trait Archive: Send {
+    /// An error is about the archive itself, and nothing follows it.
+    fn next_item(&mut self) -> io::Result<Option<Item>>;
+}
+
+/// An archive whose items are all known, or whose error is.
+impl Archive for std::vec::IntoIter<io::Result<Item>> {
+    fn next_item(&mut self) -> io::Result<Option<Item>> {
+        self.next().transpose()
+    }
 }

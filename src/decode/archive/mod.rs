@@ -1,15 +1,15 @@
-//! Lists the members of zip and tar archives, and reads each as a stream. Nothing is extracted, and a member's name is
-//! only ever printed.
+//! Lists the members of archives, and reads each as a stream. Nothing is extracted, and a member's name is only ever
+//! printed and compared with globs.
 
+pub mod ar;
+pub mod carrier;
+mod checked;
+pub mod cpio;
 mod member;
-
-mod sparse;
+pub mod rpm;
+pub mod seven_zip;
 mod streamed;
-mod tar_stream;
-mod zip_data;
-mod zip_directory;
-mod zip_stream;
+pub mod tar;
+pub mod zip;
 
-pub use member::{Archive, Member};
-pub use tar_stream::{open_tar, tar_signature};
-pub use zip_directory::{open_zip, zip_signature};
+pub use member::{Archive, Item, Member};

@@ -1,9 +1,9 @@
 //! Members of an archive that can only be read from start to end. A small member is read into memory, so that another
 //! thread can search it. The reader of a large one owns the whole archive, and gives that back when it is dropped.
 
-use super::{Archive, Member};
-use crate::decode::Reader;
+use super::{Archive, Item, Member};
 use crate::decode::peek_reader::Failure;
+use crate::decode::{Input, Reader};
 use std::io::{self, Cursor, Read};
 use std::sync::mpsc::{Receiver, Sender, channel};
 
@@ -17,11 +17,23 @@ pub struct Header {
     pub decode: Box<dyn FnOnce(Reader) -> io::Result<Reader>>,
 }
 
+impl Header {
+    /// The header of a member whose bytes in the archive are its content.
+    pub fn stored(name: Vec<u8>, size: u64) -> Self {
+        Self { name, size: Some(size), decode: Box::new(Ok) }
+    }
+}
+
 /// An archive whose reads give the bytes of the member whose header came last.
-pub trait MemberStream: Read + Send + 'static {
+pub trait MemberStream: Read + Send + Sized + 'static {
     /// Passes the rest of the last member, and any members that are no files. An error that kept the last member from
     /// being read to its end is given again, since that member's search may never have met it.
     fn next_header(&mut self) -> io::Result<Option<Header>>;
+
+    /// The data after the last member, if that is in a format of its own.
+    fn into_rest(self) -> Option<Input> {
+        None
+    }
 }
 
 struct Loan<S> {
@@ -54,11 +66,13 @@ impl<S: MemberStream> Streamed<S> {
 }
 
 impl<S: MemberStream> Archive for Streamed<S> {
-    fn next_member(&mut self) -> io::Result<Option<Member>> {
+    fn next_item(&mut self) -> io::Result<Option<Item>> {
         let Some(mut stream) = self.stream.take().or_else(|| self.lent.take()?.recv().ok()) else {
             return Ok(None);
         };
-        let Some(Header { name, size, decode }) = stream.next_header()? else { return Ok(None) };
+        let Some(Header { name, size, decode }) = stream.next_header()? else {
+            return Ok(stream.into_rest().map(Item::Payload));
+        };
         let mut start = Vec::with_capacity(size.unwrap_or(0).min(LARGEST_DETACHED) as usize + 1);
         let error = (&mut stream).take(LARGEST_DETACHED).read_to_end(&mut start).err();
         let weight = start.len() as u64;
@@ -71,12 +85,7 @@ impl<S: MemberStream> Archive for Streamed<S> {
             self.lent = Some(lent);
             Box::new(Loan { stream: Some(stream), lender })
         };
-        Ok(Some(Member {
-            name,
-            size,
-            content: decode(Box::new(Cursor::new(start).chain(rest))),
-            is_detached,
-            weight,
-        }))
+        let content = decode(Box::new(Cursor::new(start).chain(rest)));
+        Ok(Some(Item::Member(Member { name, size, content, is_detached, weight })))
     }
 }

@@ -2,7 +2,7 @@
 
 use super::bzip2_block::{BLOCK_MEMORY, Bzip2Block, Bzip2BlockDecoder};
 use super::bzip2_section::{Cutter, LONGEST_SECTION, MARK_BITS, Section};
-use crate::decode::formats::{Fit, starts};
+use crate::decode::signature::{Fit, starts};
 use crate::decode::{DecodeOptions, Fault, PeekReader, Reader};
 use crate::threads::OrderedJobs;
 use pbz2_core::Error;

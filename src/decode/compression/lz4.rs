@@ -2,9 +2,9 @@
 //! takes an empty block for the end, and a file that is cut between two blocks for a whole one.
 
 use super::zstd::skippable_frame;
-use crate::decode::fault::damaged;
-use crate::decode::formats::{Fit, little_endian, starts};
-use crate::decode::{DecodeOptions, Fault, PeekReader, Reader};
+use crate::decode::fault::{damaged, refused};
+use crate::decode::signature::{Fit, little_endian, starts};
+use crate::decode::{DecodeOptions, PeekReader, Reader};
 use std::hash::Hasher;
 use std::io::{self, Read};
 use std::ops::Range;
@@ -85,7 +85,7 @@ impl Lz4Reader {
         {
             return Err(damaged("lz4", "a frame's header is unreadable"));
         } else if flags & HAS_DICTIONARY != 0 {
-            return Err(Fault::Refused("it needs a dictionary".to_owned()).into_error("lz4"));
+            return Err(refused("its lz4 data needs a dictionary"));
         }
         Ok(frame(Some(flags), 1 << (8 + 2 * (header[1] >> 4))))
     }

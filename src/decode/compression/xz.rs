@@ -1,8 +1,7 @@
-//! xz and the older `.lzma`, which liblzma decodes.
+//! xz, and the codec over liblzma that all LZMA formats share.
 
 use super::codec::{Codec, Frame, Step};
 use super::frames::read_frames;
-use crate::decode::formats::{Fit, little_endian, starts};
 use crate::decode::{DecodeOptions, Fault, PeekReader, Reader};
 use crate::threads::Permit;
 use liblzma::stream::{self, Action, MtStreamBuilder, Status, Stream};
@@ -34,28 +33,6 @@ fn start_frame(input: &mut PeekReader, options: &DecodeOptions) -> io::Result<Op
             .decoder(),
     };
     Ok(Some(Frame::new(LzmaCodec { _permits: permits, ..LzmaCodec::new(stream, "xz", options)? }, "xz")))
-}
-
-/// The `.lzma` format has no magic bytes, so a header must have the values that encoders write.
-pub fn lzma_signature(head: &[u8]) -> Fit {
-    // Waiting for a second byte after any first one would hold up a live pipe.
-    if head.len() == 1 && head != b"]" || head[0] >= 225 {
-        return Fit::No;
-    }
-    starts(head, b"?\0???????????\0").and(|| {
-        let (window, length) = (little_endian(head, 1, 4), little_endian(head, 5, 8));
-        window >= 4096
-            && matches!(window >> window.trailing_zeros(), 1 | 3)
-            && (length == u64::MAX || head[0] == b']' && (1..1 << 38).contains(&length))
-    })
-}
-
-pub fn open_lzma(input: PeekReader, options: &DecodeOptions) -> Reader {
-    let start = |input: &mut PeekReader, options: &DecodeOptions| {
-        let start = || LzmaCodec::new(Stream::new_lzma_decoder(memory_limit(options)), "lzma", options);
-        input.skip_zeros()?.then(|| Ok(Frame::new(start()?, "lzma"))).transpose()
-    };
-    read_frames(input, start, None, options)
 }
 
 pub fn memory_limit(options: &DecodeOptions) -> u64 {

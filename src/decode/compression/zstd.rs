@@ -3,7 +3,7 @@
 use super::batch::{Batching, FrameBatch, FrameSize, MOST_INPUT, MOST_OUTPUT, arrived};
 use super::codec::{Codec, Frame, Step};
 use super::frames::read_frames;
-use crate::decode::formats::{Fit, little_endian, starts};
+use crate::decode::signature::{Fit, little_endian, starts};
 use crate::decode::{DecodeOptions, Fault, PeekReader, Reader};
 use crate::platform::buffer_in_huge_pages;
 use std::io;

@@ -12,6 +12,7 @@ pub enum Encoding {
 }
 
 impl Encoding {
+    pub const CP437: Self = Self::Dos(&DECODING_TABLE_CP437);
     pub const UTF_8: Self = Self::Whatwg(&encoding_rs::UTF_8_INIT);
     pub const UTF_16LE: Self = Self::Whatwg(&encoding_rs::UTF_16LE_INIT);
     pub const UTF_16BE: Self = Self::Whatwg(&encoding_rs::UTF_16BE_INIT);
@@ -19,7 +20,7 @@ impl Encoding {
     /// The encoding with this WHATWG label, or this name of a Windows code page.
     pub fn for_label(label: &str) -> Option<Self> {
         let label = match &*label.trim().to_ascii_lowercase() {
-            "cp437" => return Some(Self::Dos(&DECODING_TABLE_CP437)),
+            "cp437" => return Some(Self::CP437),
             "cp850" => return Some(Self::Dos(&DECODING_TABLE_CP850)),
             "cp874" => "windows-874",
             "cp932" => "shift_jis",

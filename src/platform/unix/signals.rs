@@ -2,7 +2,7 @@
 
 use libc::{c_int, c_void, siginfo_t};
 use std::sync::Once;
-use std::sync::atomic::{AtomicBool, AtomicU64, AtomicUsize, Ordering::SeqCst};
+use std::sync::atomic::{AtomicBool, AtomicI32, AtomicU64, AtomicUsize, Ordering::SeqCst};
 
 struct Guard {
     start: AtomicUsize,
@@ -23,12 +23,27 @@ thread_local! {
 static PAGE_SIZE: AtomicUsize = AtomicUsize::new(0);
 static BAR_IS_SHOWN: AtomicBool = AtomicBool::new(false);
 
+/// The process groups of the running commands. Zero marks a free slot.
+static COMMAND_GROUPS: [AtomicI32; 4096] = [const { AtomicI32::new(0) }; 4096];
+
+pub(super) fn command_groups() -> &'static [AtomicI32] {
+    &COMMAND_GROUPS
+}
+
+pub(super) fn kill_commands() {
+    for group in COMMAND_GROUPS.iter().map(|group| group.load(SeqCst)).filter(|&group| group != 0) {
+        // SAFETY: the call takes no pointer, and is allowed in a signal handler.
+        unsafe { libc::kill(-group, libc::SIGKILL) };
+    }
+}
+
 fn restore_default(signal: c_int) {
     // SAFETY: the default action runs none of our code.
     unsafe { libc::signal(signal, libc::SIG_DFL) };
 }
 
 fn die_of(signal: c_int) {
+    kill_commands();
     restore_default(signal);
     // SAFETY: it takes no pointer, and is allowed in a signal handler.
     unsafe { libc::raise(signal) };
@@ -51,6 +66,7 @@ fn write_to_stderr(text: &str) {
 
 /// Prints `message` and exits with status 2, without allocating or waiting for any lock.
 pub fn exit_at_once(message: &str) -> ! {
+    kill_commands();
     erase_bar();
     write_to_stderr(message);
     // SAFETY: it takes no pointer, and runs none of our code.
@@ -128,10 +144,16 @@ extern "C" fn on_bus_error(signal: c_int, info: *mut siginfo_t, _context: *mut c
 
 /// Tells whether the cursor's line holds a progress bar, which a signal that ends the process must erase.
 pub fn set_bar_shown(shown: bool) {
+    handle_interrupts();
+    BAR_IS_SHOWN.store(shown, SeqCst);
+}
+
+/// Has the signals that end the process first erase the progress bar, and kill the commands that are running.
+pub(super) fn handle_interrupts() {
     static INSTALL: Once = Once::new();
     INSTALL.call_once(|| {
-        for signal in [libc::SIGINT, libc::SIGTERM, libc::SIGQUIT] {
-            // SAFETY: the handler only writes and raises, which a handler may do.
+        for signal in [libc::SIGINT, libc::SIGTERM, libc::SIGQUIT, libc::SIGHUP, libc::SIGPIPE] {
+            // SAFETY: the handler only writes, kills and raises, which a handler may do.
             unsafe {
                 if libc::signal(signal, on_interrupt as *const () as usize) == libc::SIG_IGN {
                     libc::signal(signal, libc::SIG_IGN);
@@ -139,7 +161,6 @@ pub fn set_bar_shown(shown: bool) {
             }
         }
     });
-    BAR_IS_SHOWN.store(shown, SeqCst);
 }
 
 fn erase_bar() {

@@ -1,0 +1,103 @@
+//! ar, with the long names of GNU and of BSD. Static libraries and Debian's packages are such archives.
+
+use super::Archive;
+use super::streamed::{Header, MemberStream, Streamed};
+use crate::decode::fault::{cut_short, damaged};
+use crate::decode::signature::{Fit, number_in, starts, until_nul};
+use crate::decode::{DecodeOptions, Input, PeekReader};
+use std::io::{self, Read};
+
+const MAGIC: &[u8] = b"!<arch>\n";
+const HEADER: usize = 60;
+/// The table of long names is held in memory. A larger one is damage.
+const LARGEST_NAME_TABLE: u64 = 16 << 20;
+const LONGEST_NAME: usize = 64 << 10;
+
+pub fn signature(head: &[u8]) -> Fit {
+    starts(head, MAGIC)
+}
+
+pub fn open(Input { bytes: mut input, .. }: Input, _: &DecodeOptions) -> Box<dyn Archive> {
+    input.consume(MAGIC.len());
+    Streamed::boxed(ArStream { input, left: 0, is_padded: false, long_names: Vec::new(), awaits_data: false })
+}
+
+struct ArStream {
+    input: PeekReader,
+    left: u64,
+    is_padded: bool,
+    long_names: Vec<u8>,
+    /// Whether this is a Debian package whose files have yet to come. ar itself has no mark at its end.
+    awaits_data: bool,
+}
+
+fn unreadable() -> io::Error {
+    damaged("ar", "a member's header is unreadable")
+}
+
+impl ArStream {
+    /// Takes `length` bytes of names from the current member's data.
+    fn take_names(&mut self, length: u64) -> io::Result<Vec<u8>> {
+        self.left =
+            self.left.checked_sub(length).filter(|_| length <= LARGEST_NAME_TABLE).ok_or_else(unreadable)?;
+        self.input.take_bytes(length as usize, "ar")
+    }
+
+    /// The name that a header's field stands for. `None` for the tables of symbols and of names.
+    fn name(&mut self, field: &[u8]) -> io::Result<Option<Vec<u8>>> {
+        let name = match field {
+            b"//" => {
+                self.long_names = self.take_names(self.left)?;
+                return Ok(None);
+            }
+            [b'#', b'1', b'/', length @ ..] if !length.is_empty() => {
+                until_nul(&self.take_names(number_in(length, 10).ok_or_else(unreadable)?)?).to_vec()
+            }
+            [b'/', index @ ..] => {
+                let Some(index) = number_in(index, 10) else { return Ok(None) };
+                let rest = self.long_names.get(index as usize..).ok_or_else(unreadable)?;
+                rest.iter()
+                    .copied()
+                    .take(LONGEST_NAME)
+                    .take_while(|byte| !matches!(byte, b'\n' | 0))
+                    .collect()
+            }
+            _ => field.to_vec(),
+        };
+        Ok((!name.starts_with(b"__.SYMDEF")).then(|| name.strip_suffix(b"/").unwrap_or(&name).to_vec()))
+    }
+}
+
+impl MemberStream for ArStream {
+    fn next_header(&mut self) -> io::Result<Option<Header>> {
+        loop {
+            self.input.skip(std::mem::take(&mut self.left), "ar")?;
+            if std::mem::take(&mut self.is_padded) && !self.input.peek(1)?.is_empty() {
+                self.input.consume(1);
+            }
+            if self.input.peek(1)?.is_empty() {
+                return if self.awaits_data {
+                    Err(cut_short("ar"))
+                } else {
+                    self.input.finish().map(|()| None)
+                };
+            }
+            let header = self.input.take_bytes(HEADER, "ar")?;
+            self.left = number_in(header[48..58].trim_ascii(), 10)
+                .filter(|_| header.ends_with(b"`\n"))
+                .ok_or_else(unreadable)?;
+            self.is_padded = self.left % 2 == 1;
+            if let Some(name) = self.name(header[..16].trim_ascii_end())? {
+                self.awaits_data =
+                    name == b"debian-binary" || self.awaits_data && !name.starts_with(b"data.tar");
+                return Ok(Some(Header::stored(name, self.left)));
+            }
+        }
+    }
+}
+
+impl Read for ArStream {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        self.input.read_within(&mut self.left, buffer, "ar")
+    }
+}

@@ -1,0 +1,173 @@
+//! Opens a 7z archive, and lists its members block by block.
+
+use super::coders::{SIGNATURE, read_block};
+use super::header::{ENCODED_HEADER, FileEntry, HEADER, HeaderParser, SolidBlock};
+use crate::decode::archive::checked::Checked;
+use crate::decode::archive::streamed::{Header, MemberStream, Streamed};
+use crate::decode::archive::{Archive, Item};
+use crate::decode::fault::{cut_short, damaged, duplicate, refused, size_in_words};
+use crate::decode::signature::{Fit, little_endian, starts};
+use crate::decode::{DecodeOptions, Input, PeekReader, RandomAccess, Reader};
+use std::io::{self, Read};
+use std::sync::Arc;
+
+/// The header is held in memory. One of this size lists about half a million files.
+const LARGEST_HEADER: u64 = 64 << 20;
+
+pub fn signature(head: &[u8]) -> Fit {
+    starts(head, b"7z\xbc\xaf\x27\x1c")
+}
+
+pub fn open(input: Input, options: &DecodeOptions) -> Box<dyn Archive> {
+    let mut sections = match read_sections(input, options) {
+        Ok(sections) => sections,
+        Err(error) => return Box::new(vec![Err(error)].into_iter()),
+    };
+    // The members of a single block are shared among the threads instead.
+    match sections.len() {
+        1 => sections.remove(0),
+        _ => Box::new(
+            Vec::from_iter(sections.into_iter().map(|section| Ok(Item::Section(section)))).into_iter(),
+        ),
+    }
+}
+
+fn unreadable() -> io::Error {
+    damaged("7z", "its header is unreadable")
+}
+
+fn read_sections(mut input: Input, options: &DecodeOptions) -> io::Result<Vec<Box<dyn Archive>>> {
+    let start = input
+        .bytes
+        .peek(SIGNATURE as usize)?
+        .get(..SIGNATURE as usize)
+        .ok_or_else(|| cut_short("7z"))?
+        .to_vec();
+    let [own_checksum, offset, size, checksum] =
+        [(8, 4), (12, 8), (20, 8), (28, 4)].map(|(at, width)| little_endian(&start, at, width));
+    let end = offset.checked_add(size).and_then(|end| end.checked_add(SIGNATURE));
+    let end =
+        end.filter(|_| own_checksum == libdeflater::crc32(&start[12..]).into()).ok_or_else(unreadable)?;
+    let file = input.file.map_or_else(|| hold(input.bytes, end, options), Ok)?;
+    if end > file.size() {
+        return Err(cut_short("7z"));
+    }
+    let header = file.bytes_in(end - within_limit(size)?..end)?;
+    if checksum != libdeflater::crc32(&header).into() {
+        return Err(unreadable());
+    }
+    let (blocks, files) = parse(&header, &file, options)?;
+    let (mut files, options) = (files.into_iter().peekable(), Arc::new(options.clone()));
+    let section = |block: Option<SolidBlock>| {
+        // Empty files go with the block before them.
+        let mut wanted = block.as_ref().map_or(0, |block| block.members.len());
+        let mut takes =
+            |file: &FileEntry| wanted.checked_sub(file.has_data.into()).map(|rest| wanted = rest).is_some();
+        let own = Vec::from_iter(std::iter::from_fn(|| files.next_if(&mut takes))).into_iter();
+        Streamed::boxed(BlockStream {
+            block,
+            files: own,
+            next_member: 0,
+            file: file.clone(),
+            options: options.clone(),
+            content: None,
+            left: 0,
+        })
+    };
+    Ok(if blocks.is_empty() { vec![None] } else { blocks.into_iter().map(Some).collect() }
+        .into_iter()
+        .map(section)
+        .collect())
+}
+
+/// The header is at the end, so an archive that cannot seek is held in memory.
+fn hold(mut stream: PeekReader, size: u64, options: &DecodeOptions) -> io::Result<Arc<dyn RandomAccess>> {
+    if size > options.max_window {
+        let limit = size_in_words(options.max_window);
+        return Err(refused(format!(
+            "a 7z archive that cannot seek is held in memory, and this one is over the limit of {limit}; --max-window raises that"
+        )));
+    }
+    let mut bytes = Vec::new();
+    (&mut stream).take(size).read_to_end(&mut bytes)?;
+    stream.skip_rest()?;
+    Ok(Arc::new(bytes))
+}
+
+fn within_limit(size: u64) -> io::Result<u64> {
+    let too_large =
+        || refused(format!("its 7z header is over the limit of {}", size_in_words(LARGEST_HEADER)));
+    if size <= LARGEST_HEADER { Ok(size) } else { Err(too_large()) }
+}
+
+/// The header is usually compressed, and a shorter one then says how.
+fn parse(
+    header: &[u8],
+    file: &Arc<dyn RandomAccess>,
+    options: &DecodeOptions,
+) -> io::Result<(Vec<SolidBlock>, Vec<FileEntry>)> {
+    let (mut parser, mut decoded) = (HeaderParser(header), Vec::new());
+    if header.is_empty() {
+        return Ok(Default::default());
+    } else if parser.takes(ENCODED_HEADER) {
+        let block = parser.blocks().and_then(|mut blocks| blocks.pop()).ok_or_else(unreadable)?;
+        let &[(size, checksum)] = &block.members[..] else { return Err(unreadable()) };
+        read_block(&block, file, options)?.take(within_limit(size)?).read_to_end(&mut decoded)?;
+        if checksum.is_some_and(|checksum| checksum != libdeflater::crc32(&decoded)) {
+            return Err(unreadable());
+        }
+        parser = HeaderParser(&decoded);
+    }
+    parser.takes(HEADER).then(|| parser.contents()).flatten().ok_or_else(unreadable)
+}
+
+/// The members of one block. Its decoder is made on the thread that goes through them.
+struct BlockStream {
+    block: Option<SolidBlock>,
+    files: std::vec::IntoIter<FileEntry>,
+    next_member: usize,
+    file: Arc<dyn RandomAccess>,
+    options: Arc<DecodeOptions>,
+    /// After an error, each further member is named with that error.
+    content: Option<io::Result<PeekReader>>,
+    left: u64,
+}
+
+impl MemberStream for BlockStream {
+    fn next_header(&mut self) -> io::Result<Option<Header>> {
+        let Some(FileEntry { name, has_data }) = self.files.next() else { return Ok(None) };
+        let left = std::mem::take(&mut self.left);
+        if let Some(Ok(content)) = &mut self.content
+            && let Err(error) = content.skip(left, "7z")
+        {
+            self.content = Some(Err(error));
+        }
+        let Some(block) = self.block.as_ref().filter(|_| has_data) else {
+            return Ok(Some(Header::stored(name, 0)));
+        };
+        let (size, checksum) = block.members[self.next_member];
+        self.next_member += 1;
+        let error = self
+            .content
+            .get_or_insert_with(|| read_block(block, &self.file, &self.options))
+            .as_ref()
+            .err()
+            .map(duplicate);
+        self.left = if error.is_none() { size } else { 0 };
+        let decode = move |data: Reader| match (error, checksum) {
+            (Some(error), _) => Err(error),
+            (None, Some(checksum)) => {
+                Ok(Box::new(Checked::new(data, Arc::new(checksum.into()), "7z")) as Reader)
+            }
+            (None, None) => Ok(data),
+        };
+        Ok(Some(Header { name, size: Some(size), decode: Box::new(decode) }))
+    }
+}
+
+impl Read for BlockStream {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        let Some(Ok(content)) = &mut self.content else { return Ok(0) };
+        content.read_within(&mut self.left, buffer, "7z")
+    }
+}

@@ -1,0 +1,156 @@
+//! Reads a zip file by its directory. Each member can then be read by any thread.
+
+use super::data::ZipData;
+use super::end::ZipEnd;
+use super::fields::{DirectoryEntry, LOCAL_HEADER, LOCAL_MAGIC, decode_name, variable_lengths, with_slashes};
+use super::stream;
+use crate::decode::archive::{Archive, Item, Member};
+use crate::decode::fault::damaged;
+use crate::decode::signature::{Fit, starts};
+use crate::decode::{DecodeOptions, FileReader, Input, PeekReader, RandomAccess, Reader};
+use std::collections::BTreeMap;
+use std::io::{self, Read};
+use std::ops::Range;
+use std::sync::Arc;
+
+/// The numbers by which an entry says that it was made on DOS or Windows.
+const WINDOWS_HOSTS: [u8; 4] = [0, 10, 11, 14];
+/// More archives than this, joined end to end, are read from the start instead.
+const MOST_JOINED: usize = 1 << 16;
+
+pub fn signature(head: &[u8]) -> Fit {
+    starts(head, LOCAL_MAGIC).max(starts(head, b"PK\x05\x06\0\0\0\0\0\0\0\0"))
+}
+
+/// A directory that does not account for the file's first bytes may be that of a member, in a file that was cut.
+pub fn open(input: Input, options: &DecodeOptions) -> Box<dyn Archive> {
+    match input.file.and_then(|file| open_by_directory(file, options)) {
+        Some((archive, extent)) if extent.start == 0 => archive,
+        _ => stream::open(input.bytes, options),
+    }
+}
+
+/// The archives that are joined end to end at the end of `file`, and the bytes that they take. `None` unless the last
+/// has a whole directory.
+pub fn open_by_directory(
+    file: Arc<dyn RandomAccess>,
+    options: &DecodeOptions,
+) -> Option<(Box<dyn Archive>, Range<u64>)> {
+    let (mut ends, mut start) = (Vec::<ZipEnd>::new(), file.size());
+    while start > 0
+        && ends.len() < MOST_JOINED
+        && let Some(end) = ZipEnd::find(&*file, start).ok()?.filter(|end| ends.is_empty() || end.end == start)
+        && let Ok(first) = first_offset(&file, &end)
+    {
+        start = first;
+        ends.push(end);
+    }
+    let (extent, options) = (start..ends.first()?.end, options.clone().into());
+    let entries = PeekReader::new(io::empty(), None);
+    Some((
+        Box::new(ZipDirectory {
+            ends,
+            entries,
+            origin: 0,
+            file,
+            options,
+            taken: BTreeMap::new(),
+            damage: None,
+        }),
+        extent,
+    ))
+}
+
+fn entries_of(file: &Arc<dyn RandomAccess>, ZipEnd { directory, .. }: &ZipEnd) -> PeekReader {
+    PeekReader::new(
+        FileReader::aside(file.clone(), directory.start).take(directory.end - directory.start),
+        None,
+    )
+}
+
+/// Where the archive starts. Reading all its entries for that also shows that none is lost.
+fn first_offset(file: &Arc<dyn RandomAccess>, end: &ZipEnd) -> io::Result<u64> {
+    let (mut entries, mut first, mut count) = (entries_of(file, end), end.directory.start, 0u64);
+    while let Some(entry) = DirectoryEntry::read(&mut entries)? {
+        (first, count) = (first.min(entry.offset.wrapping_add(end.origin)), count + 1);
+    }
+    if count as u16 == end.count as u16 {
+        Ok(first)
+    } else {
+        Err(damaged("zip", "its directory is unreadable"))
+    }
+}
+
+struct ZipDirectory {
+    /// The archives that are still to come, the next one last.
+    ends: Vec<ZipEnd>,
+    entries: PeekReader,
+    origin: u64,
+    file: Arc<dyn RandomAccess>,
+    options: Arc<DecodeOptions>,
+    /// The stretches that members have taken, by their starts. Stretches that adjoin are joined.
+    taken: BTreeMap<u64, u64>,
+    /// Damage is reported at the end, so that the members after it are still searched.
+    damage: Option<io::Error>,
+}
+
+impl ZipDirectory {
+    fn open(&mut self, entry: &DirectoryEntry) -> io::Result<Reader> {
+        let start = entry.offset.wrapping_add(self.origin);
+        let header =
+            self.file.bytes_in(start..start.saturating_add((LOCAL_HEADER + entry.name.len()) as u64))?;
+        let data_start = (header.len() >= LOCAL_HEADER && header.starts_with(LOCAL_MAGIC))
+            .then(|| start + (LOCAL_HEADER + variable_lengths(&header).iter().sum::<usize>()) as u64)
+            .filter(|data_start| data_start.saturating_add(entry.stored) <= self.file.size())
+            .ok_or_else(|| damaged("zip", "it is not where the directory says"))?;
+        self.take(start..data_start + entry.stored)?;
+        // A spoilt name would let globs pass the member over. Names beyond ASCII may be in two encodings.
+        let local_name = &header[LOCAL_HEADER..];
+        if local_name != entry.name
+            && (local_name.is_ascii() || entry.name.is_ascii())
+            && with_slashes(local_name) != with_slashes(&entry.name)
+        {
+            self.damage
+                .get_or_insert_with(|| damaged("zip", "a member has another name than the directory says"));
+        }
+        let mut zip = ZipData::new(&header);
+        (zip.size, zip.checksum) = (Some(entry.size), Arc::new(entry.checksum.into()));
+        zip.decode(Box::new(FileReader::new(self.file.clone(), data_start).take(entry.stored)), &self.options)
+    }
+
+    /// Entries that share their data would let a small file take any amount of time.
+    fn take(&mut self, range: Range<u64>) -> io::Result<()> {
+        match self.taken.range_mut(..range.end).next_back() {
+            Some((_, end)) if *end > range.start => {
+                return Err(damaged("zip", "its data overlaps that of another member"));
+            }
+            Some((_, end)) if *end + LOCAL_HEADER as u64 > range.start => *end = range.end,
+            _ => drop(self.taken.insert(range.start, range.end)),
+        }
+        Ok(())
+    }
+}
+
+impl Archive for ZipDirectory {
+    fn next_item(&mut self) -> io::Result<Option<Item>> {
+        loop {
+            let Some(entry) = DirectoryEntry::read(&mut self.entries)? else {
+                let Some(end) = self.ends.pop() else { return self.damage.take().map_or(Ok(None), Err) };
+                (self.entries, self.origin) = (entries_of(&self.file, &end), end.origin);
+                continue;
+            };
+            let name = decode_name(&entry.name, &entry.extra, &self.options);
+            let name = if WINDOWS_HOSTS.contains(&entry.host) { with_slashes(&name) } else { name };
+            if entry.size > 0 || !name.ends_with(b"/") {
+                let (content, weight) = (self.open(&entry), entry.stored.min(self.file.size()));
+                return Ok(Some(Item::Member(Member {
+                    name,
+                    size: Some(entry.size),
+                    content,
+                    is_detached: true,
+                    weight,
+                })));
+            }
+        }
+    }
+}

@@ -1,0 +1,110 @@
+//! A member's local header, and its entry in the directory.
+
+use crate::decode::encoding::Encoding;
+use crate::decode::signature::little_endian;
+use crate::decode::{DecodeOptions, PeekReader};
+use bstr::ByteSlice;
+use std::io;
+
+/// The parts of a local header and of a directory's entry that have a fixed length.
+pub const LOCAL_HEADER: usize = 30;
+pub const ENTRY: usize = 46;
+pub const LOCAL_MAGIC: &[u8] = b"PK\x03\x04";
+pub const ENTRY_MAGIC: &[u8] = b"PK\x01\x02";
+
+pub const ZIP64_FIELD: u64 = 1;
+pub const UNIX_OWNER_FIELD: u64 = 0x7875;
+const UNICODE_PATH_FIELD: u64 = 0x7075;
+
+/// The lengths of the name and of the extra fields, which follow a local header.
+pub fn variable_lengths(header: &[u8]) -> [usize; 2] {
+    [26, 28].map(|at| little_endian(header, at, 2) as usize)
+}
+
+/// The first local header in `bytes` whose fields are believable. Programs that read zip files hold its magic bytes too.
+pub fn find_local_header(bytes: &[u8]) -> Option<usize> {
+    let is_believable = |header: &[u8]| {
+        let name =
+            header.get(LOCAL_HEADER..LOCAL_HEADER + variable_lengths(header.get(..LOCAL_HEADER)?)[0])?;
+        let has_method = matches!(little_endian(header, 8, 2), 0..=20 | 93..=99);
+        Some(
+            (10..=63).contains(&header[4])
+                && header[5] < 20
+                && has_method
+                && (1..1024).contains(&name.len())
+                && !name.iter().any(u8::is_ascii_control),
+        )
+    };
+    // Text has no byte 4, and a search for one byte needs no set-up.
+    let first = memchr::memchr(4, bytes)?.saturating_sub(3);
+    memchr::memmem::find_iter(&bytes[first..], LOCAL_MAGIC)
+        .map(|index| first + index)
+        .find(|&at| is_believable(&bytes[at..]) == Some(true))
+}
+
+/// The value of the extra field `id`. Fields that cannot be parsed count as absent.
+pub fn extra_field(mut extra: &[u8], id: u64) -> Option<&[u8]> {
+    loop {
+        let head = extra.split_off(..4)?;
+        let value = extra.split_off(..little_endian(head, 2, 2) as usize)?;
+        if little_endian(head, 0, 2) == id {
+            return Some(value);
+        }
+    }
+}
+
+/// A member's name in UTF-8.
+pub fn decode_name(name: &[u8], extra: &[u8], options: &DecodeOptions) -> Vec<u8> {
+    if str::from_utf8(name).is_ok() {
+        return name.to_vec();
+    }
+    // The field's version is followed by the checksum of the name that it was made for.
+    let for_this_name = [&[1][..], &libdeflater::crc32(name).to_le_bytes()].concat();
+    let unicode =
+        extra_field(extra, UNICODE_PATH_FIELD).and_then(|field| field.strip_prefix(&for_this_name[..]));
+    let encoding =
+        options.text.encoding.filter(|encoding| encoding.is_ascii_compatible()).unwrap_or(Encoding::CP437);
+    unicode.filter(|name| !name.is_empty()).map_or_else(|| encoding.decode(name), <[u8]>::to_vec)
+}
+
+/// Tools on Windows may separate folders with backslashes.
+pub fn with_slashes(name: &[u8]) -> Vec<u8> {
+    name.replace("\\", "/")
+}
+
+pub struct DirectoryEntry {
+    pub name: Vec<u8>,
+    pub extra: Vec<u8>,
+    pub host: u8,
+    pub checksum: u32,
+    pub size: u64,
+    pub stored: u64,
+    pub offset: u64,
+}
+
+impl DirectoryEntry {
+    /// `None` if something else than an entry follows.
+    pub fn read(input: &mut PeekReader) -> io::Result<Option<Self>> {
+        if !input.peek(ENTRY_MAGIC.len())?.starts_with(ENTRY_MAGIC) {
+            return Ok(None);
+        }
+        let fixed = input.take_bytes(ENTRY, "zip")?;
+        let [name, extra, comment] =
+            [28, 30, 32].map(|at| input.take_bytes(little_endian(&fixed, at, 2) as usize, "zip"));
+        let (name, extra, _) = (name?, extra?, comment?);
+        let mut long = extra_field(&extra, ZIP64_FIELD).unwrap_or_default().chunks_exact(8);
+        let [size, stored, offset] = [24, 20, 42].map(|at| match little_endian(&fixed, at, 4) {
+            0xFFFF_FFFF => long.next().map_or(0xFFFF_FFFF, |bytes| little_endian(bytes, 0, 8)),
+            short => short,
+        });
+        Ok(Some(Self {
+            host: fixed[5],
+            checksum: little_endian(&fixed, 16, 4) as u32,
+            size,
+            stored,
+            offset,
+            name,
+            extra,
+        }))
+    }
+}

@@ -1,0 +1,220 @@
+//! Reads a zip archive from its start, by the header before each member: from a pipe, or inside another archive.
+//!
+//! If the archive was itself written to a pipe, a member's size comes only after its data, in a *descriptor*. That is
+//! recognised by giving the number of bytes before it.
+
+use super::data::{HAS_DESCRIPTOR, ZipData};
+use super::end::{END, END_MAGIC};
+use super::fields::{
+    DirectoryEntry, ENTRY_MAGIC, LOCAL_HEADER, LOCAL_MAGIC, UNIX_OWNER_FIELD, ZIP64_FIELD, decode_name,
+    extra_field, find_local_header, variable_lengths, with_slashes,
+};
+use crate::decode::archive::Archive;
+use crate::decode::archive::checked::Checksum;
+use crate::decode::archive::streamed::{Header, MemberStream, Streamed};
+use crate::decode::fault::{cut_short, damaged, refused};
+use crate::decode::signature::little_endian;
+use crate::decode::{DecodeOptions, PeekReader};
+use std::collections::HashSet;
+use std::io::{self, Read};
+use std::sync::Arc;
+
+const DESCRIPTOR_MAGIC: &[u8] = b"PK\x07\x08";
+
+/// Android puts a block between the members and the directory, which ends in this.
+const SIGNATURE_BLOCK: &[u8] = b"APK Sig Block 42";
+
+/// A descriptor's checksum and sizes, at their shortest, with one magic number before or after them.
+const DESCRIPTOR: usize = 16;
+
+/// Between two members there may be zeros, and a descriptor of up to this length.
+const LONGEST_GAP: usize = 24;
+
+/// The names of so many members are remembered, to be held against the directory.
+const MOST_NAMES: usize = 1 << 19;
+/// A believable local header fits in so many bytes.
+const LONGEST_LOCAL_HEADER: usize = 2048;
+/// Up to so many bytes after an archive, such as a signature, are passed in silence, as they are in a file.
+const MOST_TRAILING: u64 = 64 << 10;
+
+pub fn open(input: PeekReader, options: &DecodeOptions) -> Box<dyn Archive> {
+    let (left, passed, awaited, names, damage) = Default::default();
+    Streamed::boxed(ZipStream {
+        input,
+        options: options.clone().into(),
+        left,
+        passed,
+        awaited,
+        names,
+        damage,
+    })
+}
+
+struct ZipStream {
+    input: PeekReader,
+    options: Arc<DecodeOptions>,
+    /// How much of the current member's data is known to lie ahead, and how much has been passed.
+    left: u64,
+    passed: u64,
+    /// Where the member's checksum goes, as long as its descriptor is being looked for.
+    awaited: Option<Checksum>,
+    /// The checksum of each name that has been met.
+    names: HashSet<u32>,
+    /// Damage is reported at the end, so that the members after it are still searched.
+    damage: Option<io::Error>,
+}
+
+impl ZipStream {
+    fn note_damage(&mut self, cause: &str) {
+        self.damage.get_or_insert_with(|| damaged("zip", cause));
+    }
+
+    /// Finds out that more bytes are data, or where the data ends.
+    fn look_for_descriptor(&mut self) -> io::Result<()> {
+        let Some(checksum) = self.awaited.clone() else { return Ok(()) };
+        let held = self.input.peek(DESCRIPTOR)?;
+        let room = held.len().checked_sub(DESCRIPTOR).ok_or_else(|| cut_short("zip"))?;
+        // Gives where the data would end, and where the descriptor's fields would start.
+        let places = memchr::memmem::find_iter(held, b"PK").filter_map(|at| match held.get(at..at + 4)? {
+            DESCRIPTOR_MAGIC => Some((at, at + 4)),
+            LOCAL_MAGIC | ENTRY_MAGIC => at.checked_sub(DESCRIPTOR - 4).map(|end| (end, end)),
+            _ => None,
+        });
+        let is_right = |&(end, fields): &(usize, usize)| {
+            little_endian(held, fields + 4, 4) as u32 == (self.passed + end as u64) as u32
+        };
+        match places.filter(|place| place.0 <= room).find(is_right) {
+            Some((end, fields)) => {
+                checksum.get_or_init(|| little_endian(held, fields, 4) as u32);
+                (self.left, self.awaited) = (end as u64, None);
+            }
+            None => self.left = room as u64 + 1,
+        }
+        Ok(())
+    }
+
+    /// Moves to the next local header, and returns whether there is one.
+    fn find_header(&mut self) -> io::Result<bool> {
+        let (mut gap, mut is_signed) = (0, false);
+        loop {
+            let held = self.input.peek(SIGNATURE_BLOCK.len())?;
+            let magic = held.get(..4).ok_or_else(|| cut_short("zip"))?;
+            if matches!(magic, LOCAL_MAGIC | ENTRY_MAGIC | END_MAGIC) {
+                let is_local = magic == LOCAL_MAGIC;
+                if gap > LONGEST_GAP && !is_signed {
+                    self.note_damage("a member's header is unreadable");
+                }
+                return Ok(is_local);
+            }
+            (gap, is_signed) =
+                (gap + usize::from(held[0] != 0), is_signed || held.starts_with(SIGNATURE_BLOCK));
+            self.input.consume(1);
+        }
+    }
+
+    /// Passes the directory and its end record. A member that is listed there, and was not met, is lost.
+    fn check_directory(&mut self) -> io::Result<()> {
+        while let Some(DirectoryEntry { name, .. }) = DirectoryEntry::read(&mut self.input)? {
+            if name.is_ascii()
+                && self.names.len() < MOST_NAMES
+                && !self.names.contains(&libdeflater::crc32(&with_slashes(&name)))
+            {
+                self.note_damage("a member that the directory lists was not found");
+            }
+        }
+        if self
+            .input
+            .peek(4)?
+            .get(..4)
+            .is_some_and(|magic| !matches!(magic, END_MAGIC | b"PK\x06\x06" | b"PK\x05\x05"))
+        {
+            self.note_damage("its directory is unreadable");
+        }
+        while !self.input.peek(END)?.get(..END).ok_or_else(|| cut_short("zip"))?.starts_with(END_MAGIC) {
+            self.input.consume(1);
+        }
+        let record = self.input.take_bytes(END, "zip")?;
+        self.input.skip(little_endian(&record, 20, 2), "zip")
+    }
+
+    /// Moves to the first header of an archive that is joined to the last one, and returns whether there is any.
+    fn find_later_archive(&mut self) -> io::Result<bool> {
+        let mut passed = 0;
+        loop {
+            let held = self.input.peek(2 * LONGEST_LOCAL_HEADER)?;
+            let (found, is_last) = (find_local_header(held), held.len() < 2 * LONGEST_LOCAL_HEADER);
+            let found = found
+                .or((passed == 0 && held.len() >= 2 && LOCAL_MAGIC.starts_with(&held[..held.len().min(4)]))
+                    .then_some(0));
+            let length =
+                found.unwrap_or(if is_last { held.len() } else { held.len() - LONGEST_LOCAL_HEADER });
+            passed += held[..length].iter().filter(|&&byte| byte != 0).count() as u64;
+            self.input.consume(length);
+            if found.is_some() || is_last {
+                if passed > MOST_TRAILING {
+                    self.damage
+                        .get_or_insert_with(|| refused("the bytes after its zip data were not searched"));
+                }
+                return Ok(found.is_some());
+            }
+        }
+    }
+
+    fn read_header(&mut self) -> io::Result<Header> {
+        let fixed = self.input.peek(LOCAL_HEADER)?.get(..LOCAL_HEADER).ok_or_else(|| cut_short("zip"))?;
+        let [name_length, extra_length] = variable_lengths(fixed);
+        let length = LOCAL_HEADER + name_length + extra_length;
+        let header = self.input.take_bytes(length, "zip")?;
+        let ((name, extra), mut zip) = (header[LOCAL_HEADER..].split_at(name_length), ZipData::new(&header));
+        let short_sizes = [22, 18].map(|at| little_endian(&header, at, 4));
+        let [size, stored] = extra_field(extra, ZIP64_FIELD)
+            .filter(|long| long.len() >= 16 && short_sizes.contains(&u32::MAX.into()))
+            .map_or(short_sizes, |long| [0, 8].map(|at| little_endian(long, at, 8)));
+        self.passed = 0;
+        if zip.flags & HAS_DESCRIPTOR == 0 {
+            (self.left, zip.size, zip.checksum) =
+                (stored, Some(size), Arc::new((little_endian(&header, 14, 4) as u32).into()));
+        } else {
+            self.awaited = Some(zip.checksum.clone());
+        }
+        if self.names.len() < MOST_NAMES {
+            self.names.insert(libdeflater::crc32(&with_slashes(name)));
+        }
+        let (name, options) = (decode_name(name, extra, &self.options), self.options.clone());
+        // A local header does not say where it was made, but Info-ZIP on Unix adds the file's owner.
+        Ok(Header {
+            name: if extra_field(extra, UNIX_OWNER_FIELD).is_some() { name } else { with_slashes(&name) },
+            size: zip.size,
+            decode: Box::new(move |data| zip.decode(data, &options)),
+        })
+    }
+}
+
+impl MemberStream for ZipStream {
+    fn next_header(&mut self) -> io::Result<Option<Header>> {
+        loop {
+            io::copy(self, &mut io::sink())?;
+            if !self.find_header()? {
+                self.check_directory()?;
+                if !self.find_later_archive()? {
+                    return self.damage.take().map_or(self.input.finish(), Err).map(|()| None);
+                }
+            }
+            let header = self.read_header()?;
+            if header.size.is_some_and(|size| size > 0) || !header.name.ends_with(b"/") {
+                return Ok(Some(header));
+            }
+        }
+    }
+}
+
+impl Read for ZipStream {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        if self.left == 0 {
+            self.look_for_descriptor()?;
+        }
+        let count = self.input.read_within(&mut self.left, buffer, "zip")?;
+        self.passed += count as u64;
+        Ok(count)
+    }
+}
