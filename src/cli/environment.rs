@@ -36,6 +36,8 @@ pub struct Environment {
 #[derive(Clone, Copy, Debug)]
 pub struct Tuning {
     pub isa: Isa,
+    /// A list of so many patterns is hashed.
+    pub hashes_from: usize,
     pub read_size: usize,
     /// A smaller file is read, since mapping it would cost more than copying it.
     pub map_from: u64,
@@ -58,6 +60,7 @@ impl Default for Tuning {
             map_size: 10 << 20,
             stride: 256 << 10,
             filters_encoded_lines: true,
+            hashes_from: 400_000,
             scan_sizes: ScanSizes::default(),
             part_sizes: PartSizes::default(),
             disk_bytes_read: platform::disk_bytes_read,

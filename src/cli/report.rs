@@ -38,10 +38,7 @@ pub fn conclude(
 }
 
 fn print_tally(plan: &Plan, given: &GivenPatterns, tally: &[u64], console: &mut Console) -> io::Result<()> {
-    let mut counts = vec![0; given.main.written.len()];
-    for (number, written) in given.main.numbered(&plan.query.patterns.matcher) {
-        counts[written as usize] += tally[number as usize];
-    }
+    let counts = given.main.counts(&plan.query.patterns.matcher, tally);
     for (written, count) in given.main.written.iter().zip(counts) {
         plan.layout.tally_row(&mut console.buffer, count, written);
         console.settle()?;

@@ -26,6 +26,9 @@ impl Hints {
     /// For patterns that are text. The default is for raw bytes.
     pub fn new(patterns: &PatternList, normalized: bool) -> Self {
         let mut hints = Self { is_text: true, ..Self::default() };
+        if patterns.joined().is_ascii() {
+            return hints;
+        }
         let beyond_ascii = patterns.iter().filter(|pattern| !pattern.is_ascii());
         for pattern in beyond_ascii {
             let Ok(pattern) = str::from_utf8(pattern) else {
@@ -95,17 +98,21 @@ fn as_utf8(head: Chunk<'_>) -> Option<&str> {
 }
 
 /// The hint that a file with one pattern a line calls for.
-pub fn for_pattern_file(text: &[u8], minds_spaces: bool) -> Option<Hint> {
-    let has_spaces = |line: &[u8]| matches!(line, [b' ' | b'\t', ..] | [.., b' ' | b'\t']);
+pub fn for_pattern_file(text: &[u8]) -> Option<Hint> {
     if let Some(format) = Format::of_bytes(text) {
         return Some(Hint::PackedList(format));
     }
     match () {
         () if utf16_label(text).is_some() => Some(Hint::UnmarkedUtf16List),
         () if has_only_cr_endings(text) => Some(Hint::CrLineEnds),
-        () if !minds_spaces => None,
-        () => text.lines().position(has_spaces).map(|index| Hint::SpacesInList(index + 1)),
+        () => None,
     }
+}
+
+pub fn for_pattern_lines(lines: &PatternList) -> Option<Hint> {
+    memchr::memchr2(b' ', b'\t', lines.joined())?;
+    let has_spaces = |line: &[u8]| matches!(line, [b' ' | b'\t', ..] | [.., b' ' | b'\t']);
+    lines.iter().position(has_spaces).map(|index| Hint::SpacesInList(index + 1))
 }
 
 pub fn for_pattern(pattern: &[u8]) -> Option<Hint> {

@@ -7,7 +7,7 @@ mod list;
 mod plain_match;
 mod utf16;
 
-pub use evidence::{Hints, for_pattern, for_pattern_file};
+pub use evidence::{Hints, for_pattern, for_pattern_file, for_pattern_lines};
 pub use hint::Hint;
 pub use list::HintList;
 pub use plain_match::PlainMatchTest;

@@ -1,11 +1,17 @@
 //! The kinds of matcher, behind one interface. Each is built on [`Literals`].
 
+use super::folding::FoldingText;
+use super::hashed::HashedSet;
 use super::projection::ProjectedFinder;
 use super::skipping::{Skipped, SkippingText};
 use super::whole::WholeProbes;
 use super::wide::Wide;
 use super::wildcards::{Wildcards, wildcard_finder};
-use super::{Finder, Isa, Literals, PatternList, Setup, Want};
+use super::{Extent, Finder, Isa, Literals, PatternList, Setup, Want, case};
+use std::sync::Arc;
+
+/// Up to so many patterns, the filter allows for their spellings at no cost.
+const FEW_FOLDED: usize = 24;
 
 /// What makes a piece of text equal to a pattern.
 #[derive(Clone, Debug, Default)]
@@ -30,6 +36,9 @@ pub enum Variant {
 #[derive(Debug)]
 enum MatcherKind {
     Plain(Literals),
+    Hashed(Box<HashedSet>),
+    /// The folded patterns, for a folded copy of the text.
+    Folding(Box<Matcher>),
     Skipping(Literals, Skipped),
     Wide(Box<Wide>),
     Wildcards(Box<Wildcards>),
@@ -43,13 +52,19 @@ pub struct Matcher {
 }
 
 impl Matcher {
-    pub fn new(patterns: &PatternList, comparison: Comparison, setup: Setup) -> Self {
+    pub fn new(patterns: &Arc<PatternList>, comparison: Comparison, setup: Setup) -> Self {
         let (Comparison { ignore_case, variant }, isa) = (comparison, setup.isa);
         // What follows in a longer pattern says nothing of the text, where a space may come between.
         let skips_spaces = matches!(variant, Variant::Skipping(Skipped::Spaces));
         let setup = if skips_spaces { Setup { may_precede: &|_, _| true, ..setup } } else { setup };
         let literals = || Literals::new(patterns, ignore_case, setup);
         let kind = match variant {
+            Variant::Plain if ignore_case && suits_folded_copy(patterns, setup) => MatcherKind::Folding(
+                Self::new(&patterns.folded().into(), Comparison::default(), setup).into(),
+            ),
+            Variant::Plain if !ignore_case && HashedSet::suits(patterns, setup) => {
+                MatcherKind::Hashed(HashedSet::new(patterns.clone(), setup).into())
+            }
             Variant::Plain => MatcherKind::Plain(literals()),
             Variant::Skipping(skipped) => MatcherKind::Skipping(literals(), skipped),
             Variant::Wide => MatcherKind::Wide(Wide::new(patterns, literals(), ignore_case, isa).into()),
@@ -64,18 +79,20 @@ impl Matcher {
     pub fn pattern_count(&self) -> usize {
         match &self.kind {
             MatcherKind::Plain(literals) | MatcherKind::Skipping(literals, _) => literals.pattern_count(),
+            MatcherKind::Hashed(set) => set.len(),
+            MatcherKind::Folding(folded) => folded.pattern_count(),
             MatcherKind::Wide(wide) => wide.narrow.pattern_count(),
             MatcherKind::Wildcards(wildcards) => wildcards.len(),
         }
     }
 
-    /// The number that matches of the pattern at `index` carry. `patterns` are those that it was made from.
-    pub fn number_at(&self, patterns: &PatternList, index: usize) -> Option<u32> {
+    /// The number that matches of `pattern` carry, which was at `index` in the list.
+    pub fn number_at(&self, pattern: &[u8], index: usize) -> Option<u32> {
         match &self.kind {
-            MatcherKind::Plain(literals) | MatcherKind::Skipping(literals, _) => {
-                literals.number_of(patterns.get(index))
-            }
-            MatcherKind::Wide(wide) => wide.narrow.number_of(patterns.get(index)),
+            MatcherKind::Plain(literals) | MatcherKind::Skipping(literals, _) => literals.number_of(pattern),
+            MatcherKind::Hashed(set) => set.number_of(pattern),
+            MatcherKind::Folding(folded) => folded.number_at(&case::fold_letters(pattern), index),
+            MatcherKind::Wide(wide) => wide.narrow.number_of(pattern),
             MatcherKind::Wildcards(_) => Some(index as u32),
         }
     }
@@ -84,7 +101,8 @@ impl Matcher {
     pub fn literals(&self) -> Option<&Literals> {
         match &self.kind {
             MatcherKind::Plain(literals) | MatcherKind::Skipping(literals, _) => Some(literals),
-            MatcherKind::Wide(_) | MatcherKind::Wildcards(_) => None,
+            MatcherKind::Folding(folded) => folded.literals(),
+            MatcherKind::Hashed(_) | MatcherKind::Wide(_) | MatcherKind::Wildcards(_) => None,
         }
     }
 
@@ -105,6 +123,8 @@ impl Matcher {
                 literals.longest_match()
             }
             MatcherKind::Skipping(literals, Skipped::CarriageReturns) => 2 * literals.longest_match(),
+            MatcherKind::Hashed(set) => set.longest_match(),
+            MatcherKind::Folding(folded) => case::MOST_GROWTH * folded.longest_match(),
             MatcherKind::Wide(wide) => 2 * wide.narrow.longest_match(),
             MatcherKind::Wildcards(wildcards) => wildcards.longest,
         }
@@ -130,10 +150,25 @@ impl Matcher {
         match &self.kind {
             MatcherKind::Plain(literals) => literals.finder(want),
             MatcherKind::Skipping(literals, skipped) => {
-                ProjectedFinder::boxed(literals.finder(want), SkippingText::new(*skipped, self.isa))
+                ProjectedFinder::boxed(literals.finder(want), SkippingText::new(literals, *skipped, self.isa))
+            }
+            MatcherKind::Hashed(set) => set.finder(want),
+            MatcherKind::Folding(folded) => {
+                ProjectedFinder::boxed(folded.finder(want), FoldingText::new(self.isa))
             }
             MatcherKind::Wide(wide) => wide.finder(want),
             MatcherKind::Wildcards(wildcards) => wildcard_finder(wildcards, self.isa),
         }
     }
+}
+
+/// Whether `patterns` are found faster in a folded copy of the text than by a search that ignores case itself.
+fn suits_folded_copy(patterns: &PatternList, setup: Setup) -> bool {
+    let has_wide_case = |text: &str| {
+        text.chars().any(|letter| !letter.is_ascii() && case::variants(case::fold(letter)).next().is_some())
+    };
+    // The trie alone looks only at the starts of lines, if it must, and the copy would be of all the text.
+    let may_pay = patterns.len() > FEW_FOLDED.min(setup.hashes_from) && setup.extent != Extent::Lines;
+    let is_hashed = HashedSet::suits(patterns, setup);
+    (is_hashed || may_pay) && patterns.as_text().is_some_and(|text| is_hashed || has_wide_case(text))
 }

@@ -1,10 +1,13 @@
 //! A list of byte strings in one allocation, since a million patterns are ordinary use.
 
+use super::case;
 use super::vector::gram_at;
 use std::ops::Range;
 
 /// Sorting compares so many bytes at a time as one number, which spares most visits to the patterns themselves.
 const KEY_BYTES: usize = 7;
+
+const SHORT_LINE: usize = 32;
 
 /// No bytes have this key.
 const DUPLICATE: u64 = u64::MAX;
@@ -17,6 +20,32 @@ pub struct PatternList {
 }
 
 impl PatternList {
+    /// The lines of `text` from the index `start` on, in the memory that holds them.
+    pub fn of_lines(mut text: Vec<u8>, start: usize, drops_cr: bool) -> Self {
+        let mut ends = Vec::from_iter(memchr::memchr_iter(b'\n', &text).map(|end| end as u32));
+        let (length, mut from, mut kept) = (text.len(), start, 0);
+        ends.extend((length > start && !text.ends_with(b"\n")).then_some(length as u32));
+        for end in &mut ends {
+            let (line, next) = (from..*end as usize, *end as usize + 1);
+            let has_cr = drops_cr && line.end < length && text[line.clone()].ends_with(b"\r");
+            let count = line.len() - usize::from(has_cr);
+            // A copy of a fixed size is the fast one. What it takes too much must not reach the lines that are yet to move.
+            if count <= SHORT_LINE && kept + SHORT_LINE <= from && from + SHORT_LINE <= length {
+                text.copy_within(from..from + SHORT_LINE, kept);
+            } else {
+                text.copy_within(from..from + count, kept);
+            }
+            (from, kept) = (next, kept + count);
+            *end = kept as u32;
+        }
+        text.truncate(kept);
+        Self { bytes: text, ends }
+    }
+
+    pub fn append(&mut self, other: Self) {
+        if self.ends.is_empty() { *self = other } else { other.iter().for_each(|pattern| self.push(pattern)) }
+    }
+
     pub fn push(&mut self, pattern: &[u8]) {
         self.bytes.extend_from_slice(pattern);
         self.ends.push(u32::try_from(self.bytes.len()).expect("patterns are limited to far less"));
@@ -34,6 +63,31 @@ impl PatternList {
 
     pub fn iter(&self) -> impl Iterator<Item = &[u8]> + Clone {
         (0..self.len()).map(|index| self.get(index))
+    }
+
+    pub fn lengths(&self) -> impl Iterator<Item = usize> {
+        self.ends.iter().scan(0, |start, &end| Some((end - std::mem::replace(start, end)) as usize))
+    }
+
+    /// The indices that fall to one of several `jobs`, in ranges of up to `batch`.
+    pub fn share(&self, job: usize, jobs: usize, batch: usize) -> impl Iterator<Item = Range<usize>> {
+        let [start, end] = [job, job + 1].map(|job| (job * self.len().div_ceil(jobs)).min(self.len()));
+        (start..end).step_by(batch).map(move |first| first..end.min(first + batch))
+    }
+
+    /// The patterns with each letter folded.
+    pub fn folded(&self) -> Self {
+        match self.bytes.is_ascii() {
+            true => Self { bytes: self.bytes.to_ascii_uppercase(), ends: self.ends.clone() },
+            false => self.iter().map(case::fold_letters).collect(),
+        }
+    }
+
+    /// All patterns with nothing between them, if each is valid UTF-8.
+    pub fn as_text(&self) -> Option<&str> {
+        str::from_utf8(&self.bytes).ok().filter(|text| {
+            text.is_ascii() || self.ends.iter().all(|&end| text.is_char_boundary(end as usize))
+        })
     }
 
     /// The non-empty patterns, sorted, each once. They are copied, since every later pass would miss the cache otherwise.
@@ -95,6 +149,24 @@ impl<P: AsRef<[u8]>> FromIterator<P> for PatternList {
 mod tests {
     use super::*;
     use std::collections::BTreeSet;
+
+    #[test]
+    fn lines_are_cut_out_in_place() {
+        let mut rng = fastrand::Rng::with_seed(1);
+        for round in 0..2000 {
+            let letters = *rng.choice(&["ab\r\n", "abcdefghijklmnopqrstuvwxyz\r\n"]).unwrap();
+            let text = String::from_iter(
+                (0..rng.usize(..600)).map(|_| rng.choice(letters.chars().collect::<Vec<_>>()).unwrap()),
+            );
+            let list = PatternList::of_lines(["xy", &text].concat().into(), 2, round % 2 == 0);
+            let expected = if round % 2 == 0 {
+                Vec::from_iter(text.lines())
+            } else {
+                text.split_terminator('\n').collect()
+            };
+            assert!(list.iter().eq(expected.iter().map(|line| line.as_bytes())), "{text:?}");
+        }
+    }
 
     #[test]
     fn sorting_agrees_with_a_sorted_set() {

@@ -40,7 +40,7 @@ impl Literals {
     pub fn new(patterns: &PatternList, ignore_case: bool, setup: Setup) -> Self {
         let isa = setup.isa;
         let patterns = match ignore_case {
-            true => Cow::Owned(patterns.iter().map(case::fold_letters).collect()),
+            true => Cow::Owned(patterns.folded()),
             false => Cow::Borrowed(patterns),
         };
         let mut non_empty = patterns.iter().filter(|pattern| !pattern.is_empty());
@@ -65,6 +65,11 @@ impl Literals {
     #[inline]
     pub fn whole_probes(&self) -> Option<&WholeProbes> {
         self.whole_probes.as_ref()
+    }
+
+    /// The pattern, if there is just one, and whether it is folded.
+    pub fn only_pattern(&self) -> Option<(&[u8], bool)> {
+        self.kind.probe_plan().map(|plan| (plan.bytes, self.ignore_case))
     }
 
     /// No match has more bytes than this.

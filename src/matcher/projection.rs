@@ -7,7 +7,9 @@ use super::{AnyStart, Chunk, Finder, SlidingBuffer, Span};
 use std::fmt::Debug;
 
 /// So much of the stream is copied at once, and is still in the cache when it is searched.
-const PIECE: usize = 32 << 10;
+const PIECE: u64 = 32 << 10;
+/// So much is copied at first after text has been passed over. Each further piece is twice as long.
+const FIRST_PIECE: u64 = 256;
 
 /// Bytes of the stream have *offsets*, and those of the copy have *positions*.
 pub trait Projection: Debug + Send + Sync {
@@ -20,6 +22,17 @@ pub trait Projection: Debug + Send + Sync {
 
     /// Where the byte at `position` came from.
     fn offset_of(&self, position: u64) -> u64;
+
+    /// Where the bytes end that the one at `position` came from.
+    fn offset_after(&self, position: u64) -> u64 {
+        self.offset_of(position) + 1
+    }
+
+    /// If the text can be judged without a copy: an offset before which no match starts, of those from `from` on, and
+    /// the offset of the evidence for one that does.
+    fn next_start(&mut self, _chunk: Chunk, _from: u64) -> Option<(u64, u64)> {
+        None
+    }
 
     /// The first position that came from `offset` or later.
     fn position_of(&self, offset: u64) -> u64;
@@ -38,6 +51,9 @@ pub struct ProjectedFinder<'m, P> {
     copied_to: Option<u64>,
     /// No match may start before this offset.
     from: u64,
+    /// The length of the next piece, and the offset that the copy must pass before any more text is passed over.
+    piece: u64,
+    candidate: u64,
 }
 
 impl<'m, P: Projection + 'm> ProjectedFinder<'m, P> {
@@ -48,13 +64,15 @@ impl<'m, P: Projection + 'm> ProjectedFinder<'m, P> {
             copy: SlidingBuffer::default(),
             copied_to: None,
             from: 0,
+            piece: FIRST_PIECE,
+            candidate: 0,
         }))
     }
 
     fn in_stream(&self, span: Span) -> Span {
         Span {
             start: self.projection.offset_of(span.start),
-            end: self.projection.offset_of(span.end - 1) + 1,
+            end: self.projection.offset_after(span.end - 1),
             ..span
         }
     }
@@ -68,6 +86,24 @@ impl<'m, P: Projection + 'm> ProjectedFinder<'m, P> {
         *self.copied_to.insert(start)
     }
 
+    /// Starts a new copy further on, if no match starts before there. Returns the offset that the copy then ends at.
+    fn pass_over_text(&mut self, chunk: Chunk, copied_to: u64) -> u64 {
+        let frontier = self.frontier();
+        // A match that has begun long ago must not have its text filtered again for every piece.
+        let is_idle = copied_to > self.candidate
+            && frontier >= chunk.base.max(copied_to.saturating_sub(4 * FIRST_PIECE));
+        let Some((start, candidate)) = is_idle.then(|| self.projection.next_start(chunk, frontier)).flatten()
+        else {
+            return copied_to;
+        };
+        self.candidate = candidate;
+        if start < copied_to + self.piece.min(4 * FIRST_PIECE) {
+            return copied_to;
+        }
+        (self.from, self.piece) = (start, FIRST_PIECE);
+        self.begin_copy(chunk)
+    }
+
     fn drop_before(&mut self, position: u64) {
         self.copy.drop_before(position.min(self.copy.end()).saturating_sub(MAX_CHAR as u64));
         self.projection.forget(self.copy.chunk(false).base);
@@ -76,7 +112,7 @@ impl<'m, P: Projection + 'm> ProjectedFinder<'m, P> {
 
 impl<'m, P: Projection + 'm> Find for ProjectedFinder<'m, P> {
     fn restart(&mut self, offset: u64) {
-        (self.copied_to, self.from) = (None, offset);
+        (self.copied_to, self.from, self.piece, self.candidate) = (None, offset, FIRST_PIECE, 0);
     }
 
     fn next(&mut self, chunk: Chunk, from: u64) -> Option<Span> {
@@ -91,9 +127,11 @@ impl<'m, P: Projection + 'm> Find for ProjectedFinder<'m, P> {
                     return Some(self.in_stream(span));
                 }
                 self.drop_before(self.finder.frontier().max(from));
+                copied_to = self.pass_over_text(chunk, copied_to);
             }
             let piece = Chunk { bytes: chunk.from(copied_to), base: copied_to, last: chunk.last };
-            let taken = self.projection.project(piece.until(copied_to + PIECE as u64), &mut self.copy);
+            let taken = self.projection.project(piece.until(copied_to + self.piece), &mut self.copy);
+            self.piece = PIECE.min(2 * self.piece);
             copied_to += Some(taken as u64).filter(|&taken| taken > 0)?;
             self.copied_to = Some(copied_to);
         }

@@ -5,18 +5,35 @@ use super::Isa;
 /// Calls a job with each number below a count, on as many threads as the caller has, and returns when all are done.
 pub type RunJobs<'r> = &'r dyn Fn(usize, &(dyn Fn(usize) + Sync));
 
+/// What a match must be to count. Knowing it only spares work: the caller still judges the edges.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Extent {
+    Anywhere,
+    Words,
+    Lines,
+}
+
 /// The processor, the threads and the knowledge of the text that a matcher is compiled with.
 #[derive(Clone, Copy)]
 pub struct Setup<'s> {
     pub isa: Isa,
     /// Whether a match counts if these bytes follow it. In doubt, the answer is yes.
     pub may_precede: &'s dyn Fn(&[u8], &[u8]) -> bool,
+    pub extent: Extent,
+    /// A list of so many patterns is hashed.
+    pub hashes_from: usize,
     pub run_jobs: RunJobs<'s>,
 }
 
 impl Setup<'_> {
     /// Any match counts, and no thread is started.
     pub fn plain(isa: Isa) -> Self {
-        Self { isa, may_precede: &|_, _| true, run_jobs: &|count, job| (0..count).for_each(job) }
+        Self {
+            isa,
+            may_precede: &|_, _| true,
+            extent: Extent::Anywhere,
+            hashes_from: usize::MAX,
+            run_jobs: &|count, job| (0..count).for_each(job),
+        }
     }
 }

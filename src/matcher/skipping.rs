@@ -1,7 +1,8 @@
 //! The projection that leaves bytes out. The kernels mark them, and the masks serve as the map back.
 
+use super::filter::GappedFilter;
 use super::projection::Projection;
-use super::{Chunk, Isa, Probe, SlidingBuffer, WORD, set_bits};
+use super::{Chunk, Isa, Literals, Probe, SlidingBuffer, WORD, set_bits};
 
 /// The bytes of the text that a search passes over.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -44,7 +45,10 @@ struct Word {
 }
 
 #[derive(Debug)]
-pub struct SkippingText {
+pub struct SkippingText<'m> {
+    literals: &'m Literals,
+    /// The filter, once a sample of the text has been seen, if one serves.
+    filter: Option<Option<GappedFilter>>,
     skipped: Skipped,
     isa: Isa,
     /// There is at least one word once a copy has begun.
@@ -54,9 +58,17 @@ pub struct SkippingText {
     masks: [Vec<u64>; 2],
 }
 
-impl SkippingText {
-    pub fn new(skipped: Skipped, isa: Isa) -> Self {
-        Self { skipped, isa, words: Vec::new(), padded: Vec::new(), masks: Default::default() }
+impl<'m> SkippingText<'m> {
+    pub fn new(literals: &'m Literals, skipped: Skipped, isa: Isa) -> Self {
+        Self {
+            literals,
+            filter: None,
+            skipped,
+            isa,
+            words: Vec::new(),
+            padded: Vec::new(),
+            masks: Default::default(),
+        }
     }
 
     /// Marks the skipped bytes of `padded`, in the first of `masks`.
@@ -77,7 +89,7 @@ impl SkippingText {
     }
 }
 
-impl Projection for SkippingText {
+impl Projection for SkippingText<'_> {
     fn restart(&mut self, offset: u64) {
         self.words.clear();
         self.words.push(Word { offset, position: 0, skipped: 0 });
@@ -119,6 +131,15 @@ impl Projection for SkippingText {
         let word = self.last_word_where(|word| word.position <= position);
         let index = position - word.position;
         word.offset + set_bits(word.skipped).fold(index, |at, bit| at + u64::from(bit as u64 <= at))
+    }
+
+    fn next_start(&mut self, chunk: Chunk, from: u64) -> Option<(u64, u64)> {
+        let filter = self.filter.get_or_insert_with(|| {
+            let skipped: &[u8] = if self.skipped == Skipped::Spaces { b" \t\r\n" } else { b"\r" };
+            let (pattern, ignore_case) = self.literals.only_pattern()?;
+            GappedFilter::new(pattern, ignore_case, skipped, chunk.from(from), self.isa)
+        });
+        filter.as_ref().map(|filter| filter.next_start(chunk, from))
     }
 
     fn position_of(&self, offset: u64) -> u64 {

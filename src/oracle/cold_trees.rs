@@ -59,8 +59,13 @@ fn prefetching_leaves_no_job_behind() {
     for (threads, split_from) in [("-j1", 0), ("-j2", 200_000), ("-j9", 200_000), ("-j9", u64::MAX)].repeat(3)
     {
         // With so little room for output, every thread waits for its turn.
-        let part_sizes =
-            PartSizes { split_from, smallest_part: 8192, largest_part: 32_768, output_limit: 16 };
+        let part_sizes = PartSizes {
+            split_from,
+            smallest_part: 8192,
+            largest_part: 32_768,
+            output_limit: 16,
+            ..PartSizes::default()
+        };
         let tuning = Tuning { part_sizes, disk_bytes_read: bytes_read_in_bursts, ..Tuning::default() };
         assert!(search(threads, tuning) == expected, "{threads} {split_from}");
     }

@@ -85,11 +85,19 @@ pub fn tiny_tuning(choices: &mut Choices) -> Tuning {
     let (smallest_part, output_step) = (size(), size() as usize);
     let scan_sizes = ScanSizes { held_line: size(), boundary_search: 8 * size(), output_step };
     let (largest_part, output_limit) = (smallest_part * size(), output_step * size() as usize);
-    let part_sizes = PartSizes { split_from: 1, smallest_part, largest_part, output_limit };
+    let part_sizes = PartSizes {
+        split_from: 1,
+        block: 8 * size(),
+        is_worth_sharing: |_| true,
+        smallest_part,
+        largest_part,
+        output_limit,
+    };
     Tuning {
         isa,
         read_size: size() as usize,
         map_from: 1,
+        hashes_from: if size() < 3 { 1 } else { usize::MAX },
         map_size: size(),
         stride: size(),
         scan_sizes,

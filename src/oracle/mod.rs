@@ -12,6 +12,8 @@ mod in_process;
 mod model;
 mod naive;
 mod parsers;
+#[cfg(test)]
+mod projections;
 mod raw_bytes;
 mod starts;
 
@@ -56,7 +58,13 @@ mod tests {
     fn a_binary_file_is_named_once_although_its_match_runs_into_the_next_part() {
         use crate::{cli::Tuning, schedule::PartSizes};
         let folder = tempfile::tempdir().unwrap();
-        let part_sizes = PartSizes { split_from: 1, smallest_part: 2, largest_part: 2, output_limit: 30 };
+        let part_sizes = PartSizes {
+            split_from: 1,
+            smallest_part: 2,
+            largest_part: 2,
+            output_limit: 30,
+            ..PartSizes::default()
+        };
         let arguments = ["-j3", "--multiline", "-m1", "--range=0:", "a\nb\nc\nd\ne\nf"].map(Into::into);
         let tuning = Tuning { part_sizes, ..Tuning::default() };
         let (printed, _) =

@@ -21,6 +21,8 @@ pub struct PartResult {
     pub starts_with_separator: bool,
     /// Whether more parts of the subject follow.
     pub has_successor: bool,
+    /// Whether the part's reader may be waiting for more input, so that the output must not.
+    pub is_live: bool,
     pub next: NextTurn,
 }
 
@@ -121,6 +123,7 @@ impl<'a> Collector<'a> {
     pub fn close_part(&mut self, result: PartResult, bytes: &[u8]) {
         self.write(&result.subject, bytes, result.starts_with_separator);
         let (subject, has_successor) = (result.subject.clone(), result.has_successor);
+        let flushes = self.plan.options.eager || result.is_live;
         if !self.input.is_final {
             self.add(result);
         }
@@ -134,7 +137,7 @@ impl<'a> Collector<'a> {
             let input = std::mem::take(&mut self.input);
             self.close_input(&subject, input);
         }
-        let settled = if self.plan.options.eager { self.console.flush() } else { self.console.settle() };
+        let settled = if flushes { self.console.flush() } else { self.console.settle() };
         self.note(settled);
     }
 

@@ -1,5 +1,6 @@
 //! The kinds of work that the pool's threads take from the queue.
 
+use super::block::Block;
 use super::container::Container;
 use super::split::SharedFile;
 use crate::decode::archive::Item;
@@ -15,6 +16,7 @@ pub enum Job<'a> {
     /// Consecutive inputs.
     Inputs(VecDeque<Entry>),
     Part(Arc<SharedFile<'a>>, Part),
+    Block(Box<Block<'a>>),
     /// Consecutive members, which make one part of the outermost archive.
     Members(Vec<(Container, Item)>),
 }

@@ -172,7 +172,7 @@ impl<'s, 'a, 'o> MemberSearch<'s, 'a, 'o> {
         match start {
             Start::Search(opened) => {
                 self.hand_out(0);
-                self.worker.search_member(self.id, *opened, container.file.as_deref(), self.step);
+                self.id = self.worker.search_member(self.id, *opened, container.file.as_deref(), self.step);
                 self.advance(self.step);
             }
             Start::Archive(members, Container { subject, choice, stream, .. })

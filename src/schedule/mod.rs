@@ -5,6 +5,8 @@
 //! gives `members` instead. Results pass through `part_output` and `order` to the `collector`, which alone writes to the
 //! console.
 
+mod block;
+mod block_cutter;
 mod collector;
 mod container;
 mod descriptors;
@@ -17,6 +19,7 @@ mod members;
 mod open;
 mod order;
 mod outcome;
+mod pace;
 mod part_output;
 mod plan;
 mod pool;

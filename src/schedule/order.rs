@@ -18,7 +18,7 @@ use std::sync::{Condvar, Mutex, MutexGuard, PoisonError};
 pub struct PartId {
     pub input: u64,
     pub part: u64,
-    /// A part of an archive may have several members, and each has a result of its own.
+    /// A part of an archive may have several members, a stream several blocks, and each has a result of its own.
     pub member: u64,
 }
 

@@ -4,6 +4,7 @@
 use super::collector::PartResult;
 use super::order::{PartId, Submitter};
 use super::outcome::{Outcome, Stopped};
+use super::pace::PaceTimer;
 use super::split::SharedFile;
 use super::{Plan, Summary};
 use crate::output::{Drain, Subject};
@@ -25,10 +26,13 @@ pub struct PartOutput<'a, 'c> {
     starts_with_separator: Cell<bool>,
     has_reported_lines: Cell<bool>,
     printed: Cell<u64>,
+    /// The timer of a part that could be cut, and how many bytes must be searched before that.
+    timer: Option<PaceTimer>,
+    uncut: Cell<u64>,
 }
 
 /// Where a part's bytes come from, as far as that affects its output.
-#[derive(Default)]
+#[derive(Clone, Copy, Default)]
 pub struct Origin<'a> {
     /// The file that it reads through a mapping.
     pub mapped: Option<&'a SeekableFile>,
@@ -37,6 +41,8 @@ pub struct Origin<'a> {
     /// The file that it decodes.
     pub decoded: Option<&'a SeekableFile>,
     pub is_stream: bool,
+    /// If the rest of the input could be shared in blocks: after how many bytes, and how to start the threads.
+    pub sharing: Option<(u64, &'a dyn Fn() -> usize)>,
 }
 
 impl<'a, 'c> PartOutput<'a, 'c> {
@@ -48,7 +54,22 @@ impl<'a, 'c> PartOutput<'a, 'c> {
         origin: Origin<'a>,
     ) -> Self {
         let (starts_with_separator, has_reported_lines, printed) = Default::default();
-        Self { plan, submitter, id, subject, origin, starts_with_separator, has_reported_lines, printed }
+        let (timer, uncut) = (
+            origin.sharing.map(|_| PaceTimer::start()),
+            origin.sharing.map_or(0, |sharing| sharing.0).into(),
+        );
+        Self {
+            timer,
+            uncut,
+            plan,
+            submitter,
+            id,
+            subject,
+            origin,
+            starts_with_separator,
+            has_reported_lines,
+            printed,
+        }
     }
 
     /// Hands on the rest of the output, and the result.
@@ -124,7 +145,15 @@ impl Coordinator for PartOutput<'_, '_> {
         self.starts_with_separator.set(true);
     }
 
+    fn wants_cut(&self) -> Option<u64> {
+        let (sizes, (_, add_threads)) = (self.plan.options.sizes, self.origin.sharing?);
+        let pace = self.timer.as_ref()?.end_read(sizes.split_from.saturating_sub(1))?;
+        self.uncut.update(|uncut| uncut.saturating_sub(pace.bytes));
+        (self.uncut.get() == 0 && (sizes.is_worth_sharing)(pace) && add_threads() > 1).then_some(sizes.block)
+    }
+
     fn note_progress(&self, bytes: u64) -> io::Result<()> {
+        self.timer.iter().for_each(|timer| timer.end_search(bytes));
         if let Some(progress) = self.plan.progress.as_ref().filter(|_| !self.origin.is_stream) {
             progress.advance(self.origin.decoded.map_or(bytes, SeekableFile::take_progress));
         }

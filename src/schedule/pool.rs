@@ -118,6 +118,7 @@ fn run_job<'a>(worker: &mut Worker<'a, '_>, id: PartId, job: Job<'a>) {
     match job {
         Job::Inputs(_) => unreachable!("a batch is no piece of an input"),
         Job::Part(shared, part) => worker.search_shared(id, &shared, part),
+        Job::Block(block) => worker.search_block(id, *block),
         Job::Members(members) => MemberSearch::search_job(worker, id, members),
     }
 }

@@ -1,8 +1,9 @@
-//! Finds a place at which a file can be cut, and the part between two such places.
+//! Finds a place at which an input can be cut, and the part between two such places.
 
 use super::{Part, Query, Task};
 use crate::matcher::Skipped;
-use crate::source::Rereadable;
+use crate::source::{Rereadable, Window};
+use std::ops::Range;
 
 /// Where one part ends and the next starts, with the lines on each side that the other needs for context.
 #[derive(Clone, Copy)]
@@ -41,9 +42,7 @@ impl Boundary {
         if !(query.is_by_line(task) || query.has_history(task) || query.shows.columns || counts_lines) {
             return Some(Self::at(offset));
         }
-        let context = query.extras.context.filter(|_| task == Task::Lines);
-        let lead_in = context.map_or(0, |context| context.after.saturating_add(1));
-        let lead_out = context.map_or(0, |context| context.before);
+        let [lead_in, lead_out] = lead_lines(query, task);
         let end = offset + query.sizes.boundary_search;
         let mut source = file.peek_at(offset);
         let mut at = offset;
@@ -70,6 +69,20 @@ impl Boundary {
         })
     }
 
+    /// The last boundary whose lines all lie in `range` of the window, which must also hold what the later part looks
+    /// back at.
+    pub fn last_in(query: &Query, task: Task, window: &Window, range: Range<u64>) -> Option<Self> {
+        let lines_back = |end: u64, lines: u64| {
+            (0..lines).try_fold(end, |at, _| window.last_line_start(range.start..at - 1))
+        };
+        let [lines_in, lines_out] = lead_lines(query, task);
+        let lead_out = window.last_line_start(range.clone())?;
+        let at = lines_back(lead_out, lines_out)?;
+        let lead_in = lines_back(at, lines_in)?;
+        (lead_in.saturating_sub(query.line_margin(task) + query.margin()) >= window.chunk.base)
+            .then_some(Self { lead_in, at, lead_out })
+    }
+
     /// Whether the bytes that a part looks back at have too much text for any match to come from before them.
     fn is_clear_of_matches(&self, query: &Query, task: Task, file: &Rereadable) -> bool {
         let start = self.lead_in.saturating_sub(query.line_margin(task));
@@ -82,4 +95,10 @@ impl Boundary {
         query.line_margin(task) == 0
             || query.all_conditions().all(|(patterns, _)| patterns.matcher.longest_match() <= letters)
     }
+}
+
+/// How many lines before a boundary, and after it, decide what is context on its other side.
+fn lead_lines(query: &Query, task: Task) -> [u64; 2] {
+    let context = query.extras.context.filter(|_| task == Task::Lines);
+    context.map_or([0; 2], |context| [context.after.saturating_add(1), context.before])
 }

@@ -18,6 +18,10 @@ pub trait Coordinator: Drain {
     /// Asks for a group separator before the part's output, if anything is printed before that.
     fn start_with_separator(&self);
 
+    /// Asks, before a window is searched, whether the part should end within so many more bytes, and leave the rest of
+    /// its input to be shared.
+    fn wants_cut(&self) -> Option<u64>;
+
     /// Notes that `bytes` more have been searched.
     fn note_progress(&self, bytes: u64) -> io::Result<()>;
 

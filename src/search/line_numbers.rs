@@ -33,6 +33,11 @@ impl<'a> LineNumbers<'a> {
         }
     }
 
+    /// Moves the part's end forward to `offset`, which the count has not passed.
+    pub fn end_at(&mut self, offset: u64) {
+        self.own_end = offset;
+    }
+
     pub fn own_count(&self) -> Option<u64> {
         self.own_count
     }

@@ -3,6 +3,7 @@
 use super::{Demand, Patterns};
 use crate::matcher::{PatternList, Want};
 use std::ops::Range;
+use std::sync::Arc;
 
 /// What a search is to find out about each input.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -72,7 +73,7 @@ impl Default for ScanSizes {
 /// The patterns as they were written.
 #[derive(Debug)]
 pub struct Labels {
-    pub written: PatternList,
+    pub written: Arc<PatternList>,
     /// Pairs of a matcher's number and the index of a written pattern that it stands for, sorted.
     pub numbered: Vec<(u32, u32)>,
 }
@@ -248,6 +249,12 @@ impl Query {
             && (self.extras.context.is_none() || task != Task::Excerpts)
             && !spans_parts
             && !self.is_per_input()
+    }
+
+    /// How many bytes past its last line a copied part must hold. `None` if a stream cannot be cut into such parts.
+    pub fn margin_of_copies(&self, task: Task) -> Option<u64> {
+        let is_bounded = self.allows_parts(task) && !self.reads_without_bound() && !self.extras.keeps_header;
+        is_bounded.then(|| if self.usual_line_margin() > 0 { self.margin() } else { 0 })
     }
 
     /// How far before a part a match can start that still selects one of its lines.

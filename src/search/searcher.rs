@@ -130,10 +130,12 @@ fn drive(
 ) -> io::Result<()> {
     let (query, mut replay) = (sink.query(), Replay::new(file));
     let holds_lines = sink.task() == Task::Lines && file.is_none();
-    let mut size_limit = holds_lines.then(|| LineSizeLimit::new(query.max_line_size));
-    let extent = sink.part().extent(query);
-    source.reach(extent.start, sink.part().lines.start)?;
+    let mut size_limit =
+        holds_lines.then(|| LineSizeLimit::new(query.max_line_size, sink.part().lines.start));
+    source.reach(sink.part().extent(query).start, sink.part().lines.start)?;
     loop {
+        sink.cut_if_wanted(&source.window(), || source.can_be_copied());
+        let extent = sink.part().extent(query);
         let mut window = source.window().until(extent.end);
         let too_long = size_limit.as_mut().and_then(|limit| limit.first_too_long(&window));
         window = window.until(too_long.unwrap_or(u64::MAX).max(sink.searched_to()));

@@ -6,7 +6,7 @@
 use super::limit::Limit;
 use super::line_numbers::LineNumbers;
 use super::writer::Writer;
-use super::{BinaryFiles, Coordinator, Part, Query, Task};
+use super::{BinaryFiles, Boundary, Coordinator, Part, Query, Task};
 use crate::output::{OutputBuffer, Printer, Subject, Totals};
 use crate::source::{View, Window};
 use std::io;
@@ -27,6 +27,8 @@ pub struct Report {
     pub first_nul: Option<u64>,
     /// How many lines the part has, if they were counted to its end.
     pub own_lines: Option<u64>,
+    /// What is left of the part, if it was cut short to share that. The source still holds the start of it.
+    pub rest: Option<Box<Part>>,
 }
 
 /// Takes the results of one part's search.
@@ -203,6 +205,20 @@ impl<'a> Sink<'a> {
     /// The offset up to which the part has been searched.
     pub(super) fn searched_to(&self) -> u64 {
         self.part.own.start + self.report.totals.bytes_searched
+    }
+
+    /// Ends the part early in `window`, which is yet to be searched, if the coordinator wants that and there is a place.
+    pub(super) fn cut_if_wanted(&mut self, window: &Window, can_cut: impl FnOnce() -> bool) {
+        let (query, from) = (self.query, self.searched_to());
+        let Some(length) = self.coordinator.wants_cut().filter(|_| can_cut()) else { return };
+        let range = from..(from + length).min(window.chunk.end().saturating_sub(query.margin()));
+        if let Some(boundary) =
+            Boundary::last_in(query, self.task, window, range).filter(|_| self.report.rest.is_none())
+        {
+            let front = boundary.split_off_front(query, self.task, &mut self.part);
+            self.numbers.end_at(front.own.end);
+            self.report.rest = Some(std::mem::replace(&mut self.part, front).into());
+        }
     }
 
     pub(super) fn note_searched(&mut self, window: &Window) -> io::Result<()> {

@@ -15,7 +15,7 @@ mod window;
 
 pub use file::{SeekableFile, StartAt};
 pub use handle::Handle;
-pub use opened::{Contents, Source};
+pub use opened::{Contents, CopiedText, Source};
 pub use options::{MapOptions, ReadOptions};
 pub use prefetch_length::PrefetchLength;
 pub use replay::{Pass, Replay, View};

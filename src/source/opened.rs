@@ -10,6 +10,7 @@ use crate::platform::lock::lock;
 use std::ffi::OsStr;
 use std::fs::File;
 use std::io;
+use std::ops::Range;
 use std::sync::Arc;
 use std::sync::atomic::Ordering::Relaxed;
 use std::time::Duration;
@@ -46,6 +47,18 @@ pub struct Source {
     nul_terminates_binary: bool,
     transcoded: Option<Arc<Findings>>,
     read_size: usize,
+}
+
+/// Some of a source's text, which can go to another thread.
+pub struct CopiedText {
+    head: Head,
+    bytes: PeekReader,
+}
+
+impl CopiedText {
+    pub fn open(self, options: &ReadOptions) -> Source {
+        Source::resume(self.head, Bytes::Buffered(self.bytes), options)
+    }
 }
 
 impl Source {
@@ -116,6 +129,25 @@ impl Source {
     pub(super) fn resume(head: Head, bytes: Bytes, options: &ReadOptions) -> Self {
         let (nul_terminates_binary, read_size) = (options.nul_terminates_binary, options.decoding.read_size);
         Self { bytes, head, examined: HEAD as u64, nul_terminates_binary, transcoded: None, read_size }
+    }
+
+    /// Whether a copy of some bytes can stand in for this source: the head has told all, no offsets have to be mapped
+    /// back, and no error is waiting.
+    pub fn can_be_copied(&self) -> bool {
+        let window = self.window();
+        (self.examined >= HEAD as u64 || window.chunk.last)
+            && window.offsets.is_none()
+            && self.finish().is_ok()
+    }
+
+    /// A copy of `range` of the window, after which its input seems to end if `is_last`.
+    pub fn copy(&self, range: Range<u64>, is_last: bool) -> CopiedText {
+        let chunk = Chunk { bytes: self.window().chunk.slice(range.clone()), base: range.start, last: false };
+        let mut bytes = PeekReader::new(io::empty(), None).with_reads(1, 1).holding(chunk);
+        if is_last {
+            bytes.read_more();
+        }
+        CopiedText { head: self.head, bytes }
     }
 
     /// Whether bytes that were read as UTF-16 have held a match as they are.

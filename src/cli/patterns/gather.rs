@@ -5,6 +5,7 @@ use crate::cli::args::Args;
 use crate::cli::lists::{decode, read_list};
 use crate::decode::encoding::Encoding;
 use crate::hints::{self, HintList};
+use crate::matcher::PatternList;
 use crate::output::Console;
 use crate::search::Demand;
 use anyhow::{Result, anyhow};
@@ -115,20 +116,21 @@ impl Gatherer<'_> {
         if self.args.multiline && !text.is_empty() {
             return self.speller.add(&text, has_conventions).map(|()| None);
         }
+        let hint = hints::for_pattern_file(&text);
+        let lines = match text {
+            Cow::Owned(decoded) => PatternList::of_lines(decoded, 0, has_conventions),
+            Cow::Borrowed(text) => {
+                let bom = bytes.len() - text.len();
+                PatternList::of_lines(bytes, bom, has_conventions)
+            }
+        };
         let minds_spaces = !self.args.hex && !self.args.ignore_space;
-        if let Some(hint) = hints::for_pattern_file(&text, minds_spaces).filter(|_| self.args.gives_hints()) {
+        let hint = hint.or_else(|| minds_spaces.then(|| hints::for_pattern_lines(&lines)).flatten());
+        if let Some(hint) = hint.filter(|_| self.args.gives_hints()) {
             self.hints.add(path.as_encoded_bytes(), hint, false);
         }
-        let mut blank_line = None;
-        for (line, number) in text.lines_with_terminator().zip(1..) {
-            let without_crlf = line.strip_suffix(b"\r\n").filter(|_| has_conventions);
-            let pattern = without_crlf.or(line.strip_suffix(b"\n")).unwrap_or(line);
-            if self.args.hex && pattern.trim_ascii().is_empty() {
-                continue;
-            }
-            blank_line = blank_line.or(pattern.is_empty().then_some(number));
-            self.speller.add(pattern, false).map_err(|error| anyhow!("line {number}: {error}"))?;
-        }
-        Ok(blank_line)
+        let blank_line = lines.lengths().position(|length| length == 0).filter(|_| !self.args.hex);
+        self.speller.add_lines(lines)?;
+        Ok(blank_line.map(|index| index + 1))
     }
 }

@@ -8,8 +8,8 @@ use bstr::ByteSlice;
 use std::sync::Arc;
 use unicode_normalization::UnicodeNormalization;
 
-/// Compiled, patterns take about ten times their size.
-const LIMIT: usize = 256 << 20;
+/// Hashed, patterns take up to four times their size, and in a trie about ten times.
+const LIMIT: usize = 1 << 30;
 
 /// Patterns of which any may match.
 pub struct Spellings {
@@ -17,20 +17,42 @@ pub struct Spellings {
     pub searched: Arc<PatternList>,
     pub variant: Variant,
     /// If patterns are printed: each as it was written, and for each spelling which of them it stands for.
-    pub written: PatternList,
+    /// Without the latter, the two lists are one.
+    pub written: Arc<PatternList>,
     written_as: Vec<u32>,
 }
 
 impl Spellings {
     /// Each of the matcher's numbers with each written pattern that it stands for, sorted.
-    pub fn numbered(&self, matcher: &Matcher) -> Vec<(u32, u32)> {
-        let pairs = self.written_as.iter().enumerate();
-        let mut pairs: Vec<_> = pairs
-            .filter_map(|(index, &written)| Some((matcher.number_at(&self.searched, index)?, written)))
-            .collect();
+    pub fn sorted_numbers(&self, matcher: &Matcher) -> Vec<(u32, u32)> {
+        let numbered = self.searched.iter().enumerate().filter_map(|(index, pattern)| {
+            Some((
+                matcher.number_at(pattern, index)?,
+                self.written_as.get(index).copied().unwrap_or(index as u32),
+            ))
+        });
+        let mut pairs = Vec::from_iter(numbered);
         pairs.sort_unstable();
         pairs.dedup();
         pairs
+    }
+
+    /// How often each written pattern occurred, given the `tally` by the matcher's numbers.
+    pub fn counts<'s>(
+        &'s self,
+        matcher: &'s Matcher,
+        tally: &'s [u64],
+    ) -> Box<dyn Iterator<Item = u64> + 's> {
+        if self.written_as.is_empty() {
+            let numbers =
+                self.searched.iter().enumerate().map(|(index, pattern)| matcher.number_at(pattern, index));
+            return Box::new(numbers.map(|number| number.map_or(0, |number| tally[number as usize])));
+        }
+        let mut counts = vec![0; self.written.len()];
+        for (number, written) in self.sorted_numbers(matcher) {
+            counts[written as usize] += tally[number as usize];
+        }
+        Box::new(counts.into_iter())
     }
 }
 
@@ -51,10 +73,33 @@ impl<'a> Speller<'a> {
         Self { args, allowance: LIMIT, has_capital: false, searched, free_bits, written, written_as }
     }
 
+    /// Whether each pattern is searched just as it is written.
+    fn is_verbatim(&self) -> bool {
+        !(self.args.hex
+            || self.args.wide
+            || self.args.ignore_space
+            || self.args.multiline
+            || self.args.normalize)
+    }
+
+    /// Adds the lines of a file. A list of millions is taken over whole, if it needs no spelling.
+    pub fn add_lines(&mut self, lines: PatternList) -> Result<()> {
+        if self.is_verbatim() {
+            self.has_capital = self.has_capital || self.args.smart_case && lines.iter().any(has_capital);
+            self.searched.append(lines);
+            return Ok(());
+        }
+        for (line, number) in
+            lines.iter().zip(1..).filter(|(line, _)| !(self.args.hex && line.trim_ascii().is_empty()))
+        {
+            self.add(line, false).map_err(|error| anyhow!("line {number}: {error}"))?;
+        }
+        Ok(())
+    }
+
     /// With `may_be_crlf`, a pattern whose lines all end in CRLF also matches with LF.
     pub fn add(&mut self, written: &[u8], may_be_crlf: bool) -> Result<()> {
-        self.has_capital =
-            self.has_capital || self.args.smart_case && written.chars().any(char::is_uppercase);
+        self.has_capital = self.has_capital || self.args.smart_case && has_capital(written);
         if self.args.hex {
             let (bytes, free_bits) = from_hex(written)?;
             self.searched.push(&bytes);
@@ -73,7 +118,11 @@ impl<'a> Speller<'a> {
                 self.add_normal_forms(&written.replace("\r\n", "\n"))?;
             }
         }
-        if self.args.tally || self.args.show_pattern {
+        if self.args.wide {
+            // The spelling in UTF-16 takes up to twice the room.
+            self.charge(written.len())?;
+        }
+        if (self.args.tally || self.args.show_pattern) && !self.is_verbatim() {
             self.written_as.resize(self.searched.len(), self.written.len() as u32);
             self.written.push(written);
         }
@@ -92,7 +141,9 @@ impl<'a> Speller<'a> {
             () => Variant::Plain,
         };
         let (written, written_as) = (std::mem::take(&mut self.written), std::mem::take(&mut self.written_as));
-        Ok(Spellings { searched: std::mem::take(&mut self.searched).into(), variant, written, written_as })
+        let searched = Arc::new(std::mem::take(&mut self.searched));
+        let written = if self.is_verbatim() { searched.clone() } else { written.into() };
+        Ok(Spellings { searched, variant, written, written_as })
     }
 
     fn add_normal_forms(&mut self, pattern: &[u8]) -> Result<()> {
@@ -148,6 +199,10 @@ impl<'a> Speller<'a> {
             left.ok_or_else(|| anyhow!("the patterns are larger than the limit of {} MiB", LIMIT >> 20))?;
         Ok(())
     }
+}
+
+fn has_capital(pattern: &[u8]) -> bool {
+    pattern.chars().any(char::is_uppercase)
 }
 
 /// An LF at the start is left alone: it matches in a CRLF as it is.

@@ -7,6 +7,7 @@ use crate::cli::args::{Args, BinaryType};
 use crate::cli::environment::{Destination, Environment};
 use crate::cli::patterns::{GivenPatterns, Spellings};
 use crate::hints::Hints;
+use crate::matcher::Setup;
 use crate::matcher::{Comparison, PatternList, Variant};
 use crate::output::Layout;
 use crate::schedule::{Plan, RunOptions, Summary};
@@ -16,6 +17,7 @@ use crate::search::{
 };
 use crate::threads::{ThreadBudget, run_jobs};
 use anyhow::Result;
+use std::sync::Arc;
 
 /// More than any line that is meant to be read, and less than most machines can spare.
 const DEFAULT_MAX_LINE_SIZE: u64 = 1 << 30;
@@ -130,13 +132,16 @@ fn query(
         multiline: args.multiline || args.reads_raw_bytes() || args.ignore_space,
         normalize: args.normalize,
     };
-    let compile = |list: &PatternList, variant: &Variant| {
+    let compile = |list: &Arc<PatternList>, variant: &Variant| {
         Patterns::new(
             list,
             Comparison { ignore_case: args.ignore_case, variant: variant.clone() },
             rules,
-            environment.tuning.isa,
-            &|count, job| run_jobs(threads, count, job),
+            Setup {
+                hashes_from: environment.tuning.hashes_from,
+                run_jobs: &|count, job| run_jobs(threads, count, job),
+                ..Setup::plain(environment.tuning.isa)
+            },
         )
     };
     let compile_given = |spellings: &Spellings| compile(&spellings.searched, &spellings.variant);
@@ -156,7 +161,10 @@ fn query(
         let skipping = required()
             .find(|spellings| matches!(spellings.variant, Variant::Skipping(_)))
             .unwrap_or(&given.main);
-        compile(&required().flat_map(|spellings| spellings.searched.iter()).collect(), &skipping.variant)
+        compile(
+            &Arc::new(required().flat_map(|spellings| spellings.searched.iter()).collect()),
+            &skipping.variant,
+        )
     });
     let lines = |own: Option<u64>| own.or(args.context).unwrap_or(0);
 
@@ -180,7 +188,7 @@ fn query(
         keeps_header: args.keep_header,
         labels: args.show_pattern.then(|| Labels {
             written: given.main.written.clone(),
-            numbered: given.main.numbered(&patterns.matcher),
+            numbered: given.main.sorted_numbers(&patterns.matcher),
         }),
         statistics: args.stats || args.json,
     };

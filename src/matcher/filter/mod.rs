@@ -7,6 +7,7 @@ mod alphabet;
 mod bloom;
 mod candidates;
 mod first_stage;
+mod gapped;
 mod grams;
 mod length_groups;
 mod long_variants;
@@ -19,6 +20,7 @@ mod sampling;
 mod tails;
 
 pub use candidates::{Candidates, Filter, Next, stretch_after};
+pub use gapped::GappedFilter;
 pub use length_groups::LengthGroups;
 pub use long_variants::LongVariants;
 pub use probes::{ProbePlan, Probes};

@@ -33,7 +33,7 @@ pub struct CompiledSet {
 impl CompiledSet {
     /// If case is ignored, the letters of `patterns` must be folded.
     pub fn new(patterns: &PatternList, ignore_case: bool, setup: Setup) -> Self {
-        let Setup { isa, may_precede, run_jobs } = setup;
+        let Setup { isa, may_precede, run_jobs, .. } = setup;
         let distinct = patterns.sorted_and_distinct();
         let is_recoded = ignore_case && !patterns.iter().all(|pattern| str::from_utf8(pattern).is_ok());
         let symbols: Option<PatternList> = is_recoded.then(|| distinct.iter().map(folded::symbols).collect());

@@ -35,5 +35,5 @@ mod streams;
 pub use gram_table::{FOLLOWER_BITS, GRAM, GramHash, GramTable, WIDEST_GRAM, gram_at};
 pub use isa::Isa;
 pub use mask::{BLOCK_WORDS, Marks, WORD, set_bits};
-pub use memory::read_once;
+pub use memory::{prefetch, read_once};
 pub use probe::{LowNibbles, MAX_PROBES, NibbleProbe, Probe, ThreeProbes};

@@ -11,8 +11,8 @@ pub struct LineSizeLimit {
 }
 
 impl LineSizeLimit {
-    pub fn new(limit: u64) -> Self {
-        Self { limit, line_start: 0, examined: 0 }
+    pub fn new(limit: u64, line_start: u64) -> Self {
+        Self { limit, line_start, examined: line_start }
     }
 
     /// The start of the first line that is too long, if the window shows one.

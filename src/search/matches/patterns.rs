@@ -2,7 +2,7 @@
 
 use super::normal_form;
 use crate::matcher::unicode::{self, MAX_CHAR, Utf8Start};
-use crate::matcher::{Comparison, Isa, Matcher, PatternList, RunJobs, Setup};
+use crate::matcher::{Comparison, Extent, Matcher, PatternList, Setup};
 use std::sync::Arc;
 
 /// More white space than a match in any usual text holds, beside three times its own length.
@@ -47,13 +47,7 @@ pub struct Patterns {
 }
 
 impl Patterns {
-    pub fn new(
-        list: &PatternList,
-        comparison: Comparison,
-        rules: MatchRules,
-        isa: Isa,
-        run_jobs: RunJobs,
-    ) -> Self {
+    pub fn new(list: &Arc<PatternList>, comparison: Comparison, rules: MatchRules, setup: Setup) -> Self {
         let MatchRules { edge, multiline, normalize } = rules;
         let may_precede = |matched: &[u8], following: &[u8]| match edge {
             // After a line's end, anything can follow.
@@ -64,18 +58,22 @@ impl Patterns {
             }
             Edge::Line => matches!(following, [b'\n' | b'\r' | 0, ..]),
         };
-        let setup = Setup { isa, may_precede: &may_precede, run_jobs };
+        let extent = match edge {
+            Edge::Word { .. } if !multiline => Extent::Words,
+            Edge::Line if !multiline => Extent::Lines,
+            _ => Extent::Anywhere,
+        };
+        let setup = Setup { may_precede: &may_precede, extent, ..setup };
         let matcher = Arc::new(Matcher::new(list, comparison, setup));
-        let (has_nul, mut holds_nul) = (list.joined().contains(&0), Vec::new());
+        let (has_nul, mut holds_nul) = (memchr::memchr(0, list.joined()).is_some(), Vec::new());
         if !multiline && has_nul {
             holds_nul.resize(matcher.pattern_count(), false);
             let with_nul = (0..list.len()).filter(|&index| list.get(index).contains(&0));
             with_nul
-                .filter_map(|index| matcher.number_at(list, index))
+                .filter_map(|index| matcher.number_at(list.get(index), index))
                 .for_each(|number| holds_nul[number as usize] = true);
         }
-        let may_cut_chars =
-            !list.joined().is_ascii() && list.iter().any(|pattern| str::from_utf8(pattern).is_err());
+        let may_cut_chars = !list.joined().is_ascii() && list.as_text().is_none();
         let is_plain_word = matches!(edge, Edge::Word { .. })
             && holds_nul.is_empty()
             && !may_cut_chars
@@ -85,7 +83,7 @@ impl Patterns {
             matcher,
             is_plain_word,
             edge,
-            has_empty: list.iter().any(<[u8]>::is_empty),
+            has_empty: list.lengths().any(|length| length == 0),
             has_nul,
             multiline,
             normalize,

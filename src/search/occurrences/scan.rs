@@ -218,6 +218,8 @@ impl<'c, 'q> Occurrences<'c, 'q> {
 impl Scan for Occurrences<'_, '_> {
     fn feed(&mut self, view: &mut View, sink: &mut Sink) -> io::Result<Flow> {
         let window = &{ view.window };
+        // The part may have been cut short since the last window.
+        self.results.end = self.results.end.min(sink.part().own.end);
         if !self.release_held(view, sink)? {
             return Ok(Flow::Done);
         }

@@ -1,0 +1,126 @@
+//! The search for a hashed list in one stream.
+
+use super::set::{HashedSet, Proposer};
+use super::starts::BlockMemory;
+use super::table::Proposal;
+use crate::matcher::finder::Find;
+use crate::matcher::{AnyStart, Chunk, Finder, Span, Want};
+
+/// The trie takes about as long for a byte of text as a look-up does.
+const LOOKUPS_PER_BYTE: u64 = 1;
+/// Building the trie takes as long as this many look-ups for each byte of the patterns.
+const LOOKUPS_PER_PATTERN_BYTE: u64 = 6;
+
+#[derive(Debug)]
+struct HashedFinder<'s> {
+    set: &'s HashedSet,
+    want: Want,
+    /// The matches of the last batch, by start and the longest first, and the index of the one returned last.
+    matches: Vec<Proposal>,
+    current: usize,
+    /// No match may start before `from`, and all before `examined` have been found.
+    from: u64,
+    examined: u64,
+    memory: BlockMemory,
+    /// How much work the table may take before the trie would have been cheaper.
+    allowance: u64,
+    /// The search by trie, once it has taken over, and its own form of the span that was returned last.
+    by_trie: Option<(Finder<'s>, Option<Span>)>,
+}
+
+impl HashedSet {
+    pub fn finder(&self, want: Want) -> Finder<'_> {
+        Finder::Other(Box::new(HashedFinder {
+            set: self,
+            want,
+            matches: Vec::new(),
+            current: 0,
+            from: 0,
+            examined: 0,
+            memory: BlockMemory::default(),
+            allowance: LOOKUPS_PER_PATTERN_BYTE * self.table.patterns.joined().len() as u64,
+            by_trie: None,
+        }))
+    }
+}
+
+impl HashedFinder<'_> {
+    /// Finds the matches of the next batch. `None` if the chunk decides no further start.
+    #[inline(never)]
+    fn examine(&mut self, chunk: Chunk) -> Option<()> {
+        let (table, from) = (&self.set.table, self.examined.max(self.from));
+        self.matches.clear();
+        self.current = 0;
+        chunk.get(from)?;
+        if self.memory.work > self.allowance {
+            let mut finder = self.set.fallback().literals.finder(self.want);
+            finder.restart(from);
+            self.by_trie = Some((finder, None));
+            return Some(());
+        }
+        self.examined = match &self.set.proposer {
+            Proposer::Lines(lines) => lines.propose(table, chunk, from, &mut self.matches),
+            Proposer::Starts(starts) => {
+                starts.propose(table, chunk, from, &mut self.memory, &mut self.matches)
+            }
+        };
+        table.keep_matches(&mut self.matches, |span| chunk.slice(span.start..span.end));
+        self.allowance += LOOKUPS_PER_BYTE * (self.examined - from);
+        (self.examined > from).then_some(())
+    }
+
+    fn renumbered(&self, span: Span) -> Span {
+        Span { pattern: self.set.fallback().numbers[span.pattern as usize], ..span }
+    }
+
+    /// The first match of the batch that is still wanted, and its index.
+    #[inline]
+    fn waiting(&self) -> Option<(usize, Span)> {
+        (self.current..)
+            .zip(self.matches[self.current..].iter().map(|found| found.span))
+            .find(|(_, span)| span.start >= self.from)
+    }
+}
+
+impl Find for HashedFinder<'_> {
+    fn restart(&mut self, offset: u64) {
+        self.matches.clear();
+        (self.current, self.from, self.examined) = (0, offset, offset);
+        self.by_trie.iter_mut().for_each(|(finder, _)| finder.restart(offset));
+    }
+
+    fn next(&mut self, chunk: Chunk, from: u64) -> Option<Span> {
+        self.from = self.from.max(from);
+        loop {
+            if let Some((finder, last)) = &mut self.by_trie {
+                let span = *last.insert(finder.next(chunk, self.from, &AnyStart)?);
+                return Some(self.renumbered(span));
+            } else if let Some((index, span)) = self.waiting() {
+                (self.current, self.from) = (index, span.start + 1);
+                return Some(span);
+            }
+            self.examine(chunk)?;
+        }
+    }
+
+    fn shorter(&mut self, span: Span) -> Option<Span> {
+        if let Some((finder, last)) = &mut self.by_trie {
+            let shorter = std::iter::successors(*last, |&longer| finder.shorter(longer))
+                .find(|other| other.end < span.end)?;
+            *last = Some(shorter);
+            return Some(self.renumbered(shorter));
+        }
+        let mut same_start = self.matches[self.current..]
+            .iter()
+            .map(|found| found.span)
+            .take_while(|other| other.start == span.start);
+        same_start.find(|other| other.end < span.end)
+    }
+
+    fn frontier(&self) -> u64 {
+        match &self.by_trie {
+            Some((finder, _)) => finder.frontier(),
+            None => self.waiting().map_or(self.examined.max(self.from), |(_, span)| span.start),
+        }
+    }
+}

@@ -1,0 +1,108 @@
+//! What threads share of a hashed list.
+
+use super::lines::LineProposer;
+use super::starts::StartProposer;
+use super::table::{BATCH, PatternTable};
+use crate::matcher::unicode::{self, Utf8Start};
+use crate::matcher::{Extent, Isa, Literals, PatternList, Setup};
+use std::collections::BTreeSet;
+use std::sync::{Arc, OnceLock};
+
+/// Indexing so many patterns takes many times as long as starting a thread.
+const PATTERNS_PER_JOB: usize = 1 << 18;
+
+#[derive(Debug)]
+pub(super) enum Proposer {
+    Lines(LineProposer),
+    Starts(Box<StartProposer>),
+}
+
+/// The trie, and for each of its numbers the table's.
+#[derive(Debug)]
+pub(super) struct Fallback {
+    pub literals: Literals,
+    pub numbers: Vec<u32>,
+}
+
+/// Patterns that are numbered by their index. Of equal ones, one stands for all.
+#[derive(Debug)]
+pub struct HashedSet {
+    pub(super) table: PatternTable,
+    pub(super) proposer: Proposer,
+    fallback: OnceLock<Fallback>,
+    longest: usize,
+    extent: Extent,
+    isa: Isa,
+}
+
+impl HashedSet {
+    /// Whether `patterns` are so many that a table is the better choice.
+    pub fn suits(patterns: &PatternList, setup: Setup) -> bool {
+        // A line takes one look-up, and so the table pays much sooner.
+        let weight = if setup.extent == Extent::Lines { 8 } else { 1 };
+        patterns.len() * weight >= setup.hashes_from && !patterns.joined().is_empty()
+    }
+
+    pub fn new(patterns: Arc<PatternList>, setup: Setup) -> Self {
+        let Setup { isa, extent, run_jobs, .. } = setup;
+        let mut lengths = distinct_lengths(&patterns);
+        let table = PatternTable::new(patterns, Some(lengths[0]).filter(|_| lengths.len() == 1));
+        lengths.retain(|&length| length > 0);
+        let (patterns, longest) = (&table.patterns, lengths[lengths.len() - 1]);
+        let jobs = patterns.len().div_ceil(PATTERNS_PER_JOB);
+        run_jobs(jobs, &|job| patterns.share(job, jobs, BATCH).for_each(|batch| table.insert(batch)));
+        let rare_byte = memchr::memchr3(b'\n', 0, b'\r', patterns.joined());
+        let proposer = if extent == Extent::Lines
+            && rare_byte.is_none_or(|at| memchr::memchr2(b'\n', 0, &patterns.joined()[at..]).is_none())
+        {
+            Proposer::Lines(LineProposer { lengths: lengths[0]..=longest, has_final_cr: rare_byte.is_some() })
+        } else {
+            Proposer::Starts(
+                StartProposer::new(&table, &lengths, extent != Extent::Anywhere, jobs, run_jobs).into(),
+            )
+        };
+        Self { table, proposer, fallback: OnceLock::new(), longest, extent, isa }
+    }
+
+    pub fn len(&self) -> usize {
+        self.table.patterns.len()
+    }
+
+    pub fn longest_match(&self) -> usize {
+        self.longest
+    }
+
+    pub fn number_of(&self, pattern: &[u8]) -> Option<u32> {
+        self.table.find(pattern).filter(|_| !pattern.is_empty())
+    }
+
+    #[cfg(test)]
+    pub fn has_trie(&self) -> bool {
+        self.fallback.get().is_some()
+    }
+
+    pub(super) fn fallback(&self) -> &Fallback {
+        self.fallback.get_or_init(|| {
+            let may_precede = |_: &[u8], following: &[u8]| {
+                self.extent == Extent::Anywhere || !matches!(unicode::first_unit(following), Utf8Start::Char(next) if unicode::is_word(next))
+            };
+            let literals = Literals::new(&self.table.patterns, false, Setup { may_precede: &may_precede, ..Setup::plain(self.isa) });
+            let mut numbers = vec![0; literals.pattern_count()];
+            for (own, ours) in self.table.patterns.iter().filter_map(|pattern| literals.number_of(pattern).zip(self.number_of(pattern))) {
+                numbers[own as usize] = ours;
+            }
+            Fallback { literals, numbers }
+        })
+    }
+}
+
+fn distinct_lengths(patterns: &PatternList) -> Vec<usize> {
+    let (mut short, mut long) = ([false; 1024], BTreeSet::new());
+    for length in patterns.lengths() {
+        match short.get_mut(length) {
+            Some(is_there) => *is_there = true,
+            None => _ = long.insert(length),
+        }
+    }
+    (0..short.len()).filter(|&length| short[length]).chain(long).collect()
+}
