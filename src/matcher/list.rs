@@ -1,7 +1,7 @@
 //! A list of byte strings in one allocation, since a million patterns are ordinary use.
 
 use super::case;
-use super::vector::gram_at;
+use super::vector::{BLOCK_WORDS, Probe, WORD, gram_at, set_bits};
 use std::ops::Range;
 
 /// Sorting compares so many bytes at a time as one number, which spares most visits to the patterns themselves.
@@ -21,9 +21,19 @@ pub struct PatternList {
 
 impl PatternList {
     /// The lines of `text` from the index `start` on, in the memory that holds them.
+    #[cfg(feature = "cli")]
     pub fn of_lines(mut text: Vec<u8>, start: usize, drops_cr: bool) -> Self {
-        let mut ends = Vec::from_iter(memchr::memchr_iter(b'\n', &text).map(|end| end as u32));
-        let (length, mut from, mut kept) = (text.len(), start, 0);
+        let (isa, length, mut from, mut kept) = (super::Isa::best(), text.len(), start, 0);
+        let mut ends = crate::platform::buffer_in_huge_pages(isa.count(b'\n', &text) as usize + 1);
+        let (blocks, tail) = text.as_chunks::<{ BLOCK_WORDS * WORD }>();
+        for (block, first) in blocks.iter().zip((0..).step_by(BLOCK_WORDS * WORD)) {
+            let mut masks = [0; BLOCK_WORDS];
+            isa.probe(&[Probe::exact(0, b'\n')], block, &mut masks);
+            for (mask, first) in masks.into_iter().zip((first..).step_by(WORD)) {
+                ends.extend(set_bits(mask).map(|bit| first + bit as u32));
+            }
+        }
+        ends.extend(memchr::memchr_iter(b'\n', tail).map(|index| (length - tail.len() + index) as u32));
         ends.extend((length > start && !text.ends_with(b"\n")).then_some(length as u32));
         for end in &mut ends {
             let (line, next) = (from..*end as usize, *end as usize + 1);
@@ -151,12 +161,14 @@ mod tests {
     use std::collections::BTreeSet;
 
     #[test]
+    #[cfg(feature = "cli")]
     fn lines_are_cut_out_in_place() {
         let mut rng = fastrand::Rng::with_seed(1);
-        for round in 0..2000 {
+        for round in 0..200 {
             let letters = *rng.choice(&["ab\r\n", "abcdefghijklmnopqrstuvwxyz\r\n"]).unwrap();
             let text = String::from_iter(
-                (0..rng.usize(..600)).map(|_| rng.choice(letters.chars().collect::<Vec<_>>()).unwrap()),
+                (0..rng.usize(..10 << (round % 12)))
+                    .map(|_| rng.choice(letters.chars().collect::<Vec<_>>()).unwrap()),
             );
             let list = PatternList::of_lines(["xy", &text].concat().into(), 2, round % 2 == 0);
             let expected = if round % 2 == 0 {

@@ -2,6 +2,7 @@
 //! were found.
 
 mod buffer;
+mod colored;
 mod console;
 mod cut;
 mod digits;
@@ -17,6 +18,7 @@ mod record;
 mod text;
 
 pub use buffer::{Drain, OutputBuffer};
+pub use colored::Colored;
 #[cfg(any(test, fuzzing))]
 pub use console::Stdout;
 pub use console::{Console, describe};

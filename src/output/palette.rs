@@ -25,6 +25,10 @@ impl Style {
             .then(|| Self(sequence.into_bytes()))
     }
 
+    pub fn is_empty(&self) -> bool {
+        self.0.is_empty()
+    }
+
     #[inline]
     pub fn start(&self, out: &mut Vec<u8>) {
         if !self.0.is_empty() {

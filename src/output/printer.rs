@@ -1,5 +1,6 @@
 //! The one trait behind every output format.
 
+use super::Colored;
 use super::{Content, Excerpt, Line, OutputBuffer, Plain, Subject, Totals};
 use std::io;
 use std::time::Duration;
@@ -30,6 +31,11 @@ pub trait Printer: Sync {
 
     /// A faster way to print `subject`'s selected lines or bare matches, if the format comes down to it.
     fn plain<'a>(&self, _subject: &'a Subject, _listing: Listing) -> Option<Plain<'a>> {
+        None
+    }
+
+    /// The same for selected lines in colour.
+    fn colored(&self) -> Option<&Colored> {
         None
     }
 

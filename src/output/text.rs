@@ -3,7 +3,9 @@
 use super::cut::{ELLIPSIS, shown_part};
 use super::palette::Style;
 use super::prefix::{Layout, Position};
-use super::{Content, Excerpt, Line, Listing, MatchInLine, OutputBuffer, Plain, Printer, Role, Subject};
+use super::{
+    Colored, Content, Excerpt, Line, Listing, MatchInLine, OutputBuffer, Plain, Printer, Role, Subject,
+};
 use std::io;
 use std::ops::Range;
 
@@ -16,6 +18,7 @@ pub struct TextPrinter {
     pub offset_of_match: bool,
     /// A longer line is cut.
     pub max_columns: Option<u64>,
+    pub colored: Option<Colored>,
 }
 
 impl TextPrinter {
@@ -170,6 +173,12 @@ impl Printer for TextPrinter {
         let is_plain =
             !is_adorned && self.max_columns.is_none() && !self.offset_of_match && self.listing == listing;
         is_plain.then_some(Plain { name, line_numbers, offsets, terminator })
+    }
+
+    fn colored(&self) -> Option<&Colored> {
+        self.colored
+            .as_ref()
+            .filter(|_| self.max_columns.is_none() && !self.offset_of_match && self.listing == Listing::Line)
     }
 
     fn open(&self, out: &mut Vec<u8>, subject: &Subject, is_first: bool) {

@@ -4,6 +4,7 @@
 //! the part's first group is for the coordinator to say.
 
 use super::Coordinator;
+use crate::output::Colored;
 use crate::output::{Content, Excerpt, Line, Listing, OutputBuffer, Plain, Printer, Subject};
 use std::io;
 
@@ -53,7 +54,11 @@ impl<'a> Writer<'a> {
         self.printer.plain(self.subject, listing)
     }
 
-    /// The buffer, for a [`Plain`] to print to.
+    pub fn colored(&self) -> Option<(&'a Colored, &'a Subject)> {
+        self.printer.colored().map(|colored| (colored, self.subject))
+    }
+
+    /// The buffer, for a [`Plain`] or a [`Colored`] to print to.
     #[inline(always)]
     pub fn plain_output(&mut self) -> &mut OutputBuffer<'a> {
         self.has_printed = true;

@@ -103,6 +103,10 @@ impl Glob {
     }
 
     pub fn matches(&self, name: &[u8]) -> bool {
+        // Most globs name an extension, and most names lack it. A star would find that out one character at a time.
+        if matches!(self.items.last(), Some(GlobItem::Literal(ending)) if !name.ends_with(ending)) {
+            return false;
+        }
         let take = |item: &GlobItem, name| match item {
             GlobItem::Literal(run) => <[u8]>::strip_prefix(name, &run[..]),
             GlobItem::Bracket(bracket) => self

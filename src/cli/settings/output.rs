@@ -2,6 +2,7 @@
 
 use crate::cli::args::{Args, When};
 use crate::cli::environment::{Destination, Environment};
+use crate::output::Colored;
 use crate::output::{JsonPrinter, Layout, Listing, OffsetPrinter, Palette, Printer, Progress, TextPrinter};
 use crate::platform::{self, FileKind, Status};
 use crate::search::Task;
@@ -62,7 +63,14 @@ pub fn printer(
     let offset_of_match = layout.offsets && !args.byte_offset;
     let usual_width = (environment.stdout == Destination::Terminal).then_some(TERMINAL_COLUMNS);
     let max_columns = args.max_columns.or(usual_width).filter(|&width| width > 0);
-    let printer = TextPrinter { layout, listing, inverted, offset_of_match, max_columns };
+    let printer = TextPrinter {
+        colored: Colored::new(&layout),
+        layout,
+        listing,
+        inverted,
+        offset_of_match,
+        max_columns,
+    };
     let shows_matches = task == Task::Lines && printer.uses_matches();
     (Box::new(printer), shows_matches)
 }

@@ -110,7 +110,7 @@ impl PatternTable {
             self.pattern(proposal.span.pattern).first().inspect(|byte| prefetch(*byte));
         }
         proposals.retain_mut(|Proposal { span, .. }| {
-            self.pattern(span.pattern) == text(*span)
+            is_same(self.pattern(span.pattern), text(*span))
                 || self.find(text(*span)).map(|index| span.pattern = index).is_some()
         });
     }
@@ -145,5 +145,15 @@ impl PatternTable {
             Some(length) => &self.patterns.joined()[index as usize * length..][..length],
             None => self.patterns.get(index as usize),
         }
+    }
+}
+
+/// Short patterns are compared as their two ends, which takes no call and no loop.
+#[inline(always)]
+fn is_same(left: &[u8], right: &[u8]) -> bool {
+    let ends = |bytes: &[u8]| Some((*bytes.first_chunk::<8>()?, *bytes.last_chunk::<8>()?));
+    match ends(left) {
+        Some(own) if left.len() <= 16 => left.len() == right.len() && Some(own) == ends(right),
+        _ => left == right,
     }
 }

@@ -27,6 +27,20 @@ impl<'c, 'q> Highlighter<'c, 'q> {
         Self { cursor, usual_line_margin, carried: None, frontier: 0, shown_to: 0 }
     }
 
+    /// As [`Self::next`], for what remains of a line that lies in the window.
+    #[inline(always)]
+    pub fn next_in_window(
+        &mut self,
+        view: &mut View,
+        mut rest: Range<u64>,
+    ) -> io::Result<Option<Range<u64>>> {
+        let Some(finder) = &self.cursor.patterns().in_line else {
+            return Ok(self.next(view, Pass::Highlights, &mut rest)?.map(|found| found.range));
+        };
+        let start = finder.find(view.window.chunk.slice(rest.clone())).map(|index| rest.start + index as u64);
+        Ok(start.map(|start| start..start + finder.needle().len() as u64))
+    }
+
     /// The next match that touches `rest`, which is what remains of a line.
     fn next(
         &mut self,

@@ -3,7 +3,7 @@
 use super::content::{Highlighter, LineContent};
 use super::inspect::{Inspected, inspect_again, last_two};
 use super::select::{Consumer, Run};
-use crate::output::{Line, Listing, Plain, Role};
+use crate::output::{Colored, Line, Listing, Plain, Role, Subject};
 use crate::search::Context;
 use crate::search::Sink;
 use crate::source::{View, Window};
@@ -22,6 +22,7 @@ pub struct Lister<'c, 'q> {
     context: Context,
     /// The way to print selected lines, if that is all there is to do.
     plain: Option<Plain<'c>>,
+    colored: Option<(&'c Colored, &'c Subject)>,
     /// The end of the last line that was printed, by this part or by its neighbour.
     printed_to: Option<u64>,
     /// How many more lines of trailing context are due.
@@ -46,6 +47,10 @@ impl<'c, 'q> Lister<'c, 'q> {
             && !query.extras.statistics
             && !query.shows.joined_lines;
         Self {
+            colored: sink
+                .writer()
+                .colored()
+                .filter(|_| is_simple && all_highlights.is_none() && !query.selects.invert),
             highlighter,
             all_highlights,
             is_header_due: query.extras.keeps_header,
@@ -256,14 +261,18 @@ struct Presentation {
 impl Consumer for Lister<'_, '_> {
     #[inline(always)]
     fn selected(&mut self, view: &mut View, sink: &mut Sink, run: Run) -> io::Result<bool> {
-        if self.plain.is_some()
+        if (self.plain.is_some() || self.colored.is_some())
             && !self.is_header_due
             && run.range.start >= view.window.chunk.base
             && view.window.first_nul.is_none()
             && !self.holds_nul(&view.window, run.range.clone())
-            && let Some(plain) = &self.plain
         {
-            return print_plainly(plain, view, sink, run).map(|()| true);
+            if let Some(plain) = &self.plain {
+                return print_plainly(plain, view, sink, run).map(|()| true);
+            } else if let Some((colored, subject)) = self.colored {
+                return print_colored(colored, subject, &mut self.highlighter, view, sink, run)
+                    .map(|()| true);
+            }
         }
         self.print_selected(view, sink, run)
     }
@@ -301,6 +310,35 @@ fn print_plainly(plain: &Plain, view: &mut View, sink: &mut Sink, run: Run) -> i
         );
         sink.skip_lines(&(rest.start..end), 1);
         plain.record(sink.writer().plain_output(), number, window.file_offset(rest.start), text, length)?;
+        rest.start = end;
+    }
+    Ok(())
+}
+
+/// As [`print_plainly`], with the matches highlighted.
+#[inline(never)]
+fn print_colored(
+    colored: &Colored,
+    subject: &Subject,
+    highlighter: &mut Highlighter,
+    view: &mut View,
+    sink: &mut Sink,
+    run: Run,
+) -> io::Result<()> {
+    let (window, mut rest) = (&{ view.window }, run.range);
+    sink.select(0);
+    while !rest.is_empty() {
+        let (start, number) = (rest.start, sink.line_number(view, rest.start)?);
+        let end = run_line_end(window, &rest, run.is_one_line);
+        let (text, length) =
+            (window.chunk.from(start), (end - start) as usize - usize::from(window.is_line_start(end)));
+        sink.skip_lines(&(start..end), 1);
+        let out = sink.writer().plain_output();
+        colored.prefix(&mut out.bytes, subject, number, window.file_offset(start));
+        colored.line(out, text, length, |from| {
+            let found = highlighter.next_in_window(view, start + from as u64..end)?;
+            Ok(found.map(|found| (found.start - start) as usize..(found.end - start) as usize))
+        })?;
         rest.start = end;
     }
     Ok(())

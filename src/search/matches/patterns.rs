@@ -2,7 +2,8 @@
 
 use super::normal_form;
 use crate::matcher::unicode::{self, MAX_CHAR, Utf8Start};
-use crate::matcher::{Comparison, Extent, Matcher, PatternList, Setup};
+use crate::matcher::{Comparison, Extent, Literals, Matcher, PatternList, Setup};
+use memchr::memmem;
 use std::sync::Arc;
 
 /// More white space than a match in any usual text holds, beside three times its own length.
@@ -31,6 +32,8 @@ pub struct MatchRules {
 #[derive(Debug)]
 pub struct Patterns {
     pub matcher: Arc<Matcher>,
+    /// The search for the only pattern, if nothing else is asked of a match. It starts faster than a cursor does.
+    pub in_line: Option<memmem::Finder<'static>>,
     pub edge: Edge,
     pub has_empty: bool,
     pub has_nul: bool,
@@ -64,6 +67,7 @@ impl Patterns {
             _ => Extent::Anywhere,
         };
         let setup = Setup { may_precede: &may_precede, extent, ..setup };
+        let ignore_case = comparison.ignore_case;
         let matcher = Arc::new(Matcher::new(list, comparison, setup));
         let (has_nul, mut holds_nul) = (memchr::memchr(0, list.joined()).is_some(), Vec::new());
         if !multiline && has_nul {
@@ -79,7 +83,10 @@ impl Patterns {
             && !may_cut_chars
             && !multiline
             && !normalize;
+        let is_plain = edge == Edge::Anything && !(has_nul || may_cut_chars || multiline || normalize);
+        let only = matcher.literals().and_then(Literals::only_pattern).filter(|_| is_plain && !ignore_case);
         Self {
+            in_line: only.map(|(pattern, _)| memmem::Finder::new(pattern).into_owned()),
             matcher,
             is_plain_word,
             edge,
