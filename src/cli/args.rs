@@ -2,9 +2,10 @@
 
 use super::generate::Artifact;
 use super::values;
-use crate::decode::encoding::Encoding;
+use crate::decode::encoding::EncodingChoice;
 use crate::decode::{DecodeOptions, HEAD, TextOptions, Unpacking};
 use crate::matcher::Isa;
+use crate::search::RecordRule;
 use crate::threads::ThreadBudget;
 use clap::{ArgAction, Parser, ValueEnum, ValueHint};
 use std::ffi::OsString;
@@ -100,6 +101,12 @@ pub struct Args {
     /// With -l, -L or -q: ask that of a whole file, not of a line
     #[arg(long, help_heading = CONDITIONS)]
     pub per_file: bool,
+    /// Select paragraphs, not lines: runs of lines that are not empty
+    #[arg(long, help_heading = CONDITIONS)]
+    pub paragraph: bool,
+    /// Select records, not lines: each begins at a line that starts with TEXT
+    #[arg(long, value_name = "TEXT", help_heading = CONDITIONS)]
+    pub record_start: Vec<OsString>,
 
     /// Ignore case, by Unicode simple case folding
     #[arg(short, long, short_alias = 'y', overrides_with = "no_ignore_case", help_heading = MATCHING)]
@@ -288,9 +295,9 @@ pub struct Args {
     /// Give CRLF and byte-order marks no meaning, and give no hints
     #[arg(short = 'U', long, help_heading = READING)]
     pub binary: bool,
-    /// Decode files that have no byte-order mark: gbk, shift_jis, windows-1252...
+    /// Decode files that have no byte-order mark: auto, gbk, windows-1252..., or the first valid of A,B
     #[arg(long, value_name = "LABEL", value_parser = values::encoding, help_heading = READING)]
-    pub encoding: Option<Encoding>,
+    pub encoding: Option<EncodingChoice>,
     /// Search inside gzip, zstd, xz, bzip2, lz4, lzma, lzip and .Z data
     #[arg(long, help_heading = READING)]
     pub decompress: bool,
@@ -428,6 +435,20 @@ impl Args {
 
     pub fn has_conditions(&self) -> bool {
         !(self.and.is_empty() && self.not.is_empty() && self.not_from.is_empty())
+    }
+
+    /// Whether each input gets an encoding of its own.
+    pub fn chooses_encodings(&self) -> bool {
+        self.encoding.as_ref().is_some_and(|choice| choice.named().is_none())
+    }
+
+    pub fn records(&self) -> Option<RecordRule> {
+        let texts = Vec::from_iter(self.record_start.iter().map(|text| text.as_encoded_bytes().to_vec()));
+        if texts.is_empty() {
+            self.paragraph.then_some(RecordRule::Paragraphs)
+        } else {
+            Some(RecordRule::StartingWith(texts))
+        }
     }
 
     pub fn directory_action(&self) -> DirectoryAction {

@@ -11,6 +11,7 @@ const GROUPS: &str = "group-separator no-group-separator";
 const FILE_LISTS: &str = "files-with-matches files-without-match";
 const COUNTS: &str = "count count-matches tally";
 const MATCH_LISTS: &str = "only-matching around offsets hex wide";
+const NEED_LINES: &str = "range tally per-file overlap vimgrep";
 const FORMATS: &str = "json vimgrep column";
 
 /// Each flag, and the flags that it cannot be combined with, by their long names.
@@ -57,6 +58,8 @@ const CONFLICTS: &[(&str, &[&str])] = &[
     ("keep-header", &[COUNTS, FILE_LISTS, MATCH_LISTS, "vimgrep range"]),
     ("range", &[CONTEXT, "decompress archives preprocess"]),
     ("overlap", &["invert-match"]),
+    ("paragraph", &[CONTEXT, GROUPS, MATCH_LISTS, NEED_LINES, "record-start"]),
+    ("record-start", &[CONTEXT, GROUPS, MATCH_LISTS, NEED_LINES]),
 ];
 
 /// All that `--explain` takes.
@@ -98,6 +101,9 @@ pub fn check(args: &Args) -> Result<()> {
     if (args.overlap || args.no_overlap) && !lists_matches {
         let flag = if args.overlap { "overlap" } else { "no-overlap" };
         bail!("--{flag} needs one of --offsets, --only-matching, --count-matches, --around and --hex");
+    }
+    if !args.null_data && args.record_start.iter().any(|text| text.as_encoded_bytes().contains(&b'\n')) {
+        bail!("--record-start is the start of one line, so it cannot hold a line break");
     }
     if args.gitignore && args.directory_action() != DirectoryAction::Recurse {
         bail!("--gitignore needs --recursive");

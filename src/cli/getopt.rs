@@ -15,7 +15,7 @@ const GENERATIONS: [&str; 3] = [
      no-mmap no-overlap no-progress normalize offsets overlap plain pretty range stats tally threads vimgrep skip-binary",
     "and archives files-from heading hidden ignore-space keep-header max-columns max-depth max-filesize max-window \
      not not-from per-file show-pattern smart-case wide",
-    "preprocess",
+    "paragraph preprocess record-start",
 ];
 
 #[derive(Debug, Default)]

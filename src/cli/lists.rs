@@ -45,13 +45,14 @@ pub fn read_list(path: &OsStr, limit: usize, args: &Args) -> Result<Vec<u8>> {
 
 /// `bytes` without a byte-order mark, and in UTF-8 if they have one or are evidently in `encoding`.
 pub fn decode<'b>(bytes: &'b [u8], args: &Args) -> Cow<'b, [u8]> {
-    let marked = marked_encoding(bytes, args.encoding, true).filter(|_| !args.binary);
+    let chosen = args.encoding.as_ref().map(|choice| choice.for_patterns(bytes));
+    let marked = marked_encoding(bytes, chosen, true).filter(|_| !args.binary);
     // Patterns are often typed in UTF-8 for a file that is not, so the label holds only if they cannot be.
     let is_foreign = |encoding: &Encoding| match encoding.is_ascii_compatible() {
         true => str::from_utf8(bytes).is_err(),
         false => str::from_utf8(bytes).is_err() || bytes.contains(&0) || bytes.contains(&0x1B),
     };
-    match marked.or(args.encoding.filter(is_foreign).map(|encoding| (encoding, 0))) {
+    match marked.or(chosen.filter(is_foreign).map(|encoding| (encoding, 0))) {
         Some((encoding, bom)) if encoding != Encoding::UTF_8 => encoding.decode(&bytes[bom..]).into(),
         Some((_, bom)) => bytes[bom..].into(),
         None => bytes.into(),

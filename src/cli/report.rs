@@ -33,6 +33,9 @@ pub fn conclude(
             "{searched} inputs searched whole\n{left_out} inputs left out\n{hinted} inputs searched as bytes, with a hint\n{failed} inputs not searched whole\n"
         );
         console.write_to_stderr(outcomes.as_bytes());
+        for (encoding, count) in result.encodings.iter().filter(|_| args.chooses_encodings()) {
+            console.write_to_stderr(format!("{count} inputs read as {encoding}\n").as_bytes());
+        }
     }
     Ok(())
 }

@@ -1,6 +1,6 @@
 //! Parsers for the values of options.
 
-use crate::decode::encoding::Encoding;
+use crate::decode::encoding::{Encoding, EncodingChoice};
 use std::num::IntErrorKind;
 use std::ops::Range;
 
@@ -45,9 +45,14 @@ pub fn range(text: &str) -> Result<Range<u64>, String> {
         .ok_or_else(|| "START is after END".to_owned())
 }
 
-pub fn encoding(label: &str) -> Result<Encoding, String> {
-    Encoding::for_label(label).ok_or_else(|| {
-        "not a WHATWG encoding label or a Windows code page, such as windows-1252, gbk, utf-16le or cp437"
-            .to_owned()
-    })
+pub fn encoding(labels: &str) -> Result<EncodingChoice, String> {
+    if labels.eq_ignore_ascii_case("auto") {
+        return Ok(EncodingChoice::Guessed);
+    }
+    match Option::<Vec<_>>::from_iter(labels.split(',').map(Encoding::for_label)).as_deref() {
+Some(&[only]) => Ok(EncodingChoice::Named(only)),
+Some(several) => Ok(EncodingChoice::FirstValid(several.into())),
+None => Err("not a WHATWG encoding label or a Windows code page, such as windows-1252, gbk, utf-16le or cp437; \
+ several may be joined by commas, and auto guesses".to_owned()),
+}
 }

@@ -3,7 +3,10 @@
 use super::archive::Archive;
 use super::archive::carrier::{self, Carried};
 use super::compression::prefetching;
-use super::encoding::{Encoding, Findings, Transcoder, is_bom_undecided, marked_encoding};
+use super::encoding::{
+    Decision, Deferred, Encoding, EncodingChoice, Findings, Transcoder, decide, is_bom_undecided,
+    marked_encoding,
+};
 use super::fault::refused;
 use super::peek_reader::Failure;
 use super::signature::Fit;
@@ -29,7 +32,8 @@ pub struct Layers {
     pub compression: Option<&'static Format>,
     /// The format that the bytes are still in, since it was not to be opened or cannot be.
     pub unopened: Option<&'static Format>,
-    /// The encoding that the text is decoded from. UTF-8 is not decoded.
+    /// The encoding that the text is decoded from. UTF-8 is not decoded, and stands here for an
+    /// encoding that was left undecided.
     pub encoding: Option<Encoding>,
     pub bom_length: usize,
     /// Whether the head is UTF-8 beyond ASCII, although the user has named another encoding.
@@ -106,7 +110,8 @@ impl Input {
 
     /// The last layer: a byte-order mark or an encoding.
     fn into_text(mut self, mut layers: Layers, options: &DecodeOptions) -> Decoded {
-        let (mut encoding, mut findings) = (options.text.encoding, None);
+        let choice = options.text.encoding.as_ref();
+        let mut encoding = choice.and_then(EncodingChoice::named);
         if options.text.has_conventions {
             self.bytes.read_while(is_bom_undecided);
             if matches!(self.bytes.held(), [0xFF, 0xFE, ..] | [0xFE, 0xFF, ..]) {
@@ -118,21 +123,29 @@ impl Input {
                 (encoding, layers.bom_length) = (Some(marked), length);
             }
         }
-        layers.encoding = encoding.filter(|&encoding| encoding != Encoding::UTF_8);
-        if let Some(encoding) = layers.encoding {
-            let head = self.bytes.chunk().until(HEAD as u64).bytes;
-            layers.looks_like_utf8 = layers.bom_length == 0
-                && !head.is_ascii()
-                && str::from_utf8(without_unfinished(head)).is_ok_and(|text| !text.is_ascii());
-            self.bytes.consume(layers.bom_length);
-            let file = self.file.take();
-            let transcode = |bytes| {
-                let transcoder = Transcoder::new(Self { bytes, file }, encoding, options);
-                findings = Some(transcoder.findings.clone());
-                transcoder
-            };
-            self = self.wrapped(transcode, options);
+        let is_named = encoding.is_some() && layers.bom_length == 0;
+        if let Some(choice) = choice.filter(|_| encoding.is_none()) {
+            let undecoded = Layers { encoding: Some(Encoding::UTF_8), ..layers };
+            match decide(choice, &mut self, options) {
+                Decision::ReadAs(chosen) => encoding = Some(chosen),
+                Decision::HasNoMatch => {
+                    return Decoded::Text(Self::of_bytes(Vec::new()).bytes, undecoded, None);
+                }
+                Decision::Later => {
+                    let findings = Findings::new(options);
+                    let deferred = |bytes| Deferred::new(bytes, choice.clone(), options, findings.clone());
+                    return Decoded::Text(self.wrapped(deferred, options).bytes, undecoded, Some(findings));
+                }
+            }
         }
-        Decoded::Text(self.bytes, layers, findings)
+        layers.encoding = encoding.filter(|&encoding| encoding != Encoding::UTF_8);
+        let Some(encoding) = layers.encoding else { return Decoded::Text(self.bytes, layers, None) };
+        let head = self.bytes.chunk().until(HEAD as u64).bytes;
+        layers.looks_like_utf8 =
+            is_named && str::from_utf8(without_unfinished(head)).is_ok_and(|text| !text.is_ascii());
+        self.bytes.consume(layers.bom_length);
+        let (file, findings) = (self.file.take(), Findings::new(options));
+        let transcode = |bytes| Transcoder::new(Self { bytes, file }, 0, encoding, options, findings.clone());
+        Decoded::Text(self.wrapped(transcode, options).bytes, layers, Some(findings))
     }
 }

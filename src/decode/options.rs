@@ -1,6 +1,6 @@
 //! Which layers are taken off an input, and how.
 
-use super::encoding::{Encoding, LineFilter};
+use super::encoding::{EncodingChoice, LineFilter, PatternEvidence};
 use crate::matcher::Isa;
 use crate::threads::ThreadBudget;
 use std::sync::Arc;
@@ -44,7 +44,8 @@ pub struct TextOptions {
     pub has_conventions: bool,
     /// Whether a NUL in an input's head makes the input binary.
     pub detects_binary: bool,
-    pub encoding: Option<Encoding>,
+    pub encoding: Option<EncodingChoice>,
+    pub patterns: Option<Arc<dyn PatternEvidence>>,
     /// Tells which lines of encoded text are worth decoding, if not all are.
     pub line_filter: Option<Arc<LineFilter>>,
     /// Tells whether bytes that are read as UTF-16 hold a match as they are.

@@ -2,7 +2,7 @@
 
 use super::Hint;
 use super::formats::for_format;
-use super::utf16::utf16_label;
+use crate::decode::encoding::{EncodingChoice, unmarked_utf16};
 use crate::decode::{DecodeOptions, Format, HEAD};
 use crate::matcher::{Chunk, PatternList, unicode};
 use crate::output::Subject;
@@ -58,15 +58,16 @@ impl Hints {
         if format.looks_like_utf8 && self.is_unicode {
             return Some(Hint::ForcedEncoding);
         }
+        let is_guessed = matches!(options.text.encoding, Some(EncodingChoice::Guessed));
         if subject.is_in_tree || !self.is_text {
-            return (self.is_unicode && as_utf8(head).is_none() && !head.bytes.contains(&0))
+            return (self.is_unicode && !is_guessed && as_utf8(head).is_none() && !head.bytes.contains(&0))
                 .then_some(Hint::NotUtf8);
         }
         if looks_like_utf32(head.bytes) {
             return Some(Hint::Utf32);
         }
-        if let Some(label) = utf16_label(head.bytes).filter(|_| format.encoding.is_none()) {
-            return Some(Hint::UnmarkedUtf16(label));
+        if let Some(encoding) = unmarked_utf16(head.bytes, false).filter(|_| format.encoding.is_none()) {
+            return Some(Hint::UnmarkedUtf16(encoding.name()));
         }
         let has_lines = window.lines.terminator == b'\n';
         if has_lines && head.bytes.contains(&0) {
@@ -75,7 +76,7 @@ impl Hints {
         if has_lines && has_only_cr_endings(head.bytes) {
             Some(Hint::CrLineEnds)
         } else {
-            self.for_spelling(head)
+            self.for_spelling(head).filter(|&hint| !(is_guessed && hint == Hint::NotUtf8))
         }
     }
 
@@ -103,7 +104,7 @@ pub fn for_pattern_file(text: &[u8]) -> Option<Hint> {
         return Some(Hint::PackedList(format));
     }
     match () {
-        () if utf16_label(text).is_some() => Some(Hint::UnmarkedUtf16List),
+        () if unmarked_utf16(text, false).is_some() => Some(Hint::UnmarkedUtf16List),
         () if has_only_cr_endings(text) => Some(Hint::CrLineEnds),
         () => None,
     }

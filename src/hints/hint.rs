@@ -119,7 +119,11 @@ impl fmt::Display for Hint {
                 out.write_str("looks like UTF-32, which has no --encoding; convert it first, as with iconv")
             }
             Self::UnmarkedUtf16(label) => {
-                write!(out, "looks like UTF-16 without a byte-order mark; try --encoding {label}")
+                write!(
+                    out,
+                    "looks like UTF-16 without a byte-order mark; try --encoding auto, or --encoding {}",
+                    label.to_lowercase()
+                )
             }
             Self::PlainBytesInUtf16 => {
                 out.write_str("was read as UTF-16, but holds the pattern as plain bytes; -U searches those")
@@ -134,7 +138,7 @@ impl fmt::Display for Hint {
                 out.write_str("has composed accents (NFC), unlike the pattern; --normalize matches both")
             }
             Self::NotUtf8 => {
-                out.write_str("is not UTF-8; name its encoding with --encoding, such as windows-1252 or gbk")
+                out.write_str("is not UTF-8; try --encoding auto, or name its encoding, such as windows-1252")
             }
             Self::PatternNotUtf8 => out.write_str(
                 "is Unicode text, but a pattern is not UTF-8; convert the patterns, as with iconv",

@@ -64,7 +64,7 @@ impl HintList {
         lines.extend(self.hidden.into_line(self.unpacks).filter(|_| sums_up));
         if self.not_utf8 > 0 && !is_anything_selected {
             let words = if self.not_utf8 == 1 { "text file was" } else { "text files were" };
-            lines.push((self.not_utf8.to_string().into(), format!("{words} not UTF-8; try --encoding")));
+            lines.push((self.not_utf8.to_string().into(), format!("{words} not UTF-8; try --encoding auto")));
         }
         lines
     }

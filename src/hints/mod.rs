@@ -5,7 +5,6 @@ mod formats;
 mod hint;
 mod list;
 mod plain_match;
-mod utf16;
 
 pub use evidence::{Hints, for_pattern, for_pattern_file, for_pattern_lines};
 pub use hint::Hint;

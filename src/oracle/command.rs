@@ -64,9 +64,18 @@ pub fn check_command(bytes: &[u8], folder: &Path) {
         model.range = start..start + choices.below(text.len() + 2);
     }
 
+    let record_starts =
+        record_starts(&mut choices, &model, &text).filter(|_| !unmodelled.contains(&"--vimgrep"));
     let mut arguments = arguments(&model);
+    for start in record_starts.iter().flatten() {
+        arguments.extend(["--record-start".into(), os_string(start.clone())]);
+    }
+    arguments.extend(record_starts.iter().filter(|starts| starts.is_empty()).map(|_| "--paragraph".into()));
     let (expected, status) = if is_modelled {
-        let (expected, is_found) = model.run(&text, "NAME");
+        let (expected, is_found) = match &record_starts {
+            Some(starts) => model.run_on_records(&text, starts, "NAME"),
+            None => model.run(&text, "NAME"),
+        };
         (expected, u8::from(!is_found))
     } else {
         arguments.extend(unmodelled.iter().map(OsString::from));
@@ -77,6 +86,22 @@ pub fn check_command(bytes: &[u8], folder: &Path) {
     let (printed, actual_status) = run_on(&arguments, &text, folder, is_piped, tuning);
     let case = format!("{arguments:?} {:?}, piped {is_piped}, {tuning:?}", BStr::new(&text));
     assert_eq!((BStr::new(&printed), actual_status), (BStr::new(&expected), status), "{case}");
+}
+
+/// What starts a record, if `model` is to select records. With no text, they are paragraphs.
+fn record_starts(choices: &mut Choices, model: &Model, text: &[u8]) -> Option<Vec<Vec<u8>>> {
+    let suits_records = matches!(model.mode, Mode::Lines | Mode::Count | Mode::List | Mode::CountMatches)
+        && model.context.is_none()
+        && model.range == (0..usize::MAX)
+        && !model.overlap
+        && !model.patterns.contains(&Vec::new());
+    let lines = Vec::from_iter(text.split(|byte| b"\n\0".contains(byte)));
+    let starts = (0..choices.below(3)).map(|_| {
+        let line = choices.pick(&lines);
+        line[..line.len().min(1 + choices.below(6))].to_vec()
+    });
+    let starts = Vec::from_iter(starts.filter(|start| !cfg!(windows) || str::from_utf8(start).is_ok()));
+    (suits_records && choices.one_in(2)).then_some(starts)
 }
 
 pub fn tiny_tuning(choices: &mut Choices) -> Tuning {

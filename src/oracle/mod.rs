@@ -15,6 +15,7 @@ mod parsers;
 #[cfg(test)]
 mod projections;
 mod raw_bytes;
+mod records;
 mod starts;
 
 pub use command::check_command;

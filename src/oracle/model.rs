@@ -93,7 +93,7 @@ impl Model {
     }
 
     /// The longest match of `patterns`, which are among `list`, at each offset.
-    fn occurrences(&self, text: &[u8], patterns: &[Vec<u8>], list: &[Vec<u8>]) -> Vec<Range<usize>> {
+    pub fn occurrences(&self, text: &[u8], patterns: &[Vec<u8>], list: &[Vec<u8>]) -> Vec<Range<usize>> {
         let offsets: Vec<usize> =
             (0..text.len()).filter(|&at| !self.ignore_space || !b" \t\r\n".contains(&text[at])).collect();
         let kept: Vec<u8> = offsets.iter().map(|&at| text[at]).collect();

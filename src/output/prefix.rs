@@ -21,6 +21,8 @@ pub struct Layout {
     pub has_headings: bool,
     pub terminator: u8,
     pub group_separator: Option<Vec<u8>>,
+    /// Whether an empty line stands between groups instead.
+    pub has_paragraphs: bool,
 }
 
 /// Where a result is.

@@ -186,7 +186,9 @@ impl Printer for TextPrinter {
     }
 
     fn separator(&self, out: &mut Vec<u8>) {
-        if let Some(separator) = &self.layout.group_separator {
+        if self.layout.has_paragraphs {
+            out.push(self.layout.terminator);
+        } else if let Some(separator) = &self.layout.group_separator {
             self.layout.palette.separator.paint(out, |out| out.extend_from_slice(separator));
             out.push(b'\n');
         }

@@ -30,7 +30,7 @@ pub fn can_share(plan: &Plan, task: Task, source: &Source) -> bool {
     };
     // A decoder may wait although its pipe was ready. The owner must then hold no whole line, and have no reason to stop.
     let may_wait_unforeseen = source.stream().is_some() && !source.layers().is_verbatim();
-    let looks_ahead = margin > 0 || query.extras.context.is_some();
+    let looks_ahead = margin > 0 || query.extras.context.is_some() || query.records().is_some();
     !(may_wait_unforeseen && (looks_ahead || task == Task::Exists || query.selects.max_count.is_some()))
 }
 

@@ -18,6 +18,8 @@ pub struct PartResult {
     pub outcome: Option<Outcome>,
     /// Whether the input could be opened, which earns it a count or a place in the list of `-L`.
     pub is_summarised: bool,
+    /// The name of the encoding that it was read in.
+    pub encoding: Option<&'static str>,
     pub starts_with_separator: bool,
     /// Whether more parts of the subject follow.
     pub has_successor: bool,
@@ -53,6 +55,7 @@ pub struct Collector<'a> {
     /// The sum of the current input's parts so far.
     input: Report,
     outcome: Option<Outcome>,
+    encoding: Option<&'static str>,
     is_summarised: bool,
     /// Whether the output ends inside a record.
     is_mid_record: bool,
@@ -64,7 +67,7 @@ impl<'a> Collector<'a> {
     pub fn new(plan: &'a Plan, console: &'a mut Console) -> Self {
         let (run, (input, outcome, is_summarised, is_mid_record, has_group)) =
             (RunResult::new(plan.pattern_hints.clone()), Default::default());
-        Self { plan, console, run, input, outcome, is_summarised, is_mid_record, has_group }
+        Self { plan, console, run, input, outcome, encoding: None, is_summarised, is_mid_record, has_group }
     }
 
     pub fn announce_terminal_input(&mut self) {
@@ -149,6 +152,7 @@ impl<'a> Collector<'a> {
         input.first_nul = report.first_nul;
         input.is_final = report.is_final || result.outcome.as_ref().is_some_and(Outcome::ends_input);
         self.is_summarised |= result.is_summarised;
+        self.encoding = result.encoding.or(self.encoding);
         self.run.found |= report.found;
         // A later part that was simply searched does not undo the hint of an earlier one.
         self.outcome = result
@@ -165,6 +169,9 @@ impl<'a> Collector<'a> {
     }
 
     fn close_input(&mut self, subject: &Subject, mut input: Report) {
+        if let Some(encoding) = self.encoding.take() {
+            *self.run.encodings.entry(encoding).or_default() += 1;
+        }
         if !std::mem::take(&mut self.is_summarised) {
             return;
         }

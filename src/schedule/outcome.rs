@@ -7,6 +7,7 @@ use crate::hints::{Hint, HintList};
 use crate::output::{Subject, Totals, describe};
 use crate::source::OUTPUT_CLOSED;
 use crate::walk::DirectoryLoop;
+use std::collections::BTreeMap;
 use std::{error, fmt, io};
 
 /// The one way in which the search of an input, a member, or a part of either has ended.
@@ -73,6 +74,8 @@ pub struct OutcomeCounts {
 pub struct RunResult {
     pub totals: Totals,
     pub counts: OutcomeCounts,
+    /// How many inputs were read in each encoding, if statistics are wanted.
+    pub encodings: BTreeMap<&'static str, u64>,
     pub found: bool,
     has_error: bool,
     /// Whether the run ended because nobody reads its output.

@@ -211,7 +211,7 @@ impl<'a, 'o> Worker<'a, 'o> {
             file.filter(|_| source.as_ref().is_ok_and(|source| source.is_mapped())).map(|file| &*file.file);
         let output = PartOutput::new(self.plan, &self.submitter, id, subject, Origin { mapped, ..origin });
         let mut sink = Sink::new(query, task, part.clone(), &**printer, subject, &output, self.buffer.take());
-        let (mut unread, mut left_out) = (None, None);
+        let (mut unread, mut left_out, mut encoding) = (None, None, None);
         let mut searched = source.and_then(|source| {
             let searched = self.searcher.search(source, file, &mut sink);
             hint = hint.or(source.holds_plain_match().then_some(Hint::PlainBytesInUtf16));
@@ -222,6 +222,7 @@ impl<'a, 'o> Worker<'a, 'o> {
                 left_out = Some(leave_out(source, subject, hint));
             }
             unread = unread_stream(source, start);
+            encoding = query.extras.statistics.then(|| source.encoding().name());
             searched
         });
         let (mut report, bytes) = sink.finish();
@@ -242,8 +243,12 @@ impl<'a, 'o> Worker<'a, 'o> {
         let lines_before = part.lines_before.map(|before| before + report.own_lines.unwrap_or(0));
         let outcome = left_out.unwrap_or_else(|| Outcome::of(searched, hint));
         let has_successor = part.has_later_parts || rest.is_some();
-        let result =
-            PartResult { report, has_successor, ..PartResult::new(subject.clone(), outcome).summarised() };
+        let result = PartResult {
+            report,
+            encoding,
+            has_successor,
+            ..PartResult::new(subject.clone(), outcome).summarised()
+        };
         self.hand_in(assignment, Some(&output), result, unread);
         rest.map_or(PartEnd::Searched { ends_input }, |rest| PartEnd::Cut(Part { lines_before, ..*rest }))
     }

@@ -1,5 +1,6 @@
 //! Finds a place at which an input can be cut, and the part between two such places.
 
+use super::matches::MARGIN_BEFORE;
 use super::{Part, Query, Task};
 use crate::matcher::Skipped;
 use crate::source::{Rereadable, Window};
@@ -45,18 +46,23 @@ impl Boundary {
         let [lead_in, lead_out] = lead_lines(query, task);
         let end = offset + query.sizes.boundary_search;
         let mut source = file.peek_at(offset);
-        let mut at = offset;
+        // Whether a line starts a record depends on the bytes round its start.
+        let (mut at, undecided) =
+            (offset, query.records().map_or(0, |records| records.margin_after() as u64));
         let mut skip_lines = |lines: u64| {
             for _ in 0..lines {
                 let mut unexamined = at;
                 at = loop {
                     let window = source.window().until(end);
-                    match window.line_end(unexamined) {
+                    match query.records().map_or_else(
+                        || window.line_end(unexamined),
+                        |records| records.next_start(&window, unexamined),
+                    ) {
                         Some(line_end) => break line_end,
                         None if window.chunk.end() == end || window.chunk.last => return None,
-                        None => unexamined = window.chunk.end(),
+                        None => unexamined = unexamined.max(window.chunk.end().saturating_sub(undecided)),
                     }
-                    source.advance(unexamined).ok()?;
+                    source.advance(unexamined.saturating_sub(MARGIN_BEFORE)).ok()?;
                 };
             }
             Some(at)
@@ -76,7 +82,10 @@ impl Boundary {
             (0..lines).try_fold(end, |at, _| window.last_line_start(range.start..at - 1))
         };
         let [lines_in, lines_out] = lead_lines(query, task);
-        let lead_out = window.last_line_start(range.clone())?;
+        let lead_out = query.records().map_or_else(
+            || window.last_line_start(range.clone()),
+            |records| records.last_start(window, range.clone()),
+        )?;
         let at = lines_back(lead_out, lines_out)?;
         let lead_in = lines_back(at, lines_in)?;
         (lead_in.saturating_sub(query.line_margin(task) + query.margin()) >= window.chunk.base)

@@ -1,6 +1,7 @@
 //! Searches one part of one input, which may be all of it. It knows nothing of threads, other parts or colours.
 //!
-//! A [`Searcher`] slides a window over the part, and feeds it to one *scan*: from `lines` or from `occurrences`.
+//! A [`Searcher`] slides a window over the part, and feeds it to one *scan*: from `lines`, `records` or
+//! `occurrences`.
 //! The scan reads `matches`, and gives its results to a `sink`. Whatever depends on the rest of the run, the sink
 //! asks of a [`Coordinator`].
 
@@ -12,8 +13,10 @@ mod lines;
 mod matches;
 mod occurrences;
 mod part;
+mod pattern_evidence;
 mod query;
 mod range;
+mod records;
 mod scan;
 mod searcher;
 mod sink;
@@ -22,8 +25,9 @@ mod writer;
 
 pub use boundary::Boundary;
 pub use coordinator::Coordinator;
-pub use matches::{Demand, Edge, MatchRules, Patterns};
+pub use matches::{Demand, Edge, MatchRules, Patterns, RecordRule};
 pub use part::Part;
+pub use pattern_evidence::QueryEvidence;
 pub use query::{
     Around, BinaryFiles, Context, Extras, Labels, Query, ScanSizes, SelectionRules, Shown, Task, UnitKind,
 };

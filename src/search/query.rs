@@ -1,5 +1,6 @@
 //! What is asked of a search, as one validated value.
 
+use super::RecordRule;
 use super::{Demand, Patterns};
 use crate::matcher::{PatternList, Want};
 use std::ops::Range;
@@ -82,6 +83,7 @@ pub struct Labels {
 #[derive(Debug)]
 pub enum UnitKind {
     Line,
+    Record(RecordRule),
     Input,
 }
 
@@ -166,6 +168,10 @@ impl Query {
         matches!(self.selects.unit, UnitKind::Input)
     }
 
+    pub fn records(&self) -> Option<&RecordRule> {
+        if let UnitKind::Record(rule) = &self.selects.unit { Some(rule) } else { None }
+    }
+
     pub(super) fn has_line_conditions(&self) -> bool {
         !self.selects.conditions.is_empty() && !self.is_per_input()
     }
@@ -218,6 +224,7 @@ impl Query {
         let reaches_into_range =
             self.patterns.multiline && self.selects.range.is_some() && !self.selects.by_occurrence;
         matches!(task, Task::Lines | Task::CountLines)
+            || self.records().is_some()
             || self.selects.invert
             || (task == Task::Exists && (reaches_into_range || self.has_line_conditions()))
     }
@@ -227,6 +234,7 @@ impl Query {
         self.selects.max_count.filter(|_| {
             self.patterns.multiline
                 && self.selects.conditions.is_empty()
+                && self.records().is_none()
                 && !self.selects.by_occurrence
                 && !self.selects.invert
                 && self.task != Task::Exists
@@ -243,8 +251,13 @@ impl Query {
         let can_share_limit = self.extras.context.is_none()
             && self.selects.range.is_none()
             && self.touched_line_limit().is_none();
-        let spans_parts = self.patterns.multiline
-            && (self.has_history(task) || self.shows.joined_lines || self.shows.columns);
+        let spans_parts = match self.records() {
+            Some(_) => self.extras.keeps_header,
+            None => {
+                self.patterns.multiline
+                    && (self.has_history(task) || self.shows.joined_lines || self.shows.columns)
+            }
+        };
         (task == Task::Exists || self.selects.max_count.is_none() || can_share_limit)
             && (self.extras.context.is_none() || task != Task::Excerpts)
             && !spans_parts
@@ -253,13 +266,17 @@ impl Query {
 
     /// How many bytes past its last line a copied part must hold. `None` if a stream cannot be cut into such parts.
     pub fn margin_of_copies(&self, task: Task) -> Option<u64> {
-        let is_bounded = self.allows_parts(task) && !self.reads_without_bound() && !self.extras.keeps_header;
-        is_bounded.then(|| if self.usual_line_margin() > 0 { self.margin() } else { 0 })
+        let is_bounded = self.allows_parts(task)
+            && (self.records().is_some() || !self.reads_without_bound())
+            && !self.extras.keeps_header;
+        is_bounded
+            .then(|| if self.usual_line_margin() > 0 && self.records().is_none() { self.margin() } else { 0 })
     }
 
     /// How far before a part a match can start that still selects one of its lines.
     pub(super) fn line_margin(&self, task: Task) -> u64 {
-        if self.is_by_line(task) || self.has_line_conditions() { self.usual_line_margin() } else { 0 }
+        let is_by_line = self.is_by_line(task) || self.has_line_conditions();
+        if is_by_line && self.records().is_none() { self.usual_line_margin() } else { 0 }
     }
 
     /// The widest [`Patterns::usual_line_margin`] of all conditions.
@@ -272,5 +289,6 @@ impl Query {
         let nul_reach = if self.task == Task::Excerpts && self.withholds_nul() { NUL_MARGIN } else { 0 };
         self.all_conditions().map(|(patterns, _)| patterns.margin()).max().unwrap_or(0)
             + self.extras.around.distance().max(nul_reach)
+            + self.records().map_or(0, |records| records.margin_after() as u64)
     }
 }

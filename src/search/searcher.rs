@@ -5,6 +5,7 @@ use super::lines::{
 };
 use super::matches::{Conditions, Cursor};
 use super::occurrences::{Occurrences, WithMatchCount};
+use super::records::{RecordLister, RecordSelection, WithDecidedStarts};
 use super::scan::{Flow, Scan};
 use super::whole_file::WholeFile;
 use super::{BinaryFiles, Query, Sink, Task};
@@ -21,6 +22,8 @@ pub struct Searcher<'q> {
     all_highlights: Option<Cursor<'q>>,
     /// The conditions with the main patterns select lines. Those without them test the lines of matches.
     conditions: Option<(Conditions<'q>, Conditions<'q>)>,
+    /// The cursor that tells which lines of a record hold a match.
+    marks: Option<Cursor<'q>>,
     /// As in [`PassingLines`].
     shown: Option<Cursor<'q>>,
     masks: LineMasks,
@@ -29,7 +32,8 @@ pub struct Searcher<'q> {
 
 impl<'q> Searcher<'q> {
     pub fn new(query: &'q Query) -> Self {
-        let patterns = &query.patterns;
+        let (patterns, records) = (&query.patterns, query.records());
+        let all_matches = || Cursor::new(query.shows.highlights.as_ref().unwrap_or(patterns), Want::Longest);
         Self {
             query,
             cursor: Cursor::new(patterns, query.want()),
@@ -39,11 +43,16 @@ impl<'q> Searcher<'q> {
                 .highlights
                 .as_ref()
                 .map(|patterns| Cursor::new(patterns, Want::Longest)),
-            conditions: query.has_line_conditions().then(|| {
-                (Conditions::new(query.all_conditions()), Conditions::new(query.further_conditions()))
+            conditions: (query.has_line_conditions() || records.is_some()).then(|| {
+                (
+                    Conditions::new(query.all_conditions(), records),
+                    Conditions::new(query.further_conditions(), records),
+                )
             }),
-            shown: (query.has_line_conditions() && query.shows.matches && patterns.multiline)
-                .then(|| Cursor::new(query.shows.highlights.as_ref().unwrap_or(patterns), Want::Longest)),
+            marks: records.map(|_| all_matches()),
+            shown: ((query.has_line_conditions() && query.shows.matches || records.is_some())
+                && patterns.multiline)
+                .then(all_matches),
             masks: LineMasks::default(),
             tally: vec![0; if query.task == Task::Tally { patterns.matcher.pattern_count() } else { 0 }],
         }
@@ -56,7 +65,7 @@ impl<'q> Searcher<'q> {
         file: Option<&Rereadable>,
         sink: &mut Sink,
     ) -> io::Result<()> {
-        let Self { query, cursor, highlights, all_highlights, conditions, shown, masks, tally } = self;
+        let Self { query, cursor, highlights, all_highlights, conditions, marks, shown, masks, tally } = self;
         let (task, from) = (sink.task(), sink.part().matches_from);
         cursor.restart(from);
         let mut run = |scan: &mut dyn Scan, sink: &mut Sink| drive(scan, source, file, sink);
@@ -83,6 +92,20 @@ impl<'q> Searcher<'q> {
                 }
                 let mut shown = shown.as_mut().filter(|_| task == Task::Lines);
                 shown.iter_mut().for_each(|shown| shown.restart(from));
+                if let Some((rule, marks)) = query.records().zip(marks.as_mut()) {
+                    let marker = Highlighter::new(marks, query.usual_line_margin());
+                    let lister = lister.map(|lines| RecordLister::new(rule, lines, marker, shown, sink));
+                    let records = &mut RecordSelection::new(rule, all, lister, from);
+                    return match (query.extras.statistics || task == Task::CountMatches)
+                        && !query.selects.invert
+                    {
+                        true => run(
+                            &mut WithDecidedStarts(rule, &mut WithMatchCount::new(records, cursor, further)),
+                            sink,
+                        ),
+                        false => run(&mut WithDecidedStarts(rule, records), sink),
+                    };
+                }
                 select(PassingLines::new(all, shown), masks, lister, sink, |lines, sink| {
                     match query.extras.statistics && !query.selects.invert {
                         true => run(&mut WithMatchCount::new(lines, cursor, further), sink),
@@ -142,7 +165,7 @@ fn drive(
         if window.first_nul.is_some() && query.binary_files == BinaryFiles::WithoutMatch {
             return Ok(());
         }
-        if query.extras.keeps_header {
+        if query.extras.keeps_header && query.records().is_none() {
             replay.keep_first_line(&window);
         }
         let flow = scan.feed(&mut View { window, replay: &mut replay }, sink)?;

@@ -147,12 +147,19 @@ impl Source {
         if is_last {
             bytes.read_more();
         }
-        CopiedText { head: self.head, bytes }
+        let layers = Layers { encoding: self.layers().encoding.map(|_| self.encoding()), ..self.layers() };
+        CopiedText { head: Head { layers, ..self.head }, bytes }
     }
 
     /// Whether bytes that were read as UTF-16 have held a match as they are.
     pub fn holds_plain_match(&self) -> bool {
         self.transcoded.as_ref().is_some_and(|findings| findings.holds_plain_match.load(Relaxed))
+    }
+
+    /// The encoding that the text has been read in so far.
+    pub fn encoding(&self) -> Encoding {
+        let decided = self.transcoded.as_ref().and_then(|findings| findings.encoding.get().copied());
+        decided.or(self.head.layers.encoding).unwrap_or(Encoding::UTF_8)
     }
 
     pub fn layers(&self) -> Layers {
@@ -169,7 +176,7 @@ impl Source {
             in_memory,
             lines: self.head.lines,
             first_nul: self.head.first_nul,
-            decoded: self.head.layers.encoding.is_some(),
+            decoded: self.encoding() != Encoding::UTF_8,
             first_file_offset: self.head.layers.bom_length as u64 - self.head.lines.text_start,
             offsets: self.transcoded.as_ref().and_then(|findings| findings.offsets.as_ref()),
             stream: self.stream().map(Arc::as_ref),

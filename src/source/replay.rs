@@ -16,33 +16,39 @@ pub enum Pass {
     Inspection,
     Matches,
     Highlights,
+    /// The search that tells which lines of a record hold a match.
+    Marks,
     /// A printer reads a line for the first, second or third time.
     Printing(u8),
 }
 
-const PASSES: usize = 7;
+const PASSES: usize = 8;
 
 /// The passes of one input. A stream has none, and its window must hold all that is needed.
 pub struct Replay<'a> {
     file: Option<&'a Rereadable<'a>>,
     passes: Vec<Option<(u64, Source)>>,
-    /// A stream's first line, with its terminator, if it was asked for and has been seen.
-    first_line: Option<Vec<u8>>,
+    /// A stream's first line or record, if it was asked for and has been seen.
+    front: Option<Vec<u8>>,
     examined: u64,
 }
 
 impl<'a> Replay<'a> {
     pub fn new(file: Option<&'a Rereadable<'a>>) -> Self {
-        Self { file, passes: Vec::new(), first_line: None, examined: 0 }
+        Self { file, passes: Vec::new(), front: None, examined: 0 }
     }
 
     /// Keeps a stream's first line to be read again. It must be shown each window, and that line be held until it ends.
     pub fn keep_first_line(&mut self, window: &Window) {
-        if self.file.is_none() && self.first_line.is_none() {
-            self.first_line =
-                window.line_end(self.examined).map(|end| window.chunk.until(end).bytes.to_vec());
+        if self.file.is_none() && self.front.is_none() {
+            self.front = window.line_end(self.examined).map(|end| window.chunk.until(end).bytes.to_vec());
             self.examined = window.chunk.end();
         }
+    }
+
+    /// Keeps a stream's bytes up to `end`, which `window` holds, to be read again.
+    pub fn keep_front(&mut self, window: &Window, end: u64) {
+        self.front = self.file.is_none().then(|| window.chunk.until(end).bytes.to_vec());
     }
 
     #[cold]
@@ -54,7 +60,8 @@ impl<'a> Replay<'a> {
             Pass::Inspection => 1,
             Pass::Matches => 2,
             Pass::Highlights => 3,
-            Pass::Printing(pass) => 4 + usize::from(pass),
+            Pass::Marks => 4,
+            Pass::Printing(pass) => 5 + usize::from(pass),
         }];
         let is_near = |source: &Source| !file.is_verbatim() || range.start <= source.window().chunk.end();
         let mut source = match pass.take() {
@@ -83,9 +90,9 @@ impl View<'_, '_> {
         if range.start >= main.chunk.base && range.end <= main.chunk.end() {
             return Ok(main);
         }
-        if self.replay.first_line.as_ref().is_some_and(|line| range.end <= line.len() as u64) {
+        if self.replay.front.as_ref().is_some_and(|line| range.end <= line.len() as u64) {
             let chunk =
-                Chunk { bytes: self.replay.first_line.as_deref().unwrap_or_default(), base: 0, last: false };
+                Chunk { bytes: self.replay.front.as_deref().unwrap_or_default(), base: 0, last: false };
             return Ok(Window { chunk, in_memory: chunk, offsets: None, ..main });
         }
         let looks_back = range.end <= main.chunk.end();

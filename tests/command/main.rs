@@ -21,12 +21,15 @@ mod grep_habits;
 mod hints;
 mod layout;
 mod live;
+mod long_lists;
 #[cfg(target_os = "linux")]
 mod memory;
+mod mixed_encodings;
 mod multiline;
 mod patterns;
 #[cfg(unix)]
 mod preprocess;
+mod records;
 #[cfg_attr(not(target_os = "linux"), allow(dead_code))]
 mod support;
 #[cfg(unix)]

@@ -36,6 +36,9 @@ fn search_file(sandbox: &Sandbox, arguments: &str, length: usize, ending: &str) 
 fn a_giant_line_from_a_pipe_is_never_held() {
     let cases = [
         ("--count", 1024, "1\n"),
+        ("-c --paragraph", 128, "1\n"),
+        ("-vc --record-start aab", 128, "0\n"),
+        ("-c --encoding auto", 128, "1\n"),
         ("--offsets", 1024, "1073741824\n"),
         ("--count-matches", 128, "1\n"),
         ("-vc", 128, "0\n"),

@@ -92,6 +92,8 @@ impl Gatherer<'_> {
         let text = match self
             .args
             .encoding
+            .as_ref()
+            .map(|choice| choice.for_patterns(argument))
             .filter(|encoding| encoding.is_ascii_compatible() && *encoding != Encoding::UTF_8)
         {
             Some(encoding) if str::from_utf8(argument).is_err() => encoding.decode(argument).into(),

@@ -131,6 +131,10 @@ impl<'a> Speller<'a> {
 
     /// Ends one list, and starts the next.
     pub fn finish(&mut self) -> Result<Spellings> {
+        if (self.args.ignore_case || self.args.smart_case) && self.searched.as_text().is_none() {
+            // Without case, the trie spells each byte that is not UTF-8 as two.
+            self.charge(self.searched.joined().len())?;
+        }
         let free_bits = std::mem::take(&mut self.free_bits);
         let skips_carriage_returns = self.allow_crlf()?;
         let variant = match () {

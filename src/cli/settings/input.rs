@@ -9,6 +9,7 @@ use crate::hints::PlainMatchTest;
 use crate::matcher::PatternList;
 use crate::output::describe;
 use crate::platform::os_string;
+use crate::search::QueryEvidence;
 use crate::search::{BinaryFiles, Query, Task};
 use crate::source::{MapOptions, ReadOptions};
 use crate::threads::ThreadBudget;
@@ -33,13 +34,19 @@ pub fn reading(
     let (tuning, patterns_hold_nul) = (&environment.tuning, query.patterns.has_nul);
     // A tally cannot be taken back, and the pages of a file that has shrunk read as zeros.
     let could_tally_zeros = args.tally && patterns_hold_nul;
+    let line_filter = line_filter(args, list, environment, query);
+    let only_plain_matches_count =
+        line_filter.is_some() && !args.invert_match && args.chooses_encodings() && list.joined().is_ascii();
     let text = TextOptions {
         terminator: if args.null_data { 0 } else { b'\n' },
         has_conventions: !args.binary && !args.reads_raw_bytes(),
         detects_binary: query.binary_files != BinaryFiles::Text
             || args.json && !args.text && !args.null_data && args.binary_files != Some(BinaryType::Text),
-        encoding: args.encoding,
-        line_filter: line_filter(args, list, environment, query).map(Arc::new),
+        encoding: args.encoding.clone(),
+        patterns: args
+            .chooses_encodings()
+            .then(|| Arc::new(QueryEvidence::new(query, only_plain_matches_count)) as _),
+        line_filter: line_filter.map(Arc::new),
         holds_plain_match: args.gives_hints().then(|| {
             Arc::new(PlainMatchTest { matcher: query.patterns.matcher.clone(), patterns_hold_nul }) as _
         }),
@@ -81,6 +88,7 @@ fn line_filter(
     let needs_all_text = query.selects.invert && query.task == Task::Lines
         || query.patterns.multiline
         || query.patterns.has_empty
+        || query.records().is_some()
         || query.is_per_input();
     let needs_sizes = query.extras.statistics
         || query.selects.range.is_some()

@@ -127,7 +127,9 @@ fn query(
         () if args.word_regexp => Edge::Word { marks: args.normalize },
         () => Edge::Anything,
     };
+    let records = args.records();
     let rules = MatchRules {
+        records: records.as_ref(),
         edge,
         multiline: args.multiline || args.reads_raw_bytes() || args.ignore_space,
         normalize: args.normalize,
@@ -146,8 +148,9 @@ fn query(
     };
     let compile_given = |spellings: &Spellings| compile(&spellings.searched, &spellings.variant);
     let patterns = compile_given(&given.main);
-    let highlights_more =
-        task == Task::Lines && layout.palette.is_colored && !args.and.is_empty() && !args.json;
+    let highlights_more = task == Task::Lines
+        && !args.and.is_empty()
+        && (records.is_some() || layout.palette.is_colored && !args.json);
     let highlighted = highlights_more.then(|| {
         let required = || {
             [&given.main].into_iter().chain(
@@ -169,7 +172,11 @@ fn query(
     let lines = |own: Option<u64>| own.or(args.context).unwrap_or(0);
 
     let selects = SelectionRules {
-        unit: if args.per_file { UnitKind::Input } else { UnitKind::Line },
+        unit: if args.per_file {
+            UnitKind::Input
+        } else {
+            records.clone().map_or(UnitKind::Line, UnitKind::Record)
+        },
         conditions: given
             .conditions
             .iter()
@@ -197,7 +204,10 @@ fn query(
         line_numbers: prints_records && (layout.line_numbers || args.json),
         columns: task == Task::Excerpts && layout.columns,
         matches: shows_matches,
-        joined_lines: args.json && (args.multiline || args.ignore_space) && !args.has_conditions(),
+        joined_lines: args.json
+            && (args.multiline || args.ignore_space)
+            && !args.has_conditions()
+            && records.is_none(),
         highlights: highlighted,
     };
     Query {

@@ -38,6 +38,7 @@ pub fn layout(args: &Args, environment: &Environment) -> Layout {
         has_headings: args.heading,
         terminator: if args.null_data { 0 } else { b'\n' },
         group_separator: (!args.no_group_separator).then(|| separator.to_vec()),
+        has_paragraphs: args.paragraph,
     }
 }
 
@@ -48,7 +49,8 @@ pub fn printer(
     layout: &Layout,
     task: Task,
 ) -> (Box<dyn Printer>, bool) {
-    let (layout, inverted) = (layout.clone(), args.invert_match);
+    // In a record, the lines that hold a match are marked as selected, whichever records are.
+    let (layout, inverted) = (layout.clone(), args.invert_match && args.records().is_none());
     if args.json {
         return (Box::new(JsonPrinter { inverted }), true);
     }

@@ -33,6 +33,14 @@ impl Encoding {
         encoding_rs::Encoding::for_label_no_replacement(label.as_bytes()).map(Self::Whatwg)
     }
 
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Whatwg(encoding) => encoding.name(),
+            Self::Dos(_) if self == Self::CP437 => "cp437",
+            Self::Dos(_) => "cp850",
+        }
+    }
+
     pub fn is_utf16(self) -> bool {
         self == Self::UTF_16LE || self == Self::UTF_16BE
     }

@@ -16,6 +16,9 @@ const USUAL_LIST: usize = 1 << 15;
 /// With more lines of context, little could be ruled out.
 const MOST_CONTEXT: usize = 100;
 
+/// There are no more encodings than this.
+const ENCODINGS: usize = 42;
+
 /// What a search needs of the lines without a match.
 #[derive(Clone, Copy, Debug)]
 pub struct LineNeeds {
@@ -33,8 +36,8 @@ pub struct LineFilter {
     ignore_case: bool,
     pub(super) needs: LineNeeds,
     isa: Isa,
-    /// For UTF-16LE, UTF-16BE, and the one other encoding that a run can have.
-    spelled: [OnceLock<Option<Literals>>; 3],
+    /// Each encoding takes the first slot that is free.
+    spelled: [OnceLock<(Encoding, Option<Literals>)>; ENCODINGS],
 }
 
 impl LineFilter {
@@ -45,16 +48,14 @@ impl LineFilter {
             ignore_case,
             needs,
             isa,
-            spelled: Default::default(),
+            spelled: std::array::from_fn(|_| OnceLock::new()),
         })
     }
 
     /// `None` if no line can be ruled out.
     pub(super) fn search(&self, encoding: Encoding) -> Option<CandidateSearch<'_>> {
-        let slot =
-            [Encoding::UTF_16LE, Encoding::UTF_16BE, encoding].iter().position(|&known| known == encoding)?;
-        let finder =
-            self.spelled[slot].get_or_init(|| self.spell(encoding)).as_ref()?.finder(Want::AnyPattern);
+        let mut slots = self.spelled.iter().map(|slot| slot.get_or_init(|| (encoding, self.spell(encoding))));
+        let finder = slots.find(|slot| slot.0 == encoding)?.1.as_ref()?.finder(Want::AnyPattern);
         Some(CandidateSearch { filter: self, finder, lowered: Vec::new() })
     }
 

@@ -17,6 +17,7 @@ const REPLACEMENT_LENGTH: u64 = char::REPLACEMENT_CHARACTER.len_utf8() as u64;
 pub struct OffsetMap {
     decoder: Decoder,
     has_escapes: bool,
+    decoded_from: u64,
     /// The file's bytes that this decoder has yet to see, and the offset of the first.
     unseen: VecDeque<u8>,
     consumed: u64,
@@ -30,14 +31,20 @@ pub struct OffsetMap {
 }
 
 impl OffsetMap {
-    /// For text that starts at `file_offset`.
-    pub fn new(encoding: Encoding, file_offset: u64) -> Self {
+    /// For text of which nothing is decoded.
+    pub fn verbatim() -> Self {
+        Self::new(Encoding::UTF_8, u64::MAX, u64::MAX)
+    }
+
+    /// For text that is decoded from `text_offset` on, which is at `file_offset`.
+    pub fn new(encoding: Encoding, file_offset: u64, text_offset: u64) -> Self {
         Self {
+            decoded_from: text_offset,
             decoder: encoding.decoder(),
             has_escapes: encoding.has_escapes(),
             unseen: VecDeque::new(),
             consumed: file_offset,
-            text_offset: 0,
+            text_offset,
             unread: 0,
             gaps: VecDeque::new(),
             left_out: 0,
@@ -54,6 +61,9 @@ impl OffsetMap {
 
     /// Where the character at `text_offset` starts in the file. Must be asked in ascending order.
     pub fn file_offset(&mut self, text_offset: u64) -> u64 {
+        if text_offset < self.decoded_from {
+            return text_offset;
+        }
         self.advance(text_offset, 1);
         // Escape sequences are no part of the character after them.
         while self.has_escapes && self.unseen.front() == Some(&0x1B) && self.unread == 0 {
@@ -70,7 +80,8 @@ impl OffsetMap {
 
     /// Decodes until fewer than `slack` bytes of text remain before `target`.
     fn advance(&mut self, target: u64, slack: u64) {
-        while self.text_offset + slack <= target && (!self.unseen.is_empty() || self.unread > 0) {
+        while self.text_offset.saturating_add(slack) <= target && (!self.unseen.is_empty() || self.unread > 0)
+        {
             let safe = (target - self.text_offset).saturating_sub(HELD_BACK) / GROWTH;
             self.step(if self.unread > 0 { 0 } else { safe.clamp(1, LONGEST_STEP) as usize });
         }

@@ -12,7 +12,7 @@ use crate::threads::OrderedJobs;
 use std::io::{self, Cursor, Read};
 use std::ops::Range;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
-use std::sync::{Arc, Mutex};
+use std::sync::{Arc, Mutex, OnceLock};
 
 /// So many pieces are mapped at once, which at the usual size is one huge page.
 const PIECES_PER_MAPPING: u64 = 16;
@@ -22,9 +22,18 @@ const MEMORY_PER_BYTE: usize = 4;
 
 /// What a transcoder learns on its way, for whoever reads it.
 pub struct Findings {
+    /// The encoding, once anything has been decoded.
+    pub encoding: OnceLock<Encoding>,
     pub offsets: Option<Mutex<OffsetMap>>,
     /// Whether bytes that were read as UTF-16 have held a match as they are.
     pub holds_plain_match: AtomicBool,
+}
+
+impl Findings {
+    pub fn new(options: &DecodeOptions) -> Arc<Self> {
+        let offsets = options.text.maps_offsets.then(|| OffsetMap::verbatim().into());
+        Arc::new(Self { encoding: OnceLock::new(), offsets, holds_plain_match: false.into() })
+    }
 }
 
 enum BlockJob {
@@ -47,12 +56,18 @@ pub struct Transcoder {
     decoder: Option<Decoder>,
     blocks: std::vec::IntoIter<TextBlock>,
     text: Cursor<Vec<u8>>,
-    pub findings: Arc<Findings>,
+    findings: Arc<Findings>,
 }
 
 impl Transcoder {
-    /// `input` stands after any byte-order mark.
-    pub fn new(Input { bytes: input, file }: Input, encoding: Encoding, options: &DecodeOptions) -> Self {
+    /// `input` stands after any byte-order mark, or after `text_offset` bytes that were not decoded.
+    pub fn new(
+        Input { bytes: input, file }: Input,
+        text_offset: u64,
+        encoding: Encoding,
+        options: &DecodeOptions,
+        findings: Arc<Findings>,
+    ) -> Self {
         let (offset, piece_size, text) = (input.chunk().base, options.read_size, &options.text);
         let block_decoder = Arc::new(TextBlockDecoder {
             encoding,
@@ -74,7 +89,8 @@ impl Transcoder {
                 Ok(blocks)
             }
         };
-        let offsets = text.maps_offsets.then(|| OffsetMap::new(encoding, offset).into());
+        findings.encoding.get_or_init(|| encoding);
+        findings.offsets.iter().for_each(|map| *lock(map) = OffsetMap::new(encoding, offset, text_offset));
         Self {
             input,
             file: file.filter(|file| file.is_worth_mapping()),
@@ -86,7 +102,7 @@ impl Transcoder {
             decoder: Some(encoding.decoder()),
             blocks: Vec::new().into_iter(),
             text: Cursor::default(),
-            findings: Arc::new(Findings { offsets, holds_plain_match: false.into() }),
+            findings,
         }
     }
 

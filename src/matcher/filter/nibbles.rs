@@ -11,7 +11,7 @@ const BUCKETS: usize = 8;
 const USUAL_PROBES: usize = 4;
 /// DNA has four letters, and `N`.
 const SMALL_ALPHABET: usize = 5;
-/// Positions are chosen among this many, so that little of a chunk's end is out of the filter's margin.
+/// Positions are chosen among this many, so that little of a chunk's end is out of the filter's reach.
 const NEAR: usize = 32;
 
 /// The probes for `patterns`, none of which is shorter than `shortest`.
@@ -28,7 +28,7 @@ pub fn nibble_probes(patterns: &[&[u8]], shortest: usize, ignore_case: bool) -> 
             probe.admit(bucket, pattern[probe.offset], free);
         }
     }
-    // Where the patterns differ most, so does the text: that skips shared prefixes and UTF-8 margin_before bytes.
+    // Where the patterns differ most, so does the text: that skips shared prefixes and UTF-8 lead bytes.
     let variety = |offset: usize| {
         let mut bytes: Vec<u8> =
             patterns.iter().map(|pattern| pattern[offset]).filter(|&b| b < 0xC0).collect();

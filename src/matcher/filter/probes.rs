@@ -20,7 +20,7 @@ const BYTES_PER_FALSE_CANDIDATE: u64 = 4096;
 const USELESS_GAP: u64 = 4;
 /// After this many bytes the probes are chosen anew, so that one hard stretch does not slow all the rest.
 const RESAMPLE_AFTER: u64 = 16 << 20;
-/// How many false candidates margin_before to a review: few at first, to adapt soon, and more once reviews stop helping.
+/// How many false candidates lead to a review: few at first, to adapt soon, and more once reviews stop helping.
 const FIRST_MISS_BUDGET: u64 = 32;
 const LAST_MISS_BUDGET: u64 = 4096;
 /// A useless filter stays off for 256 KiB, beside which trying it again costs little.
@@ -63,7 +63,7 @@ pub struct Probes<'p> {
     /// How many of the tested alignments the automaton had left behind at the last review.
     passed_at_review: u64,
     false_candidates: u64,
-    /// How many false candidates margin_before to a review.
+    /// How many false candidates lead to a review.
     miss_budget: u64,
     disabled_blocks: u32,
     /// A byte to count, where that comes cheaply.

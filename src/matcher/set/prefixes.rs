@@ -32,7 +32,7 @@ impl PrefixTable {
         patterns.iter().map(|pattern| pattern.len()).min().unwrap_or(1).min(GRAM)
     }
 
-    /// `openings` are grams, no two of which start with the same `depth` symbols, and where those symbols margin_before.
+    /// `openings` are grams, no two of which start with the same `depth` symbols, and where those symbols lead.
     pub fn new(depth: usize, openings: &[(u64, TriePlace)]) -> Self {
         let count = (openings.len() * 2).next_power_of_two().max(256);
         // Not all zeros: fresh pages of those would fault twice, when read and when written.

@@ -34,7 +34,7 @@ impl TransitionTable {
         self.entries[((node as usize) << self.shift) + class] = plain_child.unwrap_or(ROOT) << self.shift;
     }
 
-    /// Reads while the steps are plain, and returns the node that they margin_before to.
+    /// Reads while the steps are plain, and returns the node that they lead to.
     #[inline]
     pub fn follow(&self, trie: &Trie, node: Node, text: &mut impl Text, chunk: Chunk) -> Node {
         let mut row = node << self.shift;

@@ -17,7 +17,7 @@ const FORK: u32 = 2;
 
 /// What follows a node.
 pub enum NodeShape<'t> {
-    /// No pattern ends here, and these labels margin_before to the next node that is not a run. Its place is its node.
+    /// No pattern ends here, and these labels lead to the next node that is not a run. Its place is its node.
     Run(&'t [u8]),
     /// This pattern ends here, and none goes on.
     Leaf(u32),

@@ -27,6 +27,24 @@ impl<'c, 'q> Highlighter<'c, 'q> {
         Self { cursor, usual_line_margin, carried: None, frontier: 0, shown_to: 0 }
     }
 
+    /// Whether a match touches `line`. Lines must be asked about in order, and whole.
+    pub fn holds_match(&mut self, view: &mut View, mut line: Range<u64>) -> io::Result<bool> {
+        let patterns = self.cursor.patterns();
+        let is_blank = line.end - line.start <= 2
+            && view
+                .cover(Pass::Marks, line.clone())?
+                .chunk
+                .slice(line.clone())
+                .iter()
+                .all(|byte| b"\r\n\0".contains(byte));
+        let holds = patterns.matches_every_line()
+            || patterns.has_empty && is_blank
+            || self.next(view, Pass::Marks, &mut line)?.is_some();
+        // The last match may reach into the next line.
+        while patterns.multiline && self.next(view, Pass::Marks, &mut line)?.is_some() {}
+        Ok(holds)
+    }
+
     /// As [`Self::next`], for what remains of a line that lies in the window.
     #[inline(always)]
     pub fn next_in_window(

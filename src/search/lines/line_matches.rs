@@ -67,10 +67,7 @@ impl<'c, 'q> PassingLines<'c, 'q> {
 
     /// Where the first of the shown matches starts that the window leaves undecided.
     fn undecided_match(&mut self, window: &Window) -> Option<u64> {
-        let shown = self.shown.as_mut().filter(|_| !window.chunk.last)?;
-        shown.skip_to(window.chunk.end().saturating_sub(shown.patterns().line_margin()));
-        while shown.next(window).is_some() {}
-        Some(shown.frontier(window))
+        self.shown.as_mut().filter(|_| !window.chunk.last).map(|shown| shown.pass_window(window))
     }
 }
 

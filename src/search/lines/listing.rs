@@ -53,7 +53,7 @@ impl<'c, 'q> Lister<'c, 'q> {
                 .filter(|_| is_simple && all_highlights.is_none() && !query.selects.invert),
             highlighter,
             all_highlights,
-            is_header_due: query.extras.keeps_header,
+            is_header_due: query.extras.keeps_header && query.records().is_none(),
             context: query.extras.context.unwrap_or_default(),
             plain: sink.writer().plain(Listing::Line).filter(|_| is_simple),
             printed_to: None,
@@ -191,24 +191,58 @@ impl<'c, 'q> Lister<'c, 'q> {
                 return Ok(false);
             }
         }
+        self.print_as(view, sink, range, Presentation { role, number, starts_group, has_matches: true }, None)
+    }
+
+    /// Prints one line, whose `file_offset` may be known already. Returns false if it shows the input to be binary.
+    #[inline]
+    pub fn print_as(
+        &mut self,
+        view: &mut View,
+        sink: &mut Sink,
+        range: Range<u64>,
+        presentation: Presentation,
+        file_offset: Option<u64>,
+    ) -> io::Result<bool> {
         let window = &{ view.window };
         let inspected = if range.start >= window.chunk.base {
-            let ending = last_two([0; 2], window.chunk.slice(range.clone()));
             Inspected {
-                file_offset: window.file_offset(range.start),
-                ending,
+                file_offset: file_offset.unwrap_or_else(|| window.file_offset(range.start)),
+                ending: last_two([0; 2], window.chunk.slice(range.clone())),
                 holds_nul: self.holds_nul(window, range.clone()),
             }
         } else {
-            inspect_again(view, range.clone())?
+            let inspected = inspect_again(view, range.clone())?;
+            Inspected { file_offset: file_offset.unwrap_or(inspected.file_offset), ..inspected }
         };
-        self.write(
-            view,
-            sink,
-            range,
-            inspected,
-            Presentation { role, number, starts_group, has_matches: true },
-        )
+        self.write(view, sink, range, inspected, presentation)
+    }
+
+    /// Whether lines are printed just as they are.
+    pub fn is_verbatim(&self) -> bool {
+        self.plain.as_ref().is_some_and(Plain::is_verbatim)
+    }
+
+    /// Prints the lines of `range` in one piece, and returns true, if they need nothing more than that.
+    pub fn print_verbatim(
+        &mut self,
+        view: &mut View,
+        sink: &mut Sink,
+        range: Range<u64>,
+        starts_group: bool,
+    ) -> io::Result<bool> {
+        let is_simple = self.is_verbatim() && self.is_text_in_window(&view.window, range.clone());
+        let Some(plain) = self.plain.as_ref().filter(|_| is_simple) else { return Ok(false) };
+        if starts_group {
+            sink.writer().start_group();
+        }
+        print_plainly(plain, view, sink, Run { range, is_one_line: false, is_continued: false })
+            .map(|()| true)
+    }
+
+    #[inline(always)]
+    fn is_text_in_window(&mut self, window: &Window, range: Range<u64>) -> bool {
+        range.start >= window.chunk.base && window.first_nul.is_none() && !self.holds_nul(window, range)
     }
 
     #[inline]
@@ -251,11 +285,11 @@ impl<'c, 'q> Lister<'c, 'q> {
 }
 
 /// How a line is presented.
-struct Presentation {
-    role: Role,
-    number: u64,
-    starts_group: bool,
-    has_matches: bool,
+pub struct Presentation {
+    pub role: Role,
+    pub number: u64,
+    pub starts_group: bool,
+    pub has_matches: bool,
 }
 
 impl Consumer for Lister<'_, '_> {
@@ -263,9 +297,7 @@ impl Consumer for Lister<'_, '_> {
     fn selected(&mut self, view: &mut View, sink: &mut Sink, run: Run) -> io::Result<bool> {
         if (self.plain.is_some() || self.colored.is_some())
             && !self.is_header_due
-            && run.range.start >= view.window.chunk.base
-            && view.window.first_nul.is_none()
-            && !self.holds_nul(&view.window, run.range.clone())
+            && self.is_text_in_window(&view.window, run.range.clone())
         {
             if let Some(plain) = &self.plain {
                 return print_plainly(plain, view, sink, run).map(|()| true);

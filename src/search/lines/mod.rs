@@ -16,6 +16,6 @@ pub use content::Highlighter;
 pub use count::{LineCount, RunCount};
 pub use dense::LineMasks;
 pub use line_matches::{LineMatches, PassingLines};
-pub use listing::Lister;
+pub use listing::{Lister, Presentation};
 pub use select::Selection;
 pub use size_limit::LineSizeLimit;

@@ -37,7 +37,8 @@ impl LineSizeLimit {
 
     pub fn error(&self) -> io::Error {
         io::Error::other(format!(
-            "a line, with any leading context, is longer than --max-line-size ({} bytes); \
+            "a line, with any leading context or the rest of its record, is longer than \
+             --max-line-size ({} bytes); \
              raise that, or use --offsets or --around, which hold no line",
             self.limit
         ))

@@ -1,9 +1,10 @@
-//! Finds the lines that hold each of some patterns, and none of some others, without holding a line.
+//! Finds the units that hold each of some patterns, and none of some others, without holding one. A *unit* is a
+//! line, or a record.
 //!
-//! Each condition has its own cursor. One that is missing from the current line knows where it next occurs, and all
-//! move on to there. So the rarest sets the pace, and the others never look at the lines between.
+//! Each condition has its own cursor. One that is missing from the current unit knows where it next occurs, and all
+//! move on to there. So the rarest sets the pace, and the others never look at the units between.
 
-use super::{Cursor, Patterns};
+use super::{Cursor, Patterns, RecordRule};
 use crate::matcher::Want;
 use crate::source::Window;
 
@@ -21,21 +22,32 @@ impl Unit {
         Self { start, clear_to: start }
     }
 
-    /// The line that holds `offset`, if that is a later one.
+    /// The unit that holds `offset`, if that is a later one.
     #[inline]
-    fn later(&mut self, window: &Window, offset: u64) -> Option<Self> {
-        let start = window.last_line_start(self.clear_to..offset);
+    fn later(&mut self, records: Option<&RecordRule>, window: &Window, offset: u64) -> Option<Self> {
+        let start = match records {
+            None => window.last_line_start(self.clear_to..offset),
+            Some(records) => records.last_start(window, self.undecided_terminator()..offset),
+        };
         if start.is_none() {
             self.clear_to = self.clear_to.max(offset);
         }
         start.map(|start| Self { start, clear_to: offset })
     }
 
-    /// The next line, if the window shows where this one ends.
-    fn next(&mut self, window: &Window) -> Option<Self> {
-        let end = window.line_end(self.clear_to);
+    /// The next unit, if the window shows where this one ends.
+    fn next(&mut self, records: Option<&RecordRule>, window: &Window) -> Option<Self> {
+        let end = match records {
+            None => window.line_end(self.clear_to),
+            Some(records) => records.next_start(window, self.undecided_terminator()),
+        };
         self.clear_to = end.map_or(window.chunk.end(), |end| end - 1).max(self.clear_to);
         end.map(Self::at).or(window.chunk.last.then_some(Self::AFTER_THE_LAST))
+    }
+
+    /// Whether a record starts at `clear_to` may depend on bytes that came later, so that is asked again.
+    fn undecided_terminator(&self) -> u64 {
+        self.clear_to.saturating_sub(1).max(self.start)
     }
 }
 
@@ -55,31 +67,35 @@ enum Presence {
 struct Condition<'q> {
     cursor: Cursor<'q>,
     demand: Demand,
-    /// How far before a line a match can start and still touch it.
+    /// How far before a unit a match can start and still touch it.
     line_margin: u64,
-    /// Where the matches that start in the current line, or before it, end.
+    /// Where the matches that start in the current unit, or before it, end.
     covered_to: u64,
-    /// A later line before which no other match starts, and the end of the one that was found in it, if any.
-    next_line: Unit,
+    /// A later unit before which no other match starts, and the end of the one that was found in it, if any.
+    next_unit: Unit,
     next_end: u64,
 }
 
 impl Condition<'_> {
     #[inline]
-    fn presence(&mut self, window: &Window, line: &mut Unit) -> Presence {
-        if self.next_line.start <= line.start {
+    fn presence(&mut self, records: Option<&RecordRule>, window: &Window, unit: &mut Unit) -> Presence {
+        if self.next_unit.start <= unit.start {
             self.covered_to = self.covered_to.max(std::mem::take(&mut self.next_end));
         }
-        while self.covered_to <= line.start {
-            if self.next_line.start > line.start {
-                return Presence::NotBefore(self.next_line);
+        while self.covered_to <= unit.start {
+            if self.next_unit.start > unit.start {
+                return Presence::NotBefore(self.next_unit);
             }
-            self.cursor.skip_to(line.start.saturating_sub(self.line_margin));
+            self.cursor.skip_to(unit.start.saturating_sub(self.line_margin));
             let span = self.cursor.next(window);
             let end = span.map_or(0, |span| span.end.max(span.start + 1));
-            match line.later(window, span.map_or_else(|| self.cursor.frontier(window), |span| span.start)) {
-                _ if span.is_none() && window.chunk.last => self.next_line = Unit::AFTER_THE_LAST,
-                Some(later) => (self.next_line, self.next_end) = (later, end),
+            match unit.later(
+                records,
+                window,
+                span.map_or_else(|| self.cursor.frontier(window), |span| span.start),
+            ) {
+                _ if span.is_none() && window.chunk.last => self.next_unit = Unit::AFTER_THE_LAST,
+                Some(later) => (self.next_unit, self.next_end) = (later, end),
                 None if span.is_none() => return Presence::Undecided,
                 None => self.covered_to = self.covered_to.max(end),
             }
@@ -87,7 +103,7 @@ impl Condition<'_> {
         Presence::Here
     }
 
-    /// Moves on to the end of a window that ends inside the current line, which is known to hold this condition.
+    /// Moves on to the end of a window that ends inside the current unit, which is known to hold this condition.
     fn pass_window(&mut self, window: &Window) {
         self.cursor.skip_to(window.chunk.end().saturating_sub(self.line_margin));
         while let Some(span) = self.cursor.next(window) {
@@ -98,12 +114,16 @@ impl Condition<'_> {
 
 pub struct Conditions<'q> {
     conditions: Vec<Condition<'q>>,
-    /// No line before it passes, of those that are still wanted.
-    line: Unit,
+    records: Option<&'q RecordRule>,
+    /// No unit before it passes, of those that are still wanted.
+    unit: Unit,
 }
 
 impl<'q> Conditions<'q> {
-    pub fn new(conditions: impl Iterator<Item = (&'q Patterns, Demand)>) -> Self {
+    pub fn new(
+        conditions: impl Iterator<Item = (&'q Patterns, Demand)>,
+        records: Option<&'q RecordRule>,
+    ) -> Self {
         let condition = |(patterns, demand): (&'q Patterns, Demand)| {
             let want = if patterns.multiline || !patterns.accepts_every_match() {
                 Want::Longest
@@ -113,73 +133,74 @@ impl<'q> Conditions<'q> {
             Condition {
                 cursor: Cursor::new(patterns, want),
                 demand,
-                line_margin: patterns.line_margin(),
+                line_margin: if records.is_some() { 0 } else { patterns.line_margin() },
                 covered_to: 0,
-                next_line: Unit::at(0),
+                next_unit: Unit::at(0),
                 next_end: 0,
             }
         };
-        Self { conditions: conditions.map(condition).collect(), line: Unit::at(0) }
+        Self { conditions: conditions.map(condition).collect(), records, unit: Unit::at(0) }
     }
 
-    /// Starts on another part, whose matches start at `offset` or later, and whose first line does at `line_start`.
-    pub fn restart(&mut self, offset: u64, line_start: u64) {
-        self.line = Unit::at(line_start);
+    /// Starts on another part, whose matches start at `offset` or later, and whose first unit does at `unit_start`.
+    pub fn restart(&mut self, offset: u64, unit_start: u64) {
+        self.unit = Unit::at(unit_start);
         for condition in &mut self.conditions {
             condition.cursor.restart(offset);
-            (condition.covered_to, condition.next_line, condition.next_end) = (0, Unit::at(0), 0);
+            (condition.covered_to, condition.next_unit, condition.next_end) = (0, Unit::at(0), 0);
         }
     }
 
-    /// An offset in the first line that passes, from the one that holds `offset` on. `None` if the window decides none.
+    /// An offset in the first unit that passes, from the one that holds `offset` on. `None` if the window decides none.
     pub fn next_passing(&mut self, window: &Window, offset: u64) -> Option<u64> {
-        self.line = self.line.later(window, offset).unwrap_or(self.line);
-        'lines: while self.line.start != u64::MAX {
+        self.unit = self.unit.later(self.records, window, offset).unwrap_or(self.unit);
+        'units: while self.unit.start != u64::MAX {
             let mut passes = true;
             for condition in &mut self.conditions {
-                let next = match (condition.presence(window, &mut self.line), condition.demand) {
+                let next = match (condition.presence(self.records, window, &mut self.unit), condition.demand)
+                {
                     (Presence::Here, Demand::Required) | (Presence::NotBefore(_), Demand::Forbidden) => {
                         continue;
                     }
                     (Presence::NotBefore(later), Demand::Required) => Some(later),
-                    (Presence::Here, Demand::Forbidden) => self.line.next(window),
+                    (Presence::Here, Demand::Forbidden) => self.unit.next(self.records, window),
                     (Presence::Undecided, _) => None,
                 };
                 if let Some(next) = next {
-                    self.line = next;
-                    continue 'lines;
+                    self.unit = next;
+                    continue 'units;
                 }
                 passes = false;
             }
-            if self.line.next(window).is_none() {
+            if self.unit.next(self.records, window).is_none() {
                 let present =
-                    self.conditions.iter_mut().filter(|condition| condition.covered_to > self.line.start);
+                    self.conditions.iter_mut().filter(|condition| condition.covered_to > self.unit.start);
                 present.for_each(|condition| condition.pass_window(window));
             }
-            return passes.then_some(self.line.clear_to);
+            return passes.then_some(self.unit.clear_to);
         }
         None
     }
 
-    /// Whether the line that holds `offset` passes, if the window decides that. Must be asked in ascending order.
+    /// Whether the unit that holds `offset` passes, if the window decides that. Must be asked in ascending order.
     pub fn passes_at(&mut self, window: &Window, offset: u64) -> Option<bool> {
-        let passing = if offset < self.line.start { None } else { self.next_passing(window, offset) };
-        if offset < self.line.start { Some(false) } else { passing.map(|_| true) }
+        let passing = if offset < self.unit.start { None } else { self.next_passing(window, offset) };
+        if offset < self.unit.start { Some(false) } else { passing.map(|_| true) }
     }
 
-    /// Whether `offset` lies after the line that was asked about last.
-    pub fn is_past_line(&mut self, window: &Window, offset: u64) -> bool {
-        self.line.later(window, offset).is_some()
+    /// Whether `offset` lies after the unit that was asked about last.
+    pub fn is_past_unit(&mut self, window: &Window, offset: u64) -> bool {
+        self.unit.later(self.records, window, offset).is_some()
     }
 
-    /// No line before this offset passes, of those that have not been asked about.
-    pub fn line_start(&self) -> u64 {
-        self.line.start
+    /// No unit before this offset passes, of those that have not been asked about.
+    pub fn unit_start(&self) -> u64 {
+        self.unit.start
     }
 
     /// The window must hold what follows this offset.
     pub fn frontier(&self, window: &Window) -> u64 {
         let frontiers = self.conditions.iter().map(|condition| condition.cursor.frontier(window));
-        frontiers.fold(self.line.clear_to.min(window.chunk.end()), u64::min)
+        frontiers.fold(self.unit.clear_to.min(window.chunk.end()), u64::min)
     }
 }

@@ -77,6 +77,13 @@ impl<'q> Cursor<'q> {
         self.finder.needs_from().min(line_end.map_or(window.chunk.end(), |end| end - 1)).max(frontier)
     }
 
+    /// Passes over the window's matches, and returns where the first one starts that it leaves undecided.
+    pub fn pass_window(&mut self, window: &Window) -> u64 {
+        self.skip_to(window.chunk.end().saturating_sub(self.patterns.line_margin()));
+        while self.next(window).is_some() {}
+        self.frontier(window)
+    }
+
     /// The next match that the window decides.
     #[inline(always)]
     pub fn next(&mut self, window: &Window) -> Option<Span> {

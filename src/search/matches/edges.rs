@@ -50,6 +50,11 @@ impl Edges<'_> {
         if (spans_lines && span.start < span.end) || self.cuts_decoded_char(span.end) {
             return Some(false);
         }
+        if let Some(records) = &self.patterns.confined_to
+            && !records.confines(self.window, span)?
+        {
+            return Some(false);
+        }
         if self.patterns.multiline && span.start < span.end && self.window.is_line_start(span.end) {
             return Some(true);
         }

@@ -1,6 +1,6 @@
 //! The compiled patterns, together with the rules on which of their matches count.
 
-use super::normal_form;
+use super::{RecordRule, normal_form};
 use crate::matcher::unicode::{self, MAX_CHAR, Utf8Start};
 use crate::matcher::{Comparison, Extent, Literals, Matcher, PatternList, Setup};
 use memchr::memmem;
@@ -22,7 +22,8 @@ pub enum Edge {
 
 /// Which matches count.
 #[derive(Clone, Copy, Debug)]
-pub struct MatchRules {
+pub struct MatchRules<'r> {
+    pub records: Option<&'r RecordRule>,
     pub edge: Edge,
     pub multiline: bool,
     pub normalize: bool,
@@ -45,13 +46,15 @@ pub struct Patterns {
     pub(super) holds_nul: Vec<bool>,
     /// Whether a pattern is not UTF-8, and so could match inside a character.
     pub(super) may_cut_chars: bool,
+    /// The records that a match must not leave, if one could.
+    pub(super) confined_to: Option<RecordRule>,
     /// Whether whole words are all that is asked of a match.
     pub(super) is_plain_word: bool,
 }
 
 impl Patterns {
     pub fn new(list: &Arc<PatternList>, comparison: Comparison, rules: MatchRules, setup: Setup) -> Self {
-        let MatchRules { edge, multiline, normalize } = rules;
+        let MatchRules { records, edge, multiline, normalize } = rules;
         let may_precede = |matched: &[u8], following: &[u8]| match edge {
             // After a line's end, anything can follow.
             _ if multiline && matches!(matched, [.., b'\n' | 0]) => true,
@@ -78,7 +81,12 @@ impl Patterns {
                 .for_each(|number| holds_nul[number as usize] = true);
         }
         let may_cut_chars = !list.joined().is_ascii() && list.as_text().is_none();
+        let has_empty = list.lengths().any(|length| length == 0);
+        let confined_to = records
+            .filter(|_| multiline || has_empty || list.iter().any(|pattern| pattern == b"\r"))
+            .cloned();
         let is_plain_word = matches!(edge, Edge::Word { .. })
+            && confined_to.is_none()
             && holds_nul.is_empty()
             && !may_cut_chars
             && !multiline
@@ -90,7 +98,8 @@ impl Patterns {
             matcher,
             is_plain_word,
             edge,
-            has_empty: list.lengths().any(|length| length == 0),
+            has_empty,
+            confined_to,
             has_nul,
             multiline,
             normalize,
@@ -100,7 +109,11 @@ impl Patterns {
     }
 
     pub fn accepts_every_match(&self) -> bool {
-        self.edge == Edge::Anything && self.holds_nul.is_empty() && !self.may_cut_chars && !self.normalize
+        self.edge == Edge::Anything
+            && self.holds_nul.is_empty()
+            && !self.may_cut_chars
+            && !self.normalize
+            && self.confined_to.is_none()
     }
 
     /// Whether every pattern that the longest match at an offset starts with is a match there too.
@@ -132,7 +145,8 @@ impl Patterns {
 
     /// How many bytes after a match decide whether it counts.
     pub fn margin_after(&self) -> usize {
-        if self.normalize { normal_form::MARGIN_AFTER } else { MAX_CHAR }
+        let own = if self.normalize { normal_form::MARGIN_AFTER } else { MAX_CHAR };
+        own.max(self.confined_to.as_ref().map_or(0, RecordRule::margin_after))
     }
 }
 

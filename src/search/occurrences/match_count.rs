@@ -46,7 +46,7 @@ impl Scan for WithMatchCount<'_, '_> {
             let Some(span) = self.waiting.take().or_else(|| self.cursor.next(window)) else { break };
             self.cursor.skip_to(span.end);
             if span.start >= end
-                || self.undecided.is_some() && self.conditions.is_past_line(window, span.start)
+                || self.undecided.is_some() && self.conditions.is_past_unit(window, span.start)
             {
                 self.waiting = Some(span);
                 break;

@@ -96,7 +96,7 @@ impl<'c, 'q> Occurrences<'c, 'q> {
         let (window, query) = (&view.window, sink.query());
         let mut is_decided = true;
         if let Some(conditions) = &mut self.conditions {
-            if self.held.start().is_some() && conditions.is_past_line(window, span.start) {
+            if self.held.start().is_some() && conditions.is_past_unit(window, span.start) {
                 self.waiting = Some(span);
                 return Ok(true);
             }
@@ -104,7 +104,7 @@ impl<'c, 'q> Occurrences<'c, 'q> {
                 // Passing over matches that span lines would change which of the later ones overlap them.
                 Some(false) if query.patterns.multiline => return Ok(true),
                 Some(false) => {
-                    self.cursor.skip_to(conditions.line_start().min(window.chunk.end()));
+                    self.cursor.skip_to(conditions.unit_start().min(window.chunk.end()));
                     return Ok(true);
                 }
                 verdict => is_decided = verdict.is_some(),

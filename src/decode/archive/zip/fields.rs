@@ -62,8 +62,13 @@ pub fn decode_name(name: &[u8], extra: &[u8], options: &DecodeOptions) -> Vec<u8
     let for_this_name = [&[1][..], &libdeflater::crc32(name).to_le_bytes()].concat();
     let unicode =
         extra_field(extra, UNICODE_PATH_FIELD).and_then(|field| field.strip_prefix(&for_this_name[..]));
-    let encoding =
-        options.text.encoding.filter(|encoding| encoding.is_ascii_compatible()).unwrap_or(Encoding::CP437);
+    let encoding = options
+        .text
+        .encoding
+        .as_ref()
+        .map(|choice| choice.for_patterns(name))
+        .filter(|encoding| encoding.is_ascii_compatible())
+        .unwrap_or(Encoding::CP437);
     unicode.filter(|name| !name.is_empty()).map_or_else(|| encoding.decode(name), <[u8]>::to_vec)
 }
 

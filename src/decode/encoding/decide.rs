@@ -1,0 +1,127 @@
+//! Finds an input's evidence, however far in it is, and so decides how the input is read.
+//!
+//! **Invariant.** The encoding depends on the input's bytes alone, not on whether it is a file, or on how it is read.
+
+use super::evidence::{BEFORE_EVIDENCE, EVIDENCE, Evidence, first_beyond_ascii};
+use super::{Encoding, EncodingChoice, unmarked_utf16};
+use crate::decode::{DecodeOptions, HEAD, Input, RandomAccess};
+use crate::threads::run_jobs;
+use std::io;
+use std::sync::OnceLock;
+use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
+use std::time::Duration;
+
+/// A file is looked through in stretches of so many reads, which at the usual size are two huge pages.
+const READS_PER_STRETCH: u64 = 32;
+
+pub enum Decision {
+    ReadAs(Encoding),
+    /// The file has been searched for ASCII patterns as it is, and holds none.
+    HasNoMatch,
+    /// The stream has shown only ASCII so far.
+    Later,
+}
+
+/// Decides for an input that has no byte-order mark.
+pub fn decide(choice: &EncodingChoice, input: &mut Input, options: &DecodeOptions) -> Decision {
+    if let Some(encoding) = by_head(choice, input, options) {
+        return Decision::ReadAs(encoding);
+    }
+    let (patterns, chunk) = (options.text.patterns.as_deref(), input.bytes.chunk());
+    let is_whole = chunk.last || input.file.as_ref().is_some_and(|file| file.size() == chunk.end());
+    if let Some(file) = input.file.as_deref().filter(|_| !is_whole) {
+        // A read that fails here fails again for the search, which reports it.
+        return by_file(choice, file, options).unwrap_or(Decision::Later);
+    }
+    let is_of_no_interest = || {
+        patterns.is_some_and(|patterns| {
+            patterns.longest_plain_match().is_some() && !patterns.holds_match(chunk.bytes)
+        })
+    };
+    match first_beyond_ascii(chunk.bytes) {
+        None if is_whole => Decision::ReadAs(Encoding::UTF_8),
+        Some(_) if is_whole && is_of_no_interest() => Decision::ReadAs(Encoding::UTF_8),
+        Some(first) => {
+            input.bytes.peek_arrived(first + EVIDENCE);
+            let chunk = input.bytes.chunk();
+            if !chunk.last
+                && chunk.bytes.len() < first + EVIDENCE
+                && !chunk.bytes[first..].contains(&options.text.terminator)
+            {
+                return Decision::Later;
+            }
+            Decision::ReadAs(choice.by_evidence(Evidence::around(chunk.bytes, first, chunk.last), patterns))
+        }
+        None => Decision::Later,
+    }
+}
+
+/// The encodings that show in the head, even if it has no byte beyond ASCII. Binary input is left as it is.
+fn by_head(choice: &EncodingChoice, input: &mut Input, options: &DecodeOptions) -> Option<Encoding> {
+    const ISO_2022_JP: Encoding = Encoding::Whatwg(&encoding_rs::ISO_2022_JP_INIT);
+    let head = input.bytes.peek_within(HEAD, Duration::ZERO);
+    memchr::memchr2(0, 0x1B, &head[..head.len().min(HEAD)])?;
+    let head = input.bytes.peek_arrived(HEAD);
+    let head = &head[..head.len().min(HEAD)];
+    let has_shift =
+        memchr::memchr_iter(0x1B, head).any(|at| matches!(head[at + 1..], [b'$', b'B' | b'@', ..]));
+    let is_japanese = || has_shift && Evidence { bytes: head, is_last: false }.read_as(ISO_2022_JP).is_some();
+    let shown = unmarked_utf16(head, true).or_else(|| is_japanese().then_some(ISO_2022_JP));
+    let is_binary = options.text.terminator != 0 && memchr::memchr(0, head).is_some();
+    shown.filter(|&encoding| choice.allows(encoding)).or(is_binary.then_some(Encoding::UTF_8))
+}
+
+fn by_file(
+    choice: &EncodingChoice,
+    file: &dyn RandomAccess,
+    options: &DecodeOptions,
+) -> io::Result<Decision> {
+    let patterns = options.text.patterns.as_deref();
+    if let Some((patterns, longest)) =
+        patterns.and_then(|patterns| Some((patterns, patterns.longest_plain_match()?)))
+        && longest <= options.read_size
+        && first_in(file, longest, options, |bytes| patterns.holds_match(bytes).then_some(0))?.is_none()
+    {
+        return Ok(Decision::HasNoMatch);
+    }
+    let Some(first) = first_in(file, 0, options, first_beyond_ascii)? else {
+        return Ok(Decision::ReadAs(Encoding::UTF_8));
+    };
+    let start = first.saturating_sub(BEFORE_EVIDENCE as u64);
+    let bytes = file.bytes_in(start..first + EVIDENCE as u64)?;
+    let evidence = Evidence::around(&bytes, ((first - start) as usize).min(bytes.len()), true);
+    Ok(Decision::ReadAs(choice.by_evidence(evidence, patterns)))
+}
+
+/// The first offset that `find` gives in any stretch of `file`. Each stretch has `overlap` bytes of the next.
+fn first_in(
+    file: &dyn RandomAccess,
+    overlap: usize,
+    options: &DecodeOptions,
+    find: impl Fn(&[u8]) -> Option<usize> + Sync,
+) -> io::Result<Option<u64>> {
+    let length = options.read_size as u64 * if file.is_worth_mapping() { READS_PER_STRETCH } else { 1 };
+    let (first, error) = (AtomicU64::new(u64::MAX), OnceLock::new());
+    let look = |number: usize| {
+        let start = number as u64 * length;
+        let range = start..file.size().min(start + length + overlap as u64);
+        let mut visit =
+            |bytes: &[u8]| _ = find(bytes).map(|index| first.fetch_min(start + index as u64, Relaxed));
+        let result = match () {
+            () if start > first.load(Relaxed) || error.get().is_some() => Ok(()),
+            () if file.is_worth_mapping() => file.with_bytes(range, &mut visit),
+            () => file.bytes_in(range).map(|bytes| visit(&bytes)),
+        };
+        if let Err(failure) = result {
+            error.get_or_init(|| failure);
+        }
+    };
+    // Most files that have anything to find have it at their start, and most are too small to be worth a thread.
+    let count = file.size().div_ceil(length) as usize;
+    let alone = count.min(if file.is_worth_mapping() { 4 } else { 4 * READS_PER_STRETCH as usize });
+    (0..alone).for_each(look);
+    if first.load(Relaxed) == u64::MAX && count > alone {
+        run_jobs(&options.threads, count - alone, &|number| look(alone + number));
+    }
+    error.into_inner().map_or(Ok(Some(first.into_inner()).filter(|&first| first != u64::MAX)), Err)
+}

@@ -1,0 +1,42 @@
+//! Lists that are long enough to be hashed, and streams whose search is slow enough to be shared.
+
+use crate::support::*;
+use std::io::Write;
+
+fn id(number: u64) -> String {
+    format!("Id{:x}", number.wrapping_mul(0x9E37_79B9_7F4A_7C15) >> (number % 20))
+}
+
+fn lines(numbers: impl Iterator<Item = u64>, line: impl Fn(String) -> String) -> String {
+    numbers.map(|number| line(id(number))).collect()
+}
+
+#[test]
+fn half_a_million_ids_are_joined_with_every_option() {
+    let (known, asked) = (1..500_000, 499_000..501_000);
+    let sandbox = Sandbox::with("list", lines(known.chain(499_990..500_000), |id| id + "\r\n"))
+        .and("ids", lines(asked.clone(), |id| id + "\n"))
+        .and("log", lines(asked, |id| format!("GET /{} x{id}x\n", id.to_uppercase())));
+    sandbox.run("-vxf list ids").stdout(lines(500_000..501_000, |id| id + "\n"));
+    sandbox.run("-of list log").stdout(lines(499_000..500_000, |id| id + "\n"));
+    sandbox.run("-cwf list log").stdout("0\n");
+    sandbox.run("-oiwf list log").stdout(lines(499_000..500_000, |id| id.to_uppercase() + "\n"));
+    let tally = stdout(sandbox.run("--tally -if list log"));
+    assert_eq!(tally.lines().filter(|row| row.starts_with("2\t")).count(), 1010);
+    assert!(tally.starts_with(&format!("0\t{}\n", id(1))));
+}
+
+#[test]
+fn a_shared_pipe_stops_at_the_limit_and_answers_when_it_runs_dry() {
+    let sandbox = Sandbox::with("list", String::from_iter((1..99).map(|number| format!("{number} hay\n"))));
+    let text = large_text().repeat(3);
+    let expected = stdout(sandbox.pipe(&text, "-j1 -n -e needle --not-from list --and e"));
+    let mut child = sandbox.spawn("-j4 -n -m1201 -e needle -e last --not-from list --and e");
+    let mut input = child.stdin.take().unwrap();
+    let writer = std::thread::spawn(move || input.write_all(text.as_bytes()).map(|()| input));
+    expect_output(&mut child, &expected);
+    let mut input = writer.join().unwrap().unwrap();
+    input.write_all(b"the last\n").unwrap();
+    expect_output(&mut child, "1200001:the last\n");
+    assert!(exit_status(&mut child).success());
+}
