@@ -14,6 +14,7 @@ DERIVED = {
     "log.zst": "zstd < app.log",
     "log.frames.zst": "pzstd --quiet --stdout app.log",
     "log.bz2": "head --bytes=64M app.log | bzip2",
+    "code.zst": "zstd < code.txt",
     "code.xz": "head --bytes=128M code.txt | xz -1 --threads=2",
     "log.utf16": "head --lines=1000000 app.log | sed 's/$/\\r/' | iconv --to-code=utf-16",
     "zh.gb18030": "iconv -c --from-code=utf-8 --to-code=gb18030 < zh.txt",
@@ -40,6 +41,16 @@ def letters(alphabet: str, length: int) -> Callable[[random.Random], str]:
     return lambda rng: "".join(rng.choices(alphabet, k=length))
 
 
+def identities(first: int, count: int, form: str) -> list[str]:
+    """Strings that look random, in an order of their own, and are the same wherever their numbers are."""
+    numbers = list(range(first, first + count))
+    random.Random(first).shuffle(numbers)
+    mixed = (number * 0xD1342543DE82EF95 % 2**64 for number in numbers)
+    return [form.format(id=number, folder=number % 997, name=number >> number % 50) for number in mixed]
+
+
+PATH = "/srv/data/{folder}/{name:x}.json"
+
 # Where a list is drawn at random, a few patterns from the text make sure that there is something to find.
 LISTS: dict[str, Callable[[], list[str]]] = {
     "identifiers.list": lambda: found_in("code.txt", r"\b[a-zA-Z_]\w{5,}", 10_000),
@@ -47,6 +58,11 @@ LISTS: dict[str, Callable[[], list[str]]] = {
     "addresses.list": lambda: [*drawn(10_000, lambda r: f"192.0.{r.randint(3, 255)}.{r.randrange(256)}"), "192.0.2.99"],
     "paths.list": lambda: drawn(50_000, lambda r: f"GET /api/v1/{r.choice(['users', 'items'])}/{r.randrange(10**6)} "),
     "21-mers.list": lambda: drawn(100_000, letters("ACGT", 21)) + found_in("dna32.fa", "[ACGT]{21}", 1000),
+    "old.ids": lambda: identities(0, 5_000_000, "{id:016x}"),
+    "new.ids": lambda: identities(500_000, 5_000_000, "{id:016x}"),
+    "new.log": lambda: identities(500_000, 5_000_000, "order {id:016x} was sent"),
+    "old.paths": lambda: identities(0, 2_000_000, PATH),
+    "new.paths": lambda: identities(200_000, 2_000_000, PATH),
     "12-mers.list": lambda: drawn(10_000, letters("ACGT", 12)),
     "digits.list": lambda: drawn(20_000, letters("0123456789", 7)),
 }

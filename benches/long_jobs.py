@@ -2,7 +2,8 @@
 """Time the jobs that take seconds, each beside the best other tool or pipeline for it, and print a Markdown table.
 
 Whole shell commands, in turn, medians. All must print the same. Linux only.
-Needs what compare.py does, and: apt-get install zstd tabix lbzip2 isal zip seqkit libhyperscan-dev
+Needs what compare.py does, and: apt-get install zstd tabix lbzip2 isal zip seqkit libhyperscan-dev mawk
+DuckDB comes from conda-forge, as duckdb-cli.
 """
 
 import argparse
@@ -39,6 +40,14 @@ LISTS = [
     ("100,000 21-mers", "21-mers.list", "dna32.fa"),
 ]
 
+
+def joined(kind: str, old: str, new: str, key: str = "new.line") -> str:
+    """DuckDB's count of the lines of `new` whose `key` is (semi), or is not (anti), a line of `old`."""
+    table = "read_csv('{}', header=false, delim='\t', columns={{'line': 'varchar'}})".format
+    query = f"select count(*) from {table(new)} new {kind} join {table(old)} old on {key} = old.line"
+    return f'duckdb -csv -noheader -c "{query}"'
+
+
 # The name, kmpgrep's arguments, and the other command. A name that starts with "cold" has its last word uncached.
 JOBS = [
     *((name, f"--decompress -c ERROR {file}", f"{tool} {file} | rg -Fc ERROR") for name, file, tool in PACKED),
@@ -51,7 +60,23 @@ JOBS = [
     ("wildcards", "--hex -c '6d 75 74 65 78 ?? 6c 6f' code.txt", "rg -a --count-matches '(?s-u)mutex.lo' code.txt"),
     ("motif in FASTA", "--ignore-space --offsets -c GGATCC dna32.fa",
      "seqkit locate -P --bed -p GGATCC dna32.fa | wc -l"),
-    ("zip", "--archives -hI kfree_rcu net.zip | wc", "ugrep -zFhI kfree_rcu net.zip | wc"),
+    ("new ids, of 5 million", "-vxcf old.ids new.ids", joined("anti", "old.ids", "new.ids")),
+    ("the same in a log", "-cf old.ids new.log", joined("semi", "old.ids", "new.log", "split_part(new.line, ' ', 2)")),
+    ("new paths, of 2 million", "-vxcf old.paths new.paths", joined("anti", "old.paths", "new.paths")),
+    ("list on a pipe", "-cf identifiers.list < <(cat code.txt)", "$KMPGREP -cf identifiers.list code.txt"),
+    ("list in zstd", "--decompress -cf identifiers.list code.zst", "$KMPGREP -cf identifiers.list code.txt"),
+    ("colour", "--color=always -n return code.txt | wc -l", "$KMPGREP -n return code.txt | wc -l"),
+    ("Russian list, -i", "-icf russian.list ru.txt | wc -l", "$KMPGREP -cf russian.list ru.txt | wc -l"),
+    ("phrase", "--ignore-space --count-matches 'sea water' prose.txt",
+     r"rg -U --count-matches 's\s*e\s*a\s*w\s*a\s*t\s*e\s*r' prose.txt"),
+    ("two lines", r"--multiline --count-matches $'kfree(buf);\n\treturn' code.txt",
+     r"rg -UF --count-matches $'kfree(buf);\n\treturn' code.txt"),
+    ("project", "-rnI --gitignore kfree_rcu tree/drivers | wc", "rg -Fn kfree_rcu tree/drivers | wc"),
+    ("--include", "-rlI --include='*.c' kfree_rcu tree | wc", "rg -uu -Flg '*.c' kfree_rcu tree | wc"),
+    ("guessed GB18030", "--encoding auto -c 文件系统 zh.gb18030", "rg --encoding gb18030 -Fc 文件系统 zh.gb18030"),
+    ("paragraphs", "--paragraph -c river --and stone prose.txt",
+     "mawk -v RS= '/river/ && /stone/ {n++} END {print n}' prose.txt"),
+    ("zip",  "--archives -hI kfree_rcu net.zip | wc", "ugrep -zFhI kfree_rcu net.zip | wc"),
     ("tar.gz", "--archives -hI kfree_rcu net.tar.gz | wc", "ugrep -zFhI kfree_rcu net.tar.gz | wc"),
     ("cold tree/drivers", "-rI kfree_rcu tree/drivers | wc", "rg -uuF kfree_rcu tree/drivers | wc"),
     ("cold code.txt", "-c kfree_rcu code.txt", "rg -Fc kfree_rcu code.txt"),
@@ -62,22 +87,22 @@ def timed(name: str, command: str) -> tuple[float, bytes]:
     if name.startswith("cold"):
         compare.drop_from_cache(name.split()[-1])
     started = time.perf_counter()
-    printed = subprocess.run(command, shell=True, stdin=subprocess.DEVNULL, stdout=subprocess.PIPE, check=True).stdout
-    return time.perf_counter() - started, printed
+    done = subprocess.run(["bash", "-c", command], stdin=subprocess.DEVNULL, stdout=subprocess.PIPE, check=True)
+    return time.perf_counter() - started, done.stdout
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
-    parser.add_argument("--only", default="", help="rows whose name holds this")
+    parser.add_argument("--only", default=[""], help="rows whose name holds one of these", nargs="+")
     parser.add_argument("--runs", type=int, default=5)
     options = parser.parse_args()
-    kmpgrep = compare.build()
+    kmpgrep = os.environ["KMPGREP"] = compare.build()
     corpus.main()
     os.chdir(corpus.DEFAULT_DIR)
     long_inputs.prepare()
 
     print("| Job | Beside | Its ms | kmpgrep's ms | Ratio |\n|---|---|--:|--:|--:|")
-    for name, arguments, other in (job for job in JOBS if options.only in job[0]):
+    for name, arguments, other in (job for job in JOBS if any(word in job[0] for word in options.only)):
         commands = [other, f"'{kmpgrep}' {arguments}"]
         if len({timed(name, command)[1] for command in commands}) != 1:
             sys.exit(f"{name}: the results differ")
@@ -85,7 +110,7 @@ def main() -> None:
         while len(rounds) < options.runs and sum(map(sum, rounds)) < ENOUGH_SECONDS:
             rounds.append([timed(name, command)[0] for command in commands])
         theirs, ours = (1000 * statistics.median(times) for times in zip(*rounds, strict=True))
-        tool = other.split()[0].replace("./hyperscan_count", "Hyperscan")
+        tool = other.split()[0].replace("./hyperscan_count", "Hyperscan").replace("$KMPGREP", "itself")
         print(f"| {name} | {tool} | {theirs:.0f} | {ours:.0f} | {theirs / ours:.1f} |", flush=True)
 
 

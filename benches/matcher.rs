@@ -1,7 +1,8 @@
-//! The matcher beside a naive search, textbook KMP and memchr's `memmem`: `cargo bench`.
+//! The matcher beside a naive search, textbook KMP, memchr's `memmem` and `aho-corasick`: `cargo bench`.
 
+use aho_corasick::{AhoCorasick, MatchKind};
 use criterion::{Criterion, Throughput, criterion_group, criterion_main};
-use kmpgrep::Pattern;
+use kmpgrep::{Case, Pattern, PatternSet};
 use memchr::memmem;
 use std::hint::black_box;
 use std::time::Duration;
@@ -83,6 +84,38 @@ fn find_in_short_haystacks(criterion: &mut Criterion) {
     }
 }
 
+/// The same for sets, beside `aho-corasick`. One word in sixteen is from the text, and the others are not in it.
+fn find_sets_in_short_haystacks(criterion: &mut Criterion) {
+    let (mut rng, [(_, _, text), ..]) = (fastrand::Rng::with_seed(2), cases());
+    let own = Vec::from_iter(text.split(|byte| !byte.is_ascii_lowercase()).filter(|word| word.len() >= 7));
+    for count in [4, 40, 4000] {
+        let words = Vec::from_iter((0..count).map(|index| {
+            let mut word = own[rng.usize(..own.len())].to_vec();
+            if index % 16 != 1 {
+                word.truncate(rng.usize(5..=word.len()));
+                let changed = rng.usize(..word.len());
+                word[changed] = b"jqxz"[rng.usize(..4)];
+            }
+            word
+        }));
+        let set = PatternSet::new(&words, Case::Sensitive).expect("none is empty");
+        let rival =
+            AhoCorasick::builder().match_kind(MatchKind::LeftmostLongest).build(&words).expect("few enough");
+        for size in [16, 32, 64, 128, 256, 1024, 4096] {
+            let pieces = || black_box(&text).chunks(size);
+            let searches: [(&str, &dyn Fn() -> usize); 2] = [
+                ("kmpgrep", &|| {
+                    pieces().filter_map(|piece| set.find(piece)).map(|found| found.range().end).sum()
+                }),
+                ("aho-corasick", &|| {
+                    pieces().filter_map(|piece| rival.find(piece)).map(|found| found.end()).sum()
+                }),
+            ];
+            compare(criterion, &format!("{count} words in {size} bytes"), &searches);
+        }
+    }
+}
+
 /// Times searches of a whole text, which must agree.
 fn compare(criterion: &mut Criterion, name: &str, searches: &[(&str, &dyn Fn() -> usize)]) {
     let mut group = criterion.benchmark_group(name);
@@ -94,5 +127,5 @@ fn compare(criterion: &mut Criterion, name: &str, searches: &[(&str, &dyn Fn() -
     }
 }
 
-criterion_group!(benches, count_matches, find_in_short_haystacks);
+criterion_group!(benches, count_matches, find_in_short_haystacks, find_sets_in_short_haystacks);
 criterion_main!(benches);

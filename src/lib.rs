@@ -53,4 +53,7 @@ mod threads;
 #[cfg(feature = "cli")]
 mod walk;
 
-pub use library::{Case, Match, Overlap, Pattern, PatternError, PatternSet, SetStream, Stream};
+pub use library::{
+    Case, FindIter, Match, Overlap, Pattern, PatternError, PatternSet, ReaderIter, SetFindIter,
+    SetReaderIter, SetStream, Stream,
+};

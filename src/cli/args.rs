@@ -68,7 +68,7 @@ pub struct Args {
     pub file: Vec<OsString>,
     /// Patterns are fixed strings, as they always are
     #[arg(short = 'F', long, alias = "fixed-regexp", help_heading = PATTERNS)]
-    fixed_strings: bool,
+    pub fixed_strings: bool,
     /// Patterns are hex digits, with ? for any; prints offsets in raw bytes
     #[arg(long, help_heading = PATTERNS)]
     pub hex: bool,
@@ -196,8 +196,11 @@ pub struct Args {
     #[arg(short = 'h', long, help_heading = LAYOUT)]
     pub no_filename: bool,
     /// Show each file's name once, above its lines
-    #[arg(long, help_heading = LAYOUT)]
+    #[arg(long, overrides_with = "no_heading", help_heading = LAYOUT)]
     pub heading: bool,
+    /// Undo --heading
+    #[arg(long, help_heading = LAYOUT)]
+    pub no_heading: bool,
     /// Cut longer lines to NUM bytes round the match; 0 for no limit [default: 1000 on a terminal]
     #[arg(short = 'M', long, value_name = "NUM", value_parser = values::count, help_heading = LAYOUT)]
     pub max_columns: Option<u64>,

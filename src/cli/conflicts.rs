@@ -73,6 +73,7 @@ pub fn check(args: &Args) -> Result<()> {
         "max-columns" => args.max_columns.is_some_and(|width| width > 0),
         "overlap" => args.overlap,
         "no-overlap" => args.no_overlap,
+        "heading" => args.heading,
         "pretty" => args.pretty,
         "plain" => args.plain,
         "with-filename" => args.with_filename,

@@ -23,6 +23,8 @@ pub enum Destination {
 pub struct Environment {
     pub stdout: Destination,
     pub is_dumb_terminal: bool,
+    /// Emacs runs its grep on a terminal, and parses grep's layout.
+    pub is_read_by_emacs: bool,
     /// Colour is allowed unless `NO_COLOR` or `TERM` forbid it.
     pub allows_color: bool,
     pub grep_color: String,
@@ -83,6 +85,7 @@ impl Environment {
                 _ => Destination::Other,
             },
             is_dumb_terminal,
+            is_read_by_emacs: variable("INSIDE_EMACS").split(',').any(|mode| mode == "compile"),
             allows_color: platform::prepare_for_color(stdout)
                 && !is_dumb_terminal
                 && variable("NO_COLOR").is_empty(),
@@ -91,6 +94,11 @@ impl Environment {
             is_posix: env::var_os("POSIXLY_CORRECT").is_some(),
             tuning: Tuning { isa: vector_path(&variable("KMPGREP_VECTORS"))?, ..Tuning::default() },
         })
+    }
+
+    /// Whether the output is for a person to read.
+    pub fn is_read_on_terminal(&self) -> bool {
+        self.stdout == Destination::Terminal && !self.is_read_by_emacs
     }
 }
 

@@ -15,8 +15,11 @@ const GENERATIONS: [&str; 3] = [
      no-mmap no-overlap no-progress normalize offsets overlap plain pretty range stats tally threads vimgrep skip-binary",
     "and archives files-from heading hidden ignore-space keep-header max-columns max-depth max-filesize max-window \
      not not-from per-file show-pattern smart-case wide",
-    "paragraph preprocess record-start",
+    "no-heading paragraph preprocess record-start",
 ];
+
+/// The options with which ripgrep chooses files.
+const INCLUDE_ELSEWHERE: [&str; 5] = ["g", "t", "glob", "iglob", "type"];
 
 #[derive(Debug, Default)]
 pub struct Spelled {
@@ -82,6 +85,7 @@ impl Spelled {
         mut bundle: &[u8],
         rest: &mut impl Iterator<Item = OsString>,
     ) -> Result<()> {
+        let word = &[b"-", bundle].concat();
         while let Some((&letter, after)) = bundle.split_first() {
             let digits = bundle.iter().take_while(|byte| byte.is_ascii_digit()).count();
             if digits > 0 {
@@ -97,10 +101,9 @@ impl Spelled {
                     .any(|short| short == char::from(letter))
             };
             let shown = bstr::decode_utf8(bundle).0.unwrap_or(char::REPLACEMENT_CHARACTER);
-            let option = command
-                .get_arguments()
-                .find(has_letter)
-                .ok_or_else(|| anyhow!("invalid option -- '{shown}'; try --help"))?;
+            let option = command.get_arguments().find(has_letter).ok_or_else(|| {
+                anyhow!("invalid option -- '{shown}'; {}", advice(shown.encode_utf8(&mut [0; 4]), word))
+            })?;
             if takes_value(option) {
                 let value = if after.is_empty() { rest.next() } else { Some(os_string(after.to_vec())) };
                 self.add(
@@ -135,17 +138,39 @@ fn find_long<'c>(command: &'c Command, prefix: &str) -> Result<&'c Arg> {
     found.retain(|option| Some(generation(option)) == oldest);
     match found[..] {
         [only] => Ok(only),
+        [] if INCLUDE_ELSEWHERE.contains(&prefix) => {
+            bail!("unrecognized option '--{prefix}'; {}", advice(prefix, b""))
+        }
         [] => match nearest(
             command.get_arguments().filter(|option| !option.is_hide_set()).flat_map(names).collect(),
             prefix,
         ) {
             Some(name) => bail!("unrecognized option '--{prefix}'; did you mean '--{name}'?"),
-            None => bail!("unrecognized option '--{prefix}'; try --help"),
+            None => bail!(
+                "unrecognized option '--{prefix}'; {}",
+                advice(prefix, format!("--{prefix}").as_bytes())
+            ),
         },
         _ => {
             let names: Vec<_> = found.iter().filter_map(|option| option.get_long()).collect();
             bail!("option '--{prefix}' is ambiguous; possibilities: --{}", names.join(" --"))
         }
+    }
+}
+
+/// What to type in place of the unknown option `name`, which is part of the argument `word`.
+fn advice(name: &str, word: &[u8]) -> String {
+    // A bundle of letters is probably meant as options, unless it is as long as a word.
+    let is_like_options =
+        word.len() <= 4 && word.iter().all(|&byte| byte == b'-' || byte.is_ascii_alphanumeric());
+    match () {
+        () if INCLUDE_ELSEWHERE.contains(&name)
+            && (name.len() > 1 || word.get(1) == name.as_bytes().first() || is_like_options) =>
+        {
+            "to choose files by name or type, use --include '*.EXT'".to_owned()
+        }
+        () if is_like_options => "try --help".to_owned(),
+        () => format!("try --help, or -e '{}' to search for it", crate::output::escaped(word)),
     }
 }
 

@@ -117,7 +117,20 @@ pub fn for_pattern_lines(lines: &PatternList) -> Option<Hint> {
 }
 
 pub fn for_pattern(pattern: &[u8]) -> Option<Hint> {
-    ["|", ".*", "^", "$"].iter().any(|syntax| pattern.contains_str(syntax)).then_some(Hint::RegularExpression)
+    let has_escape =
+        pattern.windows(2).any(|pair| pair[0] == b'\\' && b"()[]{}.*+?<>bdsw".contains(&pair[1]));
+    (has_escape || ["|", ".*", "^", "$"].iter().any(|syntax| pattern.contains_str(syntax)))
+        .then_some(Hint::RegularExpression)
+}
+
+/// Whether a program of this name would take any of `pattern` as a regular expression.
+pub fn is_regular_expression_to(program: &str, pattern: &[u8]) -> bool {
+    let special: &[u8] = match program {
+        "grep" => b"\\.*[",
+        "egrep" => b"\\.*[+?|({^$",
+        _ => return false,
+    };
+    pattern.starts_with(b"^") || pattern.ends_with(b"$") || pattern.find_byteset(special).is_some()
 }
 
 fn has_only_cr_endings(text: &[u8]) -> bool {

@@ -3,6 +3,10 @@
 use std::{error, fmt};
 
 /// Why a pattern could not be compiled.
+///
+/// ```
+/// assert_eq!(kmpgrep::Pattern::new("").err(), Some(kmpgrep::PatternError::Empty));
+/// ```
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum PatternError {
@@ -24,6 +28,12 @@ impl fmt::Display for PatternError {
 impl error::Error for PatternError {}
 
 /// Whether an occurrence may start inside the one before it.
+///
+/// ```
+/// let pattern = kmpgrep::Pattern::new("aa")?;
+/// assert_eq!(pattern.find_in_reader(&b"aaaa"[..], kmpgrep::Overlap::Yes).count(), 3);
+/// # Ok::<(), kmpgrep::PatternError>(())
+/// ```
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Overlap {
     /// `aa` occurs in `aaaa` at 0, 1 and 2.
@@ -33,6 +43,12 @@ pub enum Overlap {
 }
 
 /// Whether letters that differ in case match each other.
+///
+/// ```
+/// let set = kmpgrep::PatternSet::new(["σ"], kmpgrep::Case::Insensitive)?;
+/// assert!(set.is_match("Σ".as_bytes()));
+/// # Ok::<(), kmpgrep::PatternError>(())
+/// ```
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Case {
     /// Bytes must be equal.

@@ -1,26 +1,51 @@
 //! One exact pattern, and the ways to search for it.
 
-use super::reader::find_in_chunks;
-use super::{Overlap, PatternError};
-use crate::matcher::{Automaton, Chunk, Exact, Isa, ProbePlan, QuickFilter, QuickResult, Scanner};
-use std::io::{self, Read};
+use super::{Overlap, PatternError, ReaderIter, Stream};
+use crate::matcher::{Automaton, Isa, ProbePlan, QuickFilter, QuickResult, Scanner};
+use std::fmt;
+use std::io::Read;
 use std::iter::FusedIterator;
+use std::sync::Arc;
 
-/// A string of bytes, compiled for searching. Threads can share one.
-#[derive(Clone, Debug)]
+/// A string of bytes, compiled for searching. Threads can share one, and a clone is cheap.
+///
+/// ```
+/// let pattern = kmpgrep::Pattern::new("needle")?;
+/// assert!(pattern.is_match(b"a needle in hay"));
+/// assert_eq!(pattern.find(b"a needle in hay"), Some(2));
+/// # Ok::<(), kmpgrep::PatternError>(())
+/// ```
+#[derive(Clone)]
 pub struct Pattern {
-    automaton: Automaton,
+    automaton: Arc<Automaton>,
+    plan: Arc<ProbePlan>,
     quick: QuickFilter,
+}
+
+impl fmt::Debug for Pattern {
+    fn fmt(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
+        const SHOWN: usize = 60;
+        let (bytes, mut fields) = (self.as_bytes(), formatter.debug_struct("Pattern"));
+        fields
+            .field("start", &format_args!("\"{}\"", bytes[..bytes.len().min(SHOWN)].escape_ascii()))
+            .field("len", &bytes.len())
+            .finish()
+    }
 }
 
 impl Pattern {
     /// Compiles `bytes`, in time linear in their length.
+    ///
+    /// # Errors
+    ///
+    /// If `bytes` are none, or 4 GiB or more.
     pub fn new(bytes: impl AsRef<[u8]>) -> Result<Self, PatternError> {
         match bytes.as_ref() {
             [] => Err(PatternError::Empty),
             bytes if u32::try_from(bytes.len()).is_err() => Err(PatternError::TooLong),
             bytes => Ok(Self {
-                automaton: Automaton::new(bytes.to_vec()),
+                automaton: Automaton::new(bytes.to_vec()).into(),
+                plan: ProbePlan::exact(bytes),
                 quick: QuickFilter::new(bytes, Isa::best()),
             }),
         }
@@ -44,6 +69,12 @@ impl Pattern {
         self.automaton.failure_table()
     }
 
+    /// Whether it occurs in `haystack`.
+    #[inline]
+    pub fn is_match(&self, haystack: &[u8]) -> bool {
+        self.find(haystack).is_some()
+    }
+
     /// Where the first occurrence starts.
     #[inline]
     pub fn find(&self, haystack: &[u8]) -> Option<usize> {
@@ -60,48 +91,31 @@ impl Pattern {
     }
 
     /// Where each occurrence starts, leftmost first and without overlap.
-    pub fn find_iter<'a>(&'a self, haystack: &'a [u8]) -> impl FusedIterator<Item = usize> + 'a {
-        self.find_all(haystack, Overlap::No)
+    pub fn find_iter<'a>(&'a self, haystack: &'a [u8]) -> FindIter<'a> {
+        FindIter::new(self, haystack, Overlap::No)
     }
 
     /// Where every occurrence starts, overlapping ones included.
-    pub fn find_overlapping_iter<'a>(&'a self, haystack: &'a [u8]) -> impl FusedIterator<Item = usize> + 'a {
-        self.find_all(haystack, Overlap::Yes)
-    }
-
-    fn find_all<'a>(&'a self, haystack: &'a [u8], overlap: Overlap) -> impl FusedIterator<Item = usize> + 'a {
-        let (mut from, mut spent, mut stream) = (0, 0, None);
-        let step = if overlap == Overlap::Yes { 1 } else { self.as_bytes().len() };
-        let next = move || {
-            if stream.is_none() {
-                match self.quick.find(self.as_bytes(), haystack, from, &mut spent) {
-                    QuickResult::Match(start) => {
-                        from = start + step;
-                        return Some(start);
-                    }
-                    QuickResult::NoMatch => return None,
-                    QuickResult::GaveUp(from) => stream = Some(self.stream_from(from, overlap)),
-                }
-            }
-            stream.as_mut()?.next_in(haystack, 0).map(|start| start as usize)
-        };
-        std::iter::from_fn(next).fuse()
+    pub fn find_overlapping_iter<'a>(&'a self, haystack: &'a [u8]) -> FindIter<'a> {
+        FindIter::new(self, haystack, Overlap::Yes)
     }
 
     /// The stream is boxed, so that the searches that never need one stay small.
     #[cold]
     fn stream_from(&self, from: usize, overlap: Overlap) -> Box<Stream<'_>> {
-        Box::new(Stream { from: from as u64, ..self.stream(overlap) })
+        Box::new(self.stream(overlap).starting_at(from as u64))
     }
 
     /// Starts a search of text that comes in chunks.
     pub fn stream(&self, overlap: Overlap) -> Stream<'_> {
-        let scanner = Scanner::new(&self.automaton, ProbePlan::exact(self.as_bytes()), self.quick.isa());
-        Stream { scanner, overlap, from: 0, fed: 0 }
+        Stream::new(Scanner::new(self.automaton.clone(), self.plan.clone(), self.quick.isa()), overlap)
     }
 
-    /// Where each occurrence in `reader` starts. It reads only when it has no occurrence left to give, and
-    /// ends after the first error.
+    /// Where each occurrence in `reader` starts. It reads only when it has no occurrence left to give.
+    ///
+    /// # Errors
+    ///
+    /// The iterator gives the first error of `reader`, and then ends.
     ///
     /// ```
     /// use kmpgrep::{Overlap, Pattern};
@@ -111,43 +125,61 @@ impl Pattern {
     /// assert_eq!(offsets?, [0, 2]);
     /// # Ok::<(), Box<dyn std::error::Error>>(())
     /// ```
-    pub fn find_in_reader<R: Read>(
-        &self,
-        reader: R,
-        overlap: Overlap,
-    ) -> impl FusedIterator<Item = io::Result<u64>> {
-        let mut stream = self.stream(overlap);
-        find_in_chunks(reader, 0, move |chunk| stream.next_in(chunk.bytes, chunk.base).ok_or(chunk.end()))
+    pub fn find_in_reader<R: Read>(&self, reader: R, overlap: Overlap) -> ReaderIter<'_, R> {
+        ReaderIter::new(self.stream(overlap), reader)
     }
 }
 
-/// A search of text that comes in chunks of any size. It keeps none of the text: only how much of the
-/// pattern the text so far ends with.
-#[derive(Clone, Debug)]
-pub struct Stream<'p> {
-    scanner: Scanner<'p, Exact>,
+/// Where each occurrence of a [`Pattern`] in a slice starts.
+///
+/// ```
+/// let pattern = kmpgrep::Pattern::new(",")?;
+/// let commas: kmpgrep::FindIter<'_> = pattern.find_iter(b"a,b,c");
+/// assert!(commas.eq([1, 3]));
+/// # Ok::<(), kmpgrep::PatternError>(())
+/// ```
+#[derive(Clone)]
+pub struct FindIter<'a> {
+    pattern: &'a Pattern,
+    haystack: &'a [u8],
     overlap: Overlap,
-    /// No occurrence may start before this.
-    from: u64,
-    fed: u64,
+    /// Where the quick search goes on, and what it has cost so far.
+    from: usize,
+    spent: usize,
+    /// The search that has taken over from the quick one.
+    stream: Option<Box<Stream<'a>>>,
 }
 
-impl Stream<'_> {
-    /// Searches the next chunk, and calls `found` with the start of each occurrence that ends in it, counted
-    /// from the start of the first chunk.
-    pub fn feed(&mut self, chunk: &[u8], mut found: impl FnMut(u64)) {
-        while let Some(start) = self.next_in(chunk, self.fed) {
-            found(start);
-        }
-        self.fed += chunk.len() as u64;
+impl<'a> FindIter<'a> {
+    fn new(pattern: &'a Pattern, haystack: &'a [u8], overlap: Overlap) -> Self {
+        Self { pattern, haystack, overlap, from: 0, spent: 0, stream: None }
     }
+}
+
+impl Iterator for FindIter<'_> {
+    type Item = usize;
 
     #[inline]
-    fn next_in(&mut self, bytes: &[u8], base: u64) -> Option<u64> {
-        let start = self.scanner.next(Chunk { bytes, base, last: false }, self.from)?;
-        if self.overlap == Overlap::No {
-            self.from = self.scanner.end();
+    fn next(&mut self) -> Option<usize> {
+        if self.stream.is_none() {
+            let bytes = self.pattern.as_bytes();
+            match self.pattern.quick.find(bytes, self.haystack, self.from, &mut self.spent) {
+                QuickResult::Match(start) => {
+                    self.from = start + if self.overlap == Overlap::Yes { 1 } else { bytes.len() };
+                    return Some(start);
+                }
+                QuickResult::NoMatch => self.from = self.haystack.len(),
+                QuickResult::GaveUp(from) => self.stream = Some(self.pattern.stream_from(from, self.overlap)),
+            }
         }
-        Some(start)
+        self.stream.as_mut()?.next_in(self.haystack, 0).map(|start| start as usize)
+    }
+}
+
+impl FusedIterator for FindIter<'_> {}
+
+impl fmt::Debug for FindIter<'_> {
+    fn fmt(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
+        formatter.debug_struct("FindIter").finish_non_exhaustive()
     }
 }

@@ -1,46 +1,15 @@
 //! Many patterns at once, with or without case, and the ways to search for them.
 
-use super::reader::find_in_chunks;
-use super::{Case, Overlap, PatternError};
-use crate::matcher::unicode::MAX_CHAR;
-use crate::matcher::{AnyStart, Chunk, Finder, Isa, Literals, PatternList, Setup, SlidingBuffer, Span, Want};
-use std::io::{self, Read};
+use super::set_search::SetSearch;
+use super::{Case, Match, Overlap, PatternError, SetReaderIter, SetStream};
+use crate::matcher::{Chunk, Isa, Literals, PatternList, QuickResult, QuickSet, Setup, Want};
+use std::fmt;
+use std::io::Read;
 use std::iter::FusedIterator;
-use std::ops::Range;
 use std::sync::Arc;
 
 /// The trie numbers its nodes in 30 bits, and ignoring case can double the length of a pattern that is not UTF-8.
 const SIZE_LIMIT: usize = 256 << 20;
-
-/// An occurrence of one of a set's patterns.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub struct Match {
-    pattern: usize,
-    start: u64,
-    end: u64,
-}
-
-impl Match {
-    /// The pattern's index in the list that the set was made from. Of equal patterns, it is the first one's.
-    pub fn pattern(&self) -> usize {
-        self.pattern
-    }
-
-    /// The offset of its first byte.
-    pub fn start(&self) -> u64 {
-        self.start
-    }
-
-    /// The offset after its last byte. If case is ignored, a match need not be as long as its pattern.
-    pub fn end(&self) -> u64 {
-        self.end
-    }
-
-    /// Where it lies in the slice that was searched.
-    pub fn range(&self) -> Range<usize> {
-        self.start as usize..self.end as usize
-    }
-}
 
 /// Any number of byte strings, compiled to be searched for in one pass. Threads can share one, and a clone is cheap.
 ///
@@ -55,15 +24,32 @@ impl Match {
 /// assert_eq!(found, [(2, 0..7), (0, 9..16)]);
 /// # Ok::<(), kmpgrep::PatternError>(())
 /// ```
-#[derive(Clone, Debug)]
+#[derive(Clone)]
 pub struct PatternSet {
     matcher: Arc<Literals>,
+    quick: Option<Arc<QuickSet>>,
     /// For each of the matcher's pattern numbers, the index that the caller knows it by.
     indices: Arc<[u32]>,
+    pattern_count: usize,
+    case: Case,
+}
+
+impl fmt::Debug for PatternSet {
+    fn fmt(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
+        formatter
+            .debug_struct("PatternSet")
+            .field("len", &self.pattern_count)
+            .field("case", &self.case)
+            .finish_non_exhaustive()
+    }
 }
 
 impl PatternSet {
     /// Compiles `patterns`. With none, it finds nothing.
+    ///
+    /// # Errors
+    ///
+    /// If a pattern is empty, or all together have 256 MiB or more.
     pub fn new<P: AsRef<[u8]>>(
         patterns: impl IntoIterator<Item = P>,
         case: Case,
@@ -85,125 +71,129 @@ impl PatternSet {
                 indices[number as usize] = index as u32;
             }
         }
-        Ok(Self { matcher: matcher.into(), indices: indices.into() })
+        let quick = matcher.quick_set(&list).map(Arc::new);
+        Ok(Self { matcher: matcher.into(), quick, indices: indices.into(), pattern_count: list.len(), case })
+    }
+
+    /// How many patterns it was made from, equal ones included. Every [`Match::pattern`] is lower.
+    pub fn len(&self) -> usize {
+        self.pattern_count
+    }
+
+    /// Whether it has no pattern.
+    pub fn is_empty(&self) -> bool {
+        self.pattern_count == 0
+    }
+
+    /// Whether any pattern occurs in `haystack`.
+    #[inline]
+    pub fn is_match(&self, haystack: &[u8]) -> bool {
+        self.find(haystack).is_some()
     }
 
     /// The leftmost match, and of those the longest.
+    #[inline]
     pub fn find(&self, haystack: &[u8]) -> Option<Match> {
-        self.find_iter(haystack).next()
+        match self.find_quickly(haystack, 0, &mut 0) {
+            QuickResult::Match(found) => Some(found),
+            QuickResult::NoMatch => None,
+            QuickResult::GaveUp(from) => self.find_from(haystack, from),
+        }
+    }
+
+    #[inline(never)]
+    fn find_from(&self, bytes: &[u8], from: usize) -> Option<Match> {
+        self.search(from, Overlap::No).next(Chunk { bytes, base: 0, last: true })
+    }
+
+    #[inline]
+    fn find_quickly(&self, haystack: &[u8], from: usize, spent: &mut usize) -> QuickResult<Match> {
+        match self.quick.as_ref().map_or(QuickResult::GaveUp(from), |quick| quick.find(haystack, from, spent))
+        {
+            QuickResult::Match(span) => QuickResult::Match(Match::new(span, &self.indices)),
+            QuickResult::NoMatch => QuickResult::NoMatch,
+            QuickResult::GaveUp(from) => QuickResult::GaveUp(from),
+        }
     }
 
     /// Each match, leftmost-longest and without overlap.
-    pub fn find_iter<'a>(&'a self, haystack: &'a [u8]) -> impl FusedIterator<Item = Match> + 'a {
-        self.find_all(haystack, Overlap::No)
+    pub fn find_iter<'a>(&'a self, haystack: &'a [u8]) -> SetFindIter<'a> {
+        SetFindIter::new(self, haystack, Overlap::No)
     }
 
     /// Every occurrence of every pattern.
-    pub fn find_overlapping_iter<'a>(&'a self, haystack: &'a [u8]) -> impl FusedIterator<Item = Match> + 'a {
-        self.find_all(haystack, Overlap::Yes)
-    }
-
-    fn find_all<'a>(&'a self, bytes: &'a [u8], overlap: Overlap) -> impl FusedIterator<Item = Match> + 'a {
-        let mut search = self.search(overlap);
-        std::iter::from_fn(move || search.next(Chunk { bytes, base: 0, last: true })).fuse()
+    pub fn find_overlapping_iter<'a>(&'a self, haystack: &'a [u8]) -> SetFindIter<'a> {
+        SetFindIter::new(self, haystack, Overlap::Yes)
     }
 
     /// Starts a search of text that comes in chunks.
     pub fn stream(&self, overlap: Overlap) -> SetStream<'_> {
-        SetStream { search: self.search(overlap), kept: SlidingBuffer::default() }
+        SetStream::new(self.search(0, overlap))
     }
 
-    /// Each match in `reader`. It reads only when it has no match left to give, and ends after the first error.
-    pub fn find_in_reader<R: Read>(
-        &self,
-        reader: R,
-        overlap: Overlap,
-    ) -> impl FusedIterator<Item = io::Result<Match>> {
-        let mut search = self.search(overlap);
-        find_in_chunks(reader, MAX_CHAR as u64, move |chunk| {
-            search.next(chunk).ok_or_else(|| search.frontier())
-        })
+    /// Each match in `reader`. It reads only when it has no match left to give.
+    ///
+    /// # Errors
+    ///
+    /// The iterator gives the first error of `reader`, and then ends.
+    pub fn find_in_reader<R: Read>(&self, reader: R, overlap: Overlap) -> SetReaderIter<R> {
+        SetReaderIter::new(self.search(0, overlap), reader)
     }
 
-    fn search(&self, overlap: Overlap) -> Search<'_> {
-        let finder = self.matcher.finder(Want::Longest);
-        Search { indices: &self.indices, finder, overlap, from: 0, previous: None }
+    fn search(&self, from: usize, overlap: Overlap) -> SetSearch {
+        SetSearch::new(self.matcher.finder(Want::Longest), self.indices.clone(), from as u64, overlap)
     }
 }
 
-#[derive(Debug)]
-struct Search<'s> {
-    indices: &'s [u32],
-    finder: Finder<'s>,
-    overlap: Overlap,
-    /// No further match may start before this, unless it starts where `previous` does.
-    from: u64,
-    previous: Option<Span>,
-}
-
-impl Search<'_> {
-    fn next(&mut self, chunk: Chunk) -> Option<Match> {
-        let shorter = self.previous.take().and_then(|previous| self.finder.shorter(previous));
-        let span = shorter.or_else(|| self.finder.next(chunk, self.from, &AnyStart))?;
-        (self.from, self.previous) = match self.overlap {
-            Overlap::Yes => (span.start + 1, Some(span)),
-            Overlap::No => (span.end, None),
-        };
-        Some(Match {
-            pattern: self.indices[span.pattern as usize] as usize,
-            start: span.start,
-            end: span.end,
-        })
-    }
-
-    fn frontier(&self) -> u64 {
-        self.finder.frontier().max(self.from)
-    }
-}
-
-/// A search for a set in text that comes in chunks of any size. Of the text, it keeps no more than a few times the
-/// longest pattern's length.
+/// Each match of a [`PatternSet`] in a slice.
 ///
 /// ```
-/// use kmpgrep::{Case, Overlap, PatternSet};
-///
-/// let set = PatternSet::new(["ab", "abc"], Case::Sensitive)?;
-/// let (mut stream, mut found) = (set.stream(Overlap::No), Vec::new());
-/// for chunk in ["a", "bca", "b"] {
-///     stream.feed(chunk.as_bytes(), |m| found.push((m.pattern(), m.start())));
-/// }
-/// stream.finish(|m| found.push((m.pattern(), m.start())));
-/// assert_eq!(found, [(1, 0), (0, 3)]);
+/// let set = kmpgrep::PatternSet::new(["+", "++"], kmpgrep::Case::Sensitive)?;
+/// let operators: kmpgrep::SetFindIter<'_> = set.find_iter(b"a+++b");
+/// assert!(operators.map(|found| found.range()).eq([1..3, 3..4]));
 /// # Ok::<(), kmpgrep::PatternError>(())
 /// ```
-#[derive(Debug)]
-pub struct SetStream<'s> {
-    search: Search<'s>,
-    /// The end of the text so far, in which a match may yet start.
-    kept: SlidingBuffer,
+#[derive(Clone)]
+pub struct SetFindIter<'a> {
+    set: &'a PatternSet,
+    haystack: &'a [u8],
+    /// Where the quick search goes on, and what it has cost so far.
+    from: usize,
+    spent: usize,
+    /// The search that has taken over from the quick one.
+    search: Option<Box<SetSearch>>,
 }
 
-impl SetStream<'_> {
-    /// Searches the next chunk, and calls `found` with each match that it decides. Offsets count from the start of
-    /// the first chunk. A match is held back while a longer or earlier one is still possible.
-    pub fn feed(&mut self, chunk: &[u8], mut found: impl FnMut(Match)) {
-        /// A piece is copied behind the kept bytes, and is still in the cache when it is searched.
-        const PIECE: usize = 64 * 1024;
-        for piece in chunk.chunks(PIECE) {
-            self.kept.append(piece);
-            self.search_kept(false, &mut found);
-            self.kept
-                .drop_before(self.search.frontier().min(self.kept.end()).saturating_sub(MAX_CHAR as u64));
+impl<'a> SetFindIter<'a> {
+    fn new(set: &'a PatternSet, haystack: &'a [u8], overlap: Overlap) -> Self {
+        let search = (overlap == Overlap::Yes).then(|| set.search(0, overlap).into());
+        Self { set, haystack, from: 0, spent: 0, search }
+    }
+}
+
+impl Iterator for SetFindIter<'_> {
+    type Item = Match;
+
+    #[inline]
+    fn next(&mut self) -> Option<Match> {
+        if self.search.is_none() {
+            match self.set.find_quickly(self.haystack, self.from, &mut self.spent) {
+                QuickResult::Match(found) => {
+                    self.from = found.range().end;
+                    return Some(found);
+                }
+                QuickResult::NoMatch => self.from = self.haystack.len(),
+                QuickResult::GaveUp(from) => self.search = Some(self.set.search(from, Overlap::No).into()),
+            }
         }
+        self.search.as_mut()?.next(Chunk { bytes: self.haystack, base: 0, last: true })
     }
+}
 
-    /// Ends the text, and calls `found` with the matches that were held back.
-    pub fn finish(mut self, found: impl FnMut(Match)) {
-        self.search_kept(true, found);
-    }
+impl FusedIterator for SetFindIter<'_> {}
 
-    fn search_kept(&mut self, last: bool, found: impl FnMut(Match)) {
-        let chunk = self.kept.chunk(last);
-        std::iter::from_fn(|| self.search.next(chunk)).for_each(found);
+impl fmt::Debug for SetFindIter<'_> {
+    fn fmt(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
+        formatter.debug_struct("SetFindIter").finish_non_exhaustive()
     }
 }

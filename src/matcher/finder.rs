@@ -11,10 +11,10 @@ use super::{Chunk, Exact, Scanner, Span, StartRule};
 #[derive(Debug)]
 pub enum Finder<'m> {
     Nothing,
-    One(Scanner<'m, Exact>),
-    OneFolded(Scanner<'m, Folded>),
-    Set(SetScanner<'m, Exact>),
-    SetFolded(SetScanner<'m, Folded>),
+    One(Scanner<Exact>),
+    OneFolded(Scanner<Folded>),
+    Set(SetScanner<Exact>),
+    SetFolded(SetScanner<Folded>),
     Other(Box<dyn Find + 'm>),
 }
 
@@ -31,6 +31,18 @@ pub trait Find: std::fmt::Debug + Send + Sync {
 }
 
 impl Finder<'_> {
+    /// A copy that goes on from the same place, if this is a finder of [`Literals`](super::Literals).
+    pub fn try_clone(&self) -> Option<Finder<'static>> {
+        Some(match self {
+            Self::Nothing => Finder::Nothing,
+            Self::One(scanner) => Finder::One(scanner.clone()),
+            Self::OneFolded(scanner) => Finder::OneFolded(scanner.clone()),
+            Self::Set(scanner) => Finder::Set(scanner.clone()),
+            Self::SetFolded(scanner) => Finder::SetFolded(scanner.clone()),
+            Self::Other(_) => return None,
+        })
+    }
+
     pub fn restart(&mut self, offset: u64) {
         match self {
             Self::Nothing => {}

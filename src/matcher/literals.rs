@@ -1,26 +1,24 @@
 //! Compiles plain strings into the automaton that suits them: for one pattern or many, with or without case.
 
 use super::filter::{LongVariants, ProbePlan};
-use super::set::{CompiledSet, SetScanner};
+use super::set::{CompiledSet, QuickSet, SetScanner};
 use super::whole::WholeProbes;
 use super::{Automaton, Finder, Isa, PatternList, Scanner, Setup, Want, case, folded};
 use std::borrow::Cow;
+use std::sync::Arc;
 
 #[derive(Debug)]
 enum LiteralsKind {
     Nothing,
-    One(Automaton),
-    OneFolded { automaton: Automaton, letters: Vec<u8>, free_bits: Vec<u8>, long_variants: LongVariants },
-    Set(Box<CompiledSet>),
+    One(Arc<Automaton>, Arc<ProbePlan>),
+    OneFolded(Arc<Automaton>, Arc<ProbePlan>),
+    Set(Arc<CompiledSet>),
 }
 
 impl LiteralsKind {
-    fn probe_plan(&self) -> Option<ProbePlan<'_>> {
+    fn probe_plan(&self) -> Option<&ProbePlan> {
         match self {
-            Self::One(automaton) => Some(ProbePlan::exact(automaton.pattern())),
-            Self::OneFolded { letters, free_bits, long_variants, .. } => {
-                Some(ProbePlan { bytes: letters, free_bits, long_variants })
-            }
+            Self::One(_, plan) | Self::OneFolded(_, plan) => Some(plan),
             Self::Nothing | Self::Set(_) => None,
         }
     }
@@ -47,15 +45,15 @@ impl Literals {
         let kind = match non_empty.next() {
             None => LiteralsKind::Nothing,
             Some(first) if non_empty.any(|other| other != first) => {
-                LiteralsKind::Set(Box::new(CompiledSet::new(&patterns, ignore_case, setup)))
+                LiteralsKind::Set(Arc::new(CompiledSet::new(&patterns, ignore_case, setup)))
             }
-            Some(only) if ignore_case => LiteralsKind::OneFolded {
-                automaton: Automaton::new(folded::symbols(only)),
-                letters: only.to_vec(),
-                free_bits: case::free_bits(only),
-                long_variants: LongVariants::of([only].into_iter()),
-            },
-            Some(only) => LiteralsKind::One(Automaton::new(only.to_vec())),
+            Some(only) if ignore_case => {
+                let (free_bits, long_variants) =
+                    (case::free_bits(only), LongVariants::of([only].into_iter()));
+                let plan = ProbePlan { bytes: only.to_vec(), free_bits, long_variants };
+                LiteralsKind::OneFolded(Automaton::new(folded::symbols(only)).into(), plan.into())
+            }
+            Some(only) => LiteralsKind::One(Automaton::new(only.to_vec()).into(), ProbePlan::exact(only)),
         };
         let longest_match = case::growth(ignore_case) * patterns.iter().map(<[u8]>::len).max().unwrap_or(0);
         let whole_probes = kind.probe_plan().and_then(|plan| WholeProbes::new(plan, isa));
@@ -69,7 +67,7 @@ impl Literals {
 
     /// The pattern, if there is just one, and whether it is folded.
     pub fn only_pattern(&self) -> Option<(&[u8], bool)> {
-        self.kind.probe_plan().map(|plan| (plan.bytes, self.ignore_case))
+        self.kind.probe_plan().map(|plan| (&plan.bytes[..], self.ignore_case))
     }
 
     /// No match has more bytes than this.
@@ -81,7 +79,7 @@ impl Literals {
     pub fn may_overlap(&self) -> bool {
         match &self.kind {
             LiteralsKind::Nothing => false,
-            LiteralsKind::One(automaton) | LiteralsKind::OneFolded { automaton, .. } => {
+            LiteralsKind::One(automaton, _) | LiteralsKind::OneFolded(automaton, _) => {
                 automaton.period() < automaton.pattern().len()
             }
             LiteralsKind::Set(_) => true,
@@ -92,7 +90,7 @@ impl Literals {
     pub fn pattern_count(&self) -> usize {
         match &self.kind {
             LiteralsKind::Nothing => 0,
-            LiteralsKind::One(_) | LiteralsKind::OneFolded { .. } => 1,
+            LiteralsKind::One(..) | LiteralsKind::OneFolded(..) => 1,
             LiteralsKind::Set(set) => set.len(),
         }
     }
@@ -105,7 +103,7 @@ impl Literals {
         };
         match &self.kind {
             LiteralsKind::Nothing => None,
-            LiteralsKind::One(automaton) | LiteralsKind::OneFolded { automaton, .. } => {
+            LiteralsKind::One(automaton, _) | LiteralsKind::OneFolded(automaton, _) => {
                 (automaton.pattern() == &*symbols).then_some(0)
             }
             LiteralsKind::Set(set) => set.number_of(&symbols),
@@ -117,17 +115,33 @@ impl Literals {
         if let LiteralsKind::Set(set) = &self.kind { set.shorter(pattern) } else { None }
     }
 
-    pub fn finder(&self, want: Want) -> Finder<'_> {
-        match (&self.kind, self.kind.probe_plan()) {
-            (LiteralsKind::One(automaton), Some(plan)) => {
-                Finder::One(Scanner::new(automaton, plan, self.isa))
+    /// The search of short texts for the `patterns` that this was made from.
+    pub fn quick_set(&self, patterns: &PatternList) -> Option<QuickSet> {
+        let patterns = if self.ignore_case { Cow::Owned(patterns.folded()) } else { Cow::Borrowed(patterns) };
+        let set = match &self.kind {
+            LiteralsKind::Set(set) => set.clone(),
+            LiteralsKind::Nothing => return None,
+            // The search for so long a pattern is not slowed by its start.
+            _ if patterns.get(0).len() > QuickSet::LONGEST_TEXT => return None,
+            _ => CompiledSet::new(&patterns, self.ignore_case, Setup::plain(self.isa)).into(),
+        };
+        Some(QuickSet::new(set, &patterns, self.ignore_case, self.isa))
+    }
+
+    /// The search shares what it needs, and so can outlive this.
+    pub fn finder(&self, want: Want) -> Finder<'static> {
+        match &self.kind {
+            LiteralsKind::Nothing => Finder::Nothing,
+            LiteralsKind::One(automaton, plan) => {
+                Finder::One(Scanner::new(automaton.clone(), plan.clone(), self.isa))
             }
-            (LiteralsKind::OneFolded { automaton, .. }, Some(plan)) => {
-                Finder::OneFolded(Scanner::new(automaton, plan, self.isa))
+            LiteralsKind::OneFolded(automaton, plan) => {
+                Finder::OneFolded(Scanner::new(automaton.clone(), plan.clone(), self.isa))
             }
-            (LiteralsKind::Set(set), _) if self.ignore_case => Finder::SetFolded(SetScanner::new(set, want)),
-            (LiteralsKind::Set(set), _) => Finder::Set(SetScanner::new(set, want)),
-            _ => Finder::Nothing,
+            LiteralsKind::Set(set) if self.ignore_case => {
+                Finder::SetFolded(SetScanner::new(set.clone(), want))
+            }
+            LiteralsKind::Set(set) => Finder::Set(SetScanner::new(set.clone(), want)),
         }
     }
 }

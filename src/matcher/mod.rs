@@ -43,6 +43,7 @@ pub use finder::Finder;
 pub use list::PatternList;
 pub use literals::Literals;
 pub use scanner::Scanner;
+pub use set::QuickSet;
 pub use setup::{Extent, RunJobs, Setup};
 pub use skipping::Skipped;
 pub use sliding_buffer::SlidingBuffer;

@@ -7,22 +7,23 @@
 use super::filter::{Candidates, Next, ProbePlan, Probes};
 use super::{Automaton, Chunk, Isa, Text};
 use std::ops::Range;
+use std::sync::Arc;
 
 /// Below this, falling back border by border is as fast as a division.
 const LONG_PREFIX: usize = 16;
 
 /// One pattern's search through one stream at a time.
 #[derive(Clone, Debug)]
-pub struct Scanner<'p, T> {
-    automaton: &'p Automaton,
+pub struct Scanner<T> {
+    automaton: Arc<Automaton>,
     state: usize,
     text: T,
-    probes: Probes<'p>,
+    probes: Probes,
     candidates: Candidates,
 }
 
-impl<'p, T: Text> Scanner<'p, T> {
-    pub fn new(automaton: &'p Automaton, plan: ProbePlan<'p>, isa: Isa) -> Self {
+impl<T: Text> Scanner<T> {
+    pub fn new(automaton: Arc<Automaton>, plan: Arc<ProbePlan>, isa: Isa) -> Self {
         let probes = Probes::new(plan, isa);
         Self { automaton, state: 0, text: T::default(), probes, candidates: Candidates::default() }
     }
@@ -31,6 +32,11 @@ impl<'p, T: Text> Scanner<'p, T> {
     pub fn restart(&mut self, offset: u64) {
         self.state = 0;
         self.text.seek(offset);
+        self.candidates.clear();
+    }
+
+    /// Forgets what the filter has seen beyond the reading position, since other bytes may come in its place.
+    pub fn forget_ahead(&mut self) {
         self.candidates.clear();
     }
 
@@ -55,7 +61,7 @@ impl<'p, T: Text> Scanner<'p, T> {
     /// The start of the next match that starts at or after `from` and ends in the chunk.
     #[inline]
     pub fn next(&mut self, chunk: Chunk, mut from: u64) -> Option<u64> {
-        let pattern = self.automaton.pattern();
+        let length = self.automaton.pattern().len();
         loop {
             from = from.max(self.alignment());
             match self.candidates.next(&mut self.probes, chunk, from) {
@@ -64,8 +70,8 @@ impl<'p, T: Text> Scanner<'p, T> {
                     if self.alignment() > candidate {
                         continue;
                     }
-                    self.state += self.text.agree(chunk, &pattern[self.state..]);
-                    if self.state < pattern.len() {
+                    self.state += self.text.agree(chunk, &self.automaton.pattern()[self.state..]);
+                    if self.state < length {
                         let symbol = self.text.peek(chunk)?;
                         self.mismatch(chunk, symbol);
                     }
@@ -76,7 +82,7 @@ impl<'p, T: Text> Scanner<'p, T> {
                 }
             }
             // Even a mismatch can complete the pattern, if a mapped byte changes between two looks at it.
-            if self.state < pattern.len() {
+            if self.state < length {
                 continue;
             }
             let found = self.alignment();
@@ -136,7 +142,7 @@ impl<'p, T: Text> Scanner<'p, T> {
     }
 
     #[cfg(test)]
-    pub fn parts(&self) -> (&T, &Probes<'p>) {
+    pub fn parts(&self) -> (&T, &Probes) {
         (&self.text, &self.probes)
     }
 }

@@ -90,7 +90,8 @@ fn the_filter_keeps_the_search_linear() {
     for (text, pattern) in worst_cases() {
         let automaton = Automaton::new(pattern.clone());
         for (isa, chunk_size) in Isa::available().flat_map(|isa| [(isa, 5000), (isa, text.len())]) {
-            let mut scanner = Scanner::<Counted>::new(&automaton, ProbePlan::exact(&pattern), isa);
+            let mut scanner =
+                Scanner::<Counted>::new(automaton.clone().into(), ProbePlan::exact(&pattern), isa);
             for (index, bytes) in text.chunks(chunk_size).enumerate() {
                 let chunk = Chunk { bytes, base: (index * chunk_size) as u64, last: false };
                 while scanner.next(chunk, 0).is_some() {}
@@ -107,7 +108,8 @@ fn the_filter_learns_to_pass_nothing_in_a_text_of_near_misses() {
     let (text, pattern) =
         (b"ab".repeat(500_000), [b"ab".repeat(20), b"ba".to_vec(), b"ab".repeat(20)].concat());
     let automaton = Automaton::new(pattern.clone());
-    let mut scanner = Scanner::<Counted>::new(&automaton, ProbePlan::exact(&pattern), Isa::best());
+    let mut scanner =
+        Scanner::<Counted>::new(automaton.clone().into(), ProbePlan::exact(&pattern), Isa::best());
     assert_eq!(scanner.next(Chunk { bytes: &text, base: 0, last: true }, 0), None);
     assert!(scanner.parts().0.reads < text.len() / 100);
 }
@@ -116,7 +118,8 @@ fn the_filter_learns_to_pass_nothing_in_a_text_of_near_misses() {
 fn a_long_pattern_stays_filtered_from_window_to_window() {
     let (text, pattern) = (b"a".repeat(4_000_000), [b"a".repeat(5000), b"b".to_vec()].concat());
     let automaton = Automaton::new(pattern.clone());
-    let mut scanner = Scanner::<Counted>::new(&automaton, ProbePlan::exact(&pattern), Isa::best());
+    let mut scanner =
+        Scanner::<Counted>::new(automaton.clone().into(), ProbePlan::exact(&pattern), Isa::best());
     for end in (200_000..=text.len()).step_by(200_000) {
         assert_eq!(scanner.next(Chunk { bytes: &text[..end], base: 0, last: false }, 0), None);
     }
@@ -126,7 +129,7 @@ fn a_long_pattern_stays_filtered_from_window_to_window() {
 #[test]
 fn offsets_go_past_four_gibibytes() {
     let automaton = Automaton::new(b"aba".to_vec());
-    let mut scanner = Scanner::<Exact>::new(&automaton, ProbePlan::exact(b"aba"), Isa::best());
+    let mut scanner = Scanner::<Exact>::new(automaton.clone().into(), ProbePlan::exact(b"aba"), Isa::best());
     let base = (1 << 32) - 1;
     scanner.restart(base);
     assert_eq!(scanner.next(Chunk { bytes: b"xxaba", base, last: true }, 0), Some(base + 2));
@@ -150,7 +153,7 @@ fn nested_and_overlapping_patterns_keep_a_set_linear() {
         (1..=100).map(|length| [b"a".repeat(20 * length), b"b".to_vec()].concat()).collect();
     for (patterns, expected) in [(nested, text.len()), (near_misses, 0)] {
         let set = CompiledSet::new(&patterns, false, Setup::plain(Isa::best()));
-        let mut scanner = SetScanner::<Counted>::new(&set, Want::Longest);
+        let mut scanner = SetScanner::<Counted>::new(set.into(), Want::Longest);
         scanner.force(false, None);
         let chunk = Chunk { bytes: &text, base: 0, last: true };
         assert_eq!(std::iter::from_fn(|| scanner.next(chunk, 0, &AnyStart)).count(), expected);
@@ -165,7 +168,7 @@ fn a_set_learns_to_skip_a_text_that_is_full_of_its_beginnings() {
         let patterns: PatternList =
             (4..=longest).map(|length| [b"a".repeat(length), b"b".to_vec()].concat()).collect();
         let set = CompiledSet::new(&patterns, false, Setup::plain(Isa::best()));
-        let mut scanner = SetScanner::<Counted>::new(&set, Want::Longest);
+        let mut scanner = SetScanner::<Counted>::new(set.into(), Want::Longest);
         let chunk = Chunk { bytes: &text, base: 0, last: true };
         assert_eq!(std::iter::from_fn(|| scanner.next(chunk, 0, &AnyStart)).count(), patterns.len());
         assert!(scanner.text().reads <= text.len() / 5, "{}", scanner.text().reads);

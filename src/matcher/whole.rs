@@ -14,7 +14,7 @@ pub struct WholeProbes {
 
 impl WholeProbes {
     /// `None` unless one probe for each byte passes exactly the pattern's spellings.
-    pub(super) fn new(plan: ProbePlan, isa: Isa) -> Option<Self> {
+    pub(super) fn new(plan: &ProbePlan, isa: Isa) -> Option<Self> {
         // Beyond ASCII, a probe's free bits let other characters through.
         (plan.bytes.len() <= MAX_PROBES && (plan.free_bits.is_empty() || plan.bytes.is_ascii())).then(|| {
             Self {

@@ -45,7 +45,10 @@ impl TextPrinter {
         let position = Position {
             role: line.role,
             line_number: line.number,
-            column: found.map(|found| found.range.start.saturating_sub(line.text_start) + 1),
+            // A line that is selected without any match in it holds the empty pattern.
+            column: found
+                .map(|found| found.range.start.saturating_sub(line.text_start) + 1)
+                .or((line.role == Role::Selected && !self.inverted).then_some(1)),
             file_offset: found
                 .filter(|_| points_at_match)
                 .map_or(line.file_offset, |found| found.file_offset),

@@ -178,7 +178,7 @@ fn drive(
             && (too_long.is_some()
                 || limit.holds_too_much(keep.printable.min(keep.needed), query.sizes.held_line))
         {
-            return Err(limit.error());
+            return Err(limit.error(query.records().is_some()));
         }
         sink.writer().before_reading(source.stream().is_some())?;
         let droppable =

@@ -80,7 +80,7 @@ fn a_full_disk_is_a_message() {
 #[cfg(target_os = "linux")]
 fn endless_patterns_meet_the_limit_or_the_end_of_memory() {
     let sandbox = Sandbox::with("f", "x\n");
-    sandbox.run("-f /dev/zero f").code(2).stderr(contains("256 MiB"));
+    sandbox.run("-f /dev/zero f").code(2).stderr(contains("1024 MiB"));
     sandbox.shell("ulimit -v 100000; kmpgrep -f /dev/zero f").code(2).stderr(contains("memory exhausted"));
     sandbox.shell("ulimit -v 100000; kmpgrep -a x /dev/zero").code(2).stderr("kmpgrep: memory exhausted\n");
 }

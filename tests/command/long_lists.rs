@@ -4,7 +4,7 @@ use crate::support::*;
 use std::io::Write;
 
 fn id(number: u64) -> String {
-    format!("Id{:x}", number.wrapping_mul(0x9E37_79B9_7F4A_7C15) >> (number % 20))
+    format!("Id{:x}", fastrand::Rng::with_seed(number).u64(1 << 63..) >> (number % 16))
 }
 
 fn lines(numbers: impl Iterator<Item = u64>, line: impl Fn(String) -> String) -> String {
@@ -12,15 +12,15 @@ fn lines(numbers: impl Iterator<Item = u64>, line: impl Fn(String) -> String) ->
 }
 
 #[test]
-fn half_a_million_ids_are_joined_with_every_option() {
-    let (known, asked) = (1..500_000, 499_000..501_000);
-    let sandbox = Sandbox::with("list", lines(known.chain(499_990..500_000), |id| id + "\r\n"))
+fn a_million_ids_are_joined_with_every_option() {
+    let (known, asked) = (1..900_000, 899_000..901_000);
+    let sandbox = Sandbox::with("list", lines(known.chain(899_990..900_000), |id| id + "\r\n"))
         .and("ids", lines(asked.clone(), |id| id + "\n"))
         .and("log", lines(asked, |id| format!("GET /{} x{id}x\n", id.to_uppercase())));
-    sandbox.run("-vxf list ids").stdout(lines(500_000..501_000, |id| id + "\n"));
-    sandbox.run("-of list log").stdout(lines(499_000..500_000, |id| id + "\n"));
+    sandbox.run("-vxf list ids").stdout(lines(900_000..901_000, |id| id + "\n"));
+    sandbox.run("-of list log").stdout(lines(899_000..900_000, |id| id + "\n"));
     sandbox.run("-cwf list log").stdout("0\n");
-    sandbox.run("-oiwf list log").stdout(lines(499_000..500_000, |id| id.to_uppercase() + "\n"));
+    sandbox.run("-oiwf list log").stdout(lines(899_000..900_000, |id| id.to_uppercase() + "\n"));
     let tally = stdout(sandbox.run("--tally -if list log"));
     assert_eq!(tally.lines().filter(|row| row.starts_with("2\t")).count(), 1010);
     assert!(tally.starts_with(&format!("0\t{}\n", id(1))));

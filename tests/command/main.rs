@@ -4,6 +4,8 @@ mod archives;
 mod basics;
 mod beyond_grep;
 mod carriers;
+#[cfg(unix)]
+mod clients;
 mod compressed;
 mod conditions;
 mod containers;

@@ -6,7 +6,7 @@ use crate::cli::lists::{decode, read_list};
 use crate::decode::encoding::Encoding;
 use crate::hints::{self, HintList};
 use crate::matcher::PatternList;
-use crate::output::Console;
+use crate::output::{Console, escaped};
 use crate::search::Demand;
 use anyhow::{Result, anyhow};
 use bstr::ByteSlice;
@@ -36,6 +36,9 @@ pub fn gather(args: &Args, console: &mut Console) -> Result<GivenPatterns> {
     gatherer.hints.unpacks = args.decompress || args.archives;
     let operand = args.pattern.iter().map(|pattern| ("regexp", pattern));
     let main = gatherer.gather(operand.chain(args.values_in_order(&["regexp", "file"])))?;
+    if !args.fixed_strings {
+        warn_of_regular_expression(&main.searched, gatherer.console);
+    }
     let mut conditions = Vec::new();
     for pattern in &args.and {
         conditions.push((gatherer.gather([("and", pattern)].into_iter())?, Demand::Required));
@@ -44,6 +47,20 @@ pub fn gather(args: &Args, console: &mut Console) -> Result<GivenPatterns> {
         conditions.push((gatherer.gather(args.values_in_order(&["not", "not-from"]))?, Demand::Forbidden));
     }
     Ok(GivenPatterns { main, conditions, has_capital: gatherer.speller.has_capital, hints: gatherer.hints })
+}
+
+/// A script that calls this program as `grep` expects regular expressions, and nobody may be watching it.
+fn warn_of_regular_expression(patterns: &PatternList, console: &mut Console) {
+    let mut patterns =
+        matches!(&*console.program, "grep" | "egrep").then(|| patterns.iter()).into_iter().flatten();
+    if let Some(pattern) = patterns.find(|pattern| hints::is_regular_expression_to(&console.program, pattern))
+    {
+        let text = format!(
+            "warning: '{}' is taken as a fixed string, since this is kmpgrep; -F says that you mean that",
+            escaped(pattern)
+        );
+        console.message(None, &text);
+    }
 }
 
 /// These hints are given at once, since the mistake may leave the search waiting for standard input.

@@ -60,6 +60,7 @@ pub fn plan(
         .then(|| if args.reads_raw_bytes() { Hints::default() } else { Hints::new(list, args.normalize) });
     let shows_progress = stderr_is_terminal
         && !environment.is_dumb_terminal
+        && !environment.is_read_by_emacs
         && !args.no_progress
         && !args.quiet
         && environment.stdout != Destination::Pipe;

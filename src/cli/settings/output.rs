@@ -15,7 +15,7 @@ const TERMINAL_COLUMNS: u64 = 1000;
 
 pub fn layout(args: &Args, environment: &Environment) -> Layout {
     let is_terminal = environment.stdout == Destination::Terminal;
-    let is_pretty = args.pretty || (is_terminal && !args.plain);
+    let is_pretty = args.pretty || (environment.is_read_on_terminal() && !args.plain);
     // These have a layout of their own, which a terminal does not change.
     let has_terminal_fields = is_pretty && !(args.vimgrep || args.is_by_occurrence());
     let is_colored = match args.color {
@@ -63,7 +63,7 @@ pub fn printer(
         () => Listing::Line,
     };
     let offset_of_match = layout.offsets && !args.byte_offset;
-    let usual_width = (environment.stdout == Destination::Terminal).then_some(TERMINAL_COLUMNS);
+    let usual_width = environment.is_read_on_terminal().then_some(TERMINAL_COLUMNS);
     let max_columns = args.max_columns.or(usual_width).filter(|&width| width > 0);
     let printer = TextPrinter {
         colored: Colored::new(&layout),

@@ -1,9 +1,10 @@
 //! Guesses an encoding. `chardetng` does that well from a few sentences. With less, the patterns are evidence too.
 
 use super::Encoding;
-use super::evidence::Evidence;
+use super::evidence::{Evidence, first_beyond_ascii};
 use crate::matcher::unicode::without_unfinished;
 use chardetng::{EncodingDetector, Iso2022JpDetection, Utf8Detection};
+use std::collections::BTreeSet;
 
 /// With fewer bytes beyond ASCII than this, a guess is often wrong.
 const THIN: usize = 256;
@@ -32,10 +33,11 @@ pub trait PatternEvidence: Send + Sync {
 }
 
 pub fn guess(evidence: Evidence, patterns: Option<&dyn PatternEvidence>) -> Encoding {
-    let beyond_ascii = count_beyond_ascii(evidence.bytes);
     let is_utf8 = is_utf8(evidence);
     let likeliest = if is_utf8 { Encoding::UTF_8 } else { detect(evidence) };
-    let Some(patterns) = patterns.filter(|_| beyond_ascii < if is_utf8 { SURELY_UTF8 } else { THIN }) else {
+    let Some(patterns) =
+        patterns.filter(|_| is_thin(evidence.bytes, if is_utf8 { SURELY_UTF8 } else { THIN }))
+    else {
         return likeliest;
     };
     if is_utf8 && patterns.holds_wide_match(evidence.bytes) {
@@ -45,6 +47,22 @@ pub fn guess(evidence: Evidence, patterns: Option<&dyn PatternEvidence>) -> Enco
     rivals
         .find(|&rival| evidence.read_as(rival).is_some_and(|text| patterns.holds_wide_match(&text)))
         .unwrap_or(likeliest)
+}
+
+/// Whether the different words of `bytes` have fewer than `enough` bytes beyond ASCII. A log that repeats one message
+/// says no more than that message does.
+fn is_thin(mut bytes: &[u8], enough: usize) -> bool {
+    let (mut words, mut count) = (BTreeSet::new(), 0);
+    while count < enough
+        && let Some(first) = first_beyond_ascii(bytes)
+    {
+        let start = bytes[..first].iter().rposition(|&byte| byte < b'A').map_or(0, |before| before + 1);
+        let end =
+            bytes[first..].iter().position(|&byte| byte < b'A').map_or(bytes.len(), |after| first + after);
+        count += if words.insert(&bytes[start..end]) { count_beyond_ascii(&bytes[first..end]) } else { 0 };
+        bytes = &bytes[end..];
+    }
+    count < enough
 }
 
 fn count_beyond_ascii(bytes: &[u8]) -> usize {

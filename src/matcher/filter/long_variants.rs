@@ -15,8 +15,6 @@ pub struct LongVariants {
 }
 
 impl LongVariants {
-    pub const NONE: &Self = &Self { openings: Vec::new(), expect_ascii: false };
-
     pub fn of<'a>(mut folded_patterns: impl Iterator<Item = &'a [u8]> + Clone) -> Self {
         let openings = case::long_variant_openings(folded_patterns.clone());
         Self { openings, expect_ascii: folded_patterns.all(<[u8]>::is_ascii) }

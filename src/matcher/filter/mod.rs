@@ -23,5 +23,6 @@ pub use candidates::{Candidates, Filter, Next, stretch_after};
 pub use gapped::GappedFilter;
 pub use length_groups::LengthGroups;
 pub use long_variants::LongVariants;
+pub use nibbles::nibble_probes;
 pub use probes::{ProbePlan, Probes};
 pub use quick::{QuickFilter, QuickResult};

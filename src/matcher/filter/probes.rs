@@ -7,6 +7,7 @@
 use super::{Filter, LongVariants};
 use crate::matcher::Isa;
 use crate::matcher::vector::{MAX_PROBES, Marks, Probe, WORD};
+use std::sync::Arc;
 
 /// A pattern this short is tested whole from the start: three probes are as fast as memory.
 const SHORT_PATTERN: usize = 3;
@@ -27,17 +28,17 @@ const LAST_MISS_BUDGET: u64 = 4096;
 const DISABLED_BLOCKS: u32 = 64;
 
 /// What the text must hold at each position of a match.
-#[derive(Clone, Copy, Debug)]
-pub struct ProbePlan<'p> {
-    pub bytes: &'p [u8],
+#[derive(Debug, Default)]
+pub struct ProbePlan {
+    pub bytes: Vec<u8>,
     /// For each position, the bits in which the cases of its letter differ. Empty if case matters.
-    pub free_bits: &'p [u8],
-    pub long_variants: &'p LongVariants,
+    pub free_bits: Vec<u8>,
+    pub long_variants: LongVariants,
 }
 
-impl<'p> ProbePlan<'p> {
-    pub fn exact(bytes: &'p [u8]) -> Self {
-        Self { bytes, free_bits: &[], long_variants: LongVariants::NONE }
+impl ProbePlan {
+    pub fn exact(bytes: &[u8]) -> Arc<Self> {
+        Arc::new(Self { bytes: bytes.to_vec(), ..Self::default() })
     }
 
     pub fn probe(&self, offset: usize) -> Probe {
@@ -47,8 +48,8 @@ impl<'p> ProbePlan<'p> {
 }
 
 #[derive(Clone, Debug)]
-pub struct Probes<'p> {
-    plan: ProbePlan<'p>,
+pub struct Probes {
+    plan: Arc<ProbePlan>,
     isa: Isa,
     /// The first `count` are in use, oldest first.
     chosen: [Probe; MAX_PROBES],
@@ -70,10 +71,10 @@ pub struct Probes<'p> {
     pub counted: Option<u8>,
 }
 
-impl<'p> Probes<'p> {
-    pub fn new(plan: ProbePlan<'p>, isa: Isa) -> Self {
+impl Probes {
+    pub fn new(plan: Arc<ProbePlan>, isa: Isa) -> Self {
+        let last = plan.bytes.len().min(NEAR) - 1;
         let mut probes = Self {
-            plan,
             isa,
             chosen: [plan.probe(0); MAX_PROBES],
             count: 1,
@@ -87,8 +88,8 @@ impl<'p> Probes<'p> {
             miss_budget: FIRST_MISS_BUDGET,
             disabled_blocks: 0,
             counted: None,
+            plan,
         };
-        let last = plan.bytes.len().min(NEAR) - 1;
         probes.add(last);
         if probes.sampled {
             probes.add(last / 2);
@@ -180,7 +181,7 @@ impl<'p> Probes<'p> {
     }
 }
 
-impl Filter for Probes<'_> {
+impl Filter for Probes {
     #[inline]
     fn isa(&self) -> Isa {
         self.isa
@@ -214,7 +215,7 @@ impl Filter for Probes<'_> {
                 count += 1;
             }
         }
-        let (probes, long_variants) = (&fitting[..count], self.plan.long_variants);
+        let (probes, long_variants) = (&fitting[..count], &self.plan.long_variants);
         let marks = if expects_few && long_variants.extra_margin() == 0 {
             self.isa.probe_sparsely(probes, bytes, masks, self.counted)
         } else {

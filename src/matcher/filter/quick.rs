@@ -19,8 +19,8 @@ pub struct QuickFilter {
 }
 
 /// How a quick search has ended.
-pub enum QuickResult {
-    Match(usize),
+pub enum QuickResult<M = usize> {
+    Match(M),
     NoMatch,
     /// None starts before this offset, and candidates are too many to go on from there in linear time.
     GaveUp(usize),

@@ -6,10 +6,12 @@ use super::table::Proposal;
 use crate::matcher::finder::Find;
 use crate::matcher::{AnyStart, Chunk, Finder, Span, Want};
 
-/// The trie takes about as long for a byte of text as a look-up does.
-const LOOKUPS_PER_BYTE: u64 = 1;
-/// Building the trie takes as long as this many look-ups for each byte of the patterns.
-const LOOKUPS_PER_PATTERN_BYTE: u64 = 6;
+/// The trie takes less time for so many bytes of text than a look-up does, and for a match less than so many look-ups.
+/// Both figures favour the table, which takes far less memory.
+const BYTES_PER_LOOKUP: u64 = 4;
+const LOOKUPS_PER_MATCH: u64 = 32;
+/// Building the trie takes about as long as this many look-ups for each byte of the patterns.
+const LOOKUPS_PER_PATTERN_BYTE: u64 = 2;
 
 #[derive(Debug)]
 struct HashedFinder<'s> {
@@ -65,7 +67,8 @@ impl HashedFinder<'_> {
             }
         };
         table.keep_matches(&mut self.matches, |span| chunk.slice(span.start..span.end));
-        self.allowance += LOOKUPS_PER_BYTE * (self.examined - from);
+        let starts = self.matches.chunk_by(|a, b| a.span.start == b.span.start).count() as u64;
+        self.allowance += (self.examined - from).div_ceil(BYTES_PER_LOOKUP) + LOOKUPS_PER_MATCH * starts;
         (self.examined > from).then_some(())
     }
 

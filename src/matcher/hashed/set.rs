@@ -38,9 +38,14 @@ pub struct HashedSet {
 impl HashedSet {
     /// Whether `patterns` are so many that a table is the better choice.
     pub fn suits(patterns: &PatternList, setup: Setup) -> bool {
-        // A line takes one look-up, and so the table pays much sooner.
-        let weight = if setup.extent == Extent::Lines { 8 } else { 1 };
-        patterns.len() * weight >= setup.hashes_from && !patterns.joined().is_empty()
+        // A line takes one look-up, and so the table pays much sooner. Each offset takes several if the lengths are many.
+        let least = match setup.extent {
+            Extent::Lines => setup.hashes_from / 8,
+            _ if patterns.len() < setup.hashes_from => return false,
+            Extent::Anywhere if distinct_lengths(patterns).len() > 4 => setup.hashes_from.saturating_mul(2),
+            Extent::Anywhere | Extent::Words => setup.hashes_from,
+        };
+        patterns.len() >= least && !patterns.joined().is_empty()
     }
 
     pub fn new(patterns: Arc<PatternList>, setup: Setup) -> Self {

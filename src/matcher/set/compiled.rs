@@ -8,7 +8,7 @@ use crate::matcher::filter::{Filter, LengthGroups};
 
 use crate::matcher::text::common_prefix;
 use crate::matcher::{PatternList, Setup, folded};
-use std::sync::OnceLock;
+use std::sync::{Arc, OnceLock};
 
 /// Their filter takes several times as long to build as a thread to start.
 const PATTERNS_WORTH_A_THREAD: usize = 8192;
@@ -16,8 +16,8 @@ const PATTERNS_WORTH_A_THREAD: usize = 8192;
 /// Distinct non-empty patterns, numbered in sorted order.
 #[derive(Debug)]
 pub struct CompiledSet {
-    pub(super) trie: Trie,
-    links: OnceLock<Links>,
+    pub(super) trie: Arc<Trie>,
+    links: OnceLock<Arc<Links>>,
     pub(super) filter: LengthGroups,
     pub(super) anchors: OnceLock<Option<Anchors>>,
     ignore_case: bool,
@@ -49,7 +49,7 @@ impl CompiledSet {
             });
         }
         Self {
-            trie: trie.into_inner().unwrap_or_else(build_trie),
+            trie: trie.into_inner().unwrap_or_else(build_trie).into(),
             links: OnceLock::new(),
             anchors: OnceLock::new(),
             ignore_case,
@@ -82,9 +82,13 @@ impl CompiledSet {
             .then(|| Anchors::new(&self.trie, self.ignore_case, (&self.filter).isa(), sample, width))
     }
 
-    pub(super) fn linked_search(&self) -> LinkedSearch<'_> {
+    pub(super) fn linked_search(&self) -> LinkedSearch {
         let longest = self.lengths.iter().max().map_or(0, |&length| length as usize);
-        LinkedSearch::new(&self.trie, self.links.get_or_init(|| Links::new(&self.trie)), longest)
+        LinkedSearch::new(
+            self.trie.clone(),
+            self.links.get_or_init(|| Links::new(&self.trie).into()).clone(),
+            longest,
+        )
     }
 }
 

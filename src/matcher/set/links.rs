@@ -10,6 +10,7 @@ use super::transitions::TransitionTable;
 use super::trie::{NodeShape, Trie};
 use crate::matcher::{Chunk, Text, Want};
 use std::collections::VecDeque;
+use std::sync::Arc;
 
 /// Where a pattern starts, as a symbol's position.
 #[derive(Clone, Copy, Debug, Default)]
@@ -95,17 +96,16 @@ fn step(trie: &Trie, links: &[Link], mut node: Node, symbol: u8, mut record: imp
 }
 
 /// A search by failure links.
-#[derive(Debug)]
-pub struct LinkedSearch<'s> {
-    trie: &'s Trie,
-    links: &'s [Link],
-    table: Option<&'s TransitionTable>,
+#[derive(Clone, Debug)]
+pub struct LinkedSearch {
+    trie: Arc<Trie>,
+    links: Arc<Links>,
     node: Node,
     ended: EndedAlignments,
 }
 
 /// The longest pattern at each ended alignment that has one, until all older alignments have ended too.
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 struct EndedAlignments {
     /// A ring of patterns by position, which is longer than any pattern.
     patterns: Vec<u32>,
@@ -155,15 +155,15 @@ pub enum LinkedStep {
     ChunkEnded,
 }
 
-impl<'s> LinkedSearch<'s> {
+impl LinkedSearch {
     /// No pattern has more than `longest` symbols.
-    pub fn new(trie: &'s Trie, Links { links, table }: &'s Links, longest: usize) -> Self {
+    pub fn new(trie: Arc<Trie>, links: Arc<Links>, longest: usize) -> Self {
         let ended = EndedAlignments {
             patterns: vec![NO_PATTERN; (longest + 2).next_power_of_two()],
             count: 0,
             oldest: 0,
         };
-        Self { trie, links, table: table.as_ref(), node: ROOT, ended }
+        Self { trie, links, node: ROOT, ended }
     }
 
     /// Starts again at `position`.
@@ -209,8 +209,8 @@ impl<'s> LinkedSearch<'s> {
     }
 
     #[inline]
-    fn link(&self, node: Node) -> &'s Link {
-        &self.links[node as usize]
+    fn link(&self, node: Node) -> &Link {
+        &self.links.links[node as usize]
     }
 
     /// Whether more text could no longer change what is reported for the oldest live alignment.
@@ -223,38 +223,38 @@ impl<'s> LinkedSearch<'s> {
     }
 
     fn retire_oldest(&mut self, next: u64) {
-        self.ended.record(self.link(self.node), next);
+        self.ended.record(&self.links.links[self.node as usize], next);
         self.node = self.link(self.node).failure;
     }
 
     /// Reads one symbol, and more while no live alignment has a match. Returns whether there was any.
     #[inline]
     fn read(&mut self, text: &mut impl Text, chunk: Chunk) -> bool {
-        let first = text.position();
+        let (first, trie, Links { links, table }) = (text.position(), &*self.trie, &*self.links);
+        let link = |node: Node| &links[node as usize];
         loop {
-            if let Some(table) = self.table.filter(|_| self.ended.count == 0) {
-                self.node = table.follow(self.trie, self.node, text, chunk);
+            if let Some(table) = table.as_ref().filter(|_| self.ended.count == 0) {
+                self.node = table.follow(trie, self.node, text, chunk);
             }
             let Some(symbol) = text.peek(chunk) else { break };
             let position = text.position();
             if self.ended.count == 0 {
-                self.ended.oldest = position - u64::from(self.link(self.node).depth);
+                self.ended.oldest = position - u64::from(link(self.node).depth);
             }
-            self.node =
-                step(self.trie, self.links, self.node, symbol, |ended| self.ended.record(ended, position));
+            self.node = step(trie, links, self.node, symbol, |ended| self.ended.record(ended, position));
             text.advance();
             // The step stopped at the oldest survivor. Younger alignments ended between each survivor and the next.
-            let mut survivor = self.link(self.node).next_with_ended;
+            let mut survivor = link(self.node).next_with_ended;
             while survivor != ROOT {
-                let next_survivor = self.link(survivor).failure;
-                let mut ended = self.link(self.link(survivor).parent).failure;
-                while ended != self.link(next_survivor).parent {
-                    self.ended.record(self.link(ended), position);
-                    ended = self.link(ended).failure;
+                let next_survivor = link(survivor).failure;
+                let mut ended = link(link(survivor).parent).failure;
+                while ended != link(next_survivor).parent {
+                    self.ended.record(link(ended), position);
+                    ended = link(ended).failure;
                 }
-                survivor = self.link(next_survivor).next_with_ended;
+                survivor = link(next_survivor).next_with_ended;
             }
-            if self.node == ROOT || self.ended.count > 0 || self.link(self.node).longest != NO_PATTERN {
+            if self.node == ROOT || self.ended.count > 0 || link(self.node).longest != NO_PATTERN {
                 break;
             }
         }

@@ -11,10 +11,13 @@ mod forks;
 mod links;
 mod node;
 mod prefixes;
+mod quick;
 mod scanner;
 mod skipper;
 mod transitions;
 mod trie;
+mod walk;
 
 pub use compiled::CompiledSet;
+pub use quick::QuickSet;
 pub use scanner::SetScanner;

@@ -2,12 +2,13 @@
 
 use super::CompiledSet;
 use super::links::{LinkedSearch, LinkedStep, MatchStart};
-use super::node::{NO_PATTERN, ROOT, TriePlace};
-use super::prefixes::Prefix;
+use super::node::NO_PATTERN;
 use super::skipper::AnchorSkipper;
-use super::trie::NodeShape;
+use super::trie::Trie;
+use super::walk::Walk;
 use crate::matcher::filter::{Candidates, Next};
 use crate::matcher::{Chunk, Span, StartRule, Text, Want};
+use std::sync::Arc;
 
 /// Walks may read each byte this often, on average, before failure links take over. A step by links
 /// costs about that many plain comparisons.
@@ -17,23 +18,15 @@ const READS_PER_LINK: i64 = 16;
 /// The search by links reads this much before anchors are tried again: little, beside a worthwhile skip.
 const LINKED_STEP: u64 = 256;
 
-/// A way down the trie from one alignment.
-#[derive(Clone, Copy, Debug)]
-struct Walk {
-    start: u64,
-    place: TriePlace,
-    /// The longest pattern so far, and the position of its end.
-    longest: u32,
-    end: u64,
-}
-
-#[derive(Debug)]
-pub struct SetScanner<'s, T> {
-    set: &'s CompiledSet,
+#[derive(Clone, Debug)]
+pub struct SetScanner<T> {
+    set: Arc<CompiledSet>,
+    /// The set's own, one step nearer.
+    trie: Arc<Trie>,
     want: Want,
     text: T,
     candidates: Candidates,
-    skipper: AnchorSkipper<'s>,
+    skipper: AnchorSkipper,
     /// Every start before this offset has been returned.
     frontier: u64,
     /// The walk that the last chunk's end interrupted.
@@ -41,25 +34,26 @@ pub struct SetScanner<'s, T> {
     /// How many more symbols walks may read, and the offset up to which that has been earned.
     allowance: i64,
     earned_to: u64,
-    linked: Option<LinkedSearch<'s>>,
+    linked: Option<LinkedSearch>,
     /// The position of the span that was returned last.
     found_at: u64,
 }
 
-impl<'s, T: Text> SetScanner<'s, T> {
-    pub fn new(set: &'s CompiledSet, want: Want) -> Self {
+impl<T: Text> SetScanner<T> {
+    pub fn new(set: Arc<CompiledSet>, want: Want) -> Self {
         Self {
-            set,
+            trie: set.trie.clone(),
             want,
             text: T::default(),
             candidates: Candidates::default(),
-            skipper: AnchorSkipper::new(set),
+            skipper: AnchorSkipper::new(set.clone()),
             frontier: 0,
             walk: None,
             allowance: READS_PER_LINK * set.trie.node_count() as i64,
             earned_to: 0,
             linked: None,
             found_at: 0,
+            set,
         }
     }
 
@@ -95,7 +89,7 @@ impl<'s, T: Text> SetScanner<'s, T> {
                 _ => self.start_walk(chunk, rule)?,
             };
             let position = self.text.position();
-            let finished = self.descend(&mut walk, chunk).is_some() || chunk.last;
+            let finished = walk.descend(&self.trie, &mut self.text, chunk, self.want).is_some() || chunk.last;
             self.allowance += READS_PER_BYTE * (walk.start - self.earned_to) as i64;
             self.allowance -= (self.text.position() - position) as i64;
             self.earned_to = walk.start;
@@ -132,22 +126,13 @@ impl<'s, T: Text> SetScanner<'s, T> {
     /// A walk from the next candidate that the prefix table does not rule out.
     #[inline]
     fn start_walk(&mut self, chunk: Chunk, rule: &impl StartRule) -> Option<Walk> {
-        let prefixes = &self.set.trie.prefixes;
         loop {
             let start = self.seek_candidate(chunk, rule)?;
-            let place = match T::eight_at(chunk, start).map_or(Prefix::Unknown, |gram| prefixes.find(gram)) {
-                Prefix::NoPattern => {
-                    self.frontier += 1;
-                    self.skipper.note_misses(chunk, self.frontier, 1);
-                    continue;
-                }
-                Prefix::Unknown => ROOT,
-                Prefix::To(place) => {
-                    self.text.seek(start + prefixes.depth as u64);
-                    place
-                }
-            };
-            return Some(Walk { start, place, longest: NO_PATTERN, end: start });
+            if let walk @ Some(_) = Walk::begin(&self.trie, &mut self.text, chunk, start) {
+                return walk;
+            }
+            self.frontier += 1;
+            self.skipper.note_misses(chunk, self.frontier, 1);
         }
     }
 
@@ -172,39 +157,6 @@ impl<'s, T: Text> SetScanner<'s, T> {
                 return Some(admitted);
             }
             self.frontier = admitted;
-        }
-    }
-
-    /// Follows the text as far as the trie does. `None` if the chunk ends first.
-    #[inline(always)]
-    fn descend(&mut self, walk: &mut Walk, chunk: Chunk) -> Option<()> {
-        loop {
-            match self.set.trie.shape(walk.place) {
-                NodeShape::Run(labels) => {
-                    let agreed = self.text.agree(chunk, labels);
-                    walk.place += agreed as TriePlace;
-                    if agreed < labels.len() {
-                        return self.text.peek(chunk).map(drop);
-                    }
-                }
-                NodeShape::Leaf(pattern) => {
-                    (walk.longest, walk.end) = (pattern, self.text.position());
-                    return Some(());
-                }
-                NodeShape::Fork(fork) => {
-                    if fork.pattern != NO_PATTERN {
-                        (walk.longest, walk.end) = (fork.pattern, self.text.position());
-                        if self.want == Want::AnyPattern {
-                            return Some(());
-                        }
-                    }
-                    let Some(child) = fork.child(self.text.peek(chunk)?) else {
-                        return Some(());
-                    };
-                    self.text.advance();
-                    walk.place = child;
-                }
-            }
         }
     }
 

@@ -4,32 +4,33 @@
 //! anchor that skips little, the next look is put off twice as long.
 
 use super::CompiledSet;
-use super::anchors::{Anchors, SAMPLE, WIDTHS, WORTHWHILE_SKIP};
+use super::anchors::{SAMPLE, WIDTHS, WORTHWHILE_SKIP};
 use crate::matcher::Chunk;
 use crate::matcher::filter::{Candidates, Next};
+use std::sync::Arc;
 
 /// Even anchors that keep failing are tried this often, since the text may change.
 const LONGEST_PAUSE: u64 = 1 << 20;
 /// Anchors are worth having if candidates fail more often than once in this many bytes.
 const BYTES_PER_MISS: i64 = 128;
 
-#[derive(Debug)]
-pub struct AnchorSkipper<'s> {
-    set: &'s CompiledSet,
+#[derive(Clone, Debug)]
+pub struct AnchorSkipper {
+    set: Arc<CompiledSet>,
     /// Each byte searched adds one, and each false candidate takes `BYTES_PER_MISS`. Below zero, anchors are chosen.
     miss_budget: i64,
     last_miss: u64,
-    anchors: Option<&'s Anchors>,
+    uses_anchors: bool,
     candidates: Candidates,
     /// The offset from which the next look is due, and how much later that is after each one that does not pay.
     due: u64,
     pause: u64,
 }
 
-impl<'s> AnchorSkipper<'s> {
-    pub fn new(set: &'s CompiledSet) -> Self {
-        let (miss_budget, candidates) = (Self::full_budget(set), Candidates::default());
-        Self { set, miss_budget, last_miss: 0, anchors: None, candidates, due: u64::MAX, pause: 0 }
+impl AnchorSkipper {
+    pub fn new(set: Arc<CompiledSet>) -> Self {
+        let (miss_budget, candidates) = (Self::full_budget(&set), Candidates::default());
+        Self { set, miss_budget, last_miss: 0, uses_anchors: false, candidates, due: u64::MAX, pause: 0 }
     }
 
     fn full_budget(set: &CompiledSet) -> i64 {
@@ -40,13 +41,13 @@ impl<'s> AnchorSkipper<'s> {
     #[cfg(any(test, fuzzing))]
     pub fn force(&mut self, anchors: Option<(&[u8], usize)>) {
         let chosen = || anchors.and_then(|(sample, width)| self.set.anchors_of_width(sample, width));
-        self.anchors = self.set.anchors.get_or_init(chosen).as_ref();
+        self.uses_anchors = self.set.anchors.get_or_init(chosen).is_some();
         self.restart(0);
     }
 
     pub fn restart(&mut self, offset: u64) {
         self.last_miss = offset;
-        self.due = if self.anchors.is_some() { offset } else { u64::MAX };
+        self.due = if self.uses_anchors { offset } else { u64::MAX };
         self.candidates.clear();
     }
 
@@ -54,7 +55,7 @@ impl<'s> AnchorSkipper<'s> {
     #[inline]
     pub fn note_misses(&mut self, chunk: Chunk, offset: u64, count: u64) {
         let earned = offset - std::mem::replace(&mut self.last_miss, offset);
-        self.miss_budget = (self.miss_budget + earned as i64).min(Self::full_budget(self.set));
+        self.miss_budget = (self.miss_budget + earned as i64).min(Self::full_budget(&self.set));
         self.miss_budget -= BYTES_PER_MISS * count as i64;
         if self.miss_budget < 0 {
             self.choose_anchors(chunk, offset);
@@ -65,15 +66,15 @@ impl<'s> AnchorSkipper<'s> {
     fn choose_anchors(&mut self, chunk: Chunk, offset: u64) {
         self.miss_budget = 0;
         let text = chunk.from(offset).get(..2 * SAMPLE);
-        if let Some(text) = text.filter(|_| self.anchors.is_none()) {
+        if let Some(text) = text.filter(|_| !self.uses_anchors) {
             let (sample, trial) = text.split_at(SAMPLE);
             let mut choices = WIDTHS.into_iter().filter_map(|width| self.set.anchors_of_width(sample, width));
-            self.anchors =
-                self.set.anchors.get_or_init(|| choices.find(|anchors| anchors.are_rare_in(trial))).as_ref();
+            self.uses_anchors =
+                self.set.anchors.get_or_init(|| choices.find(|anchors| anchors.are_rare_in(trial))).is_some();
             self.restart(offset);
         }
         if self.set.anchors.get().is_some() {
-            self.miss_budget = Self::full_budget(self.set);
+            self.miss_budget = Self::full_budget(&self.set);
         }
     }
 
@@ -85,7 +86,7 @@ impl<'s> AnchorSkipper<'s> {
 
     #[inline(never)]
     fn look(&mut self, chunk: Chunk, from: u64) -> u64 {
-        let Some(anchors) = self.anchors else { return from };
+        let Some(Some(anchors)) = self.set.anchors.get().filter(|_| self.uses_anchors) else { return from };
         let anchor = match self.candidates.next(&mut &anchors.filter, chunk, from) {
             Next::Candidate(anchor) => anchor,
             Next::Unfiltered(stretch) => stretch.start,

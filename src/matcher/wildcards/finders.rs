@@ -12,7 +12,7 @@ pub fn wildcard_finder(wildcards: &Wildcards, isa: Isa) -> Finder<'_> {
     Finder::Other(if wildcards.len() == 1 {
         Box::new(ByProbes {
             tester,
-            probes: Probes::new(wildcards.probe_plan(0), isa),
+            probes: Probes::new(wildcards.probe_plan(0).into(), isa),
             candidates: Candidates::default(),
             from: 0,
         })
@@ -33,7 +33,7 @@ pub fn wildcard_finder(wildcards: &Wildcards, isa: Isa) -> Finder<'_> {
 #[derive(Debug)]
 struct ByProbes<'m> {
     tester: Tester<'m>,
-    probes: Probes<'m>,
+    probes: Probes,
     candidates: Candidates,
     from: u64,
 }

@@ -71,11 +71,11 @@ impl Wildcards {
         self.patterns.get(pattern as usize).len() as u64
     }
 
-    pub(super) fn probe_plan(&self, pattern: usize) -> ProbePlan<'_> {
+    pub(super) fn probe_plan(&self, pattern: usize) -> ProbePlan {
         ProbePlan {
-            bytes: self.patterns.get(pattern),
-            free_bits: self.free_bits.get(pattern),
-            long_variants: LongVariants::NONE,
+            bytes: self.patterns.get(pattern).to_vec(),
+            free_bits: self.free_bits.get(pattern).to_vec(),
+            long_variants: LongVariants::default(),
         }
     }
 }

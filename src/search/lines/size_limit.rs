@@ -35,11 +35,13 @@ impl LineSizeLimit {
         self.examined.saturating_sub(oldest) > self.limit.saturating_add(slack)
     }
 
-    pub fn error(&self) -> io::Error {
+    pub fn error(&self, holds_records: bool) -> io::Error {
+        let (what, cure) = match holds_records {
+            true => ("a record", "search a file, which can be read again"),
+            false => ("a line, with any leading context,", "use --offsets or --around, which hold no line"),
+        };
         io::Error::other(format!(
-            "a line, with any leading context or the rest of its record, is longer than \
-             --max-line-size ({} bytes); \
-             raise that, or use --offsets or --around, which hold no line",
+            "{what} is longer than --max-line-size ({} bytes); raise that, or {cure}",
             self.limit
         ))
     }

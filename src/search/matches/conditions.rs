@@ -67,8 +67,8 @@ enum Presence {
 struct Condition<'q> {
     cursor: Cursor<'q>,
     demand: Demand,
-    /// How far before a unit a match can start and still touch it.
-    line_margin: u64,
+    /// Whether a match can start before a unit and still touch it.
+    crosses_units: bool,
     /// Where the matches that start in the current unit, or before it, end.
     covered_to: u64,
     /// A later unit before which no other match starts, and the end of the one that was found in it, if any.
@@ -86,7 +86,7 @@ impl Condition<'_> {
             if self.next_unit.start > unit.start {
                 return Presence::NotBefore(self.next_unit);
             }
-            self.cursor.skip_to(unit.start.saturating_sub(self.line_margin));
+            self.skip_to_touch(window, unit.start);
             let span = self.cursor.next(window);
             let end = span.map_or(0, |span| span.end.max(span.start + 1));
             match unit.later(
@@ -103,9 +103,19 @@ impl Condition<'_> {
         Presence::Here
     }
 
+    /// Passes over the matches that cannot reach `offset`.
+    #[inline]
+    fn skip_to_touch(&mut self, window: &Window, offset: u64) {
+        self.cursor.skip_to(if self.crosses_units {
+            self.cursor.patterns().earliest_start(window, offset)
+        } else {
+            offset
+        });
+    }
+
     /// Moves on to the end of a window that ends inside the current unit, which is known to hold this condition.
     fn pass_window(&mut self, window: &Window) {
-        self.cursor.skip_to(window.chunk.end().saturating_sub(self.line_margin));
+        self.skip_to_touch(window, window.chunk.end());
         while let Some(span) = self.cursor.next(window) {
             self.covered_to = self.covered_to.max(span.end);
         }
@@ -133,7 +143,7 @@ impl<'q> Conditions<'q> {
             Condition {
                 cursor: Cursor::new(patterns, want),
                 demand,
-                line_margin: if records.is_some() { 0 } else { patterns.line_margin() },
+                crosses_units: patterns.multiline && records.is_none(),
                 covered_to: 0,
                 next_unit: Unit::at(0),
                 next_end: 0,

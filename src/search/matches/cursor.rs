@@ -79,7 +79,7 @@ impl<'q> Cursor<'q> {
 
     /// Passes over the window's matches, and returns where the first one starts that it leaves undecided.
     pub fn pass_window(&mut self, window: &Window) -> u64 {
-        self.skip_to(window.chunk.end().saturating_sub(self.patterns.line_margin()));
+        self.skip_to(self.patterns.earliest_start(window, window.chunk.end()));
         while self.next(window).is_some() {}
         self.frontier(window)
     }

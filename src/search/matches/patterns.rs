@@ -2,7 +2,8 @@
 
 use super::{RecordRule, normal_form};
 use crate::matcher::unicode::{self, MAX_CHAR, Utf8Start};
-use crate::matcher::{Comparison, Extent, Literals, Matcher, PatternList, Setup};
+use crate::matcher::{Comparison, Extent, Literals, Matcher, PatternList, Setup, Skipped};
+use crate::source::Window;
 use memchr::memmem;
 use std::sync::Arc;
 
@@ -130,9 +131,18 @@ impl Patterns {
         if self.multiline { self.margin() } else { 0 }
     }
 
-    /// How far outside a line the matches that touch it can reach, even if they skip more spaces than is usual.
-    pub fn line_margin(&self) -> u64 {
-        if self.matcher.skips_spaces() { u64::MAX } else { self.usual_line_margin() }
+    /// No match that reaches past `offset` starts before the result, however many spaces it skips.
+    #[inline]
+    pub fn earliest_start(&self, window: &Window, offset: u64) -> u64 {
+        if !self.matcher.skips_spaces() {
+            return offset.saturating_sub(self.usual_line_margin());
+        }
+        let before = window.chunk.until(offset);
+        let mut letters = (before.base..before.end())
+            .rev()
+            .take(USUAL_SPACES)
+            .filter(|&at| before.get(at).is_some_and(|byte| !Skipped::is_space(byte)));
+        letters.nth(self.matcher.longest_match()).unwrap_or(0)
     }
 
     /// How many bytes from a match's start decide it. If spaces are skipped, only as long as they are not too many.

@@ -1,5 +1,7 @@
 //! `--generate`: the man page and shell completions, from clap's definition of the flags.
 
+mod completions;
+
 use clap::{Command, ValueEnum};
 use clap_complete::Shell;
 use std::io;
@@ -13,15 +15,20 @@ pub enum Artifact {
     CompletePowershell,
 }
 
-pub fn generate(artifact: Artifact, mut command: Command) -> io::Result<Vec<u8>> {
+pub fn generate(artifact: Artifact, command: Command) -> io::Result<Vec<u8>> {
     let mut text = Vec::new();
     let shell = match artifact {
-        Artifact::Man => return clap_mangen::Man::new(command).render(&mut text).map(|()| text),
-        Artifact::CompleteBash => Shell::Bash,
+        Artifact::Man => {
+            clap_mangen::Man::new(command).render(&mut text)?;
+            return Ok([&text, &include_bytes!("sections.roff")[..]].concat());
+        }
+        Artifact::CompleteBash => {
+            return Ok(completions::for_bash(&completions::offered(command)).into_bytes());
+        }
         Artifact::CompleteZsh => Shell::Zsh,
         Artifact::CompleteFish => Shell::Fish,
         Artifact::CompletePowershell => Shell::PowerShell,
     };
-    clap_complete::generate(shell, &mut command, "kmpgrep", &mut text);
+    clap_complete::generate(shell, &mut completions::offered(command), "kmpgrep", &mut text);
     Ok(text)
 }
