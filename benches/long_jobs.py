@@ -64,7 +64,7 @@ JOBS = [
     ("the same in a log", "-cf old.ids new.log", joined("semi", "old.ids", "new.log", "split_part(new.line, ' ', 2)")),
     ("new paths, of 2 million", "-vxcf old.paths new.paths", joined("anti", "old.paths", "new.paths")),
     ("list on a pipe", "-cf identifiers.list < <(cat code.txt)", "$KMPGREP -cf identifiers.list code.txt"),
-    ("list in zstd", "--decompress -cf identifiers.list code.zst", "$KMPGREP -cf identifiers.list code.txt"),
+    ("list in zstd", "--decompress -cf identifiers.list code.zst", "zstd -dc code.zst | $KMPGREP -cf identifiers.list"),
     ("colour", "--color=always -n return code.txt | wc -l", "$KMPGREP -n return code.txt | wc -l"),
     ("Russian list, -i", "-icf russian.list ru.txt | wc -l", "$KMPGREP -cf russian.list ru.txt | wc -l"),
     ("phrase", "--ignore-space --count-matches 'sea water' prose.txt",
