@@ -40,7 +40,7 @@ fn the_examples_print_what_the_pages_say() {
 
 #[test]
 fn every_flag_in_the_help_is_in_the_docs() {
-    let docs = ["usage", "patterns", "files", "output", "from-grep", "encodings"]
+    let docs = ["usage", "patterns", "files", "output", "from-grep", "encodings", "editors"]
         .map(|page| fs::read_to_string(format!("{}/docs/{page}.md", env!("CARGO_MANIFEST_DIR"))).unwrap())
         .concat();
     let help = stdout(Sandbox::new().run("--help"));

@@ -6,6 +6,7 @@
 mod content;
 mod count;
 mod dense;
+mod direct;
 mod inspect;
 mod line_matches;
 mod listing;
