@@ -30,7 +30,8 @@ pub fn conclude(
         console.write_to_stderr(statistics(&result.totals, counts_lines, elapsed).as_bytes());
         let OutcomeCounts { searched, left_out, hinted, failed } = result.counts;
         let outcomes = format!(
-            "{searched} inputs searched whole\n{left_out} inputs left out\n{hinted} inputs searched as bytes, with a hint\n{failed} inputs not searched whole\n"
+            "{searched} inputs searched whole\n{left_out} inputs left out\n\
+             {hinted} inputs searched as bytes, with a hint\n{failed} inputs not searched whole\n"
         );
         console.write_to_stderr(outcomes.as_bytes());
         for (encoding, count) in result.encodings.iter().filter(|_| args.chooses_encodings()) {

@@ -87,17 +87,23 @@ impl HashedSet {
     }
 
     pub(super) fn fallback(&self) -> &Fallback {
-        self.fallback.get_or_init(|| {
-            let may_precede = |_: &[u8], following: &[u8]| {
-                self.extent == Extent::Anywhere || !matches!(unicode::first_unit(following), Utf8Start::Char(next) if unicode::is_word(next))
-            };
-            let literals = Literals::new(&self.table.patterns, false, Setup { may_precede: &may_precede, ..Setup::plain(self.isa) });
-            let mut numbers = vec![0; literals.pattern_count()];
-            for (own, ours) in self.table.patterns.iter().filter_map(|pattern| literals.number_of(pattern).zip(self.number_of(pattern))) {
-                numbers[own as usize] = ours;
+        self.fallback.get_or_init(|| self.build_fallback())
+    }
+
+    fn build_fallback(&self) -> Fallback {
+        let may_precede = |_: &[u8], following: &[u8]| match unicode::first_unit(following) {
+            Utf8Start::Char(next) if self.extent != Extent::Anywhere => !unicode::is_word(next),
+            _ => true,
+        };
+        let setup = Setup { may_precede: &may_precede, ..Setup::plain(self.isa) };
+        let literals = Literals::new(&self.table.patterns, false, setup);
+        let mut numbers = vec![0; literals.pattern_count()];
+        for pattern in self.table.patterns.iter() {
+            if let Some((in_trie, in_table)) = literals.number_of(pattern).zip(self.number_of(pattern)) {
+                numbers[in_trie as usize] = in_table;
             }
-            Fallback { literals, numbers }
-        })
+        }
+        Fallback { literals, numbers }
     }
 }
 

@@ -1,6 +1,6 @@
 //! A member's local header, and its entry in the directory.
 
-use crate::decode::encoding::Encoding;
+use crate::decode::encoding::{Encoding, EncodingChoice};
 use crate::decode::signature::little_endian;
 use crate::decode::{DecodeOptions, PeekReader};
 use bstr::ByteSlice;
@@ -66,7 +66,7 @@ pub fn decode_name(name: &[u8], extra: &[u8], options: &DecodeOptions) -> Vec<u8
         .text
         .encoding
         .as_ref()
-        .map(|choice| choice.for_patterns(name))
+        .and_then(EncodingChoice::named)
         .filter(|encoding| encoding.is_ascii_compatible())
         .unwrap_or(Encoding::CP437);
     unicode.filter(|name| !name.is_empty()).map_or_else(|| encoding.decode(name), <[u8]>::to_vec)
