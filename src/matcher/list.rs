@@ -1,7 +1,7 @@
 //! A list of byte strings in one allocation, since a million patterns are ordinary use.
 
-use super::case;
 use super::vector::{BLOCK_WORDS, Probe, WORD, gram_at, set_bits};
+use super::{Isa, case};
 use std::ops::Range;
 
 /// Sorting compares so many bytes at a time as one number, which spares most visits to the patterns themselves.
@@ -20,11 +20,16 @@ pub struct PatternList {
 }
 
 impl PatternList {
-    /// The lines of `text` from the index `start` on, in the memory that holds them.
-    #[cfg(feature = "cli")]
-    pub fn of_lines(mut text: Vec<u8>, start: usize, drops_cr: bool) -> Self {
-        let (isa, length, mut from, mut kept) = (super::Isa::best(), text.len(), start, 0);
-        let mut ends = crate::platform::buffer_in_huge_pages(isa.count(b'\n', &text) as usize + 1);
+    /// The lines of `text` from the index `start` on, in the memory that holds them. `allocate` gives an empty vector
+    /// with room for so many.
+    pub fn of_lines(
+        mut text: Vec<u8>,
+        start: usize,
+        drops_cr: bool,
+        allocate: fn(usize) -> Vec<u32>,
+    ) -> Self {
+        let (isa, length, mut from, mut kept) = (Isa::best(), text.len(), start, 0);
+        let mut ends = allocate(isa.count(b'\n', &text) as usize + 1);
         let (blocks, tail) = text.as_chunks::<{ BLOCK_WORDS * WORD }>();
         for (block, first) in blocks.iter().zip((0..).step_by(BLOCK_WORDS * WORD)) {
             let mut masks = [0; BLOCK_WORDS];
@@ -161,7 +166,6 @@ mod tests {
     use std::collections::BTreeSet;
 
     #[test]
-    #[cfg(feature = "cli")]
     fn lines_are_cut_out_in_place() {
         let mut rng = fastrand::Rng::with_seed(1);
         for round in 0..200 {
@@ -170,7 +174,8 @@ mod tests {
                 (0..rng.usize(..10 << (round % 12)))
                     .map(|_| rng.choice(letters.chars().collect::<Vec<_>>()).unwrap()),
             );
-            let list = PatternList::of_lines(["xy", &text].concat().into(), 2, round % 2 == 0);
+            let list =
+                PatternList::of_lines(["xy", &text].concat().into(), 2, round % 2 == 0, Vec::with_capacity);
             let expected = if round % 2 == 0 {
                 Vec::from_iter(text.lines())
             } else {

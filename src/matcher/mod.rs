@@ -7,13 +7,11 @@
 mod automaton;
 pub mod case;
 mod chunk;
-#[cfg(feature = "cli")]
 mod compiled;
 mod filter;
 mod finder;
 mod folded;
 mod folding;
-#[cfg(feature = "cli")]
 mod hashed;
 mod list;
 mod literals;
@@ -36,7 +34,6 @@ mod wildcards;
 
 pub use automaton::Automaton;
 pub use chunk::Chunk;
-#[cfg(feature = "cli")]
 pub use compiled::{Comparison, Matcher, Variant};
 pub use filter::{ProbePlan, QuickFilter, QuickResult, stretch_after};
 pub use finder::Finder;
@@ -44,7 +41,7 @@ pub use list::PatternList;
 pub use literals::Literals;
 pub use scanner::Scanner;
 pub use set::QuickSet;
-pub use setup::{Extent, RunJobs, Setup};
+pub use setup::{Extent, Setup};
 pub use skipping::Skipped;
 pub use sliding_buffer::SlidingBuffer;
 pub use span::{AnyStart, Span, StartRule, Want};

@@ -23,6 +23,8 @@ pub struct Setup<'s> {
     /// A list of so many patterns is hashed.
     pub hashes_from: usize,
     pub run_jobs: RunJobs<'s>,
+    /// Is told the address and the size of a large table, before that is filled.
+    pub ask_for_huge_pages: fn(usize, usize),
 }
 
 impl Setup<'_> {
@@ -33,6 +35,7 @@ impl Setup<'_> {
             may_precede: &|_, _| true,
             extent: Extent::Anywhere,
             hashes_from: usize::MAX,
+            ask_for_huge_pages: |_, _| {},
             run_jobs: &|count, job| (0..count).for_each(job),
         }
     }

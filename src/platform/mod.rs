@@ -13,7 +13,7 @@ mod unix;
 mod windows;
 
 pub use allocator::Allocator;
-pub use huge_pages::{HUGE_PAGE, buffer_in_huge_pages};
+pub use huge_pages::{HUGE_PAGE, ask_for_huge_pages, buffer_in_huge_pages};
 pub use mapping::GuardedMapping;
 pub use placement::off_this_core;
 pub use status::{FileId, FileKind, Nature, Opening, Status, is_a_directory};

@@ -21,6 +21,7 @@ mod order;
 mod outcome;
 mod pace;
 mod part_output;
+mod part_search;
 mod plan;
 mod pool;
 mod queue;

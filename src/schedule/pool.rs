@@ -62,7 +62,7 @@ impl<'a> Pool<'a> {
             worker.submitter.submit();
             self.queue.end_job();
         }
-        let (mut counts, mut tally) = (worker.searcher.into_tally(), lock(&self.tally));
+        let (mut counts, mut tally) = (worker.parts.searcher.into_tally(), lock(&self.tally));
         counts.iter_mut().zip(&*tally).for_each(|(count, sum)| *count += sum);
         *tally = counts;
     }

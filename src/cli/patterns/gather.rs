@@ -7,6 +7,7 @@ use crate::decode::encoding::Encoding;
 use crate::hints::{self, HintList};
 use crate::matcher::PatternList;
 use crate::output::{Console, escaped};
+use crate::platform::buffer_in_huge_pages;
 use crate::search::Demand;
 use anyhow::{Result, anyhow};
 use bstr::ByteSlice;
@@ -137,10 +138,10 @@ impl Gatherer<'_> {
         }
         let hint = hints::for_pattern_file(&text);
         let lines = match text {
-            Cow::Owned(decoded) => PatternList::of_lines(decoded, 0, has_conventions),
+            Cow::Owned(decoded) => PatternList::of_lines(decoded, 0, has_conventions, buffer_in_huge_pages),
             Cow::Borrowed(text) => {
                 let bom = bytes.len() - text.len();
-                PatternList::of_lines(bytes, bom, has_conventions)
+                PatternList::of_lines(bytes, bom, has_conventions, buffer_in_huge_pages)
             }
         };
         let minds_spaces = !self.args.hex && !self.args.ignore_space;

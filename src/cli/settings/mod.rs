@@ -10,6 +10,7 @@ use crate::hints::Hints;
 use crate::matcher::Setup;
 use crate::matcher::{Comparison, PatternList, Variant};
 use crate::output::Layout;
+use crate::platform::ask_for_huge_pages;
 use crate::schedule::{Plan, RunOptions, Summary};
 use crate::search::{
     Around, BinaryFiles, Context, Demand, Edge, Extras, Labels, MatchRules, Patterns, Query, SelectionRules,
@@ -142,6 +143,7 @@ fn query(
             rules,
             Setup {
                 hashes_from: environment.tuning.hashes_from,
+                ask_for_huge_pages,
                 run_jobs: &|count, job| run_jobs(threads, count, job),
                 ..Setup::plain(environment.tuning.isa)
             },

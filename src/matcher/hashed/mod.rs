@@ -5,6 +5,7 @@
 //! built after all, which keeps the time linear.
 
 mod finder;
+mod hash;
 mod lines;
 mod set;
 mod starts;

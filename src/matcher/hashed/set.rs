@@ -51,7 +51,7 @@ impl HashedSet {
     pub fn new(patterns: Arc<PatternList>, setup: Setup) -> Self {
         let Setup { isa, extent, run_jobs, .. } = setup;
         let mut lengths = distinct_lengths(&patterns);
-        let table = PatternTable::new(patterns, Some(lengths[0]).filter(|_| lengths.len() == 1));
+        let table = PatternTable::new(patterns, Some(lengths[0]).filter(|_| lengths.len() == 1), setup);
         lengths.retain(|&length| length > 0);
         let (patterns, longest) = (&table.patterns, lengths[lengths.len() - 1]);
         let jobs = patterns.len().div_ceil(PATTERNS_PER_JOB);
@@ -62,9 +62,7 @@ impl HashedSet {
         {
             Proposer::Lines(LineProposer { lengths: lengths[0]..=longest, has_final_cr: rare_byte.is_some() })
         } else {
-            Proposer::Starts(
-                StartProposer::new(&table, &lengths, extent != Extent::Anywhere, jobs, run_jobs).into(),
-            )
+            Proposer::Starts(StartProposer::new(&table, &lengths, jobs, setup).into())
         };
         Self { table, proposer, fallback: OnceLock::new(), longest, extent, isa }
     }

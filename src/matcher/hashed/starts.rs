@@ -4,7 +4,7 @@
 use super::table::{BATCH, PatternTable, Proposal, index_in, zeroed};
 use crate::matcher::unicode::is_ascii_word;
 use crate::matcher::vector::{gram_at, prefetch};
-use crate::matcher::{Chunk, RunJobs};
+use crate::matcher::{Chunk, Extent, Setup};
 use std::sync::Mutex;
 use std::sync::atomic::{AtomicU16, Ordering::Relaxed};
 
@@ -56,13 +56,7 @@ pub struct BlockMemory {
 
 impl StartProposer {
     /// `lengths` are those of the patterns that are not empty, ascending and each once.
-    pub fn new(
-        table: &PatternTable,
-        lengths: &[usize],
-        wants_words: bool,
-        jobs: usize,
-        run_jobs: RunJobs,
-    ) -> Self {
+    pub fn new(table: &PatternTable, lengths: &[usize], jobs: usize, setup: Setup) -> Self {
         let (mut classes, patterns) = (Vec::<LengthClass>::new(), &table.patterns);
         for &length in lengths {
             match classes.last_mut() {
@@ -78,13 +72,13 @@ impl StartProposer {
             openings: Vec::new(),
             opening_mask: u64::MAX >> (64 - 8 * lengths[0].min(4)),
             classes,
-            length_masks: zeroed(if has_masks { 2 * patterns.len() } else { 1 }),
+            length_masks: zeroed(if has_masks { 2 * patterns.len() } else { 1 }, setup),
             shortest: lengths[0],
             longest: lengths[lengths.len() - 1],
-            wants_words,
+            wants_words: setup.extent != Extent::Anywhere,
         };
         let seen = Mutex::new(vec![false; 256 + (1 << OPENING_BITS)]);
-        run_jobs(jobs, &|job| {
+        (setup.run_jobs)(jobs, &|job| {
             let mut own = vec![false; 256 + (1 << OPENING_BITS)];
             let (alphabet, openings) = own.split_at_mut(256);
             let mut masks = Vec::with_capacity(BATCH);

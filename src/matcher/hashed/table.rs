@@ -1,10 +1,8 @@
 //! An open-addressing table of the indices of patterns. Threads fill it together.
 
+use super::hash::{SeededHash, ends};
 use crate::matcher::vector::prefetch;
-use crate::matcher::{PatternList, Span};
-use crate::platform::buffer_in_huge_pages;
-use foldhash::fast::RandomState;
-use std::hash::{BuildHasher, Hasher};
+use crate::matcher::{PatternList, Setup, Span};
 use std::ops::Range;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicU32, Ordering::Relaxed};
@@ -29,13 +27,13 @@ pub struct PatternTable {
     index_mask: u32,
     /// If all patterns have one length, an index tells where the bytes are, which spares a cache miss.
     only_length: Option<usize>,
-    /// It is seeded for each run, so that no input can choose its collisions.
-    hasher: RandomState,
+    hash: SeededHash,
 }
 
 /// `count` zeros for a table that is read all over.
-pub fn zeroed<T: Default>(count: usize) -> Vec<T> {
-    let mut table = buffer_in_huge_pages(count);
+pub fn zeroed<T: Default>(count: usize, setup: Setup) -> Vec<T> {
+    let mut table = Vec::<T>::with_capacity(count);
+    (setup.ask_for_huge_pages)(table.as_ptr().addr(), count * size_of::<T>());
     table.resize_with(count, T::default);
     table
 }
@@ -48,24 +46,20 @@ pub fn index_in<T>(table: &[T], hash: u64) -> usize {
 
 impl PatternTable {
     /// An empty table with room for `patterns`.
-    pub fn new(patterns: Arc<PatternList>, only_length: Option<usize>) -> Self {
+    pub fn new(patterns: Arc<PatternList>, only_length: Option<usize>, setup: Setup) -> Self {
         let index_mask = u32::MAX >> (patterns.len() as u32 | 1).leading_zeros();
         Self {
-            slots: zeroed(2 * patterns.len() + 1),
+            slots: zeroed(2 * patterns.len() + 1, setup),
             patterns,
             index_mask,
             only_length,
-            hasher: RandomState::default(),
+            hash: SeededHash::random(),
         }
     }
 
     #[inline(always)]
     pub fn hash(&self, bytes: &[u8]) -> u64 {
-        let mut hasher = self.hasher.build_hasher();
-        hasher.write(bytes);
-        // Ids that count up differ in few bits, and one more multiplication spreads those over the index.
-        hasher.write_u64(bytes.len() as u64);
-        hasher.finish()
+        self.hash.of(bytes)
     }
 
     /// Adds the patterns at `indices`, no more than a batch. Of equal patterns, the first to come is kept.
@@ -151,9 +145,5 @@ impl PatternTable {
 /// Short patterns are compared as their two ends, which takes no call and no loop.
 #[inline(always)]
 fn is_same(left: &[u8], right: &[u8]) -> bool {
-    let ends = |bytes: &[u8]| Some((*bytes.first_chunk::<8>()?, *bytes.last_chunk::<8>()?));
-    match ends(left) {
-        Some(own) if left.len() <= 16 => left.len() == right.len() && Some(own) == ends(right),
-        _ => left == right,
-    }
+    if left.len() <= 16 { left.len() == right.len() && ends(left) == ends(right) } else { left == right }
 }
