@@ -85,7 +85,8 @@ fn statistics_count_the_inputs_of_each_encoding() {
 
 #[test]
 fn a_live_pipe_is_answered_line_by_line() {
-    let mut child = Sandbox::new().spawn("--encoding auto -e x -e готов");
+    let sandbox = Sandbox::new();
+    let mut child = sandbox.spawn("--encoding auto -e x -e готов");
     for line in ["x\n", RUSSIAN, "ещё x\n"] {
         child.stdin.as_mut().unwrap().write_all(&WINDOWS_1251.encode(line).0).unwrap();
         expect_output(&mut child, line);

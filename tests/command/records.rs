@@ -78,7 +78,8 @@ fn records_are_found_in_large_files_archives_and_encodings() {
 
 #[test]
 fn a_selected_record_is_printed_as_it_arrives() {
-    let mut child = Sandbox::new().spawn("-n --record-start 12: save");
+    let sandbox = Sandbox::new();
+    let mut child = sandbox.spawn("-n --record-start 12: save");
     for (sent, expected) in
         [("12:01 a\n save\n", "1-12:01 a\n2: save\n"), (" b\n1", "3- b\n"), ("3\n", "4-13\n")]
     {
