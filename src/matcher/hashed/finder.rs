@@ -8,7 +8,7 @@ use crate::matcher::{AnyStart, Chunk, Finder, Span, Want};
 
 /// The trie takes less time for so many bytes of text than a look-up does, and for a match less than so many look-ups.
 /// Both figures favour the table, which takes far less memory.
-const BYTES_PER_LOOKUP: u64 = 4;
+const TEXT_BYTES_PER_LOOKUP: u64 = 4;
 const LOOKUPS_PER_MATCH: u64 = 32;
 /// Building the trie takes about as long as this many look-ups for each byte of the patterns.
 const LOOKUPS_PER_PATTERN_BYTE: u64 = 2;
@@ -68,7 +68,7 @@ impl HashedFinder<'_> {
         };
         table.keep_matches(&mut self.matches, |span| chunk.slice(span.start..span.end));
         let starts = self.matches.chunk_by(|a, b| a.span.start == b.span.start).count() as u64;
-        self.allowance += (self.examined - from).div_ceil(BYTES_PER_LOOKUP) + LOOKUPS_PER_MATCH * starts;
+        self.allowance += (self.examined - from).div_ceil(TEXT_BYTES_PER_LOOKUP) + LOOKUPS_PER_MATCH * starts;
         (self.examined > from).then_some(())
     }
 

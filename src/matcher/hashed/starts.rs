@@ -3,7 +3,7 @@
 
 use super::table::{BATCH, PatternTable, Proposal, index_in, zeroed};
 use crate::matcher::unicode::is_ascii_word;
-use crate::matcher::vector::{gram_at, prefetch};
+use crate::matcher::vector::{HASH_MULTIPLIER, gram_at, prefetch};
 use crate::matcher::{Chunk, Extent, Setup};
 use std::sync::Mutex;
 use std::sync::atomic::{AtomicU16, Ordering::Relaxed};
@@ -13,7 +13,7 @@ const BLOCK: usize = 1024;
 /// The table of openings has two to this power of entries, which fit the second cache.
 const OPENING_BITS: u32 = 17;
 /// Hashing or scanning so many bytes costs about as much as one look-up.
-const BYTES_PER_LOOKUP: usize = 32;
+const HASHED_BYTES_PER_LOOKUP: usize = 32;
 
 /// The lengths of patterns from the shortest that no other class has, to below twice that. The longest is first.
 #[derive(Debug)]
@@ -154,7 +154,7 @@ impl StartProposer {
             let mask = if class.lengths.len() > 1 { self.length_masks[mask].load(Relaxed) } else { u16::MAX };
             let rest = &bytes[run.index as usize..];
             let lengths = if mask == 0 { &[][..] } else { &class.lengths };
-            memory.work += (lengths.len() / BYTES_PER_LOOKUP) as u64;
+            memory.work += (lengths.len() / HASHED_BYTES_PER_LOOKUP) as u64;
             for &length in lengths
                 .iter()
                 .filter(|&&length| mask >> (length % 16) & 1 == 1 && length <= run.length as usize)
@@ -191,7 +191,7 @@ impl StartProposer {
 
     #[inline(always)]
     fn opening(&self, bytes: &[u8]) -> usize {
-        ((gram_at(bytes, 0) & self.opening_mask).wrapping_mul(0x9E37_79B9_7F4A_7C15) >> (64 - OPENING_BITS))
+        ((gram_at(bytes, 0) & self.opening_mask).wrapping_mul(HASH_MULTIPLIER) >> (64 - OPENING_BITS))
             as usize
     }
 
@@ -206,5 +206,5 @@ impl StartProposer {
 /// The work of looking up `length` bytes.
 #[inline(always)]
 fn cost(length: usize) -> u64 {
-    (1 + length / BYTES_PER_LOOKUP) as u64
+    (1 + length / HASHED_BYTES_PER_LOOKUP) as u64
 }

@@ -3,10 +3,7 @@
 
 use super::node::{NO_PLACE, TriePlace};
 use crate::matcher::PatternList;
-use crate::matcher::vector::GRAM;
-
-/// The multiplier is odd, and has no pattern in its bits: it is 2^64 over the golden ratio.
-const HASH_MULTIPLIER: u64 = 0x9E37_79B9_7F4A_7C15;
+use crate::matcher::vector::{GRAM, HASH_MULTIPLIER};
 
 /// An opening is in one of so many neighbouring slots. If all were taken, its walks start at the root.
 const NEIGHBOURS: usize = 4;

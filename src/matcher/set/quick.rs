@@ -5,7 +5,7 @@ use super::node::NO_PATTERN;
 use super::walk::Walk;
 use crate::matcher::filter::{QuickResult, nibble_probes};
 use crate::matcher::folded::Folded;
-use crate::matcher::vector::{NibbleProbe, gram_at};
+use crate::matcher::vector::{HASH_MULTIPLIER, NibbleProbe, gram_at};
 use crate::matcher::{Chunk, Exact, Isa, PatternList, Span, Text, WORD, Want, set_bits};
 use std::sync::Arc;
 
@@ -46,7 +46,7 @@ impl OpeningTest {
 
     #[inline(always)]
     fn index(&self, gram: u64) -> usize {
-        ((gram & self.mask).wrapping_mul(0x9E37_79B9_7F4A_7C15) >> self.shift) as usize
+        ((gram & self.mask).wrapping_mul(HASH_MULTIPLIER) >> self.shift) as usize
     }
 
     #[inline(always)]

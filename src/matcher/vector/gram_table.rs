@@ -4,6 +4,9 @@
 
 use super::WORD;
 
+/// The multiplier is odd, and has no pattern in its bits: it is 2^64 over the golden ratio.
+pub const HASH_MULTIPLIER: u64 = 0x9E37_79B9_7F4A_7C15;
+
 /// The bytes in one load.
 pub const GRAM: usize = 8;
 
@@ -16,7 +19,7 @@ pub const FOLLOWER_BITS: usize = 3;
 
 /// The multipliers are odd, and have no pattern in their bits.
 const MULTIPLIERS: [u64; 4] =
-    [0x9E37_79B9_7F4A_7C15, 0xC2B2_AE3D_27D4_EB4F, 0xD6E8_FEB8_6659_FD93, 0xA076_1D64_78BD_642F];
+    [HASH_MULTIPLIER, 0xC2B2_AE3D_27D4_EB4F, 0xD6E8_FEB8_6659_FD93, 0xA076_1D64_78BD_642F];
 
 /// Bytes that differ only in this bit hash alike when case is ignored, which covers ASCII.
 const CASE_BITS: u64 = 0x2020_2020_2020_2020;

@@ -32,7 +32,7 @@ mod ssse3;
 #[cfg(any(target_arch = "x86_64", all(target_arch = "aarch64", target_endian = "little")))]
 mod streams;
 
-pub use gram_table::{FOLLOWER_BITS, GRAM, GramHash, GramTable, WIDEST_GRAM, gram_at};
+pub use gram_table::{FOLLOWER_BITS, GRAM, GramHash, GramTable, HASH_MULTIPLIER, WIDEST_GRAM, gram_at};
 pub use isa::Isa;
 pub use mask::{BLOCK_WORDS, Marks, WORD, set_bits};
 pub use memory::{prefetch, read_once};
