@@ -7,6 +7,7 @@ use crate::schedule::{OutcomeCounts, Plan, RunResult};
 use crate::search::Task;
 use indicatif::HumanBytes;
 use std::io;
+use std::mem;
 use std::time::Duration;
 
 pub fn conclude(
@@ -18,7 +19,7 @@ pub fn conclude(
     console: &mut Console,
 ) -> io::Result<()> {
     if plan.query.task == Task::Tally {
-        print_tally(plan, given, &result.tally, console)?;
+        print_tally(plan, given, mem::take(&mut result.tally), console)?;
     }
     plan.printer.finish(&mut console.buffer, &result.totals, elapsed);
     console.flush()?;
@@ -41,9 +42,9 @@ pub fn conclude(
     Ok(())
 }
 
-fn print_tally(plan: &Plan, given: &GivenPatterns, tally: &[u64], console: &mut Console) -> io::Result<()> {
-    let counts = given.main.counts(&plan.query.patterns.matcher, tally);
-    for (written, count) in given.main.written.iter().zip(counts) {
+fn print_tally(plan: &Plan, given: &GivenPatterns, tally: Vec<u64>, console: &mut Console) -> io::Result<()> {
+    let labels = given.main.labels(&plan.query.patterns.matcher);
+    for (written, count) in labels.with_counts(tally) {
         plan.layout.tally_row(&mut console.buffer, count, written);
         console.settle()?;
     }

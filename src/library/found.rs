@@ -19,10 +19,9 @@ pub struct Match {
 }
 
 impl Match {
-    /// `indices` has, for each of the matcher's pattern numbers, the index that the caller knows it by.
     #[inline]
-    pub(super) fn new(span: Span, indices: &[u32]) -> Self {
-        Self { pattern: indices[span.pattern as usize] as usize, start: span.start, end: span.end }
+    pub(super) fn new(span: Span) -> Self {
+        Self { pattern: span.pattern as usize, start: span.start, end: span.end }
     }
 
     /// The pattern's index in the list that the set was made from. Of equal patterns, it is the first one's.

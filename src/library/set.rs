@@ -28,8 +28,6 @@ const SIZE_LIMIT: usize = 256 << 20;
 pub struct PatternSet {
     matcher: Arc<Literals>,
     quick: Option<Arc<QuickSet>>,
-    /// For each of the matcher's pattern numbers, the index that the caller knows it by.
-    indices: Arc<[u32]>,
     pattern_count: usize,
     case: Case,
 }
@@ -65,14 +63,8 @@ impl PatternSet {
             }
         }
         let matcher = Literals::new(&list, case == Case::Insensitive, Setup::plain(Isa::best()));
-        let mut indices = vec![0; matcher.pattern_count()];
-        for index in (0..list.len()).rev() {
-            if let Some(number) = matcher.number_of(list.get(index)) {
-                indices[number as usize] = index as u32;
-            }
-        }
         let quick = matcher.quick_set(&list).map(Arc::new);
-        Ok(Self { matcher: matcher.into(), quick, indices: indices.into(), pattern_count: list.len(), case })
+        Ok(Self { matcher: matcher.into(), quick, pattern_count: list.len(), case })
     }
 
     /// How many patterns it was made from, equal ones included. Every [`Match::pattern`] is lower.
@@ -110,7 +102,7 @@ impl PatternSet {
     fn find_quickly(&self, haystack: &[u8], from: usize, spent: &mut usize) -> QuickResult<Match> {
         match self.quick.as_ref().map_or(QuickResult::GaveUp(from), |quick| quick.find(haystack, from, spent))
         {
-            QuickResult::Match(span) => QuickResult::Match(Match::new(span, &self.indices)),
+            QuickResult::Match(span) => QuickResult::Match(Match::new(span)),
             QuickResult::NoMatch => QuickResult::NoMatch,
             QuickResult::GaveUp(from) => QuickResult::GaveUp(from),
         }
@@ -141,7 +133,7 @@ impl PatternSet {
     }
 
     fn search(&self, from: usize, overlap: Overlap) -> SetSearch {
-        SetSearch::new(self.matcher.finder(Want::Longest), self.indices.clone(), from as u64, overlap)
+        SetSearch::new(self.matcher.finder(Want::Longest), from as u64, overlap)
     }
 }
 

@@ -3,10 +3,8 @@
 use super::{Match, Overlap};
 use crate::matcher::unicode::MAX_CHAR;
 use crate::matcher::{AnyStart, Chunk, Finder, Span};
-use std::sync::Arc;
 
 pub struct SetSearch {
-    indices: Arc<[u32]>,
     finder: Finder<'static>,
     overlap: Overlap,
     /// No further match may start before this, unless it starts where `previous` does.
@@ -15,8 +13,8 @@ pub struct SetSearch {
 }
 
 impl SetSearch {
-    pub fn new(finder: Finder<'static>, indices: Arc<[u32]>, from: u64, overlap: Overlap) -> Self {
-        Self { indices, finder, overlap, from, previous: None }
+    pub fn new(finder: Finder<'static>, from: u64, overlap: Overlap) -> Self {
+        Self { finder, overlap, from, previous: None }
     }
 
     pub fn next(&mut self, chunk: Chunk) -> Option<Match> {
@@ -26,7 +24,7 @@ impl SetSearch {
             Overlap::Yes => (span.start + 1, Some(span)),
             Overlap::No => (span.end, None),
         };
-        Some(Match::new(span, &self.indices))
+        Some(Match::new(span))
     }
 
     /// The offset from which the next chunk must hold the text, after one that has no more matches and ends at `end`.
@@ -38,6 +36,6 @@ impl SetSearch {
 impl Clone for SetSearch {
     fn clone(&self) -> Self {
         let finder = self.finder.try_clone().expect("a set has plain patterns");
-        Self { indices: self.indices.clone(), finder, ..*self }
+        Self { finder, ..*self }
     }
 }

@@ -2,6 +2,7 @@
 
 use super::folding::FoldingText;
 use super::hashed::HashedSet;
+use super::list::PatternId;
 use super::projection::ProjectedFinder;
 use super::skipping::{Skipped, SkippingText};
 use super::whole::WholeProbes;
@@ -75,29 +76,24 @@ impl Matcher {
         Self { kind, isa }
     }
 
-    /// How many numbers its matches can carry.
-    pub fn pattern_count(&self) -> usize {
+    /// The id that matches of the list's `pattern` carry: its own `id`, or that of an earlier pattern that is equal.
+    /// `None` for the empty pattern.
+    pub fn carried_id(&self, pattern: &[u8], id: PatternId) -> Option<PatternId> {
         match &self.kind {
-            MatcherKind::Plain(literals) | MatcherKind::Skipping(literals, _) => literals.pattern_count(),
-            MatcherKind::Hashed(set) => set.len(),
-            MatcherKind::Folding(folded) => folded.pattern_count(),
-            MatcherKind::Wide(wide) => wide.narrow.pattern_count(),
-            MatcherKind::Wildcards(wildcards) => wildcards.len(),
+            MatcherKind::Plain(literals) | MatcherKind::Skipping(literals, _) => literals.id_of(pattern),
+            MatcherKind::Hashed(set) => set.id_of(pattern),
+            MatcherKind::Folding(folded) => folded.carried_id(&case::fold_letters(pattern), id),
+            MatcherKind::Wide(wide) => wide.narrow.id_of(pattern),
+            MatcherKind::Wildcards(_) => Some(id),
         }
     }
 
-    /// The number that matches of `pattern` carry, which was at `index` in the list.
-    pub fn number_at(&self, pattern: &[u8], index: usize) -> Option<u32> {
-        match &self.kind {
-            MatcherKind::Plain(literals) | MatcherKind::Skipping(literals, _) => literals.number_of(pattern),
-            MatcherKind::Hashed(set) => set.number_of(pattern),
-            MatcherKind::Folding(folded) => folded.number_at(&case::fold_letters(pattern), index),
-            MatcherKind::Wide(wide) => wide.narrow.number_of(pattern),
-            MatcherKind::Wildcards(_) => Some(index as u32),
-        }
+    /// Whether the patterns that match at one offset are always the longest of them and its prefixes.
+    pub fn nests_by_prefix(&self) -> bool {
+        !matches!(self.kind, MatcherKind::Wide(_) | MatcherKind::Wildcards(_))
     }
 
-    /// The patterns as plain strings, if the longest match at an offset tells which others are there.
+    /// The automaton or trie, if one finds all the matches.
     pub fn literals(&self) -> Option<&Literals> {
         match &self.kind {
             MatcherKind::Plain(literals) | MatcherKind::Skipping(literals, _) => Some(literals),

@@ -1,6 +1,7 @@
 //! The one interface to a running search, whatever kind of matcher is behind it.
 
 use super::folded::Folded;
+use super::list::PatternId;
 use super::set::SetScanner;
 use super::{Chunk, Exact, Scanner, Span, StartRule};
 
@@ -11,8 +12,8 @@ use super::{Chunk, Exact, Scanner, Span, StartRule};
 #[derive(Debug)]
 pub enum Finder<'m> {
     Nothing,
-    One(Scanner<Exact>),
-    OneFolded(Scanner<Folded>),
+    One(Scanner<Exact>, PatternId),
+    OneFolded(Scanner<Folded>, PatternId),
     Set(SetScanner<Exact>),
     SetFolded(SetScanner<Folded>),
     Other(Box<dyn Find + 'm>),
@@ -35,8 +36,8 @@ impl Finder<'_> {
     pub fn try_clone(&self) -> Option<Finder<'static>> {
         Some(match self {
             Self::Nothing => Finder::Nothing,
-            Self::One(scanner) => Finder::One(scanner.clone()),
-            Self::OneFolded(scanner) => Finder::OneFolded(scanner.clone()),
+            Self::One(scanner, id) => Finder::One(scanner.clone(), *id),
+            Self::OneFolded(scanner, id) => Finder::OneFolded(scanner.clone(), *id),
             Self::Set(scanner) => Finder::Set(scanner.clone()),
             Self::SetFolded(scanner) => Finder::SetFolded(scanner.clone()),
             Self::Other(_) => return None,
@@ -46,8 +47,8 @@ impl Finder<'_> {
     pub fn restart(&mut self, offset: u64) {
         match self {
             Self::Nothing => {}
-            Self::One(scanner) => scanner.restart(offset),
-            Self::OneFolded(scanner) => scanner.restart(offset),
+            Self::One(scanner, _) => scanner.restart(offset),
+            Self::OneFolded(scanner, _) => scanner.restart(offset),
             Self::Set(scanner) => scanner.restart(offset),
             Self::SetFolded(scanner) => scanner.restart(offset),
             Self::Other(finder) => finder.restart(offset),
@@ -59,8 +60,8 @@ impl Finder<'_> {
     pub fn next(&mut self, chunk: Chunk, from: u64, rule: &impl StartRule) -> Option<Span> {
         let (start, end, pattern) = match self {
             Self::Nothing => return None,
-            Self::One(scanner) => (scanner.next(chunk, from)?, scanner.end(), 0),
-            Self::OneFolded(scanner) => (scanner.next(chunk, from)?, scanner.end(), 0),
+            Self::One(scanner, id) => (scanner.next(chunk, from)?, scanner.end(), *id),
+            Self::OneFolded(scanner, id) => (scanner.next(chunk, from)?, scanner.end(), *id),
             Self::Set(scanner) => scanner.next(chunk, from, rule)?.fields(),
             Self::SetFolded(scanner) => scanner.next(chunk, from, rule)?.fields(),
             Self::Other(finder) => finder.next(chunk, from)?.fields(),
@@ -87,8 +88,8 @@ impl Finder<'_> {
     /// The last stretch in which the filter has counted `byte`, and the count. Only the filter for one pattern counts.
     pub fn take_count(&mut self, byte: Option<u8>) -> Option<(std::ops::Range<u64>, u64)> {
         match self {
-            Self::One(scanner) => scanner.take_count(byte),
-            Self::OneFolded(scanner) => scanner.take_count(byte),
+            Self::One(scanner, _) => scanner.take_count(byte),
+            Self::OneFolded(scanner, _) => scanner.take_count(byte),
             _ => None,
         }
     }
@@ -97,8 +98,8 @@ impl Finder<'_> {
     pub fn frontier(&self) -> u64 {
         match self {
             Self::Nothing => u64::MAX,
-            Self::One(scanner) => scanner.alignment(),
-            Self::OneFolded(scanner) => scanner.alignment(),
+            Self::One(scanner, _) => scanner.alignment(),
+            Self::OneFolded(scanner, _) => scanner.alignment(),
             Self::Set(scanner) => scanner.frontier(),
             Self::SetFolded(scanner) => scanner.frontier(),
             Self::Other(finder) => finder.frontier(),

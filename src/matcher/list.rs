@@ -12,6 +12,9 @@ const SHORT_LINE: usize = 32;
 /// No bytes have this key.
 const DUPLICATE: u64 = u64::MAX;
 
+/// A pattern's index in the list that it was given in. A match carries the id of the first of equal patterns.
+pub type PatternId = u32;
+
 /// Byte strings in the order given, with less than 4 GiB in all.
 #[derive(Clone, Debug, Default)]
 pub struct PatternList {
@@ -107,6 +110,11 @@ impl PatternList {
 
     /// The non-empty patterns, sorted, each once. They are copied, since every later pass would miss the cache otherwise.
     pub fn sorted_and_distinct(&self) -> Self {
+        self.sorted_with_ids().0
+    }
+
+    /// As [`Self::sorted_and_distinct`], with the id that each of those patterns has in this list.
+    pub fn sorted_with_ids(&self) -> (Self, Vec<PatternId>) {
         let mut keyed = Vec::with_capacity(self.len());
         keyed.extend(
             (0..self.len() as u32)
@@ -125,7 +133,8 @@ impl PatternList {
                 for alike in keyed[start..end].chunk_by_mut(|a, b| a.0 == b.0) {
                     if alike.len() > 1 && usize::from(alike[0].0 as u8) > KEY_BYTES {
                         unsorted.push(start..start + alike.len());
-                    } else {
+                    } else if alike.len() > 1 {
+                        alike[0].1 = alike.iter().fold(PatternId::MAX, |first, &(_, id)| first.min(id));
                         alike[1..].fill((DUPLICATE, 0));
                     }
                     start += alike.len();
@@ -135,10 +144,12 @@ impl PatternList {
         }
         let mut sorted =
             Self { bytes: Vec::with_capacity(self.bytes.len()), ends: Vec::with_capacity(keyed.len()) };
-        for &(_, index) in keyed.iter().filter(|&&(key, _)| key != DUPLICATE) {
-            sorted.push(self.get(index as usize));
+        let mut ids = Vec::with_capacity(keyed.len());
+        for &(_, id) in keyed.iter().filter(|&&(key, _)| key != DUPLICATE) {
+            sorted.push(self.get(id as usize));
+            ids.push(id);
         }
-        sorted
+        (sorted, ids)
     }
 
     /// All patterns, with nothing between them.
@@ -193,7 +204,11 @@ mod tests {
                 || Vec::from_iter((0..rng.usize(..10)).map(|_| *rng.choice(b"\0\0a\xFF").unwrap()));
             let list: PatternList = (0..500).map(|_| [vec![0xFF; shared], ending()].concat()).collect();
             let expected: BTreeSet<&[u8]> = list.iter().filter(|pattern| !pattern.is_empty()).collect();
-            assert!(list.sorted_and_distinct().iter().eq(expected), "{shared}");
+            let (sorted, ids) = list.sorted_with_ids();
+            assert!(sorted.iter().eq(expected), "{shared}");
+            for (pattern, id) in sorted.iter().zip(ids) {
+                assert_eq!(list.iter().position(|other| other == pattern), Some(id as usize));
+            }
         }
     }
 }

@@ -1,6 +1,7 @@
 //! Compiles plain strings into the automaton that suits them: for one pattern or many, with or without case.
 
 use super::filter::{LongVariants, ProbePlan};
+use super::list::PatternId;
 use super::set::{CompiledSet, QuickSet, SetScanner};
 use super::whole::WholeProbes;
 use super::{Automaton, Finder, Isa, PatternList, Scanner, Setup, Want, case, folded};
@@ -28,6 +29,8 @@ impl LiteralsKind {
 #[derive(Debug)]
 pub struct Literals {
     kind: LiteralsKind,
+    /// The id of the first pattern that is not empty. If there is only one, all matches carry it.
+    first_id: PatternId,
     whole_probes: Option<WholeProbes>,
     ignore_case: bool,
     longest_match: usize,
@@ -41,6 +44,7 @@ impl Literals {
             true => Cow::Owned(patterns.folded()),
             false => Cow::Borrowed(patterns),
         };
+        let first_id = patterns.lengths().take_while(|&length| length == 0).count() as PatternId;
         let mut non_empty = patterns.iter().filter(|pattern| !pattern.is_empty());
         let kind = match non_empty.next() {
             None => LiteralsKind::Nothing,
@@ -57,7 +61,7 @@ impl Literals {
         };
         let longest_match = case::growth(ignore_case) * patterns.iter().map(<[u8]>::len).max().unwrap_or(0);
         let whole_probes = kind.probe_plan().and_then(|plan| WholeProbes::new(plan, isa));
-        Self { kind, whole_probes, ignore_case, longest_match, isa }
+        Self { kind, first_id, whole_probes, ignore_case, longest_match, isa }
     }
 
     #[inline]
@@ -86,17 +90,8 @@ impl Literals {
         }
     }
 
-    /// How many patterns differ from each other.
-    pub fn pattern_count(&self) -> usize {
-        match &self.kind {
-            LiteralsKind::Nothing => 0,
-            LiteralsKind::One(..) | LiteralsKind::OneFolded(..) => 1,
-            LiteralsKind::Set(set) => set.len(),
-        }
-    }
-
-    /// The number that spans give to `pattern`.
-    pub fn number_of(&self, pattern: &[u8]) -> Option<u32> {
+    /// The id that matches of `pattern` carry, if it is one of the patterns.
+    pub fn id_of(&self, pattern: &[u8]) -> Option<PatternId> {
         let symbols = match self.ignore_case {
             true => Cow::Owned(folded::symbols(&case::fold_letters(pattern))),
             false => Cow::Borrowed(pattern),
@@ -104,14 +99,14 @@ impl Literals {
         match &self.kind {
             LiteralsKind::Nothing => None,
             LiteralsKind::One(automaton, _) | LiteralsKind::OneFolded(automaton, _) => {
-                (automaton.pattern() == &*symbols).then_some(0)
+                (automaton.pattern() == &*symbols).then_some(self.first_id)
             }
-            LiteralsKind::Set(set) => set.number_of(&symbols),
+            LiteralsKind::Set(set) => set.id_of(&symbols),
         }
     }
 
-    /// The pattern that [`Finder::shorter`] gives after `pattern`. Its number is lower.
-    pub fn shorter(&self, pattern: u32) -> Option<u32> {
+    /// The pattern that [`Finder::shorter`] gives after `pattern`.
+    pub fn shorter(&self, pattern: PatternId) -> Option<PatternId> {
         if let LiteralsKind::Set(set) = &self.kind { set.shorter(pattern) } else { None }
     }
 
@@ -133,10 +128,10 @@ impl Literals {
         match &self.kind {
             LiteralsKind::Nothing => Finder::Nothing,
             LiteralsKind::One(automaton, plan) => {
-                Finder::One(Scanner::new(automaton.clone(), plan.clone(), self.isa))
+                Finder::One(Scanner::new(automaton.clone(), plan.clone(), self.isa), self.first_id)
             }
             LiteralsKind::OneFolded(automaton, plan) => {
-                Finder::OneFolded(Scanner::new(automaton.clone(), plan.clone(), self.isa))
+                Finder::OneFolded(Scanner::new(automaton.clone(), plan.clone(), self.isa), self.first_id)
             }
             LiteralsKind::Set(set) if self.ignore_case => {
                 Finder::SetFolded(SetScanner::new(set.clone(), want))

@@ -37,7 +37,7 @@ pub use chunk::Chunk;
 pub use compiled::{Comparison, Matcher, Variant};
 pub use filter::{ProbePlan, QuickFilter, QuickResult, stretch_after};
 pub use finder::Finder;
-pub use list::PatternList;
+pub use list::{PatternId, PatternList};
 pub use literals::Literals;
 pub use scanner::Scanner;
 pub use set::QuickSet;

@@ -1,19 +1,20 @@
 //! What a search returns, and what its caller can tell it.
 
+use super::list::PatternId;
+
 /// A match, in stream offsets.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Span {
     pub start: u64,
     pub end: u64,
-    /// The number by which the matcher knows the pattern. Equal patterns share one.
-    pub pattern: u32,
+    pub pattern: PatternId,
 }
 
 impl Span {
     /// For where two paths of a hot loop join. A whole span goes through memory there, stored in parts and loaded at
     /// once, and that stall costs `-o` a twentieth of its time on frequent matches.
     #[inline(always)]
-    pub fn fields(self) -> (u64, u64, u32) {
+    pub fn fields(self) -> (u64, u64, PatternId) {
         (self.start, self.end, self.pattern)
     }
 }

@@ -4,6 +4,7 @@
 //! there are then two wide searches, for even and for odd offsets.
 
 use super::finder::Find;
+use super::list::PatternId;
 use super::projection::{ProjectedFinder, Projection};
 use super::{AnyStart, Chunk, Finder, Isa, Literals, PatternList, Setup, SlidingBuffer, Span, Want, case};
 use std::cmp::Reverse;
@@ -13,8 +14,6 @@ use std::sync::LazyLock;
 pub struct Wide {
     pub narrow: Literals,
     wide: Literals,
-    /// For each wide spelling, the number of the narrow one.
-    numbers: Vec<u32>,
     ignore_case: bool,
 }
 
@@ -28,14 +27,9 @@ impl Wide {
             Vec::from_iter(text.encode_utf16().flat_map(u16::to_le_bytes))
         };
         let spellings: PatternList = patterns.iter().map(widen).collect();
+        // Two patterns are equal in one spelling just if they are in the other, so both searches give the same ids.
         let wide = Literals::new(&spellings, false, Setup::plain(isa));
-        let mut numbers = vec![0; wide.pattern_count()];
-        for (pattern, spelling) in patterns.iter().zip(spellings.iter()) {
-            if let Some((own, number)) = wide.number_of(spelling).zip(narrow.number_of(pattern)) {
-                numbers[own as usize] = number;
-            }
-        }
-        Self { narrow, wide, numbers, ignore_case }
+        Self { narrow, wide, ignore_case }
     }
 
     pub fn finder(&self, want: Want) -> Finder<'_> {
@@ -49,13 +43,7 @@ impl Wide {
         } else {
             searches.push(search(self.wide.finder(want), None));
         }
-        Finder::Other(Box::new(WideFinder {
-            searches,
-            numbers: &self.numbers,
-            want,
-            from: 0,
-            given: Vec::new(),
-        }))
+        Finder::Other(Box::new(WideFinder { searches, want, from: 0, given: Vec::new() }))
     }
 }
 
@@ -71,11 +59,10 @@ struct SpellingSearch<'m> {
 struct WideFinder<'m> {
     /// The first search is for the narrow spelling.
     searches: Vec<SpellingSearch<'m>>,
-    numbers: &'m [u32],
     want: Want,
     from: u64,
     /// The patterns whose wide spelling was found at the last start. One letter's narrow spelling is there too.
-    given: Vec<u32>,
+    given: Vec<PatternId>,
 }
 
 impl WideFinder<'_> {
@@ -91,9 +78,8 @@ impl WideFinder<'_> {
                 .min_by_key(|(_, span, _)| Reverse(span.end))?;
             search.next = search.finder.shorter(span);
             if index > 0 {
-                let pattern = self.numbers[span.pattern as usize];
-                self.given.push(pattern);
-                return Some(Span { pattern, ..span });
+                self.given.push(span.pattern);
+                return Some(span);
             } else if !self.given.contains(&span.pattern) {
                 return Some(span);
             }

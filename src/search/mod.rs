@@ -7,6 +7,7 @@
 
 mod boundary;
 mod coordinator;
+mod labels;
 mod limit;
 mod line_numbers;
 mod lines;
@@ -25,11 +26,12 @@ mod writer;
 
 pub use boundary::Boundary;
 pub use coordinator::Coordinator;
+pub use labels::Labels;
 pub use matches::{Demand, Edge, MatchRules, Patterns, RecordRule};
 pub use part::Part;
 pub use pattern_evidence::QueryEvidence;
 pub use query::{
-    Around, BinaryFiles, Context, Extras, Labels, Query, ScanSizes, SelectionRules, Shown, Task, UnitKind,
+    Around, BinaryFiles, Context, Extras, Query, ScanSizes, SelectionRules, Shown, Task, UnitKind,
 };
 pub use range::part_for_range;
 pub use searcher::Searcher;

@@ -1,10 +1,9 @@
 //! What is asked of a search, as one validated value.
 
-use super::RecordRule;
-use super::{Demand, Patterns};
-use crate::matcher::{PatternList, Want};
+use super::labels::Labels;
+use super::{Demand, Patterns, RecordRule};
+use crate::matcher::Want;
 use std::ops::Range;
-use std::sync::Arc;
 
 /// What a search is to find out about each input.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -69,14 +68,6 @@ impl Default for ScanSizes {
             output_step: 128 << 10,
         }
     }
-}
-
-/// The patterns as they were written.
-#[derive(Debug)]
-pub struct Labels {
-    pub written: Arc<PatternList>,
-    /// Pairs of a matcher's number and the index of a written pattern that it stands for, sorted.
-    pub numbered: Vec<(u32, u32)>,
 }
 
 /// The piece of an input that the patterns and conditions select.

@@ -4,7 +4,7 @@ use super::lines::{
     Highlighter, LineCount, LineMasks, LineMatches, LineSizeLimit, Lister, PassingLines, RunCount, Selection,
 };
 use super::matches::{Conditions, Cursor};
-use super::occurrences::{Occurrences, WithMatchCount};
+use super::occurrences::{Occurrences, Tally, WithMatchCount};
 use super::records::{RecordLister, RecordSelection, WithDecidedStarts};
 use super::scan::{Flow, Scan};
 use super::whole_file::WholeFile;
@@ -27,7 +27,7 @@ pub struct Searcher<'q> {
     /// As in [`PassingLines`].
     shown: Option<Cursor<'q>>,
     masks: LineMasks,
-    tally: Vec<u64>,
+    tally: Tally,
 }
 
 impl<'q> Searcher<'q> {
@@ -54,7 +54,7 @@ impl<'q> Searcher<'q> {
                 && patterns.multiline)
                 .then(all_matches),
             masks: LineMasks::default(),
-            tally: vec![0; if query.task == Task::Tally { patterns.matcher.pattern_count() } else { 0 }],
+            tally: Tally::new(if query.task == Task::Tally { patterns.id_count } else { 0 }),
         }
     }
 
@@ -117,17 +117,8 @@ impl<'q> Searcher<'q> {
     }
 
     /// How often each of the matcher's patterns occurred in all the parts.
-    pub fn into_tally(mut self) -> Vec<u64> {
-        let patterns = &self.query.patterns;
-        if let Some(literals) = patterns.matcher.literals().filter(|_| patterns.implies_shorter_matches()) {
-            // Only the longest pattern at each start was counted, and those that it starts with occur there too.
-            for pattern in (0..self.tally.len()).rev() {
-                if let Some(shorter) = literals.shorter(pattern as u32) {
-                    self.tally[shorter as usize] += self.tally[pattern];
-                }
-            }
-        }
-        self.tally
+    pub fn into_tally(self) -> Vec<u64> {
+        self.tally.into_counts()
     }
 }
 

@@ -10,7 +10,7 @@ const FEW: usize = 16;
 pub struct RuleList<R> {
     rules: Vec<R>,
     literals: Option<Box<Literals>>,
-    /// The rules for each of the literals, and then those without one.
+    /// The rules that need each literal, by its id, and then those without one.
     groups: Vec<Vec<usize>>,
 }
 
@@ -25,11 +25,11 @@ impl<R> RuleList<R> {
             )
         };
         let literals = (rules.len() > FEW).then(|| Box::new(compile()));
-        let count = literals.as_ref().map_or(0, |literals| literals.pattern_count());
+        let count = if literals.is_some() { rules.len() } else { 0 };
         let mut groups = vec![Vec::new(); count + 1];
         for (index, rule) in rules.iter().enumerate() {
-            let number = literals.as_ref().and_then(|literals| literals.number_of(literal(rule)));
-            groups[number.map_or(count, |number| number as usize)].push(index);
+            let id = literals.as_ref().and_then(|literals| literals.id_of(literal(rule)));
+            groups[id.map_or(count, |id| id as usize)].push(index);
         }
         Self { rules, literals, groups }
     }
@@ -44,8 +44,9 @@ impl<R> RuleList<R> {
         if let Some(literals) = &self.literals {
             let (mut finder, mut from) = (literals.finder(Want::Longest), 0);
             while let Some(span) = finder.next(Chunk { bytes: name, base: 0, last: true }, from, &AnyStart) {
-                let numbers = std::iter::successors(Some(span.pattern), |&number| literals.shorter(number));
-                last = numbers.fold(last, |last, number| last.max(last_in(&self.groups[number as usize])));
+                for id in std::iter::successors(Some(span.pattern), |&id| literals.shorter(id)) {
+                    last = last.max(last_in(&self.groups[id as usize]));
+                }
                 from = span.start + 1;
             }
         }

@@ -2,9 +2,11 @@
 
 use crate::cli::args::Args;
 use crate::cli::hex::from_hex;
-use crate::matcher::{Matcher, PatternList, Skipped, Variant};
+use crate::matcher::{Matcher, PatternId, PatternList, Skipped, Variant};
+use crate::search::Labels;
 use anyhow::{Result, anyhow, bail};
 use bstr::ByteSlice;
+use std::mem;
 use std::sync::Arc;
 use unicode_normalization::UnicodeNormalization;
 
@@ -13,46 +15,20 @@ const LIMIT: usize = 1 << 30;
 
 /// Patterns of which any may match.
 pub struct Spellings {
-    /// Every spelling of every pattern, and how they are compared with the text.
+    /// The first spelling of each pattern, at its id, and then all further spellings.
     pub searched: Arc<PatternList>,
+    /// How the spellings are compared with the text.
     pub variant: Variant,
-    /// If patterns are printed: each as it was written, and for each spelling which of them it stands for.
-    /// Without the latter, the two lists are one.
-    pub written: Arc<PatternList>,
-    written_as: Vec<u32>,
+    /// Each pattern as it was written, if patterns are printed.
+    written: Arc<PatternList>,
+    /// For each further spelling, the pattern that it is a spelling of.
+    respelled: Vec<PatternId>,
 }
 
 impl Spellings {
-    /// Each of the matcher's numbers with each written pattern that it stands for, sorted.
-    pub fn sorted_numbers(&self, matcher: &Matcher) -> Vec<(u32, u32)> {
-        let numbered = self.searched.iter().enumerate().filter_map(|(index, pattern)| {
-            Some((
-                matcher.number_at(pattern, index)?,
-                self.written_as.get(index).copied().unwrap_or(index as u32),
-            ))
-        });
-        let mut pairs = Vec::from_iter(numbered);
-        pairs.sort_unstable();
-        pairs.dedup();
-        pairs
-    }
-
-    /// How often each written pattern occurred, given the `tally` by the matcher's numbers.
-    pub fn counts<'s>(
-        &'s self,
-        matcher: &'s Matcher,
-        tally: &'s [u64],
-    ) -> Box<dyn Iterator<Item = u64> + 's> {
-        if self.written_as.is_empty() {
-            let numbers =
-                self.searched.iter().enumerate().map(|(index, pattern)| matcher.number_at(pattern, index));
-            return Box::new(numbers.map(|number| number.map_or(0, |number| tally[number as usize])));
-        }
-        let mut counts = vec![0; self.written.len()];
-        for (number, written) in self.sorted_numbers(matcher) {
-            counts[written as usize] += tally[number as usize];
-        }
-        Box::new(counts.into_iter())
+    /// The labels for what `matcher` finds of these patterns.
+    pub fn labels(&self, matcher: &Matcher) -> Labels {
+        Labels::new(self.written.clone(), &self.searched, &self.respelled, matcher)
     }
 }
 
@@ -61,16 +37,25 @@ pub struct Speller<'a> {
     /// How many more bytes of patterns may come, in all lists together.
     pub allowance: usize,
     pub has_capital: bool,
-    searched: PatternList,
+    first_spellings: PatternList,
+    further_spellings: PatternList,
+    respelled: Vec<PatternId>,
     free_bits: PatternList,
     written: PatternList,
-    written_as: Vec<u32>,
 }
 
 impl<'a> Speller<'a> {
     pub fn new(args: &'a Args) -> Self {
-        let (searched, free_bits, written, written_as) = Default::default();
-        Self { args, allowance: LIMIT, has_capital: false, searched, free_bits, written, written_as }
+        Self {
+            args,
+            allowance: LIMIT,
+            has_capital: false,
+            first_spellings: PatternList::default(),
+            further_spellings: PatternList::default(),
+            respelled: Vec::new(),
+            free_bits: PatternList::default(),
+            written: PatternList::default(),
+        }
     }
 
     /// Whether each pattern is searched just as it is written.
@@ -86,7 +71,7 @@ impl<'a> Speller<'a> {
     pub fn add_lines(&mut self, lines: PatternList) -> Result<()> {
         if self.is_verbatim() {
             self.has_capital = self.has_capital || self.args.smart_case && lines.iter().any(has_capital);
-            self.searched.append(lines);
+            self.first_spellings.append(lines);
             return Ok(());
         }
         for (line, number) in
@@ -100,22 +85,27 @@ impl<'a> Speller<'a> {
     /// With `may_be_crlf`, a pattern whose lines all end in CRLF also matches with LF.
     pub fn add(&mut self, written: &[u8], may_be_crlf: bool) -> Result<()> {
         self.has_capital = self.has_capital || self.args.smart_case && has_capital(written);
+        let id = self.first_spellings.len() as PatternId;
         if self.args.hex {
             let (bytes, free_bits) = from_hex(written)?;
-            self.searched.push(&bytes);
+            self.first_spellings.push(&bytes);
             self.free_bits.push(&free_bits);
         } else if self.args.wide && str::from_utf8(written).is_err() {
             bail!("--wide: a pattern is not UTF-8, so it has no spelling in UTF-16");
         } else if self.args.ignore_space {
-            self.add_normal_forms(&Vec::from_iter(
-                written.iter().copied().filter(|&byte| !Skipped::is_space(byte)),
-            ))?;
+            let mut without_spaces = written.to_vec();
+            without_spaces.retain(|&byte| !Skipped::is_space(byte));
+            self.first_spellings.push(&without_spaces);
+            self.add_normal_forms(id, &without_spaces)?;
         } else {
-            self.add_normal_forms(written)?;
+            self.first_spellings.push(written);
+            self.add_normal_forms(id, written)?;
             let crlfs = if may_be_crlf { written.find_iter("\r\n").count() } else { 0 };
             if crlfs > 0 && crlfs == written.find_iter("\n").count() && str::from_utf8(written).is_ok() {
                 self.charge(written.len())?;
-                self.add_normal_forms(&written.replace("\r\n", "\n"))?;
+                let with_lf = written.replace("\r\n", "\n");
+                self.add_spelling(id, &with_lf);
+                self.add_normal_forms(id, &with_lf)?;
             }
         }
         if self.args.wide {
@@ -123,7 +113,6 @@ impl<'a> Speller<'a> {
             self.charge(written.len())?;
         }
         if (self.args.tally || self.args.show_pattern) && !self.is_verbatim() {
-            self.written_as.resize(self.searched.len(), self.written.len() as u32);
             self.written.push(written);
         }
         Ok(())
@@ -131,27 +120,37 @@ impl<'a> Speller<'a> {
 
     /// Ends one list, and starts the next.
     pub fn finish(&mut self) -> Result<Spellings> {
-        if (self.args.ignore_case || self.args.smart_case) && self.searched.as_text().is_none() {
+        let mut searched = mem::take(&mut self.first_spellings);
+        searched.append(mem::take(&mut self.further_spellings));
+        if (self.args.ignore_case || self.args.smart_case) && searched.as_text().is_none() {
             // Without case, the trie spells each byte that is not UTF-8 as two.
-            self.charge(self.searched.joined().len())?;
+            self.charge(searched.joined().len())?;
         }
-        let free_bits = std::mem::take(&mut self.free_bits);
-        let skips_carriage_returns = self.allow_crlf()?;
-        let variant = match () {
-            () if free_bits.joined().iter().any(|&free| free != 0) => Variant::Wildcards(free_bits),
-            () if self.args.wide => Variant::Wide,
-            () if self.args.ignore_space => Variant::Skipping(Skipped::Spaces),
-            () if skips_carriage_returns => Variant::Skipping(Skipped::CarriageReturns),
-            () => Variant::Plain,
+        let free_bits = mem::take(&mut self.free_bits);
+        let skips_carriage_returns = self.allow_crlf(&searched)?;
+        searched.append(mem::take(&mut self.further_spellings));
+        let variant = if free_bits.joined().iter().any(|&free| free != 0) {
+            Variant::Wildcards(free_bits)
+        } else if self.args.wide {
+            Variant::Wide
+        } else if self.args.ignore_space {
+            Variant::Skipping(Skipped::Spaces)
+        } else if skips_carriage_returns {
+            Variant::Skipping(Skipped::CarriageReturns)
+        } else {
+            Variant::Plain
         };
-        let (written, written_as) = (std::mem::take(&mut self.written), std::mem::take(&mut self.written_as));
-        let searched = Arc::new(std::mem::take(&mut self.searched));
-        let written = if self.is_verbatim() { searched.clone() } else { written.into() };
-        Ok(Spellings { searched, variant, written, written_as })
+        let searched = Arc::new(searched);
+        let written = if self.is_verbatim() { searched.clone() } else { mem::take(&mut self.written).into() };
+        Ok(Spellings { searched, variant, written, respelled: mem::take(&mut self.respelled) })
     }
 
-    fn add_normal_forms(&mut self, pattern: &[u8]) -> Result<()> {
-        self.searched.push(pattern);
+    fn add_spelling(&mut self, id: PatternId, spelling: &[u8]) {
+        self.further_spellings.push(spelling);
+        self.respelled.push(id);
+    }
+
+    fn add_normal_forms(&mut self, id: PatternId, pattern: &[u8]) -> Result<()> {
         if self.args.normalize && !pattern.is_ascii() {
             let forms: [fn(&str) -> String; 2] = [|text| text.nfc().collect(), |text| text.nfd().collect()];
             for normalize in forms {
@@ -161,7 +160,7 @@ impl<'a> Speller<'a> {
                 }
                 if spelling != pattern {
                     self.charge(spelling.len())?;
-                    self.searched.push(&spelling);
+                    self.add_spelling(id, &spelling);
                 }
             }
         }
@@ -169,12 +168,12 @@ impl<'a> Speller<'a> {
     }
 
     /// Lets the LFs inside text patterns match CRLF too. Returns whether that takes skipping the CRs in the text.
-    fn allow_crlf(&mut self) -> Result<bool> {
+    fn allow_crlf(&mut self, list: &PatternList) -> Result<bool> {
         let is_text = |pattern: &[u8]| !pattern.contains(&0) && str::from_utf8(pattern).is_ok();
         let has_inner_lf =
             |pattern: &[u8]| pattern.windows(2).any(|pair| pair[0] != b'\r' && pair[1] == b'\n');
         let is_concerned = |pattern: &[u8]| has_inner_lf(pattern) && is_text(pattern);
-        let (args, list) = (self.args, &self.searched);
+        let args = self.args;
         if !args.multiline || args.binary || args.hex || !list.iter().any(is_concerned) {
             return Ok(false);
         }
@@ -185,13 +184,13 @@ impl<'a> Speller<'a> {
             return Ok(true);
         }
         // Some pattern must see every CR, so the others get a second spelling.
-        for index in 0..list.len() {
-            let pattern = self.searched.get(index);
+        let pattern_count = (list.len() - self.respelled.len()) as PatternId;
+        let owners = (0..pattern_count).chain(self.respelled.clone());
+        for (pattern, id) in list.iter().zip(owners) {
             if is_concerned(pattern) {
                 let spelling = with_crlf(pattern);
                 self.charge(spelling.len())?;
-                self.searched.push(&spelling);
-                self.written_as.extend(self.written_as.get(index).copied());
+                self.add_spelling(id, &spelling);
             }
         }
         Ok(false)

@@ -7,14 +7,13 @@ use crate::cli::args::{Args, BinaryType};
 use crate::cli::environment::{Destination, Environment};
 use crate::cli::patterns::{GivenPatterns, Spellings};
 use crate::hints::Hints;
-use crate::matcher::Setup;
-use crate::matcher::{Comparison, PatternList, Variant};
+use crate::matcher::{Comparison, PatternList, Setup, Variant};
 use crate::output::Layout;
 use crate::platform::ask_for_huge_pages;
 use crate::schedule::{Plan, RunOptions, Summary};
 use crate::search::{
-    Around, BinaryFiles, Context, Demand, Edge, Extras, Labels, MatchRules, Patterns, Query, SelectionRules,
-    Shown, Task, UnitKind,
+    Around, BinaryFiles, Context, Demand, Edge, Extras, MatchRules, Patterns, Query, SelectionRules, Shown,
+    Task, UnitKind,
 };
 use crate::threads::{ThreadBudget, run_jobs};
 use anyhow::Result;
@@ -196,10 +195,7 @@ fn query(
             .then(|| Context { before: lines(args.before_context), after: lines(args.after_context) }),
         around: (if args.hex { Around::Bytes } else { Around::Text })(args.around.unwrap_or(0)),
         keeps_header: args.keep_header,
-        labels: args.show_pattern.then(|| Labels {
-            written: given.main.written.clone(),
-            numbered: given.main.sorted_numbers(&patterns.matcher),
-        }),
+        labels: args.show_pattern.then(|| given.main.labels(&patterns.matcher)),
         statistics: args.stats || args.json,
     };
     let shows = Shown {

@@ -26,8 +26,8 @@ struct HashedFinder<'s> {
     memory: BlockMemory,
     /// How much work the table may take before the trie would have been cheaper.
     allowance: u64,
-    /// The search by trie, once it has taken over, and its own form of the span that was returned last.
-    by_trie: Option<(Finder<'s>, Option<Span>)>,
+    /// The search by trie, once it has taken over.
+    by_trie: Option<Finder<'s>>,
 }
 
 impl HashedSet {
@@ -55,9 +55,9 @@ impl HashedFinder<'_> {
         self.current = 0;
         chunk.get(from)?;
         if self.memory.work > self.allowance {
-            let mut finder = self.set.fallback().literals.finder(self.want);
+            let mut finder = self.set.fallback().finder(self.want);
             finder.restart(from);
-            self.by_trie = Some((finder, None));
+            self.by_trie = Some(finder);
             return Some(());
         }
         self.examined = match &self.set.proposer {
@@ -70,10 +70,6 @@ impl HashedFinder<'_> {
         let starts = self.matches.chunk_by(|a, b| a.span.start == b.span.start).count() as u64;
         self.allowance += (self.examined - from).div_ceil(TEXT_BYTES_PER_LOOKUP) + LOOKUPS_PER_MATCH * starts;
         (self.examined > from).then_some(())
-    }
-
-    fn renumbered(&self, span: Span) -> Span {
-        Span { pattern: self.set.fallback().numbers[span.pattern as usize], ..span }
     }
 
     /// The first match of the batch that is still wanted, and its index.
@@ -89,15 +85,16 @@ impl Find for HashedFinder<'_> {
     fn restart(&mut self, offset: u64) {
         self.matches.clear();
         (self.current, self.from, self.examined) = (0, offset, offset);
-        self.by_trie.iter_mut().for_each(|(finder, _)| finder.restart(offset));
+        if let Some(finder) = &mut self.by_trie {
+            finder.restart(offset);
+        }
     }
 
     fn next(&mut self, chunk: Chunk, from: u64) -> Option<Span> {
         self.from = self.from.max(from);
         loop {
-            if let Some((finder, last)) = &mut self.by_trie {
-                let span = *last.insert(finder.next(chunk, self.from, &AnyStart)?);
-                return Some(self.renumbered(span));
+            if let Some(finder) = &mut self.by_trie {
+                return finder.next(chunk, self.from, &AnyStart);
             } else if let Some((index, span)) = self.waiting() {
                 (self.current, self.from) = (index, span.start + 1);
                 return Some(span);
@@ -107,11 +104,8 @@ impl Find for HashedFinder<'_> {
     }
 
     fn shorter(&mut self, span: Span) -> Option<Span> {
-        if let Some((finder, last)) = &mut self.by_trie {
-            let shorter = std::iter::successors(*last, |&longer| finder.shorter(longer))
-                .find(|other| other.end < span.end)?;
-            *last = Some(shorter);
-            return Some(self.renumbered(shorter));
+        if let Some(finder) = &mut self.by_trie {
+            return finder.shorter(span);
         }
         let mut same_start = self.matches[self.current..]
             .iter()
@@ -122,7 +116,7 @@ impl Find for HashedFinder<'_> {
 
     fn frontier(&self) -> u64 {
         match &self.by_trie {
-            Some((finder, _)) => finder.frontier(),
+            Some(finder) => finder.frontier(),
             None => self.waiting().map_or(self.examined.max(self.from), |(_, span)| span.start),
         }
     }

@@ -3,6 +3,7 @@
 use super::lines::LineProposer;
 use super::starts::StartProposer;
 use super::table::{BATCH, PatternTable};
+use crate::matcher::list::PatternId;
 use crate::matcher::unicode::{self, Utf8Start};
 use crate::matcher::{Extent, Isa, Literals, PatternList, Setup};
 use std::collections::BTreeSet;
@@ -17,19 +18,13 @@ pub(super) enum Proposer {
     Starts(Box<StartProposer>),
 }
 
-/// The trie, and for each of its numbers the table's.
-#[derive(Debug)]
-pub(super) struct Fallback {
-    pub literals: Literals,
-    pub numbers: Vec<u32>,
-}
-
-/// Patterns that are numbered by their index. Of equal ones, one stands for all.
+/// A long list of patterns, indexed by a hash table.
 #[derive(Debug)]
 pub struct HashedSet {
     pub(super) table: PatternTable,
     pub(super) proposer: Proposer,
-    fallback: OnceLock<Fallback>,
+    /// The trie of the same patterns, once a text has made the table too slow.
+    fallback: OnceLock<Literals>,
     longest: usize,
     extent: Extent,
     isa: Isa,
@@ -67,16 +62,12 @@ impl HashedSet {
         Self { table, proposer, fallback: OnceLock::new(), longest, extent, isa }
     }
 
-    pub fn len(&self) -> usize {
-        self.table.patterns.len()
-    }
-
     pub fn longest_match(&self) -> usize {
         self.longest
     }
 
-    pub fn number_of(&self, pattern: &[u8]) -> Option<u32> {
-        self.table.find(pattern).filter(|_| !pattern.is_empty())
+    pub fn id_of(&self, pattern: &[u8]) -> Option<PatternId> {
+        if pattern.is_empty() { None } else { self.table.find(pattern) }
     }
 
     #[cfg(test)]
@@ -84,24 +75,17 @@ impl HashedSet {
         self.fallback.get().is_some()
     }
 
-    pub(super) fn fallback(&self) -> &Fallback {
+    pub(super) fn fallback(&self) -> &Literals {
         self.fallback.get_or_init(|| self.build_fallback())
     }
 
-    fn build_fallback(&self) -> Fallback {
+    fn build_fallback(&self) -> Literals {
         let may_precede = |_: &[u8], following: &[u8]| match unicode::first_unit(following) {
             Utf8Start::Char(next) if self.extent != Extent::Anywhere => !unicode::is_word(next),
             _ => true,
         };
         let setup = Setup { may_precede: &may_precede, ..Setup::plain(self.isa) };
-        let literals = Literals::new(&self.table.patterns, false, setup);
-        let mut numbers = vec![0; literals.pattern_count()];
-        for pattern in self.table.patterns.iter() {
-            if let Some((in_trie, in_table)) = literals.number_of(pattern).zip(self.number_of(pattern)) {
-                numbers[in_trie as usize] = in_table;
-            }
-        }
-        Fallback { literals, numbers }
+        Literals::new(&self.table.patterns, false, setup)
     }
 }
 

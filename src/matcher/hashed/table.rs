@@ -1,6 +1,7 @@
 //! An open-addressing table of the indices of patterns. Threads fill it together.
 
 use super::hash::{SeededHash, ends};
+use crate::matcher::list::PatternId;
 use crate::matcher::vector::prefetch;
 use crate::matcher::{PatternList, Setup, Span};
 use std::ops::Range;
@@ -62,7 +63,8 @@ impl PatternTable {
         self.hash.of(bytes)
     }
 
-    /// Adds the patterns at `indices`, no more than a batch. Of equal patterns, the first to come is kept.
+    /// Adds the patterns at `indices`, no more than a batch. Of equal patterns the first in the list is kept,
+    /// whichever thread comes first.
     pub fn insert(&self, indices: Range<usize>) {
         let mut hashes = [0; BATCH];
         for (hash, index) in hashes.iter_mut().zip(indices.clone()) {
@@ -72,16 +74,20 @@ impl PatternTable {
         for (&hash, index) in hashes.iter().zip(indices) {
             let (pattern, entry) = (self.pattern(index as u32), self.tag(hash) | (index as u32 + 1));
             let mut at = index_in(&self.slots, hash);
-            while let Err(other) = self.slots[at].compare_exchange(EMPTY, entry, Relaxed, Relaxed)
-                && self.index_if_tagged(other, hash).is_none_or(|other| self.pattern(other) != pattern)
-            {
+            while let Err(other) = self.slots[at].compare_exchange(EMPTY, entry, Relaxed, Relaxed) {
+                if self.index_if_tagged(other, hash).is_some_and(|other| self.pattern(other) == pattern) {
+                    if entry < other {
+                        self.slots[at].fetch_min(entry, Relaxed);
+                    }
+                    break;
+                }
                 at = self.after(at);
             }
         }
     }
 
-    /// The index of the pattern that stands for all that equal `bytes`.
-    pub fn find(&self, bytes: &[u8]) -> Option<u32> {
+    /// The id of the first pattern that equals `bytes`.
+    pub fn find(&self, bytes: &[u8]) -> Option<PatternId> {
         self.tagged(self.hash(bytes)).find(|&index| self.pattern(index) == bytes)
     }
 
@@ -93,7 +99,7 @@ impl PatternTable {
         Proposal { span: Span { start, end: start + bytes.len() as u64, pattern: 0 }, hash }
     }
 
-    /// Keeps the proposals whose `text` is a pattern, and gives them its number.
+    /// Keeps the proposals whose `text` is a pattern, and gives them its id.
     #[inline]
     pub fn keep_matches<'t>(&self, proposals: &mut Vec<Proposal>, text: impl Fn(Span) -> &'t [u8]) {
         proposals.retain_mut(|proposal| {

@@ -19,7 +19,8 @@ fn found(
         while let Some(longest) = finder.next(chunk, 0, &AnyStart) {
             for span in std::iter::successors(Some(longest), |&span| finder.shorter(span)) {
                 let (start, end) = (span.start as usize, span.end as usize);
-                assert_eq!(set.number_of(&text[start..end]), Some(span.pattern));
+                let first = set.table.patterns.iter().position(|pattern| pattern == &text[start..end]);
+                assert_eq!(first, Some(span.pattern as usize));
                 all.extend(fits(start, end).then_some((start, end)));
             }
         }

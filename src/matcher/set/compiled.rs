@@ -5,7 +5,7 @@ use super::links::{LinkedSearch, Links};
 use super::node::{NO_PATTERN, ROOT};
 use super::trie::Trie;
 use crate::matcher::filter::{Filter, LengthGroups};
-
+use crate::matcher::list::PatternId;
 use crate::matcher::text::common_prefix;
 use crate::matcher::{PatternList, Setup, folded};
 use std::sync::{Arc, OnceLock};
@@ -13,7 +13,7 @@ use std::sync::{Arc, OnceLock};
 /// Their filter takes several times as long to build as a thread to start.
 const PATTERNS_WORTH_A_THREAD: usize = 8192;
 
-/// Distinct non-empty patterns, numbered in sorted order.
+/// Several patterns, compiled. Empty ones are left out.
 #[derive(Debug)]
 pub struct CompiledSet {
     pub(super) trie: Arc<Trie>,
@@ -24,24 +24,31 @@ pub struct CompiledSet {
     /// Whether some symbols stand for bytes that are not UTF-8.
     is_recoded: bool,
     pub(super) total_length: usize,
-    /// Each pattern's length in symbols.
+    /// By a pattern's id: its length in symbols.
     pub(super) lengths: Vec<u32>,
-    /// For each pattern, the longest other one that it starts with and that may end there.
-    shorter: Vec<u32>,
+    /// By a pattern's id: the longest other one that it starts with and that may end there.
+    shorter: Vec<PatternId>,
 }
 
 impl CompiledSet {
     /// If case is ignored, the letters of `patterns` must be folded.
     pub fn new(patterns: &PatternList, ignore_case: bool, setup: Setup) -> Self {
         let Setup { isa, may_precede, run_jobs, .. } = setup;
-        let distinct = patterns.sorted_and_distinct();
+        let (distinct, distinct_ids) = patterns.sorted_with_ids();
         let is_recoded = ignore_case && !patterns.iter().all(|pattern| str::from_utf8(pattern).is_ok());
-        let symbols: Option<PatternList> = is_recoded.then(|| distinct.iter().map(folded::symbols).collect());
-        let resorted = symbols.as_ref().map(PatternList::sorted_and_distinct);
-        let sorted = resorted.as_ref().unwrap_or(&distinct);
+        let recoded = is_recoded
+            .then(|| PatternList::from_iter(patterns.iter().map(folded::symbols)).sorted_with_ids());
+        let (sorted, ids) = match &recoded {
+            Some((sorted, ids)) => (sorted, ids),
+            None => (&distinct, &distinct_ids),
+        };
+        let mut lengths = vec![0; patterns.len()];
+        for (length, &id) in sorted.lengths().zip(ids) {
+            lengths[id as usize] = length as u32;
+        }
         let (filter, trie) = (OnceLock::new(), OnceLock::new());
         let (build_filter, build_trie) =
-            (|| LengthGroups::new(&distinct, ignore_case, isa), || Trie::new(sorted));
+            (|| LengthGroups::new(&distinct, ignore_case, isa), || Trie::new(sorted, ids));
         if distinct.len() >= PATTERNS_WORTH_A_THREAD {
             run_jobs(2, &|job| match job {
                 0 => _ = trie.get_or_init(build_trie),
@@ -55,24 +62,20 @@ impl CompiledSet {
             ignore_case,
             is_recoded,
             total_length: patterns.joined().len(),
-            lengths: sorted.iter().map(|pattern| pattern.len() as u32).collect(),
-            shorter: shorter_patterns(sorted, may_precede),
+            lengths,
+            shorter: shorter_patterns(sorted, ids, patterns.len(), may_precede),
             filter: filter.into_inner().unwrap_or_else(build_filter),
         }
     }
 
-    pub fn len(&self) -> usize {
-        self.lengths.len()
-    }
-
-    pub fn number_of(&self, symbols: &[u8]) -> Option<u32> {
+    pub fn id_of(&self, symbols: &[u8]) -> Option<PatternId> {
         let end = symbols.iter().try_fold(ROOT, |node, &symbol| self.trie.child(node, symbol))?;
         Some(self.trie.pattern_at(end)).filter(|&pattern| pattern != NO_PATTERN)
     }
 
-    /// The next pattern to try where `pattern` was found. Its number is lower.
+    /// The next pattern to try where `pattern` was found.
     #[inline]
-    pub fn shorter(&self, pattern: u32) -> Option<u32> {
+    pub fn shorter(&self, pattern: PatternId) -> Option<PatternId> {
         Some(self.shorter[pattern as usize]).filter(|&shorter| shorter != NO_PATTERN)
     }
 
@@ -94,17 +97,24 @@ impl CompiledSet {
 
 /// A shorter pattern that the longer one's own next bytes rule out is left out of the chain here, once, and
 /// not at every match.
-fn shorter_patterns(sorted: &PatternList, may_precede: impl Fn(&[u8], &[u8]) -> bool) -> Vec<u32> {
-    let mut shorter = Vec::with_capacity(sorted.len());
-    let mut prefixes: Vec<(usize, &[u8])> = Vec::new();
-    for (number, pattern) in sorted.iter().enumerate() {
+fn shorter_patterns(
+    sorted: &PatternList,
+    ids: &[PatternId],
+    id_count: usize,
+    may_precede: impl Fn(&[u8], &[u8]) -> bool,
+) -> Vec<PatternId> {
+    let mut shorter = vec![NO_PATTERN; id_count];
+    let mut prefixes: Vec<(PatternId, &[u8])> = Vec::new();
+    for (pattern, &id) in sorted.iter().zip(ids) {
         while prefixes.pop_if(|(_, prefix)| common_prefix(prefix, pattern) < prefix.len()).is_some() {}
-        shorter.push(match prefixes.last() {
-            Some(&(number, prefix)) if may_precede(prefix, &pattern[prefix.len()..]) => number as u32,
-            Some(&(number, _)) => shorter[number],
-            None => NO_PATTERN,
-        });
-        prefixes.push((number, pattern));
+        if let Some(&(prefix_id, prefix)) = prefixes.last() {
+            shorter[id as usize] = if may_precede(prefix, &pattern[prefix.len()..]) {
+                prefix_id
+            } else {
+                shorter[prefix_id as usize]
+            };
+        }
+        prefixes.push((id, pattern));
     }
     shorter
 }

@@ -2,6 +2,7 @@
 //! through a large trie takes as long as its cache misses.
 
 use super::node::{NO_PLACE, Node, TriePlace};
+use crate::matcher::list::PatternId;
 
 /// This many labels fit in a word, and are compared at once. A fork with more children has a row with an entry for each
 /// class of byte.
@@ -24,7 +25,7 @@ pub struct Forks {
 #[derive(Clone, Copy)]
 pub struct Fork<'f> {
     /// The pattern that ends here, if any.
-    pub pattern: u32,
+    pub pattern: PatternId,
     pub node: Node,
     labels: u64,
     /// The records from this fork's children on.
@@ -45,7 +46,7 @@ impl Forks {
     }
 
     /// `children` come with their labels, in ascending order. Returns the fork's index.
-    pub fn add(&mut self, node: Node, pattern: u32, children: &[(u8, TriePlace)]) -> usize {
+    pub fn add(&mut self, node: Node, pattern: PatternId, children: &[(u8, TriePlace)]) -> usize {
         let (start, has_row) = (self.records.len(), children.len() > PACKED);
         let slots = if has_row { self.class_count } else { children.len() };
         self.records.resize(start + HEADER + slots.next_multiple_of(HEADER), NO_PLACE);

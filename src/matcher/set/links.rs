@@ -8,6 +8,7 @@
 use super::node::{NO_PATTERN, Node, ROOT};
 use super::transitions::TransitionTable;
 use super::trie::{NodeShape, Trie};
+use crate::matcher::list::PatternId;
 use crate::matcher::{Chunk, Text, Want};
 use std::collections::VecDeque;
 use std::sync::Arc;
@@ -16,7 +17,7 @@ use std::sync::Arc;
 #[derive(Clone, Copy, Debug, Default)]
 pub struct MatchStart {
     pub position: u64,
-    pub pattern: u32,
+    pub pattern: PatternId,
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -26,7 +27,7 @@ struct Link {
     failure: Node,
     depth: u32,
     /// The longest pattern that this node's string starts with.
-    longest: u32,
+    longest: PatternId,
     /// The first node of the failure chain whose last symbol ended an alignment that has a match.
     next_with_ended: Node,
 }
@@ -108,7 +109,7 @@ pub struct LinkedSearch {
 #[derive(Clone, Debug)]
 struct EndedAlignments {
     /// A ring of patterns by position, which is longer than any pattern.
-    patterns: Vec<u32>,
+    patterns: Vec<PatternId>,
     /// How many entries are in use, and a position that none is before.
     count: usize,
     oldest: u64,
@@ -142,7 +143,7 @@ impl EndedAlignments {
     }
 
     #[inline]
-    fn entry(&mut self, position: u64) -> &mut u32 {
+    fn entry(&mut self, position: u64) -> &mut PatternId {
         let index = position as usize & (self.patterns.len() - 1);
         &mut self.patterns[index]
     }

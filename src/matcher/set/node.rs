@@ -1,5 +1,7 @@
 //! The numbers by which the parts of a trie refer to each other.
 
+use crate::matcher::list::PatternId;
+
 /// Nodes are numbered depth first.
 pub type Node = u32;
 pub const ROOT: Node = 0;
@@ -10,5 +12,5 @@ pub type TriePlace = u32;
 /// The root is nobody's child.
 pub const NO_PLACE: TriePlace = ROOT;
 
-/// This stands for a pattern's number where there is no pattern.
-pub const NO_PATTERN: u32 = u32::MAX;
+/// This stands in place of an id where there is no pattern.
+pub const NO_PATTERN: PatternId = PatternId::MAX;

@@ -7,6 +7,7 @@ use super::skipper::AnchorSkipper;
 use super::trie::Trie;
 use super::walk::Walk;
 use crate::matcher::filter::{Candidates, Next};
+use crate::matcher::list::PatternId;
 use crate::matcher::{Chunk, Span, StartRule, Text, Want};
 use std::sync::Arc;
 
@@ -118,7 +119,7 @@ impl<T: Text> SetScanner<T> {
     }
 
     #[inline]
-    fn span(&self, pattern: u32) -> Span {
+    fn span(&self, pattern: PatternId) -> Span {
         let end = self.found_at + u64::from(self.set.lengths[pattern as usize]);
         Span { start: self.text.offset_of(self.found_at), end: self.text.offset_of(end), pattern }
     }

@@ -7,6 +7,7 @@ use super::forks::{Fork, Forks};
 use super::node::{NO_PATTERN, NO_PLACE, Node, ROOT, TriePlace};
 use super::prefixes::PrefixTable;
 use crate::matcher::PatternList;
+use crate::matcher::list::PatternId;
 use crate::matcher::text::common_prefix;
 use crate::matcher::vector::gram_at;
 
@@ -20,7 +21,7 @@ pub enum NodeShape<'t> {
     /// No pattern ends here, and these labels lead to the next node that is not a run. Its place is its node.
     Run(&'t [u8]),
     /// This pattern ends here, and none goes on.
-    Leaf(u32),
+    Leaf(PatternId),
     Fork(Fork<'t>),
 }
 
@@ -44,8 +45,8 @@ struct Branch {
 }
 
 impl Trie {
-    /// `sorted` are distinct, non-empty and under 1 GiB in all. A pattern's number is its index.
-    pub fn new(sorted: &PatternList) -> Self {
+    /// `sorted` are distinct, non-empty and under 1 GiB in all. `ids` has the id of each.
+    pub fn new(sorted: &PatternList, ids: &[PatternId]) -> Self {
         let (most_nodes, skipped) = (1 + sorted.joined().len(), PrefixTable::depth_for(sorted));
         let (mut labels, mut shapes) = (Vec::with_capacity(most_nodes), Vec::with_capacity(most_nodes));
         labels.push(0);
@@ -55,7 +56,7 @@ impl Trie {
         // The branches from the nodes on the way to the previous pattern's end.
         let mut branches: Vec<Branch> = Vec::new();
         let (mut previous, mut openings, mut children) = (&[][..], Vec::new(), Vec::new());
-        for (number, pattern) in sorted.iter().enumerate() {
+        for (pattern, &id) in sorted.iter().zip(ids) {
             let (depth, child) = (common_prefix(previous, pattern), trie.labels.len() as Node);
             trie.add_forks(&mut branches, depth + 1, &mut children);
             let parent = match branches.last() {
@@ -69,7 +70,7 @@ impl Trie {
             }
             trie.labels.extend_from_slice(&pattern[depth..]);
             trie.shapes.resize(trie.labels.len() - 1, RUN);
-            trie.shapes.push(LEAF << TAG_SHIFT | number as u32);
+            trie.shapes.push(LEAF << TAG_SHIFT | id);
             previous = pattern;
         }
         trie.add_forks(&mut branches, 0, &mut children);
@@ -128,7 +129,7 @@ impl Trie {
     }
 
     /// The pattern that ends at `node`, or [`NO_PATTERN`].
-    pub fn pattern_at(&self, node: Node) -> u32 {
+    pub fn pattern_at(&self, node: Node) -> PatternId {
         match self.shape(node) {
             NodeShape::Run(_) => NO_PATTERN,
             NodeShape::Leaf(pattern) => pattern,
@@ -186,7 +187,8 @@ mod tests {
         for letters in (1..=12).chain([255, 256]) {
             let mut word = || Vec::from_iter((0..rng.usize(1..6)).map(|_| rng.usize(..letters) as u8));
             let sorted = PatternList::from_iter((0..2000).map(|_| word())).sorted_and_distinct();
-            let (trie, mut spelt) = (Trie::new(&sorted), Vec::new());
+            let ids = Vec::from_iter(0..sorted.len() as PatternId);
+            let (trie, mut spelt) = (Trie::new(&sorted, &ids), Vec::new());
             let mut unvisited = vec![(ROOT, Vec::new())];
             while let Some((node, spelling)) = unvisited.pop() {
                 let children = Vec::from_iter(trie.children(node));

@@ -3,6 +3,7 @@
 use super::node::{NO_PATTERN, ROOT, TriePlace};
 use super::prefixes::Prefix;
 use super::trie::{NodeShape, Trie};
+use crate::matcher::list::PatternId;
 use crate::matcher::{Chunk, Text, Want};
 
 /// A way down the trie from one alignment.
@@ -11,7 +12,7 @@ pub struct Walk {
     pub start: u64,
     place: TriePlace,
     /// The longest pattern so far, and the position of its end.
-    pub longest: u32,
+    pub longest: PatternId,
     pub end: u64,
 }
 

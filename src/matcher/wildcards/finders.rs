@@ -3,6 +3,7 @@
 use super::runs::{Tester, Wildcards};
 use crate::matcher::filter::{Candidates, Next, Probes};
 use crate::matcher::finder::Find;
+use crate::matcher::list::PatternId;
 use crate::matcher::{AnyStart, Chunk, Finder, Isa, Span, Want};
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
@@ -88,7 +89,7 @@ struct ByAnchors<'m> {
     anchors: Finder<'m>,
     /// Every anchor before this offset has made its proposals.
     anchors_from: u64,
-    proposed: BinaryHeap<Reverse<(u64, u32)>>,
+    proposed: BinaryHeap<Reverse<(u64, PatternId)>>,
     /// The matches at one start that have not been returned, the longest last.
     matches: Vec<Span>,
     from: u64,

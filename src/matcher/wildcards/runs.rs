@@ -1,6 +1,7 @@
 //! Compiles patterns with wildcards, and tests whether one stands at an offset.
 
 use crate::matcher::filter::{LongVariants, ProbePlan};
+use crate::matcher::list::PatternId;
 use crate::matcher::{Automaton, Chunk, Isa, Literals, PatternList, Setup};
 use std::collections::HashMap;
 use std::ops::Range;
@@ -24,7 +25,7 @@ pub struct Wildcards {
     /// The anchors are one fixed run of each pattern. `anchored` has the patterns of each anchor, and its place in
     /// them.
     pub(super) anchors: Literals,
-    pub(super) anchored: Vec<Vec<(u32, u64)>>,
+    pub(super) anchored: Vec<Vec<(PatternId, u64)>>,
     /// How far before its anchor a match can start.
     pub margin_before: u64,
     pub longest: usize,
@@ -52,10 +53,10 @@ impl Wildcards {
         let list: PatternList =
             patterns.iter().zip(&ranges).map(|(pattern, range)| &pattern[range.clone()]).collect();
         let anchors = Literals::new(&list, false, Setup::plain(isa));
-        let mut anchored = vec![Vec::new(); anchors.pattern_count()];
+        let mut anchored = vec![Vec::new(); list.len()];
         for (index, range) in ranges.iter().enumerate() {
-            if let Some(number) = anchors.number_of(list.get(index)) {
-                anchored[number as usize].push((index as u32, range.start as u64));
+            if let Some(anchor) = anchors.id_of(list.get(index)) {
+                anchored[anchor as usize].push((index as PatternId, range.start as u64));
             }
         }
         let margin_before = ranges.iter().map(|range| range.start as u64).max().unwrap_or(0);
@@ -67,7 +68,7 @@ impl Wildcards {
         self.patterns.len()
     }
 
-    pub(super) fn length_of(&self, pattern: u32) -> u64 {
+    pub(super) fn length_of(&self, pattern: PatternId) -> u64 {
         self.patterns.get(pattern as usize).len() as u64
     }
 
@@ -100,7 +101,7 @@ fn runs_of(pattern: &[u8], free_bits: &[u8]) -> Vec<FixedRun> {
 pub struct Tester<'m> {
     pub wildcards: &'m Wildcards,
     /// For each pattern and run: how far the run's automaton has read, and its state there.
-    progress: HashMap<(u32, usize), (u64, usize)>,
+    progress: HashMap<(PatternId, usize), (u64, usize)>,
 }
 
 impl<'m> Tester<'m> {
@@ -114,7 +115,7 @@ impl<'m> Tester<'m> {
 
     /// A position at which the pattern differs from the text at `start`, all of which the chunk must hold.
     #[inline]
-    pub fn mismatch(&mut self, pattern: u32, chunk: Chunk, start: u64) -> Option<usize> {
+    pub fn mismatch(&mut self, pattern: PatternId, chunk: Chunk, start: u64) -> Option<usize> {
         let (bytes, text) = (self.wildcards.patterns.get(pattern as usize), chunk.from(start));
         self.wildcards.runs[pattern as usize].iter().find_map(|FixedRun { range, free_bits, automaton }| {
             let Some(automaton) = automaton else {

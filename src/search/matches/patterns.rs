@@ -34,6 +34,8 @@ pub struct MatchRules<'r> {
 #[derive(Debug)]
 pub struct Patterns {
     pub matcher: Arc<Matcher>,
+    /// Every id that a match can carry is lower than this.
+    pub id_count: usize,
     /// The search for the only pattern, if nothing else is asked of a match. It starts faster than a cursor does.
     pub in_line: Option<memmem::Finder<'static>>,
     pub edge: Edge,
@@ -73,13 +75,10 @@ impl Patterns {
         let setup = Setup { may_precede: &may_precede, extent, ..setup };
         let ignore_case = comparison.ignore_case;
         let matcher = Arc::new(Matcher::new(list, comparison, setup));
-        let (has_nul, mut holds_nul) = (memchr::memchr(0, list.joined()).is_some(), Vec::new());
+        let has_nul = memchr::memchr(0, list.joined()).is_some();
+        let mut holds_nul = Vec::new();
         if !multiline && has_nul {
-            holds_nul.resize(matcher.pattern_count(), false);
-            let with_nul = (0..list.len()).filter(|&index| list.get(index).contains(&0));
-            with_nul
-                .filter_map(|index| matcher.number_at(list.get(index), index))
-                .for_each(|number| holds_nul[number as usize] = true);
+            holds_nul.extend(list.iter().map(|pattern| pattern.contains(&0)));
         }
         let may_cut_chars = !list.joined().is_ascii() && list.as_text().is_none();
         let has_empty = list.lengths().any(|length| length == 0);
@@ -97,6 +96,7 @@ impl Patterns {
         Self {
             in_line: only.map(|(pattern, _)| memmem::Finder::new(pattern).into_owned()),
             matcher,
+            id_count: list.len(),
             is_plain_word,
             edge,
             has_empty,
@@ -117,9 +117,11 @@ impl Patterns {
             && self.confined_to.is_none()
     }
 
-    /// Whether every pattern that the longest match at an offset starts with is a match there too.
+    /// Whether the longest match at an offset tells which other patterns match there, whatever text is round it.
     pub fn implies_shorter_matches(&self) -> bool {
-        self.accepts_every_match() && self.matcher.literals().is_some()
+        // The letter that follows a shorter word is a part of the longer one.
+        let has_plain_edges = self.accepts_every_match() || self.is_plain_word;
+        has_plain_edges && self.matcher.nests_by_prefix()
     }
 
     pub fn matches_every_line(&self) -> bool {

@@ -8,6 +8,8 @@ mod match_count;
 mod results;
 mod scan;
 mod surroundings;
+mod tally;
 
 pub use match_count::WithMatchCount;
 pub use scan::Occurrences;
+pub use tally::Tally;

@@ -1,9 +1,10 @@
 //! Counts and prints occurrences, up to the limit.
 
+use super::tally::Tally;
 use crate::matcher::Span;
 use crate::output::{Excerpt, Listing, Plain};
 use crate::search::matches::TouchedLines;
-use crate::search::{Labels, Sink, Task};
+use crate::search::{Sink, Task};
 use crate::source::{View, Window};
 use std::io;
 
@@ -34,8 +35,7 @@ impl MatchDetails<'_> {
 
 pub struct Results<'c> {
     task: Task,
-    /// For each pattern, how often it was found. If a match implies the shorter ones, only where it was the longest.
-    tally: &'c mut [u64],
+    pub tally: &'c mut Tally,
     plain: Option<Plain<'c>>,
     /// Nothing that starts here or later is wanted.
     pub end: u64,
@@ -48,7 +48,7 @@ pub struct Results<'c> {
 }
 
 impl<'c> Results<'c> {
-    pub fn new<'s: 'c>(tally: &'c mut [u64], sink: &mut Sink<'s>) -> Self {
+    pub fn new<'s: 'c>(tally: &'c mut Tally, sink: &mut Sink<'s>) -> Self {
         let query = sink.query();
         Self {
             task: sink.task(),
@@ -82,7 +82,7 @@ impl<'c> Results<'c> {
         }
         match self.task {
             Task::Excerpts if count > 0 => self.print(view, sink, found)?,
-            Task::Tally => found.numbers.iter().for_each(|&number| self.tally[number as usize] += count),
+            Task::Tally => found.numbers.iter().for_each(|&number| self.tally.add(number, count)),
             _ => {}
         }
         if by_occurrence && count > 0 && sink.use_limit(count) {
@@ -162,21 +162,7 @@ impl<'c> Results<'c> {
         let (matched, after) = rest.split_at(rest.len().min((span.end - span.start) as usize));
         let excerpt = Excerpt { line_number, column, file_offset, label: None, before, matched, after };
         let Some(labels) = &sink.query().extras.labels else { return sink.writer().excerpt(&excerpt) };
-        let mut in_order = written_indices(labels, found.numbers)
-            .into_iter()
-            .map(|index| labels.written.get(index as usize));
+        let mut in_order = labels.ids_for(found.numbers).into_iter().map(|id| labels.text(id));
         in_order.try_for_each(|label| sink.writer().excerpt(&Excerpt { label: Some(label), ..excerpt }))
     }
-}
-
-fn written_indices(Labels { numbered, .. }: &Labels, numbers: &[u32]) -> Vec<u32> {
-    let pairs_of = |&number: &u32| {
-        numbered[numbered.partition_point(|pair| pair.0 < number)..]
-            .iter()
-            .take_while(move |pair| pair.0 == number)
-    };
-    let mut indices: Vec<u32> = numbers.iter().flat_map(pairs_of).map(|pair| pair.1).collect();
-    indices.sort_unstable();
-    indices.dedup();
-    indices
 }

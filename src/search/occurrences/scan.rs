@@ -3,6 +3,7 @@
 use super::held::HeldMatches;
 use super::results::{MatchDetails, Results};
 use super::surroundings::{Surroundings, Verdict};
+use super::tally::Tally;
 use crate::matcher::Span;
 use crate::search::matches::{Conditions, Cursor, MARGIN_BEFORE};
 use crate::search::scan::{Flow, Keep, Scan};
@@ -34,7 +35,7 @@ impl<'c, 'q> Occurrences<'c, 'q> {
     pub fn new<'s: 'c>(
         cursor: &'c mut Cursor<'q>,
         conditions: Option<&'c mut Conditions<'q>>,
-        tally: &'c mut [u64],
+        tally: &'c mut Tally,
         sink: &mut Sink<'s>,
     ) -> Self {
         let query = sink.query();
@@ -116,12 +117,14 @@ impl<'c, 'q> Occurrences<'c, 'q> {
             return Ok(true);
         }
         if (self.task == Task::Tally || query.extras.labels.is_some()) && found.count > 0 {
-            let wants_all = self.task != Task::Tally || !query.patterns.implies_shorter_matches();
-            let spans = std::iter::successors(Some(span), |&span| {
-                if wants_all { self.cursor.shorter(window, span) } else { None }
-            });
             self.numbers.clear();
-            self.numbers.extend(spans.map(|span| span.pattern));
+            if self.task == Task::Tally && query.patterns.implies_shorter_matches() {
+                self.results.tally.learn_implied(span, |longer| self.cursor.shorter(window, longer));
+                self.numbers.push(span.pattern);
+            } else {
+                let spans = std::iter::successors(Some(span), |&span| self.cursor.shorter(window, span));
+                self.numbers.extend(spans.map(|span| span.pattern));
+            }
             found.numbers = &self.numbers;
         }
         match is_decided {

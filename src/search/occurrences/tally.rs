@@ -1,0 +1,58 @@
+//! Counts the occurrences of each pattern.
+//!
+//! Many patterns can match at one offset. Counting each of them there would take time in proportion to the list. So
+//! where the longest match implies the others, only that is counted, and its count is passed down at the end.
+//!
+//! **Invariant.** In `links`, the link from a pattern comes before every link that leads to it.
+
+use crate::matcher::{PatternId, Span};
+use std::collections::HashSet;
+
+/// One thread's counts.
+#[derive(Default)]
+pub struct Tally {
+    counts: Vec<u64>,
+    /// Pairs of a pattern and the next shorter one that matches wherever it does.
+    links: Vec<(PatternId, PatternId)>,
+    /// The patterns from which a link leads.
+    linked: HashSet<PatternId>,
+}
+
+impl Tally {
+    /// Counts for the ids below `id_count`.
+    pub fn new(id_count: usize) -> Self {
+        Self { counts: vec![0; id_count], ..Self::default() }
+    }
+
+    #[inline]
+    pub fn add(&mut self, id: PatternId, count: u64) {
+        self.counts[id as usize] += count;
+    }
+
+    /// Learns which patterns `longest` implies, unless that is known. `shorter` gives the next match at its start.
+    #[inline]
+    pub fn learn_implied(&mut self, longest: Span, mut shorter: impl FnMut(Span) -> Option<Span>) {
+        // A pattern that has been counted has been learnt before that.
+        if self.counts[longest.pattern as usize] > 0 {
+            return;
+        }
+        let first_new = self.links.len();
+        let mut longer = longest;
+        while let Some(next) = shorter(longer)
+            && self.linked.insert(longer.pattern)
+        {
+            debug_assert!(next.end < longer.end);
+            self.links.push((longer.pattern, next.pattern));
+            longer = next;
+        }
+        self.links[first_new..].reverse();
+    }
+
+    /// How often each pattern occurred, by its id.
+    pub fn into_counts(mut self) -> Vec<u64> {
+        for &(longer, shorter) in self.links.iter().rev() {
+            self.counts[shorter as usize] += self.counts[longer as usize];
+        }
+        self.counts
+    }
+}
