@@ -114,3 +114,12 @@ fn imports_point_one_way_and_form_no_cycle() {
     }
     assert!(uses.is_empty(), "a cycle among {:?}", uses.keys());
 }
+
+#[test]
+fn the_matcher_knows_no_line_ends() {
+    for (module, code) in source().iter().filter(|(module, _)| module[0] == "matcher") {
+        for word in ["\\n", "\\r", "FEFF", "feff"] {
+            assert!(!code.contains(word), "{module:?} has {word}");
+        }
+    }
+}

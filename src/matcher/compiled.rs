@@ -55,9 +55,9 @@ pub struct Matcher {
 impl Matcher {
     pub fn new(patterns: &Arc<PatternList>, comparison: Comparison, setup: Setup) -> Self {
         let (Comparison { ignore_case, variant }, isa) = (comparison, setup.isa);
-        // What follows in a longer pattern says nothing of the text, where a space may come between.
-        let skips_spaces = matches!(variant, Variant::Skipping(Skipped::Spaces));
-        let setup = if skips_spaces { Setup { may_precede: &|_, _| true, ..setup } } else { setup };
+        // What follows in a longer pattern says nothing of the text, where skipped bytes may come between.
+        let skips_runs = matches!(variant, Variant::Skipping(Skipped::AnyOf(_)));
+        let setup = if skips_runs { Setup { may_precede: &|_, _| true, ..setup } } else { setup };
         let literals = || Literals::new(patterns, ignore_case, setup);
         let kind = match variant {
             Variant::Plain if ignore_case && suits_folded_copy(patterns, setup) => MatcherKind::Folding(
@@ -107,18 +107,18 @@ impl Matcher {
         if let MatcherKind::Plain(literals) = &self.kind { literals.whole_probes() } else { None }
     }
 
-    /// Whether a match can hold any amount of white space.
-    pub fn skips_spaces(&self) -> bool {
-        matches!(self.kind, MatcherKind::Skipping(_, Skipped::Spaces))
+    /// Whether a match can hold any number of skipped bytes.
+    pub fn skips_runs(&self) -> bool {
+        matches!(self.kind, MatcherKind::Skipping(_, Skipped::AnyOf(_)))
     }
 
-    /// No match has more bytes than this, beside the spaces that it skips.
+    /// No match has more bytes than this, beside the runs that it skips.
     pub fn longest_match(&self) -> usize {
         match &self.kind {
-            MatcherKind::Plain(literals) | MatcherKind::Skipping(literals, Skipped::Spaces) => {
+            MatcherKind::Plain(literals) | MatcherKind::Skipping(literals, Skipped::AnyOf(_)) => {
                 literals.longest_match()
             }
-            MatcherKind::Skipping(literals, Skipped::CarriageReturns) => 2 * literals.longest_match(),
+            MatcherKind::Skipping(literals, Skipped::FirstOf(_)) => 2 * literals.longest_match(),
             MatcherKind::Hashed(set) => set.longest_match(),
             MatcherKind::Folding(folded) => case::MOST_GROWTH * folded.longest_match(),
             MatcherKind::Wide(wide) => 2 * wide.narrow.longest_match(),
@@ -126,7 +126,7 @@ impl Matcher {
         }
     }
 
-    /// A finder has told what starts at an offset once it has seen so many bytes from there, beside skipped spaces.
+    /// A finder has told what starts at an offset once it has seen so many bytes from there, beside skipped runs.
     pub fn deciding_length(&self) -> usize {
         // A start waits for every anchor that could propose an earlier one.
         let margin_before = if let MatcherKind::Wildcards(wildcards) = &self.kind {
@@ -163,8 +163,9 @@ fn suits_folded_copy(patterns: &PatternList, setup: Setup) -> bool {
     let has_wide_case = |text: &str| {
         text.chars().any(|letter| !letter.is_ascii() && case::variants(case::fold(letter)).next().is_some())
     };
-    // The trie alone looks only at the starts of lines, if it must, and the copy would be of all the text.
-    let may_pay = patterns.len() > FEW_FOLDED.min(setup.hashes_from) && setup.extent != Extent::Lines;
+    // The trie looks only behind delimiters if matches are delimited, and the copy would be of all the text.
+    let is_delimited = matches!(setup.extent, Extent::Delimited(_));
+    let may_pay = patterns.len() > FEW_FOLDED.min(setup.hashes_from) && !is_delimited;
     let is_hashed = HashedSet::suits(patterns, setup);
     (is_hashed || may_pay) && patterns.as_text().is_some_and(|text| is_hashed || has_wide_case(text))
 }

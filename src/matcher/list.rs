@@ -7,7 +7,8 @@ use std::ops::Range;
 /// Sorting compares so many bytes at a time as one number, which spares most visits to the patterns themselves.
 const KEY_BYTES: usize = 7;
 
-const SHORT_LINE: usize = 32;
+/// A pattern up to this long is moved as a block of this size, which is faster than a copy of any length.
+const SHORT_PATTERN: usize = 32;
 
 /// No bytes have this key.
 const DUPLICATE: u64 = u64::MAX;
@@ -23,37 +24,47 @@ pub struct PatternList {
 }
 
 impl PatternList {
-    /// The lines of `text` from the index `start` on, in the memory that holds them. `allocate` gives an empty vector
-    /// with room for so many.
-    pub fn of_lines(
+    /// The patterns in `text` from the index `start` on, in the memory that holds them. Each but the last ends in
+    /// `separator`, and `optional_suffix` is dropped where it stands before that. `allocate` gives an empty vector with
+    /// room for so many.
+    pub fn split(
         mut text: Vec<u8>,
         start: usize,
-        drops_cr: bool,
+        separator: u8,
+        optional_suffix: Option<u8>,
         allocate: fn(usize) -> Vec<u32>,
     ) -> Self {
-        let (isa, length, mut from, mut kept) = (Isa::best(), text.len(), start, 0);
-        let mut ends = allocate(isa.count(b'\n', &text) as usize + 1);
+        let isa = Isa::best();
+        let length = text.len();
+        let mut ends = allocate(isa.count(separator, &text) as usize + 1);
         let (blocks, tail) = text.as_chunks::<{ BLOCK_WORDS * WORD }>();
         for (block, first) in blocks.iter().zip((0..).step_by(BLOCK_WORDS * WORD)) {
             let mut masks = [0; BLOCK_WORDS];
-            isa.probe(&[Probe::exact(0, b'\n')], block, &mut masks);
+            isa.probe(&[Probe::exact(0, separator)], block, &mut masks);
             for (mask, first) in masks.into_iter().zip((first..).step_by(WORD)) {
                 ends.extend(set_bits(mask).map(|bit| first + bit as u32));
             }
         }
-        ends.extend(memchr::memchr_iter(b'\n', tail).map(|index| (length - tail.len() + index) as u32));
-        ends.extend((length > start && !text.ends_with(b"\n")).then_some(length as u32));
+        ends.extend(memchr::memchr_iter(separator, tail).map(|index| (length - tail.len() + index) as u32));
+        if length > start && text.last() != Some(&separator) {
+            ends.push(length as u32);
+        }
+
+        // Each pattern moves down over the separators before it.
+        let (mut from, mut kept) = (start, 0);
         for end in &mut ends {
-            let (line, next) = (from..*end as usize, *end as usize + 1);
-            let has_cr = drops_cr && line.end < length && text[line.clone()].ends_with(b"\r");
-            let count = line.len() - usize::from(has_cr);
-            // A copy of a fixed size is the fast one. What it takes too much must not reach the lines that are yet to move.
-            if count <= SHORT_LINE && kept + SHORT_LINE <= from && from + SHORT_LINE <= length {
-                text.copy_within(from..from + SHORT_LINE, kept);
+            let separator_at = *end as usize;
+            let has_suffix =
+                (from + 1..length).contains(&separator_at) && Some(text[separator_at - 1]) == optional_suffix;
+            let count = separator_at - from - usize::from(has_suffix);
+            // A block is longer than its pattern, so it is used only where it overwrites no pattern that has yet to move.
+            if count <= SHORT_PATTERN && kept + SHORT_PATTERN <= from && from + SHORT_PATTERN <= length {
+                text.copy_within(from..from + SHORT_PATTERN, kept);
             } else {
                 text.copy_within(from..from + count, kept);
             }
-            (from, kept) = (next, kept + count);
+            from = separator_at + 1;
+            kept += count;
             *end = kept as u32;
         }
         text.truncate(kept);
@@ -185,8 +196,13 @@ mod tests {
                 (0..rng.usize(..10 << (round % 12)))
                     .map(|_| rng.choice(letters.chars().collect::<Vec<_>>()).unwrap()),
             );
-            let list =
-                PatternList::of_lines(["xy", &text].concat().into(), 2, round % 2 == 0, Vec::with_capacity);
+            let list = PatternList::split(
+                ["xy", &text].concat().into(),
+                2,
+                b'\n',
+                (round % 2 == 0).then_some(b'\r'),
+                Vec::with_capacity,
+            );
             let expected = if round % 2 == 0 {
                 Vec::from_iter(text.lines())
             } else {

@@ -41,7 +41,7 @@ pub use list::{PatternId, PatternList};
 pub use literals::Literals;
 pub use scanner::Scanner;
 pub use set::QuickSet;
-pub use setup::{Extent, Setup};
+pub use setup::{Delimiters, Extent, Setup};
 pub use skipping::Skipped;
 pub use sliding_buffer::SlidingBuffer;
 pub use span::{AnyStart, Span, StartRule, Want};

@@ -10,7 +10,18 @@ pub type RunJobs<'r> = &'r dyn Fn(usize, &(dyn Fn(usize) + Sync));
 pub enum Extent {
     Anywhere,
     Words,
-    Lines,
+    /// A match is all that stands between two delimiters.
+    Delimited(Delimiters),
+}
+
+/// What may stand round a match that is delimited. The caller need not accept all of these in every text.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Delimiters {
+    pub bytes: [u8; 2],
+    /// These bytes, which are at most one character, may stand between a delimiter and the match.
+    pub optional_prefix: &'static [u8],
+    /// This byte may stand between the match and a delimiter.
+    pub optional_suffix: u8,
 }
 
 /// The processor, the threads and the knowledge of the text that a matcher is compiled with.

@@ -7,32 +7,43 @@ use super::{Chunk, Isa, Literals, Probe, SlidingBuffer, WORD, set_bits};
 /// The bytes of the text that a search passes over.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Skipped {
-    /// The CR of each CRLF.
-    CarriageReturns,
-    /// Spaces, tabs, CR and LF.
-    Spaces,
+    /// The first of these two bytes, wherever the second follows it.
+    FirstOf(&'static [u8; 2]),
+    /// Each of these bytes, wherever it stands.
+    AnyOf(&'static [u8]),
 }
 
 impl Skipped {
-    pub fn is_space(byte: u8) -> bool {
-        Self::Spaces.tests().iter().any(|probes| probes[0].passes(byte))
+    /// The bytes that may be skipped.
+    fn bytes(self) -> &'static [u8] {
+        match self {
+            Self::FirstOf(pair) => &pair[..1],
+            Self::AnyOf(bytes) => bytes,
+        }
     }
 
     /// A byte is skipped if it passes all probes of any of these.
-    fn tests(self) -> &'static [&'static [Probe]] {
-        match self {
-            Self::CarriageReturns => const { &[&[Probe::exact(0, b'\r'), Probe::exact(1, b'\n')]] },
-            // A tab and a CR differ in one bit.
-            Self::Spaces => {
-                const {
-                    &[
-                        &[Probe::exact(0, b' ')],
-                        &[Probe::exact(0, b'\n')],
-                        &[Probe { offset: 0, mask: !4, value: b'\t' }],
-                    ]
+    fn tests(self) -> Vec<Vec<Probe>> {
+        let bytes = match self {
+            Self::FirstOf(&[first, second]) => {
+                return vec![vec![Probe::exact(0, first), Probe::exact(1, second)]];
+            }
+            Self::AnyOf(bytes) => bytes,
+        };
+        // Two bytes that differ in one bit share a probe, which spares a pass over the text.
+        let mut probes: Vec<Probe> = Vec::new();
+        for &byte in bytes {
+            let is_partner =
+                |probe: &&mut Probe| probe.mask == u8::MAX && (probe.value ^ byte).is_power_of_two();
+            match probes.iter_mut().find(is_partner) {
+                Some(probe) => {
+                    probe.mask = !(probe.value ^ byte);
+                    probe.value &= byte;
                 }
+                None => probes.push(Probe::exact(0, byte)),
             }
         }
+        probes.into_iter().map(|probe| vec![probe]).collect()
     }
 }
 
@@ -50,6 +61,7 @@ pub struct SkippingText<'m> {
     /// The filter, once a sample of the text has been seen, if one serves.
     filter: Option<Option<GappedFilter>>,
     skipped: Skipped,
+    tests: Vec<Vec<Probe>>,
     isa: Isa,
     /// There is at least one word once a copy has begun.
     words: Vec<Word>,
@@ -64,6 +76,7 @@ impl<'m> SkippingText<'m> {
             literals,
             filter: None,
             skipped,
+            tests: skipped.tests(),
             isa,
             words: Vec::new(),
             padded: Vec::new(),
@@ -77,7 +90,7 @@ impl<'m> SkippingText<'m> {
         all.clear();
         all.resize(words, 0);
         more.resize(words, 0);
-        for probes in self.skipped.tests() {
+        for probes in &self.tests {
             if self.isa.probe(probes, &self.padded, more) {
                 all.iter_mut().zip(&*more).for_each(|(mask, more)| *mask |= more);
             }
@@ -96,8 +109,10 @@ impl Projection for SkippingText<'_> {
     }
 
     fn project(&mut self, piece: Chunk, copy: &mut SlidingBuffer) -> usize {
-        let is_undecided =
-            self.skipped == Skipped::CarriageReturns && !piece.last && piece.bytes.ends_with(b"\r");
+        let is_undecided = match self.skipped {
+            Skipped::FirstOf([first, _]) => !piece.last && piece.bytes.last() == Some(first),
+            Skipped::AnyOf(_) => false,
+        };
         let length = piece.bytes.len() - usize::from(is_undecided);
         self.padded.clear();
         self.padded.extend_from_slice(&piece.bytes[..length]);
@@ -135,9 +150,8 @@ impl Projection for SkippingText<'_> {
 
     fn next_start(&mut self, chunk: Chunk, from: u64) -> Option<(u64, u64)> {
         let filter = self.filter.get_or_insert_with(|| {
-            let skipped: &[u8] = if self.skipped == Skipped::Spaces { b" \t\r\n" } else { b"\r" };
             let (pattern, ignore_case) = self.literals.only_pattern()?;
-            GappedFilter::new(pattern, ignore_case, skipped, chunk.from(from), self.isa)
+            GappedFilter::new(pattern, ignore_case, self.skipped.bytes(), chunk.from(from), self.isa)
         });
         filter.as_ref().map(|filter| filter.next_start(chunk, from))
     }

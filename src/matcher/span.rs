@@ -31,7 +31,8 @@ pub enum Want {
 pub trait StartRule {
     /// `offset` if a match may start there; else a later offset, before which none does.
     fn next_start(&self, offset: u64) -> u64;
-    fn admits_only_line_starts(&self) -> bool;
+    /// Whether a match can start only behind a delimiter, so that `next_start` passes over much at a time.
+    fn admits_only_delimited(&self) -> bool;
 }
 
 /// The rule for a search that takes every match.
@@ -44,7 +45,7 @@ impl StartRule for AnyStart {
     }
 
     #[inline]
-    fn admits_only_line_starts(&self) -> bool {
+    fn admits_only_delimited(&self) -> bool {
         false
     }
 }

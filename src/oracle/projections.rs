@@ -10,8 +10,8 @@ const LETTERS: [&str; 14] = ["a", "B", "c", "d", "e", "k", "\u{212A}", "ſ", "я
 /// Where each match starts, and where the longest one there ends.
 fn naive(text: &str, patterns: &[String], comparison: &Comparison) -> Vec<(u64, u64)> {
     let is_kept = |&(at, letter): &(usize, char)| match comparison.variant {
-        Variant::Skipping(Skipped::Spaces) => !" \t\r\n".contains(letter),
-        Variant::Skipping(Skipped::CarriageReturns) => !text[at..].starts_with("\r\n"),
+        Variant::Skipping(Skipped::AnyOf(_)) => !" \t\r\n".contains(letter),
+        Variant::Skipping(Skipped::FirstOf(_)) => !text[at..].starts_with("\r\n"),
         _ => true,
     };
     let fold = |letter| if comparison.ignore_case { case::fold(letter) } else { letter };
@@ -32,8 +32,8 @@ fn skipping_and_folding_agree_with_a_naive_search() {
     let mut rng = fastrand::Rng::with_seed(1);
     for round in 0..900 {
         let (variant, gaps, count): (_, &[&str], _) = match round % 3 {
-            0 => (Variant::Skipping(Skipped::Spaces), &["", "", "", " ", "\r\n", "\t   \n"], 1),
-            1 => (Variant::Skipping(Skipped::CarriageReturns), &[""], 1),
+            0 => (Variant::Skipping(Skipped::AnyOf(b" \t\r\n")), &["", "", "", " ", "\r\n", "\t   \n"], 1),
+            1 => (Variant::Skipping(Skipped::FirstOf(b"\r\n")), &[""], 1),
             _ => (Variant::Plain, &[""], 30),
         };
         let alphabet =

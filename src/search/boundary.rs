@@ -1,8 +1,7 @@
 //! Finds a place at which an input can be cut, and the part between two such places.
 
-use super::matches::MARGIN_BEFORE;
+use super::matches::{MARGIN_BEFORE, is_space};
 use super::{Part, Query, Task};
-use crate::matcher::Skipped;
 use crate::source::{Rereadable, Window};
 use std::ops::Range;
 
@@ -71,7 +70,7 @@ impl Boundary {
             Self { lead_in: skip_lines(1)?, at: skip_lines(lead_in)?, lead_out: skip_lines(lead_out)? };
         drop(source);
         Some(boundary).filter(|_| {
-            !query.patterns.matcher.skips_spaces() || boundary.is_clear_of_matches(query, task, file)
+            !query.patterns.matcher.skips_runs() || boundary.is_clear_of_matches(query, task, file)
         })
     }
 
@@ -100,7 +99,7 @@ impl Boundary {
             .reach(start, self.lead_in)
             .map(|()| source.window().chunk.until(self.lead_in).bytes)
             .unwrap_or_default();
-        let letters = text.iter().filter(|&&byte| !Skipped::is_space(byte)).count();
+        let letters = text.iter().filter(|&&byte| !is_space(byte)).count();
         query.line_margin(task) == 0
             || query.all_conditions().all(|(patterns, _)| patterns.matcher.longest_match() <= letters)
     }

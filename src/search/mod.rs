@@ -27,7 +27,7 @@ mod writer;
 pub use boundary::Boundary;
 pub use coordinator::Coordinator;
 pub use labels::Labels;
-pub use matches::{Demand, Edge, MatchRules, Patterns, RecordRule};
+pub use matches::{Demand, Edge, MatchRules, Patterns, RecordRule, SPACES, is_space};
 pub use part::Part;
 pub use pattern_evidence::QueryEvidence;
 pub use query::{

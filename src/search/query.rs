@@ -169,7 +169,7 @@ impl Query {
 
     /// Whether no margin is sure to hold all that decides a match, so that a part must be free to read on.
     pub(super) fn reads_without_bound(&self) -> bool {
-        self.patterns.matcher.skips_spaces() || self.has_line_conditions() && self.selects.by_occurrence
+        self.patterns.matcher.skips_runs() || self.has_line_conditions() && self.selects.by_occurrence
     }
 
     /// Whether the bytes of an occurrence are printed.

@@ -43,7 +43,7 @@ pub fn part_for_range(query: &Query, task: Task, file: &Rereadable, range: &Rang
 /// The first offset at which a match can start that bears on the line at `line_start`.
 fn earliest_start(query: &Query, task: Task, line_start: u64) -> u64 {
     let margin = query.line_margin(task);
-    if margin > 0 && query.patterns.matcher.skips_spaces() { 0 } else { line_start.saturating_sub(margin) }
+    if margin > 0 && query.patterns.matcher.skips_runs() { 0 } else { line_start.saturating_sub(margin) }
 }
 
 /// The first line's start, from the one at `offset` on, that no match runs over.

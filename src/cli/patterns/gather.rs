@@ -137,13 +137,15 @@ impl Gatherer<'_> {
             return self.speller.add(&text, has_conventions).map(|()| None);
         }
         let hint = hints::for_pattern_file(&text);
-        let lines = match text {
-            Cow::Owned(decoded) => PatternList::of_lines(decoded, 0, has_conventions, buffer_in_huge_pages),
+        let (text, start) = match text {
+            Cow::Owned(decoded) => (decoded, 0),
             Cow::Borrowed(text) => {
                 let bom = bytes.len() - text.len();
-                PatternList::of_lines(bytes, bom, has_conventions, buffer_in_huge_pages)
+                (bytes, bom)
             }
         };
+        let lines =
+            PatternList::split(text, start, b'\n', has_conventions.then_some(b'\r'), buffer_in_huge_pages);
         let minds_spaces = !self.args.hex && !self.args.ignore_space;
         let hint = hint.or_else(|| minds_spaces.then(|| hints::for_pattern_lines(&lines)).flatten());
         if let Some(hint) = hint.filter(|_| self.args.gives_hints()) {

@@ -3,7 +3,7 @@
 use crate::cli::args::Args;
 use crate::cli::hex::from_hex;
 use crate::matcher::{Matcher, PatternId, PatternList, Skipped, Variant};
-use crate::search::Labels;
+use crate::search::{Labels, SPACES, is_space};
 use anyhow::{Result, anyhow, bail};
 use bstr::ByteSlice;
 use std::mem;
@@ -94,7 +94,7 @@ impl<'a> Speller<'a> {
             bail!("--wide: a pattern is not UTF-8, so it has no spelling in UTF-16");
         } else if self.args.ignore_space {
             let mut without_spaces = written.to_vec();
-            without_spaces.retain(|&byte| !Skipped::is_space(byte));
+            without_spaces.retain(|&byte| !is_space(byte));
             self.first_spellings.push(&without_spaces);
             self.add_normal_forms(id, &without_spaces)?;
         } else {
@@ -134,9 +134,9 @@ impl<'a> Speller<'a> {
         } else if self.args.wide {
             Variant::Wide
         } else if self.args.ignore_space {
-            Variant::Skipping(Skipped::Spaces)
+            Variant::Skipping(Skipped::AnyOf(SPACES))
         } else if skips_carriage_returns {
-            Variant::Skipping(Skipped::CarriageReturns)
+            Variant::Skipping(Skipped::FirstOf(b"\r\n"))
         } else {
             Variant::Plain
         };

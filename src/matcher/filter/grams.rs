@@ -85,7 +85,7 @@ impl Grams {
         self.skipped + self.rows.width + if self.tails.is_some() { LONGEST_TAIL + 1 } else { GRAM }
     }
 
-    /// Whether the filter reads so little of the text that it is faster than visiting each line.
+    /// Whether the filter reads so little of the text that it is faster than going from one delimiter to the next.
     pub fn is_sparse(&self) -> bool {
         self.rows.width >= Self::LONG
     }
@@ -196,8 +196,8 @@ struct Counts {
 }
 
 impl Counts {
-    /// The later stages then cost more than they save: most matches lie in lines that are selected already, and are
-    /// never looked at.
+    /// The later stages then cost more than they save: the caller skips most matches, because it needs only the
+    /// first of several that lie near each other.
     fn are_mostly_matches(&self) -> bool {
         self.hits >= EVIDENCE && 3 * self.passed >= self.hits
     }

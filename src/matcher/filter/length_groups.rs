@@ -49,8 +49,8 @@ impl LengthGroups {
         Self { isa, groups, margin: margin + long_variants.extra_margin(), long_variants }
     }
 
-    /// Whether the filter is faster than visiting the start of each line.
-    pub fn is_faster_than_line_starts(&self) -> bool {
+    /// Whether the filter is faster than going from one delimiter to the next.
+    pub fn is_faster_than_delimiters(&self) -> bool {
         self.groups.iter().all(|group| match group {
             Group::Few(_) => true,
             Group::Many(grams) => grams.is_sparse(),

@@ -61,7 +61,7 @@ impl HashedFinder<'_> {
             return Some(());
         }
         self.examined = match &self.set.proposer {
-            Proposer::Lines(lines) => lines.propose(table, chunk, from, &mut self.matches),
+            Proposer::Delimited(pieces) => pieces.propose(table, chunk, from, &mut self.matches),
             Proposer::Starts(starts) => {
                 starts.propose(table, chunk, from, &mut self.memory, &mut self.matches)
             }

@@ -1,6 +1,6 @@
 //! What threads share of a hashed list.
 
-use super::lines::LineProposer;
+use super::delimited::DelimitedProposer;
 use super::starts::StartProposer;
 use super::table::{BATCH, PatternTable};
 use crate::matcher::list::PatternId;
@@ -14,7 +14,7 @@ const PATTERNS_PER_JOB: usize = 1 << 18;
 
 #[derive(Debug)]
 pub(super) enum Proposer {
-    Lines(LineProposer),
+    Delimited(DelimitedProposer),
     Starts(Box<StartProposer>),
 }
 
@@ -33,9 +33,9 @@ pub struct HashedSet {
 impl HashedSet {
     /// Whether `patterns` are so many that a table is the better choice.
     pub fn suits(patterns: &PatternList, setup: Setup) -> bool {
-        // A line takes one look-up, and so the table pays much sooner. Each offset takes several if the lengths are many.
+        // A delimited piece takes one look-up, so the table pays much sooner. An offset takes several if the lengths are many.
         let least = match setup.extent {
-            Extent::Lines => setup.hashes_from / 8,
+            Extent::Delimited(_) => setup.hashes_from / 8,
             _ if patterns.len() < setup.hashes_from => return false,
             Extent::Anywhere if distinct_lengths(patterns).len() > 4 => setup.hashes_from.saturating_mul(2),
             Extent::Anywhere | Extent::Words => setup.hashes_from,
@@ -51,13 +51,15 @@ impl HashedSet {
         let (patterns, longest) = (&table.patterns, lengths[lengths.len() - 1]);
         let jobs = patterns.len().div_ceil(PATTERNS_PER_JOB);
         run_jobs(jobs, &|job| patterns.share(job, jobs, BATCH).for_each(|batch| table.insert(batch)));
-        let rare_byte = memchr::memchr3(b'\n', 0, b'\r', patterns.joined());
-        let proposer = if extent == Extent::Lines
-            && rare_byte.is_none_or(|at| memchr::memchr2(b'\n', 0, &patterns.joined()[at..]).is_none())
-        {
-            Proposer::Lines(LineProposer { lengths: lengths[0]..=longest, has_final_cr: rare_byte.is_some() })
-        } else {
-            Proposer::Starts(StartProposer::new(&table, &lengths, jobs, setup).into())
+        let delimited = match extent {
+            Extent::Delimited(delimiters) => {
+                DelimitedProposer::new(patterns, lengths[0]..=longest, delimiters, isa)
+            }
+            Extent::Anywhere | Extent::Words => None,
+        };
+        let proposer = match delimited {
+            Some(delimited) => Proposer::Delimited(delimited),
+            None => Proposer::Starts(StartProposer::new(&table, &lengths, jobs, setup).into()),
         };
         Self { table, proposer, fallback: OnceLock::new(), longest, extent, isa }
     }

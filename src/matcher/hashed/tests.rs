@@ -1,9 +1,13 @@
 //! Holds the table, and the change to the trie, against a naive search.
 
 use super::*;
+use crate::matcher::setup::Delimiters;
 use crate::matcher::unicode::is_ascii_word;
 use crate::matcher::{AnyStart, Chunk, Extent, Isa, PatternList, Setup, Want};
 use std::sync::Arc;
+
+const LINES: Delimiters =
+    Delimiters { bytes: [b'\n', 0], optional_prefix: "\u{FEFF}".as_bytes(), optional_suffix: b'\r' };
 
 /// Every match whose edges fit, as the finder gives them when the text comes in pieces of `step`.
 fn found(
@@ -38,18 +42,16 @@ fn every_extent_agrees_with_a_naive_search() {
         let mut words = Vec::from_iter((0..200).map(|index| word(1 + shortest + index % spread)));
         let patterns: PatternList = words[..rng.usize(1..150)].iter().collect();
         rng.shuffle(&mut words);
-        let text = Vec::from_iter(
-            words
-                .iter()
-                .flat_map(|word| [word, *rng.choice(&[&b"\n"[..], b"\r\n", b" ", b""]).unwrap()].concat()),
-        );
-        let extent = [Extent::Anywhere, Extent::Words, Extent::Lines][round % 3];
+        let text = Vec::from_iter(words.iter().flat_map(|word| {
+            [word, *rng.choice(&[&b"\n"[..], b"\r\n", b" ", b"", b"\n\n\na\n"]).unwrap()].concat()
+        }));
+        let extent = [Extent::Anywhere, Extent::Words, Extent::Delimited(LINES)][round % 3];
         let fits = |start: usize, end: usize| match (extent, text[..start].last(), &text[end..]) {
             (Extent::Anywhere, ..) => true,
             (Extent::Words, before, after) => {
                 !before.into_iter().chain(after.first()).any(|&byte| is_ascii_word(byte))
             }
-            (Extent::Lines, before, after) => {
+            (Extent::Delimited(_), before, after) => {
                 matches!((before, after), (None | Some(b'\n'), [] | [b'\n', ..] | [b'\r', b'\n', ..]))
             }
         };

@@ -140,7 +140,7 @@ impl<T: Text> SetScanner<T> {
     /// Moves the frontier and the text to the next alignment that is worth a look.
     #[inline(always)]
     fn seek_candidate(&mut self, chunk: Chunk, rule: &impl StartRule) -> Option<u64> {
-        let filtered = !rule.admits_only_line_starts() || self.set.filter.is_faster_than_line_starts();
+        let filtered = !rule.admits_only_delimited() || self.set.filter.is_faster_than_delimiters();
         loop {
             self.frontier = self.skipper.skip(chunk, self.frontier);
             if filtered {

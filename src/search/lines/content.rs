@@ -68,7 +68,7 @@ impl<'c, 'q> Highlighter<'c, 'q> {
     ) -> io::Result<Option<MatchInLine>> {
         // A match that skips spaces can be of any length, but the search that selected the line has seen its end.
         let usual_line_margin =
-            if self.cursor.patterns().matcher.skips_spaces() { u64::MAX } else { self.usual_line_margin };
+            if self.cursor.patterns().matcher.skips_runs() { u64::MAX } else { self.usual_line_margin };
         let limit = rest.end.saturating_add(usual_line_margin).min(view.window.chunk.end());
         self.frontier = self.frontier.max(rest.start.saturating_sub(self.usual_line_margin));
         self.cursor.skip_to(self.frontier);

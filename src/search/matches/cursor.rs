@@ -70,7 +70,7 @@ impl<'q> Cursor<'q> {
     /// is passed.
     pub fn needs_from(&self, window: &Window, keeps_lines: bool) -> u64 {
         let frontier = self.frontier(window);
-        if !self.patterns.matcher.skips_spaces() || !self.is_plain || window.decoded {
+        if !self.patterns.matcher.skips_runs() || !self.is_plain || window.decoded {
             return frontier;
         }
         let line_end = if keeps_lines { window.line_end(frontier) } else { None };

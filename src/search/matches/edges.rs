@@ -119,7 +119,7 @@ impl StartRule for Edges<'_> {
     }
 
     #[inline]
-    fn admits_only_line_starts(&self) -> bool {
+    fn admits_only_delimited(&self) -> bool {
         self.patterns.edge == Edge::Line
     }
 }

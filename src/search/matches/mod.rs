@@ -11,6 +11,6 @@ mod touched_lines;
 pub use conditions::{Conditions, Demand};
 pub use cursor::{Cursor, MARGIN_BEFORE};
 pub use edges::Edges;
-pub use patterns::{Edge, MatchRules, Patterns};
+pub use patterns::{Edge, MatchRules, Patterns, SPACES, is_space};
 pub use record_rule::RecordRule;
 pub use touched_lines::TouchedLines;

@@ -2,10 +2,17 @@
 
 use super::{RecordRule, normal_form};
 use crate::matcher::unicode::{self, MAX_CHAR, Utf8Start};
-use crate::matcher::{Comparison, Extent, Literals, Matcher, PatternList, Setup, Skipped};
+use crate::matcher::{Comparison, Delimiters, Extent, Literals, Matcher, PatternList, Setup};
 use crate::source::Window;
 use memchr::memmem;
 use std::sync::Arc;
+
+/// What `--ignore-space` skips.
+pub const SPACES: &[u8] = b" \t\r\n";
+
+/// Whatever may end a line in some input, with the byte-order mark and the CR that may stand beside its text.
+const LINE_DELIMITERS: Delimiters =
+    Delimiters { bytes: [b'\n', 0], optional_prefix: "\u{FEFF}".as_bytes(), optional_suffix: b'\r' };
 
 /// More white space than a match in any usual text holds, beside three times its own length.
 const USUAL_SPACES: usize = 4096;
@@ -69,7 +76,7 @@ impl Patterns {
         };
         let extent = match edge {
             Edge::Word { .. } if !multiline => Extent::Words,
-            Edge::Line if !multiline => Extent::Lines,
+            Edge::Line if !multiline => Extent::Delimited(LINE_DELIMITERS),
             _ => Extent::Anywhere,
         };
         let setup = Setup { may_precede: &may_precede, extent, ..setup };
@@ -136,21 +143,21 @@ impl Patterns {
     /// No match that reaches past `offset` starts before the result, however many spaces it skips.
     #[inline]
     pub fn earliest_start(&self, window: &Window, offset: u64) -> u64 {
-        if !self.matcher.skips_spaces() {
+        if !self.matcher.skips_runs() {
             return offset.saturating_sub(self.usual_line_margin());
         }
         let before = window.chunk.until(offset);
         let mut letters = (before.base..before.end())
             .rev()
             .take(USUAL_SPACES)
-            .filter(|&at| before.get(at).is_some_and(|byte| !Skipped::is_space(byte)));
+            .filter(|&at| before.get(at).is_some_and(|byte| !is_space(byte)));
         letters.nth(self.matcher.longest_match()).unwrap_or(0)
     }
 
     /// How many bytes from a match's start decide it. If spaces are skipped, only as long as they are not too many.
     pub fn margin(&self) -> u64 {
         let length = self.matcher.deciding_length();
-        (if self.matcher.skips_spaces() { USUAL_SPACES + 4 * length } else { length }
+        (if self.matcher.skips_runs() { USUAL_SPACES + 4 * length } else { length }
             + MAX_CHAR
             + self.margin_after()) as u64
     }
@@ -165,4 +172,9 @@ impl Patterns {
 #[inline]
 pub(super) fn is_word(letter: char, marks: bool) -> bool {
     unicode::is_word(letter) || (marks && unicode_normalization::char::is_combining_mark(letter))
+}
+
+#[inline]
+pub fn is_space(byte: u8) -> bool {
+    SPACES.iter().any(|&space| space == byte)
 }
