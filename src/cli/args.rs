@@ -8,6 +8,7 @@ use crate::matcher::Isa;
 use crate::search::RecordRule;
 use crate::threads::ThreadBudget;
 use clap::{ArgAction, Parser, ValueEnum, ValueHint};
+use std::borrow::Cow;
 use std::ffi::OsString;
 use std::ops::Range;
 
@@ -445,8 +446,17 @@ impl Args {
         self.encoding.as_ref().is_some_and(|choice| choice.named().is_none())
     }
 
+    /// An `argument` that is compared with the text, in the UTF-8 that the text is decoded to.
+    pub fn decode_argument<'a>(&self, argument: &'a [u8]) -> Cow<'a, [u8]> {
+        match &self.encoding {
+            Some(choice) => choice.decode_argument(argument),
+            None => argument.into(),
+        }
+    }
+
     pub fn records(&self) -> Option<RecordRule> {
-        let texts = Vec::from_iter(self.record_start.iter().map(|text| text.as_encoded_bytes().to_vec()));
+        let decode = |text: &OsString| self.decode_argument(text.as_encoded_bytes()).into_owned();
+        let texts = Vec::from_iter(self.record_start.iter().map(decode));
         if texts.is_empty() {
             self.paragraph.then_some(RecordRule::Paragraphs)
         } else {

@@ -73,7 +73,7 @@ impl<'q> Searcher<'q> {
             return run(&mut WholeFile::new(sink), sink);
         }
         let lister = (task == Task::Lines).then(|| {
-            let highlighter = |cursor| Highlighter::new(cursor, query.usual_line_margin());
+            let highlighter = |cursor| Highlighter::new(cursor, query.usual_line_margin(), from);
             Lister::new(highlighter(highlights), all_highlights.as_mut().map(highlighter), sink)
         });
         let is_plain_count =
@@ -93,7 +93,7 @@ impl<'q> Searcher<'q> {
                 let mut shown = shown.as_mut().filter(|_| task == Task::Lines);
                 shown.iter_mut().for_each(|shown| shown.restart(from));
                 if let Some((rule, marks)) = query.records().zip(marks.as_mut()) {
-                    let marker = Highlighter::new(marks, query.usual_line_margin());
+                    let marker = Highlighter::new(marks, query.usual_line_margin(), from);
                     let lister = lister.map(|lines| RecordLister::new(rule, lines, marker, shown, sink));
                     let records = &mut RecordSelection::new(rule, all, lister, from);
                     return match (query.extras.statistics || task == Task::CountMatches)

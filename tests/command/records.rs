@@ -107,3 +107,11 @@ fn an_option_that_needs_lines_is_refused_by_name() {
     }
     Sandbox::new().run("--record-start a\nb x").code(2).stderr(contains("line break"));
 }
+
+#[test]
+fn a_record_start_is_decoded_as_a_pattern_is() {
+    let sandbox = Sandbox::with("f", b"\xe9 x\n y\n\xe9 x\n");
+    sandbox.run("-c --encoding latin1 --record-start é x f").stdout("2\n");
+    #[cfg(unix)]
+    sandbox.shell(r#"kmpgrep -c --encoding latin1 --record-start "$(printf '\351')" x f"#).stdout("2\n");
+}

@@ -3,7 +3,6 @@
 use super::spellings::{Speller, Spellings};
 use crate::cli::args::Args;
 use crate::cli::lists::{decode, read_list};
-use crate::decode::encoding::Encoding;
 use crate::hints::{self, HintList};
 use crate::matcher::PatternList;
 use crate::output::{Console, escaped};
@@ -107,16 +106,7 @@ impl Gatherer<'_> {
 
     fn add_argument(&mut self, argument: &[u8]) -> Result<()> {
         self.speller.charge(argument.len())?;
-        let text = match self
-            .args
-            .encoding
-            .as_ref()
-            .map(|choice| choice.for_patterns(argument))
-            .filter(|encoding| encoding.is_ascii_compatible() && *encoding != Encoding::UTF_8)
-        {
-            Some(encoding) if str::from_utf8(argument).is_err() => encoding.decode(argument).into(),
-            _ => Cow::Borrowed(argument),
-        };
+        let text = self.args.decode_argument(argument);
         if self.args.multiline {
             return self.speller.add(&text, false);
         }

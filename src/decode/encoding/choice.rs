@@ -3,6 +3,7 @@
 use super::evidence::{Evidence, first_beyond_ascii};
 use super::guess::{PatternEvidence, guess};
 use super::{Encoding, unmarked_utf16};
+use std::borrow::Cow;
 use std::sync::Arc;
 
 /// What the user has said of the encoding of inputs without a byte-order mark.
@@ -40,6 +41,15 @@ impl EncodingChoice {
             }
             Self::Guessed => guess(evidence, patterns),
         }
+    }
+
+    /// A command-line `argument` in UTF-8. One that is valid UTF-8 already is taken as that, whatever the inputs are in.
+    pub fn decode_argument<'a>(&self, argument: &'a [u8]) -> Cow<'a, [u8]> {
+        let encoding = self.for_patterns(argument);
+        let is_foreign = encoding.is_ascii_compatible()
+            && encoding != Encoding::UTF_8
+            && str::from_utf8(argument).is_err();
+        if is_foreign { encoding.decode(argument).into() } else { argument.into() }
     }
 
     /// The encoding of a pattern or a list, which is all in `bytes`.

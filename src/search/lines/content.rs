@@ -22,9 +22,10 @@ pub struct Highlighter<'c, 'q> {
 }
 
 impl<'c, 'q> Highlighter<'c, 'q> {
-    pub fn new(cursor: &'c mut Cursor<'q>, usual_line_margin: u64) -> Self {
-        cursor.restart(0);
-        Self { cursor, usual_line_margin, carried: None, frontier: 0, shown_to: 0 }
+    /// No match is looked for before `matches_from`, since a part need not hold the text there.
+    pub fn new(cursor: &'c mut Cursor<'q>, usual_line_margin: u64, matches_from: u64) -> Self {
+        cursor.restart(matches_from);
+        Self { cursor, usual_line_margin, carried: None, frontier: matches_from, shown_to: 0 }
     }
 
     /// Whether a match touches `line`. Lines must be asked about in order, and whole.

@@ -3,6 +3,7 @@
 //!
 //! The empty pattern gives an empty span, at most one for each line.
 
+use super::record_rule::Confinement;
 use super::{Edges, Patterns};
 use crate::matcher::unicode::{self, MAX_CHAR};
 use crate::matcher::{AnyStart, Chunk, Finder, Span, StartRule, Want};
@@ -24,13 +25,23 @@ pub struct Cursor<'q> {
     /// Where the empty pattern is tried next, and whether the rest of that line is to be skipped.
     empty_from: u64,
     line_is_taken: bool,
+    confinement: Confinement,
 }
 
 impl<'q> Cursor<'q> {
     pub fn new(patterns: &'q Patterns, want: Want) -> Self {
         let is_plain = patterns.accepts_every_match() && !patterns.has_empty;
         let finder = patterns.matcher.finder(want);
-        Self { patterns, finder, is_plain, from: 0, held: None, empty_from: 0, line_is_taken: false }
+        Self {
+            patterns,
+            finder,
+            is_plain,
+            from: 0,
+            held: None,
+            empty_from: 0,
+            line_is_taken: false,
+            confinement: Confinement::default(),
+        }
     }
 
     pub fn patterns(&self) -> &'q Patterns {
@@ -41,6 +52,7 @@ impl<'q> Cursor<'q> {
     pub fn restart(&mut self, offset: u64) {
         self.finder.restart(offset);
         (self.from, self.held, self.empty_from, self.line_is_taken) = (offset, None, offset, false);
+        self.confinement = Confinement::default();
     }
 
     /// Passes over whatever starts before `offset`.
@@ -101,7 +113,7 @@ impl<'q> Cursor<'q> {
     pub fn shorter(&mut self, window: &Window, mut span: Span) -> Option<Span> {
         loop {
             span = self.finder.shorter(span)?;
-            if (Edges { patterns: self.patterns, window }).may_end(span) == Some(true) {
+            if self.may_end(Edges { patterns: self.patterns, window }, span) == Some(true) {
                 return Some(span);
             }
         }
@@ -117,7 +129,7 @@ impl<'q> Cursor<'q> {
         let edges = Edges { patterns: self.patterns, window };
         while let Some(span) = rival.finder.next(chunk, rival.from, &edges) {
             if edges.may_start(span.start)
-                && (edges.may_end(span) == Some(true) || rival.shorter(window, span).is_some())
+                && (rival.may_end(edges, span) == Some(true) || rival.shorter(window, span).is_some())
             {
                 return true;
             }
@@ -153,7 +165,7 @@ impl<'q> Cursor<'q> {
             let found = held.or_else(|| self.finder.next(edges.window.chunk, from, &edges))?;
             let mut candidate = Some(found).filter(|found| edges.may_start(found.start));
             while let Some(span) = candidate {
-                match edges.may_end(span) {
+                match self.may_end(edges, span) {
                     Some(true) => return candidate,
                     Some(false) => candidate = self.finder.shorter(span),
                     None => {
@@ -167,6 +179,17 @@ impl<'q> Cursor<'q> {
                 self.from = from;
             }
         }
+    }
+
+    /// As [`Edges::may_end`], for a match that must not leave its record either.
+    #[inline(always)]
+    fn may_end(&mut self, edges: Edges, span: Span) -> Option<bool> {
+        if let Some(rule) = &self.patterns.confined_to
+            && !self.confinement.holds(rule, edges.window, span)?
+        {
+            return Some(false);
+        }
+        edges.may_end(span)
     }
 
     /// The next empty match before `end`.

@@ -51,7 +51,7 @@ impl Edges<'_> {
             return Some(false);
         }
         if let Some(records) = &self.patterns.confined_to
-            && !records.confines(self.window, span)?
+            && !records.has_text_at(self.window, span.start)?
         {
             return Some(false);
         }

@@ -56,28 +56,28 @@ impl RecordRule {
             && is_empty_line_at(window, start.max(window.lines.text_start)) == Some(true)
     }
 
-    /// Whether `span` lies within the text of one record. `None` if the bytes that decide have yet to come.
-    pub fn confines(&self, window: &Window, span: Span) -> Option<bool> {
-        let inner = window.until(span.end.saturating_sub(1));
-        let mut later_lines =
-            std::iter::successors(inner.line_end(span.start), |&start| inner.line_end(start));
-        let is_apart = |start: u64| match self {
+    /// Whether the text of a record can start a match at `offset`. `None` if the bytes that decide have yet to come.
+    pub fn has_text_at(&self, window: &Window, offset: u64) -> Option<bool> {
+        match self {
+            Self::Paragraphs => {
+                let is_after_cr =
+                    window.lines.crlf && window.chunk.get(offset.wrapping_sub(1)) == Some(b'\r');
+                let first = offset - u64::from(is_after_cr);
+                let is_outside = first < window.lines.text_start
+                    || starts_line(window, first) && is_empty_line_at(window, first)?;
+                Some(!is_outside)
+            }
+            Self::StartingWith(_) => Some(true),
+        }
+    }
+
+    /// Whether the line at `start` lies outside the record of the line before it. `None` if the bytes that decide have
+    /// yet to come.
+    fn is_apart_at(&self, window: &Window, start: u64) -> Option<bool> {
+        match self {
             Self::Paragraphs => is_empty_line_at(window, start),
             Self::StartingWith(_) => self.starts_at(window, start),
-        };
-        if let Self::Paragraphs = self {
-            let is_after_cr =
-                window.lines.crlf && window.chunk.get(span.start.wrapping_sub(1)) == Some(b'\r');
-            let first = span.start - u64::from(is_after_cr);
-            if first < window.lines.text_start
-                || starts_line(window, first) && is_empty_line_at(window, first)?
-            {
-                return Some(false);
-            }
         }
-        later_lines
-            .find_map(|start| Some(is_apart(start)).filter(|verdict| *verdict != Some(false)))
-            .map_or(Some(true), |verdict| verdict.map(|_| false))
     }
 
     /// Whether a unit starts with the line at `start`. `None` if the bytes that decide have yet to come.
@@ -93,6 +93,35 @@ impl RecordRule {
             may_start = !window.chunk.last;
         }
         (!may_start).then_some(false)
+    }
+}
+
+/// Tells whether matches stay within one record. It remembers how far the record goes on, so that matches which overlap
+/// do not each have their lines examined.
+#[derive(Default)]
+pub struct Confinement {
+    /// The record of the last match that was asked about goes on at least to this offset.
+    goes_on_to: u64,
+}
+
+impl Confinement {
+    /// Whether `span` ends in the record that it starts in. Spans must come in the order of their starts. `None` if the
+    /// bytes that decide have yet to come.
+    pub fn holds(&mut self, rule: &RecordRule, window: &Window, span: Span) -> Option<bool> {
+        let last = span.end.saturating_sub(1);
+        self.goes_on_to = self.goes_on_to.max(span.start);
+        while self.goes_on_to < last {
+            let Some(line_start) = window.until(last).line_end(self.goes_on_to) else {
+                self.goes_on_to = last;
+                break;
+            };
+            self.goes_on_to = line_start - 1;
+            if rule.is_apart_at(window, line_start)? {
+                return Some(false);
+            }
+            self.goes_on_to = line_start;
+        }
+        Some(true)
     }
 }
 
