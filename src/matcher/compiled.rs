@@ -107,6 +107,15 @@ impl Matcher {
         if let MatcherKind::Plain(literals) = &self.kind { literals.whole_probes() } else { None }
     }
 
+    /// Whether the list is so long that it is looked up in a hash table.
+    pub fn is_hashed(&self) -> bool {
+        match &self.kind {
+            MatcherKind::Hashed(_) => true,
+            MatcherKind::Folding(folded) => folded.is_hashed(),
+            _ => false,
+        }
+    }
+
     /// Whether a match can hold any number of skipped bytes.
     pub fn skips_runs(&self) -> bool {
         matches!(self.kind, MatcherKind::Skipping(_, Skipped::AnyOf(_)))

@@ -46,7 +46,8 @@ pub fn reading(
         patterns: args
             .chooses_encodings()
             .then(|| Arc::new(QueryEvidence::new(query, only_plain_matches_count)) as _),
-        line_filter: line_filter.map(Arc::new),
+        // The filter is a trie, which is slower for a hashed list than decoding every line is.
+        line_filter: if query.patterns.matcher.is_hashed() { None } else { line_filter.map(Arc::new) },
         holds_plain_match: args.gives_hints().then(|| {
             Arc::new(PlainMatchTest { matcher: query.patterns.matcher.clone(), patterns_hold_nul }) as _
         }),

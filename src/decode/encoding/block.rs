@@ -43,7 +43,7 @@ impl TextBlockDecoder {
             .filter
             .as_ref()
             .filter(|_| may_filter && !self.encoding.has_escapes())
-            .and_then(|filter| filter.search(self.encoding));
+            .and_then(|filter| filter.search(self.encoding, offset));
         let mut plain_test = self.holds_plain_match.as_deref().map(ByteTest::start);
         let test_minds_nul = self.holds_plain_match.as_deref().is_some_and(ByteTest::may_find_nul);
         let (mut blocks, mut unfinished) = (Vec::new(), None);

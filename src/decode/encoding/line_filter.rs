@@ -16,6 +16,10 @@ const USUAL_LIST: usize = 1 << 15;
 /// With more lines of context, little could be ruled out.
 const MOST_CONTEXT: usize = 100;
 
+/// A list of up to so many bytes is spelt in a few milliseconds, and so for any text.
+const QUICKLY_SPELT: u64 = 64 << 10;
+/// Spelling a byte of the list takes about as long as decoding so many bytes of text.
+const SPELLING_COST: u64 = 64;
 /// There are no more encodings than this.
 const ENCODINGS: usize = 42;
 
@@ -52,8 +56,14 @@ impl LineFilter {
         })
     }
 
-    /// `None` if no line can be ruled out.
-    pub(super) fn search(&self, encoding: Encoding) -> Option<CandidateSearch<'_>> {
+    /// The search for a block at `offset` in its text. `None` if no line can be ruled out, or if
+    /// the text so far is too short to repay the spelling of a long list. That goes by the offset
+    /// alone, because a second reading of a file must empty the same lines.
+    pub(super) fn search(&self, encoding: Encoding, offset: u64) -> Option<CandidateSearch<'_>> {
+        let list_size = self.patterns.joined().len() as u64;
+        if list_size > QUICKLY_SPELT && offset < SPELLING_COST * list_size {
+            return None;
+        }
         let mut slots = self.spelled.iter().map(|slot| slot.get_or_init(|| (encoding, self.spell(encoding))));
         let finder = slots.find(|slot| slot.0 == encoding)?.1.as_ref()?.finder(Want::AnyPattern);
         Some(CandidateSearch { filter: self, finder, lowered: Vec::new() })
