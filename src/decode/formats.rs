@@ -141,8 +141,9 @@ impl PartialEq for Format {
 /// Whether a file called `name` is probably an archive. That matters only where its bytes cannot tell.
 pub fn is_named_like_an_archive(name: &[u8]) -> bool {
     const EXTENSIONS: &str = "7z aar apk cpio deb ear jar rpm tar taz tbz tbz2 tgz tlz txz tzst war whl zip";
-    let name = name.strip_suffix(b"}").unwrap_or(name);
-    let mut extensions = name.rsplit(|&byte| byte == b'.').take(2);
+    let last_component = name.rsplit(|&byte| byte == b'/').next().unwrap_or(name);
+    let Some(first_dot) = last_component.iter().position(|&byte| byte == b'.') else { return false };
+    let mut extensions = last_component[first_dot + 1..].rsplit(|&byte| byte == b'.').take(2);
     extensions
         .any(|extension| EXTENSIONS.split(' ').any(|known| known.as_bytes().eq_ignore_ascii_case(extension)))
 }

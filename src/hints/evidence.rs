@@ -59,7 +59,7 @@ impl Hints {
             return Some(Hint::ForcedEncoding);
         }
         let is_guessed = matches!(options.text.encoding, Some(EncodingChoice::Guessed));
-        if subject.is_in_tree || !self.is_text {
+        if subject.is_in_tree() || !self.is_text {
             return (self.is_unicode && !is_guessed && as_utf8(head).is_none() && !head.bytes.contains(&0))
                 .then_some(Hint::NotUtf8);
         }

@@ -21,7 +21,7 @@ pub fn for_format(
 ) -> Option<Hint> {
     let head = source.window().chunk.until(HEAD as u64);
     let Some(format) = source.layers().unopened else {
-        let is_brotli = subject.name.strip_suffix(b"}").unwrap_or(&subject.name).ends_with(b".br");
+        let is_brotli = subject.own_name().ends_with(b".br");
         return (is_brotli && str::from_utf8(head.bytes).is_err()).then_some(Hint::Unopened(&BROTLI));
     };
     let options =
@@ -32,11 +32,11 @@ pub fn for_format(
                 matches!(decode::open(Input::of_bytes(head.bytes.to_vec()), &options()), Decoded::Archive(_))
             };
             let is_archive =
-                is_named_like_an_archive(&subject.name) || !subject.is_in_tree && holds_archive();
+                is_named_like_an_archive(subject.own_name()) || !subject.is_in_tree() && holds_archive();
             Some(if is_archive { Hint::CompressedArchive(format) } else { Hint::Unopened(format) })
         }
         Reading::PlainArchive(open) => {
-            let (bytes, is_whole) = match file.filter(|file| file.is_verbatim() && !subject.is_in_tree) {
+            let (bytes, is_whole) = match file.filter(|file| file.is_verbatim() && !subject.is_in_tree()) {
                 Some(file) => (
                     PeekReader::new(FileReader::aside(file.file.clone(), 0).take(MOST_EXAMINED), None),
                     file.file.size <= MOST_EXAMINED,

@@ -15,6 +15,7 @@ mod prefix;
 mod printer;
 mod progress;
 mod record;
+mod subject;
 mod text;
 
 pub use buffer::{Drain, OutputBuffer};
@@ -30,5 +31,6 @@ pub use plain::Plain;
 pub use prefix::Layout;
 pub use printer::{Listing, Printer};
 pub use progress::Progress;
-pub use record::{Content, Excerpt, Line, MatchInLine, Role, Subject, Totals, Visit};
+pub use record::{Content, Excerpt, Line, MatchInLine, Role, Totals, Visit};
+pub use subject::{Origin, Subject};
 pub use text::TextPrinter;

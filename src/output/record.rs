@@ -4,18 +4,6 @@ use std::io;
 use std::ops::{AddAssign, Range};
 use std::time::Duration;
 
-/// The input that a result comes from.
-#[derive(Clone, Debug, Default)]
-pub struct Subject {
-    pub name: Vec<u8>,
-    /// Whether the input's results carry its name.
-    pub is_named: bool,
-    /// Whether the input was found in a directory or an archive, and not asked for by name.
-    pub is_in_tree: bool,
-    pub is_member: bool,
-    pub size: Option<u64>,
-}
-
 /// Why a line is printed.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Role {

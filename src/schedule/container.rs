@@ -10,10 +10,6 @@ use std::sync::Arc;
 #[derive(Clone)]
 pub struct Container {
     pub subject: Arc<Subject>,
-    /// How many archives lie round the members.
-    pub depth: usize,
-    /// How many payloads without a name lie round the members.
-    pub payloads: usize,
     /// What the globs say of the archive's own name.
     pub choice: Choice,
     /// The outermost archive is read from this file or this stream.

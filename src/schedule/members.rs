@@ -98,31 +98,20 @@ impl<'s, 'a, 'o> MemberSearch<'s, 'a, 'o> {
     fn search_item(&mut self, container: &Container, item: Item) {
         let plan = self.worker.plan;
         let own = |handle: Handle| {
-            let subject = Subject {
-                is_named: plan.options.names_members,
-                is_member: false,
-                size: None,
-                ..(*container.subject).clone()
-            };
+            let subject = Subject::unnamed(&container.subject, plan.options.names_members);
             read_head(plan, handle, None, subject, StartAt::Beginning, container.choice)
         };
         match item {
             _ if self.worker.submitter.has_stopped() => {}
             Item::Section(members) => self.go_through(members, container),
             Item::Text(input) => self.search(own(Handle::Text(input)), container.clone()),
-            Item::Payload(input) => self.search(
-                own(Handle::Member(input)),
-                Container { payloads: container.payloads + 1, ..container.clone() },
-            ),
+            Item::Payload(input) => self.search(own(Handle::Member(input)), container.clone()),
             Item::Member(member) => {
                 if let Some(format) = Format::of_document_with(&member.name) {
                     self.hint(container, Hint::Unopened(format));
                 }
                 let start = self.open_member(container, member);
-                self.search(
-                    start,
-                    Container { depth: container.depth + 1, payloads: 0, ..container.clone() },
-                );
+                self.search(start, container.clone());
             }
         }
     }
@@ -130,14 +119,8 @@ impl<'s, 'a, 'o> MemberSearch<'s, 'a, 'o> {
     fn open_member(&self, container: &Container, member: Member) -> Start<'a> {
         let plan = self.worker.plan;
         let choice = plan.walking.choice_for_member(&member.name);
-        let name = [&container.subject.name[..], b"{", &member.name, b"}"].concat();
-        let subject = Subject {
-            name,
-            is_named: plan.options.names_members,
-            is_in_tree: true,
-            is_member: true,
-            size: member.size,
-        };
+        let subject =
+            Subject::member(&container.subject, &member.name, plan.options.names_members, member.size);
         // A member that cannot be opened may be an archive of wanted members, and damage may have spoilt its name.
         let may_be_wanted = choice == Choice::Included
             || choice == Choice::Unlisted && is_named_like_an_archive(&member.name);
@@ -176,7 +159,7 @@ impl<'s, 'a, 'o> MemberSearch<'s, 'a, 'o> {
                 self.advance(self.step);
             }
             Start::Archive(members, Container { subject, choice, stream, .. })
-                if container.depth.max(container.payloads) <= DEEPEST =>
+                if (1 + subject.archive_depth()).max(subject.unnamed_depth()) <= DEEPEST =>
             {
                 self.go_through(members, &Container { subject, choice, stream, ..container });
             }

@@ -8,7 +8,7 @@ use super::outcome::Outcome;
 use crate::decode::archive::Archive;
 use crate::decode::is_named_like_an_archive;
 use crate::hints::Hint;
-use crate::output::Subject;
+use crate::output::{Origin, Subject};
 use crate::platform::{self, Nature, is_a_directory};
 use crate::search::{BinaryFiles, Part, Task, part_for_range};
 use crate::source::{Contents, Handle, Rereadable, Source, StartAt};
@@ -63,8 +63,8 @@ pub fn open<'a>(plan: &'a Plan, submitter: &Submitter, id: PartId, mut entry: En
     let mut subject = Subject {
         name,
         is_named: plan.options.named.unwrap_or(is_in_tree),
-        is_in_tree,
-        ..Subject::default()
+        origin: if is_in_tree { Origin::Directory } else { Origin::Operand },
+        size: None,
     };
     match open_handle(plan, submitter, id, &mut entry, &mut subject) {
         Ok(Some(handle)) => {
@@ -97,7 +97,7 @@ fn open_handle(
     }
     let is_prefetched = entry.is_prefetched();
     let Some((file, status)) = entry.open()? else { return Ok(None) };
-    if subject.is_in_tree && status.is_regular() && status.size > plan.walking.max_file_size {
+    if subject.is_in_tree() && status.is_regular() && status.size > plan.walking.max_file_size {
         return Ok(None);
     } else if plan.options.output_file.is_some() && plan.options.output_file == status.id {
         return if entry.choice == Choice::Unlisted {
@@ -145,10 +145,7 @@ pub fn read_head<'a>(
         Ok(Contents::Text(source)) => *source,
         Ok(Contents::Archive(members, stream)) => {
             let file = seekable.filter(|_| stream.is_none());
-            return Start::Archive(
-                members,
-                Container { subject, depth: 1, payloads: 0, choice, file, stream },
-            );
+            return Start::Archive(members, Container { subject, choice, file, stream });
         }
         Err(error) => return PartResult::new(subject, Outcome::Failed(error)).summarised().into(),
     };
@@ -186,8 +183,8 @@ pub fn read_head<'a>(
 pub fn leave_out(source: &mut Source, subject: &Subject, hint: Option<Hint>) -> Outcome {
     let is_compressed = source.layers().compression.is_some();
     let checked = match () {
-        () if !is_compressed && !subject.is_member => 0,
-        () if !subject.is_in_tree || is_named_like_an_archive(&subject.name) => u64::MAX,
+        () if !is_compressed && !subject.is_member() => 0,
+        () if !subject.is_in_tree() || is_named_like_an_archive(subject.own_name()) => u64::MAX,
         () => CHECKED_WHEN_LEFT_OUT,
     };
     match source.check_until(checked) {

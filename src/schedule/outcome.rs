@@ -8,6 +8,7 @@ use crate::output::{Subject, Totals, describe};
 use crate::source::OUTPUT_CLOSED;
 use crate::walk::DirectoryLoop;
 use std::collections::BTreeMap;
+use std::sync::Arc;
 use std::{error, fmt, io};
 
 /// The one way in which the search of an input, a member, or a part of either has ended.
@@ -84,8 +85,8 @@ pub struct RunResult {
     /// For each of the matcher's patterns, how often it occurred.
     pub tally: Vec<u64>,
     pub write_error: Option<io::Error>,
-    /// The last message, with the name of its subject.
-    last_message: (Vec<u8>, String),
+    /// The last message, with its subject.
+    last_message: (Arc<Subject>, String),
 }
 
 impl RunResult {
@@ -98,15 +99,15 @@ impl RunResult {
     }
 
     /// Accounts for one input or member, and returns the message that is due, if any.
-    pub(super) fn record(&mut self, plan: &Plan, subject: &Subject, outcome: Outcome) -> Option<&str> {
-        self.hints.has_chosen_member |= subject.is_member && !matches!(outcome, Outcome::LeftOut);
+    pub(super) fn record(&mut self, plan: &Plan, subject: &Arc<Subject>, outcome: Outcome) -> Option<&str> {
+        self.hints.has_chosen_member |= subject.is_member() && !matches!(outcome, Outcome::LeftOut);
         match outcome {
             Outcome::Searched => self.counts.searched += 1,
             Outcome::LeftOut => self.counts.left_out += 1,
             Outcome::Hinted(hint) => {
                 // That hint is about the options, and the archive's members have outcomes of their own.
                 self.counts.hinted += u64::from(hint != Hint::IncludedArchive);
-                self.hints.add(&subject.name, hint, subject.is_in_tree);
+                self.hints.add(&subject.name, hint, subject.is_in_tree());
             }
             Outcome::Failed(error) if error.kind() == OUTPUT_CLOSED => self.output_closed = true,
             Outcome::Failed(error) => {
@@ -115,12 +116,10 @@ impl RunResult {
                 if error.kind() == io::ErrorKind::IsADirectory && plan.options.is_watched {
                     self.hints.add(&subject.name, Hint::Directory, false);
                 }
-                let (last_name, last_text) =
-                    std::mem::replace(&mut self.last_message, (subject.name.clone(), describe(&error)));
+                let (last_subject, last_text) =
+                    std::mem::replace(&mut self.last_message, (subject.clone(), describe(&error)));
                 // Damage to an archive is met by the member that it falls in, and then by the archive.
-                if last_text != self.last_message.1
-                    || !last_name.strip_prefix(&subject.name[..]).is_some_and(|rest| rest.starts_with(b"{"))
-                {
+                if last_text != self.last_message.1 || !last_subject.lies_in(subject) {
                     self.counts.failed += 1;
                     return Some(&self.last_message.1);
                 }

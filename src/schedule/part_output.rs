@@ -22,7 +22,7 @@ pub struct PartOutput<'a, 'c> {
     submitter: &'a Submitter<'a, 'c>,
     id: PartId,
     subject: &'a Subject,
-    origin: Origin<'a>,
+    origin: PartOrigin<'a>,
     starts_with_separator: Cell<bool>,
     has_reported_lines: Cell<bool>,
     printed: Cell<u64>,
@@ -33,7 +33,7 @@ pub struct PartOutput<'a, 'c> {
 
 /// Where a part's bytes come from, as far as that affects its output.
 #[derive(Clone, Copy, Default)]
-pub struct Origin<'a> {
+pub struct PartOrigin<'a> {
     /// The file that it reads through a mapping.
     pub mapped: Option<&'a SeekableFile>,
     /// The file that it shares with other parts.
@@ -51,7 +51,7 @@ impl<'a, 'c> PartOutput<'a, 'c> {
         submitter: &'a Submitter<'a, 'c>,
         id: PartId,
         subject: &'a Subject,
-        origin: Origin<'a>,
+        origin: PartOrigin<'a>,
     ) -> Self {
         let (starts_with_separator, has_reported_lines, printed) = Default::default();
         let (timer, uncut) = (

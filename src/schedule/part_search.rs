@@ -5,7 +5,7 @@ use super::collector::{NextTurn, PartResult};
 use super::open::leave_out;
 use super::order::{PartId, Submitter};
 use super::outcome::Outcome;
-use super::part_output::{Origin, PartOutput};
+use super::part_output::{PartOrigin, PartOutput};
 use crate::hints::Hint;
 use crate::output::Subject;
 use crate::search::{BinaryFiles, Part, Searcher, Sink, Task};
@@ -27,13 +27,13 @@ pub struct Assignment<'t, 'a> {
     pub part: Part,
     pub file: Option<&'t Rereadable<'a>>,
     pub start: StartAt,
-    pub origin: Origin<'t>,
+    pub origin: PartOrigin<'t>,
 }
 
 impl Assignment<'_, '_> {
     pub fn new(id: PartId, subject: Arc<Subject>, task: Task, part: Part) -> Self {
         let (next, start) = (NextTurn::Input, StartAt::Beginning);
-        Self { id, subject, hint: None, next, task, part, file: None, start, origin: Origin::default() }
+        Self { id, subject, hint: None, next, task, part, file: None, start, origin: PartOrigin::default() }
     }
 }
 
@@ -69,7 +69,7 @@ impl<'a> PartSearch<'a> {
         let started = query.extras.statistics.then(Instant::now);
         let mapped =
             file.filter(|_| source.as_ref().is_ok_and(|source| source.is_mapped())).map(|file| &*file.file);
-        let output = PartOutput::new(self.plan, submitter, id, subject, Origin { mapped, ..origin });
+        let output = PartOutput::new(self.plan, submitter, id, subject, PartOrigin { mapped, ..origin });
         let mut sink = Sink::new(query, task, part.clone(), &**printer, subject, &output, self.buffer.take());
         let (mut unread, mut left_out, mut encoding) = (None, None, None);
         let mut searched = source.and_then(|source| {

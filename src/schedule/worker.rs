@@ -7,7 +7,7 @@ use super::collector::NextTurn;
 use super::job::Job;
 use super::open::Opened;
 use super::order::{Order, PartId, Submitter};
-use super::part_output::Origin;
+use super::part_output::PartOrigin;
 use super::part_search::{Assignment, PartEnd, PartSearch};
 use super::queue::Queue;
 use super::split::SharedFile;
@@ -56,7 +56,7 @@ impl<'a, 'o> Worker<'a, 'o> {
             _ => Ok(source),
         };
         let decoded = file.as_ref().filter(|file| !file.is_verbatim()).map(|file| &*file.file);
-        let origin = Origin { decoded, is_stream: file.is_none(), ..Origin::default() };
+        let origin = PartOrigin { decoded, is_stream: file.is_none(), ..PartOrigin::default() };
         let assignment = Assignment {
             hint,
             file: file.as_ref(),
@@ -86,7 +86,7 @@ impl<'a, 'o> Worker<'a, 'o> {
         next: NextTurn,
     ) -> PartId {
         let Opened { subject, source, task, hint, whole, .. } = opened;
-        let origin = Origin { decoded, is_stream: decoded.is_none(), ..Origin::default() };
+        let origin = PartOrigin { decoded, is_stream: decoded.is_none(), ..PartOrigin::default() };
         self.search_stream(
             Assignment { hint, next, origin, ..Assignment::new(id, subject, task, whole) },
             source,
@@ -99,7 +99,7 @@ impl<'a, 'o> Worker<'a, 'o> {
         let assignment = Assignment {
             hint: shared.hint.filter(|_| id.part == 0),
             file: Some(&shared.file),
-            origin: Origin { shared: Some(shared), ..Origin::default() },
+            origin: PartOrigin { shared: Some(shared), ..PartOrigin::default() },
             ..Assignment::new(id, shared.subject.clone(), shared.task, part)
         };
         self.parts.search(&self.submitter, &assignment, source.as_mut().map_err(take_error));
@@ -108,7 +108,7 @@ impl<'a, 'o> Worker<'a, 'o> {
     pub fn search_block(&mut self, id: PartId, Block { shared, part, text }: Block<'a>) {
         let assignment = Assignment {
             file: shared.file.as_ref(),
-            origin: Origin { is_stream: true, ..Origin::default() },
+            origin: PartOrigin { is_stream: true, ..PartOrigin::default() },
             ..Assignment::new(id, shared.subject.clone(), shared.task, part)
         };
         if let PartEnd::Searched { ends_input: true } =

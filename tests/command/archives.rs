@@ -202,3 +202,22 @@ fn the_archives_of_the_usual_tools_are_read() {
         }
     }
 }
+
+#[test]
+fn only_an_extension_makes_a_name_that_of_an_archive() {
+    let sandbox = Sandbox::with("war.gz", gzip("text\n"))
+        .and("d.tar/f", gzip("text\n"))
+        .and("a.war.gz", gzip("text\n"));
+    sandbox.run("absent war.gz").code(1).stderr(contains("--decompress"));
+    sandbox.run("absent d.tar/f").code(1).stderr(contains("--decompress"));
+    sandbox.run("absent a.war.gz").code(1).stderr(contains("--archives"));
+}
+
+#[cfg(unix)]
+#[test]
+fn a_brace_in_a_name_makes_no_member() {
+    Sandbox::new()
+        .run("x a{b a")
+        .code(2)
+        .stderr("kmpgrep: a{b: No such file or directory\nkmpgrep: a: No such file or directory\n");
+}

@@ -1,0 +1,97 @@
+//! The input that a result or a message is about, and where it was found.
+//!
+//! **Invariant.** Whether an input lies in an archive is told by its [`Origin`] alone. A name may
+//! hold any bytes, braces too, so nothing is ever read out of one.
+
+use std::sync::Arc;
+
+/// Where an input was found.
+#[derive(Clone, Debug, Default)]
+pub enum Origin {
+    /// The user has named the input.
+    #[default]
+    Operand,
+    Directory,
+    /// The input is a member of this archive.
+    Member(Arc<Subject>),
+    /// The input is a part of this archive that has no name of its own, such as a payload.
+    Unnamed(Arc<Subject>),
+}
+
+/// An input, as the output refers to it.
+#[derive(Clone, Debug, Default)]
+pub struct Subject {
+    pub name: Vec<u8>,
+    /// Whether the input's results carry its name.
+    pub is_named: bool,
+    pub origin: Origin,
+    pub size: Option<u64>,
+}
+
+impl Subject {
+    /// The member of `archive` that is called `own_name` there.
+    pub fn member(archive: &Arc<Self>, own_name: &[u8], is_named: bool, size: Option<u64>) -> Self {
+        Self {
+            name: [&archive.name[..], b"{", own_name, b"}"].concat(),
+            is_named,
+            origin: Origin::Member(archive.clone()),
+            size,
+        }
+    }
+
+    /// A part of `archive` that goes by the archive's name.
+    pub fn unnamed(archive: &Arc<Self>, is_named: bool) -> Self {
+        Self { name: archive.name.clone(), is_named, origin: Origin::Unnamed(archive.clone()), size: None }
+    }
+
+    /// Whether the input was found in a directory or an archive, and not asked for by name.
+    pub fn is_in_tree(&self) -> bool {
+        !matches!(self.name_giver().origin, Origin::Operand)
+    }
+
+    pub fn is_member(&self) -> bool {
+        matches!(self.origin, Origin::Member(_))
+    }
+
+    /// The name without those of the archives round it.
+    pub fn own_name(&self) -> &[u8] {
+        match &self.name_giver().origin {
+            Origin::Member(archive) => &self.name[archive.name.len() + 1..self.name.len() - 1],
+            Origin::Operand | Origin::Directory | Origin::Unnamed(_) => &self.name,
+        }
+    }
+
+    /// Whether the input is a member of `archive`, or of an archive inside that.
+    pub fn lies_in(&self, archive: &Self) -> bool {
+        match &self.name_giver().origin {
+            Origin::Member(own) => {
+                std::ptr::eq(own.name_giver(), archive.name_giver()) || own.lies_in(archive)
+            }
+            Origin::Operand | Origin::Directory | Origin::Unnamed(_) => false,
+        }
+    }
+
+    /// How many archives the input is a member of.
+    pub fn archive_depth(&self) -> usize {
+        match &self.name_giver().origin {
+            Origin::Member(archive) => 1 + archive.archive_depth(),
+            Origin::Operand | Origin::Directory | Origin::Unnamed(_) => 0,
+        }
+    }
+
+    /// How many inputs without a name lie between this one, inclusive, and the one that has its name.
+    pub fn unnamed_depth(&self) -> usize {
+        match &self.origin {
+            Origin::Unnamed(archive) => 1 + archive.unnamed_depth(),
+            Origin::Operand | Origin::Directory | Origin::Member(_) => 0,
+        }
+    }
+
+    /// The input whose name this one goes by, which is usually itself.
+    fn name_giver(&self) -> &Self {
+        match &self.origin {
+            Origin::Unnamed(archive) => archive.name_giver(),
+            Origin::Operand | Origin::Directory | Origin::Member(_) => self,
+        }
+    }
+}
