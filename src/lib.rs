@@ -41,6 +41,8 @@ pub mod oracle;
 #[cfg(feature = "cli")]
 mod output;
 #[cfg(feature = "cli")]
+mod plan;
+#[cfg(feature = "cli")]
 mod platform;
 #[cfg(feature = "cli")]
 mod schedule;

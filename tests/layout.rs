@@ -5,8 +5,8 @@ use std::fs;
 use std::path::Path;
 
 /// Each folder may use those after it.
-const LAYERS: [&str; 13] = [
-    "oracle", "cli", "schedule", "hints", "search", "library", "output", "walk", "source", "decode",
+const LAYERS: [&str; 14] = [
+    "oracle", "cli", "schedule", "hints", "search", "library", "output", "plan", "walk", "source", "decode",
     "threads", "matcher", "platform",
 ];
 

@@ -3,28 +3,19 @@
 //! Clap alone would get these wrong: `-5` and `-n5`, a value that starts with `-` or `=`, and a prefix such as
 //! `--col`, which must go on meaning grep's `--color` although `--column` exists.
 
+use crate::plan::Flag;
 use crate::platform::os_string;
 use anyhow::{Result, anyhow, bail};
 use clap::{Arg, Command};
 use std::ffi::OsString;
-
-/// The long options that grep does not have, in the order of their release. A prefix names one of a later group only if it
-/// names none of grep's or of an earlier group, so that it keeps the meaning that it once had.
-const GENERATIONS: [&str; 3] = [
-    "around column count-matches decompress encoding explain generate gitignore hex json max-line-size mmap multiline \
-     no-mmap no-overlap no-progress normalize offsets overlap plain pretty range stats tally threads vimgrep skip-binary",
-    "and archives files-from heading hidden ignore-space keep-header max-columns max-depth max-filesize max-window \
-     not not-from per-file show-pattern smart-case wide",
-    "no-heading paragraph preprocess record-start",
-];
 
 /// The options with which ripgrep chooses files.
 const INCLUDE_ELSEWHERE: [&str; 5] = ["g", "t", "glob", "iglob", "type"];
 
 #[derive(Debug, Default)]
 pub struct Spelled {
-    /// Each option's long name and value, in the order given.
-    pub options: Vec<(String, Option<OsString>)>,
+    /// Each option and its value, in the order given.
+    pub options: Vec<(Flag, Option<OsString>)>,
     pub operands: Vec<OsString>,
 }
 
@@ -52,7 +43,8 @@ pub fn spell_out(command: &Command, arguments: Vec<OsString>, is_posix: bool) ->
 
 impl Spelled {
     fn add(&mut self, option: &Arg, value: Option<OsString>) {
-        self.options.push((option.get_long().unwrap_or_default().to_owned(), value));
+        let flag = Flag::of(option).expect("each option is a flag");
+        self.options.push((flag, value));
     }
 
     fn add_long(
@@ -89,7 +81,7 @@ impl Spelled {
         while let Some((&letter, after)) = bundle.split_first() {
             let digits = bundle.iter().take_while(|byte| byte.is_ascii_digit()).count();
             if digits > 0 {
-                self.options.push(("context".to_owned(), Some(os_string(bundle[..digits].to_vec()))));
+                self.options.push((Flag::Context, Some(os_string(bundle[..digits].to_vec()))));
                 bundle = &bundle[digits..];
                 continue;
             }
@@ -131,9 +123,7 @@ fn find_long<'c>(command: &'c Command, prefix: &str) -> Result<&'c Arg> {
     }
     let mut found: Vec<&Arg> =
         command.get_arguments().filter(|option| names(option).any(|name| name.starts_with(prefix))).collect();
-    let generation = |option: &&Arg| {
-        GENERATIONS.iter().position(|names| names.split(' ').any(|name| option.get_long() == Some(name)))
-    };
+    let generation = |option: &&Arg| Flag::of(option).map(Flag::generation);
     let oldest = found.iter().map(generation).min();
     found.retain(|option| Some(generation(option)) == oldest);
     match found[..] {
@@ -163,14 +153,13 @@ fn advice(name: &str, word: &[u8]) -> String {
     // A bundle of letters is probably meant as options, unless it is as long as a word.
     let is_like_options =
         word.len() <= 4 && word.iter().all(|&byte| byte == b'-' || byte.is_ascii_alphanumeric());
-    match () {
-        () if INCLUDE_ELSEWHERE.contains(&name)
-            && (name.len() > 1 || word.get(1) == name.as_bytes().first() || is_like_options) =>
-        {
-            "to choose files by name or type, use --include '*.EXT'".to_owned()
-        }
-        () if is_like_options => "try --help".to_owned(),
-        () => format!("try --help, or -e '{}' to search for it", crate::output::escaped(word)),
+    let is_meant_as_option = name.len() > 1 || word.get(1) == name.as_bytes().first() || is_like_options;
+    if INCLUDE_ELSEWHERE.contains(&name) && is_meant_as_option {
+        "to choose files by name or type, use --include '*.EXT'".to_owned()
+    } else if is_like_options {
+        "try --help".to_owned()
+    } else {
+        format!("try --help, or -e '{}' to search for it", crate::output::escaped(word))
     }
 }
 

@@ -1,52 +1,53 @@
 //! Parses the command line, and answers those that ask for no search.
 
-use super::args::Args;
-use super::{conflicts, generate, getopt};
+use super::{generate, getopt};
+use crate::plan::Options;
 use crate::platform::expand_wildcards;
 use anyhow::{Result, anyhow, bail};
 use clap::{CommandFactory, FromArgMatches};
 use std::ffi::OsString;
 
 pub enum Invocation {
-    Search(Box<Args>),
+    Search(Box<Options>),
     Print(Vec<u8>),
     Usage,
 }
 
 pub fn parse(arguments: Vec<OsString>, is_posix: bool) -> Result<Invocation> {
-    let mut command = Args::command();
+    let mut command = Options::command();
     let spelled = getopt::spell_out(&command, arguments, is_posix)?;
-    let words = spelled.options.iter().map(|(name, value)| {
-        let mut word = OsString::from(format!("--{name}{}", if value.is_some() { "=" } else { "" }));
+    let words = spelled.options.iter().map(|(flag, value)| {
+        let mut word = OsString::from(format!("{flag}{}", if value.is_some() { "=" } else { "" }));
         word.extend(value.as_deref());
         word
     });
     let mut matches =
         command.try_get_matches_from_mut([OsString::new()].into_iter().chain(words)).map_err(one_line)?;
-    let mut args = Box::new(Args::from_arg_matches_mut(&mut matches).map_err(one_line)?);
-    if args.version {
+    let mut options = Box::new(Options::from_arg_matches_mut(&mut matches).map_err(one_line)?);
+    if options.version {
         return Ok(Invocation::Print(command.render_version().into_bytes()));
     }
-    if args.help {
+    if options.help {
         return Ok(Invocation::Print(command.render_help().to_string().into_bytes()));
     }
-    if let Some(artifact) = args.generate {
+    if let Some(artifact) = options.generate {
         if spelled.options.len() + spelled.operands.len() > 1 {
             bail!("--generate takes no other arguments");
         }
-        return Ok(Invocation::Print(generate::generate(artifact, Args::command())?));
+        return Ok(Invocation::Print(generate::generate(artifact, Options::command())?));
     }
-    if args.extended_regexp || args.basic_regexp || args.perl_regexp {
+    if options.extended_regexp || options.basic_regexp || options.perl_regexp {
         bail!("-E, -G and -P are not supported: kmpgrep searches for fixed strings, not regular expressions");
     }
     let mut operands = spelled.operands.into_iter();
-    if args.regexp.is_empty() && args.file.is_empty() {
+    if options.regexp.is_empty() && options.file.is_empty() {
         let Some(pattern) = operands.next() else { return Ok(Invocation::Usage) };
-        args.pattern = Some(pattern);
+        options.pattern = Some(pattern);
     }
-    (args.operands, args.in_order) = (operands.flat_map(expand_wildcards).collect(), spelled.options);
-    conflicts::check(&args)?;
-    Ok(Invocation::Search(args))
+    options.operands = operands.flat_map(expand_wildcards).collect();
+    options.in_order = spelled.options;
+    crate::plan::check(&options)?;
+    Ok(Invocation::Search(options))
 }
 
 /// Clap's first paragraph, which is the complaint, as one line.

@@ -1,9 +1,9 @@
 //! Reads the files that hold patterns, globs or names, however those were saved.
 
-use super::args::Args;
 use crate::decode::encoding::{Encoding, marked_encoding};
 use crate::decode::{self, PeekReader, Reader, is_only_a_warning};
 use crate::output::describe;
+use crate::plan::Options;
 use crate::platform::{self, Nature, Opening};
 use crate::source::StreamReader;
 use anyhow::{Result, anyhow};
@@ -22,13 +22,13 @@ pub fn open_list(path: &OsStr) -> io::Result<(File, u64)> {
 
 /// Reads a file, or standard input for `-`, but no more than `limit` bytes and one. The file may be compressed if the
 /// inputs may be.
-pub fn read_list(path: &OsStr, limit: usize, args: &Args) -> Result<Vec<u8>> {
+pub fn read_list(path: &OsStr, limit: usize, options: &Options) -> Result<Vec<u8>> {
     let mut bytes = Vec::new();
     let read = open_list(path).and_then(|(file, size)| {
         bytes = platform::buffer_in_huge_pages(size.min(limit as u64) as usize + 1);
         let mut reader: Reader = Box::new(StreamReader::new(file.into(), false));
-        if args.decompress || args.archives {
-            reader = Box::new(decode::open_list(PeekReader::new(reader, None), &args.decoding()));
+        if options.decompress || options.archives {
+            reader = Box::new(decode::open_list(PeekReader::new(reader, None), &options.decoding()));
         }
         reader
             .take(limit as u64 + 1)
@@ -44,9 +44,9 @@ pub fn read_list(path: &OsStr, limit: usize, args: &Args) -> Result<Vec<u8>> {
 }
 
 /// `bytes` without a byte-order mark, and in UTF-8 if they have one or are evidently in `encoding`.
-pub fn decode<'b>(bytes: &'b [u8], args: &Args) -> Cow<'b, [u8]> {
-    let chosen = args.encoding.as_ref().map(|choice| choice.for_patterns(bytes));
-    let marked = marked_encoding(bytes, chosen, true).filter(|_| !args.binary);
+pub fn decode<'b>(bytes: &'b [u8], options: &Options) -> Cow<'b, [u8]> {
+    let chosen = options.encoding.as_ref().map(|choice| choice.for_patterns(bytes));
+    let marked = marked_encoding(bytes, chosen, true).filter(|_| !options.binary);
     // Patterns are often typed in UTF-8 for a file that is not, so the label holds only if they cannot be.
     let is_foreign = |encoding: &Encoding| match encoding.is_ascii_compatible() {
         true => str::from_utf8(bytes).is_err(),

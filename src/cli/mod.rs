@@ -1,25 +1,20 @@
 //! The command: turns arguments into validated settings, runs the search, and gives the exit status.
 
-mod args;
-mod conflicts;
-mod environment;
 mod explain;
 mod generate;
 mod getopt;
-mod hex;
 mod invocation;
 mod lists;
 mod patterns;
 mod report;
 mod settings;
-mod values;
 
 pub use crate::platform::Allocator;
-pub(crate) use environment::Environment;
 #[cfg(any(test, fuzzing))]
-pub(crate) use {environment::Tuning, hex::from_hex, invocation::parse};
+pub(crate) use invocation::parse;
 
 use crate::output::{Console, describe};
+use crate::plan::Environment;
 use crate::platform;
 use crate::schedule::{self, RunResult};
 use anyhow::{Result, anyhow};
@@ -86,8 +81,8 @@ fn write_error(error: io::Error) -> anyhow::Error {
 
 fn dispatch(arguments: Vec<OsString>, environment: &Environment, console: &mut Console) -> Result<u8> {
     let started = Instant::now();
-    let mut args = match invocation::parse(arguments, environment.is_posix)? {
-        Invocation::Search(args) => args,
+    let mut options = match invocation::parse(arguments, environment.is_posix)? {
+        Invocation::Search(options) => options,
         Invocation::Print(text) => {
             return console.write(&text).map(|()| RunResult::FOUND).map_err(write_error);
         }
@@ -97,19 +92,19 @@ fn dispatch(arguments: Vec<OsString>, environment: &Environment, console: &mut C
         }
     };
 
-    let given = patterns::gather(&args, console)?;
-    args.ignore_case |= args.smart_case && !given.has_capital;
-    if args.explain {
+    let given = patterns::gather(&options, console)?;
+    options.ignore_case |= options.smart_case && !given.has_capital;
+    if options.explain {
         return console
-            .write(explain::explain(&given.main, args.ignore_case, environment.tuning.isa)?.as_bytes())
+            .write(explain::explain(&given.main, options.ignore_case, environment.tuning.isa)?.as_bytes())
             .map(|()| RunResult::FOUND)
             .map_err(write_error);
     }
-    if settings::can_select_nothing(&args, &given.main.searched) {
+    if settings::can_select_nothing(&options, &given.main.searched) {
         return Ok(RunResult::NOT_FOUND);
     }
 
-    let plan = settings::plan(&args, &given, environment, console.stderr_is_terminal)?;
+    let plan = settings::plan(&options, &given, environment, console.stderr_is_terminal)?;
     console.progress = plan.progress.clone();
     let mut result = schedule::run(&plan, console);
     plan.progress.iter().for_each(|progress| progress.erase());
@@ -123,8 +118,8 @@ fn dispatch(arguments: Vec<OsString>, environment: &Environment, console: &mut C
             platform::die_of_closed_pipe();
         }
     } else {
-        report::conclude(&args, &plan, &given, &mut result, started.elapsed(), console)
+        report::conclude(&options, &plan, &given, &mut result, started.elapsed(), console)
             .map_err(write_error)?;
     }
-    Ok(result.exit_status(args.quiet))
+    Ok(result.exit_status(options.quiet))
 }

@@ -1,8 +1,8 @@
 //! What is printed once all inputs are searched: the tally, a hint, and the statistics.
 
-use super::args::Args;
 use super::patterns::GivenPatterns;
 use crate::output::{Console, Totals};
+use crate::plan::Options;
 use crate::schedule::{OutcomeCounts, Plan, RunResult};
 use crate::search::Task;
 use indicatif::HumanBytes;
@@ -11,7 +11,7 @@ use std::mem;
 use std::time::Duration;
 
 pub fn conclude(
-    args: &Args,
+    options: &Options,
     plan: &Plan,
     given: &GivenPatterns,
     result: &mut RunResult,
@@ -26,7 +26,7 @@ pub fn conclude(
     for (name, words) in std::mem::take(&mut result.hints).into_lines(result.found) {
         console.hint(&name, &words);
     }
-    if args.stats {
+    if options.stats {
         let counts_lines = matches!(plan.query.task, Task::Lines | Task::CountLines);
         console.write_to_stderr(statistics(&result.totals, counts_lines, elapsed).as_bytes());
         let OutcomeCounts { searched, left_out, hinted, failed } = result.counts;
@@ -35,7 +35,7 @@ pub fn conclude(
              {hinted} inputs searched as bytes, with a hint\n{failed} inputs not searched whole\n"
         );
         console.write_to_stderr(outcomes.as_bytes());
-        for (encoding, count) in result.encodings.iter().filter(|_| args.chooses_encodings()) {
+        for (encoding, count) in result.encodings.iter().filter(|_| options.chooses_encodings()) {
             console.write_to_stderr(format!("{count} inputs read as {encoding}\n").as_bytes());
         }
     }

@@ -1,8 +1,7 @@
 //! Checks the search of a tree while prefetching starts and stops against the search on one thread, without it.
 
 use super::in_process::run;
-use crate::cli::Tuning;
-use crate::schedule::PartSizes;
+use crate::plan::{PartSizes, Tuning};
 use std::ffi::OsString;
 use std::path::Path;
 use std::sync::{LazyLock, mpsc};

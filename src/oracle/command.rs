@@ -3,10 +3,8 @@
 use super::choices::Choices;
 use super::in_process::run_on;
 use super::model::{Mode, Model};
-use crate::cli::Tuning;
+use crate::plan::{PartSizes, ScanSizes, Tuning};
 use crate::platform::os_string;
-use crate::schedule::PartSizes;
-use crate::search::ScanSizes;
 use bstr::BStr;
 use std::ffi::OsString;
 use std::path::Path;
@@ -113,7 +111,7 @@ pub fn tiny_tuning(choices: &mut Choices) -> Tuning {
     let part_sizes = PartSizes {
         split_from: 1,
         block: 8 * size(),
-        is_worth_sharing: |_| true,
+        cuts_every_stream: true,
         smallest_part,
         largest_part,
         output_limit,

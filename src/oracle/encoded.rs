@@ -3,8 +3,8 @@
 use super::choices::Choices;
 use super::command::tiny_tuning;
 use super::in_process::run_on;
-use crate::cli::Tuning;
 use crate::decode::encoding::Encoding;
+use crate::plan::Tuning;
 use bstr::BStr;
 use std::ffi::OsString;
 use std::path::Path;

@@ -1,7 +1,8 @@
 //! Runs the command in this process.
 
-use crate::cli::{self, Environment, Tuning};
+use crate::cli;
 use crate::output::{Console, Stdout};
+use crate::plan::{Environment, Tuning};
 use bstr::ByteSlice;
 use std::ffi::OsString;
 use std::io::{self, Write};

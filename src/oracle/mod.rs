@@ -27,6 +27,7 @@ pub use starts::check_starts;
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::plan::Tuning;
 
     /// `KMPGREP_TEST_SCALE=100` runs a hundred times as many cases.
     fn for_each_seed(cases: u64, check: impl Fn(&[u8])) {
@@ -57,7 +58,7 @@ mod tests {
 
     #[test]
     fn a_binary_file_is_named_once_although_its_match_runs_into_the_next_part() {
-        use crate::{cli::Tuning, schedule::PartSizes};
+        use crate::plan::PartSizes;
         let folder = tempfile::tempdir().unwrap();
         let part_sizes = PartSizes {
             split_from: 1,

@@ -3,7 +3,8 @@
 use super::choices::Choices;
 use super::command::tiny_tuning;
 use super::in_process::run_on;
-use crate::cli::{self, Tuning};
+use crate::cli;
+use crate::plan::Tuning;
 use crate::platform::os_string;
 use crate::walk::git::{IgnoreFile, parse_config, parse_index};
 use crate::walk::{Choice, NameRules};
@@ -53,7 +54,7 @@ pub fn check_options(bytes: &[u8]) {
 /// Hex that is accepted stands for the bytes of its digits.
 pub fn check_hex(bytes: &[u8]) {
     let text = with_words(bytes, &["0x", " ", "a0", "Ff", "3", "?"]);
-    if let Ok((parsed, free_bits)) = cli::from_hex(&text) {
+    if let Ok((parsed, free_bits)) = crate::plan::from_hex(&text) {
         let digit =
             |byte: u8, free: u8| if free & 0xF == 0 { format!("{:x}", byte & 0xF) } else { "?".to_owned() };
         let spelled: String = parsed

@@ -4,7 +4,7 @@ use super::choices::Choices;
 use super::command::tiny_tuning;
 use super::in_process::run_on;
 use super::naive;
-use crate::cli::Tuning;
+use crate::plan::Tuning;
 use bstr::BStr;
 use std::ffi::OsString;
 use std::fmt::Write;

@@ -29,5 +29,5 @@ mod split;
 mod worker;
 
 pub use outcome::{OutcomeCounts, RunResult};
-pub use plan::{PartSizes, Plan, RunOptions, Summary};
+pub use plan::{Plan, RunOptions, Summary};
 pub use pool::run;

@@ -149,7 +149,8 @@ impl Coordinator for PartOutput<'_, '_> {
         let (sizes, (_, add_threads)) = (self.plan.options.sizes, self.origin.sharing?);
         let pace = self.timer.as_ref()?.end_read(sizes.split_from.saturating_sub(1))?;
         self.uncut.update(|uncut| uncut.saturating_sub(pace.bytes));
-        (self.uncut.get() == 0 && (sizes.is_worth_sharing)(pace) && add_threads() > 1).then_some(sizes.block)
+        (self.uncut.get() == 0 && (sizes.cuts_every_stream || pace.is_search_slow()) && add_threads() > 1)
+            .then_some(sizes.block)
     }
 
     fn note_progress(&self, bytes: u64) -> io::Result<()> {

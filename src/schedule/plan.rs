@@ -1,8 +1,8 @@
 //! Everything that a run is given.
 
-use super::pace::Pace;
 use crate::hints::{HintList, Hints};
 use crate::output::{Layout, Printer, Progress};
+use crate::plan::PartSizes;
 use crate::platform::FileId;
 use crate::search::Query;
 use crate::source::PrefetchLength;
@@ -67,35 +67,4 @@ pub enum Summary {
     NameIfNotFound,
     /// Nothing, and the first selection ends the run.
     Quiet,
-}
-
-/// How work is cut up. No result depends on these, and the tests hold that with tiny ones.
-#[derive(Clone, Copy, Debug)]
-pub struct PartSizes {
-    /// A smaller file is not shared among threads.
-    pub split_from: u64,
-    /// A stream is shared, in blocks of up to this size, if it passes the test after some multiple of `split_from`.
-    pub block: u64,
-    pub is_worth_sharing: fn(Pace) -> bool,
-    pub smallest_part: u64,
-    pub largest_part: u64,
-    /// A part whose turn has not come waits when it has this much output.
-    pub output_limit: usize,
-}
-
-impl Default for PartSizes {
-    fn default() -> Self {
-        Self {
-            // One thread searches this much in about the time that it takes to start another.
-            split_from: 3 << 20,
-            // A slow search takes many times as long for this as handing it over does, and it fits the second cache.
-            block: 256 << 10,
-            is_worth_sharing: Pace::is_search_slow,
-            // Below this, mapping a part costs more than searching it.
-            smallest_part: 256 << 10,
-            // With the output limit, this keeps two threads' mapped pages and output well under 64 MiB.
-            largest_part: 8 << 20,
-            output_limit: 3 << 20,
-        }
-    }
 }

@@ -1,10 +1,11 @@
 //! Cuts a file into parts, one at a time as threads ask for them, and chooses their sizes.
 
+use super::Plan;
 use super::line_totals::LineTotals;
 use super::open::Opened;
-use super::{PartSizes, Plan};
 use crate::hints::Hint;
 use crate::output::Subject;
+use crate::plan::PartSizes;
 use crate::platform::HUGE_PAGE;
 use crate::search::{Boundary, Part, Query, Task};
 use crate::source::{Rereadable, StartAt};

@@ -30,9 +30,7 @@ pub use labels::Labels;
 pub use matches::{Demand, Edge, MatchRules, Patterns, RecordRule, SPACES, is_space};
 pub use part::Part;
 pub use pattern_evidence::QueryEvidence;
-pub use query::{
-    Around, BinaryFiles, Context, Extras, Query, ScanSizes, SelectionRules, Shown, Task, UnitKind,
-};
+pub use query::{Around, BinaryFiles, Context, Extras, Query, SelectionRules, Shown, Task, UnitKind};
 pub use range::part_for_range;
 pub use searcher::Searcher;
 pub use sink::{Report, Sink};

@@ -3,6 +3,7 @@
 use super::labels::Labels;
 use super::{Demand, Patterns, RecordRule};
 use crate::matcher::Want;
+use crate::plan::ScanSizes;
 use std::ops::Range;
 
 /// What a search is to find out about each input.
@@ -45,30 +46,6 @@ pub struct Context {
 /// A NUL makes the input binary if it is in a printed match's line, and this close to the match. A line is not
 /// held for a match alone, so there has to be a bound; this is the one that holds for an input's start.
 pub const NUL_MARGIN: u64 = 64 * 1024;
-
-/// No result depends on these, and the tests hold that with tiny ones.
-#[derive(Clone, Copy, Debug)]
-pub struct ScanSizes {
-    /// How much of an unfinished line is kept in memory, where it could be read again.
-    pub held_line: u64,
-    /// How far to look for the lines around a part's boundary.
-    pub boundary_search: u64,
-    /// Output is offered for writing in steps of this size.
-    pub output_step: usize,
-}
-
-impl Default for ScanSizes {
-    fn default() -> Self {
-        Self {
-            // Nearly every line is shorter, and it is little of the 64 MiB that a search may take.
-            held_line: 1 << 20,
-            // Hundreds of usual lines, yet quick to read beside the part itself.
-            boundary_search: 64 << 10,
-            // Still in the second-level cache when it is written.
-            output_step: 128 << 10,
-        }
-    }
-}
 
 /// The piece of an input that the patterns and conditions select.
 #[derive(Debug)]

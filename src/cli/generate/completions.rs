@@ -83,6 +83,6 @@ complete -F _kmpgrep -o bashdefault -o default kmpgrep
 mod tests {
     #[test]
     fn every_offered_encoding_is_accepted() {
-        assert!(super::ENCODINGS.split(' ').all(|label| crate::cli::values::encoding(label).is_ok()));
+        assert!(super::ENCODINGS.split(' ').all(|label| label == "auto" || crate::decode::encoding::Encoding::for_label(label).is_some()));
     }
 }

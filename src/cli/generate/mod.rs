@@ -2,18 +2,10 @@
 
 mod completions;
 
-use clap::{Command, ValueEnum};
+use crate::plan::Artifact;
+use clap::Command;
 use clap_complete::Shell;
 use std::io;
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq, ValueEnum)]
-pub enum Artifact {
-    Man,
-    CompleteBash,
-    CompleteZsh,
-    CompleteFish,
-    CompletePowershell,
-}
 
 pub fn generate(artifact: Artifact, command: Command) -> io::Result<Vec<u8>> {
     let mut text = Vec::new();

@@ -1,11 +1,11 @@
 //! Gathers the patterns from the arguments and from files.
 
 use super::spellings::{Speller, Spellings};
-use crate::cli::args::Args;
 use crate::cli::lists::{decode, read_list};
 use crate::hints::{self, HintList};
 use crate::matcher::PatternList;
 use crate::output::{Console, escaped};
+use crate::plan::{Flag, Options};
 use crate::platform::buffer_in_huge_pages;
 use crate::search::Demand;
 use anyhow::{Result, anyhow};
@@ -22,29 +22,33 @@ pub struct GivenPatterns {
 }
 
 struct Gatherer<'a> {
-    args: &'a Args,
+    options: &'a Options,
     console: &'a mut Console,
     speller: Speller<'a>,
     hints: HintList,
 }
 
-pub fn gather(args: &Args, console: &mut Console) -> Result<GivenPatterns> {
-    if args.has_conditions() && args.gives_hints() {
-        hint_at_misplaced_words(args, console);
+pub fn gather(options: &Options, console: &mut Console) -> Result<GivenPatterns> {
+    if options.has_conditions() && options.gives_hints() {
+        hint_at_misplaced_words(options, console);
     }
-    let mut gatherer = Gatherer { args, console, speller: Speller::new(args), hints: HintList::default() };
-    gatherer.hints.unpacks = args.decompress || args.archives;
-    let operand = args.pattern.iter().map(|pattern| ("regexp", pattern));
-    let main = gatherer.gather(operand.chain(args.values_in_order(&["regexp", "file"])))?;
-    if !args.fixed_strings {
+    let mut gatherer =
+        Gatherer { options, console, speller: Speller::new(options), hints: HintList::default() };
+    gatherer.hints.unpacks = options.decompress || options.archives;
+    let operand = options.pattern.iter().map(|pattern| (Flag::Regexp, pattern));
+    let main = gatherer.gather(operand.chain(options.values_in_order(&[Flag::Regexp, Flag::File])))?;
+    if !options.fixed_strings {
         warn_of_regular_expression(&main.searched, gatherer.console);
     }
     let mut conditions = Vec::new();
-    for pattern in &args.and {
-        conditions.push((gatherer.gather([("and", pattern)].into_iter())?, Demand::Required));
+    for pattern in &options.and {
+        conditions.push((gatherer.gather([(Flag::And, pattern)].into_iter())?, Demand::Required));
     }
-    if !args.not.is_empty() || !args.not_from.is_empty() {
-        conditions.push((gatherer.gather(args.values_in_order(&["not", "not-from"]))?, Demand::Forbidden));
+    if !options.not.is_empty() || !options.not_from.is_empty() {
+        conditions.push((
+            gatherer.gather(options.values_in_order(&[Flag::Not, Flag::NotFrom]))?,
+            Demand::Forbidden,
+        ));
     }
     Ok(GivenPatterns { main, conditions, has_capital: gatherer.speller.has_capital, hints: gatherer.hints })
 }
@@ -64,16 +68,16 @@ fn warn_of_regular_expression(patterns: &PatternList, console: &mut Console) {
 }
 
 /// These hints are given at once, since the mistake may leave the search waiting for standard input.
-fn hint_at_misplaced_words(args: &Args, console: &mut Console) {
+fn hint_at_misplaced_words(options: &Options, console: &mut Console) {
     let quoted = |word: &OsStr| [b"'", word.as_encoded_bytes(), b"'"].concat();
     let is_option =
         |word: &&OsString| ["--and", "--not", "--not-from", "--or", "-e"].iter().any(|option| word == option);
-    if let Some(word) = args.and.iter().chain(&args.not).find(is_option) {
+    if let Some(word) = options.and.iter().chain(&options.not).find(is_option) {
         console.hint(
             &quoted(word),
             "was taken as a pattern; --and and --not are each followed by one, as in: a --and b --not c",
         );
-    } else if let Some(word) = args.pattern.as_ref().filter(|word| Path::new(word).is_file()) {
+    } else if let Some(word) = options.pattern.as_ref().filter(|word| Path::new(word).is_file()) {
         console.hint(
             &quoted(word),
             "names a file, but was taken as PATTERN; --and and --not only add to a first pattern",
@@ -82,21 +86,21 @@ fn hint_at_misplaced_words(args: &Args, console: &mut Console) {
 }
 
 impl Gatherer<'_> {
-    /// Each of `values` comes with the name of its option.
-    fn gather<'v>(&mut self, values: impl Iterator<Item = (&'v str, &'v OsString)>) -> Result<Spellings> {
-        let is_watched = self.console.stderr_is_terminal && self.args.gives_hints();
+    /// Each of `values` comes with its option.
+    fn gather<'v>(&mut self, values: impl Iterator<Item = (Flag, &'v OsString)>) -> Result<Spellings> {
+        let is_watched = self.console.stderr_is_terminal && self.options.gives_hints();
         for (option, value) in values {
             let bytes = value.as_encoded_bytes();
-            if !matches!(option, "file" | "not-from") {
-                if let Some(hint) = hints::for_pattern(bytes).filter(|_| is_watched && option != "not") {
+            if !matches!(option, Flag::File | Flag::NotFrom) {
+                if let Some(hint) = hints::for_pattern(bytes).filter(|_| is_watched && option != Flag::Not) {
                     self.hints.add(&[b"'", bytes, b"'"].concat(), hint, false);
                 }
                 self.add_argument(bytes)?;
                 continue;
             }
             let blank_line = self.add_file(value).map_err(|error| anyhow!("{}: {error}", value.display()))?;
-            if let Some(line) =
-                blank_line.filter(|_| self.args.gives_hints() && !self.args.line_regexp && !self.args.tally)
+            if let Some(line) = blank_line
+                .filter(|_| self.options.gives_hints() && !self.options.line_regexp && !self.options.tally)
             {
                 self.console.hint(bytes, &format!("has a blank line {line}, which matches everything"));
             }
@@ -106,11 +110,11 @@ impl Gatherer<'_> {
 
     fn add_argument(&mut self, argument: &[u8]) -> Result<()> {
         self.speller.charge(argument.len())?;
-        let text = self.args.decode_argument(argument);
-        if self.args.multiline {
+        let text = self.options.decode_argument(argument);
+        if self.options.multiline {
             return self.speller.add(&text, false);
         }
-        let skips_blank = self.args.hex && !text.trim_ascii().is_empty();
+        let skips_blank = self.options.hex && !text.trim_ascii().is_empty();
         let mut patterns =
             text.split_str("\n").filter(|pattern| !(skips_blank && pattern.trim_ascii().is_empty()));
         patterns.try_for_each(|pattern| self.speller.add(pattern, false))
@@ -118,12 +122,12 @@ impl Gatherer<'_> {
 
     /// Returns the number of the file's first blank line.
     fn add_file(&mut self, path: &OsStr) -> Result<Option<usize>> {
-        let bytes = read_list(path, self.speller.allowance, self.args)?;
+        let bytes = read_list(path, self.speller.allowance, self.options)?;
         self.speller.charge(bytes.len())?;
-        let text = decode(&bytes, self.args);
+        let text = decode(&bytes, self.options);
         self.speller.charge(text.len().saturating_sub(bytes.len()))?;
-        let has_conventions = !self.args.binary;
-        if self.args.multiline && !text.is_empty() {
+        let has_conventions = !self.options.binary;
+        if self.options.multiline && !text.is_empty() {
             return self.speller.add(&text, has_conventions).map(|()| None);
         }
         let hint = hints::for_pattern_file(&text);
@@ -136,12 +140,12 @@ impl Gatherer<'_> {
         };
         let lines =
             PatternList::split(text, start, b'\n', has_conventions.then_some(b'\r'), buffer_in_huge_pages);
-        let minds_spaces = !self.args.hex && !self.args.ignore_space;
+        let minds_spaces = !self.options.hex && !self.options.ignore_space;
         let hint = hint.or_else(|| minds_spaces.then(|| hints::for_pattern_lines(&lines)).flatten());
-        if let Some(hint) = hint.filter(|_| self.args.gives_hints()) {
+        if let Some(hint) = hint.filter(|_| self.options.gives_hints()) {
             self.hints.add(path.as_encoded_bytes(), hint, false);
         }
-        let blank_line = lines.lengths().position(|length| length == 0).filter(|_| !self.args.hex);
+        let blank_line = lines.lengths().position(|length| length == 0).filter(|_| !self.options.hex);
         self.speller.add_lines(lines)?;
         Ok(blank_line.map(|index| index + 1))
     }

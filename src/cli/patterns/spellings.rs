@@ -1,8 +1,8 @@
 //! Gives each pattern the spellings that the options call for.
 
-use crate::cli::args::Args;
-use crate::cli::hex::from_hex;
 use crate::matcher::{Matcher, PatternId, PatternList, Skipped, Variant};
+use crate::plan::Options;
+use crate::plan::from_hex;
 use crate::search::{Labels, SPACES, is_space};
 use anyhow::{Result, anyhow, bail};
 use bstr::ByteSlice;
@@ -33,7 +33,7 @@ impl Spellings {
 }
 
 pub struct Speller<'a> {
-    args: &'a Args,
+    options: &'a Options,
     /// How many more bytes of patterns may come, in all lists together.
     pub allowance: usize,
     pub has_capital: bool,
@@ -45,9 +45,9 @@ pub struct Speller<'a> {
 }
 
 impl<'a> Speller<'a> {
-    pub fn new(args: &'a Args) -> Self {
+    pub fn new(options: &'a Options) -> Self {
         Self {
-            args,
+            options,
             allowance: LIMIT,
             has_capital: false,
             first_spellings: PatternList::default(),
@@ -60,22 +60,22 @@ impl<'a> Speller<'a> {
 
     /// Whether each pattern is searched just as it is written.
     fn is_verbatim(&self) -> bool {
-        !(self.args.hex
-            || self.args.wide
-            || self.args.ignore_space
-            || self.args.multiline
-            || self.args.normalize)
+        !(self.options.hex
+            || self.options.wide
+            || self.options.ignore_space
+            || self.options.multiline
+            || self.options.normalize)
     }
 
     /// Adds the lines of a file. A list of millions is taken over whole, if it needs no spelling.
     pub fn add_lines(&mut self, lines: PatternList) -> Result<()> {
         if self.is_verbatim() {
-            self.has_capital = self.has_capital || self.args.smart_case && lines.iter().any(has_capital);
+            self.has_capital = self.has_capital || self.options.smart_case && lines.iter().any(has_capital);
             self.first_spellings.append(lines);
             return Ok(());
         }
         for (line, number) in
-            lines.iter().zip(1..).filter(|(line, _)| !(self.args.hex && line.trim_ascii().is_empty()))
+            lines.iter().zip(1..).filter(|(line, _)| !(self.options.hex && line.trim_ascii().is_empty()))
         {
             self.add(line, false).map_err(|error| anyhow!("line {number}: {error}"))?;
         }
@@ -84,15 +84,15 @@ impl<'a> Speller<'a> {
 
     /// With `may_be_crlf`, a pattern whose lines all end in CRLF also matches with LF.
     pub fn add(&mut self, written: &[u8], may_be_crlf: bool) -> Result<()> {
-        self.has_capital = self.has_capital || self.args.smart_case && has_capital(written);
+        self.has_capital = self.has_capital || self.options.smart_case && has_capital(written);
         let id = self.first_spellings.len() as PatternId;
-        if self.args.hex {
+        if self.options.hex {
             let (bytes, free_bits) = from_hex(written)?;
             self.first_spellings.push(&bytes);
             self.free_bits.push(&free_bits);
-        } else if self.args.wide && str::from_utf8(written).is_err() {
+        } else if self.options.wide && str::from_utf8(written).is_err() {
             bail!("--wide: a pattern is not UTF-8, so it has no spelling in UTF-16");
-        } else if self.args.ignore_space {
+        } else if self.options.ignore_space {
             let mut without_spaces = written.to_vec();
             without_spaces.retain(|&byte| !is_space(byte));
             self.first_spellings.push(&without_spaces);
@@ -108,11 +108,11 @@ impl<'a> Speller<'a> {
                 self.add_normal_forms(id, &with_lf)?;
             }
         }
-        if self.args.wide {
+        if self.options.wide {
             // The spelling in UTF-16 takes up to twice the room.
             self.charge(written.len())?;
         }
-        if (self.args.tally || self.args.show_pattern) && !self.is_verbatim() {
+        if (self.options.tally || self.options.show_pattern) && !self.is_verbatim() {
             self.written.push(written);
         }
         Ok(())
@@ -122,7 +122,7 @@ impl<'a> Speller<'a> {
     pub fn finish(&mut self) -> Result<Spellings> {
         let mut searched = mem::take(&mut self.first_spellings);
         searched.append(mem::take(&mut self.further_spellings));
-        if (self.args.ignore_case || self.args.smart_case) && searched.as_text().is_none() {
+        if (self.options.ignore_case || self.options.smart_case) && searched.as_text().is_none() {
             // Without case, the trie spells each byte that is not UTF-8 as two.
             self.charge(searched.joined().len())?;
         }
@@ -131,9 +131,9 @@ impl<'a> Speller<'a> {
         searched.append(mem::take(&mut self.further_spellings));
         let variant = if free_bits.joined().iter().any(|&free| free != 0) {
             Variant::Wildcards(free_bits)
-        } else if self.args.wide {
+        } else if self.options.wide {
             Variant::Wide
-        } else if self.args.ignore_space {
+        } else if self.options.ignore_space {
             Variant::Skipping(Skipped::AnyOf(SPACES))
         } else if skips_carriage_returns {
             Variant::Skipping(Skipped::FirstOf(b"\r\n"))
@@ -151,7 +151,7 @@ impl<'a> Speller<'a> {
     }
 
     fn add_normal_forms(&mut self, id: PatternId, pattern: &[u8]) -> Result<()> {
-        if self.args.normalize && !pattern.is_ascii() {
+        if self.options.normalize && !pattern.is_ascii() {
             let forms: [fn(&str) -> String; 2] = [|text| text.nfc().collect(), |text| text.nfd().collect()];
             for normalize in forms {
                 let mut spelling = Vec::new();
@@ -173,14 +173,14 @@ impl<'a> Speller<'a> {
         let has_inner_lf =
             |pattern: &[u8]| pattern.windows(2).any(|pair| pair[0] != b'\r' && pair[1] == b'\n');
         let is_concerned = |pattern: &[u8]| has_inner_lf(pattern) && is_text(pattern);
-        let args = self.args;
-        if !args.multiline || args.binary || args.hex || !list.iter().any(is_concerned) {
+        let options = self.options;
+        if !options.multiline || options.binary || options.hex || !list.iter().any(is_concerned) {
             return Ok(false);
         }
         let none_needs_them = list
             .iter()
             .all(|pattern| !pattern.contains(&b'\r') && (is_text(pattern) || !has_inner_lf(pattern)));
-        if none_needs_them && !args.wide {
+        if none_needs_them && !options.wide {
             return Ok(true);
         }
         // Some pattern must see every CR, so the others get a second spelling.

@@ -3,12 +3,12 @@
 mod input;
 mod output;
 
-use crate::cli::args::{Args, BinaryType};
-use crate::cli::environment::{Destination, Environment};
 use crate::cli::patterns::{GivenPatterns, Spellings};
 use crate::hints::Hints;
 use crate::matcher::{Comparison, PatternList, Setup, Variant};
 use crate::output::Layout;
+use crate::plan::{BinaryType, Options};
+use crate::plan::{Destination, Environment};
 use crate::platform::ask_for_huge_pages;
 use crate::schedule::{Plan, RunOptions, Summary};
 use crate::search::{
@@ -22,56 +22,56 @@ use std::sync::Arc;
 /// More than any line that is meant to be read, and less than most machines can spare.
 const DEFAULT_MAX_LINE_SIZE: u64 = 1 << 30;
 /// Whether grep would exit without opening any file, and so without printing a count.
-pub fn can_select_nothing(args: &Args, patterns: &PatternList) -> bool {
+pub fn can_select_nothing(options: &Options, patterns: &PatternList) -> bool {
     let matches_all = patterns.len() > 0
         && patterns.joined().is_empty()
-        && !args.word_regexp
-        && !args.line_regexp
-        && !args.has_conditions()
-        && !args.per_file;
+        && !options.word_regexp
+        && !options.line_regexp
+        && !options.has_conditions()
+        && !options.per_file;
     let is_hopeless =
-        args.max_count == Some(0) || if args.invert_match { matches_all } else { patterns.len() == 0 };
-    is_hopeless && (!args.files_without_match || args.quiet) && !args.json && !args.stats
+        options.max_count == Some(0) || if options.invert_match { matches_all } else { patterns.len() == 0 };
+    is_hopeless && (!options.files_without_match || options.quiet) && !options.json && !options.stats
 }
 
 pub fn plan(
-    args: &Args,
+    options: &Options,
     given: &GivenPatterns,
     environment: &Environment,
     stderr_is_terminal: bool,
 ) -> Result<Plan> {
-    let ((task, _), list) = (task_and_summary(args), &given.main.searched);
-    let layout = output::layout(args, environment);
-    let (printer, shows_matches) = output::printer(args, environment, &layout, task);
-    let threads = args.decoding().threads;
-    let query = query(args, given, environment, &layout, shows_matches, &threads);
+    let ((task, _), list) = (task_and_summary(options), &given.main.searched);
+    let layout = output::layout(options, environment);
+    let (printer, shows_matches) = output::printer(options, environment, &layout, task);
+    let threads = options.decoding().threads;
+    let query = query(options, given, environment, &layout, shows_matches, &threads);
     let reading = input::reading(
-        args,
+        options,
         list,
         environment,
         &query,
-        task.prints_records() && (layout.offsets || args.json || args.is_by_occurrence()),
+        task.prints_records() && (layout.offsets || options.json || options.is_by_occurrence()),
         threads,
     );
-    let walking = input::walking(args, &reading)?;
+    let walking = input::walking(options, &reading)?;
 
-    let hints = args
-        .gives_hints()
-        .then(|| if args.reads_raw_bytes() { Hints::default() } else { Hints::new(list, args.normalize) });
+    let hints = options.gives_hints().then(|| {
+        if options.reads_raw_bytes() { Hints::default() } else { Hints::new(list, options.normalize) }
+    });
     let shows_progress = stderr_is_terminal
         && !environment.is_dumb_terminal
         && !environment.is_read_by_emacs
-        && !args.no_progress
-        && !args.quiet
+        && !options.no_progress
+        && !options.quiet
         && environment.stdout != Destination::Pipe;
-    let progress = shows_progress.then(|| output::progress(args, &walking, environment));
-    let options = RunOptions {
-        is_watched: stderr_is_terminal && args.gives_hints(),
-        ..run_options(args, environment, &query)
+    let progress = shows_progress.then(|| output::progress(options, &walking, environment));
+    let run_options = RunOptions {
+        is_watched: stderr_is_terminal && options.gives_hints(),
+        ..run_options(options, environment, &query)
     };
     Ok(Plan {
         query,
-        options,
+        options: run_options,
         walking,
         reading,
         layout,
@@ -80,65 +80,67 @@ pub fn plan(
         pattern_hints: given.hints.clone(),
         progress,
         prefetch_length: Default::default(),
-        commands: input::commands(args)?,
+        commands: input::commands(options)?,
     })
 }
 
-fn task_and_summary(args: &Args) -> (Task, Summary) {
+fn task_and_summary(options: &Options) -> (Task, Summary) {
     let counts_matches =
-        (args.count_matches && !args.invert_match) || (args.count && args.is_by_occurrence());
-    let lists_matches = args.only_matching || args.around.is_some() || args.is_by_occurrence();
+        (options.count_matches && !options.invert_match) || (options.count && options.is_by_occurrence());
+    let lists_matches = options.only_matching || options.around.is_some() || options.is_by_occurrence();
     match () {
         // As in ripgrep, the summary is still printed, and is that of the whole search.
-        () if args.quiet && args.json => (Task::CountLines, Summary::Nothing),
-        () if args.quiet => (Task::Exists, Summary::Quiet),
-        () if args.files_with_matches => (Task::Exists, Summary::NameIfFound),
-        () if args.files_without_match => (Task::Exists, Summary::NameIfNotFound),
-        () if args.tally => (Task::Tally, Summary::Nothing),
+        () if options.quiet && options.json => (Task::CountLines, Summary::Nothing),
+        () if options.quiet => (Task::Exists, Summary::Quiet),
+        () if options.files_with_matches => (Task::Exists, Summary::NameIfFound),
+        () if options.files_without_match => (Task::Exists, Summary::NameIfNotFound),
+        () if options.tally => (Task::Tally, Summary::Nothing),
         () if counts_matches => (Task::CountMatches, Summary::Count),
-        () if args.count || args.count_matches => (Task::CountLines, Summary::Count),
-        () if lists_matches && !args.invert_match => (Task::Excerpts, Summary::Nothing),
+        () if options.count || options.count_matches => (Task::CountLines, Summary::Count),
+        () if lists_matches && !options.invert_match => (Task::Excerpts, Summary::Nothing),
         // Lines without a match have none to show, though their context may.
-        () if lists_matches && !args.has_context() => (Task::CountLines, Summary::Nothing),
+        () if lists_matches && !options.has_context() => (Task::CountLines, Summary::Nothing),
         () => (Task::Lines, Summary::Nothing),
     }
 }
 
 fn query(
-    args: &Args,
+    options: &Options,
     given: &GivenPatterns,
     environment: &Environment,
     layout: &Layout,
     shows_matches: bool,
     threads: &ThreadBudget,
 ) -> Query {
-    let (task, summary) = task_and_summary(args);
+    let (task, summary) = task_and_summary(options);
     let prints_records = task.prints_records();
 
-    let binary_files = match args.binary_files {
-        _ if args.skip_binary => BinaryFiles::WithoutMatch,
+    let binary_files = match options.binary_files {
+        _ if options.skip_binary => BinaryFiles::WithoutMatch,
         Some(BinaryType::WithoutMatch) => BinaryFiles::WithoutMatch,
         Some(BinaryType::Text) => BinaryFiles::Text,
-        _ if args.text || args.json || args.is_by_occurrence() || args.count_matches => BinaryFiles::Text,
+        _ if options.text || options.json || options.is_by_occurrence() || options.count_matches => {
+            BinaryFiles::Text
+        }
         _ => BinaryFiles::Report,
     };
-    let binary_files = if args.null_data { BinaryFiles::Text } else { binary_files };
+    let binary_files = if options.null_data { BinaryFiles::Text } else { binary_files };
     let edge = match () {
-        () if args.line_regexp => Edge::Line,
-        () if args.word_regexp => Edge::Word { marks: args.normalize },
+        () if options.line_regexp => Edge::Line,
+        () if options.word_regexp => Edge::Word { marks: options.normalize },
         () => Edge::Anything,
     };
-    let records = args.records();
+    let records = options.records();
     let rules = MatchRules {
         records: records.as_ref(),
         edge,
-        multiline: args.multiline || args.reads_raw_bytes() || args.ignore_space,
-        normalize: args.normalize,
+        multiline: options.multiline || options.reads_raw_bytes() || options.ignore_space,
+        normalize: options.normalize,
     };
     let compile = |list: &Arc<PatternList>, variant: &Variant| {
         Patterns::new(
             list,
-            Comparison { ignore_case: args.ignore_case, variant: variant.clone() },
+            Comparison { ignore_case: options.ignore_case, variant: variant.clone() },
             rules,
             Setup {
                 hashes_from: environment.tuning.hashes_from,
@@ -151,8 +153,8 @@ fn query(
     let compile_given = |spellings: &Spellings| compile(&spellings.searched, &spellings.variant);
     let patterns = compile_given(&given.main);
     let highlights_more = task == Task::Lines
-        && !args.and.is_empty()
-        && (records.is_some() || layout.palette.is_colored && !args.json);
+        && !options.and.is_empty()
+        && (records.is_some() || layout.palette.is_colored && !options.json);
     let highlighted = highlights_more.then(|| {
         let required = || {
             [&given.main].into_iter().chain(
@@ -171,10 +173,10 @@ fn query(
             &skipping.variant,
         )
     });
-    let lines = |own: Option<u64>| own.or(args.context).unwrap_or(0);
+    let lines = |own: Option<u64>| own.or(options.context).unwrap_or(0);
 
     let selects = SelectionRules {
-        unit: if args.per_file {
+        unit: if options.per_file {
             UnitKind::Input
         } else {
             records.clone().map_or(UnitKind::Line, UnitKind::Record)
@@ -184,28 +186,28 @@ fn query(
             .iter()
             .map(|(spellings, demand)| (compile_given(spellings), *demand))
             .collect(),
-        invert: args.invert_match,
-        overlap: args.overlap || (args.is_by_occurrence() && !args.no_overlap),
-        by_occurrence: args.is_by_occurrence(),
-        max_count: args.max_count.filter(|&limit| limit != u64::MAX),
-        range: args.range.clone(),
+        invert: options.invert_match,
+        overlap: options.overlap || (options.is_by_occurrence() && !options.no_overlap),
+        by_occurrence: options.is_by_occurrence(),
+        max_count: options.max_count.filter(|&limit| limit != u64::MAX),
+        range: options.range.clone(),
     };
     let extras = Extras {
-        context: (args.has_context() && prints_records)
-            .then(|| Context { before: lines(args.before_context), after: lines(args.after_context) }),
-        around: (if args.hex { Around::Bytes } else { Around::Text })(args.around.unwrap_or(0)),
-        keeps_header: args.keep_header,
-        labels: args.show_pattern.then(|| given.main.labels(&patterns.matcher)),
-        statistics: args.stats || args.json,
+        context: (options.has_context() && prints_records)
+            .then(|| Context { before: lines(options.before_context), after: lines(options.after_context) }),
+        around: (if options.hex { Around::Bytes } else { Around::Text })(options.around.unwrap_or(0)),
+        keeps_header: options.keep_header,
+        labels: options.show_pattern.then(|| given.main.labels(&patterns.matcher)),
+        statistics: options.stats || options.json,
     };
     let shows = Shown {
-        text: summary == Summary::Nothing && !args.is_by_occurrence(),
-        line_numbers: prints_records && (layout.line_numbers || args.json),
+        text: summary == Summary::Nothing && !options.is_by_occurrence(),
+        line_numbers: prints_records && (layout.line_numbers || options.json),
         columns: task == Task::Excerpts && layout.columns,
         matches: shows_matches,
-        joined_lines: args.json
-            && (args.multiline || args.ignore_space)
-            && !args.has_conditions()
+        joined_lines: options.json
+            && (options.multiline || options.ignore_space)
+            && !options.has_conditions()
             && records.is_none(),
         highlights: highlighted,
     };
@@ -216,31 +218,31 @@ fn query(
         extras,
         shows,
         binary_files,
-        max_line_size: args.max_line_size.unwrap_or(DEFAULT_MAX_LINE_SIZE),
+        max_line_size: options.max_line_size.unwrap_or(DEFAULT_MAX_LINE_SIZE),
         sizes: environment.tuning.scan_sizes,
     }
 }
 
-fn run_options(args: &Args, environment: &Environment, query: &Query) -> RunOptions {
-    let (task, summary) = task_and_summary(args);
-    let stdin_name: &[u8] = if args.json || args.vimgrep { b"<stdin>" } else { b"(standard input)" };
+fn run_options(options: &Options, environment: &Environment, query: &Query) -> RunOptions {
+    let (task, summary) = task_and_summary(options);
+    let stdin_name: &[u8] = if options.json || options.vimgrep { b"<stdin>" } else { b"(standard input)" };
     RunOptions {
         summary,
         is_watched: false,
         announces_binary: environment.stdout != Destination::Null,
         named: match () {
-            () if args.no_filename => Some(false),
-            () if args.with_filename
-                || args.vimgrep
-                || args.operands.len() > 1
-                || !args.files_from.is_empty() =>
+            () if options.no_filename => Some(false),
+            () if options.with_filename
+                || options.vimgrep
+                || options.operands.len() > 1
+                || !options.files_from.is_empty() =>
             {
                 Some(true)
             }
             () => None,
         },
-        names_members: !args.no_filename,
-        stdin_name: args.label.as_ref().map_or(stdin_name, |label| label.as_encoded_bytes()).to_vec(),
+        names_members: !options.no_filename,
+        stdin_name: options.label.as_ref().map_or(stdin_name, |label| label.as_encoded_bytes()).to_vec(),
         output_file: match environment.stdout {
             Destination::File(id)
                 if summary == Summary::Nothing
@@ -251,8 +253,8 @@ fn run_options(args: &Args, environment: &Environment, query: &Query) -> RunOpti
             }
             _ => None,
         },
-        eager: args.line_buffered || environment.stdout == Destination::Terminal,
-        reports_file_errors: !args.no_messages,
+        eager: options.line_buffered || environment.stdout == Destination::Terminal,
+        reports_file_errors: !options.no_messages,
         disk_bytes_read: environment.tuning.disk_bytes_read,
         sizes: environment.tuning.part_sizes,
     }

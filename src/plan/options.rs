@@ -1,7 +1,6 @@
 //! The flags, as clap's definition. The help, the man page and the completions all come from it.
 
-use super::generate::Artifact;
-use super::values;
+use super::{Flag, values};
 use crate::decode::encoding::EncodingChoice;
 use crate::decode::{DecodeOptions, HEAD, TextOptions, Unpacking};
 use crate::matcher::Isa;
@@ -54,7 +53,7 @@ const RUNNING: &str = "Running";
     disable_version_flag = true,
     max_term_width = 100
 )]
-pub struct Args {
+pub struct Options {
     /// The bytes to find; never a regular expression. Newlines separate several
     pub pattern: Option<OsString>,
     /// Where to search; with none, or with -, standard input
@@ -353,9 +352,9 @@ pub struct Args {
     #[arg(long, action = ArgAction::SetTrue, help_heading = RUNNING)]
     pub help: bool,
 
-    /// Every option's long name and value in the order given, for those whose order matters.
+    /// Every option and its value in the order given, for those whose order matters.
     #[arg(skip)]
-    pub in_order: Vec<(String, Option<OsString>)>,
+    pub in_order: Vec<(Flag, Option<OsString>)>,
 }
 
 /// When to use colour.
@@ -392,19 +391,48 @@ pub enum BinaryType {
     WithoutMatch,
 }
 
-impl Args {
-    /// The values of the options with these long names, in the order given.
-    pub fn values_in_order<'a>(&'a self, names: &'a [&str]) -> impl Iterator<Item = (&'a str, &'a OsString)> {
-        let wanted = self.in_order.iter().filter(|(name, _)| names.contains(&name.as_str()));
-        wanted.filter_map(|(name, value)| Some((name.as_str(), value.as_ref()?)))
+/// What `--generate` prints.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, ValueEnum)]
+pub enum Artifact {
+    Man,
+    CompleteBash,
+    CompleteZsh,
+    CompleteFish,
+    CompletePowershell,
+}
+
+impl Options {
+    /// The values of these options, in the order given.
+    pub fn values_in_order<'a>(&'a self, flags: &'a [Flag]) -> impl Iterator<Item = (Flag, &'a OsString)> {
+        let wanted = self.in_order.iter().filter(|(flag, _)| flags.contains(flag));
+        wanted.filter_map(|(flag, value)| Some((*flag, value.as_ref()?)))
+    }
+
+    /// Whether `flag` was given, and no later rival has overridden it.
+    pub(super) fn has(&self, flag: Flag) -> bool {
+        match flag {
+            Flag::IgnoreCase => self.ignore_case,
+            Flag::SmartCase => self.smart_case,
+            Flag::MaxColumns => self.max_columns.is_some_and(|width| width > 0),
+            Flag::Overlap => self.overlap,
+            Flag::NoOverlap => self.no_overlap,
+            Flag::Heading => self.heading,
+            Flag::Pretty => self.pretty,
+            Flag::Plain => self.plain,
+            Flag::WithFilename => self.with_filename,
+            Flag::NoFilename => self.no_filename,
+            _ => self.in_order.iter().any(|(given, _)| *given == flag),
+        }
     }
 
     /// The settings that the patterns' files are unpacked with, and that the inputs' settings build on.
     pub fn decoding(&self) -> DecodeOptions {
-        let unpacking = match () {
-            () if self.archives => Unpacking::Archives,
-            () if self.decompress => Unpacking::Compressions,
-            () => Unpacking::Nothing,
+        let unpacking = if self.archives {
+            Unpacking::Archives
+        } else if self.decompress {
+            Unpacking::Compressions
+        } else {
+            Unpacking::Nothing
         };
         let threads = ThreadBudget::new(
             self.threads.filter(|&threads| threads > 0).map(|threads| threads.min(MOST_THREADS) as usize),
@@ -465,11 +493,26 @@ impl Args {
     }
 
     pub fn directory_action(&self) -> DirectoryAction {
-        let last =
-            self.in_order.iter().rfind(|(name, _)| name == "directories" || name.ends_with("recursive"));
+        let rivals = [Flag::Directories, Flag::Recursive, Flag::DereferenceRecursive];
+        let last = self.in_order.iter().rfind(|(flag, _)| rivals.contains(flag));
         match last {
             Some((_, None)) => DirectoryAction::Recurse,
             _ => self.directories.unwrap_or(DirectoryAction::Read),
         }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use clap::CommandFactory;
+
+    #[test]
+    fn each_option_is_one_flag() {
+        let command = Options::command();
+        let options = command.get_arguments().filter(|option| !option.is_positional());
+        let mut flags = Vec::from_iter(options.map(|option| Flag::of(option).expect("a flag")));
+        flags.sort();
+        assert_eq!(flags, Flag::value_variants());
     }
 }

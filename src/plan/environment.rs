@@ -2,8 +2,6 @@
 
 use crate::matcher::Isa;
 use crate::platform::{self, FileId, Nature, Status};
-use crate::schedule::PartSizes;
-use crate::search::ScanSizes;
 use anyhow::{Result, anyhow};
 use std::env;
 use std::fs::File;
@@ -66,6 +64,62 @@ impl Default for Tuning {
             scan_sizes: ScanSizes::default(),
             part_sizes: PartSizes::default(),
             disk_bytes_read: platform::disk_bytes_read,
+        }
+    }
+}
+
+/// How much a scan holds, looks at and writes in one step.
+#[derive(Clone, Copy, Debug)]
+pub struct ScanSizes {
+    /// How much of an unfinished line is kept in memory, where it could be read again.
+    pub held_line: u64,
+    /// How far to look for the lines around a part's boundary.
+    pub boundary_search: u64,
+    /// Output is offered for writing in steps of this size.
+    pub output_step: usize,
+}
+
+impl Default for ScanSizes {
+    fn default() -> Self {
+        Self {
+            // Nearly every line is shorter, and it is little of the 64 MiB that a search may take.
+            held_line: 1 << 20,
+            // Hundreds of usual lines, yet quick to read beside the part itself.
+            boundary_search: 64 << 10,
+            // The output is still in the second-level cache when it is written.
+            output_step: 128 << 10,
+        }
+    }
+}
+
+/// How an input is cut up among threads.
+#[derive(Clone, Copy, Debug)]
+pub struct PartSizes {
+    /// A smaller file is not cut. The pace of a stream is judged after each stretch of this size.
+    pub split_from: u64,
+    /// A stream is cut into blocks of up to this size.
+    pub block: u64,
+    /// Whether a stream is cut even if its search keeps pace with its reading.
+    pub cuts_every_stream: bool,
+    pub smallest_part: u64,
+    pub largest_part: u64,
+    /// A part whose turn has not come waits when it has this much output.
+    pub output_limit: usize,
+}
+
+impl Default for PartSizes {
+    fn default() -> Self {
+        Self {
+            // One thread searches this much in about the time that it takes to start another.
+            split_from: 3 << 20,
+            // A slow search takes many times as long for this as handing it over does, and it fits the second-level cache.
+            block: 256 << 10,
+            cuts_every_stream: false,
+            // Below this, mapping a part costs more than searching it.
+            smallest_part: 256 << 10,
+            // With the output limit, this keeps two threads' mapped pages and output well under 64 MiB.
+            largest_part: 8 << 20,
+            output_limit: 3 << 20,
         }
     }
 }

@@ -1,0 +1,134 @@
+//! Names each option, for the rules that are about options and not about their values.
+//!
+//! **Invariant.** [`Flag`] has one variant for each long option of [`Options`](super::Options), in
+//! the order of their release. A test holds the first, and new variants go last.
+
+use clap::ValueEnum;
+use std::fmt;
+
+/// An option, whatever it was shortened to. Its long name is the variant's, with hyphens.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, ValueEnum)]
+pub enum Flag {
+    // These are grep's own.
+    AfterContext,
+    BasicRegexp,
+    BeforeContext,
+    Binary,
+    BinaryFiles,
+    ByteOffset,
+    Color,
+    Context,
+    Count,
+    DereferenceRecursive,
+    Devices,
+    Directories,
+    Exclude,
+    ExcludeDir,
+    ExcludeFrom,
+    ExtendedRegexp,
+    File,
+    FilesWithMatches,
+    FilesWithoutMatch,
+    FixedStrings,
+    GroupSeparator,
+    Help,
+    IgnoreCase,
+    Include,
+    InitialTab,
+    InvertMatch,
+    Label,
+    LineBuffered,
+    LineNumber,
+    LineRegexp,
+    MaxCount,
+    NoFilename,
+    NoGroupSeparator,
+    NoIgnoreCase,
+    NoMessages,
+    Null,
+    NullData,
+    OnlyMatching,
+    PerlRegexp,
+    Quiet,
+    Recursive,
+    Regexp,
+    Text,
+    Version,
+    WithFilename,
+    WordRegexp,
+
+    Around,
+    Column,
+    CountMatches,
+    Decompress,
+    Encoding,
+    Explain,
+    Generate,
+    Gitignore,
+    Hex,
+    Json,
+    MaxLineSize,
+    Mmap,
+    Multiline,
+    NoMmap,
+    NoOverlap,
+    NoProgress,
+    Normalize,
+    Offsets,
+    Overlap,
+    Plain,
+    Pretty,
+    Range,
+    SkipBinary,
+    Stats,
+    Tally,
+    Threads,
+    Vimgrep,
+
+    And,
+    Archives,
+    FilesFrom,
+    Heading,
+    Hidden,
+    IgnoreSpace,
+    KeepHeader,
+    MaxColumns,
+    MaxDepth,
+    MaxFilesize,
+    MaxWindow,
+    Not,
+    NotFrom,
+    PerFile,
+    ShowPattern,
+    SmartCase,
+    Wide,
+
+    NoHeading,
+    Paragraph,
+    Preprocess,
+    RecordStart,
+}
+
+/// The first flag of each group that was released together, after grep's.
+const FIRST_OF_GENERATION: &[Flag] = &[Flag::Around, Flag::And, Flag::NoHeading];
+
+impl Flag {
+    /// The flag for one of the parser's options.
+    pub fn of(option: &clap::Arg) -> Option<Self> {
+        Self::from_str(option.get_long()?, false).ok()
+    }
+
+    /// Zero for grep's flags, and one more for each later group. A prefix names a flag of a later
+    /// group only if it names none of an earlier one, so that it keeps the meaning that it had.
+    pub fn generation(self) -> usize {
+        FIRST_OF_GENERATION.partition_point(|&first| first <= self)
+    }
+}
+
+/// The long name, with its two hyphens.
+impl fmt::Display for Flag {
+    fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
+        let value = self.to_possible_value().ok_or(fmt::Error)?;
+        write!(out, "--{}", value.get_name())
+    }
+}
