@@ -45,7 +45,7 @@ pub fn conclude(
 fn print_tally(plan: &Plan, given: &GivenPatterns, tally: Vec<u64>, console: &mut Console) -> io::Result<()> {
     let labels = given.main.labels(&plan.query.patterns.matcher);
     for (written, count) in labels.with_counts(tally) {
-        plan.layout.tally_row(&mut console.buffer, count, written);
+        plan.printer.tally_row(&mut console.buffer, count, written);
         console.settle()?;
     }
     Ok(())

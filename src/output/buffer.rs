@@ -1,12 +1,17 @@
-//! The buffer that printers write to. Whenever it has grown by a step, it is offered to whoever writes it out.
+//! The buffer that the printer writes to. Whenever it has grown by a step, it is offered to whoever
+//! writes it out, so a line of any length is printed in bounded memory.
 
+use super::digits::put_first;
 use crate::matcher::unicode;
 use std::io;
 
 /// Escaping makes text up to six times as long, which must still be little.
 const PIECE: usize = 256 << 10;
-/// After so little, settling can wait for the record's end.
+/// After so little text, settling can wait for the end of the result.
 const SMALL: usize = 4 << 10;
+/// Text up to this long is copied as a block of this size and then cut, since that takes no branch
+/// on its length. Most lines fit.
+const SHORT_TEXT: usize = 96;
 
 /// Where formatted bytes go next.
 pub trait Drain {
@@ -28,7 +33,7 @@ impl<'a> OutputBuffer<'a> {
         Self { bytes, drain, threshold: step, step }
     }
 
-    /// Keeps memory bounded. Printers call it after each record, and within a long one.
+    /// Keeps memory bounded. Printers call it after each result, and within a long one.
     #[inline]
     pub fn settle(&mut self) -> io::Result<()> {
         if self.bytes.len() >= self.threshold {
@@ -58,5 +63,17 @@ impl<'a> OutputBuffer<'a> {
             return Ok(());
         }
         self.put_with(text, Vec::extend_from_slice)
+    }
+
+    /// Appends the first `length` bytes of `text`. It is faster if `text` goes on after them.
+    #[inline(always)]
+    pub fn put_start(&mut self, text: &[u8], length: usize) -> io::Result<()> {
+        match text.first_chunk::<SHORT_TEXT>() {
+            Some(block) if length <= SHORT_TEXT => {
+                put_first(&mut self.bytes, block, length);
+                Ok(())
+            }
+            _ => self.put(&text[..length]),
+        }
     }
 }

@@ -2,9 +2,19 @@
 
 use super::digits::put_hex;
 
+/// Appends `text`, and escapes it if the layout `escapes`.
+#[inline(always)]
+pub fn put_text(out: &mut Vec<u8>, text: &[u8], escapes: bool) {
+    if escapes {
+        put_escaped(out, text);
+    } else {
+        out.extend_from_slice(text);
+    }
+}
+
 /// Appends `text` with control characters, tab aside, and invalid UTF-8 written as `\x1b`.
 pub fn put_escaped(out: &mut Vec<u8>, text: &[u8]) {
-    // It may be mapped, so only the copy is examined.
+    // The text may be mapped, and so may change. Only its copy is examined.
     let start = out.len();
     out.extend_from_slice(text);
     if out[start..].iter().fold(true, |plain, &byte| plain & (matches!(byte, b' '..=b'~') | (byte == b'\t')))

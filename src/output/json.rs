@@ -3,7 +3,7 @@
 //! They are written piece by piece, and not through a serialiser, because a line need not fit in memory.
 
 use super::digits::{put_hex, put_number};
-use super::{Content, Line, OutputBuffer, Printer, Role, Subject, Totals, Visit};
+use super::{Content, Line, OutputBuffer, Role, Subject, Totals, Visit};
 use crate::matcher::unicode;
 use base64::Engine;
 use base64::engine::general_purpose::STANDARD as BASE64;
@@ -14,61 +14,55 @@ use std::time::Duration;
 /// A line up to this size is copied whole. A longer one is read twice, and copied in pieces of this size.
 const PIECE: usize = 64 * 1024;
 
-/// The printer for `--json`.
-pub struct JsonPrinter {
-    pub inverted: bool,
+/// Prints `line`, and its matches if it `may_match`.
+pub fn line(
+    out: &mut OutputBuffer,
+    subject: &Subject,
+    line: &Line,
+    content: &mut dyn Content,
+    may_match: bool,
+) -> io::Result<()> {
+    start_message(&mut out.bytes, if line.role == Role::Selected { "match" } else { "context" }, subject);
+    let whole = line.range.start..line.range.end + u64::from(line.is_terminated);
+    out.bytes.extend_from_slice(br#","lines":"#);
+    put_range(out, content, whole)?;
+    put_member(&mut out.bytes, "line_number", Some(line.number));
+    put_member(&mut out.bytes, "absolute_offset", Some(line.file_offset));
+    out.bytes.extend_from_slice(br#","submatches":["#);
+    let mut comma: &[u8] = b"";
+
+    while may_match && let Some(found) = content.next_match()? {
+        let matched = copy_of(content, 2, found.range.clone())?;
+        out.bytes.extend_from_slice(comma);
+        comma = b",";
+        out.bytes.extend_from_slice(br#"{"match":"#);
+        put_data(&mut out.bytes, &matched);
+        put_member(&mut out.bytes, "start", Some(found.range.start - line.range.start));
+        put_member(&mut out.bytes, "end", Some(found.range.end - line.range.start));
+        out.bytes.push(b'}');
+        out.settle()?;
+    }
+    out.bytes.extend_from_slice(b"]}}\n");
+    out.settle()
 }
 
-impl Printer for JsonPrinter {
-    fn line(
-        &self,
-        out: &mut OutputBuffer,
-        subject: &Subject,
-        line: &Line,
-        content: &mut dyn Content,
-    ) -> io::Result<()> {
-        start_message(&mut out.bytes, if line.role == Role::Selected { "match" } else { "context" }, subject);
-        let whole = line.range.start..line.range.end + u64::from(line.is_terminated);
-        out.bytes.extend_from_slice(br#","lines":"#);
-        put_range(out, content, whole)?;
-        put_field(&mut out.bytes, "line_number", Some(line.number));
-        put_field(&mut out.bytes, "absolute_offset", Some(line.file_offset));
-        out.bytes.extend_from_slice(br#","submatches":["#);
-        let may_match = line.role.may_match(self.inverted);
-        let mut comma: &[u8] = b"";
+pub fn begin(out: &mut Vec<u8>, subject: &Subject) {
+    start_message(out, "begin", subject);
+    out.extend_from_slice(b"}}\n");
+}
 
-        while may_match && let Some(found) = content.next_match()? {
-            let matched = copy_of(content, 2, found.range.clone())?;
-            out.bytes.extend_from_slice(std::mem::replace(&mut comma, b","));
-            out.bytes.extend_from_slice(br#"{"match":"#);
-            put_data(&mut out.bytes, &matched);
-            put_field(&mut out.bytes, "start", Some(found.range.start - line.range.start));
-            put_field(&mut out.bytes, "end", Some(found.range.end - line.range.start));
-            out.bytes.push(b'}');
-            out.settle()?;
-        }
-        out.bytes.extend_from_slice(b"]}}\n");
-        out.settle()
-    }
+pub fn end(out: &mut Vec<u8>, subject: &Subject, totals: &Totals, first_nul: Option<u64>) {
+    start_message(out, "end", subject);
+    put_member(out, "binary_offset", first_nul);
+    put_stats(out, totals);
+    out.extend_from_slice(b"}}\n");
+}
 
-    fn open(&self, out: &mut Vec<u8>, subject: &Subject, _is_first: bool) {
-        start_message(out, "begin", subject);
-        out.extend_from_slice(b"}}\n");
-    }
-
-    fn close(&self, out: &mut Vec<u8>, subject: &Subject, totals: &Totals, first_nul: Option<u64>) {
-        start_message(out, "end", subject);
-        put_field(out, "binary_offset", first_nul);
-        put_stats(out, totals);
-        out.extend_from_slice(b"}}\n");
-    }
-
-    fn finish(&self, out: &mut Vec<u8>, totals: &Totals, elapsed: Duration) {
-        out.extend_from_slice(br#"{"type":"summary","data":{"elapsed_total":"#);
-        put_duration(out, elapsed);
-        put_stats(out, totals);
-        out.extend_from_slice(b"}}\n");
-    }
+pub fn summary(out: &mut Vec<u8>, totals: &Totals, elapsed: Duration) {
+    out.extend_from_slice(br#"{"type":"summary","data":{"elapsed_total":"#);
+    put_duration(out, elapsed);
+    put_stats(out, totals);
+    out.extend_from_slice(b"}}\n");
 }
 
 fn start_message(out: &mut Vec<u8>, kind: &str, subject: &Subject) {
@@ -78,7 +72,7 @@ fn start_message(out: &mut Vec<u8>, kind: &str, subject: &Subject) {
     put_data(out, &subject.name);
 }
 
-fn put_field(out: &mut Vec<u8>, name: &str, number: Option<u64>) {
+fn put_member(out: &mut Vec<u8>, name: &str, number: Option<u64>) {
     for piece in [r#",""#, name, r#"":"#] {
         out.extend_from_slice(piece.as_bytes());
     }
@@ -91,12 +85,12 @@ fn put_field(out: &mut Vec<u8>, name: &str, number: Option<u64>) {
 fn put_stats(out: &mut Vec<u8>, totals: &Totals) {
     out.extend_from_slice(br#","stats":{"elapsed":"#);
     put_duration(out, totals.elapsed);
-    put_field(out, "searches", Some(totals.inputs));
-    put_field(out, "searches_with_match", Some(totals.inputs_with_match));
-    put_field(out, "bytes_searched", Some(totals.bytes_searched));
-    put_field(out, "bytes_printed", Some(totals.bytes_printed));
-    put_field(out, "matched_lines", Some(totals.lines));
-    put_field(out, "matches", Some(totals.matches));
+    put_member(out, "searches", Some(totals.inputs));
+    put_member(out, "searches_with_match", Some(totals.inputs_with_match));
+    put_member(out, "bytes_searched", Some(totals.bytes_searched));
+    put_member(out, "bytes_printed", Some(totals.bytes_printed));
+    put_member(out, "matched_lines", Some(totals.lines));
+    put_member(out, "matches", Some(totals.matches));
     out.push(b'}');
 }
 

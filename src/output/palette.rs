@@ -1,19 +1,50 @@
-//! The colours: grep's by default, changed by `GREP_COLORS`.
+//! The colours: grep's by default, changed by `GREP_COLORS`. Output without colour has a palette
+//! too, whose styles are all empty, so one piece of code prints both.
 
+use super::Role;
+use super::digits::put_first;
+use crate::plan::Colors;
 use termcolor::{Ansi, Color, ColorSpec, WriteColor};
 
 const RESET: &[u8] = b"\x1b[0m";
 
+/// The usual escape sequences and separators fit in a block of this size.
+const SNIPPET_BLOCK: usize = 32;
+
+/// A few bytes that are printed very often. A block of a fixed size is the fastest to copy.
+#[derive(Clone, Debug, Default)]
+pub struct Snippet {
+    bytes: Vec<u8>,
+    /// The start of `bytes`.
+    block: [u8; SNIPPET_BLOCK],
+}
+
+impl Snippet {
+    pub fn new(bytes: Vec<u8>) -> Self {
+        let block = std::array::from_fn(|index| bytes.get(index).copied().unwrap_or(0));
+        Self { bytes, block }
+    }
+
+    #[inline(always)]
+    pub fn put(&self, out: &mut Vec<u8>) {
+        match self.bytes.len() {
+            0 => {}
+            length @ 1..=SNIPPET_BLOCK => put_first(out, &self.block, length),
+            _ => out.extend_from_slice(&self.bytes),
+        }
+    }
+}
+
 /// The escape sequence that turns a colour on. Empty for none.
 #[derive(Clone, Debug, Default)]
-pub struct Style(Vec<u8>);
+pub struct Style(Snippet);
 
 impl Style {
     fn of(color: Color, bold: bool) -> Self {
         let mut sequence = Ansi::new(Vec::new());
         let written =
             sequence.set_color(ColorSpec::new().set_fg(Some(color)).set_bold(bold).set_reset(false));
-        Self(written.map(|()| sequence.into_inner()).unwrap_or_default())
+        Self(Snippet::new(written.map(|()| sequence.into_inner()).unwrap_or_default()))
     }
 
     /// `None` unless `parameters` are those of a "select graphic rendition" sequence.
@@ -22,23 +53,22 @@ impl Style {
         parameters
             .bytes()
             .all(|byte| byte.is_ascii_digit() || byte == b';')
-            .then(|| Self(sequence.into_bytes()))
+            .then(|| Self(Snippet::new(sequence.into_bytes())))
     }
 
+    #[inline(always)]
     pub fn is_empty(&self) -> bool {
-        self.0.is_empty()
+        self.0.bytes.is_empty()
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn start(&self, out: &mut Vec<u8>) {
-        if !self.0.is_empty() {
-            out.extend_from_slice(&self.0);
-        }
+        self.0.put(out);
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn end(&self, out: &mut Vec<u8>) {
-        if !self.0.is_empty() {
+        if !self.is_empty() {
             out.extend_from_slice(RESET);
         }
     }
@@ -54,7 +84,6 @@ impl Style {
 /// The default has no colours.
 #[derive(Clone, Debug, Default)]
 pub struct Palette {
-    pub is_colored: bool,
     pub selected_match: Style,
     pub context_match: Style,
     pub selected_line: Style,
@@ -68,11 +97,10 @@ pub struct Palette {
 impl Palette {
     /// The colours after the values of `GREP_COLOR` and `GREP_COLORS`. As in grep, unknown names are skipped,
     /// and a malformed entry ends the list.
-    pub fn colored(grep_color: &str, grep_colors: &str, inverted: bool) -> Self {
-        let matched = Style::from_parameters(grep_color).filter(|_| !grep_color.is_empty());
-        let matched = matched.unwrap_or_else(|| Style::of(Color::Red, true));
+    pub fn new(colors: &Colors) -> Self {
+        let chosen = Style::from_parameters(&colors.grep_color).filter(|style| !style.is_empty());
+        let matched = chosen.unwrap_or_else(|| Style::of(Color::Red, true));
         let mut palette = Self {
-            is_colored: true,
             selected_match: matched.clone(),
             context_match: matched,
             name: Style::of(Color::Magenta, false),
@@ -82,14 +110,17 @@ impl Palette {
             ..Self::default()
         };
         let mut reversed = false;
-        for entry in grep_colors.split(':') {
+        for entry in colors.grep_colors.split(':') {
             let Some((name, parameters)) = entry.split_once('=') else {
                 reversed |= entry == "rv";
                 continue;
             };
             let Some(style) = Style::from_parameters(parameters) else { break };
             match name {
-                "mt" => (palette.selected_match, palette.context_match) = (style.clone(), style),
+                "mt" => {
+                    palette.selected_match = style.clone();
+                    palette.context_match = style;
+                }
                 "ms" => palette.selected_match = style,
                 "mc" => palette.context_match = style,
                 "sl" => palette.selected_line = style,
@@ -101,9 +132,23 @@ impl Palette {
                 _ => {}
             }
         }
-        if reversed && inverted {
+        if reversed && colors.is_inverted {
             std::mem::swap(&mut palette.selected_line, &mut palette.context_line);
         }
         palette
+    }
+
+    pub fn line_style(&self, role: Role) -> &Style {
+        match role {
+            Role::Selected => &self.selected_line,
+            Role::Context => &self.context_line,
+        }
+    }
+
+    pub fn match_style(&self, role: Role) -> &Style {
+        match role {
+            Role::Selected => &self.selected_match,
+            Role::Context => &self.context_match,
+        }
     }
 }

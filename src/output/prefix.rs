@@ -1,133 +1,155 @@
-//! What all text formats share: the fields before a result, and the one-line summaries.
+//! The one writer of the fields that stand before a result.
+//!
+//! Dense output spends much of its time here. So whatever follows a field's value, which is the
+//! end of its colour and a separator in another, is put together once.
 
 use super::digits::put_number;
-use super::escape::put_escaped;
-use super::palette::{Palette, Style};
-use super::{Role, Subject};
+use super::escape::put_text;
+use super::palette::{Palette, Snippet, Style};
+use super::{OutputBuffer, Position, Role, Subject};
+use crate::plan::{Field, Layout, OutputFormat};
+use std::io;
 
-/// Which fields stand before a result, and how they look.
-#[derive(Clone, Debug)]
-pub struct Layout {
-    pub palette: Palette,
-    /// The terminal layout, which escapes what a terminal would obey.
-    pub is_pretty: bool,
-    pub line_numbers: bool,
-    pub columns: bool,
-    pub offsets: bool,
-    /// Whether numbers are padded, and a tab comes before the text.
-    pub initial_tab: bool,
-    pub nul_after_name: bool,
-    /// Whether an input's name stands above its results, and not before each.
-    pub has_headings: bool,
-    pub terminator: u8,
-    pub group_separator: Option<Vec<u8>>,
-    /// Whether an empty line stands between groups instead.
-    pub has_paragraphs: bool,
+/// A field, and what stands round its value.
+struct StyledField {
+    field: Field,
+    style: Style,
+    end_if_selected: Snippet,
+    end_if_context: Snippet,
 }
 
-/// Where a result is.
-#[derive(Clone, Copy, Debug)]
-pub struct Position {
-    pub role: Role,
-    pub line_number: u64,
-    pub column: Option<u64>,
-    pub file_offset: u64,
-}
-
-impl Layout {
-    #[inline]
-    pub(super) fn names_records(&self, subject: &Subject) -> bool {
-        subject.is_named && !self.has_headings
+impl StyledField {
+    fn new(field: Field, layout: &Layout, palette: &Palette, has_separator: bool) -> Self {
+        let style = match field {
+            Field::Name => palette.name.clone(),
+            Field::Line | Field::Column => palette.line_number.clone(),
+            Field::Offset => palette.offset.clone(),
+            Field::Pattern => Style::default(),
+        };
+        let end = |separator: u8| {
+            let mut end = Vec::new();
+            style.end(&mut end);
+            if field == Field::Name && layout.has_nul_after_name() {
+                end.push(0);
+            } else if has_separator {
+                palette.separator.paint(&mut end, |end| end.push(separator));
+            }
+            Snippet::new(end)
+        };
+        Self { field, end_if_selected: end(b':'), end_if_context: end(b'-'), style }
     }
 
-    pub(super) fn heading(&self, out: &mut Vec<u8>, subject: &Subject, is_first: bool) {
-        if self.has_headings {
-            out.extend((!is_first).then_some(self.terminator));
-            if subject.is_named {
-                self.name_summary(out, subject);
+    #[inline(always)]
+    fn end(&self, out: &mut Vec<u8>, role: Role) {
+        match role {
+            Role::Selected => self.end_if_selected.put(out),
+            Role::Context => self.end_if_context.put(out),
+        }
+    }
+}
+
+/// Writes the fields of a [`Layout`].
+pub struct PrefixWriter {
+    fields: Vec<StyledField>,
+    escapes: bool,
+    pads: bool,
+    has_line_numbers: bool,
+}
+
+impl PrefixWriter {
+    pub fn new(layout: &Layout, palette: &Palette) -> Self {
+        let is_followed_by_text = !matches!(layout.format(), OutputFormat::Offsets { shows_bytes: false });
+        let mut fields = Vec::new();
+        for (index, &field) in layout.fields().iter().enumerate() {
+            let has_separator = is_followed_by_text || index + 1 < layout.fields().len();
+            fields.push(StyledField::new(field, layout, palette, has_separator));
+        }
+        Self {
+            fields,
+            escapes: layout.escapes(),
+            pads: layout.pads(),
+            has_line_numbers: layout.has(Field::Line),
+        }
+    }
+
+    /// Whether the results of `subject` have no prefix.
+    pub fn is_empty_for(&self, subject: &Subject) -> bool {
+        self.fields.iter().all(|styled| styled.field == Field::Name && !subject.is_named)
+    }
+
+    /// Writes the prefix of a result. Its text is lined up with a tab only if it `has_text`.
+    #[inline(always)]
+    pub fn write(
+        &self,
+        out: &mut OutputBuffer,
+        subject: &Subject,
+        position: &Position,
+        has_text: bool,
+    ) -> io::Result<()> {
+        for styled in &self.fields {
+            let number = match styled.field {
+                Field::Name => {
+                    self.put_name(&mut out.bytes, styled, subject, position.role);
+                    None
+                }
+                Field::Line => Some(position.line_number),
+                Field::Column => position.column,
+                Field::Offset => Some(position.file_offset),
+                Field::Pattern => {
+                    self.put_pattern(out, styled, position.pattern, position.role)?;
+                    None
+                }
+            };
+            if let Some(number) = number {
+                styled.style.start(&mut out.bytes);
+                if self.pads {
+                    self.pad(&mut out.bytes, subject, number);
+                }
+                put_number(&mut out.bytes, number);
+                styled.end(&mut out.bytes, position.role);
             }
         }
+        if self.pads && has_text && !self.is_empty_for(subject) {
+            out.bytes.push(b'\t');
+        }
+        Ok(())
     }
 
-    fn has_prefix(&self, subject: &Subject) -> bool {
-        self.names_records(subject) || self.line_numbers || self.columns || self.offsets
-    }
-
-    #[inline]
-    pub(super) fn prefix(&self, out: &mut Vec<u8>, subject: &Subject, position: Position, has_text: bool) {
-        let separator = if position.role == Role::Selected { b':' } else { b'-' };
-        self.name_field(out, subject, separator);
-        let palette = &self.palette;
-        if self.line_numbers {
-            self.number_field(out, subject, &palette.line_number, position.line_number, separator);
-        }
-        if let Some(column) = position.column.filter(|_| self.columns) {
-            self.number_field(out, subject, &palette.line_number, column, separator);
-        }
-        if self.offsets {
-            self.number_field(out, subject, &palette.offset, position.file_offset, separator);
-        }
-        if self.initial_tab && has_text && self.has_prefix(subject) {
-            out.push(b'\t');
+    /// Writes the prefix of a summary, which has no field but the name.
+    pub fn write_name(&self, out: &mut Vec<u8>, subject: &Subject) {
+        if let Some(styled) = self.fields.iter().find(|styled| styled.field == Field::Name) {
+            self.put_name(out, styled, subject, Role::Selected);
         }
     }
 
     #[inline(always)]
-    pub(super) fn number_field(
-        &self,
-        out: &mut Vec<u8>,
-        subject: &Subject,
-        style: &Style,
-        number: u64,
-        separator: u8,
-    ) {
-        style.start(out);
-        if self.initial_tab {
-            self.pad(out, subject, number);
+    fn put_name(&self, out: &mut Vec<u8>, styled: &StyledField, subject: &Subject, role: Role) {
+        if subject.is_named {
+            styled.style.start(out);
+            put_text(out, &subject.name, self.escapes);
+            styled.end(out, role);
         }
-        put_number(out, number);
-        style.end(out);
-        self.palette.separator.paint(out, |out| out.push(separator));
+    }
+
+    fn put_pattern(
+        &self,
+        out: &mut OutputBuffer,
+        styled: &StyledField,
+        pattern: Option<&[u8]>,
+        role: Role,
+    ) -> io::Result<()> {
+        if let Some(pattern) = pattern {
+            styled.style.start(&mut out.bytes);
+            out.put_with(pattern, |out, text| put_text(out, text, self.escapes))?;
+            styled.end(&mut out.bytes, role);
+        }
+        Ok(())
     }
 
     /// Pads to the width of the largest number that the input could give, as grep does.
     fn pad(&self, out: &mut Vec<u8>, subject: &Subject, number: u64) {
         let digits = |number: u64| number.checked_ilog10().unwrap_or(0) as usize + 1;
-        let largest = subject.size.map_or(i64::MAX as u64, |size| size + u64::from(self.line_numbers));
+        let largest = subject.size.map_or(i64::MAX as u64, |size| size + u64::from(self.has_line_numbers));
         out.resize(out.len() + digits(largest).saturating_sub(digits(number)), b' ');
-    }
-
-    #[inline]
-    pub(super) fn name_field(&self, out: &mut Vec<u8>, subject: &Subject, separator: u8) {
-        if self.names_records(subject) {
-            self.palette.name.paint(out, |out| self.put_text(out, &subject.name));
-            match self.nul_after_name {
-                true => out.push(0),
-                false => self.palette.separator.paint(out, |out| out.push(separator)),
-            }
-        }
-    }
-
-    #[inline]
-    pub(super) fn put_text(&self, out: &mut Vec<u8>, text: &[u8]) {
-        if self.is_pretty { put_escaped(out, text) } else { out.extend_from_slice(text) }
-    }
-
-    pub fn count_summary(&self, out: &mut Vec<u8>, subject: &Subject, count: u64) {
-        self.name_field(out, subject, b':');
-        put_number(out, count);
-        out.push(b'\n');
-    }
-
-    pub fn name_summary(&self, out: &mut Vec<u8>, subject: &Subject) {
-        self.palette.name.paint(out, |out| self.put_text(out, &subject.name));
-        out.push(if self.nul_after_name { 0 } else { b'\n' });
-    }
-
-    pub fn tally_row(&self, out: &mut Vec<u8>, count: u64, pattern: &[u8]) {
-        put_number(out, count);
-        out.push(b'\t');
-        self.put_text(out, pattern);
-        out.push(self.terminator);
     }
 }

@@ -1,53 +1,147 @@
-//! The one trait behind every output format.
+//! Prints each kind of result in the run's format.
+//!
+//! **Invariant.** Every method names every format. So a new format or kind of result does not
+//! compile until each pair has been decided, and none prints nothing by default.
 
-use super::Colored;
-use super::{Content, Excerpt, Line, OutputBuffer, Plain, Subject, Totals};
+use super::digits::put_number;
+use super::escape::put_text;
+use super::text::TextPrinter;
+use super::{Content, Excerpt, Line, OutputBuffer, Position, Subject, Totals, json};
+use crate::plan::{GroupSeparator, Layout, OutputFormat};
 use std::io;
+use std::ops::Range;
 use std::time::Duration;
 
-/// What is printed of a line that has matches.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Listing {
-    Line,
-    LineForEachMatch,
-    EachMatch,
+/// Turns results into bytes. All threads share one.
+pub struct Printer {
+    format: OutputFormat,
+    text: TextPrinter,
 }
 
-/// A format. Each is given only the kinds of result that the command line lets it be combined with.
-pub trait Printer: Sync {
-    fn line(
+impl Printer {
+    pub fn new(layout: Layout) -> Self {
+        Self { format: layout.format(), text: TextPrinter::new(layout) }
+    }
+
+    #[inline]
+    pub fn line(
         &self,
-        _out: &mut OutputBuffer,
-        _subject: &Subject,
-        _line: &Line,
-        _content: &mut dyn Content,
+        out: &mut OutputBuffer,
+        subject: &Subject,
+        line: &Line,
+        content: &mut dyn Content,
     ) -> io::Result<()> {
-        Ok(())
+        match self.format {
+            OutputFormat::Text(form) => self.text.line(out, subject, form, line, content),
+            OutputFormat::Json => {
+                json::line(out, subject, line, content, line.role.may_match(&self.text.layout))
+            }
+            OutputFormat::Offsets { .. } => unreachable!("no plan lists lines as offsets"),
+        }
     }
 
-    fn excerpt(&self, _out: &mut OutputBuffer, _subject: &Subject, _excerpt: &Excerpt) -> io::Result<()> {
-        Ok(())
+    #[inline(always)]
+    pub fn excerpt(&self, out: &mut OutputBuffer, subject: &Subject, excerpt: &Excerpt) -> io::Result<()> {
+        match self.format {
+            OutputFormat::Text(_) => self.text.excerpt(out, subject, excerpt),
+            OutputFormat::Offsets { shows_bytes } => self.text.offset(out, subject, excerpt, shows_bytes),
+            OutputFormat::Json => unreachable!("no plan lists single matches as JSON"),
+        }
     }
 
-    /// A faster way to print `subject`'s selected lines or bare matches, if the format comes down to it.
-    fn plain<'a>(&self, _subject: &'a Subject, _listing: Listing) -> Option<Plain<'a>> {
-        None
+    /// Whether selected lines that are in memory may be printed by [`Self::direct_line`].
+    pub fn allows_direct_lines(&self) -> bool {
+        match self.format {
+            OutputFormat::Text(_) => self.text.allows_direct_lines(),
+            OutputFormat::Offsets { .. } | OutputFormat::Json => false,
+        }
     }
 
-    /// The same for selected lines in colour.
-    fn colored(&self) -> Option<&Colored> {
-        None
+    /// Whether the selected lines of `subject` are printed as they are, so that many can be copied
+    /// at once.
+    pub fn is_verbatim_for(&self, subject: &Subject) -> bool {
+        self.allows_direct_lines() && self.text.is_verbatim_for(subject)
     }
 
-    /// Between groups of lines that are not adjacent.
-    fn separator(&self, _out: &mut Vec<u8>) {}
+    /// Prints the first `length` bytes of `text` as a selected line, faster than [`Self::line`].
+    /// If its matches are shown, `next_match` is asked for the first at or after an index.
+    #[inline(always)]
+    pub fn direct_line(
+        &self,
+        out: &mut OutputBuffer,
+        subject: &Subject,
+        position: &Position,
+        text: &[u8],
+        length: usize,
+        next_match: impl FnMut(usize) -> io::Result<Option<Range<usize>>>,
+    ) -> io::Result<()> {
+        self.text.direct_line(out, subject, position, text, length, next_match)
+    }
 
-    /// Before an input's first result, which may be the first of the run.
-    fn open(&self, _out: &mut Vec<u8>, _subject: &Subject, _is_first: bool) {}
+    /// Prints what stands between groups of lines that are not adjacent.
+    pub fn separator(&self, out: &mut Vec<u8>) {
+        match self.text.layout.group_separator() {
+            GroupSeparator::Nothing => {}
+            GroupSeparator::EmptyLine => out.push(self.text.layout.terminator()),
+            GroupSeparator::Text(text) => {
+                self.text.palette.separator.paint(out, |out| out.extend_from_slice(text));
+                out.push(b'\n');
+            }
+        }
+    }
 
-    /// After the last result of an input that had any.
-    fn close(&self, _out: &mut Vec<u8>, _subject: &Subject, _totals: &Totals, _first_nul: Option<u64>) {}
+    /// Prints what comes before an input's first result, which may be the first of the run.
+    pub fn open(&self, out: &mut Vec<u8>, subject: &Subject, is_first: bool) {
+        match self.format {
+            OutputFormat::Text(_) | OutputFormat::Offsets { .. } => self.heading(out, subject, is_first),
+            OutputFormat::Json => json::begin(out, subject),
+        }
+    }
 
-    /// After all inputs.
-    fn finish(&self, _out: &mut Vec<u8>, _totals: &Totals, _elapsed: Duration) {}
+    /// Prints what comes after the last result of an input that had any.
+    pub fn close(&self, out: &mut Vec<u8>, subject: &Subject, totals: &Totals, first_nul: Option<u64>) {
+        match self.format {
+            OutputFormat::Text(_) | OutputFormat::Offsets { .. } => {}
+            OutputFormat::Json => json::end(out, subject, totals, first_nul),
+        }
+    }
+
+    /// Prints what comes after all inputs.
+    pub fn finish(&self, out: &mut Vec<u8>, totals: &Totals, elapsed: Duration) {
+        match self.format {
+            OutputFormat::Text(_) | OutputFormat::Offsets { .. } => {}
+            OutputFormat::Json => json::summary(out, totals, elapsed),
+        }
+    }
+
+    pub fn count(&self, out: &mut Vec<u8>, subject: &Subject, count: u64) {
+        self.text.prefix.write_name(out, subject);
+        put_number(out, count);
+        out.push(b'\n');
+    }
+
+    /// Prints the name of `subject` on a line of its own.
+    pub fn name(&self, out: &mut Vec<u8>, subject: &Subject) {
+        let TextPrinter { layout, palette, .. } = &self.text;
+        palette.name.paint(out, |out| put_text(out, &subject.name, layout.escapes()));
+        out.push(if layout.has_nul_after_name() { 0 } else { b'\n' });
+    }
+
+    pub fn tally_row(&self, out: &mut Vec<u8>, count: u64, pattern: &[u8]) {
+        put_number(out, count);
+        out.push(b'\t');
+        put_text(out, pattern, self.text.layout.escapes());
+        out.push(self.text.layout.terminator());
+    }
+
+    fn heading(&self, out: &mut Vec<u8>, subject: &Subject, is_first: bool) {
+        if self.text.layout.has_headings() {
+            if !is_first {
+                out.push(self.text.layout.terminator());
+            }
+            if subject.is_named {
+                self.name(out, subject);
+            }
+        }
+    }
 }

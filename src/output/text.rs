@@ -1,59 +1,203 @@
 //! Prints lines and matches as text: grep's layout, the terminal's, and Vim's.
+//!
+//! There are two ways to print a line. The general one asks the line for its bytes and matches in
+//! pieces, so it can print any line in any layout. The *direct* one is for a line in memory, in a
+//! layout that prints all of it unchanged. It is what pipes and files get, and is several times as
+//! fast.
+//!
+//! **Invariant.** Wherever the direct way is allowed, both ways print the same bytes.
 
 use super::cut::{ELLIPSIS, shown_part};
-use super::palette::Style;
-use super::prefix::{Layout, Position};
-use super::{
-    Colored, Content, Excerpt, Line, Listing, MatchInLine, OutputBuffer, Plain, Printer, Role, Subject,
-};
+use super::digits::put_hex;
+use super::escape::put_text;
+use super::palette::{Palette, Style};
+use super::prefix::PrefixWriter;
+use super::{Content, Excerpt, Line, MatchInLine, OutputBuffer, Position, Role, Subject};
+use crate::plan::{Layout, LineForm, Listing};
 use std::io;
 use std::ops::Range;
 
-/// The printer for lines and matches as text.
+/// A layout, made ready for printing.
 pub struct TextPrinter {
     pub layout: Layout,
-    pub listing: Listing,
-    pub inverted: bool,
-    /// Whether a line's offset is that of its first match, and not of its start.
-    pub offset_of_match: bool,
-    /// A longer line is cut.
-    pub max_columns: Option<u64>,
-    pub colored: Option<Colored>,
+    pub palette: Palette,
+    pub prefix: PrefixWriter,
+    is_colored: bool,
+    shows_matches: bool,
 }
 
 impl TextPrinter {
-    /// Whether the printer asks a line for its matches.
-    pub fn uses_matches(&self) -> bool {
-        self.layout.palette.is_colored
-            || self.layout.columns
-            || self.offset_of_match
-            || self.listing != Listing::Line
-            || self.max_columns.is_some()
-    }
-
-    fn styles(&self, role: Role) -> (&Style, &Style) {
-        let palette = &self.layout.palette;
-        match role {
-            Role::Selected => (&palette.selected_line, &palette.selected_match),
-            Role::Context => (&palette.context_line, &palette.context_match),
+    pub fn new(layout: Layout) -> Self {
+        let palette = layout.colors().map(Palette::new).unwrap_or_default();
+        Self {
+            prefix: PrefixWriter::new(&layout, &palette),
+            is_colored: layout.colors().is_some(),
+            shows_matches: layout.shows_matches(),
+            palette,
+            layout,
         }
     }
 
-    #[inline]
-    fn prefix(&self, out: &mut OutputBuffer, subject: &Subject, line: &Line, found: Option<&MatchInLine>) {
-        let points_at_match = self.offset_of_match || self.listing != Listing::Line;
-        let position = Position {
-            role: line.role,
-            line_number: line.number,
-            // A line that is selected without any match in it holds the empty pattern.
-            column: found
-                .map(|found| found.range.start.saturating_sub(line.text_start) + 1)
-                .or((line.role == Role::Selected && !self.inverted).then_some(1)),
-            file_offset: found
-                .filter(|_| points_at_match)
-                .map_or(line.file_offset, |found| found.file_offset),
+    /// Whether selected lines may be printed by [`Self::direct_line`].
+    pub fn allows_direct_lines(&self) -> bool {
+        let paints_only_matches =
+            self.palette.selected_line.is_empty() && !self.layout.has_matches_in_context();
+        !self.layout.escapes()
+            && !self.layout.is_shaped_by_matches()
+            && (!self.is_colored || paints_only_matches)
+    }
+
+    /// Whether the selected lines of `subject` are printed just as they are.
+    pub fn is_verbatim_for(&self, subject: &Subject) -> bool {
+        self.allows_direct_lines() && !self.is_colored && self.prefix.is_empty_for(subject)
+    }
+
+    /// Prints the first `length` bytes of `text` as a selected line. If its matches are shown,
+    /// `next_match` is asked for the first at or after an index.
+    #[inline(always)]
+    pub fn direct_line(
+        &self,
+        out: &mut OutputBuffer,
+        subject: &Subject,
+        position: &Position,
+        text: &[u8],
+        length: usize,
+        next_match: impl FnMut(usize) -> io::Result<Option<Range<usize>>>,
+    ) -> io::Result<()> {
+        debug_assert!(self.allows_direct_lines());
+        self.prefix.write(out, subject, position, length > 0)?;
+        if self.is_colored {
+            self.put_highlighted(out, text, length, next_match)?;
+        } else {
+            out.put_start(text, length)?;
+        }
+        self.end_result(out)
+    }
+
+    /// This is kept out of the caller's loop, which is then small enough to stay in registers.
+    #[inline(never)]
+    fn put_highlighted(
+        &self,
+        out: &mut OutputBuffer,
+        text: &[u8],
+        length: usize,
+        mut next_match: impl FnMut(usize) -> io::Result<Option<Range<usize>>>,
+    ) -> io::Result<()> {
+        let mut at = 0;
+        while let Some(found) = next_match(at)?
+            && found.start < length
+        {
+            out.put_start(&text[at..], found.start - at)?;
+            at = found.end.min(length);
+            self.palette.selected_match.start(&mut out.bytes);
+            out.put_start(&text[found.start..], at - found.start)?;
+            self.palette.selected_match.end(&mut out.bytes);
+            out.settle()?;
+        }
+        out.put_start(&text[at..], length - at)
+    }
+
+    /// Prints any line.
+    pub fn line(
+        &self,
+        out: &mut OutputBuffer,
+        subject: &Subject,
+        form: LineForm,
+        line: &Line,
+        content: &mut dyn Content,
+    ) -> io::Result<()> {
+        let has_text = !line.range.is_empty();
+        if let Some(text) = line.text
+            && !self.layout.escapes()
+            && !self.shows_matches
+        {
+            self.prefix.write(out, subject, &self.position(form, line, None), has_text)?;
+            out.put(text)?;
+            return self.end_result(out);
+        }
+        let mut found = if self.shows_matches && line.role.may_match(&self.layout) {
+            content.next_match()?
+        } else {
+            None
         };
-        self.layout.prefix(&mut out.bytes, subject, position, !line.range.is_empty());
+        if form.listing == Listing::Line || form.listing == Listing::LineForEachMatch && found.is_none() {
+            self.prefix.write(out, subject, &self.position(form, line, found.as_ref()), has_text)?;
+            return self.put_line(out, form, line, content, found);
+        }
+        while let Some(current) = found {
+            self.prefix.write(out, subject, &self.position(form, line, Some(&current)), has_text)?;
+            if form.listing == Listing::EachMatch {
+                let range = current.range.start..current.range.end.min(line.range.end);
+                self.put_range(out, content, range, self.palette.match_style(line.role))?;
+                self.end_result(out)?;
+            } else {
+                self.put_line(out, form, line, content, Some(current))?;
+            }
+            found = content.next_match()?;
+        }
+        Ok(())
+    }
+
+    /// The position of `line`, or of the match that was `found` in it.
+    #[inline]
+    fn position(&self, form: LineForm, line: &Line, found: Option<&MatchInLine>) -> Position<'static> {
+        let column = match found {
+            Some(found) => Some(found.range.start.saturating_sub(line.text_start) + 1),
+            // A line that is selected without any match in it holds the empty pattern.
+            None if line.role == Role::Selected && line.role.may_match(&self.layout) => Some(1),
+            None => None,
+        };
+        let file_offset = match found {
+            Some(found) if form.has_offset_of_match || form.listing != Listing::Line => found.file_offset,
+            _ => line.file_offset,
+        };
+        Position { role: line.role, line_number: line.number, column, file_offset, pattern: None }
+    }
+
+    /// Prints the text of `line` with `found` highlighted, and the later matches too unless each
+    /// gets a line of its own.
+    fn put_line(
+        &self,
+        out: &mut OutputBuffer,
+        form: LineForm,
+        line: &Line,
+        content: &mut dyn Content,
+        found: Option<MatchInLine>,
+    ) -> io::Result<()> {
+        let text = line.range.start..line.range.end - u64::from(line.ends_in_crlf);
+        let shown = match form.max_columns {
+            Some(width) if width < text.end - text.start => {
+                shown_part(content, &text, found.as_ref().map(|found| &found.range), width)?
+            }
+            _ => text.clone(),
+        };
+        // The CR of a CRLF is printed, unless it would be escaped.
+        let end = if shown.end == text.end && !self.layout.escapes() { line.range.end } else { shown.end };
+        if shown.start > text.start {
+            out.bytes.extend_from_slice(ELLIPSIS);
+        }
+        let line_style = self.palette.line_style(line.role);
+        let highlights_all = form.listing == Listing::Line || found.is_none();
+        let mut highlight = if !self.is_colored {
+            None
+        } else if highlights_all && line.role.may_match(&self.layout) {
+            content.next_highlight(found)?
+        } else {
+            found
+        };
+        let mut at = shown.start;
+        while let Some(MatchInLine { range, .. }) = highlight {
+            let matched = range.start.clamp(at, end)..range.end.clamp(at, end);
+            self.put_range(out, content, at..matched.start, line_style)?;
+            at = matched.end;
+            self.put_range(out, content, matched, self.palette.match_style(line.role))?;
+            highlight = if highlights_all { content.next_highlight(None)? } else { None };
+        }
+        self.put_range(out, content, at..end, line_style)?;
+        if shown.end < text.end {
+            out.bytes.extend_from_slice(ELLIPSIS);
+        }
+        self.end_result(out)
     }
 
     fn put_range(
@@ -65,135 +209,75 @@ impl TextPrinter {
     ) -> io::Result<()> {
         if !range.is_empty() {
             style.start(&mut out.bytes);
-            content.read(0, range, &mut |piece| {
-                out.put_with(piece, |out, text| self.layout.put_text(out, text))
-            })?;
+            content.read(0, range, &mut |piece| self.put_escaped_if_due(out, piece))?;
             style.end(&mut out.bytes);
         }
         out.settle()
     }
 
-    /// The line's text, with `found` highlighted, and the later matches too if `all`.
-    fn body(
-        &self,
-        out: &mut OutputBuffer,
-        line: &Line,
-        content: &mut dyn Content,
-        mut found: Option<MatchInLine>,
-        all: bool,
-    ) -> io::Result<()> {
-        let (line_style, match_style) = self.styles(line.role);
-        let text = line.range.start..line.range.end - u64::from(line.ends_in_crlf);
-        let shown = match self.max_columns.filter(|&width| width < text.end - text.start) {
-            Some(width) => shown_part(content, &text, found.as_ref().map(|found| &found.range), width)?,
-            None => text.clone(),
-        };
-        let (mut at, end) = (
-            shown.start,
-            if shown.end == text.end && !self.layout.is_pretty { line.range.end } else { shown.end },
-        );
-        if shown.start > text.start {
-            out.bytes.extend_from_slice(ELLIPSIS);
+    /// Prints a match and its surroundings as text.
+    #[inline(always)]
+    pub fn excerpt(&self, out: &mut OutputBuffer, subject: &Subject, excerpt: &Excerpt) -> io::Result<()> {
+        self.prefix.write(out, subject, &excerpt.position, true)?;
+        if self.is_colored || self.layout.escapes() {
+            self.put_styled(out, excerpt)?;
+        } else {
+            out.put(excerpt.text)?;
         }
-        if all && self.layout.palette.is_colored && line.role.may_match(self.inverted) {
-            found = content.next_highlight(found)?;
-        }
-        while let Some(MatchInLine { range, .. }) = found.filter(|_| self.layout.palette.is_colored) {
-            let (start, stop) = (range.start.clamp(at, end), range.end.clamp(at, end));
-            self.put_range(out, content, at..start, line_style)?;
-            self.put_range(out, content, start..stop, match_style)?;
-            at = stop;
-            found = if all { content.next_highlight(None)? } else { None };
-        }
-        self.put_range(out, content, at..end, line_style)?;
-        if shown.end < text.end {
-            out.bytes.extend_from_slice(ELLIPSIS);
-        }
-        self.end_record(out)
+        self.end_result(out)
     }
 
-    fn end_record(&self, out: &mut OutputBuffer) -> io::Result<()> {
-        out.bytes.push(self.layout.terminator);
-        out.settle()
-    }
-}
-
-impl Printer for TextPrinter {
-    fn line(
-        &self,
-        out: &mut OutputBuffer,
-        subject: &Subject,
-        line: &Line,
-        content: &mut dyn Content,
-    ) -> io::Result<()> {
-        if let Some(text) = line.text.filter(|_| !self.layout.is_pretty && !self.uses_matches()) {
-            self.prefix(out, subject, line, None);
-            out.put(text)?;
-            return self.end_record(out);
-        }
-        let may_match = line.role.may_match(self.inverted);
-        let mut found = if may_match && self.uses_matches() { content.next_match()? } else { None };
-        if self.listing == Listing::Line || (found.is_none() && self.listing == Listing::LineForEachMatch) {
-            self.prefix(out, subject, line, found.as_ref());
-            return self.body(out, line, content, found, true);
-        }
-        while let Some(current) = found {
-            self.prefix(out, subject, line, Some(&current));
-            if self.listing == Listing::EachMatch {
-                let range = current.range.start..current.range.end.min(line.range.end);
-                self.put_range(out, content, range, self.styles(line.role).1)?;
-                self.end_record(out)?;
-            } else {
-                self.body(out, line, content, Some(current), false)?;
+    fn put_styled(&self, out: &mut OutputBuffer, excerpt: &Excerpt) -> io::Result<()> {
+        let [before, matched, after] = excerpt.pieces();
+        let Palette { selected_line, selected_match, .. } = &self.palette;
+        for (text, style) in [(before, selected_line), (matched, selected_match), (after, selected_line)] {
+            if !text.is_empty() {
+                style.start(&mut out.bytes);
+                self.put_escaped_if_due(out, text)?;
+                style.end(&mut out.bytes);
             }
-            found = content.next_match()?;
         }
         Ok(())
     }
 
-    fn excerpt(&self, out: &mut OutputBuffer, subject: &Subject, excerpt: &Excerpt) -> io::Result<()> {
-        let &Excerpt { line_number, column, file_offset, before, matched, after, .. } = excerpt;
-        let position = Position { role: Role::Selected, line_number, column: Some(column), file_offset };
-        self.layout.prefix(&mut out.bytes, subject, position, true);
-        let (line_style, match_style) = self.styles(Role::Selected);
-        for (text, style) in [(before, line_style), (matched, match_style), (after, line_style)] {
-            if !text.is_empty() {
-                style.start(&mut out.bytes);
-                out.put_with(text, |out, text| self.layout.put_text(out, text))?;
-                style.end(&mut out.bytes);
+    /// Prints where a match is. With `shows_bytes`, it and its surroundings follow in hex.
+    #[inline(always)]
+    pub fn offset(
+        &self,
+        out: &mut OutputBuffer,
+        subject: &Subject,
+        excerpt: &Excerpt,
+        shows_bytes: bool,
+    ) -> io::Result<()> {
+        self.prefix.write(out, subject, &excerpt.position, false)?;
+        if shows_bytes {
+            self.put_in_hex(out, excerpt)?;
+        }
+        out.bytes.push(b'\n');
+        out.settle()
+    }
+
+    fn put_in_hex(&self, out: &mut OutputBuffer, excerpt: &Excerpt) -> io::Result<()> {
+        let in_hex = |out: &mut Vec<u8>, bytes: &[u8]| {
+            for &byte in bytes {
+                put_hex(out, byte);
             }
-        }
-        self.end_record(out)
+        };
+        let [before, matched, after] = excerpt.pieces();
+        out.put_with(before, in_hex)?;
+        self.palette.selected_match.start(&mut out.bytes);
+        out.put_with(matched, in_hex)?;
+        self.palette.selected_match.end(&mut out.bytes);
+        out.put_with(after, in_hex)
     }
 
-    fn plain<'a>(&self, subject: &'a Subject, listing: Listing) -> Option<Plain<'a>> {
-        let Layout { is_pretty, columns, initial_tab, line_numbers, offsets, terminator, .. } = self.layout;
-        let is_adorned = is_pretty || columns || initial_tab || self.layout.palette.is_colored;
-        let name = self
-            .layout
-            .names_records(subject)
-            .then(|| (&*subject.name, if self.layout.nul_after_name { 0 } else { b':' }));
-        let is_plain =
-            !is_adorned && self.max_columns.is_none() && !self.offset_of_match && self.listing == listing;
-        is_plain.then_some(Plain { name, line_numbers, offsets, terminator })
+    fn put_escaped_if_due(&self, out: &mut OutputBuffer, text: &[u8]) -> io::Result<()> {
+        out.put_with(text, |out, text| put_text(out, text, self.layout.escapes()))
     }
 
-    fn colored(&self) -> Option<&Colored> {
-        self.colored
-            .as_ref()
-            .filter(|_| self.max_columns.is_none() && !self.offset_of_match && self.listing == Listing::Line)
-    }
-
-    fn open(&self, out: &mut Vec<u8>, subject: &Subject, is_first: bool) {
-        self.layout.heading(out, subject, is_first);
-    }
-
-    fn separator(&self, out: &mut Vec<u8>) {
-        if self.layout.has_paragraphs {
-            out.push(self.layout.terminator);
-        } else if let Some(separator) = &self.layout.group_separator {
-            self.layout.palette.separator.paint(out, |out| out.extend_from_slice(separator));
-            out.push(b'\n');
-        }
+    #[inline(always)]
+    fn end_result(&self, out: &mut OutputBuffer) -> io::Result<()> {
+        out.bytes.push(self.layout.terminator());
+        out.settle()
     }
 }

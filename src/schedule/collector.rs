@@ -112,7 +112,7 @@ impl<'a> Collector<'a> {
             self.input.totals.bytes_printed = (buffer.len() - length) as u64;
         }
         self.input.totals.bytes_printed += bytes.len() as u64;
-        self.is_mid_record = last != b'\n' && last != self.plan.layout.terminator;
+        self.is_mid_record = last != b'\n' && last != self.plan.layout.terminator();
         let written = self.console.write(bytes);
         self.note(written);
     }
@@ -160,7 +160,7 @@ impl<'a> Collector<'a> {
             .filter(|new| self.outcome.is_none() || !matches!(new, Outcome::Searched))
             .or(self.outcome.take());
         if std::mem::take(&mut self.is_mid_record) {
-            self.console.buffer.push(self.plan.layout.terminator);
+            self.console.buffer.push(self.plan.layout.terminator());
         }
         self.has_group |= report.binary_matches;
         if report.binary_matches && self.plan.options.announces_binary {
@@ -177,15 +177,15 @@ impl<'a> Collector<'a> {
         }
         let (Plan { query, options, layout, .. }, out) = (self.plan, &mut self.console.buffer);
         // Headings are set apart by a blank line.
-        self.has_group &= !layout.has_headings;
+        self.has_group &= !layout.has_headings();
         (input.totals.inputs, input.totals.inputs_with_match) = (1, input.found.into());
         match options.summary {
             Summary::Count if query.task == Task::CountLines => {
-                layout.count_summary(out, subject, input.totals.lines)
+                self.plan.printer.count(out, subject, input.totals.lines)
             }
-            Summary::Count => layout.count_summary(out, subject, input.totals.matches),
-            Summary::NameIfFound if input.found => layout.name_summary(out, subject),
-            Summary::NameIfNotFound if !input.found => layout.name_summary(out, subject),
+            Summary::Count => self.plan.printer.count(out, subject, input.totals.matches),
+            Summary::NameIfFound if input.found => self.plan.printer.name(out, subject),
+            Summary::NameIfNotFound if !input.found => self.plan.printer.name(out, subject),
             _ if input.totals.bytes_printed > 0 => {
                 self.plan.printer.close(out, subject, &input.totals, input.first_nul)
             }

@@ -70,7 +70,7 @@ impl<'a> PartSearch<'a> {
         let mapped =
             file.filter(|_| source.as_ref().is_ok_and(|source| source.is_mapped())).map(|file| &*file.file);
         let output = PartOutput::new(self.plan, submitter, id, subject, PartOrigin { mapped, ..origin });
-        let mut sink = Sink::new(query, task, part.clone(), &**printer, subject, &output, self.buffer.take());
+        let mut sink = Sink::new(query, task, part.clone(), printer, subject, &output, self.buffer.take());
         let (mut unread, mut left_out, mut encoding) = (None, None, None);
         let mut searched = source.and_then(|source| {
             let searched = self.searcher.search(source, file, &mut sink);

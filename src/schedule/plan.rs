@@ -1,8 +1,8 @@
 //! Everything that a run is given.
 
 use crate::hints::{HintList, Hints};
-use crate::output::{Layout, Printer, Progress};
-use crate::plan::PartSizes;
+use crate::output::{Printer, Progress};
+use crate::plan::{Layout, PartSizes};
 use crate::platform::FileId;
 use crate::search::Query;
 use crate::source::PrefetchLength;
@@ -18,7 +18,7 @@ pub struct Plan {
     pub walking: WalkOptions,
     pub reading: ReadOptions,
     pub layout: Layout,
-    pub printer: Box<dyn Printer>,
+    pub printer: Printer,
     pub hints: Option<Hints>,
     /// The hints about the patterns and their files.
     pub pattern_hints: HintList,

@@ -49,7 +49,7 @@ impl<'a> Sink<'a> {
         query: &'a Query,
         task: Task,
         part: Part,
-        printer: &'a dyn Printer,
+        printer: &'a Printer,
         subject: &'a Subject,
         coordinator: &'a dyn Coordinator,
         buffer: Vec<u8>,

@@ -4,12 +4,12 @@
 //! the part's first group is for the coordinator to say.
 
 use super::Coordinator;
-use crate::output::Colored;
-use crate::output::{Content, Excerpt, Line, Listing, OutputBuffer, Plain, Printer, Subject};
+use crate::output::{Content, Excerpt, Line, OutputBuffer, Position, Printer, Subject};
 use std::io;
+use std::ops::Range;
 
 pub struct Writer<'a> {
-    printer: &'a dyn Printer,
+    printer: &'a Printer,
     subject: &'a Subject,
     coordinator: &'a dyn Coordinator,
     out: OutputBuffer<'a>,
@@ -18,7 +18,7 @@ pub struct Writer<'a> {
 
 impl<'a> Writer<'a> {
     pub fn new(
-        printer: &'a dyn Printer,
+        printer: &'a Printer,
         subject: &'a Subject,
         coordinator: &'a dyn Coordinator,
         out: OutputBuffer<'a>,
@@ -32,10 +32,12 @@ impl<'a> Writer<'a> {
 
     /// Separates what is printed next from what was printed before, if anything was.
     pub fn start_group(&mut self) {
-        match std::mem::replace(&mut self.has_printed, true) {
-            true => self.printer.separator(&mut self.out.bytes),
-            false => self.coordinator.start_with_separator(),
+        if self.has_printed {
+            self.printer.separator(&mut self.out.bytes);
+        } else {
+            self.coordinator.start_with_separator();
         }
+        self.has_printed = true;
     }
 
     #[inline]
@@ -44,25 +46,41 @@ impl<'a> Writer<'a> {
         self.printer.line(&mut self.out, self.subject, line, content)
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn excerpt(&mut self, excerpt: &Excerpt) -> io::Result<()> {
+        self.has_printed = true;
         self.printer.excerpt(&mut self.out, self.subject, excerpt)
     }
 
-    /// The faster way to print `listing`, if the format has one.
-    pub fn plain(&self, listing: Listing) -> Option<Plain<'a>> {
-        self.printer.plain(self.subject, listing)
+    pub fn allows_direct_lines(&self) -> bool {
+        self.printer.allows_direct_lines()
     }
 
-    pub fn colored(&self) -> Option<(&'a Colored, &'a Subject)> {
-        self.printer.colored().map(|colored| (colored, self.subject))
-    }
-
-    /// The buffer, for a [`Plain`] or a [`Colored`] to print to.
+    /// As [`Printer::direct_line`].
     #[inline(always)]
-    pub fn plain_output(&mut self) -> &mut OutputBuffer<'a> {
+    pub fn direct_line(
+        &mut self,
+        position: &Position,
+        text: &[u8],
+        length: usize,
+        next_match: impl FnMut(usize) -> io::Result<Option<Range<usize>>>,
+    ) -> io::Result<()> {
         self.has_printed = true;
-        &mut self.out
+        self.printer.direct_line(&mut self.out, self.subject, position, text, length, next_match)
+    }
+
+    /// Whether selected lines are printed just as they are.
+    pub fn is_verbatim(&self) -> bool {
+        self.printer.is_verbatim_for(self.subject)
+    }
+
+    /// Prints whole `lines` as they are, and then the terminator that the last one lacks, if any.
+    pub fn verbatim_lines(&mut self, lines: &[u8], missing_terminator: Option<u8>) -> io::Result<()> {
+        debug_assert!(self.is_verbatim());
+        self.has_printed = true;
+        self.out.put(lines)?;
+        self.out.bytes.extend(missing_terminator);
+        self.out.settle()
     }
 
     pub fn before_reading(&mut self, may_wait: bool) -> io::Result<()> {

@@ -6,7 +6,7 @@ use crate::decode::{DecodeOptions, TextOptions};
 use crate::hints::PlainMatchTest;
 use crate::matcher::PatternList;
 use crate::output::describe;
-use crate::plan::{BinaryType, DeviceAction, DirectoryAction, Flag, Options};
+use crate::plan::{BinaryType, DeviceAction, DirectoryAction, Flag, Options, Tuning};
 use crate::plan::{Destination, Environment};
 use crate::platform::os_string;
 use crate::search::QueryEvidence;
@@ -31,7 +31,8 @@ pub fn reading(
     file_offsets: bool,
     threads: Arc<ThreadBudget>,
 ) -> ReadOptions {
-    let (tuning, patterns_hold_nul) = (&environment.tuning, query.patterns.has_nul);
+    let tuning: &Tuning = &environment.tuning;
+    let patterns_hold_nul = query.patterns.has_nul;
     // A tally cannot be taken back, and the pages of a file that has shrunk read as zeros.
     let could_tally_zeros = options.tally && patterns_hold_nul;
     let line_filter = line_filter(options, list, environment, query);

@@ -6,8 +6,8 @@ mod output;
 use crate::cli::patterns::{GivenPatterns, Spellings};
 use crate::hints::Hints;
 use crate::matcher::{Comparison, PatternList, Setup, Variant};
-use crate::output::Layout;
-use crate::plan::{BinaryType, Options};
+use crate::output::Printer;
+use crate::plan::{BinaryType, Field, Layout, Naming, Options};
 use crate::plan::{Destination, Environment};
 use crate::platform::ask_for_huge_pages;
 use crate::schedule::{Plan, RunOptions, Summary};
@@ -41,8 +41,9 @@ pub fn plan(
     stderr_is_terminal: bool,
 ) -> Result<Plan> {
     let ((task, _), list) = (task_and_summary(options), &given.main.searched);
-    let layout = output::layout(options, environment);
-    let (printer, shows_matches) = output::printer(options, environment, &layout, task);
+    let layout = Layout::new(options, environment);
+    let printer = Printer::new(layout.clone());
+    let shows_matches = options.json || task == Task::Lines && layout.shows_matches();
     let threads = options.decoding().threads;
     let query = query(options, given, environment, &layout, shows_matches, &threads);
     let reading = input::reading(
@@ -50,7 +51,7 @@ pub fn plan(
         list,
         environment,
         &query,
-        task.prints_records() && (layout.offsets || options.json || options.is_by_occurrence()),
+        task.prints_records() && layout.has(Field::Offset),
         threads,
     );
     let walking = input::walking(options, &reading)?;
@@ -67,7 +68,7 @@ pub fn plan(
     let progress = shows_progress.then(|| output::progress(options, &walking, environment));
     let run_options = RunOptions {
         is_watched: stderr_is_terminal && options.gives_hints(),
-        ..run_options(options, environment, &query)
+        ..run_options(options, environment, &query, &layout)
     };
     Ok(Plan {
         query,
@@ -152,9 +153,8 @@ fn query(
     };
     let compile_given = |spellings: &Spellings| compile(&spellings.searched, &spellings.variant);
     let patterns = compile_given(&given.main);
-    let highlights_more = task == Task::Lines
-        && !options.and.is_empty()
-        && (records.is_some() || layout.palette.is_colored && !options.json);
+    let highlights_more =
+        task == Task::Lines && !options.and.is_empty() && (records.is_some() || layout.colors().is_some());
     let highlighted = highlights_more.then(|| {
         let required = || {
             [&given.main].into_iter().chain(
@@ -202,8 +202,8 @@ fn query(
     };
     let shows = Shown {
         text: summary == Summary::Nothing && !options.is_by_occurrence(),
-        line_numbers: prints_records && (layout.line_numbers || options.json),
-        columns: task == Task::Excerpts && layout.columns,
+        line_numbers: prints_records && layout.has(Field::Line),
+        columns: task == Task::Excerpts && layout.has(Field::Column),
         matches: shows_matches,
         joined_lines: options.json
             && (options.multiline || options.ignore_space)
@@ -223,26 +223,19 @@ fn query(
     }
 }
 
-fn run_options(options: &Options, environment: &Environment, query: &Query) -> RunOptions {
+fn run_options(options: &Options, environment: &Environment, query: &Query, layout: &Layout) -> RunOptions {
     let (task, summary) = task_and_summary(options);
-    let stdin_name: &[u8] = if options.json || options.vimgrep { b"<stdin>" } else { b"(standard input)" };
     RunOptions {
         summary,
         is_watched: false,
         announces_binary: environment.stdout != Destination::Null,
-        named: match () {
-            () if options.no_filename => Some(false),
-            () if options.with_filename
-                || options.vimgrep
-                || options.operands.len() > 1
-                || !options.files_from.is_empty() =>
-            {
-                Some(true)
-            }
-            () => None,
+        named: match layout.naming() {
+            Naming::Always => Some(true),
+            Naming::Never => Some(false),
+            Naming::InTrees => None,
         },
-        names_members: !options.no_filename,
-        stdin_name: options.label.as_ref().map_or(stdin_name, |label| label.as_encoded_bytes()).to_vec(),
+        names_members: layout.naming() != Naming::Never,
+        stdin_name: layout.stdin_name().to_vec(),
         output_file: match environment.stdout {
             Destination::File(id)
                 if summary == Summary::Nothing

@@ -1,10 +1,9 @@
 //! Decides which lines are printed: the selected ones up to the limit, and their context.
 
 use super::content::{Highlighter, LineContent};
-use super::direct::{print_colored, print_plainly, run_line_end};
 use super::inspect::{Inspected, inspect_again, last_two};
 use super::select::{Consumer, Run};
-use crate::output::{Colored, Line, Listing, Plain, Role, Subject};
+use crate::output::{Line, Position, Role};
 use crate::search::Context;
 use crate::search::Sink;
 use crate::source::{View, Window};
@@ -21,9 +20,10 @@ pub struct Lister<'c, 'q> {
     /// Whether the input's first line may still have to be printed, before any other.
     is_header_due: bool,
     context: Context,
-    /// The way to print selected lines, if that is all there is to do.
-    plain: Option<Plain<'c>>,
-    colored: Option<(&'c Colored, &'c Subject)>,
+    /// Whether selected lines are printed directly, as nothing else has to be done with them.
+    is_direct: bool,
+    /// Whether they are even printed just as they are.
+    is_verbatim: bool,
     /// The end of the last line that was printed, by this part or by its neighbour.
     printed_to: Option<u64>,
     /// How many more lines of trailing context are due.
@@ -37,26 +37,26 @@ pub struct Lister<'c, 'q> {
 }
 
 impl<'c, 'q> Lister<'c, 'q> {
-    pub fn new<'s: 'c>(
+    pub fn new(
         highlighter: Highlighter<'c, 'q>,
         all_highlights: Option<Highlighter<'c, 'q>>,
-        sink: &mut Sink<'s>,
+        sink: &mut Sink,
     ) -> Self {
         let query = sink.query();
         let is_simple = query.extras.context.is_none()
             && query.selects.max_count.is_none()
             && !query.extras.statistics
             && !query.shows.joined_lines;
+        let is_direct = is_simple
+            && sink.writer().allows_direct_lines()
+            && !(all_highlights.is_some() && query.shows.matches);
         Self {
-            colored: sink
-                .writer()
-                .colored()
-                .filter(|_| is_simple && all_highlights.is_none() && !query.selects.invert),
+            is_direct,
+            is_verbatim: is_direct && sink.writer().is_verbatim(),
             highlighter,
             all_highlights,
             is_header_due: query.extras.keeps_header && query.records().is_none(),
             context: query.extras.context.unwrap_or_default(),
-            plain: sink.writer().plain(Listing::Line).filter(|_| is_simple),
             printed_to: None,
             after: 0,
             before: VecDeque::new(),
@@ -221,7 +221,7 @@ impl<'c, 'q> Lister<'c, 'q> {
 
     /// Whether lines are printed just as they are.
     pub fn is_verbatim(&self) -> bool {
-        self.plain.as_ref().is_some_and(Plain::is_verbatim)
+        self.is_verbatim
     }
 
     /// Prints the lines of `range` in one piece, and returns true, if they need nothing more than that.
@@ -232,13 +232,46 @@ impl<'c, 'q> Lister<'c, 'q> {
         range: Range<u64>,
         starts_group: bool,
     ) -> io::Result<bool> {
-        let is_simple = self.is_verbatim() && self.is_text_in_window(&view.window, range.clone());
-        let Some(plain) = self.plain.as_ref().filter(|_| is_simple) else { return Ok(false) };
+        if !self.is_verbatim || !self.is_text_in_window(&view.window, range.clone()) {
+            return Ok(false);
+        }
         if starts_group {
             sink.writer().start_group();
         }
-        print_plainly(plain, view, sink, Run { range, is_one_line: false, is_continued: false })
-            .map(|()| true)
+        copy_lines(&view.window, sink, range)?;
+        Ok(true)
+    }
+
+    /// Prints a run that lies in the window, and holds no NUL that matters.
+    #[inline(always)]
+    fn print_directly(&mut self, view: &mut View, sink: &mut Sink, run: Run) -> io::Result<()> {
+        if self.is_verbatim && !run.is_one_line {
+            return copy_lines(&view.window, sink, run.range);
+        }
+        sink.select(0);
+        let mut rest = run.range;
+        while !rest.is_empty() {
+            let start = rest.start;
+            let line_number = sink.line_number(view, start)?;
+            let window = &view.window;
+            let end = run_line_end(window, &rest, run.is_one_line);
+            let text = window.chunk.from(start);
+            let length = (end - start) as usize - usize::from(window.is_line_start(end));
+            let position = Position {
+                role: Role::Selected,
+                line_number,
+                column: None,
+                file_offset: window.file_offset(start),
+                pattern: None,
+            };
+            sink.skip_lines(&(start..end), 1);
+            sink.writer().direct_line(&position, text, length, |from| {
+                let found = self.highlighter.next_in_window(view, start + from as u64..end)?;
+                Ok(found.map(|found| (found.start - start) as usize..(found.end - start) as usize))
+            })?;
+            rest.start = end;
+        }
+        Ok(())
     }
 
     #[inline(always)]
@@ -296,26 +329,32 @@ pub struct Presentation {
 impl Consumer for Lister<'_, '_> {
     #[inline(always)]
     fn selected(&mut self, view: &mut View, sink: &mut Sink, run: Run) -> io::Result<bool> {
-        if (self.plain.is_some() || self.colored.is_some())
-            && !self.is_header_due
-            && self.is_text_in_window(&view.window, run.range.clone())
-        {
-            if let Some(plain) = &self.plain {
-                return print_plainly(plain, view, sink, run).map(|()| true);
-            } else if let Some((colored, subject)) = self.colored {
-                return print_colored(colored, subject, &mut self.highlighter, view, sink, run)
-                    .map(|()| true);
-            }
+        if self.is_direct && !self.is_header_due && self.is_text_in_window(&view.window, run.range.clone()) {
+            self.print_directly(view, sink, run)?;
+            return Ok(true);
         }
         self.print_selected(view, sink, run)
     }
 
     #[inline(always)]
     fn rejected(&mut self, view: &mut View, sink: &mut Sink, range: Range<u64>) -> io::Result<bool> {
-        if self.plain.is_some() { Ok(true) } else { self.print_rejected(view, sink, range) }
+        if self.is_direct { Ok(true) } else { self.print_rejected(view, sink, range) }
     }
 
     fn oldest_needed(&self, undecided: u64) -> u64 {
         self.joined.or(self.before.front().copied()).map_or(undecided, |(start, _)| start)
     }
+}
+
+/// Prints the whole lines of `range` in one piece.
+fn copy_lines(window: &Window, sink: &mut Sink, range: Range<u64>) -> io::Result<()> {
+    sink.select(0);
+    let missing_terminator = (!window.is_line_start(range.end)).then_some(window.lines.terminator);
+    sink.writer().verbatim_lines(window.chunk.slice(range), missing_terminator)
+}
+
+/// The end of the first line in `rest`, which is what remains of a run.
+#[inline(always)]
+fn run_line_end(window: &Window, rest: &Range<u64>, is_one_line: bool) -> u64 {
+    if is_one_line { rest.end } else { window.until(rest.end).line_end(rest.start).unwrap_or(rest.end) }
 }

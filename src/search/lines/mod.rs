@@ -6,7 +6,6 @@
 mod content;
 mod count;
 mod dense;
-mod direct;
 mod inspect;
 mod line_matches;
 mod listing;

@@ -2,7 +2,7 @@
 
 use super::tally::Tally;
 use crate::matcher::Span;
-use crate::output::{Excerpt, Listing, Plain};
+use crate::output::{Excerpt, Position, Role};
 use crate::search::matches::TouchedLines;
 use crate::search::{Sink, Task};
 use crate::source::{View, Window};
@@ -36,7 +36,6 @@ impl MatchDetails<'_> {
 pub struct Results<'c> {
     task: Task,
     pub tally: &'c mut Tally,
-    plain: Option<Plain<'c>>,
     /// Nothing that starts here or later is wanted.
     pub end: u64,
     /// Whether a limit or a separator depends on which matches share a line, and the last line that had one.
@@ -53,7 +52,6 @@ impl<'c> Results<'c> {
         Self {
             task: sink.task(),
             tally,
-            plain: sink.writer().plain(Listing::EachMatch),
             end: sink.part().own.end,
             follows_lines: !query.selects.by_occurrence
                 && (query.selects.max_count.is_some() || query.extras.context.is_some()),
@@ -155,14 +153,15 @@ impl<'c> Results<'c> {
     pub fn print(&mut self, view: &mut View, sink: &mut Sink, found: MatchDetails) -> io::Result<()> {
         let MatchDetails { span, file_offset, column, text, .. } = found;
         let line_number = sink.line_number(view, span.start)?;
-        if let Some(plain) = &self.plain {
-            return plain.record(sink.writer().plain_output(), line_number, file_offset, text, text.len());
-        }
-        let (before, rest) = text.split_at(found.before);
-        let (matched, after) = rest.split_at(rest.len().min((span.end - span.start) as usize));
-        let excerpt = Excerpt { line_number, column, file_offset, label: None, before, matched, after };
+        let position =
+            Position { role: Role::Selected, line_number, column: Some(column), file_offset, pattern: None };
+        let matched = found.before..text.len().min(found.before + (span.end - span.start) as usize);
+        let mut excerpt = Excerpt { position, text, matched };
         let Some(labels) = &sink.query().extras.labels else { return sink.writer().excerpt(&excerpt) };
-        let mut in_order = labels.ids_for(found.numbers).into_iter().map(|id| labels.text(id));
-        in_order.try_for_each(|label| sink.writer().excerpt(&Excerpt { label: Some(label), ..excerpt }))
+        for id in labels.ids_for(found.numbers) {
+            excerpt.position.pattern = Some(labels.text(id));
+            sink.writer().excerpt(&excerpt)?;
+        }
+        Ok(())
     }
 }

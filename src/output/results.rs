@@ -1,5 +1,7 @@
-//! The results that printers are given.
+//! The results that the printer is given. They borrow their text, or give the means to read it in
+//! pieces, since a line need not fit in memory.
 
+use crate::plan::Layout;
 use std::io;
 use std::ops::{AddAssign, Range};
 use std::time::Duration;
@@ -12,8 +14,9 @@ pub enum Role {
 }
 
 impl Role {
-    pub(super) fn may_match(self, inverted: bool) -> bool {
-        (self == Self::Selected) != inverted
+    /// Whether a line with this role can hold a match.
+    pub(super) fn may_match(self, layout: &Layout) -> bool {
+        (self == Self::Context) == layout.has_matches_in_context()
     }
 }
 
@@ -56,17 +59,33 @@ pub struct Line<'a> {
     pub ends_in_crlf: bool,
 }
 
-/// One match, with as much of its surroundings as was asked for.
+/// Where a result is: a value for each [`Field`](crate::plan::Field) but the name.
 #[derive(Clone, Copy, Debug)]
-pub struct Excerpt<'a> {
+pub struct Position<'a> {
+    pub role: Role,
     pub line_number: u64,
-    pub column: u64,
+    /// There is none for a line without a match.
+    pub column: Option<u64>,
     pub file_offset: u64,
-    /// The pattern, as it was written.
-    pub label: Option<&'a [u8]>,
-    pub before: &'a [u8],
-    pub matched: &'a [u8],
-    pub after: &'a [u8],
+    /// The pattern as it was written, if it is to be shown.
+    pub pattern: Option<&'a [u8]>,
+}
+
+/// One match, with as much of its surroundings as was asked for.
+#[derive(Clone, Debug)]
+pub struct Excerpt<'a> {
+    pub position: Position<'a>,
+    pub text: &'a [u8],
+    /// Where the match is in `text`.
+    pub matched: Range<usize>,
+}
+
+impl Excerpt<'_> {
+    /// The text before the match, the match, and the text after it.
+    pub(super) fn pieces(&self) -> [&[u8]; 3] {
+        let Range { start, end } = self.matched;
+        [&self.text[..start], &self.text[start..end], &self.text[end..]]
+    }
 }
 
 /// What was found in one input, or in all.
