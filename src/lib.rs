@@ -22,6 +22,7 @@
 //! The default feature `cli` builds the `kmpgrep` command. With `default-features = false` the only
 //! dependency is `memchr`.
 
+mod debug;
 mod library;
 // Some of its parts, such as the kernels for line ends, have no caller but the command.
 #[cfg_attr(not(feature = "cli"), expect(dead_code, unused_imports))]

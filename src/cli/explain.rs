@@ -1,7 +1,7 @@
 //! `--explain`: a pattern's failure table, in each convention that textbooks use.
 
-use super::patterns::Spellings;
 use crate::matcher::{Automaton, Isa, Variant, case};
+use crate::plan::Spellings;
 use anyhow::{Result, bail};
 
 pub fn explain(spellings: &Spellings, ignore_case: bool, isa: Isa) -> Result<String> {

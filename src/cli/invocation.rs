@@ -46,7 +46,6 @@ pub fn parse(arguments: Vec<OsString>, is_posix: bool) -> Result<Invocation> {
     }
     options.operands = operands.flat_map(expand_wildcards).collect();
     options.in_order = spelled.options;
-    crate::plan::check(&options)?;
     Ok(Invocation::Search(options))
 }
 

@@ -11,14 +11,13 @@ mod settings;
 
 pub use crate::platform::Allocator;
 #[cfg(any(test, fuzzing))]
-pub(crate) use invocation::parse;
+pub(crate) use invocation::{Invocation, parse};
 
 use crate::output::{Console, describe};
-use crate::plan::Environment;
-use crate::platform;
+use crate::plan::{Environment, Options, Plan};
 use crate::schedule::{self, RunResult};
+use crate::{debug, platform};
 use anyhow::{Result, anyhow};
-use invocation::Invocation;
 use std::ffi::OsString;
 use std::io::{self, IsTerminal};
 use std::path::Path;
@@ -81,33 +80,48 @@ fn write_error(error: io::Error) -> anyhow::Error {
 
 fn dispatch(arguments: Vec<OsString>, environment: &Environment, console: &mut Console) -> Result<u8> {
     let started = Instant::now();
-    let mut options = match invocation::parse(arguments, environment.is_posix)? {
-        Invocation::Search(options) => options,
-        Invocation::Print(text) => {
-            return console.write(&text).map(|()| RunResult::FOUND).map_err(write_error);
+    match invocation::parse(arguments, environment.is_posix)? {
+        invocation::Invocation::Search(options) => search(&options, environment, console, started),
+        invocation::Invocation::Print(text) => {
+            console.write(&text).map_err(write_error)?;
+            Ok(RunResult::FOUND)
         }
-        Invocation::Usage => {
+        invocation::Invocation::Usage => {
             console.write_to_stderr(invocation::short_usage(&console.program).as_bytes());
-            return Ok(RunResult::TROUBLE);
+            Ok(RunResult::TROUBLE)
         }
-    };
-
-    let given = patterns::gather(&options, console)?;
-    options.ignore_case |= options.smart_case && !given.has_capital;
-    if options.explain {
-        return console
-            .write(explain::explain(&given.main, options.ignore_case, environment.tuning.isa)?.as_bytes())
-            .map(|()| RunResult::FOUND)
-            .map_err(write_error);
     }
-    if settings::can_select_nothing(&options, &given.main.searched) {
+}
+
+/// Does what `options` ask for, and returns the exit status.
+fn search(
+    options: &Options,
+    environment: &Environment,
+    console: &mut Console,
+    started: Instant,
+) -> Result<u8> {
+    let plan = Plan::new(options, environment)?;
+    if options.debug {
+        debug::turn_on(&console.program);
+        plan.note();
+    }
+
+    let (given, pattern_hints) = patterns::gather(options, &plan, console)?;
+    if options.explain {
+        let table = explain::explain(&given.main, given.ignores_case, environment.tuning.isa)?;
+        console.write(table.as_bytes()).map_err(write_error)?;
+        return Ok(RunResult::FOUND);
+    }
+    if plan.can_select_nothing(&given) {
         return Ok(RunResult::NOT_FOUND);
     }
 
-    let plan = settings::plan(&options, &given, environment, console.stderr_is_terminal)?;
-    console.progress = plan.progress.clone();
-    let mut result = schedule::run(&plan, console);
-    plan.progress.iter().for_each(|progress| progress.erase());
+    let run = settings::run(options, environment, plan, &given)?;
+    console.progress = run.progress.clone();
+    let mut result = schedule::search_all(&run, pattern_hints, console);
+    if let Some(progress) = &run.progress {
+        progress.erase();
+    }
     if let Some(error) = result.write_error.take() {
         return Err(write_error(error));
     }
@@ -118,8 +132,7 @@ fn dispatch(arguments: Vec<OsString>, environment: &Environment, console: &mut C
             platform::die_of_closed_pipe();
         }
     } else {
-        report::conclude(&options, &plan, &given, &mut result, started.elapsed(), console)
-            .map_err(write_error)?;
+        report::conclude(&run, &given, &mut result, started.elapsed(), console).map_err(write_error)?;
     }
-    Ok(result.exit_status(options.quiet))
+    Ok(result.exit_status(run.plan.delivery().is_quiet))
 }

@@ -1,33 +1,30 @@
 //! What is printed once all inputs are searched: the tally, a hint, and the statistics.
 
-use super::patterns::GivenPatterns;
 use crate::output::{Console, Totals};
-use crate::plan::Options;
-use crate::schedule::{OutcomeCounts, Plan, RunResult};
-use crate::search::Task;
+use crate::plan::{GivenPatterns, Report};
+use crate::schedule::{OutcomeCounts, Run, RunResult};
 use indicatif::HumanBytes;
 use std::io;
 use std::mem;
 use std::time::Duration;
 
 pub fn conclude(
-    options: &Options,
-    plan: &Plan,
+    run: &Run,
     given: &GivenPatterns,
     result: &mut RunResult,
     elapsed: Duration,
     console: &mut Console,
 ) -> io::Result<()> {
-    if plan.query.task == Task::Tally {
-        print_tally(plan, given, mem::take(&mut result.tally), console)?;
+    if run.plan.report() == Report::Tally {
+        print_tally(run, given, mem::take(&mut result.tally), console)?;
     }
-    plan.printer.finish(&mut console.buffer, &result.totals, elapsed);
+    run.printer.finish(&mut console.buffer, &result.totals, elapsed);
     console.flush()?;
     for (name, words) in std::mem::take(&mut result.hints).into_lines(result.found) {
         console.hint(&name, &words);
     }
-    if options.stats {
-        let counts_lines = matches!(plan.query.task, Task::Lines | Task::CountLines);
+    if run.plan.delivery().shows_statistics {
+        let counts_lines = run.plan.report().counts_units();
         console.write_to_stderr(statistics(&result.totals, counts_lines, elapsed).as_bytes());
         let OutcomeCounts { searched, left_out, hinted, failed } = result.counts;
         let outcomes = format!(
@@ -35,17 +32,19 @@ pub fn conclude(
              {hinted} inputs searched as bytes, with a hint\n{failed} inputs not searched whole\n"
         );
         console.write_to_stderr(outcomes.as_bytes());
-        for (encoding, count) in result.encodings.iter().filter(|_| options.chooses_encodings()) {
-            console.write_to_stderr(format!("{count} inputs read as {encoding}\n").as_bytes());
+        if run.reading.decoding.text.encoding.as_ref().is_some_and(|choice| choice.named().is_none()) {
+            for (encoding, count) in &result.encodings {
+                console.write_to_stderr(format!("{count} inputs read as {encoding}\n").as_bytes());
+            }
         }
     }
     Ok(())
 }
 
-fn print_tally(plan: &Plan, given: &GivenPatterns, tally: Vec<u64>, console: &mut Console) -> io::Result<()> {
-    let labels = given.main.labels(&plan.query.patterns.matcher);
+fn print_tally(run: &Run, given: &GivenPatterns, tally: Vec<u64>, console: &mut Console) -> io::Result<()> {
+    let labels = run.query.tally_labels(given);
     for (written, count) in labels.with_counts(tally) {
-        plan.printer.tally_row(&mut console.buffer, count, written);
+        run.printer.tally_row(&mut console.buffer, count, written);
         console.settle()?;
     }
     Ok(())

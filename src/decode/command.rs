@@ -1,6 +1,6 @@
 //! The layer for `--preprocess`: an input is piped through a command, and the command's output is read in its place.
 
-use super::{DecodeOptions, Input, PeekReader};
+use super::{DecodeOptions, LayeredBytes, PeekReader};
 use crate::platform::{self, ShellCommand};
 use crate::threads::wait_in_background;
 use std::ffi::OsStr;
@@ -16,7 +16,7 @@ const LONGEST_COMPLAINT: u64 = 1000;
 const COMPLAINT_WAIT: Duration = Duration::from_secs(1);
 
 /// The input's name is no part of this, so it cannot reach the shell.
-pub fn pipe_through(command: &OsStr, input: PeekReader, options: &DecodeOptions) -> io::Result<Input> {
+pub fn pipe_through(command: &OsStr, input: PeekReader, options: &DecodeOptions) -> io::Result<LayeredBytes> {
     let (running, [stdin, stdout, stderr]) = ShellCommand::start(command)?;
     let ((report_error, input_error), (report_complaint, complaint)) = (channel(), channel());
     wait_in_background(move || {
@@ -32,7 +32,7 @@ pub fn pipe_through(command: &OsStr, input: PeekReader, options: &DecodeOptions)
     })?;
     let stdout = Arc::new(stdout);
     let output = CommandOutput { running, stdout: stdout.clone(), input_error, complaint };
-    Ok(Input {
+    Ok(LayeredBytes {
         bytes: PeekReader::new(output, Some(stdout)).with_reads(usize::MAX, options.read_size),
         file: None,
     })

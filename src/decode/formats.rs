@@ -3,7 +3,7 @@
 use super::archive::{Archive, ar, cpio, rpm, seven_zip, tar, zip};
 use super::compression::{bzip2, gzip, lz4, lzip, lzma, lzw, xz, zstd};
 use super::signature::{Fit, starts};
-use super::{DecodeOptions, Input, PeekReader, Reader, Unpacking, unread};
+use super::{DecodeOptions, LayeredBytes, PeekReader, Reader, Unpacking, unread};
 use Reading::{Compression, PackedArchive, PlainArchive, Unread};
 
 /// A way to wrap bytes so that their text cannot be found, or not under its own name.
@@ -14,7 +14,7 @@ pub struct Format {
     pub reading: Reading,
 }
 
-type OpenArchive = fn(Input, &DecodeOptions) -> Box<dyn Archive>;
+type OpenArchive = fn(LayeredBytes, &DecodeOptions) -> Box<dyn Archive>;
 
 /// How a format is read. That also decides which option a hint names for it.
 #[derive(Clone, Copy, Debug)]

@@ -9,13 +9,13 @@ use std::sync::Arc;
 pub const HEAD: usize = 64 * 1024;
 
 /// Bytes whose outer layers, if they had any, are off.
-pub struct Input {
+pub struct LayeredBytes {
     pub bytes: PeekReader,
     /// The same bytes, if they can be read at any offset.
     pub file: Option<Arc<dyn RandomAccess>>,
 }
 
-impl Input {
+impl LayeredBytes {
     pub fn of_bytes(bytes: Vec<u8>) -> Self {
         Self { bytes: PeekReader::new(Cursor::new(bytes), None), file: None }
     }

@@ -10,7 +10,7 @@ use super::encoding::{
 use super::fault::refused;
 use super::peek_reader::Failure;
 use super::signature::Fit;
-use super::{DecodeOptions, Format, HEAD, Input, PeekReader, Reading, Unpacking};
+use super::{DecodeOptions, Format, HEAD, LayeredBytes, PeekReader, Reading, Unpacking};
 use crate::matcher::unicode::without_unfinished;
 use std::sync::Arc;
 use std::time::Duration;
@@ -47,7 +47,7 @@ impl Layers {
     }
 }
 
-pub fn open(mut input: Input, options: &DecodeOptions) -> Decoded {
+pub fn open(mut input: LayeredBytes, options: &DecodeOptions) -> Decoded {
     let mut layers = Layers::default();
     for compressions in 0.. {
         layers.unopened = input.format(options.unpacking);
@@ -78,7 +78,7 @@ pub fn open(mut input: Input, options: &DecodeOptions) -> Decoded {
 }
 
 /// Takes off only the last layer, whatever format the bytes seem to have.
-pub fn open_as_text(input: Input, options: &DecodeOptions) -> Decoded {
+pub fn open_as_text(input: LayeredBytes, options: &DecodeOptions) -> Decoded {
     input.into_text(Layers::default(), options)
 }
 
@@ -86,7 +86,7 @@ pub fn open_as_text(input: Input, options: &DecodeOptions) -> Decoded {
 pub fn open_list(bytes: PeekReader, options: &DecodeOptions) -> PeekReader {
     let options =
         DecodeOptions { unpacking: options.unpacking.min(Unpacking::Compressions), ..options.clone() };
-    let Decoded::Text(mut bytes, layers, _) = open(Input { bytes, file: None }, &options) else {
+    let Decoded::Text(mut bytes, layers, _) = open(LayeredBytes { bytes, file: None }, &options) else {
         unreachable!("no archive is opened")
     };
     bytes.read_while(<[u8]>::is_empty);
@@ -94,7 +94,7 @@ pub fn open_list(bytes: PeekReader, options: &DecodeOptions) -> PeekReader {
     bytes
 }
 
-impl Input {
+impl LayeredBytes {
     /// Waits for a live input only while it may turn out to be in a format that is opened.
     fn format(&mut self, unpacking: Unpacking) -> Option<&'static Format> {
         loop {

@@ -3,8 +3,8 @@
 use super::Hint;
 use crate::decode::archive::Item;
 use crate::decode::{
-    self, BROTLI, DecodeOptions, Decoded, FileReader, Format, HEAD, Input, PeekReader, Reading, TextOptions,
-    Unpacking, is_named_like_an_archive,
+    self, BROTLI, DecodeOptions, Decoded, FileReader, Format, HEAD, LayeredBytes, PeekReader, Reading,
+    TextOptions, Unpacking, is_named_like_an_archive,
 };
 use crate::output::Subject;
 use crate::source::{Rereadable, Source};
@@ -29,7 +29,10 @@ pub fn for_format(
     match format.reading {
         Reading::Compression(_) => {
             let holds_archive = || {
-                matches!(decode::open(Input::of_bytes(head.bytes.to_vec()), &options()), Decoded::Archive(_))
+                matches!(
+                    decode::open(LayeredBytes::of_bytes(head.bytes.to_vec()), &options()),
+                    Decoded::Archive(_)
+                )
             };
             let is_archive =
                 is_named_like_an_archive(subject.own_name()) || !subject.is_in_tree() && holds_archive();
@@ -46,7 +49,7 @@ pub fn for_format(
                     head.last || head.bytes.len() < HEAD && source.stream().is_none(),
                 ),
             };
-            let mut archive = open(Input { bytes, file: None }, &options());
+            let mut archive = open(LayeredBytes { bytes, file: None }, &options());
             loop {
                 match archive.next_item() {
                     Ok(Some(item)) => {

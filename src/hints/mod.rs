@@ -4,9 +4,7 @@ mod evidence;
 mod formats;
 mod hint;
 mod list;
-mod plain_match;
 
 pub use evidence::{Hints, for_pattern, for_pattern_file, for_pattern_lines, is_regular_expression_to};
 pub use hint::Hint;
 pub use list::HintList;
-pub use plain_match::PlainMatchTest;

@@ -4,7 +4,7 @@ use super::choices::Choices;
 use super::command::tiny_tuning;
 use super::in_process::run_on;
 use crate::cli;
-use crate::plan::Tuning;
+use crate::plan::{Environment, Plan, Tuning};
 use crate::platform::os_string;
 use crate::walk::git::{IgnoreFile, parse_config, parse_index};
 use crate::walk::{Choice, NameRules};
@@ -46,9 +46,14 @@ pub fn check_options(bytes: &[u8]) {
         "ż",
     ];
     let arguments = with_words(bytes, &words).split_str("\0").map(|word| os_string(word.to_vec())).collect();
-    if let Err(error) = cli::parse(arguments, bytes.len() % 2 == 1) {
-        assert!(!error.to_string().is_empty());
-    }
+    let message = match cli::parse(arguments, bytes.len() % 2 == 1) {
+        Ok(cli::Invocation::Search(options)) => {
+            Plan::new(&options, &Environment::default()).err().map(|conflict| conflict.to_string())
+        }
+        Ok(cli::Invocation::Print(_) | cli::Invocation::Usage) => None,
+        Err(error) => Some(error.to_string()),
+    };
+    assert_ne!(message.as_deref(), Some(""));
 }
 
 /// Hex that is accepted stands for the bytes of its digits.

@@ -3,6 +3,8 @@
 //! **Invariant.** Whether an input lies in an archive is told by its [`Origin`] alone. A name may
 //! hold any bytes, braces too, so nothing is ever read out of one.
 
+use super::escaped;
+use std::fmt;
 use std::sync::Arc;
 
 /// Where an input was found.
@@ -93,5 +95,12 @@ impl Subject {
             Origin::Unnamed(archive) => archive.name_giver(),
             Origin::Operand | Origin::Directory | Origin::Member(_) => self,
         }
+    }
+}
+
+/// The name, made safe for a terminal.
+impl fmt::Display for Subject {
+    fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
+        out.write_str(&escaped(&self.name))
     }
 }

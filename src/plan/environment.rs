@@ -20,6 +20,7 @@ pub enum Destination {
 #[derive(Clone, Debug, Default)]
 pub struct Environment {
     pub stdout: Destination,
+    pub stderr_is_terminal: bool,
     pub is_dumb_terminal: bool,
     /// Emacs runs its grep on a terminal, and parses grep's layout.
     pub is_read_by_emacs: bool,
@@ -138,6 +139,7 @@ impl Environment {
                 }
                 _ => Destination::Other,
             },
+            stderr_is_terminal: std::io::stderr().is_terminal(),
             is_dumb_terminal,
             is_read_by_emacs: variable("INSIDE_EMACS").split(',').any(|mode| mode == "compile"),
             allows_color: platform::prepare_for_color(stdout)

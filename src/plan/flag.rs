@@ -107,10 +107,12 @@ pub enum Flag {
     Paragraph,
     Preprocess,
     RecordStart,
+
+    Debug,
 }
 
 /// The first flag of each group that was released together, after grep's.
-const FIRST_OF_GENERATION: &[Flag] = &[Flag::Around, Flag::And, Flag::NoHeading];
+const FIRST_OF_GENERATION: &[Flag] = &[Flag::Around, Flag::And, Flag::NoHeading, Flag::Debug];
 
 impl Flag {
     /// The flag for one of the parser's options.

@@ -3,7 +3,7 @@
 //! **Invariant.** The list of fields is the only statement of what a prefix holds. The writer of
 //! prefixes follows it, and the search works out just what is in it.
 
-use super::{Destination, Environment, Options, When};
+use super::{Destination, Environment, Options, RecordRule, When};
 
 /// About ten rows of a terminal. A minified file would otherwise fill many screens with one line.
 const TERMINAL_COLUMNS: u64 = 1000;
@@ -88,6 +88,17 @@ pub enum Naming {
     Never,
 }
 
+impl Naming {
+    /// Whether an input's results carry its name, given whether it `is_in_tree`.
+    pub fn applies(self, is_in_tree: bool) -> bool {
+        match self {
+            Self::Always => true,
+            Self::InTrees => is_in_tree,
+            Self::Never => false,
+        }
+    }
+}
+
 /// What stands between groups of lines that are not adjacent.
 #[derive(Clone, Debug)]
 pub enum GroupSeparator {
@@ -122,7 +133,7 @@ pub struct Layout {
 }
 
 impl Layout {
-    pub fn new(options: &Options, environment: &Environment) -> Self {
+    pub(super) fn new(options: &Options, environment: &Environment) -> Self {
         let is_pretty = options.pretty || environment.is_read_on_terminal() && !options.plain;
         // These have a layout of their own, which a terminal does not change.
         let has_terminal_fields = is_pretty && !(options.vimgrep || options.is_by_occurrence());
@@ -148,7 +159,7 @@ impl Layout {
             has_nul_after_name: options.null,
             has_headings: options.heading,
             // In a record, the lines that hold a match are marked as selected, whichever records are.
-            has_matches_in_context: options.invert_match && options.records().is_none(),
+            has_matches_in_context: options.invert_match && RecordRule::new(options).is_none(),
             terminator: if options.null_data { 0 } else { b'\n' },
             group_separator: group_separator(options),
         }
@@ -275,7 +286,7 @@ fn colors(options: &Options, environment: &Environment, is_pretty: bool) -> Opti
 fn group_separator(options: &Options) -> GroupSeparator {
     if options.json {
         GroupSeparator::Nothing
-    } else if options.paragraph {
+    } else if RecordRule::new(options).is_some_and(|rule| rule.is_printed_apart()) {
         GroupSeparator::EmptyLine
     } else if options.no_group_separator {
         GroupSeparator::Nothing

@@ -4,7 +4,6 @@ use super::{Flag, values};
 use crate::decode::encoding::EncodingChoice;
 use crate::decode::{DecodeOptions, HEAD, TextOptions, Unpacking};
 use crate::matcher::Isa;
-use crate::search::RecordRule;
 use crate::threads::ThreadBudget;
 use clap::{ArgAction, Parser, ValueEnum, ValueHint};
 use std::borrow::Cow;
@@ -339,6 +338,9 @@ pub struct Options {
     /// Print bytes, files, matches, time and throughput to standard error
     #[arg(long, help_heading = RUNNING)]
     pub stats: bool,
+    /// Print the plan, and each choice that the search makes, to standard error
+    #[arg(long, help_heading = RUNNING)]
+    pub debug: bool,
     /// Show no progress bar
     #[arg(long, help_heading = RUNNING)]
     pub no_progress: bool,
@@ -448,16 +450,12 @@ impl Options {
         }
     }
 
-    pub fn has_context(&self) -> bool {
+    pub(super) fn has_context(&self) -> bool {
         self.after_context.or(self.before_context).or(self.context).is_some()
     }
 
-    pub fn gives_hints(&self) -> bool {
-        !(self.no_messages || self.quiet || self.binary)
-    }
-
     /// Whether results are occurrences, and not lines.
-    pub fn is_by_occurrence(&self) -> bool {
+    pub(super) fn is_by_occurrence(&self) -> bool {
         self.offsets || self.reads_raw_bytes() || self.tally
     }
 
@@ -479,16 +477,6 @@ impl Options {
         match &self.encoding {
             Some(choice) => choice.decode_argument(argument),
             None => argument.into(),
-        }
-    }
-
-    pub fn records(&self) -> Option<RecordRule> {
-        let decode = |text: &OsString| self.decode_argument(text.as_encoded_bytes()).into_owned();
-        let texts = Vec::from_iter(self.record_start.iter().map(decode));
-        if texts.is_empty() {
-            self.paragraph.then_some(RecordRule::Paragraphs)
-        } else {
-            Some(RecordRule::StartingWith(texts))
         }
     }
 

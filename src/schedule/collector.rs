@@ -1,21 +1,24 @@
-//! Receives the parts' results in order, and does what needs that order: separators, each input's summary,
-//! and its outcome.
+//! Receives the parts' results in order, and does what needs that order: separators, each input's
+//! summary, and its outcome.
+//!
+//! **Invariant.** Once a part has ended its input's search, nothing of the input's later parts is
+//! printed or counted. So the output does not depend on how far other threads had got.
 
-use super::outcome::{Outcome, RunResult};
-use super::{Plan, Summary};
-use crate::output::{Console, Subject};
-use crate::search::{Report, Task};
-use std::io;
+use super::Run;
+use super::outcome::{Outcome, RunResult, SearchStatus};
+use crate::hints::{Hint, HintList};
+use crate::output::{Console, Subject, Totals};
+use crate::plan::{Answer, Report};
+use crate::search::PartFindings;
 use std::sync::Arc;
+use std::{io, mem};
 
 /// All that there is to say of a part, beside what it printed.
-#[derive(Default)]
 #[must_use]
 pub struct PartResult {
     pub subject: Arc<Subject>,
-    pub report: Report,
-    /// There is no outcome if the result stands for no input, and merely passes the turn on.
-    pub outcome: Option<Outcome>,
+    pub findings: PartFindings,
+    pub outcome: Outcome,
     /// Whether the input could be opened, which earns it a count or a place in the list of `-L`.
     pub is_summarised: bool,
     /// The name of the encoding that it was read in.
@@ -25,13 +28,25 @@ pub struct PartResult {
     pub has_successor: bool,
     /// Whether the part's reader may be waiting for more input, so that the output must not.
     pub is_live: bool,
-    pub next: NextTurn,
 }
 
 impl PartResult {
     /// The result for an input of which nothing is printed.
-    pub fn new(subject: Arc<Subject>, outcome: Outcome) -> Self {
-        Self { subject, outcome: Some(outcome), ..Self::default() }
+    pub fn new(subject: Arc<Subject>, status: SearchStatus, hint: Option<Hint>) -> Self {
+        Self {
+            subject,
+            findings: PartFindings::default(),
+            outcome: Outcome { status, hint },
+            is_summarised: false,
+            encoding: None,
+            starts_with_separator: false,
+            has_successor: false,
+            is_live: false,
+        }
+    }
+
+    pub fn failed(subject: Arc<Subject>, error: io::Error) -> Self {
+        Self::new(subject, Err(error).into(), None)
     }
 
     pub fn summarised(self) -> Self {
@@ -39,39 +54,41 @@ impl PartResult {
     }
 }
 
-/// Whose turn follows that of a result.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub enum NextTurn {
-    #[default]
-    Input,
-    Part,
-    Member,
-}
-
-pub struct Collector<'a> {
-    plan: &'a Plan,
-    console: &'a mut Console,
-    pub run: RunResult,
-    /// The sum of the current input's parts so far.
-    input: Report,
-    outcome: Option<Outcome>,
+/// The sum of the current input's parts so far.
+#[derive(Default)]
+struct InputSum {
+    findings: PartFindings,
+    outcome: Outcome,
+    is_recorded: bool,
     encoding: Option<&'static str>,
     is_summarised: bool,
-    /// Whether the output ends inside a record.
-    is_mid_record: bool,
+}
+
+pub struct Collector<'r> {
+    run: &'r Run,
+    console: &'r mut Console,
+    pub result: RunResult,
+    input: InputSum,
+    /// Whether the output ends inside a line.
+    is_mid_line: bool,
     /// Whether any group of lines has been printed, so that the next needs a separator.
     has_group: bool,
 }
 
-impl<'a> Collector<'a> {
-    pub fn new(plan: &'a Plan, console: &'a mut Console) -> Self {
-        let (run, (input, outcome, is_summarised, is_mid_record, has_group)) =
-            (RunResult::new(plan.pattern_hints.clone()), Default::default());
-        Self { plan, console, run, input, outcome, encoding: None, is_summarised, is_mid_record, has_group }
+impl<'r> Collector<'r> {
+    pub fn new(run: &'r Run, hints: HintList, console: &'r mut Console) -> Self {
+        Self {
+            run,
+            console,
+            result: RunResult::new(hints),
+            input: InputSum::default(),
+            is_mid_line: false,
+            has_group: false,
+        }
     }
 
     pub fn announce_terminal_input(&mut self) {
-        if self.plan.options.is_watched {
+        if self.run.plan.delivery().is_watched {
             let key = if cfg!(windows) { "Ctrl-Z and Enter end it" } else { "Ctrl-D ends it" };
             self.console.message(None, &format!("reading standard input from the terminal; {key}"));
         }
@@ -79,119 +96,139 @@ impl<'a> Collector<'a> {
 
     /// Whether the run is over.
     pub fn is_closed(&self) -> bool {
-        let run = &self.run;
-        run.found && self.plan.options.summary == Summary::Quiet
-            || run.output_closed
-            || run.write_error.is_some()
+        let is_answered =
+            self.result.found && self.run.plan.report() == Report::Existence(Answer::ExitStatus);
+        is_answered || self.result.output_closed || self.result.write_error.is_some()
     }
 
     /// Other threads may be waiting for the output of commands, which a run that is over does not need.
     pub fn stop_commands(&self) {
-        if !self.plan.commands.is_empty() {
+        if !self.run.commands.is_empty() {
             crate::platform::stop_commands();
         }
     }
 
     /// How much of the limit the current input has used so far, unless its search has ended.
     pub fn limit_used(&self) -> Option<u64> {
-        (!self.input.is_final).then_some(self.input.limit_used)
+        let findings = &self.input.findings;
+        (!findings.is_final).then_some(findings.limit_used)
     }
 
+    /// Prints some of the current part's output.
     pub fn write(&mut self, subject: &Subject, bytes: &[u8], starts_with_separator: bool) {
-        if self.input.is_final {
+        if self.input.findings.is_final {
             return;
         }
-        let (printer, buffer) = (&self.plan.printer, &mut self.console.buffer);
-        if starts_with_separator && std::mem::replace(&mut self.has_group, true) {
-            printer.separator(buffer);
+        let buffer = &mut self.console.buffer;
+        if starts_with_separator {
+            if self.has_group {
+                self.run.printer.separator(buffer);
+            }
+            self.has_group = true;
         }
         let Some(&last) = bytes.last() else { return };
-        if self.input.totals.bytes_printed == 0 {
+        let printed = &mut self.input.findings.totals.bytes_printed;
+        if *printed == 0 {
             let length = buffer.len();
-            printer.open(buffer, subject, self.run.totals.bytes_printed == 0);
-            self.input.totals.bytes_printed = (buffer.len() - length) as u64;
+            self.run.printer.open(buffer, subject, self.result.totals.bytes_printed == 0);
+            *printed = (buffer.len() - length) as u64;
         }
-        self.input.totals.bytes_printed += bytes.len() as u64;
-        self.is_mid_record = last != b'\n' && last != self.plan.layout.terminator();
+        *printed += bytes.len() as u64;
+        self.is_mid_line = last != b'\n' && last != self.run.plan.layout().terminator();
         let written = self.console.write(bytes);
-        self.note(written);
+        self.note_write(written);
     }
 
     pub fn flush(&mut self) {
-        self.plan.progress.iter().for_each(|progress| progress.erase());
+        if let Some(progress) = &self.run.progress {
+            progress.erase();
+        }
         let flushed = self.console.flush();
-        self.note(flushed);
+        self.note_write(flushed);
     }
 
-    pub fn close_part(&mut self, result: PartResult, bytes: &[u8]) {
-        self.write(&result.subject, bytes, result.starts_with_separator);
-        let (subject, has_successor) = (result.subject.clone(), result.has_successor);
-        let flushes = self.plan.options.eager || result.is_live;
-        if !self.input.is_final {
-            self.add(result);
+    /// Takes the result of the current part, and the rest of its output.
+    pub fn close_part(&mut self, part: PartResult, bytes: &[u8]) {
+        self.write(&part.subject, bytes, part.starts_with_separator);
+        let subject = part.subject.clone();
+        let is_last = !part.has_successor;
+        let flushes = self.run.plan.delivery().is_eager || part.is_live;
+        if !self.input.findings.is_final {
+            self.add(part);
         }
-        if let Some(outcome) = self.outcome.take_if(|outcome| !has_successor || outcome.ends_input())
-            && let Some(message) = self.run.record(self.plan, &subject, outcome).map(str::to_owned)
-            && self.plan.options.reports_file_errors
-        {
-            self.message(&subject, &message);
+        if !self.input.is_recorded && (is_last || self.input.outcome.status.ends_input()) {
+            self.record(&subject);
         }
-        if !has_successor && !self.run.output_closed {
-            let input = std::mem::take(&mut self.input);
-            self.close_input(&subject, input);
+        if is_last && !self.result.output_closed {
+            self.close_input(&subject);
         }
         let settled = if flushes { self.console.flush() } else { self.console.settle() };
-        self.note(settled);
+        self.note_write(settled);
     }
 
-    fn add(&mut self, result: PartResult) {
-        let (input, subject, report) = (&mut self.input, &*result.subject, &result.report);
-        input.totals += report.totals;
-        input.found |= report.found;
-        input.limit_used = input.limit_used.max(report.limit_used);
-        input.first_nul = report.first_nul;
-        input.is_final = report.is_final || result.outcome.as_ref().is_some_and(Outcome::ends_input);
-        self.is_summarised |= result.is_summarised;
-        self.encoding = result.encoding.or(self.encoding);
-        self.run.found |= report.found;
-        // A later part that was simply searched does not undo the hint of an earlier one.
-        self.outcome = result
-            .outcome
-            .filter(|new| self.outcome.is_none() || !matches!(new, Outcome::Searched))
-            .or(self.outcome.take());
-        if std::mem::take(&mut self.is_mid_record) {
-            self.console.buffer.push(self.plan.layout.terminator());
+    fn add(&mut self, part: PartResult) {
+        let sum = &mut self.input.findings;
+        sum.totals += part.findings.totals;
+        sum.found |= part.findings.found;
+        sum.limit_used = sum.limit_used.max(part.findings.limit_used);
+        sum.first_nul = part.findings.first_nul;
+        sum.is_final = part.findings.is_final || part.outcome.status.ends_input();
+        self.input.outcome.add(part.outcome);
+        self.input.is_summarised |= part.is_summarised;
+        self.input.encoding = part.encoding.or(self.input.encoding);
+        self.result.found |= part.findings.found;
+        if mem::take(&mut self.is_mid_line) {
+            self.console.buffer.push(self.run.plan.layout().terminator());
         }
-        self.has_group |= report.binary_matches;
-        if report.binary_matches && self.plan.options.announces_binary {
-            self.message(subject, "binary file matches");
+        if part.findings.binary_matches {
+            self.has_group = true;
+            if self.run.plan.delivery().announces_binary {
+                self.message(&part.subject, "binary file matches");
+            }
         }
     }
 
-    fn close_input(&mut self, subject: &Subject, mut input: Report) {
-        if let Some(encoding) = self.encoding.take() {
-            *self.run.encodings.entry(encoding).or_default() += 1;
+    fn record(&mut self, subject: &Arc<Subject>) {
+        self.input.is_recorded = true;
+        let delivery = self.run.plan.delivery();
+        let outcome = mem::take(&mut self.input.outcome);
+        if let Some(message) = self.result.record(delivery, subject, outcome)
+            && delivery.reports_file_errors
+        {
+            self.message(subject, &message);
         }
-        if !std::mem::take(&mut self.is_summarised) {
+    }
+
+    fn close_input(&mut self, subject: &Subject) {
+        let InputSum { findings, encoding, is_summarised, .. } = mem::take(&mut self.input);
+        if let Some(encoding) = encoding {
+            *self.result.encodings.entry(encoding).or_default() += 1;
+        }
+        if !is_summarised {
             return;
         }
-        let (Plan { query, options, layout, .. }, out) = (self.plan, &mut self.console.buffer);
-        // Headings are set apart by a blank line.
-        self.has_group &= !layout.has_headings();
-        (input.totals.inputs, input.totals.inputs_with_match) = (1, input.found.into());
-        match options.summary {
-            Summary::Count if query.task == Task::CountLines => {
-                self.plan.printer.count(out, subject, input.totals.lines)
-            }
-            Summary::Count => self.plan.printer.count(out, subject, input.totals.matches),
-            Summary::NameIfFound if input.found => self.plan.printer.name(out, subject),
-            Summary::NameIfNotFound if !input.found => self.plan.printer.name(out, subject),
-            _ if input.totals.bytes_printed > 0 => {
-                self.plan.printer.close(out, subject, &input.totals, input.first_nul)
-            }
-            _ => {}
+        if self.run.plan.layout().has_headings() {
+            // The empty line before the next heading takes the place of a separator.
+            self.has_group = false;
         }
-        self.run.totals += input.totals;
+        let totals = Totals { inputs: 1, inputs_with_match: findings.found.into(), ..findings.totals };
+        let printer = &self.run.printer;
+        let out = &mut self.console.buffer;
+        match self.run.plan.report() {
+            Report::UnitCount => printer.count(out, subject, totals.lines),
+            Report::MatchCount => printer.count(out, subject, totals.matches),
+            Report::Existence(Answer::NameIfFound) if findings.found => printer.name(out, subject),
+            Report::Existence(Answer::NameIfNotFound) if !findings.found => printer.name(out, subject),
+            Report::Units { .. } | Report::Occurrences { .. } if totals.bytes_printed > 0 => {
+                printer.close(out, subject, &totals, findings.first_nul)
+            }
+            Report::Units { .. }
+            | Report::Occurrences { .. }
+            | Report::Existence(_)
+            | Report::Tally
+            | Report::TotalsOnly => {}
+        }
+        self.result.totals += totals;
     }
 
     fn message(&mut self, subject: &Subject, text: &str) {
@@ -199,7 +236,10 @@ impl<'a> Collector<'a> {
         self.console.message(Some(&subject.name), text);
     }
 
-    fn note(&mut self, written: io::Result<()>) {
-        self.run.write_error = self.run.write_error.take().or(written.err());
+    /// Keeps the first error in writing, which ends the run.
+    fn note_write(&mut self, written: io::Result<()>) {
+        if let Err(error) = written {
+            self.result.write_error.get_or_insert(error);
+        }
     }
 }

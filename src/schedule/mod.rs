@@ -1,33 +1,25 @@
-//! Shares the inputs among threads, and puts their results in order. It does not know how a part is searched.
+//! Shares the inputs among threads, and puts their results in order. It does not know how a part is
+//! searched.
 //!
-//! `pool` starts the threads, and each takes jobs from the `queue`, which the walk fills with `batches`. A thread will
-//! `open` an input, and `split` it into parts if it is large; its `worker` then searches the input or a part. An archive
-//! gives `members` instead. Results pass through `part_output` and `order` to the `collector`, which alone writes to the
-//! console.
+//! Each `worker` takes jobs from the `queue`, which the walk fills with `batches` of entries. It
+//! will `open` an entry, which makes that an [`Input`](input::Input), and is then its *owner*. The
+//! owner searches a small input whole. A large one it will `cut` into [`Piece`](input::Piece)s that
+//! any thread can take: ranges of a file, blocks of a stream, or members of an archive. The results
+//! of each `part` pass through `order` to the `collector`, which alone writes to the console and
+//! sums up each `outcome`.
 
-mod block;
-mod block_cutter;
+mod batches;
 mod collector;
-mod container;
-mod descriptors;
-mod disk_watch;
-mod input_batches;
-mod job;
-mod line_totals;
-
-mod members;
+mod cut;
+mod input;
 mod open;
 mod order;
 mod outcome;
-mod pace;
-mod part_output;
-mod part_search;
-mod plan;
-mod pool;
+mod part;
 mod queue;
-mod split;
+mod run;
 mod worker;
 
 pub use outcome::{OutcomeCounts, RunResult};
-pub use plan::{Plan, RunOptions, Summary};
-pub use pool::run;
+pub use run::{Descriptors, Run};
+pub use worker::search_all;

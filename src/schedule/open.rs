@@ -1,200 +1,279 @@
-//! Starts an input: opens it, reads its head, and settles what is to be done with it.
+//! Makes an input of an entry of the walk or a member of an archive: opens it, reads its head, and
+//! settles what is to be done with it.
+//!
+//! **Invariant.** Whatever is not searched gets a result that says why. Only a pause in the walk,
+//! which is no input, gets none.
 
-use super::Plan;
+use super::Run;
 use super::collector::PartResult;
-use super::container::Container;
-use super::order::{PartId, Submitter};
-use super::outcome::Outcome;
-use crate::decode::archive::Archive;
-use crate::decode::is_named_like_an_archive;
-use crate::hints::Hint;
+use super::input::{Access, Input, PartTracker};
+use super::order::{Submitter, Turn, TurnStep};
+use super::outcome::SearchStatus;
+use crate::debug;
+use crate::decode::archive::{Archive, Member};
+use crate::decode::{DEEPEST, Fault, LayeredBytes, PeekReader, is_named_like_an_archive};
 use crate::output::{Origin, Subject};
+use crate::plan::BinaryFiles;
 use crate::platform::{self, Nature, is_a_directory};
-use crate::search::{BinaryFiles, Part, Task, part_for_range};
-use crate::source::{Contents, Handle, Rereadable, Source, StartAt};
+use crate::search::{Part, part_for_range};
+use crate::source::{Contents, Handle, Rereadable, SeekableFile, Source, StartAt};
 use crate::walk::{Choice, Entry, Place};
 use std::ffi::OsStr;
-
 use std::io::{self, IsTerminal};
 use std::sync::Arc;
 
 /// Decoding so much of an input that is left out takes about a millisecond.
 const CHECKED_WHEN_LEFT_OUT: u64 = 1 << 20;
 
-/// An input whose head has been read.
-pub struct Opened<'a> {
-    pub subject: Arc<Subject>,
-    pub source: Source,
-    pub file: Option<Rereadable<'a>>,
-    pub start: StartAt,
-    pub task: Task,
-    pub hint: Option<Hint>,
-    pub whole: Part,
-}
-
-impl Opened<'_> {
-    /// The work that lies ahead, as far as is known.
-    pub fn size(&self) -> u64 {
-        self.file.as_ref().map_or(0, |file| file.file.size)
-    }
-}
-
-pub enum Start<'a> {
-    Search(Box<Opened<'a>>),
-    Archive(Box<dyn Archive>, Container),
+/// What opening something has led to.
+pub enum Opened<'r> {
+    /// A text, a source that holds its head, and the part of it that is to be searched.
+    Text(Arc<Input<'r>>, Box<Source>, Part),
+    Archive(Arc<Input<'r>>, Box<dyn Archive>),
     /// There is nothing to search, and this is all there is to say.
-    Done(Box<PartResult>),
+    Done(PartResult),
 }
 
-impl From<PartResult> for Start<'_> {
-    fn from(result: PartResult) -> Self {
-        Self::Done(result.into())
-    }
+/// What is known of an input before its head is read. The fields are those of [`Input`].
+struct Unread {
+    subject: Arc<Subject>,
+    choice: Choice,
+    start: StartAt,
+    next: TurnStep,
+    /// The file that the archives round the input are read from.
+    outer_file: Option<Arc<SeekableFile>>,
 }
 
-pub fn open<'a>(plan: &'a Plan, submitter: &Submitter, id: PartId, mut entry: Entry) -> Start<'a> {
-    let is_stdin = matches!(entry.place, Place::Stdin);
-    let name = if is_stdin {
-        plan.options.stdin_name.clone()
-    } else {
-        entry.path.as_os_str().as_encoded_bytes().to_vec()
+/// Opens an entry of the walk, whose results start with `turn`.
+pub fn open_entry<'r>(run: &'r Run, submitter: &Submitter, turn: Turn, mut entry: Entry) -> Opened<'r> {
+    let layout = run.plan.layout();
+    let (name, start) = match entry.place {
+        Place::Stdin => (layout.stdin_name(), StartAt::Position),
+        _ => (entry.path.as_os_str().as_encoded_bytes(), StartAt::Beginning),
     };
     let is_in_tree = matches!(entry.place, Place::Inside(_));
     let mut subject = Subject {
-        name,
-        is_named: plan.options.named.unwrap_or(is_in_tree),
+        name: name.to_vec(),
+        is_named: layout.naming().applies(is_in_tree),
         origin: if is_in_tree { Origin::Directory } else { Origin::Operand },
         size: None,
     };
-    match open_handle(plan, submitter, id, &mut entry, &mut subject) {
+    let handle = open_handle(run, submitter, turn, &mut entry, start, &mut subject);
+    let subject = Arc::new(subject);
+    match handle {
         Ok(Some(handle)) => {
-            let command = plan.command_for(&subject.name);
-            read_head(plan, handle, command, subject, start_of(&entry), entry.choice)
+            let command = run.command_for(&subject.name);
+            let unread =
+                Unread { subject, choice: entry.choice, start, next: TurnStep::Input, outer_file: None };
+            read_head(run, unread, handle, command)
         }
-        Ok(None) if matches!(entry.place, Place::Pause) => PartResult::default().into(),
-        Ok(None) => PartResult::new(subject.into(), Outcome::LeftOut).into(),
-        Err(error) => {
-            // As in grep, a directory has a count of zero.
-            let is_summarised = error.kind() == io::ErrorKind::IsADirectory;
-            PartResult { is_summarised, ..PartResult::new(subject.into(), Outcome::of(Err(error), None)) }
-                .into()
+        Ok(None) => Opened::Done(PartResult::new(subject, SearchStatus::LeftOut, None)),
+        // As in grep, a directory has a count of zero.
+        Err(error) if error.kind() == io::ErrorKind::IsADirectory => {
+            Opened::Done(PartResult::failed(subject, error).summarised())
         }
+        Err(error) => Opened::Done(PartResult::failed(subject, error)),
     }
 }
 
-/// `None` if the entry is to be skipped.
+/// `None` if the entry is left out.
 fn open_handle(
-    plan: &Plan,
+    run: &Run,
     submitter: &Submitter,
-    id: PartId,
+    turn: Turn,
     entry: &mut Entry,
+    start: StartAt,
     subject: &mut Subject,
 ) -> io::Result<Option<Handle>> {
     // What may keep us waiting, or can be read only once, is left alone until all before it is out.
-    let flush_in_turn = || submitter.in_turn(id, |collector| collector.flush());
+    let flush_in_turn = || submitter.in_turn(turn, |collector| collector.flush());
     if entry.is_special {
         flush_in_turn()?;
     }
     let is_prefetched = entry.is_prefetched();
     let Some((file, status)) = entry.open()? else { return Ok(None) };
-    if subject.is_in_tree() && status.is_regular() && status.size > plan.walking.max_file_size {
+    if subject.is_in_tree() && status.is_regular() && status.size > run.walking.max_file_size {
+        debug::note!("{subject}: left out by --max-filesize");
         return Ok(None);
-    } else if plan.options.output_file.is_some() && plan.options.output_file == status.id {
-        return if entry.choice == Choice::Unlisted {
-            Ok(None)
-        } else {
-            Err(io::Error::other("input file is also the output"))
-        };
-    } else if status.nature == Nature::Directory {
+    }
+    if status.id.is_some() && status.id == run.plan.growing_file() {
+        if entry.choice == Choice::Unlisted {
+            debug::note!("{subject}: left out by --include");
+            return Ok(None);
+        }
+        return Err(io::Error::other("input file is also the output"));
+    }
+    if status.nature == Nature::Directory {
         return Err(is_a_directory());
     }
-    if matches!(entry.place, Place::Stdin) && status.nature == Nature::Device && file.is_terminal() {
-        submitter.in_turn(id, |collector| collector.announce_terminal_input())?;
+    if start == StartAt::Position && status.nature == Nature::Device && file.is_terminal() {
+        submitter.in_turn(turn, |collector| collector.announce_terminal_input())?;
     }
     subject.size = status.is_regular().then_some(status.size);
+
+    let has_range = run.plan.selection().range().is_some();
     // A file of size zero is taken as a stream where that will do, since those in `/proc` are not what they seem.
-    let handle = match status.is_regular() && status.size == 0 && plan.query.selects.range.is_none() {
-        true => Handle::Stream(file.into()),
-        false => Handle::new(file, &status, start_of(entry), plan.reading.mapping),
+    let handle = if subject.size == Some(0) && !has_range {
+        Handle::Stream(file.into())
+    } else {
+        Handle::new(file, &status, start, run.reading.mapping)
     };
-    match handle {
-        Handle::Stream(_) if plan.query.selects.range.is_some() => Err(cannot_seek()),
-        Handle::Stream(stream) if !platform::is_ready(&stream) => {
-            Ok(flush_in_turn().map(|()| Some(Handle::Stream(stream)))?)
+    match &handle {
+        Handle::Stream(_) if has_range => return Err(cannot_seek()),
+        Handle::Stream(stream) if !platform::is_ready(stream) => flush_in_turn()?,
+        Handle::Seekable(file) if is_prefetched => file.treat_as_prefetched(&run.prefetch_length),
+        _ => {}
+    }
+    Ok(Some(handle))
+}
+
+/// Opens a member of `archive`, whose last result is followed by the step `next`.
+pub fn open_member<'r>(run: &'r Run, archive: &Input, member: Member, next: TurnStep) -> Opened<'r> {
+    let choice = run.walking.choice_for_member(&member.name);
+    let is_named = run.plan.layout().naming().applies(true);
+    let subject = Arc::new(Subject::member(&archive.subject, &member.name, is_named, member.size));
+    // A member that cannot be opened may be an archive of wanted members, and damage may have spoilt its name.
+    let may_be_wanted =
+        choice == Choice::Included || choice == Choice::Unlisted && is_named_like_an_archive(&member.name);
+    match member.content {
+        Ok(content) if choice != Choice::Excluded => {
+            let stream = if member.is_detached { None } else { archive.stream().cloned() };
+            let handle = Handle::Member(LayeredBytes { bytes: PeekReader::new(content, stream), file: None });
+            let unread = Unread {
+                subject,
+                choice,
+                start: StartAt::Beginning,
+                next,
+                outer_file: archive.decoded_file().cloned(),
+            };
+            read_head(run, unread, handle, run.command_for(&member.name))
         }
-        Handle::Seekable(file) if is_prefetched => {
-            file.treat_as_prefetched(&plan.prefetch_length);
-            Ok(Some(Handle::Seekable(file)))
+        Err(error) if may_be_wanted || !matches!(Fault::of(&error), Some(Fault::Refused(_))) => {
+            Opened::Done(PartResult::failed(subject, error))
         }
-        handle => Ok(Some(handle)),
+        _ => {
+            debug::note!("{subject}: left out by --include or --exclude");
+            Opened::Done(PartResult::new(subject, SearchStatus::LeftOut, None))
+        }
     }
 }
 
-/// An input whose `choice` is unlisted is searched only if it is an archive.
-pub fn read_head<'a>(
-    plan: &'a Plan,
-    handle: Handle,
-    command: Option<&OsStr>,
-    subject: Subject,
-    start: StartAt,
-    choice: Choice,
-) -> Start<'a> {
-    let (Plan { query, reading, .. }, subject) = (plan, Arc::new(subject));
-    let seekable = if let Handle::Seekable(file) = &handle { Some(file.clone()) } else { None };
-    let mut source = match Source::open(handle, command, reading) {
-        Ok(Contents::Text(source)) => *source,
-        Ok(Contents::Archive(members, stream)) => {
-            let file = seekable.filter(|_| stream.is_none());
-            return Start::Archive(members, Container { subject, choice, file, stream });
-        }
-        Err(error) => return PartResult::new(subject, Outcome::Failed(error)).summarised().into(),
+/// As [`open_member`], for bytes of `archive` that have no name of their own.
+pub fn open_unnamed<'r>(run: &'r Run, archive: &Input, handle: Handle, next: TurnStep) -> Opened<'r> {
+    let is_named = run.plan.layout().naming().applies(true);
+    let unread = Unread {
+        subject: Subject::unnamed(&archive.subject, is_named).into(),
+        choice: archive.choice,
+        start: StartAt::Beginning,
+        next,
+        outer_file: archive.decoded_file().cloned(),
     };
+    read_head(run, unread, handle, None)
+}
+
+/// With a `command`, the input is first piped through that.
+fn read_head<'r>(run: &'r Run, unread: Unread, handle: Handle, command: Option<&OsStr>) -> Opened<'r> {
+    debug::note!("{}: opened", unread.subject);
+    let seekable = if let Handle::Seekable(file) = &handle { Some(file.clone()) } else { None };
+    match Source::open(handle, command, &run.reading) {
+        Ok(Contents::Text(source)) => start_text(run, unread, source, seekable),
+        Ok(Contents::Archive(members, stream)) => {
+            let Unread { subject, choice, start, next, outer_file } = unread;
+            if (1 + subject.archive_depth()).max(subject.unnamed_depth()) > DEEPEST {
+                let error = io::Error::other(format!("archives are nested more than {DEEPEST} deep"));
+                return Opened::Done(PartResult::failed(subject, error));
+            }
+            let file = if stream.is_none() { seekable.or(outer_file) } else { outer_file };
+            let input = Input {
+                subject,
+                choice,
+                access: Access::Once { file, stream },
+                start,
+                task: run.query.task(false),
+                hint: None,
+                next,
+                parts: PartTracker::new(0),
+            };
+            Opened::Archive(input.into(), members)
+        }
+        Err(error) => Opened::Done(PartResult::failed(unread.subject, error).summarised()),
+    }
+}
+
+/// Settles what is searched of a text, which may be read from the file `seekable`.
+fn start_text<'r>(
+    run: &'r Run,
+    unread: Unread,
+    mut source: Box<Source>,
+    seekable: Option<Arc<SeekableFile>>,
+) -> Opened<'r> {
+    let Unread { subject, choice, start, next, outer_file } = unread;
     if choice == Choice::Unlisted {
-        let outcome = leave_out(&mut source, &subject, None);
-        return PartResult::new(subject, outcome).into();
-    } else if query.selects.max_count == Some(0) {
-        return PartResult::new(subject, Outcome::of(source.finish(), None)).summarised().into();
+        // It was opened only in case it was an archive.
+        debug::note!("{subject}: left out by --include");
+        let status = leave_out(&mut source, &subject);
+        return Opened::Done(PartResult::new(subject, status, None));
     }
-    let file =
-        seekable.filter(|_| source.stream().is_none()).map(|file| Rereadable::new(file, &source, reading));
+    if run.plan.selection().limit() == Some(0) {
+        return Opened::Done(PartResult::new(subject, source.finish().into(), None).summarised());
+    }
+
+    let file = match seekable {
+        Some(file) if source.stream().is_none() => Some(Rereadable::new(file, &source, &run.reading)),
+        _ => None,
+    };
     let is_binary = source.window().first_nul.is_some();
-    let task = if is_binary && query.withholds_nul() { Task::Exists } else { query.task };
+    debug::note!(
+        "{subject}: read as {}, {}",
+        source.encoding().name(),
+        if is_binary { "binary" } else { "text" }
+    );
+    let task = run.query.task(is_binary);
     let hint =
-        plan.hints.and_then(|hints| hints.for_head(&source, &subject, file.as_ref(), &reading.decoding));
-    if is_binary && query.binary_files == BinaryFiles::WithoutMatch && start != StartAt::Position {
-        let outcome = leave_out(&mut source, &subject, hint);
-        return PartResult::new(subject, outcome).summarised().into();
+        run.hints.and_then(|hints| hints.for_head(&source, &subject, file.as_ref(), &run.reading.decoding));
+    // Standard input goes on to the search all the same, which leaves it at its end as grep does.
+    if is_binary && task.binary_files() == BinaryFiles::WithoutMatch && start != StartAt::Position {
+        debug::note!("{subject}: left out as binary");
+        let status = leave_out(&mut source, &subject);
+        return Opened::Done(PartResult::new(subject, status, hint).summarised());
     }
-    let whole = match (&query.selects.range, &file) {
-        (Some(range), Some(file)) => part_for_range(query, task, file, range),
+
+    let whole = match (task.range(), &file) {
+        (Some(range), Some(file)) => part_for_range(run.query.patterns(), task, range, file),
         (Some(_), None) => Err(cannot_seek()),
         (None, _) => Ok(Part::WHOLE),
     };
-    match whole {
-        Ok(whole) if !whole.own.is_empty() => {
-            Start::Search(Opened { subject, source, file, start, task, hint, whole }.into())
-        }
-        other => PartResult::new(subject, Outcome::of(other.map(drop), hint)).summarised().into(),
-    }
+    let whole = match whole {
+        Ok(whole) if !whole.own.is_empty() => whole,
+        Ok(_) => return Opened::Done(PartResult::new(subject, SearchStatus::Searched, hint).summarised()),
+        Err(error) => return Opened::Done(PartResult::failed(subject, error).summarised()),
+    };
+    let access = match file {
+        Some(file) => Access::Repeatable(file),
+        None => Access::Once { file: outer_file, stream: source.stream().cloned() },
+    };
+    let parts = PartTracker::new(whole.lines_before.unwrap_or(0));
+    let input = Input { subject, choice, access, start, task, hint, next, parts };
+    Opened::Text(input.into(), source, whole)
 }
 
-/// The outcome of an input that the user wants left out, going by its head. Damage can make an archive look like
-/// anything, and only a checksum tells. So a decoded input is read on: to its end, if it is likely to be an archive.
-pub fn leave_out(source: &mut Source, subject: &Subject, hint: Option<Hint>) -> Outcome {
+/// The status of an input that the user wants left out, going by its head.
+///
+/// Damage can make an archive look like anything, and only a checksum tells. So a decoded input is
+/// read on: to its end, if it is likely to be an archive.
+pub fn leave_out(source: &mut Source, subject: &Subject) -> SearchStatus {
     let is_compressed = source.layers().compression.is_some();
-    let checked = match () {
-        () if !is_compressed && !subject.is_member() => 0,
-        () if !subject.is_in_tree() || is_named_like_an_archive(subject.own_name()) => u64::MAX,
-        () => CHECKED_WHEN_LEFT_OUT,
+    let checked = if !is_compressed && !subject.is_member() {
+        0
+    } else if !subject.is_in_tree() || is_named_like_an_archive(subject.own_name()) {
+        u64::MAX
+    } else {
+        CHECKED_WHEN_LEFT_OUT
     };
     match source.check_until(checked) {
-        Ok(()) => hint.map_or(Outcome::LeftOut, Outcome::Hinted),
-        Err(error) => Outcome::Failed(error),
+        Ok(()) => SearchStatus::LeftOut,
+        Err(error) => SearchStatus::Failed(error),
     }
-}
-
-fn start_of(entry: &Entry) -> StartAt {
-    if matches!(entry.place, Place::Stdin) { StartAt::Position } else { StartAt::Beginning }
 }
 
 fn cannot_seek() -> io::Error {

@@ -1,59 +1,79 @@
 //! Puts the results of parallel work in order, in bounded memory.
 //!
-//! Parts take turns in the order of their [`PartId`]. The thread whose part has the turn writes to the collector
-//! directly. A thread that finishes a later part leaves its results here and takes another job, unless too many
-//! results are waiting already. Whoever ends a turn passes on the waiting results that come next, so there is no
-//! writer thread.
+//! Results take [`Turn`]s. The thread whose part has the turn writes to the collector directly. A
+//! thread that finishes a later part leaves its results here and takes another job, unless too many
+//! results are waiting already. Whoever ends a turn passes on the waiting results that come next,
+//! so there is no writer thread.
+//!
+//! **Invariant.** Every turn is ended once, with a result or without, and that names the next turn.
+//! One that was never ended would keep all later results waiting.
 
-use super::collector::{Collector, NextTurn, PartResult};
+use super::collector::{Collector, PartResult};
 use super::outcome::Stopped;
 use crate::platform::lock::{lock, wait};
 use std::cell::{Cell, RefCell};
 use std::collections::BTreeMap;
+use std::ops::Range;
 
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use std::sync::{Condvar, Mutex, MutexGuard, PoisonError};
 
+/// The place of a result in the output.
+///
+/// The results of one input are numbered on two levels, so that a job can be given one `major` turn
+/// before anyone knows how many results it will have. Those are its `minor` turns.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
-pub struct PartId {
+pub struct Turn {
     pub input: u64,
-    pub part: u64,
-    /// A part of an archive may have several members, a stream several blocks, and each has a result of its own.
-    pub member: u64,
+    pub major: u64,
+    pub minor: u64,
 }
 
-impl PartId {
+/// The level on which one turn is followed by the next.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum TurnStep {
+    Input,
+    Major,
+    Minor,
+}
+
+impl Turn {
     pub fn first_of(input: u64) -> Self {
         Self { input, ..Self::default() }
     }
 
-    pub fn then(self, next: NextTurn) -> Self {
-        match next {
-            NextTurn::Input => Self::first_of(self.input + 1),
-            NextTurn::Part => Self { part: self.part + 1, member: 0, ..self },
-            NextTurn::Member => Self { member: self.member + 1, ..self },
+    pub fn then(self, step: TurnStep) -> Self {
+        match step {
+            TurnStep::Input => Self::first_of(self.input + 1),
+            TurnStep::Major => Self { major: self.major + 1, minor: 0, ..self },
+            TurnStep::Minor => Self { minor: self.minor + 1, ..self },
         }
     }
 }
 
-/// The results of consecutive parts. Small files are submitted together, since a lock that is passed from
-/// core to core costs about as much as searching one.
+/// The results of consecutive turns. Those of small files are submitted together, since a lock that
+/// is passed from core to core costs about as much as searching one.
 #[derive(Default)]
 struct ResultBatch {
-    first: PartId,
-    next: PartId,
+    /// The turns that the batch ends. Some of them may have no result.
+    turns: Range<Turn>,
     /// Each result comes with the end of its output in `bytes`.
     parts: Vec<(PartResult, usize)>,
     bytes: Vec<u8>,
 }
 
 impl ResultBatch {
-    /// Takes `bytes`, and leaves an empty buffer.
-    fn push(&mut self, id: PartId, result: PartResult, bytes: &mut Vec<u8>) {
-        if self.parts.is_empty() {
-            self.first = id;
+    fn end_turn(&mut self, turn: Turn, step: TurnStep) {
+        if self.turns.is_empty() {
+            self.turns.start = turn;
+        } else {
+            debug_assert_eq!(self.turns.end, turn);
         }
-        self.next = id.then(result.next);
+        self.turns.end = turn.then(step);
+    }
+
+    /// Takes `bytes`, and leaves an empty buffer.
+    fn push(&mut self, result: PartResult, bytes: &mut Vec<u8>) {
         if self.bytes.is_empty() && !bytes.is_empty() {
             std::mem::swap(&mut self.bytes, bytes);
         } else {
@@ -62,16 +82,18 @@ impl ResultBatch {
         self.parts.push((result, self.bytes.len()));
     }
 
+    /// About how much memory the batch takes.
     fn size(&self) -> usize {
-        self.bytes.capacity() + 2 * size_of::<PartResult>() * self.parts.capacity()
+        size_of::<Self>() + self.bytes.capacity() + 2 * size_of::<PartResult>() * self.parts.capacity()
     }
 
     fn write_to(&mut self, collector: &mut Collector) {
         let mut start = 0;
         for (result, end) in self.parts.drain(..) {
             if !collector.is_closed() {
-                collector.close_part(result, &self.bytes[std::mem::replace(&mut start, end)..end]);
+                collector.close_part(result, &self.bytes[start..end]);
             }
+            start = end;
         }
         self.bytes.clear();
     }
@@ -79,8 +101,9 @@ impl ResultBatch {
 
 #[derive(Default)]
 struct Turns {
-    turn: PartId,
-    early: BTreeMap<PartId, ResultBatch>,
+    current: Turn,
+    /// The batches whose turns have not come, and the memory that they take.
+    early: BTreeMap<Turn, ResultBatch>,
     early_size: usize,
     waiters: usize,
 }
@@ -95,12 +118,11 @@ pub struct Order<'a> {
 
 impl<'a> Order<'a> {
     pub fn new(collector: Collector<'a>, early_limit: usize) -> Self {
-        let (state, has_stopped) = (Mutex::default(), AtomicBool::new(false));
         Self {
-            state,
+            state: Mutex::default(),
             turn_changed: Condvar::new(),
             collector: Mutex::new(collector),
-            has_stopped,
+            has_stopped: AtomicBool::new(false),
             early_limit,
         }
     }
@@ -115,23 +137,28 @@ impl<'a> Order<'a> {
 
     /// Ends the turns of `results`, which is left empty.
     fn submit(&self, results: &mut ResultBatch) {
-        if results.parts.is_empty() {
+        if results.turns.is_empty() {
             return;
         }
+        let first = results.turns.start;
         let mut state =
-            self.wait_until(|state| state.turn == results.first || state.early_size < self.early_limit);
-        if state.turn != results.first {
+            self.wait_until(|state| state.current == first || state.early_size < self.early_limit);
+        if state.current != first {
             let early = std::mem::take(results);
             state.early_size += early.size();
-            state.early.insert(early.first, early);
+            state.early.insert(first, early);
             return;
         }
         loop {
             drop(state);
             let entered = self.with_collector(|collector| results.write_to(collector));
+            let current = std::mem::take(&mut results.turns).end;
             state = lock(&self.state);
-            state.turn = results.next;
-            let Some(next) = state.early.remove(&results.next).filter(|_| entered.is_ok()) else { break };
+            state.current = current;
+            if entered.is_err() {
+                break;
+            }
+            let Some(next) = state.early.remove(&current) else { break };
             state.early_size -= next.size();
             *results = next;
         }
@@ -183,27 +210,38 @@ impl<'o, 'c> Submitter<'o, 'c> {
         self.order.has_stopped()
     }
 
-    /// Adds a finished part to the batch, and returns the size of the batch's output. It empties `bytes`.
-    pub fn push(&self, id: PartId, result: PartResult, bytes: &mut Vec<u8>) -> usize {
+    /// Ends `turn` with a result, and returns the size of the batch's output. It empties `bytes`.
+    pub fn push(&self, turn: Turn, step: TurnStep, result: PartResult, bytes: &mut Vec<u8>) -> usize {
         let mut batch = self.batch.borrow_mut();
-        batch.push(id, result, bytes);
+        batch.end_turn(turn, step);
+        batch.push(result, bytes);
         batch.bytes.len()
+    }
+
+    /// Ends `turn` with the result for an input of which nothing is printed.
+    pub fn push_silent(&self, turn: Turn, step: TurnStep, result: PartResult) {
+        self.push(turn, step, result, &mut Vec::new());
+    }
+
+    /// Ends `turn` without a result.
+    pub fn pass(&self, turn: Turn, step: TurnStep) {
+        self.batch.borrow_mut().end_turn(turn, step);
     }
 
     pub fn submit(&self) {
         self.order.submit(&mut self.batch.borrow_mut());
     }
 
-    /// Waits for the turn of `id`, and then lets `write` use the collector.
-    pub fn in_turn(&self, id: PartId, write: impl FnOnce(&mut Collector)) -> Result<(), Stopped> {
+    /// Waits for `turn`, and then lets `write` use the collector.
+    pub fn in_turn(&self, turn: Turn, write: impl FnOnce(&mut Collector)) -> Result<(), Stopped> {
         // The turn cannot come while earlier results lie in the batch.
         self.submit();
-        drop(self.order.wait_until(|state| state.turn == id));
+        drop(self.order.wait_until(|state| state.current == turn));
         self.order.with_collector(write)
     }
 
-    pub fn is_turn_of(&self, id: PartId) -> bool {
+    pub fn is_current(&self, turn: Turn) -> bool {
         self.submit();
-        lock(&self.order.state).turn == id
+        lock(&self.order.state).current == turn
     }
 }

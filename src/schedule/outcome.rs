@@ -1,26 +1,37 @@
-//! What became of each input and member, and the one place that turns that into messages, hints, statistics and the
-//! exit status.
+//! What became of each input and member, and the one place that turns that into messages, hints,
+//! statistics and the exit status.
+//!
+//! **Invariant.** Every result has an [`Outcome`], and each input's is recorded once. So nothing is
+//! passed over without being counted.
 
-use super::Plan;
 use crate::decode::is_only_a_warning;
 use crate::hints::{Hint, HintList};
 use crate::output::{Subject, Totals, describe};
+use crate::plan::Delivery;
 use crate::source::OUTPUT_CLOSED;
 use crate::walk::DirectoryLoop;
 use std::collections::BTreeMap;
 use std::sync::Arc;
 use std::{error, fmt, io};
 
-/// The one way in which the search of an input, a member, or a part of either has ended.
-#[derive(Debug)]
+/// How the search of an input, a member, or a part of either has ended.
+#[derive(Debug, Default)]
 #[must_use = "an input that was not searched whole must be reported"]
-pub enum Outcome {
+pub struct Outcome {
+    pub status: SearchStatus,
+    /// Why a match may be hidden in it.
+    pub hint: Option<Hint>,
+}
+
+#[derive(Debug, Default)]
+pub enum SearchStatus {
     /// The input was searched to its end, or until the answer was known.
+    #[default]
     Searched,
+    /// The input is an archive, whose members have outcomes of their own.
+    Unpacked,
     /// The user asked for it to be left out.
     LeftOut,
-    /// The input was searched as bytes, though something in it may hide a match.
-    Hinted(Hint),
     /// The input was not searched whole.
     Failed(io::Error),
     /// The search was no longer needed, and the collector knows why.
@@ -45,19 +56,30 @@ impl From<Stopped> for io::Error {
     }
 }
 
-impl Outcome {
-    /// The outcome of a search that ended with `result`, in an input whose bytes call for `hint`.
-    pub fn of(result: io::Result<()>, hint: Option<Hint>) -> Self {
-        match result {
-            Ok(()) => hint.map_or(Self::Searched, Self::Hinted),
+impl From<io::Result<()>> for SearchStatus {
+    fn from(searched: io::Result<()>) -> Self {
+        match searched {
+            Ok(()) => Self::Searched,
             Err(error) if error.get_ref().is_some_and(|cause| cause.is::<Stopped>()) => Self::Stopped,
             Err(error) => Self::Failed(error),
         }
     }
+}
 
+impl SearchStatus {
     /// Whether nothing after this part of an input can be searched.
     pub fn ends_input(&self) -> bool {
         matches!(self, Self::Failed(_) | Self::Stopped)
+    }
+}
+
+impl Outcome {
+    /// Adds the outcome of the input's next part. One that was simply searched undoes nothing.
+    pub fn add(&mut self, later: Self) {
+        if !matches!(later.status, SearchStatus::Searched) {
+            self.status = later.status;
+        }
+        self.hint = later.hint.or(self.hint);
     }
 }
 
@@ -66,6 +88,7 @@ impl Outcome {
 pub struct OutcomeCounts {
     pub searched: u64,
     pub left_out: u64,
+    /// These were searched as bytes, though something in them may hide a match.
     pub hinted: u64,
     pub failed: u64,
 }
@@ -99,42 +122,65 @@ impl RunResult {
     }
 
     /// Accounts for one input or member, and returns the message that is due, if any.
-    pub(super) fn record(&mut self, plan: &Plan, subject: &Arc<Subject>, outcome: Outcome) -> Option<&str> {
-        self.hints.has_chosen_member |= subject.is_member() && !matches!(outcome, Outcome::LeftOut);
-        match outcome {
-            Outcome::Searched => self.counts.searched += 1,
-            Outcome::LeftOut => self.counts.left_out += 1,
-            Outcome::Hinted(hint) => {
-                // That hint is about the options, and the archive's members have outcomes of their own.
-                self.counts.hinted += u64::from(hint != Hint::IncludedArchive);
-                self.hints.add(&subject.name, hint, subject.is_in_tree());
-            }
-            Outcome::Failed(error) if error.kind() == OUTPUT_CLOSED => self.output_closed = true,
-            Outcome::Failed(error) => {
-                self.has_error |= !is_only_a_warning(&error)
-                    && !error.get_ref().is_some_and(|cause| cause.is::<DirectoryLoop>());
-                if error.kind() == io::ErrorKind::IsADirectory && plan.options.is_watched {
-                    self.hints.add(&subject.name, Hint::Directory, false);
-                }
-                let (last_subject, last_text) =
-                    std::mem::replace(&mut self.last_message, (subject.clone(), describe(&error)));
-                // Damage to an archive is met by the member that it falls in, and then by the archive.
-                if last_text != self.last_message.1 || !last_subject.lies_in(subject) {
-                    self.counts.failed += 1;
-                    return Some(&self.last_message.1);
-                }
-            }
-            Outcome::Stopped => {}
+    pub(super) fn record(
+        &mut self,
+        delivery: Delivery,
+        subject: &Arc<Subject>,
+        outcome: Outcome,
+    ) -> Option<String> {
+        let Outcome { status, hint } = outcome;
+        // Only a member that the globs have chosen is read far enough to get a hint.
+        let is_chosen = !matches!(status, SearchStatus::LeftOut) || hint.is_some();
+        self.hints.has_chosen_member |= subject.is_member() && is_chosen;
+        match status {
+            SearchStatus::Searched if hint.is_some() => self.counts.hinted += 1,
+            SearchStatus::Searched => self.counts.searched += 1,
+            SearchStatus::LeftOut => self.counts.left_out += 1,
+            SearchStatus::Unpacked => {}
+            // A hint would only distract from the error.
+            SearchStatus::Failed(error) => return self.record_failure(delivery, subject, &error),
+            SearchStatus::Stopped => return None,
+        }
+        if let Some(hint) = hint {
+            self.hints.add(&subject.name, hint, subject.is_in_tree());
         }
         None
     }
 
+    fn record_failure(
+        &mut self,
+        delivery: Delivery,
+        subject: &Arc<Subject>,
+        error: &io::Error,
+    ) -> Option<String> {
+        if error.kind() == OUTPUT_CLOSED {
+            self.output_closed = true;
+            return None;
+        }
+        let is_loop = error.get_ref().is_some_and(|cause| cause.is::<DirectoryLoop>());
+        self.has_error |= !is_only_a_warning(error) && !is_loop;
+        if error.kind() == io::ErrorKind::IsADirectory && delivery.is_watched {
+            self.hints.add(&subject.name, Hint::Directory, false);
+        }
+        let text = describe(error);
+        let (last_subject, last_text) =
+            std::mem::replace(&mut self.last_message, (subject.clone(), text.clone()));
+        // Damage to an archive is met by the member that it falls in, and then by the archive.
+        if text == last_text && last_subject.lies_in(subject) {
+            return None;
+        }
+        self.counts.failed += 1;
+        Some(text)
+    }
+
     /// With `is_quiet`, a match outranks an error, as under grep's `-q`.
     pub fn exit_status(&self, is_quiet: bool) -> u8 {
-        match (self.found, self.has_error) {
-            (true, has_error) if is_quiet || !has_error => Self::FOUND,
-            (_, true) => Self::TROUBLE,
-            _ => Self::NOT_FOUND,
+        if self.found && (is_quiet || !self.has_error) {
+            Self::FOUND
+        } else if self.has_error {
+            Self::TROUBLE
+        } else {
+            Self::NOT_FOUND
         }
     }
 }

@@ -1,24 +1,33 @@
-//! Hands out the jobs: inputs from the walk, the parts of files that are shared, and what other jobs pass on.
+//! Hands out the jobs: entries of the walk, and pieces of inputs.
 //!
-//! **Invariant.** A thread always gets the earliest job there is, and one that adds a job takes that or an earlier one
-//! before it waits. So the part whose turn it is to print is never left behind threads that wait for it.
+//! **Invariant.** A thread always gets the earliest job there is, and one that adds a job takes
+//! that or an earlier one before it waits. So the part whose turn it is to print is never left
+//! behind threads that wait for it.
 
-use super::input_batches::{Batcher, InputBatch, ends_in_pause};
-use super::job::Job;
-use super::order::PartId;
-use super::split::Splitter;
+use super::batches::{Batcher, InputBatch, ends_in_pause};
+use super::cut::RangeCutter;
+use super::input::Piece;
+use super::order::Turn;
 use crate::platform::lock::{lock, wait};
-use std::collections::BTreeMap;
+use crate::walk::Entry;
+use std::collections::{BTreeMap, VecDeque};
 use std::sync::{Condvar, Mutex, MutexGuard};
+
+/// What a thread takes from the queue.
+pub enum Job<'a> {
+    /// Consecutive entries of the walk.
+    Entries(VecDeque<Entry>),
+    Piece(Piece<'a>),
+}
 
 enum Waiting<'a> {
     Job(Job<'a>),
-    /// The splitter is absent while a thread reads the file to find the end of a part.
-    Parts(Option<Box<Splitter<'a>>>),
+    /// The cutter is absent while a thread reads the file to find the end of a part.
+    Ranges(Option<Box<RangeCutter<'a>>>),
 }
 
 struct QueueState<'a> {
-    waiting: BTreeMap<PartId, Waiting<'a>>,
+    waiting: BTreeMap<Turn, Waiting<'a>>,
     /// The batcher is absent while a thread is walking.
     batcher: Option<Batcher<'a>>,
     walk_may_go_on: bool,
@@ -38,21 +47,20 @@ pub struct Queue<'a> {
 
 impl<'a> Queue<'a> {
     pub fn new(batcher: Batcher<'a>) -> Self {
-        let (waiting, is_paused, running, waiters) = Default::default();
         let state = QueueState {
-            waiting,
+            waiting: BTreeMap::new(),
             batcher: Some(batcher),
             walk_may_go_on: true,
-            is_paused,
+            is_paused: false,
             ready: 1,
-            running,
-            waiters,
+            running: 0,
+            waiters: 0,
         };
         Self { state: Mutex::new(state), changed: Condvar::new() }
     }
 
     /// The earliest job, which must be answered with [`Self::end_job`]. `None` if no job is left.
-    pub fn take(&self, has_stopped: impl Fn() -> bool) -> Option<(PartId, Job<'a>)> {
+    pub fn take(&self, has_stopped: impl Fn() -> bool) -> Option<(Turn, Job<'a>)> {
         let mut state = lock(&self.state);
         while !has_stopped() {
             let is_idle = state.running == 0 && state.waiting.is_empty();
@@ -66,17 +74,18 @@ impl<'a> Queue<'a> {
                 continue;
             }
             match state.waiting.pop_first() {
-                Some((id, Waiting::Job(job))) => {
+                Some((turn, Waiting::Job(job))) => {
                     state.running += 1;
-                    return Some((id, job));
+                    return Some((turn, job));
                 }
-                Some((id, Waiting::Parts(Some(splitter)))) => {
+                Some((turn, Waiting::Ranges(Some(cutter)))) => {
                     state.running += 1;
-                    state.waiting.insert(id, Waiting::Parts(None));
+                    state.waiting.insert(turn, Waiting::Ranges(None));
                     drop(state);
-                    return Some(self.split_off_part(id, splitter));
+                    return Some(self.cut_range(turn, cutter));
                 }
                 None if is_idle && !state.walk_may_go_on => break,
+                // Either nothing is waiting, or the earliest job is a range that another thread is still cutting.
                 busy => {
                     state.waiting.extend(busy);
                     state.waiters += 1;
@@ -88,33 +97,41 @@ impl<'a> Queue<'a> {
         None
     }
 
-    fn split_off_part(&self, id: PartId, mut splitter: Box<Splitter<'a>>) -> (PartId, Job<'a>) {
-        let (number, shared, part) = (splitter.next_number, splitter.shared.clone(), splitter.next_part());
-        self.change(|state| match part.has_later_parts {
-            true => drop(state.waiting.insert(id, Waiting::Parts(Some(splitter)))),
-            false => drop(state.waiting.remove(&id)),
+    /// Cuts the next range off the file whose results start with `turn`. The lock is not held meanwhile.
+    fn cut_range(&self, turn: Turn, mut cutter: Box<RangeCutter<'a>>) -> (Turn, Job<'a>) {
+        let major = cutter.next_index();
+        let (piece, has_more) = cutter.next_piece();
+        self.change(|state| {
+            if has_more {
+                state.waiting.insert(turn, Waiting::Ranges(Some(cutter)));
+            } else {
+                state.waiting.remove(&turn);
+            }
         });
-        (PartId { part: number, ..id }, Job::Part(shared, part))
+        (Turn { major, ..turn }, Job::Piece(piece))
     }
 
     /// Adds the next batch of inputs. Other threads can walk on while this one is prefetched.
     fn walk_on(&self, mut batcher: Batcher<'a>) -> MutexGuard<'_, QueueState<'a>> {
         let InputBatch { first_input, mut entries, prefetch_length, ready } = batcher.next_batch();
         let mut state = lock(&self.state);
-        (state.walk_may_go_on, state.batcher) = (batcher.may_have_more(), Some(batcher));
-        (state.is_paused, state.ready) = (ends_in_pause(&entries), ready);
+        state.walk_may_go_on = batcher.may_have_more();
+        state.batcher = Some(batcher);
+        state.is_paused = ends_in_pause(&entries);
+        state.ready = ready;
         if let Some(length) = prefetch_length {
             state.running += 1;
             self.wake_all(&state);
             drop(state);
-            entries.iter_mut().for_each(|entry| entry.prefetch(length));
+            for entry in &mut entries {
+                entry.prefetch(length);
+            }
             state = lock(&self.state);
             state.running -= 1;
         }
-        state.waiting.extend(
-            (!entries.is_empty())
-                .then_some((PartId::first_of(first_input), Waiting::Job(Job::Inputs(entries)))),
-        );
+        if !entries.is_empty() {
+            state.waiting.insert(Turn::first_of(first_input), Waiting::Job(Job::Entries(entries)));
+        }
         self.wake_all(&state);
         state
     }
@@ -129,23 +146,31 @@ impl<'a> Queue<'a> {
         state.walk_may_go_on || !state.waiting.is_empty()
     }
 
-    pub fn add(&self, id: PartId, job: Job<'a>) {
-        self.change(|state| drop(state.waiting.insert(id, Waiting::Job(job))));
+    pub fn add(&self, turn: Turn, job: Job<'a>) {
+        self.insert(turn, Waiting::Job(job));
     }
 
-    pub fn add_parts(&self, id: PartId, splitter: Splitter<'a>) {
-        self.change(|state| drop(state.waiting.insert(id, Waiting::Parts(Some(splitter.into())))));
+    pub fn add_ranges(&self, turn: Turn, cutter: RangeCutter<'a>) {
+        self.insert(turn, Waiting::Ranges(Some(cutter.into())));
     }
 
-    /// The earliest job that comes before `id` in the same input, if more than `leaving` such jobs are waiting.
-    pub fn take_before(&self, id: PartId, leaving: usize) -> Option<(PartId, Job<'a>)> {
-        let (mut state, earlier) = (lock(&self.state), PartId::first_of(id.input)..id);
+    fn insert(&self, turn: Turn, waiting: Waiting<'a>) {
+        self.change(|state| {
+            let earlier = state.waiting.insert(turn, waiting);
+            debug_assert!(earlier.is_none(), "two jobs have one turn");
+        });
+    }
+
+    /// The earliest piece that comes before `turn` in the same input, if more than `leaving` such pieces are waiting.
+    pub fn take_before(&self, turn: Turn, leaving: usize) -> Option<(Turn, Piece<'a>)> {
+        let mut state = lock(&self.state);
+        let earlier = Turn::first_of(turn.input)..turn;
         state.waiting.range(earlier.clone()).nth(leaving)?;
         let first = *state.waiting.range(earlier).next()?.0;
-        let Waiting::Job(job) = state.waiting.remove(&first)? else {
-            unreachable!("a shared file has no other jobs")
+        let Waiting::Job(Job::Piece(piece)) = state.waiting.remove(&first)? else {
+            unreachable!("an owner queues only pieces")
         };
-        Some((first, job))
+        Some((first, piece))
     }
 
     fn change(&self, change: impl FnOnce(&mut QueueState<'a>)) {

@@ -1,162 +1,422 @@
-//! One thread's ways to search an input: whole, in parts by offset, or as a stream that it may hand out in blocks.
+//! The threads of a run, and what each does with the jobs that it takes.
+//!
+//! A run starts with one thread, and adds the others once there is enough work to pay for them. The
+//! thread that opens an input is its *owner*. It goes through a stream or an archive in order, and
+//! hands out those pieces that any thread can search. While too many of them wait, it takes the
+//! first itself. A piece can be an archive again, so all of this is one recursion, and one file.
+//!
+//! **Invariant.** An owner has no piece left in the queue when it hands in a result. Otherwise it
+//! could wait for the turn of a piece that no other thread is free to take.
 
-use super::Plan;
-use super::block::{Block, SharedStream};
-use super::block_cutter::{BlockCutter, can_share};
-use super::collector::NextTurn;
-use super::job::Job;
-use super::open::Opened;
-use super::order::{Order, PartId, Submitter};
-use super::part_output::PartOrigin;
-use super::part_search::{Assignment, PartEnd, PartSearch};
-use super::queue::Queue;
-use super::split::SharedFile;
+use super::batches::Batcher;
+use super::collector::{Collector, PartResult};
+use super::cut::{RangeCutter, allows_blocks, next_block};
+use super::input::{Input, Piece, PieceContent};
+use super::open::{Opened, open_entry, open_member, open_unnamed};
+use super::order::{Order, Submitter, Turn, TurnStep};
+use super::outcome::SearchStatus;
+use super::part::{PartKind, PartPlace, PartSearch};
+use super::queue::{Job, Queue};
+use super::{Run, RunResult};
+use crate::debug;
+use crate::decode::archive::{Archive, Item, Member};
+use crate::decode::{Format, PATIENCE};
+use crate::hints::{Hint, HintList};
+use crate::output::Console;
+use crate::platform::{self, lock::lock};
 use crate::search::Part;
-use crate::source::{SeekableFile, Source};
-use std::io;
-use std::sync::Arc;
-use std::sync::atomic::Ordering::Relaxed;
+use crate::source::{Handle, Source};
+use crate::threads::start_pool;
+use crate::walk::{Choice, Entry, Place};
+use std::collections::VecDeque;
+use std::mem;
+use std::sync::{Arc, Mutex, Once};
+use std::thread::{self, Scope};
 
-/// What a worker needs to share the pieces of an input with other threads.
-pub struct PoolAccess<'a, 'o> {
-    pub queue: &'o Queue<'a>,
-    /// Starts the other threads, and tells how many there are in all.
-    pub add_threads: &'o dyn Fn() -> usize,
-    pub run_job: fn(&mut Worker<'a, 'o>, PartId, Job<'a>),
+/// Starting a thread costs about as much as opening this many files, or searching a file of this size.
+const FILES_WORTH_A_THREAD: u64 = 8;
+const SIZE_WORTH_A_THREAD: u64 = 128 << 10;
+/// So many pieces wait for each other thread, so that none is idle while the owner searches one.
+const PIECES_PER_THREAD: usize = 3;
+/// No more blocks than this wait in all, which bounds their memory.
+const MOST_WAITING_BLOCKS: usize = 24;
+/// So many members, or so much of them, are about a millisecond's work. Handing a piece over costs
+/// little beside that.
+const PIECE_MEMBERS: usize = 32;
+const PIECE_WEIGHT: u64 = 256 << 10;
+
+/// What the threads of a run share.
+struct Pool<'r> {
+    run: &'r Run,
+    order: Order<'r>,
+    queue: Queue<'r>,
+    helpers: Once,
+    tally: Mutex<Vec<u64>>,
 }
 
-pub struct Worker<'a, 'o> {
-    pub plan: &'a Plan,
-    pub pool: PoolAccess<'a, 'o>,
-    pub submitter: Submitter<'o, 'a>,
-    pub parts: PartSearch<'a>,
+/// Searches every input, and adds to the `hints` about the patterns. Some of the output may still be
+/// in the console's buffer afterwards.
+pub fn search_all<'r>(run: &'r Run, hints: HintList, console: &'r mut Console) -> RunResult {
+    let pool = Pool {
+        run,
+        order: Order::new(Collector::new(run, hints, console), 2 * run.sizes().output_limit),
+        queue: Queue::new(Batcher::new(run)),
+        helpers: Once::new(),
+        tally: Mutex::default(),
+    };
+    thread::scope(|scope| Worker::work(&pool, scope));
+    let mut result = pool.order.into_collector().result;
+    result.tally = mem::take(&mut lock(&pool.tally));
+    result
 }
 
-impl<'a, 'o> Worker<'a, 'o> {
-    pub fn new(plan: &'a Plan, order: &'o Order<'a>, pool: PoolAccess<'a, 'o>) -> Self {
-        Self { plan, pool, submitter: Submitter::new(order), parts: PartSearch::new(plan) }
+/// One thread.
+struct Worker<'r, 's, 'e> {
+    run: &'r Run,
+    pool: &'s Pool<'r>,
+    scope: &'s Scope<'s, 'e>,
+    submitter: Submitter<'s, 'r>,
+    parts: PartSearch<'r>,
+}
+
+impl<'r, 's, 'e> Worker<'r, 's, 'e> {
+    /// Does jobs until none is left.
+    fn work(pool: &'s Pool<'r>, scope: &'s Scope<'s, 'e>) {
+        let run = pool.run;
+        let mut worker =
+            Self { run, pool, scope, submitter: Submitter::new(&pool.order), parts: PartSearch::new(run) };
+        while let Some((turn, job)) = pool.queue.take(|| pool.order.has_stopped()) {
+            // A thread that waits for a job leaves its place to those that decode.
+            let _permit = run.reading.decoding.threads.take();
+            match job {
+                Job::Entries(entries) => worker.search_entries(turn, entries),
+                Job::Piece(piece) => worker.search_piece(turn, piece),
+            }
+            worker.submitter.submit();
+            pool.queue.end_job();
+        }
+        let mut counts = worker.parts.searcher.into_tally();
+        let mut tally = lock(&pool.tally);
+        for (count, sum) in counts.iter_mut().zip(&*tally) {
+            *count += sum;
+        }
+        *tally = counts;
     }
 
-    /// Does the queued jobs that come before `id` in its input, until at most `leaving` of them are left.
-    pub fn do_jobs_before(&mut self, id: PartId, leaving: usize) {
-        while let Some((id, job)) = self.pool.queue.take_before(id, leaving) {
-            (self.pool.run_job)(self, id, job);
-            self.submitter.submit();
+    /// Starts the other threads, unless that has been done, and returns how many there are.
+    fn start_helpers(&self) -> usize {
+        let Self { pool, scope, .. } = *self;
+        let helpers = self.run.threads() - 1;
+        pool.helpers.call_once(|| {
+            debug::note!("searching on {} threads", helpers + 1);
+            start_pool(scope, helpers, move || Self::work(pool, scope));
+        });
+        helpers
+    }
+
+    fn start_helpers_if_more_is_to_come(&self) {
+        if !self.pool.helpers.is_completed() && self.pool.queue.has_more() {
+            self.start_helpers();
         }
     }
 
-    /// Searches all of an input that is not cut into parts by offset.
-    pub fn search_whole(&mut self, id: PartId, opened: Opened<'a>) {
-        let Opened { subject, source, file, start, task, hint, whole } = opened;
-        let source = match &file {
-            Some(file) if file.prefers_mapping() || self.plan.query.selects.range.is_some() => {
-                drop(source);
-                file.scan(whole.extent(&self.plan.query))
-            }
-            _ => Ok(source),
-        };
-        let decoded = file.as_ref().filter(|file| !file.is_verbatim()).map(|file| &*file.file);
-        let origin = PartOrigin { decoded, is_stream: file.is_none(), ..PartOrigin::default() };
-        let assignment = Assignment {
-            hint,
-            file: file.as_ref(),
-            start,
-            origin,
-            ..Assignment::new(id, subject, task, whole)
-        };
-        match source {
-            Ok(source)
-                if (file.is_none() || decoded.is_some()) && self.plan.query.selects.range.is_none() =>
-            {
-                _ = self.search_stream(assignment, source)
-            }
-            mut source => {
-                _ = self.parts.search(&self.submitter, &assignment, source.as_mut().map_err(take_error))
-            }
+    /// Searches `entries` up to the first large one. The rest goes back to the queue.
+    fn search_entries(&mut self, mut turn: Turn, mut entries: VecDeque<Entry>) {
+        if turn.input >= FILES_WORTH_A_THREAD {
+            self.start_helpers_if_more_is_to_come();
         }
-    }
-
-    /// Searches a member of an archive, which is read from the file `decoded` or from a stream. Returns the id of the
-    /// member's last result.
-    pub fn search_member(
-        &mut self,
-        id: PartId,
-        opened: Opened,
-        decoded: Option<&SeekableFile>,
-        next: NextTurn,
-    ) -> PartId {
-        let Opened { subject, source, task, hint, whole, .. } = opened;
-        let origin = PartOrigin { decoded, is_stream: decoded.is_none(), ..PartOrigin::default() };
-        self.search_stream(
-            Assignment { hint, next, origin, ..Assignment::new(id, subject, task, whole) },
-            source,
-        )
-    }
-
-    /// Searches one part of a file that threads share.
-    pub fn search_shared(&mut self, id: PartId, shared: &SharedFile<'a>, part: Part) {
-        let mut source = shared.file.scan(part.extent(&self.plan.query));
-        let assignment = Assignment {
-            hint: shared.hint.filter(|_| id.part == 0),
-            file: Some(&shared.file),
-            origin: PartOrigin { shared: Some(shared), ..PartOrigin::default() },
-            ..Assignment::new(id, shared.subject.clone(), shared.task, part)
-        };
-        self.parts.search(&self.submitter, &assignment, source.as_mut().map_err(take_error));
-    }
-
-    pub fn search_block(&mut self, id: PartId, Block { shared, part, text }: Block<'a>) {
-        let assignment = Assignment {
-            file: shared.file.as_ref(),
-            origin: PartOrigin { is_stream: true, ..PartOrigin::default() },
-            ..Assignment::new(id, shared.subject.clone(), shared.task, part)
-        };
-        if let PartEnd::Searched { ends_input: true } =
-            self.parts.search(&self.submitter, &assignment, Ok(&mut text.open(&self.plan.reading)))
+        while !self.submitter.has_stopped()
+            && let Some(entry) = entries.pop_front()
         {
-            shared.has_ended.store(true, Relaxed);
+            if matches!(entry.place, Place::Pause) {
+                // If the run is over, the loop's condition tells.
+                let _ = self.submitter.in_turn(turn, |collector| collector.flush());
+                self.submitter.pass(turn, TurnStep::Input);
+            } else {
+                self.search_entry(turn, entry, &mut entries);
+            }
+            turn = turn.then(TurnStep::Input);
         }
     }
 
-    /// Searches text that can only be read in order: alone, and in blocks while that is faster. Returns the id of the
-    /// last result.
-    fn search_stream<'t>(&mut self, mut assignment: Assignment<'t, 'a>, mut source: Source) -> PartId
-    where
-        'o: 't,
-    {
-        let (plan, task, add_threads) = (self.plan, assignment.task, self.pool.add_threads);
-        assignment.origin.sharing = can_share(plan, task, &source).then_some((0, add_threads));
-        while let PartEnd::Cut(rest) = self.parts.search(&self.submitter, &assignment, Ok(&mut source)) {
-            let (subject, file) = (assignment.subject.clone(), assignment.file.cloned());
-            let shared = Arc::new(SharedStream { subject, task, file, has_ended: false.into() });
-            let (id, decoded) = (assignment.id.then(NextTurn::Member), assignment.origin.decoded);
-            let mut cutter =
-                BlockCutter { plan, shared: shared.clone(), source: &mut source, decoded, rest, id };
-            self.submitter.submit();
-            while !shared.has_ended.load(Relaxed)
-                && !self.submitter.has_stopped()
-                && let Some((id, job)) = cutter.next_job()
-            {
-                self.pool.queue.add(id, job);
-                self.do_jobs_before(cutter.id, BlockCutter::most_waiting(add_threads()));
+    /// If `entry` will take long, the `later` ones are left to other threads.
+    fn search_entry(&mut self, turn: Turn, entry: Entry, later: &mut VecDeque<Entry>) {
+        let queue = &self.pool.queue;
+        let mut give_back = || {
+            if !later.is_empty() {
+                queue.add(turn.then(TurnStep::Input), Job::Entries(mem::take(later)));
             }
-            (assignment.id, assignment.part, assignment.hint) = (cutter.id, cutter.rest, None);
-            self.do_jobs_before(assignment.id, 0);
-            let mut limit_used = None;
-            if self.submitter.in_turn(assignment.id, |collector| limit_used = collector.limit_used()).is_err()
-                || limit_used.is_none()
-            {
-                self.parts.pass_over(&self.submitter, &assignment, &source);
+        };
+        match open_entry(self.run, &self.submitter, turn, entry) {
+            Opened::Text(input, mut source, whole) => {
+                if let Some(cutter) = RangeCutter::new(self.run, &input, &whole) {
+                    queue.add_ranges(turn, cutter);
+                    give_back();
+                    self.start_helpers();
+                    return;
+                }
+                if input.rereadable().is_some_and(|file| file.file.size >= SIZE_WORTH_A_THREAD) {
+                    give_back();
+                    self.start_helpers_if_more_is_to_come();
+                }
+                let place = PartPlace { input: &input, turn, kind: PartKind::Owned { cuts_after: None } };
+                match input.rereadable() {
+                    Some(file) if file.prefers_mapping() || input.task.range().is_some() => {
+                        drop(source);
+                        self.search_in_file(place, whole);
+                    }
+                    Some(file) if file.is_verbatim() => {
+                        self.parts.search(&self.submitter, place, whole, &mut source);
+                    }
+                    _ => {
+                        self.search_stream(turn, &input, &mut source, whole);
+                    }
+                }
+            }
+            Opened::Archive(input, members) => {
+                give_back();
+                let mut search = MemberSearch::new(self, turn, TurnStep::Major);
+                search.go_through(&input, members);
+                search.finish(TurnStep::Input);
+            }
+            Opened::Done(result) => self.submitter.push_silent(turn, TurnStep::Input, result),
+        }
+    }
+
+    fn search_piece(&mut self, turn: Turn, Piece { input, content }: Piece<'r>) {
+        match content {
+            PieceContent::Range(part) => {
+                self.search_in_file(PartPlace { input: &input, turn, kind: PartKind::Range }, part)
+            }
+            PieceContent::Block(part, text) => {
+                let place = PartPlace { input: &input, turn, kind: PartKind::Block };
+                self.parts.search(&self.submitter, place, part, &mut text.open(&self.run.reading));
+            }
+            PieceContent::Members(items) => {
+                let mut search = MemberSearch::new(self, turn, TurnStep::Minor);
+                for item in items {
+                    search.search_item(&input, item);
+                }
+                search.finish(TurnStep::Major);
+            }
+        }
+    }
+
+    /// Searches the queued pieces that come before `turn` in its input, until at most `leaving` of
+    /// them are left.
+    fn search_pieces_before(&mut self, turn: Turn, leaving: usize) {
+        while let Some((turn, piece)) = self.pool.queue.take_before(turn, leaving) {
+            self.search_piece(turn, piece);
+            self.submitter.submit();
+        }
+    }
+
+    /// Searches a part of a file, with a source of its own.
+    fn search_in_file(&mut self, place: PartPlace<'_, 'r>, part: Part) {
+        let file = place.input.rereadable().expect("only a file is read by offset");
+        match file.scan(part.extent.clone()) {
+            Ok(mut source) => {
+                self.parts.search(&self.submitter, place, part, &mut source);
+            }
+            Err(error) => self.parts.fail(&self.submitter, place, &part, error),
+        }
+    }
+
+    /// Searches text that can only be read in order: alone, and in blocks while that is faster.
+    /// Returns the turn of the last result.
+    fn search_stream(
+        &mut self,
+        mut turn: Turn,
+        input: &Arc<Input<'r>>,
+        source: &mut Source,
+        mut rest: Part,
+    ) -> Turn {
+        let mut kind = PartKind::Owned { cuts_after: allows_blocks(input, source).then_some(0) };
+        while let Some(uncut) =
+            self.parts.search(&self.submitter, PartPlace { input, turn, kind }, rest, source)
+        {
+            rest = uncut;
+            self.submitter.submit();
+            turn = self.hand_out_blocks(turn.then(TurnStep::Minor), input, source, &mut rest);
+            let mut goes_on = false;
+            // If the run is over, the search does not go on.
+            let _ = self.submitter.in_turn(turn, |collector| goes_on = collector.limit_used().is_some());
+            if !goes_on {
+                self.parts.pass_over(&self.submitter, PartPlace { input, turn, kind }, &rest, source);
                 break;
             }
-            // A long line of a decoded file is read again from the file's start, which must not happen often.
-            let uncut = if assignment.file.is_some() { assignment.part.own.start } else { 0 };
-            assignment.origin.sharing = Some((uncut, add_threads));
+            // A long line of a decoded file is read again from the file's start. So the owner goes on
+            // alone for as long again as it has come, which keeps the rereading linear.
+            let alone = if input.rereadable().is_some() { rest.own.start } else { 0 };
+            kind = PartKind::Owned { cuts_after: Some(alone) };
         }
-        assignment.id
+        turn
+    }
+
+    /// Cuts blocks off `rest` for as long as the stream has any ready, and sees them all taken. They
+    /// get the turns from `turn` on, and the next one is returned.
+    fn hand_out_blocks(
+        &mut self,
+        mut turn: Turn,
+        input: &Arc<Input<'r>>,
+        source: &mut Source,
+        rest: &mut Part,
+    ) -> Turn {
+        let waiting = MOST_WAITING_BLOCKS.min(PIECES_PER_THREAD * self.start_helpers());
+        let first = rest.clone();
+        while !input.parts.has_ended()
+            && !self.submitter.has_stopped()
+            && let Some(block) = next_block(self.run, input, source, rest)
+        {
+            self.pool.queue.add(turn, Job::Piece(block));
+            turn = turn.then(TurnStep::Minor);
+            self.search_pieces_before(turn, waiting);
+        }
+        debug::note!(
+            "{}: cut into {} blocks from offset {}",
+            input.subject,
+            rest.index - first.index,
+            first.own.start
+        );
+        self.search_pieces_before(turn, 0);
+        turn
     }
 }
 
-fn take_error(error: &mut io::Error) -> io::Error {
-    std::mem::replace(error, io::ErrorKind::Other.into())
+/// Searches members of an archive: all of them as its owner, or those of one piece.
+struct MemberSearch<'w, 'r, 's, 'e> {
+    worker: &'w mut Worker<'r, 's, 'e>,
+    /// The turn that the next result or piece will get.
+    turn: Turn,
+    /// The step after each member. It is major for the owner, and minor within a piece.
+    step: TurnStep,
+    /// The members that the owner has gathered for the next piece, with their archive.
+    gathered: Option<(Arc<Input<'r>>, Vec<Item>)>,
+}
+
+impl<'w, 'r, 's, 'e> MemberSearch<'w, 'r, 's, 'e> {
+    fn new(worker: &'w mut Worker<'r, 's, 'e>, turn: Turn, step: TurnStep) -> Self {
+        Self { worker, turn, step, gathered: None }
+    }
+
+    fn is_owner(&self) -> bool {
+        self.step == TurnStep::Major
+    }
+
+    /// Passes the turn to whatever lies a `step` further.
+    fn finish(mut self, step: TurnStep) {
+        self.hand_out(0);
+        self.worker.submitter.pass(self.turn, step);
+        self.worker.submitter.submit();
+    }
+
+    fn go_through(&mut self, archive: &Arc<Input<'r>>, mut members: Box<dyn Archive>) {
+        if archive.choice == Choice::Included && self.worker.run.walking.files.has_includes() {
+            self.hint(archive, SearchStatus::Unpacked, Hint::IncludedArchive);
+        }
+        while !self.worker.submitter.has_stopped() {
+            match members.next_item() {
+                Ok(Some(item)) if self.is_owner() && is_detached(&item) => self.gather(archive, item),
+                Ok(Some(item)) => self.search_item(archive, item),
+                Ok(None) => return,
+                Err(error) => return self.hand_in(PartResult::failed(archive.subject.clone(), error)),
+            }
+            if self.is_owner()
+                && let Some(stream) = archive.stream()
+                && !platform::is_ready_within(stream, PATIENCE)
+            {
+                self.hand_out(0);
+                // If the run is over, the loop's condition tells.
+                let _ = self.worker.submitter.in_turn(self.turn, |collector| collector.flush());
+            }
+        }
+    }
+
+    fn search_item(&mut self, archive: &Arc<Input<'r>>, item: Item) {
+        if self.worker.submitter.has_stopped() {
+            return;
+        }
+        let run = self.worker.run;
+        let opened = match item {
+            Item::Section(members) => return self.go_through(archive, members),
+            Item::Text(bytes) => open_unnamed(run, archive, Handle::Text(bytes), self.step),
+            Item::Payload(bytes) => open_unnamed(run, archive, Handle::Member(bytes), self.step),
+            Item::Member(member) => {
+                if let Some(format) = Format::of_document_with(&member.name) {
+                    self.hint(archive, SearchStatus::Searched, Hint::Unopened(format));
+                }
+                open_member(run, archive, member, self.step)
+            }
+        };
+        match opened {
+            Opened::Text(input, mut source, whole) => {
+                self.hand_out(0);
+                self.turn = self.worker.search_stream(self.turn, &input, &mut source, whole);
+                self.advance();
+            }
+            Opened::Archive(inner, members) => self.go_through(&inner, members),
+            Opened::Done(result) => self.hand_in(result),
+        }
+    }
+
+    fn hint(&mut self, archive: &Input, status: SearchStatus, hint: Hint) {
+        if self.worker.run.hints.is_some() {
+            self.hand_in(PartResult::new(archive.subject.clone(), status, Some(hint)));
+        }
+    }
+
+    fn hand_in(&mut self, result: PartResult) {
+        self.hand_out(0);
+        self.worker.submitter.push_silent(self.turn, self.step, result);
+        self.advance();
+    }
+
+    /// Moves on from a turn that has been ended. The turns of a batch must be consecutive, and the
+    /// one after the owner's may be another thread's, so the owner submits each by itself.
+    fn advance(&mut self) {
+        self.turn = self.turn.then(self.step);
+        if self.is_owner() {
+            self.worker.submitter.submit();
+        }
+    }
+
+    /// Adds `item` to the next piece, and hands that out when it is large enough.
+    fn gather(&mut self, archive: &Arc<Input<'r>>, item: Item) {
+        if self.gathered.as_ref().is_some_and(|(other, _)| !Arc::ptr_eq(other, archive)) {
+            self.hand_out_to_helpers();
+        }
+        let (_, items) = self.gathered.get_or_insert_with(|| (archive.clone(), Vec::new()));
+        items.push(item);
+        if items.len() >= PIECE_MEMBERS || items.iter().map(weight).sum::<u64>() >= PIECE_WEIGHT {
+            self.hand_out_to_helpers();
+        }
+    }
+
+    fn hand_out_to_helpers(&mut self) {
+        self.hand_out(PIECES_PER_THREAD * self.worker.start_helpers());
+    }
+
+    /// Queues what has been gathered, and searches the first pieces until at most `waiting` are left.
+    fn hand_out(&mut self, waiting: usize) {
+        if let Some((input, items)) = self.gathered.take() {
+            debug::note!("{}: a piece of {} members", input.subject, items.len());
+            self.worker.submitter.submit();
+            let piece = Piece { input, content: PieceContent::Members(items) };
+            self.worker.pool.queue.add(self.turn, Job::Piece(piece));
+            self.turn = self.turn.then(TurnStep::Major);
+        }
+        if self.is_owner() {
+            self.worker.search_pieces_before(self.turn, waiting);
+        }
+    }
+}
+
+/// Whether any thread can read `item` at any time.
+fn is_detached(item: &Item) -> bool {
+    matches!(item, Item::Section(_) | Item::Member(Member { is_detached: true, .. }))
+}
+
+/// About how many bytes it takes to read `item`. A section is taken to fill a piece.
+fn weight(item: &Item) -> u64 {
+    if let Item::Member(member) = item { member.weight } else { PIECE_WEIGHT }
 }

@@ -1,7 +1,12 @@
-//! All that the search of a part needs from whoever runs it.
+//! All that the search of a part needs from whoever runs it, and the writer that gives it the
+//! output.
+//!
+//! **Invariant.** A group separator stands only between two things that were printed. Whether
+//! anything comes before the part's first group is for the coordinator to say.
 
-use crate::output::Drain;
+use crate::output::{Content, Drain, Excerpt, Line, OutputBuffer, Position, Printer, Subject};
 use std::io;
+use std::ops::Range;
 
 /// Takes a part's output, as a [`Drain`], and answers the questions that depend on the input's earlier parts.
 /// An error from any method ends the part's search.
@@ -27,4 +32,90 @@ pub trait Coordinator: Drain {
 
     /// A chance to write the `output` so far, before a read that `may_wait` for another process.
     fn before_reading(&self, output: &mut Vec<u8>, may_wait: bool) -> io::Result<()>;
+}
+
+/// A part's printer, with the buffer that it writes to.
+pub struct Writer<'a> {
+    printer: &'a Printer,
+    subject: &'a Subject,
+    coordinator: &'a dyn Coordinator,
+    out: OutputBuffer<'a>,
+    has_printed: bool,
+}
+
+impl<'a> Writer<'a> {
+    pub fn new(
+        printer: &'a Printer,
+        subject: &'a Subject,
+        coordinator: &'a dyn Coordinator,
+        out: OutputBuffer<'a>,
+    ) -> Self {
+        Self { printer, subject, coordinator, out, has_printed: false }
+    }
+
+    pub fn has_printed(&self) -> bool {
+        self.has_printed
+    }
+
+    /// Separates what is printed next from what was printed before, if anything was.
+    pub fn start_group(&mut self) {
+        if self.has_printed {
+            self.printer.separator(&mut self.out.bytes);
+        } else {
+            self.coordinator.start_with_separator();
+        }
+        self.has_printed = true;
+    }
+
+    #[inline]
+    pub fn line(&mut self, line: &Line, content: &mut dyn Content) -> io::Result<()> {
+        self.has_printed = true;
+        self.printer.line(&mut self.out, self.subject, line, content)
+    }
+
+    #[inline(always)]
+    pub fn excerpt(&mut self, excerpt: &Excerpt) -> io::Result<()> {
+        self.has_printed = true;
+        self.printer.excerpt(&mut self.out, self.subject, excerpt)
+    }
+
+    pub fn allows_direct_lines(&self) -> bool {
+        self.printer.allows_direct_lines()
+    }
+
+    /// As [`Printer::direct_line`].
+    #[inline(always)]
+    pub fn direct_line(
+        &mut self,
+        position: &Position,
+        text: &[u8],
+        length: usize,
+        next_match: impl FnMut(usize) -> io::Result<Option<Range<usize>>>,
+    ) -> io::Result<()> {
+        self.has_printed = true;
+        self.printer.direct_line(&mut self.out, self.subject, position, text, length, next_match)
+    }
+
+    /// Whether selected lines are printed just as they are.
+    pub fn is_verbatim(&self) -> bool {
+        self.printer.is_verbatim_for(self.subject)
+    }
+
+    /// Prints whole `lines` as they are, and then the terminator that the last one lacks, if any.
+    pub fn verbatim_lines(&mut self, lines: &[u8], missing_terminator: Option<u8>) -> io::Result<()> {
+        debug_assert!(self.is_verbatim());
+        self.has_printed = true;
+        self.out.put(lines)?;
+        self.out.bytes.extend(missing_terminator);
+        self.out.settle()
+    }
+
+    pub fn before_reading(&mut self, may_wait: bool) -> io::Result<()> {
+        self.coordinator.before_reading(&mut self.out.bytes, may_wait)
+    }
+
+    /// The output that the coordinator has not taken yet.
+    pub fn into_bytes(self) -> Vec<u8> {
+        self.out.bytes
+    }
 }

@@ -1,10 +1,13 @@
-//! What is left of `-m`.
+//! What is left of `-m`, and the count of lines that it goes by if matches span lines.
 //!
-//! **Invariant.** Nothing is taken from the limit before the earlier parts' share has been subtracted. Learning that
-//! share means waiting for them, so it is put off until this part selects something.
+//! **Invariant.** Nothing is taken from the limit before the earlier parts' share has been
+//! subtracted. Learning that share means waiting for them, so it is put off until this part selects
+//! something.
 
 use super::Coordinator;
+use crate::source::Window;
 use std::io;
+use std::ops::Range;
 
 pub struct Limit {
     total: u64,
@@ -34,7 +37,7 @@ impl Limit {
         self.remaining
     }
 
-    /// Returns whether that was the last.
+    /// Takes `count` from the limit, and returns whether none is left.
     #[inline]
     pub fn take(&mut self, count: u64) -> bool {
         debug_assert!(self.is_claimed);
@@ -49,5 +52,36 @@ impl Limit {
 
     pub fn used(&self) -> u64 {
         self.total - self.remaining
+    }
+}
+
+/// Counts the lines that matches touch. With `--multiline`, `-m N` ends at the match that touches the Nth.
+#[derive(Default)]
+pub struct TouchedLines {
+    count: u64,
+    /// An offset in the last of them, unless that line has ended.
+    open_at: Option<u64>,
+}
+
+impl TouchedLines {
+    pub fn count(&self) -> u64 {
+        self.count
+    }
+
+    /// Adds a match that starts no earlier than those before.
+    pub fn add(&mut self, window: &Window, matched: Range<u64>) {
+        self.pass(window, matched.start);
+        self.count += u64::from(self.open_at.is_none());
+        let from = self.open_at.unwrap_or(matched.start);
+        let last = matched.end.saturating_sub(1).max(from);
+        self.count += window.count_terminators(from..last);
+        self.open_at = Some(last);
+    }
+
+    /// Lets the window drop what comes before `offset`.
+    pub fn pass(&mut self, window: &Window, offset: u64) {
+        if let Some(at) = self.open_at.filter(|&at| at < offset) {
+            self.open_at = window.last_line_start(at..offset).is_none().then_some(offset);
+        }
     }
 }

@@ -1,36 +1,31 @@
-//! Searches one part of one input, which may be all of it. It knows nothing of threads, other parts or colours.
+//! Searches one part of one input, which may be all of it. It knows nothing of threads, other parts
+//! or colours.
 //!
-//! A [`Searcher`] slides a window over the part, and feeds it to one *scan*: from `lines`, `records` or
-//! `occurrences`.
-//! The scan reads `matches`, and gives its results to a `sink`. Whatever depends on the rest of the run, the sink
+//! The [`Searcher`] sets up the *scan* that the task names: one from `lines`, `records`,
+//! `occurrences` or `whole_input`. A window slides over the part and is fed to that. The scan reads
+//! `matches`, and gives its results to a [`Sink`]. Whatever depends on the rest of the run, the sink
 //! asks of a [`Coordinator`].
 
-mod boundary;
 mod coordinator;
-mod labels;
+mod header;
 mod limit;
 mod line_numbers;
 mod lines;
 mod matches;
+mod nul;
 mod occurrences;
 mod part;
 mod pattern_evidence;
-mod query;
 mod range;
 mod records;
 mod scan;
 mod searcher;
 mod sink;
-mod whole_file;
-mod writer;
+mod whole_input;
 
-pub use boundary::Boundary;
 pub use coordinator::Coordinator;
-pub use labels::Labels;
-pub use matches::{Demand, Edge, MatchRules, Patterns, RecordRule, SPACES, is_space};
-pub use part::Part;
-pub use pattern_evidence::QueryEvidence;
-pub use query::{Around, BinaryFiles, Context, Extras, Query, SelectionRules, Shown, Task, UnitKind};
+pub use part::{Boundary, Part};
+pub use pattern_evidence::{PlainMatchTest, QueryEvidence};
 pub use range::part_for_range;
 pub use searcher::Searcher;
-pub use sink::{Report, Sink};
+pub use sink::{PartFindings, Sink};

@@ -1,31 +1,39 @@
-//! The piece of an input that one search covers.
+//! The stretch of an input that one search covers, and the places at which one can be cut.
+//!
+//! **Invariant.** The `own` ranges of an input's parts adjoin, and each result starts in just one of
+//! them. So the parts' results, joined, are those of the whole input.
 
-use super::Query;
+use super::matches::MARGIN_BEFORE;
+use crate::plan::{Cuts, Margins, Medium, Task, is_space};
+use crate::source::{Rereadable, Source, Window};
 use std::ops::Range;
 
-/// An end of `u64::MAX` is the input's, wherever that turns out to be.
+/// A stretch of an input. An end of `u64::MAX` is the input's, wherever that turns out to be.
 #[derive(Clone, Debug)]
 pub struct Part {
-    /// The lines or occurrences that start here are this part's to report. So adjoining parts give, joined, what
-    /// the whole input gives.
+    /// How many parts of the input come before this one.
+    pub index: u64,
+    /// The lines or occurrences that start here are this part's to report.
     pub own: Range<u64>,
     /// The lines that the part tests: its own, and those that decide whether its own are context.
     pub lines: Range<u64>,
     /// Where the search for matches starts.
     pub matches_from: u64,
+    /// The bytes that the part's search can look at.
+    pub extent: Range<u64>,
     /// How many lines come before the part. `None` if the coordinator has to be asked.
     pub lines_before: Option<u64>,
-    pub has_earlier_parts: bool,
     pub has_later_parts: bool,
 }
 
 impl Part {
     pub const WHOLE: Self = Self {
+        index: 0,
         own: 0..u64::MAX,
         lines: 0..u64::MAX,
         matches_from: 0,
+        extent: 0..u64::MAX,
         lines_before: Some(0),
-        has_earlier_parts: false,
         has_later_parts: false,
     };
 
@@ -34,13 +42,107 @@ impl Part {
         self.own.contains(&offset)
     }
 
-    /// The bytes that the part's search can look at.
-    pub fn extent(&self, query: &Query) -> Range<u64> {
-        let end = if query.reads_without_bound() {
-            u64::MAX
-        } else {
-            self.lines.end.saturating_add(query.margin())
+    /// Cuts this part at `boundary`, becomes the later half, and returns the earlier one.
+    pub fn split_off_front(&mut self, boundary: Boundary, margins: &Margins) -> Self {
+        debug_assert!(self.own.start <= boundary.at && boundary.at <= boundary.lead_out);
+        let front = Self {
+            own: self.own.start..boundary.at,
+            lines: self.lines.start..boundary.lead_out,
+            extent: margins.extent(self.matches_from, boundary.lead_out),
+            has_later_parts: true,
+            ..*self
         };
-        self.matches_from.saturating_sub(query.margin())..end
+        self.index += 1;
+        self.own.start = boundary.at;
+        self.lines.start = boundary.lead_in;
+        self.matches_from = margins.matches_from(boundary.lead_in);
+        self.extent = margins.extent(self.matches_from, self.lines.end);
+        front
     }
+}
+
+/// Where one part ends and the next starts, with the lines on each side that the other needs for
+/// context.
+#[derive(Clone, Copy)]
+pub struct Boundary {
+    lead_in: u64,
+    at: u64,
+    lead_out: u64,
+}
+
+impl Boundary {
+    /// Whether the part before the boundary tests no line from `offset` on.
+    pub fn is_before(&self, offset: u64) -> bool {
+        self.lead_out < offset
+    }
+
+    /// A boundary soon after `offset`. There may be none, since lines can be longer than is worth
+    /// reading here.
+    pub fn near(task: &Task, file: &Rereadable, offset: u64) -> Option<Self> {
+        match task.cuts(Medium::File) {
+            Cuts::Never(_) => None,
+            Cuts::Anywhere => Some(Self { lead_in: offset, at: offset, lead_out: offset }),
+            Cuts::BetweenUnits => {
+                let margins = task.margins();
+                let end = offset + task.sizes().boundary_search;
+                let mut source = file.peek_at(offset);
+                let mut skip_units = |from: u64, count: u64| {
+                    (0..count).try_fold(from, |at, _| next_unit_start(task, &mut source, at..end))
+                };
+                let lead_in = skip_units(offset, 1)?;
+                let at = skip_units(lead_in, margins.lines_before_cut())?;
+                let lead_out = skip_units(at, margins.lines_after_cut())?;
+                is_margin_enough(margins, file, lead_in).then_some(Self { lead_in, at, lead_out })
+            }
+        }
+    }
+
+    /// The last boundary whose lines all lie in `range` of the window, which must also hold what the
+    /// later part looks back at.
+    pub fn last_in(task: &Task, window: &Window, range: Range<u64>) -> Option<Self> {
+        let margins = task.margins();
+        let lines_back = |end: u64, lines: u64| {
+            (0..lines).try_fold(end, |at, _| window.last_line_start(range.start..at - 1))
+        };
+        let lead_out = match task.records() {
+            Some(rule) => rule.last_start(window, range.clone())?,
+            None => window.last_line_start(range.clone())?,
+        };
+        let at = lines_back(lead_out, margins.lines_after_cut())?;
+        let lead_in = lines_back(at, margins.lines_before_cut())?;
+        let later_extent = margins.extent(margins.matches_from(lead_in), u64::MAX);
+        (later_extent.start >= window.chunk.base).then_some(Self { lead_in, at, lead_out })
+    }
+}
+
+/// The first start of a unit in `range`, after the range's own start.
+fn next_unit_start(task: &Task, source: &mut Source, range: Range<u64>) -> Option<u64> {
+    // Whether a line starts a record depends on its first bytes, which may not have been read yet.
+    let undecided = task.records().map_or(0, |rule| rule.margin_after() as u64);
+    let mut unexamined = range.start;
+    loop {
+        let window = source.window().until(range.end);
+        let start = match task.records() {
+            Some(rule) => rule.next_start(&window, unexamined),
+            None => window.line_end(unexamined),
+        };
+        if start.is_some() || window.chunk.end() == range.end || window.chunk.last {
+            return start;
+        }
+        unexamined = unexamined.max(window.chunk.end().saturating_sub(undecided));
+        source.advance(unexamined.saturating_sub(MARGIN_BEFORE)).ok()?;
+    }
+}
+
+/// Whether no match can reach the line at `line_start` from before the margin. One that skips spaces
+/// could, if the margin held too little else.
+fn is_margin_enough(margins: &Margins, file: &Rereadable, line_start: u64) -> bool {
+    let Some(needed) = margins.letters_before_part() else { return true };
+    let start = margins.matches_from(line_start);
+    let mut source = file.peek_at(start);
+    if source.reach(start, line_start).is_err() {
+        return false;
+    }
+    let margin = source.window().chunk.until(line_start).bytes;
+    margin.iter().filter(|&&byte| !is_space(byte)).count() >= needed
 }

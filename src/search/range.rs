@@ -1,59 +1,78 @@
 //! Finds the part of a file that `--range` asks for.
+//!
+//! **Invariant.** Ranges that adjoin give parts that adjoin, since both ends move by the same
+//! rules.
 
+use super::Part;
 use super::matches::{Cursor, MARGIN_BEFORE};
-use super::{Part, Query, Task};
 use crate::matcher::Want;
+use crate::plan::{Margins, Patterns, RangeRule, SearchStart, Task};
 use crate::source::{Rereadable, Source};
 use std::io;
 use std::ops::Range;
 
-/// The part that `--range` asks for. The lines before it are counted only if numbers are printed.
-pub fn part_for_range(query: &Query, task: Task, file: &Rereadable, range: &Range<u64>) -> io::Result<Part> {
-    let mut own = file.text_offset(range.start)?..file.text_offset(range.end)?;
-    if !query.selects.by_occurrence {
+/// The part that `range` asks for. The lines before it are counted only if numbers are printed.
+pub fn part_for_range(
+    patterns: &Patterns,
+    task: &Task,
+    range: &RangeRule,
+    file: &Rereadable,
+) -> io::Result<Part> {
+    let margins = task.margins();
+    let mut own = file.text_offset(range.bytes.start)?..file.text_offset(range.bytes.end)?;
+    if range.has_whole_lines {
         own.start = line_start_from(file, own.start, own.end)?;
         own.end = if own.start < own.end { line_start_from(file, own.end, u64::MAX)? } else { own.start };
     }
-    if query.shows.joined_lines && !query.selects.invert {
-        own = past_matches(query, file, own.start)?..past_matches(query, file, own.end)?;
+    if range.has_whole_matches {
+        own.start = past_matches(patterns, margins, file, own.start)?;
+        own.end = past_matches(patterns, margins, file, own.end)?;
     }
-    let matches_from = match query.has_history(task) {
-        true if query.patterns.multiline => 0,
-        true if query.selects.by_occurrence => {
-            let mut earlier_line = 0;
-            let nearby = own.start.saturating_sub(query.sizes.boundary_search)..own.start;
-            for_each_window(file, nearby.clone(), |source, fresh| {
-                earlier_line = source.window().last_line_start(fresh).unwrap_or(earlier_line);
-                true
-            })?;
-            earlier_line
-        }
-        _ => earliest_start(query, task, own.start),
+    let matches_from = match range.search_start {
+        SearchStart::Input => 0,
+        SearchStart::Line => line_start_before(file, own.start, task.sizes().boundary_search)?,
+        SearchStart::Margin => margins.matches_from(own.start),
     };
     let mut lines_before = 0;
-    if query.shows.line_numbers {
+    if task.numbers_lines() {
         for_each_window(file, 0..own.start, |source, fresh| {
             lines_before += source.window().count_terminators(fresh);
             true
         })?;
     }
-    Ok(Part { lines: own.clone(), own, matches_from, lines_before: Some(lines_before), ..Part::WHOLE })
+    Ok(Part {
+        lines: own.clone(),
+        extent: margins.extent(matches_from, own.end),
+        own,
+        matches_from,
+        lines_before: Some(lines_before),
+        ..Part::WHOLE
+    })
 }
 
-/// The first offset at which a match can start that bears on the line at `line_start`.
-fn earliest_start(query: &Query, task: Task, line_start: u64) -> u64 {
-    let margin = query.line_margin(task);
-    if margin > 0 && query.patterns.matcher.skips_runs() { 0 } else { line_start.saturating_sub(margin) }
+/// The start of the line that holds `offset`, or of the file if the line starts more than `distance` before.
+fn line_start_before(file: &Rereadable, offset: u64, distance: u64) -> io::Result<u64> {
+    let mut start = 0;
+    for_each_window(file, offset.saturating_sub(distance)..offset, |source, fresh| {
+        start = source.window().last_line_start(fresh).unwrap_or(start);
+        true
+    })?;
+    Ok(start)
 }
 
 /// The first line's start, from the one at `offset` on, that no match runs over.
-fn past_matches(query: &Query, file: &Rereadable, mut offset: u64) -> io::Result<u64> {
+fn past_matches(
+    patterns: &Patterns,
+    margins: &Margins,
+    file: &Rereadable,
+    mut offset: u64,
+) -> io::Result<u64> {
     if offset == 0 || offset == u64::MAX {
         return Ok(offset);
     }
-    let start = earliest_start(query, Task::Lines, offset);
-    let (mut source, mut cursor) =
-        (file.read_from(start.saturating_sub(MARGIN_BEFORE))?, Cursor::new(&query.patterns, Want::Longest));
+    let start = if patterns.matcher.skips_runs() { 0 } else { margins.matches_from(offset) };
+    let mut source = file.read_from(start.saturating_sub(MARGIN_BEFORE))?;
+    let mut cursor = Cursor::new(patterns, Want::Longest);
     cursor.restart(start);
     let mut matched_to = 0;
     loop {
@@ -63,8 +82,10 @@ fn past_matches(query: &Query, file: &Rereadable, mut offset: u64) -> io::Result
         if searched_to >= offset && matched_to > offset {
             offset = line_start_from(file, matched_to, u64::MAX)?;
         }
+        if searched_to >= offset || offset == u64::MAX {
+            return Ok(offset);
+        }
         match span {
-            _ if searched_to >= offset || offset == u64::MAX => return Ok(offset),
             Some(span) => matched_to = matched_to.max(span.end),
             None => source.advance(frontier.saturating_sub(MARGIN_BEFORE))?,
         }
@@ -94,7 +115,9 @@ fn for_each_window(
     loop {
         let chunk = source.window().chunk;
         let end = chunk.end().clamp(range.start, range.end);
-        if !visit(&source, std::mem::replace(&mut range.start, end)..end) || range.is_empty() || chunk.last {
+        let goes_on = visit(&source, range.start..end);
+        range.start = end;
+        if !goes_on || range.is_empty() || chunk.last {
             break;
         }
         source.advance(range.start)?;

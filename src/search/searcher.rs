@@ -1,118 +1,156 @@
-//! Chooses the scan that the query calls for, and slides the window over a part to feed it.
+//! Sets up the scan that a task names, and runs it on a part.
+//!
+//! A thread keeps its cursors from part to part, because their filters learn from the text which
+//! bytes are rare. **Invariant.** Each cursor is restarted before a scan gets it.
 
+use super::header::KeptHeader;
 use super::lines::{
-    Highlighter, LineCount, LineMasks, LineMatches, LineSizeLimit, Lister, PassingLines, RunCount, Selection,
+    LineCount, LineMasks, LineMatchFinder, LineSelection, Lister, MatchSource, PassingLines, RunCount,
 };
 use super::matches::{Conditions, Cursor};
-use super::occurrences::{Occurrences, Tally, WithMatchCount};
+use super::nul::NulInLines;
+use super::occurrences::{OccurrenceResults, Occurrences, Surroundings, Tally, WithMatchCount};
 use super::records::{RecordLister, RecordSelection, WithDecidedStarts};
-use super::scan::{Flow, Scan};
-use super::whole_file::WholeFile;
-use super::{BinaryFiles, Query, Sink, Task};
+use super::scan::{Scan, feed_part};
+use super::whole_input::WholeInput;
+use super::{Part, Sink};
 use crate::matcher::Want;
-use crate::source::{Replay, Rereadable, Source, View};
+use crate::plan::{
+    LineFinding, LineTask, OccurrenceGoal, Patterns, Printing, Query, RecordTask, ScanKind, Task,
+};
+use crate::source::{Rereadable, Source};
 use std::io;
 
-/// Searches one part after another, and keeps what its filters have learnt.
+/// Feeds a scan its part.
+type Feed<'f> = &'f mut dyn FnMut(&mut dyn Scan, &mut Sink) -> io::Result<()>;
+
+/// Searches one part after another.
 pub struct Searcher<'q> {
     query: &'q Query,
     cursor: Cursor<'q>,
-    highlights: Cursor<'q>,
-    /// The cursor for what is highlighted, if that is more than the matches.
-    all_highlights: Option<Cursor<'q>>,
-    /// The conditions with the main patterns select lines. Those without them test the lines of matches.
-    conditions: Option<(Conditions<'q>, Conditions<'q>)>,
-    /// The cursor that tells which lines of a record hold a match.
+    /// The main patterns and the further conditions, which together select units.
+    all_conditions: Option<Conditions<'q>>,
+    /// The further conditions alone, which test the unit of a match that has been found.
+    further_conditions: Option<Conditions<'q>>,
+    line_cursors: LineCursors<'q>,
+    /// This one tells which lines of a record hold a match.
     marks: Option<Cursor<'q>>,
-    /// As in [`PassingLines`].
-    shown: Option<Cursor<'q>>,
+    /// This one tells when all the matches that start in a line are known.
+    awaited: Option<Cursor<'q>>,
     masks: LineMasks,
     tally: Tally,
 }
 
 impl<'q> Searcher<'q> {
     pub fn new(query: &'q Query) -> Self {
-        let (patterns, records) = (&query.patterns, query.records());
-        let all_matches = || Cursor::new(query.shows.highlights.as_ref().unwrap_or(patterns), Want::Longest);
+        let has_tally = matches!(query.task(false).scan(), ScanKind::Occurrences(task) if task.goal == OccurrenceGoal::Tally);
         Self {
             query,
-            cursor: Cursor::new(patterns, query.want()),
-            highlights: Cursor::new(patterns, Want::Longest),
-            all_highlights: query
-                .shows
-                .highlights
-                .as_ref()
-                .map(|patterns| Cursor::new(patterns, Want::Longest)),
-            conditions: (query.has_line_conditions() || records.is_some()).then(|| {
-                (
-                    Conditions::new(query.all_conditions(), records),
-                    Conditions::new(query.further_conditions(), records),
-                )
-            }),
-            marks: records.map(|_| all_matches()),
-            shown: ((query.has_line_conditions() && query.shows.matches || records.is_some())
-                && patterns.multiline)
-                .then(all_matches),
+            cursor: Cursor::new(query.patterns(), query.want()),
+            all_conditions: None,
+            further_conditions: None,
+            line_cursors: LineCursors::default(),
+            marks: None,
+            awaited: None,
             masks: LineMasks::default(),
-            tally: Tally::new(if query.task == Task::Tally { patterns.id_count } else { 0 }),
+            tally: Tally::new(if has_tally { query.patterns().id_count } else { 0 }),
         }
     }
 
-    /// Searches the sink's part of `source`. `file` is the means to read that again, unless it is a stream.
+    /// Searches the sink's part of `source`. `file` is the means to read that again, if there is one.
     pub fn search(
         &mut self,
+        task: &'q Task,
         source: &mut Source,
         file: Option<&Rereadable>,
         sink: &mut Sink,
     ) -> io::Result<()> {
-        let Self { query, cursor, highlights, all_highlights, conditions, marks, shown, masks, tally } = self;
-        let (task, from) = (sink.task(), sink.part().matches_from);
-        cursor.restart(from);
-        let mut run = |scan: &mut dyn Scan, sink: &mut Sink| drive(scan, source, file, sink);
-        if query.is_per_input() {
-            return run(&mut WholeFile::new(sink), sink);
+        let feed: Feed = &mut |scan, sink| feed_part(scan, task, source, file, sink);
+        let from = sink.part().matches_from;
+        let start = sink.part().own.start;
+        self.cursor.restart(from);
+        match task.scan() {
+            &ScanKind::WholeInput { is_inverted } => {
+                feed(&mut WholeInput::new(self.query.all_conditions(), is_inverted, start), sink)
+            }
+            &ScanKind::LineCount { is_inverted } => {
+                feed(&mut LineCount::new(&mut self.cursor, &mut self.masks, is_inverted, start), sink)
+            }
+            &ScanKind::Lines(lines) => self.search_lines(task, lines, sink, feed),
+            ScanKind::Records(records) => self.search_records(task, records, sink, feed),
+            &ScanKind::Occurrences(occurrences) => {
+                let conditions = occurrences
+                    .held_matches
+                    .map(|_| restarted_without_main(&mut self.further_conditions, self.query, task, from));
+                let results =
+                    OccurrenceResults::new(occurrences, self.query.labels(), &mut self.tally, sink.part());
+                let surroundings =
+                    Surroundings::new(occurrences.goal, task.withholds_nul(), sink.part().extent.start);
+                feed(
+                    &mut Occurrences::new(occurrences, &mut self.cursor, conditions, surroundings, results),
+                    sink,
+                )
+            }
         }
-        let lister = (task == Task::Lines).then(|| {
-            let highlighter = |cursor| Highlighter::new(cursor, query.usual_line_margin(), from);
-            Lister::new(highlighter(highlights), all_highlights.as_mut().map(highlighter), sink)
+    }
+
+    fn search_lines(
+        &mut self,
+        task: &'q Task,
+        lines: LineTask,
+        sink: &mut Sink,
+        feed: Feed,
+    ) -> io::Result<()> {
+        let query = self.query;
+        let from = sink.part().matches_from;
+        let lister =
+            lines.goal.printing().map(|printing| self.line_cursors.lister(query, task, printing, sink));
+        let masks = &mut self.masks;
+        let LineFinding::Conditions(extras) = lines.finding else {
+            return select_lines(lines, query.patterns(), &mut self.cursor, masks, lister, sink, feed);
+        };
+        let conditions = restarted_with_main(&mut self.all_conditions, query, task, sink.part());
+        let awaited =
+            extras.awaits_all_matches.then(|| restarted(&mut self.awaited, pointed_out(query), from));
+        let passing = PassingLines::new(conditions, awaited);
+        select_lines(lines, query.patterns(), passing, masks, lister, sink, &mut |scan, sink| {
+            if extras.counts_matches {
+                let further = restarted_without_main(&mut self.further_conditions, query, task, from);
+                feed(&mut WithMatchCount::new(scan, &mut self.cursor, further), sink)
+            } else {
+                feed(scan, sink)
+            }
+        })
+    }
+
+    fn search_records(
+        &mut self,
+        task: &'q Task,
+        records: &'q RecordTask,
+        sink: &mut Sink,
+        feed: Feed,
+    ) -> io::Result<()> {
+        let query = self.query;
+        let rule = &records.rule;
+        let from = sink.part().matches_from;
+        let lister = records.goal.printing().map(|printing| {
+            let lines = self.line_cursors.lister(query, task, printing, sink);
+            let marks = restarted(&mut self.marks, pointed_out(query), from);
+            let marker = LineMatchFinder::new(marks, task.margins().round_line(), from);
+            let awaited = records
+                .extras
+                .awaits_all_matches
+                .then(|| restarted(&mut self.awaited, pointed_out(query), from));
+            RecordLister::new(rule, lines, marker, awaited, sink.part().lines.start)
         });
-        let is_plain_count =
-            !(query.patterns.multiline || query.patterns.has_empty || query.extras.statistics);
-        match conditions {
-            None if task == Task::CountLines && is_plain_count && query.selects.max_count.is_none() => {
-                run(&mut LineCount::new(cursor, masks, sink.part().own.start), sink)
-            }
-            None if query.is_by_line(task) => select(cursor, masks, lister, sink, run),
-            None => run(&mut Occurrences::new(cursor, None, tally, sink), sink),
-            Some((all, further)) => {
-                all.restart(from, sink.part().lines.start);
-                further.restart(from, from);
-                if !query.is_by_line(task) {
-                    return run(&mut Occurrences::new(cursor, Some(further), tally, sink), sink);
-                }
-                let mut shown = shown.as_mut().filter(|_| task == Task::Lines);
-                shown.iter_mut().for_each(|shown| shown.restart(from));
-                if let Some((rule, marks)) = query.records().zip(marks.as_mut()) {
-                    let marker = Highlighter::new(marks, query.usual_line_margin(), from);
-                    let lister = lister.map(|lines| RecordLister::new(rule, lines, marker, shown, sink));
-                    let records = &mut RecordSelection::new(rule, all, lister, from);
-                    return match (query.extras.statistics || task == Task::CountMatches)
-                        && !query.selects.invert
-                    {
-                        true => run(
-                            &mut WithDecidedStarts(rule, &mut WithMatchCount::new(records, cursor, further)),
-                            sink,
-                        ),
-                        false => run(&mut WithDecidedStarts(rule, records), sink),
-                    };
-                }
-                select(PassingLines::new(all, shown), masks, lister, sink, |lines, sink| {
-                    match query.extras.statistics && !query.selects.invert {
-                        true => run(&mut WithMatchCount::new(lines, cursor, further), sink),
-                        false => run(lines, sink),
-                    }
-                })
-            }
+        let conditions = restarted_with_main(&mut self.all_conditions, query, task, sink.part());
+        let selection = &mut RecordSelection::new(records, conditions, lister, from);
+        if records.extras.counts_matches {
+            let further = restarted_without_main(&mut self.further_conditions, query, task, from);
+            let scan = &mut WithMatchCount::new(selection, &mut self.cursor, further);
+            feed(&mut WithDecidedStarts { rule, scan }, sink)
+        } else {
+            feed(&mut WithDecidedStarts { rule, scan: selection }, sink)
         }
     }
 
@@ -122,58 +160,92 @@ impl<'q> Searcher<'q> {
     }
 }
 
-/// Runs a selection that prints its lines, or without a `lister` counts them.
-fn select(
-    matches: impl LineMatches,
-    masks: &mut LineMasks,
-    lister: Option<Lister>,
-    sink: &mut Sink,
-    run: impl FnOnce(&mut dyn Scan, &mut Sink) -> io::Result<()>,
-) -> io::Result<()> {
-    match lister {
-        Some(lister) => run(&mut Selection::new(matches, masks, lister, sink), sink),
-        None => run(&mut Selection::new(matches, masks, RunCount, sink), sink),
+/// The cursors that search the printed lines again, for all their matches.
+#[derive(Default)]
+struct LineCursors<'q> {
+    matches: Option<Cursor<'q>>,
+    highlights: Option<Cursor<'q>>,
+}
+
+impl<'q> LineCursors<'q> {
+    fn lister<'c>(
+        &'c mut self,
+        query: &'q Query,
+        task: &'q Task,
+        printing: Printing,
+        sink: &mut Sink,
+    ) -> Lister<'c, 'q> {
+        let from = sink.part().matches_from;
+        let finder = |slot, patterns| {
+            LineMatchFinder::new(restarted(slot, patterns, from), task.margins().round_line(), from)
+        };
+        let matches = finder(&mut self.matches, query.patterns());
+        let highlights = query.highlights().map(|patterns| finder(&mut self.highlights, patterns));
+        let header = printing.keeps_header.then(|| KeptHeader::new(task.records()));
+        Lister::new(
+            printing,
+            matches,
+            highlights,
+            header,
+            NulInLines::new(task.withholds_nul()),
+            sink.writer(),
+        )
     }
 }
 
-fn drive(
-    scan: &mut dyn Scan,
-    source: &mut Source,
-    file: Option<&Rereadable>,
+/// The patterns whose matches are pointed out in a printed line.
+fn pointed_out(query: &Query) -> &Patterns {
+    query.highlights().unwrap_or(query.patterns())
+}
+
+/// The cursor in `slot`, which is made on first use, set to start at `from`.
+fn restarted<'c, 'q>(
+    slot: &'c mut Option<Cursor<'q>>,
+    patterns: &'q Patterns,
+    from: u64,
+) -> &'c mut Cursor<'q> {
+    let cursor = slot.get_or_insert_with(|| Cursor::new(patterns, Want::Longest));
+    cursor.restart(from);
+    cursor
+}
+
+/// As [`restarted`], for all the conditions.
+fn restarted_with_main<'c, 'q>(
+    slot: &'c mut Option<Conditions<'q>>,
+    query: &'q Query,
+    task: &'q Task,
+    part: &Part,
+) -> &'c mut Conditions<'q> {
+    let conditions = slot.get_or_insert_with(|| Conditions::new(query.all_conditions(), task.records()));
+    conditions.restart(part.matches_from, part.lines.start);
+    conditions
+}
+
+/// As [`restarted`], for the conditions beside the main patterns.
+fn restarted_without_main<'c, 'q>(
+    slot: &'c mut Option<Conditions<'q>>,
+    query: &'q Query,
+    task: &'q Task,
+    from: u64,
+) -> &'c mut Conditions<'q> {
+    let conditions = slot.get_or_insert_with(|| Conditions::new(query.further_conditions(), task.records()));
+    conditions.restart(from, from);
+    conditions
+}
+
+/// Runs a selection that prints its lines, or without a `lister` counts them.
+fn select_lines(
+    task: LineTask,
+    patterns: &Patterns,
+    matches: impl MatchSource,
+    masks: &mut LineMasks,
+    lister: Option<Lister>,
     sink: &mut Sink,
+    feed: Feed,
 ) -> io::Result<()> {
-    let (query, mut replay) = (sink.query(), Replay::new(file));
-    let holds_lines = sink.task() == Task::Lines && file.is_none();
-    let mut size_limit =
-        holds_lines.then(|| LineSizeLimit::new(query.max_line_size, sink.part().lines.start));
-    source.reach(sink.part().extent(query).start, sink.part().lines.start)?;
-    loop {
-        sink.cut_if_wanted(&source.window(), || source.can_be_copied());
-        let extent = sink.part().extent(query);
-        let mut window = source.window().until(extent.end);
-        let too_long = size_limit.as_mut().and_then(|limit| limit.first_too_long(&window));
-        window = window.until(too_long.unwrap_or(u64::MAX).max(sink.searched_to()));
-        if window.first_nul.is_some() && query.binary_files == BinaryFiles::WithoutMatch {
-            return Ok(());
-        }
-        if query.extras.keeps_header && query.records().is_none() {
-            replay.keep_first_line(&window);
-        }
-        let flow = scan.feed(&mut View { window, replay: &mut replay }, sink)?;
-        sink.note_searched(&window)?;
-        let Flow::More(keep) = flow else { return Ok(()) };
-        if window.chunk.last || window.chunk.end() >= extent.end {
-            return source.finish();
-        }
-        if let Some(limit) = &size_limit
-            && (too_long.is_some()
-                || limit.holds_too_much(keep.printable.min(keep.needed), query.sizes.held_line))
-        {
-            return Err(limit.error(query.records().is_some()));
-        }
-        sink.writer().before_reading(source.stream().is_some())?;
-        let droppable =
-            if file.is_some() { window.chunk.end().saturating_sub(query.sizes.held_line) } else { 0 };
-        source.advance(keep.printable.max(droppable).min(keep.needed))?;
+    let start = sink.part().lines.start;
+    match lister {
+        Some(lister) => feed(&mut LineSelection::new(task, patterns, matches, masks, lister, start), sink),
+        None => feed(&mut LineSelection::new(task, patterns, matches, masks, RunCount, start), sink),
     }
 }

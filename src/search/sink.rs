@@ -1,20 +1,23 @@
-//! Where a scan puts its results. The sink counts them against the limit, numbers their lines, and holds the writer.
+//! Where a scan puts its results. The sink counts them against the limit, numbers their lines, and
+//! holds the writer.
 //!
-//! **Invariant.** The report says that the input's search is over exactly when the limit was reached, binary text
-//! was met, or the one question asked was answered. Scans say what they found, and cannot change the report itself.
+//! **Invariant.** The findings say that the input's search is over exactly when the limit was
+//! reached, binary text was met, or the one question asked was answered. Scans say what they found,
+//! and cannot change the findings themselves.
 
+use super::coordinator::Writer;
 use super::limit::Limit;
 use super::line_numbers::LineNumbers;
-use super::writer::Writer;
-use super::{BinaryFiles, Boundary, Coordinator, Part, Query, Task};
+use super::{Boundary, Coordinator, Part};
 use crate::output::{OutputBuffer, Printer, Subject, Totals};
+use crate::plan::{BinaryFiles, Task};
 use crate::source::{View, Window};
 use std::io;
 use std::ops::Range;
 
 /// What the search of a part found, beside what it printed.
 #[derive(Debug, Default)]
-pub struct Report {
+pub struct PartFindings {
     pub totals: Totals,
     pub found: bool,
     /// How much of the limit is used up at the part's end, if it selected anything.
@@ -33,58 +36,47 @@ pub struct Report {
 
 /// Takes the results of one part's search.
 pub struct Sink<'a> {
-    query: &'a Query,
-    task: Task,
+    task: &'a Task,
     part: Part,
     coordinator: &'a dyn Coordinator,
     limit: Limit,
     numbers: LineNumbers<'a>,
     writer: Writer<'a>,
-    report: Report,
+    findings: PartFindings,
 }
 
 impl<'a> Sink<'a> {
     /// `buffer` is empty, and lends its memory to the output.
     pub fn new(
-        query: &'a Query,
-        task: Task,
+        task: &'a Task,
         part: Part,
         printer: &'a Printer,
         subject: &'a Subject,
         coordinator: &'a dyn Coordinator,
         buffer: Vec<u8>,
     ) -> Self {
-        let limit = Limit::new(
-            if task == Task::Exists { Some(1) } else { query.selects.max_count },
-            part.has_earlier_parts,
-        );
+        let limit = Limit::new(task.limit(), part.index > 0);
         let numbers = LineNumbers::new(&part, coordinator);
-        let out = OutputBuffer::new(buffer, coordinator, query.sizes.output_step);
+        let out = OutputBuffer::new(buffer, coordinator, task.sizes().output_step);
         let writer = Writer::new(printer, subject, coordinator, out);
-        Self { query, task, part, coordinator, limit, numbers, writer, report: Report::default() }
+        Self { task, part, coordinator, limit, numbers, writer, findings: PartFindings::default() }
     }
 
-    /// The report, and the output that the coordinator has not taken yet.
-    pub fn finish(mut self) -> (Report, Vec<u8>) {
-        let is_answered = self.report.found && self.task == Task::Exists;
-        self.report.is_final |= is_answered;
-        self.report.binary_matches |= is_answered && self.query.withholds_nul();
-        if let Some(end) = self.report.resume_at {
+    /// What was found, and the output that the coordinator has not taken yet.
+    pub fn finish(mut self) -> (PartFindings, Vec<u8>) {
+        let is_answered = self.findings.found && self.task.stops_at_first();
+        self.findings.is_final |= is_answered;
+        self.findings.binary_matches |= is_answered && self.task.withholds_nul();
+        if let Some(end) = self.findings.resume_at {
             // How much was read beyond that depends on the size of a window.
-            self.report.totals.bytes_searched = end.saturating_sub(self.part.own.start);
+            self.findings.totals.bytes_searched = end.saturating_sub(self.part.own.start);
         }
-        let report =
-            Report { limit_used: self.limit.used(), own_lines: self.numbers.own_count(), ..self.report };
-        (report, self.writer.into_bytes())
-    }
-
-    #[inline]
-    pub(super) fn query(&self) -> &'a Query {
-        self.query
-    }
-
-    pub(super) fn task(&self) -> Task {
-        self.task
+        let findings = PartFindings {
+            limit_used: self.limit.used(),
+            own_lines: self.numbers.own_count(),
+            ..self.findings
+        };
+        (findings, self.writer.into_bytes())
     }
 
     #[inline]
@@ -97,10 +89,15 @@ impl<'a> Sink<'a> {
         &mut self.writer
     }
 
+    #[inline]
+    pub(super) fn numbers_lines(&self) -> bool {
+        self.task.numbers_lines()
+    }
+
     /// The number of the line that holds `offset`, or zero if nobody will read it.
     #[inline(always)]
     pub(super) fn line_number(&mut self, view: &mut View, offset: u64) -> io::Result<u64> {
-        if self.query.shows.line_numbers { self.numbers.number_at(view, offset) } else { Ok(0) }
+        if self.task.numbers_lines() { self.numbers.number_at(view, offset) } else { Ok(0) }
     }
 
     /// The number of the line that so many of the part's lines come before, or zero if nobody will read it.
@@ -123,7 +120,7 @@ impl<'a> Sink<'a> {
 
     /// Whether all the window's lines must be counted. No line follows the input's last, unless it is another part's.
     pub(super) fn needs_line_count(&self, window: &Window) -> bool {
-        self.query.shows.line_numbers && !(window.chunk.last && self.part.own.end == u64::MAX)
+        self.task.numbers_lines() && !(window.chunk.last && self.part.own.end == u64::MAX)
     }
 
     /// Moves the line count on to `offset`, with the help of a stretch whose lines the filter has `counted`.
@@ -164,8 +161,8 @@ impl<'a> Sink<'a> {
     /// Counts selected lines, the last of which ends at `end`.
     #[inline]
     pub(super) fn select_lines(&mut self, lines: u64, end: u64) {
-        self.report.found = true;
-        self.report.totals.lines += lines;
+        self.findings.found = true;
+        self.findings.totals.lines += lines;
         if self.use_limit(lines) {
             self.stop_at_limit(end);
         }
@@ -173,35 +170,44 @@ impl<'a> Sink<'a> {
 
     /// Sets the total of selected lines, for a scan that has no limit and keeps its own count.
     pub(super) fn set_selected_lines(&mut self, lines: u64) {
-        (self.report.totals.lines, self.report.found) = (lines, lines > 0);
+        self.findings.totals.lines = lines;
+        self.findings.found = lines > 0;
     }
 
-    /// Notes that something was selected, with so many matches that have not been counted yet.
+    /// Notes that something was selected, without counting it.
     #[inline]
-    pub(super) fn select(&mut self, matches: u64) {
-        self.report.found = true;
+    pub(super) fn mark_found(&mut self) {
+        self.findings.found = true;
+    }
+
+    /// Notes that so many matches were selected.
+    #[inline]
+    pub(super) fn select_matches(&mut self, matches: u64) {
+        self.mark_found();
         self.count_matches(matches);
     }
 
     #[inline]
     pub(super) fn count_matches(&mut self, matches: u64) {
-        self.report.totals.matches += matches;
+        self.findings.totals.matches += matches;
     }
 
     pub(super) fn stop_at_limit(&mut self, resume_at: u64) {
-        (self.report.is_final, self.report.resume_at) = (true, Some(resume_at));
+        self.findings.is_final = true;
+        self.findings.resume_at = Some(resume_at);
     }
 
-    /// The text that was to be printed next is binary.
+    /// Ends the search, because the text that was to be printed next is binary.
     pub(super) fn stop_at_binary(&mut self) {
-        let report = &mut self.report;
-        (report.is_final, report.binary_matches) = (true, self.query.binary_files == BinaryFiles::Report);
-        report.found = report.binary_matches || self.writer.has_printed() || report.totals.matches > 0;
+        let findings = &mut self.findings;
+        findings.is_final = true;
+        findings.binary_matches = self.task.binary_files() == BinaryFiles::Announced;
+        findings.found = findings.binary_matches || self.writer.has_printed() || findings.totals.matches > 0;
     }
 
-    /// No line from here on is selected by this part.
+    /// The offset from which on this part selects no line.
     pub(super) fn selection_end(&self) -> u64 {
-        self.report.resume_at.unwrap_or(self.part.own.end)
+        self.findings.resume_at.unwrap_or(self.part.own.end)
     }
 
     /// Whether nothing of the input is printed before what this part is about to print.
@@ -211,27 +217,29 @@ impl<'a> Sink<'a> {
 
     /// The offset up to which the part has been searched.
     pub(super) fn searched_to(&self) -> u64 {
-        self.part.own.start + self.report.totals.bytes_searched
+        self.part.own.start + self.findings.totals.bytes_searched
     }
 
     /// Ends the part early in `window`, which is yet to be searched, if the coordinator wants that and there is a place.
     pub(super) fn cut_if_wanted(&mut self, window: &Window, can_cut: impl FnOnce() -> bool) {
-        let (query, from) = (self.query, self.searched_to());
-        let Some(length) = self.coordinator.wants_cut().filter(|_| can_cut()) else { return };
-        let range = from..(from + length).min(window.chunk.end().saturating_sub(query.margin()));
-        if let Some(boundary) =
-            Boundary::last_in(query, self.task, window, range).filter(|_| self.report.rest.is_none())
-        {
-            let front = boundary.split_off_front(query, self.task, &mut self.part);
+        let Some(length) = self.coordinator.wants_cut() else { return };
+        if self.findings.rest.is_some() || !can_cut() {
+            return;
+        }
+        let margins = self.task.margins();
+        let from = self.searched_to();
+        let range = from..margins.last_end(window.chunk.end()).min(from + length);
+        if let Some(boundary) = Boundary::last_in(self.task, window, range) {
+            let front = self.part.split_off_front(boundary, margins);
             self.numbers.end_at(front.own.end);
-            self.report.rest = Some(std::mem::replace(&mut self.part, front).into());
+            self.findings.rest = Some(std::mem::replace(&mut self.part, front).into());
         }
     }
 
     pub(super) fn note_searched(&mut self, window: &Window) -> io::Result<()> {
         let fresh = window.chunk.end().min(self.part.own.end).saturating_sub(self.searched_to());
-        self.report.totals.bytes_searched += fresh;
-        self.report.first_nul = window.first_nul;
+        self.findings.totals.bytes_searched += fresh;
+        self.findings.first_nul = window.first_nul;
         self.coordinator.note_progress(fresh)
     }
 }

@@ -107,7 +107,7 @@ impl SeekableFile {
         match self.read_at(&mut [0], offset) {
             Err(error) => error,
             Ok(count) if count == 0 || was_rewritten() => truncated(),
-            Ok(_) => io::Error::other("Input/output error"),
+            Ok(_) => io::Error::other("LayeredBytes/output error"),
         }
     }
 

@@ -1,7 +1,7 @@
 //! An open input, and whether it can be read at any offset.
 
 use super::{MapOptions, SeekableFile, StartAt};
-use crate::decode::Input;
+use crate::decode::LayeredBytes;
 use crate::platform::{Nature, Status};
 use std::fs::File;
 use std::sync::Arc;
@@ -11,9 +11,9 @@ pub enum Handle {
     Seekable(Arc<SeekableFile>),
     Stream(Arc<File>),
     /// The content of an archive's member, or of a payload.
-    Member(Input),
+    Member(LayeredBytes),
     /// Bytes of an archive that are searched as they are, whatever format they seem to have.
-    Text(Input),
+    Text(LayeredBytes),
 }
 
 impl Handle {

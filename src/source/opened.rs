@@ -4,7 +4,7 @@ use super::mapped::Mapped;
 use super::{Handle, LineRules, ReadOptions, SeekableFile, StreamReader, Window};
 use crate::decode::archive::Archive;
 use crate::decode::encoding::{Encoding, Findings};
-use crate::decode::{self, Decoded, FileReader, HEAD, Input, Layers, PeekReader};
+use crate::decode::{self, Decoded, FileReader, HEAD, LayeredBytes, Layers, PeekReader};
 use crate::matcher::Chunk;
 use crate::platform::lock::lock;
 use std::ffi::OsStr;
@@ -67,8 +67,10 @@ impl Source {
     pub fn open(handle: Handle, command: Option<&OsStr>, options: &ReadOptions) -> io::Result<Contents> {
         let open = if matches!(handle, Handle::Text(_)) { decode::open_as_text } else { decode::open };
         let (decoding, text) = (&options.decoding, &options.decoding.text);
-        let sized =
-            |bytes: PeekReader| Input { bytes: bytes.with_reads(usize::MAX, decoding.read_size), file: None };
+        let sized = |bytes: PeekReader| LayeredBytes {
+            bytes: bytes.with_reads(usize::MAX, decoding.read_size),
+            file: None,
+        };
         let input = match handle {
             Handle::Seekable(file) => {
                 // Only the head of a file that may be mapped is of use.
@@ -78,19 +80,19 @@ impl Source {
                 if bytes.peek(1).is_err_and(|error| error.kind() == io::ErrorKind::NotSeekable) {
                     return Self::open(Handle::Stream(file.file.try_clone()?.into()), command, options);
                 }
-                Input { bytes, file: Some(file) }
+                LayeredBytes { bytes, file: Some(file) }
             }
             Handle::Stream(stream) => sized(PeekReader::new(
                 StreamReader::new(stream.clone(), options.watches_output),
                 Some(stream),
             )),
             // Offsets count from the start of a payload, which its reader has left behind.
-            Handle::Member(Input { bytes, file }) if bytes.chunk().base > 0 => {
+            Handle::Member(LayeredBytes { bytes, file }) if bytes.chunk().base > 0 => {
                 let stream = bytes.stream.clone();
-                Input { file, ..sized(PeekReader::new(bytes, stream)) }
+                LayeredBytes { file, ..sized(PeekReader::new(bytes, stream)) }
             }
-            Handle::Member(Input { bytes, file }) | Handle::Text(Input { bytes, file }) => {
-                Input { file, ..sized(bytes) }
+            Handle::Member(LayeredBytes { bytes, file }) | Handle::Text(LayeredBytes { bytes, file }) => {
+                LayeredBytes { file, ..sized(bytes) }
             }
         };
         let input = match command {

@@ -4,7 +4,7 @@ use super::Archive;
 use super::streamed::{Header, MemberStream, Streamed};
 use crate::decode::fault::{cut_short, damaged};
 use crate::decode::signature::{Fit, number_in, starts, until_nul};
-use crate::decode::{DecodeOptions, Input, PeekReader};
+use crate::decode::{DecodeOptions, LayeredBytes, PeekReader};
 use std::io::{self, Read};
 
 const MAGIC: &[u8] = b"!<arch>\n";
@@ -17,7 +17,7 @@ pub fn signature(head: &[u8]) -> Fit {
     starts(head, MAGIC)
 }
 
-pub fn open(Input { bytes: mut input, .. }: Input, _: &DecodeOptions) -> Box<dyn Archive> {
+pub fn open(LayeredBytes { bytes: mut input, .. }: LayeredBytes, _: &DecodeOptions) -> Box<dyn Archive> {
     input.consume(MAGIC.len());
     Streamed::boxed(ArStream { input, left: 0, is_padded: false, long_names: Vec::new(), awaits_data: false })
 }

@@ -2,7 +2,7 @@
 
 use super::{Archive, Item, zip};
 use crate::decode::signature::{Fit, starts};
-use crate::decode::{DecodeOptions, FileReader, Format, HEAD, Input, PeekReader, RandomAccess};
+use crate::decode::{DecodeOptions, FileReader, Format, HEAD, LayeredBytes, PeekReader, RandomAccess};
 use std::io::{self, Read};
 use std::sync::Arc;
 use std::time::Duration;
@@ -17,11 +17,11 @@ pub enum Carried {
     /// The carrier's own bytes are the archive's first item.
     Archive(Box<dyn Archive>),
     /// The input is to be searched as it is. It may carry something in a format that is not read.
-    Nothing(Input, Option<&'static Format>),
+    Nothing(LayeredBytes, Option<&'static Format>),
 }
 
 /// Looks for a payload in an `input` that has no format of its own.
-pub fn open(mut input: Input, options: &DecodeOptions) -> Carried {
+pub fn open(mut input: LayeredBytes, options: &DecodeOptions) -> Carried {
     let head = input.bytes.peek_within(HEAD, Duration::ZERO);
     let is_executable = EXECUTABLES.iter().any(|magic| starts(head, magic) == Fit::Yes);
     let is_program = is_executable || head.starts_with(b"#!");
@@ -74,13 +74,13 @@ pub fn open(mut input: Input, options: &DecodeOptions) -> Carried {
     }
 }
 
-fn own_bytes(file: Arc<dyn RandomAccess>, length: u64) -> Input {
-    Input { bytes: PeekReader::new(FileReader::new(file, 0).take(length), None), file: None }
+fn own_bytes(file: Arc<dyn RandomAccess>, length: u64) -> LayeredBytes {
+    LayeredBytes { bytes: PeekReader::new(FileReader::new(file, 0).take(length), None), file: None }
 }
 
 /// An archive with the carrier's own bytes before its members.
 struct Prefixed {
-    own: Option<Input>,
+    own: Option<LayeredBytes>,
     archive: Box<dyn Archive>,
 }
 

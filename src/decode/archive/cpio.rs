@@ -4,7 +4,7 @@ use super::Archive;
 use super::streamed::{Header, MemberStream, Streamed};
 use crate::decode::fault::damaged;
 use crate::decode::signature::{Fit, number_in, starts, until_nul};
-use crate::decode::{DecodeOptions, Input, PeekReader};
+use crate::decode::{DecodeOptions, LayeredBytes, PeekReader};
 use std::io::{self, Read};
 
 const LONGEST_HEADER: usize = 110;
@@ -83,7 +83,7 @@ pub fn signature(head: &[u8]) -> Fit {
     }
 }
 
-pub fn open(input: Input, _: &DecodeOptions) -> Box<dyn Archive> {
+pub fn open(input: LayeredBytes, _: &DecodeOptions) -> Box<dyn Archive> {
     Streamed::boxed(CpioStream { input: input.bytes, left: 0, padding: 0, checksum: None })
 }
 
@@ -124,8 +124,8 @@ impl MemberStream for CpioStream {
     }
 
     /// In an initramfs, a compressed archive follows a plain one.
-    fn into_rest(self) -> Option<Input> {
-        (!self.input.held().is_empty()).then_some(Input { bytes: self.input, file: None })
+    fn into_rest(self) -> Option<LayeredBytes> {
+        (!self.input.held().is_empty()).then_some(LayeredBytes { bytes: self.input, file: None })
     }
 }
 

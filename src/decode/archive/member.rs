@@ -1,6 +1,6 @@
 //! What every kind of archive gives.
 
-use crate::decode::{Input, Reader};
+use crate::decode::{LayeredBytes, Reader};
 use std::io;
 
 /// A file inside an archive.
@@ -20,9 +20,9 @@ pub enum Item {
     /// Some consecutive members that any thread can go through, such as a solid block of 7z.
     Section(Box<dyn Archive>),
     /// Bytes that belong to no member, such as a launch script. They are searched under the archive's own name.
-    Text(Input),
+    Text(LayeredBytes),
     /// Further data that has a format and no name, such as the payload of a self-extractor.
-    Payload(Input),
+    Payload(LayeredBytes),
 }
 
 /// An archive's members that are files, in order.

@@ -4,7 +4,7 @@
 use super::{Archive, Item};
 use crate::decode::fault::{cut_short, damaged};
 use crate::decode::signature::{Fit, starts};
-use crate::decode::{DecodeOptions, Input, PeekReader};
+use crate::decode::{DecodeOptions, LayeredBytes, PeekReader};
 use std::io;
 
 const LEAD: usize = 96;
@@ -15,7 +15,7 @@ pub fn signature(head: &[u8]) -> Fit {
     starts(head, b"\xed\xab\xee\xdb")
 }
 
-pub fn open(mut input: Input, _: &DecodeOptions) -> Box<dyn Archive> {
+pub fn open(mut input: LayeredBytes, _: &DecodeOptions) -> Box<dyn Archive> {
     let items = match payload_start(&mut input.bytes) {
         Ok(start) => vec![Ok(Item::Text(input.split_off_front(start))), Ok(Item::Payload(input))],
         Err(error) => vec![Ok(Item::Text(input.split_off_front(input.bytes.held().len()))), Err(error)],

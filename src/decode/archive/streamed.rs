@@ -3,7 +3,7 @@
 
 use super::{Archive, Item, Member};
 use crate::decode::peek_reader::Failure;
-use crate::decode::{Input, Reader};
+use crate::decode::{LayeredBytes, Reader};
 use std::io::{self, Cursor, Read};
 use std::sync::mpsc::{Receiver, Sender, channel};
 
@@ -31,7 +31,7 @@ pub trait MemberStream: Read + Send + Sized + 'static {
     fn next_header(&mut self) -> io::Result<Option<Header>>;
 
     /// The data after the last member, if that is in a format of its own.
-    fn into_rest(self) -> Option<Input> {
+    fn into_rest(self) -> Option<LayeredBytes> {
         None
     }
 }

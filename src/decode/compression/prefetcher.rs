@@ -15,7 +15,7 @@ const PIECE: usize = 512 << 10;
 const PIECES: usize = 4;
 
 /// Some output, and whether more may follow it.
-type Piece = (Vec<u8>, io::Result<bool>);
+type DecodedChunk = (Vec<u8>, io::Result<bool>);
 
 struct Prefetcher {
     /// The decompressor, until it is moved to `jobs`.
@@ -26,7 +26,7 @@ struct Prefetcher {
     started: Instant,
     decoded: usize,
     decoding_time: Duration,
-    jobs: Option<OrderedJobs<Vec<u8>, Piece>>,
+    jobs: Option<OrderedJobs<Vec<u8>, DecodedChunk>>,
     piece: Cursor<Vec<u8>>,
     goes_on: io::Result<bool>,
 }
@@ -43,7 +43,7 @@ pub fn prefetching(
 }
 
 /// `reader` is taken away at its end, so that the jobs that are still queued do not read on.
-fn read_piece(reader: &mut Option<Reader>, mut piece: Vec<u8>, least: usize) -> Piece {
+fn read_piece(reader: &mut Option<Reader>, mut piece: Vec<u8>, least: usize) -> DecodedChunk {
     piece.resize(PIECE, 0);
     let (mut length, mut read) = (0, Ok(1));
     while length < least

@@ -4,7 +4,7 @@
 
 use super::evidence::{BEFORE_EVIDENCE, EVIDENCE, Evidence, first_beyond_ascii};
 use super::{Encoding, EncodingChoice, unmarked_utf16};
-use crate::decode::{DecodeOptions, HEAD, Input, RandomAccess};
+use crate::decode::{DecodeOptions, HEAD, LayeredBytes, RandomAccess};
 use crate::threads::run_jobs;
 use std::io;
 use std::sync::OnceLock;
@@ -23,7 +23,7 @@ pub enum Decision {
 }
 
 /// Decides for an input that has no byte-order mark.
-pub fn decide(choice: &EncodingChoice, input: &mut Input, options: &DecodeOptions) -> Decision {
+pub fn decide(choice: &EncodingChoice, input: &mut LayeredBytes, options: &DecodeOptions) -> Decision {
     if let Some(encoding) = by_head(choice, input, options) {
         return Decision::ReadAs(encoding);
     }
@@ -57,7 +57,7 @@ pub fn decide(choice: &EncodingChoice, input: &mut Input, options: &DecodeOption
 }
 
 /// The encodings that show in the head, even if it has no byte beyond ASCII. Binary input is left as it is.
-fn by_head(choice: &EncodingChoice, input: &mut Input, options: &DecodeOptions) -> Option<Encoding> {
+fn by_head(choice: &EncodingChoice, input: &mut LayeredBytes, options: &DecodeOptions) -> Option<Encoding> {
     const ISO_2022_JP: Encoding = Encoding::Whatwg(&encoding_rs::ISO_2022_JP_INIT);
     let head = input.bytes.peek_within(HEAD, Duration::ZERO);
     memchr::memchr2(0, 0x1B, &head[..head.len().min(HEAD)])?;

@@ -3,7 +3,7 @@
 
 use super::evidence::{BEFORE_EVIDENCE, EVIDENCE, Evidence, first_beyond_ascii};
 use super::{Encoding, EncodingChoice, Findings, Transcoder};
-use crate::decode::{DecodeOptions, Input, PeekReader, Reader};
+use crate::decode::{DecodeOptions, LayeredBytes, PeekReader, Reader};
 use std::io::{self, Read};
 use std::sync::Arc;
 
@@ -45,7 +45,7 @@ impl Deferred {
         self.rest = match self.choice.by_evidence(evidence, text.patterns.as_deref()) {
             encoding if encoding == Encoding::UTF_8 => Box::new(input),
             encoding => {
-                let (text_offset, input) = (input.chunk().base, Input { bytes: input, file: None });
+                let (text_offset, input) = (input.chunk().base, LayeredBytes { bytes: input, file: None });
                 Box::new(Transcoder::new(input, text_offset, encoding, &self.options, self.findings.clone()))
             }
         };

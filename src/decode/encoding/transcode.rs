@@ -6,7 +6,7 @@
 use super::block::{TextBlock, TextBlockDecoder};
 use super::decoder::{Decoder, Encoding};
 use super::offset_map::OffsetMap;
-use crate::decode::{DecodeOptions, FileReader, HEAD, Input, PeekReader, RandomAccess};
+use crate::decode::{DecodeOptions, FileReader, HEAD, LayeredBytes, PeekReader, RandomAccess};
 use crate::platform::lock::lock;
 use crate::threads::OrderedJobs;
 use std::io::{self, Cursor, Read};
@@ -62,7 +62,7 @@ pub struct Transcoder {
 impl Transcoder {
     /// `input` stands after any byte-order mark, or after `text_offset` bytes that were not decoded.
     pub fn new(
-        Input { bytes: input, file }: Input,
+        LayeredBytes { bytes: input, file }: LayeredBytes,
         text_offset: u64,
         encoding: Encoding,
         options: &DecodeOptions,

@@ -10,10 +10,10 @@ use std::io;
 use std::ops::Range;
 
 /// Finds the leftmost-longest matches of the lines that are printed.
-pub struct Highlighter<'c, 'q> {
+pub struct LineMatchFinder<'c, 'q> {
     cursor: &'c mut Cursor<'q>,
     /// How far outside a line its matches may reach.
-    usual_line_margin: u64,
+    round_line: u64,
     /// A match that reaches past the last line, or starts after it.
     carried: Option<Span>,
     /// Where the cursor stands, and how far it has been shown the text.
@@ -21,11 +21,15 @@ pub struct Highlighter<'c, 'q> {
     shown_to: u64,
 }
 
-impl<'c, 'q> Highlighter<'c, 'q> {
-    /// No match is looked for before `matches_from`, since a part need not hold the text there.
-    pub fn new(cursor: &'c mut Cursor<'q>, usual_line_margin: u64, matches_from: u64) -> Self {
-        cursor.restart(matches_from);
-        Self { cursor, usual_line_margin, carried: None, frontier: matches_from, shown_to: 0 }
+impl<'c, 'q> LineMatchFinder<'c, 'q> {
+    /// `cursor` stands at `matches_from`. A part need not hold the text before that.
+    pub fn new(cursor: &'c mut Cursor<'q>, round_line: u64, matches_from: u64) -> Self {
+        Self { cursor, round_line, carried: None, frontier: matches_from, shown_to: 0 }
+    }
+
+    /// Where the window must start, for the matches of the line at `line_start` to be found in it.
+    pub fn needs_from(&self, line_start: u64) -> u64 {
+        line_start.saturating_sub(self.round_line + MARGIN_BEFORE)
     }
 
     /// Whether a match touches `line`. Lines must be asked about in order, and whole.
@@ -68,10 +72,9 @@ impl<'c, 'q> Highlighter<'c, 'q> {
         rest: &mut Range<u64>,
     ) -> io::Result<Option<MatchInLine>> {
         // A match that skips spaces can be of any length, but the search that selected the line has seen its end.
-        let usual_line_margin =
-            if self.cursor.patterns().matcher.skips_runs() { u64::MAX } else { self.usual_line_margin };
-        let limit = rest.end.saturating_add(usual_line_margin).min(view.window.chunk.end());
-        self.frontier = self.frontier.max(rest.start.saturating_sub(self.usual_line_margin));
+        let reach = if self.cursor.patterns().matcher.skips_runs() { u64::MAX } else { self.round_line };
+        let limit = rest.end.saturating_add(reach).min(view.window.chunk.end());
+        self.frontier = self.frontier.max(rest.start.saturating_sub(self.round_line));
         self.cursor.skip_to(self.frontier);
         while !rest.is_empty() {
             let from =
@@ -105,21 +108,21 @@ impl<'c, 'q> Highlighter<'c, 'q> {
 
 pub struct LineContent<'a, 't, 'f, 'c, 'q> {
     pub view: &'a mut View<'t, 'f>,
-    pub highlighter: &'a mut Highlighter<'c, 'q>,
+    pub finder: &'a mut LineMatchFinder<'c, 'q>,
     /// The line, with its terminator, from the end of the last match that was given out.
     pub rest: Range<u64>,
-    /// A second highlighter with its own rest of the line, if more is highlighted than the matches.
-    pub all_highlights: Option<(&'a mut Highlighter<'c, 'q>, Range<u64>)>,
+    /// A second finder with its own rest of the line, if more is pointed out than the matches.
+    pub highlights: Option<(&'a mut LineMatchFinder<'c, 'q>, Range<u64>)>,
 }
 
 impl Content for LineContent<'_, '_, '_, '_, '_> {
     fn next_match(&mut self) -> io::Result<Option<MatchInLine>> {
-        self.highlighter.next(self.view, Pass::Matches, &mut self.rest)
+        self.finder.next(self.view, Pass::Matches, &mut self.rest)
     }
 
     fn next_highlight(&mut self, found: Option<MatchInLine>) -> io::Result<Option<MatchInLine>> {
-        match &mut self.all_highlights {
-            Some((highlighter, rest)) => highlighter.next(self.view, Pass::Highlights, rest),
+        match &mut self.highlights {
+            Some((finder, rest)) => finder.next(self.view, Pass::Highlights, rest),
             None if found.is_some() => Ok(found),
             None => self.next_match(),
         }

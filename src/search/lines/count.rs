@@ -1,7 +1,7 @@
 //! Counts selected lines, without ever holding one.
 
 use super::dense::{Density, LineMasks};
-use super::select::{Consumer, Run};
+use super::select::{Consumer, LineRun};
 use crate::search::Sink;
 use crate::search::matches::{Cursor, Edges, MARGIN_BEFORE};
 use crate::search::scan::{Flow, Keep, Scan};
@@ -13,6 +13,7 @@ pub struct LineCount<'c, 'q> {
     cursor: &'c mut Cursor<'q>,
     density: Density,
     masks: &'c mut LineMasks,
+    is_inverted: bool,
     matched_lines: u64,
     /// Whether the line that goes on at `at` has a match. It is counted at its end.
     in_matched_line: bool,
@@ -23,9 +24,10 @@ pub struct LineCount<'c, 'q> {
 }
 
 impl<'c, 'q> LineCount<'c, 'q> {
-    pub fn new(cursor: &'c mut Cursor<'q>, masks: &'c mut LineMasks, start: u64) -> Self {
+    pub fn new(cursor: &'c mut Cursor<'q>, masks: &'c mut LineMasks, is_inverted: bool, start: u64) -> Self {
         Self {
             cursor,
+            is_inverted,
             density: Density::default(),
             masks,
             matched_lines: 0,
@@ -40,7 +42,7 @@ impl<'c, 'q> LineCount<'c, 'q> {
 impl Scan for LineCount<'_, '_> {
     fn feed(&mut self, view: &mut View, sink: &mut Sink) -> io::Result<Flow> {
         let (window, own) = (&view.window, sink.part().own.clone());
-        let edges = Edges { patterns: &sink.query().patterns, window };
+        let edges = Edges { patterns: self.cursor.patterns(), window };
         self.at = self.at.max(self.cursor.frontier(window));
         loop {
             while self.density.mark(self.masks, edges, self.at..own.end, &mut self.in_matched_line) {
@@ -61,12 +63,13 @@ impl Scan for LineCount<'_, '_> {
                 continue;
             }
             let Some(span) = self.cursor.next(window).filter(|span| span.start < own.end) else { break };
-            (self.in_matched_line, self.at) = (true, span.end);
+            self.in_matched_line = true;
+            self.at = span.end;
         }
 
         let end = window.chunk.end().min(own.end);
         let mut selected = self.matched_lines + u64::from(self.in_matched_line);
-        if sink.query().selects.invert {
+        if self.is_inverted {
             self.terminators += window.count_terminators(self.counted_to..end);
             self.counted_to = self.counted_to.max(end);
             let has_open_line = end > own.start && !window.is_line_start(end) && end < own.end;
@@ -82,16 +85,17 @@ impl Scan for LineCount<'_, '_> {
     }
 }
 
-/// Counts the runs of a [`Selection`](super::select::Selection), up to the limit.
+/// Counts the runs of a [`LineSelection`](super::select::LineSelection), up to the limit.
 pub struct RunCount;
 
 impl Consumer for RunCount {
-    fn selected(&mut self, view: &mut View, sink: &mut Sink, run: Run) -> io::Result<bool> {
+    fn selected(&mut self, view: &mut View, sink: &mut Sink, run: LineRun) -> io::Result<bool> {
         sink.claim_limit()?;
         let (window, range) = (&view.window, run.range);
-        let lines = match run.is_one_line {
-            true => 1,
-            false => window.count_terminators(range.clone()) + u64::from(!window.is_line_start(range.end)),
+        let lines = if run.is_one_line {
+            1
+        } else {
+            window.count_terminators(range.clone()) + u64::from(!window.is_line_start(range.end))
         };
         let taken = lines.min(sink.remaining());
         let end = if taken == lines {

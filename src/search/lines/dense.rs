@@ -5,7 +5,8 @@
 //! one into the terminator of just those lines that have a match.
 
 use crate::matcher::{BLOCK_WORDS, Probe, Span, WORD, set_bits, stretch_after};
-use crate::search::matches::{Edge, Edges, Patterns};
+use crate::plan::{Edge, Patterns};
+use crate::search::matches::Edges;
 use std::hint::select_unpredictable;
 use std::ops::Range;
 

@@ -1,25 +1,34 @@
-//! Decides which lines are printed: the selected ones up to the limit, and their context.
+//! Decides which lines are printed: the selected ones up to the limit, their context, and the
+//! header.
+//!
+//! **Invariant.** A part goes through the lines round its ends as its neighbour does, but prints
+//! only its own. So both agree on what is context and where a separator stands.
 
-use super::content::{Highlighter, LineContent};
-use super::inspect::{Inspected, inspect_again, last_two};
-use super::select::{Consumer, Run};
+use super::content::{LineContent, LineMatchFinder};
+use super::select::{Consumer, LineRun};
 use crate::output::{Line, Position, Role};
-use crate::search::Context;
+use crate::plan::{Context, Printing};
 use crate::search::Sink;
-use crate::source::{View, Window};
+use crate::search::coordinator::Writer;
+use crate::search::header::{HeaderLines, KeptHeader};
+use crate::search::nul::NulInLines;
+use crate::source::{Pass, View, Window};
 use std::collections::VecDeque;
 use std::io;
 use std::ops::Range;
 
-/// Text is examined for NULs this far ahead, so that neighbouring lines share one look.
-const NUL_SCAN_LENGTH: u64 = 1024;
-
+/// Prints lines.
 pub struct Lister<'c, 'q> {
-    highlighter: Highlighter<'c, 'q>,
-    all_highlights: Option<Highlighter<'c, 'q>>,
-    /// Whether the input's first line may still have to be printed, before any other.
-    is_header_due: bool,
+    finder: LineMatchFinder<'c, 'q>,
+    /// The finder for what is pointed out in a line, if that is more than its matches.
+    highlights: Option<LineMatchFinder<'c, 'q>>,
+    /// The input's header, until anything has been printed.
+    header: Option<KeptHeader<'q>>,
+    nul: NulInLines,
     context: Context,
+    /// Whether a separator stands between lines that are not adjacent.
+    has_groups: bool,
+    joins_lines: bool,
     /// Whether selected lines are printed directly, as nothing else has to be done with them.
     is_direct: bool,
     /// Whether they are even printed just as they are.
@@ -33,51 +42,41 @@ pub struct Lister<'c, 'q> {
     before_lines: u64,
     /// Where the lines that are to be printed as one start, and the first one's number.
     joined: Option<(u64, u64)>,
-    nul_free_to: u64,
 }
 
 impl<'c, 'q> Lister<'c, 'q> {
     pub fn new(
-        highlighter: Highlighter<'c, 'q>,
-        all_highlights: Option<Highlighter<'c, 'q>>,
-        sink: &mut Sink,
+        printing: Printing,
+        finder: LineMatchFinder<'c, 'q>,
+        highlights: Option<LineMatchFinder<'c, 'q>>,
+        header: Option<KeptHeader<'q>>,
+        nul: NulInLines,
+        writer: &Writer,
     ) -> Self {
-        let query = sink.query();
-        let is_simple = query.extras.context.is_none()
-            && query.selects.max_count.is_none()
-            && !query.extras.statistics
-            && !query.shows.joined_lines;
-        let is_direct = is_simple
-            && sink.writer().allows_direct_lines()
-            && !(all_highlights.is_some() && query.shows.matches);
+        let is_direct = printing.is_simple && writer.allows_direct_lines();
         Self {
+            finder,
+            highlights,
+            header,
+            nul,
+            context: printing.context.unwrap_or_default(),
+            has_groups: printing.context.is_some(),
+            joins_lines: printing.joins_lines,
             is_direct,
-            is_verbatim: is_direct && sink.writer().is_verbatim(),
-            highlighter,
-            all_highlights,
-            is_header_due: query.extras.keeps_header && query.records().is_none(),
-            context: query.extras.context.unwrap_or_default(),
+            is_verbatim: is_direct && writer.is_verbatim(),
             printed_to: None,
             after: 0,
             before: VecDeque::new(),
             before_lines: 0,
             joined: None,
-            nul_free_to: if query.withholds_nul() { 0 } else { u64::MAX },
         }
     }
 
-    /// Whether `range`, which lies in the window, makes the input binary. Ranges must start in ascending order.
-    #[inline]
-    fn holds_nul(&mut self, window: &Window, range: Range<u64>) -> bool {
-        if range.end > self.nul_free_to {
-            let from = range.start.max(self.nul_free_to);
-            let ahead = window.chunk.until(range.end + NUL_SCAN_LENGTH).from(from);
-            self.nul_free_to = from + memchr::memchr(0, ahead).unwrap_or(ahead.len()) as u64;
-        }
-        range.end > self.nul_free_to
+    pub fn header(&mut self) -> Option<&mut KeptHeader<'q>> {
+        self.header.as_mut()
     }
 
-    fn print_selected(&mut self, view: &mut View, sink: &mut Sink, run: Run) -> io::Result<bool> {
+    fn print_selected(&mut self, view: &mut View, sink: &mut Sink, run: LineRun) -> io::Result<bool> {
         sink.claim_limit()?;
         let (window, mut rest) = (&{ view.window }, run.range);
         while !rest.is_empty() && sink.remaining() > 0 {
@@ -93,8 +92,8 @@ impl<'c, 'q> Lister<'c, 'q> {
                 sink.select_lines(1, line.end);
             }
             let (start, number) = self.joined.take().unwrap_or((line.start, number));
-            let match_goes_on = !sink.query().selects.invert && (run.is_continued || !rest.is_empty());
-            if sink.query().shows.joined_lines && match_goes_on && sink.remaining() > 0 {
+            let match_goes_on = run.is_continued || !rest.is_empty();
+            if self.joins_lines && match_goes_on && sink.remaining() > 0 {
                 self.joined = Some((start, number));
             } else if !self.print(view, sink, start..line.end, Role::Selected, number)? {
                 return Ok(false);
@@ -113,7 +112,8 @@ impl<'c, 'q> Lister<'c, 'q> {
     ) -> io::Result<bool> {
         while self.after > 0 && !range.is_empty() {
             let line = range.start..run_line_end(&view.window, &range, false);
-            (range.start, self.after) = (line.end, self.after - 1);
+            range.start = line.end;
+            self.after -= 1;
             let number = if sink.part().owns(line.start) { sink.line_number(view, line.start)? } else { 0 };
             if !self.print(view, sink, line, Role::Context, number)? {
                 return Ok(false);
@@ -175,24 +175,59 @@ impl<'c, 'q> Lister<'c, 'q> {
         if !sink.part().owns(range.start) {
             return Ok(true);
         }
-        let mut starts_group = sink.query().extras.context.is_some() && !is_adjacent;
-        if std::mem::take(&mut self.is_header_due) && sink.prints_first()? && range.start > 0 {
-            let header = 0..view.line_end(0, range.start)?;
-            let inspected = Inspected {
-                file_offset: view.window.first_file_offset,
-                ..inspect_again(view, header.clone())?
-            };
-            let presentation = Presentation {
-                role: Role::Context,
-                number: 1,
-                starts_group: std::mem::take(&mut starts_group),
-                has_matches: false,
-            };
-            if !self.write(view, sink, header, inspected, presentation)? {
+        let mut starts_group = self.has_groups && !is_adjacent;
+        if let Some(header) = self.take_header(view, sink, range.start)? {
+            if !self.print_header(view, sink, header, starts_group)? {
                 return Ok(false);
             }
+            starts_group = false;
         }
         self.print_as(view, sink, range, Presentation { role, number, starts_group, has_matches: true }, None)
+    }
+
+    /// The header, if it has to be printed before the unit at `start`, which is about to be.
+    #[inline]
+    pub fn take_header(
+        &mut self,
+        view: &mut View,
+        sink: &Sink,
+        start: u64,
+    ) -> io::Result<Option<HeaderLines>> {
+        if self.header.is_none() {
+            return Ok(None);
+        }
+        match self.header.take() {
+            Some(header) if sink.prints_first()? => header.lines_before(view, start),
+            _ => Ok(None),
+        }
+    }
+
+    /// Prints `header` as context. Returns false if it shows the input to be binary.
+    pub fn print_header(
+        &mut self,
+        view: &mut View,
+        sink: &mut Sink,
+        header: HeaderLines,
+        starts_group: bool,
+    ) -> io::Result<bool> {
+        let mut rest = header.text;
+        let mut file_offsets = header.file_offsets.into_iter();
+        let mut presentation = Presentation {
+            role: Role::Context,
+            number: header.lines_before + 1,
+            starts_group,
+            has_matches: false,
+        };
+        while !rest.is_empty() {
+            let line = rest.start..view.line_end(rest.start, rest.end)?;
+            rest.start = line.end;
+            if !self.print_as(view, sink, line, presentation, file_offsets.next())? {
+                return Ok(false);
+            }
+            presentation.number += 1;
+            presentation.starts_group = false;
+        }
+        Ok(true)
     }
 
     /// Prints one line, whose `file_offset` may be known already. Returns false if it shows the input to be binary.
@@ -210,13 +245,34 @@ impl<'c, 'q> Lister<'c, 'q> {
             Inspected {
                 file_offset: file_offset.unwrap_or_else(|| window.file_offset(range.start)),
                 ending: last_two([0; 2], window.chunk.slice(range.clone())),
-                holds_nul: self.holds_nul(window, range.clone()),
+                is_binary: self.nul.is_binary(window, range.clone()),
             }
         } else {
-            let inspected = inspect_again(view, range.clone())?;
-            Inspected { file_offset: file_offset.unwrap_or(inspected.file_offset), ..inspected }
+            self.inspect_again(view, range.clone(), file_offset)?
         };
         self.write(view, sink, range, inspected, presentation)
+    }
+
+    /// Inspects a line that has left the window.
+    #[cold]
+    fn inspect_again(
+        &self,
+        view: &mut View,
+        range: Range<u64>,
+        file_offset: Option<u64>,
+    ) -> io::Result<Inspected> {
+        let file_offset = match file_offset {
+            Some(offset) => offset,
+            None => view.cover(Pass::Inspection, range.start..range.start + 1)?.file_offset(range.start),
+        };
+        let mut ending = [0; 2];
+        let mut holds_nul = false;
+        view.read(Pass::Inspection, range, |piece| {
+            ending = last_two(ending, piece);
+            holds_nul |= memchr::memchr(0, piece).is_some();
+            Ok(())
+        })?;
+        Ok(Inspected { file_offset, ending, is_binary: self.nul.is_binary_if(&view.window, holds_nul) })
     }
 
     /// Whether lines are printed just as they are.
@@ -244,11 +300,11 @@ impl<'c, 'q> Lister<'c, 'q> {
 
     /// Prints a run that lies in the window, and holds no NUL that matters.
     #[inline(always)]
-    fn print_directly(&mut self, view: &mut View, sink: &mut Sink, run: Run) -> io::Result<()> {
+    fn print_directly(&mut self, view: &mut View, sink: &mut Sink, run: LineRun) -> io::Result<()> {
         if self.is_verbatim && !run.is_one_line {
             return copy_lines(&view.window, sink, run.range);
         }
-        sink.select(0);
+        sink.mark_found();
         let mut rest = run.range;
         while !rest.is_empty() {
             let start = rest.start;
@@ -266,7 +322,7 @@ impl<'c, 'q> Lister<'c, 'q> {
             };
             sink.skip_lines(&(start..end), 1);
             sink.writer().direct_line(&position, text, length, |from| {
-                let found = self.highlighter.next_in_window(view, start + from as u64..end)?;
+                let found = self.finder.next_in_window(view, start + from as u64..end)?;
                 Ok(found.map(|found| (found.start - start) as usize..(found.end - start) as usize))
             })?;
             rest.start = end;
@@ -276,7 +332,7 @@ impl<'c, 'q> Lister<'c, 'q> {
 
     #[inline(always)]
     fn is_text_in_window(&mut self, window: &Window, range: Range<u64>) -> bool {
-        range.start >= window.chunk.base && window.first_nul.is_none() && !self.holds_nul(window, range)
+        range.start >= window.chunk.base && !self.nul.is_binary(window, range)
     }
 
     #[inline]
@@ -288,8 +344,9 @@ impl<'c, 'q> Lister<'c, 'q> {
         inspected: Inspected,
         presentation: Presentation,
     ) -> io::Result<bool> {
-        let (window, Inspected { file_offset, ending, holds_nul }) = (&{ view.window }, inspected);
-        if sink.query().withholds_nul() && (holds_nul || window.first_nul.is_some()) {
+        let window = view.window;
+        let Inspected { file_offset, ending, is_binary } = inspected;
+        if is_binary {
             sink.stop_at_binary();
             return Ok(false);
         }
@@ -309,16 +366,32 @@ impl<'c, 'q> Lister<'c, 'q> {
             ends_in_crlf: window.lines.crlf && ending == *b"\r\n",
         };
         let rest = if presentation.has_matches { range } else { 0..0 };
-        let all_highlights = self.all_highlights.as_mut().map(|highlighter| (highlighter, rest.clone()));
-        sink.writer().line(
-            &line,
-            &mut LineContent { view, highlighter: &mut self.highlighter, rest, all_highlights },
-        )?;
+        let highlights = self.highlights.as_mut().map(|finder| (finder, rest.clone()));
+        sink.writer().line(&line, &mut LineContent { view, finder: &mut self.finder, rest, highlights })?;
         Ok(true)
     }
 }
 
+/// What has to be known of a line's bytes before it is printed.
+struct Inspected {
+    file_offset: u64,
+    /// The line's last two bytes, with its terminator.
+    ending: [u8; 2],
+    is_binary: bool,
+}
+
+/// The last two bytes of a text that ended in `earlier`, once `bytes` have been added.
+#[inline]
+fn last_two(earlier: [u8; 2], bytes: &[u8]) -> [u8; 2] {
+    match *bytes {
+        [.., before_last, last] => [before_last, last],
+        [last] => [earlier[1], last],
+        [] => earlier,
+    }
+}
+
 /// How a line is presented.
+#[derive(Clone, Copy)]
 pub struct Presentation {
     pub role: Role,
     pub number: u64,
@@ -327,9 +400,15 @@ pub struct Presentation {
 }
 
 impl Consumer for Lister<'_, '_> {
+    fn start_window(&mut self, view: &mut View) {
+        if let Some(header) = &mut self.header {
+            header.look_at(view);
+        }
+    }
     #[inline(always)]
-    fn selected(&mut self, view: &mut View, sink: &mut Sink, run: Run) -> io::Result<bool> {
-        if self.is_direct && !self.is_header_due && self.is_text_in_window(&view.window, run.range.clone()) {
+    fn selected(&mut self, view: &mut View, sink: &mut Sink, run: LineRun) -> io::Result<bool> {
+        if self.is_direct && self.header.is_none() && self.is_text_in_window(&view.window, run.range.clone())
+        {
             self.print_directly(view, sink, run)?;
             return Ok(true);
         }
@@ -342,13 +421,17 @@ impl Consumer for Lister<'_, '_> {
     }
 
     fn oldest_needed(&self, undecided: u64) -> u64 {
-        self.joined.or(self.before.front().copied()).map_or(undecided, |(start, _)| start)
+        if self.header.as_ref().is_some_and(KeptHeader::is_unfinished_record) {
+            return 0;
+        }
+        let first_line = self.joined.or(self.before.front().copied());
+        self.finder.needs_from(first_line.map_or(undecided, |(start, _)| start))
     }
 }
 
 /// Prints the whole lines of `range` in one piece.
 fn copy_lines(window: &Window, sink: &mut Sink, range: Range<u64>) -> io::Result<()> {
-    sink.select(0);
+    sink.mark_found();
     let missing_terminator = (!window.is_line_start(range.end)).then_some(window.lines.terminator);
     sink.writer().verbatim_lines(window.chunk.slice(range), missing_terminator)
 }

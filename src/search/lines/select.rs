@@ -1,19 +1,24 @@
-//! Divides a part into runs of lines with a match and runs without. The input is never split into lines
-//! first: a match is found, and then its line.
+//! Divides a part into runs of lines with a match and runs without. The input is never split into
+//! lines first: a match is found, and then its line.
+//!
+//! **Invariant.** The consumer gets every line of the part once, in order. No byte is searched for
+//! a terminator twice, since `examined` only moves forward.
 
 use super::dense::{Density, LineMasks, MaskedLine};
-use super::line_matches::LineMatches;
+use super::match_source::MatchSource;
 use crate::matcher::Span;
-use crate::search::matches::{Edges, MARGIN_BEFORE, TouchedLines};
+use crate::plan::{LineFinding, LineTask, Patterns, UnitGoal};
+use crate::search::Sink;
+use crate::search::limit::TouchedLines;
+use crate::search::matches::{Edges, MARGIN_BEFORE};
 use crate::search::scan::{Flow, Keep, Scan};
-use crate::search::{Sink, Task};
 use crate::source::{View, Window};
 use std::io;
 use std::ops::Range;
 
 /// Whole lines. Only the first may start before the window.
 #[derive(Clone, Debug)]
-pub struct Run {
+pub struct LineRun {
     pub range: Range<u64>,
     pub is_one_line: bool,
     /// Whether a match goes on into the next run.
@@ -22,22 +27,28 @@ pub struct Run {
 
 /// Takes every line of a part, in order. Each method returns whether it wants more.
 pub trait Consumer {
-    fn selected(&mut self, view: &mut View, sink: &mut Sink, run: Run) -> io::Result<bool>;
+    /// Is shown each window before any of its lines.
+    fn start_window(&mut self, _view: &mut View) {}
+    fn selected(&mut self, view: &mut View, sink: &mut Sink, run: LineRun) -> io::Result<bool>;
 
     fn rejected(&mut self, _view: &mut View, _sink: &mut Sink, _range: Range<u64>) -> io::Result<bool> {
         Ok(true)
     }
 
-    /// The earliest text that the consumer may yet print, given where the undecided lines start.
+    /// The earliest text that the consumer may yet need for printing, given where the undecided lines start.
     fn oldest_needed(&self, _undecided: u64) -> u64 {
         u64::MAX
     }
 }
 
-pub struct Selection<'c, M, C> {
+pub struct LineSelection<'c, M, C> {
     cursor: M,
     consumer: C,
+    patterns: &'c Patterns,
+    finding: LineFinding,
     invert: bool,
+    /// Whether the first match ends the search, without waiting for the end of its line.
+    stops_at_match: bool,
     /// Where the first undecided line starts, and up to where it is known to go on.
     undecided: u64,
     examined: u64,
@@ -50,15 +61,25 @@ pub struct Selection<'c, M, C> {
     masks: Option<&'c mut LineMasks>,
 }
 
-impl<'c, M: LineMatches, C: Consumer> Selection<'c, M, C> {
-    pub fn new(cursor: M, masks: &'c mut LineMasks, consumer: C, sink: &Sink) -> Self {
-        let (invert, undecided) = (sink.query().selects.invert, sink.part().lines.start);
+impl<'c, M: MatchSource, C: Consumer> LineSelection<'c, M, C> {
+    /// The first line starts at `start`.
+    pub fn new(
+        task: LineTask,
+        patterns: &'c Patterns,
+        cursor: M,
+        masks: &'c mut LineMasks,
+        consumer: C,
+        start: u64,
+    ) -> Self {
         Self {
             cursor,
             consumer,
-            invert,
-            undecided,
-            examined: undecided,
+            patterns,
+            finding: task.finding,
+            invert: task.is_inverted,
+            stops_at_match: matches!(task.goal, UnitGoal::FindAny) && !task.is_inverted,
+            undecided: start,
+            examined: start,
             matched_to: 0,
             counted_to: 0,
             touched: TouchedLines::default(),
@@ -79,22 +100,20 @@ impl<'c, M: LineMatches, C: Consumer> Selection<'c, M, C> {
                 if !self.emit(view, sink, start, false, false)? {
                     return Ok(false);
                 }
-                (self.matched_to, self.examined) = (start + 1, span.end);
+                self.matched_to = start + 1;
+                self.examined = span.end;
             }
             let Some(end) = window.line_end(self.examined).or(window.chunk.last.then(|| window.chunk.end()))
             else {
                 self.examined = window.chunk.end();
                 self.cursor.skip_to(self.examined);
-                // Whether there is any such line need not wait for its end, but the totals do.
-                let is_answered =
-                    sink.task() == Task::Exists && !self.invert && !sink.query().extras.statistics;
-                if is_answered {
-                    sink.select(0);
+                if self.stops_at_match {
+                    sink.mark_found();
                 }
-                return Ok(!is_answered);
+                return Ok(!self.stops_at_match);
             };
             self.cursor.skip_to(end);
-            self.density.note(&sink.query().patterns, 1, end);
+            self.density.note(self.patterns, 1, end);
             let goes_on = self.emit(view, sink, end, true, true)?
                 && (!(M::ARE_MATCHES && self.density.is_dense()) || self.by_masks(view, sink)?);
             if !goes_on || end == window.chunk.end() {
@@ -107,7 +126,7 @@ impl<'c, M: LineMatches, C: Consumer> Selection<'c, M, C> {
     #[inline(never)]
     fn by_masks(&mut self, view: &mut View, sink: &mut Sink) -> io::Result<bool> {
         let Some(masks) = self.masks.take() else { return Ok(true) };
-        let edges = Edges { patterns: &sink.query().patterns, window: &{ view.window } };
+        let edges = Edges { patterns: self.patterns, window: &{ view.window } };
         let (mut at, mut in_matched_line) = (self.undecided, false);
         while self.density.mark(masks, edges, at..sink.part().lines.end, &mut in_matched_line) {
             if !edges.window.lines.isa.with_features(
@@ -117,7 +136,8 @@ impl<'c, M: LineMatches, C: Consumer> Selection<'c, M, C> {
                 return Ok(false);
             }
             at = masks.end();
-            (self.examined, self.matched_to) = (at, self.undecided + u64::from(in_matched_line));
+            self.examined = at;
+            self.matched_to = self.undecided + u64::from(in_matched_line);
             self.cursor.skip_to(at);
         }
         self.masks = Some(masks);
@@ -152,20 +172,28 @@ impl<'c, M: LineMatches, C: Consumer> Selection<'c, M, C> {
     ) -> io::Result<bool> {
         let rejected = self.undecided..line.start.unwrap_or(self.undecided);
         let goes_on = self.emit(view, sink, rejected.end, self.invert, false)?;
-        if sink.query().shows.line_numbers {
+        if sink.numbers_lines() {
             sink.skip_lines(&rejected, line.index - index);
         }
         Ok(goes_on)
     }
 
-    /// Takes every match: any may reach further than the one before, or has to be counted.
-    fn by_every_match(&mut self, view: &mut View, sink: &mut Sink) -> io::Result<bool> {
+    /// Takes every match. The arguments are those of [`LineFinding::EveryMatch`].
+    fn by_every_match(
+        &mut self,
+        view: &mut View,
+        sink: &mut Sink,
+        touched_line_limit: Option<u64>,
+        awaits_all_matches: bool,
+    ) -> io::Result<bool> {
         let window = &{ view.window };
         while let Some(span) = self.cursor.next(window) {
             if !self.decide_before(view, sink, span.start)? {
                 return Ok(false);
             }
-            self.fit_limit_to(window, sink, span);
+            if let Some(limit) = touched_line_limit {
+                self.fit_limit_to(window, sink, span, limit);
+            }
             self.matched_to = self.matched_to.max(span.end).max(window.chunk.end().min(span.start + 1));
             if span.start >= self.counted_to && span.start < span.end {
                 self.counted_to = span.end;
@@ -178,7 +206,7 @@ impl<'c, M: LineMatches, C: Consumer> Selection<'c, M, C> {
         if !self.decide_window(view, sink, self.cursor.frontier(window))? {
             return Ok(false);
         }
-        if self.matched_to > self.undecided && !sink.query().shows.matches && window.would_block() {
+        if self.matched_to > self.undecided && !awaits_all_matches && window.would_block() {
             // A further match may start in these lines, but cannot unselect them.
             let end = window
                 .line_end(self.matched_to - 1)
@@ -189,12 +217,9 @@ impl<'c, M: LineMatches, C: Consumer> Selection<'c, M, C> {
     }
 
     /// If `span` is the match that reaches the limit, makes room for the rest of its lines.
-    fn fit_limit_to(&mut self, window: &Window, sink: &mut Sink, span: Span) {
+    fn fit_limit_to(&mut self, window: &Window, sink: &mut Sink, span: Span, limit: u64) {
         let start = span.start.max(sink.part().own.start);
-        if let Some(limit) = sink.query().touched_line_limit()
-            && self.touched.count() < limit
-            && span.end.max(span.start + 1) > start
-        {
+        if self.touched.count() < limit && span.end.max(span.start + 1) > start {
             self.touched.add(window, start..span.end);
             sink.extend_limit(self.touched.count().saturating_sub(limit));
         }
@@ -202,9 +227,10 @@ impl<'c, M: LineMatches, C: Consumer> Selection<'c, M, C> {
 
     /// Decides all that can be, now that the window has no more matches before `frontier`.
     fn decide_window(&mut self, view: &mut View, sink: &mut Sink, frontier: u64) -> io::Result<bool> {
-        match view.window.chunk.last {
-            true => self.decide(view, sink, view.window.chunk.end()),
-            false => self.decide_before(view, sink, frontier),
+        if view.window.chunk.last {
+            self.decide(view, sink, view.window.chunk.end())
+        } else {
+            self.decide_before(view, sink, frontier)
         }
     }
 
@@ -247,7 +273,7 @@ impl<'c, M: LineMatches, C: Consumer> Selection<'c, M, C> {
             let wants_more = if matched != self.invert {
                 let is_continued =
                     matched && self.matched_to > range.end && range.end < sink.part().lines.end;
-                self.consumer.selected(view, sink, Run { range, is_one_line, is_continued })?
+                self.consumer.selected(view, sink, LineRun { range, is_one_line, is_continued })?
             } else {
                 self.consumer.rejected(view, sink, range)?
             };
@@ -259,34 +285,32 @@ impl<'c, M: LineMatches, C: Consumer> Selection<'c, M, C> {
     }
 }
 
-impl<M: LineMatches, C: Consumer> Scan for Selection<'_, M, C> {
+impl<M: MatchSource, C: Consumer> Scan for LineSelection<'_, M, C> {
     fn feed(&mut self, view: &mut View, sink: &mut Sink) -> io::Result<Flow> {
-        let (window, patterns) = (view.window, &sink.query().patterns);
-        let goes_on = if !M::ARE_MATCHES {
-            self.by_first_match(view, sink)?
-        } else if patterns.matches_every_line() && !sink.query().extras.statistics && !patterns.multiline {
-            self.matched_to = window.chunk.end();
-            self.cursor.skip_to(self.matched_to);
-            self.decide_window(view, sink, self.matched_to)?
-        } else if patterns.multiline || sink.query().extras.statistics {
-            self.by_every_match(view, sink)?
-        } else {
-            self.by_first_match(view, sink)?
+        self.consumer.start_window(view);
+        let window = view.window;
+        let goes_on = match self.finding {
+            LineFinding::FirstMatch | LineFinding::Conditions(_) => self.by_first_match(view, sink)?,
+            LineFinding::EveryMatch { touched_line_limit, awaits_all_matches } => {
+                self.by_every_match(view, sink, touched_line_limit, awaits_all_matches)?
+            }
+            LineFinding::EveryLine => {
+                self.matched_to = window.chunk.end();
+                self.cursor.skip_to(self.matched_to);
+                self.decide_window(view, sink, self.matched_to)?
+            }
         };
         self.cursor.keep_up(&window);
         if let Some(counted) = self.cursor.take_line_count(&window, sink.needs_line_count(&window)) {
             sink.pass_counted_lines(&window, self.undecided, counted);
         }
         sink.pass_lines(&window, self.undecided);
-        Ok(match goes_on {
-            false => Flow::Done,
-            true => Flow::More(Keep {
-                needed: self.cursor.needs_from(&window).saturating_sub(MARGIN_BEFORE),
-                printable: self
-                    .consumer
-                    .oldest_needed(self.undecided)
-                    .saturating_sub(sink.query().usual_line_margin() + MARGIN_BEFORE),
-            }),
-        })
+        if !goes_on {
+            return Ok(Flow::Done);
+        }
+        Ok(Flow::More(Keep {
+            needed: self.cursor.needs_from(&window).saturating_sub(MARGIN_BEFORE),
+            printable: self.consumer.oldest_needed(self.undecided),
+        }))
     }
 }

@@ -4,18 +4,20 @@
 //! Each condition has its own cursor. One that is missing from the current unit knows where it next occurs, and all
 //! move on to there. So the rarest sets the pace, and the others never look at the units between.
 
-use super::{Cursor, Patterns, RecordRule};
+use super::Cursor;
 use crate::matcher::Want;
+use crate::plan::{Demand, Patterns, RecordRule};
 use crate::source::Window;
 
+/// Where a unit starts, and how much is known of where it ends.
 #[derive(Clone, Copy, Debug)]
-struct Unit {
+struct UnitPlace {
     start: u64,
     /// The unit is known to go on at least to this offset.
     clear_to: u64,
 }
 
-impl Unit {
+impl UnitPlace {
     const AFTER_THE_LAST: Self = Self::at(u64::MAX);
 
     const fn at(start: u64) -> Self {
@@ -51,16 +53,9 @@ impl Unit {
     }
 }
 
-/// Whether a unit must hold a condition's patterns, or must not.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Demand {
-    Required,
-    Forbidden,
-}
-
 enum Presence {
     Here,
-    NotBefore(Unit),
+    NotBefore(UnitPlace),
     Undecided,
 }
 
@@ -72,13 +67,13 @@ struct Condition<'q> {
     /// Where the matches that start in the current unit, or before it, end.
     covered_to: u64,
     /// A later unit before which no other match starts, and the end of the one that was found in it, if any.
-    next_unit: Unit,
+    next_unit: UnitPlace,
     next_end: u64,
 }
 
 impl Condition<'_> {
     #[inline]
-    fn presence(&mut self, records: Option<&RecordRule>, window: &Window, unit: &mut Unit) -> Presence {
+    fn presence(&mut self, records: Option<&RecordRule>, window: &Window, unit: &mut UnitPlace) -> Presence {
         if self.next_unit.start <= unit.start {
             self.covered_to = self.covered_to.max(std::mem::take(&mut self.next_end));
         }
@@ -94,7 +89,7 @@ impl Condition<'_> {
                 window,
                 span.map_or_else(|| self.cursor.frontier(window), |span| span.start),
             ) {
-                _ if span.is_none() && window.chunk.last => self.next_unit = Unit::AFTER_THE_LAST,
+                _ if span.is_none() && window.chunk.last => self.next_unit = UnitPlace::AFTER_THE_LAST,
                 Some(later) => (self.next_unit, self.next_end) = (later, end),
                 None if span.is_none() => return Presence::Undecided,
                 None => self.covered_to = self.covered_to.max(end),
@@ -126,7 +121,7 @@ pub struct Conditions<'q> {
     conditions: Vec<Condition<'q>>,
     records: Option<&'q RecordRule>,
     /// No unit before it passes, of those that are still wanted.
-    unit: Unit,
+    unit: UnitPlace,
 }
 
 impl<'q> Conditions<'q> {
@@ -145,19 +140,19 @@ impl<'q> Conditions<'q> {
                 demand,
                 crosses_units: patterns.multiline && records.is_none(),
                 covered_to: 0,
-                next_unit: Unit::at(0),
+                next_unit: UnitPlace::at(0),
                 next_end: 0,
             }
         };
-        Self { conditions: conditions.map(condition).collect(), records, unit: Unit::at(0) }
+        Self { conditions: conditions.map(condition).collect(), records, unit: UnitPlace::at(0) }
     }
 
     /// Starts on another part, whose matches start at `offset` or later, and whose first unit does at `unit_start`.
     pub fn restart(&mut self, offset: u64, unit_start: u64) {
-        self.unit = Unit::at(unit_start);
+        self.unit = UnitPlace::at(unit_start);
         for condition in &mut self.conditions {
             condition.cursor.restart(offset);
-            (condition.covered_to, condition.next_unit, condition.next_end) = (0, Unit::at(0), 0);
+            (condition.covered_to, condition.next_unit, condition.next_end) = (0, UnitPlace::at(0), 0);
         }
     }
 

@@ -3,10 +3,11 @@
 //!
 //! The empty pattern gives an empty span, at most one for each line.
 
+use super::Edges;
 use super::record_rule::Confinement;
-use super::{Edges, Patterns};
 use crate::matcher::unicode::{self, MAX_CHAR};
 use crate::matcher::{AnyStart, Chunk, Finder, Span, StartRule, Want};
+use crate::plan::Patterns;
 use crate::source::Window;
 use std::ops::Range;
 

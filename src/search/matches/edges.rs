@@ -1,9 +1,9 @@
 //! Tests what stands on both sides of a match: for `-w`, for `-x`, and so that no match cuts a decoded character.
 
 use super::normal_form::is_in_both_forms;
-use super::patterns::{Edge, Patterns, is_word};
 use crate::matcher::unicode::{self, CharPlace, Utf8Start};
 use crate::matcher::{Span, StartRule};
+use crate::plan::{Edge, Patterns, is_word};
 use crate::source::Window;
 
 /// Judges the edges of matches in one window.

@@ -3,14 +3,9 @@
 
 use crate::matcher::unicode::{self, MAX_CHAR, Utf8Start};
 use crate::matcher::{Chunk, Span};
+use crate::plan::MOST_MARKS;
 use unicode_normalization::char::{canonical_combining_class, compose};
 use unicode_normalization::{IsNormalized, UnicodeNormalization, is_nfc_quick, is_nfd_quick};
-
-/// Unicode's bound on the marks after one letter in real text (UAX #15). No more are examined.
-const MOST_MARKS: usize = 30;
-
-/// How many bytes after a match can decide.
-pub const MARGIN_AFTER: usize = MOST_MARKS * MAX_CHAR;
 
 /// Whether `letter` can combine with, or change places with, the character before it.
 fn attaches(letter: char) -> bool {
@@ -55,8 +50,8 @@ fn marks_at(chunk: Chunk, offset: u64) -> Option<String> {
 
 fn last_letter_with_marks(matched: &[u8]) -> String {
     let mut tail = String::new();
-    while let Some(letter) =
-        unicode::last_char(&matched[..matched.len() - tail.len()]).filter(|_| tail.len() < MARGIN_AFTER)
+    while tail.len() < MOST_MARKS * MAX_CHAR
+        && let Some(letter) = unicode::last_char(&matched[..matched.len() - tail.len()])
     {
         tail.insert(0, letter);
         if !attaches(letter) {

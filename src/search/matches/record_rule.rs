@@ -1,29 +1,17 @@
 //! Where records start. Like the start of a line, that is looked for only near a match.
 //!
-//! An empty line counts with the paragraph before it, so a paragraph is known to be whole when that line arrives.
-//! Any further empty line is a unit of its own, but no record.
+//! Each question is one `match` over all the rules, so a new rule does not compile until it answers
+//! them all.
+//!
+//! An empty line counts with the paragraph before it, so a paragraph is known to be whole when that
+//! line arrives. Any further empty line is a unit of its own, but no record.
 
 use crate::matcher::Span;
+use crate::plan::RecordRule;
 use crate::source::Window;
 use std::ops::Range;
 
-/// What divides an input into records.
-#[derive(Clone, Debug)]
-pub enum RecordRule {
-    Paragraphs,
-    /// A record starts at each line that starts with one of these, none of which holds a terminator.
-    StartingWith(Vec<Vec<u8>>),
-}
-
 impl RecordRule {
-    /// How many bytes of a line tell whether a record starts there.
-    pub fn margin_after(&self) -> usize {
-        match self {
-            Self::Paragraphs => 0,
-            Self::StartingWith(texts) => texts.iter().map(Vec::len).max().unwrap_or(0),
-        }
-    }
-
     /// The window without its last line, if too little of that has come to tell whether it starts a record.
     pub fn decided<'w>(&self, window: &Window<'w>) -> Window<'w> {
         let end = window.chunk.end();
@@ -47,13 +35,18 @@ impl RecordRule {
 
     /// Where the text ends of the unit that ends at `end`.
     pub fn text_end(&self, window: &Window, end: u64) -> u64 {
-        empty_line_before(window, end).filter(|_| matches!(self, Self::Paragraphs)).unwrap_or(end)
+        match self {
+            Self::Paragraphs => empty_line_before(window, end).unwrap_or(end),
+            Self::StartingWith(_) => end,
+        }
     }
 
     /// Whether the unit at `start` is an empty line between paragraphs. Its bytes must have come.
     pub fn is_gap_at(&self, window: &Window, start: u64) -> bool {
-        matches!(self, Self::Paragraphs)
-            && is_empty_line_at(window, start.max(window.lines.text_start)) == Some(true)
+        match self {
+            Self::Paragraphs => is_empty_line_at(window, start.max(window.lines.text_start)) == Some(true),
+            Self::StartingWith(_) => false,
+        }
     }
 
     /// Whether the text of a record can start a match at `offset`. `None` if the bytes that decide have yet to come.
@@ -83,17 +76,27 @@ impl RecordRule {
     /// Whether a unit starts with the line at `start`. `None` if the bytes that decide have yet to come.
     #[inline]
     fn starts_at(&self, window: &Window, start: u64) -> Option<bool> {
-        let Self::StartingWith(texts) = self else { return Some(empty_line_before(window, start).is_some()) };
-        let (line, mut may_start) = (window.chunk.from(start), false);
-        for text in texts.iter().filter(|text| text.iter().zip(line).all(|(expected, byte)| expected == byte))
-        {
+        match self {
+            Self::Paragraphs => Some(empty_line_before(window, start).is_some()),
+            Self::StartingWith(texts) => starts_with_any(window, start, texts),
+        }
+    }
+}
+
+/// Whether the line at `start` starts with one of `texts`. `None` if the bytes that decide have yet to come.
+#[inline]
+fn starts_with_any(window: &Window, start: u64, texts: &[Vec<u8>]) -> Option<bool> {
+    let line = window.chunk.from(start);
+    let mut is_undecided = false;
+    for text in texts {
+        if text.iter().zip(line).all(|(expected, byte)| expected == byte) {
             if text.len() <= line.len() {
                 return Some(true);
             }
-            may_start = !window.chunk.last;
+            is_undecided = !window.chunk.last;
         }
-        (!may_start).then_some(false)
     }
+    if is_undecided { None } else { Some(false) }
 }
 
 /// Tells whether matches stay within one record. It remembers how far the record goes on, so that matches which overlap
@@ -139,9 +142,14 @@ fn empty_line_before(window: &Window, end: u64) -> Option<u64> {
 
 /// `None` if the bytes that decide have yet to come.
 fn is_empty_line_at(window: &Window, start: u64) -> Option<bool> {
-    let line = window.chunk.from(start);
-    match line.strip_prefix(b"\r").filter(|_| window.lines.crlf).unwrap_or(line) {
-        _ if start < window.chunk.base => Some(false),
+    if start < window.chunk.base {
+        return Some(false);
+    }
+    let mut line = window.chunk.from(start);
+    if window.lines.crlf {
+        line = line.strip_prefix(b"\r").unwrap_or(line);
+    }
+    match line {
         [byte, ..] => Some(window.lines.is_terminator(*byte)),
         [] => window.chunk.last.then_some(true),
     }

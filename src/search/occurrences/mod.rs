@@ -1,9 +1,8 @@
 //! The scan whose results are single matches. It never holds a line.
 //!
-//! `scan` finds each match and what is printed with it, and `results` counts or prints that. Between them, `held`
-//! keeps the matches of a line until its conditions are decided.
+//! `scan` finds each match, `surroundings` finds what is printed with it, and `results` counts or
+//! prints that.
 
-mod held;
 mod match_count;
 mod results;
 mod scan;
@@ -11,5 +10,7 @@ mod surroundings;
 mod tally;
 
 pub use match_count::WithMatchCount;
+pub use results::OccurrenceResults;
 pub use scan::Occurrences;
+pub use surroundings::Surroundings;
 pub use tally::Tally;

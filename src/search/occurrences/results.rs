@@ -1,10 +1,14 @@
 //! Counts and prints occurrences, up to the limit.
+//!
+//! The matches of a line whose conditions are not decided yet are held back. Keeping them, and not
+//! the line, is what lets a line be of any length.
 
 use super::tally::Tally;
-use crate::matcher::Span;
+use crate::matcher::{PatternId, Span};
 use crate::output::{Excerpt, Position, Role};
-use crate::search::matches::TouchedLines;
-use crate::search::{Sink, Task};
+use crate::plan::{Labels, OccurrenceGoal, OccurrenceLimit, OccurrenceTask};
+use crate::search::limit::TouchedLines;
+use crate::search::{Part, Sink};
 use crate::source::{View, Window};
 use std::io;
 
@@ -15,7 +19,7 @@ pub struct MatchDetails<'t> {
     /// How many matches this stands for. Only matches that are not printed are ever merged.
     pub count: u64,
     /// The patterns at its start, if anyone asks for them.
-    pub numbers: &'t [u32],
+    pub ids: &'t [PatternId],
     pub is_binary: bool,
     pub file_offset: u64,
     pub column: u64,
@@ -29,12 +33,13 @@ impl MatchDetails<'_> {
     #[inline(always)]
     pub fn counted(span: Span) -> Self {
         let count = u64::from(span.start < span.end);
-        Self { span, count, numbers: &[], is_binary: false, file_offset: 0, column: 0, text: &[], before: 0 }
+        Self { span, count, ids: &[], is_binary: false, file_offset: 0, column: 0, text: &[], before: 0 }
     }
 }
 
-pub struct Results<'c> {
-    task: Task,
+pub struct OccurrenceResults<'c> {
+    task: OccurrenceTask,
+    labels: Option<&'c Labels>,
     pub tally: &'c mut Tally,
     /// Nothing that starts here or later is wanted.
     pub end: u64,
@@ -46,22 +51,27 @@ pub struct Results<'c> {
     touched: TouchedLines,
 }
 
-impl<'c> Results<'c> {
-    pub fn new<'s: 'c>(tally: &'c mut Tally, sink: &mut Sink<'s>) -> Self {
-        let query = sink.query();
+impl<'c> OccurrenceResults<'c> {
+    pub fn new(task: OccurrenceTask, labels: Option<&'c Labels>, tally: &'c mut Tally, part: &Part) -> Self {
+        let limits_lines = matches!(task.limit, OccurrenceLimit::Lines | OccurrenceLimit::TouchedLines(_));
         Self {
-            task: sink.task(),
+            task,
+            labels,
             tally,
-            end: sink.part().own.end,
-            follows_lines: !query.selects.by_occurrence
-                && (query.selects.max_count.is_some() || query.extras.context.is_some()),
+            end: part.own.end,
+            follows_lines: limits_lines || task.groups.is_some(),
             last_line: None,
             closing_line: None,
             touched: TouchedLines::default(),
         }
     }
 
-    /// Returns whether the search goes on.
+    /// Whether every pattern that matches at an offset must be known, and not only the longest.
+    pub fn needs_ids(&self) -> bool {
+        self.labels.is_some() || self.task.goal == OccurrenceGoal::Tally
+    }
+
+    /// Counts or prints a match that is taken, and returns whether the search goes on.
     #[inline(always)]
     pub fn add(&mut self, view: &mut View, sink: &mut Sink, found: MatchDetails) -> io::Result<bool> {
         sink.claim_limit()?;
@@ -69,21 +79,23 @@ impl<'c> Results<'c> {
             sink.stop_at_binary();
             return Ok(false);
         }
-        let by_occurrence = sink.query().selects.by_occurrence;
-        let count = if by_occurrence { found.count.min(sink.remaining()) } else { found.count };
-        sink.select(count);
-        if self.task == Task::Exists {
-            return Ok(false);
-        }
+        let is_limited = self.task.limit == OccurrenceLimit::Occurrences;
+        let count = if is_limited { found.count.min(sink.remaining()) } else { found.count };
+        sink.select_matches(count);
         if self.follows_lines {
             self.note_line(&view.window, sink, found.span);
         }
-        match self.task {
-            Task::Excerpts if count > 0 => self.print(view, sink, found)?,
-            Task::Tally => found.numbers.iter().for_each(|&number| self.tally.add(number, count)),
-            _ => {}
+        match self.task.goal {
+            OccurrenceGoal::Print(_) if count > 0 => self.print(view, sink, found)?,
+            OccurrenceGoal::Print(_) | OccurrenceGoal::Count => {}
+            OccurrenceGoal::Tally => {
+                for &id in found.ids {
+                    self.tally.add(id, count);
+                }
+            }
+            OccurrenceGoal::FindAny => return Ok(false),
         }
-        if by_occurrence && count > 0 && sink.use_limit(count) {
+        if is_limited && count > 0 && sink.use_limit(count) {
             sink.stop_at_limit(found.span.start + 1);
             return Ok(false);
         }
@@ -96,13 +108,13 @@ impl<'c> Results<'c> {
         if previous == Some(line) {
             return;
         }
-        if let Some(context) = sink.query().extras.context
+        if let Some(context) = self.task.groups
             && previous
                 .is_none_or(|previous| line - previous - 1 > context.before.saturating_add(context.after))
         {
             sink.writer().start_group();
         }
-        if sink.query().touched_line_limit().is_none() && sink.use_limit(1) {
+        if self.task.limit == OccurrenceLimit::Lines && sink.use_limit(1) {
             self.closing_line = Some(span.start);
         }
     }
@@ -131,7 +143,8 @@ impl<'c> Results<'c> {
         let Some(from) = self.closing_line else { return };
         self.closing_line = Some(window.chunk.end());
         if let Some(end) = window.line_end(from).or(window.chunk.last.then(|| window.chunk.end() + 1)) {
-            (self.end, self.closing_line) = (self.end.min(end), None);
+            self.end = self.end.min(end);
+            self.closing_line = None;
             sink.stop_at_limit(end.min(window.chunk.end()));
         }
     }
@@ -146,7 +159,7 @@ impl<'c> Results<'c> {
     }
 
     pub fn needs_line_ends(&self, sink: &Sink) -> bool {
-        self.follows_lines || sink.query().shows.line_numbers
+        self.follows_lines || sink.numbers_lines()
     }
 
     #[inline(always)]
@@ -157,11 +170,68 @@ impl<'c> Results<'c> {
             Position { role: Role::Selected, line_number, column: Some(column), file_offset, pattern: None };
         let matched = found.before..text.len().min(found.before + (span.end - span.start) as usize);
         let mut excerpt = Excerpt { position, text, matched };
-        let Some(labels) = &sink.query().extras.labels else { return sink.writer().excerpt(&excerpt) };
-        for id in labels.ids_for(found.numbers) {
+        let Some(labels) = self.labels else { return sink.writer().excerpt(&excerpt) };
+        for id in labels.ids_for(found.ids) {
             excerpt.position.pattern = Some(labels.text(id));
             sink.writer().excerpt(&excerpt)?;
         }
         Ok(())
+    }
+}
+
+/// A match that is only counted is merged with an equal one among so many of the last.
+const MERGED_AMONG: usize = 64;
+
+/// The matches of a line whose conditions are not decided yet, each with its ids and its text.
+#[derive(Default)]
+pub struct HeldMatches {
+    matches: Vec<(MatchDetails<'static>, Vec<PatternId>, Vec<u8>)>,
+    size: u64,
+}
+
+impl HeldMatches {
+    /// The start of the first match.
+    #[inline]
+    pub fn start(&self) -> Option<u64> {
+        self.matches.first().map(|(found, ..)| found.span.start)
+    }
+
+    /// Holds one more match. Fails if all together would take more than `limit` bytes.
+    pub fn push(&mut self, found: MatchDetails, is_printed: bool, limit: u64) -> io::Result<()> {
+        let mut recent = self.matches.iter_mut().rev().take(if is_printed { 0 } else { MERGED_AMONG });
+        if let Some((equal, ..)) = recent.find(|(_, ids, _)| ids == found.ids) {
+            equal.count += found.count;
+            return Ok(());
+        }
+        self.matches.push((
+            MatchDetails { ids: &[], text: &[], ..found },
+            found.ids.to_vec(),
+            found.text.to_vec(),
+        ));
+        self.size += (size_of_val(&self.matches[0]) + size_of_val(found.ids) + found.text.len()) as u64;
+        if self.size <= limit {
+            return Ok(());
+        }
+        Err(io::Error::other(format!(
+            "the matches of a line that waits for its conditions take more than --max-line-size ({limit} bytes)"
+        )))
+    }
+
+    /// Forgets the matches. If their line `passes`, each is first shown to `visit`, while that returns true.
+    pub fn release(
+        &mut self,
+        passes: bool,
+        mut visit: impl FnMut(MatchDetails) -> io::Result<bool>,
+    ) -> io::Result<bool> {
+        let held = std::mem::take(self);
+        if !passes {
+            return Ok(true);
+        }
+        for (found, ids, text) in &held.matches {
+            if !visit(MatchDetails { ids, text, ..*found })? {
+                return Ok(false);
+            }
+        }
+        Ok(true)
     }
 }

@@ -1,23 +1,20 @@
 //! Goes from match to match: for offsets, `-o`, `--around`, counts of matches, and whether there is any.
 
-use super::held::HeldMatches;
-use super::results::{MatchDetails, Results};
+use super::results::HeldMatches;
+use super::results::{MatchDetails, OccurrenceResults};
 use super::surroundings::{Surroundings, Verdict};
-use super::tally::Tally;
-use crate::matcher::Span;
+use crate::matcher::{PatternId, Span};
+use crate::plan::{ExcerptForm, OccurrenceGoal, OccurrenceLimit, OccurrenceTask};
+use crate::search::Sink;
 use crate::search::matches::{Conditions, Cursor, MARGIN_BEFORE};
 use crate::search::scan::{Flow, Keep, Scan};
-use crate::search::{Query, Sink, Task};
 use crate::source::{View, Window};
 use std::io;
-
-/// Far more matches than one window can have, so that whether they are too many does not depend on where it ends.
-const ALWAYS_HELD: u64 = 32 << 20;
 
 pub struct Occurrences<'c, 'q> {
     cursor: &'c mut Cursor<'q>,
     conditions: Option<&'c mut Conditions<'q>>,
-    task: Task,
+    task: OccurrenceTask,
     /// Whether matches are only counted or printed, with no condition, limit, separator or label.
     is_simple: bool,
     surroundings: Surroundings,
@@ -25,45 +22,44 @@ pub struct Occurrences<'c, 'q> {
     waiting: Option<Span>,
     /// Where the last match that was taken ends, if those that overlap it still count for the limit.
     taken_to: u64,
-    touched_line_limit: Option<u64>,
-    numbers: Vec<u32>,
+    ids: Vec<PatternId>,
     held: HeldMatches,
-    results: Results<'c>,
+    results: OccurrenceResults<'c>,
 }
 
 impl<'c, 'q> Occurrences<'c, 'q> {
-    pub fn new<'s: 'c>(
+    pub fn new(
+        task: OccurrenceTask,
         cursor: &'c mut Cursor<'q>,
         conditions: Option<&'c mut Conditions<'q>>,
-        tally: &'c mut Tally,
-        sink: &mut Sink<'s>,
+        surroundings: Surroundings,
+        results: OccurrenceResults<'c>,
     ) -> Self {
-        let query = sink.query();
-        let is_simple = matches!(sink.task(), Task::Excerpts | Task::CountMatches)
+        let is_simple = task.goal != OccurrenceGoal::FindAny
             && conditions.is_none()
-            && query.selects.max_count.is_none()
-            && query.extras.context.is_none()
-            && query.extras.labels.is_none();
+            && task.limit == OccurrenceLimit::Nothing
+            && task.groups.is_none()
+            && !results.needs_ids();
         Self {
             is_simple,
             cursor,
             conditions,
-            task: sink.task(),
-            surroundings: Surroundings::new(query, sink.part().matches_from.saturating_sub(query.margin())),
+            task,
+            surroundings,
             waiting: None,
             taken_to: 0,
-            touched_line_limit: query.touched_line_limit(),
-            numbers: Vec::new(),
+            ids: Vec::new(),
             held: HeldMatches::default(),
-            results: Results::new(tally, sink),
+            results,
         }
     }
 
     /// Whether a match that was just found is taken. `None` if neither it nor any later one is.
     #[inline]
     fn admit(&mut self, window: &Window, sink: &Sink, span: Span) -> Option<bool> {
-        let (is_own, overlap) = (span.start >= sink.part().own.start, sink.query().selects.overlap);
-        let Some(limit) = self.touched_line_limit else {
+        let is_own = span.start >= sink.part().own.start;
+        let overlap = self.task.overlaps;
+        let OccurrenceLimit::TouchedLines(limit) = self.task.limit else {
             if !overlap {
                 self.cursor.skip_to(span.end);
             }
@@ -85,16 +81,19 @@ impl<'c, 'q> Occurrences<'c, 'q> {
             }
             return Ok(self.held.start().is_some());
         }
-        match if is_admitted { Some(true) } else { self.admit(&view.window, sink, span) } {
+        let is_taken = if is_admitted { Some(true) } else { self.admit(&view.window, sink, span) };
+        match is_taken {
             Some(true) => self.take(view, sink, span),
-            is_taken => Ok(is_taken.is_some()),
+            Some(false) => Ok(true),
+            None => Ok(false),
         }
     }
 
     /// Returns whether the search goes on.
     #[inline(always)]
     fn take(&mut self, view: &mut View, sink: &mut Sink, span: Span) -> io::Result<bool> {
-        let (window, query) = (&view.window, sink.query());
+        let window = &view.window;
+        let patterns = self.cursor.patterns();
         let mut is_decided = true;
         if let Some(conditions) = &mut self.conditions {
             if self.held.start().is_some() && conditions.is_past_unit(window, span.start) {
@@ -103,7 +102,7 @@ impl<'c, 'q> Occurrences<'c, 'q> {
             }
             match conditions.passes_at(window, span.start) {
                 // Passing over matches that span lines would change which of the later ones overlap them.
-                Some(false) if query.patterns.multiline => return Ok(true),
+                Some(false) if patterns.multiline => return Ok(true),
                 Some(false) => {
                     self.cursor.skip_to(conditions.unit_start().min(window.chunk.end()));
                     return Ok(true);
@@ -112,68 +111,72 @@ impl<'c, 'q> Occurrences<'c, 'q> {
             }
         }
         let mut found = MatchDetails::counted(span);
-        if self.task == Task::Excerpts && found.count > 0 && !self.describe(window, query, &mut found) {
+        if let OccurrenceGoal::Print(form) = self.task.goal
+            && found.count > 0
+            && !self.describe(window, form, &mut found)
+        {
             self.waiting = Some(span);
             return Ok(true);
         }
-        if (self.task == Task::Tally || query.extras.labels.is_some()) && found.count > 0 {
-            self.numbers.clear();
-            if self.task == Task::Tally && query.patterns.implies_shorter_matches() {
+        if self.results.needs_ids() && found.count > 0 {
+            self.ids.clear();
+            if self.task.goal == OccurrenceGoal::Tally && patterns.implies_shorter_matches() {
                 self.results.tally.learn_implied(span, |longer| self.cursor.shorter(window, longer));
-                self.numbers.push(span.pattern);
+                self.ids.push(span.pattern);
             } else {
                 let spans = std::iter::successors(Some(span), |&span| self.cursor.shorter(window, span));
-                self.numbers.extend(spans.map(|span| span.pattern));
+                self.ids.extend(spans.map(|span| span.pattern));
             }
-            found.numbers = &self.numbers;
+            found.ids = &self.ids;
         }
-        match is_decided {
-            true => self.results.add(view, sink, found),
-            false => self
-                .held
-                .push(found, self.task == Task::Excerpts, query.max_line_size.max(ALWAYS_HELD))
-                .map(|()| true),
+        if !is_decided && let Some(limit) = self.task.held_matches {
+            self.held.push(found, matches!(self.task.goal, OccurrenceGoal::Print(_)), limit)?;
+            return Ok(true);
         }
+        self.results.add(view, sink, found)
     }
 
     /// Takes matches until one needs more than counting or printing, and returns that one. Where they are dense, this
     /// loop is a tenth faster than the general one.
     #[inline(never)]
     fn take_simple_matches(&mut self, view: &mut View, sink: &mut Sink) -> io::Result<Option<Span>> {
-        let (window, query, own) = (&{ view.window }, sink.query(), sink.part().own.clone());
+        let window = &{ view.window };
+        let own = sink.part().own.clone();
+        let OccurrenceTask { goal, overlaps, .. } = self.task;
         while let Some(span) = self.cursor.next(window) {
             if !own.contains(&span.start) || span.start == span.end {
                 return Ok(Some(span));
             }
-            if self.task == Task::Excerpts {
+            if let OccurrenceGoal::Print(form) = goal {
                 let mut found = MatchDetails::counted(span);
-                if !self.describe(window, query, &mut found) || found.is_binary {
+                if !self.describe(window, form, &mut found) || found.is_binary {
                     return Ok(Some(span));
                 }
                 self.results.print(view, sink, found)?;
             }
-            if !query.selects.overlap {
+            if !overlaps {
                 self.cursor.skip_to(span.end);
             }
-            sink.select(1);
+            sink.select_matches(1);
         }
         Ok(None)
     }
 
     /// Fills in what is printed of a match. Returns whether the window has all of that.
     #[inline(always)]
-    fn describe<'w>(&mut self, window: &Window<'w>, query: &Query, found: &mut MatchDetails<'w>) -> bool {
+    fn describe<'w>(&mut self, window: &Window<'w>, form: ExcerptForm, found: &mut MatchDetails<'w>) -> bool {
         let span = found.span;
         match self.surroundings.examine(window, span) {
-            Verdict::Print(shown) if query.shows_bytes() => {
-                (found.before, found.text) = ((span.start - shown.start) as usize, window.chunk.slice(shown));
+            Verdict::Print(shown) if form.shows_bytes => {
+                found.before = (span.start - shown.start) as usize;
+                found.text = window.chunk.slice(shown);
             }
             Verdict::Print(_) => {}
             Verdict::Binary => found.is_binary = true,
             Verdict::NeedsMore => return false,
         }
         found.file_offset = window.file_offset(span.start);
-        if query.shows.columns {
+        if form.shows_column {
             found.column = span.start - self.surroundings.line_start(window, span.start) + 1;
         }
         true
@@ -192,12 +195,12 @@ impl<'c, 'q> Occurrences<'c, 'q> {
     fn finish_window(&mut self, window: &Window, sink: &mut Sink) -> Flow {
         let own_frontier = self.waiting.map_or(self.cursor.frontier(window), |span| span.start);
         let is_undecided = own_frontier < window.chunk.end();
-        if self.task == Task::Exists
+        if self.task.goal == OccurrenceGoal::FindAny
             && is_undecided
             && window.would_block()
             && self.cursor.is_match_certain(window)
         {
-            sink.select(1);
+            sink.select_matches(1);
             return Flow::Done;
         }
         let mut frontier = own_frontier;
@@ -210,9 +213,11 @@ impl<'c, 'q> Occurrences<'c, 'q> {
         if is_done {
             return Flow::Done;
         }
-        let oldest = match sink.query().shows_bytes() || self.conditions.is_some() {
-            true => self.surroundings.oldest_needed(window, frontier, sink.query().shows.columns),
-            false => self.cursor.needs_from(window, self.results.needs_line_ends(sink)),
+        let shows_bytes = matches!(self.task.goal, OccurrenceGoal::Print(form) if form.shows_bytes);
+        let oldest = if shows_bytes || self.conditions.is_some() {
+            self.surroundings.oldest_needed(window, frontier)
+        } else {
+            self.cursor.needs_from(window, self.results.needs_line_ends(sink))
         };
         Flow::More(Keep::from(oldest.saturating_sub(MARGIN_BEFORE)))
     }

@@ -3,23 +3,18 @@
 
 use crate::matcher::Span;
 use crate::matcher::unicode::{self, CharPlace, MAX_CHAR};
-use crate::search::query::{Around, NUL_MARGIN, Query};
+use crate::plan::{Around, ExcerptForm, OccurrenceGoal};
+use crate::search::nul::NulNearMatches;
 use crate::source::Window;
 use std::ops::Range;
 
-/// Where matches are dense, so much text is examined for a NUL at once, which spreads the cost of the call over many.
-const NUL_SCAN_LENGTH: u64 = 8192;
-
 pub struct Surroundings {
-    around: u64,
-    is_text: bool,
-    withholds_nul: bool,
+    around: Around,
+    shows_column: bool,
+    nul: Option<NulNearMatches>,
     /// The start of the line that goes on at `followed_to`.
     line_start: u64,
     followed_to: u64,
-    /// Up to where the lines of the matches so far have been examined for a NUL, and whether one ends there.
-    examined_to: u64,
-    examined_a_line_end: bool,
 }
 
 pub enum Verdict {
@@ -31,15 +26,20 @@ pub enum Verdict {
 
 impl Surroundings {
     /// The search's first window must start at or before `start`, which is taken as a line's start.
-    pub fn new(query: &Query, start: u64) -> Self {
-        Self {
-            around: query.extras.around.distance(),
-            is_text: matches!(query.extras.around, Around::Text(_)),
-            withholds_nul: query.withholds_nul(),
+    pub fn new(goal: OccurrenceGoal, withholds_nul: bool, start: u64) -> Self {
+        let unprinted = Self {
+            around: Around::Text(0),
+            shows_column: false,
+            nul: None,
             line_start: start,
             followed_to: start,
-            examined_to: start,
-            examined_a_line_end: false,
+        };
+        let OccurrenceGoal::Print(ExcerptForm { around, shows_column, .. }) = goal else { return unprinted };
+        Self {
+            around,
+            shows_column,
+            nul: withholds_nul.then(|| NulNearMatches::new(around.distance(), start)),
+            ..unprinted
         }
     }
 
@@ -52,21 +52,20 @@ impl Surroundings {
     }
 
     /// The earliest byte that a match at or after `frontier` could need.
-    pub fn oldest_needed(&mut self, window: &Window, frontier: u64, columns: bool) -> u64 {
-        let margin = self.around.max(if self.withholds_nul { NUL_MARGIN } else { 0 });
-        let bounded_by_line = (margin > 0 && self.is_text) || columns;
-        frontier.saturating_sub(margin).max(if bounded_by_line {
-            self.line_start(window, frontier)
-        } else {
-            0
-        })
+    pub fn oldest_needed(&mut self, window: &Window, frontier: u64) -> u64 {
+        let margin = self.nul.as_ref().map_or(self.around.distance(), NulNearMatches::margin);
+        let oldest = frontier.saturating_sub(margin);
+        let stays_in_line = margin > 0 && matches!(self.around, Around::Text(_)) || self.shows_column;
+        if stays_in_line { oldest.max(self.line_start(window, frontier)) } else { oldest }
     }
 
     #[inline(always)]
     pub fn examine(&mut self, window: &Window, span: Span) -> Verdict {
-        let shown = if self.around == 0 { Some(span.start..span.end) } else { self.extend(window, span) };
+        let shown =
+            if self.around.distance() == 0 { Some(span.start..span.end) } else { self.extend(window, span) };
         let Some(shown) = shown else { return Verdict::NeedsMore };
-        match if self.withholds_nul { self.is_near_nul(window, span) } else { Some(false) } {
+        let Some(nul) = &mut self.nul else { return Verdict::Print(shown) };
+        match nul.is_binary(window, span) {
             Some(false) => Verdict::Print(shown),
             Some(true) => Verdict::Binary,
             None => Verdict::NeedsMore,
@@ -75,8 +74,9 @@ impl Surroundings {
 
     fn extend(&mut self, window: &Window, span: Span) -> Option<Range<u64>> {
         let chunk = window.chunk;
-        let (mut start, mut end) = (span.start.saturating_sub(self.around), span.end + self.around);
-        if !self.is_text {
+        let mut start = span.start.saturating_sub(self.around.distance());
+        let mut end = span.end + self.around.distance();
+        if matches!(self.around, Around::Bytes(_)) {
             return (end <= chunk.end() || chunk.last).then(|| start..end.min(chunk.end()));
         }
         let char_start = |offset: u64| match unicode::place_of(chunk, offset) {
@@ -100,52 +100,5 @@ impl Surroundings {
             end = char_start(end).unwrap_or(end);
         }
         Some(start..end.max(span.end))
-    }
-
-    /// `None` if the bytes that decide have yet to come.
-    #[inline(always)]
-    fn is_near_nul(&mut self, window: &Window, span: Span) -> Option<bool> {
-        if window.first_nul.is_some() {
-            return Some(true);
-        }
-        if self.examined_a_line_end && self.examined_to >= span.end && self.examined_to > span.start {
-            return Some(false);
-        }
-        let is_dense = span.start < self.examined_to + NUL_SCAN_LENGTH / 4;
-        let verdict = self.examine_line(window, span);
-        if is_dense && verdict == Some(false) && self.examined_a_line_end {
-            let ahead = window.chunk.until(self.examined_to + NUL_SCAN_LENGTH).from(self.examined_to);
-            let clean =
-                self.examined_to..self.examined_to + memchr::memchr(0, ahead).unwrap_or(ahead.len()) as u64;
-            self.examined_to = window.last_line_start(clean).unwrap_or(self.examined_to);
-        }
-        verdict
-    }
-
-    fn examine_line(&mut self, window: &Window, span: Span) -> Option<bool> {
-        let (chunk, terminator) = (window.chunk, window.lines.terminator);
-        let margin = self.around.max(NUL_MARGIN);
-        if span.start > self.examined_to {
-            let from = span.start.saturating_sub(margin).max(self.examined_to).max(chunk.base);
-            let before = chunk.slice(from..span.start);
-            if memchr::memrchr2(terminator, 0, before).is_some_and(|index| before[index] == 0) {
-                return Some(true);
-            }
-            (self.examined_to, self.examined_a_line_end) = (span.start, false);
-        }
-        let ahead = chunk.until(span.end + margin);
-        while !(self.examined_a_line_end && self.examined_to >= span.end) {
-            let rest = ahead.from(self.examined_to);
-            let Some(index) = memchr::memchr2(terminator, 0, rest) else {
-                (self.examined_to, self.examined_a_line_end) = (self.examined_to + rest.len() as u64, false);
-                let is_complete = self.examined_to >= span.end + margin || chunk.last;
-                return (is_complete || window.would_block()).then_some(false);
-            };
-            if rest[index] == 0 {
-                return Some(true);
-            }
-            (self.examined_to, self.examined_a_line_end) = (self.examined_to + index as u64 + 1, true);
-        }
-        Some(false)
     }
 }

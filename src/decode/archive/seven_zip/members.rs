@@ -7,7 +7,7 @@ use crate::decode::archive::streamed::{Header, MemberStream, Streamed};
 use crate::decode::archive::{Archive, Item};
 use crate::decode::fault::{cut_short, damaged, duplicate, refused, size_in_words};
 use crate::decode::signature::{Fit, little_endian, starts};
-use crate::decode::{DecodeOptions, Input, PeekReader, RandomAccess, Reader};
+use crate::decode::{DecodeOptions, LayeredBytes, PeekReader, RandomAccess, Reader};
 use std::io::{self, Read};
 use std::sync::Arc;
 
@@ -18,7 +18,7 @@ pub fn signature(head: &[u8]) -> Fit {
     starts(head, b"7z\xbc\xaf\x27\x1c")
 }
 
-pub fn open(input: Input, options: &DecodeOptions) -> Box<dyn Archive> {
+pub fn open(input: LayeredBytes, options: &DecodeOptions) -> Box<dyn Archive> {
     let mut sections = match read_sections(input, options) {
         Ok(sections) => sections,
         Err(error) => return Box::new(vec![Err(error)].into_iter()),
@@ -36,7 +36,7 @@ fn unreadable() -> io::Error {
     damaged("7z", "its header is unreadable")
 }
 
-fn read_sections(mut input: Input, options: &DecodeOptions) -> io::Result<Vec<Box<dyn Archive>>> {
+fn read_sections(mut input: LayeredBytes, options: &DecodeOptions) -> io::Result<Vec<Box<dyn Archive>>> {
     let start = input
         .bytes
         .peek(SIGNATURE as usize)?

@@ -6,7 +6,7 @@ use crate::decode::archive::Archive;
 use crate::decode::archive::streamed::{Header, MemberStream, Streamed};
 use crate::decode::fault::{cut_short, damaged};
 use crate::decode::signature::{Fit, until_nul};
-use crate::decode::{DecodeOptions, Input, PeekReader};
+use crate::decode::{DecodeOptions, LayeredBytes, PeekReader};
 use std::io::{self, Read};
 
 /// The headers that extend a member's own are held in memory. Longer ones than this are damage.
@@ -37,7 +37,7 @@ fn is_header(bytes: &[u8]) -> bool {
     })
 }
 
-pub fn open(input: Input, _: &DecodeOptions) -> Box<dyn Archive> {
+pub fn open(input: LayeredBytes, _: &DecodeOptions) -> Box<dyn Archive> {
     Streamed::boxed(TarStream { input: input.bytes, left: 0, padding: 0, damage: None })
 }
 

@@ -7,7 +7,7 @@ use super::stream;
 use crate::decode::archive::{Archive, Item, Member};
 use crate::decode::fault::damaged;
 use crate::decode::signature::{Fit, starts};
-use crate::decode::{DecodeOptions, FileReader, Input, PeekReader, RandomAccess, Reader};
+use crate::decode::{DecodeOptions, FileReader, LayeredBytes, PeekReader, RandomAccess, Reader};
 use std::collections::BTreeMap;
 use std::io::{self, Read};
 use std::ops::Range;
@@ -23,7 +23,7 @@ pub fn signature(head: &[u8]) -> Fit {
 }
 
 /// A directory that does not account for the file's first bytes may be that of a member, in a file that was cut.
-pub fn open(input: Input, options: &DecodeOptions) -> Box<dyn Archive> {
+pub fn open(input: LayeredBytes, options: &DecodeOptions) -> Box<dyn Archive> {
     match input.file.and_then(|file| open_by_directory(file, options)) {
         Some((archive, extent)) if extent.start == 0 => archive,
         _ => stream::open(input.bytes, options),

@@ -1,39 +1,33 @@
 //! Gathers the patterns from the arguments and from files.
 
-use super::spellings::{Speller, Spellings};
 use crate::cli::lists::{decode, read_list};
 use crate::hints::{self, HintList};
 use crate::matcher::PatternList;
 use crate::output::{Console, escaped};
-use crate::plan::{Flag, Options};
+use crate::plan::{Delivery, Demand, Flag, GivenPatterns, Options, Plan, Speller, Spellings};
 use crate::platform::buffer_in_huge_pages;
-use crate::search::Demand;
 use anyhow::{Result, anyhow};
 use bstr::ByteSlice;
 use std::borrow::Cow;
 use std::ffi::{OsStr, OsString};
 use std::path::Path;
 
-pub struct GivenPatterns {
-    pub main: Spellings,
-    pub conditions: Vec<(Spellings, Demand)>,
-    pub has_capital: bool,
-    pub hints: HintList,
-}
-
 struct Gatherer<'a> {
     options: &'a Options,
+    delivery: Delivery,
     console: &'a mut Console,
-    speller: Speller<'a>,
+    speller: Speller,
     hints: HintList,
 }
 
-pub fn gather(options: &Options, console: &mut Console) -> Result<GivenPatterns> {
-    if options.has_conditions() && options.gives_hints() {
+/// The patterns, and the hints about them that may be due once the search has ended.
+pub fn gather(options: &Options, plan: &Plan, console: &mut Console) -> Result<(GivenPatterns, HintList)> {
+    let delivery = plan.delivery();
+    if options.has_conditions() && delivery.gives_hints {
         hint_at_misplaced_words(options, console);
     }
     let mut gatherer =
-        Gatherer { options, console, speller: Speller::new(options), hints: HintList::default() };
+        Gatherer { options, delivery, console, speller: Speller::new(plan), hints: HintList::default() };
     gatherer.hints.unpacks = options.decompress || options.archives;
     let operand = options.pattern.iter().map(|pattern| (Flag::Regexp, pattern));
     let main = gatherer.gather(operand.chain(options.values_in_order(&[Flag::Regexp, Flag::File])))?;
@@ -50,14 +44,17 @@ pub fn gather(options: &Options, console: &mut Console) -> Result<GivenPatterns>
             Demand::Forbidden,
         ));
     }
-    Ok(GivenPatterns { main, conditions, has_capital: gatherer.speller.has_capital, hints: gatherer.hints })
+    let ignores_case = gatherer.speller.ignores_case();
+    Ok((GivenPatterns { main, conditions, ignores_case }, gatherer.hints))
 }
 
 /// A script that calls this program as `grep` expects regular expressions, and nobody may be watching it.
 fn warn_of_regular_expression(patterns: &PatternList, console: &mut Console) {
-    let mut patterns =
-        matches!(&*console.program, "grep" | "egrep").then(|| patterns.iter()).into_iter().flatten();
-    if let Some(pattern) = patterns.find(|pattern| hints::is_regular_expression_to(&console.program, pattern))
+    if !matches!(&*console.program, "grep" | "egrep") {
+        return;
+    }
+    if let Some(pattern) =
+        patterns.iter().find(|pattern| hints::is_regular_expression_to(&console.program, pattern))
     {
         let text = format!(
             "warning: '{}' is taken as a fixed string, since this is kmpgrep; -F says that you mean that",
@@ -88,11 +85,13 @@ fn hint_at_misplaced_words(options: &Options, console: &mut Console) {
 impl Gatherer<'_> {
     /// Each of `values` comes with its option.
     fn gather<'v>(&mut self, values: impl Iterator<Item = (Flag, &'v OsString)>) -> Result<Spellings> {
-        let is_watched = self.console.stderr_is_terminal && self.options.gives_hints();
         for (option, value) in values {
             let bytes = value.as_encoded_bytes();
             if !matches!(option, Flag::File | Flag::NotFrom) {
-                if let Some(hint) = hints::for_pattern(bytes).filter(|_| is_watched && option != Flag::Not) {
+                if self.delivery.is_watched
+                    && option != Flag::Not
+                    && let Some(hint) = hints::for_pattern(bytes)
+                {
                     self.hints.add(&[b"'", bytes, b"'"].concat(), hint, false);
                 }
                 self.add_argument(bytes)?;
@@ -100,7 +99,9 @@ impl Gatherer<'_> {
             }
             let blank_line = self.add_file(value).map_err(|error| anyhow!("{}: {error}", value.display()))?;
             if let Some(line) = blank_line
-                .filter(|_| self.options.gives_hints() && !self.options.line_regexp && !self.options.tally)
+                && self.delivery.gives_hints
+                && !self.options.line_regexp
+                && !self.options.tally
             {
                 self.console.hint(bytes, &format!("has a blank line {line}, which matches everything"));
             }
@@ -142,10 +143,12 @@ impl Gatherer<'_> {
             PatternList::split(text, start, b'\n', has_conventions.then_some(b'\r'), buffer_in_huge_pages);
         let minds_spaces = !self.options.hex && !self.options.ignore_space;
         let hint = hint.or_else(|| minds_spaces.then(|| hints::for_pattern_lines(&lines)).flatten());
-        if let Some(hint) = hint.filter(|_| self.options.gives_hints()) {
+        if let Some(hint) = hint
+            && self.delivery.gives_hints
+        {
             self.hints.add(path.as_encoded_bytes(), hint, false);
         }
-        let blank_line = lines.lengths().position(|length| length == 0).filter(|_| !self.options.hex);
+        let blank_line = if self.options.hex { None } else { lines.lengths().position(|length| length == 0) };
         self.speller.add_lines(lines)?;
         Ok(blank_line.map(|index| index + 1))
     }

@@ -6,7 +6,7 @@ use crate::source::Window;
 use std::ops::Range;
 
 /// The methods are those of [`Cursor`].
-pub trait LineMatches {
+pub trait MatchSource {
     /// Whether the spans are the matches of the query's patterns, and not only places in lines.
     const ARE_MATCHES: bool;
 
@@ -26,7 +26,7 @@ pub trait LineMatches {
     }
 }
 
-impl LineMatches for &mut Cursor<'_> {
+impl MatchSource for &mut Cursor<'_> {
     const ARE_MATCHES: bool = true;
 
     #[inline(always)]
@@ -55,23 +55,26 @@ impl LineMatches for &mut Cursor<'_> {
 /// Gives an empty span in each line that passes.
 pub struct PassingLines<'c, 'q> {
     conditions: &'c mut Conditions<'q>,
-    /// For the matches that are shown, if they can span lines. A line is decided only once all that start in it are.
-    shown: Option<&'c mut Cursor<'q>>,
+    /// The matches that are shown, if they can span lines. A line is decided only once all that start in it are.
+    awaited: Option<&'c mut Cursor<'q>>,
     from: u64,
 }
 
 impl<'c, 'q> PassingLines<'c, 'q> {
-    pub fn new(conditions: &'c mut Conditions<'q>, shown: Option<&'c mut Cursor<'q>>) -> Self {
-        Self { conditions, shown, from: 0 }
+    pub fn new(conditions: &'c mut Conditions<'q>, awaited: Option<&'c mut Cursor<'q>>) -> Self {
+        Self { conditions, awaited, from: 0 }
     }
 
-    /// Where the first of the shown matches starts that the window leaves undecided.
+    /// Where the first of the awaited matches starts that the window leaves undecided.
     fn undecided_match(&mut self, window: &Window) -> Option<u64> {
-        self.shown.as_mut().filter(|_| !window.chunk.last).map(|shown| shown.pass_window(window))
+        if window.chunk.last {
+            return None;
+        }
+        self.awaited.as_mut().map(|awaited| awaited.pass_window(window))
     }
 }
 
-impl LineMatches for PassingLines<'_, '_> {
+impl MatchSource for PassingLines<'_, '_> {
     const ARE_MATCHES: bool = false;
 
     fn next(&mut self, window: &Window) -> Option<Span> {
@@ -87,7 +90,8 @@ impl LineMatches for PassingLines<'_, '_> {
     }
 
     fn frontier(&self, window: &Window) -> u64 {
-        self.shown.iter().map(|shown| shown.frontier(window)).fold(self.conditions.frontier(window), u64::min)
+        let frontier = self.conditions.frontier(window);
+        self.awaited.as_ref().map_or(frontier, |awaited| frontier.min(awaited.frontier(window)))
     }
 
     fn keep_up(&mut self, window: &Window) {

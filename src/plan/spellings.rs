@@ -1,9 +1,13 @@
-//! Gives each pattern the spellings that the options call for.
+//! Gives each pattern the spellings that the plan calls for: as bytes, without spaces, in both
+//! normal forms, or with CRLF.
+//!
+//! **Invariant.** A pattern's first spelling stands at its id, which is its index as written. All
+//! further spellings come after those.
 
+use super::hex::from_hex;
+use super::matching::SPACES;
+use super::{Demand, Labels, Matching, Notation, Plan, is_space};
 use crate::matcher::{Matcher, PatternId, PatternList, Skipped, Variant};
-use crate::plan::Options;
-use crate::plan::from_hex;
-use crate::search::{Labels, SPACES, is_space};
 use anyhow::{Result, anyhow, bail};
 use bstr::ByteSlice;
 use std::mem;
@@ -12,6 +16,13 @@ use unicode_normalization::UnicodeNormalization;
 
 /// Hashed, patterns take up to four times their size, and in a trie about ten times.
 const LIMIT: usize = 1 << 30;
+
+/// All the patterns of a search.
+pub struct GivenPatterns {
+    pub main: Spellings,
+    pub conditions: Vec<(Spellings, Demand)>,
+    pub ignores_case: bool,
+}
 
 /// Patterns of which any may match.
 pub struct Spellings {
@@ -27,16 +38,19 @@ pub struct Spellings {
 
 impl Spellings {
     /// The labels for what `matcher` finds of these patterns.
-    pub fn labels(&self, matcher: &Matcher) -> Labels {
+    pub(super) fn labels(&self, matcher: &Matcher) -> Labels {
         Labels::new(self.written.clone(), &self.searched, &self.respelled, matcher)
     }
 }
 
-pub struct Speller<'a> {
-    options: &'a Options,
+/// Takes patterns as they were written, one list after another.
+pub struct Speller {
+    matching: Matching,
+    /// Whether the patterns will be printed as they were written.
+    keeps_written: bool,
     /// How many more bytes of patterns may come, in all lists together.
     pub allowance: usize,
-    pub has_capital: bool,
+    has_capital: bool,
     first_spellings: PatternList,
     further_spellings: PatternList,
     respelled: Vec<PatternId>,
@@ -44,10 +58,11 @@ pub struct Speller<'a> {
     written: PatternList,
 }
 
-impl<'a> Speller<'a> {
-    pub fn new(options: &'a Options) -> Self {
+impl Speller {
+    pub fn new(plan: &Plan) -> Self {
         Self {
-            options,
+            matching: plan.matching(),
+            keeps_written: plan.names_patterns(),
             allowance: LIMIT,
             has_capital: false,
             first_spellings: PatternList::default(),
@@ -58,25 +73,28 @@ impl<'a> Speller<'a> {
         }
     }
 
+    /// Whether case is ignored, going by all the patterns so far.
+    pub fn ignores_case(&self) -> bool {
+        self.matching.ignores_case(self.has_capital)
+    }
+
     /// Whether each pattern is searched just as it is written.
     fn is_verbatim(&self) -> bool {
-        !(self.options.hex
-            || self.options.wide
-            || self.options.ignore_space
-            || self.options.multiline
-            || self.options.normalize)
+        !self.matching.spans_lines() && !self.matching.normalizes()
     }
 
     /// Adds the lines of a file. A list of millions is taken over whole, if it needs no spelling.
     pub fn add_lines(&mut self, lines: PatternList) -> Result<()> {
         if self.is_verbatim() {
-            self.has_capital = self.has_capital || self.options.smart_case && lines.iter().any(has_capital);
+            self.has_capital =
+                self.has_capital || self.matching.has_smart_case() && lines.iter().any(has_capital);
             self.first_spellings.append(lines);
             return Ok(());
         }
-        for (line, number) in
-            lines.iter().zip(1..).filter(|(line, _)| !(self.options.hex && line.trim_ascii().is_empty()))
-        {
+        for (line, number) in lines.iter().zip(1..) {
+            if self.matching.notation() == Notation::Hex && line.trim_ascii().is_empty() {
+                continue;
+            }
             self.add(line, false).map_err(|error| anyhow!("line {number}: {error}"))?;
         }
         Ok(())
@@ -84,15 +102,15 @@ impl<'a> Speller<'a> {
 
     /// With `may_be_crlf`, a pattern whose lines all end in CRLF also matches with LF.
     pub fn add(&mut self, written: &[u8], may_be_crlf: bool) -> Result<()> {
-        self.has_capital = self.has_capital || self.options.smart_case && has_capital(written);
+        self.has_capital = self.has_capital || self.matching.has_smart_case() && has_capital(written);
         let id = self.first_spellings.len() as PatternId;
-        if self.options.hex {
+        if self.matching.notation() == Notation::Hex {
             let (bytes, free_bits) = from_hex(written)?;
             self.first_spellings.push(&bytes);
             self.free_bits.push(&free_bits);
-        } else if self.options.wide && str::from_utf8(written).is_err() {
+        } else if self.matching.notation() == Notation::Wide && str::from_utf8(written).is_err() {
             bail!("--wide: a pattern is not UTF-8, so it has no spelling in UTF-16");
-        } else if self.options.ignore_space {
+        } else if self.matching.notation() == Notation::TextWithoutSpaces {
             let mut without_spaces = written.to_vec();
             without_spaces.retain(|&byte| !is_space(byte));
             self.first_spellings.push(&without_spaces);
@@ -108,11 +126,11 @@ impl<'a> Speller<'a> {
                 self.add_normal_forms(id, &with_lf)?;
             }
         }
-        if self.options.wide {
+        if self.matching.notation() == Notation::Wide {
             // The spelling in UTF-16 takes up to twice the room.
             self.charge(written.len())?;
         }
-        if (self.options.tally || self.options.show_pattern) && !self.is_verbatim() {
+        if self.keeps_written && !self.is_verbatim() {
             self.written.push(written);
         }
         Ok(())
@@ -122,7 +140,7 @@ impl<'a> Speller<'a> {
     pub fn finish(&mut self) -> Result<Spellings> {
         let mut searched = mem::take(&mut self.first_spellings);
         searched.append(mem::take(&mut self.further_spellings));
-        if (self.options.ignore_case || self.options.smart_case) && searched.as_text().is_none() {
+        if self.matching.ignores_case(false) && searched.as_text().is_none() {
             // Without case, the trie spells each byte that is not UTF-8 as two.
             self.charge(searched.joined().len())?;
         }
@@ -131,9 +149,9 @@ impl<'a> Speller<'a> {
         searched.append(mem::take(&mut self.further_spellings));
         let variant = if free_bits.joined().iter().any(|&free| free != 0) {
             Variant::Wildcards(free_bits)
-        } else if self.options.wide {
+        } else if self.matching.notation() == Notation::Wide {
             Variant::Wide
-        } else if self.options.ignore_space {
+        } else if self.matching.notation() == Notation::TextWithoutSpaces {
             Variant::Skipping(Skipped::AnyOf(SPACES))
         } else if skips_carriage_returns {
             Variant::Skipping(Skipped::FirstOf(b"\r\n"))
@@ -151,7 +169,7 @@ impl<'a> Speller<'a> {
     }
 
     fn add_normal_forms(&mut self, id: PatternId, pattern: &[u8]) -> Result<()> {
-        if self.options.normalize && !pattern.is_ascii() {
+        if self.matching.normalizes() && !pattern.is_ascii() {
             let forms: [fn(&str) -> String; 2] = [|text| text.nfc().collect(), |text| text.nfd().collect()];
             for normalize in forms {
                 let mut spelling = Vec::new();
@@ -173,14 +191,18 @@ impl<'a> Speller<'a> {
         let has_inner_lf =
             |pattern: &[u8]| pattern.windows(2).any(|pair| pair[0] != b'\r' && pair[1] == b'\n');
         let is_concerned = |pattern: &[u8]| has_inner_lf(pattern) && is_text(pattern);
-        let options = self.options;
-        if !options.multiline || options.binary || options.hex || !list.iter().any(is_concerned) {
+        let matching = self.matching;
+        if !matching.is_multiline()
+            || !matching.has_conventions()
+            || matching.notation() == Notation::Hex
+            || !list.iter().any(is_concerned)
+        {
             return Ok(false);
         }
         let none_needs_them = list
             .iter()
             .all(|pattern| !pattern.contains(&b'\r') && (is_text(pattern) || !has_inner_lf(pattern)));
-        if none_needs_them && !options.wide {
+        if none_needs_them && matching.notation() != Notation::Wide {
             return Ok(true);
         }
         // Some pattern must see every CR, so the others get a second spelling.
@@ -208,12 +230,13 @@ fn has_capital(pattern: &[u8]) -> bool {
     pattern.chars().any(char::is_uppercase)
 }
 
-/// An LF at the start is left alone: it matches in a CRLF as it is.
+/// `pattern` with a CR before each LF. An LF at the start is left alone, since it matches in a CRLF as it is.
 fn with_crlf(pattern: &[u8]) -> Vec<u8> {
     let mut spelling = Vec::with_capacity(pattern.len());
     for &byte in pattern {
-        spelling
-            .extend((byte == b'\n' && spelling.last().is_some_and(|&last| last != b'\r')).then_some(b'\r'));
+        if byte == b'\n' && spelling.last().is_some_and(|&last| last != b'\r') {
+            spelling.push(b'\r');
+        }
         spelling.push(byte);
     }
     spelling

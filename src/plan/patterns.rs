@@ -1,14 +1,16 @@
-//! The compiled patterns, together with the rules on which of their matches count.
+//! The compiled patterns of one list, together with the rules on which of their matches count.
+//!
+//! The fields are facts about the list that the search would otherwise work out for each match.
 
-use super::{RecordRule, normal_form};
+use super::{Edge, Matching, RecordRule, is_space};
 use crate::matcher::unicode::{self, MAX_CHAR, Utf8Start};
 use crate::matcher::{Comparison, Delimiters, Extent, Literals, Matcher, PatternList, Setup};
 use crate::source::Window;
 use memchr::memmem;
 use std::sync::Arc;
 
-/// What `--ignore-space` skips.
-pub const SPACES: &[u8] = b" \t\r\n";
+/// Unicode's bound on the marks after one letter in real text (UAX #15). No more are examined.
+pub const MOST_MARKS: usize = 30;
 
 /// Whatever may end a line in some input, with the byte-order mark and the CR that may stand beside its text.
 const LINE_DELIMITERS: Delimiters =
@@ -16,26 +18,6 @@ const LINE_DELIMITERS: Delimiters =
 
 /// More white space than a match in any usual text holds, beside three times its own length.
 const USUAL_SPACES: usize = 4096;
-
-/// What must stand on both sides of a match.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Edge {
-    Anything,
-    /// With `marks`, combining marks belong to words.
-    Word {
-        marks: bool,
-    },
-    Line,
-}
-
-/// Which matches count.
-#[derive(Clone, Copy, Debug)]
-pub struct MatchRules<'r> {
-    pub records: Option<&'r RecordRule>,
-    pub edge: Edge,
-    pub multiline: bool,
-    pub normalize: bool,
-}
 
 /// Compiled patterns, with the rules on which of their matches count.
 #[derive(Debug)]
@@ -51,20 +33,28 @@ pub struct Patterns {
     /// Whether a match may run over a line's end.
     pub multiline: bool,
     /// Whether a match must be there in both normal forms of the text.
-    pub(super) normalize: bool,
+    pub normalize: bool,
     /// For each pattern, whether it holds a NUL. Empty if none does, or if that is no obstacle.
-    pub(super) holds_nul: Vec<bool>,
+    pub holds_nul: Vec<bool>,
     /// Whether a pattern is not UTF-8, and so could match inside a character.
-    pub(super) may_cut_chars: bool,
+    pub may_cut_chars: bool,
     /// The records that a match must not leave, if one could.
-    pub(super) confined_to: Option<RecordRule>,
+    pub confined_to: Option<RecordRule>,
     /// Whether whole words are all that is asked of a match.
-    pub(super) is_plain_word: bool,
+    pub is_plain_word: bool,
 }
 
 impl Patterns {
-    pub fn new(list: &Arc<PatternList>, comparison: Comparison, rules: MatchRules, setup: Setup) -> Self {
-        let MatchRules { records, edge, multiline, normalize } = rules;
+    pub(super) fn new(
+        list: &Arc<PatternList>,
+        comparison: Comparison,
+        matching: Matching,
+        records: Option<&RecordRule>,
+        setup: Setup,
+    ) -> Self {
+        let edge = matching.edge();
+        let multiline = matching.spans_lines();
+        let normalize = matching.normalizes();
         let may_precede = |matched: &[u8], following: &[u8]| match edge {
             // After a line's end, anything can follow.
             _ if multiline && matches!(matched, [.., b'\n' | 0]) => true,
@@ -89,9 +79,12 @@ impl Patterns {
         }
         let may_cut_chars = !list.joined().is_ascii() && list.as_text().is_none();
         let has_empty = list.lengths().any(|length| length == 0);
-        let confined_to = records
-            .filter(|_| multiline || has_empty || list.iter().any(|pattern| pattern == b"\r"))
-            .cloned();
+        // Only these matches can leave a record, or lie in the empty line between two.
+        let may_leave_record = || multiline || has_empty || list.iter().any(|pattern| pattern == b"\r");
+        let confined_to = match records {
+            Some(rule) if may_leave_record() => Some(rule.clone()),
+            _ => None,
+        };
         let is_plain_word = matches!(edge, Edge::Word { .. })
             && confined_to.is_none()
             && holds_nul.is_empty()
@@ -99,7 +92,8 @@ impl Patterns {
             && !multiline
             && !normalize;
         let is_plain = edge == Edge::Anything && !(has_nul || may_cut_chars || multiline || normalize);
-        let only = matcher.literals().and_then(Literals::only_pattern).filter(|_| is_plain && !ignore_case);
+        let only =
+            if is_plain && !ignore_case { matcher.literals().and_then(Literals::only_pattern) } else { None };
         Self {
             in_line: only.map(|(pattern, _)| memmem::Finder::new(pattern).into_owned()),
             matcher,
@@ -157,24 +151,18 @@ impl Patterns {
     /// How many bytes from a match's start decide it. If spaces are skipped, only as long as they are not too many.
     pub fn margin(&self) -> u64 {
         let length = self.matcher.deciding_length();
-        (if self.matcher.skips_runs() { USUAL_SPACES + 4 * length } else { length }
-            + MAX_CHAR
-            + self.margin_after()) as u64
+        let spanned = if self.matcher.skips_runs() { USUAL_SPACES + 4 * length } else { length };
+        (spanned + MAX_CHAR + self.margin_after()) as u64
     }
 
     /// How many bytes after a match decide whether it counts.
     pub fn margin_after(&self) -> usize {
-        let own = if self.normalize { normal_form::MARGIN_AFTER } else { MAX_CHAR };
+        let own = if self.normalize { MOST_MARKS * MAX_CHAR } else { MAX_CHAR };
         own.max(self.confined_to.as_ref().map_or(0, RecordRule::margin_after))
     }
 }
 
 #[inline]
-pub(super) fn is_word(letter: char, marks: bool) -> bool {
+pub fn is_word(letter: char, marks: bool) -> bool {
     unicode::is_word(letter) || (marks && unicode_normalization::char::is_combining_mark(letter))
-}
-
-#[inline]
-pub fn is_space(byte: u8) -> bool {
-    SPACES.iter().any(|&space| space == byte)
 }

@@ -17,7 +17,7 @@ pub struct Labels {
 
 impl Labels {
     /// `matcher` was compiled from `searched`. `respelled` has the pattern of each further spelling in that.
-    pub fn new(
+    pub(super) fn new(
         written: Arc<PatternList>,
         searched: &PatternList,
         respelled: &[PatternId],

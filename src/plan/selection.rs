@@ -1,0 +1,146 @@
+//! What matches select: the unit, and the limits on which units count.
+
+use super::{BinaryType, Options};
+use std::ffi::OsString;
+use std::ops::Range;
+
+/// The piece of an input that the patterns and conditions select.
+#[derive(Clone, Debug)]
+pub enum Unit {
+    Line,
+    Record(RecordRule),
+    Input,
+}
+
+/// What divides an input into records. The search applies it in `search/matches/record_rule.rs`.
+#[derive(Clone, Debug)]
+pub enum RecordRule {
+    Paragraphs,
+    /// A record starts at each line that starts with one of these, none of which holds a terminator.
+    StartingWith(Vec<Vec<u8>>),
+}
+
+impl RecordRule {
+    pub(super) fn new(options: &Options) -> Option<Self> {
+        if options.record_start.is_empty() {
+            return options.paragraph.then_some(Self::Paragraphs);
+        }
+        let decode = |text: &OsString| options.decode_argument(text.as_encoded_bytes()).into_owned();
+        Some(Self::StartingWith(options.record_start.iter().map(decode).collect()))
+    }
+
+    /// How many bytes of a line tell whether a record starts there.
+    pub fn margin_after(&self) -> usize {
+        match self {
+            Self::Paragraphs => 0,
+            Self::StartingWith(texts) => texts.iter().map(Vec::len).max().unwrap_or(0),
+        }
+    }
+
+    /// Whether an empty line is printed between records, since nothing in them shows where one ends.
+    pub fn is_printed_apart(&self) -> bool {
+        match self {
+            Self::Paragraphs => true,
+            Self::StartingWith(_) => false,
+        }
+    }
+}
+
+/// Whether a unit must hold a condition's patterns, or must not.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Demand {
+    Required,
+    Forbidden,
+}
+
+/// What is done with an input that holds a NUL.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum BinaryFiles {
+    /// A message stands in for the text that would be printed.
+    Announced,
+    Text,
+    WithoutMatch,
+}
+
+/// What decides whether something is selected, beside the patterns.
+#[derive(Debug)]
+pub struct Selection {
+    unit: Unit,
+    is_inverted: bool,
+    is_by_occurrence: bool,
+    overlaps: bool,
+    limit: Option<u64>,
+    range: Option<Range<u64>>,
+    binary_files: BinaryFiles,
+}
+
+impl Selection {
+    pub(super) fn new(options: &Options) -> Self {
+        let unit = if options.per_file {
+            Unit::Input
+        } else {
+            RecordRule::new(options).map_or(Unit::Line, Unit::Record)
+        };
+        Self {
+            unit,
+            is_inverted: options.invert_match,
+            is_by_occurrence: options.is_by_occurrence(),
+            overlaps: options.overlap || options.is_by_occurrence() && !options.no_overlap,
+            limit: options.max_count.filter(|&limit| limit != u64::MAX),
+            range: options.range.clone(),
+            binary_files: binary_files(options),
+        }
+    }
+
+    pub fn unit(&self) -> &Unit {
+        &self.unit
+    }
+
+    pub fn records(&self) -> Option<&RecordRule> {
+        match &self.unit {
+            Unit::Record(rule) => Some(rule),
+            Unit::Line | Unit::Input => None,
+        }
+    }
+
+    pub fn is_inverted(&self) -> bool {
+        self.is_inverted
+    }
+
+    /// Whether the limit and the range apply to occurrences, and not to units.
+    pub fn is_by_occurrence(&self) -> bool {
+        self.is_by_occurrence
+    }
+
+    /// Whether a match is taken although it overlaps one that was taken before.
+    pub fn overlaps(&self) -> bool {
+        self.overlaps
+    }
+
+    pub fn limit(&self) -> Option<u64> {
+        self.limit
+    }
+
+    /// The bytes of each file in which something must start to be selected.
+    pub fn range(&self) -> Option<&Range<u64>> {
+        self.range.as_ref()
+    }
+
+    pub fn binary_files(&self) -> BinaryFiles {
+        self.binary_files
+    }
+}
+
+fn binary_files(options: &Options) -> BinaryFiles {
+    // These print no raw text, so a binary input can do no harm.
+    let is_harmless = options.json || options.is_by_occurrence() || options.count_matches;
+    if options.null_data {
+        BinaryFiles::Text
+    } else if options.skip_binary || options.binary_files == Some(BinaryType::WithoutMatch) {
+        BinaryFiles::WithoutMatch
+    } else if options.text || options.binary_files == Some(BinaryType::Text) || is_harmless {
+        BinaryFiles::Text
+    } else {
+        BinaryFiles::Announced
+    }
+}

@@ -1,0 +1,259 @@
+//! The scan whose results are records. The conditions find those that pass, as they do lines. The
+//! selection goes from one to the next, without looking for the starts of those between.
+//!
+//! **Invariant.** A record is never held to decide it. Only one that may be printed from a stream
+//! is.
+
+use super::lines::Consumer;
+use crate::output::Role;
+use crate::plan::{RecordRule, RecordTask, UnitGoal};
+use crate::search::Sink;
+use crate::search::lines::{LineMatchFinder, Lister, Presentation};
+use crate::search::matches::{Conditions, Cursor, MARGIN_BEFORE};
+use crate::search::scan::{Flow, Keep, Scan};
+use crate::source::{View, Window};
+use std::io;
+
+pub struct RecordSelection<'c, 'q> {
+    rule: &'q RecordRule,
+    conditions: &'c mut Conditions<'q>,
+    is_inverted: bool,
+    /// Whether the first selected record ends the search, without waiting for its end.
+    stops_at_first: bool,
+    /// Without a lister, records are only counted.
+    lister: Option<RecordLister<'c, 'q>>,
+    /// The first record that is not finished with: where it starts, and an offset before which it does not end.
+    start: u64,
+    examined: u64,
+    is_selected: bool,
+}
+
+impl<'c, 'q> RecordSelection<'c, 'q> {
+    pub fn new(
+        task: &'q RecordTask,
+        conditions: &'c mut Conditions<'q>,
+        lister: Option<RecordLister<'c, 'q>>,
+        start: u64,
+    ) -> Self {
+        Self {
+            rule: &task.rule,
+            conditions,
+            is_inverted: task.is_inverted,
+            stops_at_first: matches!(task.goal, UnitGoal::FindAny),
+            lister,
+            start,
+            examined: start,
+            is_selected: false,
+        }
+    }
+
+    /// The end of the current record, if the window shows it.
+    fn end(&mut self, window: &Window) -> Option<u64> {
+        let end = self.rule.next_start(window, self.examined.saturating_sub(1).max(self.start));
+        self.examined = end.unwrap_or(window.chunk.end());
+        end.or(window.chunk.last.then_some(self.examined))
+    }
+
+    fn move_to(&mut self, window: &Window, sink: &mut Sink, start: u64) {
+        if start > self.start {
+            self.start = start;
+            self.examined = start;
+            self.is_selected = false;
+            if let Some(lister) = &mut self.lister {
+                lister.move_to(window, sink, start);
+            }
+        }
+    }
+
+    /// Moves on to the next selected record, and returns whether the window shows one.
+    fn find_selected(&mut self, window: &Window, sink: &mut Sink) -> bool {
+        let end = window.chunk.end().min(sink.part().lines.end);
+        while self.start < end {
+            let passes = self.conditions.next_passing(window, self.start).is_some();
+            let first_passing = self.conditions.unit_start();
+            if !self.is_inverted {
+                self.move_to(window, sink, first_passing.min(end));
+                return passes && self.start < end;
+            }
+            let fails = self.start < first_passing;
+            if fails && !self.rule.is_gap_at(window, self.start) {
+                return true;
+            }
+            if !fails && !passes {
+                break;
+            }
+            let Some(next) = self.end(window) else { break };
+            self.move_to(window, sink, next);
+        }
+        false
+    }
+
+    /// Takes the records that the window decides, and returns whether the search goes on.
+    fn take_records(&mut self, view: &mut View, sink: &mut Sink) -> io::Result<bool> {
+        let window = &{ view.window };
+        while self.is_selected || self.find_selected(window, sink) {
+            self.is_selected = true;
+            sink.claim_limit()?;
+            if sink.remaining() == 0 {
+                return Ok(false);
+            }
+            let end = self.end(window);
+            if let Some(lister) = &mut self.lister {
+                let text_end = end.map(|end| self.rule.text_end(window, end));
+                match lister.print(view, sink, self.start, text_end)? {
+                    None => return Ok(false),
+                    Some(is_whole) if !is_whole => break,
+                    Some(_) => {}
+                }
+            }
+            let Some(end) = end else {
+                if self.stops_at_first {
+                    sink.mark_found();
+                }
+                return Ok(!self.stops_at_first);
+            };
+            sink.select_lines(1, end);
+            self.move_to(window, sink, end);
+            if sink.remaining() == 0 {
+                return Ok(false);
+            }
+        }
+        Ok(self.start < sink.part().lines.end)
+    }
+}
+
+impl Scan for RecordSelection<'_, '_> {
+    fn feed(&mut self, view: &mut View, sink: &mut Sink) -> io::Result<Flow> {
+        let window = &{ view.window };
+        if let Some(lister) = &mut self.lister {
+            lister.start_window(view);
+        }
+        if !self.take_records(view, sink)? {
+            return Ok(Flow::Done);
+        }
+        // The conditions see every window, so that they never hold one back.
+        self.conditions.next_passing(window, self.start);
+        let mut keep = Keep::from(self.conditions.frontier(window));
+        if self.is_selected {
+            keep.needed = keep.needed.min(self.examined);
+        } else {
+            self.examined = self.examined.max(keep.needed);
+        }
+        if let Some(lister) = &self.lister {
+            lister.hold(&mut keep);
+        }
+        sink.pass_lines(window, keep.needed);
+        Ok(Flow::More(Keep { needed: keep.needed.saturating_sub(MARGIN_BEFORE), ..keep }))
+    }
+}
+
+/// Shows a scan only as much of each window as tells which of its lines start records.
+pub struct WithDecidedStarts<'s> {
+    pub rule: &'s RecordRule,
+    pub scan: &'s mut dyn Scan,
+}
+
+impl Scan for WithDecidedStarts<'_> {
+    fn feed(&mut self, view: &mut View, sink: &mut Sink) -> io::Result<Flow> {
+        self.scan.feed(&mut View { window: self.rule.decided(&view.window), replay: view.replay }, sink)
+    }
+}
+
+/// Prints the lines of selected records, as soon as each line is whole.
+pub struct RecordLister<'c, 'q> {
+    rule: &'q RecordRule,
+    lines: Lister<'c, 'q>,
+    /// This tells which lines hold a match, if the output shows that.
+    marker: Option<LineMatchFinder<'c, 'q>>,
+    /// The matches that are shown, if they can span lines. A line is printed only once all that start in it are decided.
+    awaited: Option<&'c mut Cursor<'q>>,
+    decided_to: u64,
+    /// The next line of the current record, and how many of the part's lines come before it.
+    at: u64,
+    index: u64,
+    /// The current line is known to go on at least to this offset.
+    examined: u64,
+}
+
+impl<'c, 'q> RecordLister<'c, 'q> {
+    pub fn new(
+        rule: &'q RecordRule,
+        lines: Lister<'c, 'q>,
+        marker: LineMatchFinder<'c, 'q>,
+        awaited: Option<&'c mut Cursor<'q>>,
+        start: u64,
+    ) -> Self {
+        let (marker, awaited) = if lines.is_verbatim() { (None, None) } else { (Some(marker), awaited) };
+        Self { rule, lines, marker, awaited, decided_to: 0, at: start, index: 0, examined: start }
+    }
+
+    fn start_window(&mut self, view: &mut View) {
+        self.decided_to = match &mut self.awaited {
+            Some(awaited) if !view.window.chunk.last => awaited.pass_window(&view.window),
+            _ => u64::MAX,
+        };
+        self.lines.start_window(view);
+    }
+
+    /// Goes on to the record at `start`.
+    fn move_to(&mut self, window: &Window, sink: &mut Sink, start: u64) {
+        self.at = start;
+        self.examined = start;
+        if sink.numbers_lines() {
+            self.index = sink.line_index(window, start);
+        }
+        if let Some(header) = self.lines.header() {
+            header.pass(window, start);
+        }
+    }
+
+    /// Adds what the next window must hold for printing.
+    fn hold(&self, keep: &mut Keep) {
+        keep.needed = keep.needed.min(self.decided_to);
+        keep.printable = self.lines.oldest_needed(self.at);
+    }
+
+    /// Prints what has come of the record at `start`, whose text may be known to `end`. Returns whether that was all
+    /// of it, or `None` if the input has turned out to be binary.
+    fn print(
+        &mut self,
+        view: &mut View,
+        sink: &mut Sink,
+        start: u64,
+        end: Option<u64>,
+    ) -> io::Result<Option<bool>> {
+        let is_apart = self.rule.is_printed_apart();
+        let known = end.unwrap_or(view.window.chunk.end()).min(self.decided_to);
+        let whole_lines = || view.window.last_line_start(self.examined..known).unwrap_or(self.at);
+        let until = end.filter(|&end| end == known).unwrap_or_else(whole_lines);
+        self.examined = self.examined.max(known);
+        if self.at < until
+            && let Some(header) = self.lines.take_header(view, sink, start)?
+            && !self.lines.print_header(view, sink, header, is_apart)?
+        {
+            return Ok(None);
+        }
+        if self.at < until
+            && self.lines.print_verbatim(view, sink, self.at..until, is_apart && self.at == start)?
+        {
+            self.at = until;
+        }
+        while self.at < until {
+            let line = self.at..view.line_end(self.at, until)?;
+            let has_match =
+                self.marker.as_mut().map_or(Ok(true), |marker| marker.holds_match(view, line.clone()))?;
+            let presentation = Presentation {
+                role: if has_match { Role::Selected } else { Role::Context },
+                number: sink.number_of_line(view, self.index)?,
+                starts_group: is_apart && line.start == start,
+                has_matches: has_match,
+            };
+            self.at = line.end;
+            self.index += 1;
+            if !self.lines.print_as(view, sink, line, presentation, None)? {
+                return Ok(None);
+            }
+        }
+        Ok(Some(end == Some(until)))
+    }
+}
