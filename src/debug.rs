@@ -6,6 +6,7 @@
 use std::fmt;
 use std::io::{self, Write};
 use std::sync::OnceLock;
+use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 
 /// The name that notes start with. It is set only if they are wanted.
 static PROGRAM: OnceLock<String> = OnceLock::new();
@@ -30,11 +31,17 @@ pub fn is_on() -> bool {
     PROGRAM.get().is_some()
 }
 
-/// Writes the line in one call, so that those of several threads do not mix.
+/// Writes the line in one call, so that those of several threads do not mix. It has the number of its
+/// thread, which ties a note without a name to the input that the thread opened last.
 #[cold]
 pub fn write(text: fmt::Arguments) {
+    static THREADS: AtomicUsize = AtomicUsize::new(0);
+    thread_local! {
+        static THREAD: usize = THREADS.fetch_add(1, Relaxed) + 1;
+    }
     if let Some(program) = PROGRAM.get() {
+        let line = THREAD.with(|thread| format!("{program}: debug: [{thread}] {text}\n"));
         // There is nowhere left to report a failure.
-        let _ = io::stderr().write_all(format!("{program}: debug: {text}\n").as_bytes());
+        let _ = io::stderr().write_all(line.as_bytes());
     }
 }

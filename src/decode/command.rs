@@ -1,6 +1,7 @@
 //! The layer for `--preprocess`: an input is piped through a command, and the command's output is read in its place.
 
 use super::{DecodeOptions, LayeredBytes, PeekReader};
+use crate::debug;
 use crate::platform::{self, ShellCommand};
 use crate::threads::wait_in_background;
 use std::ffi::OsStr;
@@ -17,6 +18,7 @@ const COMPLAINT_WAIT: Duration = Duration::from_secs(1);
 
 /// The input's name is no part of this, so it cannot reach the shell.
 pub fn pipe_through(command: &OsStr, input: PeekReader, options: &DecodeOptions) -> io::Result<LayeredBytes> {
+    debug::note!("layer: the command {command:?}");
     let (running, [stdin, stdout, stderr]) = ShellCommand::start(command)?;
     let ((report_error, input_error), (report_complaint, complaint)) = (channel(), channel());
     wait_in_background(move || {

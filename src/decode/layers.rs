@@ -11,6 +11,7 @@ use super::fault::refused;
 use super::peek_reader::Failure;
 use super::signature::Fit;
 use super::{DecodeOptions, Format, HEAD, LayeredBytes, PeekReader, Reading, Unpacking};
+use crate::debug;
 use crate::matcher::unicode::without_unfinished;
 use std::sync::Arc;
 use std::time::Duration;
@@ -54,6 +55,7 @@ pub fn open(mut input: LayeredBytes, options: &DecodeOptions) -> Decoded {
         let Some(format) = layers.unopened.filter(|format| format.is_opened_by(options.unpacking)) else {
             break;
         };
+        debug::note!("layer: {}", format.name);
         input = match format.reading {
             Reading::Compression(open) if compressions < DEEPEST => {
                 input.wrapped(|bytes| prefetching(bytes, open, options), options)
@@ -70,9 +72,18 @@ pub fn open(mut input: LayeredBytes, options: &DecodeOptions) -> Decoded {
     }
     if options.unpacking == Unpacking::Archives && layers.unopened.is_none() {
         match carrier::open(input, options) {
-            Carried::Archive(archive) => return Decoded::Archive(archive),
-            Carried::Nothing(whole, unread) => (input, layers.unopened) = (whole, unread),
+            Carried::Archive(archive) => {
+                debug::note!("layer: a program or script that carries an archive");
+                return Decoded::Archive(archive);
+            }
+            Carried::Nothing(whole, unread) => {
+                input = whole;
+                layers.unopened = unread;
+            }
         }
+    }
+    if let Some(format) = layers.unopened {
+        debug::note!("layer: {}, which is not opened", format.name);
     }
     input.into_text(layers, options)
 }
@@ -129,9 +140,11 @@ impl LayeredBytes {
             match decide(choice, &mut self, options) {
                 Decision::ReadAs(chosen) => encoding = Some(chosen),
                 Decision::HasNoMatch => {
+                    debug::note!("layer: no encoding is chosen, since the bytes hold no match");
                     return Decoded::Text(Self::of_bytes(Vec::new()).bytes, undecoded, None);
                 }
                 Decision::Later => {
+                    debug::note!("layer: the encoding is chosen at the first byte beyond ASCII");
                     let findings = Findings::new(options);
                     let deferred = |bytes| Deferred::new(bytes, choice.clone(), options, findings.clone());
                     return Decoded::Text(self.wrapped(deferred, options).bytes, undecoded, Some(findings));

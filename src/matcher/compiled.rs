@@ -9,6 +9,7 @@ use super::whole::WholeProbes;
 use super::wide::Wide;
 use super::wildcards::{Wildcards, wildcard_finder};
 use super::{Extent, Finder, Isa, Literals, PatternList, Setup, Want, case};
+use crate::debug;
 use std::sync::Arc;
 
 /// Up to so many patterns, the filter allows for their spellings at no cost.
@@ -45,6 +46,23 @@ enum MatcherKind {
     Wildcards(Box<Wildcards>),
 }
 
+impl MatcherKind {
+    fn describe(&self) -> String {
+        match self {
+            Self::Plain(literals) => literals.describe().to_owned(),
+            Self::Hashed(_) => "a hash table".to_owned(),
+            Self::Folding(folded) => {
+                format!("{}, on a copy of the text with its case folded", folded.kind.describe())
+            }
+            Self::Skipping(literals, _) => {
+                format!("{}, on a copy of the text without skipped bytes", literals.describe())
+            }
+            Self::Wide(wide) => format!("{}, and another for UTF-16", wide.narrow.describe()),
+            Self::Wildcards(_) => "runs of fixed bytes between wildcards".to_owned(),
+        }
+    }
+}
+
 /// Compiled patterns, which threads share. Empty ones are left out.
 #[derive(Debug)]
 pub struct Matcher {
@@ -73,6 +91,7 @@ impl Matcher {
                 MatcherKind::Wildcards(Wildcards::new(patterns, free_bits, isa).into())
             }
         };
+        debug::note!("matcher for {} patterns: {}", patterns.len(), kind.describe());
         Self { kind, isa }
     }
 

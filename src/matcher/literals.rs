@@ -69,6 +69,17 @@ impl Literals {
         self.whole_probes.as_ref()
     }
 
+    /// The kind of automaton, in words.
+    pub fn describe(&self) -> &'static str {
+        match self.kind {
+            LiteralsKind::Nothing => "nothing to look for",
+            LiteralsKind::One(..) => "the KMP automaton",
+            LiteralsKind::OneFolded(..) => "the KMP automaton, ignoring case",
+            LiteralsKind::Set(_) if self.ignore_case => "a trie, ignoring case",
+            LiteralsKind::Set(_) => "a trie",
+        }
+    }
+
     /// The pattern, if there is just one, and whether it is folded.
     pub fn only_pattern(&self) -> Option<(&[u8], bool)> {
         self.kind.probe_plan().map(|plan| (&plan.bytes[..], self.ignore_case))

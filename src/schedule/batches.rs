@@ -117,7 +117,10 @@ impl DiskWatch {
         let was_read = std::mem::replace(&mut self.bytes, bytes) != bytes;
         self.contrary_looks = if was_read == self.is_busy { 0 } else { self.contrary_looks + 1 };
         if self.contrary_looks == EVIDENCE {
-            debug::note!("prefetching {}", if was_read { "starts, since the disk is busy" } else { "stops" });
+            debug::note!(
+                "prefetching files {}",
+                if was_read { "starts, since the disk is busy" } else { "stops" }
+            );
             self.is_busy = was_read;
             self.contrary_looks = 0;
         }

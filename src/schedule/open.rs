@@ -91,7 +91,13 @@ fn open_handle(
         flush_in_turn()?;
     }
     let is_prefetched = entry.is_prefetched();
-    let Some((file, status)) = entry.open()? else { return Ok(None) };
+    let Some((file, status)) = entry.open()? else {
+        // The walk has told why it left an entry out.
+        if !matches!(entry.place, Place::LeftOut) {
+            debug::note!("{subject}: left out as a device");
+        }
+        return Ok(None);
+    };
     if subject.is_in_tree() && status.is_regular() && status.size > run.walking.max_file_size {
         debug::note!("{subject}: left out by --max-filesize");
         return Ok(None);

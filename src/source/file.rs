@@ -2,6 +2,7 @@
 
 use super::file_prefetch::FilePrefetch;
 use super::{MapOptions, PrefetchLength};
+use crate::debug;
 use crate::decode::RandomAccess;
 use crate::platform::{self, Status};
 use std::fs::File;
@@ -156,7 +157,14 @@ impl RandomAccess for SeekableFile {
         let is_harmless =
             || self.is_solid && !platform::has_hole_in_memory(&self.file, self.origin + self.size);
         self.size >= self.mapping.from
-            && *self.is_mappable.get_or_init(|| self.has_its_size() && is_harmless())
+            && *self.is_mappable.get_or_init(|| {
+                let is_mappable = self.has_its_size() && is_harmless();
+                debug::note!(
+                    "the file is {}",
+                    if is_mappable { "mapped" } else { "read, since it has holes or a false size" }
+                );
+                is_mappable
+            })
     }
 
     fn with_bytes(&self, range: Range<u64>, visit: &mut dyn FnMut(&[u8])) -> io::Result<()> {

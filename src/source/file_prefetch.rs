@@ -4,10 +4,8 @@
 //! mapping of their own. So a file that is not cached is read in order, by whichever thread gets there, and only then
 //! searched.
 
-use crate::platform::{
-    self,
-    lock::{lock, wait},
-};
+use crate::platform::lock::{lock, wait};
+use crate::{debug, platform};
 use std::ops::Range;
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 use std::sync::{Condvar, Mutex};
@@ -51,6 +49,7 @@ impl FilePrefetch {
         let lead = (disk.lead + now - disk.bytes.replace(now).unwrap_or(now)).min(LONGEST_GAP);
         // A cached file that lacks a few pages is not worth the time.
         if 2 * lead >= end - start {
+            debug::note!("bringing {start}..{end} into the cache, since the file comes from a disk");
             disk.is_reading = true;
             drop(disk);
             read(start..end);

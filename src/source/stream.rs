@@ -1,6 +1,6 @@
 //! Reads a pipe, a terminal or a device: input that comes once, and may keep the reader waiting.
 
-use crate::platform;
+use crate::{debug, platform};
 use std::fs::File;
 use std::io::{self, Read};
 use std::sync::Arc;
@@ -43,6 +43,7 @@ impl Read for StreamReader {
                 Ok(count @ BUSY_READ..) if self.busy_reads < BUSY_READS => {
                     self.busy_reads += 1;
                     if self.busy_reads == BUSY_READS {
+                        debug::note!("enlarging the pipe, since its writer is held up");
                         platform::enlarge_pipe(&self.stream);
                     }
                     return Ok(count);

@@ -1,6 +1,7 @@
 //! Which inputs a walk lists.
 
 use super::{Choice, Entry, NameList, NameRules, Place};
+use crate::debug;
 use std::path::PathBuf;
 use std::sync::Mutex;
 
@@ -47,8 +48,9 @@ impl WalkOptions {
         choice == Choice::Included || choice == Choice::Unlisted && self.lists_archives
     }
 
-    /// What the walk gives for something that is left out.
-    pub(super) fn left_out(&self) -> Option<Entry> {
+    /// What the walk gives for the entry at `path`, which is left out for a `reason`.
+    pub(super) fn left_out(&self, path: &[u8], reason: &str) -> Option<Entry> {
+        debug::note!("{}: left out {reason}", path.escape_ascii());
         self.counts_left_out.then(|| Entry::new(PathBuf::new(), Place::LeftOut))
     }
 

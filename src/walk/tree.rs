@@ -3,6 +3,7 @@
 use super::git::Ignores;
 use super::listing::SortedEntries;
 use super::{Choice, Devices, DirectoryLoop, Entry, Place, WalkOptions};
+use crate::debug;
 use crate::platform::{self, Directory, FileId, FileKind};
 use std::collections::HashSet;
 use std::ffi::OsStr;
@@ -87,7 +88,10 @@ impl<'o> Tree<'o> {
     fn visit(&mut self, directory: Arc<Directory>, name: &OsStr, listed_kind: FileKind) -> Option<Entry> {
         let (options, bytes) = (self.options, name.as_encoded_bytes());
         let kind = match listed_kind {
-            FileKind::Link if !options.follow_links => return None,
+            FileKind::Link if !options.follow_links => {
+                debug::note!("{}: left out as a symbolic link", self.path.escape_ascii());
+                return None;
+            }
             // A file may be mounted over a device. A link that leads nowhere is reported when it is opened.
             FileKind::Link | FileKind::Special => directory.target_kind(name).unwrap_or(FileKind::File),
             kind => kind,
@@ -95,24 +99,32 @@ impl<'o> Tree<'o> {
         let may_be_special = options.devices == Devices::All;
         let choice =
             if kind == FileKind::Directory { Choice::Included } else { options.files.choice_for_name(bytes) };
-        let skipped = match kind {
-            FileKind::Directory => {
-                self.levels.len() >= options.max_depth || options.subdirectories.excludes_name(bytes)
-            }
-            FileKind::Special if !may_be_special => true,
-            _ => !options.opens(choice),
+        let reason = match kind {
+            FileKind::Directory if self.levels.len() >= options.max_depth => Some("by --max-depth"),
+            FileKind::Directory => options.subdirectories.excludes_name(bytes).then_some("by --exclude-dir"),
+            FileKind::Special if !may_be_special => Some("as a device"),
+            _ => (!options.opens(choice)).then_some("by --include or --exclude"),
         };
-        let is_hidden = if options.hidden { bytes == b".git" } else { bytes.starts_with(b".") };
-        let is_ignored =
-            |ignores: &mut Ignores| is_hidden || ignores.skips(name, listed_kind == FileKind::Directory);
-        if skipped || self.ignores.as_mut().is_some_and(is_ignored) {
-            return options.left_out();
+        if let Some(reason) = reason.or_else(|| self.why_ignored(name, listed_kind)) {
+            return options.left_out(&self.path, reason);
         }
         if kind == FileKind::Directory {
             return self.enter(directory.open_directory(name), Some(name));
         }
         let (place, is_special) = (Place::Inside(directory), kind == FileKind::Special);
         Some(Entry { is_special, may_be_special, choice, ..Entry::new(self.current_path(), place) })
+    }
+
+    /// Why `--gitignore` leaves out the entry called `name`, if it does.
+    fn why_ignored(&mut self, name: &OsStr, kind: FileKind) -> Option<&'static str> {
+        let ignores = self.ignores.as_mut()?;
+        let bytes = name.as_encoded_bytes();
+        let is_hidden = if self.options.hidden { bytes == b".git" } else { bytes.starts_with(b".") };
+        if is_hidden {
+            Some("as hidden")
+        } else {
+            ignores.skips(name, kind == FileKind::Directory).then_some("since git ignores it")
+        }
     }
 
     /// Makes `opened` the deepest level, or returns why not.

@@ -37,15 +37,17 @@ impl<'o> Walker<'o> {
         let may_be_special = options.devices != Devices::None;
         let choice =
             if kind == FileKind::Directory { Choice::Included } else { options.files.choice_for_path(name) };
-        let skipped = match kind {
-            FileKind::Directory if options.directories == Directories::Skip => true,
-            FileKind::Directory => options.subdirectories.choice_for_path(name) != Choice::Included,
-            FileKind::Special if !may_be_special => true,
-            _ => !options.opens(choice),
+        let reason = match kind {
+            FileKind::Directory if options.directories == Directories::Skip => Some("as a directory"),
+            FileKind::Directory => (options.subdirectories.choice_for_path(name) != Choice::Included)
+                .then_some("by --exclude-dir"),
+            FileKind::Special if !may_be_special => Some("as a device"),
+            _ => (!options.opens(choice)).then_some("by --include or --exclude"),
         };
-        if skipped {
-            return options.left_out();
-        } else if kind == FileKind::Directory && options.directories == Directories::Recurse {
+        if let Some(reason) = reason {
+            return options.left_out(name, reason);
+        }
+        if kind == FileKind::Directory && options.directories == Directories::Recurse {
             let extra_slashes = name.iter().rev().take_while(|&&byte| byte == b'/').count().saturating_sub(1);
             self.tree = Some(Tree::new(options, &name[..name.len() - extra_slashes]));
             return None;

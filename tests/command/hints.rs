@@ -186,3 +186,12 @@ fn lists_conditions_and_encodings_that_cannot_do_what_was_meant_get_a_hint() {
     sandbox.run("--decompress -f packed d/utf8").stdout("b\n").stderr("");
     sandbox.run("-r café d e").code(0).stderr("");
 }
+
+#[test]
+fn a_file_that_is_left_out_with_a_hint_counts_as_left_out() {
+    let run = Sandbox::with("f.gz", gzip("5\n")).run("-I --stats 5 f.gz").code(1);
+    let messages = String::from_utf8_lossy(&run.get_output().stderr);
+    for words in ["hint: f.gz is gzip-compressed", "\n1 inputs left out\n", "\n0 inputs searched as bytes"] {
+        assert!(messages.contains(words), "{messages}");
+    }
+}

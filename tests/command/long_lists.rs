@@ -28,10 +28,13 @@ fn a_million_ids_are_joined_with_every_option() {
 
 #[test]
 fn a_shared_pipe_stops_at_the_limit_and_answers_when_it_runs_dry() {
-    let sandbox = Sandbox::with("list", String::from_iter((1..99).map(|number| format!("{number} hay\n"))));
+    // Every line has to be visited, which takes many times as long as reading it.
+    let sandbox = Sandbox::new();
     let text = large_text().repeat(3);
-    let expected = stdout(sandbox.pipe(&text, "-j1 -n -e needle --not-from list --and e"));
-    let mut child = sandbox.spawn("-j4 -n -m1201 -e needle -e last --not-from list --and e");
+    let expected = stdout(sandbox.pipe(&text, "-j1 -n needle"));
+    let mut child = sandbox.spawn("--debug -j4 -n -m1201 -e line -e last --not hay --and e");
+    let mut stderr = child.stderr.take().unwrap();
+    let notes = std::thread::spawn(move || String::from_utf8(read_all(&mut stderr)).unwrap());
     let mut input = child.stdin.take().unwrap();
     let writer = std::thread::spawn(move || input.write_all(text.as_bytes()).map(|()| input));
     expect_output(&mut child, &expected);
@@ -39,4 +42,7 @@ fn a_shared_pipe_stops_at_the_limit_and_answers_when_it_runs_dry() {
     input.write_all(b"the last\n").unwrap();
     expect_output(&mut child, "1200001:the last\n");
     assert!(exit_status(&mut child).success());
+    let notes = notes.join().unwrap();
+    let has_blocks = |line: &str| line.contains("cut into") && !line.contains("cut into 0 blocks");
+    assert!(notes.lines().any(has_blocks), "the pipe was not shared: {notes}");
 }

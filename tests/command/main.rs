@@ -10,6 +10,7 @@ mod compressed;
 mod conditions;
 mod containers;
 mod damage;
+mod debug;
 #[cfg(unix)]
 mod docs;
 mod encodings;

@@ -2,6 +2,7 @@
 
 use super::batch::{Batching, FrameBatch};
 use super::codec::Frame;
+use crate::debug;
 use crate::decode::{DecodeOptions, PeekReader, Reader};
 use crate::threads::OrderedJobs;
 use std::io::{self, Read};
@@ -62,6 +63,7 @@ impl FrameReader {
         if is_decoded {
             return Some(batch);
         }
+        debug::note!("decompressing frame by frame, since a batch of frames could not be decoded");
         // The damage is then met just as on one thread.
         let later = std::iter::from_fn(|| jobs.pop()).flat_map(|(later, _)| later.input);
         self.input.unread(batch.input.into_iter().chain(later).collect());

@@ -1,5 +1,6 @@
 //! Runs a decompressor on another thread, so that decoding one stream overlaps with searching it.
 
+use crate::debug;
 use crate::decode::{DecodeOptions, PeekReader, Reader};
 use crate::threads::{OrderedJobs, ThreadBudget};
 use std::io::{self, Cursor, Read};
@@ -63,6 +64,7 @@ impl Read for Prefetcher {
             && self.budget.has_room()
             && self.started.elapsed().saturating_sub(self.decoding_time) * LEAST_SHARE >= self.decoding_time
         {
+            debug::note!("decompressing on a thread of its own, since the search takes long beside it");
             let least = if self.is_live { 1 } else { PIECE };
             let work = move |reader: &mut Option<Reader>, piece| read_piece(reader, piece, least);
             let jobs = self.jobs.insert(OrderedJobs::serial(&self.budget, self.reader.take(), work));

@@ -3,6 +3,7 @@
 
 use super::Encoding;
 use super::spellings::{CASE_BIT, LetterSpellings};
+use crate::debug;
 use crate::matcher::{AnyStart, Chunk, Finder, Isa, Literals, PatternList, Setup, Want};
 use std::sync::{Arc, OnceLock};
 
@@ -90,6 +91,7 @@ impl LineFilter {
             }
             spelled.iter().for_each(|spelling| list.push(spelling));
         }
+        debug::note!("{}: only lines with one of {} spellings are decoded", encoding.name(), list.len());
         Some(Literals::new(&list, false, Setup::plain(self.isa)))
     }
 }

@@ -6,6 +6,7 @@
 use super::block::{TextBlock, TextBlockDecoder};
 use super::decoder::{Decoder, Encoding};
 use super::offset_map::OffsetMap;
+use crate::debug;
 use crate::decode::{DecodeOptions, FileReader, HEAD, LayeredBytes, PeekReader, RandomAccess};
 use crate::platform::lock::lock;
 use crate::threads::OrderedJobs;
@@ -68,6 +69,7 @@ impl Transcoder {
         options: &DecodeOptions,
         findings: Arc<Findings>,
     ) -> Self {
+        debug::note!("layer: {}", encoding.name());
         let (offset, piece_size, text) = (input.chunk().base, options.read_size, &options.text);
         let block_decoder = Arc::new(TextBlockDecoder {
             encoding,

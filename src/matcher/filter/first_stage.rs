@@ -5,6 +5,7 @@ use super::openings::Openings;
 use super::rows::Rows;
 use super::sampling::{Sampler, Shape};
 use crate::matcher::vector::{GRAM, WORD};
+use std::fmt;
 
 /// A stage is tried on this much text: a few milliseconds' work for all of them.
 const TRIED_TEXT: usize = 16 << 10;
@@ -44,6 +45,18 @@ impl FirstStage {
                     None => masks.fill(u64::MAX),
                 }
                 sampler.narrow(bytes, masks);
+            }
+        }
+    }
+}
+
+impl fmt::Display for FirstStage {
+    fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
+        match self {
+            Self::Openings(_) => out.write_str("a test of the patterns' openings"),
+            Self::Samples(sampler, None) => write!(out, "sampling with {:?}", sampler.shape),
+            Self::Samples(sampler, Some(_)) => {
+                write!(out, "a test of the alphabet, then sampling with {:?}", sampler.shape)
             }
         }
     }

@@ -10,6 +10,7 @@ use super::first_stage::{FirstStage, Trial};
 use super::openings::Openings;
 use super::rows::{Rows, TRIED_PATTERNS};
 use super::tails::{LONGEST_TAIL, Tails};
+use crate::debug;
 use crate::matcher::Isa;
 use crate::matcher::vector::{BLOCK_WORDS, GRAM, GramHash, WIDEST_GRAM, WORD, set_bits};
 use std::mem::take;
@@ -107,6 +108,7 @@ impl Grams {
             if let Some(better) =
                 Trial::new(&self.rows, self.openings.as_ref(), alphabet, bytes).improve_on(&stage)
             {
+                debug::note!("filter: its first stage is now {better}");
                 self.choice().stage = better.into();
             }
         }

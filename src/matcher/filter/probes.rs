@@ -5,6 +5,7 @@
 //! passes nearly everything, it turns itself off for a while and leaves the work to the automaton.
 
 use super::{Filter, LongVariants};
+use crate::debug;
 use crate::matcher::Isa;
 use crate::matcher::vector::{MAX_PROBES, Marks, Probe, WORD};
 use std::sync::Arc;
@@ -125,11 +126,16 @@ impl Probes {
         let changed = self.add(failed_position.min(self.plan.bytes.len() - 1));
         if self.count == MAX_PROBES || !changed {
             if self.miss_budget == LAST_MISS_BUDGET && gap < USELESS_GAP {
+                debug::note!("filter: off for a while, since nearly everything passes it");
                 self.disabled_blocks = DISABLED_BLOCKS;
             }
             self.miss_budget = (self.miss_budget * 2).min(LAST_MISS_BUDGET);
         }
         if changed {
+            debug::note!(
+                "filter: tests the positions {:?}, after near misses",
+                Vec::from_iter(self.offsets())
+            );
             self.passed_at_review = self.tested;
         }
         changed
@@ -154,6 +160,10 @@ impl Probes {
         (self.tested_at_sample, self.miss_budget, self.false_candidates) =
             (self.tested, FIRST_MISS_BUDGET, 0);
         self.add(second.unwrap_or(first));
+        debug::note!(
+            "filter: tests the positions {:?}, which are the rarest in a sample",
+            Vec::from_iter(self.offsets())
+        );
     }
 
     /// Tests `offset` too, in place of the oldest probe if there is no room. Returns whether that is new.

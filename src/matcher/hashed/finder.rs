@@ -3,6 +3,7 @@
 use super::set::{HashedSet, Proposer};
 use super::starts::BlockMemory;
 use super::table::Proposal;
+use crate::debug;
 use crate::matcher::finder::Find;
 use crate::matcher::{AnyStart, Chunk, Finder, Span, Want};
 
@@ -55,6 +56,7 @@ impl HashedFinder<'_> {
         self.current = 0;
         chunk.get(from)?;
         if self.memory.work > self.allowance {
+            debug::note!("hash table: a trie takes over, since look-ups cost too much in this text");
             let mut finder = self.set.fallback().finder(self.want);
             finder.restart(from);
             self.by_trie = Some(finder);

@@ -6,6 +6,7 @@ use super::node::NO_PATTERN;
 use super::skipper::AnchorSkipper;
 use super::trie::Trie;
 use super::walk::Walk;
+use crate::debug;
 use crate::matcher::filter::{Candidates, Next};
 use crate::matcher::list::PatternId;
 use crate::matcher::{Chunk, Span, StartRule, Text, Want};
@@ -84,6 +85,7 @@ impl<T: Text> SetScanner<T> {
             let mut walk = match self.walk.take() {
                 Some(walk) if walk.start >= from => walk,
                 _ if self.allowance < 0 => {
+                    debug::note!("trie: goes on by failure links, since walks reread too much");
                     self.linked = Some(self.set.linked_search());
                     break;
                 }

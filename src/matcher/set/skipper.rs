@@ -5,6 +5,7 @@
 
 use super::CompiledSet;
 use super::anchors::{SAMPLE, WIDTHS, WORTHWHILE_SKIP};
+use crate::debug;
 use crate::matcher::Chunk;
 use crate::matcher::filter::{Candidates, Next};
 use std::sync::Arc;
@@ -71,6 +72,7 @@ impl AnchorSkipper {
             let mut choices = WIDTHS.into_iter().filter_map(|width| self.set.anchors_of_width(sample, width));
             self.uses_anchors =
                 self.set.anchors.get_or_init(|| choices.find(|anchors| anchors.are_rare_in(trial))).is_some();
+            debug::note!("trie: many false candidates; skipping by anchors: {}", self.uses_anchors);
             self.restart(offset);
         }
         if self.set.anchors.get().is_some() {

@@ -4,6 +4,7 @@
 //! Inverted, the terminators' mask is a run of ones for each line. Adding the matches' mask to it carries a
 //! one into the terminator of just those lines that have a match.
 
+use crate::debug;
 use crate::matcher::{BLOCK_WORDS, Probe, Span, WORD, set_bits, stretch_after};
 use crate::plan::{Edge, Patterns};
 use crate::search::matches::Edges;
@@ -168,7 +169,11 @@ impl Density {
         if self.lines >= EVIDENCE || distance >= EVIDENCE * gap {
             let is_possible =
                 patterns.matcher.whole_probes().is_some() && !patterns.has_empty && !patterns.multiline;
-            self.is_dense = is_possible && distance < self.lines * gap;
+            let is_dense = is_possible && distance < self.lines * gap;
+            if is_dense != self.is_dense {
+                debug::note!("lines: taken from bit masks from offset {offset} on: {is_dense}");
+            }
+            self.is_dense = is_dense;
             self.unbroken *= u64::from(self.is_dense);
             (self.since, self.lines) = (offset, 0);
         }
