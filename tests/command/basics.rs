@@ -11,7 +11,7 @@ fn offsets_lists_every_occurrence() {
     prints("ababaabaabac", "--offsets abaabac", "5\n");
     prints("aaaa", "--offsets aa", "0\n1\n2\n");
     prints("aaaa", "--offsets --no-overlap aa", "0\n2\n");
-    prints("aaaa", "--offsets -m1 aa", "0\n");
+    prints_and_exits("aaaa", "--offsets -m1 aa", "0\n", 0);
     prints("x\n\0aa\n", "--offsets -n a", "2:3\n2:4\n");
     Sandbox::new().pipe("aaaaaa", "--offsets aad").code(1).stdout("");
 }

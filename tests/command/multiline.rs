@@ -5,7 +5,7 @@ use crate::support::*;
 #[test]
 fn multiline_selects_the_lines_that_a_match_touches() {
     prints("0\nxa\nby\na\nc\n", "--multiline -n a\nb", "2:xa\n3:by\n");
-    prints("0\nxa\nby\n", "--multiline -v a\nb", "0\n");
+    prints_and_exits("0\nxa\nby\n", "--multiline -v a\nb", "0\n", 0);
     prints("a\nb\n", "--multiline a\n", "a\n");
     Sandbox::with("pattern", "a\r\nb").pipe("a\nb\n-\na\r\nb\r\n", "--multiline -cf pattern").stdout("4\n");
 }

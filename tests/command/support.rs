@@ -90,9 +90,16 @@ impl Sandbox {
     }
 }
 
-/// Asserts what is printed for `input`, from a pipe, a read file and a mapped one, with nothing on standard error.
+/// As [`prints_and_exits`]. The status must be 1 if nothing is printed but a count of zero, and else 0.
 #[track_caller]
 pub fn prints(input: impl AsRef<[u8]>, arguments: &str, expected: impl AsRef<[u8]>) {
+    let is_nothing = matches!(expected.as_ref(), b"" | b"0\n");
+    prints_and_exits(input, arguments, expected, is_nothing.into());
+}
+
+/// Asserts what is printed for `input`, from a pipe, a read file and a mapped one, with nothing on standard error.
+#[track_caller]
+pub fn prints_and_exits(input: impl AsRef<[u8]>, arguments: &str, expected: impl AsRef<[u8]>, status: i32) {
     let sandbox = Sandbox::with("input", &input);
     let runs = [
         sandbox.pipe(&input, arguments),
@@ -106,6 +113,7 @@ pub fn prints(input: impl AsRef<[u8]>, arguments: &str, expected: impl AsRef<[u8
             expected.as_ref().escape_ascii().to_string(),
             "{arguments}"
         );
+        assert_eq!(output.status.code(), Some(status), "{arguments}");
         run.stderr("");
     }
 }
