@@ -24,6 +24,7 @@
 
 mod debug;
 mod library;
+mod steps;
 // Some of its parts, such as the kernels for line ends, have no caller but the command.
 #[cfg_attr(not(feature = "cli"), expect(dead_code, unused_imports))]
 mod matcher;

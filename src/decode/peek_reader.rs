@@ -4,7 +4,7 @@
 
 use super::fault::{cut_short, duplicate, is_only_a_warning};
 use crate::matcher::{Chunk, SlidingBuffer};
-use crate::platform;
+use crate::{platform, steps};
 use std::cell::RefCell;
 use std::fs::File;
 use std::io::{self, Read};
@@ -90,7 +90,9 @@ impl PeekReader {
     pub fn read_more(&mut self) {
         if !self.has_ended {
             let read = self.buffer.read_from(&mut self.reader, self.read_size);
-            (self.has_ended, self.error) = (!matches!(read, Ok(1..)), read.err());
+            steps::add(*read.as_ref().unwrap_or(&0));
+            self.has_ended = !matches!(read, Ok(1..));
+            self.error = read.err();
             self.read_size = self.largest_read.min(2 * self.read_size);
         }
     }

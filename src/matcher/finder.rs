@@ -4,6 +4,7 @@ use super::folded::Folded;
 use super::list::PatternId;
 use super::set::SetScanner;
 use super::{Chunk, Exact, Scanner, Span, StartRule};
+use crate::steps;
 
 /// One thread's search through one stream at a time. It returns every start, in order.
 ///
@@ -72,6 +73,7 @@ impl Finder<'_> {
     /// The next-longest match at the start of the one that `next` returned last.
     #[inline]
     pub fn shorter(&mut self, span: Span) -> Option<Span> {
+        steps::add(1);
         match self {
             Self::Set(scanner) => scanner.shorter(span),
             Self::SetFolded(scanner) => scanner.shorter(span),

@@ -5,6 +5,7 @@
 
 use super::unicode::{self, CharPlace, MAX_CHAR, Utf8Start};
 use super::{Chunk, Text, case};
+use crate::steps;
 use std::collections::VecDeque;
 
 /// Stands for the rest of a character that a `seek` landed in. No pattern holds it.
@@ -104,6 +105,7 @@ impl Text for Folded {
 
     #[inline(always)]
     fn peek(&mut self, chunk: Chunk) -> Option<u8> {
+        steps::add(1);
         if self.pending_count == 0 {
             let byte = chunk.get(self.offset)?;
             if byte.is_ascii() {

@@ -4,6 +4,7 @@
 use super::finder::Find;
 use super::unicode::MAX_CHAR;
 use super::{AnyStart, Chunk, Finder, SlidingBuffer, Span};
+use crate::steps;
 use std::fmt::Debug;
 
 /// So much of the stream is copied at once, and is still in the cache when it is searched.
@@ -131,6 +132,7 @@ impl<'m, P: Projection + 'm> Find for ProjectedFinder<'m, P> {
             }
             let piece = Chunk { bytes: chunk.from(copied_to), base: copied_to, last: chunk.last };
             let taken = self.projection.project(piece.until(copied_to + self.piece), &mut self.copy);
+            steps::add(taken);
             self.piece = PIECE.min(2 * self.piece);
             copied_to += Some(taken as u64).filter(|&taken| taken > 0)?;
             self.copied_to = Some(copied_to);

@@ -1,6 +1,7 @@
 //! How an automaton reads a stream: as a row of *symbols*, which are its bytes or their case-folded form.
 
 use super::Chunk;
+use crate::steps;
 
 /// A reading position that moves forward through a stream.
 ///
@@ -73,6 +74,7 @@ impl Text for Exact {
 
     #[inline]
     fn peek(&mut self, chunk: Chunk) -> Option<u8> {
+        steps::add(1);
         chunk.get(self.offset)
     }
 
@@ -89,6 +91,7 @@ impl Text for Exact {
     #[inline]
     fn agree(&mut self, chunk: Chunk, expected: &[u8]) -> usize {
         let agreed = common_prefix(chunk.from(self.offset), expected);
+        steps::add(agreed);
         self.offset += agreed as u64;
         agreed
     }

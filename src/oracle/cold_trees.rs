@@ -1,5 +1,6 @@
 //! Checks the search of a tree while prefetching starts and stops against the search on one thread, without it.
 
+use super::crossing::tar_of;
 use super::in_process::run;
 use crate::plan::{PartSizes, Tuning};
 use std::ffi::OsString;
@@ -26,21 +27,11 @@ fn write_tree(folder: &Path) {
         match rng.usize(..100) {
             0 => bytes.extend(b"hay\n".repeat(60_000)),
             1..5 => bytes.extend(b"hay\n".repeat(35_000)),
-            5 => bytes = tar_of_copies(&bytes),
+            5 => bytes = tar_of(&[&bytes[..]; 100]),
             _ => {}
         }
         std::fs::write(folder.join(number.to_string()), bytes).unwrap();
     }
-}
-
-fn tar_of_copies(bytes: &[u8]) -> Vec<u8> {
-    let mut builder = tar::Builder::new(Vec::new());
-    for number in 0..100 {
-        let mut header = tar::Header::new_gnu();
-        header.set_size(bytes.len() as u64);
-        builder.append_data(&mut header, number.to_string(), bytes).unwrap();
-    }
-    builder.into_inner().unwrap()
 }
 
 #[test]
@@ -49,12 +40,13 @@ fn prefetching_leaves_no_job_behind() {
     write_tree(folder.path());
     let search = |threads: &str, tuning: Tuning| {
         let arguments = [threads, "--archives", "-rn", "needle"].map(OsString::from);
-        let (path, (sender, receiver)) = (folder.path().to_owned(), mpsc::channel());
+        let path = folder.path().to_owned();
+        let (sender, receiver) = mpsc::channel();
         std::thread::spawn(move || sender.send(run(&arguments, &path, tuning)));
         receiver.recv_timeout(LONGEST_WAIT).expect("the search ends")
     };
     let expected = search("-j1", Tuning { disk_bytes_read: || 0, ..Tuning::default() });
-    assert_eq!(expected.1, 0);
+    assert_eq!(expected.status, 0);
     for (threads, split_from) in [("-j1", 0), ("-j2", 200_000), ("-j9", 200_000), ("-j9", u64::MAX)].repeat(3)
     {
         // With so little room for output, every thread waits for its turn.

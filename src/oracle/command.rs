@@ -1,16 +1,16 @@
 //! Checks the whole command, in this process, with reads, mappings, parts and buffers of a few bytes.
 
 use super::choices::Choices;
-use super::in_process::run_on;
+use super::crossing::{Crossing, LayerAxis, MatcherAxis, UnitAxis};
 use super::model::{Mode, Model};
 use crate::plan::{PartSizes, ScanSizes, Tuning};
 use crate::platform::os_string;
-use bstr::BStr;
+use bstr::{BStr, ByteSlice};
 use std::ffi::OsString;
 use std::path::Path;
 
 /// Flags that the model lacks. With these the command must agree with itself in its usual tuning.
-const UNMODELLED: [&[&str]; 12] = [
+const UNMODELLED: [&[&str]; 14] = [
     &["-M5", "--color=always"],
     &["-M9", "--heading", "-H"],
     &["-q", "--per-file"],
@@ -20,6 +20,8 @@ const UNMODELLED: [&[&str]; 12] = [
     &["--vimgrep", "--color=always"],
     &["--column"],
     &["--stats"],
+    &["-TH"],
+    &["-I", "--stats"],
     &["--encoding=gb18030", "-b", "--color=always"],
     &["--encoding=utf-16le", "--json"],
     &["--encoding=shift_jis", "--pretty"],
@@ -28,78 +30,113 @@ const UNMODELLED: [&[&str]; 12] = [
 /// Panics unless the command prints what it should. Writes a file in `folder`.
 pub fn check_command(bytes: &[u8], folder: &Path) {
     let mut choices = Choices::new(bytes);
+    check_crossing(Crossing::pick(&mut choices), choices, folder);
+}
+
+/// As [`check_command`], for one crossing.
+///
+/// The output and the exit status must be the model's. They and the messages must also be those of a
+/// search on one thread, in the usual sizes.
+pub fn check_crossing(crossing: Crossing, mut choices: Choices, folder: &Path) {
     let mut tuning = tiny_tuning(&mut choices);
-    let way =
-        choices.pick(&[&["-j1", "--no-mmap"], &["-j1", "--mmap"], &["-j3", "--no-mmap"], &["-j3", "--mmap"]]);
-    let (is_piped, is_modelled) = (choices.one_in(4), !choices.one_in(3));
-    let (unmodelled, has_nul) = (choices.pick(&UNMODELLED), !is_modelled && choices.one_in(5));
-    let is_wide = !has_nul && choices.one_in(30);
-    let mut model = model(&mut choices);
-    let line_ends: &[&[u8]] = if has_nul { &[b"\n", b"\n", b"\0"] } else { &[b"\n", b"\n", b"\n", b"\r\n"] };
-    let in_conditions = model.conditions.iter().flat_map(|condition| &condition.0);
-    let all_patterns: Vec<Vec<u8>> = model.patterns.iter().chain(in_conditions).cloned().collect();
+    let is_modelled = !choices.one_in(3);
+    let unmodelled = choices.pick(&UNMODELLED);
+    let has_nul = !is_modelled && choices.one_in(5);
+    let is_wide = !has_nul && !crossing.layer.is_pipe() && choices.one_in(30);
+    let mut model = model(crossing, &mut choices);
+    let all_patterns = Vec::from_iter(model.all_patterns().map(|pattern| pattern.to_vec()));
     if cfg!(windows) && all_patterns.iter().any(|pattern| str::from_utf8(pattern).is_err()) {
         // Arguments are Unicode there.
         return;
     }
+
+    let line_ends: &[&[u8]] = if has_nul { &[b"\n", b"\n", b"\0"] } else { &[b"\n", b"\n", b"\n", b"\r\n"] };
     let mut text = choices.text(&all_patterns, line_ends, 600);
     if choices.one_in(10) {
-        // Enough matching lines in one window for them to be taken from bit masks.
+        // One window then has enough matching lines for them to be taken from bit masks.
         text = text[..text.len().min(80)].repeat(50);
-        (tuning.read_size, tuning.stride, tuning.map_size) = (700, 700, 1500);
-        (tuning.part_sizes.smallest_part, tuning.part_sizes.largest_part) = (1024, 2048);
+        tuning = with_sizes(tuning, 700, 1024);
     } else if is_wide {
         text = choices.widened(&text);
-        (tuning.read_size, tuning.stride, tuning.map_size) = (20_000, 20_000, 60_000);
-        (tuning.part_sizes.smallest_part, tuning.part_sizes.largest_part) = (32 << 10, 64 << 10);
+        tuning = with_sizes(tuning, 20_000, 32 << 10);
     }
-    if model.context.is_none()
+    if crossing.layer == LayerAxis::Utf16 {
+        text = text.to_str_lossy().into_owned().into_bytes();
+    }
+    let takes_range = crossing.layer == LayerAxis::File
+        && crossing.unit == UnitAxis::Line
+        && model.context.is_none()
         && !model.keep_header
-        && !model.patterns.contains(&Vec::new())
-        && choices.one_in(4)
-    {
+        && !model.patterns.contains(&Vec::new());
+    if takes_range && choices.one_in(4) {
         let start = choices.below(text.len() + 50);
         model.range = start..start + choices.below(text.len() + 2);
     }
 
-    let record_starts =
-        record_starts(&mut choices, &model, &text).filter(|_| !unmodelled.contains(&"--vimgrep"));
+    let starts = if crossing.unit == UnitAxis::StartedRecord {
+        record_starts(&mut choices, &text)
+    } else {
+        Vec::new()
+    };
     let mut arguments = arguments(&model);
-    for start in record_starts.iter().flatten() {
-        arguments.extend(["--record-start".into(), os_string(start.clone())]);
-    }
-    arguments.extend(record_starts.iter().filter(|starts| starts.is_empty()).map(|_| "--paragraph".into()));
-    let (expected, status) = if is_modelled {
-        let (expected, is_found) = match &record_starts {
-            Some(starts) => model.run_on_records(&text, starts, "NAME"),
-            None => model.run(&text, "NAME"),
-        };
-        (expected, u8::from(!is_found))
+    arguments.extend(unit_arguments(crossing.unit, &starts));
+    if is_modelled {
+        // The model names no input before its results.
+        arguments.push("-h".into());
     } else {
         arguments.extend(unmodelled.iter().map(OsString::from));
-        run_on(&arguments, &text, folder, false, Tuning::default())
-    };
-    arguments.extend(way.iter().map(OsString::from));
-    let is_piped = is_piped && !is_wide && model.range == (0..usize::MAX);
-    let (printed, actual_status) = run_on(&arguments, &text, folder, is_piped, tuning);
-    let case = format!("{arguments:?} {:?}, piped {is_piped}, {tuning:?}", BStr::new(&text));
-    assert_eq!((BStr::new(&printed), actual_status), (BStr::new(&expected), status), "{case}");
+    }
+    let printed = crossing.run(&arguments, &text, folder, tuning);
+    let case = format!("{crossing:?} {arguments:?} {:?}, {tuning:?}", BStr::new(&text));
+    assert_eq!(printed, crossing.layer.run(&arguments, &text, folder, Tuning::default()), "{case}");
+    if is_modelled {
+        let name = if crossing.layer == LayerAxis::TarMember { "NAME{0}" } else { "NAME" };
+        let (expected, is_found) = match crossing.unit {
+            UnitAxis::Line => model.run(&text, name),
+            UnitAxis::Paragraph | UnitAxis::StartedRecord => model.run_on_records(&text, &starts, name),
+            UnitAxis::Input => model.run_on_input(&text, name),
+        };
+        assert_eq!((printed.output, printed.status), (expected.into(), u8::from(!is_found)), "{case}");
+    }
 }
 
-/// What starts a record, if `model` is to select records. With no text, they are paragraphs.
-fn record_starts(choices: &mut Choices, model: &Model, text: &[u8]) -> Option<Vec<Vec<u8>>> {
-    let suits_records = matches!(model.mode, Mode::Lines | Mode::Count | Mode::List | Mode::CountMatches)
-        && model.context.is_none()
-        && model.range == (0..usize::MAX)
-        && !model.overlap
-        && !model.patterns.contains(&Vec::new());
+/// `tuning` with reads and parts of about these sizes.
+pub fn with_sizes(mut tuning: Tuning, read_size: u64, smallest_part: u64) -> Tuning {
+    tuning.read_size = read_size as usize;
+    tuning.stride = read_size;
+    tuning.map_size = 3 * read_size;
+    tuning.part_sizes.smallest_part = smallest_part;
+    tuning.part_sizes.largest_part = 2 * smallest_part;
+    tuning
+}
+
+/// The beginnings of one or two lines of `text`. They are whole characters if it is UTF-8.
+fn record_starts(choices: &mut Choices, text: &[u8]) -> Vec<Vec<u8>> {
     let lines = Vec::from_iter(text.split(|byte| b"\n\0".contains(byte)));
-    let starts = (0..choices.below(3)).map(|_| {
+    let mut starts = Vec::new();
+    for _ in 0..=choices.below(2) {
         let line = choices.pick(&lines);
-        line[..line.len().min(1 + choices.below(6))].to_vec()
-    });
-    let starts = Vec::from_iter(starts.filter(|start| !cfg!(windows) || str::from_utf8(start).is_ok()));
-    (suits_records && choices.one_in(2)).then_some(starts)
+        let start = &line[..line.len().min(1 + choices.below(6))];
+        let must_be_text = cfg!(windows) || text.is_utf8();
+        starts.push(if must_be_text {
+            start.utf8_chunks().next().map_or("", |chunk| chunk.valid()).into()
+        } else {
+            start.to_vec()
+        });
+    }
+    starts
+}
+
+/// The options that select `unit`.
+pub fn unit_arguments(unit: UnitAxis, starts: &[Vec<u8>]) -> Vec<OsString> {
+    match unit {
+        UnitAxis::Line => Vec::new(),
+        UnitAxis::Paragraph => vec!["--paragraph".into()],
+        UnitAxis::StartedRecord => {
+            starts.iter().flat_map(|start| ["--record-start".into(), os_string(start.clone())]).collect()
+        }
+        UnitAxis::Input => vec!["--per-file".into()],
+    }
 }
 
 pub fn tiny_tuning(choices: &mut Choices) -> Tuning {
@@ -129,25 +166,39 @@ pub fn tiny_tuning(choices: &mut Choices) -> Tuning {
     }
 }
 
-fn model(choices: &mut Choices) -> Model {
+fn model(crossing: Crossing, choices: &mut Choices) -> Model {
     use Mode::*;
     let around = Around(choices.pick(&[0, 1, 2, 5, 100]));
-    let mode = choices.pick(&[
-        Lines,
-        Lines,
-        Lines,
-        Lines,
-        Count,
-        Count,
-        List,
-        OnlyMatching,
-        around,
-        CountMatches,
-        Offsets,
-        Tally,
-    ]);
-    let (multiline, has_empty) = (choices.one_in(5), choices.one_in(12));
-    let context = matches!(mode, Lines | OnlyMatching) && choices.one_in(2);
+    let is_by_line = crossing.unit == UnitAxis::Line;
+    let mut mode = match crossing.unit {
+        UnitAxis::Line => choices.pick(&[
+            Lines,
+            Lines,
+            Lines,
+            Lines,
+            Count,
+            Count,
+            List,
+            OnlyMatching,
+            around,
+            CountMatches,
+            Offsets,
+            Tally,
+        ]),
+        UnitAxis::Paragraph | UnitAxis::StartedRecord => {
+            choices.pick(&[Lines, Lines, Lines, Count, List, CountMatches])
+        }
+        UnitAxis::Input => List,
+    };
+    // The model knows the offsets in the text, and the command prints those in the file.
+    let has_offsets = crossing.layer != LayerAxis::Utf16;
+    if mode == Offsets && !has_offsets {
+        mode = OnlyMatching;
+    }
+    let ignore_space = crossing.matcher == MatcherAxis::SkippingSpaces;
+    let multiline = ignore_space || choices.one_in(8);
+    let has_empty = is_by_line && choices.one_in(12);
+    let context = is_by_line && matches!(mode, Lines | OnlyMatching) && choices.one_in(2);
     let mut model = Model {
         mode,
         patterns: Vec::new(),
@@ -158,43 +209,58 @@ fn model(choices: &mut Choices) -> Model {
             && choices.one_in(4),
         overlap: false,
         multiline,
-        ignore_space: multiline && choices.one_in(2),
+        ignore_space,
         conditions: Vec::new(),
         keep_header: mode == Lines && choices.one_in(5),
         line_numbers: mode != Tally && choices.one_in(2),
-        byte_offsets: !matches!(mode, Tally | Offsets) && choices.one_in(2),
+        byte_offsets: has_offsets && !matches!(mode, Tally | Offsets) && choices.one_in(2),
         max_count: (mode != Tally && choices.one_in(4)).then(|| choices.pick(&[1, 1, 2, 5])),
         context: context.then(|| (choices.pick(&[0, 1, 2, 50]), choices.pick(&[0, 1, 3]))),
         range: 0..usize::MAX,
     };
-    model.overlap =
-        mode == Tally || (!matches!(mode, Lines | Count | List) && !model.invert && choices.one_in(2));
-    model.patterns = choices.patterns();
-    for pattern in model.patterns.iter_mut().filter(|_| multiline).take(3) {
-        pattern.insert(choices.below(pattern.len() + 1), b'\n');
+    let may_overlap = is_by_line && !matches!(mode, Lines | Count | List) && !model.invert;
+    model.overlap = mode == Tally || may_overlap && choices.one_in(2);
+    add_patterns(&mut model, crossing, choices);
+    if has_empty && !(model.invert && model.patterns.len() == 1) {
+        model.patterns[0].clear();
     }
-    if !(model.invert && mode == OnlyMatching) && choices.one_in(3) {
+    model
+}
+
+fn add_patterns(model: &mut Model, crossing: Crossing, choices: &mut Choices) {
+    model.patterns = choices.patterns();
+    match crossing.matcher {
+        MatcherAxis::OnePattern => model.patterns.truncate(1),
+        MatcherAxis::Trie if model.patterns.len() == 1 => model.patterns.extend(choices.patterns()),
+        MatcherAxis::Trie | MatcherAxis::Hashed | MatcherAxis::SkippingSpaces => {}
+    }
+    if model.multiline {
+        for pattern in model.patterns.iter_mut().take(3) {
+            pattern.insert(choices.below(pattern.len() + 1), b'\n');
+        }
+    }
+    if !(model.invert && model.mode == Mode::OnlyMatching) && choices.one_in(3) {
         for is_required in choices.pick(&[&[true][..], &[false], &[true, true, false]]) {
             let mut patterns = choices.patterns();
             patterns.truncate(if *is_required { 1 } else { 3 });
-            if multiline && choices.one_in(2) {
+            if model.multiline && choices.one_in(2) {
                 patterns[0].insert(1, b'\n');
             }
             model.conditions.push((patterns, *is_required));
         }
     }
-    let in_conditions = model.conditions.iter_mut().flat_map(|condition| &mut condition.0);
-    for pattern in model.patterns.iter_mut().chain(in_conditions).filter(|_| model.ignore_space) {
-        pattern.retain(|byte| !byte.is_ascii_whitespace());
-        // Which bytes make a character where spaces lie between them depends on where a search starts.
-        if pattern.is_empty() || str::from_utf8(pattern).is_err() {
+    let ignore_space = model.ignore_space;
+    for pattern in model.all_patterns() {
+        if ignore_space {
+            pattern.retain(|byte| !byte.is_ascii_whitespace());
+        }
+        // Which bytes make a character where spaces lie between them depends on where a search starts. And
+        // no match cuts a decoded character, which the model does not know.
+        let must_be_text = ignore_space || crossing.layer == LayerAxis::Utf16;
+        if must_be_text && (pattern.is_empty() || !pattern.is_utf8()) {
             *pattern = b"ab".to_vec();
         }
     }
-    if has_empty && !(model.invert && model.patterns.len() == 1) {
-        model.patterns[0].clear();
-    }
-    model
 }
 
 fn arguments(model: &Model) -> Vec<OsString> {

@@ -121,27 +121,23 @@ pub fn check_encoded(bytes: &[u8], folder: &Path) {
         });
     }
 
+    // Hints are off, since they are about the encoding, in which the two runs differ.
     let mut arguments: Vec<OsString> =
-        flags.iter().chain(&[if has_head { "-s" } else { "-a" }]).map(OsString::from).collect();
+        flags.iter().chain(&["-s", if has_head { "-F" } else { "-a" }]).map(OsString::from).collect();
     arguments
         .extend(patterns.iter().map(|pattern| format!("-e{}", BStr::new(&encoding.decode(pattern))).into()));
     let shows_offsets = flags.iter().any(|flag| ["-b", "--offsets", "--pretty"].contains(flag));
     let labelled = [&arguments[..], &[format!("--encoding={label}").into()]].concat();
-    let (expected, status) = match shows_offsets {
-        true => run_on(
-            &labelled,
-            &text,
-            folder,
-            false,
-            Tuning { filters_encoded_lines: false, ..Tuning::default() },
-        ),
-        false => run_on(&arguments, &encoding.decode(&text), folder, false, Tuning::default()),
+    let expected = if shows_offsets {
+        run_on(&labelled, &text, folder, false, Tuning { filters_encoded_lines: false, ..Tuning::default() })
+    } else {
+        run_on(&arguments, &encoding.decode(&text), folder, false, Tuning::default())
     };
     let arguments = [&labelled[..], &way.map(OsString::from)].concat();
-    let (printed, actual_status) = run_on(&arguments, &text, folder, is_piped, tuning);
+    let printed = run_on(&arguments, &text, folder, is_piped, tuning);
     let case = format!(
         "{arguments:?} {:?}, piped {is_piped}, {tuning:?}",
         BStr::new(&text[text.len().saturating_sub(3000)..])
     );
-    assert_eq!((BStr::new(&printed), actual_status), (BStr::new(&expected), status), "{case}");
+    assert_eq!(printed, expected, "{case}");
 }

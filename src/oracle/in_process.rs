@@ -3,7 +3,7 @@
 use crate::cli;
 use crate::output::{Console, Stdout};
 use crate::plan::{Environment, Tuning};
-use bstr::ByteSlice;
+use bstr::{BString, ByteSlice};
 use std::ffi::OsString;
 use std::io::{self, Write};
 use std::path::{Path, PathBuf};
@@ -25,25 +25,42 @@ impl Write for Captured {
     }
 }
 
-/// What the command prints, without what may differ between runs, and its exit status.
-pub fn run(arguments: &[OsString], path: &Path, tuning: Tuning) -> (Vec<u8>, u8) {
-    let (stdout, stderr) = (Captured::default(), Captured::default());
+/// All that a run gives, without what may differ from one to the next. Its input is called `NAME`.
+#[derive(Debug, PartialEq)]
+pub struct Printed {
+    pub output: BString,
+    pub messages: BString,
+    pub status: u8,
+}
+
+/// The statistics that depend on time, or on how far a search had read when it stopped.
+const UNSTEADY: [&str; 3] = [" seconds of time\n", " throughput\n", " bytes searched\n"];
+
+pub fn run(arguments: &[OsString], path: &Path, tuning: Tuning) -> Printed {
+    let stdout = Captured::default();
+    let stderr = Captured::default();
     let mut console =
         Console::new("kmpgrep".to_owned(), Box::new(stdout.clone()), Box::new(stderr.clone()), false);
     let environment = Environment { allows_color: true, tuning, ..Environment::default() };
     let status = cli::run([arguments, &[path.into()]].concat(), &environment, &mut console);
 
-    let (stdout, stderr) = (stdout.0.lock().unwrap(), stderr.0.lock().unwrap());
-    let is_steady = |line: &&[u8]| [&b" matches\n"[..], b" lines\n"].iter().any(|end| line.ends_with(end));
-    let mut printed = Vec::new();
-    for line in stdout.lines_with_terminator().chain(stderr.lines_with_terminator().filter(is_steady)) {
+    let mut output = Vec::new();
+    for line in stdout.0.lock().unwrap().lines_with_terminator() {
         match (line.find("\"elapsed"), line.rfind("\"matched_lines")) {
-            (Some(start), Some(end)) => printed.extend([&line[..start], &line[end..]].concat()),
-            _ => printed.extend(line),
+            (Some(start), Some(end)) => output.extend([&line[..start], &line[end..]].concat()),
+            _ => output.extend(line),
+        }
+    }
+    let mut messages = Vec::new();
+    for line in stderr.0.lock().unwrap().lines_with_terminator() {
+        if !UNSTEADY.iter().any(|ending| line.ends_with_str(ending)) {
+            messages.extend(line);
         }
     }
     let name = path.as_os_str().as_encoded_bytes();
-    (printed.replace(name, "NAME").replace(name.replace("\\", "\\\\"), "NAME"), status)
+    let without_name =
+        |text: Vec<u8>| text.replace(name, "NAME").replace(name.replace("\\", "\\\\"), "NAME").into();
+    Printed { output: without_name(output), messages: without_name(messages), status }
 }
 
 /// A file with a name of its own, which is removed afterwards. A thread of an earlier run may still have that run's
@@ -66,17 +83,11 @@ impl Drop for ScratchFile {
 }
 
 /// As [`run`], for `text` in a file in `folder`, or if the system can name a pipe and `is_piped`, in one of those.
-pub fn run_on(
-    arguments: &[OsString],
-    text: &[u8],
-    folder: &Path,
-    is_piped: bool,
-    tuning: Tuning,
-) -> (Vec<u8>, u8) {
-    match is_piped.then(|| as_pipe(text)).flatten() {
-        Some((_open, path)) => run(arguments, Path::new(&path), tuning),
-        None => run(arguments, &ScratchFile::new(folder, text).0, tuning),
+pub fn run_on(arguments: &[OsString], text: &[u8], folder: &Path, is_piped: bool, tuning: Tuning) -> Printed {
+    if is_piped && let Some((_open, path)) = as_pipe(text) {
+        return run(arguments, Path::new(&path), tuning);
     }
+    run(arguments, &ScratchFile::new(folder, text).0, tuning)
 }
 
 /// A pipe that holds `text`, and a name that opens it.

@@ -7,15 +7,17 @@ mod choices;
 #[cfg(test)]
 mod cold_trees;
 mod command;
+mod crossing;
 mod encoded;
 mod in_process;
+#[cfg(test)]
+mod linear;
 mod model;
 mod naive;
 mod parsers;
 #[cfg(test)]
 mod projections;
 mod raw_bytes;
-mod records;
 mod starts;
 
 pub use command::check_command;
@@ -30,7 +32,7 @@ mod tests {
     use crate::plan::Tuning;
 
     /// `KMPGREP_TEST_SCALE=100` runs a hundred times as many cases.
-    fn for_each_seed(cases: u64, check: impl Fn(&[u8])) {
+    fn for_each_seed(cases: u64, mut check: impl FnMut(&[u8])) {
         let scale: u64 = std::env::var("KMPGREP_TEST_SCALE").map_or(1, |scale| scale.parse().unwrap());
         for seed in 0..cases * scale {
             let mut bytes = [0; 1024];
@@ -69,9 +71,9 @@ mod tests {
         };
         let arguments = ["-j3", "--multiline", "-m1", "--range=0:", "a\nb\nc\nd\ne\nf"].map(Into::into);
         let tuning = Tuning { part_sizes, ..Tuning::default() };
-        let (printed, _) =
-            in_process::run_on(&arguments, b"a\nb\nc\nd\ne\nf\n\0", folder.path(), false, tuning);
-        assert_eq!(bstr::BStr::new(&printed), "kmpgrep: NAME: binary file matches\n");
+        let printed = in_process::run_on(&arguments, b"a\nb\nc\nd\ne\nf\n\0", folder.path(), false, tuning);
+        assert_eq!(printed.output, "");
+        assert_eq!(printed.messages, "kmpgrep: NAME: binary file matches\n");
     }
 
     #[test]
@@ -90,6 +92,16 @@ mod tests {
     #[test]
     fn the_command_prints_what_a_line_by_line_model_does_however_the_work_is_cut_up() {
         let folder = tempfile::tempdir().unwrap();
-        for_each_seed(4000, |bytes| check_command(bytes, folder.path()));
+        for_each_seed(3000, |bytes| check_command(bytes, folder.path()));
+    }
+
+    #[test]
+    fn every_unit_works_with_every_matcher_cutting_and_layer() {
+        let folder = tempfile::tempdir().unwrap();
+        let crossings = crossing::Crossing::all();
+        let mut in_turn = crossings.iter().cycle();
+        for_each_seed(8 * crossings.len() as u64, |bytes| {
+            command::check_crossing(*in_turn.next().unwrap(), choices::Choices::new(bytes), folder.path());
+        });
     }
 }

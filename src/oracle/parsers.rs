@@ -154,7 +154,8 @@ pub fn check_formats(bytes: &[u8], folder: &Path) {
         7 => as_tar_member(choices.pick(b"xLS01"), rest),
         _ => [choices.pick(&STARTS), rest].concat(),
     };
-    let arguments = ["--archives", "--max-window=1M", "--offsets", "-m99", "a"].map(OsString::from);
+    // Hints are off: they speak of all that was read, and how far a damaged input is read depends on the reads.
+    let arguments = ["--archives", "--max-window=1M", "--offsets", "-s", "-m99", "a"].map(OsString::from);
     assert_eq!(
         run_on(&arguments, &text, folder, false, tiny_tuning(&mut choices)),
         run_on(&arguments, &text, folder, false, Tuning::default()),

@@ -2,17 +2,14 @@
 
 use super::choices::Choices;
 use super::command::tiny_tuning;
-use super::in_process::run_on;
+use super::crossing::utf16;
+use super::in_process::{Printed, run_on};
 use super::naive;
 use crate::plan::Tuning;
 use bstr::BStr;
 use std::ffi::OsString;
 use std::fmt::Write;
 use std::path::Path;
-
-fn utf16(text: &str) -> Vec<u8> {
-    text.encode_utf16().flat_map(u16::to_le_bytes).collect()
-}
 
 fn wide_end(text: &[u8], start: usize, pattern: &str, ignore_case: bool) -> Option<usize> {
     let end = start + utf16(pattern).len();
@@ -71,39 +68,34 @@ pub fn check_raw_bytes(bytes: &[u8], folder: &Path) {
         tuning = Tuning { isa: tuning.isa, ..Tuning::default() };
     }
 
-    let end_of = |start: usize, pattern: &String| match is_wide {
-        true => wide_end(&text, start, pattern, ignore_case).max(naive::match_end(
-            &text,
-            start,
-            pattern.as_bytes(),
-            ignore_case,
-        )),
-        false => hex_end(&text, start, pattern),
+    let end_of = |start: usize, pattern: &String| {
+        if is_wide {
+            let narrow_end = naive::match_end(&text, start, pattern.as_bytes(), ignore_case);
+            wide_end(&text, start, pattern, ignore_case).max(narrow_end)
+        } else {
+            hex_end(&text, start, pattern)
+        }
     };
     let (mut expected, mut from, mut counts) = (String::new(), 0, vec![0; patterns.len()]);
     for start in 0..text.len() {
         let ends: Vec<Option<usize>> = patterns.iter().map(|pattern| end_of(start, pattern)).collect();
         for index in (0..ends.len()).filter(|&index| ends[index].is_some()) {
             counts[index] += 1;
-            expected.extend((mode == "--show-pattern").then(|| format!("{start}:{}\n", patterns[index])));
+            if mode == "--show-pattern" {
+                writeln!(expected, "{start}:{}", patterns[index]).unwrap();
+            }
         }
-        if let Some(end) = ends
-            .into_iter()
-            .flatten()
-            .max()
-            .filter(|_| mode == "--offsets" || mode == "--no-overlap" && start >= from)
-        {
+        let is_listed = mode == "--offsets" || mode == "--no-overlap" && start >= from;
+        if is_listed && let Some(end) = ends.into_iter().flatten().max() {
             writeln!(expected, "{start}").unwrap();
             from = end;
         }
     }
-    expected.extend(
-        counts
-            .iter()
-            .zip(&patterns)
-            .filter(|_| mode == "--tally")
-            .map(|(count, pattern)| format!("{count}\t{pattern}\n")),
-    );
+    if mode == "--tally" {
+        for (count, pattern) in counts.iter().zip(&patterns) {
+            writeln!(expected, "{count}\t{pattern}").unwrap();
+        }
+    }
 
     let flags = [
         if is_wide { "--wide" } else { "--hex" },
@@ -117,9 +109,10 @@ pub fn check_raw_bytes(bytes: &[u8], folder: &Path) {
         .chain(patterns.iter().flat_map(|pattern| ["-e", pattern]))
         .map(OsString::from)
         .collect();
-    let (printed, _) = run_on(&arguments, &text, folder, is_piped, tuning);
+    let status = u8::from(counts.iter().all(|&count| count == 0));
+    let expected = Printed { output: expected.into(), messages: "".into(), status };
     assert_eq!(
-        BStr::new(&printed),
+        run_on(&arguments, &text, folder, is_piped, tuning),
         expected,
         "{arguments:?} {:?}, piped {is_piped}, {tuning:?}",
         BStr::new(&text)

@@ -2,7 +2,8 @@
 
 use crate::decode::encoding::OffsetMap;
 use crate::matcher::{Chunk, Isa};
-use crate::platform::{self, lock::lock};
+use crate::platform::lock::lock;
+use crate::{platform, steps};
 use std::fs::File;
 use std::ops::Range;
 use std::sync::Mutex;
@@ -27,22 +28,29 @@ impl LineRules {
 
     #[inline]
     pub fn find(&self, bytes: &[u8]) -> Option<usize> {
-        match self.nul_terminates {
-            false => memchr::memchr(self.terminator, bytes),
-            true => memchr::memchr2(self.terminator, 0, bytes),
-        }
+        let index = if self.nul_terminates {
+            memchr::memchr2(self.terminator, 0, bytes)
+        } else {
+            memchr::memchr(self.terminator, bytes)
+        };
+        steps::add(index.map_or(bytes.len(), |index| index + 1));
+        index
     }
 
     #[inline]
     pub fn rfind(&self, bytes: &[u8]) -> Option<usize> {
-        match self.nul_terminates {
-            false => memchr::memrchr(self.terminator, bytes),
-            true => memchr::memrchr2(self.terminator, 0, bytes),
-        }
+        let index = if self.nul_terminates {
+            memchr::memrchr2(self.terminator, 0, bytes)
+        } else {
+            memchr::memrchr(self.terminator, bytes)
+        };
+        steps::add(bytes.len() - index.unwrap_or(0));
+        index
     }
 
     #[inline]
     pub fn count(&self, bytes: &[u8]) -> u64 {
+        steps::add(bytes.len());
         self.isa.count(self.terminator, bytes)
             + if self.nul_terminates { self.isa.count(0, bytes) } else { 0 }
     }

@@ -2,12 +2,14 @@
 
 use super::ThreadBudget;
 use crate::platform::off_this_core;
+use crate::steps;
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 use std::thread::{self, Scope};
 
 /// Runs `work` on up to `count` further threads. If the system has fewer to give, those do the work.
 pub fn start_pool<'s>(scope: &'s Scope<'s, '_>, count: usize, work: impl Fn() + Copy + Send + 's) {
-    let spawn = |_: &usize| thread::Builder::new().spawn_scoped(scope, off_this_core(work)).is_ok();
+    let spawn =
+        |_: &usize| thread::Builder::new().spawn_scoped(scope, off_this_core(steps::inherited(work))).is_ok();
     if (0..count).take_while(spawn).count() > 0 {
         // A thread that was put on this core has to run before it can leave.
         thread::yield_now();

@@ -5,6 +5,7 @@
 
 use crate::matcher::vector::{BLOCK_WORDS, Marks, WORD, set_bits};
 use crate::matcher::{Chunk, Isa};
+use crate::steps;
 use std::ops::Range;
 
 const BLOCK: u64 = (BLOCK_WORDS * WORD) as u64;
@@ -169,6 +170,7 @@ impl Candidates {
         let words = (limit - first).min(stretch_after(self.unbroken) as usize) / WORD;
         let end = first + words * WORD;
         let bytes = &chunk.bytes[first..end + margin];
+        steps::add(words * WORD);
         self.stretch = chunk.base + first as u64..chunk.base + end as u64;
         self.unbroken += (words * WORD) as u64;
         if words > BLOCK_WORDS {

@@ -4,6 +4,7 @@ use super::hash::{SeededHash, ends};
 use crate::matcher::list::PatternId;
 use crate::matcher::vector::prefetch;
 use crate::matcher::{PatternList, Setup, Span};
+use crate::steps;
 use std::ops::Range;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicU32, Ordering::Relaxed};
@@ -94,6 +95,7 @@ impl PatternTable {
     /// Starts to fetch the slot for `bytes`, which stand at `start`.
     #[inline(always)]
     pub fn propose(&self, bytes: &[u8], start: u64) -> Proposal {
+        steps::add(1 + bytes.len() / size_of::<u128>());
         let hash = self.hash(bytes);
         prefetch(&self.slots[index_in(&self.slots, hash)]);
         Proposal { span: Span { start, end: start + bytes.len() as u64, pattern: 0 }, hash }
