@@ -1,6 +1,6 @@
 //! A file that can be read at any offset, by several threads at once.
 
-use super::file_prefetch::FilePrefetch;
+use super::prefetch::FilePrefetch;
 use super::{MapOptions, PrefetchLength};
 use crate::debug;
 use crate::decode::RandomAccess;
@@ -108,7 +108,7 @@ impl SeekableFile {
         match self.read_at(&mut [0], offset) {
             Err(error) => error,
             Ok(count) if count == 0 || was_rewritten() => truncated(),
-            Ok(_) => io::Error::other("LayeredBytes/output error"),
+            Ok(_) => io::Error::other("Input/output error"),
         }
     }
 
