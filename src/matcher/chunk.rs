@@ -1,5 +1,10 @@
-//! A piece of a stream, addressed by offsets in the whole stream.
+//! The bytes of a stream that are in memory, addressed by their offsets in the whole stream. A
+//! [`Chunk`] borrows them, and a [`SlidingBuffer`] owns them.
+//!
+//! **Invariant.** A byte keeps its offset wherever it moves in memory, so no search has to know
+//! where one chunk ends and the next starts.
 
+use std::io::{self, Read};
 use std::ops::Range;
 
 /// Some consecutive bytes of a stream, and where they stand in it.
@@ -43,5 +48,92 @@ impl<'a> Chunk<'a> {
             return *self;
         }
         Self { bytes: self.slice(self.base..end.max(self.base)), base: self.base, last: false }
+    }
+}
+
+/// Each byte's address and offset agree modulo this, as they do in the system's cache. The system then copies whole
+/// cache lines, which on some AMD processors is several times as fast.
+const CACHE_LINE: usize = 64;
+
+/// Takes a stream's bytes at the end and drops them at the start. All the copying together is linear.
+#[derive(Clone, Debug, Default)]
+pub struct SlidingBuffer {
+    memory: Vec<u8>,
+    held: Range<usize>,
+    /// The stream's offset of the first byte that is held.
+    base: u64,
+}
+
+impl SlidingBuffer {
+    /// An empty buffer at the offset `base`, which reuses `memory`.
+    pub fn new(memory: Vec<u8>, base: u64) -> Self {
+        Self { memory, held: 0..0, base }
+    }
+
+    pub fn take_memory(&mut self) -> Vec<u8> {
+        self.held = 0..0;
+        std::mem::take(&mut self.memory)
+    }
+
+    #[inline]
+    pub fn chunk(&self, last: bool) -> Chunk<'_> {
+        Chunk { bytes: &self.memory[self.held.clone()], base: self.base, last }
+    }
+
+    /// The offset after the last byte that is held.
+    #[inline]
+    pub fn end(&self) -> u64 {
+        self.base + self.held.len() as u64
+    }
+
+    /// Drops the bytes that are held before `offset`.
+    pub fn drop_before(&mut self, offset: u64) {
+        let count = offset.clamp(self.base, self.end()) - self.base;
+        (self.held.start, self.base) = (self.held.start + count as usize, self.base + count);
+    }
+
+    /// Drops all bytes. The next one will stand at `offset`.
+    pub fn restart(&mut self, offset: u64) {
+        (self.held, self.base) = (0..0, offset);
+    }
+
+    /// Memory for `length` more bytes, which [`Self::grow`] then adds to those that are held.
+    pub fn room(&mut self, length: usize) -> &mut [u8] {
+        let held = self.held.len();
+        // Never moving more than was dropped keeps the copying linear.
+        let is_moved = self.held.start >= held;
+        let needed = length + if is_moved { CACHE_LINE + held } else { self.held.end };
+        if self.memory.len() < needed && held == 0 {
+            // Zeroed memory costs nothing until it is used. The second half takes the read that finds the end.
+            self.memory = vec![0; 2 * needed];
+        }
+        self.memory.resize(self.memory.len().max(needed), 0);
+        if is_moved {
+            let start = (self.base as usize).wrapping_sub(self.memory.as_ptr().addr()) % CACHE_LINE;
+            if held > 0 {
+                self.memory.copy_within(self.held.clone(), start);
+            }
+            self.held = start..start + held;
+        }
+        &mut self.memory[self.held.end..][..length]
+    }
+
+    pub fn grow(&mut self, count: usize) {
+        self.held.end += count;
+    }
+
+    pub fn append(&mut self, bytes: &[u8]) {
+        self.room(bytes.len()).copy_from_slice(bytes);
+        self.grow(bytes.len());
+    }
+
+    /// Reads once, up to `most` bytes, and returns how many came.
+    pub fn read_from(&mut self, reader: &mut dyn Read, most: usize) -> io::Result<usize> {
+        loop {
+            match reader.read(self.room(most)) {
+                Err(error) if error.kind() == io::ErrorKind::Interrupted => {}
+                result => return result.inspect(|&count| self.grow(count)),
+            }
+        }
     }
 }

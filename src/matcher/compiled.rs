@@ -1,11 +1,11 @@
 //! The kinds of matcher, behind one interface. Each is built on [`Literals`].
 
-use super::folding::FoldingText;
+use super::filter::WholeProbes;
+use super::folded_copy::FoldedCopy;
 use super::hashed::HashedSet;
 use super::list::PatternId;
 use super::projection::ProjectedFinder;
-use super::skipping::{Skipped, SkippingText};
-use super::whole::WholeProbes;
+use super::skipping::{Skipped, SkippingCopy};
 use super::wide::Wide;
 use super::wildcards::{Wildcards, wildcard_finder};
 use super::{Extent, Finder, Isa, Literals, PatternList, Setup, Want, case};
@@ -174,11 +174,11 @@ impl Matcher {
         match &self.kind {
             MatcherKind::Plain(literals) => literals.finder(want),
             MatcherKind::Skipping(literals, skipped) => {
-                ProjectedFinder::boxed(literals.finder(want), SkippingText::new(literals, *skipped, self.isa))
+                ProjectedFinder::boxed(literals.finder(want), SkippingCopy::new(literals, *skipped, self.isa))
             }
             MatcherKind::Hashed(set) => set.finder(want),
             MatcherKind::Folding(folded) => {
-                ProjectedFinder::boxed(folded.finder(want), FoldingText::new(self.isa))
+                ProjectedFinder::boxed(folded.finder(want), FoldedCopy::new(self.isa))
             }
             MatcherKind::Wide(wide) => wide.finder(want),
             MatcherKind::Wildcards(wildcards) => wildcard_finder(wildcards, self.isa),

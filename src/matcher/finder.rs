@@ -1,8 +1,8 @@
 //! The one interface to a running search, whatever kind of matcher is behind it.
 
-use super::folded::Folded;
 use super::list::PatternId;
 use super::set::SetScanner;
+use super::text::Folded;
 use super::{Chunk, Exact, Scanner, Span, StartRule};
 use crate::steps;
 

@@ -1,10 +1,9 @@
 //! Compiles plain strings into the automaton that suits them: for one pattern or many, with or without case.
 
-use super::filter::{LongVariants, ProbePlan};
+use super::filter::{LongVariants, ProbePlan, WholeProbes};
 use super::list::PatternId;
 use super::set::{CompiledSet, QuickSet, SetScanner};
-use super::whole::WholeProbes;
-use super::{Automaton, Finder, Isa, PatternList, Scanner, Setup, Want, case, folded};
+use super::{Automaton, Finder, Isa, PatternList, Scanner, Setup, Want, case, text};
 use std::borrow::Cow;
 use std::sync::Arc;
 
@@ -55,7 +54,7 @@ impl Literals {
                 let (free_bits, long_variants) =
                     (case::free_bits(only), LongVariants::of([only].into_iter()));
                 let plan = ProbePlan { bytes: only.to_vec(), free_bits, long_variants };
-                LiteralsKind::OneFolded(Automaton::new(folded::symbols(only)).into(), plan.into())
+                LiteralsKind::OneFolded(Automaton::new(text::folded_symbols(only)).into(), plan.into())
             }
             Some(only) => LiteralsKind::One(Automaton::new(only.to_vec()).into(), ProbePlan::exact(only)),
         };
@@ -104,7 +103,7 @@ impl Literals {
     /// The id that matches of `pattern` carry, if it is one of the patterns.
     pub fn id_of(&self, pattern: &[u8]) -> Option<PatternId> {
         let symbols = match self.ignore_case {
-            true => Cow::Owned(folded::symbols(&case::fold_letters(pattern))),
+            true => Cow::Owned(text::folded_symbols(&case::fold_letters(pattern))),
             false => Cow::Borrowed(pattern),
         };
         match &self.kind {

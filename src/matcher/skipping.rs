@@ -56,7 +56,7 @@ struct Word {
 }
 
 #[derive(Debug)]
-pub struct SkippingText<'m> {
+pub struct SkippingCopy<'m> {
     literals: &'m Literals,
     /// The filter, once a sample of the text has been seen, if one serves.
     filter: Option<Option<GappedFilter>>,
@@ -70,7 +70,7 @@ pub struct SkippingText<'m> {
     masks: [Vec<u64>; 2],
 }
 
-impl<'m> SkippingText<'m> {
+impl<'m> SkippingCopy<'m> {
     pub fn new(literals: &'m Literals, skipped: Skipped, isa: Isa) -> Self {
         Self {
             literals,
@@ -102,7 +102,7 @@ impl<'m> SkippingText<'m> {
     }
 }
 
-impl Projection for SkippingText<'_> {
+impl Projection for SkippingCopy<'_> {
     fn restart(&mut self, offset: u64) {
         self.words.clear();
         self.words.push(Word { offset, position: 0, skipped: 0 });

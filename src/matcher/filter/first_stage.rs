@@ -1,10 +1,21 @@
-//! The first stage of the filter for many patterns, which sees all the text, and the choice of the cheapest one.
+//! The first stage of the filter for many patterns, which sees all the text, and the choice of the
+//! cheapest one.
+//!
+//! - [`Openings`] suit a list whose patterns start in only some dozen ways, as a short list or one
+//!   of addresses does. The openings share sixteen buckets, and the low halves of an alignment's
+//!   first bytes must all belong to one bucket. The high halves say little about letters, and
+//!   nothing about their case.
+//! - A [`Sampler`] suits any list. An [`Alphabet`] test can go before it: a row starts only where
+//!   all its width is filled with bytes that some row has. For a list of words or numbers that
+//!   rules out most of a text.
+//!
+//! **Invariant.** Every stage passes each alignment at which a row starts, so the choice changes
+//! only the speed.
 
-use super::alphabet::Alphabet;
-use super::openings::Openings;
-use super::rows::Rows;
+use super::sampling::Rows;
 use super::sampling::{Sampler, Shape};
-use crate::matcher::vector::{GRAM, WORD};
+use crate::matcher::Isa;
+use crate::matcher::vector::{GRAM, LowNibbles, NibbleProbe, WORD};
 use std::fmt;
 
 /// A stage is tried on this much text: a few milliseconds' work for all of them.
@@ -167,4 +178,147 @@ impl<'t> Trial<'t> {
 
 fn hit_rate(masks: &[u64]) -> f64 {
     f64::from(masks.iter().map(|mask| mask.count_ones()).sum::<u32>()) / (masks.len() * WORD) as f64
+}
+
+/// One vector of alignments takes about as long as this many look-ups of a gram.
+const ALPHABET_COST: f64 = 1.5;
+
+/// As in a row's hash, bytes that differ only in this bit are alike when case is ignored.
+const CASE_BIT: u8 = 0x20;
+
+#[derive(Clone, Copy, Debug)]
+pub struct Alphabet {
+    letters: NibbleProbe,
+    width: usize,
+    isa: Isa,
+    /// The test's cost, in look-ups for each byte of text.
+    pub cost: f64,
+}
+
+impl Alphabet {
+    /// `None` without a table look-up.
+    pub fn of(rows: &Rows, isa: Isa) -> Option<Self> {
+        let cost = ALPHABET_COST / isa.lookup_width()? as f64;
+        let (mut occurs, mut letters) = ([false; 256], NibbleProbe::new(0));
+        rows.joined().iter().for_each(|&byte| occurs[usize::from(byte)] = true);
+        for byte in (0..=u8::MAX).filter(|&byte| occurs[usize::from(byte)]) {
+            letters.admit(usize::from(byte >> 4) % 8, byte, if rows.ignore_case { CASE_BIT } else { 0 });
+        }
+        Some(Self { letters, width: rows.width, isa, cost })
+    }
+
+    /// Sets a bit for each of the first alignments of `bytes` at which a row may start.
+    #[inline(always)]
+    pub fn probe(&self, bytes: &[u8], masks: &mut [u64]) {
+        self.isa.probe_nibbles(&[self.letters], bytes, masks);
+        let Some(last) = masks.len().checked_sub(1) else { return };
+        // A bit stands for a run of `length` letters. The bytes after the last mask count as letters.
+        let mut length = 1;
+        while length < self.width {
+            let step = length.min(self.width - length);
+            for word in 0..last {
+                masks[word] &= masks[word] >> step | masks[word + 1] << (WORD - step);
+            }
+            masks[last] &= !(!masks[last] >> step);
+            length += step;
+        }
+    }
+}
+
+/// With more openings, too many alignments pass in any text.
+const MOST_OPENINGS: usize = 128;
+
+/// One vector of alignments takes about as long as this many look-ups of a gram.
+const OPENINGS_COST: f64 = 6.0;
+
+/// A bit for each nibble that is admitted at each offset.
+type Bucket = [u16; LowNibbles::LENGTH];
+
+#[derive(Clone, Copy, Debug)]
+pub struct Openings {
+    nibbles: LowNibbles,
+    isa: Isa,
+    /// The stage's cost, in look-ups for each byte of text.
+    pub least_cost: f64,
+    /// The share of random bytes that passes.
+    pub hit_rate: f64,
+}
+
+impl Openings {
+    /// Whether openings are likely to be the cheapest first stage, whatever lengths the patterns have.
+    pub fn suit(patterns: &[&[u8]], isa: Isa) -> bool {
+        isa.lookup_width().is_some()
+            && patterns.len() <= MOST_OPENINGS / 2
+            && patterns.iter().all(|pattern| pattern.is_ascii())
+    }
+
+    /// `None` if there are too many, or without a table look-up.
+    pub fn new<'p>(patterns: impl Iterator<Item = &'p [u8]>, isa: Isa) -> Option<Self> {
+        let (least_cost, mut openings) = (OPENINGS_COST / isa.lookup_width()? as f64, Vec::new());
+        for opening in patterns.map(|pattern| &pattern[..pattern.len().min(LowNibbles::LENGTH)]) {
+            // Patterns come sorted, so the last one is the likeliest.
+            if !openings.iter().rev().any(|&known| known == opening) {
+                openings.push(opening);
+            }
+            if openings.len() > MOST_OPENINGS {
+                return None;
+            }
+        }
+        // Short ones pass the most, so they choose first.
+        openings.sort_by_key(|opening| opening.len());
+        let mut buckets = [Bucket::default(); LowNibbles::BUCKETS];
+        for opening in openings {
+            let growth = |bucket: &&mut Bucket| strings_in(with(**bucket, opening)) - strings_in(**bucket);
+            let bucket = buckets.iter_mut().min_by_key(growth)?;
+            *bucket = with(*bucket, opening);
+        }
+        let mut nibbles = LowNibbles::default();
+        for (number, bucket) in buckets.iter().enumerate() {
+            bucket.iter().enumerate().for_each(|(offset, &admitted)| nibbles.admit(number, offset, admitted));
+        }
+        let admitted: u32 = buckets.into_iter().map(strings_in).sum();
+        let hit_rate = f64::from(admitted) / f64::from(strings_in([u16::MAX; LowNibbles::LENGTH]));
+        Some(Self { nibbles, isa, least_cost, hit_rate })
+    }
+
+    /// Sets a bit for each of the first alignments of `bytes` at which a pattern may start.
+    pub fn probe(&self, bytes: &[u8], masks: &mut [u64]) {
+        self.isa.probe_low_nibbles(&self.nibbles, bytes, masks);
+    }
+}
+
+/// After the end of a short opening, anything is admitted.
+fn with(bucket: Bucket, opening: &[u8]) -> Bucket {
+    std::array::from_fn(|offset| {
+        bucket[offset] | opening.get(offset).map_or(u16::MAX, |byte| 1 << (byte & 0xF))
+    })
+}
+
+fn strings_in(bucket: Bucket) -> u32 {
+    bucket.iter().map(|nibbles| nibbles.count_ones()).product()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn passes_just_the_runs_that_are_long_enough() {
+        let mut rng = fastrand::Rng::with_seed(1);
+        for (width, isa) in (1..=32).flat_map(|width| Isa::available().map(move |isa| (width, isa))) {
+            let letters = b"aZ7\xd0";
+            let rows = Rows::at(&Vec::from_iter(letters.repeat(width).chunks(width)), 0, width, false);
+            let Some(alphabet) = Alphabet::of(&rows, isa) else { continue };
+            let text = Vec::from_iter((0..20 * WORD).map(|_| {
+                let kind = if rng.usize(..=width) == 0 { b" bz\n" } else { letters };
+                *rng.choice(kind).unwrap()
+            }));
+            let mut masks = [0; 20];
+            alphabet.probe(&text, &mut masks);
+            for at in 0..text.len() {
+                let is_run = text[at..].iter().take(width).all(|byte| letters.contains(byte));
+                assert_eq!(masks[at / WORD] >> (at % WORD) & 1 == 1, is_run, "{width} {isa:?} {at}");
+            }
+        }
+    }
 }

@@ -4,11 +4,11 @@
 //! the second tests a whole row at each hit, and the third some bytes after the row. The first is chosen anew from
 //! time to time, by the text at hand.
 
-use super::alphabet::Alphabet;
-use super::bloom::Bloom;
+use super::first_stage::Alphabet;
+use super::first_stage::Openings;
 use super::first_stage::{FirstStage, Trial};
-use super::openings::Openings;
-use super::rows::{Rows, TRIED_PATTERNS};
+use super::sampling::{Rows, TRIED_PATTERNS};
+use super::tails::Bloom;
 use super::tails::{LONGEST_TAIL, Tails};
 use crate::debug;
 use crate::matcher::Isa;

@@ -1,12 +1,17 @@
-//! The filter for a set of patterns. A filter can only look as far as its shortest pattern goes, so the
-//! patterns are grouped by length: one short word must not weaken the filter for a thousand long ones.
+//! The filter for a set of patterns. A filter can only look as far as its shortest pattern goes, so
+//! the patterns are grouped by length: one short word must not weaken the filter for a thousand
+//! long ones.
+//!
+//! A large group is hashed, by `grams`. A small one gets the Teddy algorithm: its patterns share
+//! eight buckets, and at a few positions both halves of the text's byte must belong to a pattern of
+//! the same bucket. Each half is one vector table look-up.
 
+use super::first_stage::Openings;
 use super::grams::Grams;
-use super::nibbles::nibble_probes;
-use super::openings::Openings;
 use super::{Filter, LongVariants};
-use crate::matcher::vector::{BLOCK_WORDS, Marks, NibbleProbe, WORD};
-use crate::matcher::{Isa, PatternList};
+use crate::matcher::vector::{BLOCK_WORDS, MAX_PROBES, Marks, NibbleProbe, WORD};
+use crate::matcher::{Isa, PatternList, case};
+use std::cmp::Reverse;
 
 /// Up to this many patterns, table look-ups beat hashing.
 const FEW: usize = 24;
@@ -101,4 +106,47 @@ impl Filter for &LengthGroups {
         }
         Marks::everywhere_if(any | self.long_variants.mark(self.isa, bytes, masks))
     }
+}
+
+/// A table entry is a byte, with a bit for each bucket.
+const BUCKETS: usize = 8;
+/// In ordinary text, a fifth probe costs more than the candidates that it removes.
+const USUAL_PROBES: usize = 4;
+/// DNA has four letters, and `N`.
+const SMALL_ALPHABET: usize = 5;
+/// Positions are chosen among this many, so that little of a chunk's end is out of the filter's reach.
+const NEAR: usize = 32;
+
+/// The probes for `patterns`, none of which is shorter than `shortest`.
+pub fn nibble_probes(patterns: &[&[u8]], shortest: usize, ignore_case: bool) -> Vec<NibbleProbe> {
+    let mut sorted = patterns.to_vec();
+    // Similar patterns in one bucket let the fewest other strings through.
+    sorted.sort_unstable();
+    let mut probes: Vec<_> = (0..shortest.min(NEAR)).map(NibbleProbe::new).collect();
+    for (index, pattern) in sorted.iter().enumerate() {
+        let bucket = index * BUCKETS / sorted.len();
+        let free_bits = if ignore_case { case::free_bits(pattern) } else { Vec::new() };
+        for probe in &mut probes {
+            let free = *free_bits.get(probe.offset).unwrap_or(&0);
+            probe.admit(bucket, pattern[probe.offset], free);
+        }
+    }
+    // Where the patterns differ most, so does the text: that skips shared prefixes and UTF-8 lead bytes.
+    let variety = |offset: usize| {
+        let mut bytes: Vec<u8> =
+            patterns.iter().map(|pattern| pattern[offset]).filter(|&b| b < 0xC0).collect();
+        bytes.sort_unstable();
+        bytes.dedup();
+        bytes.len()
+    };
+    probes.sort_by_cached_key(|probe| Reverse(variety(probe.offset)));
+    // In a small alphabet, such as DNA's, each position rules out less.
+    let mut alphabet = [false; 256];
+    patterns
+        .iter()
+        .flat_map(|pattern| pattern.iter().take(NEAR))
+        .for_each(|&byte| alphabet[usize::from(byte)] = true);
+    let is_small = alphabet.iter().filter(|&&occurs| occurs).count() <= SMALL_ALPHABET;
+    probes.truncate(if is_small { MAX_PROBES } else { USUAL_PROBES });
+    probes
 }

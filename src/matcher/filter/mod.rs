@@ -3,26 +3,21 @@
 //!
 //! A filter may pass an alignment where nothing matches, but never rules out one where something does.
 
-mod alphabet;
-mod bloom;
 mod candidates;
 mod first_stage;
 mod gapped;
 mod grams;
 mod length_groups;
 mod long_variants;
-mod nibbles;
-mod openings;
 mod probes;
 mod quick;
-mod rows;
 mod sampling;
 mod tails;
 
 pub use candidates::{Candidates, Filter, Next, stretch_after};
 pub use gapped::GappedFilter;
 pub use length_groups::LengthGroups;
+pub use length_groups::nibble_probes;
 pub use long_variants::LongVariants;
-pub use nibbles::nibble_probes;
-pub use probes::{ProbePlan, Probes};
+pub use probes::{ProbePlan, Probes, WholeProbes};
 pub use quick::{QuickFilter, QuickResult};

@@ -1,8 +1,13 @@
-//! The filter for one pattern: it tests a few of the pattern's positions, and learns which from the input.
+//! The filter for one pattern: it tests a few of the pattern's positions, and learns which from the
+//! input.
 //!
-//! It starts with the pattern's ends. When false candidates are frequent it first moves to the two bytes that
-//! are rarest in a sample, then adds the position at which the candidates fail. If even a full set of probes
-//! passes nearly everything, it turns itself off for a while and leaves the work to the automaton.
+//! It starts with the pattern's ends. When false candidates are frequent it first moves to the two
+//! bytes that are rarest in a sample, then adds the position at which the candidates fail. If even
+//! a full set of probes passes nearly everything, it turns itself off for a while and leaves the
+//! work to the automaton.
+//!
+//! [`WholeProbes`] test all of a short pattern. Their masks mark matches, not candidates, so a
+//! caller that wants many matches at once can take the masks as they are.
 
 use super::{Filter, LongVariants};
 use crate::debug;
@@ -240,5 +245,40 @@ impl Filter for Probes {
             self.choose_rarest(&bytes[..SAMPLE]);
         }
         marks
+    }
+}
+
+#[derive(Debug)]
+pub struct WholeProbes {
+    probes: Vec<Probe>,
+    long_variants: LongVariants,
+    isa: Isa,
+}
+
+impl WholeProbes {
+    /// `None` unless one probe for each byte passes exactly the pattern's spellings.
+    pub fn new(plan: &ProbePlan, isa: Isa) -> Option<Self> {
+        // Beyond ASCII, a probe's free bits let other characters through.
+        (plan.bytes.len() <= MAX_PROBES && (plan.free_bits.is_empty() || plan.bytes.is_ascii())).then(|| {
+            Self {
+                probes: (0..plan.bytes.len()).map(|offset| plan.probe(offset)).collect(),
+                long_variants: plan.long_variants.clone(),
+                isa,
+            }
+        })
+    }
+
+    /// The length of a match.
+    pub fn length(&self) -> usize {
+        self.probes.len()
+    }
+
+    /// Sets bit `i` of `masks[w]` if a match starts at `64 * w + i`. Fails if a letter's longer variant is near.
+    /// `bytes` must reach a match's length past the masks.
+    #[inline]
+    pub fn mark(&self, bytes: &[u8], masks: &mut [u64]) -> Option<()> {
+        let bytes = &bytes[..masks.len() * WORD + self.length()];
+        self.isa.probe(&self.probes, bytes, masks);
+        (!self.long_variants.mark(self.isa, bytes, masks)).then_some(())
     }
 }

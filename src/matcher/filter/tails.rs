@@ -1,8 +1,10 @@
-//! The last stages of the filter for many patterns. The stages before them see only as much as the shortest pattern
-//! has, and words that start alike are common. These look up the lengths of the patterns that start that way, and
-//! test the text's next bytes: first as far as the shortest goes, which takes no branch, and then at each length.
+//! The later stages of the filter for many patterns, which are [`Bloom`] filters.
+//!
+//! The stages before [`Tails`] see only as much as the shortest pattern has, and words that start
+//! alike are common. So the lengths of the patterns that start that way are looked up, and the
+//! text's next bytes are tested: first as far as the shortest goes, which takes no branch, and then
+//! at each length.
 
-use super::bloom::Bloom;
 use crate::matcher::vector::{GRAM, GramHash, gram_at, set_bits};
 
 /// Two loads, and a bit for each length in two bytes. Few patterns agree with a text for longer and then fail.
@@ -90,5 +92,39 @@ impl Tails {
         self.hash
             .of_pair([low & mask as u64, high & (mask >> 64) as u64])
             .wrapping_add(row_hash.rotate_left(21) ^ row_hash)
+    }
+}
+
+/// With so many bits, one absent hash in several hundred passes.
+const BITS_PER_HASH: usize = 16;
+
+#[derive(Debug)]
+pub struct Bloom {
+    words: Vec<u64>,
+    shift: u32,
+}
+
+impl Bloom {
+    /// An empty filter for about `count` hashes, whose high bits must be the good ones.
+    pub fn new(count: usize) -> Self {
+        let words = (count * BITS_PER_HASH / 64).next_power_of_two().max(512);
+        Self { words: vec![0; words], shift: 64 - words.ilog2() }
+    }
+
+    pub fn add(&mut self, hash: u64) {
+        let (word, [first, second]) = self.locate(hash);
+        self.words[word] |= 1 << first | 1 << second;
+    }
+
+    #[inline(always)]
+    pub fn may_hold(&self, hash: u64) -> bool {
+        let (word, [first, second]) = self.locate(hash);
+        self.words[word] >> first & self.words[word] >> second & 1 == 1
+    }
+
+    #[inline(always)]
+    fn locate(&self, hash: u64) -> (usize, [u64; 2]) {
+        let used = hash >> (self.shift - 12);
+        ((used >> 12) as usize, [used >> 6 & 63, used & 63])
     }
 }

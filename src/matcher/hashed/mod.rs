@@ -5,8 +5,6 @@
 //! built after all, which keeps the time linear.
 
 mod delimited;
-mod finder;
-mod hash;
 mod set;
 mod starts;
 mod table;

@@ -2,12 +2,12 @@
 
 use super::anchors::Anchors;
 use super::links::{LinkedSearch, Links};
-use super::node::{NO_PATTERN, ROOT};
 use super::trie::Trie;
+use super::trie::{NO_PATTERN, ROOT};
 use crate::matcher::filter::{Filter, LengthGroups};
 use crate::matcher::list::PatternId;
 use crate::matcher::text::common_prefix;
-use crate::matcher::{PatternList, Setup, folded};
+use crate::matcher::{PatternList, Setup, text};
 use std::sync::{Arc, OnceLock};
 
 /// Their filter takes several times as long to build as a thread to start.
@@ -37,7 +37,7 @@ impl CompiledSet {
         let (distinct, distinct_ids) = patterns.sorted_with_ids();
         let is_recoded = ignore_case && !patterns.iter().all(|pattern| str::from_utf8(pattern).is_ok());
         let recoded = is_recoded
-            .then(|| PatternList::from_iter(patterns.iter().map(folded::symbols)).sorted_with_ids());
+            .then(|| PatternList::from_iter(patterns.iter().map(text::folded_symbols)).sorted_with_ids());
         let (sorted, ids) = match &recoded {
             Some((sorted, ids)) => (sorted, ids),
             None => (&distinct, &distinct_ids),

@@ -1,13 +1,17 @@
-//! Aho-Corasick: the failure function on a trie, which reads each symbol once whatever the patterns are.
+//! Aho-Corasick: the failure function on a trie, which reads each symbol once whatever the patterns
+//! are.
 //!
-//! The failure chain from the current node lists the *live* alignments, those at which some pattern could
-//! still start. An alignment *ends* when the text stops following the trie from there. The textbook reports every
-//! match, and may have as many for a symbol as there are patterns. This reports each alignment once, when it ends,
-//! with the longest pattern that starts there, so the time is linear.
+//! The failure chain from the current node lists the *live* alignments, those at which some pattern
+//! could still start. An alignment *ends* when the text stops following the trie from there. The
+//! textbook reports every match, and may have as many for a symbol as there are patterns. This
+//! search reports each alignment once, when it ends, with the longest pattern that starts there, so
+//! the time is linear.
+//!
+//! A step is *plain* if no alignment gains a match in it, and none that has one ends. The
+//! [`TransitionTable`] holds the plain steps, so that one look-up stands for a whole chain of
+//! fall-backs.
 
-use super::node::{NO_PATTERN, Node, ROOT};
-use super::transitions::TransitionTable;
-use super::trie::{NodeShape, Trie};
+use super::trie::{NO_PATTERN, Node, NodeShape, ROOT, Trie};
 use crate::matcher::list::PatternId;
 use crate::matcher::{Chunk, Text, Want};
 use std::collections::VecDeque;
@@ -260,5 +264,49 @@ impl LinkedSearch {
             }
         }
         text.position() > first
+    }
+}
+
+/// A larger table would miss the caches as often as the links do.
+const MOST_ENTRIES: usize = 1 << 20;
+
+#[derive(Debug)]
+pub struct TransitionTable {
+    /// A row of `1 << shift` classes for each node. An entry is where the next row starts, or zero if the step
+    /// is not plain or leads to the root.
+    entries: Vec<u32>,
+    shift: u32,
+}
+
+impl TransitionTable {
+    /// A table without any step yet, if the trie is small enough to have one.
+    pub fn new(trie: &Trie) -> Option<Self> {
+        let shift = trie.forks.class_count.next_power_of_two().ilog2();
+        (trie.node_count() <= MOST_ENTRIES >> shift)
+            .then(|| Self { entries: vec![0; trie.node_count() << shift], shift })
+    }
+
+    /// Lets `node` step as its `failure` does, whose row must be complete.
+    pub fn inherit(&mut self, node: Node, failure: Node) {
+        let [row, from] = [node, failure].map(|node| (node as usize) << self.shift);
+        self.entries.copy_within(from..from + (1 << self.shift), row);
+    }
+
+    pub fn set(&mut self, node: Node, class: usize, plain_child: Option<Node>) {
+        self.entries[((node as usize) << self.shift) + class] = plain_child.unwrap_or(ROOT) << self.shift;
+    }
+
+    /// Reads while the steps are plain, and returns the node that they lead to.
+    #[inline]
+    pub fn follow(&self, trie: &Trie, node: Node, text: &mut impl Text, chunk: Chunk) -> Node {
+        let mut row = node << self.shift;
+        while let Some(symbol) = text.peek(chunk) {
+            match self.entries[row as usize + trie.forks.class_of(symbol)] {
+                0 => break,
+                next => row = next,
+            }
+            text.advance();
+        }
+        row >> self.shift
     }
 }

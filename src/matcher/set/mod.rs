@@ -7,14 +7,10 @@
 
 mod anchors;
 mod compiled;
-mod forks;
 mod links;
-mod node;
-mod prefixes;
 mod quick;
 mod scanner;
 mod skipper;
-mod transitions;
 mod trie;
 mod walk;
 

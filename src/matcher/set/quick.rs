@@ -1,10 +1,10 @@
 //! The search for a set in a short text. It has no state and learns nothing, so it starts in a few instructions.
 
 use super::CompiledSet;
-use super::node::NO_PATTERN;
+use super::trie::NO_PATTERN;
 use super::walk::Walk;
 use crate::matcher::filter::{QuickResult, nibble_probes};
-use crate::matcher::folded::Folded;
+use crate::matcher::text::Folded;
 use crate::matcher::vector::{HASH_MULTIPLIER, NibbleProbe, gram_at};
 use crate::matcher::{Chunk, Exact, Isa, PatternList, Span, Text, WORD, Want, set_bits};
 use std::sync::Arc;

@@ -2,8 +2,8 @@
 
 use super::CompiledSet;
 use super::links::{LinkedSearch, LinkedStep, MatchStart};
-use super::node::NO_PATTERN;
 use super::skipper::AnchorSkipper;
+use super::trie::NO_PATTERN;
 use super::trie::Trie;
 use super::walk::Walk;
 use crate::debug;

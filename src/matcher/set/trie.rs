@@ -1,15 +1,30 @@
-//! The patterns of a set as a trie, which is built in one pass over their sorted list.
+//! The patterns of a set as a trie, which is built in one pass over their sorted list. A walk
+//! through a large trie takes as long as its cache misses, so the layout spares those.
 //!
-//! Nodes are numbered depth first, so a node's first child is the next node, and a stretch without forks is
-//! a plain run of `labels` that can be compared a word at a time.
+//! - Nodes are numbered depth first, so a node's first child is the next node. A stretch without
+//!   forks is a plain run of `labels` that can be compared a word at a time.
+//! - [`Forks`] are the nodes at which patterns part or end. All that a step from one needs lies
+//!   together.
+//! - The [`PrefixTable`] leads from a pattern's first bytes to their place. That saves a walk its
+//!   first steps, which are the slow ones: near the root every node is a fork.
 
-use super::forks::{Fork, Forks};
-use super::node::{NO_PATTERN, NO_PLACE, Node, ROOT, TriePlace};
-use super::prefixes::PrefixTable;
 use crate::matcher::PatternList;
 use crate::matcher::list::PatternId;
 use crate::matcher::text::common_prefix;
-use crate::matcher::vector::gram_at;
+use crate::matcher::vector::{GRAM, HASH_MULTIPLIER, gram_at};
+
+/// Nodes are numbered depth first.
+pub type Node = u32;
+pub const ROOT: Node = 0;
+
+/// A node, or for a fork a direct reference to its record, which spares a walk one cache miss.
+pub type TriePlace = u32;
+
+/// The root is nobody's child.
+pub const NO_PLACE: TriePlace = ROOT;
+
+/// This stands in place of an id where there is no pattern.
+pub const NO_PATTERN: PatternId = PatternId::MAX;
 
 const TAG_SHIFT: u32 = 30;
 const RUN: u32 = 0;
@@ -175,6 +190,169 @@ impl Trie {
 #[inline]
 fn untagged(shape: u32) -> usize {
     (shape & ((1 << TAG_SHIFT) - 1)) as usize
+}
+
+/// This many labels fit in a word, and are compared at once. A fork with more children has a row with an entry for each
+/// class of byte.
+const PACKED: usize = 8;
+
+/// A record has its pattern, its node and two words of labels, and then its children. Its length is a multiple of this.
+const HEADER: usize = 4;
+
+/// A fork with a row has this in place of its labels. Real labels ascend, and then repeat the first.
+const HAS_ROW: u64 = 1;
+
+#[derive(Debug)]
+pub struct Forks {
+    records: Vec<u32>,
+    /// Bytes that occur in no pattern share class zero.
+    classes: [u16; 256],
+    pub class_count: usize,
+}
+
+#[derive(Clone, Copy)]
+pub struct Fork<'f> {
+    /// The pattern that ends here, if any.
+    pub pattern: PatternId,
+    pub node: Node,
+    labels: u64,
+    /// The records from this fork's children on.
+    rest: &'f [TriePlace],
+    forks: &'f Forks,
+}
+
+impl Forks {
+    /// No forks yet, for patterns that consist of `bytes`.
+    pub fn new(bytes: &[u8]) -> Self {
+        let (mut classes, mut class_count) = ([0; 256], 1);
+        bytes.iter().for_each(|&byte| classes[usize::from(byte)] = 1);
+        for class in classes.iter_mut().filter(|class| **class != 0) {
+            *class = class_count as u16;
+            class_count += 1;
+        }
+        Self { records: Vec::new(), classes, class_count }
+    }
+
+    /// `children` come with their labels, in ascending order. Returns the fork's index.
+    pub fn add(&mut self, node: Node, pattern: PatternId, children: &[(u8, TriePlace)]) -> usize {
+        let (start, has_row) = (self.records.len(), children.len() > PACKED);
+        let slots = if has_row { self.class_count } else { children.len() };
+        self.records.resize(start + HEADER + slots.next_multiple_of(HEADER), NO_PLACE);
+        let mut labels = [children[0].0; PACKED];
+        for (mut slot, &(label, child)) in children.iter().enumerate() {
+            if has_row {
+                slot = self.class_of(label);
+            } else {
+                labels[slot] = label;
+            }
+            self.records[start + HEADER + slot] = child;
+        }
+        let labels = if has_row { HAS_ROW } else { u64::from_le_bytes(labels) };
+        self.records[start..][..HEADER].copy_from_slice(&[
+            pattern,
+            node,
+            labels as u32,
+            (labels >> 32) as u32,
+        ]);
+        start / HEADER
+    }
+
+    #[inline]
+    pub fn get(&self, index: usize) -> Fork<'_> {
+        let (&[pattern, node, low, high], rest) =
+            self.records[index * HEADER..].split_first_chunk().expect("a whole record");
+        Fork { pattern, node, labels: u64::from(high) << 32 | u64::from(low), rest, forks: self }
+    }
+
+    #[inline]
+    pub fn class_of(&self, label: u8) -> usize {
+        self.classes[usize::from(label)].into()
+    }
+}
+
+impl<'f> Fork<'f> {
+    #[inline]
+    pub fn child(self, label: u8) -> Option<TriePlace> {
+        if self.labels == HAS_ROW {
+            return Some(self.rest[self.forks.class_of(label)]).filter(|&child| child != NO_PLACE);
+        }
+        const ONES: u64 = u64::MAX / 0xFF;
+        let differences = self.labels ^ (ONES * u64::from(label));
+        let equal = differences.wrapping_sub(ONES) & !differences & (ONES << 7);
+        (equal != 0).then(|| self.rest[equal.trailing_zeros() as usize / 8])
+    }
+
+    /// The fork's children, perhaps among [`NO_PLACE`].
+    pub fn slots(self) -> &'f [TriePlace] {
+        let labels = self.labels.to_le_bytes();
+        let packed = 1 + labels[1..].iter().filter(|&&label| label != labels[0]).count();
+        &self.rest[..if self.labels == HAS_ROW { self.forks.class_count } else { packed }]
+    }
+}
+
+/// An opening is in one of so many neighbouring slots. If all were taken, its walks start at the root.
+const NEIGHBOURS: usize = 4;
+
+#[derive(Debug, Default)]
+pub struct PrefixTable {
+    /// How many symbols an entry covers. No pattern is shorter.
+    pub depth: usize,
+    shift: u32,
+    /// An opening in two halves, which packs tighter, and where it leads.
+    slots: Vec<([u32; 2], TriePlace)>,
+}
+
+pub enum Prefix {
+    To(TriePlace),
+    NoPattern,
+    Unknown,
+}
+
+impl PrefixTable {
+    /// How many symbols the entries for `patterns` cover.
+    pub fn depth_for(patterns: &PatternList) -> usize {
+        patterns.iter().map(|pattern| pattern.len()).min().unwrap_or(1).min(GRAM)
+    }
+
+    /// `openings` are grams, no two of which start with the same `depth` symbols, and where those symbols lead.
+    pub fn new(depth: usize, openings: &[(u64, TriePlace)]) -> Self {
+        let count = (openings.len() * 2).next_power_of_two().max(256);
+        // Not all zeros: fresh pages of those would fault twice, when read and when written.
+        let mut prefixes =
+            Self { depth, shift: 64 - count.ilog2(), slots: vec![([1; 2], NO_PLACE); count + NEIGHBOURS] };
+        for &(gram, place) in openings {
+            let (slot, opening) = prefixes.locate(gram);
+            if let Some(free) =
+                prefixes.slots[slot..][..NEIGHBOURS].iter_mut().find(|slot| slot.1 == NO_PLACE)
+            {
+                *free = (opening, place);
+            }
+        }
+        prefixes
+    }
+
+    /// For the next eight symbols, the first one lowest.
+    #[inline]
+    pub fn find(&self, gram: u64) -> Prefix {
+        let (slot, opening) = self.locate(gram);
+        for &(known, place) in &self.slots[slot..][..NEIGHBOURS] {
+            if place == NO_PLACE {
+                return Prefix::NoPattern;
+            } else if known == opening {
+                return Prefix::To(place);
+            }
+        }
+        Prefix::Unknown
+    }
+
+    #[inline]
+    fn locate(&self, gram: u64) -> (usize, [u32; 2]) {
+        let opening = gram << (8 * (GRAM - self.depth));
+        (
+            (opening.wrapping_mul(HASH_MULTIPLIER) >> self.shift) as usize,
+            [opening as u32, (opening >> 32) as u32],
+        )
+    }
 }
 
 #[cfg(test)]

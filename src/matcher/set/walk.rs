@@ -1,7 +1,7 @@
 //! Follows the text down the trie from one alignment.
 
-use super::node::{NO_PATTERN, ROOT, TriePlace};
-use super::prefixes::Prefix;
+use super::trie::Prefix;
+use super::trie::{NO_PATTERN, ROOT, TriePlace};
 use super::trie::{NodeShape, Trie};
 use crate::matcher::list::PatternId;
 use crate::matcher::{Chunk, Text, Want};

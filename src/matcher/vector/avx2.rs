@@ -1,7 +1,7 @@
 //! AVX2, with the bit instructions that came with it.
 
-use super::mask::set_bits;
 use super::ops::{Table, Vector, intrinsics};
+use super::probe::set_bits;
 use std::arch::x86_64::*;
 
 pub type V = __m256i;

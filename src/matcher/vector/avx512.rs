@@ -1,8 +1,8 @@
 //! AVX-512BW, in which one vector is a whole mask.
 
 use super::avx2;
-use super::mask::set_bits;
 use super::ops::{Table, Vector, intrinsics};
+use super::probe::set_bits;
 use std::arch::x86_64::*;
 
 pub type V = __m512i;

@@ -17,7 +17,6 @@ mod isa;
 mod kernels;
 #[cfg(any(target_arch = "x86_64", all(target_arch = "aarch64", target_endian = "little")))]
 mod loops;
-mod mask;
 mod memory;
 #[cfg(all(target_arch = "aarch64", target_endian = "little"))]
 mod neon;
@@ -29,11 +28,9 @@ mod probe;
 mod sse2;
 #[cfg(target_arch = "x86_64")]
 mod ssse3;
-#[cfg(any(target_arch = "x86_64", all(target_arch = "aarch64", target_endian = "little")))]
-mod streams;
 
 pub use gram_table::{FOLLOWER_BITS, GRAM, GramHash, GramTable, HASH_MULTIPLIER, WIDEST_GRAM, gram_at};
 pub use isa::Isa;
-pub use mask::{BLOCK_WORDS, Marks, WORD, set_bits};
 pub use memory::{prefetch, read_once};
+pub use probe::{BLOCK_WORDS, Marks, WORD, set_bits};
 pub use probe::{LowNibbles, MAX_PROBES, NibbleProbe, Probe, ThreeProbes};

@@ -3,8 +3,8 @@
 //! It has no instruction that takes a bit from each byte. So a mask is made from four vectors at once: each byte is
 //! cut down to its own bit, and neighbours are added until eight bytes are left.
 
-use super::mask::set_bits;
 use super::ops::{Table, Vector, intrinsics};
+use super::probe::set_bits;
 use std::arch::aarch64::*;
 
 pub type V = uint8x16_t;

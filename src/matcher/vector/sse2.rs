@@ -1,7 +1,7 @@
 //! SSE2, which every x86-64 processor has.
 
-use super::mask::set_bits;
 use super::ops::{Vector, intrinsics};
+use super::probe::set_bits;
 use std::arch::x86_64::*;
 
 pub type V = __m128i;

@@ -20,13 +20,13 @@ static FOLDED_PAIRS: LazyLock<[[u8; 2]; 0x800]> = LazyLock::new(|| {
 });
 
 #[derive(Debug)]
-pub struct FoldingText {
+pub struct FoldedCopy {
     isa: Isa,
     /// The position and the offset at which the copy starts, and after each letter that became shorter.
     shifts: Vec<(u64, u64)>,
 }
 
-impl FoldingText {
+impl FoldedCopy {
     pub fn new(isa: Isa) -> Self {
         Self { isa, shifts: Vec::new() }
     }
@@ -73,7 +73,7 @@ impl FoldingText {
     }
 }
 
-impl Projection for FoldingText {
+impl Projection for FoldedCopy {
     fn restart(&mut self, offset: u64) {
         self.shifts.clear();
         self.shifts.push((0, offset));
