@@ -3,7 +3,7 @@
 use super::archive::{Archive, ar, cpio, rpm, seven_zip, tar, zip};
 use super::compression::{bzip2, gzip, lz4, lzip, lzma, lzw, xz, zstd};
 use super::signature::{Fit, starts};
-use super::{DecodeOptions, LayeredBytes, PeekReader, Reader, Unpacking, unread};
+use super::{DecodeOptions, LayeredBytes, PeekReader, Reader, Unpacking, signature};
 use Reading::{Compression, PackedArchive, PlainArchive, Unread};
 
 /// A way to wrap bytes so that their text cannot be found, or not under its own name.
@@ -48,13 +48,13 @@ static FORMATS: &[Format] = &[
     row("ar", ar::signature, PlainArchive(ar::open)),
     row("cpio", cpio::signature, PlainArchive(cpio::open)),
     row("lzop", |head| starts(head, b"\x89LZO\0\r\n\x1a\n"), Unread),
-    row("rar", unread::rar, Unread),
-    row("cab", unread::cab, Unread),
-    row("lha", unread::lha, Unread),
-    row("arj", unread::arj, Unread),
-    row("ISO 9660", unread::iso_9660, Unread),
-    row("squashfs", unread::squashfs, Unread),
-    row("PDF", unread::pdf, Unread),
+    row("rar", signature::rar, Unread),
+    row("cab", signature::cab, Unread),
+    row("lha", signature::lha, Unread),
+    row("arj", signature::arj, Unread),
+    row("ISO 9660", signature::iso_9660, Unread),
+    row("squashfs", signature::squashfs, Unread),
+    row("PDF", signature::pdf, Unread),
     row("binary Office", |head| starts(head, b"\xd0\xcf\x11\xe0\xa1\xb1\x1a\xe1"), Unread),
     row("lzma", lzma::signature, Compression(lzma::open)),
 ];
@@ -67,11 +67,11 @@ pub static OPEN_DOCUMENT: Format = row("OpenDocument", |_| Fit::No, Unread);
 /// What self-extractors carry beside zip: some fixed bytes, their index in the payload, and a test that rules out chance.
 type Anchor = (&'static [u8], usize, fn(&[u8]) -> bool);
 const ANCHORS: [Anchor; 5] = [
-    (b"7z\xbc\xaf\x27\x1c", 0, unread::is_whole_7z),
-    (b"Rar!\x1a\x07", 0, unread::is_whole_rar),
-    (b"MSCF\0\0\0\0", 0, |bytes| unread::cab(bytes) == Fit::Yes),
-    (b"\x60\xea", 0, |bytes| unread::arj(bytes) == Fit::Yes),
-    (b"-lh", 2, |bytes| unread::lha(bytes) == Fit::Yes),
+    (b"7z\xbc\xaf\x27\x1c", 0, signature::is_whole_7z),
+    (b"Rar!\x1a\x07", 0, signature::is_whole_rar),
+    (b"MSCF\0\0\0\0", 0, |bytes| signature::cab(bytes) == Fit::Yes),
+    (b"\x60\xea", 0, |bytes| signature::arj(bytes) == Fit::Yes),
+    (b"-lh", 2, |bytes| signature::lha(bytes) == Fit::Yes),
 ];
 
 impl Format {

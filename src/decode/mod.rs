@@ -13,15 +13,14 @@ mod input;
 mod layers;
 mod options;
 mod peek_reader;
-mod random_access;
 mod signature;
-mod unread;
 
 pub use command::pipe_through;
 pub use fault::{Fault, is_only_a_warning};
 pub use formats::{BROTLI, Format, Reading, is_named_like_an_archive};
-pub use input::{HEAD, LayeredBytes};
+pub use input::LayeredBytes;
+pub use input::{FileReader, RandomAccess};
 pub use layers::{DEEPEST, Decoded, Layers, open, open_as_text, open_list};
 pub use options::{ByteTest, DecodeOptions, RunningTest, TextOptions, Unpacking};
 pub use peek_reader::{PATIENCE, PeekReader, Reader};
-pub use random_access::{FileReader, RandomAccess};
+pub use signature::HEAD;

@@ -1,4 +1,9 @@
-//! What the formats share in looking at their first bytes and headers.
+//! Tells formats by their first bytes: what all formats share in that, and the signatures of those
+//! that are only recognised, not read. Each of those is checked beyond its magic bytes, since
+//! programs that read such formats hold those bytes too.
+
+/// The *head* of an input: so many of its first bytes tell its format, and whether it is binary.
+pub const HEAD: usize = 64 * 1024;
 
 /// Whether an input's first bytes are a format's signature.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -37,4 +42,64 @@ pub fn number_in(digits: &[u8], radix: u32) -> Option<u64> {
 
 pub fn until_nul(bytes: &[u8]) -> &[u8] {
     &bytes[..memchr::memchr(0, bytes).unwrap_or(bytes.len())]
+}
+
+/// Whether `head` has the low `width` bytes of the CRC-32 of `covered` at the index `at`.
+fn has_checksum(head: &[u8], at: usize, width: usize, covered: std::ops::Range<usize>) -> bool {
+    head.get(covered)
+        .zip(head.get(at..at + width))
+        .is_some_and(|(bytes, stated)| libdeflater::crc32(bytes).to_le_bytes().starts_with(stated))
+}
+
+pub fn rar(head: &[u8]) -> Fit {
+    starts(head, b"Rar!\x1a\x07\0").max(starts(head, b"Rar!\x1a\x07\x01\0"))
+}
+
+/// Whether the first header after rar's magic bytes has its checksum, in version 4 or 5.
+pub fn is_whole_rar(head: &[u8]) -> bool {
+    head.len() > 14
+        && (has_checksum(head, 7, 2, 9..7 + little_endian(head, 12, 2) as usize)
+            || has_checksum(head, 8, 4, 12..13 + usize::from(head[12])))
+}
+
+pub fn is_whole_7z(head: &[u8]) -> bool {
+    has_checksum(head, 8, 4, 12..32)
+}
+
+pub fn cab(head: &[u8]) -> Fit {
+    starts(head, b"MSCF\0\0\0\0????????????????\x03\x01")
+}
+
+pub fn arj(head: &[u8]) -> Fit {
+    starts(head, b"\x60\xea??").and(|| {
+        let end = 4 + little_endian(head, 2, 2) as usize;
+        (30..2700).contains(&end) && has_checksum(head, end, 4, 4..end)
+    })
+}
+
+/// The method's name is followed by sizes and a date, and by the level of the header.
+pub fn lha(head: &[u8]) -> Fit {
+    starts(head, b"??-l??-??????????????").and(|| {
+        let has_sum = || {
+            head.get(2..2 + usize::from(head[0]))
+                .is_some_and(|bytes| bytes.iter().fold(0u8, |sum, &byte| sum.wrapping_add(byte)) == head[1])
+        };
+        matches!(head[4], b'h' | b'z')
+            && head[5].is_ascii_alphanumeric()
+            && (head[20] < 2 && head[0] > 20 && has_sum() || matches!(head[19..21], [0x20, 2 | 3]))
+    })
+}
+
+/// The first volume descriptor follows sixteen sectors that are left to the system.
+pub fn iso_9660(head: &[u8]) -> Fit {
+    Fit::Yes.and(|| head.get(0x8001..).is_some_and(|rest| rest.starts_with(b"CD001\x01")))
+}
+
+/// The major version, at 28, tells an image from a text that starts with the same letters.
+pub fn squashfs(head: &[u8]) -> Fit {
+    starts(head, b"hsqs?????????????????????????\0").max(starts(head, b"sqsh????????????????????????\0?"))
+}
+
+pub fn pdf(head: &[u8]) -> Fit {
+    starts(head, b"%PDF-?.?").and(|| head[5].is_ascii_digit())
 }

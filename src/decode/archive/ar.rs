@@ -1,7 +1,7 @@
 //! ar, with the long names of GNU and of BSD. Static libraries and Debian's packages are such archives.
 
 use super::Archive;
-use super::streamed::{Header, MemberStream, Streamed};
+use super::member::{Header, MemberStream, Streamed};
 use crate::decode::fault::{cut_short, damaged};
 use crate::decode::signature::{Fit, number_in, starts, until_nul};
 use crate::decode::{DecodeOptions, LayeredBytes, PeekReader};

@@ -1,7 +1,7 @@
 //! cpio, in its new, checked, portable and binary forms. Archives may follow each other, as in an initramfs.
 
 use super::Archive;
-use super::streamed::{Header, MemberStream, Streamed};
+use super::member::{Header, MemberStream, Streamed};
 use crate::decode::fault::damaged;
 use crate::decode::signature::{Fit, number_in, starts, until_nul};
 use crate::decode::{DecodeOptions, LayeredBytes, PeekReader};

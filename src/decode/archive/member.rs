@@ -1,7 +1,17 @@
-//! What every kind of archive gives.
+//! What every kind of archive gives: [`Item`]s in order, most of them members, and what the formats
+//! share in making those.
+//!
+//! [`Streamed`] serves an archive that can only be read from start to end. A small member is read
+//! into memory, so that another thread can search it. The reader of a large one owns the whole
+//! archive, and gives that back when it is dropped. [`Checked`] holds a member's content against
+//! the CRC-32 that its archive gives.
 
+use crate::decode::fault::damaged;
+use crate::decode::peek_reader::Failure;
 use crate::decode::{LayeredBytes, Reader};
-use std::io;
+use std::io::{self, Cursor, Read};
+use std::sync::mpsc::{Receiver, Sender, channel};
+use std::sync::{Arc, OnceLock};
 
 /// A file inside an archive.
 pub struct Member {
@@ -35,5 +45,115 @@ pub trait Archive: Send {
 impl Archive for std::vec::IntoIter<io::Result<Item>> {
     fn next_item(&mut self) -> io::Result<Option<Item>> {
         self.next().transpose()
+    }
+}
+
+/// A zip archive that was written to a pipe gives a checksum only after the data.
+pub type Checksum = Arc<OnceLock<u32>>;
+
+pub struct Checked<R> {
+    content: R,
+    expected: Checksum,
+    actual: flate2::Crc,
+    format: &'static str,
+}
+
+impl<R> Checked<R> {
+    pub fn new(content: R, expected: Checksum, format: &'static str) -> Self {
+        Self { content, expected, actual: flate2::Crc::new(), format }
+    }
+}
+
+impl<R: Read> Read for Checked<R> {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        let count = self.content.read(buffer)?;
+        self.actual.update(&buffer[..count]);
+        if count == 0 && !buffer.is_empty() && self.expected.get() != Some(&self.actual.sum()) {
+            return Err(damaged(self.format, "wrong checksum"));
+        }
+        Ok(count)
+    }
+}
+
+/// Nearly every source file is smaller, and the few that wait for each thread stay within its share of memory.
+const LARGEST_DETACHED: u64 = 1 << 20;
+
+pub struct Header {
+    pub name: Vec<u8>,
+    pub size: Option<u64>,
+    /// Turns the member's bytes in the archive into its content.
+    pub decode: Box<dyn FnOnce(Reader) -> io::Result<Reader>>,
+}
+
+impl Header {
+    /// The header of a member whose bytes in the archive are its content.
+    pub fn stored(name: Vec<u8>, size: u64) -> Self {
+        Self { name, size: Some(size), decode: Box::new(Ok) }
+    }
+}
+
+/// An archive whose reads give the bytes of the member whose header came last.
+pub trait MemberStream: Read + Send + Sized + 'static {
+    /// Passes the rest of the last member, and any members that are no files. An error that kept the last member from
+    /// being read to its end is given again, since that member's search may never have met it.
+    fn next_header(&mut self) -> io::Result<Option<Header>>;
+
+    /// The data after the last member, if that is in a format of its own.
+    fn into_rest(self) -> Option<LayeredBytes> {
+        None
+    }
+}
+
+struct Loan<S> {
+    stream: Option<S>,
+    lender: Sender<S>,
+}
+
+impl<S: Read> Read for Loan<S> {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        self.stream.as_mut().map_or(Ok(0), |stream| stream.read(buffer))
+    }
+}
+
+impl<S> Drop for Loan<S> {
+    fn drop(&mut self) {
+        // Nobody waits for the archive if the run has stopped.
+        self.stream.take().map(|stream| self.lender.send(stream));
+    }
+}
+
+pub struct Streamed<S> {
+    stream: Option<S>,
+    lent: Option<Receiver<S>>,
+}
+
+impl<S: MemberStream> Streamed<S> {
+    pub fn boxed(stream: S) -> Box<dyn Archive> {
+        Box::new(Self { stream: Some(stream), lent: None })
+    }
+}
+
+impl<S: MemberStream> Archive for Streamed<S> {
+    fn next_item(&mut self) -> io::Result<Option<Item>> {
+        let Some(mut stream) = self.stream.take().or_else(|| self.lent.take()?.recv().ok()) else {
+            return Ok(None);
+        };
+        let Some(Header { name, size, decode }) = stream.next_header()? else {
+            return Ok(stream.into_rest().map(Item::Payload));
+        };
+        let mut start = Vec::with_capacity(size.unwrap_or(0).min(LARGEST_DETACHED) as usize + 1);
+        let error = (&mut stream).take(LARGEST_DETACHED).read_to_end(&mut start).err();
+        let weight = start.len() as u64;
+        let is_detached = error.is_some() || weight < LARGEST_DETACHED;
+        let rest: Reader = if is_detached {
+            self.stream = Some(stream);
+            Box::new(Failure(error))
+        } else {
+            let (lender, lent) = channel();
+            self.lent = Some(lent);
+            Box::new(Loan { stream: Some(stream), lender })
+        };
+        let content = decode(Box::new(Cursor::new(start).chain(rest)));
+        Ok(Some(Item::Member(Member { name, size, content, is_detached, weight })))
     }
 }

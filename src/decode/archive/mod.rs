@@ -3,12 +3,10 @@
 
 pub mod ar;
 pub mod carrier;
-mod checked;
 pub mod cpio;
 mod member;
 pub mod rpm;
 pub mod seven_zip;
-mod streamed;
 pub mod tar;
 pub mod zip;
 

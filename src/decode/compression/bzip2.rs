@@ -1,14 +1,18 @@
-//! Reads bzip2 data: its blocks on several threads, and what lies between them here.
+//! Reads bzip2 data, with its blocks on several threads.
+//!
+//! Each block starts with a mark of 48 bits, and another mark ends a stream. They lie at any bit,
+//! and nothing says how long a block is. So the data is cut into *sections* wherever a mark's bits
+//! occur, and any thread decodes a section by itself. A mark's bits may also occur inside a block,
+//! which is then joined with the sections after it.
 
-use super::bzip2_block::{BLOCK_MEMORY, Bzip2Block, Bzip2BlockDecoder};
-use super::bzip2_section::{Cutter, LONGEST_SECTION, MARK_BITS, Section};
 use crate::decode::signature::{Fit, starts};
 use crate::decode::{DecodeOptions, Fault, PeekReader, Reader};
+use crate::platform::lock::lock;
 use crate::threads::OrderedJobs;
-use pbz2_core::Error;
+use pbz2_core::{BlockOutput, Error, Level, Scalar, Scanner, decode_block_into, decode_scratch_words};
 use std::collections::VecDeque;
-use std::io::{self, Read};
-use std::sync::Arc;
+use std::io::{self, Cursor, Read};
+use std::sync::{Arc, Mutex};
 
 const CHECKSUM_BITS: usize = 32;
 
@@ -164,5 +168,140 @@ impl Read for Bzip2Reader {
             self.current = Some(next);
         }
         Ok(0)
+    }
+}
+
+const BLOCK_MARK: u64 = 0x3141_5926_5359;
+const END_MARK: u64 = 0x1772_4538_5090;
+pub const MARK_BITS: usize = 48;
+
+/// No block is this long, so a section ends here even without a mark.
+pub const LONGEST_SECTION: usize = 4 << 20;
+
+/// A stream's header and first mark fit in so many bytes.
+const STREAM_OPENING: usize = 16;
+
+/// The bits from one mark up to the next.
+pub struct Section {
+    /// The bytes go on to the end of the next mark.
+    pub bytes: Vec<u8>,
+    pub start: usize,
+    pub end: usize,
+    pub ends_at_mark: bool,
+}
+
+impl Section {
+    pub fn starts_block(&self) -> bool {
+        self.bits(0, MARK_BITS) == BLOCK_MARK
+    }
+
+    pub fn ends_stream(&self) -> bool {
+        self.bits(0, MARK_BITS) == END_MARK
+    }
+
+    /// `count` bits, at most 56, from `offset` bits after its start. Those that are missing are zeros.
+    pub fn bits(&self, offset: usize, count: usize) -> u64 {
+        let first = self.start + offset;
+        let window = std::array::from_fn(|index| *self.bytes.get(first / 8 + index).unwrap_or(&0));
+        u64::from_be_bytes(window) << (first % 8) >> (64 - count)
+    }
+
+    /// Adds the section that follows it.
+    pub fn join(&mut self, next: &Self) {
+        self.bytes.truncate(self.end / 8);
+        (self.end, self.ends_at_mark) = (8 * self.bytes.len() + next.end, next.ends_at_mark);
+        self.bytes.extend(&next.bytes);
+    }
+}
+
+/// Cuts the data into sections. Offsets here count from the start of the data.
+#[derive(Default)]
+pub struct Cutter {
+    scanner: Scanner,
+    scanned_bytes: u64,
+    /// The bit at which the next section starts, and the marks that have been found after it.
+    start: u64,
+    marks: VecDeque<u64>,
+}
+
+impl Cutter {
+    /// The next section, if the bytes that are held have all of it.
+    pub fn cut(&mut self, input: &mut PeekReader) -> Option<Section> {
+        let (held, base) = (input.held(), self.start / 8);
+        let fresh = &held[(self.scanned_bytes - base) as usize..];
+        self.scanner.scan(Scalar, fresh, |mark| self.marks.extend(Some(mark.bit).filter(|&bit| bit > 0)));
+        self.scanned_bytes += fresh.len() as u64;
+        let mark = self.marks.pop_front().map(|mark| (mark - 8 * base) as usize);
+        let end = match mark {
+            Some(mark) => mark,
+            None if input.chunk().last && !held.is_empty() => 8 * held.len(),
+            None if held.len() > LONGEST_SECTION => 8 * (held.len() - STREAM_OPENING),
+            None => return None,
+        };
+        let bytes = held[..mark.map_or(end, |mark| mark + MARK_BITS).div_ceil(8)].to_vec();
+        let section = Section { bytes, start: (self.start % 8) as usize, end, ends_at_mark: mark.is_some() };
+        input.consume(end / 8);
+        self.start = 8 * base + end as u64;
+        Some(section)
+    }
+}
+
+/// Most blocks give 900 kB, but one of long runs gives 46 MB. Beyond this much, runs are spelt out as they are read.
+const MOST_TEXT: usize = 2 << 20;
+
+/// The most memory that a decoded block takes.
+pub const BLOCK_MEMORY: usize = MOST_TEXT + Level::BEST.block_bytes();
+
+/// Keeps a table of 4.6 MB for each thread that has needed one, since fresh memory is slow.
+#[derive(Default)]
+pub struct Bzip2BlockDecoder {
+    spare_tables: Mutex<Vec<Vec<u32>>>,
+}
+
+pub struct Bzip2Block {
+    text: Cursor<Vec<u8>>,
+    /// The decoder's state, which makes the bytes after `text` out of `rest`.
+    output: BlockOutput,
+    rest: Vec<u32>,
+}
+
+impl Bzip2BlockDecoder {
+    /// The error is [`Error::Truncated`] if the block goes on after `section`.
+    pub fn decode(&self, section: &Section) -> Result<Bzip2Block, Error> {
+        let spare = lock(&self.spare_tables).pop();
+        let mut table = spare.unwrap_or_else(|| vec![0; decode_scratch_words(Level::BEST)]);
+        let block = Bzip2Block::decode(section, &mut table);
+        lock(&self.spare_tables).push(table);
+        block
+    }
+}
+
+impl Bzip2Block {
+    fn decode(section: &Section, table: &mut [u32]) -> Result<Self, Error> {
+        let (start, end) = (section.start as u64, section.end as u64);
+        let mut output = decode_block_into(Scalar, &section.bytes, start, end, Level::BEST, table)?;
+        let mut text = vec![0; MOST_TEXT.min(2 * output.block_length() as usize)];
+        let length = output.read(table, &mut text);
+        text.truncate(length);
+        let mut rest = vec![0; output.byte_words()];
+        Ok(Self { text: Cursor::new(text), output: output.move_bytes(table, &mut rest)?, rest })
+    }
+
+    /// The bit of its section at which it ends.
+    pub fn end(&self) -> usize {
+        self.output.end_bit() as usize
+    }
+
+    /// Returns how many bytes it gave, which is none at its end.
+    pub fn read(&mut self, buffer: &mut [u8]) -> usize {
+        match self.text.read(buffer) {
+            Ok(count @ 1..) => count,
+            _ => self.output.read(&self.rest, buffer),
+        }
+    }
+
+    /// The block's checksum, if it is right. All of the block must have been read.
+    pub fn checksum(&self) -> Result<u32, Error> {
+        self.output.finish()
     }
 }

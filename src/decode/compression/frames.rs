@@ -1,9 +1,18 @@
-//! Reads a row of frames: in batches on several threads where that is possible, and else one by one.
+//! Reads a row of frames: in batches on several threads where that is possible, and else one by
+//! one.
+//!
+//! A [`Frame`] is decoded as its bytes arrive, over the lowest interface of each library. The
+//! libraries' own readers would drop what they had already decoded when they meet damage.
+//!
+//! A [`FrameBatch`] holds frames whose ends can be found without decoding them: the blocks of bgzf,
+//! and zstd frames. They are cut off the input and decoded in one go, which is faster than as a
+//! stream.
+//!
+//! **Invariant.** A batch that cannot be decoded is put back and read frame by frame. So the bytes
+//! and the error do not depend on the number of threads.
 
-use super::batch::{Batching, FrameBatch};
-use super::codec::Frame;
 use crate::debug;
-use crate::decode::{DecodeOptions, PeekReader, Reader};
+use crate::decode::{DecodeOptions, Fault, PeekReader, Reader};
 use crate::threads::OrderedJobs;
 use std::io::{self, Read};
 
@@ -93,4 +102,138 @@ impl Read for FrameReader {
         }
         Ok(0)
     }
+}
+
+/// The state of one frame's decoding.
+pub trait Codec: Send {
+    fn decode(&mut self, input: &[u8], output: &mut [u8]) -> Step;
+}
+
+/// What one call to a codec has done.
+pub struct Step {
+    pub consumed: usize,
+    pub produced: usize,
+    /// Whether the frame has ended, or why it cannot go on.
+    pub has_ended: Result<bool, Fault>,
+}
+
+impl Step {
+    /// For a library that counts all bytes in and out: the step between two readings of those totals.
+    pub fn between(before: [u64; 2], after: [u64; 2], has_ended: Result<bool, Fault>) -> Self {
+        Self {
+            consumed: (after[0] - before[0]) as usize,
+            produced: (after[1] - before[1]) as usize,
+            has_ended,
+        }
+    }
+}
+
+pub struct Frame {
+    codec: Box<dyn Codec>,
+    format: &'static str,
+    /// A fault is reported once the bytes before it have been read.
+    has_ended: Result<bool, Fault>,
+}
+
+impl Frame {
+    pub fn new(codec: impl Codec + 'static, format: &'static str) -> Self {
+        Self { codec: Box::new(codec), format, has_ended: Ok(false) }
+    }
+
+    /// As a read. At the frame's end, `input` stands just after the frame.
+    pub fn read(&mut self, input: &mut PeekReader, output: &mut [u8]) -> io::Result<usize> {
+        while !self.has_ended.clone().map_err(|fault| fault.into_error(self.format))? && !output.is_empty() {
+            // The codec may hold output back, so it runs before any read that might wait.
+            let Step { consumed, produced, has_ended } = self.codec.decode(input.peek_arrived(1), output);
+            let is_stuck = consumed + produced == 0 && matches!(has_ended, Ok(false));
+            input.consume(consumed);
+            self.has_ended =
+                if is_stuck && input.peek(1)?.is_empty() { Err(Fault::cut_short()) } else { has_ended };
+            if produced > 0 {
+                return Ok(produced);
+            }
+        }
+        Ok(0)
+    }
+
+    /// A reader for `input` that holds this frame alone.
+    pub fn reader(self, input: PeekReader) -> impl Read + Send {
+        OnlyFrame(self, input)
+    }
+}
+
+struct OnlyFrame(Frame, PeekReader);
+
+impl Read for OnlyFrame {
+    fn read(&mut self, output: &mut [u8]) -> io::Result<usize> {
+        match self.0.read(&mut self.1, output)? {
+            0 if !output.is_empty() => self.1.skip_rest().map(|()| 0),
+            count => Ok(count),
+        }
+    }
+}
+
+/// A batch of this much output takes a millisecond, beside which passing it to another thread costs little.
+const USUAL_OUTPUT: usize = 1 << 20;
+/// The frames of `pzstd` fit, at its usual levels. Larger frames are decoded as a stream.
+pub const MOST_INPUT: usize = 4 << 20;
+pub const MOST_OUTPUT: usize = 12 << 20;
+
+/// What a format provides so that its frames can be batched.
+#[derive(Clone, Copy)]
+pub struct Batching {
+    /// The size of the frame at an index of the input, if the frame can be batched under a cap on its window.
+    pub measure: fn(&mut PeekReader, usize, u64) -> Option<FrameSize>,
+    /// `None` if anything is wrong with the batch. The decoder for single frames then finds out what.
+    pub decode: fn(&mut FrameBatch) -> Option<()>,
+}
+
+#[derive(Clone, Copy)]
+pub struct FrameSize {
+    pub length: usize,
+    pub most_output: usize,
+}
+
+/// A batch that has been read is used again, since getting fresh memory takes a fifth as long as decoding into it.
+#[derive(Default)]
+pub struct FrameBatch {
+    pub input: Vec<u8>,
+    pub frames: Vec<FrameSize>,
+    pub output: Vec<u8>,
+}
+
+impl FrameBatch {
+    /// Takes the next frames that can be batched and have arrived, and returns whether there were any.
+    pub fn refill(&mut self, input: &mut PeekReader, batching: &Batching, max_window: u64) -> bool {
+        let (mut end, mut output) = (0, 0);
+        self.frames.clear();
+        while output.max(end) < USUAL_OUTPUT
+            && let Some(frame) = (batching.measure)(input, end, max_window)
+            && frame.length <= MOST_INPUT
+            && frame.most_output <= MOST_OUTPUT
+            && arrived(input, end, frame.length).is_some()
+        {
+            self.frames.push(frame);
+            (end, output) = (end + frame.length, output + frame.most_output);
+        }
+        self.input.clear();
+        self.input.reserve_exact(end);
+        self.input.extend_from_slice(&input.held()[..end]);
+        input.consume(end);
+        end > 0
+    }
+
+    /// The most memory that the batch takes once it is decoded.
+    pub fn memory(&self) -> usize {
+        self.input.capacity() + self.most_output().max(self.output.capacity())
+    }
+
+    pub fn most_output(&self) -> usize {
+        self.frames.iter().map(|frame| frame.most_output).sum()
+    }
+}
+
+/// The `length` bytes from the index `start` on, unless they would have to be waited for.
+pub fn arrived(input: &mut PeekReader, start: usize, length: usize) -> Option<&[u8]> {
+    input.peek_arrived(start + length).get(start..start + length)
 }

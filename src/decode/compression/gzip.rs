@@ -1,10 +1,9 @@
-//! gzip (RFC 1952), its block form bgzf, and the deflate data inside both.
+//! gzip (RFC 1952), its block form bgzf, and the deflate data inside those and inside archives.
 
-use super::batch::{Batching, FrameBatch, FrameSize, arrived};
-use super::codec::{Codec, Frame, Step};
-use super::frames::read_frames;
+use super::frames::{Batching, Codec, Frame, FrameBatch, FrameSize, Step, arrived, read_frames};
 use crate::decode::signature::{Fit, little_endian, starts};
 use crate::decode::{DecodeOptions, Fault, PeekReader, Reader};
+use deflate64::InflaterManaged;
 use flate2::{Decompress, FlushDecompress, Status};
 use std::io::{self, Read};
 
@@ -64,4 +63,22 @@ fn decode_bgzf(batch: &mut FrameBatch) -> Option<()> {
         (is_whole && trailer.starts_with(&libdeflater::crc32(text).to_le_bytes())).then_some(())?;
     }
     Some(())
+}
+
+/// Reads Deflate64 data from an archive of `format`. That is deflate with a window of 64 KiB, which Windows Explorer uses for
+/// large files.
+pub fn inflate64(input: PeekReader, format: &'static str) -> impl Read + Send {
+    Frame::new(InflaterManaged::new(), format).reader(input)
+}
+
+impl Codec for InflaterManaged {
+    fn decode(&mut self, input: &[u8], output: &mut [u8]) -> Step {
+        let result = self.inflate(input, output);
+        let has_ended = if result.data_error {
+            Err(Fault::Damaged("invalid Deflate64 data".to_owned()))
+        } else {
+            Ok(self.finished())
+        };
+        Step { consumed: result.bytes_consumed, produced: result.bytes_written, has_ended }
+    }
 }

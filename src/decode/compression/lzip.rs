@@ -1,7 +1,7 @@
 //! lzip: LZMA data between a header that gives its window and a trailer that checks it.
 
-use super::codec::{Codec, Frame, Step};
 use super::frames::read_frames;
+use super::frames::{Codec, Frame, Step};
 use super::lzma::LzmaHeader;
 use super::xz::LzmaCodec;
 use crate::decode::signature::{Fit, starts};

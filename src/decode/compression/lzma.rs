@@ -1,7 +1,7 @@
 //! Bare LZMA data: in `.lzma` files, and inside lzip, zip and 7z.
 
-use super::codec::{Codec, Frame};
 use super::frames::read_frames;
+use super::frames::{Codec, Frame};
 use super::xz::{LzmaCodec, memory_limit};
 use crate::decode::fault::{DamageNamer, damaged};
 use crate::decode::peek_reader::Failure;

@@ -4,12 +4,7 @@
 //! before damage is delivered, and then an error. Several threads decode frames or blocks that can be told apart
 //! without decoding them.
 
-mod batch;
 pub mod bzip2;
-mod bzip2_block;
-mod bzip2_section;
-mod codec;
-pub mod deflate64;
 mod frames;
 pub mod gzip;
 pub mod lz4;

@@ -1,7 +1,7 @@
 //! xz, and the codec over liblzma that all LZMA formats share.
 
-use super::codec::{Codec, Frame, Step};
 use super::frames::read_frames;
+use super::frames::{Codec, Frame, Step};
 use crate::decode::{DecodeOptions, Fault, PeekReader, Reader};
 use crate::threads::Permit;
 use liblzma::stream::{self, Action, MtStreamBuilder, Status, Stream};

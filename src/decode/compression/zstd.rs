@@ -1,8 +1,8 @@
 //! Zstandard (RFC 8878).
 
-use super::batch::{Batching, FrameBatch, FrameSize, MOST_INPUT, MOST_OUTPUT, arrived};
-use super::codec::{Codec, Frame, Step};
 use super::frames::read_frames;
+use super::frames::{Batching, FrameBatch, FrameSize, MOST_INPUT, MOST_OUTPUT, arrived};
+use super::frames::{Codec, Frame, Step};
 use crate::decode::signature::{Fit, little_endian, starts};
 use crate::decode::{DecodeOptions, Fault, PeekReader, Reader};
 use crate::platform::buffer_in_huge_pages;

@@ -1,14 +1,18 @@
-//! Finds an input's evidence, however far in it is, and so decides how the input is read.
+//! Finds an input's evidence, however far in it is, and so decides how the input is read. A file is
+//! looked through at once. A stream is [`Deferred`]: its ASCII is passed on as it comes, and its
+//! first other byte starts the evidence.
 //!
-//! **Invariant.** The encoding depends on the input's bytes alone, not on whether it is a file, or on how it is read.
+//! **Invariant.** The encoding depends on the input's bytes alone, not on whether it is a file, or
+//! on how it is read.
 
-use super::evidence::{BEFORE_EVIDENCE, EVIDENCE, Evidence, first_beyond_ascii};
-use super::{Encoding, EncodingChoice, unmarked_utf16};
-use crate::decode::{DecodeOptions, HEAD, LayeredBytes, RandomAccess};
+use super::choice::{BEFORE_EVIDENCE, EVIDENCE, Evidence, first_beyond_ascii};
+use super::{Encoding, EncodingChoice, Findings, Transcoder, unmarked_utf16};
+use crate::decode::{DecodeOptions, HEAD, LayeredBytes, PeekReader, RandomAccess, Reader};
 use crate::threads::run_jobs;
-use std::io;
-use std::sync::OnceLock;
-use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
+use std::io::{self, Read};
+use std::sync::atomic::AtomicU64;
+use std::sync::atomic::Ordering::Relaxed;
+use std::sync::{Arc, OnceLock};
 use std::time::Duration;
 
 /// A file is looked through in stretches of so many reads, which at the usual size are two huge pages.
@@ -124,4 +128,69 @@ fn first_in(
         run_jobs(&options.threads, count - alone, &|number| look(alone + number));
     }
     error.into_inner().map_or(Ok(Some(first.into_inner()).filter(|&first| first != u64::MAX)), Err)
+}
+
+pub struct Deferred {
+    /// The input, until its encoding is decided. From then on, `rest` reads it.
+    undecided: Option<PeekReader>,
+    rest: Reader,
+    /// The last bytes that were passed on.
+    before: Vec<u8>,
+    choice: EncodingChoice,
+    options: DecodeOptions,
+    findings: Arc<Findings>,
+}
+
+impl Deferred {
+    pub fn new(
+        input: PeekReader,
+        choice: EncodingChoice,
+        options: &DecodeOptions,
+        findings: Arc<Findings>,
+    ) -> Self {
+        Self {
+            undecided: Some(input),
+            rest: Box::new(io::empty()),
+            before: Vec::new(),
+            choice,
+            options: options.clone(),
+            findings,
+        }
+    }
+
+    /// `input` stands at its first byte beyond ASCII. A live one is waited for only until that line ends.
+    fn decide(&mut self, mut input: PeekReader) {
+        let (text, first) = (&self.options.text, self.before.len());
+        input.read_while(|held| held.len() < EVIDENCE && memchr::memchr(text.terminator, held).is_none());
+        let held = input.peek_arrived(EVIDENCE);
+        self.before.extend(&held[..held.len().min(EVIDENCE)]);
+        let evidence = Evidence::around(&self.before, first, input.chunk().last);
+        self.rest = match self.choice.by_evidence(evidence, text.patterns.as_deref()) {
+            encoding if encoding == Encoding::UTF_8 => Box::new(input),
+            encoding => {
+                let (text_offset, input) = (input.chunk().base, LayeredBytes { bytes: input, file: None });
+                Box::new(Transcoder::new(input, text_offset, encoding, &self.options, self.findings.clone()))
+            }
+        };
+    }
+}
+
+impl Read for Deferred {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        if let Some(input) = &mut self.undecided {
+            let held = input.peek(1)?;
+            let held = &held[..held.len().min(buffer.len())];
+            let ascii = &held[..first_beyond_ascii(held).unwrap_or(held.len())];
+            if !ascii.is_empty() || held.is_empty() {
+                self.before.extend(&ascii[ascii.len().saturating_sub(BEFORE_EVIDENCE)..]);
+                self.before.drain(..self.before.len().saturating_sub(BEFORE_EVIDENCE));
+                let length = ascii.len();
+                return input.read(&mut buffer[..length]);
+            }
+        }
+        if let Some(input) = self.undecided.take() {
+            self.decide(input);
+        }
+        self.rest.read(buffer)
+    }
 }

@@ -1,10 +1,16 @@
-//! Rules out lines of encoded text without decoding them. Like any filter it may pass a line that has no match: the
-//! bytes that it finds may start inside a character. The search of the decoded line settles that.
+//! Rules out lines of encoded text without decoding them, by looking for the patterns as the
+//! encoding spells them. Like any filter it may pass a line that has no match: the bytes that it
+//! finds may start inside a character. The search of the decoded line settles that.
+//!
+//! **Invariant.** [`LetterSpellings`] has every way to spell a character. An encoder gives only
+//! one, and Big5, Shift_JIS and GB18030 have two for some. So every sequence is decoded, unless a
+//! rule leads to it.
 
 use super::Encoding;
-use super::spellings::{CASE_BIT, LetterSpellings};
 use crate::debug;
-use crate::matcher::{AnyStart, Chunk, Finder, Isa, Literals, PatternList, Setup, Want};
+use crate::matcher::{AnyStart, Chunk, Finder, Isa, Literals, PatternList, Setup, Want, case};
+use bstr::ByteSlice;
+use std::collections::BTreeMap;
 use std::sync::{Arc, OnceLock};
 
 /// A pattern is stood for by a stretch of it that has at most so many spellings, and so many characters.
@@ -136,4 +142,146 @@ fn longest_stretch<'l, 's>(
         .map(stretch_at)
         .max_by_key(|stretch| stretch.len())
         .filter(|stretch| !stretch.is_empty())
+}
+
+/// How many sequences of four bytes GB18030 has for the first plane.
+const FIRST_PLANE_SEQUENCES: u32 = 39_420;
+
+/// The spellings of each character. A character that can also come from other bytes than its own has none.
+pub struct LetterSpellings {
+    known: BTreeMap<char, Option<Vec<Vec<u8>>>>,
+    ignore_case: bool,
+}
+
+impl LetterSpellings {
+    pub fn new(encoding: Encoding, wanted: impl Iterator<Item = char>, ignore_case: bool) -> Self {
+        let mut spellings = Self { known: BTreeMap::new(), ignore_case };
+        for letter in wanted {
+            spellings.known.entry(spellings.key(letter)).or_insert(Some(Vec::new()));
+        }
+        let cases =
+            |&letter: &char| [letter].into_iter().chain(case::variants(letter).filter(move |_| ignore_case));
+        for letter in spellings.known.keys().flat_map(cases).collect::<Vec<_>>() {
+            spellings.add_computed(encoding, letter);
+        }
+        if !encoding.is_utf16() {
+            spellings.add_decoded(encoding);
+        }
+        spellings.known.insert(char::REPLACEMENT_CHARACTER, None);
+        spellings
+    }
+
+    pub fn of(&self, letter: char) -> Option<&[Vec<u8>]> {
+        self.known.get(&self.key(letter))?.as_deref()
+    }
+
+    fn key(&self, letter: char) -> char {
+        if self.ignore_case { case::fold(letter) } else { letter }
+    }
+
+    /// Where case is ignored, spellings are for text in which every byte has the bit of ASCII's lower case. That makes
+    /// most cases one, in Greek and Cyrillic too.
+    fn add(&mut self, letter: char, bytes: &[u8]) {
+        let (key, bit) = (self.key(letter), if self.ignore_case { CASE_BIT } else { 0 });
+        if let Some(Some(spellings)) = self.known.get_mut(&key) {
+            let spelling = bytes.iter().map(|byte| byte | bit).collect();
+            spellings.extend(Some(spelling).filter(|spelling| !spellings.contains(spelling)));
+        }
+    }
+
+    /// UTF-16, and the sequences of four bytes in GB18030, follow a rule.
+    fn add_computed(&mut self, encoding: Encoding, letter: char) {
+        if encoding.is_utf16() {
+            let bytes = if encoding == Encoding::UTF_16LE { u16::to_le_bytes } else { u16::to_be_bytes };
+            self.add(
+                letter,
+                &Vec::from_iter(letter.encode_utf16(&mut [0; 2]).iter().flat_map(|&unit| bytes(unit))),
+            );
+        } else if has_four_byte_characters(encoding) {
+            four_byte_spelling(letter).iter().for_each(|bytes| self.add(letter, bytes));
+        }
+    }
+
+    fn add_decoded(&mut self, encoding: Encoding) {
+        let is_lead =
+            |&byte: &u8| encoding.decode(&[byte]) == char::REPLACEMENT_CHARACTER.to_string().as_bytes();
+        let mut sequences: Vec<u8> = Vec::new();
+        let mut add = |sequence: &[u8]| sequences.extend(sequence.iter().chain(b"\n"));
+        (0..=u8::MAX).filter(|&byte| byte != b'\n').for_each(|byte| add(&[byte]));
+        if matches!(encoding, Encoding::Whatwg(known) if !known.is_single_byte()) {
+            (0x80..=0xFF)
+                .filter(is_lead)
+                .for_each(|lead| (0x40..=0xFF).for_each(|trail| add(&[lead, trail])));
+        }
+        if encoding == Encoding::Whatwg(encoding_rs::EUC_JP) {
+            (0xA1..=0xFE).for_each(|row| (0xA1..=0xFE).for_each(|cell| add(&[0x8F, row, cell])));
+        }
+        self.add('\n', b"\n");
+        for (bytes, text) in sequences
+            .split(|&byte| byte == b'\n')
+            .zip(String::from_utf8_lossy(&encoding.decode(&sequences)).split('\n'))
+        {
+            let mut letters = text.chars();
+            match (letters.next(), letters.next()) {
+                (None | Some(char::REPLACEMENT_CHARACTER), _) => {}
+                (Some(only), None) => self.add(only, bytes),
+                // Big5 has a few sequences for a letter together with its accent.
+                (Some(first), Some(second)) => {
+                    self.known.extend([first, second].map(|letter| (self.key(letter), None)))
+                }
+            }
+        }
+    }
+}
+
+pub const CASE_BIT: u8 = 0x20;
+
+/// GBK is decoded as GB18030.
+fn has_four_byte_characters(encoding: Encoding) -> bool {
+    [encoding_rs::GB18030, encoding_rs::GBK].map(Encoding::Whatwg).contains(&encoding)
+}
+
+/// The four bytes of `letter` in GB18030. The encoder will not do, since it prefers two bytes if a letter has both.
+fn four_byte_spelling(letter: char) -> Option<[u8; 4]> {
+    // The sequences are in the order of their letters, but for one that has traded places with U+1E3F.
+    let rank = |letter: char| if letter == '\u{E7C7}' { '\u{1E3F}' } else { letter };
+    let letter_at = |index: u32| {
+        let mut text = [0; 16];
+        Encoding::Whatwg(encoding_rs::GB18030).decoder().decode(&four_bytes(index), &mut text, true);
+        text.chars().next().unwrap_or_default()
+    };
+    let index = match u32::from(letter).checked_sub(0x1_0000) {
+        Some(beyond_first_plane) => 189_000 + beyond_first_plane,
+        None => (0..u16::BITS).rev().fold(0, |index, bit| {
+            let later = index | 1 << bit;
+            if later < FIRST_PLANE_SEQUENCES && rank(letter_at(later)) <= rank(letter) {
+                later
+            } else {
+                index
+            }
+        }),
+    };
+    (letter_at(index) == letter).then(|| four_bytes(index))
+}
+
+fn four_bytes(index: u32) -> [u8; 4] {
+    [0x81 + index / 12_600, 0x30 + index / 1260 % 10, 0x81 + index / 10 % 126, 0x30 + index % 10]
+        .map(|byte| byte as u8)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn every_four_byte_sequence_is_found_from_its_letter() {
+        for bytes in (0..50_400).chain((189_000..1_300_000).step_by(997)).map(four_bytes) {
+            if let Some(text) =
+                encoding_rs::GB18030.decode_without_bom_handling_and_without_replacement(&bytes)
+            {
+                assert_eq!(four_byte_spelling(text.chars().next().unwrap()), Some(bytes), "{text:?}");
+            }
+        }
+        assert_eq!(['a', '文', '\u{1E3F}'].map(four_byte_spelling), [None; 3]);
+    }
 }

@@ -2,7 +2,7 @@
 
 use super::header::{Coder, CoderInput, SolidBlock};
 use crate::decode::compression::lzma::{LzmaHeader, lzma2_reader};
-use crate::decode::compression::{bzip2, deflate64, gzip, zstd};
+use crate::decode::compression::{bzip2, gzip, zstd};
 use crate::decode::fault::{DamageNamer, damaged, refused};
 use crate::decode::signature::little_endian;
 use crate::decode::{DecodeOptions, Fault, FileReader, PeekReader, RandomAccess, Reader};
@@ -67,7 +67,7 @@ fn decoder(coder: &Coder, input: PeekReader, options: &DecodeOptions) -> io::Res
             ppmd(input, order, little_endian(properties, 1, 4), options)?
         }
         (0x04_0108, _) => Box::new(gzip::inflate(input, "7z")),
-        (0x04_0109, _) => Box::new(deflate64::inflate(input, "7z")),
+        (0x04_0109, _) => Box::new(gzip::inflate64(input, "7z")),
         (0x04_0202, _) => bzip2::open(input, options),
         (0x04F7_1101, _) => zstd::open(input, options),
         (0x03, &[distance]) => Box::new(DeltaReader::new(input, usize::from(distance) + 1)),

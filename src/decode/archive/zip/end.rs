@@ -1,6 +1,6 @@
 //! Finds a zip archive by the record at its end, which says where the directory is.
 
-use super::fields::ENTRY_MAGIC;
+use super::member::ENTRY_MAGIC;
 use crate::decode::RandomAccess;
 use crate::decode::fault::refused;
 use crate::decode::signature::little_endian;

@@ -3,12 +3,11 @@
 //! A file is read by the `directory` at its `end`. A `stream` is read by the header before each member, and so is a
 //! file whose directory is lost. The `zip` crate reads neither damaged archives nor ones that were written to a pipe.
 
-mod data;
 mod directory;
 mod end;
-mod fields;
+mod member;
 mod stream;
 
 pub use directory::{open, open_by_directory, signature};
 pub use end::{END_MAGIC, EndWatch, has_end_record};
-pub use fields::find_local_header;
+pub use member::find_local_header;

@@ -3,15 +3,15 @@
 //! If the archive was itself written to a pipe, a member's size comes only after its data, in a *descriptor*. That is
 //! recognised by giving the number of bytes before it.
 
-use super::data::{HAS_DESCRIPTOR, ZipData};
 use super::end::{END, END_MAGIC};
-use super::fields::{
+use super::member::{
     DirectoryEntry, ENTRY_MAGIC, LOCAL_HEADER, LOCAL_MAGIC, UNIX_OWNER_FIELD, ZIP64_FIELD, decode_name,
     extra_field, find_local_header, variable_lengths, with_slashes,
 };
+use super::member::{HAS_DESCRIPTOR, ZipData};
 use crate::decode::archive::Archive;
-use crate::decode::archive::checked::Checksum;
-use crate::decode::archive::streamed::{Header, MemberStream, Streamed};
+use crate::decode::archive::member::Checksum;
+use crate::decode::archive::member::{Header, MemberStream, Streamed};
 use crate::decode::fault::{cut_short, damaged, refused};
 use crate::decode::signature::little_endian;
 use crate::decode::{DecodeOptions, PeekReader};

@@ -1,12 +1,14 @@
-//! Goes from header to header of a tar archive.
+//! tar, in its old, ustar, pax and GNU forms.
+//!
+//! The `tar` crate parses a header's fields. Passing from member to member is done here, since that crate stops at the
+//! first damage, misreads pax values that hold newlines, and lends its data only within one thread.
 
-use super::pax::Extensions;
-use super::sparse::{TAR_BLOCK, expand, read_gnu_map};
 use crate::decode::archive::Archive;
-use crate::decode::archive::streamed::{Header, MemberStream, Streamed};
+use crate::decode::archive::member::{Header, MemberStream, Streamed};
 use crate::decode::fault::{cut_short, damaged};
 use crate::decode::signature::{Fit, until_nul};
-use crate::decode::{DecodeOptions, LayeredBytes, PeekReader};
+use crate::decode::{DecodeOptions, LayeredBytes, PeekReader, Reader};
+use bstr::ByteSlice;
 use std::io::{self, Read};
 
 /// The headers that extend a member's own are held in memory. Longer ones than this are damage.
@@ -178,5 +180,136 @@ impl MemberStream for TarStream {
 impl Read for TarStream {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
         self.input.read_within(&mut self.left, buffer, "tar")
+    }
+}
+
+#[derive(Default)]
+pub struct Extensions {
+    pub name: Option<Vec<u8>>,
+    /// How many bytes of data follow the member's header.
+    pub stored: Option<u64>,
+    /// A sparse member's real name and size.
+    pub sparse_name: Option<Vec<u8>>,
+    pub sparse_size: Option<u64>,
+    /// The offset and the length of each piece of a sparse member, in turn.
+    pub pieces: Vec<u64>,
+    /// Whether the pieces are listed at the start of the member's data instead.
+    pub has_map_in_data: bool,
+}
+
+impl Extensions {
+    /// Each record is `LENGTH KEY=VALUE` and a newline. Only the length tells where a value ends.
+    pub fn add_records(&mut self, mut records: &[u8]) -> io::Result<()> {
+        while records.first().is_some_and(|&byte| byte != 0) {
+            let (key, value) =
+                split_off_record(&mut records).ok_or_else(|| damaged("tar", "a pax record is unreadable"))?;
+            match key {
+                _ if value.is_empty() => {}
+                b"path" => self.name = Some(value.to_vec()),
+                b"size" => self.stored = Some(number(value)?),
+                b"GNU.sparse.name" => self.sparse_name = Some(value.to_vec()),
+                b"GNU.sparse.size" | b"GNU.sparse.realsize" => self.sparse_size = Some(number(value)?),
+                b"GNU.sparse.major" => self.has_map_in_data = number(value)? > 0,
+                b"GNU.sparse.offset" | b"GNU.sparse.numbytes" | b"GNU.sparse.map" => {
+                    value
+                        .split_str(",")
+                        .try_for_each(|digits| number(digits).map(|number| self.pieces.push(number)))?;
+                }
+                _ => {}
+            }
+        }
+        Ok(())
+    }
+}
+
+fn split_off_record<'r>(records: &mut &'r [u8]) -> Option<(&'r [u8], &'r [u8])> {
+    let space = records.find_byte(b' ')?;
+    let record = records.split_off(..usize::try_from(number(&records[..space]).ok()?).ok()?)?;
+    record.get(space + 1..)?.strip_suffix(b"\n")?.split_once_str("=")
+}
+
+pub const TAR_BLOCK: usize = 512;
+/// A map of more pieces than this is damage.
+const MOST_PIECES: u64 = 1 << 19;
+
+pub fn number(digits: &[u8]) -> io::Result<u64> {
+    String::from_utf8_lossy(digits).trim().parse().map_err(|_| damaged("tar", "a number is unreadable"))
+}
+
+fn bad_map() -> io::Error {
+    damaged("tar", "the map of a sparse file is unreadable")
+}
+
+/// The pieces of a member in GNU's old form: those in its `header`, and in the blocks that follow that in `input`.
+pub fn read_gnu_map(header: &tar::GnuHeader, input: &mut PeekReader) -> io::Result<Vec<u64>> {
+    let (mut numbers, mut is_extended) = (Vec::new(), header.is_extended());
+    let add = |numbers: &mut Vec<u64>, pieces: &[tar::GnuSparseHeader]| {
+        pieces
+            .iter()
+            .filter(|piece| !piece.is_empty())
+            .try_for_each(|piece| {
+                numbers.extend([piece.offset().ok()?, piece.length().ok()?]);
+                (numbers.len() as u64 <= 2 * MOST_PIECES).then_some(())
+            })
+            .ok_or_else(bad_map)
+    };
+    add(&mut numbers, &header.sparse)?;
+    while is_extended {
+        let mut extension = tar::GnuExtSparseHeader::new();
+        extension.as_mut_bytes().copy_from_slice(&input.take_bytes(TAR_BLOCK, "tar")?);
+        add(&mut numbers, extension.sparse())?;
+        is_extended = extension.is_extended();
+    }
+    Ok(numbers)
+}
+
+/// Reads a member of `size` bytes. `numbers` are the offset and length of each piece, unless `data` starts with those.
+pub fn expand(data: Reader, size: u64, numbers: Option<Vec<u64>>) -> io::Result<Reader> {
+    let mut data = PeekReader::new(data, None);
+    let mut numbers = numbers.map_or_else(|| read_map(&mut data), Ok)?;
+    if numbers.len() % 2 == 1 {
+        return Err(bad_map());
+    }
+    numbers.extend([size, 0]);
+    numbers.reverse();
+    Ok(Box::new(Expanded { data, numbers, offset: 0, zeros: 0, stored: 0 }))
+}
+
+/// A line for the number of pieces, and then two for each, padded to a whole block.
+fn read_map(data: &mut PeekReader) -> io::Result<Vec<u64>> {
+    let mut length = 0;
+    let mut next = || {
+        let line_length = memchr::memchr(b'\n', data.peek(32)?).ok_or_else(bad_map)? + 1;
+        length += line_length;
+        number(&data.take_bytes(line_length, "tar")?)
+    };
+    let count = Some(next()?).filter(|&count| count <= MOST_PIECES).ok_or_else(bad_map)?;
+    let numbers = (0..2 * count).map(|_| next()).collect();
+    data.read_exact(&mut [0; TAR_BLOCK][..length.wrapping_neg() % TAR_BLOCK]).and(numbers)
+}
+
+struct Expanded {
+    data: PeekReader,
+    /// The offsets and lengths of the pieces to come, the next one last.
+    numbers: Vec<u64>,
+    /// Where the current piece ends, and what is left of the hole before it and of itself.
+    offset: u64,
+    zeros: u64,
+    stored: u64,
+}
+
+impl Read for Expanded {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        while self.zeros == 0 && self.stored == 0 {
+            let Some((start, length)) = self.numbers.pop().zip(self.numbers.pop()) else {
+                return if self.data.skip_zeros()? { Err(bad_map()) } else { Ok(0) };
+            };
+            (self.zeros, self.stored) = (start.checked_sub(self.offset).ok_or_else(bad_map)?, length);
+            self.offset = start.checked_add(length).ok_or_else(bad_map)?;
+        }
+        if self.zeros > 0 {
+            return io::repeat(0).take(self.zeros).read(buffer).inspect(|&count| self.zeros -= count as u64);
+        }
+        self.data.read_within(&mut self.stored, buffer, "tar")
     }
 }
