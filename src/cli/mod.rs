@@ -4,7 +4,6 @@ mod explain;
 mod generate;
 mod getopt;
 mod invocation;
-mod lists;
 mod patterns;
 mod report;
 mod settings;

@@ -1,10 +1,8 @@
 //! Why something may have been missed. A hint needs evidence from the bytes, so a clean input never gets one.
 
 mod evidence;
-mod formats;
 mod hint;
-mod list;
 
 pub use evidence::{Hints, for_pattern, for_pattern_file, for_pattern_lines, is_regular_expression_to};
 pub use hint::Hint;
-pub use list::HintList;
+pub use hint::HintList;

@@ -4,8 +4,6 @@
 //! seeded random bytes, and the targets in `.fuzz/` give them a fuzzer's.
 
 mod choices;
-#[cfg(test)]
-mod cold_trees;
 mod command;
 mod crossing;
 mod encoded;
@@ -15,8 +13,6 @@ mod linear;
 mod model;
 mod naive;
 mod parsers;
-#[cfg(test)]
-mod projections;
 mod raw_bytes;
 mod starts;
 

@@ -1,6 +1,6 @@
 //! Makes bytes safe to show on a terminal, which would otherwise obey the control characters in them.
 
-use super::digits::put_hex;
+use super::buffer::put_hex;
 
 /// Appends `text`, and escapes it if the layout `escapes`.
 #[inline(always)]

@@ -2,7 +2,7 @@
 //!
 //! They are written piece by piece, and not through a serialiser, because a line need not fit in memory.
 
-use super::digits::{put_hex, put_number};
+use super::buffer::{put_hex, put_number};
 use super::{Content, Line, OutputBuffer, Role, Subject, Totals, Visit};
 use crate::matcher::unicode;
 use base64::Engine;

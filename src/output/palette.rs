@@ -2,7 +2,7 @@
 //! too, whose styles are all empty, so one piece of code prints both.
 
 use super::Role;
-use super::digits::put_first;
+use super::buffer::put_first;
 use crate::plan::Colors;
 use termcolor::{Ansi, Color, ColorSpec, WriteColor};
 

@@ -3,7 +3,7 @@
 //! Dense output spends much of its time here. So whatever follows a field's value, which is the
 //! end of its colour and a separator in another, is put together once.
 
-use super::digits::put_number;
+use super::buffer::put_number;
 use super::escape::put_text;
 use super::palette::{Palette, Snippet, Style};
 use super::{OutputBuffer, Position, Role, Subject};

@@ -3,7 +3,7 @@
 //! **Invariant.** Every method names every format. So a new format or kind of result does not
 //! compile until each pair has been decided, and none prints nothing by default.
 
-use super::digits::put_number;
+use super::buffer::put_number;
 use super::escape::put_text;
 use super::text::TextPrinter;
 use super::{Content, Excerpt, Line, OutputBuffer, Position, Subject, Totals, json};

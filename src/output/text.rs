@@ -7,11 +7,11 @@
 //!
 //! **Invariant.** Wherever the direct way is allowed, both ways print the same bytes.
 
-use super::cut::{ELLIPSIS, shown_part};
-use super::digits::put_hex;
+use super::buffer::put_hex;
 use super::escape::put_text;
 use super::palette::{Palette, Style};
 use super::prefix::PrefixWriter;
+use super::results::{ELLIPSIS, shown_part};
 use super::{Content, Excerpt, Line, MatchInLine, OutputBuffer, Position, Role, Subject};
 use crate::plan::{Layout, LineForm, Listing};
 use std::io;

@@ -21,7 +21,6 @@ mod conflicts;
 mod cuts;
 mod environment;
 mod flag;
-mod hex;
 mod labels;
 mod layout;
 mod matching;
@@ -41,8 +40,6 @@ pub use conflicts::Conflict;
 pub use cuts::{Cuts, Margins, Medium, NUL_MARGIN, RangeRule, SearchStart};
 pub use environment::{Destination, Environment, PartSizes, ScanSizes, Tuning};
 pub use flag::Flag;
-#[cfg(any(test, fuzzing))]
-pub use hex::from_hex;
 pub use labels::Labels;
 pub use layout::{Colors, Field, GroupSeparator, Layout, LineForm, Listing, OutputFormat};
 pub use matching::{Edge, Matching, Notation, is_space};
@@ -55,6 +52,8 @@ pub use scans::{
     RecordTask, ScanKind, UnitGoal,
 };
 pub use selection::{BinaryFiles, Demand, RecordRule, Selection, Unit};
+#[cfg(any(test, fuzzing))]
+pub use spellings::from_hex;
 pub use spellings::{GivenPatterns, Speller, Spellings};
 pub use task::Task;
 

@@ -1,10 +1,8 @@
 //! System calls, signals, the allocator and the entry point: everything that differs between operating systems.
 #![allow(unsafe_code)]
 
-mod allocator;
-mod huge_pages;
 pub mod lock;
-mod mapping;
+mod memory;
 mod placement;
 mod status;
 #[cfg(unix)]
@@ -12,9 +10,9 @@ mod unix;
 #[cfg(windows)]
 mod windows;
 
-pub use allocator::Allocator;
-pub use huge_pages::{HUGE_PAGE, ask_for_huge_pages, buffer_in_huge_pages};
-pub use mapping::GuardedMapping;
+pub use memory::Allocator;
+pub use memory::GuardedMapping;
+pub use memory::{HUGE_PAGE, ask_for_huge_pages, buffer_in_huge_pages};
 pub use placement::off_this_core;
 pub use status::{FileId, FileKind, Nature, Opening, Status, is_a_directory};
 #[cfg(unix)]

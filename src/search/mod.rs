@@ -8,7 +8,6 @@
 
 mod coordinator;
 mod header;
-mod limit;
 mod line_numbers;
 mod lines;
 mod matches;
@@ -16,7 +15,6 @@ mod nul;
 mod occurrences;
 mod part;
 mod pattern_evidence;
-mod range;
 mod records;
 mod scan;
 mod searcher;
@@ -24,8 +22,8 @@ mod sink;
 mod whole_input;
 
 pub use coordinator::Coordinator;
+pub use part::part_for_range;
 pub use part::{Boundary, Part};
 pub use pattern_evidence::{PlainMatchTest, QueryEvidence};
-pub use range::part_for_range;
 pub use searcher::Searcher;
 pub use sink::{PartFindings, Sink};

@@ -1,12 +1,17 @@
-//! One way to read every input: has its layers taken off, and slides a window over the text inside.
+//! One way to read every input: a [`Source`] takes the layers off a [`Handle`], and slides a window
+//! over the text inside.
+//!
+//! **Invariant.** The window only moves forward, and what the head has shown holds for all of the
+//! input.
 
 use super::mapped::Mapped;
-use super::{Handle, LineRules, ReadOptions, SeekableFile, StreamReader, Window};
+use super::{LineRules, MapOptions, ReadOptions, SeekableFile, StartAt, StreamReader, Window};
 use crate::decode::archive::Archive;
 use crate::decode::encoding::{Encoding, Findings};
 use crate::decode::{self, Decoded, FileReader, HEAD, LayeredBytes, Layers, PeekReader};
 use crate::matcher::Chunk;
 use crate::platform::lock::lock;
+use crate::platform::{Nature, Status};
 use std::ffi::OsStr;
 use std::fs::File;
 use std::io;
@@ -255,4 +260,25 @@ impl Source {
 pub(super) fn read_file(file: Arc<SeekableFile>, offset: u64, first: usize, largest: usize) -> PeekReader {
     let start = Chunk { bytes: &[], base: offset, last: false };
     PeekReader::new(FileReader::new(file, offset), None).with_reads(first, largest).holding(start)
+}
+
+/// What a [`Source`](super::Source) is opened on.
+pub enum Handle {
+    Seekable(Arc<SeekableFile>),
+    Stream(Arc<File>),
+    /// The content of an archive's member, or of a payload.
+    Member(LayeredBytes),
+    /// Bytes of an archive that are searched as they are, whatever format they seem to have.
+    Text(LayeredBytes),
+}
+
+impl Handle {
+    /// A file or disk that can seek is taken as such, and anything else as a stream.
+    pub fn new(file: File, status: &Status, start: StartAt, mapping: MapOptions) -> Self {
+        let has_size = status.is_regular() || status.nature == Nature::Disk;
+        match if has_size { SeekableFile::new(file, status, start, mapping) } else { Err(file) } {
+            Ok(file) => Self::Seekable(file.into()),
+            Err(file) => Self::Stream(file.into()),
+        }
+    }
 }

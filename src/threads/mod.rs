@@ -3,10 +3,9 @@
 //! A `pool` of threads shares borrowed work and ends with it. [`OrderedJobs`] lends idle threads to the reader of one
 //! input, which sees only results, in order.
 
-mod budget;
 mod ordered;
 mod pool;
 
-pub use budget::{Permit, ThreadBudget, wait_in_background};
 pub use ordered::OrderedJobs;
+pub use pool::{Permit, ThreadBudget, wait_in_background};
 pub use pool::{run_jobs, start_pool};

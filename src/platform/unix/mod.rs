@@ -1,13 +1,11 @@
 //! Linux, macOS and their like.
 
-mod commands;
 mod directory;
 mod files;
 mod process;
 mod signals;
 mod streams;
 
-pub use commands::*;
 pub use directory::*;
 pub use files::*;
 pub use process::*;

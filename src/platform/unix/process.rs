@@ -1,8 +1,18 @@
-//! The process's arguments, limits and user.
+//! This process's arguments, limits and user, and the shell commands that it starts. No command
+//! outlives our interest in it: each has a process group of its own, which is killed whole.
 
-use std::ffi::{CStr, CString, OsString};
+use super::signals::{command_groups, handle_interrupts, kill_commands};
+use rustix::process::{Pid, Signal, WaitId, WaitIdOptions, kill_process_group, waitid};
+use std::ffi::{CStr, CString, OsStr, OsString};
+use std::fs::File;
+use std::io;
+use std::os::fd::OwnedFd;
 use std::os::unix::ffi::OsStringExt;
+use std::os::unix::process::CommandExt;
 use std::path::PathBuf;
+use std::process::{Child, Command, ExitStatus, Stdio};
+use std::sync::atomic::Ordering::SeqCst;
+use std::sync::atomic::{AtomicBool, AtomicI32};
 
 /// The shell has already expanded any wildcards.
 pub fn expand_wildcards(operand: OsString) -> Vec<OsString> {
@@ -42,4 +52,79 @@ pub fn home_of(user: &[u8]) -> Option<PathBuf> {
         let is_found = !found.is_null() && !entry.pw_dir.is_null();
         is_found.then(|| os_string(CStr::from_ptr(entry.pw_dir).to_bytes().to_vec()).into())
     }
+}
+
+static IS_STOPPED: AtomicBool = AtomicBool::new(false);
+
+/// A running command. Dropping it kills the command, with all that it has started.
+pub struct ShellCommand {
+    child: Child,
+    /// Where a signal handler finds the command's group, until that has been killed.
+    slot: Option<&'static AtomicI32>,
+}
+
+impl ShellCommand {
+    /// Returns our ends of the command's standard input, output and error too.
+    pub fn start(command: &OsStr) -> io::Result<(Self, [File; 3])> {
+        handle_interrupts();
+        let mut shell = Command::new("sh");
+        shell.arg("-c").arg(command).stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::piped());
+        let mut child = shell.process_group(0).spawn()?;
+        let pipes = [
+            child.stdin.take().map(OwnedFd::from),
+            child.stdout.take().map(OwnedFd::from),
+            child.stderr.take().map(OwnedFd::from),
+        ];
+        let slot = command_groups()
+            .iter()
+            .find(|slot| slot.compare_exchange(0, child.id() as i32, SeqCst, SeqCst).is_ok());
+        if IS_STOPPED.load(SeqCst) {
+            kill_commands();
+        }
+        let slot = slot.expect("there is a slot for each thread at each depth of archives");
+        Ok((Self { child, slot: Some(slot) }, pipes.map(|pipe| pipe.expect("all three are pipes").into())))
+    }
+
+    /// Waits for the shell, and kills whatever it has left running.
+    pub fn finish(&mut self) -> io::Result<ExitStatus> {
+        // Until the shell is reaped, no other process can get its number.
+        let shell = WaitId::Pid(Pid::from_child(&self.child));
+        rustix::io::retry_on_intr(|| waitid(shell.clone(), WaitIdOptions::EXITED | WaitIdOptions::NOWAIT))?;
+        self.kill()
+    }
+
+    fn kill(&mut self) -> io::Result<ExitStatus> {
+        if let Some(slot) = self.slot.take() {
+            let _ = kill_process_group(Pid::from_child(&self.child), Signal::KILL);
+            slot.store(0, SeqCst);
+        }
+        self.child.wait()
+    }
+}
+
+impl Drop for ShellCommand {
+    fn drop(&mut self) {
+        let _ = self.kill();
+    }
+}
+
+/// Kills every command that is running or will be started, since the run needs no more output.
+pub fn stop_commands() {
+    IS_STOPPED.store(true, SeqCst);
+    kill_commands();
+}
+
+/// Lets this thread's writes to `_pipe` fail once that is closed. Otherwise they would end the process.
+pub fn survive_closed_pipe(_pipe: &File) {
+    // SAFETY: all zeros is a valid `sigset_t`, and the calls change only that and this thread's mask.
+    unsafe {
+        let mut signals: libc::sigset_t = std::mem::zeroed();
+        libc::sigaddset(&mut signals, libc::SIGPIPE);
+        libc::pthread_sigmask(libc::SIG_BLOCK, &signals, std::ptr::null_mut());
+    }
+    // SAFETY: the descriptor is open. macOS gives the signal to any thread, unless `F_SETNOSIGPIPE` is set.
+    #[cfg(target_os = "macos")]
+    unsafe {
+        libc::fcntl(std::os::fd::AsRawFd::as_raw_fd(_pipe), 73, 1)
+    };
 }

@@ -1,9 +1,18 @@
-//! The process's arguments, limits and user.
+//! This process's arguments, limits and user, and the shell commands that it starts. No command
+//! outlives our interest in it: each is in a job, which is ended whole.
 
-use std::env;
-use std::ffi::OsString;
+use crate::platform::lock::lock;
+use std::ffi::{OsStr, OsString};
+use std::fs::File;
 use std::os::windows::ffi::OsStringExt;
+use std::os::windows::io::{AsRawHandle, FromRawHandle, OwnedHandle};
+use std::os::windows::process::CommandExt;
 use std::path::PathBuf;
+use std::process::{Child, Command, ExitStatus, Stdio};
+use std::ptr::null;
+use std::sync::{Arc, Mutex, Weak};
+use std::{env, io};
+use windows_sys::Win32::System::JobObjects::*;
 
 /// The files that `operand` names, or itself if there is none. cmd and PowerShell leave that to the program.
 ///
@@ -51,3 +60,74 @@ pub fn open_file_limit() -> Option<u64> {
 pub fn home_of(user: &[u8]) -> Option<PathBuf> {
     env::var_os("HOME").or_else(|| env::var_os("USERPROFILE")).filter(|_| user.is_empty()).map(PathBuf::from)
 }
+
+/// The jobs of the running commands, until the run needs no more output.
+static JOBS: Mutex<Option<Vec<Weak<OwnedHandle>>>> = Mutex::new(Some(Vec::new()));
+
+/// A running command. Dropping it kills the command, with all that it has started.
+pub struct ShellCommand {
+    child: Child,
+    job: Arc<OwnedHandle>,
+}
+
+impl ShellCommand {
+    /// Returns our ends of the command's standard input, output and error too.
+    pub fn start(command: &OsStr) -> io::Result<(Self, [File; 3])> {
+        let job = Arc::new(new_job()?);
+        let mut shell = Command::new("cmd");
+        shell.arg("/C").raw_arg(command).stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::piped());
+        let mut child = shell.spawn()?;
+        // SAFETY: both handles are open.
+        unsafe { AssignProcessToJobObject(job.as_raw_handle(), child.as_raw_handle()) };
+        match &mut *lock(&JOBS) {
+            Some(jobs) => {
+                jobs.retain(|job| job.strong_count() > 0);
+                jobs.push(Arc::downgrade(&job));
+            }
+            None => end_job(&job),
+        }
+        let pipes = [
+            child.stdin.take().map(OwnedHandle::from),
+            child.stdout.take().map(OwnedHandle::from),
+            child.stderr.take().map(OwnedHandle::from),
+        ];
+        Ok((Self { child, job }, pipes.map(|pipe| pipe.expect("all three are pipes").into())))
+    }
+
+    /// Waits for the shell, and kills whatever it has left running.
+    pub fn finish(&mut self) -> io::Result<ExitStatus> {
+        self.child.wait().inspect(|_| end_job(&self.job))
+    }
+}
+
+/// A job that is ended when its handle is closed, even if that is because this process has died.
+fn new_job() -> io::Result<OwnedHandle> {
+    let mut limits = JOBOBJECT_EXTENDED_LIMIT_INFORMATION::default();
+    limits.BasicLimitInformation.LimitFlags = JOB_OBJECT_LIMIT_KILL_ON_JOB_CLOSE;
+    // SAFETY: both arguments may be null, a handle that is not null is ours, and `limits` has the stated type and size.
+    unsafe {
+        let job = Some(CreateJobObjectW(null(), null()))
+            .filter(|job| !job.is_null())
+            .ok_or_else(io::Error::last_os_error)?;
+        SetInformationJobObject(
+            job,
+            JobObjectExtendedLimitInformation,
+            (&raw const limits).cast(),
+            size_of_val(&limits) as u32,
+        );
+        Ok(OwnedHandle::from_raw_handle(job))
+    }
+}
+
+fn end_job(job: &OwnedHandle) {
+    // SAFETY: the handle is open.
+    unsafe { TerminateJobObject(job.as_raw_handle(), 1) };
+}
+
+/// Kills every command that is running or will be started, since the run needs no more output.
+pub fn stop_commands() {
+    lock(&JOBS).take().into_iter().flatten().filter_map(|job| job.upgrade()).for_each(|job| end_job(&job));
+}
+
+/// A write to a closed pipe is an ordinary error on Windows.
+pub fn survive_closed_pipe(_pipe: &File) {}

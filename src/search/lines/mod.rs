@@ -8,12 +8,11 @@ mod content;
 mod count;
 mod dense;
 mod listing;
-mod match_source;
 mod select;
 
 pub use content::LineMatchFinder;
 pub use count::{LineCount, RunCount};
 pub use dense::LineMasks;
 pub use listing::{Lister, Presentation};
-pub use match_source::{MatchSource, PassingLines};
 pub use select::{Consumer, LineSelection};
+pub use select::{MatchSource, PassingLines};

@@ -1,10 +1,16 @@
-//! Tests what stands on both sides of a match: for `-w`, for `-x`, and so that no match cuts a decoded character.
+//! Tests what stands on both sides of a match: for `-w`, for `-x`, and so that no match cuts a
+//! decoded character.
+//!
+//! For `--normalize`, a match counts only if it would be there in both the composed and the
+//! decomposed spelling of the text. So `cafe` is not in `e` and a combining accent, because it is
+//! not in `é`.
 
-use super::normal_form::is_in_both_forms;
-use crate::matcher::unicode::{self, CharPlace, Utf8Start};
-use crate::matcher::{Span, StartRule};
-use crate::plan::{Edge, Patterns, is_word};
+use crate::matcher::unicode::{self, CharPlace, MAX_CHAR, Utf8Start};
+use crate::matcher::{Chunk, Span, StartRule};
+use crate::plan::{Edge, MOST_MARKS, Patterns, is_word};
 use crate::source::Window;
+use unicode_normalization::char::{canonical_combining_class, compose};
+use unicode_normalization::{IsNormalized, UnicodeNormalization, is_nfc_quick, is_nfd_quick};
 
 /// Judges the edges of matches in one window.
 #[derive(Clone, Copy)]
@@ -122,4 +128,58 @@ impl StartRule for Edges<'_> {
     fn admits_only_delimited(&self) -> bool {
         self.patterns.edge == Edge::Line
     }
+}
+
+/// Whether `letter` can combine with, or change places with, the character before it.
+fn attaches(letter: char) -> bool {
+    letter >= '\u{300}'
+        && (canonical_combining_class(letter) != 0
+            || is_nfc_quick([letter].into_iter()) == IsNormalized::Maybe)
+}
+
+/// `None` if the bytes that decide have yet to come.
+pub fn is_in_both_forms(chunk: Chunk, span: Span) -> Option<bool> {
+    let matched = chunk.slice(span.start..span.end);
+    if let Utf8Start::Char(first) = unicode::first_unit(matched)
+        && attaches(first)
+        && let Some(previous) = unicode::last_char(chunk.slice(chunk.base..span.start))
+        && (attaches(previous)
+            || compose(previous, first).is_some()
+            || is_nfd_quick([previous].into_iter()) == IsNormalized::No)
+    {
+        return Some(false);
+    }
+    let marks = marks_at(chunk, span.end)?;
+    if marks.is_empty() {
+        return Some(true);
+    }
+    let tail = last_letter_with_marks(matched);
+    let whole = tail.clone() + &marks;
+    let forms: [fn(&str) -> String; 2] = [|text| text.nfc().collect(), |text| text.nfd().collect()];
+    Some(forms.iter().all(|form| form(&whole).starts_with(&form(&tail))))
+}
+
+fn marks_at(chunk: Chunk, offset: u64) -> Option<String> {
+    let mut marks = String::new();
+    for _ in 0..MOST_MARKS {
+        match unicode::first_unit(chunk.from(offset + marks.len() as u64)) {
+            Utf8Start::Char(mark) if attaches(mark) => marks.push(mark),
+            Utf8Start::Unfinished if !chunk.last => return None,
+            _ => break,
+        }
+    }
+    Some(marks)
+}
+
+fn last_letter_with_marks(matched: &[u8]) -> String {
+    let mut tail = String::new();
+    while tail.len() < MOST_MARKS * MAX_CHAR
+        && let Some(letter) = unicode::last_char(&matched[..matched.len() - tail.len()])
+    {
+        tail.insert(0, letter);
+        if !attaches(letter) {
+            break;
+        }
+    }
+    tail
 }

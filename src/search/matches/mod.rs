@@ -3,7 +3,6 @@
 mod conditions;
 mod cursor;
 mod edges;
-mod normal_form;
 mod record_rule;
 
 pub use conditions::Conditions;

@@ -3,14 +3,13 @@
 //! `scan` finds each match, `surroundings` finds what is printed with it, and `results` counts or
 //! prints that.
 
-mod match_count;
 mod results;
 mod scan;
 mod surroundings;
 mod tally;
 
-pub use match_count::WithMatchCount;
 pub use results::OccurrenceResults;
 pub use scan::Occurrences;
 pub use surroundings::Surroundings;
 pub use tally::Tally;
+pub use tally::WithMatchCount;

@@ -1,8 +1,8 @@
 //! The rules of one ignore file, and git's globs for paths.
 
-use crate::walk::bracket::Dialect;
+use crate::walk::glob::Dialect;
 use crate::walk::glob::{Glob, matches_with_stars};
-use crate::walk::rule_list::RuleList;
+use crate::walk::rules::RuleList;
 use bstr::ByteSlice;
 
 /// A glob in which only `**` crosses a slash. If case is ignored, paths must be given in lower case.

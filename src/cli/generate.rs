@@ -1,6 +1,28 @@
-//! What a shell should offer, which is not all that the parser knows of.
+//! `--generate`: the man page and shell completions, from clap's definition of the flags. A shell should offer less than
+//! the parser knows of.
 
+use crate::plan::Artifact;
 use clap::{Arg, ArgAction, Command, ValueHint};
+use clap_complete::Shell;
+use std::io;
+
+pub fn generate(artifact: Artifact, command: Command) -> io::Result<Vec<u8>> {
+    let mut text = Vec::new();
+    let shell = match artifact {
+        Artifact::Man => {
+            clap_mangen::Man::new(command).render(&mut text)?;
+            return Ok([&text, &include_bytes!("man_sections.roff")[..]].concat());
+        }
+        Artifact::CompleteBash => {
+            return Ok(for_bash(&offered(command)).into_bytes());
+        }
+        Artifact::CompleteZsh => Shell::Zsh,
+        Artifact::CompleteFish => Shell::Fish,
+        Artifact::CompletePowershell => Shell::PowerShell,
+    };
+    clap_complete::generate(shell, &mut offered(command), "kmpgrep", &mut text);
+    Ok(text)
+}
 
 /// One label for each encoding.
 const ENCODINGS: &str = "auto utf-8 utf-16le utf-16be gbk gb18030 big5 shift_jis euc-jp iso-2022-jp euc-kr koi8-r koi8-u \
