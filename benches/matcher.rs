@@ -10,7 +10,8 @@ use std::time::Duration;
 const SIZE: usize = 1 << 20;
 
 fn naive(pattern: &[u8], text: &[u8]) -> usize {
-    let (mut start, mut count) = (0, 0);
+    let mut start = 0;
+    let mut count = 0;
     while start + pattern.len() <= text.len() {
         let is_match = pattern.iter().zip(&text[start..]).all(|(a, b)| a == b);
         count += usize::from(is_match);
@@ -20,15 +21,18 @@ fn naive(pattern: &[u8], text: &[u8]) -> usize {
 }
 
 fn textbook_kmp(pattern: &Pattern, text: &[u8]) -> usize {
-    let (bytes, failure) = (pattern.as_bytes(), pattern.failure_table());
-    let (mut state, mut count) = (0, 0);
+    let bytes = pattern.as_bytes();
+    let failure = pattern.failure_table();
+    let mut state = 0;
+    let mut count = 0;
     for &byte in text {
         while state > 0 && bytes[state] != byte {
             state = failure[state - 1] as usize;
         }
         state += usize::from(bytes[state] == byte);
         if state == bytes.len() {
-            (state, count) = (0, count + 1);
+            state = 0;
+            count += 1;
         }
     }
     count
@@ -41,9 +45,12 @@ fn cases() -> [(&'static str, Vec<u8>, Vec<u8>); 6] {
     let prose: Vec<u8> =
         std::iter::repeat_with(|| words[rng.usize(..words.len())]).flat_map(str::bytes).take(SIZE).collect();
     let dna = (0..SIZE).map(|_| b"ACGT"[rng.usize(..4)]).collect();
-    let (mut shorter, mut fibonacci) = (b"a".to_vec(), b"ab".to_vec());
+    let mut shorter = b"a".to_vec();
+    let mut fibonacci = b"ab".to_vec();
     while fibonacci.len() < SIZE {
-        (shorter, fibonacci) = (fibonacci.clone(), [fibonacci, shorter].concat());
+        let next = [&fibonacci[..], &shorter].concat();
+        shorter = fibonacci;
+        fibonacci = next;
     }
     fibonacci.truncate(SIZE);
     [
@@ -58,7 +65,8 @@ fn cases() -> [(&'static str, Vec<u8>, Vec<u8>); 6] {
 
 fn count_matches(criterion: &mut Criterion) {
     for (name, bytes, text) in cases() {
-        let (pattern, finder) = (Pattern::new(&bytes).expect("not empty"), memmem::Finder::new(&bytes));
+        let pattern = Pattern::new(&bytes).expect("not empty");
+        let finder = memmem::Finder::new(&bytes);
         let searches: [(&str, &dyn Fn() -> usize); 4] = [
             ("kmpgrep", &|| pattern.find_iter(black_box(&text)).count()),
             ("memmem", &|| finder.find_iter(black_box(&text)).count()),
@@ -72,7 +80,8 @@ fn count_matches(criterion: &mut Criterion) {
 /// One `find` in each piece of a text, as when a program searches its own short strings.
 fn find_in_short_haystacks(criterion: &mut Criterion) {
     for (name, bytes, text) in cases().into_iter().take(3) {
-        let (pattern, finder) = (Pattern::new(&bytes).expect("not empty"), memmem::Finder::new(&bytes));
+        let pattern = Pattern::new(&bytes).expect("not empty");
+        let finder = memmem::Finder::new(&bytes);
         for size in [16, 24, 32, 64, 128, 256, 4096] {
             let pieces = || black_box(&text).chunks(size);
             let searches: [(&str, &dyn Fn() -> usize); 2] = [
@@ -86,7 +95,8 @@ fn find_in_short_haystacks(criterion: &mut Criterion) {
 
 /// The same for sets, beside `aho-corasick`. One word in sixteen is from the text, and the others are not in it.
 fn find_sets_in_short_haystacks(criterion: &mut Criterion) {
-    let (mut rng, [(_, _, text), ..]) = (fastrand::Rng::with_seed(2), cases());
+    let mut rng = fastrand::Rng::with_seed(2);
+    let [(_, _, text), ..] = cases();
     let own = Vec::from_iter(text.split(|byte| !byte.is_ascii_lowercase()).filter(|word| word.len() >= 7));
     for count in [4, 40, 4000] {
         let words = Vec::from_iter((0..count).map(|index| {

@@ -27,7 +27,8 @@ fn touch(lines: &[[u8; CACHE_LINE]]) -> u8 {
 
 fn main() -> io::Result<()> {
     let file = File::open(env::args_os().nth(1).ok_or_else(|| io::Error::other("usage: read_limit FILE"))?)?;
-    let (size, next) = (file.metadata()?.len(), AtomicU64::new(0));
+    let size = file.metadata()?.len();
+    let next = AtomicU64::new(0);
     let read_windows = || loop {
         let start = next.fetch_add(WINDOW, Ordering::Relaxed);
         if start >= size {

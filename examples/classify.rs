@@ -14,10 +14,14 @@ fn main() -> Result<(), Box<dyn Error>> {
     let mut counts = vec![0u64; kinds.len()];
     for line in io::stdin().lock().split(b'\n') {
         let line = line?;
-        if let Some(found) = kinds.find(&line).filter(|_| !robots.is_match(&line)) {
+        if let Some(found) = kinds.find(&line)
+            && !robots.is_match(&line)
+        {
             counts[found.pattern()] += 1;
         }
     }
-    KINDS.iter().zip(counts).for_each(|(kind, count)| println!("{count}\t{kind}"));
+    for (kind, count) in KINDS.iter().zip(counts) {
+        println!("{count}\t{kind}");
+    }
     Ok(())
 }

@@ -26,7 +26,8 @@ impl Connection {
     }
 
     fn serve(mut self, mut socket: TcpStream) -> io::Result<Option<Match>> {
-        let (mut buffer, mut first) = ([0; 4096], None);
+        let mut buffer = [0; 4096];
+        let mut first = None;
         while let count @ 1.. = socket.read(&mut buffer)? {
             if let found @ Some(_) = self.receive(&buffer[..count]) {
                 return Ok(found);
@@ -46,13 +47,18 @@ fn main() -> Result<(), Box<dyn Error>> {
     let listener = TcpListener::bind("127.0.0.1:0")?;
     for request in ["POST /<script HTTP/1.1\r\n\r\nhello", "POST / HTTP/1.1\r\n\r\nx'; DROP TABLE"] {
         let mut client = TcpStream::connect(listener.local_addr()?)?;
-        let (connection, socket) = (fresh.clone(), listener.accept()?.0);
+        let connection = fresh.clone();
+        let socket = listener.accept()?.0;
         let server = thread::spawn(move || connection.serve(socket));
         request.as_bytes().chunks(3).try_for_each(|piece| client.write_all(piece))?;
         drop(client);
         match server.join().map_err(|_| "the server has failed")?? {
             Some(found) => {
-                println!("dropped for {:?} at byte {} of the body", forbidden[found.pattern()], found.start())
+                println!(
+                    "dropped for {:?} at byte {} of the body",
+                    forbidden[found.pattern()],
+                    found.start()
+                );
             }
             None => println!("passed"),
         }

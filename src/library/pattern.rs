@@ -25,7 +25,8 @@ pub struct Pattern {
 impl fmt::Debug for Pattern {
     fn fmt(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
         const SHOWN: usize = 60;
-        let (bytes, mut fields) = (self.as_bytes(), formatter.debug_struct("Pattern"));
+        let bytes = self.as_bytes();
+        let mut fields = formatter.debug_struct("Pattern");
         fields
             .field("start", &format_args!("\"{}\"", bytes[..bytes.len().min(SHOWN)].escape_ascii()))
             .field("len", &bytes.len())

@@ -66,10 +66,13 @@ impl SetSearch {
     pub fn next(&mut self, chunk: Chunk) -> Option<Match> {
         let shorter = self.previous.take().and_then(|previous| self.finder.shorter(previous));
         let span = shorter.or_else(|| self.finder.next(chunk, self.from, &AnyStart))?;
-        (self.from, self.previous) = match self.overlap {
-            Overlap::Yes => (span.start + 1, Some(span)),
-            Overlap::No => (span.end, None),
-        };
+        match self.overlap {
+            Overlap::Yes => {
+                self.from = span.start + 1;
+                self.previous = Some(span);
+            }
+            Overlap::No => self.from = span.end,
+        }
         Some(Match::new(span))
     }
 
@@ -96,7 +99,8 @@ const PIECE: usize = 64 * 1024;
 /// use kmpgrep::{Case, Overlap, PatternSet};
 ///
 /// let set = PatternSet::new(["ab", "abc"], Case::Sensitive)?;
-/// let (mut stream, mut found) = (set.stream(Overlap::No), Vec::new());
+/// let mut stream = set.stream(Overlap::No);
+/// let mut found = Vec::new();
 /// for chunk in ["a", "bca", "b"] {
 ///     stream.feed(chunk.as_bytes(), |m| found.push((m.pattern(), m.start())));
 /// }
@@ -125,8 +129,10 @@ impl SetStream<'_> {
 
     /// Searches the next chunk, and calls `found` with each match that it decides. Offsets count from the start of
     /// the first chunk. A match is held back while a longer or earlier one is still possible.
-    pub fn feed(&mut self, mut chunk: &[u8], found: impl FnMut(Match)) {
-        std::iter::from_fn(|| self.next_match(&mut chunk)).for_each(found);
+    pub fn feed(&mut self, mut chunk: &[u8], mut found: impl FnMut(Match)) {
+        while let Some(next) = self.next_match(&mut chunk) {
+            found(next);
+        }
     }
 
     /// Feeds `chunk` only until a match is decided, and returns that. What was fed is taken off the front of `chunk`,
@@ -144,8 +150,10 @@ impl SetStream<'_> {
     }
 
     /// Ends the text, and calls `found` with the matches that were held back.
-    pub fn finish(mut self, found: impl FnMut(Match)) {
-        std::iter::from_fn(|| self.search.next(self.kept.chunk(true))).for_each(found);
+    pub fn finish(mut self, mut found: impl FnMut(Match)) {
+        while let Some(next) = self.search.next(self.kept.chunk(true)) {
+            found(next);
+        }
     }
 }
 

@@ -66,7 +66,8 @@ impl Stream<'_> {
         if length < chunk.len() {
             self.scanner.forget_ahead();
         }
-        (*chunk, self.fed) = (&chunk[length..], self.fed + length as u64);
+        *chunk = &chunk[length..];
+        self.fed += length as u64;
         start
     }
 

@@ -26,6 +26,7 @@ impl Automaton {
         let mut state = 0;
         for position in 1..automaton.pattern.len() {
             state = automaton.step(state, automaton.pattern[position]);
+            debug_assert!(state <= position, "a border is shorter than its prefix");
             automaton.failure[position] = state as u32;
         }
         automaton
@@ -34,6 +35,7 @@ impl Automaton {
     /// The state after one more byte. `state` must be less than the pattern's length.
     #[inline]
     pub fn step(&self, mut state: usize, byte: impl PartialEq<u8>) -> usize {
+        debug_assert!(state < self.pattern.len());
         loop {
             if byte == self.pattern[state] {
                 return state + 1;

@@ -32,7 +32,8 @@ static TABLE: CaseTable = CaseTable::new();
 impl CaseTable {
     const fn new() -> Self {
         let mut table = Self { page_index: [0; CASED_END / PAGE], pages: [[[0; 2]; PAGE]; PAGES] };
-        let (mut run, mut used_pages) = (0, 0);
+        let mut run = 0;
+        let mut used_pages = 0;
         while run < FOLD_RUNS.len() {
             let (mut code, last, step, distance) = FOLD_RUNS[run];
             while code <= last {
@@ -113,7 +114,9 @@ pub fn free_bits(folded: &[u8]) -> Vec<u8> {
     let mut free = vec![0; folded.len()];
     for (index, differences) in same_length_differences(folded) {
         let differing = differences.fold(0, |bits, difference| bits | difference);
-        free[index..].iter_mut().zip(differing.to_le_bytes()).for_each(|(free, bits)| *free = bits);
+        for (free, bits) in free[index..].iter_mut().zip(differing.to_le_bytes()) {
+            *free = bits;
+        }
     }
     free
 }
@@ -125,14 +128,15 @@ pub fn case_openings(folded: &[u8], width: usize) -> Vec<u64> {
     opening[..width].copy_from_slice(&folded[..width]);
     let mut openings = vec![u64::from_le_bytes(opening)];
     for (index, differences) in same_length_differences(folded).take_while(|&(index, _)| index < width) {
+        if folded[index].is_ascii() {
+            continue;
+        }
         let known = openings.len();
-        for difference in differences.filter(|_| !folded[index].is_ascii()) {
+        for difference in differences {
             openings.extend_from_within(..known);
-            openings
-                .iter_mut()
-                .rev()
-                .take(known)
-                .for_each(|gram| *gram ^= u64::from(difference) << (8 * index));
+            for gram in openings.iter_mut().rev().take(known) {
+                *gram ^= u64::from(difference) << (8 * index);
+            }
         }
     }
     openings

@@ -89,22 +89,25 @@ impl SlidingBuffer {
     /// Drops the bytes that are held before `offset`.
     pub fn drop_before(&mut self, offset: u64) {
         let count = offset.clamp(self.base, self.end()) - self.base;
-        (self.held.start, self.base) = (self.held.start + count as usize, self.base + count);
+        self.held.start += count as usize;
+        self.base += count;
     }
 
     /// Drops all bytes. The next one will stand at `offset`.
     pub fn restart(&mut self, offset: u64) {
-        (self.held, self.base) = (0..0, offset);
+        self.held = 0..0;
+        self.base = offset;
     }
 
     /// Memory for `length` more bytes, which [`Self::grow`] then adds to those that are held.
     pub fn room(&mut self, length: usize) -> &mut [u8] {
         let held = self.held.len();
-        // Never moving more than was dropped keeps the copying linear.
+        // The held bytes are moved down only if no fewer have been dropped before them. That keeps the copying linear.
         let is_moved = self.held.start >= held;
         let needed = length + if is_moved { CACHE_LINE + held } else { self.held.end };
         if self.memory.len() < needed && held == 0 {
-            // Zeroed memory costs nothing until it is used. The second half takes the read that finds the end.
+            // Zeroed memory costs nothing until it is used. It is doubled so that the next read, which for a small file
+            // only finds the end, needs no new allocation.
             self.memory = vec![0; 2 * needed];
         }
         self.memory.resize(self.memory.len().max(needed), 0);
@@ -120,6 +123,7 @@ impl SlidingBuffer {
 
     pub fn grow(&mut self, count: usize) {
         self.held.end += count;
+        debug_assert!(self.held.end <= self.memory.len());
     }
 
     pub fn append(&mut self, bytes: &[u8]) {

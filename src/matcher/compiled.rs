@@ -12,7 +12,7 @@ use super::{Extent, Finder, Isa, Literals, PatternList, Setup, Want, case};
 use crate::debug;
 use std::sync::Arc;
 
-/// Up to so many patterns, the filter allows for their spellings at no cost.
+/// For up to so many patterns, the filter covers every case of their letters at no cost, so no folded copy is made.
 const FEW_FOLDED: usize = 24;
 
 /// What makes a piece of text equal to a pattern.
@@ -72,7 +72,8 @@ pub struct Matcher {
 
 impl Matcher {
     pub fn new(patterns: &Arc<PatternList>, comparison: Comparison, setup: Setup) -> Self {
-        let (Comparison { ignore_case, variant }, isa) = (comparison, setup.isa);
+        let Comparison { ignore_case, variant } = comparison;
+        let isa = setup.isa;
         // What follows in a longer pattern says nothing of the text, where skipped bytes may come between.
         let skips_runs = matches!(variant, Variant::Skipping(Skipped::AnyOf(_)));
         let setup = if skips_runs { Setup { may_precede: &|_, _| true, ..setup } } else { setup };

@@ -35,11 +35,14 @@ impl FoldedCopy {
     /// unfinished one. Returns how many bytes were taken, and how many written.
     #[inline(always)]
     fn fold_block(&self, bytes: &[u8], is_last: bool, output: &mut [u8], length: usize) -> (usize, usize) {
-        output[..length].iter_mut().zip(bytes).for_each(|(folded, byte)| *folded = byte.to_ascii_uppercase());
+        for (folded, byte) in output[..length].iter_mut().zip(bytes) {
+            *folded = byte.to_ascii_uppercase();
+        }
         if output[..length].is_ascii() {
             return (length, length);
         }
-        let (mut leads, pairs) = ([0; BLOCK / WORD], &*FOLDED_PAIRS);
+        let mut leads = [0; BLOCK / WORD];
+        let pairs = &*FOLDED_PAIRS;
         output[length..].fill(0);
         self.isa.probe(&[Probe { offset: 0, mask: 0xC0, value: 0xC0 }], output, &mut leads);
         let mut end = length;
@@ -82,7 +85,8 @@ impl Projection for FoldedCopy {
     fn project(&mut self, piece: Chunk, copy: &mut SlidingBuffer) -> usize {
         let mut done = 0;
         loop {
-            let (rest, output) = (&piece.bytes[done..], copy.room(BLOCK + WORD));
+            let rest = &piece.bytes[done..];
+            let output = copy.room(BLOCK + WORD);
             let (taken, written) = self.isa.with_features(
                 #[inline(always)]
                 || self.fold_block(rest, piece.last, output, rest.len().min(BLOCK)),
@@ -108,7 +112,8 @@ impl Projection for FoldedCopy {
 
     fn position_of(&self, offset: u64) -> u64 {
         let index = self.last_shift_where(|shift| shift.1 <= offset);
-        let ((position, first), next) = (self.shifts[index], self.shifts.get(index + 1));
+        let (position, first) = self.shifts[index];
+        let next = self.shifts.get(index + 1);
         (position + offset.saturating_sub(first)).min(next.map_or(u64::MAX, |next| next.0))
     }
 

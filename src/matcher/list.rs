@@ -51,7 +51,8 @@ impl PatternList {
         }
 
         // Each pattern moves down over the separators before it.
-        let (mut from, mut kept) = (start, 0);
+        let mut from = start;
+        let mut kept = 0;
         for end in &mut ends {
             let separator_at = *end as usize;
             let has_suffix =
@@ -72,7 +73,13 @@ impl PatternList {
     }
 
     pub fn append(&mut self, other: Self) {
-        if self.ends.is_empty() { *self = other } else { other.iter().for_each(|pattern| self.push(pattern)) }
+        if self.ends.is_empty() {
+            *self = other;
+        } else {
+            for pattern in other.iter() {
+                self.push(pattern);
+            }
+        }
     }
 
     pub fn push(&mut self, pattern: &[u8]) {
@@ -106,9 +113,10 @@ impl PatternList {
 
     /// The patterns with each letter folded.
     pub fn folded(&self) -> Self {
-        match self.bytes.is_ascii() {
-            true => Self { bytes: self.bytes.to_ascii_uppercase(), ends: self.ends.clone() },
-            false => self.iter().map(case::fold_letters).collect(),
+        if self.bytes.is_ascii() {
+            Self { bytes: self.bytes.to_ascii_uppercase(), ends: self.ends.clone() }
+        } else {
+            self.iter().map(case::fold_letters).collect()
         }
     }
 
@@ -133,7 +141,8 @@ impl PatternList {
                 .map(|index| (0, index)),
         );
         // Groups of patterns whose first `shared` bytes are the same.
-        let (mut unsorted, mut shared) = (Vec::from_iter(Some(0..keyed.len())), 0);
+        let mut unsorted = Vec::from_iter(Some(0..keyed.len()));
+        let mut shared = 0;
         while !unsorted.is_empty() {
             // With no sorting in between, the processor waits for many patterns at once.
             for at in unsorted.iter().cloned().flatten() {
@@ -177,7 +186,9 @@ fn sort_key(bytes: &[u8]) -> u64 {
 impl<P: AsRef<[u8]>> FromIterator<P> for PatternList {
     fn from_iter<I: IntoIterator<Item = P>>(patterns: I) -> Self {
         let mut list = Self::default();
-        patterns.into_iter().for_each(|pattern| list.push(pattern.as_ref()));
+        for pattern in patterns {
+            list.push(pattern.as_ref());
+        }
         list
     }
 }

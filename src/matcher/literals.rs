@@ -39,10 +39,7 @@ pub struct Literals {
 impl Literals {
     pub fn new(patterns: &PatternList, ignore_case: bool, setup: Setup) -> Self {
         let isa = setup.isa;
-        let patterns = match ignore_case {
-            true => Cow::Owned(patterns.folded()),
-            false => Cow::Borrowed(patterns),
-        };
+        let patterns = if ignore_case { Cow::Owned(patterns.folded()) } else { Cow::Borrowed(patterns) };
         let first_id = patterns.lengths().take_while(|&length| length == 0).count() as PatternId;
         let mut non_empty = patterns.iter().filter(|pattern| !pattern.is_empty());
         let kind = match non_empty.next() {
@@ -51,8 +48,8 @@ impl Literals {
                 LiteralsKind::Set(Arc::new(CompiledSet::new(&patterns, ignore_case, setup)))
             }
             Some(only) if ignore_case => {
-                let (free_bits, long_variants) =
-                    (case::free_bits(only), LongVariants::of([only].into_iter()));
+                let free_bits = case::free_bits(only);
+                let long_variants = LongVariants::of([only].into_iter());
                 let plan = ProbePlan { bytes: only.to_vec(), free_bits, long_variants };
                 LiteralsKind::OneFolded(Automaton::new(text::folded_symbols(only)).into(), plan.into())
             }
@@ -102,9 +99,10 @@ impl Literals {
 
     /// The id that matches of `pattern` carry, if it is one of the patterns.
     pub fn id_of(&self, pattern: &[u8]) -> Option<PatternId> {
-        let symbols = match self.ignore_case {
-            true => Cow::Owned(text::folded_symbols(&case::fold_letters(pattern))),
-            false => Cow::Borrowed(pattern),
+        let symbols = if self.ignore_case {
+            Cow::Owned(text::folded_symbols(&case::fold_letters(pattern)))
+        } else {
+            Cow::Borrowed(pattern)
         };
         match &self.kind {
             LiteralsKind::Nothing => None,

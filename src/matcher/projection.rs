@@ -78,7 +78,7 @@ impl<'m, P: Projection + 'm> ProjectedFinder<'m, P> {
         }
     }
 
-    /// Starts a character early, which tells a finder whether `from` is inside one.
+    /// Starts a new copy one character before `from`, so that the finder can tell whether `from` is inside a character.
     fn begin_copy(&mut self, chunk: Chunk) -> u64 {
         let start = self.from.saturating_sub(MAX_CHAR as u64).max(chunk.base);
         self.projection.restart(start);
@@ -93,15 +93,18 @@ impl<'m, P: Projection + 'm> ProjectedFinder<'m, P> {
         // A match that has begun long ago must not have its text filtered again for every piece.
         let is_idle = copied_to > self.candidate
             && frontier >= chunk.base.max(copied_to.saturating_sub(4 * FIRST_PIECE));
-        let Some((start, candidate)) = is_idle.then(|| self.projection.next_start(chunk, frontier)).flatten()
-        else {
+        if !is_idle {
+            return copied_to;
+        }
+        let Some((start, candidate)) = self.projection.next_start(chunk, frontier) else {
             return copied_to;
         };
         self.candidate = candidate;
         if start < copied_to + self.piece.min(4 * FIRST_PIECE) {
             return copied_to;
         }
-        (self.from, self.piece) = (start, FIRST_PIECE);
+        self.from = start;
+        self.piece = FIRST_PIECE;
         self.begin_copy(chunk)
     }
 
@@ -113,7 +116,10 @@ impl<'m, P: Projection + 'm> ProjectedFinder<'m, P> {
 
 impl<'m, P: Projection + 'm> Find for ProjectedFinder<'m, P> {
     fn restart(&mut self, offset: u64) {
-        (self.copied_to, self.from, self.piece, self.candidate) = (None, offset, FIRST_PIECE, 0);
+        self.copied_to = None;
+        self.from = offset;
+        self.piece = FIRST_PIECE;
+        self.candidate = 0;
     }
 
     fn next(&mut self, chunk: Chunk, from: u64) -> Option<Span> {
@@ -134,7 +140,10 @@ impl<'m, P: Projection + 'm> Find for ProjectedFinder<'m, P> {
             let taken = self.projection.project(piece.until(copied_to + self.piece), &mut self.copy);
             steps::add(taken);
             self.piece = PIECE.min(2 * self.piece);
-            copied_to += Some(taken as u64).filter(|&taken| taken > 0)?;
+            if taken == 0 {
+                return None;
+            }
+            copied_to += taken as u64;
             self.copied_to = Some(copied_to);
         }
     }

@@ -86,6 +86,7 @@ impl<T: Text> Scanner<T> {
                 continue;
             }
             let found = self.alignment();
+            debug_assert!(found >= from, "the alignment only moves forward");
             self.state = self.automaton.border(self.state);
             return Some(found);
         }

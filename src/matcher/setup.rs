@@ -34,7 +34,7 @@ pub struct Setup<'s> {
     /// A list of so many patterns is hashed.
     pub hashes_from: usize,
     pub run_jobs: RunJobs<'s>,
-    /// Is told the address and the size of a large table, before that is filled.
+    /// This function is told the address and the size of a large table, before that is filled.
     pub ask_for_huge_pages: fn(usize, usize),
 }
 
@@ -47,7 +47,11 @@ impl Setup<'_> {
             extent: Extent::Anywhere,
             hashes_from: usize::MAX,
             ask_for_huge_pages: |_, _| {},
-            run_jobs: &|count, job| (0..count).for_each(job),
+            run_jobs: &|count, job| {
+                for number in 0..count {
+                    job(number);
+                }
+            },
         }
     }
 }

@@ -47,7 +47,7 @@ impl Skipped {
     }
 }
 
-/// 64 bytes of the stream with a bit for each that is skipped. Nothing is, from their end to the next such word.
+/// 64 bytes of the stream, with a bit for each that is skipped. No byte is skipped between one such word and the next.
 #[derive(Clone, Copy, Debug)]
 struct Word {
     offset: u64,
@@ -92,7 +92,9 @@ impl<'m> SkippingCopy<'m> {
         more.resize(words, 0);
         for probes in &self.tests {
             if self.isa.probe(probes, &self.padded, more) {
-                all.iter_mut().zip(&*more).for_each(|(mask, more)| *mask |= more);
+                for (mask, more) in all.iter_mut().zip(&*more) {
+                    *mask |= more;
+                }
             }
         }
     }
@@ -119,7 +121,9 @@ impl Projection for SkippingCopy<'_> {
         self.padded.resize(length + 2 * WORD, 0);
         self.mark(length.div_ceil(WORD));
 
-        let (position, output, mut dropped) = (copy.end(), copy.room(length + 2 * WORD), 0);
+        let position = copy.end();
+        let output = copy.room(length + 2 * WORD);
+        let mut dropped = 0;
         for (first, &skipped) in (0..).step_by(WORD).zip(&self.masks[0]) {
             if skipped != 0 {
                 let word = Word {
@@ -131,7 +135,8 @@ impl Projection for SkippingCopy<'_> {
                 self.words.pop_if(|last| last.position == word.position && last.skipped != 0);
                 self.words.push(word);
             }
-            // Copies of a fixed size are the fast ones. Each overwrites what the one before took too much.
+            // A whole word is copied each time, since a fixed size is fastest. The copy after each skipped byte then
+            // overwrites that byte and all that followed it.
             output[first - dropped..][..WORD].copy_from_slice(&self.padded[first..][..WORD]);
             for after in set_bits(skipped).map(|bit| first + bit + 1) {
                 dropped += 1;

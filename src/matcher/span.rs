@@ -11,8 +11,8 @@ pub struct Span {
 }
 
 impl Span {
-    /// For where two paths of a hot loop join. A whole span goes through memory there, stored in parts and loaded at
-    /// once, and that stall costs `-o` a twentieth of its time on frequent matches.
+    /// The fields as a tuple, for a place where two paths of a hot loop join. The compiler passes a whole span through
+    /// memory there, stored in parts and loaded at once. That stall costs `-o` a twentieth of its time on frequent matches.
     #[inline(always)]
     pub fn fields(self) -> (u64, u64, PatternId) {
         (self.start, self.end, self.pattern)

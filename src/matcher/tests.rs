@@ -6,9 +6,12 @@ use regex_syntax::hir::{Class, ClassUnicode, ClassUnicodeRange, HirKind};
 use std::cell::Cell;
 
 fn fibonacci_word(length: usize) -> Vec<u8> {
-    let (mut shorter, mut longer) = (b"a".to_vec(), b"ab".to_vec());
+    let mut shorter = b"a".to_vec();
+    let mut longer = b"ab".to_vec();
     while longer.len() < length {
-        (shorter, longer) = (longer.clone(), [longer, shorter].concat());
+        let next = [&longer[..], &shorter].concat();
+        shorter = longer;
+        longer = next;
     }
     longer.truncate(length);
     longer
@@ -43,7 +46,8 @@ impl PartialEq<u8> for CountedByte<'_> {
 #[test]
 fn the_plain_automaton_makes_at_most_two_comparisons_a_byte() {
     for (text, pattern) in worst_cases() {
-        let (automaton, comparisons) = (Automaton::new(pattern.clone()), Cell::new(0));
+        let automaton = Automaton::new(pattern.clone());
+        let comparisons = Cell::new(0);
         let mut state = 0;
         for &byte in &text {
             state = automaton.step(state, CountedByte(byte, &comparisons));
@@ -105,8 +109,8 @@ fn the_filter_keeps_the_search_linear() {
 
 #[test]
 fn the_filter_learns_to_pass_nothing_in_a_text_of_near_misses() {
-    let (text, pattern) =
-        (b"ab".repeat(500_000), [b"ab".repeat(20), b"ba".to_vec(), b"ab".repeat(20)].concat());
+    let text = b"ab".repeat(500_000);
+    let pattern = [b"ab".repeat(20), b"ba".to_vec(), b"ab".repeat(20)].concat();
     let automaton = Automaton::new(pattern.clone());
     let mut scanner =
         Scanner::<Counted>::new(automaton.clone().into(), ProbePlan::exact(&pattern), Isa::best());
@@ -116,7 +120,8 @@ fn the_filter_learns_to_pass_nothing_in_a_text_of_near_misses() {
 
 #[test]
 fn a_long_pattern_stays_filtered_from_window_to_window() {
-    let (text, pattern) = (b"a".repeat(4_000_000), [b"a".repeat(5000), b"b".to_vec()].concat());
+    let text = b"a".repeat(4_000_000);
+    let pattern = [b"a".repeat(5000), b"b".to_vec()].concat();
     let automaton = Automaton::new(pattern.clone());
     let mut scanner =
         Scanner::<Counted>::new(automaton.clone().into(), ProbePlan::exact(&pattern), Isa::best());
@@ -225,7 +230,8 @@ fn the_unicode_data_is_that_of_the_regex_crate() {
 fn the_quick_filter_finds_the_first_match_at_every_length() {
     let mut rng = fastrand::Rng::with_seed(1);
     for (isa, length) in Isa::available().flat_map(|isa| (0..6000).map(move |round| (isa, round % 500))) {
-        let (letters, size) = (rng.u8(2..12), rng.choice([1, 2, 3, 4, 9, 20]).unwrap());
+        let letters = rng.u8(2..12);
+        let size = rng.choice([1, 2, 3, 4, 9, 20]).unwrap();
         let mut text: Vec<u8> = (0..length + size).map(|_| b'a' + rng.u8(..letters)).collect();
         let pattern = text[rng.usize(..=length)..][..size].to_vec();
         text.truncate(length);
@@ -240,7 +246,9 @@ fn the_quick_filter_finds_the_first_match_at_every_length() {
 
 #[test]
 fn the_quick_filter_gives_up_before_it_gets_quadratic() {
-    let (text, pattern, mut spent) = (b"a".repeat(100_000), b"a".repeat(5000), 0);
+    let text = b"a".repeat(100_000);
+    let pattern = b"a".repeat(5000);
+    let mut spent = 0;
     let filter = QuickFilter::new(&pattern, Isa::best());
     assert!(
         (0..3).any(|from| matches!(filter.find(&pattern, &text, from, &mut spent), QuickResult::GaveUp(_)))

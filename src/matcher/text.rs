@@ -115,7 +115,9 @@ pub fn common_prefix(mut left: &[u8], mut right: &[u8]) -> usize {
         if difference != 0 {
             return length + difference.trailing_zeros() as usize / 8;
         }
-        (left, right, length) = (left_rest, right_rest, length + 8);
+        left = left_rest;
+        right = right_rest;
+        length += 8;
     }
     length + left.iter().zip(right).take_while(|(a, b)| a == b).count()
 }
@@ -171,7 +173,8 @@ impl Folded {
                 }
             },
         };
-        (self.pending, self.pending_count) = (u32::from_le_bytes(symbols), count as u32);
+        self.pending = u32::from_le_bytes(symbols);
+        self.pending_count = count as u32;
         self.offset += length as u64;
         if length != count {
             let end = self.position + count as u64;
@@ -186,7 +189,10 @@ impl Text for Folded {
 
     #[inline]
     fn seek(&mut self, offset: u64) {
-        (self.position, self.offset, self.pending_count, self.first_shift) = (offset, offset, 0, 0);
+        self.position = offset;
+        self.offset = offset;
+        self.pending_count = 0;
+        self.first_shift = 0;
         self.shifts.clear();
     }
 
@@ -221,14 +227,16 @@ impl Text for Folded {
         if self.pending_count == 0 {
             let byte = chunk.get(self.offset)?;
             if byte.is_ascii() {
-                (self.pending, self.pending_count) = (byte.to_ascii_uppercase().into(), 1);
+                self.pending = byte.to_ascii_uppercase().into();
+                self.pending_count = 1;
                 self.offset += 1;
             } else if let Some(letter) = unicode::two_byte_char(chunk.from(self.offset))
                 .map(case::fold)
                 .filter(|letter| !letter.is_ascii())
             {
                 let code = u32::from(letter);
-                (self.pending, self.pending_count) = (0x80C0 | code >> 6 | (code & 0x3F) << 8, 2);
+                self.pending = 0x80C0 | code >> 6 | (code & 0x3F) << 8;
+                self.pending_count = 2;
                 self.offset += 2;
             } else {
                 self.decode_wide(chunk, byte)?;

@@ -148,7 +148,8 @@ static FOLDED_UNITS: LazyLock<Vec<u16>> = LazyLock::new(|| {
 
 impl Projection for FoldedUnits {
     fn restart(&mut self, offset: u64) {
-        (self.origin, self.previous) = (offset, 0);
+        self.origin = offset;
+        self.previous = 0;
     }
 
     fn project(&mut self, piece: Chunk, copy: &mut SlidingBuffer) -> usize {
@@ -157,7 +158,8 @@ impl Projection for FoldedUnits {
             if piece.last { piece.bytes.len() } else { piece.bytes.len() - (piece.bytes.len() - stray) % 2 };
         let output = copy.room(length);
         output.copy_from_slice(&piece.bytes[..length]);
-        let (table, mut previous) = (&FOLDED_UNITS[..=u16::MAX.into()], self.previous);
+        let table = &FOLDED_UNITS[..=u16::MAX.into()];
+        let mut previous = self.previous;
         for bytes in output[stray..].as_chunks_mut().0 {
             let unit = u16::from_le_bytes(*bytes);
             *bytes = table[usize::from(unit)].to_le_bytes();

@@ -89,7 +89,8 @@ impl Wildcards {
 
 /// The runs of a pattern. Runs that are wholly free need no test, and are left out.
 fn runs_of(pattern: &[u8], free_bits: &[u8]) -> Vec<FixedRun> {
-    let (mut runs, mut start) = (Vec::new(), 0);
+    let mut runs = Vec::new();
+    let mut start = 0;
     for equal in free_bits.chunk_by(|a, b| a == b) {
         let range = start..start + equal.len();
         start = range.end;
@@ -122,15 +123,18 @@ impl<'m> Tester<'m> {
     /// A position at which the pattern differs from the text at `start`, all of which the chunk must hold.
     #[inline]
     pub fn mismatch(&mut self, pattern: PatternId, chunk: Chunk, start: u64) -> Option<usize> {
-        let (bytes, text) = (self.wildcards.patterns.get(pattern as usize), chunk.from(start));
+        let bytes = self.wildcards.patterns.get(pattern as usize);
+        let text = chunk.from(start);
         self.wildcards.runs[pattern as usize].iter().find_map(|FixedRun { range, free_bits, automaton }| {
             let Some(automaton) = automaton else {
                 return range.clone().find(|&at| text[at] & !free_bits != bytes[at]);
             };
             let (read_to, state) = self.progress.entry((pattern, range.start)).or_default();
-            let (first, end) = (start + range.start as u64, start + range.end as u64);
+            let first = start + range.start as u64;
+            let end = start + range.end as u64;
             if *read_to <= first {
-                (*read_to, *state) = (first, 0);
+                *read_to = first;
+                *state = 0;
             }
             for byte in chunk.slice(std::mem::replace(read_to, end)..end) {
                 *state = automaton.step(
@@ -165,7 +169,7 @@ pub fn wildcard_finder(wildcards: &Wildcards, isa: Isa) -> Finder<'_> {
     })
 }
 
-/// For one pattern. Probes can have free bits, and learn which positions tell most, in whichever runs they lie.
+/// The search for one pattern. Probes can have free bits, and learn which positions tell most, in whichever runs they lie.
 #[derive(Debug)]
 struct ByProbes<'m> {
     tester: Tester<'m>,
@@ -217,7 +221,7 @@ impl Find for ByProbes<'_> {
     }
 }
 
-/// For many patterns. Anchors are found in their own order, so the starts that they propose wait in a heap.
+/// The search for many patterns. Anchors are found in their own order, so the starts that they propose wait in a heap.
 #[derive(Debug)]
 struct ByAnchors<'m> {
     tester: Tester<'m>,
@@ -241,7 +245,9 @@ impl ByAnchors<'_> {
         let mut is_exhausted = false;
         loop {
             match self.proposed.peek().map(|first| first.0.0) {
-                Some(start) if start < self.from => drop(self.proposed.pop()),
+                Some(start) if start < self.from => {
+                    self.proposed.pop();
+                }
                 Some(start) if start < self.proposed_to() || is_exhausted && chunk.last => {
                     return Some(start);
                 }
@@ -267,7 +273,8 @@ impl ByAnchors<'_> {
 
 impl Find for ByAnchors<'_> {
     fn restart(&mut self, offset: u64) {
-        (self.from, self.anchors_from) = (offset, offset);
+        self.from = offset;
+        self.anchors_from = offset;
         self.anchors.restart(offset);
         self.proposed.clear();
         self.matches.clear();

@@ -15,7 +15,8 @@ const LONGEST_STRETCH: u64 = u64::BITS as u64 * BLOCK;
 const SPARSE_GAP: usize = 24;
 
 /// How many alignments to mark at once, after `unbroken` of them. A long stretch lets the kernels read at several
-/// places at once, but is wasted if the filter changes or the search ends. So it is no longer than those before.
+/// places at once, but is wasted if the filter changes or the search ends. So a stretch is never longer than all those
+/// before it together.
 pub fn stretch_after(unbroken: u64) -> u64 {
     unbroken.clamp(BLOCK, LONGEST_STRETCH)
 }
@@ -24,7 +25,7 @@ pub trait Filter {
     fn isa(&self) -> Isa;
 
     /// How many bytes past an alignment the filter reads, when the chunk has `room` bytes from the first one.
-    /// `None` if it would rather not run.
+    /// `None` if the filter is not to be run for now.
     fn margin(&mut self, room: usize) -> Option<usize>;
 
     /// Sets bit `i` of `masks[w]` if the alignment `64 * w + i` passes. `bytes` holds every alignment of
@@ -80,7 +81,9 @@ impl Candidates {
         if self.block.end < self.stretch.end {
             self.unbroken = 0;
         }
-        (self.block, self.stretch, self.counted) = (0..0, 0..0, None);
+        self.block = 0..0;
+        self.stretch = 0..0;
+        self.counted = None;
     }
 
     #[inline]
@@ -105,7 +108,7 @@ impl Candidates {
         let index = (from - self.block.start) as usize;
         let word = index / WORD % BLOCK_WORDS;
         let here = self.masks[word] & (u64::MAX << (index % WORD));
-        // Which word comes next is a coin toss in dense text, so it is computed and not branched on.
+        // In dense text the processor cannot predict which word comes next, so that is computed and not branched on.
         let words = (self.occupied & (u64::MAX << word << 1)) | (u64::from(here != 0) << word);
         if words == 0 {
             return None;
@@ -117,6 +120,7 @@ impl Candidates {
 
     #[inline(never)]
     fn next_in_later_blocks(&mut self, filter: &mut impl Filter, chunk: Chunk, mut from: u64) -> Next {
+        debug_assert!(self.block.start <= self.block.end && self.stretch.start <= self.stretch.end);
         if from < chunk.base {
             return Next::Unfiltered(from..chunk.base);
         }
@@ -152,7 +156,8 @@ impl Candidates {
                 return;
             }
         }
-        (self.block, self.occupied) = (self.stretch.end..self.stretch.end, 0);
+        self.block = self.stretch.end..self.stretch.end;
+        self.occupied = 0;
     }
 
     /// Marks a stretch that holds the alignment `from`, if the chunk has the bytes for one.
@@ -161,7 +166,8 @@ impl Candidates {
     fn mark_stretch(&mut self, filter: &mut impl Filter, chunk: Chunk, from: u64) -> Option<()> {
         let room = chunk.from(from).len();
         let margin = filter.margin(room).filter(|&margin| margin < room)?;
-        let (index, limit) = (chunk.bytes.len() - room, chunk.bytes.len() - margin);
+        let index = chunk.bytes.len() - room;
+        let limit = chunk.bytes.len() - margin;
         // The last stretch overlaps its neighbour, so that it too is whole masks.
         let first = index.min(limit.checked_sub(WORD)?);
         if from > self.stretch.end + BLOCK {

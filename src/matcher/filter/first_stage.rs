@@ -112,11 +112,13 @@ impl<'t> Trial<'t> {
     }
 
     fn cheapest_below(&self, mut limit: f64) -> Option<FirstStage> {
-        let (mut best_openings, mut best_samples) = (None, None);
+        let mut best_openings = None;
+        let mut best_samples = None;
         if let Some(openings) = self.openings {
             let cost = self.cost_of_openings(openings);
             if cost < limit {
-                (limit, best_openings) = (cost, Some(*openings));
+                limit = cost;
+                best_openings = Some(*openings);
             }
         }
         for shape in Shape::all(self.rows) {
@@ -126,7 +128,8 @@ impl<'t> Trial<'t> {
             let alphabets = [None, self.alphabet.as_ref().map(|(alphabet, _)| *alphabet)];
             for (cost, alphabet) in self.costs_of(shape).into_iter().zip(alphabets) {
                 if cost < limit {
-                    (limit, best_samples) = (cost, Some((shape, alphabet)));
+                    limit = cost;
+                    best_samples = Some((shape, alphabet));
                 }
             }
         }
@@ -143,7 +146,8 @@ impl<'t> Trial<'t> {
 
     /// The shape's cost alone, and after the alphabet test.
     fn costs_of(&self, shape: Shape) -> [f64; 2] {
-        let (by_chance, step) = (shape.chance_hit_rate(self.rows), self.rows.trial_step());
+        let by_chance = shape.chance_hit_rate(self.rows);
+        let step = self.rows.trial_step();
         // The grams that the text is full of are in many patterns, so a part of the list finds them all. Those that it
         // has by chance grow with the list.
         let cost_of_hits = |tried: f64| by_chance.clamp(tried, tried * step as f64).min(1.0) * HIT_COST;
@@ -152,7 +156,9 @@ impl<'t> Trial<'t> {
         let Some(mut masks) = masks else { return [alone + cost_of_hits(by_chance), f64::MAX] };
         let alone = alone + cost_of_hits(hit_rate(&masks));
         let runs = self.alphabet.iter().flat_map(|(_, runs)| runs);
-        masks.iter_mut().zip(runs).for_each(|(mask, runs)| *mask &= runs);
+        for (mask, runs) in masks.iter_mut().zip(runs) {
+            *mask &= runs;
+        }
         [alone, after_alphabet + cost_of_hits(hit_rate(&masks))]
     }
 
@@ -199,8 +205,11 @@ impl Alphabet {
     /// `None` without a table look-up.
     pub fn of(rows: &Rows, isa: Isa) -> Option<Self> {
         let cost = ALPHABET_COST / isa.lookup_width()? as f64;
-        let (mut occurs, mut letters) = ([false; 256], NibbleProbe::new(0));
-        rows.joined().iter().for_each(|&byte| occurs[usize::from(byte)] = true);
+        let mut occurs = [false; 256];
+        let mut letters = NibbleProbe::new(0);
+        for &byte in rows.joined() {
+            occurs[usize::from(byte)] = true;
+        }
         for byte in (0..=u8::MAX).filter(|&byte| occurs[usize::from(byte)]) {
             letters.admit(usize::from(byte >> 4) % 8, byte, if rows.ignore_case { CASE_BIT } else { 0 });
         }
@@ -254,9 +263,10 @@ impl Openings {
 
     /// `None` if there are too many, or without a table look-up.
     pub fn new<'p>(patterns: impl Iterator<Item = &'p [u8]>, isa: Isa) -> Option<Self> {
-        let (least_cost, mut openings) = (OPENINGS_COST / isa.lookup_width()? as f64, Vec::new());
+        let least_cost = OPENINGS_COST / isa.lookup_width()? as f64;
+        let mut openings = Vec::new();
         for opening in patterns.map(|pattern| &pattern[..pattern.len().min(LowNibbles::LENGTH)]) {
-            // Patterns come sorted, so the last one is the likeliest.
+            // Patterns come sorted, so an equal opening is most likely the last one.
             if !openings.iter().rev().any(|&known| known == opening) {
                 openings.push(opening);
             }
@@ -264,7 +274,7 @@ impl Openings {
                 return None;
             }
         }
-        // Short ones pass the most, so they choose first.
+        // Short openings let the most text pass, so they get the first choice of buckets.
         openings.sort_by_key(|opening| opening.len());
         let mut buckets = [Bucket::default(); LowNibbles::BUCKETS];
         for opening in openings {
@@ -274,7 +284,9 @@ impl Openings {
         }
         let mut nibbles = LowNibbles::default();
         for (number, bucket) in buckets.iter().enumerate() {
-            bucket.iter().enumerate().for_each(|(offset, &admitted)| nibbles.admit(number, offset, admitted));
+            for (offset, &admitted) in bucket.iter().enumerate() {
+                nibbles.admit(number, offset, admitted);
+            }
         }
         let admitted: u32 = buckets.into_iter().map(strings_in).sum();
         let hit_rate = f64::from(admitted) / f64::from(strings_in([u16::MAX; LowNibbles::LENGTH]));

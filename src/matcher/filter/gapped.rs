@@ -42,9 +42,9 @@ impl GappedFilter {
                     || byte.is_ascii() && case::variants(char::from(*byte)).all(|other| other.is_ascii()))
         };
         let mut counts = [1u64; 256];
-        sample.iter().take(SAMPLE).for_each(|&byte| {
-            counts[usize::from(if ignore_case { byte.to_ascii_uppercase() } else { byte })] += 1
-        });
+        for &byte in sample.iter().take(SAMPLE) {
+            counts[usize::from(if ignore_case { byte.to_ascii_uppercase() } else { byte })] += 1;
+        }
         let count = |byte: &u8| counts[usize::from(*byte)];
         // The first byte weighs double, since skipped bytes alone may follow it.
         let commonness = |four: &[u8]| count(&four[0]).saturating_mul(four.iter().map(count).product());
@@ -56,7 +56,9 @@ impl GappedFilter {
             let mut letters = four.iter();
             for (offset, probe) in probes.iter_mut().enumerate() {
                 if (layout << 1) >> offset & 1 == 1 {
-                    skipped.iter().for_each(|&byte| probe.admit(layout, byte, 0));
+                    for &byte in skipped {
+                        probe.admit(layout, byte, 0);
+                    }
                 } else if let Some(&byte) = letters.next() {
                     probe.admit(
                         layout,
@@ -80,7 +82,8 @@ impl GappedFilter {
 
     /// The first index at which the tail may start. The last few are all taken to be such.
     fn first_candidate(&self, bytes: &[u8]) -> usize {
-        let (mut masks, mut at) = ([0; BLOCK_WORDS], 0);
+        let mut masks = [0; BLOCK_WORDS];
+        let mut at = 0;
         loop {
             // The blocks grow, so that little is tested in vain where candidates are close.
             let words = (bytes.len().saturating_sub(at + WIDTH) / WORD).min(BLOCK_WORDS).min(4 + at / WORD);

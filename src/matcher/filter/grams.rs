@@ -21,10 +21,11 @@ use std::sync::{Arc, Mutex, MutexGuard, OnceLock, PoisonError};
 const FIRST_REVIEW: u64 = 1 << 20;
 const LONGEST_INTERVAL: u64 = 1 << 30;
 
-/// Less text than this says too little.
+/// A review needs at least this much text to compare the stages on.
 const SMALLEST_SAMPLE: usize = 2048;
 
-/// Each stage goes over nearly so many hits before the next one does, so that no branch depends on a hit.
+/// Hits are gathered in batches of up to this many. Each stage then goes over a whole batch, so no branch depends
+/// on a single hit.
 const BATCH: usize = 8 * WORD;
 
 /// So many hits in a stretch show whether the later stages are of use there.
@@ -59,13 +60,15 @@ impl Grams {
 
     /// The filter for `patterns`, none of which is shorter than `shortest`.
     pub fn new(patterns: &[&[u8]], shortest: usize, ignore_case: bool, isa: Isa) -> Self {
-        // Other letters' cases are listed one by one, which is affordable for one load's bytes.
+        // The hash ignores the case of ASCII only. Other letters get a row for each case, which is affordable only if
+        // rows are no wider than one load.
         let lists_cases = ignore_case && !patterns.iter().all(|pattern| pattern.is_ascii());
         let width = shortest.min(if lists_cases { GRAM } else { WIDEST_GRAM });
         let skipped = if lists_cases { 0 } else { most_varied_offset(patterns, shortest, width) };
-        let rows = match lists_cases {
-            true => Rows::in_each_case(patterns, width),
-            false => Rows::at(patterns, skipped, width, ignore_case),
+        let rows = if lists_cases {
+            Rows::in_each_case(patterns, width)
+        } else {
+            Rows::at(patterns, skipped, width, ignore_case)
         };
         let row_hash = GramHash::new(width, ignore_case);
         let hashes = patterns.iter().map(|pattern| row_hash.of(pattern, skipped));
@@ -73,9 +76,14 @@ impl Grams {
         let has_tails = !lists_cases && tails.clone().any(|tail| !tail.is_empty());
         let tails = has_tails.then(|| Tails::new(patterns.len(), hashes.zip(tails), ignore_case));
         let mut row_filter = Bloom::new(rows.len());
-        rows.hashes(row_hash).for_each(|hash| row_filter.add(hash));
-        let openings =
-            Openings::new(patterns.iter().map(|pattern| &pattern[skipped..]), isa).filter(|_| !lists_cases);
+        for hash in rows.hashes(row_hash) {
+            row_filter.add(hash);
+        }
+        let openings = if lists_cases {
+            None
+        } else {
+            Openings::new(patterns.iter().map(|pattern| &pattern[skipped..]), isa)
+        };
         let stage = Trial::new(&rows, openings.as_ref(), None, &[]).cheapest().into();
         let choice = ChosenStage { stage, look_ups: 0, interval: FIRST_REVIEW }.into();
         Self { skipped, rows, openings, alphabet: OnceLock::new(), choice, row_hash, row_filter, tails }
@@ -97,7 +105,8 @@ impl Grams {
 
     /// Sets a bit in `masks` for each alignment that passes, and returns whether any does.
     pub fn mark(&self, isa: Isa, bytes: &[u8], masks: &mut [u64]) -> bool {
-        let (bytes, stage) = (&bytes[self.skipped..], self.choice().stage.clone());
+        let bytes = &bytes[self.skipped..];
+        let stage = self.choice().stage.clone();
         let counts = isa.with_features(
             #[inline(always)]
             || self.mark_with(isa, &stage, bytes, masks),
@@ -122,7 +131,8 @@ impl Grams {
         let is_due = choice.look_ups >= choice.interval + 256 * self.rows.len().min(TRIED_PATTERNS) as u64
             && sample_size >= SMALLEST_SAMPLE;
         if is_due {
-            (choice.look_ups, choice.interval) = (0, (8 * choice.interval).min(LONGEST_INTERVAL));
+            choice.look_ups = 0;
+            choice.interval = (8 * choice.interval).min(LONGEST_INTERVAL);
         }
         is_due
     }
@@ -130,7 +140,9 @@ impl Grams {
     #[inline(always)]
     fn mark_with(&self, isa: Isa, stage: &FirstStage, bytes: &[u8], masks: &mut [u64]) -> Counts {
         stage.probe(bytes, masks);
-        let (mut counts, mut hits, mut listed) = (Counts::default(), [0; BATCH], 0);
+        let mut counts = Counts::default();
+        let mut hits = [0; BATCH];
+        let mut listed = 0;
         for first in (0..masks.len()).step_by(BLOCK_WORDS) {
             let block = &masks[first..masks.len().min(first + BLOCK_WORDS)];
             for word in set_bits(isa.occupied(block)).map(|index| first + index) {
@@ -183,7 +195,9 @@ impl Grams {
                     passed ^= u64::from(!tails.may_follow(hash(at), next(at))) << index;
                 }
             }
-            each_of(passed).for_each(|(_, at)| masks[at / WORD] |= 1 << (at % WORD));
+            for (_, at) in each_of(passed) {
+                masks[at / WORD] |= 1 << (at % WORD);
+            }
             count += passed.count_ones() as usize;
         }
         count
@@ -198,8 +212,8 @@ struct Counts {
 }
 
 impl Counts {
-    /// The later stages then cost more than they save: the caller skips most matches, because it needs only the
-    /// first of several that lie near each other.
+    /// Whether a third of the hits pass all stages. The later stages then cost more than they save: the caller skips
+    /// most matches, because it needs only the first of several that lie near each other.
     fn are_mostly_matches(&self) -> bool {
         self.hits >= EVIDENCE && 3 * self.passed >= self.hits
     }
@@ -229,10 +243,9 @@ fn most_varied_offset(patterns: &[&[u8]], shortest: usize, width: usize) -> usiz
     const FURTHEST: usize = 1024;
     let variety = |column: usize| {
         let mut occurs = [false; 256];
-        patterns
-            .iter()
-            .step_by(patterns.len().div_ceil(SAMPLE))
-            .for_each(|pattern| occurs[usize::from(pattern[column])] = true);
+        for pattern in patterns.iter().step_by(patterns.len().div_ceil(SAMPLE)) {
+            occurs[usize::from(pattern[column])] = true;
+        }
         occurs.iter().filter(|&&occurs| occurs).count().ilog2()
     };
     let columns: Vec<u32> =
@@ -259,9 +272,17 @@ mod tests {
             let patterns = Vec::from_iter(patterns.iter().map(Vec::as_slice));
             // Bytes of no pattern adjoin the matches.
             let mut is_gap = vec![true; text.len()];
-            starts.iter().zip(&patterns).for_each(|(&at, pattern)| is_gap[at..][..pattern.len()].fill(false));
-            text.iter_mut().zip(is_gap).filter(|&(_, is_gap)| is_gap).for_each(|(byte, _)| *byte = b' ');
-            text.iter_mut().filter(|_| ignore_case && rng.bool()).for_each(u8::make_ascii_lowercase);
+            for (&at, pattern) in starts.iter().zip(&patterns) {
+                is_gap[at..][..pattern.len()].fill(false);
+            }
+            for (byte, _) in text.iter_mut().zip(is_gap).filter(|&(_, is_gap)| is_gap) {
+                *byte = b' ';
+            }
+            for byte in &mut text {
+                if ignore_case && rng.bool() {
+                    byte.make_ascii_lowercase();
+                }
+            }
             for isa in Isa::available() {
                 let grams = Grams::new(&patterns, shortest, ignore_case, isa);
                 let mut shapes = Shape::all(&grams.rows);

@@ -36,7 +36,8 @@ impl LengthGroups {
         let mut patterns = Vec::from_iter(patterns.iter());
         let long_variants =
             if ignore_case { LongVariants::of(patterns.iter().copied()) } else { LongVariants::default() };
-        let (mut groups, mut margin) = (Vec::new(), 0);
+        let mut groups = Vec::new();
+        let mut margin = 0;
         while let Some(shortest) = patterns.iter().map(|pattern| pattern.len()).min() {
             let next_group = next_group_length(&patterns, shortest, isa);
             let longer = patterns.extract_if(.., |pattern| pattern.len() >= next_group).collect();
@@ -99,7 +100,9 @@ impl Filter for &LengthGroups {
             for (block, masks) in masks.chunks_mut(BLOCK_WORDS).enumerate() {
                 let more = &mut [0; BLOCK_WORDS][..masks.len()];
                 if self.mark_group(group, &bytes[block * BLOCK_WORDS * WORD..], more) {
-                    masks.iter_mut().zip(more).for_each(|(mask, more)| *mask |= *more);
+                    for (mask, more) in masks.iter_mut().zip(more) {
+                        *mask |= *more;
+                    }
                     any = true;
                 }
             }
@@ -142,10 +145,9 @@ pub fn nibble_probes(patterns: &[&[u8]], shortest: usize, ignore_case: bool) -> 
     probes.sort_by_cached_key(|probe| Reverse(variety(probe.offset)));
     // In a small alphabet, such as DNA's, each position rules out less.
     let mut alphabet = [false; 256];
-    patterns
-        .iter()
-        .flat_map(|pattern| pattern.iter().take(NEAR))
-        .for_each(|&byte| alphabet[usize::from(byte)] = true);
+    for &byte in patterns.iter().flat_map(|pattern| pattern.iter().take(NEAR)) {
+        alphabet[usize::from(byte)] = true;
+    }
     let is_small = alphabet.iter().filter(|&&occurs| occurs).count() <= SMALL_ALPHABET;
     probes.truncate(if is_small { MAX_PROBES } else { USUAL_PROBES });
     probes

@@ -61,7 +61,9 @@ impl LongVariants {
         }
         let in_margin = (0..=margin.div_ceil(WORD).min(BLOCK_WORDS - 1))
             .fold(0, |words, distance| words | (words_with_variant >> distance));
-        set_bits(in_margin).for_each(|word| masks[word] = u64::MAX);
+        for word in set_bits(in_margin) {
+            masks[word] = u64::MAX;
+        }
         true
     }
 }

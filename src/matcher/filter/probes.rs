@@ -19,7 +19,7 @@ use std::sync::Arc;
 const SHORT_PATTERN: usize = 3;
 /// Probes are first chosen among this many positions, so that they fit in any but the smallest chunk.
 const NEAR: usize = 256;
-/// Enough to tell rare bytes from common ones, and counted in two microseconds.
+/// A sample of this size tells rare bytes from common ones, and is counted in two microseconds.
 const SAMPLE: usize = 4096;
 /// A false candidate costs about as much as one more probe over this many bytes.
 const BYTES_PER_FALSE_CANDIDATE: u64 = 4096;
@@ -103,7 +103,7 @@ impl Probes {
         probes
     }
 
-    /// Records that a candidate failed at the pattern's `position`. `ahead` is the text from there, of which
+    /// Notes that a candidate failed at the pattern's `position`. `ahead` is the text from there, of which
     /// `marked` alignments have been tested already. Returns whether its marks should be made anew.
     #[inline]
     pub fn note_false_candidate(&mut self, position: usize, ahead: &[u8], marked: u64) -> bool {
@@ -119,7 +119,8 @@ impl Probes {
     fn review(&mut self, failed_position: usize, ahead: &[u8], marked: u64) -> bool {
         let passed = self.tested.saturating_sub(marked);
         let gap = passed.saturating_sub(self.passed_at_review) / self.false_candidates;
-        (self.passed_at_review, self.false_candidates) = (passed, 0);
+        self.passed_at_review = passed;
+        self.false_candidates = 0;
         if gap >= BYTES_PER_FALSE_CANDIDATE {
             return false;
         }
@@ -161,9 +162,12 @@ impl Probes {
         let second = near.filter(|&offset| offset != first).min_by_key(|&offset| {
             (u32::from(frequency(offset)) + 1) * if offset.abs_diff(first) == 1 { 2 } else { 1 }
         });
-        (self.chosen[0], self.count, self.sampled) = (self.plan.probe(first), 1, true);
-        (self.tested_at_sample, self.miss_budget, self.false_candidates) =
-            (self.tested, FIRST_MISS_BUDGET, 0);
+        self.chosen[0] = self.plan.probe(first);
+        self.count = 1;
+        self.sampled = true;
+        self.tested_at_sample = self.tested;
+        self.miss_budget = FIRST_MISS_BUDGET;
+        self.false_candidates = 0;
         self.add(second.unwrap_or(first));
         debug::note!(
             "filter: tests the positions {:?}, which are the rarest in a sample",
@@ -221,7 +225,8 @@ impl Filter for Probes {
     fn mark(&mut self, bytes: &[u8], masks: &mut [u64], expects_few: bool) -> Marks {
         self.tested += (masks.len() * WORD) as u64;
         let margin = bytes.len() - masks.len() * WORD - self.plan.long_variants.extra_margin();
-        let (mut fitting, mut count) = (self.chosen, self.count);
+        let mut fitting = self.chosen;
+        let mut count = self.count;
         self.was_cut_short = margin < self.margin;
         if self.was_cut_short {
             count = 0;
@@ -230,7 +235,8 @@ impl Filter for Probes {
                 count += 1;
             }
         }
-        let (probes, long_variants) = (&fitting[..count], &self.plan.long_variants);
+        let probes = &fitting[..count];
+        let long_variants = &self.plan.long_variants;
         let marks = if expects_few && long_variants.extra_margin() == 0 {
             self.isa.probe_sparsely(probes, bytes, masks, self.counted)
         } else {

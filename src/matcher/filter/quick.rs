@@ -6,8 +6,8 @@ use crate::matcher::text::common_prefix;
 use crate::matcher::vector::ThreeProbes;
 use memchr::arch::all::packedpair::Pair;
 
-/// A candidate costs about as much as comparing so many bytes. The text earns one for each of its own, and starts
-/// with as many as it takes to set up a scanner.
+/// A candidate costs about as much as comparing so many bytes. The search may spend one such unit for each
+/// byte of text that it has passed, and at first as many as it takes to set up a scanner.
 const CANDIDATE_COST: usize = 64;
 const FIRST_ALLOWANCE: usize = 32 * CANDIDATE_COST;
 

@@ -32,7 +32,8 @@ pub struct Rows {
 impl Rows {
     /// The rows that start after `skipped` bytes.
     pub fn at(patterns: &[&[u8]], skipped: usize, width: usize, ignore_case: bool) -> Self {
-        let (mut bytes, mut followers) = (Vec::with_capacity(patterns.len() * width + GRAM), Vec::new());
+        let mut bytes = Vec::with_capacity(patterns.len() * width + GRAM);
+        let mut followers = Vec::new();
         for (row, rest) in patterns.iter().map(|pattern| pattern[skipped..].split_at(width)) {
             let values = rest.first().map_or(u8::MAX, |byte| 1 << (byte % (1 << FOLLOWER_BITS)));
             match followers.last_mut() {
@@ -59,7 +60,9 @@ impl Rows {
     fn new(mut bytes: Vec<u8>, followers: Vec<u8>, width: usize, ignore_case: bool) -> Self {
         let mut counts = [0.0f64; 256];
         let some_rows = bytes.chunks(width).step_by((bytes.len() / width).div_ceil(256));
-        some_rows.flatten().for_each(|&byte| counts[usize::from(byte)] += 1.0);
+        for &byte in some_rows.flatten() {
+            counts[usize::from(byte)] += 1.0;
+        }
         // The share of pairs of bytes that are equal.
         let collisions =
             counts.iter().map(|count| count * count).sum::<f64>() / counts.iter().sum::<f64>().powi(2);
@@ -110,14 +113,17 @@ pub struct Shape {
 
 impl Shape {
     pub fn all(rows: &Rows) -> Vec<Self> {
-        let (row_width, mut shapes) = (rows.width, Vec::new());
+        let row_width = rows.width;
+        let mut shapes = Vec::new();
         for stride in GramTable::STRIDES.into_iter().filter(|&stride| stride <= row_width) {
             let room = row_width + 1 - stride;
             for width in [GRAM, 2 * GRAM, WIDEST_GRAM].map(|width| width.min(room)) {
                 // Lists of addresses and paths start alike, so the end of a row comes first.
                 for offset in [room - width, (room - width) / 2, 0] {
                     let shape = Self { offset, width, stride, has_follower: false };
-                    shapes.extend(Some(shape).filter(|shape| !shapes.contains(shape)));
+                    if !shapes.contains(&shape) {
+                        shapes.push(shape);
+                    }
                 }
             }
             if room < GRAM && !rows.followers.is_empty() {
@@ -165,8 +171,9 @@ impl Sampler {
         if has_follower {
             for (start, &followers) in starts.zip(rows.followers.iter().step_by(step)) {
                 let gram = gram_at(&rows.padded[start + stride - 1..][..width], 0);
-                set_bits(followers.into())
-                    .for_each(|bits| table.add_last(gram | (bits as u64) << (8 * width)));
+                for bits in set_bits(followers.into()) {
+                    table.add_last(gram | (bits as u64) << (8 * width));
+                }
             }
         }
         Self { shape, table }

@@ -7,7 +7,8 @@
 
 use crate::matcher::vector::{GRAM, GramHash, gram_at, set_bits};
 
-/// Two loads, and a bit for each length in two bytes. Few patterns agree with a text for longer and then fail.
+/// A tail of this length fits in two loads, and a `u16` has a bit for each length up to it. Few patterns agree with a
+/// text for longer and then fail.
 pub const LONGEST_TAIL: usize = 2 * GRAM - 1;
 
 /// The bytes after a row, of which the last never counts.
@@ -15,7 +16,8 @@ pub type TailBytes = [u8; LONGEST_TAIL + 1];
 
 /// For each length, the bits that count. Loading them is faster than shifting two words.
 const MASKS: [u128; LONGEST_TAIL + 1] = {
-    let (mut masks, mut length) = ([0; LONGEST_TAIL + 1], 1);
+    let mut masks = [0; LONGEST_TAIL + 1];
+    let mut length = 1;
     while length <= LONGEST_TAIL {
         masks[length] = masks[length - 1] << 8 | 0xFF;
         length += 1;
@@ -87,8 +89,10 @@ impl Tails {
 
     #[inline(always)]
     fn hash_with(&self, row_hash: u64, tail: &[u8], length: usize) -> u64 {
-        let (low, high, mask) = (gram_at(tail, 0), gram_at(tail, GRAM.min(tail.len())), MASKS[length]);
-        // Turned, so that these filters' false hits are not those of the stage before.
+        let low = gram_at(tail, 0);
+        let high = gram_at(tail, GRAM.min(tail.len()));
+        let mask = MASKS[length];
+        // The row's hash is rotated, so that these filters do not repeat the false hits of the stage before.
         self.hash
             .of_pair([low & mask as u64, high & (mask >> 64) as u64])
             .wrapping_add(row_hash.rotate_left(21) ^ row_hash)

@@ -76,7 +76,8 @@ impl DelimitedProposer {
                 return first + open as u64;
             }
         }
-        let (piece, offset) = (&bytes[open..], first + open as u64);
+        let piece = &bytes[open..];
+        let offset = first + open as u64;
         if chunk.last {
             self.propose_piece(table, piece, offset, from, proposals);
         } else if piece.len() <= self.delimiters.optional_prefix.len() + self.lengths.end() + 1 {

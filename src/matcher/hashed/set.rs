@@ -51,11 +51,17 @@ impl HashedSet {
     pub fn new(patterns: Arc<PatternList>, setup: Setup) -> Self {
         let Setup { isa, extent, run_jobs, .. } = setup;
         let mut lengths = distinct_lengths(&patterns);
-        let table = PatternTable::new(patterns, Some(lengths[0]).filter(|_| lengths.len() == 1), setup);
+        let only_length = if let [only] = lengths[..] { Some(only) } else { None };
+        let table = PatternTable::new(patterns, only_length, setup);
         lengths.retain(|&length| length > 0);
-        let (patterns, longest) = (&table.patterns, lengths[lengths.len() - 1]);
+        let patterns = &table.patterns;
+        let longest = lengths[lengths.len() - 1];
         let jobs = patterns.len().div_ceil(PATTERNS_PER_JOB);
-        run_jobs(jobs, &|job| patterns.share(job, jobs, BATCH).for_each(|batch| table.insert(batch)));
+        run_jobs(jobs, &|job| {
+            for batch in patterns.share(job, jobs, BATCH) {
+                table.insert(batch);
+            }
+        });
         let delimited = match extent {
             Extent::Delimited(delimiters) => {
                 DelimitedProposer::new(patterns, lengths[0]..=longest, delimiters, isa)
@@ -97,11 +103,14 @@ impl HashedSet {
 }
 
 fn distinct_lengths(patterns: &PatternList) -> Vec<usize> {
-    let (mut short, mut long) = ([false; 1024], BTreeSet::new());
+    let mut short = [false; 1024];
+    let mut long = BTreeSet::new();
     for length in patterns.lengths() {
         match short.get_mut(length) {
             Some(is_there) => *is_there = true,
-            None => _ = long.insert(length),
+            None => {
+                long.insert(length);
+            }
         }
     }
     (0..short.len()).filter(|&length| short[length]).chain(long).collect()
@@ -151,7 +160,8 @@ impl HashedFinder<'_> {
     /// Finds the matches of the next batch. `None` if the chunk decides no further start.
     #[inline(never)]
     fn examine(&mut self, chunk: Chunk) -> Option<()> {
-        let (table, from) = (&self.set.table, self.examined.max(self.from));
+        let table = &self.set.table;
+        let from = self.examined.max(self.from);
         self.matches.clear();
         self.current = 0;
         chunk.get(from)?;
@@ -186,7 +196,9 @@ impl HashedFinder<'_> {
 impl Find for HashedFinder<'_> {
     fn restart(&mut self, offset: u64) {
         self.matches.clear();
-        (self.current, self.from, self.examined) = (0, offset, offset);
+        self.current = 0;
+        self.from = offset;
+        self.examined = offset;
         if let Some(finder) = &mut self.by_trie {
             finder.restart(offset);
         }
@@ -198,7 +210,8 @@ impl Find for HashedFinder<'_> {
             if let Some(finder) = &mut self.by_trie {
                 return finder.next(chunk, self.from, &AnyStart);
             } else if let Some((index, span)) = self.waiting() {
-                (self.current, self.from) = (index, span.start + 1);
+                self.current = index;
+                self.from = span.start + 1;
                 return Some(span);
             }
             self.examine(chunk)?;

@@ -57,7 +57,8 @@ pub struct BlockMemory {
 impl StartProposer {
     /// `lengths` are those of the patterns that are not empty, ascending and each once.
     pub fn new(table: &PatternTable, lengths: &[usize], jobs: usize, setup: Setup) -> Self {
-        let (mut classes, patterns) = (Vec::<LengthClass>::new(), &table.patterns);
+        let mut classes = Vec::<LengthClass>::new();
+        let patterns = &table.patterns;
         for &length in lengths {
             match classes.last_mut() {
                 Some(class) if length < 2 * class.shortest => class.lengths.push(length),
@@ -65,7 +66,9 @@ impl StartProposer {
             }
         }
         classes.reverse();
-        classes.iter_mut().for_each(|class| class.lengths.reverse());
+        for class in &mut classes {
+            class.lengths.reverse();
+        }
         let has_masks = classes.iter().any(|class| class.lengths.len() > 1);
         let mut proposer = Self {
             alphabet: [0; 256],
@@ -84,7 +87,9 @@ impl StartProposer {
             let mut masks = Vec::with_capacity(BATCH);
             for batch in patterns.share(job, jobs, BATCH) {
                 for pattern in batch.map(|index| patterns.get(index)).filter(|pattern| !pattern.is_empty()) {
-                    pattern.iter().for_each(|&byte| alphabet[usize::from(byte)] = true);
+                    for &byte in pattern {
+                        alphabet[usize::from(byte)] = true;
+                    }
                     openings[proposer.opening(pattern)] = true;
                     let class = proposer.classes.iter().find(|class| class.shortest <= pattern.len());
                     masks.extend(class.filter(|class| class.lengths.len() > 1).map(|class| {
@@ -98,7 +103,9 @@ impl StartProposer {
                     proposer.length_masks[at].fetch_or(bit, Relaxed);
                 }
             }
-            seen.lock().expect("no job panics").iter_mut().zip(own).for_each(|(seen, own)| *seen |= own);
+            for (seen, own) in seen.lock().expect("no job panics").iter_mut().zip(own) {
+                *seen |= own;
+            }
         });
         let mut seen = seen.into_inner().expect("no job panics");
         proposer.openings = seen.split_off(256);
@@ -121,7 +128,8 @@ impl StartProposer {
         let runs = self.long_runs(bytes, decided, memory);
         memory.pairs.clear();
         for &run in memory.runs[..runs].iter().rev() {
-            let (index, length) = (run.index as usize, run.length as usize);
+            let index = run.index as usize;
+            let length = run.length as usize;
             if !chunk.last && index + length == bytes.len() && length < self.longest {
                 decided = index;
                 break;
@@ -147,7 +155,8 @@ impl StartProposer {
                 decided.min(bytes.len() - if bytes.len() < BLOCK + self.shortest { tail.count() } else { 0 });
         }
         for &(run, number, mask) in &memory.pairs {
-            let (class, start) = (&self.classes[number], from + u64::from(run.index));
+            let class = &self.classes[number];
+            let start = from + u64::from(run.index);
             if proposals.len() >= 8 * BATCH && proposals.last().is_some_and(|last| last.span.start < start) {
                 return start;
             }
@@ -174,7 +183,9 @@ impl StartProposer {
             bytes[count..].iter().take(self.longest).take_while(|&&byte| self.is_letter(byte)).count();
         memory.work += (after / 4) as u64;
         memory.runs.resize(BLOCK, LetterRun::default());
-        let (runs, mut length, mut found) = (&mut memory.runs[..BLOCK], after as u32, 0);
+        let runs = &mut memory.runs[..BLOCK];
+        let mut length = after as u32;
+        let mut found = 0;
         // No branch here depends on the text.
         for (index, &byte) in bytes[..count].iter().enumerate().rev() {
             length = (length + 1) & self.alphabet[usize::from(byte)];

@@ -15,7 +15,7 @@ use std::sync::Arc;
 use std::sync::atomic::AtomicU32;
 use std::sync::atomic::Ordering::Relaxed;
 
-/// So many slots are asked of the memory before the first is used. The wait for each would be most of the time.
+/// So many slots are prefetched before the first is used. Waiting for each in turn would take most of the time.
 pub const BATCH: usize = 256;
 
 const EMPTY: u32 = 0;
@@ -73,13 +73,15 @@ impl PatternTable {
     /// Adds the patterns at `indices`, no more than a batch. Of equal patterns the first in the list is kept,
     /// whichever thread comes first.
     pub fn insert(&self, indices: Range<usize>) {
+        debug_assert!(indices.len() <= BATCH && self.slots.len() > 2 * self.patterns.len());
         let mut hashes = [0; BATCH];
         for (hash, index) in hashes.iter_mut().zip(indices.clone()) {
             *hash = self.hash(self.pattern(index as u32));
             prefetch(&self.slots[index_in(&self.slots, *hash)]);
         }
         for (&hash, index) in hashes.iter().zip(indices) {
-            let (pattern, entry) = (self.pattern(index as u32), self.tag(hash) | (index as u32 + 1));
+            let pattern = self.pattern(index as u32);
+            let entry = self.tag(hash) | (index as u32 + 1);
             let mut at = index_in(&self.slots, hash);
             while let Err(other) = self.slots[at].compare_exchange(EMPTY, entry, Relaxed, Relaxed) {
                 if self.index_if_tagged(other, hash).is_some_and(|other| self.pattern(other) == pattern) {
@@ -111,15 +113,24 @@ impl PatternTable {
     #[inline]
     pub fn keep_matches<'t>(&self, proposals: &mut Vec<Proposal>, text: impl Fn(Span) -> &'t [u8]) {
         proposals.retain_mut(|proposal| {
-            self.tagged(proposal.hash).next().map(|index| proposal.span.pattern = index).is_some()
+            let Some(id) = self.tagged(proposal.hash).next() else { return false };
+            proposal.span.pattern = id;
+            true
         });
         // With no comparing in between, the processor waits for many patterns at once.
         for proposal in proposals.iter() {
-            self.pattern(proposal.span.pattern).first().inspect(|byte| prefetch(*byte));
+            if let Some(byte) = self.pattern(proposal.span.pattern).first() {
+                prefetch(byte);
+            }
         }
         proposals.retain_mut(|Proposal { span, .. }| {
-            is_same(self.pattern(span.pattern), text(*span))
-                || self.find(text(*span)).map(|index| span.pattern = index).is_some()
+            if is_same(self.pattern(span.pattern), text(*span)) {
+                return true;
+            }
+            // Another pattern has the same tag, which is rare.
+            let Some(id) = self.find(text(*span)) else { return false };
+            span.pattern = id;
+            true
         });
     }
 
@@ -178,7 +189,8 @@ impl SeededHash {
         let mut rest = bytes;
         while rest.len() > 16 {
             let [left, right] = ends(&rest[..16]);
-            (sum, rest) = (mix(left ^ factor, right ^ sum), &rest[16..]);
+            sum = mix(left ^ factor, right ^ sum);
+            rest = &rest[16..];
         }
         let [left, right] = ends(&bytes[bytes.len().saturating_sub(16)..]);
         // Ids that count up differ in few bits, which one multiplication does not spread over all of the result.

@@ -16,13 +16,15 @@ fn found(
     step: usize,
     fits: impl Fn(usize, usize) -> bool,
 ) -> Vec<(usize, usize)> {
-    let (mut finder, mut all) = (set.finder(Want::Longest), Vec::new());
+    let mut finder = set.finder(Want::Longest);
+    let mut all = Vec::new();
     for end in (0..text.len()).step_by(step).chain([text.len()]) {
         let base = (finder.frontier() as usize).saturating_sub(4).min(end);
         let chunk = Chunk { bytes: &text[base..end], base: base as u64, last: end == text.len() };
         while let Some(longest) = finder.next(chunk, 0, &AnyStart) {
             for span in std::iter::successors(Some(longest), |&span| finder.shorter(span)) {
-                let (start, end) = (span.start as usize, span.end as usize);
+                let start = span.start as usize;
+                let end = span.end as usize;
                 let first = set.table.patterns.iter().position(|pattern| pattern == &text[start..end]);
                 assert_eq!(first, Some(span.pattern as usize));
                 all.extend(fits(start, end).then_some((start, end)));
@@ -37,7 +39,8 @@ fn every_extent_agrees_with_a_naive_search() {
     let mut rng = fastrand::Rng::with_seed(1);
     for round in 0..600 {
         let letters = *rng.choice(&[&b"ab"[..], b"aaaaaaab", b"ab.\r", b"abcdefgh ."]).unwrap();
-        let (shortest, spread) = (rng.usize(..12), *rng.choice(&[1, 3, 50]).unwrap());
+        let shortest = rng.usize(..12);
+        let spread = *rng.choice(&[1, 3, 50]).unwrap();
         let mut word = |length: usize| Vec::from_iter((0..length).map(|_| *rng.choice(letters).unwrap()));
         let mut words = Vec::from_iter((0..200).map(|index| word(1 + shortest + index % spread)));
         let patterns: PatternList = words[..rng.usize(1..150)].iter().collect();

@@ -25,13 +25,16 @@ pub struct Anchors {
 
 impl Anchors {
     pub fn new(trie: &Trie, ignore_case: bool, isa: Isa, sample: &[u8], width: usize) -> Self {
-        // It may be mapped, so only a copy is decoded.
+        // The sample may be mapped, and so may change while it is decoded. Only a copy of it is used.
         let sample = sample.to_vec();
         let sample = if ignore_case { case::fold_letters(&sample) } else { sample };
         let mut counts: HashMap<u64, u32> = HashMap::new();
-        sample.windows(width).for_each(|gram| *counts.entry(gram_at(gram, 0)).or_default() += 1);
+        for gram in sample.windows(width) {
+            *counts.entry(gram_at(gram, 0)).or_default() += 1;
+        }
 
-        let (mut anchors, mut margin_before) = (PatternList::default(), 0);
+        let mut anchors = PatternList::default();
+        let mut margin_before = 0;
         trie.visit_shortest_patterns(|pattern| {
             let is_inside_letter = |at: usize| {
                 ignore_case && pattern.get(at).is_some_and(|&byte| unicode::is_continuation(byte))
@@ -48,8 +51,9 @@ impl Anchors {
     }
 
     pub fn are_rare_in(&self, bytes: &[u8]) -> bool {
-        let (chunk, mut candidates, mut from) =
-            (Chunk { bytes, base: 0, last: true }, Candidates::default(), 0);
+        let chunk = Chunk { bytes, base: 0, last: true };
+        let mut candidates = Candidates::default();
+        let mut from = 0;
         for _ in 0..bytes.len() as u64 / WORTHWHILE_SKIP {
             match candidates.next(&mut &self.filter, chunk, from) {
                 Next::Candidate(anchor) => from = anchor + 1,

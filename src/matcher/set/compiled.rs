@@ -10,7 +10,7 @@ use crate::matcher::text::common_prefix;
 use crate::matcher::{PatternList, Setup, text};
 use std::sync::{Arc, OnceLock};
 
-/// Their filter takes several times as long to build as a thread to start.
+/// For so many patterns, building the filter takes several times as long as starting a thread.
 const PATTERNS_WORTH_A_THREAD: usize = 8192;
 
 /// Several patterns, compiled. Empty ones are left out.
@@ -46,13 +46,17 @@ impl CompiledSet {
         for (length, &id) in sorted.lengths().zip(ids) {
             lengths[id as usize] = length as u32;
         }
-        let (filter, trie) = (OnceLock::new(), OnceLock::new());
-        let (build_filter, build_trie) =
-            (|| LengthGroups::new(&distinct, ignore_case, isa), || Trie::new(sorted, ids));
+        let filter = OnceLock::new();
+        let trie = OnceLock::new();
+        let build_filter = || LengthGroups::new(&distinct, ignore_case, isa);
+        let build_trie = || Trie::new(sorted, ids);
         if distinct.len() >= PATTERNS_WORTH_A_THREAD {
-            run_jobs(2, &|job| match job {
-                0 => _ = trie.get_or_init(build_trie),
-                _ => _ = filter.get_or_init(build_filter),
+            run_jobs(2, &|job| {
+                if job == 0 {
+                    trie.get_or_init(build_trie);
+                } else {
+                    filter.get_or_init(build_filter);
+                }
             });
         }
         Self {
@@ -70,13 +74,15 @@ impl CompiledSet {
 
     pub fn id_of(&self, symbols: &[u8]) -> Option<PatternId> {
         let end = symbols.iter().try_fold(ROOT, |node, &symbol| self.trie.child(node, symbol))?;
-        Some(self.trie.pattern_at(end)).filter(|&pattern| pattern != NO_PATTERN)
+        let pattern = self.trie.pattern_at(end);
+        (pattern != NO_PATTERN).then_some(pattern)
     }
 
     /// The next pattern to try where `pattern` was found.
     #[inline]
     pub fn shorter(&self, pattern: PatternId) -> Option<PatternId> {
-        Some(self.shorter[pattern as usize]).filter(|&shorter| shorter != NO_PATTERN)
+        let shorter = self.shorter[pattern as usize];
+        (shorter != NO_PATTERN).then_some(shorter)
     }
 
     /// Anchors of `width` that are rare in `sample`. `None` if the trie does not spell the patterns as the text does.

@@ -50,7 +50,9 @@ impl Links {
         let mut queue = VecDeque::from([ROOT]);
         while let Some(parent) = queue.pop_front() {
             let above = links[parent as usize];
-            if let Some(table) = table.as_mut().filter(|_| above.longest == NO_PATTERN) {
+            if above.longest == NO_PATTERN
+                && let Some(table) = &mut table
+            {
                 table.inherit(parent, above.failure);
             }
             for (label, node) in trie.children(parent) {
@@ -58,7 +60,7 @@ impl Links {
                 let failure = match parent {
                     ROOT => ROOT,
                     _ => step(trie, &links, above.failure, label, |ended| {
-                        ended_a_match |= ended.longest != NO_PATTERN
+                        ended_a_match |= ended.longest != NO_PATTERN;
                     }),
                 };
                 let own = trie.pattern_at(node);
@@ -85,9 +87,9 @@ impl Links {
     }
 }
 
-/// The KMP step on a trie. `record` is told of each node that it falls back from.
+/// The KMP step on a trie. `visit` is told of each node that it falls back from.
 #[inline]
-fn step(trie: &Trie, links: &[Link], mut node: Node, symbol: u8, mut record: impl FnMut(&Link)) -> Node {
+fn step(trie: &Trie, links: &[Link], mut node: Node, symbol: u8, mut visit: impl FnMut(&Link)) -> Node {
     loop {
         if let Some(child) = trie.child(node, symbol) {
             return child;
@@ -95,7 +97,7 @@ fn step(trie: &Trie, links: &[Link], mut node: Node, symbol: u8, mut record: imp
         if node == ROOT {
             return ROOT;
         }
-        record(&links[node as usize]);
+        visit(&links[node as usize]);
         node = links[node as usize].failure;
     }
 }
@@ -122,7 +124,7 @@ struct EndedAlignments {
 impl EndedAlignments {
     /// `next` is the position of the symbol after the ended node's string.
     #[inline]
-    fn record(&mut self, ended: &Link, next: u64) {
+    fn note(&mut self, ended: &Link, next: u64) {
         if ended.longest != NO_PATTERN {
             let position = next - u64::from(ended.depth);
             *self.entry(position) = ended.longest;
@@ -174,7 +176,8 @@ impl LinkedSearch {
     /// Starts again at `position`.
     pub fn restart(&mut self, position: u64) {
         while self.ended.take_before(u64::MAX).is_some() {}
-        (self.node, self.ended.oldest) = (ROOT, position);
+        self.node = ROOT;
+        self.ended.oldest = position;
     }
 
     pub fn is_idle(&self) -> bool {
@@ -228,17 +231,21 @@ impl LinkedSearch {
     }
 
     fn retire_oldest(&mut self, next: u64) {
-        self.ended.record(&self.links.links[self.node as usize], next);
+        self.ended.note(&self.links.links[self.node as usize], next);
         self.node = self.link(self.node).failure;
     }
 
     /// Reads one symbol, and more while no live alignment has a match. Returns whether there was any.
     #[inline]
     fn read(&mut self, text: &mut impl Text, chunk: Chunk) -> bool {
-        let (first, trie, Links { links, table }) = (text.position(), &*self.trie, &*self.links);
+        let first = text.position();
+        let trie = &*self.trie;
+        let Links { links, table } = &*self.links;
         let link = |node: Node| &links[node as usize];
         loop {
-            if let Some(table) = table.as_ref().filter(|_| self.ended.count == 0) {
+            if self.ended.count == 0
+                && let Some(table) = table
+            {
                 self.node = table.follow(trie, self.node, text, chunk);
             }
             let Some(symbol) = text.peek(chunk) else { break };
@@ -246,7 +253,7 @@ impl LinkedSearch {
             if self.ended.count == 0 {
                 self.ended.oldest = position - u64::from(link(self.node).depth);
             }
-            self.node = step(trie, links, self.node, symbol, |ended| self.ended.record(ended, position));
+            self.node = step(trie, links, self.node, symbol, |ended| self.ended.note(ended, position));
             text.advance();
             // The step stopped at the oldest survivor. Younger alignments ended between each survivor and the next.
             let mut survivor = link(self.node).next_with_ended;
@@ -254,7 +261,7 @@ impl LinkedSearch {
                 let next_survivor = link(survivor).failure;
                 let mut ended = link(link(survivor).parent).failure;
                 while ended != link(next_survivor).parent {
-                    self.ended.record(link(ended), position);
+                    self.ended.note(link(ended), position);
                     ended = link(ended).failure;
                 }
                 survivor = link(next_survivor).next_with_ended;

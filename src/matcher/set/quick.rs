@@ -79,7 +79,8 @@ impl QuickSet {
         ignore_case: bool,
         isa: Isa,
     ) -> Self {
-        let (all, shortest) = (Vec::from_iter(patterns.iter()), patterns.lengths().min().unwrap_or(1));
+        let all = Vec::from_iter(patterns.iter());
+        let shortest = patterns.lengths().min().unwrap_or(1);
         let is_probed = all.len() <= PROBED && isa.lookup_width().is_some();
         let probes = if is_probed { nibble_probes(&all, shortest, ignore_case) } else { Vec::new() };
         let (short, long): (Vec<_>, Vec<_>) = all.iter().partition(|pattern| pattern.len() < LONG);
@@ -90,9 +91,10 @@ impl QuickSet {
     /// Looks for the leftmost-longest match at or after `from`. `spent` is the work of the walks in `text` so far.
     #[inline]
     pub fn find(&self, text: &[u8], from: usize, spent: &mut usize) -> QuickResult<Span> {
-        match self.ignore_case {
-            false => self.find_as::<Exact>(text, from, spent),
-            true => self.find_as::<Folded>(text, from, spent),
+        if self.ignore_case {
+            self.find_as::<Folded>(text, from, spent)
+        } else {
+            self.find_as::<Exact>(text, from, spent)
         }
     }
 
@@ -104,7 +106,8 @@ impl QuickSet {
             (BLOCK, from + Self::LONGEST_PROBED_TEXT)
         };
         while from < end {
-            let (count, mut masks) = ((end - from).min(block), [0; BLOCK / WORD]);
+            let count = (end - from).min(block);
+            let mut masks = [0; BLOCK / WORD];
             // The tests know only the spellings that ASCII has.
             if from >= limit
                 || self.ignore_case && !text[from..text.len().min(from + count + MARGIN)].is_ascii()
@@ -168,7 +171,9 @@ impl QuickSet {
         } else if *spent > FIRST_ALLOWANCE + READS_PER_BYTE * start {
             return Some(QuickResult::GaveUp(start));
         }
-        let (chunk, start, mut text) = (Chunk { bytes, base: 0, last: true }, start as u64, T::default());
+        let chunk = Chunk { bytes, base: 0, last: true };
+        let start = start as u64;
+        let mut text = T::default();
         text.seek(start);
         let mut walk = Walk::begin(&self.set.trie, &mut text, chunk, start)?;
         walk.descend(&self.set.trie, &mut text, chunk, Want::Longest);

@@ -1,4 +1,7 @@
 //! The search for a set of patterns in one stream.
+//!
+//! **Bound.** Walks from candidates may read the same text again, but only within an allowance that grows with the text.
+//! Once that is spent, failure links take over, and read each symbol once.
 
 use super::CompiledSet;
 use super::links::{LinkedSearch, LinkedStep, MatchStart};
@@ -23,7 +26,7 @@ const LINKED_STEP: u64 = 256;
 #[derive(Clone, Debug)]
 pub struct SetScanner<T> {
     set: Arc<CompiledSet>,
-    /// The set's own, one step nearer.
+    /// The set's trie. The scanner keeps its own pointer to it, which spares each walk one load.
     trie: Arc<Trie>,
     want: Want,
     text: T,
@@ -67,10 +70,14 @@ impl<T: Text> SetScanner<T> {
     }
 
     pub fn restart(&mut self, offset: u64) {
-        (self.frontier, self.earned_to, self.walk) = (offset, offset, None);
+        self.frontier = offset;
+        self.earned_to = offset;
+        self.walk = None;
         self.candidates.clear();
         self.skipper.restart(offset);
-        self.linked.iter_mut().for_each(|linked| linked.restart(offset));
+        if let Some(linked) = &mut self.linked {
+            linked.restart(offset);
+        }
     }
 
     pub fn frontier(&self) -> u64 {
@@ -172,7 +179,8 @@ impl<T: Text> SetScanner<T> {
                 let start = self.seek_candidate(chunk, rule)?;
                 self.linked.as_mut()?.restart(start);
             }
-            let (linked, from) = (self.linked.as_mut()?, self.frontier);
+            let linked = self.linked.as_mut()?;
+            let from = self.frontier;
             let step = chunk.until(self.text.offset_back(0) + LINKED_STEP);
             let progress = linked.next(&mut self.text, step, from, self.want);
             self.frontier = from.max(self.text.offset_of(linked.frontier()));

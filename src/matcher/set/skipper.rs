@@ -30,7 +30,8 @@ pub struct AnchorSkipper {
 
 impl AnchorSkipper {
     pub fn new(set: Arc<CompiledSet>) -> Self {
-        let (miss_budget, candidates) = (Self::full_budget(&set), Candidates::default());
+        let miss_budget = Self::full_budget(&set);
+        let candidates = Candidates::default();
         Self { set, miss_budget, last_miss: 0, uses_anchors: false, candidates, due: u64::MAX, pause: 0 }
     }
 
@@ -67,7 +68,9 @@ impl AnchorSkipper {
     fn choose_anchors(&mut self, chunk: Chunk, offset: u64) {
         self.miss_budget = 0;
         let text = chunk.from(offset).get(..2 * SAMPLE);
-        if let Some(text) = text.filter(|_| !self.uses_anchors) {
+        if !self.uses_anchors
+            && let Some(text) = text
+        {
             let (sample, trial) = text.split_at(SAMPLE);
             let mut choices = WIDTHS.into_iter().filter_map(|width| self.set.anchors_of_width(sample, width));
             self.uses_anchors =
@@ -88,7 +91,10 @@ impl AnchorSkipper {
 
     #[inline(never)]
     fn look(&mut self, chunk: Chunk, from: u64) -> u64 {
-        let Some(Some(anchors)) = self.set.anchors.get().filter(|_| self.uses_anchors) else { return from };
+        if !self.uses_anchors {
+            return from;
+        }
+        let Some(Some(anchors)) = self.set.anchors.get() else { return from };
         let anchor = match self.candidates.next(&mut &anchors.filter, chunk, from) {
             Next::Candidate(anchor) => anchor,
             Next::Unfiltered(stretch) => stretch.start,

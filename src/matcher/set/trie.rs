@@ -17,10 +17,10 @@ use crate::matcher::vector::{GRAM, HASH_MULTIPLIER, gram_at};
 pub type Node = u32;
 pub const ROOT: Node = 0;
 
-/// A node, or for a fork a direct reference to its record, which spares a walk one cache miss.
+/// A node, or for a fork a direct reference to its entry, which spares a walk one cache miss.
 pub type TriePlace = u32;
 
-/// The root is nobody's child.
+/// This marks an empty slot. The root's number is free for that, since the root is no node's child.
 pub const NO_PLACE: TriePlace = ROOT;
 
 /// This stands in place of an id where there is no pattern.
@@ -62,17 +62,23 @@ struct Branch {
 impl Trie {
     /// `sorted` are distinct, non-empty and under 1 GiB in all. `ids` has the id of each.
     pub fn new(sorted: &PatternList, ids: &[PatternId]) -> Self {
-        let (most_nodes, skipped) = (1 + sorted.joined().len(), PrefixTable::depth_for(sorted));
-        let (mut labels, mut shapes) = (Vec::with_capacity(most_nodes), Vec::with_capacity(most_nodes));
+        debug_assert!(sorted.len() == ids.len() && sorted.iter().is_sorted_by(|a, b| a < b));
+        let most_nodes = 1 + sorted.joined().len();
+        let skipped = PrefixTable::depth_for(sorted);
+        let mut labels = Vec::with_capacity(most_nodes);
+        let mut shapes = Vec::with_capacity(most_nodes);
         labels.push(0);
         shapes.push(RUN);
         let mut trie =
             Self { labels, shapes, forks: Forks::new(sorted.joined()), prefixes: PrefixTable::default() };
         // The branches from the nodes on the way to the previous pattern's end.
         let mut branches: Vec<Branch> = Vec::new();
-        let (mut previous, mut openings, mut children) = (&[][..], Vec::new(), Vec::new());
+        let mut previous = &[][..];
+        let mut openings = Vec::new();
+        let mut children = Vec::new();
         for (pattern, &id) in sorted.iter().zip(ids) {
-            let (depth, child) = (common_prefix(previous, pattern), trie.labels.len() as Node);
+            let depth = common_prefix(previous, pattern);
+            let child = trie.labels.len() as Node;
             trie.add_forks(&mut branches, depth + 1, &mut children);
             let parent = match branches.last() {
                 None => ROOT,
@@ -89,7 +95,9 @@ impl Trie {
             previous = pattern;
         }
         trie.add_forks(&mut branches, 0, &mut children);
-        openings.iter_mut().for_each(|(_, node)| *node = trie.place_of(*node));
+        for (_, node) in &mut openings {
+            *node = trie.place_of(*node);
+        }
         Self { prefixes: PrefixTable::new(skipped, &openings), ..trie }
     }
 
@@ -117,7 +125,9 @@ impl Trie {
     fn measure_run(&mut self, first: Node) {
         let shapes = &mut self.shapes[first as usize..];
         let length = shapes.iter().take_while(|&&shape| shape == RUN).count();
-        shapes[..length].iter_mut().zip(0..).for_each(|(shape, passed)| *shape = length as u32 - passed);
+        for (shape, passed) in shapes[..length].iter_mut().zip(0..) {
+            *shape = length as u32 - passed;
+        }
     }
 
     pub fn node_count(&self) -> usize {
@@ -125,7 +135,8 @@ impl Trie {
     }
 
     fn place_of(&self, node: Node) -> TriePlace {
-        Some(self.shapes[node as usize]).filter(|shape| shape >> TAG_SHIFT == FORK).unwrap_or(node)
+        let shape = self.shapes[node as usize];
+        if shape >> TAG_SHIFT == FORK { shape } else { node }
     }
 
     #[inline]
@@ -163,7 +174,8 @@ impl Trie {
 
     /// Visits each pattern that does not start with another.
     pub fn visit_shortest_patterns(&self, mut visit: impl FnMut(&[u8])) {
-        let (mut spelling, mut unvisited) = (Vec::new(), Vec::new());
+        let mut spelling = Vec::new();
+        let mut unvisited = Vec::new();
         unvisited.extend(self.children(ROOT).map(|child| (0, child)));
         while let Some((depth, (label, node))) = unvisited.pop() {
             spelling.truncate(depth);
@@ -196,7 +208,7 @@ fn untagged(shape: u32) -> usize {
 /// class of byte.
 const PACKED: usize = 8;
 
-/// A record has its pattern, its node and two words of labels, and then its children. Its length is a multiple of this.
+/// A fork's entry has its pattern, its node and two words of labels, and then its children. Its length is a multiple of this.
 const HEADER: usize = 4;
 
 /// A fork with a row has this in place of its labels. Real labels ascend, and then repeat the first.
@@ -204,7 +216,7 @@ const HAS_ROW: u64 = 1;
 
 #[derive(Debug)]
 pub struct Forks {
-    records: Vec<u32>,
+    entries: Vec<u32>,
     /// Bytes that occur in no pattern share class zero.
     classes: [u16; 256],
     pub class_count: usize,
@@ -216,7 +228,7 @@ pub struct Fork<'f> {
     pub pattern: PatternId,
     pub node: Node,
     labels: u64,
-    /// The records from this fork's children on.
+    /// The entries from this fork's children on.
     rest: &'f [TriePlace],
     forks: &'f Forks,
 }
@@ -224,20 +236,24 @@ pub struct Fork<'f> {
 impl Forks {
     /// No forks yet, for patterns that consist of `bytes`.
     pub fn new(bytes: &[u8]) -> Self {
-        let (mut classes, mut class_count) = ([0; 256], 1);
-        bytes.iter().for_each(|&byte| classes[usize::from(byte)] = 1);
+        let mut classes = [0; 256];
+        let mut class_count = 1;
+        for &byte in bytes {
+            classes[usize::from(byte)] = 1;
+        }
         for class in classes.iter_mut().filter(|class| **class != 0) {
             *class = class_count as u16;
             class_count += 1;
         }
-        Self { records: Vec::new(), classes, class_count }
+        Self { entries: Vec::new(), classes, class_count }
     }
 
     /// `children` come with their labels, in ascending order. Returns the fork's index.
     pub fn add(&mut self, node: Node, pattern: PatternId, children: &[(u8, TriePlace)]) -> usize {
-        let (start, has_row) = (self.records.len(), children.len() > PACKED);
+        let start = self.entries.len();
+        let has_row = children.len() > PACKED;
         let slots = if has_row { self.class_count } else { children.len() };
-        self.records.resize(start + HEADER + slots.next_multiple_of(HEADER), NO_PLACE);
+        self.entries.resize(start + HEADER + slots.next_multiple_of(HEADER), NO_PLACE);
         let mut labels = [children[0].0; PACKED];
         for (mut slot, &(label, child)) in children.iter().enumerate() {
             if has_row {
@@ -245,10 +261,10 @@ impl Forks {
             } else {
                 labels[slot] = label;
             }
-            self.records[start + HEADER + slot] = child;
+            self.entries[start + HEADER + slot] = child;
         }
         let labels = if has_row { HAS_ROW } else { u64::from_le_bytes(labels) };
-        self.records[start..][..HEADER].copy_from_slice(&[
+        self.entries[start..][..HEADER].copy_from_slice(&[
             pattern,
             node,
             labels as u32,
@@ -260,7 +276,7 @@ impl Forks {
     #[inline]
     pub fn get(&self, index: usize) -> Fork<'_> {
         let (&[pattern, node, low, high], rest) =
-            self.records[index * HEADER..].split_first_chunk().expect("a whole record");
+            self.entries[index * HEADER..].split_first_chunk().expect("a whole entry");
         Fork { pattern, node, labels: u64::from(high) << 32 | u64::from(low), rest, forks: self }
     }
 
@@ -274,7 +290,8 @@ impl<'f> Fork<'f> {
     #[inline]
     pub fn child(self, label: u8) -> Option<TriePlace> {
         if self.labels == HAS_ROW {
-            return Some(self.rest[self.forks.class_of(label)]).filter(|&child| child != NO_PLACE);
+            let child = self.rest[self.forks.class_of(label)];
+            return (child != NO_PLACE).then_some(child);
         }
         const ONES: u64 = u64::MAX / 0xFF;
         let differences = self.labels ^ (ONES * u64::from(label));
@@ -317,7 +334,7 @@ impl PrefixTable {
     /// `openings` are grams, no two of which start with the same `depth` symbols, and where those symbols lead.
     pub fn new(depth: usize, openings: &[(u64, TriePlace)]) -> Self {
         let count = (openings.len() * 2).next_power_of_two().max(256);
-        // Not all zeros: fresh pages of those would fault twice, when read and when written.
+        // Empty slots are not all zeros, because fresh zero pages would fault twice: when read and when written.
         let mut prefixes =
             Self { depth, shift: 64 - count.ilog2(), slots: vec![([1; 2], NO_PLACE); count + NEIGHBOURS] };
         for &(gram, place) in openings {
@@ -366,7 +383,8 @@ mod tests {
             let mut word = || Vec::from_iter((0..rng.usize(1..6)).map(|_| rng.usize(..letters) as u8));
             let sorted = PatternList::from_iter((0..2000).map(|_| word())).sorted_and_distinct();
             let ids = Vec::from_iter(0..sorted.len() as PatternId);
-            let (trie, mut spelt) = (Trie::new(&sorted, &ids), Vec::new());
+            let trie = Trie::new(&sorted, &ids);
+            let mut spelt = Vec::new();
             let mut unvisited = vec![(ROOT, Vec::new())];
             while let Some((node, spelling)) = unvisited.pop() {
                 let children = Vec::from_iter(trie.children(node));

@@ -44,12 +44,14 @@ impl Walk {
                     }
                 }
                 NodeShape::Leaf(pattern) => {
-                    (self.longest, self.end) = (pattern, text.position());
+                    self.longest = pattern;
+                    self.end = text.position();
                     return Some(());
                 }
                 NodeShape::Fork(fork) => {
                     if fork.pattern != NO_PATTERN {
-                        (self.longest, self.end) = (fork.pattern, text.position());
+                        self.longest = fork.pattern;
+                        self.end = text.position();
                         if want == Want::AnyPattern {
                             return Some(());
                         }

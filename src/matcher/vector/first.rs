@@ -47,7 +47,8 @@ unsafe fn differences<V: Vector>(ThreeProbes { probes, .. }: &ThreeProbes, start
 /// The processor must have `V`'s instructions. `bytes` must hold `alignments` alignments, at least `WORD`.
 #[inline(always)]
 unsafe fn by_words<V: Vector>(probes: &ThreeProbes, bytes: &[u8], alignments: usize) -> Option<usize> {
-    let (last, mut start) = (alignments - WORD, 0);
+    let last = alignments - WORD;
+    let mut start = 0;
     // SAFETY: the caller vouches for the instructions and the bytes, and no word starts after `last`.
     unsafe {
         let test = always_inlined(
@@ -85,7 +86,8 @@ unsafe fn by_words<V: Vector>(probes: &ThreeProbes, bytes: &[u8], alignments: us
 /// The processor must have `V`'s instructions. `bytes` must hold `alignments` alignments, at least `V::WIDTH`.
 #[inline(always)]
 unsafe fn by_vectors<V: Vector>(probes: &ThreeProbes, bytes: &[u8], alignments: usize) -> Option<usize> {
-    let (last, mut start) = (alignments - V::WIDTH, 0);
+    let last = alignments - V::WIDTH;
+    let mut start = 0;
     loop {
         // SAFETY: the caller vouches for the instructions and the bytes, and no vector starts after `last`.
         match unsafe { differences::<V>(probes, bytes.as_ptr().add(start)).first_zero() } {

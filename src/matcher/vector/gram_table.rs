@@ -10,7 +10,7 @@ pub const HASH_MULTIPLIER: u64 = 0x9E37_79B9_7F4A_7C15;
 /// The bytes in one load.
 pub const GRAM: usize = 8;
 
-/// Enough to tell millions of patterns apart, even if they have only two letters.
+/// A gram of this width tells millions of patterns apart, even if they have only two letters.
 pub const WIDEST_GRAM: usize = 4 * GRAM;
 
 /// So many low bits of the byte after a gram can be hashed with it. No ASCII letter's case is among them. More would
@@ -129,12 +129,14 @@ impl GramTable {
         starts: impl Iterator<Item = usize>,
         count: usize,
     ) {
-        // Taken out, so that the compiler knows that a store changes no other field.
+        // The entries are taken out of `self`, so that the compiler knows that a store changes no other field.
         let mut entries = std::mem::take(&mut self.entries);
         for start in starts {
             for bit in self.stride - count..self.stride {
                 let hash = self.hash.of_whole::<LOADS>(bytes, start + self.stride - 1 - bit);
-                self.indices(hash, self.stride).into_iter().for_each(|index| entries[index] |= 1 << bit);
+                for index in self.indices(hash, self.stride) {
+                    entries[index] |= 1 << bit;
+                }
             }
         }
         self.entries = entries;
@@ -177,7 +179,7 @@ impl GramTable {
                 }
             };
         }
-        unrolled!(1 2 3 4 6 8)
+        unrolled!(1 2 3 4 6 8);
     }
 
     #[inline(always)]
@@ -197,7 +199,8 @@ impl GramTable {
                     u64::from_le(unsafe { bytes.as_ptr().add(at + start).cast::<u64>().read_unaligned() })
                 };
                 let [first, second] = self.indices(hash.mix(LOADS, load), STRIDE);
-                // SAFETY: the shift leaves an index, which stays one when its low bits change. No field does.
+                // SAFETY: the shift leaves an index, which stays one when its low bits change. The table's size and
+                // its shift are fixed when it is made.
                 marks = (marks << STRIDE)
                     + u64::from(unsafe {
                         self.entries.get_unchecked(first) & self.entries.get_unchecked(second)

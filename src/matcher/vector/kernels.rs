@@ -13,7 +13,8 @@ use super::{LowNibbles, Marks, NibbleProbe, Probe, WORD, portable};
 /// The processor must have `V`'s instructions.
 #[inline(always)]
 pub unsafe fn occupied<V: Vector>(masks: &[u64]) -> u64 {
-    let (mut occupied, mut word) = (0, 0);
+    let mut occupied = 0;
+    let mut word = 0;
     let groups = masks.chunks_exact(V::WIDTH / 8);
     let rest = groups.remainder();
     for group in groups {
@@ -115,7 +116,8 @@ unsafe fn probe_nibbles_with<V: Table, const COUNT: usize>(
 ) -> bool {
     // SAFETY: the caller vouches for the instructions, and `mark` for the bytes up to the largest offset.
     unsafe {
-        let (zero, nibble) = (V::splat(0), V::splat(0xF));
+        let zero = V::splat(0);
+        let nibble = V::splat(0xF);
         let mut tests = [(0, zero, zero); COUNT];
         let mut margin = 0;
         for (test, probe) in tests.iter_mut().zip(&probes[..COUNT]) {

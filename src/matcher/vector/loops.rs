@@ -20,7 +20,9 @@ fn in_streams(words: usize, mut visit: impl FnMut(usize)) {
             visit(word);
         }
     }
-    streams.rest().for_each(visit);
+    for word in streams.rest() {
+        visit(word);
+    }
 }
 
 /// Panics unless `bytes` holds `margin` bytes past the last alignment of `masks`. The kernels' loads rely on it.
@@ -73,11 +75,15 @@ pub unsafe fn mark_sparsely<V: Vector>(
     test: impl Fn(*const u8) -> V,
 ) -> Marks {
     check_bounds(bytes, margin, masks);
-    let (streams, mut blocks, mut count) = (Streams::new(masks.len()), 0u64, 0);
+    let streams = Streams::new(masks.len());
+    let mut blocks = 0u64;
+    let mut count = 0;
     // SAFETY: the caller vouches for the instructions, and every word is below the length that was checked.
     unsafe {
-        let (mut counts, mut from) = (V::splat(0), 0);
-        // Each call is compiled for its own case. With the variables of all, the first is a tenth slower on DNA.
+        let mut counts = V::splat(0);
+        let mut from = 0;
+        // The usual case gets a call of its own, which is compiled without the others' variables. One shared call is a
+        // tenth slower on DNA.
         while let Some(step) = match (counted, streams.if_far_apart()) {
             (None, Some(streams)) => next_passing_step(bytes, streams, from, &test, |_| {}),
             _ => next_passing_step(
@@ -149,7 +155,8 @@ unsafe fn next_passing_step<V: Vector>(
 /// The processor must have `V`'s instructions.
 #[inline(always)]
 pub unsafe fn count_in_streams<V: Vector>(needle: u8, bytes: &[u8]) -> (u64, &[u8]) {
-    let (streams, mut count) = (Streams::new(bytes.len() / WORD), 0);
+    let streams = Streams::new(bytes.len() / WORD);
+    let mut count = 0;
     for first in (0..streams.steps).step_by(STEPS_PER_SUM) {
         // SAFETY: the caller vouches for the instructions, and the streams lie within the bytes.
         unsafe {
@@ -198,13 +205,15 @@ fn note_mask(masks: &mut [u64], blocks: &mut u64, word: usize, mask: u64) {
         let block = word / BLOCK_WORDS;
         if *blocks & 1 << block == 0 {
             *blocks |= 1 << block;
-            masks[block * BLOCK_WORDS..].iter_mut().take(BLOCK_WORDS).for_each(|mask| *mask = 0);
+            for mask in masks[block * BLOCK_WORDS..].iter_mut().take(BLOCK_WORDS) {
+                *mask = 0;
+            }
         }
         masks[word] = mask;
     }
 }
 
-/// A closure can have an attribute only as an argument.
+/// Returns `closure` as it is. Rust allows `#[inline(always)]` on a closure only where that is an argument.
 #[inline(always)]
 pub fn always_inlined<V, F: Fn(*const u8) -> V>(closure: F) -> F {
     closure

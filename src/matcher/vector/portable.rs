@@ -7,16 +7,28 @@ pub fn probe(probes: &[Probe], bytes: &[u8], masks: &mut [u64]) -> bool {
     let lead = probes.iter().find(|probe| probe.mask.count_zeros() <= 1).unwrap_or(&probes[0]);
     let column = &bytes[lead.offset..][..masks.len() * WORD];
     let mut any = false;
-    let test = |alignment: usize| {
+    let mut test = |alignment: usize| {
         if passes_all(probes, bytes, alignment) {
             masks[alignment / WORD] |= 1 << (alignment % WORD);
             any = true;
         }
     };
     match lead.mask.count_zeros() {
-        0 => memchr::memchr_iter(lead.value, column).for_each(test),
-        1 => memchr::memchr2_iter(lead.value, lead.value | !lead.mask, column).for_each(test),
-        _ => (0..column.len()).for_each(test),
+        0 => {
+            for alignment in memchr::memchr_iter(lead.value, column) {
+                test(alignment);
+            }
+        }
+        1 => {
+            for alignment in memchr::memchr2_iter(lead.value, lead.value | !lead.mask, column) {
+                test(alignment);
+            }
+        }
+        _ => {
+            for alignment in 0..column.len() {
+                test(alignment);
+            }
+        }
     }
     any
 }
