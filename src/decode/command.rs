@@ -16,18 +16,22 @@ const LONGEST_COMPLAINT: u64 = 1000;
 /// A complaint has been written by the time that its command has ended. Only a stray process can make this run out.
 const COMPLAINT_WAIT: Duration = Duration::from_secs(1);
 
-/// The input's name is no part of this, so it cannot reach the shell.
+/// Starts `command` with `input` on its standard input. The input's name is not passed, so it cannot reach the shell.
 pub fn pipe_through(command: &OsStr, input: PeekReader, options: &DecodeOptions) -> io::Result<LayeredBytes> {
     debug::note!("layer: the command {command:?}");
     let (running, [stdin, stdout, stderr]) = ShellCommand::start(command)?;
-    let ((report_error, input_error), (report_complaint, complaint)) = (channel(), channel());
+    let (report_error, input_error) = channel();
+    let (report_complaint, complaint) = channel();
     wait_in_background(move || {
         platform::survive_closed_pipe(&stdin);
-        // The error is there before the command's input ends, and so before its output does.
-        feed(input, &stdin).map_err(|error| report_error.send(error)).ok();
+        // The error is sent before `stdin` is closed, so the reader has it by the time the command's output ends.
+        if let Err(error) = feed(input, &stdin) {
+            let _ = report_error.send(error);
+        }
     })?;
     wait_in_background(move || {
-        let (mut stderr, mut line) = (BufReader::new(stderr), Vec::new());
+        let mut stderr = BufReader::new(stderr);
+        let mut line = Vec::new();
         let _ = (&mut stderr).take(LONGEST_COMPLAINT).read_until(b'\n', &mut line);
         let _ = report_complaint.send(line);
         let _ = io::copy(&mut stderr, &mut io::sink());
@@ -65,7 +69,9 @@ impl Read for CommandOutput {
             return Ok(count);
         }
         let status = self.running.finish()?;
-        self.input_error.try_recv().map_or(Ok(()), Err)?;
+        if let Ok(error) = self.input_error.try_recv() {
+            return Err(error);
+        }
         if status.success() {
             return Ok(0);
         }

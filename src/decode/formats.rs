@@ -77,8 +77,11 @@ const ANCHORS: [Anchor; 5] = [
 impl Format {
     /// The format that `head` is in, and whether more bytes could show another one that `unpacking` opens.
     pub(super) fn of(head: &[u8], unpacking: Unpacking) -> (Option<&'static Self>, Fit) {
+        if head.is_empty() {
+            return (None, Fit::No);
+        }
         let mut best = Fit::No;
-        for format in FORMATS.iter().filter(|_| !head.is_empty()) {
+        for format in FORMATS {
             match (format.signature)(head) {
                 Fit::Yes => return (Some(format), best),
                 Fit::NeedsMore if format.is_opened_by(unpacking) => best = Fit::NeedsMore,

@@ -67,8 +67,8 @@ pub trait RandomAccess: Send + Sync {
 
     /// A copy of the bytes of `range`, as far as the file has them.
     fn bytes_in(&self, range: Range<u64>) -> io::Result<Vec<u8>> {
-        let (mut bytes, mut length) =
-            (vec![0; range.end.min(self.size()).saturating_sub(range.start) as usize], 0);
+        let mut bytes = vec![0; range.end.min(self.size()).saturating_sub(range.start) as usize];
+        let mut length = 0;
         while length < bytes.len()
             && let count @ 1.. = self.read_at(&mut bytes[length..], range.start + length as u64)?
         {
@@ -138,7 +138,7 @@ impl Read for FileReader {
         if self.is_progress {
             self.file.note_reached(self.offset);
         }
-        // Asking again would make a tree of small files a tenth slower.
+        // A short read at the file's size is taken as its end. One more read would make a tree of small files a tenth slower.
         self.has_ended =
             count < buffer.len() && self.offset == self.file.size() && self.file.has_full_reads();
         Ok(count)

@@ -131,11 +131,14 @@ impl LayeredBytes {
             if let Some((marked, length)) =
                 marked_encoding(self.bytes.held(), encoding, options.text.terminator == 0)
             {
-                (encoding, layers.bom_length) = (Some(marked), length);
+                encoding = Some(marked);
+                layers.bom_length = length;
             }
         }
         let is_named = encoding.is_some() && layers.bom_length == 0;
-        if let Some(choice) = choice.filter(|_| encoding.is_none()) {
+        if encoding.is_none()
+            && let Some(choice) = choice
+        {
             let undecoded = Layers { encoding: Some(Encoding::UTF_8), ..layers };
             match decide(choice, &mut self, options) {
                 Decision::ReadAs(chosen) => encoding = Some(chosen),
@@ -157,7 +160,8 @@ impl LayeredBytes {
         layers.looks_like_utf8 =
             is_named && str::from_utf8(without_unfinished(head)).is_ok_and(|text| !text.is_ascii());
         self.bytes.consume(layers.bom_length);
-        let (file, findings) = (self.file.take(), Findings::new(options));
+        let file = self.file.take();
+        let findings = Findings::new(options);
         let transcode = |bytes| Transcoder::new(Self { bytes, file }, 0, encoding, options, findings.clone());
         Decoded::Text(self.wrapped(transcode, options).bytes, layers, Some(findings))
     }

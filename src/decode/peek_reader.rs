@@ -11,7 +11,8 @@ use std::io::{self, Read};
 use std::sync::Arc;
 use std::time::Duration;
 
-/// A writer that is merely slower than we are has sent more by then, and nobody notices such a delay.
+/// How long a live input is waited for before its bytes are used as they are. A writer that is merely slower than
+/// the search has sent more by then, and nobody notices such a delay.
 pub const PATIENCE: Duration = Duration::from_millis(5);
 /// A read of this size costs little beside decoding its bytes.
 const USUAL_READ: usize = 64 << 10;
@@ -42,8 +43,8 @@ pub struct PeekReader {
 
 impl PeekReader {
     pub fn new(reader: impl Read + Send + 'static, stream: Option<Arc<File>>) -> Self {
-        let (reader, buffer) =
-            (Box::new(reader), SlidingBuffer::new(SPARES.with_borrow_mut(Vec::pop).unwrap_or_default(), 0));
+        let reader = Box::new(reader);
+        let buffer = SlidingBuffer::new(SPARES.with_borrow_mut(Vec::pop).unwrap_or_default(), 0);
         Self {
             reader,
             stream,
@@ -57,7 +58,8 @@ impl PeekReader {
 
     /// Makes the first read one of at most `first` bytes, and lets the later ones grow to `largest`.
     pub fn with_reads(mut self, first: usize, largest: usize) -> Self {
-        (self.read_size, self.largest_read) = (first.min(largest), largest);
+        self.read_size = first.min(largest);
+        self.largest_read = largest;
         self
     }
 
@@ -88,6 +90,7 @@ impl PeekReader {
 
     /// Reads once, unless the input has ended.
     pub fn read_more(&mut self) {
+        debug_assert!(self.has_ended || self.error.is_none(), "an error ends the input");
         if !self.has_ended {
             let read = self.buffer.read_from(&mut self.reader, self.read_size);
             steps::add(*read.as_ref().unwrap_or(&0));
@@ -189,9 +192,10 @@ impl PeekReader {
         if *left == 0 || buffer.is_empty() {
             return Ok(0);
         }
-        let count = Some(self.peek(1)?.take(*left).read(buffer)?)
-            .filter(|&count| count > 0)
-            .ok_or_else(|| cut_short(format))?;
+        let count = self.peek(1)?.take(*left).read(buffer)?;
+        if count == 0 {
+            return Err(cut_short(format));
+        }
         self.consume(count);
         *left -= count as u64;
         Ok(count)
@@ -209,8 +213,12 @@ impl Read for PeekReader {
 
 impl Drop for PeekReader {
     fn drop(&mut self) {
-        let memory = Some(self.buffer.take_memory()).filter(|memory| memory.len() <= LARGEST_SPARE);
-        SPARES.with_borrow_mut(|spares| spares.extend(memory.filter(|_| spares.len() < MOST_SPARES)));
+        let memory = self.buffer.take_memory();
+        SPARES.with_borrow_mut(|spares| {
+            if memory.len() <= LARGEST_SPARE && spares.len() < MOST_SPARES {
+                spares.push(memory);
+            }
+        });
     }
 }
 

@@ -23,10 +23,12 @@ impl Fit {
 /// Whether `head` starts with `signature`, in which `?` stands for any byte.
 #[inline]
 pub fn starts(head: &[u8], signature: &[u8]) -> Fit {
-    match head.iter().zip(signature).all(|(byte, expected)| byte == expected || *expected == b'?') {
-        false => Fit::No,
-        true if head.len() < signature.len() => Fit::NeedsMore,
-        true => Fit::Yes,
+    if !head.iter().zip(signature).all(|(byte, expected)| byte == expected || *expected == b'?') {
+        Fit::No
+    } else if head.len() < signature.len() {
+        Fit::NeedsMore
+    } else {
+        Fit::Yes
     }
 }
 

@@ -38,8 +38,10 @@ fn unreadable() -> io::Error {
 impl ArStream {
     /// Takes `length` bytes of names from the current member's data.
     fn take_names(&mut self, length: u64) -> io::Result<Vec<u8>> {
-        self.left =
-            self.left.checked_sub(length).filter(|_| length <= LARGEST_NAME_TABLE).ok_or_else(unreadable)?;
+        if length > self.left || length > LARGEST_NAME_TABLE {
+            return Err(unreadable());
+        }
+        self.left -= length;
         self.input.take_bytes(length as usize, "ar")
     }
 
@@ -83,9 +85,10 @@ impl MemberStream for ArStream {
                 };
             }
             let header = self.input.take_bytes(HEADER, "ar")?;
-            self.left = number_in(header[48..58].trim_ascii(), 10)
-                .filter(|_| header.ends_with(b"`\n"))
-                .ok_or_else(unreadable)?;
+            if !header.ends_with(b"`\n") {
+                return Err(unreadable());
+            }
+            self.left = number_in(header[48..58].trim_ascii(), 10).ok_or_else(unreadable)?;
             self.is_padded = self.left % 2 == 1;
             if let Some(name) = self.name(header[..16].trim_ascii_end())? {
                 self.awaits_data =

@@ -26,26 +26,25 @@ pub fn open(mut input: LayeredBytes, options: &DecodeOptions) -> Carried {
     let is_executable = EXECUTABLES.iter().any(|magic| starts(head, magic) == Fit::Yes);
     let is_program = is_executable || head.starts_with(b"#!");
     let has_header = zip::find_local_header(&head[..head.len().min(HEAD)]).is_some();
-    if is_program || has_header {
-        match is_executable || has_header {
-            true => input.bytes.read_while(|held| held.len() <= FURTHEST_START),
-            false => drop(input.bytes.peek_arrived(FURTHEST_START + 1)),
-        }
+    if is_executable || has_header {
+        input.bytes.read_while(|held| held.len() <= FURTHEST_START);
+    } else if is_program {
+        input.bytes.peek_arrived(FURTHEST_START + 1);
     }
-    let (held, is_whole) = (input.bytes.held(), input.bytes.chunk().last && input.bytes.finish().is_ok());
+    let held = input.bytes.held();
+    let is_whole = input.bytes.chunk().last && input.bytes.finish().is_ok();
     let start = &held[..held.len().min(FURTHEST_START)];
     let header = || zip::find_local_header(start);
     // The whole of a small file is at hand, even if no read has met its end.
     let is_held = is_whole || input.file.as_ref().is_some_and(|file| file.size() == held.len() as u64);
-    let file = match is_held {
-        true => {
-            zip::has_end_record(held).then(|| input.file.clone().unwrap_or_else(|| Arc::new(held.to_vec())))
-        }
-        false => input.file.clone(),
+    let file = if is_held {
+        zip::has_end_record(held).then(|| input.file.clone().unwrap_or_else(|| Arc::new(held.to_vec())))
+    } else {
+        input.file.clone()
     };
     if let Some(file) = file
         && let Some((archive, extent)) = zip::open_by_directory(file.clone(), options)
-        // A header before the archive shows it to be a member of another, which was cut.
+        // A local header before the archive shows that the archive is a member of another, which was cut short.
         && (is_executable && extent.end < file.size() || header().is_none_or(|at| at as u64 >= extent.start))
     {
         // Bytes after the archive, such as a signature, are only searched if all the file is.
@@ -58,8 +57,10 @@ pub fn open(mut input: LayeredBytes, options: &DecodeOptions) -> Carried {
             || start.starts_with(b"JM\x01\0")
             || is_executable && memchr::memmem::find(&start[at..], zip::END_MAGIC).is_none()
     };
-    let zip_start = (is_program || has_header).then(header).flatten().filter(is_payload);
-    match is_program.then(|| Format::embedded_in(&start[..zip_start.unwrap_or(start.len())])).flatten() {
+    let zip_start = if is_program || has_header { header().filter(is_payload) } else { None };
+    let before_zip = &start[..zip_start.unwrap_or(start.len())];
+    let embedded = if is_program { Format::embedded_in(before_zip) } else { None };
+    match embedded {
         Some((_, format)) if !format.is_opened_by(options.unpacking) => Carried::Nothing(input, Some(format)),
         found => match found.map(|found| found.0).or(zip_start) {
             Some(at) => {

@@ -32,22 +32,17 @@ impl Fields {
             match *bytes.first_chunk::<6>()? {
                 [b'0', b'7', b'0', b'7', b'0', form @ (b'1' | b'2')] => {
                     let field = |index: usize| number_in(bytes.get(6 + 8 * index..14 + 8 * index)?, 16);
-                    (
-                        110,
-                        4,
-                        [field(1)?, field(4)?, field(11)?, field(6)?],
-                        Some(field(12)? as u32).filter(|_| form == b'2'),
-                    )
+                    let sum = field(12)? as u32;
+                    let checksum = if form == b'2' { Some(sum) } else { None };
+                    (110, 4, [field(1)?, field(4)?, field(11)?, field(6)?], checksum)
                 }
                 [b'0', b'7', b'0', b'7', b'0', b'7'] => {
                     let field = |at: usize, width: usize| number_in(bytes.get(at..at + width)?, 8);
                     (76, 1, [field(18, 6)?, field(36, 6)?, field(59, 6)?, field(65, 11)?], None)
                 }
                 [0xC7, 0x71, ..] | [0x71, 0xC7, ..] => {
-                    let (words, order) = (
-                        bytes.get(..26)?.as_chunks().0,
-                        if bytes[0] == 0xC7 { u16::from_le_bytes } else { u16::from_be_bytes },
-                    );
+                    let words = bytes.get(..26)?.as_chunks().0;
+                    let order = if bytes[0] == 0xC7 { u16::from_le_bytes } else { u16::from_be_bytes };
                     let word = |index: usize| u64::from(order(words[index]));
                     (26, 2, [word(3), word(6), word(10), word(11) << 16 | word(12)], None)
                 }
@@ -114,8 +109,9 @@ impl MemberStream for CpioStream {
                 continue;
             }
             self.input.skip(padding_after(header.len() as u64), "cpio")?;
-            (self.left, self.padding, self.checksum) =
-                (fields.size, padding_after(fields.size), fields.checksum);
+            self.left = fields.size;
+            self.padding = padding_after(fields.size);
+            self.checksum = fields.checksum;
             // Only the last of a file's hard links has its data.
             if matches!(fields.mode & TYPE_BITS, REGULAR | 0) && (fields.size > 0 || fields.links <= 1) {
                 return Ok(Some(Header::stored(name.to_vec(), fields.size)));

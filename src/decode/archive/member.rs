@@ -117,8 +117,10 @@ impl<S: Read> Read for Loan<S> {
 
 impl<S> Drop for Loan<S> {
     fn drop(&mut self) {
-        // Nobody waits for the archive if the run has stopped.
-        self.stream.take().map(|stream| self.lender.send(stream));
+        if let Some(stream) = self.stream.take() {
+            // Sending fails only if the run has stopped, and then nobody waits for the archive.
+            let _ = self.lender.send(stream);
+        }
     }
 }
 

@@ -15,7 +15,8 @@ use std::io::{self, Read};
 const LONGEST_EXTENSIONS: u64 = 8 << 20;
 const MAGIC_AT: usize = 257;
 
-/// No text has a NUL, and a header has several. A first header that is damaged still has its magic bytes.
+/// A short head is waited for only if it has a NUL, since a header has several and text has none. The magic bytes are
+/// enough without the checksum, so that an archive whose first header is damaged is still recognised.
 pub fn signature(head: &[u8]) -> Fit {
     match head.get(MAGIC_AT..TAR_BLOCK) {
         None if head.contains(&0) => Fit::NeedsMore,
@@ -100,7 +101,8 @@ impl TarStream {
     }
 
     fn expect_data(&mut self, length: u64) {
-        (self.left, self.padding) = (length, length.wrapping_neg() % TAR_BLOCK as u64);
+        self.left = length;
+        self.padding = length.wrapping_neg() % TAR_BLOCK as u64;
     }
 
     /// `None` for a header that is no file's. `allowance` is how many more bytes of extensions may be held.
@@ -110,7 +112,8 @@ impl TarStream {
         allowance: &mut u64,
     ) -> io::Result<Option<Header>> {
         let block = self.input.take_bytes(TAR_BLOCK, "tar")?;
-        let (header, kind) = (tar::Header::from_byte_slice(&block), block[156]);
+        let header = tar::Header::from_byte_slice(&block);
+        let kind = block[156];
         let is_blank = block[124..136].iter().all(|byte| matches!(byte, 0 | b' '));
         let size = if is_blank { Ok(0) } else { header.entry_size().map_err(|error| damaged("tar", error)) };
         if matches!(kind, b'x' | b'X' | b'L' | b'K' | b'g') {
@@ -129,11 +132,14 @@ impl TarStream {
         }
         let Extensions { name, stored, sparse_name, mut sparse_size, mut pieces, has_map_in_data } =
             std::mem::take(extensions);
-        let (name, stored) =
-            (sparse_name.or(name).unwrap_or_else(|| own_name(&block)), stored.map_or(size, Ok)?);
+        let name = sparse_name.or(name).unwrap_or_else(|| own_name(&block));
+        let stored = stored.map_or(size, Ok)?;
         *allowance = LONGEST_EXTENSIONS;
-        if let Some(gnu) = header.as_gnu().filter(|_| kind == b'S') {
-            (pieces, sparse_size) = (read_gnu_map(gnu, &mut self.input)?, gnu.real_size().ok());
+        if kind == b'S'
+            && let Some(gnu) = header.as_gnu()
+        {
+            pieces = read_gnu_map(gnu, &mut self.input)?;
+            sparse_size = gnu.real_size().ok();
         }
         // Links, devices, directories and labels have no data, whatever their size says, unless no header follows.
         let is_file = !matches!(kind, b'1'..=b'6' | b'V') && (stored > 0 || !name.ends_with(b"/"));
@@ -162,11 +168,14 @@ fn own_name(block: &[u8]) -> Vec<u8> {
 
 impl MemberStream for TarStream {
     fn next_header(&mut self) -> io::Result<Option<Header>> {
-        let (mut extensions, mut allowance) = (Extensions::default(), LONGEST_EXTENSIONS);
+        let mut extensions = Extensions::default();
+        let mut allowance = LONGEST_EXTENSIONS;
         while self.find_header()? {
             match self.read_header(&mut extensions, &mut allowance) {
                 Ok(None) => {}
-                Err(error) => drop(self.damage.get_or_insert(error)),
+                Err(error) => {
+                    self.damage.get_or_insert(error);
+                }
                 header => return header,
             }
         }
@@ -242,16 +251,17 @@ fn bad_map() -> io::Error {
 
 /// The pieces of a member in GNU's old form: those in its `header`, and in the blocks that follow that in `input`.
 pub fn read_gnu_map(header: &tar::GnuHeader, input: &mut PeekReader) -> io::Result<Vec<u64>> {
-    let (mut numbers, mut is_extended) = (Vec::new(), header.is_extended());
+    let mut numbers = Vec::new();
+    let mut is_extended = header.is_extended();
     let add = |numbers: &mut Vec<u64>, pieces: &[tar::GnuSparseHeader]| {
-        pieces
-            .iter()
-            .filter(|piece| !piece.is_empty())
-            .try_for_each(|piece| {
-                numbers.extend([piece.offset().ok()?, piece.length().ok()?]);
-                (numbers.len() as u64 <= 2 * MOST_PIECES).then_some(())
-            })
-            .ok_or_else(bad_map)
+        for piece in pieces.iter().filter(|piece| !piece.is_empty()) {
+            let (Ok(offset), Ok(length)) = (piece.offset(), piece.length()) else { return Err(bad_map()) };
+            numbers.extend([offset, length]);
+            if numbers.len() as u64 > 2 * MOST_PIECES {
+                return Err(bad_map());
+            }
+        }
+        Ok(())
     };
     add(&mut numbers, &header.sparse)?;
     while is_extended {
@@ -283,7 +293,10 @@ fn read_map(data: &mut PeekReader) -> io::Result<Vec<u64>> {
         length += line_length;
         number(&data.take_bytes(line_length, "tar")?)
     };
-    let count = Some(next()?).filter(|&count| count <= MOST_PIECES).ok_or_else(bad_map)?;
+    let count = next()?;
+    if count > MOST_PIECES {
+        return Err(bad_map());
+    }
     let numbers = (0..2 * count).map(|_| next()).collect();
     data.read_exact(&mut [0; TAR_BLOCK][..length.wrapping_neg() % TAR_BLOCK]).and(numbers)
 }
@@ -304,7 +317,8 @@ impl Read for Expanded {
             let Some((start, length)) = self.numbers.pop().zip(self.numbers.pop()) else {
                 return if self.data.skip_zeros()? { Err(bad_map()) } else { Ok(0) };
             };
-            (self.zeros, self.stored) = (start.checked_sub(self.offset).ok_or_else(bad_map)?, length);
+            self.zeros = start.checked_sub(self.offset).ok_or_else(bad_map)?;
+            self.stored = length;
             self.offset = start.checked_add(length).ok_or_else(bad_map)?;
         }
         if self.zeros > 0 {

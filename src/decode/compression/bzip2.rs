@@ -44,8 +44,15 @@ pub fn open(input: PeekReader, options: &DecodeOptions) -> Reader {
         let block = section.starts_block().then(|| shared.decode(&section));
         (section, block)
     });
-    let (cutter, given_back) = Default::default();
-    Box::new(Bzip2Reader { input, cutter, decoder, jobs, given_back, current: None, checksum: 0 })
+    Box::new(Bzip2Reader {
+        input,
+        cutter: Cutter::default(),
+        decoder,
+        jobs,
+        given_back: VecDeque::new(),
+        current: None,
+        checksum: 0,
+    })
 }
 
 impl Bzip2Reader {
@@ -81,9 +88,10 @@ impl Bzip2Reader {
                 other => other.map_err(as_damage)?,
             };
             let fault = (block.end() != section.end || !section.ends_at_mark).then(|| {
-                match section.end - block.end() < MARK_BITS && !section.ends_at_mark {
-                    true => Fault::cut_short(),
-                    false => Fault::Damaged("no mark follows a block".to_owned()),
+                if section.end - block.end() < MARK_BITS && !section.ends_at_mark {
+                    Fault::cut_short()
+                } else {
+                    Fault::Damaged("no mark follows a block".to_owned())
                 }
             });
             return Ok(Some((block, fault)));
@@ -108,7 +116,8 @@ impl Bzip2Reader {
                 other => other.map_err(as_damage)?,
             };
             while let Some((start, later)) = joined.pop_if(|(start, _)| *start >= block.end()) {
-                (section.end, section.ends_at_mark) = (start, true);
+                section.end = start;
+                section.ends_at_mark = true;
                 self.given_back.push_front(later);
             }
             return Ok(block);
@@ -161,8 +170,11 @@ impl Read for Bzip2Reader {
                     return Ok(count);
                 }
                 let checksum = block.checksum().map_err(as_damage)?;
-                fault.clone().map_or(Ok(()), |fault| Err(as_error(fault)))?;
-                (self.checksum, self.current) = (self.checksum.rotate_left(1) ^ checksum, None);
+                if let Some(fault) = fault {
+                    return Err(as_error(fault.clone()));
+                }
+                self.checksum = self.checksum.rotate_left(1) ^ checksum;
+                self.current = None;
             }
             let Some(next) = self.next_block()? else { break };
             self.current = Some(next);
@@ -209,7 +221,8 @@ impl Section {
     /// Adds the section that follows it.
     pub fn join(&mut self, next: &Self) {
         self.bytes.truncate(self.end / 8);
-        (self.end, self.ends_at_mark) = (8 * self.bytes.len() + next.end, next.ends_at_mark);
+        self.end = 8 * self.bytes.len() + next.end;
+        self.ends_at_mark = next.ends_at_mark;
         self.bytes.extend(&next.bytes);
     }
 }
@@ -227,9 +240,14 @@ pub struct Cutter {
 impl Cutter {
     /// The next section, if the bytes that are held have all of it.
     pub fn cut(&mut self, input: &mut PeekReader) -> Option<Section> {
-        let (held, base) = (input.held(), self.start / 8);
+        let held = input.held();
+        let base = self.start / 8;
         let fresh = &held[(self.scanned_bytes - base) as usize..];
-        self.scanner.scan(Scalar, fresh, |mark| self.marks.extend(Some(mark.bit).filter(|&bit| bit > 0)));
+        self.scanner.scan(Scalar, fresh, |mark| {
+            if mark.bit > 0 {
+                self.marks.push_back(mark.bit);
+            }
+        });
         self.scanned_bytes += fresh.len() as u64;
         let mark = self.marks.pop_front().map(|mark| (mark - 8 * base) as usize);
         let end = match mark {
@@ -278,7 +296,8 @@ impl Bzip2BlockDecoder {
 
 impl Bzip2Block {
     fn decode(section: &Section, table: &mut [u32]) -> Result<Self, Error> {
-        let (start, end) = (section.start as u64, section.end as u64);
+        let start = section.start as u64;
+        let end = section.end as u64;
         let mut output = decode_block_into(Scalar, &section.bytes, start, end, Level::BEST, table)?;
         let mut text = vec![0; MOST_TEXT.min(2 * output.block_length() as usize)];
         let length = output.read(table, &mut text);

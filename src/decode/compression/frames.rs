@@ -205,7 +205,8 @@ pub struct FrameBatch {
 impl FrameBatch {
     /// Takes the next frames that can be batched and have arrived, and returns whether there were any.
     pub fn refill(&mut self, input: &mut PeekReader, batching: &Batching, max_window: u64) -> bool {
-        let (mut end, mut output) = (0, 0);
+        let mut end = 0;
+        let mut output = 0;
         self.frames.clear();
         while output.max(end) < USUAL_OUTPUT
             && let Some(frame) = (batching.measure)(input, end, max_window)
@@ -214,7 +215,8 @@ impl FrameBatch {
             && arrived(input, end, frame.length).is_some()
         {
             self.frames.push(frame);
-            (end, output) = (end + frame.length, output + frame.most_output);
+            end += frame.length;
+            output += frame.most_output;
         }
         self.input.clear();
         self.input.reserve_exact(end);

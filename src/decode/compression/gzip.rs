@@ -54,13 +54,17 @@ fn measure_bgzf(input: &mut PeekReader, start: usize, _max_window: u64) -> Optio
 
 fn decode_bgzf(batch: &mut FrameBatch) -> Option<()> {
     batch.output.resize(batch.most_output(), 0);
-    let (mut decoder, mut input, mut output) =
-        (libdeflater::Decompressor::new(), &batch.input[..], &mut batch.output[..]);
+    let mut decoder = libdeflater::Decompressor::new();
+    let mut input = &batch.input[..];
+    let mut output = &mut batch.output[..];
     for &FrameSize { length, most_output } in &batch.frames {
-        let (frame, text) = (input.split_off(..length)?, output.split_off_mut(..most_output)?);
+        let frame = input.split_off(..length)?;
+        let text = output.split_off_mut(..most_output)?;
         let (deflated, trailer) = frame[BGZF_HEADER.len()..].split_last_chunk::<TRAILER>()?;
         let is_whole = decoder.deflate_decompress(deflated, text) == Ok(most_output);
-        (is_whole && trailer.starts_with(&libdeflater::crc32(text).to_le_bytes())).then_some(())?;
+        if !is_whole || !trailer.starts_with(&libdeflater::crc32(text).to_le_bytes()) {
+            return None;
+        }
     }
     Some(())
 }

@@ -107,11 +107,13 @@ impl Lz4Reader {
         if frame.flags.is_none() && self.ends_legacy_frame(frame)? {
             return Ok(false);
         }
-        let (flags, header) = (frame.flags.unwrap_or(IS_INDEPENDENT), self.number()?);
+        let flags = frame.flags.unwrap_or(IS_INDEPENDENT);
+        let header = self.number()?;
         if header == 0 {
             return self.check(flags & HAS_CHECKSUM, || frame.checksum.finish_32()).map(|()| false);
         }
-        let (length, is_stored) = (header as usize & 0x7FFF_FFFF, header >> 31 == 1);
+        let length = header as usize & 0x7FFF_FFFF;
+        let is_stored = header >> 31 == 1;
         if length > lz4_flex::block::get_maximum_output_size(frame.largest_block)
             || is_stored && length > frame.largest_block
         {
@@ -123,14 +125,17 @@ impl Lz4Reader {
         self.text.copy_within(self.unread.end - kept..self.unread.end, 0);
         self.text.resize(WINDOW + frame.largest_block, 0);
         let (earlier, room) = self.text.split_at_mut(kept);
-        let decoded = match is_stored {
-            true => (&block[..]).read(room)?,
-            false if block.is_empty() => 0,
-            false => lz4_flex::block::decompress_into_with_dict(&block, room, earlier)
-                .map_err(|error| damaged("lz4", error))?,
+        let decoded = if is_stored {
+            (&block[..]).read(room)?
+        } else if block.is_empty() {
+            0
+        } else {
+            lz4_flex::block::decompress_into_with_dict(&block, room, earlier)
+                .map_err(|error| damaged("lz4", error))?
         };
         frame.checksum.write(&room[..decoded]);
-        (frame.length, self.unread) = (frame.length + decoded as u64, kept..kept + decoded);
+        frame.length += decoded as u64;
+        self.unread = kept..kept + decoded;
         Ok(true)
     }
 

@@ -38,9 +38,11 @@ fn start_frame(input: &mut PeekReader, options: &DecodeOptions) -> io::Result<Op
     let base = 1 << (header[5] & 0x1F);
     let window = base - base / 16 * u64::from(header[5] >> 5);
     let lzma = Some(LzmaHeader { properties: b']', window, length: None }.codec("lzip", options)?);
-    let (trailer_length, (checksum, length, trailer)) =
-        (TRAILERS[usize::from(header[4])], Default::default());
-    Ok(Some(Frame::new(LzipCodec { lzma, checksum, length, trailer, trailer_length }, "lzip")))
+    let trailer_length = TRAILERS[usize::from(header[4])];
+    Ok(Some(Frame::new(
+        LzipCodec { lzma, checksum: flate2::Crc::new(), length: 0, trailer: Vec::new(), trailer_length },
+        "lzip",
+    )))
 }
 
 struct LzipCodec {
@@ -58,18 +60,21 @@ impl Codec for LzipCodec {
             let step = lzma.decode(input, output);
             self.checksum.update(&output[..step.produced]);
             self.length += step.produced as u64;
-            self.lzma.take_if(|_| matches!(step.has_ended, Ok(true)));
+            if matches!(step.has_ended, Ok(true)) {
+                self.lzma = None;
+            }
             return Step { has_ended: step.has_ended.map(|_| false), ..step };
         }
         let consumed = input.len().min(self.trailer_length - self.trailer.len());
         self.trailer.extend_from_slice(&input[..consumed]);
-        let has_ended = match self.trailer.len() == self.trailer_length {
-            true if self.trailer[..4] != self.checksum.sum().to_le_bytes()
-                || self.trailer[4..12] != self.length.to_le_bytes() =>
-            {
-                Err(Fault::Damaged("wrong checksum".to_owned()))
-            }
-            is_whole => Ok(is_whole),
+        let has_ended = if self.trailer.len() < self.trailer_length {
+            Ok(false)
+        } else if self.trailer[..4] == self.checksum.sum().to_le_bytes()
+            && self.trailer[4..12] == self.length.to_le_bytes()
+        {
+            Ok(true)
+        } else {
+            Err(Fault::Damaged("wrong checksum".to_owned()))
         };
         Step { consumed, produced: 0, has_ended }
     }

@@ -67,7 +67,8 @@ impl LzmaHeader {
     }
 
     fn of_file(head: &[u8]) -> Self {
-        let length = Some(little_endian(head, 5, 8)).filter(|&length| length != u64::MAX);
+        let stated = little_endian(head, 5, 8);
+        let length = (stated != u64::MAX).then_some(stated);
         Self { properties: head[0], window: little_endian(head, 1, 4), length }
     }
 
@@ -78,7 +79,8 @@ impl LzmaHeader {
 
     /// Whether the first bytes of `data` can be LZMA data with this header. A run of zeros would decode, and is not.
     fn fits(self, data: &[u8]) -> bool {
-        let (data, mut text) = (&data[..data.len().min(256)], [0; 64]);
+        let data = &data[..data.len().min(256)];
+        let mut text = [0; 64];
         let reader = lzma_rust2::LzmaReader::new_with_props(
             data,
             self.length.unwrap_or(u64::MAX),
@@ -110,8 +112,8 @@ impl LzmaHeader {
         if !self.needs_slow_decoder() {
             return Ok(Box::new(Frame::new(self.codec(format, options)?, format).reader(input)));
         }
-        let (window, length) =
-            (needed_window(self.window, self.length, format, options)?, self.length.unwrap_or(u64::MAX));
+        let window = needed_window(self.window, self.length, format, options)?;
+        let length = self.length.unwrap_or(u64::MAX);
         let reader = lzma_rust2::LzmaReader::new_with_props(input, length, self.properties, window, None);
         Ok(Box::new(DamageNamer(reader.map_err(|error| damaged(format, error))?, format)))
     }

@@ -21,7 +21,8 @@ pub fn open(mut input: PeekReader, _: &DecodeOptions) -> Reader {
     input.consume(3);
     let has_clear_code = flags & 0x80 != 0;
     let entries = (0..CLEAR + usize::from(has_clear_code)).map(|byte| (0, byte as u8)).collect();
-    let (widest, text) = (usize::from(flags & 0x1F), Cursor::default());
+    let widest = usize::from(flags & 0x1F);
+    let text = Cursor::default();
     Box::new(LzwReader {
         input,
         widest,
@@ -51,14 +52,16 @@ struct LzwReader {
 impl LzwReader {
     /// Codes come in groups of eight. A change of their width ends a group early. Returns whether there was a group.
     fn decode_group(&mut self) -> io::Result<bool> {
-        let (width, mut group) = (self.width, [0; 16]);
+        let width = self.width;
+        let mut group = [0; 16];
         let length = self.input.peek(width)?.read(&mut group[..width])?;
         self.input.consume(length);
         for index in 0..8 * length / width {
             let code = (u128::from_le_bytes(group) >> (index * width)) as usize & ((1 << width) - 1);
             if code == CLEAR && self.has_clear_code {
                 self.entries.truncate(CLEAR + 1);
-                (self.width, self.previous) = (FIRST_WIDTH, None);
+                self.width = FIRST_WIDTH;
+                self.previous = None;
                 return Ok(true);
             }
             self.decode(code).ok_or_else(|| damaged(NAME, "a code has no meaning"))?;
@@ -75,10 +78,14 @@ impl LzwReader {
 
     fn decode(&mut self, code: usize) -> Option<()> {
         let text = self.text.get_mut();
-        let (start, mut rest) = (text.len(), code);
-        if code >= self.entries.len() {
+        let start = text.len();
+        let mut rest = code;
+        if code > self.entries.len() {
+            return None;
+        }
+        if code == self.entries.len() {
             // The code is that of the entry which this step is about to add.
-            let (previous, first) = self.previous.filter(|_| code == self.entries.len())?;
+            let (previous, first) = self.previous?;
             text.push(first);
             rest = previous.into();
         }

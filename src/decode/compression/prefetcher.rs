@@ -9,7 +9,8 @@ use std::time::{Duration, Instant};
 
 /// So many bytes take far longer to decode than a thread takes to start.
 const WORTH_A_THREAD: usize = 4 << 20;
-/// Handing the bytes to another core slows the decoder by up to a fifth. So the search must take a fifth as long.
+/// Handing the bytes to another core slows the decoder by up to a fifth. So a thread pays only if the search takes
+/// at least a fifth as long as the decoding.
 const LEAST_SHARE: u32 = 5;
 /// Each piece wakes the searching thread, so pieces should be few, and yet all fit in the cache.
 const PIECE: usize = 512 << 10;
@@ -38,20 +39,35 @@ pub fn prefetching(
     open: fn(PeekReader, &DecodeOptions) -> Reader,
     options: &DecodeOptions,
 ) -> impl Read + Send + use<> {
-    let (is_live, budget, started) = (input.stream.is_some(), options.threads.clone(), Instant::now());
-    let (reader, (decoded, decoding_time, jobs, piece)) = (Some(open(input, options)), Default::default());
-    Prefetcher { reader, budget, is_live, started, decoded, decoding_time, jobs, piece, goes_on: Ok(true) }
+    let is_live = input.stream.is_some();
+    let budget = options.threads.clone();
+    let started = Instant::now();
+    let reader = Some(open(input, options));
+    Prefetcher {
+        reader,
+        budget,
+        is_live,
+        started,
+        decoded: 0,
+        decoding_time: Duration::ZERO,
+        jobs: None,
+        piece: Cursor::default(),
+        goes_on: Ok(true),
+    }
 }
 
 /// `reader` is taken away at its end, so that the jobs that are still queued do not read on.
 fn read_piece(reader: &mut Option<Reader>, mut piece: Vec<u8>, least: usize) -> DecodedChunk {
     piece.resize(PIECE, 0);
-    let (mut length, mut read) = (0, Ok(1));
+    let mut length = 0;
+    let mut read = Ok(1);
     while length < least
         && let Some(unfinished) = reader
     {
         read = unfinished.read(&mut piece[length..]).inspect(|count| length += count);
-        reader.take_if(|_| !matches!(read, Ok(1..)));
+        if !matches!(read, Ok(1..)) {
+            *reader = None;
+        }
     }
     piece.truncate(length);
     (piece, read.map(|_| reader.is_some()))
@@ -68,13 +84,15 @@ impl Read for Prefetcher {
             let least = if self.is_live { 1 } else { PIECE };
             let work = move |reader: &mut Option<Reader>, piece| read_piece(reader, piece, least);
             let jobs = self.jobs.insert(OrderedJobs::serial(&self.budget, self.reader.take(), work));
-            (1..PIECES).for_each(|_| jobs.push(Vec::new(), PIECE));
+            for _ in 1..PIECES {
+                jobs.push(Vec::new(), PIECE);
+            }
         }
         if let Some(reader) = &mut self.reader {
             let started = Instant::now();
             let count = reader.read(buffer)?;
-            (self.decoded, self.decoding_time) =
-                (self.decoded + count, self.decoding_time + started.elapsed());
+            self.decoded += count;
+            self.decoding_time += started.elapsed();
             return Ok(count);
         }
         loop {
@@ -85,7 +103,8 @@ impl Read for Prefetcher {
             let Some(jobs) = &mut self.jobs else { return Ok(0) };
             jobs.push(std::mem::take(&mut self.piece).into_inner(), PIECE);
             let (piece, goes_on) = jobs.pop().unwrap_or((Vec::new(), Ok(false)));
-            (self.piece, self.goes_on) = (Cursor::new(piece), goes_on);
+            self.piece = Cursor::new(piece);
+            self.goes_on = goes_on;
         }
     }
 }

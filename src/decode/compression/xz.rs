@@ -9,7 +9,7 @@ use std::io;
 
 /// The memory that liblzma needs beside the window.
 const STATE_SIZE: u64 = 128 << 10;
-/// Enough for a window, a block and its output at the default level of `xz`.
+/// This is enough for a window, a block and its output at the default level of `xz`.
 const MEMORY_PER_THREAD: u64 = 48 << 20;
 
 pub fn open(input: PeekReader, options: &DecodeOptions) -> Reader {
@@ -22,7 +22,8 @@ fn start_frame(input: &mut PeekReader, options: &DecodeOptions) -> io::Result<Op
         return Ok(None);
     }
     let permits = Vec::from_iter(std::iter::from_fn(|| options.threads.try_take()));
-    let (threads, limit) = (1 + permits.len() as u32, memory_limit(options));
+    let threads = 1 + permits.len() as u32;
+    let limit = memory_limit(options);
     let stream = match threads {
         1 => Stream::new_stream_decoder(limit, 0),
         _ => MtStreamBuilder::new()

@@ -61,7 +61,8 @@ impl FrameHeader {
 
     fn parse(bytes: &[u8]) -> Option<Self> {
         let length = Self::length(bytes).filter(|&length| length <= bytes.len())?;
-        let (flags, width) = (bytes[4], Self::size_length(bytes[4]));
+        let flags = bytes[4];
+        let width = Self::size_length(bytes[4]);
         let size = little_endian(bytes, length - width, width) + if width == 2 { 256 } else { 0 };
         let base = 1u64 << (10 + (bytes[5] >> 3));
         let window =
@@ -99,13 +100,15 @@ struct ZstdCodec {
 
 impl Codec for ZstdCodec {
     fn decode(&mut self, input: &[u8], output: &mut [u8]) -> Step {
-        let (room, mut output) = (output.len(), OutBuffer::around(output));
+        let room = output.len();
+        let mut output = OutBuffer::around(output);
         loop {
             // A call that fails forgets its output. So no call is given more than one block or one header.
             let given = if self.holds_output { 0 } else { self.wanted.saturating_sub(BLOCK_HEADER).max(1) };
             let mut input = InBuffer::around(&input[..given.min(input.len())]);
             let result = self.decoder.run(&mut input, &mut output).map_err(as_fault);
-            let (consumed, produced) = (input.pos(), output.pos());
+            let consumed = input.pos();
+            let produced = output.pos();
             self.wanted = *result.as_ref().unwrap_or(&0);
             if !std::mem::replace(&mut self.holds_output, produced == room)
                 || produced > 0
@@ -134,14 +137,16 @@ fn measure(input: &mut PeekReader, start: usize, max_window: u64) -> Option<Fram
     let length = FrameHeader::length(opening)?;
     let header =
         FrameHeader::parse(arrived(input, start, length)?).filter(|header| header.window <= max_window)?;
-    let (mut length, mut most_output) = (header.length, 0);
+    let mut length = header.length;
+    let mut most_output = 0;
     let size = header.content_size.map(|size| usize::try_from(size).unwrap_or(usize::MAX));
     while length <= MOST_INPUT && size.unwrap_or(most_output) <= MOST_OUTPUT {
         let fields = little_endian(arrived(input, start + length, BLOCK_HEADER)?, 0, BLOCK_HEADER) as usize;
         // A block is stored, or is one byte repeated, or is compressed.
         let (stored, output) = [(fields >> 3, fields >> 3), (1, fields >> 3), (fields >> 3, LARGEST_BLOCK)]
             [(fields >> 1 & 3).min(2)];
-        (length, most_output) = (length + BLOCK_HEADER + stored, most_output.saturating_add(output));
+        length = length + BLOCK_HEADER + stored;
+        most_output = most_output.saturating_add(output);
         if fields & 1 == 1 {
             return Some(FrameSize {
                 length: length + header.checksum_length,

@@ -32,31 +32,34 @@ pub struct TextBlockDecoder {
     pub isa: Isa,
     /// So many bytes are searched at a time, and are then still in cache for counting and copying.
     pub piece_size: usize,
-    /// Blocks that have been read. Freed, their memory would go back to the system, and be slow to get again.
+    /// Blocks that have been read. They are used again, since memory that goes back to the system is slow to get anew.
     pub spare: Mutex<Vec<TextBlock>>,
 }
 
 impl TextBlockDecoder {
     /// `bytes` may be mapped, and stand at `offset` in the text.
     pub fn decode(&self, bytes: &[u8], offset: u64, may_filter: bool) -> Vec<TextBlock> {
-        let mut search = self
-            .filter
-            .as_ref()
-            .filter(|_| may_filter && !self.encoding.has_escapes())
-            .and_then(|filter| filter.search(self.encoding, offset));
+        let mut search = match &self.filter {
+            Some(filter) if may_filter && !self.encoding.has_escapes() => {
+                filter.search(self.encoding, offset)
+            }
+            _ => None,
+        };
         let mut plain_test = self.holds_plain_match.as_deref().map(ByteTest::start);
         let test_minds_nul = self.holds_plain_match.as_deref().is_some_and(ByteTest::may_find_nul);
-        let (mut blocks, mut unfinished) = (Vec::new(), None);
+        let mut blocks = Vec::new();
+        let mut unfinished = None;
         let end = offset + bytes.len() as u64;
         for (piece, offset) in bytes.chunks(self.piece_size).zip((offset..).step_by(self.piece_size)) {
             let (mut block, start) =
                 unfinished.take().unwrap_or_else(|| (lock(&self.spare).pop().unwrap_or_default(), offset));
-            let (copy_start, mut gaps_are_half_nul) = (block.bytes.len(), false);
+            let copy_start = block.bytes.len();
+            let mut gaps_are_half_nul = false;
             match &mut search {
                 Some(search) => gaps_are_half_nul = self.copy_candidates(search, piece, offset, &mut block),
                 None => block.bytes.extend_from_slice(piece),
             }
-            // That saves a whole pass over most UTF-16.
+            // Bytes that are half NUL cannot hold a plain match without NULs. Leaving them out saves a pass over most UTF-16.
             let tested =
                 if gaps_are_half_nul && !test_minds_nul { &block.bytes[copy_start..] } else { piece };
             block.holds_plain_match |= plain_test.as_mut().is_some_and(|test| test(tested));
@@ -86,8 +89,8 @@ impl TextBlockDecoder {
         block
     }
 
-    /// The first and the last lines may be context for a neighbouring piece. Returns whether every other byte that is
-    /// left out is known to be NUL.
+    /// Copies the lines that may hold a match, with their context. The first and the last lines are always copied, since
+    /// they may be context for a neighbouring piece. Returns whether every other byte that is left out is known to be NUL.
     fn copy_candidates(
         &self,
         search: &mut CandidateSearch,
@@ -96,7 +99,8 @@ impl TextBlockDecoder {
         block: &mut TextBlock,
     ) -> bool {
         let ends = &LineEnds::new(piece, offset, &self.terminator, self.isa);
-        let (lines, needs) = (ends.whole_lines(), search.filter.needs);
+        let lines = ends.whole_lines();
+        let needs = search.filter.needs;
         let mut copier = Copier {
             from: piece,
             to: block,
@@ -110,7 +114,7 @@ impl TextBlockDecoder {
         let with_before =
             |at: usize, done: usize| ends.within(done.min(at)..at).nth_back(needs.before).unwrap_or(done);
         copier.copy(0..with_after(lines.start));
-        search.for_each(&piece[..lines.end], lines.start, |at| {
+        search.visit_candidates(&piece[..lines.end], lines.start, |at| {
             let end = ends.within(at..lines.end).next().unwrap_or(lines.end);
             copier.copy(with_before(at, copier.done)..with_after(end));
             end
@@ -134,12 +138,14 @@ impl Copier<'_> {
     /// Copies what is new of `range`. The lines before it become empty: each of them, or all together.
     fn copy(&mut self, range: Range<usize>) {
         if range.start > self.done {
-            let CountedLines { lines, is_half_nul } = match self.counts_lines {
-                true => self.ends.count(self.done..range.start),
-                false => CountedLines { lines: 1, is_half_nul: false },
+            let CountedLines { lines, is_half_nul } = if self.counts_lines {
+                self.ends.count(self.done..range.start)
+            } else {
+                CountedLines { lines: 1, is_half_nul: false }
             };
             self.gaps_are_half_nul &= is_half_nul;
-            let (bytes, length) = (&mut self.to.bytes, lines * self.terminator.len());
+            let bytes = &mut self.to.bytes;
+            let length = lines * self.terminator.len();
             match *self.terminator {
                 [first, second] => bytes.extend(repeat_n([first, second], lines).flatten()),
                 _ => bytes.extend(repeat_n(self.terminator[0], lines)),
@@ -176,7 +182,8 @@ impl<'a> LineEnds<'a> {
     /// The offset after each terminator that lies in `range`.
     pub fn within(&self, range: Range<usize>) -> impl DoubleEndedIterator<Item = usize> {
         // In most UTF-16 every other byte is zero, so the terminator's other byte is looked for.
-        let (key, length) = (usize::from(matches!(self.terminator, [0, _])), self.terminator.len());
+        let key = usize::from(matches!(self.terminator, [0, _]));
+        let length = self.terminator.len();
         let starts = memchr::memchr_iter(self.terminator[key], &self.bytes[range.clone()])
             .filter_map(move |index| Some(range.start + index.checked_sub(key)?));
         let is_terminator = move |&start: &usize| {
@@ -206,7 +213,8 @@ impl<'a> LineEnds<'a> {
         self.isa.with_features(
             #[inline(always)]
             || {
-                let (mut lines, mut bits) = (0, 0);
+                let mut lines = 0;
+                let mut bits = 0;
                 for units in bytes.as_chunks().0.chunks(u16::MAX.into()) {
                     let mut sum = 0;
                     for &unit in units {

@@ -103,12 +103,13 @@ impl<'b> Evidence<'b> {
 
 /// The index of the first byte that is not ASCII.
 pub fn first_beyond_ascii(bytes: &[u8]) -> Option<usize> {
-    Some(encoding_rs::Encoding::ascii_valid_up_to(bytes)).filter(|&index| index < bytes.len())
+    let index = encoding_rs::Encoding::ascii_valid_up_to(bytes);
+    (index < bytes.len()).then_some(index)
 }
 
 /// With fewer bytes beyond ASCII than this, a guess is often wrong.
 const THIN: usize = 256;
-/// With so many, valid UTF-8 is no accident.
+/// With this many bytes beyond ASCII, valid UTF-8 is no accident.
 const SURELY_UTF8: usize = 32;
 /// More bytes beyond ASCII than this seldom change a guess, and the detector is slow.
 const PLENTY: usize = 8 << 10;
@@ -135,11 +136,10 @@ pub trait PatternEvidence: Send + Sync {
 pub fn guess(evidence: Evidence, patterns: Option<&dyn PatternEvidence>) -> Encoding {
     let is_utf8 = is_utf8(evidence);
     let likeliest = if is_utf8 { Encoding::UTF_8 } else { detect(evidence) };
-    let Some(patterns) =
-        patterns.filter(|_| is_thin(evidence.bytes, if is_utf8 { SURELY_UTF8 } else { THIN }))
-    else {
+    let Some(patterns) = patterns else { return likeliest };
+    if !is_thin(evidence.bytes, if is_utf8 { SURELY_UTF8 } else { THIN }) {
         return likeliest;
-    };
+    }
     if is_utf8 && patterns.holds_wide_match(evidence.bytes) {
         return likeliest;
     }
@@ -152,7 +152,8 @@ pub fn guess(evidence: Evidence, patterns: Option<&dyn PatternEvidence>) -> Enco
 /// Whether the different words of `bytes` have fewer than `enough` bytes beyond ASCII. A log that repeats one message
 /// says no more than that message does.
 fn is_thin(mut bytes: &[u8], enough: usize) -> bool {
-    let (mut words, mut count) = (BTreeSet::new(), 0);
+    let mut words = BTreeSet::new();
+    let mut count = 0;
     while count < enough
         && let Some(first) = first_beyond_ascii(bytes)
     {
@@ -174,16 +175,16 @@ fn count_beyond_ascii(bytes: &[u8]) -> usize {
 
 fn is_utf8(Evidence { bytes, is_last }: Evidence) -> bool {
     let bytes = if is_last { bytes } else { without_unfinished(bytes) };
-    let (characters, faults) = (
-        || bytes.utf8_chunks().flat_map(|piece| piece.valid().bytes()).filter(|&byte| byte >= 0xC0).count(),
-        || bytes.utf8_chunks().filter(|piece| !piece.invalid().is_empty()).count(),
-    );
+    let characters =
+        || bytes.utf8_chunks().flat_map(|piece| piece.valid().bytes()).filter(|&byte| byte >= 0xC0).count();
+    let faults = || bytes.utf8_chunks().filter(|piece| !piece.invalid().is_empty()).count();
     encoding_rs::Encoding::utf8_valid_up_to(bytes) == bytes.len()
         || characters() >= CHARACTERS_PER_FAULT * faults()
 }
 
 fn detect(evidence: Evidence) -> Encoding {
-    let (mut detector, mut seen) = (EncodingDetector::new(Iso2022JpDetection::Deny), 0);
+    let mut detector = EncodingDetector::new(Iso2022JpDetection::Deny);
+    let mut seen = 0;
     let current = |detector: &EncodingDetector| Encoding::Whatwg(detector.guess(None, Utf8Detection::Deny));
     for piece in evidence.bytes.chunks(PLENTY / 2) {
         detector.feed(piece, false);

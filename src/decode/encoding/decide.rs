@@ -31,9 +31,10 @@ pub fn decide(choice: &EncodingChoice, input: &mut LayeredBytes, options: &Decod
     if let Some(encoding) = by_head(choice, input, options) {
         return Decision::ReadAs(encoding);
     }
-    let (patterns, chunk) = (options.text.patterns.as_deref(), input.bytes.chunk());
+    let patterns = options.text.patterns.as_deref();
+    let chunk = input.bytes.chunk();
     let is_whole = chunk.last || input.file.as_ref().is_some_and(|file| file.size() == chunk.end());
-    if let Some(file) = input.file.as_deref().filter(|_| !is_whole) {
+    if !is_whole && let Some(file) = input.file.as_deref() {
         // A read that fails here fails again for the search, which reports it.
         return by_file(choice, file, options).unwrap_or(Decision::Later);
     }
@@ -105,16 +106,22 @@ fn first_in(
     find: impl Fn(&[u8]) -> Option<usize> + Sync,
 ) -> io::Result<Option<u64>> {
     let length = options.read_size as u64 * if file.is_worth_mapping() { READS_PER_STRETCH } else { 1 };
-    let (first, error) = (AtomicU64::new(u64::MAX), OnceLock::new());
+    let first = AtomicU64::new(u64::MAX);
+    let error = OnceLock::new();
     let look = |number: usize| {
         let start = number as u64 * length;
         let range = start..file.size().min(start + length + overlap as u64);
-        let mut visit =
-            |bytes: &[u8]| _ = find(bytes).map(|index| first.fetch_min(start + index as u64, Relaxed));
-        let result = match () {
-            () if start > first.load(Relaxed) || error.get().is_some() => Ok(()),
-            () if file.is_worth_mapping() => file.with_bytes(range, &mut visit),
-            () => file.bytes_in(range).map(|bytes| visit(&bytes)),
+        let mut visit = |bytes: &[u8]| {
+            if let Some(index) = find(bytes) {
+                first.fetch_min(start + index as u64, Relaxed);
+            }
+        };
+        let result = if start > first.load(Relaxed) || error.get().is_some() {
+            Ok(())
+        } else if file.is_worth_mapping() {
+            file.with_bytes(range, &mut visit)
+        } else {
+            file.bytes_in(range).map(|bytes| visit(&bytes))
         };
         if let Err(failure) = result {
             error.get_or_init(|| failure);
@@ -123,11 +130,17 @@ fn first_in(
     // Most files that have anything to find have it at their start, and most are too small to be worth a thread.
     let count = file.size().div_ceil(length) as usize;
     let alone = count.min(if file.is_worth_mapping() { 4 } else { 4 * READS_PER_STRETCH as usize });
-    (0..alone).for_each(look);
+    for number in 0..alone {
+        look(number);
+    }
     if first.load(Relaxed) == u64::MAX && count > alone {
         run_jobs(&options.threads, count - alone, &|number| look(alone + number));
     }
-    error.into_inner().map_or(Ok(Some(first.into_inner()).filter(|&first| first != u64::MAX)), Err)
+    if let Some(error) = error.into_inner() {
+        return Err(error);
+    }
+    let first = first.into_inner();
+    Ok((first != u64::MAX).then_some(first))
 }
 
 pub struct Deferred {
@@ -160,7 +173,8 @@ impl Deferred {
 
     /// `input` stands at its first byte beyond ASCII. A live one is waited for only until that line ends.
     fn decide(&mut self, mut input: PeekReader) {
-        let (text, first) = (&self.options.text, self.before.len());
+        let text = &self.options.text;
+        let first = self.before.len();
         input.read_while(|held| held.len() < EVIDENCE && memchr::memchr(text.terminator, held).is_none());
         let held = input.peek_arrived(EVIDENCE);
         self.before.extend(&held[..held.len().min(EVIDENCE)]);
@@ -168,7 +182,8 @@ impl Deferred {
         self.rest = match self.choice.by_evidence(evidence, text.patterns.as_deref()) {
             encoding if encoding == Encoding::UTF_8 => Box::new(input),
             encoding => {
-                let (text_offset, input) = (input.chunk().base, LayeredBytes { bytes: input, file: None });
+                let text_offset = input.chunk().base;
+                let input = LayeredBytes { bytes: input, file: None };
                 Box::new(Transcoder::new(input, text_offset, encoding, &self.options, self.findings.clone()))
             }
         };

@@ -56,10 +56,12 @@ impl Encoding {
 
     /// The bytes of an ASCII character, in any encoding but ISO-2022-JP.
     pub fn spell_ascii(self, byte: u8) -> Vec<u8> {
-        match () {
-            () if self == Self::UTF_16LE => vec![byte, 0],
-            () if self == Self::UTF_16BE => vec![0, byte],
-            () => vec![byte],
+        if self == Self::UTF_16LE {
+            vec![byte, 0]
+        } else if self == Self::UTF_16BE {
+            vec![0, byte]
+        } else {
+            vec![byte]
         }
     }
 

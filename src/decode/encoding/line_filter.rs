@@ -13,7 +13,7 @@ use bstr::ByteSlice;
 use std::collections::BTreeMap;
 use std::sync::{Arc, OnceLock};
 
-/// A pattern is stood for by a stretch of it that has at most so many spellings, and so many characters.
+/// The filter looks for one stretch of each pattern, which has at most so many spellings and so many characters.
 const MOST_SPELLINGS: usize = 16;
 const LONGEST_STRETCH: usize = 48;
 
@@ -95,7 +95,9 @@ impl LineFilter {
                     .flat_map(|start| choices.iter().map(|choice| [&start[..], choice].concat()))
                     .collect();
             }
-            spelled.iter().for_each(|spelling| list.push(spelling));
+            for spelling in &spelled {
+                list.push(spelling);
+            }
         }
         debug::note!("{}: only lines with one of {} spellings are decoded", encoding.name(), list.len());
         Some(Literals::new(&list, false, Setup::plain(self.isa)))
@@ -111,7 +113,7 @@ pub(super) struct CandidateSearch<'f> {
 
 impl CandidateSearch<'_> {
     /// Shows `visit` the first candidate in `bytes` at or after `from`, and goes on where it says.
-    pub fn for_each(&mut self, bytes: &[u8], mut from: usize, mut visit: impl FnMut(usize) -> usize) {
+    pub fn visit_candidates(&mut self, bytes: &[u8], mut from: usize, mut visit: impl FnMut(usize) -> usize) {
         if self.filter.ignore_case {
             self.lowered.clear();
             self.lowered.extend(bytes.iter().map(|byte| byte | CASE_BIT));
@@ -159,10 +161,14 @@ impl LetterSpellings {
         for letter in wanted {
             spellings.known.entry(spellings.key(letter)).or_insert(Some(Vec::new()));
         }
-        let cases =
-            |&letter: &char| [letter].into_iter().chain(case::variants(letter).filter(move |_| ignore_case));
-        for letter in spellings.known.keys().flat_map(cases).collect::<Vec<_>>() {
+        let letters: Vec<char> = spellings.known.keys().copied().collect();
+        for letter in letters {
             spellings.add_computed(encoding, letter);
+            if ignore_case {
+                for variant in case::variants(letter) {
+                    spellings.add_computed(encoding, variant);
+                }
+            }
         }
         if !encoding.is_utf16() {
             spellings.add_decoded(encoding);
@@ -182,10 +188,13 @@ impl LetterSpellings {
     /// Where case is ignored, spellings are for text in which every byte has the bit of ASCII's lower case. That makes
     /// most cases one, in Greek and Cyrillic too.
     fn add(&mut self, letter: char, bytes: &[u8]) {
-        let (key, bit) = (self.key(letter), if self.ignore_case { CASE_BIT } else { 0 });
+        let key = self.key(letter);
+        let bit = if self.ignore_case { CASE_BIT } else { 0 };
         if let Some(Some(spellings)) = self.known.get_mut(&key) {
             let spelling = bytes.iter().map(|byte| byte | bit).collect();
-            spellings.extend(Some(spelling).filter(|spelling| !spellings.contains(spelling)));
+            if !spellings.contains(&spelling) {
+                spellings.push(spelling);
+            }
         }
     }
 
@@ -197,8 +206,10 @@ impl LetterSpellings {
                 letter,
                 &Vec::from_iter(letter.encode_utf16(&mut [0; 2]).iter().flat_map(|&unit| bytes(unit))),
             );
-        } else if has_four_byte_characters(encoding) {
-            four_byte_spelling(letter).iter().for_each(|bytes| self.add(letter, bytes));
+        } else if has_four_byte_characters(encoding)
+            && let Some(bytes) = four_byte_spelling(letter)
+        {
+            self.add(letter, &bytes);
         }
     }
 
@@ -207,14 +218,22 @@ impl LetterSpellings {
             |&byte: &u8| encoding.decode(&[byte]) == char::REPLACEMENT_CHARACTER.to_string().as_bytes();
         let mut sequences: Vec<u8> = Vec::new();
         let mut add = |sequence: &[u8]| sequences.extend(sequence.iter().chain(b"\n"));
-        (0..=u8::MAX).filter(|&byte| byte != b'\n').for_each(|byte| add(&[byte]));
+        for byte in (0..=u8::MAX).filter(|&byte| byte != b'\n') {
+            add(&[byte]);
+        }
         if matches!(encoding, Encoding::Whatwg(known) if !known.is_single_byte()) {
-            (0x80..=0xFF)
-                .filter(is_lead)
-                .for_each(|lead| (0x40..=0xFF).for_each(|trail| add(&[lead, trail])));
+            for lead in (0x80..=0xFF).filter(is_lead) {
+                for trail in 0x40..=0xFF {
+                    add(&[lead, trail]);
+                }
+            }
         }
         if encoding == Encoding::Whatwg(encoding_rs::EUC_JP) {
-            (0xA1..=0xFE).for_each(|row| (0xA1..=0xFE).for_each(|cell| add(&[0x8F, row, cell])));
+            for row in 0xA1..=0xFE {
+                for cell in 0xA1..=0xFE {
+                    add(&[0x8F, row, cell]);
+                }
+            }
         }
         self.add('\n', b"\n");
         for (bytes, text) in sequences
@@ -227,7 +246,7 @@ impl LetterSpellings {
                 (Some(only), None) => self.add(only, bytes),
                 // Big5 has a few sequences for a letter together with its accent.
                 (Some(first), Some(second)) => {
-                    self.known.extend([first, second].map(|letter| (self.key(letter), None)))
+                    self.known.extend([first, second].map(|letter| (self.key(letter), None)));
                 }
             }
         }

@@ -39,7 +39,9 @@ fn is_utf16_text(mut units: Vec<u16>) -> bool {
     // A run of zeros counts once, and as padding at the end not at all. The end may also cut a pair.
     units.dedup_by(|a, b| *a == 0 && *b == 0);
     units.pop_if(|last| matches!(last, 0 | 0xD800..0xDC00));
-    let (mut ascii, mut nuls, mut unlikely) = (0, 0, 0);
+    let mut ascii = 0;
+    let mut nuls = 0;
+    let mut unlikely = 0;
     for letter in char::decode_utf16(units.iter().copied()) {
         match letter {
             Ok('\0') => nuls += 1,
@@ -53,7 +55,7 @@ fn is_utf16_text(mut units: Vec<u16>) -> bool {
             && (2 * (nuls + unlikely) <= ascii || nuls == 0 && unlikely <= units.len() / 64))
 }
 
-/// Enough to tell UTF-16 by its zeros.
+/// So many bytes are enough to tell UTF-16 by its zeros.
 const WIDE_SAMPLE: usize = 4096;
 
 /// Longer UTF-16 is valid UTF-8 only if nearly all of it is ASCII, or of one alphabet.
@@ -71,7 +73,8 @@ pub fn unmarked_utf16(head: &[u8], is_expected: bool) -> Option<Encoding> {
         let units = pairs.iter().map(|&pair| unit(pair));
         if units.clone().any(is_control) { 0 } else { units.filter(|&unit| unit < 0x80).count() }
     };
-    let (little, big) = (ascii_units(u16::from_le_bytes), ascii_units(u16::from_be_bytes));
+    let little = ascii_units(u16::from_le_bytes);
+    let big = ascii_units(u16::from_be_bytes);
     // UTF-8 with a NUL here and there would pass too, so if it may be that, most of it must look wide.
     let may_be_utf8 = str::from_utf8(unicode::without_unfinished(sample)).is_ok()
         && !sample.iter().any(|&byte| byte != 0 && is_control(byte.into()));
@@ -81,10 +84,12 @@ pub fn unmarked_utf16(head: &[u8], is_expected: bool) -> Option<Encoding> {
         && sample.len().is_multiple_of(2)
         && pairs.iter().any(|pair| pair[..] == encoding.spell_ascii(b'\n'))
         && memchr::memchr_iter(0, sample).count() * 2 >= memchr::memchr_iter(b'\n', sample).count();
-    let needed = match () {
-        () if has_line_end && (!may_be_utf8 || pairs.len() < SHORT_TEXT) => 1,
-        () if may_be_utf8 => pairs.len() * 3 / 4 + 1,
-        () => pairs.len() / 64 + 1,
+    let needed = if has_line_end && (!may_be_utf8 || pairs.len() < SHORT_TEXT) {
+        1
+    } else if may_be_utf8 {
+        pairs.len() * 3 / 4 + 1
+    } else {
+        pairs.len() / 64 + 1
     };
     (ascii >= needed).then_some(encoding)
 }

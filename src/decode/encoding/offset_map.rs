@@ -67,7 +67,9 @@ impl OffsetMap {
         self.advance(text_offset, 1);
         // Escape sequences are no part of the character after them.
         while self.has_escapes && self.unseen.front() == Some(&0x1B) && self.unread == 0 {
-            (0..3).for_each(|_| self.step(1));
+            for _ in 0..3 {
+                self.step(1);
+            }
         }
         // A decoder that gives back two bytes of ASCII may have passed the offset.
         self.consumed + self.left_out - self.unread - self.text_offset.saturating_sub(text_offset)

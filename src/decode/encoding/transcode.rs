@@ -18,7 +18,7 @@ use std::sync::{Arc, Mutex, OnceLock};
 /// So many pieces are mapped at once, which at the usual size is one huge page.
 const PIECES_PER_MAPPING: u64 = 16;
 
-/// A block's copy and its text, for each of its bytes.
+/// A block's copy and its decoded text together take this much memory for each of its bytes.
 const MEMORY_PER_BYTE: usize = 4;
 
 /// What a transcoder learns on its way, for whoever reads it.
@@ -70,12 +70,15 @@ impl Transcoder {
         findings: Arc<Findings>,
     ) -> Self {
         debug::note!("layer: {}", encoding.name());
-        let (offset, piece_size, text) = (input.chunk().base, options.read_size, &options.text);
+        let offset = input.chunk().base;
+        let piece_size = options.read_size;
+        let text = &options.text;
+        let is_marked_utf16 = encoding.is_utf16() && offset > 0;
         let block_decoder = Arc::new(TextBlockDecoder {
             encoding,
             terminator: encoding.spell_ascii(text.terminator),
             filter: text.line_filter.clone(),
-            holds_plain_match: text.holds_plain_match.clone().filter(|_| encoding.is_utf16() && offset > 0),
+            holds_plain_match: if is_marked_utf16 { text.holds_plain_match.clone() } else { None },
             isa: options.isa,
             piece_size,
             spare: Mutex::default(),
@@ -86,13 +89,15 @@ impl Transcoder {
             BlockJob::Mapped(file, range) => {
                 let mut blocks = Vec::new();
                 file.with_bytes(range.clone(), &mut |bytes| {
-                    blocks = decoder.decode(bytes, range.start, may_filter)
+                    blocks = decoder.decode(bytes, range.start, may_filter);
                 })?;
                 Ok(blocks)
             }
         };
         findings.encoding.get_or_init(|| encoding);
-        findings.offsets.iter().for_each(|map| *lock(map) = OffsetMap::new(encoding, offset, text_offset));
+        if let Some(map) = &findings.offsets {
+            *lock(map) = OffsetMap::new(encoding, offset, text_offset);
+        }
         Self {
             input,
             file: file.filter(|file| file.is_worth_mapping()),
@@ -110,7 +115,8 @@ impl Transcoder {
 
     /// `None` at the end. It waits for input, and reports an error, only if no earlier job is left.
     fn next_job(&mut self) -> io::Result<Option<BlockJob>> {
-        let (start, piece_size) = (self.offset, self.block_decoder.piece_size);
+        let start = self.offset;
+        let piece_size = self.block_decoder.piece_size;
         if let Some(file) = self.file.clone().filter(|file| self.head_left == 0 && start < file.size()) {
             self.offset =
                 (start + 1).next_multiple_of(PIECES_PER_MAPPING * piece_size as u64).min(file.size());
@@ -152,7 +158,9 @@ impl Transcoder {
             text.extend_from_slice(&block.text);
             decoder.append(&block.bytes[block.lines.end..], &mut text, false);
             self.findings.holds_plain_match.fetch_or(block.holds_plain_match, Relaxed);
-            self.findings.offsets.iter().for_each(|offsets| lock(offsets).push(&block.bytes, &block.gaps));
+            if let Some(offsets) = &self.findings.offsets {
+                lock(offsets).push(&block.bytes, &block.gaps);
+            }
             self.block_decoder.recycle(block);
             self.decoder = Some(decoder);
         } else {

@@ -120,7 +120,9 @@ impl Read for Swapped {
             let mut piece = self
                 .input
                 .take_bytes(if held < self.width { held } else { held - held % self.width }, "7z")?;
-            piece.chunks_exact_mut(self.width).for_each(<[u8]>::reverse);
+            for word in piece.chunks_exact_mut(self.width) {
+                word.reverse();
+            }
             self.piece = io::Cursor::new(piece);
         }
         self.piece.read(buffer)

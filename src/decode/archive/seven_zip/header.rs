@@ -56,7 +56,7 @@ pub struct FileEntry {
     pub has_data: bool,
 }
 
-/// The part of a header that has not been read. Each method gives `None` for anything that cannot be so.
+/// The part of a header that has not been read. Each method gives `None` if the header is malformed.
 pub struct HeaderParser<'h>(pub &'h [u8]);
 
 impl<'h> HeaderParser<'h> {
@@ -78,7 +78,8 @@ impl<'h> HeaderParser<'h> {
 
     pub fn blocks(&mut self) -> Option<Vec<SolidBlock>> {
         let mut packed = if self.takes(PACK_INFO) { self.packed_streams()? } else { Vec::new() }.into_iter();
-        let (mut blocks, mut checksums) = (Vec::new(), Vec::new());
+        let mut blocks = Vec::new();
+        let mut checksums = Vec::new();
         if self.takes(UNPACK_INFO) {
             self.expect(FOLDER)?;
             let count = self.count()?;
@@ -101,7 +102,8 @@ impl<'h> HeaderParser<'h> {
     }
 
     fn packed_streams(&mut self) -> Option<Vec<Range<u64>>> {
-        let (mut end, count) = (self.number()?, self.count()?);
+        let mut end = self.number()?;
+        let count = self.count()?;
         self.expect(SIZE)?;
         let next = |_| {
             let start = end;
@@ -121,8 +123,12 @@ impl<'h> HeaderParser<'h> {
             coders.iter_mut().flat_map(|coder| &mut coder.inputs).collect();
         let mut is_used = vec![false; count];
         for _ in 1..count {
-            let (input, output) = (self.number()? as usize, self.number()? as usize);
-            (!std::mem::replace(is_used.get_mut(output)?, true)).then_some(())?;
+            let input = self.number()? as usize;
+            let output = self.number()? as usize;
+            if *is_used.get(output)? {
+                return None;
+            }
+            is_used[output] = true;
             **inputs.get_mut(input).filter(|input| matches!(input, CoderInput::Packed(_)))? =
                 CoderInput::Coder(output);
         }
@@ -171,14 +177,18 @@ impl<'h> HeaderParser<'h> {
             blocks.iter_mut().flat_map(|block| &mut block.members).filter(|member| member.1.is_none()),
         );
         let checksums = self.checksums(unchecked.len())?;
-        unchecked.iter_mut().zip(checksums).for_each(|(member, checksum)| member.1 = checksum);
+        for (member, checksum) in unchecked.iter_mut().zip(checksums) {
+            member.1 = checksum;
+        }
         self.expect(END)
     }
 
     fn files(&mut self) -> Option<Vec<FileEntry>> {
         let count =
             self.number().filter(|&count| count <= MOST_FILES.min(8 * self.0.len() + 1) as u64)? as usize;
-        let (mut empty_streams, mut empty_files, mut names): (&[u8], &[u8], &[u8]) = Default::default();
+        let mut empty_streams: &[u8] = &[];
+        let mut empty_files: &[u8] = &[];
+        let mut names: &[u8] = &[];
         while !self.takes(END) {
             match self.property()? {
                 (EMPTY_STREAM, bits) => empty_streams = bits,
@@ -187,8 +197,8 @@ impl<'h> HeaderParser<'h> {
                 _ => {}
             }
         }
-        let (mut names, mut is_file) =
-            (names.as_chunks().0.split(|unit| unit == &[0; 2]), bits_of(empty_files));
+        let mut names = names.as_chunks().0.split(|unit| unit == &[0; 2]);
+        let mut is_file = bits_of(empty_files);
         let entries = bits_of(empty_streams).take(count).filter_map(|is_empty| {
             let units = names.next().unwrap_or_default().iter().map(|&unit| u16::from_le_bytes(unit));
             let name = String::from_utf16_lossy(&Vec::from_iter(units)).into_bytes();
@@ -202,15 +212,19 @@ impl<'h> HeaderParser<'h> {
             return Some(vec![None; count]);
         }
         let defined = if self.bytes(1)? == [0] { Some(self.bytes(count.div_ceil(8))?) } else { None };
-        let checksum = |is_listed: bool| match is_listed || defined.is_none() {
-            true => Some(Some(u32::from_le_bytes(*self.bytes(4)?.first_chunk()?))),
-            false => Some(None),
+        let checksum = |is_listed: bool| {
+            if is_listed || defined.is_none() {
+                Some(Some(u32::from_le_bytes(*self.bytes(4)?.first_chunk()?)))
+            } else {
+                Some(None)
+            }
         };
         bits_of(defined.unwrap_or_default()).take(count).map(checksum).collect()
     }
 
     fn property(&mut self) -> Option<(u8, &'h [u8])> {
-        let (id, length) = (self.bytes(1)?[0], self.number()?);
+        let id = self.bytes(1)?[0];
+        let length = self.number()?;
         Some((id, self.bytes(length.try_into().ok()?)?))
     }
 
@@ -239,7 +253,9 @@ impl<'h> HeaderParser<'h> {
 
     /// Consumes `id` if it comes next.
     pub fn takes(&mut self, id: u8) -> bool {
-        self.0.strip_prefix(&[id]).map(|rest| self.0 = rest).is_some()
+        let Some(rest) = self.0.strip_prefix(&[id]) else { return false };
+        self.0 = rest;
+        true
     }
 
     fn expect(&mut self, id: u8) -> Option<()> {

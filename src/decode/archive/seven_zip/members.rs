@@ -23,7 +23,7 @@ pub fn open(input: LayeredBytes, options: &DecodeOptions) -> Box<dyn Archive> {
         Ok(sections) => sections,
         Err(error) => return Box::new(vec![Err(error)].into_iter()),
     };
-    // The members of a single block are shared among the threads instead.
+    // Each block can go to a thread of its own. If there is only one, its members are shared among the threads.
     match sections.len() {
         1 => sections.remove(0),
         _ => Box::new(
@@ -46,8 +46,10 @@ fn read_sections(mut input: LayeredBytes, options: &DecodeOptions) -> io::Result
     let [own_checksum, offset, size, checksum] =
         [(8, 4), (12, 8), (20, 8), (28, 4)].map(|(at, width)| little_endian(&start, at, width));
     let end = offset.checked_add(size).and_then(|end| end.checked_add(SIGNATURE));
-    let end =
-        end.filter(|_| own_checksum == libdeflater::crc32(&start[12..]).into()).ok_or_else(unreadable)?;
+    let end = end.ok_or_else(unreadable)?;
+    if own_checksum != u64::from(libdeflater::crc32(&start[12..])) {
+        return Err(unreadable());
+    }
     let file = input.file.map_or_else(|| hold(input.bytes, end, options), Ok)?;
     if end > file.size() {
         return Err(cut_short("7z"));
@@ -57,16 +59,19 @@ fn read_sections(mut input: LayeredBytes, options: &DecodeOptions) -> io::Result
         return Err(unreadable());
     }
     let (blocks, files) = parse(&header, &file, options)?;
-    let (mut files, options) = (files.into_iter().peekable(), Arc::new(options.clone()));
+    let mut files = files.into_iter().peekable();
+    let options = Arc::new(options.clone());
     let section = |block: Option<SolidBlock>| {
         // Empty files go with the block before them.
         let mut wanted = block.as_ref().map_or(0, |block| block.members.len());
-        let mut takes =
-            |file: &FileEntry| wanted.checked_sub(file.has_data.into()).map(|rest| wanted = rest).is_some();
-        let own = Vec::from_iter(std::iter::from_fn(|| files.next_if(&mut takes))).into_iter();
+        let mut own = Vec::new();
+        while let Some(file) = files.next_if(|file| wanted > 0 || !file.has_data) {
+            wanted -= usize::from(file.has_data);
+            own.push(file);
+        }
         Streamed::boxed(BlockStream {
             block,
-            files: own,
+            files: own.into_iter(),
             next_member: 0,
             file: file.clone(),
             options: options.clone(),
@@ -106,7 +111,8 @@ fn parse(
     file: &Arc<dyn RandomAccess>,
     options: &DecodeOptions,
 ) -> io::Result<(Vec<SolidBlock>, Vec<FileEntry>)> {
-    let (mut parser, mut decoded) = (HeaderParser(header), Vec::new());
+    let mut parser = HeaderParser(header);
+    let mut decoded = Vec::new();
     if header.is_empty() {
         return Ok(Default::default());
     } else if parser.takes(ENCODED_HEADER) {
@@ -118,7 +124,10 @@ fn parse(
         }
         parser = HeaderParser(&decoded);
     }
-    parser.takes(HEADER).then(|| parser.contents()).flatten().ok_or_else(unreadable)
+    if !parser.takes(HEADER) {
+        return Err(unreadable());
+    }
+    parser.contents().ok_or_else(unreadable)
 }
 
 /// The members of one block. Its decoder is made on the thread that goes through them.
@@ -142,8 +151,9 @@ impl MemberStream for BlockStream {
         {
             self.content = Some(Err(error));
         }
-        let Some(block) = self.block.as_ref().filter(|_| has_data) else {
-            return Ok(Some(Header::stored(name, 0)));
+        let block = match &self.block {
+            Some(block) if has_data => block,
+            _ => return Ok(Some(Header::stored(name, 0))),
         };
         let (size, checksum) = block.members[self.next_member];
         self.next_member += 1;

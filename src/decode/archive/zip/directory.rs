@@ -22,7 +22,8 @@ pub fn signature(head: &[u8]) -> Fit {
     starts(head, LOCAL_MAGIC).max(starts(head, b"PK\x05\x06\0\0\0\0\0\0\0\0"))
 }
 
-/// A directory that does not account for the file's first bytes may be that of a member, in a file that was cut.
+/// Reads by the directory only if that accounts for the file's first bytes. In a file that was cut short, the last
+/// directory may be that of a zip archive among the members.
 pub fn open(input: LayeredBytes, options: &DecodeOptions) -> Box<dyn Archive> {
     match input.file.and_then(|file| open_by_directory(file, options)) {
         Some((archive, extent)) if extent.start == 0 => archive,
@@ -36,7 +37,8 @@ pub fn open_by_directory(
     file: Arc<dyn RandomAccess>,
     options: &DecodeOptions,
 ) -> Option<(Box<dyn Archive>, Range<u64>)> {
-    let (mut ends, mut start) = (Vec::<ZipEnd>::new(), file.size());
+    let mut ends = Vec::<ZipEnd>::new();
+    let mut start = file.size();
     while start > 0
         && ends.len() < MOST_JOINED
         && let Some(end) = ZipEnd::find(&*file, start).ok()?.filter(|end| ends.is_empty() || end.end == start)
@@ -45,7 +47,8 @@ pub fn open_by_directory(
         start = first;
         ends.push(end);
     }
-    let (extent, options) = (start..ends.first()?.end, options.clone().into());
+    let extent = start..ends.first()?.end;
+    let options = options.clone().into();
     let entries = PeekReader::new(io::empty(), None);
     Some((
         Box::new(ZipDirectory {
@@ -70,9 +73,12 @@ fn entries_of(file: &Arc<dyn RandomAccess>, ZipEnd { directory, .. }: &ZipEnd) -
 
 /// Where the archive starts. Reading all its entries for that also shows that none is lost.
 fn first_offset(file: &Arc<dyn RandomAccess>, end: &ZipEnd) -> io::Result<u64> {
-    let (mut entries, mut first, mut count) = (entries_of(file, end), end.directory.start, 0u64);
+    let mut entries = entries_of(file, end);
+    let mut first = end.directory.start;
+    let mut count = 0u64;
     while let Some(entry) = DirectoryEntry::read(&mut entries)? {
-        (first, count) = (first.min(entry.offset.wrapping_add(end.origin)), count + 1);
+        first = first.min(entry.offset.wrapping_add(end.origin));
+        count += 1;
     }
     if count as u16 == end.count as u16 {
         Ok(first)
@@ -114,18 +120,21 @@ impl ZipDirectory {
                 .get_or_insert_with(|| damaged("zip", "a member has another name than the directory says"));
         }
         let mut zip = ZipData::new(&header);
-        (zip.size, zip.checksum) = (Some(entry.size), Arc::new(entry.checksum.into()));
+        zip.size = Some(entry.size);
+        zip.checksum = Arc::new(entry.checksum.into());
         zip.decode(Box::new(FileReader::new(self.file.clone(), data_start).take(entry.stored)), &self.options)
     }
 
-    /// Entries that share their data would let a small file take any amount of time.
+    /// Reserves `range` for one member. Entries that shared their data would let a small file take any amount of time.
     fn take(&mut self, range: Range<u64>) -> io::Result<()> {
         match self.taken.range_mut(..range.end).next_back() {
             Some((_, end)) if *end > range.start => {
                 return Err(damaged("zip", "its data overlaps that of another member"));
             }
             Some((_, end)) if *end + LOCAL_HEADER as u64 > range.start => *end = range.end,
-            _ => drop(self.taken.insert(range.start, range.end)),
+            _ => {
+                self.taken.insert(range.start, range.end);
+            }
         }
         Ok(())
     }
@@ -136,13 +145,15 @@ impl Archive for ZipDirectory {
         loop {
             let Some(entry) = DirectoryEntry::read(&mut self.entries)? else {
                 let Some(end) = self.ends.pop() else { return self.damage.take().map_or(Ok(None), Err) };
-                (self.entries, self.origin) = (entries_of(&self.file, &end), end.origin);
+                self.entries = entries_of(&self.file, &end);
+                self.origin = end.origin;
                 continue;
             };
             let name = decode_name(&entry.name, &entry.extra, &self.options);
             let name = if WINDOWS_HOSTS.contains(&entry.host) { with_slashes(&name) } else { name };
             if entry.size > 0 || !name.ends_with(b"/") {
-                let (content, weight) = (self.open(&entry), entry.stored.min(self.file.size()));
+                let content = self.open(&entry);
+                let weight = entry.stored.min(self.file.size());
                 return Ok(Some(Item::Member(Member {
                     name,
                     size: Some(entry.size),

@@ -56,25 +56,24 @@ impl ZipEnd {
 
     fn parse(file: &dyn RandomAccess, record: &[u8], at: u64) -> io::Result<Option<Self>> {
         let end = at + END as u64 + little_endian(record, 20, 2);
-        let (mut directory_end, mut numbers) =
-            (at, [(10, 2), (12, 4), (16, 4)].map(|(at, width)| little_endian(record, at, width)));
+        let mut directory_end = at;
+        let mut numbers = [(10, 2), (12, 4), (16, 4)].map(|(at, width)| little_endian(record, at, width));
         let locator = file.bytes_in(at.saturating_sub(LOCATOR)..at)?;
         if locator.len() == LOCATOR as usize && locator.starts_with(b"PK\x06\x07") {
             for start in [at.saturating_sub(LOCATOR + END_64), little_endian(&locator, 8, 8)] {
                 let long = file.bytes_in(start..start.saturating_add(END_64))?;
                 if long.len() == END_64 as usize && long.starts_with(b"PK\x06\x06") {
-                    (directory_end, numbers) = (start, [32, 40, 48].map(|at| little_endian(&long, at, 8)));
+                    directory_end = start;
+                    numbers = [32, 40, 48].map(|at| little_endian(&long, at, 8));
                     break;
                 }
             }
         }
         let [count, size, offset] = numbers;
         // The directory ends where the record starts, unless other bytes were put between the two.
-        for start in directory_end
-            .checked_sub(size)
-            .into_iter()
-            .chain(Some(offset).filter(|offset| offset.saturating_add(size) <= at))
-        {
+        let before_record = directory_end.checked_sub(size);
+        let as_stated = (offset.saturating_add(size) <= at).then_some(offset);
+        for start in [before_record, as_stated].into_iter().flatten() {
             let is_empty = size == 0 && count == 0 && offset == at;
             if is_empty || size > 0 && file.bytes_in(start..start + 4)? == ENTRY_MAGIC {
                 return Ok(Some(Self {

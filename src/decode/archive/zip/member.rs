@@ -103,7 +103,9 @@ impl DirectoryEntry {
         let fixed = input.take_bytes(ENTRY, "zip")?;
         let [name, extra, comment] =
             [28, 30, 32].map(|at| input.take_bytes(little_endian(&fixed, at, 2) as usize, "zip"));
-        let (name, extra, _) = (name?, extra?, comment?);
+        let name = name?;
+        let extra = extra?;
+        comment?;
         let mut long = extra_field(&extra, ZIP64_FIELD).unwrap_or_default().chunks_exact(8);
         let [size, stored, offset] = [24, 20, 42].map(|at| match little_endian(&fixed, at, 4) {
             0xFFFF_FFFF => long.next().map_or(0xFFFF_FFFF, |bytes| little_endian(bytes, 0, 8)),
@@ -164,12 +166,14 @@ impl ZipData {
                 return Err(refused(format!("it is compressed by zip's method {other}, which is not read")));
             }
         };
-        let (checksum, options) = (self.checksum.clone(), options.clone());
+        let checksum = self.checksum.clone();
+        let options = options.clone();
         Ok(Box::new(Checked::new(lazily(move || method(&self, data, &options)), checksum, "zip")))
     }
 
     fn inflate(&self, mut data: Reader, _: &DecodeOptions) -> io::Result<Reader> {
-        let (mut start, mut error) = (Vec::new(), None);
+        let mut start = Vec::new();
+        let mut error = None;
         if let Some(size) = self.size.filter(|&size| size <= LARGEST_IN_ONE_GO) {
             start.reserve(size as usize / 2);
             error = (&mut data).take(2 * LARGEST_IN_ONE_GO).read_to_end(&mut start).err();
@@ -190,7 +194,7 @@ impl ZipData {
         let mut input = PeekReader::new(data, None);
         let header = input.take_bytes(9, "zip")?;
         let properties = std::array::from_fn(|index| header[4 + index]);
-        LzmaHeader::new(&properties, self.size.filter(|_| self.flags & LZMA_HAS_END_MARK == 0))
-            .reader(input, "zip", options)
+        let length = if self.flags & LZMA_HAS_END_MARK == 0 { self.size } else { None };
+        LzmaHeader::new(&properties, length).reader(input, "zip", options)
     }
 }

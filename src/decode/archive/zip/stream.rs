@@ -38,15 +38,14 @@ const LONGEST_LOCAL_HEADER: usize = 2048;
 const MOST_TRAILING: u64 = 64 << 10;
 
 pub fn open(input: PeekReader, options: &DecodeOptions) -> Box<dyn Archive> {
-    let (left, passed, awaited, names, damage) = Default::default();
     Streamed::boxed(ZipStream {
         input,
         options: options.clone().into(),
-        left,
-        passed,
-        awaited,
-        names,
-        damage,
+        left: 0,
+        passed: 0,
+        awaited: None,
+        names: HashSet::new(),
+        damage: None,
     })
 }
 
@@ -86,7 +85,8 @@ impl ZipStream {
         match places.filter(|place| place.0 <= room).find(is_right) {
             Some((end, fields)) => {
                 checksum.get_or_init(|| little_endian(held, fields, 4) as u32);
-                (self.left, self.awaited) = (end as u64, None);
+                self.left = end as u64;
+                self.awaited = None;
             }
             None => self.left = room as u64 + 1,
         }
@@ -95,7 +95,8 @@ impl ZipStream {
 
     /// Moves to the next local header, and returns whether there is one.
     fn find_header(&mut self) -> io::Result<bool> {
-        let (mut gap, mut is_signed) = (0, false);
+        let mut gap = 0;
+        let mut is_signed = false;
         loop {
             let held = self.input.peek(SIGNATURE_BLOCK.len())?;
             let magic = held.get(..4).ok_or_else(|| cut_short("zip"))?;
@@ -106,8 +107,8 @@ impl ZipStream {
                 }
                 return Ok(is_local);
             }
-            (gap, is_signed) =
-                (gap + usize::from(held[0] != 0), is_signed || held.starts_with(SIGNATURE_BLOCK));
+            gap += usize::from(held[0] != 0);
+            is_signed = is_signed || held.starts_with(SIGNATURE_BLOCK);
             self.input.consume(1);
         }
     }
@@ -142,7 +143,8 @@ impl ZipStream {
         let mut passed = 0;
         loop {
             let held = self.input.peek(2 * LONGEST_LOCAL_HEADER)?;
-            let (found, is_last) = (find_local_header(held), held.len() < 2 * LONGEST_LOCAL_HEADER);
+            let found = find_local_header(held);
+            let is_last = held.len() < 2 * LONGEST_LOCAL_HEADER;
             let found = found
                 .or((passed == 0 && held.len() >= 2 && LOCAL_MAGIC.starts_with(&held[..held.len().min(4)]))
                     .then_some(0));
@@ -165,22 +167,25 @@ impl ZipStream {
         let [name_length, extra_length] = variable_lengths(fixed);
         let length = LOCAL_HEADER + name_length + extra_length;
         let header = self.input.take_bytes(length, "zip")?;
-        let ((name, extra), mut zip) = (header[LOCAL_HEADER..].split_at(name_length), ZipData::new(&header));
+        let (name, extra) = header[LOCAL_HEADER..].split_at(name_length);
+        let mut zip = ZipData::new(&header);
         let short_sizes = [22, 18].map(|at| little_endian(&header, at, 4));
         let [size, stored] = extra_field(extra, ZIP64_FIELD)
             .filter(|long| long.len() >= 16 && short_sizes.contains(&u32::MAX.into()))
             .map_or(short_sizes, |long| [0, 8].map(|at| little_endian(long, at, 8)));
         self.passed = 0;
         if zip.flags & HAS_DESCRIPTOR == 0 {
-            (self.left, zip.size, zip.checksum) =
-                (stored, Some(size), Arc::new((little_endian(&header, 14, 4) as u32).into()));
+            self.left = stored;
+            zip.size = Some(size);
+            zip.checksum = Arc::new((little_endian(&header, 14, 4) as u32).into());
         } else {
             self.awaited = Some(zip.checksum.clone());
         }
         if self.names.len() < MOST_NAMES {
             self.names.insert(libdeflater::crc32(&with_slashes(name)));
         }
-        let (name, options) = (decode_name(name, extra, &self.options), self.options.clone());
+        let name = decode_name(name, extra, &self.options);
+        let options = self.options.clone();
         // A local header does not say where it was made, but Info-ZIP on Unix adds the file's owner.
         Ok(Header {
             name: if extra_field(extra, UNIX_OWNER_FIELD).is_some() { name } else { with_slashes(&name) },
