@@ -36,9 +36,12 @@ pub fn explain(spellings: &Spellings, ignore_case: bool, isa: Isa) -> Result<Str
     let mut text = String::new();
     for (name, cells) in rows {
         text += &format!("{name:16}");
-        cells.iter().for_each(|cell| text += &format!(" {cell:>width$}"));
+        for cell in &cells {
+            text += &format!(" {cell:>width$}");
+        }
         text.push('\n');
     }
-    let (period, vectors) = (automaton.period(), isa.name());
+    let period = automaton.period();
+    let vectors = isa.name();
     Ok(format!("{text}\nshortest period: {period}\nvector instructions: {vectors}\n"))
 }

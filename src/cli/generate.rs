@@ -64,7 +64,8 @@ pub fn offered(command: Command) -> Command {
 
 /// Clap's own script for bash offers the options wherever a file belongs.
 pub fn for_bash(command: &Command) -> String {
-    let (mut names, mut cases) = (Vec::new(), String::new());
+    let mut names = Vec::new();
+    let mut cases = String::new();
     for option in command.get_arguments().filter(|option| !option.is_positional()) {
         let own = Vec::from_iter(
             option

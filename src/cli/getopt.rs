@@ -27,7 +27,7 @@ pub fn spell_out(command: &Command, arguments: Vec<OsString>, is_posix: bool) ->
             b"--" => break,
             [b'-', b'-', long @ ..] => spelled.add_long(command, long, &mut arguments)?,
             [b'-', bundle @ ..] if !bundle.is_empty() => {
-                spelled.add_bundle(command, bundle, &mut arguments)?
+                spelled.add_bundle(command, bundle, &mut arguments)?;
             }
             _ => {
                 spelled.operands.push(argument);

@@ -137,7 +137,7 @@ impl Gatherer<'_> {
         if self.options.multiline && !text.is_empty() {
             return self.speller.add(&text, has_conventions).map(|()| None);
         }
-        let hint = hints::for_pattern_file(&text);
+        let mut hint = hints::for_pattern_file(&text);
         let (text, start) = match text {
             Cow::Owned(decoded) => (decoded, 0),
             Cow::Borrowed(text) => {
@@ -148,7 +148,9 @@ impl Gatherer<'_> {
         let lines =
             PatternList::split(text, start, b'\n', has_conventions.then_some(b'\r'), buffer_in_huge_pages);
         let minds_spaces = !self.options.hex && !self.options.ignore_space;
-        let hint = hint.or_else(|| minds_spaces.then(|| hints::for_pattern_lines(&lines)).flatten());
+        if hint.is_none() && minds_spaces {
+            hint = hints::for_pattern_lines(&lines);
+        }
         if let Some(hint) = hint
             && self.delivery.gives_hints
         {
@@ -194,11 +196,14 @@ pub fn read_list(path: &OsStr, limit: usize, options: &Options) -> Result<Vec<u8
 /// `bytes` without a byte-order mark, and in UTF-8 if they have one or are evidently in `encoding`.
 pub fn decode<'b>(bytes: &'b [u8], options: &Options) -> Cow<'b, [u8]> {
     let chosen = options.encoding.as_ref().map(|choice| choice.for_patterns(bytes));
-    let marked = marked_encoding(bytes, chosen, true).filter(|_| !options.binary);
+    let marked = if options.binary { None } else { marked_encoding(bytes, chosen, true) };
     // Patterns are often typed in UTF-8 for a file that is not, so the label holds only if they cannot be.
-    let is_foreign = |encoding: &Encoding| match encoding.is_ascii_compatible() {
-        true => str::from_utf8(bytes).is_err(),
-        false => str::from_utf8(bytes).is_err() || bytes.contains(&0) || bytes.contains(&0x1B),
+    let is_foreign = |encoding: &Encoding| {
+        if encoding.is_ascii_compatible() {
+            str::from_utf8(bytes).is_err()
+        } else {
+            str::from_utf8(bytes).is_err() || bytes.contains(&0) || bytes.contains(&0x1B)
+        }
     };
     match marked.or(chosen.filter(is_foreign).map(|encoding| (encoding, 0))) {
         Some((encoding, bom)) if encoding != Encoding::UTF_8 => encoding.decode(&bytes[bom..]).into(),

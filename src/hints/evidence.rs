@@ -55,7 +55,8 @@ impl Hints {
         file: Option<&Rereadable>,
         options: &DecodeOptions,
     ) -> Option<Hint> {
-        let (window, format) = (source.window(), source.layers());
+        let window = source.window();
+        let format = source.layers();
         let head = window.chunk.until(HEAD as u64);
         if let hint @ Some(_) = for_format(source, subject, file, options) {
             return hint;
@@ -71,7 +72,9 @@ impl Hints {
         if looks_like_utf32(head.bytes) {
             return Some(Hint::Utf32);
         }
-        if let Some(encoding) = unmarked_utf16(head.bytes, false).filter(|_| format.encoding.is_none()) {
+        if format.encoding.is_none()
+            && let Some(encoding) = unmarked_utf16(head.bytes, false)
+        {
             return Some(Hint::UnmarkedUtf16(encoding.name()));
         }
         let has_lines = window.lines.terminator == b'\n';
@@ -108,10 +111,12 @@ pub fn for_pattern_file(text: &[u8]) -> Option<Hint> {
     if let Some(format) = Format::of_bytes(text) {
         return Some(Hint::PackedList(format));
     }
-    match () {
-        () if unmarked_utf16(text, false).is_some() => Some(Hint::UnmarkedUtf16List),
-        () if has_only_cr_endings(text) => Some(Hint::CrLineEnds),
-        () => None,
+    if unmarked_utf16(text, false).is_some() {
+        Some(Hint::UnmarkedUtf16List)
+    } else if has_only_cr_endings(text) {
+        Some(Hint::CrLineEnds)
+    } else {
+        None
     }
 }
 
@@ -142,7 +147,7 @@ fn has_only_cr_endings(text: &[u8]) -> bool {
     !text.contains(&b'\n') && text.trim_ascii_end().contains(&b'\r')
 }
 
-/// A mark, and then only characters.
+/// Whether `head` has the byte-order mark of UTF-32, and then only valid characters.
 fn looks_like_utf32(head: &[u8]) -> bool {
     let units = head.as_chunks().0;
     [u32::from_le_bytes, u32::from_be_bytes].into_iter().any(|unit| {

@@ -190,7 +190,9 @@ impl HintList {
             let inputs = if hint.is_weak() { &mut self.perhaps_hidden } else { &mut self.hidden };
             inputs.count += 1;
             inputs.first.get_or_insert_with(|| (name.to_vec(), hint));
-            inputs.formats.extend(Some(format).filter(|format| !inputs.formats.contains(format)));
+            if !inputs.formats.contains(&format) {
+                inputs.formats.push(format);
+            }
             inputs.is_any_in_tree |= is_in_tree;
             inputs.has_archive |= matches!(hint, Hint::CompressedArchive(_))
                 || matches!(format.reading, Reading::PackedArchive(_) | Reading::PlainArchive(_));
@@ -217,7 +219,9 @@ impl HintList {
         });
         let mut lines =
             Vec::from_iter(self.first_of_kind.into_iter().map(|(name, hint)| (name, hint.to_string())));
-        lines.extend(self.hidden.into_line(self.unpacks).filter(|_| sums_up));
+        if sums_up {
+            lines.extend(self.hidden.into_line(self.unpacks));
+        }
         if self.not_utf8 > 0 && !is_anything_selected {
             let words = if self.not_utf8 == 1 { "text file was" } else { "text files were" };
             lines.push((self.not_utf8.to_string().into(), format!("{words} not UTF-8; try --encoding auto")));
@@ -231,7 +235,8 @@ impl HiddenInputs {
         let new_formats =
             Vec::from_iter(other.formats.into_iter().filter(|format| !self.formats.contains(format)));
         self.formats.extend(new_formats);
-        (self.count, self.first) = (self.count + other.count, self.first.take().or(other.first));
+        self.count += other.count;
+        self.first = self.first.take().or(other.first);
         self.is_any_in_tree |= other.is_any_in_tree;
         self.has_archive |= other.has_archive;
     }

@@ -59,7 +59,7 @@ impl<'a> Choices<'a> {
                 5 => pattern = [pattern.repeat(self.pick(&[2, 3, 30])), self.letters(length % 2)].concat(),
                 6 if !patterns.is_empty() => pattern.extend(&patterns[self.below(patterns.len())]),
                 7 if !patterns.is_empty() => {
-                    pattern = [&patterns[self.below(patterns.len())][..], &pattern].concat()
+                    pattern = [&patterns[self.below(patterns.len())][..], &pattern].concat();
                 }
                 _ => {}
             }

@@ -147,9 +147,11 @@ pub fn unit_arguments(unit: UnitAxis, starts: &[Vec<u8>]) -> Vec<OsString> {
 pub fn tiny_tuning(choices: &mut Choices) -> Tuning {
     let isa = choices.isa();
     let mut size = || choices.pick(&[1, 2, 3, 7, 30, 200]);
-    let (smallest_part, output_step) = (size(), size() as usize);
+    let smallest_part = size();
+    let output_step = size() as usize;
     let scan_sizes = ScanSizes { held_line: size(), boundary_search: 8 * size(), output_step };
-    let (largest_part, output_limit) = (smallest_part * size(), output_step * size() as usize);
+    let largest_part = smallest_part * size();
+    let output_limit = output_step * size() as usize;
     let part_sizes = PartSizes {
         split_from: 1,
         block: 8 * size(),

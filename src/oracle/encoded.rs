@@ -101,8 +101,8 @@ pub fn check_encoded(bytes: &[u8], folder: &Path) {
         map_size: 1 << 20,
         ..tiny_tuning(&mut choices)
     };
-    let (way, is_piped) =
-        (choices.pick(&[["-j1", "--no-mmap"], ["-j3", "--no-mmap"], ["-j3", "--mmap"]]), choices.one_in(4));
+    let way = choices.pick(&[["-j1", "--no-mmap"], ["-j3", "--no-mmap"], ["-j3", "--mmap"]]);
+    let is_piped = choices.one_in(4);
     let flags: Vec<&str> = (0..choices.below(4)).map(|_| choices.pick(&FLAGS)).collect();
     let word = |choices: &mut Choices| {
         Vec::from_iter((0..choices.pick(&[1, 2, 2, 3, 7])).flat_map(|_| choices.pick(alphabet)).copied())

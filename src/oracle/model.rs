@@ -45,7 +45,8 @@ pub struct Model {
 
 impl Model {
     fn fits(&self, text: &[u8], found: &Range<usize>) -> bool {
-        let (before, after) = (&text[..found.start], &text[found.end..]);
+        let before = &text[..found.start];
+        let after = &text[found.end..];
         let ends_line = !found.is_empty() && text[found.end - 1] == b'\n';
         if self.whole_lines {
             matches!(before, [] | [.., b'\n'])
@@ -74,7 +75,8 @@ impl Model {
         let mut lines = pattern.split_str("\n");
         lines.next().and_then(|first| exact(start, first)).and_then(|end| {
             lines.try_fold(end, |end, line| {
-                exact(exact(end, b"\n").or(exact(end, b"\r\n").filter(|_| end > start))?, line)
+                let after_crlf = if end > start { exact(end, b"\r\n") } else { None };
+                exact(exact(end, b"\n").or(after_crlf)?, line)
             })
         })
     }
@@ -84,12 +86,16 @@ impl Model {
     fn apply_limit(
         &self,
         selected: &mut Vec<usize>,
-        lines_of_matches: impl Iterator<Item = (RangeInclusive<usize>, bool)>,
+        mut lines_of_matches: impl Iterator<Item = (RangeInclusive<usize>, bool)>,
     ) -> usize {
         let Some(&nth) = self.max_count.and_then(|limit| selected.get(limit - 1)) else { return usize::MAX };
-        let reaching = lines_of_matches.filter(|_| !self.invert && self.conditions.is_empty()).find(
-            |(lines, follows_empty)| lines.contains(&nth) && !(*follows_empty && *lines.start() == nth),
-        );
+        let reaching = if !self.invert && self.conditions.is_empty() {
+            lines_of_matches.find(|(lines, follows_empty)| {
+                lines.contains(&nth) && !(*follows_empty && *lines.start() == nth)
+            })
+        } else {
+            None
+        };
         let last = reaching.map_or(nth, |(lines, _)| *lines.end());
         selected.retain(|&index| index <= last);
         nth
@@ -131,10 +137,12 @@ impl Model {
         let mut passes = vec![true; lines.len()];
         for (patterns, is_required) in &self.conditions {
             let mut holds = vec![false; lines.len()];
-            self.occurrences(text, patterns, patterns)
-                .iter()
-                .for_each(|found| holds[lines_of(found)].fill(true));
-            passes.iter_mut().zip(holds).for_each(|(passes, holds)| *passes &= holds == *is_required);
+            for found in &self.occurrences(text, patterns, patterns) {
+                holds[lines_of(found)].fill(true);
+            }
+            for (passes, holds) in passes.iter_mut().zip(holds) {
+                *passes &= holds == *is_required;
+            }
         }
         taken.retain(|found| passes[line_of(found.start)]);
         let has_empty_in = |mut offsets: Range<usize>| {
@@ -293,7 +301,9 @@ impl Model {
 
 /// The lines of each record. Without `starts`, records are paragraphs.
 fn records(text: &[u8], starts: &[Vec<u8>]) -> Vec<Vec<(usize, Range<usize>)>> {
-    let (mut records, mut is_open, mut at) = (Vec::<Vec<_>>::new(), false, 0);
+    let mut records = Vec::<Vec<_>>::new();
+    let mut is_open = false;
+    let mut at = 0;
     for (line, number) in text.split_inclusive(|&byte| byte == b'\n').zip(1..) {
         let range = at..at + line.len();
         at = range.end;
@@ -327,7 +337,8 @@ impl Model {
         let range_of =
             |index: usize| records[index][0].1.start..records[index][records[index].len() - 1].1.end;
         let taken = |index: usize, patterns: &[Vec<u8>]| {
-            let (mut all, mut from) = (self.occurrences(&text[range_of(index)], patterns, patterns), 0);
+            let mut all = self.occurrences(&text[range_of(index)], patterns, patterns);
+            let mut from = 0;
             all.retain(|found| found.start >= from && std::mem::replace(&mut from, found.end) < found.end);
             all
         };
@@ -359,9 +370,15 @@ impl Model {
             self.conditions.iter().filter(|condition| condition.1).flat_map(|condition| &condition.0);
         let marked = Vec::from_iter(self.patterns.iter().chain(required).cloned());
         let header = (self.keep_header && selected.first() > Some(&0)).then_some(0);
-        for &index in header.iter().chain(&selected).filter(|_| self.mode == Mode::Lines) {
+        let listed = if self.mode == Mode::Lines {
+            Vec::from_iter(header.iter().chain(&selected))
+        } else {
+            Vec::new()
+        };
+        for &index in listed {
             out.extend((starts.is_empty() && !out.is_empty()).then_some(b'\n'));
-            let (base, matches) = (range_of(index).start, taken(index, &marked));
+            let base = range_of(index).start;
+            let matches = taken(index, &marked);
             for (number, line) in &records[index] {
                 let holds = header != Some(index)
                     && matches

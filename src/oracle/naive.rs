@@ -31,7 +31,8 @@ pub fn match_end(text: &[u8], start: usize, mut pattern: &[u8], ignore_case: boo
             (Err(a), Err(b)) if a == b => {}
             _ => return None,
         }
-        (pattern, end) = (&pattern[length..], end + found_length);
+        pattern = &pattern[length..];
+        end += found_length;
     }
     (!cuts_char(text, start)).then_some(end)
 }

@@ -80,10 +80,8 @@ pub fn check_globs(bytes: &[u8]) {
         &["\n", "\n", "\n", "*", "*", "?", "[", "]", "!", "-", "[:alpha:]", "\\", "/", "**", "a", "a", "b"],
     );
     let globs: Vec<&[u8]> = text.split_str("\n").collect();
-    let (all, ignore_file) = (
-        NameRules::new(globs.iter().map(|glob| (glob, Choice::Excluded))),
-        IgnoreFile::new(&text, bytes.len() % 2 == 1),
-    );
+    let all = NameRules::new(globs.iter().map(|glob| (glob, Choice::Excluded)));
+    let ignore_file = IgnoreFile::new(&text, bytes.len() % 2 == 1);
     for name in globs.iter().take(4).chain(&[&b"a"[..], b"ab", b"a/b"]) {
         let expected =
             globs.iter().any(|glob| NameRules::new([(glob, Choice::Excluded)]).excludes_name(name));

@@ -35,7 +35,8 @@ pub fn check_raw_bytes(bytes: &[u8], folder: &Path) {
     let mut choices = Choices::new(bytes);
     let mut tuning = tiny_tuning(&mut choices);
     let way = choices.pick(&[["-j1", "--no-mmap"], ["-j3", "--no-mmap"], ["-j3", "--mmap"]]);
-    let (is_wide, is_piped) = (choices.one_in(2), choices.one_in(4));
+    let is_wide = choices.one_in(2);
+    let is_piped = choices.one_in(4);
     let ignore_case = is_wide && choices.one_in(2);
     let mode = choices.pick(&["--offsets", "--no-overlap", "--show-pattern", "--tally"]);
     let mut pieces = choices.patterns();
@@ -76,7 +77,9 @@ pub fn check_raw_bytes(bytes: &[u8], folder: &Path) {
             hex_end(&text, start, pattern)
         }
     };
-    let (mut expected, mut from, mut counts) = (String::new(), 0, vec![0; patterns.len()]);
+    let mut expected = String::new();
+    let mut from = 0;
+    let mut counts = vec![0; patterns.len()];
     for start in 0..text.len() {
         let ends: Vec<Option<usize>> = patterns.iter().map(|pattern| end_of(start, pattern)).collect();
         for index in (0..ends.len()).filter(|&index| ends[index].is_some()) {

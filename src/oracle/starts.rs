@@ -12,17 +12,23 @@ use crate::matcher::{
 /// Panics unless the matcher finds each start that a naive search does, with the same ends.
 pub fn check_starts(bytes: &[u8]) {
     let mut choices = Choices::new(bytes);
-    let (isa, ignore_case, overlap) = (choices.isa(), choices.one_in(2), choices.one_in(2));
-    let (by_links, mut step) = (choices.one_in(2), choices.pick(&[1, 3, 100, 5000, usize::MAX / 2]));
+    let isa = choices.isa();
+    let ignore_case = choices.one_in(2);
+    let overlap = choices.one_in(2);
+    let by_links = choices.one_in(2);
+    let mut step = choices.pick(&[1, 3, 100, 5000, usize::MAX / 2]);
     let patterns = choices.patterns();
-    let (longest, is_wide) = (choices.pick(&[300, 300, 300, 10_000]), choices.one_in(40));
+    let longest = choices.pick(&[300, 300, 300, 10_000]);
+    let is_wide = choices.one_in(40);
     let anchor_width = choices.pick(&[None, None, Some(1), Some(2), Some(8)]);
     let mut text = choices.text(&patterns, &[b"\n"], longest);
     if is_wide {
-        (text, step) = (choices.widened(&text), step.max(30_000));
+        text = choices.widened(&text);
+        step = step.max(30_000);
     }
 
-    let (mut expected, mut from) = (Vec::new(), 0);
+    let mut expected = Vec::new();
+    let mut from = 0;
     for start in 0..text.len() {
         let ends = patterns.iter().filter_map(|pattern| naive::match_end(&text, start, pattern, ignore_case));
         let mut ends: Vec<u64> = ends.map(|end| end as u64).collect();
@@ -44,11 +50,15 @@ pub fn check_starts(bytes: &[u8]) {
     }
     // The second round starts with all that the first has taught the filter.
     for _ in 0..2 {
-        let (mut found, mut from, mut end, mut last) = (Vec::new(), 0, 0, false);
+        let mut found = Vec::new();
+        let mut from = 0;
+        let mut end = 0;
+        let mut last = false;
         finder.restart(0);
         while !last {
             let base = (finder.frontier().max(from) as usize).min(end).saturating_sub(unicode::MAX_CHAR);
-            (last, end) = (end == text.len(), text.len().min(end + step));
+            last = end == text.len();
+            end = text.len().min(end + step);
             let chunk = Chunk { bytes: &text[base..end], base: base as u64, last };
             while let Some(span) = finder.next(chunk, from, &AnyStart) {
                 let spans = std::iter::successors(Some(span), |&span| finder.shorter(span));
@@ -105,7 +115,8 @@ fn skipping_and_folding_agree_with_a_naive_search() {
         let patterns = Vec::from_iter((0..count).map(|index| word(&mut rng, 4 + (round / 3 + index) % 40)));
         let mut text = String::new();
         for _ in 0..12 {
-            let (filler, spaces) = (rng.usize(..900), gaps[gaps.len() - 1].repeat(rng.usize(..400)));
+            let filler = rng.usize(..900);
+            let spaces = gaps[gaps.len() - 1].repeat(rng.usize(..400));
             text += &word(&mut rng, filler);
             for letter in rng.choice(&patterns).unwrap().chars() {
                 text.extend((letter == '\n' && rng.bool()).then_some('\r'));
@@ -118,7 +129,8 @@ fn skipping_and_folding_agree_with_a_naive_search() {
         let isa = rng.choice(Vec::from_iter(Isa::available())).unwrap();
         let setup = Setup { hashes_from: if rng.bool() { 25 } else { usize::MAX }, ..Setup::plain(isa) };
         let matcher = Matcher::new(&PatternList::from_iter(&patterns).into(), comparison, setup);
-        let (mut finder, mut found) = (matcher.finder(Want::Longest), Vec::new());
+        let mut finder = matcher.finder(Want::Longest);
+        let mut found = Vec::new();
         for end in (0..text.len()).step_by(*rng.choice(&[61, 1500, 1 << 20]).unwrap()).chain([text.len()]) {
             let base = (finder.needs_from() as usize).saturating_sub(4).min(end);
             let chunk =

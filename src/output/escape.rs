@@ -31,12 +31,16 @@ pub fn put_escaped(out: &mut Vec<u8>, text: &[u8]) {
             let mut bytes = [0; 4];
             let bytes = character.encode_utf8(&mut bytes).as_bytes();
             if character.is_control() && character != '\t' {
-                bytes.iter().for_each(|&byte| escape(out, byte));
+                for &byte in bytes {
+                    escape(out, byte);
+                }
             } else {
                 out.extend_from_slice(bytes);
             }
         }
-        piece.invalid().iter().for_each(|&byte| escape(out, byte));
+        for &byte in piece.invalid() {
+            escape(out, byte);
+        }
     }
 }
 

@@ -95,7 +95,9 @@ fn put_stats(out: &mut Vec<u8>, totals: &Totals) {
 }
 
 fn put_duration(out: &mut Vec<u8>, time: Duration) {
-    let (seconds, nanos, human) = (time.as_secs(), time.subsec_nanos(), time.as_secs_f64());
+    let seconds = time.as_secs();
+    let nanos = time.subsec_nanos();
+    let human = time.as_secs_f64();
     out.extend_from_slice(
         format!(r#"{{"secs":{seconds},"nanos":{nanos},"human":"{human:.6}s"}}"#).as_bytes(),
     );
@@ -110,9 +112,9 @@ fn put_data(out: &mut Vec<u8>, data: &[u8]) {
     let is_utf8 = str::from_utf8(data).is_ok();
     out.extend_from_slice(data_opening(is_utf8));
     if is_utf8 {
-        put_string(out, data)
+        put_string(out, data);
     } else {
-        put_base64(out, data)
+        put_base64(out, data);
     }
     out.extend_from_slice(br#""}"#);
 }

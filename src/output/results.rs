@@ -143,7 +143,8 @@ fn character_at(
     line: &Range<u64>,
     offset: u64,
 ) -> io::Result<Range<u64>> {
-    let (base, mut bytes) = (offset.saturating_sub(MAX_CHAR as u64).max(line.start), Vec::new());
+    let base = offset.saturating_sub(MAX_CHAR as u64).max(line.start);
+    let mut bytes = Vec::new();
     content.read(pass, base..line.end.min(offset + MAX_CHAR as u64), &mut |piece| bytes.write_all(piece))?;
     let chunk = Chunk { bytes: &bytes, base, last: true };
     Ok(match unicode::place_of(chunk, offset) {

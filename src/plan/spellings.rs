@@ -248,7 +248,8 @@ const MOST_HALF_RUNS: usize = 1024;
 /// Reads groups of hex digits, each with an optional `0x`, that white space separates. A `?` is any digit.
 /// Returns the bytes, and for each the bits that are free.
 pub fn from_hex(text: &[u8]) -> Result<(Vec<u8>, Vec<u8>)> {
-    let (mut bytes, mut free_bits) = (Vec::with_capacity(text.len() / 2), Vec::new());
+    let mut bytes = Vec::with_capacity(text.len() / 2);
+    let mut free_bits = Vec::new();
     let mut start = 0;
     for group in text.split(u8::is_ascii_whitespace) {
         let digits = group

@@ -34,7 +34,11 @@ pub fn size(text: &str) -> Result<u64, String> {
 }
 
 pub fn distance(text: &str) -> Result<u64, String> {
-    Some(size(text)?).filter(|&bytes| bytes <= 1 << 30).ok_or_else(|| "the most is 1G".to_owned())
+    let bytes = size(text)?;
+    if bytes > 1 << 30 {
+        return Err("the most is 1G".to_owned());
+    }
+    Ok(bytes)
 }
 
 pub fn range(text: &str) -> Result<Range<u64>, String> {

@@ -15,11 +15,14 @@ pub enum FileKind {
 
 impl FileKind {
     pub fn of(file_type: std::fs::FileType) -> Self {
-        match () {
-            () if file_type.is_file() => Self::File,
-            () if file_type.is_dir() => Self::Directory,
-            () if file_type.is_symlink() => Self::Link,
-            () => Self::Special,
+        if file_type.is_file() {
+            Self::File
+        } else if file_type.is_dir() {
+            Self::Directory
+        } else if file_type.is_symlink() {
+            Self::Link
+        } else {
+            Self::Special
         }
     }
 }

@@ -59,7 +59,7 @@ impl PartResult {
 struct InputSum {
     findings: PartFindings,
     outcome: Outcome,
-    is_recorded: bool,
+    is_counted: bool,
     encoding: Option<&'static str>,
     is_summarised: bool,
 }
@@ -156,8 +156,8 @@ impl<'r> Collector<'r> {
         if !self.input.findings.is_final {
             self.add(part);
         }
-        if !self.input.is_recorded && (is_last || self.input.outcome.status.ends_input()) {
-            self.record(&subject);
+        if !self.input.is_counted && (is_last || self.input.outcome.status.ends_input()) {
+            self.count_outcome(&subject);
         }
         if is_last && !self.result.output_closed {
             self.close_input(&subject);
@@ -188,11 +188,11 @@ impl<'r> Collector<'r> {
         }
     }
 
-    fn record(&mut self, subject: &Arc<Subject>) {
-        self.input.is_recorded = true;
+    fn count_outcome(&mut self, subject: &Arc<Subject>) {
+        self.input.is_counted = true;
         let delivery = self.run.plan.delivery();
         let outcome = mem::take(&mut self.input.outcome);
-        if let Some(message) = self.result.record(delivery, subject, outcome)
+        if let Some(message) = self.result.add_outcome(delivery, subject, outcome)
             && delivery.reports_file_errors
         {
             self.message(subject, &message);
@@ -220,7 +220,7 @@ impl<'r> Collector<'r> {
             Report::Existence(Answer::NameIfFound) if findings.found => printer.name(out, subject),
             Report::Existence(Answer::NameIfNotFound) if !findings.found => printer.name(out, subject),
             Report::Units { .. } | Report::Occurrences { .. } if totals.bytes_printed > 0 => {
-                printer.close(out, subject, &totals, findings.first_nul)
+                printer.close(out, subject, &totals, findings.first_nul);
             }
             Report::Units { .. }
             | Report::Occurrences { .. }

@@ -194,7 +194,7 @@ impl PaceWatch {
         Self { pace: Cell::default(), since: Instant::now().into(), uncut: uncut.into() }
     }
 
-    /// Is told that a read has ended, and returns whether the stream should now be cut.
+    /// Notes that a read has ended, and returns whether the stream should now be cut.
     pub fn end_read(&self, run: &Run) -> bool {
         let sizes = run.sizes();
         let mut pace = self.pace.take();
@@ -209,7 +209,7 @@ impl PaceWatch {
         self.uncut.get() == 0 && (is_search_slow || sizes.cuts_every_stream) && run.threads() > 1
     }
 
-    /// Is told that so many more `bytes` have been searched.
+    /// Notes that so many more `bytes` have been searched.
     pub fn end_search(&self, bytes: u64) {
         let mut pace = self.pace.get();
         pace.bytes += bytes;

@@ -150,7 +150,8 @@ impl PartTracker {
 
     /// How large the next part should be at most, going by the output of the last one that ended.
     pub fn fitting_size(&self) -> Option<u64> {
-        Some(self.fitting_size.load(Relaxed)).filter(|&size| size > 0)
+        let size = self.fitting_size.load(Relaxed);
+        (size > 0).then_some(size)
     }
 
     /// Each range of a file whose lines are numbered calls this once. With `waits`, it returns how

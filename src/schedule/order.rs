@@ -236,7 +236,8 @@ impl<'o, 'c> Submitter<'o, 'c> {
     pub fn in_turn(&self, turn: Turn, write: impl FnOnce(&mut Collector)) -> Result<(), Stopped> {
         // The turn cannot come while earlier results lie in the batch.
         self.submit();
-        drop(self.order.wait_until(|state| state.current == turn));
+        let state = self.order.wait_until(|state| state.current == turn);
+        drop(state);
         self.order.with_collector(write)
     }
 

@@ -1,8 +1,8 @@
 //! What became of each input and member, and the one place that turns that into messages, hints,
 //! statistics and the exit status.
 //!
-//! **Invariant.** Every result has an [`Outcome`], and each input's is recorded once. So nothing is
-//! passed over without being counted.
+//! **Invariant.** Every result has an [`Outcome`], and each input's is counted once. So nothing is
+//! passed over in silence.
 
 use crate::decode::is_only_a_warning;
 use crate::hints::{Hint, HintList};
@@ -122,7 +122,7 @@ impl RunResult {
     }
 
     /// Accounts for one input or member, and returns the message that is due, if any.
-    pub(super) fn record(
+    pub(super) fn add_outcome(
         &mut self,
         delivery: Delivery,
         subject: &Arc<Subject>,
@@ -138,7 +138,7 @@ impl RunResult {
             SearchStatus::LeftOut => self.counts.left_out += 1,
             SearchStatus::Unpacked => {}
             // A hint would only distract from the error.
-            SearchStatus::Failed(error) => return self.record_failure(delivery, subject, &error),
+            SearchStatus::Failed(error) => return self.add_failure(delivery, subject, &error),
             SearchStatus::Stopped => return None,
         }
         if let Some(hint) = hint {
@@ -147,7 +147,7 @@ impl RunResult {
         None
     }
 
-    fn record_failure(
+    fn add_failure(
         &mut self,
         delivery: Delivery,
         subject: &Arc<Subject>,

@@ -231,7 +231,8 @@ impl<'a> Batcher<'a> {
     }
 
     pub fn next_batch(&mut self) -> InputBatch {
-        let (first_input, prefetched) = (self.next_input, self.files_to_prefetch());
+        let first_input = self.next_input;
+        let prefetched = self.files_to_prefetch();
         let size = (first_input / 8).clamp(1, LARGEST_BATCH) as usize;
         let (size, ready) = match prefetched {
             0 => (size, if first_input > LARGEST_BATCH { READY_BATCHES } else { 1 }),

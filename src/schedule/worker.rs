@@ -186,7 +186,7 @@ impl<'r, 's, 'e> Worker<'r, 's, 'e> {
     fn search_piece(&mut self, turn: Turn, Piece { input, content }: Piece<'r>) {
         match content {
             PieceContent::Range(part) => {
-                self.search_in_file(PartPlace { input: &input, turn, kind: PartKind::Range }, part)
+                self.search_in_file(PartPlace { input: &input, turn, kind: PartKind::Range }, part);
             }
             PieceContent::Block(part, text) => {
                 let place = PartPlace { input: &input, turn, kind: PartKind::Block };

@@ -31,7 +31,7 @@ impl<'q> KeptHeader<'q> {
         Self { rule, lines: HeaderLines::default(), is_whole: false }
     }
 
-    /// Must be shown each window before that is searched.
+    /// Looks for the header's end. The caller must show each window before that is searched.
     pub fn look_at(&mut self, view: &mut View) {
         match self.rule {
             None => view.replay.keep_first_line(&view.window),

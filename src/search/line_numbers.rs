@@ -47,7 +47,8 @@ impl<'a> LineNumbers<'a> {
     pub fn advance(&mut self, window: &Window, offset: u64) -> u64 {
         if offset >= self.own_end && self.own_count.is_none() {
             self.count += window.count_terminators(self.at..self.own_end);
-            (self.at, self.own_count) = (self.own_end, Some(self.count));
+            self.at = self.own_end;
+            self.own_count = Some(self.count);
         }
         if offset > self.at {
             self.count += window.count_terminators(self.at..offset);
@@ -68,7 +69,8 @@ impl<'a> LineNumbers<'a> {
                 + window.count_terminators(stretch.end..offset);
             let fewer = window.count_terminators(stretch.start..self.at)
                 + window.count_terminators(offset..stretch.end);
-            (self.at, self.count) = (offset, self.count + (lines + more).saturating_sub(fewer));
+            self.at = offset;
+            self.count += (lines + more).saturating_sub(fewer);
         }
     }
 
@@ -76,7 +78,8 @@ impl<'a> LineNumbers<'a> {
     #[inline]
     pub fn skip_lines(&mut self, range: &Range<u64>, lines: u64) {
         if self.at == range.start && range.end <= self.own_end {
-            (self.at, self.count) = (range.end, self.count + lines);
+            self.at = range.end;
+            self.count += lines;
         }
     }
 

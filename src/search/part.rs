@@ -217,7 +217,8 @@ fn past_matches(
     let mut matched_to = 0;
     loop {
         let window = source.window();
-        let (span, frontier) = (cursor.next(&window), cursor.frontier(&window));
+        let span = cursor.next(&window);
+        let frontier = cursor.frontier(&window);
         let searched_to = span.map_or(if window.chunk.last { u64::MAX } else { frontier }, |span| span.start);
         if searched_to >= offset && matched_to > offset {
             offset = line_start_from(file, matched_to, u64::MAX)?;

@@ -90,7 +90,7 @@ impl<'c, 'q> RecordSelection<'c, 'q> {
 
     /// Takes the records that the window decides, and returns whether the search goes on.
     fn take_records(&mut self, view: &mut View, sink: &mut Sink) -> io::Result<bool> {
-        let window = &{ view.window };
+        let window = &view.window();
         while self.is_selected || self.find_selected(window, sink) {
             self.is_selected = true;
             sink.claim_limit()?;
@@ -124,7 +124,7 @@ impl<'c, 'q> RecordSelection<'c, 'q> {
 
 impl Scan for RecordSelection<'_, '_> {
     fn feed(&mut self, view: &mut View, sink: &mut Sink) -> io::Result<Flow> {
-        let window = &{ view.window };
+        let window = &view.window();
         if let Some(lister) = &mut self.lister {
             lister.start_window(view);
         }

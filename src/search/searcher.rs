@@ -33,9 +33,9 @@ pub struct Searcher<'q> {
     /// The further conditions alone, which test the unit of a match that has been found.
     further_conditions: Option<Conditions<'q>>,
     line_cursors: LineCursors<'q>,
-    /// This one tells which lines of a record hold a match.
+    /// This cursor tells which lines of a record hold a match.
     marks: Option<Cursor<'q>>,
-    /// This one tells when all the matches that start in a line are known.
+    /// This cursor tells when all the matches that start in a line are known.
     awaited: Option<Cursor<'q>>,
     masks: LineMasks,
     tally: Tally,

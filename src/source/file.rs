@@ -54,9 +54,8 @@ impl SeekableFile {
         let origin = if start == StartAt::Position { file.stream_position() } else { Ok(0) };
         let end = if status.is_regular() { Ok(status.size) } else { file.seek(SeekFrom::End(0)) };
         let (Ok(origin), Ok(end)) = (origin, end) else { return Err(file) };
-        let (is_solid, modified) = (status.is_regular() && !status.may_have_holes, status.modified);
-        let (has_its_size, is_mappable, reached, reported, file_prefetch, prefetch_length) =
-            Default::default();
+        let is_solid = status.is_regular() && !status.may_have_holes;
+        let modified = status.modified;
         let has_full_reads = platform::has_full_reads(&file, status);
         Ok(Self {
             file,
@@ -65,13 +64,13 @@ impl SeekableFile {
             is_solid,
             has_full_reads,
             mapping,
-            file_prefetch,
+            file_prefetch: FilePrefetch::default(),
             modified,
-            has_its_size,
-            is_mappable,
-            reached,
-            reported,
-            prefetch_length,
+            has_its_size: OnceLock::new(),
+            is_mappable: OnceLock::new(),
+            reached: AtomicU64::new(0),
+            reported: AtomicU64::new(0),
+            prefetch_length: OnceLock::new(),
         })
     }
 

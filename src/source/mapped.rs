@@ -42,7 +42,8 @@ impl Mapped {
         let (map, map_base) =
             map(&file, offset, (offset + file.mapping.size).min(expected_end).min(file.size))?;
         platform::forget_bus_error();
-        let (base, end) = (offset, offset);
+        let base = offset;
+        let end = offset;
         Ok(Self { file, map, map_base, base, end, expected_end })
     }
 
@@ -56,7 +57,7 @@ impl Mapped {
 
     /// The file, once all that it had when it was opened has been shown. Only a read can tell whether it ends there.
     pub fn exhausted_file(&self) -> Option<&Arc<SeekableFile>> {
-        Some(&self.file).filter(|file| self.end == file.size)
+        (self.end == self.file.size).then_some(&self.file)
     }
 
     /// Shows one more stride of a file that is not exhausted. Bytes before the offset `keep_from` may be dropped.
@@ -66,10 +67,12 @@ impl Mapped {
         }
         if self.end == self.in_memory().end() {
             self.base = keep_from.clamp(self.base, self.end);
-            // Never mapping less than is kept keeps the remapping linear.
+            // Each mapping adds at least as many bytes as it keeps, so all the remapping together is linear.
             let wanted = self.end + self.file.mapping.size.max(self.end - self.base);
             let end = if self.end < self.expected_end { wanted.min(self.expected_end) } else { wanted };
-            (self.map, self.map_base) = map(&self.file, self.base, end.min(self.file.size))?;
+            let (mapping, base) = map(&self.file, self.base, end.min(self.file.size))?;
+            self.map = mapping;
+            self.map_base = base;
         }
         self.end = (self.end + self.file.mapping.stride).min(self.in_memory().end());
         Ok(())
@@ -97,14 +100,14 @@ fn map_unguarded(file: &SeekableFile, base: u64, length: usize) -> io::Result<Mm
 }
 
 impl SeekableFile {
-    /// To be called before `range` is mapped, or peeked at in a file that will be.
+    /// Brings `range` into the cache if the file is cold. It must be called before that is mapped, or peeked at in a file that will be.
     pub(super) fn prepare(&self, range: Range<u64>) {
         let pages =
             range.start - range.start % HUGE_PAGE..range.end.min(self.size).next_multiple_of(HUGE_PAGE);
         self.file_prefetch.reach(pages, |pages| self.read_into_cache(pages));
     }
 
-    /// Through a mapping, so that nothing is copied, and the system reads ahead by huge pages even if it is set to less.
+    /// Reads through a mapping, so that nothing is copied, and the system reads ahead by huge pages even if it is set to less.
     /// An error is left for whoever uses the bytes to meet. Linux before 5.14 refuses the advice, which costs only speed.
     fn read_into_cache(&self, _pages: Range<u64>) {
         #[cfg(target_os = "linux")]

@@ -20,7 +20,7 @@ use std::sync::Arc;
 use std::sync::atomic::Ordering::Relaxed;
 use std::time::Duration;
 
-/// A read of this size costs little more than the call.
+/// A read of this size holds a few lines, and costs little more than an empty system call.
 pub(super) const FEW_LINES: usize = 2048;
 
 pub(super) enum Bytes {
@@ -71,14 +71,15 @@ impl Source {
     /// With a `command`, the input is first piped through that.
     pub fn open(handle: Handle, command: Option<&OsStr>, options: &ReadOptions) -> io::Result<Contents> {
         let open = if matches!(handle, Handle::Text(_)) { decode::open_as_text } else { decode::open };
-        let (decoding, text) = (&options.decoding, &options.decoding.text);
+        let decoding = &options.decoding;
+        let text = &options.decoding.text;
         let sized = |bytes: PeekReader| LayeredBytes {
             bytes: bytes.with_reads(usize::MAX, decoding.read_size),
             file: None,
         };
         let input = match handle {
             Handle::Seekable(file) => {
-                // Only the head of a file that may be mapped is of use.
+                // Of a file that may be mapped, only the head is read, since the mapping shows the rest.
                 let first = if file.size < file.mapping.from { usize::MAX } else { HEAD };
                 let mut bytes = read_file(file.clone(), 0, first, decoding.read_size);
                 // A regular file too may refuse to be read by offset, as some on FUSE do.
@@ -134,7 +135,8 @@ impl Source {
 
     /// Goes on in an input from wherever `bytes` stands.
     pub(super) fn resume(head: Head, bytes: Bytes, options: &ReadOptions) -> Self {
-        let (nul_terminates_binary, read_size) = (options.nul_terminates_binary, options.decoding.read_size);
+        let nul_terminates_binary = options.nul_terminates_binary;
+        let read_size = options.decoding.read_size;
         Self { bytes, head, examined: HEAD as u64, nul_terminates_binary, transcoded: None, read_size }
     }
 
@@ -192,6 +194,7 @@ impl Source {
 
     /// Moves the window's end on, or finds that the window is the last. Bytes before `keep_from` may be dropped.
     pub fn advance(&mut self, keep_from: u64) -> io::Result<()> {
+        let old_base = self.window().chunk.base;
         if let Bytes::Mapped(mapped) = &self.bytes
             && let Some(file) = mapped.exhausted_file()
         {
@@ -208,6 +211,7 @@ impl Source {
                 buffered.read_more();
             }
         }
+        debug_assert!(self.window().chunk.base >= old_base, "a window only moves forward");
         if let Window { offsets: Some(offsets), chunk, .. } = self.window() {
             lock(offsets).forget(chunk.base);
         }
@@ -248,7 +252,8 @@ impl Source {
             let fresh = self.window().chunk.until(HEAD as u64).from(self.examined);
             let is_utf16 = self.head.layers.encoding.is_some_and(Encoding::is_utf16);
             let is_padding = |nul: &usize| is_utf16 && fresh[*nul..].iter().all(|&byte| byte == 0);
-            let (nul, length) = (memchr::memchr(0, fresh).filter(|nul| !is_padding(nul)), fresh.len() as u64);
+            let nul = memchr::memchr(0, fresh).filter(|nul| !is_padding(nul));
+            let length = fresh.len() as u64;
             self.head.first_nul = nul.map(|index| self.examined + index as u64);
             self.examined = if nul.is_some() { HEAD as u64 } else { self.examined + length };
             self.head.lines.nul_terminates = nul.is_some() && self.nul_terminates_binary;

@@ -45,7 +45,8 @@ impl FilePrefetch {
         while disk.is_reading {
             disk = wait(&self.read_ended, disk);
         }
-        let (done, end) = (self.done.load(Relaxed), range.end);
+        let done = self.done.load(Relaxed);
+        let end = range.end;
         if end <= done {
             return;
         }

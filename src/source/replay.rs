@@ -73,14 +73,18 @@ impl<'o> Rereadable<'o> {
 
     /// The offset, in the text that is searched, of the first character that starts at or after `file_offset`.
     pub fn text_offset(&self, file_offset: u64) -> io::Result<u64> {
-        let Some(encoding) = self.head.layers.encoding.filter(|_| file_offset != u64::MAX) else {
+        let Some(encoding) = self.head.layers.encoding else {
             return Ok(file_offset);
         };
+        if file_offset == u64::MAX {
+            return Ok(file_offset);
+        }
         let bom = self.head.layers.bom_length as u64;
         let before = FileReader::new(self.file.clone(), bom).take(file_offset.saturating_sub(bom));
         let mut before = io::BufReader::new(before);
         let mut decoder = encoding.decoder();
-        let (mut text, mut length) = (vec![0; 64 << 10], 0);
+        let mut text = vec![0; 64 << 10];
+        let mut length = 0;
         loop {
             let input = before.fill_buf()?;
             let ended = input.is_empty();
@@ -124,7 +128,7 @@ impl<'a> Replay<'a> {
         Self { file, passes: Vec::new(), front: None, examined: 0 }
     }
 
-    /// Keeps a stream's first line to be read again. It must be shown each window, and that line be held until it ends.
+    /// Keeps a stream's first line to be read again. The caller must show each window, and hold that line until it ends.
     pub fn keep_first_line(&mut self, window: &Window) {
         if self.file.is_none() && self.front.is_none() {
             self.front = window.line_end(self.examined).map(|end| window.chunk.until(end).bytes.to_vec());
@@ -168,7 +172,13 @@ pub struct View<'t, 'a> {
     pub replay: &'t mut Replay<'a>,
 }
 
-impl View<'_, '_> {
+impl<'t> View<'t, '_> {
+    /// A copy of the window, which stays usable while the view is lent to a printer.
+    #[inline(always)]
+    pub fn window(&self) -> Window<'t> {
+        self.window
+    }
+
     /// A window that holds `range`, which must not be empty if it lies before this view's own.
     #[inline]
     pub fn cover(&mut self, pass: Pass, range: Range<u64>) -> io::Result<Window<'_>> {

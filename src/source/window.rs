@@ -94,7 +94,8 @@ impl Window<'_> {
     /// The offset after the last terminator in `range`. Bytes before the window are not examined.
     #[inline]
     pub fn last_line_start(&self, range: Range<u64>) -> Option<u64> {
-        let (end, visible) = (range.end, self.visible(range));
+        let end = range.end;
+        let visible = self.visible(range);
         self.lines.rfind(visible).map(|index| end - (visible.len() - index - 1) as u64)
     }
 

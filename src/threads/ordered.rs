@@ -1,5 +1,8 @@
 //! Does jobs on several threads, and gives their results in order. Its owner works too while it waits, so it needs no
 //! other thread to make progress.
+//!
+//! **Invariant.** Every job that has been pushed and not popped is waiting, running or has a result. So the owner never
+//! waits for a result that nobody is making.
 
 use super::{Permit, ThreadBudget};
 use crate::platform::lock::{lock, wait};
@@ -100,7 +103,8 @@ impl<J: Send + 'static, R: Send + 'static> OrderedJobs<J, R> {
     /// The result of the oldest job, if there is one.
     pub fn pop(&mut self) -> Option<R> {
         self.open_jobs.pop_front()?;
-        let (number, mut state) = (self.next_result, lock(&self.shared.state));
+        let number = self.next_result;
+        let mut state = lock(&self.shared.state);
         self.next_result += 1;
         loop {
             match state.results.remove(&number) {
@@ -130,6 +134,7 @@ impl<J, R> SharedJobs<J, R> {
         let result = (self.work)(job);
         let mut state = lock(&self.state);
         state.free_slots += 1;
+        debug_assert!(!state.results.contains_key(&number));
         state.results.insert(number, result);
         self.changed.notify_all();
         state

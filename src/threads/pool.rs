@@ -54,7 +54,7 @@ impl ThreadBudget {
     pub(super) fn try_spawn(self: &Arc<Self>, work: impl FnOnce(&Permit) + Send + 'static) -> bool {
         self.try_take().is_some_and(|permit| {
             let run = off_this_core(move || work(&permit));
-            // One that was put on this core has to run before it can leave.
+            // A thread that was put on this core has to run before it can leave.
             thread::Builder::new().spawn(run).inspect(|_| thread::yield_now()).is_ok()
         })
     }
@@ -92,9 +92,13 @@ pub fn start_pool<'s>(scope: &'s Scope<'s, '_>, count: usize, work: impl Fn() + 
 pub fn run_jobs(budget: &ThreadBudget, count: usize, job: &(dyn Fn(usize) + Sync)) {
     let next = AtomicUsize::new(0);
     let work = || {
-        std::iter::repeat_with(|| next.fetch_add(1, Relaxed))
-            .take_while(|&number| number < count)
-            .for_each(job)
+        loop {
+            let number = next.fetch_add(1, Relaxed);
+            if number >= count {
+                break;
+            }
+            job(number);
+        }
     };
     thread::scope(|scope| {
         start_pool(scope, budget.limit().min(count).saturating_sub(1), work);

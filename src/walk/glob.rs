@@ -25,7 +25,7 @@ impl Glob {
     pub fn new(mut text: &[u8], dialect: Dialect) -> Self {
         let mut glob = Self { items: Vec::new(), dialect };
         if text.len() > LONGEST_GLOB {
-            return Self::hopeless(dialect);
+            return Self::matching_nothing(dialect);
         }
         let mut has_wildcard = false;
         while let Some((&byte, rest)) = text.split_first() {
@@ -40,7 +40,7 @@ impl Glob {
                         GlobItem::Bracket(bracket.into())
                     }
                     None if dialect == Dialect::Fnmatch => GlobItem::Literal(vec![byte]),
-                    None => return Self::hopeless(dialect),
+                    None => return Self::matching_nothing(dialect),
                 },
                 (b'\\', [escaped, rest @ ..]) => {
                     text = rest;
@@ -48,7 +48,7 @@ impl Glob {
                 }
                 // Grep compares a glob without wildcards by itself, and lets a last backslash stand.
                 (b'\\', []) if dialect != Dialect::Fnmatch || has_wildcard => {
-                    return Self::hopeless(dialect);
+                    return Self::matching_nothing(dialect);
                 }
                 _ if dialect == (Dialect::Git { ignore_case: true }) => {
                     GlobItem::Literal(vec![byte.to_ascii_lowercase()])
@@ -64,13 +64,14 @@ impl Glob {
     }
 
     /// A glob that matches nothing.
-    fn hopeless(dialect: Dialect) -> Self {
+    fn matching_nothing(dialect: Dialect) -> Self {
         Self { items: vec![GlobItem::Bracket(Box::default())], dialect }
     }
 
     /// The globs between its slashes.
     pub fn split_at_slashes(self) -> Vec<Self> {
-        let (mut parts, mut items) = (Vec::new(), Vec::new());
+        let mut parts = Vec::new();
+        let mut items = Vec::new();
         for item in self.items {
             let GlobItem::Literal(run) = item else {
                 items.push(item);
@@ -80,7 +81,9 @@ impl Glob {
                 if index > 0 {
                     parts.push(Self { items: std::mem::take(&mut items), dialect: self.dialect });
                 }
-                items.extend((!piece.is_empty()).then(|| GlobItem::Literal(piece.to_vec())));
+                if !piece.is_empty() {
+                    items.push(GlobItem::Literal(piece.to_vec()));
+                }
             }
         }
         parts.push(Self { items, dialect: self.dialect });
@@ -135,14 +138,15 @@ pub fn matches_with_stars<'t, I>(
             Some(item) if is_star(item) => Some(last_star.insert((items, text)).1),
             Some(item) => take(item, text),
         };
-        (items, text) = match (rest, last_star) {
-            (Some(rest), _) => (&items[1..], rest),
-            (None, Some((from_star, after))) => match take(&from_star[0], after) {
-                Some(rest) => (from_star, rest),
-                None => return false,
-            },
-            (None, None) => return false,
-        };
+        if let Some(rest) = rest {
+            items = &items[1..];
+            text = rest;
+            continue;
+        }
+        let Some((from_star, after)) = last_star else { return false };
+        let Some(rest) = take(&from_star[0], after) else { return false };
+        items = from_star;
+        text = rest;
     }
 }
 
@@ -204,16 +208,18 @@ impl Bracket {
     /// Reads what follows a `[`, and returns the rest of the glob. `None` if the bracket is never closed.
     pub fn parse(glob: &[u8], dialect: Dialect) -> Option<(Self, &[u8])> {
         let is_negated = matches!(glob.first(), Some(b'!' | b'^'));
-        let (mut bracket, mut rest) =
-            (Self { is_negated, ..Self::default() }, &glob[usize::from(is_negated)..]);
+        let mut bracket = Self { is_negated, ..Self::default() };
+        let mut rest = &glob[usize::from(is_negated)..];
         loop {
-            let member;
-            (member, rest) = member_at(rest, dialect)?;
+            let (member, after) = member_at(rest, dialect)?;
+            rest = after;
             bracket.is_malformed |= member.is_none();
             if bracket.is_malformed && dialect != Dialect::Fnmatch {
                 bracket.members.clear();
             }
-            bracket.members.extend(member.filter(|_| !bracket.is_malformed));
+            if !bracket.is_malformed {
+                bracket.members.extend(member);
+            }
             if let Some(rest) = rest.strip_prefix(b"]") {
                 return Some((bracket, rest));
             }
@@ -246,7 +252,8 @@ fn member_at(glob: &[u8], dialect: Dialect) -> Option<(Option<BracketItem>, &[u8
             rest,
         ));
     }
-    if let Some(inner) = glob.strip_prefix(b"[=").filter(|_| dialect == Dialect::Fnmatch)
+    if dialect == Dialect::Fnmatch
+        && let Some(inner) = glob.strip_prefix(b"[=")
         && let Some((only, [b'=', b']', rest @ ..])) = dialect.split_first(inner)
     {
         return Some((Some(BracketItem::One(only)), rest));
@@ -273,7 +280,9 @@ fn class_name(glob: &[u8], dialect: Dialect) -> Option<(&[u8], &[u8])> {
 
 /// A character that may be escaped or, for `fnmatch`, written as `[.c.]`.
 fn character_at(glob: &[u8], dialect: Dialect) -> Option<(Option<u32>, &[u8])> {
-    if let Some(inner) = glob.strip_prefix(b"[.").filter(|_| dialect == Dialect::Fnmatch) {
+    if dialect == Dialect::Fnmatch
+        && let Some(inner) = glob.strip_prefix(b"[.")
+    {
         let Some(length) = memchr::memmem::find(inner, b".]") else { return Some((None, b"]")) };
         let only = dialect.split_first(&inner[..length]).filter(|(_, rest)| rest.is_empty());
         return Some((only.map(|(only, _)| only), &inner[length + 2..]));

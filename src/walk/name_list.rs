@@ -33,24 +33,22 @@ impl NameList {
         // A list may have a byte-order mark, as those from PowerShell do, but is otherwise taken as it is.
         let text =
             TextOptions { has_conventions: reading.decoding.text.has_conventions, ..TextOptions::default() };
-        let (options, stream) = (
-            Some(DecodeOptions { unpacking: Unpacking::Nothing, text, ..reading.decoding.clone() }),
-            Arc::new(file),
-        );
+        let options = Some(DecodeOptions { unpacking: Unpacking::Nothing, text, ..reading.decoding.clone() });
+        let stream = Arc::new(file);
         let bytes = PeekReader::new(StreamReader::new(stream.clone(), reading.watches_output), Some(stream));
         Self { path, bytes, options, has_nul: false, may_wait: false }
     }
 
     pub(super) fn next(&mut self) -> Listed {
         loop {
-            let (rest, is_last) = (self.bytes.held(), self.bytes.chunk().last);
+            let rest = self.bytes.held();
+            let is_last = self.bytes.chunk().last;
             let end = memchr::memchr(if self.has_nul { 0 } else { b'\n' }, rest);
             if let Some(length) = end.or((is_last && !rest.is_empty()).then_some(rest.len())) {
-                let name = rest[..length]
-                    .strip_suffix(b"\r")
-                    .filter(|_| !self.has_nul)
-                    .unwrap_or(&rest[..length])
-                    .to_vec();
+                let mut name = rest[..length].to_vec();
+                if !self.has_nul && name.ends_with(b"\r") {
+                    name.pop();
+                }
                 self.bytes.consume(length + 1);
                 if !name.is_empty() {
                     return Listed::Name(platform::os_string(name).into());
@@ -78,6 +76,7 @@ impl NameList {
         } else {
             self.bytes.read_more();
         }
-        (self.has_nul, self.may_wait) = (self.has_nul || self.bytes.held().contains(&0), false);
+        self.has_nul = self.has_nul || self.bytes.held().contains(&0);
+        self.may_wait = false;
     }
 }

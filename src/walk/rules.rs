@@ -97,7 +97,8 @@ impl<R> RuleList<R> {
         let last_in = |group: &Vec<usize>| group.iter().copied().rfind(|&index| matches(&self.rules[index]));
         let mut last = self.groups.last().and_then(last_in);
         if let Some(literals) = &self.literals {
-            let (mut finder, mut from) = (literals.finder(Want::Longest), 0);
+            let mut finder = literals.finder(Want::Longest);
+            let mut from = 0;
             while let Some(span) = finder.next(Chunk { bytes: name, base: 0, last: true }, from, &AnyStart) {
                 for id in std::iter::successors(Some(span.pattern), |&id| literals.shorter(id)) {
                     last = last.max(last_in(&self.groups[id as usize]));

@@ -40,8 +40,14 @@ pub struct Tree<'o> {
 impl<'o> Tree<'o> {
     /// An empty `top` is the current directory, whose entries are then named without `./`.
     pub fn new(options: &'o WalkOptions, top: &[u8]) -> Self {
-        let (levels, ids, ignores, failure) = Default::default();
-        let mut tree = Self { options, path: top.to_vec(), levels, ids, ignores, failure };
+        let mut tree = Self {
+            options,
+            path: top.to_vec(),
+            levels: Vec::new(),
+            ids: HashSet::new(),
+            ignores: None,
+            failure: None,
+        };
         if options.max_depth > 0 {
             tree.failure = tree.enter(Directory::open(&tree.current_path()), None);
         }
@@ -68,6 +74,7 @@ impl<'o> Tree<'o> {
     /// Deals with the deepest level's next entry. An error is about that level.
     fn step(&mut self) -> io::Result<Option<Entry>> {
         let depth = self.levels.len() - 1;
+        debug_assert!(self.levels[depth].path_length <= self.path.len());
         self.path.truncate(self.levels[depth].path_length);
         if self.levels[depth].listing.is_finished() {
             self.leave();
@@ -89,7 +96,8 @@ impl<'o> Tree<'o> {
     }
 
     fn visit(&mut self, directory: Arc<Directory>, name: &OsStr, listed_kind: FileKind) -> Option<Entry> {
-        let (options, bytes) = (self.options, name.as_encoded_bytes());
+        let options = self.options;
+        let bytes = name.as_encoded_bytes();
         let kind = match listed_kind {
             FileKind::Link if !options.follow_links => {
                 debug::note!("{}: left out as a symbolic link", self.path.escape_ascii());
@@ -114,7 +122,8 @@ impl<'o> Tree<'o> {
         if kind == FileKind::Directory {
             return self.enter(directory.open_directory(name), Some(name));
         }
-        let (place, is_special) = (Place::Inside(directory), kind == FileKind::Special);
+        let place = Place::Inside(directory);
+        let is_special = kind == FileKind::Special;
         Some(Entry { is_special, may_be_special, choice, ..Entry::new(self.current_path(), place) })
     }
 
@@ -164,8 +173,12 @@ impl<'o> Tree<'o> {
 
     fn leave(&mut self) {
         let Some(left) = self.levels.pop() else { return };
-        left.id.map(|id| self.ids.remove(&id));
-        self.ignores.iter_mut().for_each(Ignores::leave);
+        if let Some(id) = left.id {
+            self.ids.remove(&id);
+        }
+        if let Some(ignores) = &mut self.ignores {
+            ignores.leave();
+        }
         // One step up is cheaper than the whole path down, but leads elsewhere if a link was followed.
         if let Some(parent) = self.levels.last_mut().filter(|parent| parent.directory.is_none()) {
             let above = left.directory.and_then(|child| child.open_directory("..".as_ref()).ok());
@@ -214,7 +227,9 @@ impl SortedEntries {
     }
 
     pub fn next(&mut self, directory: &Directory) -> io::Result<Option<(&[u8], FileKind)>> {
-        if let Some(from) = self.rest_from.take_if(|_| self.slots.is_empty()) {
+        if self.slots.is_empty()
+            && let Some(from) = self.rest_from.take()
+        {
             let doublings = self.readings.saturating_sub(READINGS_BEFORE_GROWTH).min(6);
             self.read(directory, &from, USUAL_MEMORY << doublings)?;
         }

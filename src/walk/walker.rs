@@ -27,7 +27,8 @@ impl<'o> Walker<'o> {
     }
 
     fn visit_operand(&mut self, path: &Path) -> Option<Entry> {
-        let (options, name) = (self.options, path.as_os_str().as_encoded_bytes());
+        let options = self.options;
+        let name = path.as_os_str().as_encoded_bytes();
         let entry = |place: Place| Entry::new(path.into(), place);
 
         let kind = match platform::kind_of(path) {

@@ -15,7 +15,8 @@ pub fn status(file: &File) -> io::Result<Status> {
         kind if kind.is_fifo() || kind.is_socket() => Nature::Pipe,
         _ => Nature::Device,
     };
-    let (size, id) = (metadata.len(), Some((metadata.dev(), metadata.ino().into())));
+    let size = metadata.len();
+    let id = Some((metadata.dev(), metadata.ino().into()));
     Ok(Status {
         nature,
         size,
@@ -57,7 +58,8 @@ pub fn has_hole_in_memory(_file: &File, _size: u64) -> bool {
         .is_ok_and(|system| i128::from(system.f_type) == i128::from(libc::TMPFS_MAGIC))
     {
         use rustix::fs::{SeekFrom, seek, tell};
-        let (position, hole) = (tell(_file), seek(_file, SeekFrom::Hole(0)));
+        let position = tell(_file);
+        let hole = seek(_file, SeekFrom::Hole(0));
         let is_restored = position.and_then(|position| seek(_file, SeekFrom::Start(position))).is_ok();
         return !(is_restored && hole.is_ok_and(|hole| hole >= _size));
     }

@@ -43,7 +43,9 @@ pub fn home_of(user: &[u8]) -> Option<PathBuf> {
     if user.is_empty() {
         return std::env::var_os("HOME").map(PathBuf::from);
     }
-    let (user, mut buffer, mut found) = (CString::new(user).ok()?, [0; 4096], std::ptr::null_mut());
+    let user = CString::new(user).ok()?;
+    let mut buffer = [0; 4096];
+    let mut found = std::ptr::null_mut();
     // SAFETY: all zeros is a valid `passwd`, each pointer is to memory of the stated size, and the entry's strings
     // lie in `buffer` once the call has set `found`.
     unsafe {

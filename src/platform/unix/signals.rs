@@ -123,7 +123,8 @@ extern "C" fn on_bus_error(signal: c_int, info: *mut siginfo_t, _context: *mut c
     // The interrupted code may be about to read errno, which `mmap` can change.
     let errno = errno::errno();
     let replaced = GUARD.with(|guard| {
-        let (start, length) = (guard.start.load(SeqCst), guard.length.load(SeqCst));
+        let start = guard.start.load(SeqCst);
+        let length = guard.length.load(SeqCst);
         if address.wrapping_sub(start) >= length {
             return false;
         }

@@ -35,8 +35,9 @@ pub fn status(file: &File) -> io::Result<Status> {
 
 /// ReFS needs all 128 bits. FAT and some servers have only the older 64, and others give zero for every file.
 fn file_id(file: &File) -> Option<FileId> {
-    let (handle, mut long, mut short) =
-        (file.as_raw_handle(), FILE_ID_INFO::default(), BY_HANDLE_FILE_INFORMATION::default());
+    let handle = file.as_raw_handle();
+    let mut long = FILE_ID_INFO::default();
+    let mut short = BY_HANDLE_FILE_INFORMATION::default();
     // SAFETY: the handle is open, and each call is given the structure that it writes.
     let id = unsafe {
         if GetFileInformationByHandleEx(handle, FileIdInfo, (&raw mut long).cast(), size_of_val(&long) as u32)
@@ -51,7 +52,7 @@ fn file_id(file: &File) -> Option<FileId> {
             )
         }
     };
-    Some(id).filter(|id| id.1 != 0)
+    (id.1 != 0).then_some(id)
 }
 
 /// What `path` leads to. Examining a named pipe would use up its one connection.

@@ -33,7 +33,8 @@ pub fn expand_wildcards(operand: OsString) -> Vec<OsString> {
 
 /// A name may hold half of a surrogate pair, which its bytes spell as if it were a character.
 pub fn os_string(bytes: Vec<u8>) -> OsString {
-    let (mut units, mut rest) = (Vec::with_capacity(bytes.len()), &bytes[..]);
+    let mut units = Vec::with_capacity(bytes.len());
+    let mut rest = &bytes[..];
     while !rest.is_empty() {
         if let [0xED, second @ 0xA0..0xC0, third @ 0x80..0xC0, after @ ..] = rest {
             units.push(0xD000 | u16::from(second & 0x3F) << 6 | u16::from(third & 0x3F));
@@ -58,7 +59,10 @@ pub fn open_file_limit() -> Option<u64> {
 
 /// As git for Windows finds it. Other users' homes are not looked up.
 pub fn home_of(user: &[u8]) -> Option<PathBuf> {
-    env::var_os("HOME").or_else(|| env::var_os("USERPROFILE")).filter(|_| user.is_empty()).map(PathBuf::from)
+    if !user.is_empty() {
+        return None;
+    }
+    env::var_os("HOME").or_else(|| env::var_os("USERPROFILE")).map(PathBuf::from)
 }
 
 /// The jobs of the running commands, until the run needs no more output.
@@ -126,7 +130,9 @@ fn end_job(job: &OwnedHandle) {
 
 /// Kills every command that is running or will be started, since the run needs no more output.
 pub fn stop_commands() {
-    lock(&JOBS).take().into_iter().flatten().filter_map(|job| job.upgrade()).for_each(|job| end_job(&job));
+    for job in lock(&JOBS).take().into_iter().flatten().filter_map(|job| job.upgrade()) {
+        end_job(&job);
+    }
 }
 
 /// A write to a closed pipe is an ordinary error on Windows.

@@ -52,7 +52,8 @@ impl Write for Output {
 /// Whether `terminal` will obey escape sequences. A console must be asked to, and refuses before Windows 10. A terminal
 /// that is no console, such as Git Bash's, always does.
 pub fn prepare_for_color(terminal: &File) -> bool {
-    let (handle, mut mode) = (terminal.as_raw_handle(), 0);
+    let handle = terminal.as_raw_handle();
+    let mut mode = 0;
     // SAFETY: the handle is open, and `mode` is what the first call writes.
     unsafe {
         GetConsoleMode(handle, &mut mode) == 0

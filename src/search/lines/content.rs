@@ -88,7 +88,7 @@ impl<'c, 'q> LineMatchFinder<'c, 'q> {
             match span {
                 Some(span) if span.end <= rest.start || span.start == span.end => {}
                 Some(span) => {
-                    self.carried = Some(span).filter(|span| span.end > rest.end);
+                    self.carried = (span.end > rest.end).then_some(span);
                     let range = span.start.max(rest.start)..span.end.min(rest.end);
                     rest.start = range.end;
                     if !range.is_empty() {

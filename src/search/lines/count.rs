@@ -41,7 +41,8 @@ impl<'c, 'q> LineCount<'c, 'q> {
 
 impl Scan for LineCount<'_, '_> {
     fn feed(&mut self, view: &mut View, sink: &mut Sink) -> io::Result<Flow> {
-        let (window, own) = (&view.window, sink.part().own.clone());
+        let window = &view.window;
+        let own = sink.part().own.clone();
         let edges = Edges { patterns: self.cursor.patterns(), window };
         self.at = self.at.max(self.cursor.frontier(window));
         loop {
@@ -91,7 +92,8 @@ pub struct RunCount;
 impl Consumer for RunCount {
     fn selected(&mut self, view: &mut View, sink: &mut Sink, run: LineRun) -> io::Result<bool> {
         sink.claim_limit()?;
-        let (window, range) = (&view.window, run.range);
+        let window = &view.window;
+        let range = run.range;
         let lines = if run.is_one_line {
             1
         } else {

@@ -11,8 +11,8 @@ use crate::search::matches::Edges;
 use std::hint::select_unpredictable;
 use std::ops::Range;
 
-/// It pays where matching lines are closer than this many bytes, on average. With `-w` or `-x` there are
-/// usually several candidates for each, which makes it pay sooner.
+/// Masks pay where matching lines are closer than this many bytes, on average. With `-w` or `-x` there are
+/// usually several candidates for each, so they pay sooner.
 const DENSE_GAP: u64 = 800;
 const DENSE_GAP_WITH_EDGES: u64 = 3000;
 /// So many matching lines are seen the usual way before that is judged: enough that one cluster does not mislead.
@@ -56,10 +56,12 @@ impl LineMasks {
             end: self.start + u64::from(end),
             index: index.into(),
         };
-        let (mut last_end, mut lines) = (0, 0);
+        let mut last_end = 0;
+        let mut lines = 0;
         for first in (0..self.words).step_by(BLOCK_WORDS) {
             let block = first..self.words.min(first + BLOCK_WORDS);
-            let (terminators, with_match) = (&self.terminators[block.clone()], &self.matched[block]);
+            let terminators = &self.terminators[block.clone()];
+            let with_match = &self.matched[block];
             let after_last =
                 |word: usize, ends: u64| ((first + word + 1) * WORD) as u32 - ends.leading_zeros();
             let chosen = |word: usize| with_match[word] ^ if matched { 0 } else { terminators[word] };
@@ -89,16 +91,19 @@ impl LineMasks {
     /// Covers as much of `wanted` as the window decides. `None` if that is nothing.
     fn mark(&mut self, edges: Edges, wanted: Range<u64>, in_matched_line: &mut bool) -> Option<()> {
         let Edges { patterns, window } = edges;
-        let (probes, bytes) = (patterns.matcher.whole_probes()?, window.chunk.from(wanted.start));
+        let probes = patterns.matcher.whole_probes()?;
+        let bytes = window.chunk.from(wanted.start);
         let room = bytes.len().saturating_sub(probes.length() + patterns.margin_after());
         let words = room.min(wanted.end.saturating_sub(wanted.start) as usize) / WORD;
         if words == 0 || window.lines.nul_terminates {
             return None;
         }
         if self.matched.len() < words {
-            (self.matched, self.terminators) = (vec![0; words], vec![0; words]);
+            self.matched = vec![0; words];
+            self.terminators = vec![0; words];
         }
-        (self.start, self.words) = (wanted.start, words);
+        self.start = wanted.start;
+        self.words = words;
         probes.mark(bytes, &mut self.matched[..words])?;
         let terminator = [Probe::exact(0, window.lines.terminator)];
         window.lines.isa.probe(&terminator, bytes, &mut self.terminators[..words]);
@@ -118,7 +123,8 @@ impl LineMasks {
     fn drop_bad_edges(&mut self, edges: Edges, length: u64) {
         for (block, masks) in self.matched[..self.words].chunks_mut(BLOCK_WORDS).enumerate() {
             for word in set_bits(edges.window.lines.isa.occupied(masks)) {
-                let (first, mut bad) = (self.start + ((block * BLOCK_WORDS + word) * WORD) as u64, 0);
+                let first = self.start + ((block * BLOCK_WORDS + word) * WORD) as u64;
+                let mut bad = 0;
                 for bit in set_bits(masks[word]) {
                     let start = first + bit as u64;
                     bad |= u64::from(!edges.fit(Span { start, end: start + length, pattern: 0 })) << bit;
@@ -131,7 +137,8 @@ impl LineMasks {
     /// Moves the marks from matches to their lines' terminators. The carry is a match in an unfinished line.
     #[inline(always)]
     fn carry_to_line_ends(&mut self, carry: bool) -> bool {
-        let (mut lines, mut carry) = (0, u64::from(carry));
+        let mut lines = 0;
+        let mut carry = u64::from(carry);
         for (matched, &terminators) in self.matched[..self.words].iter_mut().zip(&self.terminators) {
             // A word's own sum does not wait for the carry, which passes it only if it has no terminator.
             let (sum, overflows) = (!terminators).overflowing_add(*matched);
@@ -174,8 +181,11 @@ impl Density {
                 debug::note!("lines: taken from bit masks from offset {offset} on: {is_dense}");
             }
             self.is_dense = is_dense;
-            self.unbroken *= u64::from(self.is_dense);
-            (self.since, self.lines) = (offset, 0);
+            if !is_dense {
+                self.unbroken = 0;
+            }
+            self.since = offset;
+            self.lines = 0;
         }
     }
 
@@ -197,7 +207,10 @@ impl Density {
             // At a window's end there is nothing to mark, but the next window is likely to be dense too.
             let is_at_end =
                 edges.window.chunk.from(rest.start).len() < 2 * WORD + edges.patterns.margin_after();
-            (self.is_dense, self.unbroken) = (is_at_end, self.unbroken * u64::from(is_at_end));
+            self.is_dense = is_at_end;
+            if !is_at_end {
+                self.unbroken = 0;
+            }
             return false;
         }
         self.unbroken += stretch.end() - rest.start;

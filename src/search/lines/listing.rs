@@ -78,7 +78,8 @@ impl<'c, 'q> Lister<'c, 'q> {
 
     fn print_selected(&mut self, view: &mut View, sink: &mut Sink, run: LineRun) -> io::Result<bool> {
         sink.claim_limit()?;
-        let (window, mut rest) = (&{ view.window }, run.range);
+        let window = &view.window();
+        let mut rest = run.range;
         while !rest.is_empty() && sink.remaining() > 0 {
             if !self.print_before(view, sink, rest.start)? {
                 return Ok(false);
@@ -146,7 +147,8 @@ impl<'c, 'q> Lister<'c, 'q> {
 
     /// Notes the last lines of `range` as possible leading context.
     fn remember(&mut self, window: &Window, range: Range<u64>) {
-        let (mut start, mut lines) = (range.end, 0);
+        let mut start = range.end;
+        let mut lines = 0;
         while lines < self.context.before && start > range.start {
             start = window.last_line_start(range.start..start - 1).unwrap_or(range.start);
             lines += 1;
@@ -240,7 +242,7 @@ impl<'c, 'q> Lister<'c, 'q> {
         presentation: Presentation,
         file_offset: Option<u64>,
     ) -> io::Result<bool> {
-        let window = &{ view.window };
+        let window = &view.window();
         let inspected = if range.start >= window.chunk.base {
             Inspected {
                 file_offset: file_offset.unwrap_or_else(|| window.file_offset(range.start)),

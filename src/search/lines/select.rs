@@ -15,7 +15,7 @@ use crate::source::{View, Window};
 use std::io;
 use std::ops::Range;
 
-/// The methods are those of [`Cursor`].
+/// Whatever tells a selection which lines match: a cursor, or conditions. The methods are those of [`Cursor`].
 pub trait MatchSource {
     /// Whether the spans are the matches of the query's patterns, and not only places in lines.
     const ARE_MATCHES: bool;
@@ -120,7 +120,7 @@ pub struct LineRun {
 
 /// Takes every line of a part, in order. Each method returns whether it wants more.
 pub trait Consumer {
-    /// Is shown each window before any of its lines.
+    /// Takes each window before any of its lines.
     fn start_window(&mut self, _view: &mut View) {}
     fn selected(&mut self, view: &mut View, sink: &mut Sink, run: LineRun) -> io::Result<bool>;
 
@@ -183,7 +183,7 @@ impl<'c, M: MatchSource, C: Consumer> LineSelection<'c, M, C> {
 
     /// Takes one match from each line, and skips the rest of it.
     fn by_first_match(&mut self, view: &mut View, sink: &mut Sink) -> io::Result<bool> {
-        let window = &{ view.window };
+        let window = &view.window();
         loop {
             if self.matched_to <= self.undecided {
                 let Some(span) = self.cursor.next(window) else {
@@ -219,8 +219,9 @@ impl<'c, M: MatchSource, C: Consumer> LineSelection<'c, M, C> {
     #[inline(never)]
     fn by_masks(&mut self, view: &mut View, sink: &mut Sink) -> io::Result<bool> {
         let Some(masks) = self.masks.take() else { return Ok(true) };
-        let edges = Edges { patterns: self.patterns, window: &{ view.window } };
-        let (mut at, mut in_matched_line) = (self.undecided, false);
+        let edges = Edges { patterns: self.patterns, window: &view.window() };
+        let mut at = self.undecided;
+        let mut in_matched_line = false;
         while self.density.mark(masks, edges, at..sink.part().lines.end, &mut in_matched_line) {
             if !edges.window.lines.isa.with_features(
                 #[inline(always)]
@@ -279,7 +280,7 @@ impl<'c, M: MatchSource, C: Consumer> LineSelection<'c, M, C> {
         touched_line_limit: Option<u64>,
         awaits_all_matches: bool,
     ) -> io::Result<bool> {
-        let window = &{ view.window };
+        let window = &view.window();
         while let Some(span) = self.cursor.next(window) {
             if !self.decide_before(view, sink, span.start)? {
                 return Ok(false);

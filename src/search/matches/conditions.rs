@@ -90,7 +90,10 @@ impl Condition<'_> {
                 span.map_or_else(|| self.cursor.frontier(window), |span| span.start),
             ) {
                 _ if span.is_none() && window.chunk.last => self.next_unit = UnitPlace::AFTER_THE_LAST,
-                Some(later) => (self.next_unit, self.next_end) = (later, end),
+                Some(later) => {
+                    self.next_unit = later;
+                    self.next_end = end;
+                }
                 None if span.is_none() => return Presence::Undecided,
                 None => self.covered_to = self.covered_to.max(end),
             }
@@ -152,7 +155,9 @@ impl<'q> Conditions<'q> {
         self.unit = UnitPlace::at(unit_start);
         for condition in &mut self.conditions {
             condition.cursor.restart(offset);
-            (condition.covered_to, condition.next_unit, condition.next_end) = (0, UnitPlace::at(0), 0);
+            condition.covered_to = 0;
+            condition.next_unit = UnitPlace::at(0);
+            condition.next_end = 0;
         }
     }
 
@@ -180,7 +185,9 @@ impl<'q> Conditions<'q> {
             if self.unit.next(self.records, window).is_none() {
                 let present =
                     self.conditions.iter_mut().filter(|condition| condition.covered_to > self.unit.start);
-                present.for_each(|condition| condition.pass_window(window));
+                for condition in present {
+                    condition.pass_window(window);
+                }
             }
             return passes.then_some(self.unit.clear_to);
         }

@@ -52,7 +52,10 @@ impl<'q> Cursor<'q> {
     /// Starts on another input, or another part of one.
     pub fn restart(&mut self, offset: u64) {
         self.finder.restart(offset);
-        (self.from, self.held, self.empty_from, self.line_is_taken) = (offset, None, offset, false);
+        self.from = offset;
+        self.held = None;
+        self.empty_from = offset;
+        self.line_is_taken = false;
         self.confinement = Confinement::default();
     }
 
@@ -64,9 +67,9 @@ impl<'q> Cursor<'q> {
 
     /// A stretch whose terminators the filter has counted on its way, and their number. Asking keeps it counting.
     pub fn take_line_count(&mut self, window: &Window, is_wanted: bool) -> Option<(Range<u64>, u64)> {
-        self.finder
-            .take_count(Some(window.lines.terminator).filter(|_| is_wanted))
-            .filter(|_| !window.lines.nul_terminates)
+        let counted = self.finder.take_count(is_wanted.then_some(window.lines.terminator));
+        // The filter counts one byte, so its count misses the lines that end in a NUL.
+        if window.lines.nul_terminates { None } else { counted }
     }
 
     /// Everything that starts before this offset has been returned.
@@ -164,7 +167,7 @@ impl<'q> Cursor<'q> {
         loop {
             let held = self.held.take().filter(|span| span.start >= from);
             let found = held.or_else(|| self.finder.next(edges.window.chunk, from, &edges))?;
-            let mut candidate = Some(found).filter(|found| edges.may_start(found.start));
+            let mut candidate = edges.may_start(found.start).then_some(found);
             while let Some(span) = candidate {
                 match self.may_end(edges, span) {
                     Some(true) => return candidate,

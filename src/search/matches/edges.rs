@@ -50,7 +50,8 @@ impl Edges<'_> {
     /// `None` if the bytes that decide have yet to come.
     #[inline]
     pub fn may_end(&self, span: Span) -> Option<bool> {
-        let (chunk, lines) = (self.window.chunk, &self.window.lines);
+        let chunk = self.window.chunk;
+        let lines = &self.window.lines;
         let spans_lines =
             lines.is_terminator(0) && self.patterns.holds_nul.get(span.pattern as usize) == Some(&true);
         if (spans_lines && span.start < span.end) || self.cuts_decoded_char(span.end) {

@@ -137,7 +137,8 @@ fn starts_line(window: &Window, offset: u64) -> bool {
 fn empty_line_before(window: &Window, end: u64) -> Option<u64> {
     let text_end = end.checked_sub(window.is_line_start(end).into())?;
     let has_cr = window.lines.crlf && window.chunk.get(text_end.wrapping_sub(1)) == Some(b'\r');
-    Some(text_end - u64::from(has_cr)).filter(|&start| start < end && starts_line(window, start))
+    let start = text_end - u64::from(has_cr);
+    (start < end && starts_line(window, start)).then_some(start)
 }
 
 /// `None` if the bytes that decide have yet to come.

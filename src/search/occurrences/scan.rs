@@ -140,7 +140,7 @@ impl<'c, 'q> Occurrences<'c, 'q> {
     /// loop is a tenth faster than the general one.
     #[inline(never)]
     fn take_simple_matches(&mut self, view: &mut View, sink: &mut Sink) -> io::Result<Option<Span>> {
-        let window = &{ view.window };
+        let window = &view.window();
         let own = sink.part().own.clone();
         let OccurrenceTask { goal, overlaps, .. } = self.task;
         while let Some(span) = self.cursor.next(window) {
@@ -225,7 +225,7 @@ impl<'c, 'q> Occurrences<'c, 'q> {
 
 impl Scan for Occurrences<'_, '_> {
     fn feed(&mut self, view: &mut View, sink: &mut Sink) -> io::Result<Flow> {
-        let window = &{ view.window };
+        let window = &view.window();
         // The part may have been cut short since the last window.
         self.results.end = self.results.end.min(sink.part().own.end);
         if !self.release_held(view, sink)? {

@@ -92,7 +92,8 @@ impl Scan for WithMatchCount<'_, '_> {
             Some(Flow::More(own)) => keep = own,
             _ => self.lines = None,
         }
-        let (window, end) = (&view.window, sink.selection_end());
+        let window = &view.window;
+        let end = sink.selection_end();
         loop {
             if let Some((start, count)) = self.undecided
                 && let Some(passes) = self.conditions.passes_at(window, start)

@@ -63,7 +63,7 @@ pub fn path_from(bytes: &[u8]) -> PathBuf {
 
 /// The contents of a regular file. A FIFO or a device in its place could keep us reading for ever.
 pub fn read_regular(path: &Path) -> Option<Vec<u8>> {
-    fs::read(Some(path).filter(|path| path.is_file())?).ok()
+    if path.is_file() { fs::read(path).ok() } else { None }
 }
 
 /// `None` if the path starts at a home that is not known.
@@ -101,8 +101,12 @@ impl Loader<'_> {
             None => files.extend(user_file("config").into_iter().chain(expand_home(b"~/.gitconfig"))),
         }
         files.extend(self.folders.map(|folders| folders.common.join("config")));
-        files.iter().for_each(|file| self.add_file(file, 0));
-        if let Some(folders) = self.folders.filter(|_| self.config.is_true("extensions.worktreeconfig")) {
+        for file in &files {
+            self.add_file(file, 0);
+        }
+        if let Some(folders) = self.folders
+            && self.config.is_true("extensions.worktreeconfig")
+        {
             self.add_file(&folders.own.join("config.worktree"), 0);
         }
         self.add(environment_settings(), Path::new(""), 0);
@@ -110,7 +114,9 @@ impl Loader<'_> {
     }
 
     fn add_file(&mut self, file: &Path, depth: usize) {
-        if let Some(text) = read_regular(file).filter(|_| depth <= DEEPEST_INCLUDE) {
+        if depth <= DEEPEST_INCLUDE
+            && let Some(text) = read_regular(file)
+        {
             self.add(parse_config(&text), file.parent().unwrap_or(file), depth);
         }
     }
@@ -120,7 +126,7 @@ impl Loader<'_> {
             let condition = name.strip_prefix(b"includeif.").and_then(|rest| rest.strip_suffix(b".path"));
             let includes =
                 name == b"include.path" || condition.and_then(|text| self.holds(text, folder)) == Some(true);
-            if let Some(file) = value.as_deref().filter(|_| includes).and_then(expand_home) {
+            if includes && let Some(file) = value.as_deref().and_then(expand_home) {
                 self.add_file(&folder.join(file), depth + 1);
             }
             self.config.0.push((name, value));
@@ -138,7 +144,8 @@ impl Loader<'_> {
                     _ if path_from(glob).has_root() => glob.to_vec(),
                     _ => [b"**/", glob].concat(),
                 };
-                let (ignore_case, mut path) = (kind == b"gitdir/i", real_path(&self.folders?.own)?);
+                let ignore_case = kind == b"gitdir/i";
+                let mut path = real_path(&self.folders?.own)?;
                 if ignore_case {
                     path.make_ascii_lowercase();
                 }
@@ -176,7 +183,7 @@ fn environment_settings() -> Vec<Setting> {
         Some((variable(&format!("GIT_CONFIG_KEY_{index}"))?, variable(&format!("GIT_CONFIG_VALUE_{index}"))))
     };
     let mut settings: Vec<Setting> = (0..count).map_while(numbered).collect();
-    // It is words such as `'name'='value'`, quoted as for a shell.
+    // This variable holds words such as `'name'='value'`, quoted as for a shell.
     let quoted = variable("GIT_CONFIG_PARAMETERS").unwrap_or_default();
     for word in quoted.split_str("' '") {
         let word =
@@ -185,7 +192,9 @@ fn environment_settings() -> Vec<Setting> {
             word.split_once_str("=").map_or((&word[..], None), |(name, value)| (name, Some(value)));
         settings.push((name.to_vec(), value.map(<[u8]>::to_vec)));
     }
-    settings.iter_mut().for_each(|(name, _)| name.make_ascii_lowercase());
+    for (name, _) in &mut settings {
+        name.make_ascii_lowercase();
+    }
     settings
 }
 
@@ -251,7 +260,9 @@ fn read_section(bytes: &mut ConfigBytes) -> Option<Vec<u8>> {
 
 fn read_value(bytes: &mut ConfigBytes) -> Option<Vec<u8>> {
     // `kept` leaves out the unquoted spaces at the end.
-    let (mut value, mut kept, mut is_quoted) = (Vec::new(), 0, false);
+    let mut value = Vec::new();
+    let mut kept = 0;
+    let mut is_quoted = false;
     while let Some(byte) = bytes.next().filter(|&byte| byte != b'\n') {
         match byte {
             b'#' | b';' if !is_quoted => {
@@ -259,7 +270,9 @@ fn read_value(bytes: &mut ConfigBytes) -> Option<Vec<u8>> {
                 continue;
             }
             b' ' | b'\t' | b'\r' if !is_quoted => {
-                value.extend((kept > 0).then_some(byte));
+                if kept > 0 {
+                    value.push(byte);
+                }
                 continue;
             }
             b'"' => is_quoted = !is_quoted,

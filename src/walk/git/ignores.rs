@@ -42,7 +42,9 @@ impl Ignores {
             tree.enter(name, directory.as_ref());
         }
         if start.components().any(|component| matches!(component, Component::Normal(_))) {
-            tree.levels.iter_mut().for_each(|level| level.is_ignored = false);
+            for level in &mut tree.levels {
+                level.is_ignored = false;
+            }
         }
         Self(vec![tree])
     }
@@ -72,8 +74,12 @@ impl Ignores {
 
 impl WorkingTree {
     fn new(top: &Path, directory: Option<&Directory>) -> Self {
-        let (levels, ignore_files, path) = Default::default();
-        let mut tree = Self { repository: Repository::at(top), levels, ignore_files, path };
+        let mut tree = Self {
+            repository: Repository::at(top),
+            levels: Vec::new(),
+            ignore_files: Vec::new(),
+            path: Vec::new(),
+        };
         tree.add_level(directory, false);
         tree
     }
@@ -97,7 +103,7 @@ impl WorkingTree {
         }
     }
 
-    /// Leaves `path` at the entry.
+    /// Whether the rules ignore the entry called `name`. It leaves `self.path` set to that entry's path.
     fn is_ignored(&mut self, name: &OsStr, is_directory: bool) -> bool {
         let Some(level) = self.levels.last() else { return false };
         self.path.truncate(level.path_length);

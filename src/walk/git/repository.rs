@@ -58,7 +58,11 @@ impl Repository {
             let paths =
                 self.folders.as_ref().and_then(|folders| tracked_paths(&folders.own, self.hash_length));
             let mut paths = paths.unwrap_or_default();
-            paths.iter_mut().filter(|_| self.ignore_case).for_each(|path| path.make_ascii_lowercase());
+            if self.ignore_case {
+                for path in &mut paths {
+                    path.make_ascii_lowercase();
+                }
+            }
             paths.sort_unstable();
             paths
         });
@@ -95,7 +99,8 @@ pub fn tracked_paths(folder: &Path, hash_length: usize) -> Option<Vec<Vec<u8>>> 
 
 pub fn parse_index(bytes: &[u8], hash_length: usize) -> Option<Index<'_>> {
     let mut rest = bytes.strip_prefix(b"DIRC")?;
-    let (version, count) = (number(&mut rest)?, number(&mut rest)?);
+    let version = number(&mut rest)?;
+    let count = number(&mut rest)?;
     let mut paths: Vec<Vec<u8>> = Vec::new();
     for _ in 0..count {
         let before = rest.len();
@@ -109,8 +114,12 @@ pub fn parse_index(bytes: &[u8], hash_length: usize) -> Option<Index<'_>> {
     }
     let mut link = None;
     while rest.len() > hash_length {
-        let (name, length) = (rest.split_off(..4)?, number(&mut rest)?);
-        link = Some(rest.split_off(..length as usize)?).filter(|_| name == b"link").or(link);
+        let name = rest.split_off(..4)?;
+        let length = number(&mut rest)?;
+        let extension = rest.split_off(..length as usize)?;
+        if name == b"link" {
+            link = Some(extension);
+        }
     }
     Some(Index { paths, link })
 }
