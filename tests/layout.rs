@@ -18,7 +18,7 @@ fn read_modules(folder: &Path, parent: &Module, modules: &mut BTreeMap<Module, S
         let module = [&parent[..], std::slice::from_ref(&name)].concat();
         if path.is_dir() {
             read_modules(&path, &module, modules);
-        } else if !parent.is_empty() && name != "tests" {
+        } else if !parent.is_empty() && name != "tests" && path.extension().unwrap() == "rs" {
             let text = fs::read_to_string(&path).unwrap().replace('\r', "");
             let code = text.split("\nmod tests {").next().unwrap().to_owned();
             modules.insert(if name == "mod" { parent.clone() } else { module }, code);
@@ -36,7 +36,9 @@ fn imports(module: &Module, code: &str, keyword: &str) -> Vec<Module> {
             for segment in format!("{stem}{name}").split("::") {
                 match segment {
                     "crate" => path.clear(),
-                    "super" => drop(path.pop()),
+                    "super" => {
+                        path.pop();
+                    }
                     "self" => {}
                     _ => path.push(segment.to_owned()),
                 }
@@ -91,7 +93,9 @@ fn imports_point_one_way_and_form_no_cycle() {
     for (module, code) in &modules {
         let homes = imports(module, code, "\nuse ").into_iter().filter_map(|item| home(&modules, &item));
         let used: BTreeSet<Module> = homes.filter(|used| used != module).collect();
-        used.iter().for_each(|used| assert!(layer(module) <= layer(used), "{module:?} uses {used:?}"));
+        for used in &used {
+            assert!(layer(module) <= layer(used), "{module:?} uses {used:?}");
+        }
         uses.insert(module.clone(), used);
         let is_threaded =
             ["std::thread", "Mutex", "Condvar", "Atomic"].iter().any(|word| code.contains(word));
@@ -121,5 +125,50 @@ fn the_matcher_knows_no_line_ends() {
         for word in ["\\n", "\\r", "FEFF", "feff"] {
             assert!(!code.contains(word), "{module:?} has {word}");
         }
+    }
+}
+
+#[test]
+fn only_the_plan_and_the_command_line_see_options_and_only_the_output_sees_colours() {
+    for (module, code) in &source() {
+        let names = imports(module, code, "\nuse ");
+        let uses = |name: &str| names.iter().any(|path| path.last().unwrap() == name);
+        let folder = module[0].as_str();
+        assert!(
+            !uses("Options") || ["cli", "plan", "oracle"].contains(&folder),
+            "{module:?} sees the options"
+        );
+        let is_colored = uses("Palette") || uses("Style") || uses("Colors");
+        assert!(!is_colored || ["output", "plan"].contains(&folder), "{module:?} sees colours");
+    }
+}
+
+/// Clippy has no lint for these ways to hide an `if` or a statement in an expression.
+#[test]
+fn the_code_has_none_of_the_tricks_that_save_a_line() {
+    let tricks = [
+        ".filter(|_|",
+        ".filter(move |_|",
+        ".take_if(|_|",
+        "match () {",
+        ".for_each(",
+        ") = Default::default()",
+        "=> _ =",
+        "| _ =",
+        "=> drop(",
+    ];
+    for (module, code) in &source() {
+        for line in code.lines().map(str::trim).filter(|line| !line.starts_with("//")) {
+            let assigns_tuple = line.starts_with('(') && line.contains(") = ");
+            let is_tricky = assigns_tuple || tricks.iter().any(|trick| line.contains(trick));
+            assert!(!is_tricky, "{module:?} has `{line}`; write it with `if` or as statements");
+        }
+    }
+}
+
+#[test]
+fn each_module_opens_with_what_it_is_for() {
+    for (module, code) in &source() {
+        assert!(code.starts_with("//! "), "{module:?}");
     }
 }

@@ -15,8 +15,11 @@ fn naive(pattern: &[u8], text: &[u8], overlap: Overlap) -> Vec<u64> {
 }
 
 fn streamed<'a>(pattern: &Pattern, chunks: impl IntoIterator<Item = &'a [u8]>, overlap: Overlap) -> Vec<u64> {
-    let (mut stream, mut starts) = (pattern.stream(overlap), Vec::new());
-    chunks.into_iter().for_each(|chunk| stream.feed(chunk, |start| starts.push(start)));
+    let mut stream = pattern.stream(overlap);
+    let mut starts = Vec::new();
+    for chunk in chunks {
+        stream.feed(chunk, |start| starts.push(start));
+    }
     starts
 }
 
@@ -46,7 +49,8 @@ fn an_empty_pattern_is_an_error() {
 fn every_split_into_chunks_gives_the_same_occurrences() {
     let mut rng = fastrand::Rng::with_seed(2);
     for length in (1..6).cycle().take(60) {
-        let (bytes, text) = (word(&mut rng, 2, length), word(&mut rng, 2, 11));
+        let bytes = word(&mut rng, 2, length);
+        let text = word(&mut rng, 2, 11);
         let pattern = Pattern::new(&bytes).unwrap();
         for cuts in 0..1u32 << (text.len() - 1) {
             for overlap in [Overlap::Yes, Overlap::No] {
@@ -62,13 +66,17 @@ fn every_split_into_chunks_gives_the_same_occurrences() {
 fn slices_streams_and_readers_agree_on_long_periodic_text() {
     let mut rng = fastrand::Rng::with_seed(3);
     for _ in 0..300 {
-        let (period, letters) = (rng.usize(1..9), rng.u8(2..5));
+        let period = rng.usize(1..9);
+        let letters = rng.u8(2..5);
         let mut text = word(&mut rng, letters, period).repeat(20_000 / period);
-        (0..rng.usize(..200)).for_each(|_| text[rng.usize(..19_000)] = b'a' + rng.u8(..letters));
+        for _ in 0..rng.usize(..200) {
+            text[rng.usize(..19_000)] = b'a' + rng.u8(..letters);
+        }
         let length = rng.choice([1, 2, 3, 7, 30, 300, 6000]).unwrap();
         let bytes = &text[rng.usize(..10_000)..][..length];
         let pattern = Pattern::new(bytes).unwrap();
-        let (apart, all) = (naive(bytes, &text, Overlap::No), naive(bytes, &text, Overlap::Yes));
+        let apart = naive(bytes, &text, Overlap::No);
+        let all = naive(bytes, &text, Overlap::Yes);
         assert_eq!(pattern.find(&text), Some(all[0] as usize));
         assert!(pattern.find_iter(&text).map(|start| start as u64).eq(apart.iter().copied()));
         assert!(pattern.find_overlapping_iter(&text).map(|start| start as u64).eq(all.iter().copied()));
@@ -109,7 +117,8 @@ fn naive_set(patterns: &[String], text: &str, case: Case, overlap: Overlap) -> V
         Case::Sensitive => letter,
         Case::Insensitive => letter.to_lowercase().next().unwrap(),
     };
-    let (mut found, mut from) = (Vec::new(), 0);
+    let mut found = Vec::new();
+    let mut from = 0;
     for (start, _) in text.char_indices() {
         let end = |pattern: &String| {
             let mut letters = text[start..].chars();
@@ -120,7 +129,7 @@ fn naive_set(patterns: &[String], text: &str, case: Case, overlap: Overlap) -> V
             .iter()
             .enumerate()
             .filter_map(|(index, pattern)| Some((index, start as u64, end(pattern)?)));
-        let mut here: Vec<_> = ends.filter(|_| start as u64 >= from).collect();
+        let mut here: Vec<_> = if start as u64 >= from { ends.collect() } else { Vec::new() };
         here.sort_by_key(|found| std::cmp::Reverse(found.2));
         here.dedup_by_key(|found| found.2);
         if overlap == Overlap::No && !here.is_empty() {
@@ -138,12 +147,14 @@ fn a_set_finds_what_a_naive_search_does_in_slices_chunks_and_readers() {
     let fields = |found: Match| (found.pattern(), found.start(), found.end());
     for _ in 0..600 {
         let letters: Vec<char> = rng.choice(["ab", "aAbB", "kK\u{212A}жЖ"]).unwrap().chars().collect();
-        let (count, longest) = (rng.choice([0, 1, 2, 5, 40]).unwrap(), rng.choice([0, 9, 3000]).unwrap());
+        let count = rng.choice([0, 1, 2, 5, 40]).unwrap();
+        let longest = rng.choice([0, 9, 3000]).unwrap();
         let mut word =
             |least, most| (0..rng.usize(least..=most)).map(|_| *rng.choice(&letters).unwrap()).collect();
         let patterns: Vec<String> = (0..count).map(|_| word(1, 7)).collect();
         let text: String = word(0, longest);
-        let (bytes, case) = (text.as_bytes(), rng.choice([Case::Sensitive, Case::Insensitive]).unwrap());
+        let bytes = text.as_bytes();
+        let case = rng.choice([Case::Sensitive, Case::Insensitive]).unwrap();
         let set = PatternSet::new(&patterns, case).unwrap();
         let [apart, all] =
             [Overlap::No, Overlap::Yes].map(|overlap| naive_set(&patterns, &text, case, overlap));
@@ -152,8 +163,11 @@ fn a_set_finds_what_a_naive_search_does_in_slices_chunks_and_readers() {
         assert_eq!(set.find_overlapping_iter(bytes).map(fields).collect::<Vec<_>>(), all);
         for (overlap, expected) in [(Overlap::No, apart), (Overlap::Yes, all)] {
             let size = rng.choice([1, 2, 7, 500]).unwrap();
-            let (mut stream, mut found) = (set.stream(overlap), Vec::new());
-            bytes.chunks(size).for_each(|chunk| stream.feed(chunk, |one| found.push(fields(one))));
+            let mut stream = set.stream(overlap);
+            let mut found = Vec::new();
+            for chunk in bytes.chunks(size) {
+                stream.feed(chunk, |one| found.push(fields(one)));
+            }
             stream.finish(|one| found.push(fields(one)));
             assert_eq!(found, expected, "{patterns:?} {case:?} {text}");
             let (front, back) = bytes.split_at(rng.usize(..=bytes.len()));

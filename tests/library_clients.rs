@@ -25,7 +25,9 @@ fn naive(patterns: &[String], text: &str, case: Case) -> Vec<(usize, std::ops::R
             .rev()
             .filter_map(|(index, pattern)| Some((index, start..end_of(start, pattern)?)));
         let is_free = found.last().is_none_or(|last| last.1.end <= start);
-        found.extend(ends.max_by_key(|(_, range)| range.end).filter(|_| is_free));
+        if is_free {
+            found.extend(ends.max_by_key(|(_, range)| range.end));
+        }
     }
     found
 }
@@ -35,8 +37,8 @@ fn short_searches_agree_with_a_naive_one() {
     let mut rng = fastrand::Rng::with_seed(1);
     for round in 0..1500 {
         let letters = &["a", "k", "A", "\0", "b", "c", "d", "\u{212A}", "é"][..rng.usize(1..=9)];
-        let (count, shortest) =
-            (*rng.choice(&[1, 4, 40, 100]).unwrap(), *rng.choice(&[1, 3, 6, 40]).unwrap());
+        let count = *rng.choice(&[1, 4, 40, 100]).unwrap();
+        let shortest = *rng.choice(&[1, 3, 6, 40]).unwrap();
         let patterns = Vec::from_iter((0..count).map(|index| word(&mut rng, letters, shortest + index % 7)));
         let longest = *rng.choice(&[4, 20, 100, 1500]).unwrap();
         let [before, after] =
@@ -48,7 +50,8 @@ fn short_searches_agree_with_a_naive_one() {
         ]
         .concat();
         let case = if rng.bool() { Case::Sensitive } else { Case::Insensitive };
-        let (set, expected) = (PatternSet::new(&patterns, case).unwrap(), naive(&patterns, &text, case));
+        let set = PatternSet::new(&patterns, case).unwrap();
+        let expected = naive(&patterns, &text, case);
         let found =
             Vec::from_iter(set.find_iter(text.as_bytes()).map(|found| (found.pattern(), found.range())));
         assert_eq!(found, expected, "{patterns:?} {text:?} {case:?}");
@@ -64,23 +67,26 @@ fn short_searches_agree_with_a_naive_one() {
 fn a_stream_can_stop_at_any_match_and_go_on_with_any_bytes() {
     let mut rng = fastrand::Rng::with_seed(2);
     for round in 0..300 {
-        let (patterns, overlap) = (
-            [3, 5, 8].map(|length| word(&mut rng, &["a", "b"], length)),
-            [Overlap::Yes, Overlap::No][round % 2],
-        );
-        let (pattern, set) =
-            (Pattern::new(&patterns[2]).unwrap(), PatternSet::new(&patterns, Case::Sensitive).unwrap());
-        let (mut one, mut many) = (pattern.stream(overlap), set.stream(overlap));
-        let (mut fed_to_one, mut fed_to_many, mut starts, mut matches) =
-            (Vec::new(), Vec::new(), Vec::new(), Vec::new());
+        let patterns = [3, 5, 8].map(|length| word(&mut rng, &["a", "b"], length));
+        let overlap = [Overlap::Yes, Overlap::No][round % 2];
+        let pattern = Pattern::new(&patterns[2]).unwrap();
+        let set = PatternSet::new(&patterns, Case::Sensitive).unwrap();
+        let mut one = pattern.stream(overlap);
+        let mut many = set.stream(overlap);
+        let mut fed_to_one = Vec::new();
+        let mut fed_to_many = Vec::new();
+        let mut starts = Vec::new();
+        let mut matches = Vec::new();
         for _ in 0..20 {
             let chunk = word(&mut rng, &["a", "b"], round).into_bytes();
-            let (mut rest_of_one, mut rest_of_many) = (&chunk[..], &chunk[..]);
+            let mut rest_of_one = &chunk[..];
+            let mut rest_of_many = &chunk[..];
             starts.extend(one.next_match(&mut rest_of_one));
             matches.extend(many.next_match(&mut rest_of_many));
             fed_to_one.extend(&chunk[..chunk.len() - rest_of_one.len()]);
             fed_to_many.extend(&chunk[..chunk.len() - rest_of_many.len()]);
-            (one, many) = (one.clone(), many.clone());
+            one = one.clone();
+            many = many.clone();
         }
         many.finish(|found| matches.push(found));
         assert!(pattern.find_in_reader(&fed_to_one[..], overlap).map(Result::unwrap).eq(starts));
@@ -102,10 +108,8 @@ fn an_owned_stream_outlives_its_pattern_on_another_thread() {
 #[test]
 fn debug_output_is_short_however_large_the_patterns_are() {
     let long = "needle".repeat(10_000);
-    let (pattern, set) = (
-        Pattern::new(&long).unwrap(),
-        PatternSet::new((0..4000).map(|number| number.to_string()), Case::Sensitive).unwrap(),
-    );
+    let pattern = Pattern::new(&long).unwrap();
+    let set = PatternSet::new((0..4000).map(|number| number.to_string()), Case::Sensitive).unwrap();
     let iterators: (FindIter, SetFindIter) =
         (pattern.find_iter(long.as_bytes()), set.find_iter(long.as_bytes()));
     let text =

@@ -25,9 +25,10 @@ pub fn zip_as(members: &[(&str, &[u8])], is_piped: bool) -> Vec<u8> {
         writer.finish().unwrap();
     }
     let mut bytes = Vec::new();
-    match is_piped {
-        true => fill(zip::ZipWriter::new_stream(&mut bytes), members),
-        false => fill(zip::ZipWriter::new(std::io::Cursor::new(&mut bytes)), members),
+    if is_piped {
+        fill(zip::ZipWriter::new_stream(&mut bytes), members);
+    } else {
+        fill(zip::ZipWriter::new(std::io::Cursor::new(&mut bytes)), members);
     }
     bytes
 }
@@ -54,7 +55,8 @@ pub fn gives(archive: &[u8], arguments: &str, expected: &str) {
 
 #[test]
 fn each_member_is_searched_as_a_file_is() {
-    let (packed, wide) = (gzip("hit\n"), utf16le("\u{FEFF}hit\n"));
+    let packed = gzip("hit\n");
+    let wide = utf16le("\u{FEFF}hit\n");
     let members: [(&str, &[u8]); 4] = [("d/f", b"x\nhit\n"), ("empty", b""), ("g.gz", &packed), ("w", &wide)];
     for archive in
         [zip(&members), zip_as(&members, true), tar(&members), gzip(tar(&members)), gzip(zip(&members))]
@@ -167,7 +169,9 @@ fn the_archives_of_the_usual_tools_are_read() {
     let long = "long-name/".repeat(20) + "f";
     let sandbox = Sandbox::with(&long, "hit\n".repeat(100));
     let sparse = std::fs::File::create(sandbox.path("sparse")).unwrap();
-    (1..9).for_each(|piece| sparse.write_all_at(b"hit", piece << 18).unwrap());
+    for piece in 1..9 {
+        sparse.write_all_at(b"hit", piece << 18).unwrap();
+    }
     let expected =
         format!("{long}\n{}", (1..9).map(|piece| format!("{}\n", piece << 18)).collect::<String>());
     let mut commands = Vec::new();

@@ -99,7 +99,8 @@ fn no_arguments_give_a_short_usage_and_help_is_grouped() {
 fn patterns_and_names_need_not_be_utf8() {
     use std::{ffi::OsStr, os::unix::ffi::OsStrExt};
     let sandbox = Sandbox::new();
-    let (name, pattern) = (OsStr::from_bytes(b"\xFFname"), OsStr::from_bytes(b"-e\xE9"));
+    let name = OsStr::from_bytes(b"\xFFname");
+    let pattern = OsStr::from_bytes(b"-e\xE9");
     std::fs::write(sandbox.path("").join(name), b"caf\xE9\n").unwrap();
     assert_eq!(sandbox.command("-H").args([pattern, name]).output().unwrap().stdout, b"\xFFname:caf\xE9\n");
 }

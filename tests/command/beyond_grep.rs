@@ -120,7 +120,8 @@ fn json_and_vimgrep_agree_with_ripgrep() {
             messages
         });
         assert_eq!(ours, theirs, "{arguments}");
-        for format in ["--vimgrep", "--column"].into_iter().filter(|_| !arguments.contains("multiline")) {
+        let formats: &[&str] = if arguments.contains("multiline") { &[] } else { &["--vimgrep", "--column"] };
+        for format in formats {
             let [theirs, ours] = both(format);
             assert_eq!(ours, theirs, "{format} {arguments}");
         }

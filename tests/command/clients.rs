@@ -83,9 +83,9 @@ fn bash_completes_options_values_and_leaves_files_to_itself() {
         ("--ext", ""),
     ];
     if has("bash") {
-        cases
-            .into_iter()
-            .for_each(|(words, expected)| assert_eq!(offered(words).trim(), expected, "{words}"));
+        for (words, expected) in cases {
+            assert_eq!(offered(words).trim(), expected, "{words}");
+        }
     }
 }
 

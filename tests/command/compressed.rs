@@ -125,7 +125,8 @@ fn xz_blocks(bytes: &[u8]) -> Vec<u8> {
 
 #[test]
 fn threads_change_neither_the_order_nor_what_damage_leaves() {
-    let (text, mut rng) = (&large_text()[..4_000_000], fastrand::Rng::with_seed(1));
+    let text = &large_text()[..4_000_000];
+    let mut rng = fastrand::Rng::with_seed(1);
     let bytes = text.as_bytes();
     let mixed =
         [bgzf(&bytes[..1_500_000]), gzip(&bytes[1_500_000..3_000_000]), bgzf(&bytes[3_000_000..])].concat();
@@ -194,7 +195,8 @@ fn no_flipped_bit_of_a_bzip2_stream_changes_the_text_unremarked() {
 
 #[test]
 fn a_bzip2_stream_is_checked_as_a_whole() {
-    let (mut damaged, runs) = (bzip2(b"x\n"), bzip2(&[&[b'a'; 9_000_000][..], b"x"].concat()));
+    let mut damaged = bzip2(b"x\n");
+    let runs = bzip2(&[&[b'a'; 9_000_000][..], b"x"].concat());
     prints([&bzip2(b"")[..], &runs].concat(), "--decompress --offsets x", "9000000\n");
     let last = damaged.len() - 2;
     damaged[last] ^= 1;

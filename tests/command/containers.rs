@@ -9,9 +9,9 @@ pub fn cpio(members: &[(&str, &[u8])]) -> Vec<u8> {
     for (name, content) in members.iter().chain(&[("TRAILER!!!", &[][..])]) {
         let sum = content.iter().map(|&byte| usize::from(byte)).sum();
         bytes.extend(b"070702");
-        [0, 0o100_644, 0, 0, 1, 0, content.len(), 0, 0, 0, 0, name.len() + 1, sum]
-            .iter()
-            .for_each(|field| bytes.extend(format!("{field:08X}").bytes()));
+        for field in &[0, 0o100_644, 0, 0, 1, 0, content.len(), 0, 0, 0, 0, name.len() + 1, sum] {
+            bytes.extend(format!("{field:08X}").bytes());
+        }
         for piece in [format!("{name}\0").as_bytes(), content] {
             bytes.extend(piece);
             bytes.resize(bytes.len().next_multiple_of(4), 0);
@@ -134,7 +134,8 @@ fn a_count_of_entries_that_has_wrapped_loses_none() {
     let names = Vec::from_iter((0..66_000).map(|number| number.to_string()));
     let mut archive = zip(&Vec::from_iter(names.iter().map(|name| (&**name, &b"x"[..]))));
     let long_end = archive.windows(4).rposition(|bytes| bytes == b"PK\x06\x06").unwrap();
-    let (size, start) = (archive[long_end + 40..][..4].to_vec(), archive[long_end + 48..][..4].to_vec());
+    let size = archive[long_end + 40..][..4].to_vec();
+    let start = archive[long_end + 48..][..4].to_vec();
     archive.truncate(long_end);
     archive.extend([&b"PK\x05\x06\0\0\0\0\xd0\x01\xd0\x01"[..], &size, &start, &[0; 2]].concat());
     assert_eq!(

@@ -16,7 +16,8 @@ fn containers() -> Vec<(Vec<u8>, bool)> {
     let last = format!("{}{PATTERN}\n", &text[..3000]);
     let members: [(&str, &[u8]); 3] =
         [("a.txt", &text.as_bytes()[..9000]), ("b.txt", &[0; 2048]), ("z.c", last.as_bytes())];
-    let (tarred, zipped) = (tar(&members), zip(&members));
+    let tarred = tar(&members);
+    let zipped = zip(&members);
     let xz = read_all(liblzma::read::XzEncoder::new(&tarred[..], 0));
     vec![
         (gzip(&tarred), true),
@@ -38,7 +39,8 @@ fn containers() -> Vec<(Vec<u8>, bool)> {
 
 #[test]
 fn no_damage_and_no_option_makes_a_miss_silent() {
-    let (containers, sandbox) = (containers(), Sandbox::new());
+    let containers = containers();
+    let sandbox = Sandbox::new();
     for seed in 0..cases(1000) {
         let mut rng = fastrand::Rng::with_seed(seed);
         let (whole, is_checked) = &containers[seed as usize % containers.len()];
@@ -50,11 +52,12 @@ fn no_damage_and_no_option_makes_a_miss_silent() {
         } else {
             SIGNATURE
         };
-        let (mut bytes, at) = (whole.clone(), rng.usize(first..whole.len()));
+        let mut bytes = whole.clone();
+        let at = rng.usize(first..whole.len());
         if *is_checked && rng.bool() {
-            bytes[at] ^= rng.u8(1..)
+            bytes[at] ^= rng.u8(1..);
         } else {
-            bytes.truncate(at)
+            bytes.truncate(at);
         }
         let arguments =
             format!("--archives {} {} {PATTERN}", rng.choice(OPTIONS).unwrap(), rng.choice(OPTIONS).unwrap());
@@ -64,8 +67,8 @@ fn no_damage_and_no_option_makes_a_miss_silent() {
         } else {
             sandbox.run(&format!("{arguments} a"))
         };
-        let (status, said) =
-            (run.get_output().status.code(), String::from_utf8_lossy(&run.get_output().stderr));
+        let status = run.get_output().status.code();
+        let said = String::from_utf8_lossy(&run.get_output().stderr);
         assert!(
             matches!(status, Some(0 | 2)) && !said.contains("internal"),
             "seed {seed}, at {at}, {arguments}: {status:?} {said}"

@@ -8,7 +8,8 @@ use std::fs;
 use std::path::Path;
 
 fn check_page(path: &Path) -> usize {
-    let (page, sandbox) = (fs::read_to_string(path).unwrap(), Sandbox::new());
+    let page = fs::read_to_string(path).unwrap();
+    let sandbox = Sandbox::new();
     let blocks = page.split("```console").skip(1).map(|block| block.split("```").next().unwrap());
     let examples: Vec<&str> = blocks.flat_map(|block| block.split("\n$ ").skip(1)).collect();
     for example in &examples {

@@ -68,7 +68,8 @@ fn offsets_are_right_in_every_encoding() {
     ];
     for (label, letters) in samples {
         let encoding = encoding_rs::Encoding::for_label(label.as_bytes()).unwrap();
-        let (mut bytes, mut expected) = (Vec::new(), String::new());
+        let mut bytes = Vec::new();
+        let mut expected = String::new();
         for _ in 0..3000 {
             let gap = rng.choice([0, 1, 5, 200]).unwrap();
             let filler: String = (0..gap)

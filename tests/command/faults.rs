@@ -118,7 +118,8 @@ fn a_file_that_is_rewritten_while_it_is_mapped_breaks_no_output_format() {
         version(b"neeedle\n\n\xC3\xE6\x96"),
         long_line.into(),
     ];
-    let (sandbox, is_done) = (Sandbox::with("f", &versions[0]), AtomicBool::new(false));
+    let sandbox = Sandbox::with("f", &versions[0]);
+    let is_done = AtomicBool::new(false);
     let formats = [
         "--json",
         "--json -C2",
@@ -141,11 +142,9 @@ fn a_file_that_is_rewritten_while_it_is_mapped_breaks_no_output_format() {
     let outputs: Vec<_> = std::thread::scope(|scope| {
         scope.spawn(|| {
             let file = OpenOptions::new().write(true).open(sandbox.path("f")).unwrap();
-            versions
-                .iter()
-                .cycle()
-                .take_while(|_| !is_done.load(Relaxed))
-                .for_each(|bytes| file.write_all_at(bytes, 0).unwrap());
+            for bytes in versions.iter().cycle().take_while(|_| !is_done.load(Relaxed)) {
+                file.write_all_at(bytes, 0).unwrap();
+            }
         });
         let outputs =
             formats.repeat(cases(8) as usize).into_iter().map(|flags| (flags, run(flags))).collect();

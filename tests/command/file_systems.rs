@@ -49,7 +49,7 @@ impl Filesystem for Faulty {
     fn lookup(&self, _: &Request, _: INodeNo, name: &OsStr, reply: ReplyEntry) {
         match FILES.iter().position(|file| file.0 == name) {
             Some(index) => {
-                reply.entry(&Duration::ZERO, &attributes(INodeNo(index as u64 + 2)), Generation(0))
+                reply.entry(&Duration::ZERO, &attributes(INodeNo(index as u64 + 2)), Generation(0));
             }
             None => reply.error(Errno::ENOENT),
         }

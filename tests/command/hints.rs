@@ -75,7 +75,8 @@ fn an_operand_gets_its_hint_although_another_matched() {
 fn plain_bytes_are_noticed_among_lines_of_utf16_that_are_not_decoded() {
     for to_bytes in [u16::to_le_bytes, u16::to_be_bytes] {
         let encode = |text: &str| Vec::from_iter(text.encode_utf16().flat_map(to_bytes));
-        let (mark, lines) = (encode("\u{FEFF}"), encode(&"some line\n".repeat(25_000)));
+        let mark = encode("\u{FEFF}");
+        let lines = encode(&"some line\n".repeat(25_000));
         let around = |middle: &[u8]| [&mark, &lines, middle, &lines].concat();
         let sandbox = Sandbox::with("mixed", around(b"plain needle"))
             .and("beside", around(&[b"plain needle", &encode("needle")[..]].concat()))
@@ -154,8 +155,10 @@ fn a_format_that_is_not_read_names_preprocess_even_in_a_tree_with_a_match() {
 #[test]
 fn an_archive_is_hinted_at_only_if_it_hides_text() {
     use crate::archives::tar;
-    let (padding, packed) = (b"hay\n".repeat(50_000), gzip("needle"));
-    let (clean, mixed) = (tar(&[("a", &padding)]), tar(&[("a", &padding), ("b", &packed)]));
+    let padding = b"hay\n".repeat(50_000);
+    let packed = gzip("needle");
+    let clean = tar(&[("a", &padding)]);
+    let mixed = tar(&[("a", &padding), ("b", &packed)]);
     let sandbox = Sandbox::with("clean", &clean).and("mixed", &mixed).and("packed", gzip(&clean));
     sandbox.run("needle clean").code(1).stderr("");
     for arguments in ["-c hay mixed", "needle packed", "--decompress needle packed"] {

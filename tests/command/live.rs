@@ -122,7 +122,9 @@ fn a_non_blocking_fifo_is_read_to_its_end() {
                 .unwrap();
         let mut writer = Some(std::fs::OpenOptions::new().write(true).open(sandbox.path("fifo")).unwrap());
         writer.as_ref().unwrap().write_all(b"x\n").unwrap();
-        writer.take_if(|_| writer_has_left);
+        if writer_has_left {
+            writer = None;
+        }
         let mut child =
             sandbox.command("x").stdin(reader).stdout(std::process::Stdio::piped()).spawn().unwrap();
         expect_output(&mut child, "x\n");

@@ -13,7 +13,8 @@ fn lines(numbers: impl Iterator<Item = u64>, line: impl Fn(String) -> String) ->
 
 #[test]
 fn a_million_ids_are_joined_with_every_option() {
-    let (known, asked) = (1..900_000, 899_000..901_000);
+    let known = 1..900_000;
+    let asked = 899_000..901_000;
     let sandbox = Sandbox::with("list", lines(known.chain(899_990..900_000), |id| id + "\r\n"))
         .and("ids", lines(asked.clone(), |id| id + "\n"))
         .and("log", lines(asked, |id| format!("GET /{} x{id}x\n", id.to_uppercase())));

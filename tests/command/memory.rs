@@ -51,10 +51,13 @@ fn a_giant_line_from_a_pipe_is_never_held() {
         ("-o --and a --not b", 128, "needle\n"),
         ("--multiline -c -e a\nb -e", 128, "1\n"),
     ];
-    let (sandbox, block) = (Sandbox::new(), vec![b'a'; MIB]);
+    let sandbox = Sandbox::new();
+    let block = vec![b'a'; MIB];
     for (flags, mebibytes, expected) in cases {
         let mut child = sandbox.spawn(&format!("-j2 {flags} needle"));
-        (0..mebibytes).for_each(|_| child.stdin.as_mut().unwrap().write_all(&block).unwrap());
+        for _ in 0..mebibytes {
+            child.stdin.as_mut().unwrap().write_all(&block).unwrap();
+        }
         assert_within_bound(&child, flags);
         child.stdin.as_mut().unwrap().write_all(b"needle").unwrap();
         assert_eq!(child.wait_with_output().unwrap().stdout, expected.as_bytes(), "{flags}");
@@ -118,10 +121,12 @@ fn a_deep_tree_and_a_wide_directory_stay_within_the_bound() {
     let mut level = openat(CWD, sandbox.path("file"), OFlags::DIRECTORY, Mode::empty()).unwrap();
     // Links are listed like any entry, and are the cheapest to make.
     for number in 0..300_000 {
-        let (name, target) = (format!("{number:0200}"), format!("{:0200}", number - number % 50_000));
-        match name == target {
-            true => rustix::fs::symlinkat("nowhere", &level, name).unwrap(),
-            false => rustix::fs::linkat(&level, target, &level, name, rustix::fs::AtFlags::empty()).unwrap(),
+        let name = format!("{number:0200}");
+        let target = format!("{:0200}", number - number % 50_000);
+        if name == target {
+            rustix::fs::symlinkat("nowhere", &level, name).unwrap();
+        } else {
+            rustix::fs::linkat(&level, target, &level, name, rustix::fs::AtFlags::empty()).unwrap();
         }
     }
     for _ in 0..4000 {

@@ -39,7 +39,8 @@ fn a_word_is_found_and_printed_in_each_encoding() {
 fn the_evidence_may_come_late_and_offsets_stay_the_files_own() {
     let start = large_text();
     let bytes = [start.as_bytes(), &WINDOWS_1251.encode(&[RUSSIAN, "код needle\n"].concat()).0].concat();
-    let (first, second) = (start.len(), start.len() + RUSSIAN.chars().count());
+    let first = start.len();
+    let second = start.len() + RUSSIAN.chars().count();
     prints(
         &bytes,
         "--encoding auto -b -e line␣1␣ -e Отчёт -e код",
@@ -78,7 +79,8 @@ fn of_a_list_the_first_valid_encoding_is_taken_or_else_the_last() {
 
 #[test]
 fn statistics_count_the_inputs_of_each_encoding() {
-    let (text, sandbox) = (RUSSIAN.repeat(9), Sandbox::with("a", "x\n").and("b", RUSSIAN));
+    let text = RUSSIAN.repeat(9);
+    let sandbox = Sandbox::with("a", "x\n").and("b", RUSSIAN);
     let run = sandbox.and("c", WINDOWS_1251.encode(&text).0).run("--encoding auto --stats -r x");
     run.stderr(contains("2 inputs read as UTF-8").and(contains("1 inputs read as windows-1251")));
 }

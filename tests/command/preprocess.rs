@@ -51,7 +51,9 @@ fn no_command_outlives_the_interest_in_it() {
 #[test]
 fn no_more_commands_run_at_once_than_there_are_threads() {
     let sandbox = Sandbox::new();
-    (0..30).for_each(|number| sandbox.write(&format!("d/{number}"), ""));
+    for number in 0..30 {
+        sandbox.write(&format!("d/{number}"), "");
+    }
     let run = sandbox.shell("mkdir running; kmpgrep -j3 -rh --preprocess '*=touch running/$$; ls running | wc -l; rm running/$$' '' d");
     let counts = Vec::from_iter(stdout(run).lines().map(|count| count.trim().parse::<usize>().unwrap()));
     assert!(counts.len() == 30 && counts.iter().all(|&count| count <= 3), "{counts:?}");

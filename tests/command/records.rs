@@ -91,7 +91,8 @@ fn a_selected_record_is_printed_as_it_arrives() {
 
 #[test]
 fn a_pipe_holds_a_record_only_up_to_the_limit() {
-    let (text, sandbox) = (large_text() + "last\n", Sandbox::new());
+    let text = large_text() + "last\n";
+    let sandbox = Sandbox::new();
     sandbox.pipe(&text, "--paragraph --max-line-size 1000 last").code(2).stderr(contains("--max-line-size"));
     sandbox.pipe(&text, "--paragraph --max-line-size 1000 -c last").stdout("1\n");
     sandbox.and("f", &text).run("--paragraph --max-line-size 1000 last f").stdout(text);

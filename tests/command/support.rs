@@ -125,7 +125,8 @@ pub fn stdout(run: Assert) -> String {
 /// Reads `expected` from a running child.
 #[track_caller]
 pub fn expect_output(child: &mut Child, expected: &str) {
-    let (mut stdout, mut bytes) = (child.stdout.take().unwrap(), vec![0; expected.len()]);
+    let mut stdout = child.stdout.take().unwrap();
+    let mut bytes = vec![0; expected.len()];
     let (sender, receiver) = mpsc::channel();
     thread::spawn(move || sender.send(stdout.read_exact(&mut bytes).map(|()| (stdout, bytes))));
     let (stdout, bytes) = receiver.recv_timeout(PATIENCE).expect("no output came").expect("the output ended");

@@ -78,7 +78,7 @@ fn a_tree_a_thousand_deep_is_searched_with_few_open_files() {
 fn an_unreadable_directory_is_reported_and_passed() {
     let sandbox = Sandbox::with("a/f", "x\n").and("b/f", "x\n");
     let set_mode = |name: &str, mode| {
-        std::fs::set_permissions(sandbox.path(name), PermissionsExt::from_mode(mode)).unwrap()
+        std::fs::set_permissions(sandbox.path(name), PermissionsExt::from_mode(mode)).unwrap();
     };
     // Root can read anything, and its build folder may be closed to others.
     sandbox.shell(&format!("cp '{BINARY}' kmpgrep")).success();

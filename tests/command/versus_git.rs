@@ -131,7 +131,8 @@ fn not_ignored(sandbox: &Sandbox, folder: &str, ignored: &str) -> BTreeSet<Strin
 }
 
 fn compare(seed: u64) {
-    let (rng, sandbox) = (&mut Rng::with_seed(seed), Sandbox::with("everything", "*\n"));
+    let rng = &mut Rng::with_seed(seed);
+    let sandbox = Sandbox::with("everything", "*\n");
     git(&sandbox, ".", &["init", "-q", "top"]);
     git(&sandbox, "top", &["commit", "-q", "--allow-empty", "-m", "start"]);
     let folder = rng.choice(["top", "top", "linked"]).unwrap();
@@ -173,6 +174,8 @@ fn compare(seed: u64) {
 #[test]
 fn random_trees_agree_with_git() {
     if is_installed("git", "git version") {
-        (0..cases(100)).for_each(compare);
+        for seed in 0..cases(100) {
+            compare(seed);
+        }
     }
 }

@@ -82,7 +82,9 @@ fn compare(seed: u64, sandbox: &Sandbox) {
         let line_ends: &[char] = rng.choice([&['\n'][..], &['\n'], &['\n', '\0']]).unwrap();
         text(rng, &[&letters, line_ends].concat(), 40)
     };
-    FILES.iter().for_each(|name| sandbox.write(name, contents()));
+    for name in &FILES {
+        sandbox.write(name, contents());
+    }
     let input = contents();
 
     // With -w, grep's -o forgets the character before the point where it resumes.
@@ -131,7 +133,9 @@ fn random_commands_agree_with_gnu_grep() {
         symlink(target, sandbox.path(link)).unwrap();
     }
 
-    (0..cases(1500)).for_each(|seed| compare(seed, &sandbox));
+    for seed in 0..cases(1500) {
+        compare(seed, &sandbox);
+    }
 }
 
 #[test]
@@ -164,7 +168,9 @@ fn random_globs_choose_the_files_that_grep_does() {
         "d/",
     ];
     let sandbox = Sandbox::new();
-    names.iter().for_each(|name| sandbox.write(&format!("d/{name}"), "x\n"));
+    for name in &names {
+        sandbox.write(&format!("d/{name}"), "x\n");
+    }
     for seed in 0..cases(300) {
         let rng = &mut Rng::with_seed(seed);
         let count = rng.choice([1, 2, 3, 20]).unwrap();

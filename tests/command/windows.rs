@@ -57,7 +57,9 @@ fn a_long_path_is_searched() {
 fn a_name_need_not_be_unicode() {
     let sandbox = Sandbox::new();
     match std::fs::write(sandbox.path("").join(std::ffi::OsString::from_wide(&[0x61, 0xD800])), "x\n") {
-        Ok(()) => drop(sandbox.run("-rh x").success().stdout("x\n")),
+        Ok(()) => {
+            sandbox.run("-rh x").success().stdout("x\n");
+        }
         Err(_) => skip("a file system that takes half of a surrogate pair"),
     }
 }
