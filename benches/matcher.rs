@@ -41,9 +41,13 @@ fn textbook_kmp(pattern: &Pattern, text: &[u8]) -> usize {
 /// Each case's name, pattern and text.
 fn cases() -> [(&'static str, Vec<u8>, Vec<u8>); 6] {
     let mut rng = fastrand::Rng::with_seed(1);
-    let words: Vec<&str> = include_str!("../docs/how-it-works.md").split_inclusive(' ').collect();
-    let prose: Vec<u8> =
-        std::iter::repeat_with(|| words[rng.usize(..words.len())]).flat_map(str::bytes).take(SIZE).collect();
+    let words: Vec<&str> = include_str!("../docs/how-it-works.md")
+        .split_inclusive(' ')
+        .collect();
+    let prose: Vec<u8> = std::iter::repeat_with(|| words[rng.usize(..words.len())])
+        .flat_map(str::bytes)
+        .take(SIZE)
+        .collect();
     let dna = (0..SIZE).map(|_| b"ACGT"[rng.usize(..4)]).collect();
     let mut shorter = b"a".to_vec();
     let mut fibonacci = b"ab".to_vec();
@@ -57,8 +61,16 @@ fn cases() -> [(&'static str, Vec<u8>, Vec<u8>); 6] {
         ("absent word", b"harpsichord".to_vec(), prose.clone()),
         ("common word", b"the".to_vec(), prose),
         ("dna", b"GATTACAGATTACACCGGTA".to_vec(), dna),
-        ("a^n", [b"a".repeat(40), b"b".to_vec(), b"a".repeat(40)].concat(), b"a".repeat(SIZE)),
-        ("(ab)^n", [b"ab".repeat(20), b"ba".to_vec(), b"ab".repeat(20)].concat(), b"ab".repeat(SIZE / 2)),
+        (
+            "a^n",
+            [b"a".repeat(40), b"b".to_vec(), b"a".repeat(40)].concat(),
+            b"a".repeat(SIZE),
+        ),
+        (
+            "(ab)^n",
+            [b"ab".repeat(20), b"ba".to_vec(), b"ab".repeat(20)].concat(),
+            b"ab".repeat(SIZE / 2),
+        ),
         ("fibonacci", [&fibonacci[..200], b"bb"].concat(), fibonacci),
     ]
 }
@@ -85,8 +97,12 @@ fn find_in_short_haystacks(criterion: &mut Criterion) {
         for size in [16, 24, 32, 64, 128, 256, 4096] {
             let pieces = || black_box(&text).chunks(size);
             let searches: [(&str, &dyn Fn() -> usize); 2] = [
-                ("kmpgrep", &|| pieces().filter_map(|piece| pattern.find(piece)).sum()),
-                ("memmem", &|| pieces().filter_map(|piece| finder.find(piece)).sum()),
+                ("kmpgrep", &|| {
+                    pieces().filter_map(|piece| pattern.find(piece)).sum()
+                }),
+                ("memmem", &|| {
+                    pieces().filter_map(|piece| finder.find(piece)).sum()
+                }),
             ];
             compare(criterion, &format!("{name} in {size} bytes"), &searches);
         }
@@ -97,7 +113,10 @@ fn find_in_short_haystacks(criterion: &mut Criterion) {
 fn find_sets_in_short_haystacks(criterion: &mut Criterion) {
     let mut rng = fastrand::Rng::with_seed(2);
     let [(_, _, text), ..] = cases();
-    let own = Vec::from_iter(text.split(|byte| !byte.is_ascii_lowercase()).filter(|word| word.len() >= 7));
+    let own = Vec::from_iter(
+        text.split(|byte| !byte.is_ascii_lowercase())
+            .filter(|word| word.len() >= 7),
+    );
     for count in [4, 40, 4000] {
         let words = Vec::from_iter((0..count).map(|index| {
             let mut word = own[rng.usize(..own.len())].to_vec();
@@ -109,19 +128,31 @@ fn find_sets_in_short_haystacks(criterion: &mut Criterion) {
             word
         }));
         let set = PatternSet::new(&words, Case::Sensitive).expect("none is empty");
-        let rival =
-            AhoCorasick::builder().match_kind(MatchKind::LeftmostLongest).build(&words).expect("few enough");
+        let rival = AhoCorasick::builder()
+            .match_kind(MatchKind::LeftmostLongest)
+            .build(&words)
+            .expect("few enough");
         for size in [16, 32, 64, 128, 256, 1024, 4096] {
             let pieces = || black_box(&text).chunks(size);
             let searches: [(&str, &dyn Fn() -> usize); 2] = [
                 ("kmpgrep", &|| {
-                    pieces().filter_map(|piece| set.find(piece)).map(|found| found.range().end).sum()
+                    pieces()
+                        .filter_map(|piece| set.find(piece))
+                        .map(|found| found.range().end)
+                        .sum()
                 }),
                 ("aho-corasick", &|| {
-                    pieces().filter_map(|piece| rival.find(piece)).map(|found| found.end()).sum()
+                    pieces()
+                        .filter_map(|piece| rival.find(piece))
+                        .map(|found| found.end())
+                        .sum()
                 }),
             ];
-            compare(criterion, &format!("{count} words in {size} bytes"), &searches);
+            compare(
+                criterion,
+                &format!("{count} words in {size} bytes"),
+                &searches,
+            );
         }
     }
 }
@@ -129,13 +160,22 @@ fn find_sets_in_short_haystacks(criterion: &mut Criterion) {
 /// Times searches of a whole text, which must agree.
 fn compare(criterion: &mut Criterion, name: &str, searches: &[(&str, &dyn Fn() -> usize)]) {
     let mut group = criterion.benchmark_group(name);
-    group.throughput(Throughput::Bytes(SIZE as u64)).sample_size(10);
-    group.warm_up_time(Duration::from_millis(100)).measurement_time(Duration::from_millis(400));
+    group
+        .throughput(Throughput::Bytes(SIZE as u64))
+        .sample_size(10);
+    group
+        .warm_up_time(Duration::from_millis(100))
+        .measurement_time(Duration::from_millis(400));
     for &(search, run) in searches {
         assert_eq!(run(), searches[0].1(), "{search} on {name}");
         group.bench_function(search, |bencher| bencher.iter(run));
     }
 }
 
-criterion_group!(benches, count_matches, find_in_short_haystacks, find_sets_in_short_haystacks);
+criterion_group!(
+    benches,
+    count_matches,
+    find_in_short_haystacks,
+    find_sets_in_short_haystacks
+);
 criterion_main!(benches);

@@ -9,7 +9,9 @@ use std::error::Error;
 use std::io::{self, Write};
 
 fn main() -> Result<(), Box<dyn Error>> {
-    let argument = std::env::args_os().nth(1).ok_or("usage: offsets PATTERN < FILE")?;
+    let argument = std::env::args_os()
+        .nth(1)
+        .ok_or("usage: offsets PATTERN < FILE")?;
     let pattern = Pattern::new(argument.as_encoded_bytes())?;
     let mut out = io::stdout().lock();
     for offset in pattern.find_in_reader(io::stdin().lock(), Overlap::Yes) {

@@ -42,15 +42,23 @@ fn main() -> Result<(), Box<dyn Error>> {
     let forbidden = ["<script", "drop table"];
     let fresh = Connection {
         headers: Some(Pattern::new("\r\n\r\n")?.stream(Overlap::No).into_owned()),
-        body: PatternSet::new(forbidden, Case::Insensitive)?.stream(Overlap::No).into_owned(),
+        body: PatternSet::new(forbidden, Case::Insensitive)?
+            .stream(Overlap::No)
+            .into_owned(),
     };
     let listener = TcpListener::bind("127.0.0.1:0")?;
-    for request in ["POST /<script HTTP/1.1\r\n\r\nhello", "POST / HTTP/1.1\r\n\r\nx'; DROP TABLE"] {
+    for request in [
+        "POST /<script HTTP/1.1\r\n\r\nhello",
+        "POST / HTTP/1.1\r\n\r\nx'; DROP TABLE",
+    ] {
         let mut client = TcpStream::connect(listener.local_addr()?)?;
         let connection = fresh.clone();
         let socket = listener.accept()?.0;
         let server = thread::spawn(move || connection.serve(socket));
-        request.as_bytes().chunks(3).try_for_each(|piece| client.write_all(piece))?;
+        request
+            .as_bytes()
+            .chunks(3)
+            .try_for_each(|piece| client.write_all(piece))?;
         drop(client);
         match server.join().map_err(|_| "the server has failed")?? {
             Some(found) => {

@@ -8,8 +8,13 @@ fn word(rng: &mut fastrand::Rng, letters: &[&str], length: usize) -> String {
 
 /// Each leftmost-longest match, as its pattern's index and its range.
 fn naive(patterns: &[String], text: &str, case: Case) -> Vec<(usize, std::ops::Range<usize>)> {
-    let fold =
-        |letter: char| if case == Case::Sensitive { letter } else { letter.to_lowercase().next().unwrap() };
+    let fold = |letter: char| {
+        if case == Case::Sensitive {
+            letter
+        } else {
+            letter.to_lowercase().next().unwrap()
+        }
+    };
     let end_of = |start: usize, pattern: &String| {
         let mut letters = text[start..].chars();
         pattern
@@ -39,27 +44,37 @@ fn short_searches_agree_with_a_naive_one() {
         let letters = &["a", "k", "A", "\0", "b", "c", "d", "\u{212A}", "é"][..rng.usize(1..=9)];
         let count = *rng.choice(&[1, 4, 40, 100]).unwrap();
         let shortest = *rng.choice(&[1, 3, 6, 40]).unwrap();
-        let patterns = Vec::from_iter((0..count).map(|index| word(&mut rng, letters, shortest + index % 7)));
+        let patterns =
+            Vec::from_iter((0..count).map(|index| word(&mut rng, letters, shortest + index % 7)));
         let longest = *rng.choice(&[4, 20, 100, 1500]).unwrap();
-        let [before, after] =
-            [rng.usize(..longest), rng.usize(..longest)].map(|length| word(&mut rng, letters, length));
+        let [before, after] = [rng.usize(..longest), rng.usize(..longest)]
+            .map(|length| word(&mut rng, letters, length));
         let text = [
             before,
             patterns[round % count][usize::from(round % 3 == 0 && letters.len() < 8)..].to_owned(),
             after,
         ]
         .concat();
-        let case = if rng.bool() { Case::Sensitive } else { Case::Insensitive };
+        let case = if rng.bool() {
+            Case::Sensitive
+        } else {
+            Case::Insensitive
+        };
         let set = PatternSet::new(&patterns, case).unwrap();
         let expected = naive(&patterns, &text, case);
-        let found =
-            Vec::from_iter(set.find_iter(text.as_bytes()).map(|found| (found.pattern(), found.range())));
+        let found = Vec::from_iter(
+            set.find_iter(text.as_bytes())
+                .map(|found| (found.pattern(), found.range())),
+        );
         assert_eq!(found, expected, "{patterns:?} {text:?} {case:?}");
         assert_eq!(
             set.find(text.as_bytes()).map(|found| found.range()),
             expected.first().map(|first| first.1.clone())
         );
-        assert_eq!((set.is_match(text.as_bytes()), set.len()), (!expected.is_empty(), count));
+        assert_eq!(
+            (set.is_match(text.as_bytes()), set.len()),
+            (!expected.is_empty(), count)
+        );
     }
 }
 
@@ -89,20 +104,44 @@ fn a_stream_can_stop_at_any_match_and_go_on_with_any_bytes() {
             many = many.clone();
         }
         many.finish(|found| matches.push(found));
-        assert!(pattern.find_in_reader(&fed_to_one[..], overlap).map(Result::unwrap).eq(starts));
-        assert!(set.find_in_reader(&fed_to_many[..], overlap).map(Result::unwrap).eq(matches));
+        assert!(
+            pattern
+                .find_in_reader(&fed_to_one[..], overlap)
+                .map(Result::unwrap)
+                .eq(starts)
+        );
+        assert!(
+            set.find_in_reader(&fed_to_many[..], overlap)
+                .map(Result::unwrap)
+                .eq(matches)
+        );
     }
 }
 
 #[test]
 fn an_owned_stream_outlives_its_pattern_on_another_thread() {
     let mut one: Stream<'static> = Pattern::new("ab").unwrap().stream(Overlap::No).into_owned();
-    let mut many: SetStream<'static> =
-        PatternSet::new(["ab", "c"], Case::Insensitive).unwrap().stream(Overlap::No).into_owned();
-    assert_eq!((one.next_match(&mut &b"xa"[..]), many.next_match(&mut &b"xA"[..])), (None, None));
-    let finish =
-        move || (one.next_match(&mut &b"b"[..]), many.next_match(&mut &b"b"[..]).map(|found| found.start()));
-    assert_eq!(std::thread::spawn(finish).join().unwrap(), (Some(1), Some(1)));
+    let mut many: SetStream<'static> = PatternSet::new(["ab", "c"], Case::Insensitive)
+        .unwrap()
+        .stream(Overlap::No)
+        .into_owned();
+    assert_eq!(
+        (
+            one.next_match(&mut &b"xa"[..]),
+            many.next_match(&mut &b"xA"[..])
+        ),
+        (None, None)
+    );
+    let finish = move || {
+        (
+            one.next_match(&mut &b"b"[..]),
+            many.next_match(&mut &b"b"[..]).map(|found| found.start()),
+        )
+    };
+    assert_eq!(
+        std::thread::spawn(finish).join().unwrap(),
+        (Some(1), Some(1))
+    );
 }
 
 #[test]
@@ -110,9 +149,22 @@ fn debug_output_is_short_however_large_the_patterns_are() {
     let long = "needle".repeat(10_000);
     let pattern = Pattern::new(&long).unwrap();
     let set = PatternSet::new((0..4000).map(|number| number.to_string()), Case::Sensitive).unwrap();
-    let iterators: (FindIter, SetFindIter) =
-        (pattern.find_iter(long.as_bytes()), set.find_iter(long.as_bytes()));
-    let text =
-        format!("{:?}", (&pattern, &set, pattern.stream(Overlap::No), set.stream(Overlap::No), iterators));
-    assert!(text.len() < 400 && text.contains("needle") && text.contains("4000"), "{text}");
+    let iterators: (FindIter, SetFindIter) = (
+        pattern.find_iter(long.as_bytes()),
+        set.find_iter(long.as_bytes()),
+    );
+    let text = format!(
+        "{:?}",
+        (
+            &pattern,
+            &set,
+            pattern.stream(Overlap::No),
+            set.stream(Overlap::No),
+            iterators
+        )
+    );
+    assert!(
+        text.len() < 400 && text.contains("needle") && text.contains("4000"),
+        "{text}"
+    );
 }

@@ -34,39 +34,57 @@ const ENCODINGS: &str = "auto utf-8 utf-16le utf-16be gbk gb18030 big5 shift_jis
 pub fn offered(command: Command) -> Command {
     // The new arguments borrow their names for good, and the process is about to end.
     let command: &'static Command = Box::leak(command.into());
-    let options = command.get_arguments().filter(|option| !option.is_hide_set()).filter_map(|option| {
-        let long = option.get_long()?;
-        let named = Arg::new(long)
-            .long(long)
-            .short(option.get_short())
-            .help(option.get_help().cloned().unwrap_or_default());
-        if !option.get_action().takes_values() {
-            return Some(named.action(ArgAction::Count));
-        }
-        let value_name =
-            option.get_value_names().and_then(<[_]>::first).map_or("VALUE", |name| name.as_str());
-        let is_optional = option.is_require_equals_set();
-        let named = named
-            .action(ArgAction::Append)
-            .value_name(value_name)
-            .require_equals(is_optional)
-            .num_args(usize::from(!is_optional)..=1);
-        Some(match option.get_possible_values() {
-            _ if long == "encoding" => named.value_parser(Vec::from_iter(ENCODINGS.split(' '))),
-            values if !values.is_empty() => named.value_parser(values),
-            _ => named.value_hint(if value_name == "FILE" { ValueHint::FilePath } else { ValueHint::Other }),
-        })
-    });
+    let options = command
+        .get_arguments()
+        .filter(|option| !option.is_hide_set())
+        .filter_map(|option| {
+            let long = option.get_long()?;
+            let named = Arg::new(long)
+                .long(long)
+                .short(option.get_short())
+                .help(option.get_help().cloned().unwrap_or_default());
+            if !option.get_action().takes_values() {
+                return Some(named.action(ArgAction::Count));
+            }
+            let value_name = option
+                .get_value_names()
+                .and_then(<[_]>::first)
+                .map_or("VALUE", |name| name.as_str());
+            let is_optional = option.is_require_equals_set();
+            let named = named
+                .action(ArgAction::Append)
+                .value_name(value_name)
+                .require_equals(is_optional)
+                .num_args(usize::from(!is_optional)..=1);
+            Some(match option.get_possible_values() {
+                _ if long == "encoding" => named.value_parser(Vec::from_iter(ENCODINGS.split(' '))),
+                values if !values.is_empty() => named.value_parser(values),
+                _ => named.value_hint(if value_name == "FILE" {
+                    ValueHint::FilePath
+                } else {
+                    ValueHint::Other
+                }),
+            })
+        });
     // After `-e` even the first operand is a file.
-    let files = Arg::new("operands").value_name("FILE").num_args(1..).value_hint(ValueHint::AnyPath);
-    Command::new("kmpgrep").disable_help_flag(true).args(options).arg(files)
+    let files = Arg::new("operands")
+        .value_name("FILE")
+        .num_args(1..)
+        .value_hint(ValueHint::AnyPath);
+    Command::new("kmpgrep")
+        .disable_help_flag(true)
+        .args(options)
+        .arg(files)
 }
 
 /// Clap's own script for bash offers the options wherever a file belongs.
 pub fn for_bash(command: &Command) -> String {
     let mut names = Vec::new();
     let mut cases = String::new();
-    for option in command.get_arguments().filter(|option| !option.is_positional()) {
+    for option in command
+        .get_arguments()
+        .filter(|option| !option.is_positional())
+    {
         let own = Vec::from_iter(
             option
                 .get_long()
@@ -75,11 +93,23 @@ pub fn for_bash(command: &Command) -> String {
                 .chain(option.get_short().map(|short| format!("-{short}"))),
         );
         let values = option.get_possible_values();
-        let values =
-            Vec::from_iter(values.iter().filter(|value| !value.is_hide_set()).map(|value| value.get_name()));
+        let values = Vec::from_iter(
+            values
+                .iter()
+                .filter(|value| !value.is_hide_set())
+                .map(|value| value.get_name()),
+        );
         if option.get_action().takes_values() && !values.is_empty() {
-            let condition = if option.is_require_equals_set() { "[[ $has_equals ]] && " } else { "" };
-            cases += &format!("        {}) {condition}words='{}' ;;\n", own.join("|"), values.join(" "));
+            let condition = if option.is_require_equals_set() {
+                "[[ $has_equals ]] && "
+            } else {
+                ""
+            };
+            cases += &format!(
+                "        {}) {condition}words='{}' ;;\n",
+                own.join("|"),
+                values.join(" ")
+            );
         }
         names.extend(own);
     }
@@ -106,6 +136,7 @@ complete -F _kmpgrep -o bashdefault -o default kmpgrep
 mod tests {
     #[test]
     fn every_offered_encoding_is_accepted() {
-        assert!(super::ENCODINGS.split(' ').all(|label| label == "auto" || crate::decode::encoding::Encoding::for_label(label).is_some()));
+        assert!(super::ENCODINGS.split(' ').all(|label| label == "auto"
+            || crate::decode::encoding::Encoding::for_label(label).is_some()));
     }
 }

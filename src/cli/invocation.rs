@@ -21,27 +21,37 @@ pub fn parse(arguments: Vec<OsString>, is_posix: bool) -> Result<Invocation> {
         word.extend(value.as_deref());
         word
     });
-    let mut matches =
-        command.try_get_matches_from_mut([OsString::new()].into_iter().chain(words)).map_err(one_line)?;
+    let mut matches = command
+        .try_get_matches_from_mut([OsString::new()].into_iter().chain(words))
+        .map_err(one_line)?;
     let mut options = Box::new(Options::from_arg_matches_mut(&mut matches).map_err(one_line)?);
     if options.version {
         return Ok(Invocation::Print(command.render_version().into_bytes()));
     }
     if options.help {
-        return Ok(Invocation::Print(command.render_help().to_string().into_bytes()));
+        return Ok(Invocation::Print(
+            command.render_help().to_string().into_bytes(),
+        ));
     }
     if let Some(artifact) = options.generate {
         if spelled.options.len() + spelled.operands.len() > 1 {
             bail!("--generate takes no other arguments");
         }
-        return Ok(Invocation::Print(generate::generate(artifact, Options::command())?));
+        return Ok(Invocation::Print(generate::generate(
+            artifact,
+            Options::command(),
+        )?));
     }
     if options.extended_regexp || options.basic_regexp || options.perl_regexp {
-        bail!("-E, -G and -P are not supported: kmpgrep searches for fixed strings, not regular expressions");
+        bail!(
+            "-E, -G and -P are not supported: kmpgrep searches for fixed strings, not regular expressions"
+        );
     }
     let mut operands = spelled.operands.into_iter();
     if options.regexp.is_empty() && options.file.is_empty() {
-        let Some(pattern) = operands.next() else { return Ok(Invocation::Usage) };
+        let Some(pattern) = operands.next() else {
+            return Ok(Invocation::Usage);
+        };
         options.pattern = Some(pattern);
     }
     options.operands = operands.flat_map(expand_wildcards).collect();
@@ -52,8 +62,18 @@ pub fn parse(arguments: Vec<OsString>, is_posix: bool) -> Result<Invocation> {
 /// Clap's first paragraph, which is the complaint, as one line.
 fn one_line(error: clap::Error) -> anyhow::Error {
     let text = error.to_string();
-    let complaint = text.trim_start_matches("error: ").split("\n\n").next().unwrap_or_default();
-    anyhow!(complaint.lines().map(str::trim).collect::<Vec<_>>().join(" "))
+    let complaint = text
+        .trim_start_matches("error: ")
+        .split("\n\n")
+        .next()
+        .unwrap_or_default();
+    anyhow!(
+        complaint
+            .lines()
+            .map(str::trim)
+            .collect::<Vec<_>>()
+            .join(" ")
+    )
 }
 
 pub fn short_usage(program: &str) -> String {

@@ -37,35 +37,55 @@ pub fn main() -> u8 {
         ));
     }));
 
-    let stdout = platform::stdout()
-        .unwrap_or_else(|error| platform::exit_at_once(&format!("{program}: {}\n", describe(&error))));
+    let stdout = platform::stdout().unwrap_or_else(|error| {
+        platform::exit_at_once(&format!("{program}: {}\n", describe(&error)))
+    });
     let environment = Environment::of_process(&stdout)
         .unwrap_or_else(|error| platform::exit_at_once(&format!("{program}: {error}\n")));
     let stdout = Box::new(platform::Output::new(stdout));
-    let mut console = Console::new(program, stdout, Box::new(io::stderr()), io::stderr().is_terminal());
+    let mut console = Console::new(
+        program,
+        stdout,
+        Box::new(io::stderr()),
+        io::stderr().is_terminal(),
+    );
     run(arguments.collect(), &environment, &mut console)
 }
 
 fn program_name(path: Option<OsString>) -> String {
-    let name =
-        path.as_deref().and_then(|path| Path::new(path).file_name()).map(|name| name.to_string_lossy());
+    let name = path
+        .as_deref()
+        .and_then(|path| Path::new(path).file_name())
+        .map(|name| name.to_string_lossy());
     let name = name.as_deref().unwrap_or("kmpgrep");
-    name.strip_suffix(std::env::consts::EXE_SUFFIX).unwrap_or(name).to_owned()
+    name.strip_suffix(std::env::consts::EXE_SUFFIX)
+        .unwrap_or(name)
+        .to_owned()
 }
 
 /// Returns the exit status.
-pub(crate) fn run(arguments: Vec<OsString>, environment: &Environment, console: &mut Console) -> u8 {
+pub(crate) fn run(
+    arguments: Vec<OsString>,
+    environment: &Environment,
+    console: &mut Console,
+) -> u8 {
     let status = dispatch(arguments, environment, console);
     match status.and_then(|status| console.close().map(|()| status).map_err(write_error)) {
         Ok(status) => status,
-        Err(error) if error.downcast_ref().map(io::Error::kind) == Some(io::ErrorKind::BrokenPipe) => {
+        Err(error)
+            if error.downcast_ref().map(io::Error::kind) == Some(io::ErrorKind::BrokenPipe) =>
+        {
             RunResult::FOUND
         }
         Err(error) => {
             let text = error.to_string();
             console.message(
                 None,
-                &if console.stderr_is_terminal { crate::output::escaped(text.as_bytes()) } else { text },
+                &if console.stderr_is_terminal {
+                    crate::output::escaped(text.as_bytes())
+                } else {
+                    text
+                },
             );
             RunResult::TROUBLE
         }
@@ -77,7 +97,11 @@ fn write_error(error: io::Error) -> anyhow::Error {
     anyhow!(error).context(text)
 }
 
-fn dispatch(arguments: Vec<OsString>, environment: &Environment, console: &mut Console) -> Result<u8> {
+fn dispatch(
+    arguments: Vec<OsString>,
+    environment: &Environment,
+    console: &mut Console,
+) -> Result<u8> {
     let started = Instant::now();
     match invocation::parse(arguments, environment.is_posix)? {
         invocation::Invocation::Search(options) => search(&options, environment, console, started),
@@ -131,7 +155,8 @@ fn search(
             platform::die_of_closed_pipe();
         }
     } else {
-        report::conclude(&run, &given, &mut result, started.elapsed(), console).map_err(write_error)?;
+        report::conclude(&run, &given, &mut result, started.elapsed(), console)
+            .map_err(write_error)?;
     }
     Ok(result.exit_status(run.plan.delivery().is_quiet))
 }

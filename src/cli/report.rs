@@ -18,7 +18,8 @@ pub fn conclude(
     if run.plan.report() == Report::Tally {
         print_tally(run, given, mem::take(&mut result.tally), console)?;
     }
-    run.printer.finish(&mut console.buffer, &result.totals, elapsed);
+    run.printer
+        .finish(&mut console.buffer, &result.totals, elapsed);
     console.flush()?;
     for (name, words) in std::mem::take(&mut result.hints).into_lines(result.found) {
         console.hint(&name, &words);
@@ -26,13 +27,25 @@ pub fn conclude(
     if run.plan.delivery().shows_statistics {
         let counts_lines = run.plan.report().counts_units();
         console.write_to_stderr(statistics(&result.totals, counts_lines, elapsed).as_bytes());
-        let OutcomeCounts { searched, left_out, hinted, failed } = result.counts;
+        let OutcomeCounts {
+            searched,
+            left_out,
+            hinted,
+            failed,
+        } = result.counts;
         let outcomes = format!(
             "{searched} inputs searched whole\n{left_out} inputs left out\n\
              {hinted} inputs searched as bytes, with a hint\n{failed} inputs not searched whole\n"
         );
         console.write_to_stderr(outcomes.as_bytes());
-        if run.reading.decoding.text.encoding.as_ref().is_some_and(|choice| choice.named().is_none()) {
+        if run
+            .reading
+            .decoding
+            .text
+            .encoding
+            .as_ref()
+            .is_some_and(|choice| choice.named().is_none())
+        {
             for (encoding, count) in &result.encodings {
                 console.write_to_stderr(format!("{count} inputs read as {encoding}\n").as_bytes());
             }
@@ -41,7 +54,12 @@ pub fn conclude(
     Ok(())
 }
 
-fn print_tally(run: &Run, given: &GivenPatterns, tally: Vec<u64>, console: &mut Console) -> io::Result<()> {
+fn print_tally(
+    run: &Run,
+    given: &GivenPatterns,
+    tally: Vec<u64>,
+    console: &mut Console,
+) -> io::Result<()> {
     let labels = run.query.tally_labels(given);
     for (written, count) in labels.with_counts(tally) {
         run.printer.tally_row(&mut console.buffer, count, written);
@@ -52,7 +70,11 @@ fn print_tally(run: &Run, given: &GivenPatterns, tally: Vec<u64>, console: &mut 
 
 fn statistics(totals: &Totals, counts_lines: bool, elapsed: Duration) -> String {
     let seconds = elapsed.as_secs_f64();
-    let lines = if counts_lines { format!("{} selected lines\n", totals.lines) } else { String::new() };
+    let lines = if counts_lines {
+        format!("{} selected lines\n", totals.lines)
+    } else {
+        String::new()
+    };
     format!(
         "{} bytes searched\n{} files searched\n{} files with matches\n{} matches\n{lines}{seconds:.6} seconds of time\n{}/s throughput\n",
         totals.bytes_searched,

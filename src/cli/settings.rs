@@ -9,7 +9,8 @@ use crate::decode::{DecodeOptions, TextOptions};
 use crate::hints::Hints;
 use crate::output::{Printer, Progress, describe};
 use crate::plan::{
-    BinaryFiles, BinaryType, DeviceAction, DirectoryAction, Field, Flag, GivenPatterns, Options, Plan, Query,
+    BinaryFiles, BinaryType, DeviceAction, DirectoryAction, Field, Flag, GivenPatterns, Options,
+    Plan, Query,
 };
 use crate::plan::{Destination, Environment};
 use crate::platform;
@@ -28,7 +29,12 @@ use std::sync::Arc;
 /// This holds millions of names. The bound keeps `/dev/zero` from taking all memory.
 const LARGEST_GLOB_FILE: usize = 64 << 20;
 
-pub fn run(options: &Options, environment: &Environment, plan: Plan, given: &GivenPatterns) -> Result<Run> {
+pub fn run(
+    options: &Options,
+    environment: &Environment,
+    plan: Plan,
+    given: &GivenPatterns,
+) -> Result<Run> {
     let decoding = options.decoding();
     let query = Query::new(&plan, given, &decoding.threads);
     let reading = reading(options, &plan, given, &query, decoding);
@@ -44,7 +50,9 @@ pub fn run(options: &Options, environment: &Environment, plan: Plan, given: &Giv
     Ok(Run {
         printer: Printer::new(plan.layout().clone()),
         hints: delivery.gives_hints.then(hints),
-        progress: delivery.shows_progress.then(|| progress(options, &walking, environment)),
+        progress: delivery
+            .shows_progress
+            .then(|| progress(options, &walking, environment)),
         commands: commands(options)?,
         prefetch_length: Arc::default(),
         descriptors: Descriptors::default(),
@@ -90,27 +98,38 @@ fn reading(
     }
 }
 
-fn text_options(options: &Options, plan: &Plan, given: &GivenPatterns, query: &Query) -> TextOptions {
+fn text_options(
+    options: &Options,
+    plan: &Plan,
+    given: &GivenPatterns,
+    query: &Query,
+) -> TextOptions {
     let patterns = query.patterns();
     let list = &given.main.searched;
-    let line_filter = query
-        .line_needs(plan)
-        .and_then(|needs| LineFilter::new(list.clone(), given.ignores_case, needs, plan.tuning().isa));
+    let line_filter = query.line_needs(plan).and_then(|needs| {
+        LineFilter::new(list.clone(), given.ignores_case, needs, plan.tuning().isa)
+    });
     let evidence = options.chooses_encodings().then(|| {
         let only_plain_matches_count =
             line_filter.is_some() && !options.invert_match && list.joined().is_ascii();
         Arc::new(QueryEvidence::new(query, only_plain_matches_count)) as _
     });
     // JSON prints binary files too, but tells where the first NUL is.
-    let forces_text = options.text || options.null_data || options.binary_files == Some(BinaryType::Text);
+    let forces_text =
+        options.text || options.null_data || options.binary_files == Some(BinaryType::Text);
     TextOptions {
         terminator: plan.layout().terminator(),
         has_conventions: !options.binary && !options.reads_raw_bytes(),
-        detects_binary: plan.selection().binary_files() != BinaryFiles::Text || options.json && !forces_text,
+        detects_binary: plan.selection().binary_files() != BinaryFiles::Text
+            || options.json && !forces_text,
         encoding: options.encoding.clone(),
         patterns: evidence,
         // The filter is a trie, which is slower for a hashed list than decoding every line is.
-        line_filter: if patterns.matcher.is_hashed() { None } else { line_filter.map(Arc::new) },
+        line_filter: if patterns.matcher.is_hashed() {
+            None
+        } else {
+            line_filter.map(Arc::new)
+        },
         holds_plain_match: plan.delivery().gives_hints.then(|| {
             Arc::new(PlainMatchTest {
                 matcher: patterns.matcher.clone(),
@@ -126,11 +145,26 @@ fn progress(options: &Options, walking: &WalkOptions, environment: &Environment)
     let range = options.range.clone().unwrap_or(0..u64::MAX);
     let are_all_known = !operands.is_empty() && options.files_from.is_empty();
     let total = move || {
-        let size_in_range =
-            |path: &PathBuf| Some(size_of_file(path)?.min(range.end).saturating_sub(range.start));
-        if are_all_known { operands.iter().map(size_in_range).sum() } else { None }
+        let size_in_range = |path: &PathBuf| {
+            Some(
+                size_of_file(path)?
+                    .min(range.end)
+                    .saturating_sub(range.start),
+            )
+        };
+        if are_all_known {
+            operands.iter().map(size_in_range).sum()
+        } else {
+            None
+        }
     };
-    Progress::new(Box::new(total), matches!(environment.stdout, Destination::Terminal | Destination::Other))
+    Progress::new(
+        Box::new(total),
+        matches!(
+            environment.stdout,
+            Destination::Terminal | Destination::Other
+        ),
+    )
 }
 
 /// The size of an operand that is a regular file. Nothing else is opened, since that could wait.
@@ -148,9 +182,10 @@ fn size_of_file(path: &Path) -> Option<u64> {
 
 fn commands(options: &Options) -> Result<Vec<(NameRules, OsString)>> {
     let parse = |value: &OsString| match value.as_encoded_bytes().split_once_str("=") {
-        Some((glob, command)) if !glob.is_empty() && !command.trim_ascii().is_empty() => {
-            Ok((NameRules::new([(glob, Choice::Included)]), os_string(command.to_vec())))
-        }
+        Some((glob, command)) if !glob.is_empty() && !command.trim_ascii().is_empty() => Ok((
+            NameRules::new([(glob, Choice::Included)]),
+            os_string(command.to_vec()),
+        )),
         _ => bail!("--preprocess takes GLOB=COMMAND, such as '*.pdf=pdftotext - -'"),
     };
     options.preprocess.iter().map(parse).collect()
@@ -170,7 +205,10 @@ fn walking(options: &Options, reading: &ReadOptions) -> Result<WalkOptions> {
     let subdirectories = NameRules::new(options.exclude_dir.iter().map(|glob| {
         let glob = glob.as_encoded_bytes();
         let trimmed = glob.trim_end_with(|last| last == '/');
-        (if trimmed.is_empty() { glob } else { trimmed }, Choice::Excluded)
+        (
+            if trimmed.is_empty() { glob } else { trimmed },
+            Choice::Excluded,
+        )
     }));
     let devices = match options.devices {
         Some(DeviceAction::Skip) => Devices::None,
@@ -184,7 +222,12 @@ fn walking(options: &Options, reading: &ReadOptions) -> Result<WalkOptions> {
     };
     Ok(WalkOptions {
         operands,
-        lists: options.files_from.iter().map(list).collect::<Result<Vec<_>>>()?.into(),
+        lists: options
+            .files_from
+            .iter()
+            .map(list)
+            .collect::<Result<Vec<_>>>()?
+            .into(),
         directories,
         devices,
         follow_links: options.dereference_recursive,
@@ -192,7 +235,10 @@ fn walking(options: &Options, reading: &ReadOptions) -> Result<WalkOptions> {
         subdirectories,
         gitignore: options.gitignore,
         hidden: options.hidden,
-        max_depth: options.max_depth.and_then(|depth| depth.try_into().ok()).unwrap_or(usize::MAX),
+        max_depth: options
+            .max_depth
+            .and_then(|depth| depth.try_into().ok())
+            .unwrap_or(usize::MAX),
         max_file_size: options.max_filesize.unwrap_or(u64::MAX),
         lists_archives: options.archives,
         counts_left_out: options.stats,
@@ -202,17 +248,25 @@ fn walking(options: &Options, reading: &ReadOptions) -> Result<WalkOptions> {
 /// The globs that choose files, in the order given, since the last that matches wins.
 fn file_rules(options: &Options) -> Result<NameRules> {
     let mut globs = Vec::new();
-    for (flag, value) in options.values_in_order(&[Flag::Include, Flag::Exclude, Flag::ExcludeFrom]) {
+    for (flag, value) in options.values_in_order(&[Flag::Include, Flag::Exclude, Flag::ExcludeFrom])
+    {
         if flag != Flag::ExcludeFrom {
-            let choice = if flag == Flag::Include { Choice::Included } else { Choice::Excluded };
+            let choice = if flag == Flag::Include {
+                Choice::Included
+            } else {
+                Choice::Excluded
+            };
             globs.push((value.as_encoded_bytes().to_vec(), choice));
             continue;
         }
         let name = value.to_string_lossy();
-        let list =
-            read_list(value, LARGEST_GLOB_FILE, options).map_err(|error| anyhow!("{name}: {error}"))?;
+        let list = read_list(value, LARGEST_GLOB_FILE, options)
+            .map_err(|error| anyhow!("{name}: {error}"))?;
         if list.len() > LARGEST_GLOB_FILE {
-            bail!("{name}: the globs are larger than the limit of {} MiB", LARGEST_GLOB_FILE >> 20);
+            bail!(
+                "{name}: the globs are larger than the limit of {} MiB",
+                LARGEST_GLOB_FILE >> 20
+            );
         }
         for glob in decode(&list, options).lines().map(<[u8]>::trim_ascii_end) {
             if !glob.is_empty() {

@@ -17,7 +17,11 @@ const LONGEST_COMPLAINT: u64 = 1000;
 const COMPLAINT_WAIT: Duration = Duration::from_secs(1);
 
 /// Starts `command` with `input` on its standard input. The input's name is not passed, so it cannot reach the shell.
-pub fn pipe_through(command: &OsStr, input: PeekReader, options: &DecodeOptions) -> io::Result<LayeredBytes> {
+pub fn pipe_through(
+    command: &OsStr,
+    input: PeekReader,
+    options: &DecodeOptions,
+) -> io::Result<LayeredBytes> {
     debug::note!("layer: the command {command:?}");
     let (running, [stdin, stdout, stderr]) = ShellCommand::start(command)?;
     let (report_error, input_error) = channel();
@@ -32,12 +36,19 @@ pub fn pipe_through(command: &OsStr, input: PeekReader, options: &DecodeOptions)
     wait_in_background(move || {
         let mut stderr = BufReader::new(stderr);
         let mut line = Vec::new();
-        let _ = (&mut stderr).take(LONGEST_COMPLAINT).read_until(b'\n', &mut line);
+        let _ = (&mut stderr)
+            .take(LONGEST_COMPLAINT)
+            .read_until(b'\n', &mut line);
         let _ = report_complaint.send(line);
         let _ = io::copy(&mut stderr, &mut io::sink());
     })?;
     let stdout = Arc::new(stdout);
-    let output = CommandOutput { running, stdout: stdout.clone(), input_error, complaint };
+    let output = CommandOutput {
+        running,
+        stdout: stdout.clone(),
+        input_error,
+        complaint,
+    };
     Ok(LayeredBytes {
         bytes: PeekReader::new(output, Some(stdout)).with_reads(usize::MAX, options.read_size),
         file: None,
@@ -75,9 +86,14 @@ impl Read for CommandOutput {
         if status.success() {
             return Ok(0);
         }
-        let line = self.complaint.recv_timeout(COMPLAINT_WAIT).unwrap_or_default();
+        let line = self
+            .complaint
+            .recv_timeout(COMPLAINT_WAIT)
+            .unwrap_or_default();
         let line = String::from_utf8_lossy(line.trim_ascii()).replace(char::is_control, " ");
         let colon = if line.is_empty() { "" } else { ": " };
-        Err(io::Error::other(format!("its --preprocess command failed ({status}){colon}{line}")))
+        Err(io::Error::other(format!(
+            "its --preprocess command failed ({status}){colon}{line}"
+        )))
     }
 }

@@ -46,9 +46,13 @@ pub struct DamageNamer<R>(pub R, pub &'static str);
 
 impl<R: io::Read> io::Read for DamageNamer<R> {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
-        self.0
-            .read(buffer)
-            .map_err(|error| if Fault::of(&error).is_some() { error } else { damaged(self.1, error) })
+        self.0.read(buffer).map_err(|error| {
+            if Fault::of(&error).is_some() {
+                error
+            } else {
+                damaged(self.1, error)
+            }
+        })
     }
 }
 
@@ -59,8 +63,10 @@ pub fn is_only_a_warning(error: &io::Error) -> bool {
 
 /// An equal error, for a reader that must give one error to every caller.
 pub fn duplicate(error: &io::Error) -> io::Error {
-    DecodeError::of(error)
-        .map_or_else(|| io::Error::new(error.kind(), error.to_string()), |own| io::Error::other(own.clone()))
+    DecodeError::of(error).map_or_else(
+        || io::Error::new(error.kind(), error.to_string()),
+        |own| io::Error::other(own.clone()),
+    )
 }
 
 #[derive(Clone, Debug)]
@@ -86,7 +92,10 @@ impl fmt::Display for DecodeError {
             }
             Fault::Refused(cause) => out.write_str(cause),
             Fault::OutOfMemory => write!(out, "memory exhausted while decoding {name} data"),
-            Fault::TrailingBytes => write!(out, "warning: the bytes after the {name} data were not searched"),
+            Fault::TrailingBytes => write!(
+                out,
+                "warning: the bytes after the {name} data were not searched"
+            ),
         }
     }
 }
@@ -94,5 +103,9 @@ impl fmt::Display for DecodeError {
 impl error::Error for DecodeError {}
 
 pub fn size_in_words(size: u64) -> String {
-    if size.is_multiple_of(1 << 20) { format!("{} MiB", size >> 20) } else { format!("{size} bytes") }
+    if size.is_multiple_of(1 << 20) {
+        format!("{} MiB", size >> 20)
+    } else {
+        format!("{size} bytes")
+    }
 }

@@ -29,16 +29,28 @@ pub enum Reading {
 }
 
 const fn row(name: &'static str, signature: fn(&[u8]) -> Fit, reading: Reading) -> Format {
-    Format { name, signature, reading }
+    Format {
+        name,
+        signature,
+        reading,
+    }
 }
 
 /// The first row that fits decides. A tar file starts with a name, which may look like anything.
 static FORMATS: &[Format] = &[
     row("tar", tar::signature, PlainArchive(tar::open)),
-    row("gzip", |head| starts(head, b"\x1f\x8b\x08"), Compression(gzip::open)),
+    row(
+        "gzip",
+        |head| starts(head, b"\x1f\x8b\x08"),
+        Compression(gzip::open),
+    ),
     row("lz4", lz4::signature, Compression(lz4::open)),
     row("zstd", zstd::signature, Compression(zstd::open)),
-    row("xz", |head| starts(head, b"\xfd7zXZ\0"), Compression(xz::open)),
+    row(
+        "xz",
+        |head| starts(head, b"\xfd7zXZ\0"),
+        Compression(xz::open),
+    ),
     row("bzip2", bzip2::signature, Compression(bzip2::open)),
     row("lzip", lzip::signature, Compression(lzip::open)),
     row("compress (.Z)", lzw::signature, Compression(lzw::open)),
@@ -55,7 +67,11 @@ static FORMATS: &[Format] = &[
     row("ISO 9660", signature::iso_9660, Unread),
     row("squashfs", signature::squashfs, Unread),
     row("PDF", signature::pdf, Unread),
-    row("binary Office", |head| starts(head, b"\xd0\xcf\x11\xe0\xa1\xb1\x1a\xe1"), Unread),
+    row(
+        "binary Office",
+        |head| starts(head, b"\xd0\xcf\x11\xe0\xa1\xb1\x1a\xe1"),
+        Unread,
+    ),
     row("lzma", lzma::signature, Compression(lzma::open)),
 ];
 
@@ -69,7 +85,9 @@ type Anchor = (&'static [u8], usize, fn(&[u8]) -> bool);
 const ANCHORS: [Anchor; 5] = [
     (b"7z\xbc\xaf\x27\x1c", 0, signature::is_whole_7z),
     (b"Rar!\x1a\x07", 0, signature::is_whole_rar),
-    (b"MSCF\0\0\0\0", 0, |bytes| signature::cab(bytes) == Fit::Yes),
+    (b"MSCF\0\0\0\0", 0, |bytes| {
+        signature::cab(bytes) == Fit::Yes
+    }),
     (b"\x60\xea", 0, |bytes| signature::arj(bytes) == Fit::Yes),
     (b"-lh", 2, |bytes| signature::lha(bytes) == Fit::Yes),
 ];
@@ -143,10 +161,18 @@ impl PartialEq for Format {
 
 /// Whether a file called `name` is probably an archive. That matters only where its bytes cannot tell.
 pub fn is_named_like_an_archive(name: &[u8]) -> bool {
-    const EXTENSIONS: &str = "7z aar apk cpio deb ear jar rpm tar taz tbz tbz2 tgz tlz txz tzst war whl zip";
+    const EXTENSIONS: &str =
+        "7z aar apk cpio deb ear jar rpm tar taz tbz tbz2 tgz tlz txz tzst war whl zip";
     let last_component = name.rsplit(|&byte| byte == b'/').next().unwrap_or(name);
-    let Some(first_dot) = last_component.iter().position(|&byte| byte == b'.') else { return false };
-    let mut extensions = last_component[first_dot + 1..].rsplit(|&byte| byte == b'.').take(2);
-    extensions
-        .any(|extension| EXTENSIONS.split(' ').any(|known| known.as_bytes().eq_ignore_ascii_case(extension)))
+    let Some(first_dot) = last_component.iter().position(|&byte| byte == b'.') else {
+        return false;
+    };
+    let mut extensions = last_component[first_dot + 1..]
+        .rsplit(|&byte| byte == b'.')
+        .take(2);
+    extensions.any(|extension| {
+        EXTENSIONS
+            .split(' ')
+            .any(|known| known.as_bytes().eq_ignore_ascii_case(extension))
+    })
 }

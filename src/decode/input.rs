@@ -15,7 +15,10 @@ pub struct LayeredBytes {
 
 impl LayeredBytes {
     pub fn of_bytes(bytes: Vec<u8>) -> Self {
-        Self { bytes: PeekReader::new(Cursor::new(bytes), None), file: None }
+        Self {
+            bytes: PeekReader::new(Cursor::new(bytes), None),
+            file: None,
+        }
     }
 
     /// The input that the reader which `wrap` makes of this one gives.
@@ -26,7 +29,8 @@ impl LayeredBytes {
     ) -> Self {
         let stream = self.bytes.stream.clone();
         Self {
-            bytes: PeekReader::new(wrap(self.bytes), stream).with_reads(usize::MAX, options.read_size),
+            bytes: PeekReader::new(wrap(self.bytes), stream)
+                .with_reads(usize::MAX, options.read_size),
             file: None,
         }
     }
@@ -35,7 +39,10 @@ impl LayeredBytes {
     pub(super) fn split_off_front(&mut self, length: usize) -> Self {
         let front = Self::of_bytes(self.bytes.held()[..length].to_vec());
         self.bytes.consume(length);
-        self.file = self.file.take().map(|file| Arc::new(FileTail(file, length as u64)) as _);
+        self.file = self
+            .file
+            .take()
+            .map(|file| Arc::new(FileTail(file, length as u64)) as _);
         front
     }
 }
@@ -122,18 +129,30 @@ pub struct FileReader {
 
 impl FileReader {
     pub fn new(file: Arc<dyn RandomAccess>, offset: u64) -> Self {
-        Self { file, offset, has_ended: false, is_progress: true }
+        Self {
+            file,
+            offset,
+            has_ended: false,
+            is_progress: true,
+        }
     }
 
     /// A reader for headers, which may lie far ahead of the search.
     pub fn aside(file: Arc<dyn RandomAccess>, offset: u64) -> Self {
-        Self { is_progress: false, ..Self::new(file, offset) }
+        Self {
+            is_progress: false,
+            ..Self::new(file, offset)
+        }
     }
 }
 
 impl Read for FileReader {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
-        let count = if self.has_ended { 0 } else { self.file.read_at(buffer, self.offset)? };
+        let count = if self.has_ended {
+            0
+        } else {
+            self.file.read_at(buffer, self.offset)?
+        };
         self.offset += count as u64;
         if self.is_progress {
             self.file.note_reached(self.offset);

@@ -52,7 +52,10 @@ pub fn open(mut input: LayeredBytes, options: &DecodeOptions) -> Decoded {
     let mut layers = Layers::default();
     for compressions in 0.. {
         layers.unopened = input.format(options.unpacking);
-        let Some(format) = layers.unopened.filter(|format| format.is_opened_by(options.unpacking)) else {
+        let Some(format) = layers
+            .unopened
+            .filter(|format| format.is_opened_by(options.unpacking))
+        else {
             break;
         };
         debug::note!("layer: {}", format.name);
@@ -64,7 +67,11 @@ pub fn open(mut input: LayeredBytes, options: &DecodeOptions) -> Decoded {
                 return Decoded::Archive(open(input, options));
             }
             _ => input.wrapped(
-                |_| Failure(Some(refused(format!("compressions are nested more than {DEEPEST} deep")))),
+                |_| {
+                    Failure(Some(refused(format!(
+                        "compressions are nested more than {DEEPEST} deep"
+                    ))))
+                },
                 options,
             ),
         };
@@ -95,13 +102,20 @@ pub fn open_as_text(input: LayeredBytes, options: &DecodeOptions) -> Decoded {
 
 /// The text of a list of names or patterns, without a byte-order mark. An archive holds no such text.
 pub fn open_list(bytes: PeekReader, options: &DecodeOptions) -> PeekReader {
-    let options =
-        DecodeOptions { unpacking: options.unpacking.min(Unpacking::Compressions), ..options.clone() };
-    let Decoded::Text(mut bytes, layers, _) = open(LayeredBytes { bytes, file: None }, &options) else {
+    let options = DecodeOptions {
+        unpacking: options.unpacking.min(Unpacking::Compressions),
+        ..options.clone()
+    };
+    let Decoded::Text(mut bytes, layers, _) = open(LayeredBytes { bytes, file: None }, &options)
+    else {
         unreachable!("no archive is opened")
     };
     bytes.read_while(<[u8]>::is_empty);
-    bytes.consume(if layers.encoding.is_none() { layers.bom_length } else { 0 });
+    bytes.consume(if layers.encoding.is_none() {
+        layers.bom_length
+    } else {
+        0
+    });
     bytes
 }
 
@@ -110,8 +124,11 @@ impl LayeredBytes {
     fn format(&mut self, unpacking: Unpacking) -> Option<&'static Format> {
         loop {
             let head = self.bytes.peek_within(HEAD, Duration::ZERO);
-            let (format, fit) =
-                if head.is_empty() { (None, Fit::NeedsMore) } else { Format::of(head, unpacking) };
+            let (format, fit) = if head.is_empty() {
+                (None, Fit::NeedsMore)
+            } else {
+                Format::of(head, unpacking)
+            };
             if fit != Fit::NeedsMore || self.bytes.chunk().last {
                 return format;
             }
@@ -139,7 +156,10 @@ impl LayeredBytes {
         if encoding.is_none()
             && let Some(choice) = choice
         {
-            let undecoded = Layers { encoding: Some(Encoding::UTF_8), ..layers };
+            let undecoded = Layers {
+                encoding: Some(Encoding::UTF_8),
+                ..layers
+            };
             match decide(choice, &mut self, options) {
                 Decision::ReadAs(chosen) => encoding = Some(chosen),
                 Decision::HasNoMatch => {
@@ -149,20 +169,32 @@ impl LayeredBytes {
                 Decision::Later => {
                     debug::note!("layer: the encoding is chosen at the first byte beyond ASCII");
                     let findings = Findings::new(options);
-                    let deferred = |bytes| Deferred::new(bytes, choice.clone(), options, findings.clone());
-                    return Decoded::Text(self.wrapped(deferred, options).bytes, undecoded, Some(findings));
+                    let deferred =
+                        |bytes| Deferred::new(bytes, choice.clone(), options, findings.clone());
+                    return Decoded::Text(
+                        self.wrapped(deferred, options).bytes,
+                        undecoded,
+                        Some(findings),
+                    );
                 }
             }
         }
         layers.encoding = encoding.filter(|&encoding| encoding != Encoding::UTF_8);
-        let Some(encoding) = layers.encoding else { return Decoded::Text(self.bytes, layers, None) };
+        let Some(encoding) = layers.encoding else {
+            return Decoded::Text(self.bytes, layers, None);
+        };
         let head = self.bytes.chunk().until(HEAD as u64).bytes;
         layers.looks_like_utf8 =
             is_named && str::from_utf8(without_unfinished(head)).is_ok_and(|text| !text.is_ascii());
         self.bytes.consume(layers.bom_length);
         let file = self.file.take();
         let findings = Findings::new(options);
-        let transcode = |bytes| Transcoder::new(Self { bytes, file }, 0, encoding, options, findings.clone());
-        Decoded::Text(self.wrapped(transcode, options).bytes, layers, Some(findings))
+        let transcode =
+            |bytes| Transcoder::new(Self { bytes, file }, 0, encoding, options, findings.clone());
+        Decoded::Text(
+            self.wrapped(transcode, options).bytes,
+            layers,
+            Some(findings),
+        )
     }
 }

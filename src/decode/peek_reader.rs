@@ -90,7 +90,10 @@ impl PeekReader {
 
     /// Reads once, unless the input has ended.
     pub fn read_more(&mut self) {
-        debug_assert!(self.has_ended || self.error.is_none(), "an error ends the input");
+        debug_assert!(
+            self.has_ended || self.error.is_none(),
+            "an error ends the input"
+        );
         if !self.has_ended {
             let read = self.buffer.read_from(&mut self.reader, self.read_size);
             steps::add(*read.as_ref().unwrap_or(&0));
@@ -111,7 +114,10 @@ impl PeekReader {
     pub fn peek_within(&mut self, count: usize, patience: Duration) -> &[u8] {
         while !self.has_ended
             && self.held().len() < count
-            && self.stream.as_ref().is_none_or(|stream| platform::is_ready_within(stream, patience))
+            && self
+                .stream
+                .as_ref()
+                .is_none_or(|stream| platform::is_ready_within(stream, patience))
         {
             self.read_more();
         }
@@ -127,19 +133,27 @@ impl PeekReader {
     pub fn peek(&mut self, count: usize) -> io::Result<&[u8]> {
         self.read_while(|held| held.len() < count);
         match &self.error {
-            Some(error) if self.held().len() < count && !is_only_a_warning(error) => Err(duplicate(error)),
+            Some(error) if self.held().len() < count && !is_only_a_warning(error) => {
+                Err(duplicate(error))
+            }
             _ => Ok(self.held()),
         }
     }
 
     /// The error or warning that ended the input, if one has.
     pub fn finish(&self) -> io::Result<()> {
-        self.error.as_ref().map_or(Ok(()), |error| Err(duplicate(error)))
+        self.error
+            .as_ref()
+            .map_or(Ok(()), |error| Err(duplicate(error)))
     }
 
     /// Consumes exactly `count` bytes of data in `format`.
     pub fn take_bytes(&mut self, count: usize, format: &'static str) -> io::Result<Vec<u8>> {
-        let bytes = self.peek(count)?.get(..count).ok_or_else(|| cut_short(format))?.to_vec();
+        let bytes = self
+            .peek(count)?
+            .get(..count)
+            .ok_or_else(|| cut_short(format))?
+            .to_vec();
         self.consume(count);
         Ok(bytes)
     }
@@ -207,7 +221,9 @@ impl Read for PeekReader {
         if self.peek(1)?.is_empty() {
             self.finish()?;
         }
-        self.held().read(buffer).inspect(|&count| self.consume(count))
+        self.held()
+            .read(buffer)
+            .inspect(|&count| self.consume(count))
     }
 }
 
@@ -233,7 +249,10 @@ impl Read for Failure {
 
 /// A reader that is made at its first read, and so on the thread that uses it.
 pub fn lazily(make: impl FnOnce() -> io::Result<Reader> + Send) -> impl Read + Send {
-    Lazy { make: Some(make), reader: Box::new(io::empty()) }
+    Lazy {
+        make: Some(make),
+        reader: Box::new(io::empty()),
+    }
 }
 
 struct Lazy<F> {

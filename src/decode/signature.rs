@@ -16,14 +16,22 @@ pub enum Fit {
 impl Fit {
     /// Makes a further `test`, if the bytes so far fit.
     pub fn and(self, test: impl FnOnce() -> bool) -> Self {
-        if self == Self::Yes && !test() { Self::No } else { self }
+        if self == Self::Yes && !test() {
+            Self::No
+        } else {
+            self
+        }
     }
 }
 
 /// Whether `head` starts with `signature`, in which `?` stands for any byte.
 #[inline]
 pub fn starts(head: &[u8], signature: &[u8]) -> Fit {
-    if !head.iter().zip(signature).all(|(byte, expected)| byte == expected || *expected == b'?') {
+    if !head
+        .iter()
+        .zip(signature)
+        .all(|(byte, expected)| byte == expected || *expected == b'?')
+    {
         Fit::No
     } else if head.len() < signature.len() {
         Fit::NeedsMore
@@ -34,12 +42,21 @@ pub fn starts(head: &[u8], signature: &[u8]) -> Fit {
 
 /// The little-endian number in `length` bytes from `at` on.
 pub fn little_endian(bytes: &[u8], at: usize, length: usize) -> u64 {
-    bytes[at..at + length].iter().rev().fold(0, |number, &byte| number << 8 | u64::from(byte))
+    bytes[at..at + length]
+        .iter()
+        .rev()
+        .fold(0, |number, &byte| number << 8 | u64::from(byte))
 }
 
 /// The number that `digits` spell in `radix`, without a sign.
 pub fn number_in(digits: &[u8], radix: u32) -> Option<u64> {
-    u64::from_str_radix(str::from_utf8(digits).ok().filter(|text| !text.starts_with('+'))?, radix).ok()
+    u64::from_str_radix(
+        str::from_utf8(digits)
+            .ok()
+            .filter(|text| !text.starts_with('+'))?,
+        radix,
+    )
+    .ok()
 }
 
 pub fn until_nul(bytes: &[u8]) -> &[u8] {
@@ -83,8 +100,9 @@ pub fn arj(head: &[u8]) -> Fit {
 pub fn lha(head: &[u8]) -> Fit {
     starts(head, b"??-l??-??????????????").and(|| {
         let has_sum = || {
-            head.get(2..2 + usize::from(head[0]))
-                .is_some_and(|bytes| bytes.iter().fold(0u8, |sum, &byte| sum.wrapping_add(byte)) == head[1])
+            head.get(2..2 + usize::from(head[0])).is_some_and(|bytes| {
+                bytes.iter().fold(0u8, |sum, &byte| sum.wrapping_add(byte)) == head[1]
+            })
         };
         matches!(head[4], b'h' | b'z')
             && head[5].is_ascii_alphanumeric()
@@ -94,12 +112,16 @@ pub fn lha(head: &[u8]) -> Fit {
 
 /// The first volume descriptor follows sixteen sectors that are left to the system.
 pub fn iso_9660(head: &[u8]) -> Fit {
-    Fit::Yes.and(|| head.get(0x8001..).is_some_and(|rest| rest.starts_with(b"CD001\x01")))
+    Fit::Yes.and(|| {
+        head.get(0x8001..)
+            .is_some_and(|rest| rest.starts_with(b"CD001\x01"))
+    })
 }
 
 /// The major version, at 28, tells an image from a text that starts with the same letters.
 pub fn squashfs(head: &[u8]) -> Fit {
-    starts(head, b"hsqs?????????????????????????\0").max(starts(head, b"sqsh????????????????????????\0?"))
+    starts(head, b"hsqs?????????????????????????\0")
+        .max(starts(head, b"sqsh????????????????????????\0?"))
 }
 
 pub fn pdf(head: &[u8]) -> Fit {

@@ -5,8 +5,8 @@ use super::Hint;
 use crate::decode::archive::Item;
 use crate::decode::encoding::{EncodingChoice, unmarked_utf16};
 use crate::decode::{
-    self, BROTLI, DecodeOptions, Decoded, FileReader, Format, HEAD, LayeredBytes, PeekReader, Reading,
-    TextOptions, Unpacking, is_named_like_an_archive,
+    self, BROTLI, DecodeOptions, Decoded, FileReader, Format, HEAD, LayeredBytes, PeekReader,
+    Reading, TextOptions, Unpacking, is_named_like_an_archive,
 };
 use crate::matcher::{Chunk, PatternList, unicode};
 use crate::output::Subject;
@@ -30,7 +30,10 @@ pub struct Hints {
 impl Hints {
     /// For patterns that are text. The default is for raw bytes.
     pub fn new(patterns: &PatternList, normalized: bool) -> Self {
-        let mut hints = Self { is_text: true, ..Self::default() };
+        let mut hints = Self {
+            is_text: true,
+            ..Self::default()
+        };
         if patterns.joined().is_ascii() {
             return hints;
         }
@@ -66,8 +69,11 @@ impl Hints {
         }
         let is_guessed = matches!(options.text.encoding, Some(EncodingChoice::Guessed));
         if subject.is_in_tree() || !self.is_text {
-            return (self.is_unicode && !is_guessed && as_utf8(head).is_none() && !head.bytes.contains(&0))
-                .then_some(Hint::NotUtf8);
+            return (self.is_unicode
+                && !is_guessed
+                && as_utf8(head).is_none()
+                && !head.bytes.contains(&0))
+            .then_some(Hint::NotUtf8);
         }
         if looks_like_utf32(head.bytes) {
             return Some(Hint::Utf32);
@@ -84,7 +90,8 @@ impl Hints {
         if has_lines && has_only_cr_endings(head.bytes) {
             Some(Hint::CrLineEnds)
         } else {
-            self.for_spelling(head).filter(|&hint| !(is_guessed && hint == Hint::NotUtf8))
+            self.for_spelling(head)
+                .filter(|&hint| !(is_guessed && hint == Hint::NotUtf8))
         }
     }
 
@@ -103,7 +110,12 @@ impl Hints {
 }
 
 fn as_utf8(head: Chunk<'_>) -> Option<&str> {
-    str::from_utf8(if head.last { head.bytes } else { unicode::without_unfinished(head.bytes) }).ok()
+    str::from_utf8(if head.last {
+        head.bytes
+    } else {
+        unicode::without_unfinished(head.bytes)
+    })
+    .ok()
 }
 
 /// The hint that a file with one pattern a line calls for.
@@ -123,14 +135,21 @@ pub fn for_pattern_file(text: &[u8]) -> Option<Hint> {
 pub fn for_pattern_lines(lines: &PatternList) -> Option<Hint> {
     memchr::memchr2(b' ', b'\t', lines.joined())?;
     let has_spaces = |line: &[u8]| matches!(line, [b' ' | b'\t', ..] | [.., b' ' | b'\t']);
-    lines.iter().position(has_spaces).map(|index| Hint::SpacesInList(index + 1))
+    lines
+        .iter()
+        .position(has_spaces)
+        .map(|index| Hint::SpacesInList(index + 1))
 }
 
 pub fn for_pattern(pattern: &[u8]) -> Option<Hint> {
-    let has_escape =
-        pattern.windows(2).any(|pair| pair[0] == b'\\' && b"()[]{}.*+?<>bdsw".contains(&pair[1]));
-    (has_escape || ["|", ".*", "^", "$"].iter().any(|syntax| pattern.contains_str(syntax)))
-        .then_some(Hint::RegularExpression)
+    let has_escape = pattern
+        .windows(2)
+        .any(|pair| pair[0] == b'\\' && b"()[]{}.*+?<>bdsw".contains(&pair[1]));
+    (has_escape
+        || ["|", ".*", "^", "$"]
+            .iter()
+            .any(|syntax| pattern.contains_str(syntax)))
+    .then_some(Hint::RegularExpression)
 }
 
 /// Whether a program of this name would take any of `pattern` as a regular expression.
@@ -150,10 +169,13 @@ fn has_only_cr_endings(text: &[u8]) -> bool {
 /// Whether `head` has the byte-order mark of UTF-32, and then only valid characters.
 fn looks_like_utf32(head: &[u8]) -> bool {
     let units = head.as_chunks().0;
-    [u32::from_le_bytes, u32::from_be_bytes].into_iter().any(|unit| {
-        let is_letter = |&bytes: &[u8; 4]| char::from_u32(unit(bytes)).is_some_and(|letter| letter != '\0');
-        units.len() > 1 && unit(units[0]) == 0xFEFF && units.iter().all(is_letter)
-    })
+    [u32::from_le_bytes, u32::from_be_bytes]
+        .into_iter()
+        .any(|unit| {
+            let is_letter =
+                |&bytes: &[u8; 4]| char::from_u32(unit(bytes)).is_some_and(|letter| letter != '\0');
+            units.len() > 1 && unit(units[0]) == 0xFEFF && units.iter().all(is_letter)
+        })
 }
 
 /// So much of an operand that is a plain archive is looked through for members that hide their text.
@@ -168,10 +190,14 @@ pub fn for_format(
     let head = source.window().chunk.until(HEAD as u64);
     let Some(format) = source.layers().unopened else {
         let is_brotli = subject.own_name().ends_with(b".br");
-        return (is_brotli && str::from_utf8(head.bytes).is_err()).then_some(Hint::Unopened(&BROTLI));
+        return (is_brotli && str::from_utf8(head.bytes).is_err())
+            .then_some(Hint::Unopened(&BROTLI));
     };
-    let options =
-        || DecodeOptions { unpacking: Unpacking::Archives, text: TextOptions::default(), ..options.clone() };
+    let options = || DecodeOptions {
+        unpacking: Unpacking::Archives,
+        text: TextOptions::default(),
+        ..options.clone()
+    };
     match format.reading {
         Reading::Compression(_) => {
             let holds_archive = || {
@@ -180,21 +206,29 @@ pub fn for_format(
                     Decoded::Archive(_)
                 )
             };
-            let is_archive =
-                is_named_like_an_archive(subject.own_name()) || !subject.is_in_tree() && holds_archive();
-            Some(if is_archive { Hint::CompressedArchive(format) } else { Hint::Unopened(format) })
+            let is_archive = is_named_like_an_archive(subject.own_name())
+                || !subject.is_in_tree() && holds_archive();
+            Some(if is_archive {
+                Hint::CompressedArchive(format)
+            } else {
+                Hint::Unopened(format)
+            })
         }
         Reading::PlainArchive(open) => {
-            let (bytes, is_whole) = match file.filter(|file| file.is_verbatim() && !subject.is_in_tree()) {
-                Some(file) => (
-                    PeekReader::new(FileReader::aside(file.file.clone(), 0).take(MOST_EXAMINED), None),
-                    file.file.size <= MOST_EXAMINED,
-                ),
-                None => (
-                    PeekReader::new(Cursor::new(head.bytes.to_vec()), None),
-                    head.last || head.bytes.len() < HEAD && source.stream().is_none(),
-                ),
-            };
+            let (bytes, is_whole) =
+                match file.filter(|file| file.is_verbatim() && !subject.is_in_tree()) {
+                    Some(file) => (
+                        PeekReader::new(
+                            FileReader::aside(file.file.clone(), 0).take(MOST_EXAMINED),
+                            None,
+                        ),
+                        file.file.size <= MOST_EXAMINED,
+                    ),
+                    None => (
+                        PeekReader::new(Cursor::new(head.bytes.to_vec()), None),
+                        head.last || head.bytes.len() < HEAD && source.stream().is_none(),
+                    ),
+                };
             let mut archive = open(LayeredBytes { bytes, file: None }, &options());
             loop {
                 match archive.next_item() {
@@ -203,7 +237,9 @@ pub fn for_format(
                             return Some(Hint::PackedMembers(format));
                         }
                     }
-                    end => return (end.is_err() && !is_whole).then_some(Hint::UnseenMembers(format)),
+                    end => {
+                        return (end.is_err() && !is_whole).then_some(Hint::UnseenMembers(format));
+                    }
                 }
             }
         }
@@ -212,9 +248,13 @@ pub fn for_format(
 }
 
 fn hides_text(item: Item) -> bool {
-    let Item::Member(member) = item else { return true };
+    let Item::Member(member) = item else {
+        return true;
+    };
     let mut head = Vec::new();
     // A member that is cut short shows its format all the same.
-    let _ = member.content.and_then(|content| content.take(1024).read_to_end(&mut head));
+    let _ = member
+        .content
+        .and_then(|content| content.take(1024).read_to_end(&mut head));
     Format::of_bytes(&head).is_some()
 }

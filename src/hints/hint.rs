@@ -67,7 +67,9 @@ impl Hint {
         match (self, other) {
             (Self::Unopened(own), Self::Unopened(other)) => {
                 own == other
-                    || [own, other].iter().all(|format| matches!(format.reading, Reading::Compression(_)))
+                    || [own, other]
+                        .iter()
+                        .all(|format| matches!(format.reading, Reading::Compression(_)))
             }
             _ => discriminant(&self) == discriminant(&other),
         }
@@ -187,7 +189,11 @@ struct HiddenInputs {
 impl HintList {
     pub fn add(&mut self, name: &[u8], hint: Hint, is_in_tree: bool) {
         if let Some(format) = hint.format() {
-            let inputs = if hint.is_weak() { &mut self.perhaps_hidden } else { &mut self.hidden };
+            let inputs = if hint.is_weak() {
+                &mut self.perhaps_hidden
+            } else {
+                &mut self.hidden
+            };
             inputs.count += 1;
             inputs.first.get_or_insert_with(|| (name.to_vec(), hint));
             if !inputs.formats.contains(&format) {
@@ -195,11 +201,19 @@ impl HintList {
             }
             inputs.is_any_in_tree |= is_in_tree;
             inputs.has_archive |= matches!(hint, Hint::CompressedArchive(_))
-                || matches!(format.reading, Reading::PackedArchive(_) | Reading::PlainArchive(_));
+                || matches!(
+                    format.reading,
+                    Reading::PackedArchive(_) | Reading::PlainArchive(_)
+                );
         }
         self.not_utf8 += u64::from(is_in_tree && hint == Hint::NotUtf8);
         let is_named = !is_in_tree || matches!(hint, Hint::IncludedArchive | Hint::ForcedEncoding);
-        if is_named && !self.first_of_kind.iter().any(|(_, known)| known.is_same_kind(hint)) {
+        if is_named
+            && !self
+                .first_of_kind
+                .iter()
+                .any(|(_, known)| known.is_same_kind(hint))
+        {
             self.first_of_kind.push((name.to_vec(), hint));
         }
     }
@@ -210,21 +224,34 @@ impl HintList {
             self.hidden.absorb(self.perhaps_hidden);
         }
         let sums_up = self.hidden.is_any_in_tree && (self.unpacks || !is_anything_selected);
-        let has_packed_list = self.first_of_kind.iter().any(|(_, hint)| matches!(hint, Hint::PackedList(_)));
+        let has_packed_list = self
+            .first_of_kind
+            .iter()
+            .any(|(_, hint)| matches!(hint, Hint::PackedList(_)));
         self.first_of_kind.retain(|&(_, hint)| {
             let is_moot = hint.is_weak() && is_anything_selected
                 || hint == Hint::IncludedArchive && self.has_chosen_member
                 || hint == Hint::PatternNotUtf8 && has_packed_list;
             !(is_moot || sums_up && hint.format().is_some())
         });
-        let mut lines =
-            Vec::from_iter(self.first_of_kind.into_iter().map(|(name, hint)| (name, hint.to_string())));
+        let mut lines = Vec::from_iter(
+            self.first_of_kind
+                .into_iter()
+                .map(|(name, hint)| (name, hint.to_string())),
+        );
         if sums_up {
             lines.extend(self.hidden.into_line(self.unpacks));
         }
         if self.not_utf8 > 0 && !is_anything_selected {
-            let words = if self.not_utf8 == 1 { "text file was" } else { "text files were" };
-            lines.push((self.not_utf8.to_string().into(), format!("{words} not UTF-8; try --encoding auto")));
+            let words = if self.not_utf8 == 1 {
+                "text file was"
+            } else {
+                "text files were"
+            };
+            lines.push((
+                self.not_utf8.to_string().into(),
+                format!("{words} not UTF-8; try --encoding auto"),
+            ));
         }
         lines
     }
@@ -232,8 +259,12 @@ impl HintList {
 
 impl HiddenInputs {
     fn absorb(&mut self, other: Self) {
-        let new_formats =
-            Vec::from_iter(other.formats.into_iter().filter(|format| !self.formats.contains(format)));
+        let new_formats = Vec::from_iter(
+            other
+                .formats
+                .into_iter()
+                .filter(|format| !self.formats.contains(format)),
+        );
         self.formats.extend(new_formats);
         self.count += other.count;
         self.first = self.first.take().or(other.first);
@@ -246,17 +277,22 @@ impl HiddenInputs {
         if self.count == 1 && unpacks {
             return Some((name, hint.to_string()));
         }
-        let has =
-            |is_wanted: fn(Reading) -> bool| self.formats.iter().any(|format| is_wanted(format.reading));
+        let has = |is_wanted: fn(Reading) -> bool| {
+            self.formats.iter().any(|format| is_wanted(format.reading))
+        };
         let cures = [
             (
                 !self.has_archive && has(|reading| matches!(reading, Reading::Compression(_))),
                 "--decompress, or --archives",
             ),
             (self.has_archive, "--archives"),
-            (has(|reading| matches!(reading, Reading::Unread)), "--preprocess"),
+            (
+                has(|reading| matches!(reading, Reading::Unread)),
+                "--preprocess",
+            ),
         ];
-        let cures = Vec::from_iter(cures.into_iter().filter(|cure| cure.0).map(|cure| cure.1)).join(", and ");
+        let cures = Vec::from_iter(cures.into_iter().filter(|cure| cure.0).map(|cure| cure.1))
+            .join(", and ");
         let formats = Vec::from_iter(self.formats.iter().map(|format| format.name)).join(", ");
         let what = if self.count == 1 {
             "compressed file, archive or document was"

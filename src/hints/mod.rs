@@ -3,6 +3,8 @@
 mod evidence;
 mod hint;
 
-pub use evidence::{Hints, for_pattern, for_pattern_file, for_pattern_lines, is_regular_expression_to};
+pub use evidence::{
+    Hints, for_pattern, for_pattern_file, for_pattern_lines, is_regular_expression_to,
+};
 pub use hint::Hint;
 pub use hint::HintList;

@@ -28,7 +28,10 @@ impl fmt::Debug for Pattern {
         let bytes = self.as_bytes();
         let mut fields = formatter.debug_struct("Pattern");
         fields
-            .field("start", &format_args!("\"{}\"", bytes[..bytes.len().min(SHOWN)].escape_ascii()))
+            .field(
+                "start",
+                &format_args!("\"{}\"", bytes[..bytes.len().min(SHOWN)].escape_ascii()),
+            )
             .field("len", &bytes.len())
             .finish()
     }
@@ -85,9 +88,10 @@ impl Pattern {
         match self.quick.find(self.as_bytes(), haystack, 0, &mut 0) {
             QuickResult::Match(start) => Some(start),
             QuickResult::NoMatch => None,
-            QuickResult::GaveUp(from) => {
-                self.stream_from(from, Overlap::No).next_in(haystack, 0).map(|start| start as usize)
-            }
+            QuickResult::GaveUp(from) => self
+                .stream_from(from, Overlap::No)
+                .next_in(haystack, 0)
+                .map(|start| start as usize),
         }
     }
 
@@ -109,7 +113,10 @@ impl Pattern {
 
     /// Starts a search of text that comes in chunks.
     pub fn stream(&self, overlap: Overlap) -> Stream<'_> {
-        Stream::new(Scanner::new(self.automaton.clone(), self.plan.clone(), self.quick.isa()), overlap)
+        Stream::new(
+            Scanner::new(self.automaton.clone(), self.plan.clone(), self.quick.isa()),
+            overlap,
+        )
     }
 
     /// Where each occurrence in `reader` starts. It reads only when it has no occurrence left to give.
@@ -153,7 +160,14 @@ pub struct FindIter<'a> {
 
 impl<'a> FindIter<'a> {
     fn new(pattern: &'a Pattern, haystack: &'a [u8], overlap: Overlap) -> Self {
-        Self { pattern, haystack, overlap, from: 0, spent: 0, stream: None }
+        Self {
+            pattern,
+            haystack,
+            overlap,
+            from: 0,
+            spent: 0,
+            stream: None,
+        }
     }
 }
 
@@ -164,16 +178,30 @@ impl Iterator for FindIter<'_> {
     fn next(&mut self) -> Option<usize> {
         if self.stream.is_none() {
             let bytes = self.pattern.as_bytes();
-            match self.pattern.quick.find(bytes, self.haystack, self.from, &mut self.spent) {
+            match self
+                .pattern
+                .quick
+                .find(bytes, self.haystack, self.from, &mut self.spent)
+            {
                 QuickResult::Match(start) => {
-                    self.from = start + if self.overlap == Overlap::Yes { 1 } else { bytes.len() };
+                    self.from = start
+                        + if self.overlap == Overlap::Yes {
+                            1
+                        } else {
+                            bytes.len()
+                        };
                     return Some(start);
                 }
                 QuickResult::NoMatch => self.from = self.haystack.len(),
-                QuickResult::GaveUp(from) => self.stream = Some(self.pattern.stream_from(from, self.overlap)),
+                QuickResult::GaveUp(from) => {
+                    self.stream = Some(self.pattern.stream_from(from, self.overlap))
+                }
             }
         }
-        self.stream.as_mut()?.next_in(self.haystack, 0).map(|start| start as usize)
+        self.stream
+            .as_mut()?
+            .next_in(self.haystack, 0)
+            .map(|start| start as usize)
     }
 }
 

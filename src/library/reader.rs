@@ -20,7 +20,11 @@ struct ChunkReader<R> {
 
 impl<R: Read> ChunkReader<R> {
     fn new(reader: R) -> Self {
-        Self { reader: Some(reader), buffer: SlidingBuffer::default(), last: false }
+        Self {
+            reader: Some(reader),
+            buffer: SlidingBuffer::default(),
+            last: false,
+        }
     }
 
     /// What `find` gives next. When that has no more in a chunk, it answers with the offset from which it needs the
@@ -59,7 +63,10 @@ pub struct ReaderIter<'p, R> {
 
 impl<'p, R: Read> ReaderIter<'p, R> {
     pub(super) fn new(stream: Stream<'p>, reader: R) -> Self {
-        Self { stream, chunks: ChunkReader::new(reader) }
+        Self {
+            stream,
+            chunks: ChunkReader::new(reader),
+        }
     }
 }
 
@@ -67,7 +74,11 @@ impl<R: Read> Iterator for ReaderIter<'_, R> {
     type Item = io::Result<u64>;
 
     fn next(&mut self) -> Option<Self::Item> {
-        self.chunks.next(|chunk| self.stream.next_in(chunk.bytes, chunk.base).ok_or(chunk.end()))
+        self.chunks.next(|chunk| {
+            self.stream
+                .next_in(chunk.bytes, chunk.base)
+                .ok_or(chunk.end())
+        })
     }
 }
 
@@ -96,7 +107,10 @@ pub struct SetReaderIter<R> {
 
 impl<R: Read> SetReaderIter<R> {
     pub(super) fn new(search: SetSearch, reader: R) -> Self {
-        Self { search, chunks: ChunkReader::new(reader) }
+        Self {
+            search,
+            chunks: ChunkReader::new(reader),
+        }
     }
 }
 
@@ -104,7 +118,11 @@ impl<R: Read> Iterator for SetReaderIter<R> {
     type Item = io::Result<Match>;
 
     fn next(&mut self) -> Option<Self::Item> {
-        self.chunks.next(|chunk| self.search.next(chunk).ok_or_else(|| self.search.needs_from(chunk.end())))
+        self.chunks.next(|chunk| {
+            self.search
+                .next(chunk)
+                .ok_or_else(|| self.search.needs_from(chunk.end()))
+        })
     }
 }
 
@@ -112,6 +130,8 @@ impl<R: Read> FusedIterator for SetReaderIter<R> {}
 
 impl<R> fmt::Debug for SetReaderIter<R> {
     fn fmt(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
-        formatter.debug_struct("SetReaderIter").finish_non_exhaustive()
+        formatter
+            .debug_struct("SetReaderIter")
+            .finish_non_exhaustive()
     }
 }

@@ -64,7 +64,12 @@ impl PatternSet {
         }
         let matcher = Literals::new(&list, case == Case::Insensitive, Setup::plain(Isa::best()));
         let quick = matcher.quick_set(&list).map(Arc::new);
-        Ok(Self { matcher: matcher.into(), quick, pattern_count: list.len(), case })
+        Ok(Self {
+            matcher: matcher.into(),
+            quick,
+            pattern_count: list.len(),
+            case,
+        })
     }
 
     /// How many patterns it was made from, equal ones included. Every [`Match::pattern`] is lower.
@@ -95,13 +100,21 @@ impl PatternSet {
 
     #[inline(never)]
     fn find_from(&self, bytes: &[u8], from: usize) -> Option<Match> {
-        self.search(from, Overlap::No).next(Chunk { bytes, base: 0, last: true })
+        self.search(from, Overlap::No).next(Chunk {
+            bytes,
+            base: 0,
+            last: true,
+        })
     }
 
     #[inline]
     fn find_quickly(&self, haystack: &[u8], from: usize, spent: &mut usize) -> QuickResult<Match> {
-        match self.quick.as_ref().map_or(QuickResult::GaveUp(from), |quick| quick.find(haystack, from, spent))
-        {
+        match self
+            .quick
+            .as_ref()
+            .map_or(QuickResult::GaveUp(from), |quick| {
+                quick.find(haystack, from, spent)
+            }) {
             QuickResult::Match(span) => QuickResult::Match(Match::new(span)),
             QuickResult::NoMatch => QuickResult::NoMatch,
             QuickResult::GaveUp(from) => QuickResult::GaveUp(from),
@@ -159,7 +172,13 @@ pub struct SetFindIter<'a> {
 impl<'a> SetFindIter<'a> {
     fn new(set: &'a PatternSet, haystack: &'a [u8], overlap: Overlap) -> Self {
         let search = (overlap == Overlap::Yes).then(|| set.search(0, overlap).into());
-        Self { set, haystack, from: 0, spent: 0, search }
+        Self {
+            set,
+            haystack,
+            from: 0,
+            spent: 0,
+            search,
+        }
     }
 }
 
@@ -169,16 +188,25 @@ impl Iterator for SetFindIter<'_> {
     #[inline]
     fn next(&mut self) -> Option<Match> {
         if self.search.is_none() {
-            match self.set.find_quickly(self.haystack, self.from, &mut self.spent) {
+            match self
+                .set
+                .find_quickly(self.haystack, self.from, &mut self.spent)
+            {
                 QuickResult::Match(found) => {
                     self.from = found.range().end;
                     return Some(found);
                 }
                 QuickResult::NoMatch => self.from = self.haystack.len(),
-                QuickResult::GaveUp(from) => self.search = Some(self.set.search(from, Overlap::No).into()),
+                QuickResult::GaveUp(from) => {
+                    self.search = Some(self.set.search(from, Overlap::No).into())
+                }
             }
         }
-        self.search.as_mut()?.next(Chunk { bytes: self.haystack, base: 0, last: true })
+        self.search.as_mut()?.next(Chunk {
+            bytes: self.haystack,
+            base: 0,
+            last: true,
+        })
     }
 }
 
@@ -186,6 +214,8 @@ impl FusedIterator for SetFindIter<'_> {}
 
 impl fmt::Debug for SetFindIter<'_> {
     fn fmt(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
-        formatter.debug_struct("SetFindIter").finish_non_exhaustive()
+        formatter
+            .debug_struct("SetFindIter")
+            .finish_non_exhaustive()
     }
 }

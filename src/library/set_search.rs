@@ -26,7 +26,11 @@ pub struct Match {
 impl Match {
     #[inline]
     pub(super) fn new(span: Span) -> Self {
-        Self { pattern: span.pattern as usize, start: span.start, end: span.end }
+        Self {
+            pattern: span.pattern as usize,
+            start: span.start,
+            end: span.end,
+        }
     }
 
     /// The pattern's index in the list that the set was made from. Of equal patterns, it is the first one's.
@@ -60,11 +64,19 @@ pub struct SetSearch {
 
 impl SetSearch {
     pub fn new(finder: Finder<'static>, from: u64, overlap: Overlap) -> Self {
-        Self { finder, overlap, from, previous: None }
+        Self {
+            finder,
+            overlap,
+            from,
+            previous: None,
+        }
     }
 
     pub fn next(&mut self, chunk: Chunk) -> Option<Match> {
-        let shorter = self.previous.take().and_then(|previous| self.finder.shorter(previous));
+        let shorter = self
+            .previous
+            .take()
+            .and_then(|previous| self.finder.shorter(previous));
         let span = shorter.or_else(|| self.finder.next(chunk, self.from, &AnyStart))?;
         match self.overlap {
             Overlap::Yes => {
@@ -78,7 +90,11 @@ impl SetSearch {
 
     /// The offset from which the next chunk must hold the text, after one that has no more matches and ends at `end`.
     pub fn needs_from(&self, end: u64) -> u64 {
-        self.finder.frontier().max(self.from).min(end).saturating_sub(MAX_CHAR as u64)
+        self.finder
+            .frontier()
+            .max(self.from)
+            .min(end)
+            .saturating_sub(MAX_CHAR as u64)
     }
 }
 
@@ -118,13 +134,21 @@ pub struct SetStream<'s> {
 
 impl SetStream<'_> {
     pub(super) fn new(search: SetSearch) -> Self {
-        Self { search, kept: SlidingBuffer::default(), set: PhantomData }
+        Self {
+            search,
+            kept: SlidingBuffer::default(),
+            set: PhantomData,
+        }
     }
 
     /// The same search, sharing its set in place of borrowing it. Nothing is copied.
     #[must_use]
     pub fn into_owned(self) -> SetStream<'static> {
-        SetStream { search: self.search, kept: self.kept, set: PhantomData }
+        SetStream {
+            search: self.search,
+            kept: self.kept,
+            set: PhantomData,
+        }
     }
 
     /// Searches the next chunk, and calls `found` with each match that it decides. Offsets count from the start of
@@ -144,8 +168,13 @@ impl SetStream<'_> {
             if let found @ Some(_) = self.search.next(self.kept.chunk(false)) {
                 return found;
             }
-            self.kept.drop_before(self.search.needs_from(self.kept.end()));
-            self.kept.append(chunk.split_off(..chunk.len().min(PIECE)).filter(|piece| !piece.is_empty())?);
+            self.kept
+                .drop_before(self.search.needs_from(self.kept.end()));
+            self.kept.append(
+                chunk
+                    .split_off(..chunk.len().min(PIECE))
+                    .filter(|piece| !piece.is_empty())?,
+            );
         }
     }
 
@@ -159,6 +188,9 @@ impl SetStream<'_> {
 
 impl fmt::Debug for SetStream<'_> {
     fn fmt(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
-        formatter.debug_struct("SetStream").field("fed", &self.kept.end()).finish_non_exhaustive()
+        formatter
+            .debug_struct("SetStream")
+            .field("fed", &self.kept.end())
+            .finish_non_exhaustive()
     }
 }

@@ -30,7 +30,13 @@ pub struct Stream<'p> {
 
 impl Stream<'_> {
     pub(super) fn new(scanner: Scanner<Exact>, overlap: Overlap) -> Self {
-        Self { scanner, overlap, from: 0, fed: 0, pattern: PhantomData }
+        Self {
+            scanner,
+            overlap,
+            from: 0,
+            fed: 0,
+            pattern: PhantomData,
+        }
     }
 
     pub(super) fn starting_at(self, from: u64) -> Self {
@@ -73,7 +79,14 @@ impl Stream<'_> {
 
     #[inline]
     pub(super) fn next_in(&mut self, bytes: &[u8], base: u64) -> Option<u64> {
-        let start = self.scanner.next(Chunk { bytes, base, last: false }, self.from)?;
+        let start = self.scanner.next(
+            Chunk {
+                bytes,
+                base,
+                last: false,
+            },
+            self.from,
+        )?;
         if self.overlap == Overlap::No {
             self.from = self.scanner.end();
         }

@@ -22,7 +22,10 @@ impl Automaton {
     /// Builds the table by searching the pattern in itself, from its second byte: each step reads only
     /// entries that are already there.
     pub fn new(pattern: Vec<u8>) -> Self {
-        let mut automaton = Self { failure: vec![0; pattern.len()], pattern };
+        let mut automaton = Self {
+            failure: vec![0; pattern.len()],
+            pattern,
+        };
         let mut state = 0;
         for position in 1..automaton.pattern.len() {
             state = automaton.step(state, automaton.pattern[position]);

@@ -31,7 +31,10 @@ static TABLE: CaseTable = CaseTable::new();
 
 impl CaseTable {
     const fn new() -> Self {
-        let mut table = Self { page_index: [0; CASED_END / PAGE], pages: [[[0; 2]; PAGE]; PAGES] };
+        let mut table = Self {
+            page_index: [0; CASED_END / PAGE],
+            pages: [[[0; 2]; PAGE]; PAGES],
+        };
         let mut run = 0;
         let mut used_pages = 0;
         while run < FOLD_RUNS.len() {
@@ -61,7 +64,9 @@ impl CaseTable {
     #[inline]
     fn distances(&self, letter: char) -> [u16; 2] {
         let page = self.page_index.get(letter as usize / PAGE);
-        page.map_or([0; 2], |&page| self.pages[usize::from(page)][letter as usize % PAGE])
+        page.map_or([0; 2], |&page| {
+            self.pages[usize::from(page)][letter as usize % PAGE]
+        })
     }
 }
 
@@ -99,12 +104,17 @@ fn utf8(letter: char) -> [u8; MAX_CHAR] {
 }
 
 /// For each character of `folded`, its index and how each variant of equal length differs from it, as bytes.
-fn same_length_differences(folded: &[u8]) -> impl Iterator<Item = (usize, impl Iterator<Item = u32>)> {
+fn same_length_differences(
+    folded: &[u8],
+) -> impl Iterator<Item = (usize, impl Iterator<Item = u32>)> {
     char_indices(folded).map(|(index, letter)| {
-        let same_length = variants(letter).filter(move |other| other.len_utf8() == letter.len_utf8());
+        let same_length =
+            variants(letter).filter(move |other| other.len_utf8() == letter.len_utf8());
         (
             index,
-            same_length.map(move |other| u32::from_le_bytes(utf8(other)) ^ u32::from_le_bytes(utf8(letter))),
+            same_length.map(move |other| {
+                u32::from_le_bytes(utf8(other)) ^ u32::from_le_bytes(utf8(letter))
+            }),
         )
     })
 }
@@ -127,7 +137,9 @@ pub fn case_openings(folded: &[u8], width: usize) -> Vec<u64> {
     let mut opening = [0; 8];
     opening[..width].copy_from_slice(&folded[..width]);
     let mut openings = vec![u64::from_le_bytes(opening)];
-    for (index, differences) in same_length_differences(folded).take_while(|&(index, _)| index < width) {
+    for (index, differences) in
+        same_length_differences(folded).take_while(|&(index, _)| index < width)
+    {
         if folded[index].is_ascii() {
             continue;
         }

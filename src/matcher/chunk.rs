@@ -47,7 +47,11 @@ impl<'a> Chunk<'a> {
         if end >= self.end() {
             return *self;
         }
-        Self { bytes: self.slice(self.base..end.max(self.base)), base: self.base, last: false }
+        Self {
+            bytes: self.slice(self.base..end.max(self.base)),
+            base: self.base,
+            last: false,
+        }
     }
 }
 
@@ -67,7 +71,11 @@ pub struct SlidingBuffer {
 impl SlidingBuffer {
     /// An empty buffer at the offset `base`, which reuses `memory`.
     pub fn new(memory: Vec<u8>, base: u64) -> Self {
-        Self { memory, held: 0..0, base }
+        Self {
+            memory,
+            held: 0..0,
+            base,
+        }
     }
 
     pub fn take_memory(&mut self) -> Vec<u8> {
@@ -77,7 +85,11 @@ impl SlidingBuffer {
 
     #[inline]
     pub fn chunk(&self, last: bool) -> Chunk<'_> {
-        Chunk { bytes: &self.memory[self.held.clone()], base: self.base, last }
+        Chunk {
+            bytes: &self.memory[self.held.clone()],
+            base: self.base,
+            last,
+        }
     }
 
     /// The offset after the last byte that is held.
@@ -104,7 +116,12 @@ impl SlidingBuffer {
         let held = self.held.len();
         // The held bytes are moved down only if no fewer have been dropped before them. That keeps the copying linear.
         let is_moved = self.held.start >= held;
-        let needed = length + if is_moved { CACHE_LINE + held } else { self.held.end };
+        let needed = length
+            + if is_moved {
+                CACHE_LINE + held
+            } else {
+                self.held.end
+            };
         if self.memory.len() < needed && held == 0 {
             // Zeroed memory costs nothing until it is used. It is doubled so that the next read, which for a small file
             // only finds the end, needs no new allocation.

@@ -52,10 +52,16 @@ impl MatcherKind {
             Self::Plain(literals) => literals.describe().to_owned(),
             Self::Hashed(_) => "a hash table".to_owned(),
             Self::Folding(folded) => {
-                format!("{}, on a copy of the text with its case folded", folded.kind.describe())
+                format!(
+                    "{}, on a copy of the text with its case folded",
+                    folded.kind.describe()
+                )
             }
             Self::Skipping(literals, _) => {
-                format!("{}, on a copy of the text without skipped bytes", literals.describe())
+                format!(
+                    "{}, on a copy of the text without skipped bytes",
+                    literals.describe()
+                )
             }
             Self::Wide(wide) => format!("{}, and another for UTF-16", wide.narrow.describe()),
             Self::Wildcards(_) => "runs of fixed bytes between wildcards".to_owned(),
@@ -72,27 +78,45 @@ pub struct Matcher {
 
 impl Matcher {
     pub fn new(patterns: &Arc<PatternList>, comparison: Comparison, setup: Setup) -> Self {
-        let Comparison { ignore_case, variant } = comparison;
+        let Comparison {
+            ignore_case,
+            variant,
+        } = comparison;
         let isa = setup.isa;
         // What follows in a longer pattern says nothing of the text, where skipped bytes may come between.
         let skips_runs = matches!(variant, Variant::Skipping(Skipped::AnyOf(_)));
-        let setup = if skips_runs { Setup { may_precede: &|_, _| true, ..setup } } else { setup };
+        let setup = if skips_runs {
+            Setup {
+                may_precede: &|_, _| true,
+                ..setup
+            }
+        } else {
+            setup
+        };
         let literals = || Literals::new(patterns, ignore_case, setup);
         let kind = match variant {
-            Variant::Plain if ignore_case && suits_folded_copy(patterns, setup) => MatcherKind::Folding(
-                Self::new(&patterns.folded().into(), Comparison::default(), setup).into(),
-            ),
+            Variant::Plain if ignore_case && suits_folded_copy(patterns, setup) => {
+                MatcherKind::Folding(
+                    Self::new(&patterns.folded().into(), Comparison::default(), setup).into(),
+                )
+            }
             Variant::Plain if !ignore_case && HashedSet::suits(patterns, setup) => {
                 MatcherKind::Hashed(HashedSet::new(patterns.clone(), setup).into())
             }
             Variant::Plain => MatcherKind::Plain(literals()),
             Variant::Skipping(skipped) => MatcherKind::Skipping(literals(), skipped),
-            Variant::Wide => MatcherKind::Wide(Wide::new(patterns, literals(), ignore_case, isa).into()),
+            Variant::Wide => {
+                MatcherKind::Wide(Wide::new(patterns, literals(), ignore_case, isa).into())
+            }
             Variant::Wildcards(free_bits) => {
                 MatcherKind::Wildcards(Wildcards::new(patterns, free_bits, isa).into())
             }
         };
-        debug::note!("matcher for {} patterns: {}", patterns.len(), kind.describe());
+        debug::note!(
+            "matcher for {} patterns: {}",
+            patterns.len(),
+            kind.describe()
+        );
         Self { kind, isa }
     }
 
@@ -100,7 +124,9 @@ impl Matcher {
     /// `None` for the empty pattern.
     pub fn carried_id(&self, pattern: &[u8], id: PatternId) -> Option<PatternId> {
         match &self.kind {
-            MatcherKind::Plain(literals) | MatcherKind::Skipping(literals, _) => literals.id_of(pattern),
+            MatcherKind::Plain(literals) | MatcherKind::Skipping(literals, _) => {
+                literals.id_of(pattern)
+            }
             MatcherKind::Hashed(set) => set.id_of(pattern),
             MatcherKind::Folding(folded) => folded.carried_id(&case::fold_letters(pattern), id),
             MatcherKind::Wide(wide) => wide.narrow.id_of(pattern),
@@ -124,7 +150,11 @@ impl Matcher {
 
     #[inline]
     pub fn whole_probes(&self) -> Option<&WholeProbes> {
-        if let MatcherKind::Plain(literals) = &self.kind { literals.whole_probes() } else { None }
+        if let MatcherKind::Plain(literals) = &self.kind {
+            literals.whole_probes()
+        } else {
+            None
+        }
     }
 
     /// Whether the list is so long that it is looked up in a hash table.
@@ -174,9 +204,10 @@ impl Matcher {
     pub fn finder(&self, want: Want) -> Finder<'_> {
         match &self.kind {
             MatcherKind::Plain(literals) => literals.finder(want),
-            MatcherKind::Skipping(literals, skipped) => {
-                ProjectedFinder::boxed(literals.finder(want), SkippingCopy::new(literals, *skipped, self.isa))
-            }
+            MatcherKind::Skipping(literals, skipped) => ProjectedFinder::boxed(
+                literals.finder(want),
+                SkippingCopy::new(literals, *skipped, self.isa),
+            ),
             MatcherKind::Hashed(set) => set.finder(want),
             MatcherKind::Folding(folded) => {
                 ProjectedFinder::boxed(folded.finder(want), FoldedCopy::new(self.isa))
@@ -190,11 +221,15 @@ impl Matcher {
 /// Whether `patterns` are found faster in a folded copy of the text than by a search that ignores case itself.
 fn suits_folded_copy(patterns: &PatternList, setup: Setup) -> bool {
     let has_wide_case = |text: &str| {
-        text.chars().any(|letter| !letter.is_ascii() && case::variants(case::fold(letter)).next().is_some())
+        text.chars()
+            .any(|letter| !letter.is_ascii() && case::variants(case::fold(letter)).next().is_some())
     };
     // The trie looks only behind delimiters if matches are delimited, and the copy would be of all the text.
     let is_delimited = matches!(setup.extent, Extent::Delimited(_));
     let may_pay = patterns.len() > FEW_FOLDED.min(setup.hashes_from) && !is_delimited;
     let is_hashed = HashedSet::suits(patterns, setup);
-    (is_hashed || may_pay) && patterns.as_text().is_some_and(|text| is_hashed || has_wide_case(text))
+    (is_hashed || may_pay)
+        && patterns
+            .as_text()
+            .is_some_and(|text| is_hashed || has_wide_case(text))
 }

@@ -67,7 +67,11 @@ impl Finder<'_> {
             Self::SetFolded(scanner) => scanner.next(chunk, from, rule)?.fields(),
             Self::Other(finder) => finder.next(chunk, from)?.fields(),
         };
-        Some(Span { start, end, pattern })
+        Some(Span {
+            start,
+            end,
+            pattern,
+        })
     }
 
     /// The next-longest match at the start of the one that `next` returned last.
@@ -84,7 +88,11 @@ impl Finder<'_> {
 
     /// The offset from which it needs the text again. That is the frontier, unless it has a copy of what lies between.
     pub fn needs_from(&self) -> u64 {
-        if let Self::Other(finder) = self { finder.needs_from() } else { self.frontier() }
+        if let Self::Other(finder) = self {
+            finder.needs_from()
+        } else {
+            self.frontier()
+        }
     }
 
     /// The last stretch in which the filter has counted `byte`, and the count. Only the filter for one pattern counts.

@@ -28,13 +28,22 @@ pub struct FoldedCopy {
 
 impl FoldedCopy {
     pub fn new(isa: Isa) -> Self {
-        Self { isa, shifts: Vec::new() }
+        Self {
+            isa,
+            shifts: Vec::new(),
+        }
     }
 
     /// Folds `bytes` into `output`, which is a block or less. Stops after a letter that becomes shorter, and before an
     /// unfinished one. Returns how many bytes were taken, and how many written.
     #[inline(always)]
-    fn fold_block(&self, bytes: &[u8], is_last: bool, output: &mut [u8], length: usize) -> (usize, usize) {
+    fn fold_block(
+        &self,
+        bytes: &[u8],
+        is_last: bool,
+        output: &mut [u8],
+        length: usize,
+    ) -> (usize, usize) {
         for (folded, byte) in output[..length].iter_mut().zip(bytes) {
             *folded = byte.to_ascii_uppercase();
         }
@@ -44,7 +53,15 @@ impl FoldedCopy {
         let mut leads = [0; BLOCK / WORD];
         let pairs = &*FOLDED_PAIRS;
         output[length..].fill(0);
-        self.isa.probe(&[Probe { offset: 0, mask: 0xC0, value: 0xC0 }], output, &mut leads);
+        self.isa.probe(
+            &[Probe {
+                offset: 0,
+                mask: 0xC0,
+                value: 0xC0,
+            }],
+            output,
+            &mut leads,
+        );
         let mut end = length;
         for (first, &mask) in (0..).step_by(WORD).zip(&leads) {
             for at in set_bits(mask).map(|bit| first + bit) {
@@ -118,6 +135,7 @@ impl Projection for FoldedCopy {
     }
 
     fn forget(&mut self, position: u64) {
-        self.shifts.drain(..self.last_shift_where(|shift| shift.0 <= position));
+        self.shifts
+            .drain(..self.last_shift_where(|shift| shift.0 <= position));
     }
 }

@@ -45,7 +45,9 @@ impl PatternList {
                 ends.extend(set_bits(mask).map(|bit| first + bit as u32));
             }
         }
-        ends.extend(memchr::memchr_iter(separator, tail).map(|index| (length - tail.len() + index) as u32));
+        ends.extend(
+            memchr::memchr_iter(separator, tail).map(|index| (length - tail.len() + index) as u32),
+        );
         if length > start && text.last() != Some(&separator) {
             ends.push(length as u32);
         }
@@ -55,11 +57,14 @@ impl PatternList {
         let mut kept = 0;
         for end in &mut ends {
             let separator_at = *end as usize;
-            let has_suffix =
-                (from + 1..length).contains(&separator_at) && Some(text[separator_at - 1]) == optional_suffix;
+            let has_suffix = (from + 1..length).contains(&separator_at)
+                && Some(text[separator_at - 1]) == optional_suffix;
             let count = separator_at - from - usize::from(has_suffix);
             // A block is longer than its pattern, so it is used only where it overwrites no pattern that has yet to move.
-            if count <= SHORT_PATTERN && kept + SHORT_PATTERN <= from && from + SHORT_PATTERN <= length {
+            if count <= SHORT_PATTERN
+                && kept + SHORT_PATTERN <= from
+                && from + SHORT_PATTERN <= length
+            {
                 text.copy_within(from..from + SHORT_PATTERN, kept);
             } else {
                 text.copy_within(from..from + count, kept);
@@ -84,7 +89,8 @@ impl PatternList {
 
     pub fn push(&mut self, pattern: &[u8]) {
         self.bytes.extend_from_slice(pattern);
-        self.ends.push(u32::try_from(self.bytes.len()).expect("patterns are limited to far less"));
+        self.ends
+            .push(u32::try_from(self.bytes.len()).expect("patterns are limited to far less"));
     }
 
     pub fn len(&self) -> usize {
@@ -102,19 +108,32 @@ impl PatternList {
     }
 
     pub fn lengths(&self) -> impl Iterator<Item = usize> {
-        self.ends.iter().scan(0, |start, &end| Some((end - std::mem::replace(start, end)) as usize))
+        self.ends.iter().scan(0, |start, &end| {
+            Some((end - std::mem::replace(start, end)) as usize)
+        })
     }
 
     /// The indices that fall to one of several `jobs`, in ranges of up to `batch`.
-    pub fn share(&self, job: usize, jobs: usize, batch: usize) -> impl Iterator<Item = Range<usize>> {
-        let [start, end] = [job, job + 1].map(|job| (job * self.len().div_ceil(jobs)).min(self.len()));
-        (start..end).step_by(batch).map(move |first| first..end.min(first + batch))
+    pub fn share(
+        &self,
+        job: usize,
+        jobs: usize,
+        batch: usize,
+    ) -> impl Iterator<Item = Range<usize>> {
+        let [start, end] =
+            [job, job + 1].map(|job| (job * self.len().div_ceil(jobs)).min(self.len()));
+        (start..end)
+            .step_by(batch)
+            .map(move |first| first..end.min(first + batch))
     }
 
     /// The patterns with each letter folded.
     pub fn folded(&self) -> Self {
         if self.bytes.is_ascii() {
-            Self { bytes: self.bytes.to_ascii_uppercase(), ends: self.ends.clone() }
+            Self {
+                bytes: self.bytes.to_ascii_uppercase(),
+                ends: self.ends.clone(),
+            }
         } else {
             self.iter().map(case::fold_letters).collect()
         }
@@ -123,7 +142,11 @@ impl PatternList {
     /// All patterns with nothing between them, if each is valid UTF-8.
     pub fn as_text(&self) -> Option<&str> {
         str::from_utf8(&self.bytes).ok().filter(|text| {
-            text.is_ascii() || self.ends.iter().all(|&end| text.is_char_boundary(end as usize))
+            text.is_ascii()
+                || self
+                    .ends
+                    .iter()
+                    .all(|&end| text.is_char_boundary(end as usize))
         })
     }
 
@@ -154,7 +177,9 @@ impl PatternList {
                     if alike.len() > 1 && usize::from(alike[0].0 as u8) > KEY_BYTES {
                         unsorted.push(start..start + alike.len());
                     } else if alike.len() > 1 {
-                        alike[0].1 = alike.iter().fold(PatternId::MAX, |first, &(_, id)| first.min(id));
+                        alike[0].1 = alike
+                            .iter()
+                            .fold(PatternId::MAX, |first, &(_, id)| first.min(id));
                         alike[1..].fill((DUPLICATE, 0));
                     }
                     start += alike.len();
@@ -162,8 +187,10 @@ impl PatternList {
             }
             shared += KEY_BYTES;
         }
-        let mut sorted =
-            Self { bytes: Vec::with_capacity(self.bytes.len()), ends: Vec::with_capacity(keyed.len()) };
+        let mut sorted = Self {
+            bytes: Vec::with_capacity(self.bytes.len()),
+            ends: Vec::with_capacity(keyed.len()),
+        };
         let mut ids = Vec::with_capacity(keyed.len());
         for &(_, id) in keyed.iter().filter(|&&(key, _)| key != DUPLICATE) {
             sorted.push(self.get(id as usize));
@@ -202,7 +229,9 @@ mod tests {
     fn lines_are_cut_out_in_place() {
         let mut rng = fastrand::Rng::with_seed(1);
         for round in 0..200 {
-            let letters = *rng.choice(&["ab\r\n", "abcdefghijklmnopqrstuvwxyz\r\n"]).unwrap();
+            let letters = *rng
+                .choice(&["ab\r\n", "abcdefghijklmnopqrstuvwxyz\r\n"])
+                .unwrap();
             let text = String::from_iter(
                 (0..rng.usize(..10 << (round % 12)))
                     .map(|_| rng.choice(letters.chars().collect::<Vec<_>>()).unwrap()),
@@ -219,7 +248,10 @@ mod tests {
             } else {
                 text.split_terminator('\n').collect()
             };
-            assert!(list.iter().eq(expected.iter().map(|line| line.as_bytes())), "{text:?}");
+            assert!(
+                list.iter().eq(expected.iter().map(|line| line.as_bytes())),
+                "{text:?}"
+            );
         }
     }
 
@@ -229,12 +261,18 @@ mod tests {
         for shared in 0..24 {
             let mut ending =
                 || Vec::from_iter((0..rng.usize(..10)).map(|_| *rng.choice(b"\0\0a\xFF").unwrap()));
-            let list: PatternList = (0..500).map(|_| [vec![0xFF; shared], ending()].concat()).collect();
-            let expected: BTreeSet<&[u8]> = list.iter().filter(|pattern| !pattern.is_empty()).collect();
+            let list: PatternList = (0..500)
+                .map(|_| [vec![0xFF; shared], ending()].concat())
+                .collect();
+            let expected: BTreeSet<&[u8]> =
+                list.iter().filter(|pattern| !pattern.is_empty()).collect();
             let (sorted, ids) = list.sorted_with_ids();
             assert!(sorted.iter().eq(expected), "{shared}");
             for (pattern, id) in sorted.iter().zip(ids) {
-                assert_eq!(list.iter().position(|other| other == pattern), Some(id as usize));
+                assert_eq!(
+                    list.iter().position(|other| other == pattern),
+                    Some(id as usize)
+                );
             }
         }
     }

@@ -39,7 +39,11 @@ pub struct Literals {
 impl Literals {
     pub fn new(patterns: &PatternList, ignore_case: bool, setup: Setup) -> Self {
         let isa = setup.isa;
-        let patterns = if ignore_case { Cow::Owned(patterns.folded()) } else { Cow::Borrowed(patterns) };
+        let patterns = if ignore_case {
+            Cow::Owned(patterns.folded())
+        } else {
+            Cow::Borrowed(patterns)
+        };
         let first_id = patterns.lengths().take_while(|&length| length == 0).count() as PatternId;
         let mut non_empty = patterns.iter().filter(|pattern| !pattern.is_empty());
         let kind = match non_empty.next() {
@@ -50,14 +54,33 @@ impl Literals {
             Some(only) if ignore_case => {
                 let free_bits = case::free_bits(only);
                 let long_variants = LongVariants::of([only].into_iter());
-                let plan = ProbePlan { bytes: only.to_vec(), free_bits, long_variants };
-                LiteralsKind::OneFolded(Automaton::new(text::folded_symbols(only)).into(), plan.into())
+                let plan = ProbePlan {
+                    bytes: only.to_vec(),
+                    free_bits,
+                    long_variants,
+                };
+                LiteralsKind::OneFolded(
+                    Automaton::new(text::folded_symbols(only)).into(),
+                    plan.into(),
+                )
             }
-            Some(only) => LiteralsKind::One(Automaton::new(only.to_vec()).into(), ProbePlan::exact(only)),
+            Some(only) => {
+                LiteralsKind::One(Automaton::new(only.to_vec()).into(), ProbePlan::exact(only))
+            }
         };
-        let longest_match = case::growth(ignore_case) * patterns.iter().map(<[u8]>::len).max().unwrap_or(0);
-        let whole_probes = kind.probe_plan().and_then(|plan| WholeProbes::new(plan, isa));
-        Self { kind, first_id, whole_probes, ignore_case, longest_match, isa }
+        let longest_match =
+            case::growth(ignore_case) * patterns.iter().map(<[u8]>::len).max().unwrap_or(0);
+        let whole_probes = kind
+            .probe_plan()
+            .and_then(|plan| WholeProbes::new(plan, isa));
+        Self {
+            kind,
+            first_id,
+            whole_probes,
+            ignore_case,
+            longest_match,
+            isa,
+        }
     }
 
     #[inline]
@@ -78,7 +101,9 @@ impl Literals {
 
     /// The pattern, if there is just one, and whether it is folded.
     pub fn only_pattern(&self) -> Option<(&[u8], bool)> {
-        self.kind.probe_plan().map(|plan| (&plan.bytes[..], self.ignore_case))
+        self.kind
+            .probe_plan()
+            .map(|plan| (&plan.bytes[..], self.ignore_case))
     }
 
     /// No match has more bytes than this.
@@ -115,12 +140,20 @@ impl Literals {
 
     /// The pattern that [`Finder::shorter`] gives after `pattern`.
     pub fn shorter(&self, pattern: PatternId) -> Option<PatternId> {
-        if let LiteralsKind::Set(set) = &self.kind { set.shorter(pattern) } else { None }
+        if let LiteralsKind::Set(set) = &self.kind {
+            set.shorter(pattern)
+        } else {
+            None
+        }
     }
 
     /// The search of short texts for the `patterns` that this was made from.
     pub fn quick_set(&self, patterns: &PatternList) -> Option<QuickSet> {
-        let patterns = if self.ignore_case { Cow::Owned(patterns.folded()) } else { Cow::Borrowed(patterns) };
+        let patterns = if self.ignore_case {
+            Cow::Owned(patterns.folded())
+        } else {
+            Cow::Borrowed(patterns)
+        };
         let set = match &self.kind {
             LiteralsKind::Set(set) => set.clone(),
             LiteralsKind::Nothing => return None,
@@ -135,12 +168,14 @@ impl Literals {
     pub fn finder(&self, want: Want) -> Finder<'static> {
         match &self.kind {
             LiteralsKind::Nothing => Finder::Nothing,
-            LiteralsKind::One(automaton, plan) => {
-                Finder::One(Scanner::new(automaton.clone(), plan.clone(), self.isa), self.first_id)
-            }
-            LiteralsKind::OneFolded(automaton, plan) => {
-                Finder::OneFolded(Scanner::new(automaton.clone(), plan.clone(), self.isa), self.first_id)
-            }
+            LiteralsKind::One(automaton, plan) => Finder::One(
+                Scanner::new(automaton.clone(), plan.clone(), self.isa),
+                self.first_id,
+            ),
+            LiteralsKind::OneFolded(automaton, plan) => Finder::OneFolded(
+                Scanner::new(automaton.clone(), plan.clone(), self.isa),
+                self.first_id,
+            ),
             LiteralsKind::Set(set) if self.ignore_case => {
                 Finder::SetFolded(SetScanner::new(set.clone(), want))
             }

@@ -109,7 +109,11 @@ impl<'m, P: Projection + 'm> ProjectedFinder<'m, P> {
     }
 
     fn drop_before(&mut self, position: u64) {
-        self.copy.drop_before(position.min(self.copy.end()).saturating_sub(MAX_CHAR as u64));
+        self.copy.drop_before(
+            position
+                .min(self.copy.end())
+                .saturating_sub(MAX_CHAR as u64),
+        );
         self.projection.forget(self.copy.chunk(false).base);
     }
 }
@@ -124,7 +128,9 @@ impl<'m, P: Projection + 'm> Find for ProjectedFinder<'m, P> {
 
     fn next(&mut self, chunk: Chunk, from: u64) -> Option<Span> {
         self.from = self.from.max(from);
-        let adjoining = self.copied_to.filter(|&end| end + MAX_CHAR as u64 >= self.from && end >= chunk.base);
+        let adjoining = self
+            .copied_to
+            .filter(|&end| end + MAX_CHAR as u64 >= self.from && end >= chunk.base);
         let mut copied_to = adjoining.unwrap_or_else(|| self.begin_copy(chunk));
         loop {
             if self.from <= copied_to {
@@ -136,8 +142,14 @@ impl<'m, P: Projection + 'm> Find for ProjectedFinder<'m, P> {
                 self.drop_before(self.finder.frontier().max(from));
                 copied_to = self.pass_over_text(chunk, copied_to);
             }
-            let piece = Chunk { bytes: chunk.from(copied_to), base: copied_to, last: chunk.last };
-            let taken = self.projection.project(piece.until(copied_to + self.piece), &mut self.copy);
+            let piece = Chunk {
+                bytes: chunk.from(copied_to),
+                base: copied_to,
+                last: chunk.last,
+            };
+            let taken = self
+                .projection
+                .project(piece.until(copied_to + self.piece), &mut self.copy);
             steps::add(taken);
             self.piece = PIECE.min(2 * self.piece);
             if taken == 0 {
@@ -160,9 +172,13 @@ impl<'m, P: Projection + 'm> Find for ProjectedFinder<'m, P> {
 
     fn frontier(&self) -> u64 {
         let position = self.finder.frontier().max(self.copy.chunk(false).base);
-        let frontier = self
-            .copied_to
-            .map(|end| if position < self.copy.end() { self.projection.offset_of(position) } else { end });
+        let frontier = self.copied_to.map(|end| {
+            if position < self.copy.end() {
+                self.projection.offset_of(position)
+            } else {
+                end
+            }
+        });
         frontier.unwrap_or(0).max(self.from)
     }
 }

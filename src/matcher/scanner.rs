@@ -25,7 +25,13 @@ pub struct Scanner<T> {
 impl<T: Text> Scanner<T> {
     pub fn new(automaton: Arc<Automaton>, plan: Arc<ProbePlan>, isa: Isa) -> Self {
         let probes = Probes::new(plan, isa);
-        Self { automaton, state: 0, text: T::default(), probes, candidates: Candidates::default() }
+        Self {
+            automaton,
+            state: 0,
+            text: T::default(),
+            probes,
+            candidates: Candidates::default(),
+        }
     }
 
     /// Starts on another stream. What the filter has learnt is kept.
@@ -70,7 +76,9 @@ impl<T: Text> Scanner<T> {
                     if self.alignment() > candidate {
                         continue;
                     }
-                    self.state += self.text.agree(chunk, &self.automaton.pattern()[self.state..]);
+                    self.state += self
+                        .text
+                        .agree(chunk, &self.automaton.pattern()[self.state..]);
                     if self.state < length {
                         let symbol = self.text.peek(chunk)?;
                         self.mismatch(chunk, symbol);
@@ -104,7 +112,11 @@ impl<T: Text> Scanner<T> {
             // Any multiple of the period leaves a border, so a periodic prefix can drop many at once.
             let period = self.period();
             let spare = ((offset - self.alignment()) as usize / T::WIDEST_SYMBOL).min(self.state);
-            self.state -= if spare > period { spare - spare % period } else { period };
+            self.state -= if spare > period {
+                spare - spare % period
+            } else {
+                period
+            };
         }
         self.text.forget(self.text.position() - self.state as u64);
     }
@@ -112,7 +124,10 @@ impl<T: Text> Scanner<T> {
     #[inline]
     fn mismatch(&mut self, chunk: Chunk, symbol: u8) {
         let marked = self.candidates.marked_to().saturating_sub(self.alignment());
-        if self.probes.note_false_candidate(self.state, chunk.from(self.alignment()), marked) {
+        if self
+            .probes
+            .note_false_candidate(self.state, chunk.from(self.alignment()), marked)
+        {
             self.candidates.clear();
         }
         let pattern = self.automaton.pattern();

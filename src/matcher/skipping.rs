@@ -33,8 +33,9 @@ impl Skipped {
         // Two bytes that differ in one bit share a probe, which spares a pass over the text.
         let mut probes: Vec<Probe> = Vec::new();
         for &byte in bytes {
-            let is_partner =
-                |probe: &&mut Probe| probe.mask == u8::MAX && (probe.value ^ byte).is_power_of_two();
+            let is_partner = |probe: &&mut Probe| {
+                probe.mask == u8::MAX && (probe.value ^ byte).is_power_of_two()
+            };
             match probes.iter_mut().find(is_partner) {
                 Some(probe) => {
                     probe.mask = !(probe.value ^ byte);
@@ -107,7 +108,11 @@ impl<'m> SkippingCopy<'m> {
 impl Projection for SkippingCopy<'_> {
     fn restart(&mut self, offset: u64) {
         self.words.clear();
-        self.words.push(Word { offset, position: 0, skipped: 0 });
+        self.words.push(Word {
+            offset,
+            position: 0,
+            skipped: 0,
+        });
     }
 
     fn project(&mut self, piece: Chunk, copy: &mut SlidingBuffer) -> usize {
@@ -132,7 +137,8 @@ impl Projection for SkippingCopy<'_> {
                     skipped,
                 };
                 // A word that kept nothing is of no use, and a long run of them must not take memory.
-                self.words.pop_if(|last| last.position == word.position && last.skipped != 0);
+                self.words
+                    .pop_if(|last| last.position == word.position && last.skipped != 0);
                 self.words.push(word);
             }
             // A whole word is copied each time, since a fixed size is fastest. The copy after each skipped byte then
@@ -156,7 +162,13 @@ impl Projection for SkippingCopy<'_> {
     fn next_start(&mut self, chunk: Chunk, from: u64) -> Option<(u64, u64)> {
         let filter = self.filter.get_or_insert_with(|| {
             let (pattern, ignore_case) = self.literals.only_pattern()?;
-            GappedFilter::new(pattern, ignore_case, self.skipped.bytes(), chunk.from(from), self.isa)
+            GappedFilter::new(
+                pattern,
+                ignore_case,
+                self.skipped.bytes(),
+                chunk.from(from),
+                self.isa,
+            )
         });
         filter.as_ref().map(|filter| filter.next_start(chunk, from))
     }
@@ -164,15 +176,25 @@ impl Projection for SkippingCopy<'_> {
     fn position_of(&self, offset: u64) -> u64 {
         let word = self.last_word_where(|word| word.offset <= offset);
         let distance = offset.saturating_sub(word.offset);
-        let before =
-            if distance < WORD as u64 { word.skipped & !(u64::MAX << distance) } else { word.skipped };
-        let next = self.words.get(self.words.partition_point(|word| word.offset <= offset));
+        let before = if distance < WORD as u64 {
+            word.skipped & !(u64::MAX << distance)
+        } else {
+            word.skipped
+        };
+        let next = self
+            .words
+            .get(self.words.partition_point(|word| word.offset <= offset));
         // The offset may lie in words that kept nothing.
         (word.position + distance - u64::from(before.count_ones()))
             .min(next.map_or(u64::MAX, |next| next.position))
     }
 
     fn forget(&mut self, position: u64) {
-        self.words.drain(..self.words.partition_point(|word| word.position <= position).saturating_sub(1));
+        self.words.drain(
+            ..self
+                .words
+                .partition_point(|word| word.position <= position)
+                .saturating_sub(1),
+        );
     }
 }

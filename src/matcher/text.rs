@@ -92,7 +92,11 @@ impl Text for Exact {
 
     #[inline]
     fn eight_at(chunk: Chunk, offset: u64) -> Option<u64> {
-        chunk.from(offset).first_chunk().copied().map(u64::from_le_bytes)
+        chunk
+            .from(offset)
+            .first_chunk()
+            .copied()
+            .map(u64::from_le_bytes)
     }
 
     #[inline]
@@ -108,9 +112,10 @@ impl Text for Exact {
 #[inline]
 pub fn common_prefix(mut left: &[u8], mut right: &[u8]) -> usize {
     let mut length = 0;
-    while let (Some((a, left_rest)), Some((b, right_rest))) =
-        (left.split_first_chunk::<8>(), right.split_first_chunk::<8>())
-    {
+    while let (Some((a, left_rest)), Some((b, right_rest))) = (
+        left.split_first_chunk::<8>(),
+        right.split_first_chunk::<8>(),
+    ) {
         let difference = u64::from_le_bytes(*a) ^ u64::from_le_bytes(*b);
         if difference != 0 {
             return length + difference.trailing_zeros() as usize / 8;
@@ -134,7 +139,12 @@ pub fn folded_symbols(folded: &[u8]) -> Vec<u8> {
     let mut symbols = Vec::with_capacity(folded.len());
     for piece in folded.utf8_chunks() {
         symbols.extend(piece.valid().bytes());
-        symbols.extend(piece.invalid().iter().flat_map(|&byte| invalid_symbols(byte)));
+        symbols.extend(
+            piece
+                .invalid()
+                .iter()
+                .flat_map(|&byte| invalid_symbols(byte)),
+        );
     }
     symbols
 }
@@ -158,20 +168,23 @@ impl Folded {
         let mut symbols = [0; MAX_CHAR];
         let (length, count) = match unicode::first_unit(chunk.from(self.offset)) {
             Utf8Start::Unfinished if !chunk.last => return None,
-            Utf8Start::Char(letter) => {
-                (letter.len_utf8(), case::fold(letter).encode_utf8(&mut symbols).len())
+            Utf8Start::Char(letter) => (
+                letter.len_utf8(),
+                case::fold(letter).encode_utf8(&mut symbols).len(),
+            ),
+            Utf8Start::Invalid | Utf8Start::Unfinished => {
+                match unicode::place_of(chunk, self.offset) {
+                    CharPlace::Undecided(_) => return None,
+                    CharPlace::Inside(_) => {
+                        symbols[0] = INSIDE_CHAR;
+                        (1, 1)
+                    }
+                    CharPlace::Between => {
+                        symbols[..2].copy_from_slice(&invalid_symbols(byte));
+                        (1, 2)
+                    }
+                }
             }
-            Utf8Start::Invalid | Utf8Start::Unfinished => match unicode::place_of(chunk, self.offset) {
-                CharPlace::Undecided(_) => return None,
-                CharPlace::Inside(_) => {
-                    symbols[0] = INSIDE_CHAR;
-                    (1, 1)
-                }
-                CharPlace::Between => {
-                    symbols[..2].copy_from_slice(&invalid_symbols(byte));
-                    (1, 2)
-                }
-            },
         };
         self.pending = u32::from_le_bytes(symbols);
         self.pending_count = count as u32;
@@ -248,7 +261,9 @@ impl Text for Folded {
     #[inline]
     fn eight_at(chunk: Chunk, offset: u64) -> Option<u64> {
         let bytes: &[u8; 8] = chunk.from(offset).first_chunk()?;
-        bytes.is_ascii().then(|| u64::from_le_bytes(bytes.map(|byte| byte.to_ascii_uppercase())))
+        bytes
+            .is_ascii()
+            .then(|| u64::from_le_bytes(bytes.map(|byte| byte.to_ascii_uppercase())))
     }
 
     #[inline]

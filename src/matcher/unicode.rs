@@ -18,7 +18,9 @@ pub enum Utf8Start {
 /// The character that `bytes` start with, if it takes two, as the letters of most alphabets do.
 #[inline]
 pub fn two_byte_char(bytes: &[u8]) -> Option<char> {
-    let [lead @ 0xC2..0xE0, next @ 0x80..0xC0, ..] = *bytes else { return None };
+    let [lead @ 0xC2..0xE0, next @ 0x80..0xC0, ..] = *bytes else {
+        return None;
+    };
     char::from_u32(u32::from(lead & 0x1F) << 6 | u32::from(next & 0x3F))
 }
 
@@ -32,10 +34,14 @@ pub fn first_unit(bytes: &[u8]) -> Utf8Start {
         _ => {
             let (copy, length) = copied(&bytes[..bytes.len().min(MAX_CHAR)]);
             let bytes = &copy[..length];
-            let Some(piece) = bytes.utf8_chunks().next() else { return Utf8Start::Unfinished };
+            let Some(piece) = bytes.utf8_chunks().next() else {
+                return Utf8Start::Unfinished;
+            };
             match piece.valid().chars().next() {
                 Some(letter) => Utf8Start::Char(letter),
-                None if piece.invalid() == bytes && matches!(bytes[0], 0xC2..0xF5) => Utf8Start::Unfinished,
+                None if piece.invalid() == bytes && matches!(bytes[0], 0xC2..0xF5) => {
+                    Utf8Start::Unfinished
+                }
                 None => Utf8Start::Invalid,
             }
         }
@@ -57,7 +63,10 @@ pub fn last_char(bytes: &[u8]) -> Option<char> {
 /// Bytes may be mapped, and change between being validated and being decoded. So only a copy is examined.
 #[inline]
 fn copied(bytes: &[u8]) -> ([u8; MAX_CHAR], usize) {
-    (std::array::from_fn(|index| bytes.get(index).map_or(0, read_once)), bytes.len())
+    (
+        std::array::from_fn(|index| bytes.get(index).map_or(0, read_once)),
+        bytes.len(),
+    )
 }
 
 /// Each valid character of `bytes`, with its index.
@@ -88,11 +97,16 @@ pub enum CharPlace {
 pub fn place_of(chunk: Chunk, offset: u64) -> CharPlace {
     let continues = |at: u64| chunk.get(at).is_none_or(is_continuation);
     let mut nearby = offset.saturating_sub(MAX_CHAR as u64 - 1).max(chunk.base)..=offset;
-    let Some(start) = nearby.rfind(|&at| !continues(at)).filter(|&start| start < offset) else {
+    let Some(start) = nearby
+        .rfind(|&at| !continues(at))
+        .filter(|&start| start < offset)
+    else {
         return CharPlace::Between;
     };
     match first_unit(chunk.from(start)) {
-        Utf8Start::Char(letter) if start + letter.len_utf8() as u64 > offset => CharPlace::Inside(start),
+        Utf8Start::Char(letter) if start + letter.len_utf8() as u64 > offset => {
+            CharPlace::Inside(start)
+        }
         Utf8Start::Unfinished if !chunk.last => CharPlace::Undecided(start),
         _ => CharPlace::Between,
     }
@@ -100,7 +114,14 @@ pub fn place_of(chunk: Chunk, offset: u64) -> CharPlace {
 
 /// `bytes` without an unfinished character at its end.
 pub fn without_unfinished(bytes: &[u8]) -> &[u8] {
-    match place_of(Chunk { bytes, base: 0, last: false }, bytes.len() as u64) {
+    match place_of(
+        Chunk {
+            bytes,
+            base: 0,
+            last: false,
+        },
+        bytes.len() as u64,
+    ) {
         CharPlace::Undecided(start) => &bytes[..start as usize],
         _ => bytes,
     }
@@ -120,5 +141,8 @@ pub fn is_word(letter: char) -> bool {
     }
     let code = u32::from(letter);
     let range = DECIMAL_DIGITS.partition_point(|&(_, last)| last < code);
-    letter.is_alphabetic() || DECIMAL_DIGITS.get(range).is_some_and(|&(first, _)| first <= code)
+    letter.is_alphabetic()
+        || DECIMAL_DIGITS
+            .get(range)
+            .is_some_and(|&(first, _)| first <= code)
 }

@@ -6,7 +6,9 @@
 use super::finder::Find;
 use super::list::PatternId;
 use super::projection::{ProjectedFinder, Projection};
-use super::{AnyStart, Chunk, Finder, Isa, Literals, PatternList, Setup, SlidingBuffer, Span, Want, case};
+use super::{
+    AnyStart, Chunk, Finder, Isa, Literals, PatternList, Setup, SlidingBuffer, Span, Want, case,
+};
 use std::cmp::Reverse;
 use std::sync::LazyLock;
 
@@ -22,28 +24,54 @@ impl Wide {
         let widen = |pattern: &[u8]| {
             let text: String = String::from_utf8_lossy(pattern)
                 .chars()
-                .map(|letter| if ignore_case { case::fold(letter) } else { letter })
+                .map(|letter| {
+                    if ignore_case {
+                        case::fold(letter)
+                    } else {
+                        letter
+                    }
+                })
                 .collect();
             Vec::from_iter(text.encode_utf16().flat_map(u16::to_le_bytes))
         };
         let spellings: PatternList = patterns.iter().map(widen).collect();
         // Two patterns are equal in one spelling just if they are in the other, so both searches give the same ids.
         let wide = Literals::new(&spellings, false, Setup::plain(isa));
-        Self { narrow, wide, ignore_case }
+        Self {
+            narrow,
+            wide,
+            ignore_case,
+        }
     }
 
     pub fn finder(&self, want: Want) -> Finder<'_> {
-        let search = |finder, parity| SpellingSearch { finder, parity, next: None };
+        let search = |finder, parity| SpellingSearch {
+            finder,
+            parity,
+            next: None,
+        };
         let mut searches = vec![search(self.narrow.finder(want), None)];
         if self.ignore_case {
             let folded = |parity| {
-                ProjectedFinder::boxed(self.wide.finder(want), FoldedUnits { parity, origin: 0, previous: 0 })
+                ProjectedFinder::boxed(
+                    self.wide.finder(want),
+                    FoldedUnits {
+                        parity,
+                        origin: 0,
+                        previous: 0,
+                    },
+                )
             };
             searches.extend([0, 1].map(|parity| search(folded(parity), Some(parity))));
         } else {
             searches.push(search(self.wide.finder(want), None));
         }
-        Finder::Other(Box::new(WideFinder { searches, want, from: 0, given: Vec::new() }))
+        Finder::Other(Box::new(WideFinder {
+            searches,
+            want,
+            from: 0,
+            given: Vec::new(),
+        }))
     }
 }
 
@@ -98,13 +126,23 @@ impl Find for WideFinder<'_> {
 
     fn next(&mut self, chunk: Chunk, from: u64) -> Option<Span> {
         self.from = self.from.max(from);
-        for SpellingSearch { finder, parity, next } in &mut self.searches {
+        for SpellingSearch {
+            finder,
+            parity,
+            next,
+        } in &mut self.searches
+        {
             let mut found = std::iter::from_fn(|| finder.next(chunk, self.from, &AnyStart));
-            *next = next
-                .filter(|span| span.start >= self.from)
-                .or_else(|| found.find(|span| parity.is_none_or(|parity| span.start % 2 == parity)));
+            *next = next.filter(|span| span.start >= self.from).or_else(|| {
+                found.find(|span| parity.is_none_or(|parity| span.start % 2 == parity))
+            });
         }
-        let start = self.searches.iter().filter_map(|search| search.next).map(|span| span.start).min()?;
+        let start = self
+            .searches
+            .iter()
+            .filter_map(|search| search.next)
+            .map(|span| span.start)
+            .min()?;
         let decided_to = start + u64::from(self.want == Want::Longest);
         if !chunk.last
             && self
@@ -124,10 +162,11 @@ impl Find for WideFinder<'_> {
     }
 
     fn frontier(&self) -> u64 {
-        let frontiers = self
-            .searches
-            .iter()
-            .map(|search| search.next.map_or(search.finder.frontier(), |span| span.start));
+        let frontiers = self.searches.iter().map(|search| {
+            search
+                .next
+                .map_or(search.finder.frontier(), |span| span.start)
+        });
         frontiers.min().unwrap_or(0).max(self.from)
     }
 }
@@ -153,9 +192,15 @@ impl Projection for FoldedUnits {
     }
 
     fn project(&mut self, piece: Chunk, copy: &mut SlidingBuffer) -> usize {
-        let stray = piece.bytes.len().min(usize::from(piece.base % 2 != self.parity));
-        let length =
-            if piece.last { piece.bytes.len() } else { piece.bytes.len() - (piece.bytes.len() - stray) % 2 };
+        let stray = piece
+            .bytes
+            .len()
+            .min(usize::from(piece.base % 2 != self.parity));
+        let length = if piece.last {
+            piece.bytes.len()
+        } else {
+            piece.bytes.len() - (piece.bytes.len() - stray) % 2
+        };
         let output = copy.room(length);
         output.copy_from_slice(&piece.bytes[..length]);
         let table = &FOLDED_UNITS[..=u16::MAX.into()];

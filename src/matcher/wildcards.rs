@@ -7,7 +7,9 @@
 use crate::matcher::filter::{Candidates, LongVariants, Next, ProbePlan, Probes};
 use crate::matcher::finder::Find;
 use crate::matcher::list::PatternId;
-use crate::matcher::{AnyStart, Automaton, Chunk, Finder, Isa, Literals, PatternList, Setup, Span, Want};
+use crate::matcher::{
+    AnyStart, Automaton, Chunk, Finder, Isa, Literals, PatternList, Setup, Span, Want,
+};
 use std::cmp::Reverse;
 use std::collections::{BinaryHeap, HashMap};
 use std::ops::Range;
@@ -40,8 +42,11 @@ pub struct Wildcards {
 impl Wildcards {
     /// Each pattern must have a fixed byte.
     pub fn new(patterns: &PatternList, free_bits: PatternList, isa: Isa) -> Self {
-        let runs: Vec<Vec<FixedRun>> =
-            patterns.iter().zip(free_bits.iter()).map(|(pattern, free)| runs_of(pattern, free)).collect();
+        let runs: Vec<Vec<FixedRun>> = patterns
+            .iter()
+            .zip(free_bits.iter())
+            .map(|(pattern, free)| runs_of(pattern, free))
+            .collect();
         let anchor_of = |(pattern, runs): (&[u8], &Vec<FixedRun>)| {
             // Binary files are full of zeros and of FF.
             let rarity = |run: &&FixedRun| {
@@ -56,8 +61,11 @@ impl Wildcards {
                 .map_or(0..0, |run| run.range.clone())
         };
         let ranges: Vec<Range<usize>> = patterns.iter().zip(&runs).map(anchor_of).collect();
-        let list: PatternList =
-            patterns.iter().zip(&ranges).map(|(pattern, range)| &pattern[range.clone()]).collect();
+        let list: PatternList = patterns
+            .iter()
+            .zip(&ranges)
+            .map(|(pattern, range)| &pattern[range.clone()])
+            .collect();
         let anchors = Literals::new(&list, false, Setup::plain(isa));
         let mut anchored = vec![Vec::new(); list.len()];
         for (index, range) in ranges.iter().enumerate() {
@@ -65,9 +73,21 @@ impl Wildcards {
                 anchored[anchor as usize].push((index as PatternId, range.start as u64));
             }
         }
-        let margin_before = ranges.iter().map(|range| range.start as u64).max().unwrap_or(0);
+        let margin_before = ranges
+            .iter()
+            .map(|range| range.start as u64)
+            .max()
+            .unwrap_or(0);
         let longest = patterns.iter().map(<[u8]>::len).max().unwrap_or(0);
-        Self { patterns: patterns.clone(), free_bits, runs, anchors, anchored, margin_before, longest }
+        Self {
+            patterns: patterns.clone(),
+            free_bits,
+            runs,
+            anchors,
+            anchored,
+            margin_before,
+            longest,
+        }
     }
 
     pub fn len(&self) -> usize {
@@ -95,9 +115,13 @@ fn runs_of(pattern: &[u8], free_bits: &[u8]) -> Vec<FixedRun> {
         let range = start..start + equal.len();
         start = range.end;
         if equal[0] != u8::MAX {
-            let automaton =
-                (range.len() >= LONG_RUN).then(|| Automaton::new(pattern[range.clone()].to_vec()).into());
-            runs.push(FixedRun { range, free_bits: equal[0], automaton });
+            let automaton = (range.len() >= LONG_RUN)
+                .then(|| Automaton::new(pattern[range.clone()].to_vec()).into());
+            runs.push(FixedRun {
+                range,
+                free_bits: equal[0],
+                automaton,
+            });
         }
     }
     runs
@@ -113,7 +137,10 @@ pub struct Tester<'m> {
 
 impl<'m> Tester<'m> {
     pub fn new(wildcards: &'m Wildcards) -> Self {
-        Self { wildcards, progress: HashMap::new() }
+        Self {
+            wildcards,
+            progress: HashMap::new(),
+        }
     }
 
     pub fn restart(&mut self) {
@@ -125,25 +152,35 @@ impl<'m> Tester<'m> {
     pub fn mismatch(&mut self, pattern: PatternId, chunk: Chunk, start: u64) -> Option<usize> {
         let bytes = self.wildcards.patterns.get(pattern as usize);
         let text = chunk.from(start);
-        self.wildcards.runs[pattern as usize].iter().find_map(|FixedRun { range, free_bits, automaton }| {
-            let Some(automaton) = automaton else {
-                return range.clone().find(|&at| text[at] & !free_bits != bytes[at]);
-            };
-            let (read_to, state) = self.progress.entry((pattern, range.start)).or_default();
-            let first = start + range.start as u64;
-            let end = start + range.end as u64;
-            if *read_to <= first {
-                *read_to = first;
-                *state = 0;
-            }
-            for byte in chunk.slice(std::mem::replace(read_to, end)..end) {
-                *state = automaton.step(
-                    if *state == range.len() { automaton.border(*state) } else { *state },
-                    byte & !free_bits,
-                );
-            }
-            (*state < range.len()).then(|| range.start + *state)
-        })
+        self.wildcards.runs[pattern as usize].iter().find_map(
+            |FixedRun {
+                 range,
+                 free_bits,
+                 automaton,
+             }| {
+                let Some(automaton) = automaton else {
+                    return range.clone().find(|&at| text[at] & !free_bits != bytes[at]);
+                };
+                let (read_to, state) = self.progress.entry((pattern, range.start)).or_default();
+                let first = start + range.start as u64;
+                let end = start + range.end as u64;
+                if *read_to <= first {
+                    *read_to = first;
+                    *state = 0;
+                }
+                for byte in chunk.slice(std::mem::replace(read_to, end)..end) {
+                    *state = automaton.step(
+                        if *state == range.len() {
+                            automaton.border(*state)
+                        } else {
+                            *state
+                        },
+                        byte & !free_bits,
+                    );
+                }
+                (*state < range.len()).then(|| range.start + *state)
+            },
+        )
     }
 }
 
@@ -199,7 +236,11 @@ impl Find for ByProbes<'_> {
                     return None;
                 }
                 let Some(position) = self.tester.mismatch(0, chunk, start) else {
-                    return Some(Span { start, end, pattern: 0 });
+                    return Some(Span {
+                        start,
+                        end,
+                        pattern: 0,
+                    });
                 };
                 if self.probes.note_false_candidate(
                     position,
@@ -237,7 +278,8 @@ struct ByAnchors<'m> {
 impl ByAnchors<'_> {
     /// No start before this can still be proposed.
     fn proposed_to(&self) -> u64 {
-        self.anchors_from.saturating_sub(self.tester.wildcards.margin_before)
+        self.anchors_from
+            .saturating_sub(self.tester.wildcards.margin_before)
     }
 
     /// The first start that is proposed, once no earlier one can be.
@@ -259,12 +301,21 @@ impl ByAnchors<'_> {
 
     /// Takes the anchors at the next offset that has any. Returns whether the chunk has one.
     fn propose(&mut self, chunk: Chunk) -> bool {
-        let first = self.anchors.next(chunk, self.from.max(self.anchors_from), &AnyStart);
-        self.anchors_from =
-            first.map_or(self.anchors.frontier().max(self.anchors_from), |anchor| anchor.start + 1);
+        let first = self
+            .anchors
+            .next(chunk, self.from.max(self.anchors_from), &AnyStart);
+        self.anchors_from = first
+            .map_or(self.anchors.frontier().max(self.anchors_from), |anchor| {
+                anchor.start + 1
+            });
         for anchor in std::iter::successors(first, |&anchor| self.anchors.shorter(anchor)) {
             for &(pattern, offset) in &self.tester.wildcards.anchored[anchor.pattern as usize] {
-                self.proposed.extend(anchor.start.checked_sub(offset).map(|start| Reverse((start, pattern))));
+                self.proposed.extend(
+                    anchor
+                        .start
+                        .checked_sub(offset)
+                        .map(|start| Reverse((start, pattern))),
+                );
             }
         }
         first.is_some()
@@ -286,14 +337,20 @@ impl Find for ByAnchors<'_> {
         self.matches.retain(|span| span.start >= self.from);
         loop {
             let start = self.next_start(chunk)?;
-            while let Some(&Reverse((_, pattern))) = self.proposed.peek().filter(|first| first.0.0 == start) {
+            while let Some(&Reverse((_, pattern))) =
+                self.proposed.peek().filter(|first| first.0.0 == start)
+            {
                 let end = start + self.tester.wildcards.length_of(pattern);
                 if end > chunk.end() && !chunk.last {
                     return None;
                 }
                 self.proposed.pop();
                 if end <= chunk.end() && self.tester.mismatch(pattern, chunk, start).is_none() {
-                    self.matches.push(Span { start, end, pattern });
+                    self.matches.push(Span {
+                        start,
+                        end,
+                        pattern,
+                    });
                 }
             }
             self.from = start + 1;
@@ -309,6 +366,10 @@ impl Find for ByAnchors<'_> {
     }
 
     fn frontier(&self) -> u64 {
-        self.proposed.peek().map_or(u64::MAX, |first| first.0.0).min(self.proposed_to()).max(self.from)
+        self.proposed
+            .peek()
+            .map_or(u64::MAX, |first| first.0.0)
+            .min(self.proposed_to())
+            .max(self.from)
     }
 }

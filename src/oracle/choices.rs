@@ -7,11 +7,43 @@ const ALPHABETS: [&[&[u8]]; 8] = [
     &[b"a", b"b"],
     &[b"a", b"a", b"a", b"b", b" "],
     &[b"a", b"A", b"b", b"_", b"-", b" ", b"\r"],
-    &[b"k", b"K", "\u{212A}".as_bytes(), b"s", "ſ".as_bytes(), b" "],
-    &["ж".as_bytes(), "Ж".as_bytes(), "σ".as_bytes(), "ς".as_bytes(), "Σ".as_bytes(), b"a", b" "],
-    &["ß".as_bytes(), "ẞ".as_bytes(), "文".as_bytes(), "𐐀".as_bytes(), "𐐨".as_bytes(), "—".as_bytes()],
-    &[b"a", b"\xD0", b"\xB6", b"\x96", b"\xFF", "ж".as_bytes(), b"\xE2\x84"],
-    &[b"a", b"b", b"c", b"d", b"e", b"f", b"g", b"h", b"i", b"j", b"k", b"l"],
+    &[
+        b"k",
+        b"K",
+        "\u{212A}".as_bytes(),
+        b"s",
+        "ſ".as_bytes(),
+        b" ",
+    ],
+    &[
+        "ж".as_bytes(),
+        "Ж".as_bytes(),
+        "σ".as_bytes(),
+        "ς".as_bytes(),
+        "Σ".as_bytes(),
+        b"a",
+        b" ",
+    ],
+    &[
+        "ß".as_bytes(),
+        "ẞ".as_bytes(),
+        "文".as_bytes(),
+        "𐐀".as_bytes(),
+        "𐐨".as_bytes(),
+        "—".as_bytes(),
+    ],
+    &[
+        b"a",
+        b"\xD0",
+        b"\xB6",
+        b"\x96",
+        b"\xFF",
+        "ж".as_bytes(),
+        b"\xE2\x84",
+    ],
+    &[
+        b"a", b"b", b"c", b"d", b"e", b"f", b"g", b"h", b"i", b"j", b"k", b"l",
+    ],
 ];
 
 pub struct Choices<'a> {
@@ -21,7 +53,10 @@ pub struct Choices<'a> {
 
 impl<'a> Choices<'a> {
     pub fn new(bytes: &'a [u8]) -> Self {
-        let mut choices = Self { bytes: bytes.iter(), alphabet: &[] };
+        let mut choices = Self {
+            bytes: bytes.iter(),
+            alphabet: &[],
+        };
         choices.alphabet = choices.pick(&ALPHABETS);
         choices
     }
@@ -29,7 +64,11 @@ impl<'a> Choices<'a> {
     /// Zero once the bytes run out.
     pub fn below(&mut self, bound: usize) -> usize {
         let mut next = || usize::from(*self.bytes.next().unwrap_or(&0));
-        (if bound > 256 { next() << 8 | next() } else { next() }) % bound
+        (if bound > 256 {
+            next() << 8 | next()
+        } else {
+            next()
+        }) % bound
     }
 
     pub fn one_in(&mut self, chances: usize) -> bool {
@@ -45,7 +84,10 @@ impl<'a> Choices<'a> {
     }
 
     fn letters(&mut self, count: usize) -> Vec<u8> {
-        (0..count).flat_map(|_| self.pick(self.alphabet)).copied().collect()
+        (0..count)
+            .flat_map(|_| self.pick(self.alphabet))
+            .copied()
+            .collect()
     }
 
     /// Non-empty patterns, often periodic, and often made of each other.
@@ -56,7 +98,13 @@ impl<'a> Choices<'a> {
             let length = least + self.below(3);
             let mut pattern = self.letters(length);
             match self.below(8) {
-                5 => pattern = [pattern.repeat(self.pick(&[2, 3, 30])), self.letters(length % 2)].concat(),
+                5 => {
+                    pattern = [
+                        pattern.repeat(self.pick(&[2, 3, 30])),
+                        self.letters(length % 2),
+                    ]
+                    .concat()
+                }
                 6 if !patterns.is_empty() => pattern.extend(&patterns[self.below(patterns.len())]),
                 7 if !patterns.is_empty() => {
                     pattern = [&patterns[self.below(patterns.len())][..], &pattern].concat();
@@ -81,7 +129,8 @@ impl<'a> Choices<'a> {
                 9 => text.extend(&pattern[..self.below(pattern.len() + 1)]),
                 10 => text.resize(text.len() + self.pick(&[1, 5, 70, longest / 8]), b'.'),
                 _ => {
-                    let repeated = text[text.len().saturating_sub(self.pick(&[1, 2, 7, 60]))..].to_vec();
+                    let repeated =
+                        text[text.len().saturating_sub(self.pick(&[1, 2, 7, 60]))..].to_vec();
                     text.extend(repeated.repeat(self.pick(&[1, 3, 20])));
                 }
             }

@@ -50,12 +50,20 @@ pub fn check_crossing(crossing: Crossing, mut choices: Choices, folder: &Path) {
     let is_wide = !has_nul && !crossing.layer.is_pipe() && choices.one_in(30);
     let mut model = model(crossing, &mut choices);
     let all_patterns = Vec::from_iter(model.all_patterns().map(|pattern| pattern.to_vec()));
-    if cfg!(windows) && all_patterns.iter().any(|pattern| str::from_utf8(pattern).is_err()) {
+    if cfg!(windows)
+        && all_patterns
+            .iter()
+            .any(|pattern| str::from_utf8(pattern).is_err())
+    {
         // Arguments are Unicode there.
         return;
     }
 
-    let line_ends: &[&[u8]] = if has_nul { &[b"\n", b"\n", b"\0"] } else { &[b"\n", b"\n", b"\n", b"\r\n"] };
+    let line_ends: &[&[u8]] = if has_nul {
+        &[b"\n", b"\n", b"\0"]
+    } else {
+        &[b"\n", b"\n", b"\n", b"\r\n"]
+    };
     let mut text = choices.text(&all_patterns, line_ends, 600);
     if choices.one_in(10) {
         // One window then has enough matching lines for them to be taken from bit masks.
@@ -92,16 +100,35 @@ pub fn check_crossing(crossing: Crossing, mut choices: Choices, folder: &Path) {
         arguments.extend(unmodelled.iter().map(OsString::from));
     }
     let printed = crossing.run(&arguments, &text, folder, tuning);
-    let case = format!("{crossing:?} {arguments:?} {:?}, {tuning:?}", BStr::new(&text));
-    assert_eq!(printed, crossing.layer.run(&arguments, &text, folder, Tuning::default()), "{case}");
+    let case = format!(
+        "{crossing:?} {arguments:?} {:?}, {tuning:?}",
+        BStr::new(&text)
+    );
+    assert_eq!(
+        printed,
+        crossing
+            .layer
+            .run(&arguments, &text, folder, Tuning::default()),
+        "{case}"
+    );
     if is_modelled {
-        let name = if crossing.layer == LayerAxis::TarMember { "NAME{0}" } else { "NAME" };
+        let name = if crossing.layer == LayerAxis::TarMember {
+            "NAME{0}"
+        } else {
+            "NAME"
+        };
         let (expected, is_found) = match crossing.unit {
             UnitAxis::Line => model.run(&text, name),
-            UnitAxis::Paragraph | UnitAxis::StartedRecord => model.run_on_records(&text, &starts, name),
+            UnitAxis::Paragraph | UnitAxis::StartedRecord => {
+                model.run_on_records(&text, &starts, name)
+            }
             UnitAxis::Input => model.run_on_input(&text, name),
         };
-        assert_eq!((printed.output, printed.status), (expected.into(), u8::from(!is_found)), "{case}");
+        assert_eq!(
+            (printed.output, printed.status),
+            (expected.into(), u8::from(!is_found)),
+            "{case}"
+        );
     }
 }
 
@@ -124,7 +151,11 @@ fn record_starts(choices: &mut Choices, text: &[u8]) -> Vec<Vec<u8>> {
         let start = &line[..line.len().min(1 + choices.below(6))];
         let must_be_text = cfg!(windows) || text.is_utf8();
         starts.push(if must_be_text {
-            start.utf8_chunks().next().map_or("", |chunk| chunk.valid()).into()
+            start
+                .utf8_chunks()
+                .next()
+                .map_or("", |chunk| chunk.valid())
+                .into()
         } else {
             start.to_vec()
         });
@@ -137,9 +168,10 @@ pub fn unit_arguments(unit: UnitAxis, starts: &[Vec<u8>]) -> Vec<OsString> {
     match unit {
         UnitAxis::Line => Vec::new(),
         UnitAxis::Paragraph => vec!["--paragraph".into()],
-        UnitAxis::StartedRecord => {
-            starts.iter().flat_map(|start| ["--record-start".into(), os_string(start.clone())]).collect()
-        }
+        UnitAxis::StartedRecord => starts
+            .iter()
+            .flat_map(|start| ["--record-start".into(), os_string(start.clone())])
+            .collect(),
         UnitAxis::Input => vec!["--per-file".into()],
     }
 }
@@ -149,7 +181,11 @@ pub fn tiny_tuning(choices: &mut Choices) -> Tuning {
     let mut size = || choices.pick(&[1, 2, 3, 7, 30, 200]);
     let smallest_part = size();
     let output_step = size() as usize;
-    let scan_sizes = ScanSizes { held_line: size(), boundary_search: 8 * size(), output_step };
+    let scan_sizes = ScanSizes {
+        held_line: size(),
+        boundary_search: 8 * size(),
+        output_step,
+    };
     let largest_part = smallest_part * size();
     let output_limit = output_step * size() as usize;
     let part_sizes = PartSizes {
@@ -292,23 +328,46 @@ fn arguments(model: &Model) -> Vec<OsString> {
         (model.line_numbers, "-n"),
         (model.byte_offsets, "-b"),
         (model.overlap, "--overlap"),
-        (!model.overlap && model.mode == Mode::Offsets, "--no-overlap"),
+        (
+            !model.overlap && model.mode == Mode::Offsets,
+            "--no-overlap",
+        ),
     ];
-    words.extend(switches.iter().filter(|(is_on, _)| *is_on).map(|(_, flag)| (*flag).to_owned()));
+    words.extend(
+        switches
+            .iter()
+            .filter(|(is_on, _)| *is_on)
+            .map(|(_, flag)| (*flag).to_owned()),
+    );
     words.extend(model.max_count.map(|limit| format!("-m{limit}")));
     words.extend(
-        model.context.into_iter().flat_map(|(before, after)| [format!("-B{before}"), format!("-A{after}")]),
+        model
+            .context
+            .into_iter()
+            .flat_map(|(before, after)| [format!("-B{before}"), format!("-A{after}")]),
     );
     words.extend(
-        (model.range.end != usize::MAX).then(|| format!("--range={}:{}", model.range.start, model.range.end)),
+        (model.range.end != usize::MAX)
+            .then(|| format!("--range={}:{}", model.range.start, model.range.end)),
     );
-    let patterns = model.patterns.iter().flat_map(|pattern| ["-e".into(), os_string(pattern.clone())]);
+    let patterns = model
+        .patterns
+        .iter()
+        .flat_map(|pattern| ["-e".into(), os_string(pattern.clone())]);
     let conditions = model.conditions.iter().flat_map(|(patterns, is_required)| {
         patterns.iter().flat_map(|pattern| {
-            [if *is_required { "--and" } else { "--not" }.into(), os_string(pattern.clone())]
+            [
+                if *is_required { "--and" } else { "--not" }.into(),
+                os_string(pattern.clone()),
+            ]
         })
     });
-    words.into_iter().map(OsString::from).chain(patterns).chain(conditions).collect()
+    words
+        .into_iter()
+        .map(OsString::from)
+        .chain(patterns)
+        .chain(conditions)
+        .collect()
 }
 
 /// Only a search that hangs takes so long.
@@ -326,7 +385,9 @@ fn bytes_read_in_bursts() -> u64 {
 fn write_tree(folder: &Path) {
     let mut rng = fastrand::Rng::with_seed(1);
     for number in 0..1500 {
-        let mut bytes = format!("needle {number}\nhay\n").repeat(rng.usize(1..8)).into_bytes();
+        let mut bytes = format!("needle {number}\nhay\n")
+            .repeat(rng.usize(1..8))
+            .into_bytes();
         match rng.usize(..100) {
             0 => bytes.extend(b"hay\n".repeat(60_000)),
             1..5 => bytes.extend(b"hay\n".repeat(35_000)),
@@ -346,11 +407,25 @@ fn prefetching_leaves_no_job_behind() {
         let path = folder.path().to_owned();
         let (sender, receiver) = mpsc::channel();
         std::thread::spawn(move || sender.send(run(&arguments, &path, tuning)));
-        receiver.recv_timeout(LONGEST_WAIT).expect("the search ends")
+        receiver
+            .recv_timeout(LONGEST_WAIT)
+            .expect("the search ends")
     };
-    let expected = search("-j1", Tuning { disk_bytes_read: || 0, ..Tuning::default() });
+    let expected = search(
+        "-j1",
+        Tuning {
+            disk_bytes_read: || 0,
+            ..Tuning::default()
+        },
+    );
     assert_eq!(expected.status, 0);
-    for (threads, split_from) in [("-j1", 0), ("-j2", 200_000), ("-j9", 200_000), ("-j9", u64::MAX)].repeat(3)
+    for (threads, split_from) in [
+        ("-j1", 0),
+        ("-j2", 200_000),
+        ("-j9", 200_000),
+        ("-j9", u64::MAX),
+    ]
+    .repeat(3)
     {
         // With so little room for output, every thread waits for its turn.
         let part_sizes = PartSizes {
@@ -360,7 +435,14 @@ fn prefetching_leaves_no_job_behind() {
             output_limit: 16,
             ..PartSizes::default()
         };
-        let tuning = Tuning { part_sizes, disk_bytes_read: bytes_read_in_bursts, ..Tuning::default() };
-        assert!(search(threads, tuning) == expected, "{threads} {split_from}");
+        let tuning = Tuning {
+            part_sizes,
+            disk_bytes_read: bytes_read_in_bursts,
+            ..Tuning::default()
+        };
+        assert!(
+            search(threads, tuning) == expected,
+            "{threads} {split_from}"
+        );
     }
 }

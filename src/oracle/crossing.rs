@@ -54,11 +54,24 @@ pub struct Crossing {
     pub layer: LayerAxis,
 }
 
-const UNITS: [UnitAxis; 4] = [UnitAxis::Line, UnitAxis::Paragraph, UnitAxis::StartedRecord, UnitAxis::Input];
-const MATCHERS: [MatcherAxis; 4] =
-    [MatcherAxis::OnePattern, MatcherAxis::Trie, MatcherAxis::Hashed, MatcherAxis::SkippingSpaces];
-const CUTTINGS: [CuttingAxis; 4] =
-    [CuttingAxis::Read, CuttingAxis::Mapped, CuttingAxis::ReadByThreads, CuttingAxis::MappedByThreads];
+const UNITS: [UnitAxis; 4] = [
+    UnitAxis::Line,
+    UnitAxis::Paragraph,
+    UnitAxis::StartedRecord,
+    UnitAxis::Input,
+];
+const MATCHERS: [MatcherAxis; 4] = [
+    MatcherAxis::OnePattern,
+    MatcherAxis::Trie,
+    MatcherAxis::Hashed,
+    MatcherAxis::SkippingSpaces,
+];
+const CUTTINGS: [CuttingAxis; 4] = [
+    CuttingAxis::Read,
+    CuttingAxis::Mapped,
+    CuttingAxis::ReadByThreads,
+    CuttingAxis::MappedByThreads,
+];
 const LAYERS: [LayerAxis; 6] = [
     LayerAxis::File,
     LayerAxis::Pipe,
@@ -75,7 +88,12 @@ impl Crossing {
         for unit in UNITS {
             for matcher in MATCHERS {
                 for cutting in CUTTINGS {
-                    all.extend(LAYERS.map(|layer| Self { unit, matcher, cutting, layer }));
+                    all.extend(LAYERS.map(|layer| Self {
+                        unit,
+                        matcher,
+                        cutting,
+                        layer,
+                    }));
                 }
             }
         }
@@ -85,24 +103,54 @@ impl Crossing {
     /// Lines in a plain file come up the most, since they go with the most options.
     pub fn pick(choices: &mut Choices) -> Self {
         Self {
-            unit: if choices.one_in(3) { choices.pick(&UNITS) } else { UnitAxis::Line },
-            matcher: if choices.one_in(2) { choices.pick(&MATCHERS) } else { choices.pick(&MATCHERS[..2]) },
+            unit: if choices.one_in(3) {
+                choices.pick(&UNITS)
+            } else {
+                UnitAxis::Line
+            },
+            matcher: if choices.one_in(2) {
+                choices.pick(&MATCHERS)
+            } else {
+                choices.pick(&MATCHERS[..2])
+            },
             cutting: choices.pick(&CUTTINGS),
-            layer: if choices.one_in(2) { choices.pick(&LAYERS) } else { LayerAxis::File },
+            layer: if choices.one_in(2) {
+                choices.pick(&LAYERS)
+            } else {
+                LayerAxis::File
+            },
         }
     }
 
     /// Runs the command on `text` in this crossing's layer, and cut in its way.
-    pub fn run(self, arguments: &[OsString], text: &[u8], folder: &Path, tuning: Tuning) -> Printed {
+    pub fn run(
+        self,
+        arguments: &[OsString],
+        text: &[u8],
+        folder: &Path,
+        tuning: Tuning,
+    ) -> Printed {
         let flags = match self.cutting {
             CuttingAxis::Read => ["-j1", "--no-mmap"],
             CuttingAxis::Mapped => ["-j1", "--mmap"],
             CuttingAxis::ReadByThreads => ["-j3", "--no-mmap"],
             CuttingAxis::MappedByThreads => ["-j3", "--mmap"],
         };
-        let hashes_from = if self.matcher == MatcherAxis::Hashed { 1 } else { usize::MAX };
+        let hashes_from = if self.matcher == MatcherAxis::Hashed {
+            1
+        } else {
+            usize::MAX
+        };
         let arguments = [arguments, &flags.map(OsString::from)].concat();
-        self.layer.run(&arguments, text, folder, Tuning { hashes_from, ..tuning })
+        self.layer.run(
+            &arguments,
+            text,
+            folder,
+            Tuning {
+                hashes_from,
+                ..tuning
+            },
+        )
     }
 }
 
@@ -112,20 +160,37 @@ impl LayerAxis {
     }
 
     /// Runs the command on `text` inside this layer. For UTF-16 it must be valid UTF-8.
-    pub fn run(self, arguments: &[OsString], text: &[u8], folder: &Path, tuning: Tuning) -> Printed {
+    pub fn run(
+        self,
+        arguments: &[OsString],
+        text: &[u8],
+        folder: &Path,
+        tuning: Tuning,
+    ) -> Printed {
         let (flag, bytes) = match self {
             Self::File | Self::Pipe => ("-F", text.to_vec()),
             Self::Gzip | Self::GzipPipe => ("--decompress", gzip(text)),
             Self::TarMember => ("--archives", tar_of(&[text])),
-            Self::Utf16 => ("--encoding=utf-16le", utf16(str::from_utf8(text).expect("a text for UTF-16"))),
+            Self::Utf16 => (
+                "--encoding=utf-16le",
+                utf16(str::from_utf8(text).expect("a text for UTF-16")),
+            ),
         };
-        run_on(&[arguments, &[flag.into()]].concat(), &bytes, folder, self.is_pipe(), tuning)
+        run_on(
+            &[arguments, &[flag.into()]].concat(),
+            &bytes,
+            folder,
+            self.is_pipe(),
+            tuning,
+        )
     }
 }
 
 fn gzip(text: &[u8]) -> Vec<u8> {
     let mut bytes = Vec::new();
-    flate2::read::GzEncoder::new(text, flate2::Compression::fast()).read_to_end(&mut bytes).unwrap();
+    flate2::read::GzEncoder::new(text, flate2::Compression::fast())
+        .read_to_end(&mut bytes)
+        .unwrap();
     bytes
 }
 
@@ -135,7 +200,9 @@ pub fn tar_of(members: &[&[u8]]) -> Vec<u8> {
     for (index, bytes) in members.iter().enumerate() {
         let mut header = tar::Header::new_gnu();
         header.set_size(bytes.len() as u64);
-        builder.append_data(&mut header, index.to_string(), *bytes).unwrap();
+        builder
+            .append_data(&mut header, index.to_string(), *bytes)
+            .unwrap();
     }
     builder.into_inner().unwrap()
 }

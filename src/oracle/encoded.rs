@@ -27,7 +27,19 @@ const ALPHABETS: [(&str, &[&[u8]]); 8] = [
             b" \0",
         ],
     ),
-    ("utf-16be", &[b"\0a", b"\0A", b"a\0", b"\x0A\x00", b"\x04\x36", b"\x04\x16", b"\xDC\x00", b"\0 "]),
+    (
+        "utf-16be",
+        &[
+            b"\0a",
+            b"\0A",
+            b"a\0",
+            b"\x0A\x00",
+            b"\x04\x36",
+            b"\x04\x16",
+            b"\xDC\x00",
+            b"\0 ",
+        ],
+    ),
     (
         "gb18030",
         &[
@@ -47,7 +59,17 @@ const ALPHABETS: [(&str, &[&[u8]]); 8] = [
     ),
     (
         "big5",
-        &[b"@", b"\xA4\x51", b"\xA2\xCC", b"\xA4\x40", b"\x88\x62", b"\x88\x66", b"\x88\xA7", b"\xA4", b" "],
+        &[
+            b"@",
+            b"\xA4\x51",
+            b"\xA2\xCC",
+            b"\xA4\x40",
+            b"\x88\x62",
+            b"\x88\x66",
+            b"\x88\xA7",
+            b"\xA4",
+            b" ",
+        ],
     ),
     (
         "shift_jis",
@@ -65,8 +87,24 @@ const ALPHABETS: [(&str, &[&[u8]]); 8] = [
             b" ",
         ],
     ),
-    ("euc-jp", &[b"a", b"\x8E\xB1", b"\x8F\xB0\xA1", b"\xB0\xA1", b"\xA1\xB0", b"\x8F", b" "]),
-    ("windows-1251", &[b"\xF0", b"\xD0", b"\xB8", b"\xA8", b"k", b"K", b"@", b"`", b" "]),
+    (
+        "euc-jp",
+        &[
+            b"a",
+            b"\x8E\xB1",
+            b"\x8F\xB0\xA1",
+            b"\xB0\xA1",
+            b"\xA1\xB0",
+            b"\x8F",
+            b" ",
+        ],
+    ),
+    (
+        "windows-1251",
+        &[
+            b"\xF0", b"\xD0", b"\xB8", b"\xA8", b"k", b"K", b"@", b"`", b" ",
+        ],
+    ),
     ("cp437", &[b"\x82", b"\x90", b"e", b"\xE4", b"\xE5", b" "]),
 ];
 
@@ -101,17 +139,31 @@ pub fn check_encoded(bytes: &[u8], folder: &Path) {
         map_size: 1 << 20,
         ..tiny_tuning(&mut choices)
     };
-    let way = choices.pick(&[["-j1", "--no-mmap"], ["-j3", "--no-mmap"], ["-j3", "--mmap"]]);
+    let way = choices.pick(&[
+        ["-j1", "--no-mmap"],
+        ["-j3", "--no-mmap"],
+        ["-j3", "--mmap"],
+    ]);
     let is_piped = choices.one_in(4);
-    let flags: Vec<&str> = (0..choices.below(4)).map(|_| choices.pick(&FLAGS)).collect();
+    let flags: Vec<&str> = (0..choices.below(4))
+        .map(|_| choices.pick(&FLAGS))
+        .collect();
     let word = |choices: &mut Choices| {
-        Vec::from_iter((0..choices.pick(&[1, 2, 2, 3, 7])).flat_map(|_| choices.pick(alphabet)).copied())
+        Vec::from_iter(
+            (0..choices.pick(&[1, 2, 2, 3, 7]))
+                .flat_map(|_| choices.pick(alphabet))
+                .copied(),
+        )
     };
-    let patterns: Vec<Vec<u8>> = (0..choices.pick(&[1, 1, 2, 30])).map(|_| word(&mut choices)).collect();
+    let patterns: Vec<Vec<u8>> = (0..choices.pick(&[1, 1, 2, 30]))
+        .map(|_| word(&mut choices))
+        .collect();
 
     // No line is ruled out in the head, unless binary files are text.
     let has_head = !is_piped && choices.one_in(20);
-    let mut text = encoding.spell_ascii(b'\n').repeat(if has_head { 66_000 } else { 1 });
+    let mut text = encoding
+        .spell_ascii(b'\n')
+        .repeat(if has_head { 66_000 } else { 1 });
     for _ in 0..150 {
         text.extend(match choices.below(12) {
             0..5 => encoding.spell_ascii(b'\n'),
@@ -122,16 +174,39 @@ pub fn check_encoded(bytes: &[u8], folder: &Path) {
     }
 
     // Hints are off, since they are about the encoding, in which the two runs differ.
-    let mut arguments: Vec<OsString> =
-        flags.iter().chain(&["-s", if has_head { "-F" } else { "-a" }]).map(OsString::from).collect();
-    arguments
-        .extend(patterns.iter().map(|pattern| format!("-e{}", BStr::new(&encoding.decode(pattern))).into()));
-    let shows_offsets = flags.iter().any(|flag| ["-b", "--offsets", "--pretty"].contains(flag));
+    let mut arguments: Vec<OsString> = flags
+        .iter()
+        .chain(&["-s", if has_head { "-F" } else { "-a" }])
+        .map(OsString::from)
+        .collect();
+    arguments.extend(
+        patterns
+            .iter()
+            .map(|pattern| format!("-e{}", BStr::new(&encoding.decode(pattern))).into()),
+    );
+    let shows_offsets = flags
+        .iter()
+        .any(|flag| ["-b", "--offsets", "--pretty"].contains(flag));
     let labelled = [&arguments[..], &[format!("--encoding={label}").into()]].concat();
     let expected = if shows_offsets {
-        run_on(&labelled, &text, folder, false, Tuning { filters_encoded_lines: false, ..Tuning::default() })
+        run_on(
+            &labelled,
+            &text,
+            folder,
+            false,
+            Tuning {
+                filters_encoded_lines: false,
+                ..Tuning::default()
+            },
+        )
     } else {
-        run_on(&arguments, &encoding.decode(&text), folder, false, Tuning::default())
+        run_on(
+            &arguments,
+            &encoding.decode(&text),
+            folder,
+            false,
+            Tuning::default(),
+        )
     };
     let arguments = [&labelled[..], &way.map(OsString::from)].concat();
     let printed = run_on(&arguments, &text, folder, is_piped, tuning);

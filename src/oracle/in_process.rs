@@ -39,10 +39,22 @@ const UNSTEADY: [&str; 3] = [" seconds of time\n", " throughput\n", " bytes sear
 pub fn run(arguments: &[OsString], path: &Path, tuning: Tuning) -> Printed {
     let stdout = Captured::default();
     let stderr = Captured::default();
-    let mut console =
-        Console::new("kmpgrep".to_owned(), Box::new(stdout.clone()), Box::new(stderr.clone()), false);
-    let environment = Environment { allows_color: true, tuning, ..Environment::default() };
-    let status = cli::run([arguments, &[path.into()]].concat(), &environment, &mut console);
+    let mut console = Console::new(
+        "kmpgrep".to_owned(),
+        Box::new(stdout.clone()),
+        Box::new(stderr.clone()),
+        false,
+    );
+    let environment = Environment {
+        allows_color: true,
+        tuning,
+        ..Environment::default()
+    };
+    let status = cli::run(
+        [arguments, &[path.into()]].concat(),
+        &environment,
+        &mut console,
+    );
 
     let mut output = Vec::new();
     for line in stdout.0.lock().unwrap().lines_with_terminator() {
@@ -58,9 +70,16 @@ pub fn run(arguments: &[OsString], path: &Path, tuning: Tuning) -> Printed {
         }
     }
     let name = path.as_os_str().as_encoded_bytes();
-    let without_name =
-        |text: Vec<u8>| text.replace(name, "NAME").replace(name.replace("\\", "\\\\"), "NAME").into();
-    Printed { output: without_name(output), messages: without_name(messages), status }
+    let without_name = |text: Vec<u8>| {
+        text.replace(name, "NAME")
+            .replace(name.replace("\\", "\\\\"), "NAME")
+            .into()
+    };
+    Printed {
+        output: without_name(output),
+        messages: without_name(messages),
+        status,
+    }
 }
 
 /// A file with a name of its own, which is removed afterwards. A thread of an earlier run may still have that run's
@@ -83,7 +102,13 @@ impl Drop for ScratchFile {
 }
 
 /// As [`run`], for `text` in a file in `folder`, or if the system can name a pipe and `is_piped`, in one of those.
-pub fn run_on(arguments: &[OsString], text: &[u8], folder: &Path, is_piped: bool, tuning: Tuning) -> Printed {
+pub fn run_on(
+    arguments: &[OsString],
+    text: &[u8],
+    folder: &Path,
+    is_piped: bool,
+    tuning: Tuning,
+) -> Printed {
     if is_piped && let Some((_open, path)) = as_pipe(text) {
         return run(arguments, Path::new(&path), tuning);
     }

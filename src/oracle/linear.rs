@@ -27,14 +27,54 @@ struct HardCase {
 }
 
 const CASES: [HardCase; 8] = [
-    HardCase { word: "a\n", ending: "\n\n>", flags: &["--multiline", "-c"], suits_records: true },
-    HardCase { word: "a", ending: "b", flags: &["-n"], suits_records: true },
-    HardCase { word: "a\n", ending: "a", flags: &["--multiline", "-n"], suits_records: true },
-    HardCase { word: "a\n", ending: "b", flags: &["--multiline", "-ic"], suits_records: true },
-    HardCase { word: "a ", ending: "a", flags: &["-wn", "--and=a", "--color=always"], suits_records: true },
-    HardCase { word: "a", ending: "a", flags: &["--tally"], suits_records: false },
-    HardCase { word: "a", ending: "a", flags: &["-o", "--column"], suits_records: false },
-    HardCase { word: "\0", ending: "b", flags: &["-cx"], suits_records: true },
+    HardCase {
+        word: "a\n",
+        ending: "\n\n>",
+        flags: &["--multiline", "-c"],
+        suits_records: true,
+    },
+    HardCase {
+        word: "a",
+        ending: "b",
+        flags: &["-n"],
+        suits_records: true,
+    },
+    HardCase {
+        word: "a\n",
+        ending: "a",
+        flags: &["--multiline", "-n"],
+        suits_records: true,
+    },
+    HardCase {
+        word: "a\n",
+        ending: "b",
+        flags: &["--multiline", "-ic"],
+        suits_records: true,
+    },
+    HardCase {
+        word: "a ",
+        ending: "a",
+        flags: &["-wn", "--and=a", "--color=always"],
+        suits_records: true,
+    },
+    HardCase {
+        word: "a",
+        ending: "a",
+        flags: &["--tally"],
+        suits_records: false,
+    },
+    HardCase {
+        word: "a",
+        ending: "a",
+        flags: &["-o", "--column"],
+        suits_records: false,
+    },
+    HardCase {
+        word: "\0",
+        ending: "b",
+        flags: &["-cx"],
+        suits_records: true,
+    },
 ];
 
 impl HardCase {
@@ -50,10 +90,16 @@ impl HardCase {
 
     /// Patterns of up to so many words. Those of a list start with each other.
     fn patterns(self, matcher: MatcherAxis, words: usize) -> Vec<OsString> {
-        let shortest = if matches!(matcher, MatcherAxis::Trie | MatcherAxis::Hashed) { 1 } else { words };
+        let shortest = if matches!(matcher, MatcherAxis::Trie | MatcherAxis::Hashed) {
+            1
+        } else {
+            words
+        };
         let ending = self.ending;
         let word = self.word.replace('\0', "a");
-        (shortest..=words).map(|count| format!("-e{}{ending}", word.repeat(count)).into()).collect()
+        (shortest..=words)
+            .map(|count| format!("-e{}{ending}", word.repeat(count)).into())
+            .collect()
     }
 
     fn steps_per_byte(self, crossing: Crossing, words: usize, length: usize, folder: &Path) -> f64 {
@@ -66,12 +112,27 @@ impl HardCase {
         if crossing.matcher == MatcherAxis::SkippingSpaces {
             arguments.push("--ignore-space".into());
         }
-        let part_sizes =
-            PartSizes { split_from: 1, block: 16 << 10, cuts_every_stream: true, ..PartSizes::default() };
-        let tuning = with_sizes(Tuning { part_sizes, ..Tuning::default() }, 16 << 10, 8 << 10);
+        let part_sizes = PartSizes {
+            split_from: 1,
+            block: 16 << 10,
+            cuts_every_stream: true,
+            ..PartSizes::default()
+        };
+        let tuning = with_sizes(
+            Tuning {
+                part_sizes,
+                ..Tuning::default()
+            },
+            16 << 10,
+            8 << 10,
+        );
         let text = self.text(length);
         let (printed, steps) = steps::count(|| crossing.run(&arguments, &text, folder, tuning));
-        assert!(printed.status < 2 && steps > 0, "{crossing:?} {self:?}: {}", printed.messages);
+        assert!(
+            printed.status < 2 && steps > 0,
+            "{crossing:?} {self:?}: {}",
+            printed.messages
+        );
         steps as f64 / text.len() as f64
     }
 }
@@ -82,7 +143,10 @@ fn no_crossing_takes_more_steps_a_byte_for_longer_patterns_or_more_text() {
     for crossing in Crossing::all() {
         // A pipe cannot be filled with so much in advance. It is read as a member is.
         if crossing.layer.is_pipe()
-            || matches!(crossing.cutting, CuttingAxis::Mapped | CuttingAxis::ReadByThreads)
+            || matches!(
+                crossing.cutting,
+                CuttingAxis::Mapped | CuttingAxis::ReadByThreads
+            )
         {
             continue;
         }

@@ -29,7 +29,8 @@ mod tests {
 
     /// `KMPGREP_TEST_SCALE=100` runs a hundred times as many cases.
     fn for_each_seed(cases: u64, mut check: impl FnMut(&[u8])) {
-        let scale: u64 = std::env::var("KMPGREP_TEST_SCALE").map_or(1, |scale| scale.parse().unwrap());
+        let scale: u64 =
+            std::env::var("KMPGREP_TEST_SCALE").map_or(1, |scale| scale.parse().unwrap());
         for seed in 0..cases * scale {
             let mut bytes = [0; 1024];
             fastrand::Rng::with_seed(seed).fill(&mut bytes);
@@ -65,9 +66,25 @@ mod tests {
             output_limit: 30,
             ..PartSizes::default()
         };
-        let arguments = ["-j3", "--multiline", "-m1", "--range=0:", "a\nb\nc\nd\ne\nf"].map(Into::into);
-        let tuning = Tuning { part_sizes, ..Tuning::default() };
-        let printed = in_process::run_on(&arguments, b"a\nb\nc\nd\ne\nf\n\0", folder.path(), false, tuning);
+        let arguments = [
+            "-j3",
+            "--multiline",
+            "-m1",
+            "--range=0:",
+            "a\nb\nc\nd\ne\nf",
+        ]
+        .map(Into::into);
+        let tuning = Tuning {
+            part_sizes,
+            ..Tuning::default()
+        };
+        let printed = in_process::run_on(
+            &arguments,
+            b"a\nb\nc\nd\ne\nf\n\0",
+            folder.path(),
+            false,
+            tuning,
+        );
         assert_eq!(printed.output, "");
         assert_eq!(printed.messages, "kmpgrep: NAME: binary file matches\n");
     }
@@ -97,7 +114,11 @@ mod tests {
         let crossings = crossing::Crossing::all();
         let mut in_turn = crossings.iter().cycle();
         for_each_seed(8 * crossings.len() as u64, |bytes| {
-            command::check_crossing(*in_turn.next().unwrap(), choices::Choices::new(bytes), folder.path());
+            command::check_crossing(
+                *in_turn.next().unwrap(),
+                choices::Choices::new(bytes),
+                folder.path(),
+            );
         });
     }
 }

@@ -59,26 +59,41 @@ impl Model {
     }
 
     /// An LF inside a text pattern matches CRLF too: each by itself, or all together if a pattern needs the CRs.
-    fn match_end(&self, text: &[u8], start: usize, pattern: &[u8], list: &[Vec<u8>]) -> Option<usize> {
-        let exact = |start: usize, pattern: &[u8]| naive::match_end(text, start, pattern, self.ignore_case);
-        let has_inner_lf = |pattern: &[u8]| pattern.get(1..).is_some_and(|rest| rest.contains(&b'\n'));
+    fn match_end(
+        &self,
+        text: &[u8],
+        start: usize,
+        pattern: &[u8],
+        list: &[Vec<u8>],
+    ) -> Option<usize> {
+        let exact =
+            |start: usize, pattern: &[u8]| naive::match_end(text, start, pattern, self.ignore_case);
+        let has_inner_lf =
+            |pattern: &[u8]| pattern.get(1..).is_some_and(|rest| rest.contains(&b'\n'));
         if !has_inner_lf(pattern) || str::from_utf8(pattern).is_err() {
             return exact(start, pattern);
         }
-        if list
-            .iter()
-            .any(|other| other.contains(&b'\r') || has_inner_lf(other) && str::from_utf8(other).is_err())
-        {
+        if list.iter().any(|other| {
+            other.contains(&b'\r') || has_inner_lf(other) && str::from_utf8(other).is_err()
+        }) {
             let crlf = pattern.replace("\r\n", "\n").replace("\n", "\r\n");
-            return exact(start, pattern).or(exact(start, &crlf[usize::from(pattern[0] == b'\n')..]));
+            return exact(start, pattern)
+                .or(exact(start, &crlf[usize::from(pattern[0] == b'\n')..]));
         }
         let mut lines = pattern.split_str("\n");
-        lines.next().and_then(|first| exact(start, first)).and_then(|end| {
-            lines.try_fold(end, |end, line| {
-                let after_crlf = if end > start { exact(end, b"\r\n") } else { None };
-                exact(exact(end, b"\n").or(after_crlf)?, line)
+        lines
+            .next()
+            .and_then(|first| exact(start, first))
+            .and_then(|end| {
+                lines.try_fold(end, |end, line| {
+                    let after_crlf = if end > start {
+                        exact(end, b"\r\n")
+                    } else {
+                        None
+                    };
+                    exact(exact(end, b"\n").or(after_crlf)?, line)
+                })
             })
-        })
     }
 
     /// The lines that are selected under `-m`, and the last in which a match that is taken may start. Each match's
@@ -88,7 +103,9 @@ impl Model {
         selected: &mut Vec<usize>,
         mut lines_of_matches: impl Iterator<Item = (RangeInclusive<usize>, bool)>,
     ) -> usize {
-        let Some(&nth) = self.max_count.and_then(|limit| selected.get(limit - 1)) else { return usize::MAX };
+        let Some(&nth) = self.max_count.and_then(|limit| selected.get(limit - 1)) else {
+            return usize::MAX;
+        };
         let reaching = if !self.invert && self.conditions.is_empty() {
             lines_of_matches.find(|(lines, follows_empty)| {
                 lines.contains(&nth) && !(*follows_empty && *lines.start() == nth)
@@ -102,12 +119,20 @@ impl Model {
     }
 
     /// The longest match of `patterns`, which are among `list`, at each offset.
-    pub fn occurrences(&self, text: &[u8], patterns: &[Vec<u8>], list: &[Vec<u8>]) -> Vec<Range<usize>> {
-        let offsets: Vec<usize> =
-            (0..text.len()).filter(|&at| !self.ignore_space || !b" \t\r\n".contains(&text[at])).collect();
+    pub fn occurrences(
+        &self,
+        text: &[u8],
+        patterns: &[Vec<u8>],
+        list: &[Vec<u8>],
+    ) -> Vec<Range<usize>> {
+        let offsets: Vec<usize> = (0..text.len())
+            .filter(|&at| !self.ignore_space || !b" \t\r\n".contains(&text[at]))
+            .collect();
         let kept: Vec<u8> = offsets.iter().map(|&at| text[at]).collect();
         let longest_at = |start: usize| {
-            let ends = patterns.iter().filter_map(|pattern| self.match_end(&kept, start, pattern, list));
+            let ends = patterns
+                .iter()
+                .filter_map(|pattern| self.match_end(&kept, start, pattern, list));
             ends.filter(|&end| end > start)
                 .map(|end| offsets[start]..offsets[end - 1] + 1)
                 .filter(|found| self.fits(text, found))
@@ -154,14 +179,19 @@ impl Model {
             passes[line_of(line.start)] && has_empty_in(line.start..end)
         };
         let place_of = |found: &Range<usize>| {
-            (lines_of(found), has_empty_in(lines[line_of(found.start)].start..found.start))
+            (
+                lines_of(found),
+                has_empty_in(lines[line_of(found.start)].start..found.start),
+            )
         };
         let is_matched = |line: &Range<usize>| {
             matches_empty(line)
                 || match self.mode {
                     Mode::Lines | Mode::Count | Mode::List => {
                         passes[line_of(line.start)]
-                            && all.iter().any(|found| found.start < line.end && found.end > line.start)
+                            && all
+                                .iter()
+                                .any(|found| found.start < line.end && found.end > line.start)
                     }
                     _ => taken.iter().any(|found| line.contains(&found.start)),
                 }
@@ -174,13 +204,19 @@ impl Model {
         if self.multiline
             && self.conditions.is_empty()
             && self.max_count.is_some()
-            && !matches!(self.mode, Mode::Lines | Mode::Count | Mode::List | Mode::Offsets)
+            && !matches!(
+                self.mode,
+                Mode::Lines | Mode::Count | Mode::List | Mode::Offsets
+            )
         {
             // The limit is on the lines that `Lines` would select, and no match is taken that goes beyond them.
-            let own = all.iter().filter(|found| self.range.contains(&lines[line_of(found.start)].start));
+            let own = all
+                .iter()
+                .filter(|found| self.range.contains(&lines[line_of(found.start)].start));
             let touches = |index: &usize| own.clone().any(|found| lines_of(found).contains(index));
             let is_touched = |index: &usize| {
-                touches(index) || self.range.contains(&lines[*index].start) && matches_empty(&lines[*index])
+                touches(index)
+                    || self.range.contains(&lines[*index].start) && matches_empty(&lines[*index])
             };
             let mut touched = (0..lines.len()).filter(is_touched).collect();
             let nth = self.apply_limit(&mut touched, own.clone().map(place_of));
@@ -188,7 +224,9 @@ impl Model {
                 line_of(found.start) > nth || Some(lines_of(found).end()) > touched.last()
             };
             let first_beyond = taken.iter().position(|found| {
-                found.start >= self.range.start && own.clone().any(|own| own == found) && is_beyond(found)
+                found.start >= self.range.start
+                    && own.clone().any(|own| own == found)
+                    && is_beyond(found)
             });
             taken.truncate(first_beyond.unwrap_or(taken.len()));
             selected.retain(|&index| {
@@ -201,7 +239,9 @@ impl Model {
         }
         let is_shown = |index: usize| {
             let (before, after) = self.context.unwrap_or_default();
-            selected.iter().any(|&chosen| (chosen.saturating_sub(before)..=chosen + after).contains(&index))
+            selected
+                .iter()
+                .any(|&chosen| (chosen.saturating_sub(before)..=chosen + after).contains(&index))
         };
 
         let mut out = Vec::new();
@@ -222,7 +262,10 @@ impl Model {
                 writeln!(
                     out,
                     "{}",
-                    taken.iter().filter(|found| selected.contains(&line_of(found.start))).count()
+                    taken
+                        .iter()
+                        .filter(|found| selected.contains(&line_of(found.start)))
+                        .count()
                 )
                 .unwrap();
             }
@@ -253,9 +296,15 @@ impl Model {
                     prefix(&mut out, 0, '-');
                     out.extend(&text[lines[0].clone()]);
                 }
-                for (index, line) in lines.iter().enumerate().filter(|&(index, _)| is_shown(index)) {
+                for (index, line) in lines
+                    .iter()
+                    .enumerate()
+                    .filter(|&(index, _)| is_shown(index))
+                {
                     if self.context.is_some()
-                        && previous.replace(index).is_some_and(|previous| previous + 1 != index)
+                        && previous
+                            .replace(index)
+                            .is_some_and(|previous| previous + 1 != index)
                     {
                         out.extend(b"--\n");
                     }
@@ -263,12 +312,17 @@ impl Model {
                     let separator = if is_chosen { ':' } else { '-' };
                     if self.mode == Mode::Lines {
                         prefix(&mut out, line.start, separator);
-                        out.extend(text[line.clone()].strip_suffix(b"\n").unwrap_or(&text[line.clone()]));
+                        out.extend(
+                            text[line.clone()]
+                                .strip_suffix(b"\n")
+                                .unwrap_or(&text[line.clone()]),
+                        );
                         out.push(b'\n');
                         continue;
                     }
-                    for found in
-                        taken.iter().filter(|found| line.contains(&found.start) && is_chosen != self.invert)
+                    for found in taken
+                        .iter()
+                        .filter(|found| line.contains(&found.start) && is_chosen != self.invert)
                     {
                         prefix(&mut out, found.start, separator);
                         out.extend(&text[self.widen(text, found, line.start)]);
@@ -287,7 +341,9 @@ impl Model {
     }
 
     fn widen(&self, text: &[u8], found: &Range<usize>, line_start: usize) -> Range<usize> {
-        let Mode::Around(distance) = self.mode else { return found.clone() };
+        let Mode::Around(distance) = self.mode else {
+            return found.clone();
+        };
         let ends_line = |&at: &usize| {
             matches!(text[at..], [] | [b'\n', ..] | [b'\r', b'\n', ..]) || text[at - 1] == b'\n'
         };
@@ -311,7 +367,10 @@ fn records(text: &[u8], starts: &[Vec<u8>]) -> Vec<Vec<(usize, Range<usize>)>> {
         is_open &= !is_gap && !starts.iter().any(|start| line.starts_with(start));
         if !is_gap {
             records.extend((!std::mem::replace(&mut is_open, true)).then(Vec::new));
-            records.last_mut().expect("a record is open").push((number, range));
+            records
+                .last_mut()
+                .expect("a record is open")
+                .push((number, range));
         }
     }
     records
@@ -320,34 +379,47 @@ fn records(text: &[u8], starts: &[Vec<u8>]) -> Vec<Vec<(usize, Range<usize>)>> {
 impl Model {
     /// The main patterns, and those of the conditions.
     pub fn all_patterns(&mut self) -> impl Iterator<Item = &mut Vec<u8>> {
-        self.patterns.iter_mut().chain(self.conditions.iter_mut().flat_map(|condition| &mut condition.0))
+        self.patterns.iter_mut().chain(
+            self.conditions
+                .iter_mut()
+                .flat_map(|condition| &mut condition.0),
+        )
     }
 
     /// As [`Self::run`], for `--per-file`.
     pub fn run_on_input(&self, text: &[u8], name: &str) -> (Vec<u8>, bool) {
         let holds = |patterns: &[Vec<u8>]| !self.occurrences(text, patterns, patterns).is_empty();
         let passes = holds(&self.patterns)
-            && self.conditions.iter().all(|(patterns, is_required)| holds(patterns) == *is_required);
-        if passes == self.invert { (Vec::new(), false) } else { (format!("{name}\n").into_bytes(), true) }
+            && self
+                .conditions
+                .iter()
+                .all(|(patterns, is_required)| holds(patterns) == *is_required);
+        if passes == self.invert {
+            (Vec::new(), false)
+        } else {
+            (format!("{name}\n").into_bytes(), true)
+        }
     }
 
     /// As [`Self::run`], for the records that `starts` give.
     pub fn run_on_records(&self, text: &[u8], starts: &[Vec<u8>], name: &str) -> (Vec<u8>, bool) {
         let records = records(text, starts);
-        let range_of =
-            |index: usize| records[index][0].1.start..records[index][records[index].len() - 1].1.end;
+        let range_of = |index: usize| {
+            records[index][0].1.start..records[index][records[index].len() - 1].1.end
+        };
         let taken = |index: usize, patterns: &[Vec<u8>]| {
             let mut all = self.occurrences(&text[range_of(index)], patterns, patterns);
             let mut from = 0;
-            all.retain(|found| found.start >= from && std::mem::replace(&mut from, found.end) < found.end);
+            all.retain(|found| {
+                found.start >= from && std::mem::replace(&mut from, found.end) < found.end
+            });
             all
         };
         let passes = |index: usize| {
             !taken(index, &self.patterns).is_empty()
-                && self
-                    .conditions
-                    .iter()
-                    .all(|(patterns, is_required)| taken(index, patterns).is_empty() != *is_required)
+                && self.conditions.iter().all(|(patterns, is_required)| {
+                    taken(index, patterns).is_empty() != *is_required
+                })
         };
         let selected = Vec::from_iter(
             (0..records.len())
@@ -360,14 +432,20 @@ impl Model {
             Mode::CountMatches => writeln!(
                 out,
                 "{}",
-                selected.iter().map(|&index| taken(index, &self.patterns).len()).sum::<usize>()
+                selected
+                    .iter()
+                    .map(|&index| taken(index, &self.patterns).len())
+                    .sum::<usize>()
             )
             .unwrap(),
             Mode::List if !selected.is_empty() => writeln!(out, "{name}").unwrap(),
             _ => {}
         }
-        let required =
-            self.conditions.iter().filter(|condition| condition.1).flat_map(|condition| &condition.0);
+        let required = self
+            .conditions
+            .iter()
+            .filter(|condition| condition.1)
+            .flat_map(|condition| &condition.0);
         let marked = Vec::from_iter(self.patterns.iter().chain(required).cloned());
         let header = (self.keep_header && selected.first() > Some(&0)).then_some(0);
         let listed = if self.mode == Mode::Lines {
@@ -381,16 +459,23 @@ impl Model {
             let matches = taken(index, &marked);
             for (number, line) in &records[index] {
                 let holds = header != Some(index)
-                    && matches
-                        .iter()
-                        .any(|found| base + found.start < line.end && base + found.end > line.start);
-                for (_, field) in [(self.line_numbers, number), (self.byte_offsets, &line.start)]
-                    .iter()
-                    .filter(|field| field.0)
+                    && matches.iter().any(|found| {
+                        base + found.start < line.end && base + found.end > line.start
+                    });
+                for (_, field) in [
+                    (self.line_numbers, number),
+                    (self.byte_offsets, &line.start),
+                ]
+                .iter()
+                .filter(|field| field.0)
                 {
                     write!(out, "{field}{}", if holds { ':' } else { '-' }).unwrap();
                 }
-                out.extend(text[line.clone()].strip_suffix(b"\n").unwrap_or(&text[line.clone()]));
+                out.extend(
+                    text[line.clone()]
+                        .strip_suffix(b"\n")
+                        .unwrap_or(&text[line.clone()]),
+                );
                 out.push(b'\n');
             }
         }

@@ -6,22 +6,39 @@ const CASES: [&str; 6] = ["kK\u{212A}", "sSſ", "жЖ", "σςΣ", "ßẞ", "𐐀
 /// The character at the start of `bytes`, or the byte if it starts none, and its length.
 fn unit(bytes: &[u8]) -> Option<(Result<char, u8>, usize)> {
     let piece = bytes[..bytes.len().min(4)].utf8_chunks().next()?;
-    Some(piece.valid().chars().next().map_or((Err(bytes[0]), 1), |letter| (Ok(letter), letter.len_utf8())))
+    Some(
+        piece
+            .valid()
+            .chars()
+            .next()
+            .map_or((Err(bytes[0]), 1), |letter| (Ok(letter), letter.len_utf8())),
+    )
 }
 
 fn same_letter(a: char, b: char) -> bool {
-    a.eq_ignore_ascii_case(&b) || CASES.iter().any(|cases| cases.contains(a) && cases.contains(b))
+    a.eq_ignore_ascii_case(&b)
+        || CASES
+            .iter()
+            .any(|cases| cases.contains(a) && cases.contains(b))
 }
 
 /// Whether `offset` is inside a character.
 pub fn cuts_char(text: &[u8], offset: usize) -> bool {
-    (1..=offset.min(3)).any(|back| unit(&text[offset - back..]).is_some_and(|(_, length)| length > back))
+    (1..=offset.min(3))
+        .any(|back| unit(&text[offset - back..]).is_some_and(|(_, length)| length > back))
 }
 
 /// Where `pattern` ends, if it matches at `start`.
-pub fn match_end(text: &[u8], start: usize, mut pattern: &[u8], ignore_case: bool) -> Option<usize> {
+pub fn match_end(
+    text: &[u8],
+    start: usize,
+    mut pattern: &[u8],
+    ignore_case: bool,
+) -> Option<usize> {
     if !ignore_case {
-        return text[start..].starts_with(pattern).then_some(start + pattern.len());
+        return text[start..]
+            .starts_with(pattern)
+            .then_some(start + pattern.len());
     }
     let mut end = start;
     while let Some((expected, length)) = unit(pattern) {
@@ -42,8 +59,9 @@ fn is_word((letter, _): (Result<char, u8>, usize)) -> bool {
 }
 
 pub fn is_word_before(text: &[u8], offset: usize) -> bool {
-    (1..=offset.min(4))
-        .any(|back| unit(&text[offset - back..offset]).is_some_and(|unit| unit.1 == back && is_word(unit)))
+    (1..=offset.min(4)).any(|back| {
+        unit(&text[offset - back..offset]).is_some_and(|unit| unit.1 == back && is_word(unit))
+    })
 }
 
 pub fn is_word_after(text: &[u8], offset: usize) -> bool {

@@ -45,11 +45,14 @@ pub fn check_options(bytes: &[u8]) {
         "T",
         "ż",
     ];
-    let arguments = with_words(bytes, &words).split_str("\0").map(|word| os_string(word.to_vec())).collect();
+    let arguments = with_words(bytes, &words)
+        .split_str("\0")
+        .map(|word| os_string(word.to_vec()))
+        .collect();
     let message = match cli::parse(arguments, bytes.len() % 2 == 1) {
-        Ok(cli::Invocation::Search(options)) => {
-            Plan::new(&options, &Environment::default()).err().map(|conflict| conflict.to_string())
-        }
+        Ok(cli::Invocation::Search(options)) => Plan::new(&options, &Environment::default())
+            .err()
+            .map(|conflict| conflict.to_string()),
         Ok(cli::Invocation::Print(_) | cli::Invocation::Usage) => None,
         Err(error) => Some(error.to_string()),
     };
@@ -60,8 +63,13 @@ pub fn check_options(bytes: &[u8]) {
 pub fn check_hex(bytes: &[u8]) {
     let text = with_words(bytes, &["0x", " ", "a0", "Ff", "3", "?"]);
     if let Ok((parsed, free_bits)) = crate::plan::from_hex(&text) {
-        let digit =
-            |byte: u8, free: u8| if free & 0xF == 0 { format!("{:x}", byte & 0xF) } else { "?".to_owned() };
+        let digit = |byte: u8, free: u8| {
+            if free & 0xF == 0 {
+                format!("{:x}", byte & 0xF)
+            } else {
+                "?".to_owned()
+            }
+        };
         let spelled: String = parsed
             .iter()
             .zip(free_bits)
@@ -77,15 +85,40 @@ pub fn check_hex(bytes: &[u8]) {
 pub fn check_globs(bytes: &[u8]) {
     let text = with_words(
         bytes,
-        &["\n", "\n", "\n", "*", "*", "?", "[", "]", "!", "-", "[:alpha:]", "\\", "/", "**", "a", "a", "b"],
+        &[
+            "\n",
+            "\n",
+            "\n",
+            "*",
+            "*",
+            "?",
+            "[",
+            "]",
+            "!",
+            "-",
+            "[:alpha:]",
+            "\\",
+            "/",
+            "**",
+            "a",
+            "a",
+            "b",
+        ],
     );
     let globs: Vec<&[u8]> = text.split_str("\n").collect();
     let all = NameRules::new(globs.iter().map(|glob| (glob, Choice::Excluded)));
     let ignore_file = IgnoreFile::new(&text, bytes.len() % 2 == 1);
     for name in globs.iter().take(4).chain(&[&b"a"[..], b"ab", b"a/b"]) {
-        let expected =
-            globs.iter().any(|glob| NameRules::new([(glob, Choice::Excluded)]).excludes_name(name));
-        assert_eq!(all.excludes_name(name), expected, "{:?} in {:?}", BStr::new(name), BStr::new(&text));
+        let expected = globs
+            .iter()
+            .any(|glob| NameRules::new([(glob, Choice::Excluded)]).excludes_name(name));
+        assert_eq!(
+            all.excludes_name(name),
+            expected,
+            "{:?} in {:?}",
+            BStr::new(name),
+            BStr::new(&text)
+        );
         ignore_file.ignores(name, name.rsplit_str("/").next().unwrap_or_default(), true);
     }
     parse_config(&text);
@@ -97,7 +130,10 @@ pub fn check_pattern_files(bytes: &[u8], folder: &Path) {
     let list = folder.join("list");
     let plain = with_words(bytes, &["\n", "a", "ż", "𐐀", " "])
         .to_str_lossy()
-        .replace(|c: char| c != '\n' && (c.is_control() || c > '\u{D7FF}' && c < '𐐀'), "");
+        .replace(
+            |c: char| c != '\n' && (c.is_control() || c > '\u{D7FF}' && c < '𐐀'),
+            "",
+        );
     let text: String = plain.chars().rev().collect();
     let search = |saved: &[u8], flag: &str| {
         fs::write(&list, saved).unwrap();
@@ -114,11 +150,23 @@ pub fn check_pattern_files(bytes: &[u8], folder: &Path) {
     let expected = search(plain.as_bytes(), "-F");
     assert_eq!(search(marked.as_bytes(), "-F"), expected, "{plain:?}");
     assert_eq!(
-        search(&Vec::from_iter(marked.encode_utf16().flat_map(u16::to_be_bytes)), "-F"),
+        search(
+            &Vec::from_iter(marked.encode_utf16().flat_map(u16::to_be_bytes)),
+            "-F"
+        ),
         expected,
         "{plain:?}"
     );
-    search(bytes, ["--hex", "--multiline", "--normalize", "--encoding=sjis", "-i"][bytes.len() % 5]);
+    search(
+        bytes,
+        [
+            "--hex",
+            "--multiline",
+            "--normalize",
+            "--encoding=sjis",
+            "-i",
+        ][bytes.len() % 5],
+    );
 }
 
 /// What an input is taken for does not depend on the size of the reads.
@@ -153,7 +201,15 @@ pub fn check_formats(bytes: &[u8], folder: &Path) {
         _ => [choices.pick(&STARTS), rest].concat(),
     };
     // Hints are off: they speak of all that was read, and how far a damaged input is read depends on the reads.
-    let arguments = ["--archives", "--max-window=1M", "--offsets", "-s", "-m99", "a"].map(OsString::from);
+    let arguments = [
+        "--archives",
+        "--max-window=1M",
+        "--offsets",
+        "-s",
+        "-m99",
+        "a",
+    ]
+    .map(OsString::from);
     assert_eq!(
         run_on(&arguments, &text, folder, false, tiny_tuning(&mut choices)),
         run_on(&arguments, &text, folder, false, Tuning::default()),
@@ -165,9 +221,20 @@ pub fn check_formats(bytes: &[u8], folder: &Path) {
 /// A 7z archive whose checksums let `bytes` reach the parser. They serve as its packed data too.
 fn as_7z_header(bytes: &[u8]) -> Vec<u8> {
     let length = (bytes.len() as u64).to_le_bytes();
-    let fields = [&length[..], &length, &libdeflater::crc32(bytes).to_le_bytes()].concat();
-    [&b"7z\xbc\xaf\x27\x1c\0\x04"[..], &libdeflater::crc32(&fields).to_le_bytes(), &fields, bytes, bytes]
-        .concat()
+    let fields = [
+        &length[..],
+        &length,
+        &libdeflater::crc32(bytes).to_le_bytes(),
+    ]
+    .concat();
+    [
+        &b"7z\xbc\xaf\x27\x1c\0\x04"[..],
+        &libdeflater::crc32(&fields).to_le_bytes(),
+        &fields,
+        bytes,
+        bytes,
+    ]
+    .concat()
 }
 
 /// A tar archive in which a member of the type `kind` has `bytes` as its data.

@@ -13,8 +13,13 @@ use std::path::Path;
 
 fn wide_end(text: &[u8], start: usize, pattern: &str, ignore_case: bool) -> Option<usize> {
     let end = start + utf16(pattern).len();
-    let units: Vec<u16> =
-        text.get(start..end)?.as_chunks().0.iter().map(|&unit| u16::from_le_bytes(unit)).collect();
+    let units: Vec<u16> = text
+        .get(start..end)?
+        .as_chunks()
+        .0
+        .iter()
+        .map(|&unit| u16::from_le_bytes(unit))
+        .collect();
     let found = String::from_utf16(&units).ok()?;
     (naive::match_end(found.as_bytes(), 0, pattern.as_bytes(), ignore_case) == Some(found.len()))
         .then_some(end)
@@ -23,10 +28,11 @@ fn wide_end(text: &[u8], start: usize, pattern: &str, ignore_case: bool) -> Opti
 fn hex_end(text: &[u8], start: usize, pattern: &str) -> Option<usize> {
     let found = text.get(start..start + pattern.len() / 2)?;
     let digits = found.iter().flat_map(|byte| [byte >> 4, byte & 0xF]);
-    let agrees = pattern
-        .chars()
-        .zip(digits)
-        .all(|(wanted, digit)| wanted.to_digit(16).is_none_or(|wanted| wanted == digit.into()));
+    let agrees = pattern.chars().zip(digits).all(|(wanted, digit)| {
+        wanted
+            .to_digit(16)
+            .is_none_or(|wanted| wanted == digit.into())
+    });
     agrees.then_some(start + found.len())
 }
 
@@ -34,17 +40,27 @@ fn hex_end(text: &[u8], start: usize, pattern: &str) -> Option<usize> {
 pub fn check_raw_bytes(bytes: &[u8], folder: &Path) {
     let mut choices = Choices::new(bytes);
     let mut tuning = tiny_tuning(&mut choices);
-    let way = choices.pick(&[["-j1", "--no-mmap"], ["-j3", "--no-mmap"], ["-j3", "--mmap"]]);
+    let way = choices.pick(&[
+        ["-j1", "--no-mmap"],
+        ["-j3", "--no-mmap"],
+        ["-j3", "--mmap"],
+    ]);
     let is_wide = choices.one_in(2);
     let is_piped = choices.one_in(4);
     let ignore_case = is_wide && choices.one_in(2);
     let mode = choices.pick(&["--offsets", "--no-overlap", "--show-pattern", "--tally"]);
     let mut pieces = choices.patterns();
     pieces.truncate(6);
-    let mut patterns: Vec<String> =
-        pieces.iter().map(|bytes| String::from_utf8_lossy(bytes).into()).collect();
+    let mut patterns: Vec<String> = pieces
+        .iter()
+        .map(|bytes| String::from_utf8_lossy(bytes).into())
+        .collect();
     if is_wide {
-        pieces.extend(patterns.iter().flat_map(|pattern| [utf16(pattern), utf16(&pattern.to_lowercase())]));
+        pieces.extend(
+            patterns
+                .iter()
+                .flat_map(|pattern| [utf16(pattern), utf16(&pattern.to_lowercase())]),
+        );
     } else {
         let chances = choices.pick(&[3, 60]);
         for (pattern, bytes) in patterns.iter_mut().zip(&pieces) {
@@ -66,7 +82,10 @@ pub fn check_raw_bytes(bytes: &[u8], folder: &Path) {
     let mut text = choices.text(&pieces, &[b"\0", b"\n"], 600);
     if !is_piped && choices.one_in(30) {
         text = choices.widened(&text);
-        tuning = Tuning { isa: tuning.isa, ..Tuning::default() };
+        tuning = Tuning {
+            isa: tuning.isa,
+            ..Tuning::default()
+        };
     }
 
     let end_of = |start: usize, pattern: &String| {
@@ -81,7 +100,10 @@ pub fn check_raw_bytes(bytes: &[u8], folder: &Path) {
     let mut from = 0;
     let mut counts = vec![0; patterns.len()];
     for start in 0..text.len() {
-        let ends: Vec<Option<usize>> = patterns.iter().map(|pattern| end_of(start, pattern)).collect();
+        let ends: Vec<Option<usize>> = patterns
+            .iter()
+            .map(|pattern| end_of(start, pattern))
+            .collect();
         for index in (0..ends.len()).filter(|&index| ends[index].is_some()) {
             counts[index] += 1;
             if mode == "--show-pattern" {
@@ -113,7 +135,11 @@ pub fn check_raw_bytes(bytes: &[u8], folder: &Path) {
         .map(OsString::from)
         .collect();
     let status = u8::from(counts.iter().all(|&count| count == 0));
-    let expected = Printed { output: expected.into(), messages: "".into(), status };
+    let expected = Printed {
+        output: expected.into(),
+        messages: "".into(),
+        status,
+    };
     assert_eq!(
         run_on(&arguments, &text, folder, is_piped, tuning),
         expected,

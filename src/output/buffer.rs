@@ -33,7 +33,12 @@ pub struct OutputBuffer<'a> {
 
 impl<'a> OutputBuffer<'a> {
     pub fn new(bytes: Vec<u8>, drain: &'a dyn Drain, step: usize) -> Self {
-        Self { bytes, drain, threshold: step, step }
+        Self {
+            bytes,
+            drain,
+            threshold: step,
+            step,
+        }
     }
 
     /// Keeps memory bounded. Printers call it after each result, and within a long one.
@@ -48,7 +53,11 @@ impl<'a> OutputBuffer<'a> {
 
     /// Appends what `format` makes of `text`, which may be of any length.
     #[inline]
-    pub fn put_with(&mut self, mut text: &[u8], format: impl Fn(&mut Vec<u8>, &[u8])) -> io::Result<()> {
+    pub fn put_with(
+        &mut self,
+        mut text: &[u8],
+        format: impl Fn(&mut Vec<u8>, &[u8]),
+    ) -> io::Result<()> {
         while text.len() > PIECE {
             let piece = unicode::without_unfinished(&text[..PIECE]);
             format(&mut self.bytes, piece);
@@ -56,7 +65,11 @@ impl<'a> OutputBuffer<'a> {
             text = &text[piece.len()..];
         }
         format(&mut self.bytes, text);
-        if text.len() > SMALL { self.settle() } else { Ok(()) }
+        if text.len() > SMALL {
+            self.settle()
+        } else {
+            Ok(())
+        }
     }
 
     #[inline(always)]
@@ -101,7 +114,11 @@ fn put_leading(out: &mut Vec<u8>, number: u64) {
 fn put_short(out: &mut Vec<u8>, number: u64) {
     let digits = eight_digits(number);
     let leading_zeros = (digits | 1 << 56).trailing_zeros() / 8;
-    put_first(out, &((digits | ZEROS) >> (8 * leading_zeros)).to_le_bytes(), 8 - leading_zeros as usize);
+    put_first(
+        out,
+        &((digits | ZEROS) >> (8 * leading_zeros)).to_le_bytes(),
+        8 - leading_zeros as usize,
+    );
 }
 
 /// A byte for each decimal digit, the first one lowest. It halves the number three times, in ever narrower lanes.
@@ -135,7 +152,11 @@ mod tests {
         let around_powers = (0..20).flat_map(|power| [10u64.pow(power) - 1, 10u64.pow(power)]);
         let every_half = (0..10_000).map(|half| half * 10_001);
         let scattered = (0..6400).map(|index| random.u64(..) >> (index % 64));
-        for number in around_powers.chain(every_half).chain(scattered).chain([u64::MAX]) {
+        for number in around_powers
+            .chain(every_half)
+            .chain(scattered)
+            .chain([u64::MAX])
+        {
             let mut out = b"x".to_vec();
             super::put_number(&mut out, number);
             assert_eq!(out, format!("x{number}").as_bytes());

@@ -16,7 +16,10 @@ const BUFFER_SIZE: usize = 64 * 1024;
 /// An error as the C library words it, without Rust's "(os error 2)".
 pub fn describe(error: &io::Error) -> String {
     let text = error.to_string();
-    text.split(" (os error ").next().unwrap_or_default().to_owned()
+    text.split(" (os error ")
+        .next()
+        .unwrap_or_default()
+        .to_owned()
 }
 
 /// Standard output, or what a test puts in its place.
@@ -47,8 +50,20 @@ pub struct Console {
 }
 
 impl Console {
-    pub fn new(program: String, stdout: Box<dyn Stdout>, stderr: Stderr, stderr_is_terminal: bool) -> Self {
-        Self { stdout, stderr, program, stderr_is_terminal, progress: None, buffer: Vec::new() }
+    pub fn new(
+        program: String,
+        stdout: Box<dyn Stdout>,
+        stderr: Stderr,
+        stderr_is_terminal: bool,
+    ) -> Self {
+        Self {
+            stdout,
+            stderr,
+            program,
+            stderr_is_terminal,
+            progress: None,
+            buffer: Vec::new(),
+        }
     }
 
     pub fn write(&mut self, bytes: &[u8]) -> io::Result<()> {
@@ -62,7 +77,11 @@ impl Console {
 
     /// Keeps the buffer bounded.
     pub fn settle(&mut self) -> io::Result<()> {
-        if self.buffer.len() >= BUFFER_SIZE { self.flush() } else { Ok(()) }
+        if self.buffer.len() >= BUFFER_SIZE {
+            self.flush()
+        } else {
+            Ok(())
+        }
     }
 
     pub fn flush(&mut self) -> io::Result<()> {
@@ -103,12 +122,18 @@ impl Console {
     }
 
     fn put_name(&self, line: &mut Vec<u8>, name: &[u8]) {
-        if self.stderr_is_terminal { put_escaped(line, name) } else { line.extend_from_slice(name) }
+        if self.stderr_is_terminal {
+            put_escaped(line, name)
+        } else {
+            line.extend_from_slice(name)
+        }
     }
 }
 
 fn send(writer: &mut dyn Write, progress: Option<&Progress>, bytes: &[u8]) -> io::Result<()> {
-    let Some(&last) = bytes.last() else { return Ok(()) };
+    let Some(&last) = bytes.last() else {
+        return Ok(());
+    };
     let mut write = || writer.write_all(bytes).and_then(|()| writer.flush());
     match progress {
         Some(progress) => progress.while_hidden(last == b'\n', write),
@@ -149,13 +174,25 @@ impl Progress {
     /// `output_may_be_shown` is false if standard output is a file, and so cannot reach the terminal.
     pub fn new(sizer: Sizer, output_may_be_shown: bool) -> Self {
         let started = Instant::now();
-        let display = Mutex::new(Display { sizer, bar: None, due: started + DELAY, line_is_taken: false });
-        Self(Arc::new(ProgressState { started, searched: AtomicU64::new(0), output_may_be_shown, display }))
+        let display = Mutex::new(Display {
+            sizer,
+            bar: None,
+            due: started + DELAY,
+            line_is_taken: false,
+        });
+        Self(Arc::new(ProgressState {
+            started,
+            searched: AtomicU64::new(0),
+            output_may_be_shown,
+            display,
+        }))
     }
 
     pub fn advance(&self, bytes: u64) {
         let searched = self.0.searched.fetch_add(bytes, Relaxed) + bytes;
-        let Ok(mut display) = self.0.display.try_lock() else { return };
+        let Ok(mut display) = self.0.display.try_lock() else {
+            return;
+        };
         let now = Instant::now();
         if now < display.due || display.line_is_taken {
             return;
@@ -164,12 +201,17 @@ impl Progress {
         if !platform::is_in_foreground() {
             return;
         }
-        let total = if display.bar.is_none() { (display.sizer)() } else { None };
+        let total = if display.bar.is_none() {
+            (display.sizer)()
+        } else {
+            None
+        };
         let bar = display.bar.get_or_insert_with(|| new_bar(total));
         let rate = searched as f64 / self.0.started.elapsed().as_secs_f64();
         let mut status = format!("{}/s", indicatif::HumanBytes(rate as u64));
         if let Some(total) = bar.length() {
-            let left = Duration::from_secs_f64(total.saturating_sub(searched) as f64 / rate.max(1.0));
+            let left =
+                Duration::from_secs_f64(total.saturating_sub(searched) as f64 / rate.max(1.0));
             status += &format!(", {} left", indicatif::HumanDuration(left));
         }
         platform::set_bar_shown(true);
@@ -181,7 +223,9 @@ impl Progress {
 
     /// Runs `write` with the bar off the screen.
     pub fn while_hidden<R>(&self, ends_line: bool, write: impl FnOnce() -> R) -> R {
-        let Ok(mut display) = self.0.display.lock() else { return write() };
+        let Ok(mut display) = self.0.display.lock() else {
+            return write();
+        };
         display.erase();
         let result = write();
         if self.0.output_may_be_shown {
@@ -208,8 +252,12 @@ impl Display {
 }
 
 fn new_bar(total: Option<u64>) -> ProgressBar {
-    let template =
-        if total.is_some() { "{wide_bar} {bytes} of {total_bytes}, {msg}" } else { "{bytes}, {msg}" };
-    let style = ProgressStyle::with_template(template).unwrap_or_else(|_| ProgressStyle::default_bar());
+    let template = if total.is_some() {
+        "{wide_bar} {bytes} of {total_bytes}, {msg}"
+    } else {
+        "{bytes}, {msg}"
+    };
+    let style =
+        ProgressStyle::with_template(template).unwrap_or_else(|_| ProgressStyle::default_bar());
     ProgressBar::with_draw_target(total, ProgressDrawTarget::stderr()).with_style(style)
 }

@@ -17,8 +17,9 @@ pub fn put_escaped(out: &mut Vec<u8>, text: &[u8]) {
     // The text may be mapped, and so may change. Only its copy is examined.
     let start = out.len();
     out.extend_from_slice(text);
-    if out[start..].iter().fold(true, |plain, &byte| plain & (matches!(byte, b' '..=b'~') | (byte == b'\t')))
-    {
+    if out[start..].iter().fold(true, |plain, &byte| {
+        plain & (matches!(byte, b' '..=b'~') | (byte == b'\t'))
+    }) {
         return;
     }
     let text = out.split_off(start);

@@ -22,7 +22,15 @@ pub fn line(
     content: &mut dyn Content,
     may_match: bool,
 ) -> io::Result<()> {
-    start_message(&mut out.bytes, if line.role == Role::Selected { "match" } else { "context" }, subject);
+    start_message(
+        &mut out.bytes,
+        if line.role == Role::Selected {
+            "match"
+        } else {
+            "context"
+        },
+        subject,
+    );
     let whole = line.range.start..line.range.end + u64::from(line.is_terminated);
     out.bytes.extend_from_slice(br#","lines":"#);
     put_range(out, content, whole)?;
@@ -37,8 +45,16 @@ pub fn line(
         comma = b",";
         out.bytes.extend_from_slice(br#"{"match":"#);
         put_data(&mut out.bytes, &matched);
-        put_member(&mut out.bytes, "start", Some(found.range.start - line.range.start));
-        put_member(&mut out.bytes, "end", Some(found.range.end - line.range.start));
+        put_member(
+            &mut out.bytes,
+            "start",
+            Some(found.range.start - line.range.start),
+        );
+        put_member(
+            &mut out.bytes,
+            "end",
+            Some(found.range.end - line.range.start),
+        );
         out.bytes.push(b'}');
         out.settle()?;
     }
@@ -105,7 +121,11 @@ fn put_duration(out: &mut Vec<u8>, time: Duration) {
 
 /// Data is text if it is UTF-8, and Base64 if not.
 fn data_opening(is_utf8: bool) -> &'static [u8] {
-    if is_utf8 { br#"{"text":""# } else { br#"{"bytes":""# }
+    if is_utf8 {
+        br#"{"text":""#
+    } else {
+        br#"{"bytes":""#
+    }
 }
 
 fn put_data(out: &mut Vec<u8>, data: &[u8]) {
@@ -127,11 +147,20 @@ fn copy_of(content: &mut dyn Content, pass: u8, range: Range<u64>) -> io::Result
 }
 
 /// Shows `visit` copies of `range` that cut no character.
-fn for_each_copy(content: &mut dyn Content, pass: u8, range: Range<u64>, visit: Visit) -> io::Result<()> {
+fn for_each_copy(
+    content: &mut dyn Content,
+    pass: u8,
+    range: Range<u64>,
+    visit: Visit,
+) -> io::Result<()> {
     content.read(pass, range, &mut |mut rest| {
         while !rest.is_empty() {
             let copy = rest[..rest.len().min(PIECE)].to_vec();
-            let whole = if copy.len() < rest.len() { unicode::without_unfinished(&copy) } else { &copy };
+            let whole = if copy.len() < rest.len() {
+                unicode::without_unfinished(&copy)
+            } else {
+                &copy
+            };
             visit(whole)?;
             rest = &rest[whole.len()..];
         }
@@ -139,7 +168,11 @@ fn for_each_copy(content: &mut dyn Content, pass: u8, range: Range<u64>, visit: 
     })
 }
 
-fn put_range(out: &mut OutputBuffer, content: &mut dyn Content, range: Range<u64>) -> io::Result<()> {
+fn put_range(
+    out: &mut OutputBuffer,
+    content: &mut dyn Content,
+    range: Range<u64>,
+) -> io::Result<()> {
     if range.end - range.start <= PIECE as u64 {
         put_data(&mut out.bytes, &copy_of(content, 0, range)?);
         return Ok(());
@@ -172,7 +205,10 @@ fn put_base64(out: &mut Vec<u8>, data: &[u8]) {
 }
 
 fn put_string(out: &mut Vec<u8>, mut text: &[u8]) {
-    while let Some(special) = text.iter().position(|&byte| matches!(byte, ..b' ' | b'"' | b'\\')) {
+    while let Some(special) = text
+        .iter()
+        .position(|&byte| matches!(byte, ..b' ' | b'"' | b'\\'))
+    {
         out.extend_from_slice(&text[..special]);
         out.push(b'\\');
         match text[special] {

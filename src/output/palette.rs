@@ -42,14 +42,24 @@ pub struct Style(Snippet);
 impl Style {
     fn of(color: Color, bold: bool) -> Self {
         let mut sequence = Ansi::new(Vec::new());
-        let written =
-            sequence.set_color(ColorSpec::new().set_fg(Some(color)).set_bold(bold).set_reset(false));
-        Self(Snippet::new(written.map(|()| sequence.into_inner()).unwrap_or_default()))
+        let written = sequence.set_color(
+            ColorSpec::new()
+                .set_fg(Some(color))
+                .set_bold(bold)
+                .set_reset(false),
+        );
+        Self(Snippet::new(
+            written.map(|()| sequence.into_inner()).unwrap_or_default(),
+        ))
     }
 
     /// `None` unless `parameters` are those of a "select graphic rendition" sequence.
     fn from_parameters(parameters: &str) -> Option<Self> {
-        let sequence = if parameters.is_empty() { String::new() } else { format!("\x1b[{parameters}m") };
+        let sequence = if parameters.is_empty() {
+            String::new()
+        } else {
+            format!("\x1b[{parameters}m")
+        };
         parameters
             .bytes()
             .all(|byte| byte.is_ascii_digit() || byte == b';')
@@ -115,7 +125,9 @@ impl Palette {
                 reversed |= entry == "rv";
                 continue;
             };
-            let Some(style) = Style::from_parameters(parameters) else { break };
+            let Some(style) = Style::from_parameters(parameters) else {
+                break;
+            };
             match name {
                 "mt" => {
                     palette.selected_match = style.clone();

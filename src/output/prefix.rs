@@ -36,7 +36,12 @@ impl StyledField {
             }
             Snippet::new(end)
         };
-        Self { field, end_if_selected: end(b':'), end_if_context: end(b'-'), style }
+        Self {
+            field,
+            end_if_selected: end(b':'),
+            end_if_context: end(b'-'),
+            style,
+        }
     }
 
     #[inline(always)]
@@ -58,7 +63,10 @@ pub struct PrefixWriter {
 
 impl PrefixWriter {
     pub fn new(layout: &Layout, palette: &Palette) -> Self {
-        let is_followed_by_text = !matches!(layout.format(), OutputFormat::Offsets { shows_bytes: false });
+        let is_followed_by_text = !matches!(
+            layout.format(),
+            OutputFormat::Offsets { shows_bytes: false }
+        );
         let mut fields = Vec::new();
         for (index, &field) in layout.fields().iter().enumerate() {
             let has_separator = is_followed_by_text || index + 1 < layout.fields().len();
@@ -74,7 +82,9 @@ impl PrefixWriter {
 
     /// Whether the results of `subject` have no prefix.
     pub fn is_empty_for(&self, subject: &Subject) -> bool {
-        self.fields.iter().all(|styled| styled.field == Field::Name && !subject.is_named)
+        self.fields
+            .iter()
+            .all(|styled| styled.field == Field::Name && !subject.is_named)
     }
 
     /// Writes the prefix of a result. Its text is lined up with a tab only if it `has_text`.
@@ -117,7 +127,11 @@ impl PrefixWriter {
 
     /// Writes the prefix of a summary, which has no field but the name.
     pub fn write_name(&self, out: &mut Vec<u8>, subject: &Subject) {
-        if let Some(styled) = self.fields.iter().find(|styled| styled.field == Field::Name) {
+        if let Some(styled) = self
+            .fields
+            .iter()
+            .find(|styled| styled.field == Field::Name)
+        {
             self.put_name(out, styled, subject, Role::Selected);
         }
     }
@@ -149,7 +163,12 @@ impl PrefixWriter {
     /// Pads to the width of the largest number that the input could give, as grep does.
     fn pad(&self, out: &mut Vec<u8>, subject: &Subject, number: u64) {
         let digits = |number: u64| number.checked_ilog10().unwrap_or(0) as usize + 1;
-        let largest = subject.size.map_or(i64::MAX as u64, |size| size + u64::from(self.has_line_numbers));
-        out.resize(out.len() + digits(largest).saturating_sub(digits(number)), b' ');
+        let largest = subject.size.map_or(i64::MAX as u64, |size| {
+            size + u64::from(self.has_line_numbers)
+        });
+        out.resize(
+            out.len() + digits(largest).saturating_sub(digits(number)),
+            b' ',
+        );
     }
 }

@@ -20,7 +20,10 @@ pub struct Printer {
 
 impl Printer {
     pub fn new(layout: Layout) -> Self {
-        Self { format: layout.format(), text: TextPrinter::new(layout) }
+        Self {
+            format: layout.format(),
+            text: TextPrinter::new(layout),
+        }
     }
 
     #[inline]
@@ -33,18 +36,29 @@ impl Printer {
     ) -> io::Result<()> {
         match self.format {
             OutputFormat::Text(form) => self.text.line(out, subject, form, line, content),
-            OutputFormat::Json => {
-                json::line(out, subject, line, content, line.role.may_match(&self.text.layout))
-            }
+            OutputFormat::Json => json::line(
+                out,
+                subject,
+                line,
+                content,
+                line.role.may_match(&self.text.layout),
+            ),
             OutputFormat::Offsets { .. } => unreachable!("no plan lists lines as offsets"),
         }
     }
 
     #[inline(always)]
-    pub fn excerpt(&self, out: &mut OutputBuffer, subject: &Subject, excerpt: &Excerpt) -> io::Result<()> {
+    pub fn excerpt(
+        &self,
+        out: &mut OutputBuffer,
+        subject: &Subject,
+        excerpt: &Excerpt,
+    ) -> io::Result<()> {
         match self.format {
             OutputFormat::Text(_) => self.text.excerpt(out, subject, excerpt),
-            OutputFormat::Offsets { shows_bytes } => self.text.offset(out, subject, excerpt, shows_bytes),
+            OutputFormat::Offsets { shows_bytes } => {
+                self.text.offset(out, subject, excerpt, shows_bytes)
+            }
             OutputFormat::Json => unreachable!("no plan lists single matches as JSON"),
         }
     }
@@ -75,7 +89,8 @@ impl Printer {
         length: usize,
         next_match: impl FnMut(usize) -> io::Result<Option<Range<usize>>>,
     ) -> io::Result<()> {
-        self.text.direct_line(out, subject, position, text, length, next_match)
+        self.text
+            .direct_line(out, subject, position, text, length, next_match)
     }
 
     /// Prints what stands between groups of lines that are not adjacent.
@@ -84,7 +99,10 @@ impl Printer {
             GroupSeparator::Nothing => {}
             GroupSeparator::EmptyLine => out.push(self.text.layout.terminator()),
             GroupSeparator::Text(text) => {
-                self.text.palette.separator.paint(out, |out| out.extend_from_slice(text));
+                self.text
+                    .palette
+                    .separator
+                    .paint(out, |out| out.extend_from_slice(text));
                 out.push(b'\n');
             }
         }
@@ -93,13 +111,21 @@ impl Printer {
     /// Prints what comes before an input's first result, which may be the first of the run.
     pub fn open(&self, out: &mut Vec<u8>, subject: &Subject, is_first: bool) {
         match self.format {
-            OutputFormat::Text(_) | OutputFormat::Offsets { .. } => self.heading(out, subject, is_first),
+            OutputFormat::Text(_) | OutputFormat::Offsets { .. } => {
+                self.heading(out, subject, is_first)
+            }
             OutputFormat::Json => json::begin(out, subject),
         }
     }
 
     /// Prints what comes after the last result of an input that had any.
-    pub fn close(&self, out: &mut Vec<u8>, subject: &Subject, totals: &Totals, first_nul: Option<u64>) {
+    pub fn close(
+        &self,
+        out: &mut Vec<u8>,
+        subject: &Subject,
+        totals: &Totals,
+        first_nul: Option<u64>,
+    ) {
         match self.format {
             OutputFormat::Text(_) | OutputFormat::Offsets { .. } => {}
             OutputFormat::Json => json::end(out, subject, totals, first_nul),
@@ -122,9 +148,17 @@ impl Printer {
 
     /// Prints the name of `subject` on a line of its own.
     pub fn name(&self, out: &mut Vec<u8>, subject: &Subject) {
-        let TextPrinter { layout, palette, .. } = &self.text;
-        palette.name.paint(out, |out| put_text(out, &subject.name, layout.escapes()));
-        out.push(if layout.has_nul_after_name() { 0 } else { b'\n' });
+        let TextPrinter {
+            layout, palette, ..
+        } = &self.text;
+        palette
+            .name
+            .paint(out, |out| put_text(out, &subject.name, layout.escapes()));
+        out.push(if layout.has_nul_after_name() {
+            0
+        } else {
+            b'\n'
+        });
     }
 
     pub fn tally_row(&self, out: &mut Vec<u8>, count: u64, pattern: &[u8]) {

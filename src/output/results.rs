@@ -87,7 +87,11 @@ impl Excerpt<'_> {
     /// The text before the match, the match, and the text after it.
     pub(super) fn pieces(&self) -> [&[u8]; 3] {
         let Range { start, end } = self.matched;
-        [&self.text[..start], &self.text[start..end], &self.text[end..]]
+        [
+            &self.text[..start],
+            &self.text[start..end],
+            &self.text[end..],
+        ]
     }
 }
 
@@ -125,13 +129,13 @@ pub fn shown_part(
     width: u64,
 ) -> io::Result<Range<u64>> {
     let centred = matched.map_or(line.start, |matched| {
-        matched
-            .start
-            .saturating_sub(width.saturating_sub(matched.end.min(line.end).saturating_sub(matched.start)) / 2)
+        matched.start.saturating_sub(
+            width.saturating_sub(matched.end.min(line.end).saturating_sub(matched.start)) / 2,
+        )
     });
     let start = centred.clamp(line.start, line.end - width);
-    let [first, last] =
-        [(1, start), (2, start + width)].map(|(pass, offset)| character_at(content, pass, line, offset));
+    let [first, last] = [(1, start), (2, start + width)]
+        .map(|(pass, offset)| character_at(content, pass, line, offset));
     let start = first?.end;
     Ok(start..last?.start.max(start))
 }
@@ -145,8 +149,16 @@ fn character_at(
 ) -> io::Result<Range<u64>> {
     let base = offset.saturating_sub(MAX_CHAR as u64).max(line.start);
     let mut bytes = Vec::new();
-    content.read(pass, base..line.end.min(offset + MAX_CHAR as u64), &mut |piece| bytes.write_all(piece))?;
-    let chunk = Chunk { bytes: &bytes, base, last: true };
+    content.read(
+        pass,
+        base..line.end.min(offset + MAX_CHAR as u64),
+        &mut |piece| bytes.write_all(piece),
+    )?;
+    let chunk = Chunk {
+        bytes: &bytes,
+        base,
+        last: true,
+    };
     Ok(match unicode::place_of(chunk, offset) {
         CharPlace::Inside(start) => start..start + bstr::decode_utf8(chunk.from(start)).1 as u64,
         CharPlace::Between | CharPlace::Undecided(_) => offset..offset,

@@ -43,7 +43,12 @@ impl Subject {
 
     /// A part of `archive` that goes by the archive's name.
     pub fn unnamed(archive: &Arc<Self>, is_named: bool) -> Self {
-        Self { name: archive.name.clone(), is_named, origin: Origin::Unnamed(archive.clone()), size: None }
+        Self {
+            name: archive.name.clone(),
+            is_named,
+            origin: Origin::Unnamed(archive.clone()),
+            size: None,
+        }
     }
 
     /// Whether the input was found in a directory or an archive, and not asked for by name.

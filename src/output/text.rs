@@ -111,7 +111,8 @@ impl TextPrinter {
             && !self.layout.escapes()
             && !self.shows_matches
         {
-            self.prefix.write(out, subject, &self.position(form, line, None), has_text)?;
+            self.prefix
+                .write(out, subject, &self.position(form, line, None), has_text)?;
             out.put(text)?;
             return self.end_result(out);
         }
@@ -120,12 +121,24 @@ impl TextPrinter {
         } else {
             None
         };
-        if form.listing == Listing::Line || form.listing == Listing::LineForEachMatch && found.is_none() {
-            self.prefix.write(out, subject, &self.position(form, line, found.as_ref()), has_text)?;
+        if form.listing == Listing::Line
+            || form.listing == Listing::LineForEachMatch && found.is_none()
+        {
+            self.prefix.write(
+                out,
+                subject,
+                &self.position(form, line, found.as_ref()),
+                has_text,
+            )?;
             return self.put_line(out, form, line, content, found);
         }
         while let Some(current) = found {
-            self.prefix.write(out, subject, &self.position(form, line, Some(&current)), has_text)?;
+            self.prefix.write(
+                out,
+                subject,
+                &self.position(form, line, Some(&current)),
+                has_text,
+            )?;
             if form.listing == Listing::EachMatch {
                 let range = current.range.start..current.range.end.min(line.range.end);
                 self.put_range(out, content, range, self.palette.match_style(line.role))?;
@@ -140,7 +153,12 @@ impl TextPrinter {
 
     /// The position of `line`, or of the match that was `found` in it.
     #[inline]
-    fn position(&self, form: LineForm, line: &Line, found: Option<&MatchInLine>) -> Position<'static> {
+    fn position(
+        &self,
+        form: LineForm,
+        line: &Line,
+        found: Option<&MatchInLine>,
+    ) -> Position<'static> {
         let column = match found {
             Some(found) => Some(found.range.start.saturating_sub(line.text_start) + 1),
             // A line that is selected without any match in it holds the empty pattern.
@@ -148,10 +166,18 @@ impl TextPrinter {
             None => None,
         };
         let file_offset = match found {
-            Some(found) if form.has_offset_of_match || form.listing != Listing::Line => found.file_offset,
+            Some(found) if form.has_offset_of_match || form.listing != Listing::Line => {
+                found.file_offset
+            }
             _ => line.file_offset,
         };
-        Position { role: line.role, line_number: line.number, column, file_offset, pattern: None }
+        Position {
+            role: line.role,
+            line_number: line.number,
+            column,
+            file_offset,
+            pattern: None,
+        }
     }
 
     /// Prints the text of `line` with `found` highlighted, and the later matches too unless each
@@ -166,13 +192,20 @@ impl TextPrinter {
     ) -> io::Result<()> {
         let text = line.range.start..line.range.end - u64::from(line.ends_in_crlf);
         let shown = match form.max_columns {
-            Some(width) if width < text.end - text.start => {
-                shown_part(content, &text, found.as_ref().map(|found| &found.range), width)?
-            }
+            Some(width) if width < text.end - text.start => shown_part(
+                content,
+                &text,
+                found.as_ref().map(|found| &found.range),
+                width,
+            )?,
             _ => text.clone(),
         };
         // The CR of a CRLF is printed, unless it would be escaped.
-        let end = if shown.end == text.end && !self.layout.escapes() { line.range.end } else { shown.end };
+        let end = if shown.end == text.end && !self.layout.escapes() {
+            line.range.end
+        } else {
+            shown.end
+        };
         if shown.start > text.start {
             out.bytes.extend_from_slice(ELLIPSIS);
         }
@@ -191,7 +224,11 @@ impl TextPrinter {
             self.put_range(out, content, at..matched.start, line_style)?;
             at = matched.end;
             self.put_range(out, content, matched, self.palette.match_style(line.role))?;
-            highlight = if highlights_all { content.next_highlight(None)? } else { None };
+            highlight = if highlights_all {
+                content.next_highlight(None)?
+            } else {
+                None
+            };
         }
         self.put_range(out, content, at..end, line_style)?;
         if shown.end < text.end {
@@ -217,7 +254,12 @@ impl TextPrinter {
 
     /// Prints a match and its surroundings as text.
     #[inline(always)]
-    pub fn excerpt(&self, out: &mut OutputBuffer, subject: &Subject, excerpt: &Excerpt) -> io::Result<()> {
+    pub fn excerpt(
+        &self,
+        out: &mut OutputBuffer,
+        subject: &Subject,
+        excerpt: &Excerpt,
+    ) -> io::Result<()> {
         self.prefix.write(out, subject, &excerpt.position, true)?;
         if self.is_colored || self.layout.escapes() {
             self.put_styled(out, excerpt)?;
@@ -229,8 +271,16 @@ impl TextPrinter {
 
     fn put_styled(&self, out: &mut OutputBuffer, excerpt: &Excerpt) -> io::Result<()> {
         let [before, matched, after] = excerpt.pieces();
-        let Palette { selected_line, selected_match, .. } = &self.palette;
-        for (text, style) in [(before, selected_line), (matched, selected_match), (after, selected_line)] {
+        let Palette {
+            selected_line,
+            selected_match,
+            ..
+        } = &self.palette;
+        for (text, style) in [
+            (before, selected_line),
+            (matched, selected_match),
+            (after, selected_line),
+        ] {
             if !text.is_empty() {
                 style.start(&mut out.bytes);
                 self.put_escaped_if_due(out, text)?;

@@ -40,14 +40,29 @@ const FORMATS: &[Flag] = &[Json, Vimgrep, Column];
 
 /// Each flag, and those that it cannot be combined with. The first pair that is given is reported.
 const RIVALS: &[(Flag, &[&[Flag]])] = &[
-    (Offsets, &[CONTEXT, GROUPS, FORMATS, &[InvertMatch, OnlyMatching, Around, Tally, InitialTab]]),
+    (
+        Offsets,
+        &[
+            CONTEXT,
+            GROUPS,
+            FORMATS,
+            &[InvertMatch, OnlyMatching, Around, Tally, InitialTab],
+        ],
+    ),
     (
         Hex,
         &[
             CONTEXT,
             GROUPS,
             FORMATS,
-            &[InvertMatch, OnlyMatching, InitialTab, IgnoreCase, WordRegexp, LineRegexp],
+            &[
+                InvertMatch,
+                OnlyMatching,
+                InitialTab,
+                IgnoreCase,
+                WordRegexp,
+                LineRegexp,
+            ],
             &[NullData, Encoding, Normalize],
         ],
     ),
@@ -58,15 +73,51 @@ const RIVALS: &[(Flag, &[&[Flag]])] = &[
             GROUPS,
             FORMATS,
             FILE_LISTS,
-            &[InvertMatch, OnlyMatching, Around, Count, CountMatches, MaxCount],
-            &[NoOverlap, LineNumber, ByteOffset, WithFilename, Null, InitialTab, Label],
+            &[
+                InvertMatch,
+                OnlyMatching,
+                Around,
+                Count,
+                CountMatches,
+                MaxCount,
+            ],
+            &[
+                NoOverlap,
+                LineNumber,
+                ByteOffset,
+                WithFilename,
+                Null,
+                InitialTab,
+                Label,
+            ],
         ],
     ),
-    (Around, &[CONTEXT, GROUPS, FILE_LISTS, &[Json, Vimgrep, InvertMatch, Count, CountMatches]]),
+    (
+        Around,
+        &[
+            CONTEXT,
+            GROUPS,
+            FILE_LISTS,
+            &[Json, Vimgrep, InvertMatch, Count, CountMatches],
+        ],
+    ),
     (CountMatches, &[CONTEXT, GROUPS, FORMATS, &[Count]]),
     (
         Json,
-        &[GROUPS, FILE_LISTS, &[Vimgrep, Count, OnlyMatching, Pretty, Plain, Null, InitialTab, NoFilename]],
+        &[
+            GROUPS,
+            FILE_LISTS,
+            &[
+                Vimgrep,
+                Count,
+                OnlyMatching,
+                Pretty,
+                Plain,
+                Null,
+                InitialTab,
+                NoFilename,
+            ],
+        ],
     ),
     (Vimgrep, &[FILE_LISTS, &[Count, Pretty]]),
     (Column, &[FILE_LISTS, &[Count]]),
@@ -76,7 +127,14 @@ const RIVALS: &[(Flag, &[&[Flag]])] = &[
             CONTEXT,
             GROUPS,
             FORMATS,
-            &[InvertMatch, OnlyMatching, Around, InitialTab, WordRegexp, LineRegexp],
+            &[
+                InvertMatch,
+                OnlyMatching,
+                Around,
+                InitialTab,
+                WordRegexp,
+                LineRegexp,
+            ],
             &[NullData, Encoding, Hex],
         ],
     ),
@@ -85,10 +143,16 @@ const RIVALS: &[(Flag, &[&[Flag]])] = &[
     (ShowPattern, &[COUNTS, FILE_LISTS]),
     (Heading, &[COUNTS, FILE_LISTS, &[Json, Vimgrep, NoFilename]]),
     (MaxColumns, &[COUNTS, FILE_LISTS, MATCH_LISTS, &[Json]]),
-    (KeepHeader, &[COUNTS, FILE_LISTS, MATCH_LISTS, &[Vimgrep, Range]]),
+    (
+        KeepHeader,
+        &[COUNTS, FILE_LISTS, MATCH_LISTS, &[Vimgrep, Range]],
+    ),
     (Range, &[CONTEXT, &[Decompress, Archives, Preprocess]]),
     (Overlap, &[&[InvertMatch]]),
-    (Paragraph, &[CONTEXT, GROUPS, MATCH_LISTS, NEED_LINES, &[RecordStart]]),
+    (
+        Paragraph,
+        &[CONTEXT, GROUPS, MATCH_LISTS, NEED_LINES, &[RecordStart]],
+    ),
     (RecordStart, &[CONTEXT, GROUPS, MATCH_LISTS, NEED_LINES]),
 ];
 
@@ -125,7 +189,11 @@ pub fn check(options: &Options) -> Result<(), Conflict> {
 fn check_rivals(options: &Options) -> Result<(), Conflict> {
     for &(flag, rivals) in RIVALS {
         if options.has(flag)
-            && let Some(&rival) = rivals.iter().copied().flatten().find(|&&rival| options.has(rival))
+            && let Some(&rival) = rivals
+                .iter()
+                .copied()
+                .flatten()
+                .find(|&&rival| options.has(rival))
         {
             return Err(Conflict::Rivals(flag, rival));
         }
@@ -152,7 +220,10 @@ fn check_needs(options: &Options) -> Result<(), Conflict> {
         || options.is_by_occurrence();
     if (options.overlap || options.no_overlap) && !takes_each_match {
         let flag = if options.overlap { Overlap } else { NoOverlap };
-        return Err(Conflict::Needs(flag, &[Offsets, OnlyMatching, CountMatches, Around, Hex]));
+        return Err(Conflict::Needs(
+            flag,
+            &[Offsets, OnlyMatching, CountMatches, Around, Hex],
+        ));
     }
     let has_line_break = |text: &OsString| text.as_encoded_bytes().contains(&b'\n');
     if !options.null_data && options.record_start.iter().any(has_line_break) {
@@ -170,11 +241,16 @@ fn check_needs(options: &Options) -> Result<(), Conflict> {
     let asks_for_existence =
         options.files_with_matches || options.files_without_match || options.quiet && !options.json;
     if options.per_file && !asks_for_existence {
-        return Err(Conflict::Needs(PerFile, &[FilesWithMatches, FilesWithoutMatch, Quiet]));
+        return Err(Conflict::Needs(
+            PerFile,
+            &[FilesWithMatches, FilesWithoutMatch, Quiet],
+        ));
     }
     if options.reads_raw_bytes()
         && !options.per_file
-        && let Some(condition) = [And, Not, NotFrom].into_iter().find(|&flag| options.has(flag))
+        && let Some(condition) = [And, Not, NotFrom]
+            .into_iter()
+            .find(|&flag| options.has(flag))
     {
         let notation = if options.hex { Hex } else { Wide };
         return Err(Conflict::ConditionWithoutLines(condition, notation));
@@ -195,7 +271,11 @@ fn check_standard_input(options: &Options) -> Result<(), Conflict> {
         readers.push(StdinReader::Operand);
     }
     if let [first, second, ..] = readers[..]
-        && options.files_from.iter().chain(&options.not_from).any(is_stdin)
+        && options
+            .files_from
+            .iter()
+            .chain(&options.not_from)
+            .any(is_stdin)
     {
         return Err(Conflict::StdinTwice(first, second));
     }
@@ -216,18 +296,26 @@ impl fmt::Display for Conflict {
                 }
             }
             Self::ExplainWith(flag) => {
-                write!(out, "--explain searches nothing, so it cannot be used with {flag}")
+                write!(
+                    out,
+                    "--explain searches nothing, so it cannot be used with {flag}"
+                )
             }
-            Self::ExplainWithFile => out.write_str("--explain searches nothing, so it takes no FILE"),
-            Self::LineBreakInRecordStart => {
-                out.write_str("--record-start is the start of one line, so it cannot hold a line break")
+            Self::ExplainWithFile => {
+                out.write_str("--explain searches nothing, so it takes no FILE")
             }
+            Self::LineBreakInRecordStart => out.write_str(
+                "--record-start is the start of one line, so it cannot hold a line break",
+            ),
             Self::ConditionWithoutLines(condition, notation) => write!(
                 out,
                 "{condition} cannot be used with {notation}, which has no lines, except with --per-file"
             ),
             Self::StdinTwice(first, second) => {
-                write!(out, "{first} cannot be used with {second}: both read standard input")
+                write!(
+                    out,
+                    "{first} cannot be used with {second}: both read standard input"
+                )
             }
             Self::ColoredJson => out.write_str("--json cannot be used with --color=always"),
         }

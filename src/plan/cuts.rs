@@ -57,7 +57,11 @@ impl Margins {
 
     /// The bytes that the search of a part can look at, if its lines end at `lines_end`.
     pub fn extent(&self, matches_from: u64, lines_end: u64) -> Range<u64> {
-        let end = if self.is_bounded { lines_end.saturating_add(self.round_match) } else { u64::MAX };
+        let end = if self.is_bounded {
+            lines_end.saturating_add(self.round_match)
+        } else {
+            u64::MAX
+        };
         matches_from.saturating_sub(self.round_match)..end
     }
 
@@ -88,7 +92,8 @@ impl Margins {
 
     /// How many lines before a cut decide whether those after it are context.
     pub fn lines_before_cut(&self) -> u64 {
-        self.context.map_or(0, |context| context.after.saturating_add(1))
+        self.context
+            .map_or(0, |context| context.after.saturating_add(1))
     }
 
     /// How many lines after a cut decide whether those before it are context.

@@ -127,28 +127,46 @@ impl Default for PartSizes {
 
 impl Environment {
     pub fn of_process(stdout: &File) -> Result<Self> {
-        let variable = |name: &str| env::var_os(name).unwrap_or_default().to_string_lossy().into_owned();
+        let variable = |name: &str| {
+            env::var_os(name)
+                .unwrap_or_default()
+                .to_string_lossy()
+                .into_owned()
+        };
         let is_dumb_terminal = variable("TERM") == "dumb";
         Ok(Self {
             stdout: match platform::status(stdout) {
                 _ if stdout.is_terminal() => Destination::Terminal,
-                Ok(Status { nature: Nature::Pipe, .. }) => Destination::Pipe,
-                Ok(Status { nature: Nature::Regular, id, .. }) => Destination::File(id),
-                Ok(Status { nature: Nature::Device, .. }) if platform::is_null_device(stdout) => {
-                    Destination::Null
-                }
+                Ok(Status {
+                    nature: Nature::Pipe,
+                    ..
+                }) => Destination::Pipe,
+                Ok(Status {
+                    nature: Nature::Regular,
+                    id,
+                    ..
+                }) => Destination::File(id),
+                Ok(Status {
+                    nature: Nature::Device,
+                    ..
+                }) if platform::is_null_device(stdout) => Destination::Null,
                 _ => Destination::Other,
             },
             stderr_is_terminal: std::io::stderr().is_terminal(),
             is_dumb_terminal,
-            is_read_by_emacs: variable("INSIDE_EMACS").split(',').any(|mode| mode == "compile"),
+            is_read_by_emacs: variable("INSIDE_EMACS")
+                .split(',')
+                .any(|mode| mode == "compile"),
             allows_color: platform::prepare_for_color(stdout)
                 && !is_dumb_terminal
                 && variable("NO_COLOR").is_empty(),
             grep_color: variable("GREP_COLOR"),
             grep_colors: variable("GREP_COLORS"),
             is_posix: env::var_os("POSIXLY_CORRECT").is_some(),
-            tuning: Tuning { isa: vector_path(&variable("KMPGREP_VECTORS"))?, ..Tuning::default() },
+            tuning: Tuning {
+                isa: vector_path(&variable("KMPGREP_VECTORS"))?,
+                ..Tuning::default()
+            },
         })
     }
 
@@ -159,14 +177,14 @@ impl Environment {
 }
 
 fn vector_path(keyword: &str) -> Result<Isa> {
-    Isa::available().find(|isa| keyword.is_empty() || keyword.eq_ignore_ascii_case(isa.keyword())).ok_or_else(
-        || {
+    Isa::available()
+        .find(|isa| keyword.is_empty() || keyword.eq_ignore_ascii_case(isa.keyword()))
+        .ok_or_else(|| {
             let available: Vec<_> = Isa::available().map(Isa::keyword).collect();
             anyhow!(
                 "KMPGREP_VECTORS={}: this processor has no such vector path; it has {}",
                 keyword.escape_debug(),
                 available.join(", ")
             )
-        },
-    )
+        })
 }

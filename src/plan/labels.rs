@@ -50,7 +50,9 @@ impl Labels {
                 ids.push(id);
             }
             let first = self.aliases.partition_point(|alias| alias.0 < id);
-            let own = self.aliases[first..].iter().take_while(|alias| alias.0 == id);
+            let own = self.aliases[first..]
+                .iter()
+                .take_while(|alias| alias.0 == id);
             ids.extend(own.map(|alias| alias.1));
         }
         ids.sort_unstable();
@@ -60,8 +62,11 @@ impl Labels {
 
     /// Each written pattern and how often it occurred, given the `counts` of the ids that matches carried.
     pub fn with_counts(&self, mut counts: Vec<u64>) -> impl Iterator<Item = (&[u8], u64)> {
-        let inherited =
-            Vec::from_iter(self.aliases.iter().map(|&(carried, owner)| (owner, counts[carried as usize])));
+        let inherited = Vec::from_iter(
+            self.aliases
+                .iter()
+                .map(|&(carried, owner)| (owner, counts[carried as usize])),
+        );
         for (owner, count) in inherited {
             counts[owner as usize] += count;
         }

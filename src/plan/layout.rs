@@ -22,7 +22,13 @@ pub enum Field {
 
 impl Field {
     /// Every field, in the order in which they are printed.
-    const ALL: [Self; 5] = [Self::Name, Self::Line, Self::Column, Self::Offset, Self::Pattern];
+    const ALL: [Self; 5] = [
+        Self::Name,
+        Self::Line,
+        Self::Column,
+        Self::Offset,
+        Self::Pattern,
+    ];
 
     /// Whether a line's matches must be known to fill in the field.
     fn needs_matches(self) -> bool {
@@ -142,12 +148,21 @@ impl Layout {
         let format = if options.json {
             OutputFormat::Json
         } else if options.is_by_occurrence() {
-            OutputFormat::Offsets { shows_bytes: options.around.is_some() }
+            OutputFormat::Offsets {
+                shows_bytes: options.around.is_some(),
+            }
         } else {
             OutputFormat::Text(line_form(options, environment, &fields))
         };
-        let usual_stdin_name = if options.json || options.vimgrep { "<stdin>" } else { "(standard input)" };
-        let stdin_name = options.label.as_deref().unwrap_or(usual_stdin_name.as_ref());
+        let usual_stdin_name = if options.json || options.vimgrep {
+            "<stdin>"
+        } else {
+            "(standard input)"
+        };
+        let stdin_name = options
+            .label
+            .as_deref()
+            .unwrap_or(usual_stdin_name.as_ref());
         Self {
             format,
             fields,
@@ -249,11 +264,16 @@ fn line_form(options: &Options, environment: &Environment, fields: &[Field]) -> 
     } else {
         Listing::Line
     };
-    let usual_width = environment.is_read_on_terminal().then_some(TERMINAL_COLUMNS);
+    let usual_width = environment
+        .is_read_on_terminal()
+        .then_some(TERMINAL_COLUMNS);
     LineForm {
         listing,
         has_offset_of_match: fields.contains(&Field::Offset) && !options.byte_offset,
-        max_columns: options.max_columns.or(usual_width).filter(|&width| width > 0),
+        max_columns: options
+            .max_columns
+            .or(usual_width)
+            .filter(|&width| width > 0),
     }
 }
 
@@ -274,7 +294,9 @@ fn colors(options: &Options, environment: &Environment, is_pretty: bool) -> Opti
         Some(When::Always) => true,
         Some(When::Never) => false,
         Some(When::Auto) => environment.allows_color && (is_terminal || options.pretty),
-        None => environment.allows_color && (options.pretty || is_pretty && !options.is_by_occurrence()),
+        None => {
+            environment.allows_color && (options.pretty || is_pretty && !options.is_by_occurrence())
+        }
     };
     (is_colored && !options.json).then(|| Colors {
         grep_color: environment.grep_color.clone(),

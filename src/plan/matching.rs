@@ -67,7 +67,9 @@ impl Matching {
         let edge = if options.line_regexp {
             Edge::Line
         } else if options.word_regexp {
-            Edge::Word { marks: options.normalize }
+            Edge::Word {
+                marks: options.normalize,
+            }
         } else {
             Edge::Anything
         };
@@ -124,7 +126,10 @@ impl Matching {
 }
 
 #[inline]
-#[expect(clippy::manual_contains, reason = "this form is unrolled, and `contains` is a call")]
+#[expect(
+    clippy::manual_contains,
+    reason = "this form is unrolled, and `contains` is a call"
+)]
 pub fn is_space(byte: u8) -> bool {
     SPACES.iter().any(|&space| space == byte)
 }

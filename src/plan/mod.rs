@@ -91,7 +91,11 @@ impl Plan {
         debug::note!("plan: {:?}", self.matching);
         debug::note!("plan: {:?}", self.selection);
         debug::note!("plan: report {:?}", self.report);
-        debug::note!("plan: format {:?}, fields {:?}", self.layout.format(), self.layout.fields());
+        debug::note!(
+            "plan: format {:?}, fields {:?}",
+            self.layout.format(),
+            self.layout.fields()
+        );
         debug::note!("plan: {:?}", self.delivery);
         debug::note!("vector instructions: {}", self.tuning.isa.name());
     }
@@ -149,8 +153,13 @@ impl Plan {
 
     /// The file that standard output goes to, if searching it could feed on the results.
     pub fn growing_file(&self) -> Option<crate::platform::FileId> {
-        let may_grow = !self.report.is_summary() && self.selection.limit().is_none_or(|limit| limit > 1);
-        if may_grow { self.delivery.output_file } else { None }
+        let may_grow =
+            !self.report.is_summary() && self.selection.limit().is_none_or(|limit| limit > 1);
+        if may_grow {
+            self.delivery.output_file
+        } else {
+            None
+        }
     }
 
     /// Whether grep would exit without opening any file, and so without printing a count.
@@ -161,7 +170,11 @@ impl Plan {
             && self.matching.edge() == Edge::Anything
             && given.conditions.is_empty()
             && !matches!(self.selection.unit(), Unit::Input);
-        let selects_nothing = if self.selection.is_inverted() { matches_all } else { patterns.len() == 0 };
+        let selects_nothing = if self.selection.is_inverted() {
+            matches_all
+        } else {
+            patterns.len() == 0
+        };
         (selects_nothing || self.selection.limit() == Some(0))
             && self.report != Report::Existence(Answer::NameIfNotFound)
             && !self.needs_totals()

@@ -23,7 +23,8 @@ Examples:
 On a terminal, each line is shown as LINE:OFFSET:text. LINE counts from 1, and OFFSET is the number
 of bytes in the file before the line's first match. A pipe or a file gets just what grep prints.";
 
-const EXIT_STATUS: &str = "Exit status: 0 if something was selected, 1 if nothing was, 2 after an error.";
+const EXIT_STATUS: &str =
+    "Exit status: 0 if something was selected, 1 if nothing was, 2 after an error.";
 
 /// This is enough for `xz -9` and `zstd --long`, and the same as zstd's own default.
 const DEFAULT_MAX_WINDOW: u64 = 128 << 20;
@@ -405,8 +406,14 @@ pub enum Artifact {
 
 impl Options {
     /// The values of these options, in the order given.
-    pub fn values_in_order<'a>(&'a self, flags: &'a [Flag]) -> impl Iterator<Item = (Flag, &'a OsString)> {
-        let wanted = self.in_order.iter().filter(|(flag, _)| flags.contains(flag));
+    pub fn values_in_order<'a>(
+        &'a self,
+        flags: &'a [Flag],
+    ) -> impl Iterator<Item = (Flag, &'a OsString)> {
+        let wanted = self
+            .in_order
+            .iter()
+            .filter(|(flag, _)| flags.contains(flag));
         wanted.filter_map(|(flag, value)| Some((*flag, value.as_ref()?)))
     }
 
@@ -437,7 +444,9 @@ impl Options {
             Unpacking::Nothing
         };
         let threads = ThreadBudget::new(
-            self.threads.filter(|&threads| threads > 0).map(|threads| threads.min(MOST_THREADS) as usize),
+            self.threads
+                .filter(|&threads| threads > 0)
+                .map(|threads| threads.min(MOST_THREADS) as usize),
         );
         let max_window = self.max_window.unwrap_or(DEFAULT_MAX_WINDOW);
         DecodeOptions {
@@ -451,7 +460,10 @@ impl Options {
     }
 
     pub(super) fn has_context(&self) -> bool {
-        self.after_context.or(self.before_context).or(self.context).is_some()
+        self.after_context
+            .or(self.before_context)
+            .or(self.context)
+            .is_some()
     }
 
     /// Whether results are occurrences, and not lines.
@@ -469,7 +481,9 @@ impl Options {
 
     /// Whether each input gets an encoding of its own.
     pub fn chooses_encodings(&self) -> bool {
-        self.encoding.as_ref().is_some_and(|choice| choice.named().is_none())
+        self.encoding
+            .as_ref()
+            .is_some_and(|choice| choice.named().is_none())
     }
 
     /// An `argument` that is compared with the text, in the UTF-8 that the text is decoded to.
@@ -481,8 +495,15 @@ impl Options {
     }
 
     pub fn directory_action(&self) -> DirectoryAction {
-        let rivals = [Flag::Directories, Flag::Recursive, Flag::DereferenceRecursive];
-        let last = self.in_order.iter().rfind(|(flag, _)| rivals.contains(flag));
+        let rivals = [
+            Flag::Directories,
+            Flag::Recursive,
+            Flag::DereferenceRecursive,
+        ];
+        let last = self
+            .in_order
+            .iter()
+            .rfind(|(flag, _)| rivals.contains(flag));
         match last {
             Some((_, None)) => DirectoryAction::Recurse,
             _ => self.directories.unwrap_or(DirectoryAction::Read),
@@ -498,7 +519,9 @@ mod tests {
     #[test]
     fn each_option_is_one_flag() {
         let command = Options::command();
-        let options = command.get_arguments().filter(|option| !option.is_positional());
+        let options = command
+            .get_arguments()
+            .filter(|option| !option.is_positional());
         let mut flags = Vec::from_iter(options.map(|option| Flag::of(option).expect("a flag")));
         flags.sort();
         assert_eq!(flags, Flag::value_variants());

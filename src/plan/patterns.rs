@@ -13,8 +13,11 @@ use std::sync::Arc;
 pub const MOST_MARKS: usize = 30;
 
 /// Whatever may end a line in some input, with the byte-order mark and the CR that may stand beside its text.
-const LINE_DELIMITERS: Delimiters =
-    Delimiters { bytes: [b'\n', 0], optional_prefix: "\u{FEFF}".as_bytes(), optional_suffix: b'\r' };
+const LINE_DELIMITERS: Delimiters = Delimiters {
+    bytes: [b'\n', 0],
+    optional_prefix: "\u{FEFF}".as_bytes(),
+    optional_suffix: b'\r',
+};
 
 /// More white space than a match in any usual text holds, beside three times its own length.
 const USUAL_SPACES: usize = 4096;
@@ -69,7 +72,11 @@ impl Patterns {
             Edge::Line if !multiline => Extent::Delimited(LINE_DELIMITERS),
             _ => Extent::Anywhere,
         };
-        let setup = Setup { may_precede: &may_precede, extent, ..setup };
+        let setup = Setup {
+            may_precede: &may_precede,
+            extent,
+            ..setup
+        };
         let ignore_case = comparison.ignore_case;
         let matcher = Arc::new(Matcher::new(list, comparison, setup));
         let has_nul = memchr::memchr(0, list.joined()).is_some();
@@ -80,7 +87,8 @@ impl Patterns {
         let may_cut_chars = !list.joined().is_ascii() && list.as_text().is_none();
         let has_empty = list.lengths().any(|length| length == 0);
         // Only these matches can leave a record, or lie in the empty line between two.
-        let may_leave_record = || multiline || has_empty || list.iter().any(|pattern| pattern == b"\r");
+        let may_leave_record =
+            || multiline || has_empty || list.iter().any(|pattern| pattern == b"\r");
         let confined_to = match records {
             Some(rule) if may_leave_record() => Some(rule.clone()),
             _ => None,
@@ -91,9 +99,13 @@ impl Patterns {
             && !may_cut_chars
             && !multiline
             && !normalize;
-        let is_plain = edge == Edge::Anything && !(has_nul || may_cut_chars || multiline || normalize);
-        let only =
-            if is_plain && !ignore_case { matcher.literals().and_then(Literals::only_pattern) } else { None };
+        let is_plain =
+            edge == Edge::Anything && !(has_nul || may_cut_chars || multiline || normalize);
+        let only = if is_plain && !ignore_case {
+            matcher.literals().and_then(Literals::only_pattern)
+        } else {
+            None
+        };
         Self {
             in_line: only.map(|(pattern, _)| memmem::Finder::new(pattern).into_owned()),
             matcher,
@@ -151,14 +163,26 @@ impl Patterns {
     /// How many bytes from a match's start decide it. If spaces are skipped, only as long as they are not too many.
     pub fn margin(&self) -> u64 {
         let length = self.matcher.deciding_length();
-        let spanned = if self.matcher.skips_runs() { USUAL_SPACES + 4 * length } else { length };
+        let spanned = if self.matcher.skips_runs() {
+            USUAL_SPACES + 4 * length
+        } else {
+            length
+        };
         (spanned + MAX_CHAR + self.margin_after()) as u64
     }
 
     /// How many bytes after a match decide whether it counts.
     pub fn margin_after(&self) -> usize {
-        let own = if self.normalize { MOST_MARKS * MAX_CHAR } else { MAX_CHAR };
-        own.max(self.confined_to.as_ref().map_or(0, RecordRule::margin_after))
+        let own = if self.normalize {
+            MOST_MARKS * MAX_CHAR
+        } else {
+            MAX_CHAR
+        };
+        own.max(
+            self.confined_to
+                .as_ref()
+                .map_or(0, RecordRule::margin_after),
+        )
     }
 }
 

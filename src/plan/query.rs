@@ -1,7 +1,9 @@
 //! A plan with its patterns compiled: all that the search of an input is given.
 
 use super::task::{Task, TaskFacts};
-use super::{Answer, Demand, Field, GivenPatterns, Labels, Patterns, Plan, Report, Spellings, Unit};
+use super::{
+    Answer, Demand, Field, GivenPatterns, Labels, Patterns, Plan, Report, Spellings, Unit,
+};
 use crate::debug;
 use crate::decode::encoding::LineNeeds;
 use crate::matcher::{Comparison, PatternList, Setup, Variant, Want};
@@ -24,21 +26,31 @@ pub struct Query {
 impl Query {
     pub fn new(plan: &Plan, given: &GivenPatterns, threads: &ThreadBudget) -> Self {
         let compile = |list: &Arc<PatternList>, variant: &Variant| {
-            let comparison = Comparison { ignore_case: given.ignores_case, variant: variant.clone() };
+            let comparison = Comparison {
+                ignore_case: given.ignores_case,
+                variant: variant.clone(),
+            };
             let setup = Setup {
                 hashes_from: plan.tuning().hashes_from,
                 ask_for_huge_pages,
                 run_jobs: &|count, job| run_jobs(threads, count, job),
                 ..Setup::plain(plan.tuning().isa)
             };
-            Patterns::new(list, comparison, plan.matching(), plan.selection().records(), setup)
+            Patterns::new(
+                list,
+                comparison,
+                plan.matching(),
+                plan.selection().records(),
+                setup,
+            )
         };
         let patterns = compile(&given.main.searched, &given.main.variant);
         let mut conditions = Vec::new();
         for (spellings, demand) in &given.conditions {
             conditions.push((compile(&spellings.searched, &spellings.variant), *demand));
         }
-        let highlights = all_required(plan, given).map(|(list, variant)| compile(&list.into(), variant));
+        let highlights =
+            all_required(plan, given).map(|(list, variant)| compile(&list.into(), variant));
         let facts = TaskFacts {
             plan,
             report: plan.report(),
@@ -49,12 +61,17 @@ impl Query {
         let text_task = facts.task();
         debug::note!("task: {text_task:?}");
         // Nothing of a binary input is printed, so it is enough to learn whether anything would be.
-        let binary_facts = TaskFacts { report: Report::Existence(Answer::ExitStatus), ..facts };
+        let binary_facts = TaskFacts {
+            report: Report::Existence(Answer::ExitStatus),
+            ..facts
+        };
         Self {
             want: facts.want(),
             text_task,
             binary_task: plan.withholds_nul().then(|| binary_facts.task()),
-            labels: plan.shows(Field::Pattern).then(|| given.main.labels(&patterns.matcher)),
+            labels: plan
+                .shows(Field::Pattern)
+                .then(|| given.main.labels(&patterns.matcher)),
             patterns,
             conditions,
             highlights,
@@ -68,12 +85,16 @@ impl Query {
 
     /// The conditions beside the main patterns.
     pub fn further_conditions(&self) -> impl Iterator<Item = (&Patterns, Demand)> {
-        self.conditions.iter().map(|(patterns, demand)| (patterns, *demand))
+        self.conditions
+            .iter()
+            .map(|(patterns, demand)| (patterns, *demand))
     }
 
     /// The main patterns, and then the further conditions.
     pub fn all_conditions(&self) -> impl Iterator<Item = (&Patterns, Demand)> {
-        [(&self.patterns, Demand::Required)].into_iter().chain(self.further_conditions())
+        [(&self.patterns, Demand::Required)]
+            .into_iter()
+            .chain(self.further_conditions())
     }
 
     /// The patterns that are pointed out in a printed line, if those are more than the main ones.
@@ -101,7 +122,8 @@ impl Query {
     pub fn line_needs(&self, plan: &Plan) -> Option<LineNeeds> {
         let selection = plan.selection();
         let tuning = plan.tuning();
-        let needs_all_text = selection.is_inverted() && matches!(plan.report(), Report::Units { .. })
+        let needs_all_text = selection.is_inverted()
+            && matches!(plan.report(), Report::Units { .. })
             || self.patterns.multiline
             || self.patterns.has_empty
             || !matches!(selection.unit(), Unit::Line);
@@ -136,12 +158,19 @@ fn all_required<'g>(plan: &Plan, given: &'g GivenPatterns) -> Option<(PatternLis
             required.push(spellings);
         }
     }
-    let points_out_matches = plan.selection().records().is_some() || plan.layout().colors().is_some();
-    if required.len() == 1 || !points_out_matches || !matches!(plan.report(), Report::Units { .. }) {
+    let points_out_matches =
+        plan.selection().records().is_some() || plan.layout().colors().is_some();
+    if required.len() == 1 || !points_out_matches || !matches!(plan.report(), Report::Units { .. })
+    {
         return None;
     }
-    let skipping =
-        required.iter().copied().find(|spellings| matches!(spellings.variant, Variant::Skipping(_)));
-    let list = required.iter().flat_map(|spellings| spellings.searched.iter()).collect();
+    let skipping = required
+        .iter()
+        .copied()
+        .find(|spellings| matches!(spellings.variant, Variant::Skipping(_)));
+    let list = required
+        .iter()
+        .flat_map(|spellings| spellings.searched.iter())
+        .collect();
     Some((list, &skipping.unwrap_or(&given.main).variant))
 }

@@ -60,12 +60,14 @@ impl Around {
 impl Report {
     pub(super) fn new(options: &Options) -> Self {
         let lines = |own: Option<u64>| own.or(options.context).unwrap_or(0);
-        let context = options
-            .has_context()
-            .then(|| Context { before: lines(options.before_context), after: lines(options.after_context) });
-        let counts_matches =
-            options.count_matches && !options.invert_match || options.count && options.is_by_occurrence();
-        let lists_matches = options.only_matching || options.around.is_some() || options.is_by_occurrence();
+        let context = options.has_context().then(|| Context {
+            before: lines(options.before_context),
+            after: lines(options.after_context),
+        });
+        let counts_matches = options.count_matches && !options.invert_match
+            || options.count && options.is_by_occurrence();
+        let lists_matches =
+            options.only_matching || options.around.is_some() || options.is_by_occurrence();
         if options.quiet && options.json {
             // As in ripgrep, the summary is still printed, and is that of the whole search.
             Self::TotalsOnly
@@ -83,13 +85,20 @@ impl Report {
             Self::UnitCount
         } else if lists_matches && !options.invert_match {
             let distance = options.around.unwrap_or(0);
-            let around = if options.hex { Around::Bytes(distance) } else { Around::Text(distance) };
+            let around = if options.hex {
+                Around::Bytes(distance)
+            } else {
+                Around::Text(distance)
+            };
             Self::Occurrences { context, around }
         } else if lists_matches && context.is_none() {
             // Lines without a match have none to show. Only their context could.
             Self::TotalsOnly
         } else {
-            Self::Units { context, keeps_header: options.keep_header }
+            Self::Units {
+                context,
+                keeps_header: options.keep_header,
+            }
         }
     }
 
@@ -100,12 +109,18 @@ impl Report {
 
     /// Whether a count or an answer takes the place of the input's own text.
     pub fn is_summary(self) -> bool {
-        matches!(self, Self::UnitCount | Self::MatchCount | Self::Tally | Self::Existence(_))
+        matches!(
+            self,
+            Self::UnitCount | Self::MatchCount | Self::Tally | Self::Existence(_)
+        )
     }
 
     /// Whether the search comes to know how many units are selected.
     pub fn counts_units(self) -> bool {
-        matches!(self, Self::Units { .. } | Self::UnitCount | Self::TotalsOnly)
+        matches!(
+            self,
+            Self::Units { .. } | Self::UnitCount | Self::TotalsOnly
+        )
     }
 
     pub fn is_existence(self) -> bool {
@@ -115,7 +130,11 @@ impl Report {
     pub fn context(self) -> Option<Context> {
         match self {
             Self::Units { context, .. } | Self::Occurrences { context, .. } => context,
-            Self::UnitCount | Self::MatchCount | Self::Tally | Self::Existence(_) | Self::TotalsOnly => None,
+            Self::UnitCount
+            | Self::MatchCount
+            | Self::Tally
+            | Self::Existence(_)
+            | Self::TotalsOnly => None,
         }
     }
 }
@@ -143,8 +162,9 @@ pub struct Delivery {
 impl Delivery {
     pub(super) fn new(options: &Options, environment: &Environment) -> Self {
         let gives_hints = !(options.no_messages || options.quiet || options.binary);
-        let can_draw =
-            environment.stderr_is_terminal && !environment.is_dumb_terminal && !environment.is_read_by_emacs;
+        let can_draw = environment.stderr_is_terminal
+            && !environment.is_dumb_terminal
+            && !environment.is_read_by_emacs;
         let stdout = environment.stdout;
         Self {
             is_eager: options.line_buffered || stdout == Destination::Terminal,
@@ -158,7 +178,11 @@ impl Delivery {
                 && stdout != Destination::Pipe
                 && !(options.no_progress || options.quiet || options.debug),
             shows_statistics: options.stats,
-            output_file: if let Destination::File(id) = stdout { id } else { None },
+            output_file: if let Destination::File(id) = stdout {
+                id
+            } else {
+                None
+            },
         }
     }
 }

@@ -25,8 +25,14 @@ impl RecordRule {
         if options.record_start.is_empty() {
             return options.paragraph.then_some(Self::Paragraphs);
         }
-        let decode = |text: &OsString| options.decode_argument(text.as_encoded_bytes()).into_owned();
-        Some(Self::StartingWith(options.record_start.iter().map(decode).collect()))
+        let decode = |text: &OsString| {
+            options
+                .decode_argument(text.as_encoded_bytes())
+                .into_owned()
+        };
+        Some(Self::StartingWith(
+            options.record_start.iter().map(decode).collect(),
+        ))
     }
 
     /// How many bytes of a line tell whether a record starts there.

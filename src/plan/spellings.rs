@@ -38,7 +38,12 @@ pub struct Spellings {
 impl Spellings {
     /// The labels for what `matcher` finds of these patterns.
     pub(super) fn labels(&self, matcher: &Matcher) -> Labels {
-        Labels::new(self.written.clone(), &self.searched, &self.respelled, matcher)
+        Labels::new(
+            self.written.clone(),
+            &self.searched,
+            &self.respelled,
+            matcher,
+        )
     }
 }
 
@@ -94,14 +99,16 @@ impl Speller {
             if self.matching.notation() == Notation::Hex && line.trim_ascii().is_empty() {
                 continue;
             }
-            self.add(line, false).map_err(|error| anyhow!("line {number}: {error}"))?;
+            self.add(line, false)
+                .map_err(|error| anyhow!("line {number}: {error}"))?;
         }
         Ok(())
     }
 
     /// With `may_be_crlf`, a pattern whose lines all end in CRLF also matches with LF.
     pub fn add(&mut self, written: &[u8], may_be_crlf: bool) -> Result<()> {
-        self.has_capital = self.has_capital || self.matching.has_smart_case() && has_capital(written);
+        self.has_capital =
+            self.has_capital || self.matching.has_smart_case() && has_capital(written);
         let id = self.first_spellings.len() as PatternId;
         if self.matching.notation() == Notation::Hex {
             let (bytes, free_bits) = from_hex(written)?;
@@ -117,8 +124,15 @@ impl Speller {
         } else {
             self.first_spellings.push(written);
             self.add_normal_forms(id, written)?;
-            let crlfs = if may_be_crlf { written.find_iter("\r\n").count() } else { 0 };
-            if crlfs > 0 && crlfs == written.find_iter("\n").count() && str::from_utf8(written).is_ok() {
+            let crlfs = if may_be_crlf {
+                written.find_iter("\r\n").count()
+            } else {
+                0
+            };
+            if crlfs > 0
+                && crlfs == written.find_iter("\n").count()
+                && str::from_utf8(written).is_ok()
+            {
                 self.charge(written.len())?;
                 let with_lf = written.replace("\r\n", "\n");
                 self.add_spelling(id, &with_lf);
@@ -158,8 +172,17 @@ impl Speller {
             Variant::Plain
         };
         let searched = Arc::new(searched);
-        let written = if self.is_verbatim() { searched.clone() } else { mem::take(&mut self.written).into() };
-        Ok(Spellings { searched, variant, written, respelled: mem::take(&mut self.respelled) })
+        let written = if self.is_verbatim() {
+            searched.clone()
+        } else {
+            mem::take(&mut self.written).into()
+        };
+        Ok(Spellings {
+            searched,
+            variant,
+            written,
+            respelled: mem::take(&mut self.respelled),
+        })
     }
 
     fn add_spelling(&mut self, id: PatternId, spelling: &[u8]) {
@@ -169,11 +192,16 @@ impl Speller {
 
     fn add_normal_forms(&mut self, id: PatternId, pattern: &[u8]) -> Result<()> {
         if self.matching.normalizes() && !pattern.is_ascii() {
-            let forms: [fn(&str) -> String; 2] = [|text| text.nfc().collect(), |text| text.nfd().collect()];
+            let forms: [fn(&str) -> String; 2] =
+                [|text| text.nfc().collect(), |text| text.nfd().collect()];
             for normalize in forms {
                 let mut spelling = Vec::new();
                 for piece in ByteSlice::utf8_chunks(pattern) {
-                    spelling.extend(normalize(piece.valid()).bytes().chain(piece.invalid().iter().copied()));
+                    spelling.extend(
+                        normalize(piece.valid())
+                            .bytes()
+                            .chain(piece.invalid().iter().copied()),
+                    );
                 }
                 if spelling != pattern {
                     self.charge(spelling.len())?;
@@ -187,8 +215,11 @@ impl Speller {
     /// Lets the LFs inside text patterns match CRLF too. Returns whether that takes skipping the CRs in the text.
     fn allow_crlf(&mut self, list: &PatternList) -> Result<bool> {
         let is_text = |pattern: &[u8]| !pattern.contains(&0) && str::from_utf8(pattern).is_ok();
-        let has_inner_lf =
-            |pattern: &[u8]| pattern.windows(2).any(|pair| pair[0] != b'\r' && pair[1] == b'\n');
+        let has_inner_lf = |pattern: &[u8]| {
+            pattern
+                .windows(2)
+                .any(|pair| pair[0] != b'\r' && pair[1] == b'\n')
+        };
         let is_concerned = |pattern: &[u8]| has_inner_lf(pattern) && is_text(pattern);
         let matching = self.matching;
         if !matching.is_multiline()
@@ -198,9 +229,9 @@ impl Speller {
         {
             return Ok(false);
         }
-        let none_needs_them = list
-            .iter()
-            .all(|pattern| !pattern.contains(&b'\r') && (is_text(pattern) || !has_inner_lf(pattern)));
+        let none_needs_them = list.iter().all(|pattern| {
+            !pattern.contains(&b'\r') && (is_text(pattern) || !has_inner_lf(pattern))
+        });
         if none_needs_them && matching.notation() != Notation::Wide {
             return Ok(true);
         }
@@ -219,8 +250,12 @@ impl Speller {
 
     pub fn charge(&mut self, bytes: usize) -> Result<()> {
         let left = self.allowance.checked_sub(bytes);
-        self.allowance =
-            left.ok_or_else(|| anyhow!("the patterns are larger than the limit of {} MiB", LIMIT >> 20))?;
+        self.allowance = left.ok_or_else(|| {
+            anyhow!(
+                "the patterns are larger than the limit of {} MiB",
+                LIMIT >> 20
+            )
+        })?;
         Ok(())
     }
 }
@@ -259,9 +294,16 @@ pub fn from_hex(text: &[u8]) -> Result<(Vec<u8>, Vec<u8>)> {
             .unwrap_or(group);
         // All before a bad digit is ASCII, so its position in bytes is that in characters.
         let first = start + group.len() - digits.len() + 1;
-        if let Some(index) = digits.iter().position(|digit| !digit.is_ascii_hexdigit() && *digit != b'?') {
+        if let Some(index) = digits
+            .iter()
+            .position(|digit| !digit.is_ascii_hexdigit() && *digit != b'?')
+        {
             let digit = digits[index..].chars().next().unwrap_or_default();
-            bail!("--hex: '{}' at position {} is not a hex digit", digit.escape_debug(), first + index);
+            bail!(
+                "--hex: '{}' at position {} is not a hex digit",
+                digit.escape_debug(),
+                first + index
+            );
         }
         let (pairs, odd) = digits.as_chunks::<2>();
         if !odd.is_empty() {
@@ -271,7 +313,11 @@ pub fn from_hex(text: &[u8]) -> Result<(Vec<u8>, Vec<u8>)> {
             );
         }
         let value = |digit: u8| char::from(digit).to_digit(16).unwrap_or(0) as u8;
-        bytes.extend(pairs.iter().map(|&[high, low]| value(high) << 4 | value(low)));
+        bytes.extend(
+            pairs
+                .iter()
+                .map(|&[high, low]| value(high) << 4 | value(low)),
+        );
         let free = |digit: u8| if digit == b'?' { 0xF } else { 0 };
         free_bits.extend(pairs.iter().map(|&[high, low]| free(high) << 4 | free(low)));
         start += group.len() + 1;
@@ -279,15 +325,24 @@ pub fn from_hex(text: &[u8]) -> Result<(Vec<u8>, Vec<u8>)> {
     if bytes.is_empty() {
         bail!("--hex: the pattern has no digits");
     }
-    let runs =
-        |is_wanted: fn(u8) -> bool| free_bits.chunk_by(|a, b| a == b).filter(|run| is_wanted(run[0])).count();
-    match (runs(|free| free == 0), runs(|free| matches!(free, 0x0F | 0xF0))) {
+    let runs = |is_wanted: fn(u8) -> bool| {
+        free_bits
+            .chunk_by(|a, b| a == b)
+            .filter(|run| is_wanted(run[0]))
+            .count()
+    };
+    match (
+        runs(|free| free == 0),
+        runs(|free| matches!(free, 0x0F | 0xF0)),
+    ) {
         (0, _) => bail!("--hex: a pattern needs one whole byte that is fixed"),
         (fixed, _) if fixed > MOST_FIXED_RUNS => {
             bail!("--hex: a pattern may have {MOST_FIXED_RUNS} runs of fixed bytes, not {fixed}")
         }
         (_, halves) if halves > MOST_HALF_RUNS => {
-            bail!("--hex: a pattern may have {MOST_HALF_RUNS} runs of half-fixed bytes, not {halves}")
+            bail!(
+                "--hex: a pattern may have {MOST_HALF_RUNS} runs of half-fixed bytes, not {halves}"
+            )
         }
         _ => Ok((bytes, free_bits)),
     }

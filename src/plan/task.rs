@@ -4,12 +4,12 @@
 
 use super::cuts::{Cuts, Margins, Medium, NUL_MARGIN, RangeRule, SearchStart};
 use super::scans::{
-    ConditionExtras, ExcerptForm, LineFinding, LineTask, OccurrenceGoal, OccurrenceLimit, OccurrenceTask,
-    Printing, RecordTask, ScanKind, UnitGoal,
+    ConditionExtras, ExcerptForm, LineFinding, LineTask, OccurrenceGoal, OccurrenceLimit,
+    OccurrenceTask, Printing, RecordTask, ScanKind, UnitGoal,
 };
 use super::{
-    Around, BinaryFiles, Demand, Field, OutputFormat, Patterns, Plan, RecordRule, Report, ScanSizes,
-    Selection, Unit,
+    Around, BinaryFiles, Demand, Field, OutputFormat, Patterns, Plan, RecordRule, Report,
+    ScanSizes, Selection, Unit,
 };
 use crate::matcher::Want;
 
@@ -128,7 +128,11 @@ impl TaskFacts<'_> {
         let stream_cuts = self.stream_cuts(&margins);
         Task {
             scan: self.scan(),
-            limit: if self.report.is_existence() { Some(1) } else { self.selection().limit() },
+            limit: if self.report.is_existence() {
+                Some(1)
+            } else {
+                self.selection().limit()
+            },
             prints: self.report.lists_results(),
             stops_at_first: self.report.is_existence(),
             numbers_lines: self.shows(Field::Line),
@@ -149,7 +153,9 @@ impl TaskFacts<'_> {
         let overlaps = self.selection().overlaps();
         let needs_end = match self.report {
             Report::Existence(_) => self.is_by_unit() && self.patterns.multiline,
-            Report::Units { .. } | Report::UnitCount | Report::TotalsOnly => self.visits_every_match(),
+            Report::Units { .. } | Report::UnitCount | Report::TotalsOnly => {
+                self.visits_every_match()
+            }
             Report::MatchCount => !overlaps,
             Report::Occurrences { around, .. } => {
                 !overlaps
@@ -159,7 +165,11 @@ impl TaskFacts<'_> {
             }
             Report::Tally => true,
         };
-        if needs_end || !self.patterns.accepts_every_match() { Want::Longest } else { Want::AnyPattern }
+        if needs_end || !self.patterns.accepts_every_match() {
+            Want::Longest
+        } else {
+            Want::AnyPattern
+        }
     }
 
     fn scan(&self) -> ScanKind {
@@ -193,7 +203,10 @@ impl TaskFacts<'_> {
 
     fn unit_goal(&self) -> UnitGoal {
         match self.report {
-            Report::Units { context, keeps_header } => UnitGoal::Print(Printing {
+            Report::Units {
+                context,
+                keeps_header,
+            } => UnitGoal::Print(Printing {
                 context,
                 keeps_header,
                 joins_lines: self.joins_lines() && !self.selection().is_inverted(),
@@ -255,14 +268,16 @@ impl TaskFacts<'_> {
         } else if selection.is_by_occurrence() {
             OccurrenceLimit::Occurrences
         } else {
-            self.touched_line_limit().map_or(OccurrenceLimit::Lines, OccurrenceLimit::TouchedLines)
+            self.touched_line_limit()
+                .map_or(OccurrenceLimit::Lines, OccurrenceLimit::TouchedLines)
         };
         OccurrenceTask {
             goal,
             overlaps: selection.overlaps(),
             limit,
             groups: self.report.context(),
-            held_matches: (!self.conditions.is_empty()).then_some(self.plan.max_line_size().max(ALWAYS_HELD)),
+            held_matches: (!self.conditions.is_empty())
+                .then_some(self.plan.max_line_size().max(ALWAYS_HELD)),
         }
     }
 
@@ -289,15 +304,24 @@ impl TaskFacts<'_> {
             before_part: if reaches_into_part { round_line } else { 0 },
             after_copy: if crosses_units { round_match } else { 0 },
             // An occurrence waits for the conditions of its line, which may end far after the part.
-            is_bounded: !(skips_runs || self.has_unit_conditions() && self.selection().is_by_occurrence()),
-            context: if self.prints_units() { self.report.context() } else { None },
-            letters_before_part: (skips_runs && reaches_into_part).then_some(longest_match as usize),
+            is_bounded: !(skips_runs
+                || self.has_unit_conditions() && self.selection().is_by_occurrence()),
+            context: if self.prints_units() {
+                self.report.context()
+            } else {
+                None
+            },
+            letters_before_part: (skips_runs && reaches_into_part)
+                .then_some(longest_match as usize),
         }
     }
 
     /// The largest `measure` of the main patterns and the conditions.
     fn widest(&self, measure: impl Fn(&Patterns) -> u64) -> u64 {
-        let further = self.conditions.iter().map(|(patterns, _)| measure(patterns));
+        let further = self
+            .conditions
+            .iter()
+            .map(|(patterns, _)| measure(patterns));
         further.fold(measure(self.patterns), u64::max)
     }
 
@@ -317,7 +341,9 @@ impl TaskFacts<'_> {
             Some("separators depend on the lines of earlier matches")
         } else if self.keeps_header() && selection.records().is_some() {
             Some("only the first part would know the header")
-        } else if spans_lines && (self.has_history() || self.joins_lines() || self.shows(Field::Column)) {
+        } else if spans_lines
+            && (self.has_history() || self.joins_lines() || self.shows(Field::Column))
+        {
             Some("a match that spans lines depends on all before it")
         } else {
             None
@@ -325,12 +351,17 @@ impl TaskFacts<'_> {
     }
 
     fn file_cuts(&self, margins: &Margins) -> Cuts {
-        let limits_lines = self.selection().limit().is_some() && !self.selection().is_by_occurrence();
+        let limits_lines =
+            self.selection().limit().is_some() && !self.selection().is_by_occurrence();
         if let Some(obstacle) = self.obstacle_to_cuts() {
             Cuts::Never(obstacle)
         } else if margins.round_match > WIDEST_MARGIN_IN_FILE {
             Cuts::Never("the margin is too wide")
-        } else if self.is_by_unit() || self.has_history() || self.shows(Field::Column) || limits_lines {
+        } else if self.is_by_unit()
+            || self.has_history()
+            || self.shows(Field::Column)
+            || limits_lines
+        {
             Cuts::BetweenUnits
         } else {
             Cuts::Anywhere
@@ -367,14 +398,15 @@ impl TaskFacts<'_> {
     fn range(&self, margins: &Margins) -> Option<RangeRule> {
         let selection = self.selection();
         let bytes = selection.range()?.clone();
-        let search_start =
-            if self.has_history() && self.patterns.multiline || margins.letters_before_part.is_some() {
-                SearchStart::Input
-            } else if self.has_history() && selection.is_by_occurrence() {
-                SearchStart::Line
-            } else {
-                SearchStart::Margin
-            };
+        let search_start = if self.has_history() && self.patterns.multiline
+            || margins.letters_before_part.is_some()
+        {
+            SearchStart::Input
+        } else if self.has_history() && selection.is_by_occurrence() {
+            SearchStart::Line
+        } else {
+            SearchStart::Margin
+        };
         Some(RangeRule {
             bytes,
             has_whole_lines: !selection.is_by_occurrence(),
@@ -418,7 +450,11 @@ impl TaskFacts<'_> {
             && !selection.is_by_occurrence()
             && !selection.is_inverted()
             && !self.report.is_existence();
-        if counts_touched_lines { selection.limit() } else { None }
+        if counts_touched_lines {
+            selection.limit()
+        } else {
+            None
+        }
     }
 
     /// Whether a line's first match is not enough to be done with it.
@@ -443,7 +479,13 @@ impl TaskFacts<'_> {
     }
 
     fn keeps_header(&self) -> bool {
-        matches!(self.report, Report::Units { keeps_header: true, .. })
+        matches!(
+            self.report,
+            Report::Units {
+                keeps_header: true,
+                ..
+            }
+        )
     }
 
     /// Whether the lines that are printed are asked for their matches.

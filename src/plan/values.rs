@@ -6,11 +6,13 @@ use std::ops::Range;
 
 /// As in grep, a number too large to hold is as good as the largest.
 fn integer(text: &str) -> Result<i64, String> {
-    text.trim_start().parse().or_else(|error: std::num::ParseIntError| match error.kind() {
-        IntErrorKind::PosOverflow => Ok(i64::MAX),
-        IntErrorKind::NegOverflow => Ok(i64::MIN),
-        _ => Err("not a whole number".to_owned()),
-    })
+    text.trim_start()
+        .parse()
+        .or_else(|error: std::num::ParseIntError| match error.kind() {
+            IntErrorKind::PosOverflow => Ok(i64::MAX),
+            IntErrorKind::NegOverflow => Ok(i64::MIN),
+            _ => Err("not a whole number".to_owned()),
+        })
 }
 
 pub fn count(text: &str) -> Result<u64, String> {
@@ -24,13 +26,23 @@ pub fn limit(text: &str) -> Result<u64, String> {
 
 /// Bytes, with an optional K, M, G or T for a power of 1024.
 pub fn size(text: &str) -> Result<u64, String> {
-    let unit = text.chars().last().and_then(|last| "KMGT".find(last.to_ascii_uppercase()));
+    let unit = text
+        .chars()
+        .last()
+        .and_then(|last| "KMGT".find(last.to_ascii_uppercase()));
     let (digits, shift) = unit.map_or((text, 0), |unit| (&text[..text.len() - 1], 10 * (unit + 1)));
     if digits.is_empty() || !digits.bytes().all(|byte| byte.is_ascii_digit()) {
-        return Err("a size is a whole number of bytes, with K, M, G or T after it if you like".to_owned());
+        return Err(
+            "a size is a whole number of bytes, with K, M, G or T after it if you like".to_owned(),
+        );
     }
-    let bytes = digits.parse::<i64>().ok().and_then(|number| number.checked_mul(1 << shift));
-    bytes.map(i64::unsigned_abs).ok_or_else(|| "that size is too large".to_owned())
+    let bytes = digits
+        .parse::<i64>()
+        .ok()
+        .and_then(|number| number.checked_mul(1 << shift));
+    bytes
+        .map(i64::unsigned_abs)
+        .ok_or_else(|| "that size is too large".to_owned())
 }
 
 pub fn distance(text: &str) -> Result<u64, String> {
@@ -42,8 +54,16 @@ pub fn distance(text: &str) -> Result<u64, String> {
 }
 
 pub fn range(text: &str) -> Result<Range<u64>, String> {
-    let (start, end) = text.split_once(':').ok_or("a range is START:END, and either may be left out")?;
-    let bound = |text: &str, default: u64| if text.is_empty() { Ok(default) } else { size(text) };
+    let (start, end) = text
+        .split_once(':')
+        .ok_or("a range is START:END, and either may be left out")?;
+    let bound = |text: &str, default: u64| {
+        if text.is_empty() {
+            Ok(default)
+        } else {
+            size(text)
+        }
+    };
     Some(bound(start, 0)?..bound(end, u64::MAX)?)
         .filter(|range| range.start <= range.end)
         .ok_or_else(|| "START is after END".to_owned())

@@ -11,10 +11,16 @@ use std::os::fd::IntoRawFd;
 extern "C" fn main() -> c_int {
     // A file that is opened later must not take the place of a closed standard stream. This stand-in is open the
     // wrong way round, so that using it is still an error.
-    for (stream, wrong_way) in [(0, OFlags::WRONLY), (1, OFlags::RDONLY), (2, OFlags::RDONLY)] {
+    for (stream, wrong_way) in [
+        (0, OFlags::WRONLY),
+        (1, OFlags::RDONLY),
+        (2, OFlags::RDONLY),
+    ] {
         // SAFETY: it takes no pointer, and changes nothing.
         let is_closed = unsafe { libc::fcntl(stream, libc::F_GETFD) } == -1;
-        if is_closed && open(c"/dev/full", wrong_way, Mode::empty()).map(IntoRawFd::into_raw_fd) != Ok(stream)
+        if is_closed
+            && open(c"/dev/full", wrong_way, Mode::empty()).map(IntoRawFd::into_raw_fd)
+                != Ok(stream)
         {
             return 2;
         }

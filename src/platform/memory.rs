@@ -33,7 +33,11 @@ impl Allocator {
 #[inline]
 fn checked(memory: *mut u8) -> *mut u8 {
     if memory.is_null() {
-        super::exit_at_once(MESSAGE.get().map_or("kmpgrep: memory exhausted\n", String::as_str));
+        super::exit_at_once(
+            MESSAGE
+                .get()
+                .map_or("kmpgrep: memory exhausted\n", String::as_str),
+        );
     }
     memory
 }

@@ -39,7 +39,8 @@ impl Core {
                 let mut others = allowed;
                 others.unset(self.number);
                 // If there is no other core, it stays.
-                let _ = sched_setaffinity(None, &others).and_then(|()| sched_setaffinity(None, &allowed));
+                let _ = sched_setaffinity(None, &others)
+                    .and_then(|()| sched_setaffinity(None, &allowed));
             }
         }
     }
@@ -51,7 +52,10 @@ impl Core {
 fn may_set_affinity() -> bool {
     // SAFETY: the call takes no pointer, and changes nothing.
     let is_filtered = unsafe { libc::prctl(libc::PR_GET_SECCOMP) } > 0;
-    let is_container =
-        || ["/.dockerenv", "/run/.containerenv"].iter().any(|mark| std::path::Path::new(mark).exists());
+    let is_container = || {
+        ["/.dockerenv", "/run/.containerenv"]
+            .iter()
+            .any(|mark| std::path::Path::new(mark).exists())
+    };
     !is_filtered || is_container() && std::env::var_os("INVOCATION_ID").is_none()
 }

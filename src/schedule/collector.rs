@@ -50,7 +50,10 @@ impl PartResult {
     }
 
     pub fn summarised(self) -> Self {
-        Self { is_summarised: true, ..self }
+        Self {
+            is_summarised: true,
+            ..self
+        }
     }
 }
 
@@ -89,8 +92,15 @@ impl<'r> Collector<'r> {
 
     pub fn announce_terminal_input(&mut self) {
         if self.run.plan.delivery().is_watched {
-            let key = if cfg!(windows) { "Ctrl-Z and Enter end it" } else { "Ctrl-D ends it" };
-            self.console.message(None, &format!("reading standard input from the terminal; {key}"));
+            let key = if cfg!(windows) {
+                "Ctrl-Z and Enter end it"
+            } else {
+                "Ctrl-D ends it"
+            };
+            self.console.message(
+                None,
+                &format!("reading standard input from the terminal; {key}"),
+            );
         }
     }
 
@@ -130,7 +140,9 @@ impl<'r> Collector<'r> {
         let printed = &mut self.input.findings.totals.bytes_printed;
         if *printed == 0 {
             let length = buffer.len();
-            self.run.printer.open(buffer, subject, self.result.totals.bytes_printed == 0);
+            self.run
+                .printer
+                .open(buffer, subject, self.result.totals.bytes_printed == 0);
             *printed = (buffer.len() - length) as u64;
         }
         *printed += bytes.len() as u64;
@@ -162,7 +174,11 @@ impl<'r> Collector<'r> {
         if is_last && !self.result.output_closed {
             self.close_input(&subject);
         }
-        let settled = if flushes { self.console.flush() } else { self.console.settle() };
+        let settled = if flushes {
+            self.console.flush()
+        } else {
+            self.console.settle()
+        };
         self.note_write(settled);
     }
 
@@ -178,7 +194,9 @@ impl<'r> Collector<'r> {
         self.input.encoding = part.encoding.or(self.input.encoding);
         self.result.found |= part.findings.found;
         if mem::take(&mut self.is_mid_line) {
-            self.console.buffer.push(self.run.plan.layout().terminator());
+            self.console
+                .buffer
+                .push(self.run.plan.layout().terminator());
         }
         if part.findings.binary_matches {
             self.has_group = true;
@@ -200,7 +218,12 @@ impl<'r> Collector<'r> {
     }
 
     fn close_input(&mut self, subject: &Subject) {
-        let InputSum { findings, encoding, is_summarised, .. } = mem::take(&mut self.input);
+        let InputSum {
+            findings,
+            encoding,
+            is_summarised,
+            ..
+        } = mem::take(&mut self.input);
         if let Some(encoding) = encoding {
             *self.result.encodings.entry(encoding).or_default() += 1;
         }
@@ -211,14 +234,20 @@ impl<'r> Collector<'r> {
             // The empty line before the next heading takes the place of a separator.
             self.has_group = false;
         }
-        let totals = Totals { inputs: 1, inputs_with_match: findings.found.into(), ..findings.totals };
+        let totals = Totals {
+            inputs: 1,
+            inputs_with_match: findings.found.into(),
+            ..findings.totals
+        };
         let printer = &self.run.printer;
         let out = &mut self.console.buffer;
         match self.run.plan.report() {
             Report::UnitCount => printer.count(out, subject, totals.lines),
             Report::MatchCount => printer.count(out, subject, totals.matches),
             Report::Existence(Answer::NameIfFound) if findings.found => printer.name(out, subject),
-            Report::Existence(Answer::NameIfNotFound) if !findings.found => printer.name(out, subject),
+            Report::Existence(Answer::NameIfNotFound) if !findings.found => {
+                printer.name(out, subject)
+            }
             Report::Units { .. } | Report::Occurrences { .. } if totals.bytes_printed > 0 => {
                 printer.close(out, subject, &totals, findings.first_nul);
             }

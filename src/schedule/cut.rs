@@ -46,8 +46,16 @@ impl<'r> RangeCutter<'r> {
             // No range knows that it was the last to be read, so standard input is put at its end now.
             file.file.leave_at(None).ok()?;
         }
-        let rest = Part { lines_before: None, ..whole.clone() };
-        Some(Self { run, input: input.clone(), file: file.clone(), rest })
+        let rest = Part {
+            lines_before: None,
+            ..whole.clone()
+        };
+        Some(Self {
+            run,
+            input: input.clone(),
+            file: file.clone(),
+            rest,
+        })
     }
 
     /// The index of the next range.
@@ -58,12 +66,25 @@ impl<'r> RangeCutter<'r> {
     /// The next range, and whether any other follows it.
     pub fn next_piece(&mut self) -> (Piece<'r>, bool) {
         let part = match self.next_boundary() {
-            Some(boundary) => self.rest.split_off_front(boundary, self.input.task.margins()),
+            Some(boundary) => self
+                .rest
+                .split_off_front(boundary, self.input.task.margins()),
             None => self.rest.clone(),
         };
-        debug::note!("{}: range {} starts at {}", self.input.subject, part.index, part.own.start);
+        debug::note!(
+            "{}: range {} starts at {}",
+            self.input.subject,
+            part.index,
+            part.own.start
+        );
         let has_more = part.has_later_parts;
-        (Piece { input: self.input.clone(), content: PieceContent::Range(part) }, has_more)
+        (
+            Piece {
+                input: self.input.clone(),
+                content: PieceContent::Range(part),
+            },
+            has_more,
+        )
     }
 
     fn next_boundary(&self) -> Option<Boundary> {
@@ -86,15 +107,31 @@ impl<'r> RangeCutter<'r> {
         // Ranges shrink towards the end, so that the threads finish together.
         let fair = (left / self.run.threads() as u64).max(4 * sizes.smallest_part);
         // Until a range has shown how much is printed, it may be a lot.
-        let first_guess = if self.input.task.prints() { 8 * sizes.smallest_part } else { u64::MAX };
+        let first_guess = if self.input.task.prints() {
+            8 * sizes.smallest_part
+        } else {
+            u64::MAX
+        };
         let fitting = self.input.parts.fitting_size().unwrap_or(first_guess);
-        1 << fair.min(fitting).clamp(sizes.smallest_part, sizes.largest_part).ilog2()
+        1 << fair
+            .min(fitting)
+            .clamp(sizes.smallest_part, sizes.largest_part)
+            .ilog2()
     }
 }
 
 /// Why `whole` is not cut into ranges. The tests that take a system call come last.
-fn obstacle_to_ranges(run: &Run, input: &Input, file: &Rereadable, whole: &Part) -> Option<&'static str> {
-    let size = whole.own.end.min(file.file.size).saturating_sub(whole.own.start);
+fn obstacle_to_ranges(
+    run: &Run,
+    input: &Input,
+    file: &Rereadable,
+    whole: &Part,
+) -> Option<&'static str> {
+    let size = whole
+        .own
+        .end
+        .min(file.file.size)
+        .saturating_sub(whole.own.start);
     if size < run.sizes().split_from {
         Some("it is small")
     } else if let Cuts::Never(obstacle) = input.task.cuts(Medium::File) {
@@ -113,7 +150,11 @@ fn obstacle_to_ranges(run: &Run, input: &Input, file: &Rereadable, whole: &Part)
 /// Whether the text of `source` could be cut into blocks.
 pub fn allows_blocks(input: &Input, source: &Source) -> bool {
     let is_decoded_pipe = source.stream().is_some() && !source.layers().is_verbatim();
-    match input.task.cuts(if is_decoded_pipe { Medium::DecodedPipe } else { Medium::Stream }) {
+    match input.task.cuts(if is_decoded_pipe {
+        Medium::DecodedPipe
+    } else {
+        Medium::Stream
+    }) {
         Cuts::Never(obstacle) => {
             debug::note!("{}: not cut, since {obstacle}", input.subject);
             false
@@ -143,18 +184,30 @@ pub fn next_block<'r>(
         progress.advance(file.take_progress());
     }
     let text = source.copy(part.extent.clone(), margins.is_copy_complete());
-    Some(Piece { input: input.clone(), content: PieceContent::Block(part, text.into()) })
+    Some(Piece {
+        input: input.clone(),
+        content: PieceContent::Block(part, text.into()),
+    })
 }
 
 /// Reads on, for as long as that takes no waiting, until a block of `rest` can end in the window.
-fn read_to_boundary(run: &Run, input: &Input, source: &mut Source, rest: &Part) -> Option<Boundary> {
+fn read_to_boundary(
+    run: &Run,
+    input: &Input,
+    source: &mut Source,
+    rest: &Part,
+) -> Option<Boundary> {
     let size = run.sizes().block;
     let start = rest.own.start;
     let is_pipe = source.stream().is_some();
     let mut last_end = None;
     loop {
         let window = source.window();
-        let end = input.task.margins().last_end_of_copy(window.chunk.end()).min(start + size);
+        let end = input
+            .task
+            .margins()
+            .last_end_of_copy(window.chunk.end())
+            .min(start + size);
         // A block that is much smaller than a read is not worth a job, unless the next read may wait.
         if (end >= start + size / 8 || is_pipe)
             && let Some(boundary) = Boundary::last_in(input.task, &window, start..end)
@@ -162,7 +215,9 @@ fn read_to_boundary(run: &Run, input: &Input, source: &mut Source, rest: &Part) 
         {
             return Some(boundary);
         }
-        let is_ready = source.stream().is_none_or(|stream| platform::is_ready_within(stream, PATIENCE));
+        let is_ready = source
+            .stream()
+            .is_none_or(|stream| platform::is_ready_within(stream, PATIENCE));
         // The lines that are held must not wait for one that trickles in.
         let is_trickling = is_pipe && last_end.is_some_and(|last| end < last + size / 64);
         if end == start + size || window.chunk.last || !is_ready || is_trickling {
@@ -191,7 +246,11 @@ pub struct PaceWatch {
 
 impl PaceWatch {
     pub fn start(uncut: u64) -> Self {
-        Self { pace: Cell::default(), since: Instant::now().into(), uncut: uncut.into() }
+        Self {
+            pace: Cell::default(),
+            since: Instant::now().into(),
+            uncut: uncut.into(),
+        }
     }
 
     /// Notes that a read has ended, and returns whether the stream should now be cut.
@@ -204,8 +263,8 @@ impl PaceWatch {
             return false;
         }
         self.uncut.set(self.uncut.get().saturating_sub(pace.bytes));
-        let is_search_slow =
-            pace.searching > pace.reading && pace.searching > SLOW_SEARCH * (pace.bytes >> 10) as u32;
+        let is_search_slow = pace.searching > pace.reading
+            && pace.searching > SLOW_SEARCH * (pace.bytes >> 10) as u32;
         self.uncut.get() == 0 && (is_search_slow || sizes.cuts_every_stream) && run.threads() > 1
     }
 

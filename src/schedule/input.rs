@@ -118,7 +118,10 @@ impl PartTracker {
             final_part: AtomicU64::new(u64::MAX),
             first_printing_part: AtomicU64::new(u64::MAX),
             fitting_size: AtomicU64::new(0),
-            line_totals: Mutex::new(LineTotals { lines_before, ..LineTotals::default() }),
+            line_totals: Mutex::new(LineTotals {
+                lines_before,
+                ..LineTotals::default()
+            }),
             totals_changed: Condvar::new(),
         }
     }

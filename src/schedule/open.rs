@@ -45,17 +45,29 @@ struct Unread {
 }
 
 /// Opens an entry of the walk, whose results start with `turn`.
-pub fn open_entry<'r>(run: &'r Run, submitter: &Submitter, turn: Turn, mut entry: Entry) -> Opened<'r> {
+pub fn open_entry<'r>(
+    run: &'r Run,
+    submitter: &Submitter,
+    turn: Turn,
+    mut entry: Entry,
+) -> Opened<'r> {
     let layout = run.plan.layout();
     let (name, start) = match entry.place {
         Place::Stdin => (layout.stdin_name(), StartAt::Position),
-        _ => (entry.path.as_os_str().as_encoded_bytes(), StartAt::Beginning),
+        _ => (
+            entry.path.as_os_str().as_encoded_bytes(),
+            StartAt::Beginning,
+        ),
     };
     let is_in_tree = matches!(entry.place, Place::Inside(_));
     let mut subject = Subject {
         name: name.to_vec(),
         is_named: layout.naming().applies(is_in_tree),
-        origin: if is_in_tree { Origin::Directory } else { Origin::Operand },
+        origin: if is_in_tree {
+            Origin::Directory
+        } else {
+            Origin::Operand
+        },
         size: None,
     };
     let handle = open_handle(run, submitter, turn, &mut entry, start, &mut subject);
@@ -63,8 +75,13 @@ pub fn open_entry<'r>(run: &'r Run, submitter: &Submitter, turn: Turn, mut entry
     match handle {
         Ok(Some(handle)) => {
             let command = run.command_for(&subject.name);
-            let unread =
-                Unread { subject, choice: entry.choice, start, next: TurnStep::Input, outer_file: None };
+            let unread = Unread {
+                subject,
+                choice: entry.choice,
+                start,
+                next: TurnStep::Input,
+                outer_file: None,
+            };
             read_head(run, unread, handle, command)
         }
         Ok(None) => Opened::Done(PartResult::new(subject, SearchStatus::LeftOut, None)),
@@ -134,17 +151,34 @@ fn open_handle(
 }
 
 /// Opens a member of `archive`, whose last result is followed by the step `next`.
-pub fn open_member<'r>(run: &'r Run, archive: &Input, member: Member, next: TurnStep) -> Opened<'r> {
+pub fn open_member<'r>(
+    run: &'r Run,
+    archive: &Input,
+    member: Member,
+    next: TurnStep,
+) -> Opened<'r> {
     let choice = run.walking.choice_for_member(&member.name);
     let is_named = run.plan.layout().naming().applies(true);
-    let subject = Arc::new(Subject::member(&archive.subject, &member.name, is_named, member.size));
+    let subject = Arc::new(Subject::member(
+        &archive.subject,
+        &member.name,
+        is_named,
+        member.size,
+    ));
     // A member that cannot be opened may be an archive of wanted members, and damage may have spoilt its name.
-    let may_be_wanted =
-        choice == Choice::Included || choice == Choice::Unlisted && is_named_like_an_archive(&member.name);
+    let may_be_wanted = choice == Choice::Included
+        || choice == Choice::Unlisted && is_named_like_an_archive(&member.name);
     match member.content {
         Ok(content) if choice != Choice::Excluded => {
-            let stream = if member.is_detached { None } else { archive.stream().cloned() };
-            let handle = Handle::Member(LayeredBytes { bytes: PeekReader::new(content, stream), file: None });
+            let stream = if member.is_detached {
+                None
+            } else {
+                archive.stream().cloned()
+            };
+            let handle = Handle::Member(LayeredBytes {
+                bytes: PeekReader::new(content, stream),
+                file: None,
+            });
             let unread = Unread {
                 subject,
                 choice,
@@ -165,7 +199,12 @@ pub fn open_member<'r>(run: &'r Run, archive: &Input, member: Member, next: Turn
 }
 
 /// As [`open_member`], for bytes of `archive` that have no name of their own.
-pub fn open_unnamed<'r>(run: &'r Run, archive: &Input, handle: Handle, next: TurnStep) -> Opened<'r> {
+pub fn open_unnamed<'r>(
+    run: &'r Run,
+    archive: &Input,
+    handle: Handle,
+    next: TurnStep,
+) -> Opened<'r> {
     let is_named = run.plan.layout().naming().applies(true);
     let unread = Unread {
         subject: Subject::unnamed(&archive.subject, is_named).into(),
@@ -178,18 +217,38 @@ pub fn open_unnamed<'r>(run: &'r Run, archive: &Input, handle: Handle, next: Tur
 }
 
 /// With a `command`, the input is first piped through that.
-fn read_head<'r>(run: &'r Run, unread: Unread, handle: Handle, command: Option<&OsStr>) -> Opened<'r> {
+fn read_head<'r>(
+    run: &'r Run,
+    unread: Unread,
+    handle: Handle,
+    command: Option<&OsStr>,
+) -> Opened<'r> {
     debug::note!("{}: opened", unread.subject);
-    let seekable = if let Handle::Seekable(file) = &handle { Some(file.clone()) } else { None };
+    let seekable = if let Handle::Seekable(file) = &handle {
+        Some(file.clone())
+    } else {
+        None
+    };
     match Source::open(handle, command, &run.reading) {
         Ok(Contents::Text(source)) => start_text(run, unread, source, seekable),
         Ok(Contents::Archive(members, stream)) => {
-            let Unread { subject, choice, start, next, outer_file } = unread;
+            let Unread {
+                subject,
+                choice,
+                start,
+                next,
+                outer_file,
+            } = unread;
             if (1 + subject.archive_depth()).max(subject.unnamed_depth()) > DEEPEST {
-                let error = io::Error::other(format!("archives are nested more than {DEEPEST} deep"));
+                let error =
+                    io::Error::other(format!("archives are nested more than {DEEPEST} deep"));
                 return Opened::Done(PartResult::failed(subject, error));
             }
-            let file = if stream.is_none() { seekable.or(outer_file) } else { outer_file };
+            let file = if stream.is_none() {
+                seekable.or(outer_file)
+            } else {
+                outer_file
+            };
             let input = Input {
                 subject,
                 choice,
@@ -213,7 +272,13 @@ fn start_text<'r>(
     mut source: Box<Source>,
     seekable: Option<Arc<SeekableFile>>,
 ) -> Opened<'r> {
-    let Unread { subject, choice, start, next, outer_file } = unread;
+    let Unread {
+        subject,
+        choice,
+        start,
+        next,
+        outer_file,
+    } = unread;
     if choice == Choice::Unlisted {
         // It was opened only in case it was an archive.
         debug::note!("{subject}: left out by --include");
@@ -225,7 +290,9 @@ fn start_text<'r>(
     }
 
     let file = match seekable {
-        Some(file) if source.stream().is_none() => Some(Rereadable::new(file, &source, &run.reading)),
+        Some(file) if source.stream().is_none() => {
+            Some(Rereadable::new(file, &source, &run.reading))
+        }
         _ => None,
     };
     let is_binary = source.window().first_nul.is_some();
@@ -235,8 +302,9 @@ fn start_text<'r>(
         if is_binary { "binary" } else { "text" }
     );
     let task = run.query.task(is_binary);
-    let hint =
-        run.hints.and_then(|hints| hints.for_head(&source, &subject, file.as_ref(), &run.reading.decoding));
+    let hint = run
+        .hints
+        .and_then(|hints| hints.for_head(&source, &subject, file.as_ref(), &run.reading.decoding));
     // Standard input goes on to the search all the same, which leaves it at its end as grep does.
     if is_binary && task.binary_files() == BinaryFiles::WithoutMatch && start != StartAt::Position {
         debug::note!("{subject}: left out as binary");
@@ -251,15 +319,31 @@ fn start_text<'r>(
     };
     let whole = match whole {
         Ok(whole) if !whole.own.is_empty() => whole,
-        Ok(_) => return Opened::Done(PartResult::new(subject, SearchStatus::Searched, hint).summarised()),
+        Ok(_) => {
+            return Opened::Done(
+                PartResult::new(subject, SearchStatus::Searched, hint).summarised(),
+            );
+        }
         Err(error) => return Opened::Done(PartResult::failed(subject, error).summarised()),
     };
     let access = match file {
         Some(file) => Access::Repeatable(file),
-        None => Access::Once { file: outer_file, stream: source.stream().cloned() },
+        None => Access::Once {
+            file: outer_file,
+            stream: source.stream().cloned(),
+        },
     };
     let parts = PartTracker::new(whole.lines_before.unwrap_or(0));
-    let input = Input { subject, choice, access, start, task, hint, next, parts };
+    let input = Input {
+        subject,
+        choice,
+        access,
+        start,
+        task,
+        hint,
+        next,
+        parts,
+    };
     Opened::Text(input.into(), source, whole)
 }
 

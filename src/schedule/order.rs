@@ -39,14 +39,24 @@ pub enum TurnStep {
 
 impl Turn {
     pub fn first_of(input: u64) -> Self {
-        Self { input, ..Self::default() }
+        Self {
+            input,
+            ..Self::default()
+        }
     }
 
     pub fn then(self, step: TurnStep) -> Self {
         match step {
             TurnStep::Input => Self::first_of(self.input + 1),
-            TurnStep::Major => Self { major: self.major + 1, minor: 0, ..self },
-            TurnStep::Minor => Self { minor: self.minor + 1, ..self },
+            TurnStep::Major => Self {
+                major: self.major + 1,
+                minor: 0,
+                ..self
+            },
+            TurnStep::Minor => Self {
+                minor: self.minor + 1,
+                ..self
+            },
         }
     }
 }
@@ -84,7 +94,9 @@ impl ResultBatch {
 
     /// About how much memory the batch takes.
     fn size(&self) -> usize {
-        size_of::<Self>() + self.bytes.capacity() + 2 * size_of::<PartResult>() * self.parts.capacity()
+        size_of::<Self>()
+            + self.bytes.capacity()
+            + 2 * size_of::<PartResult>() * self.parts.capacity()
     }
 
     fn write_to(&mut self, collector: &mut Collector) {
@@ -128,7 +140,9 @@ impl<'a> Order<'a> {
     }
 
     pub fn into_collector(self) -> Collector<'a> {
-        self.collector.into_inner().unwrap_or_else(PoisonError::into_inner)
+        self.collector
+            .into_inner()
+            .unwrap_or_else(PoisonError::into_inner)
     }
 
     pub fn has_stopped(&self) -> bool {
@@ -158,7 +172,9 @@ impl<'a> Order<'a> {
             if entered.is_err() {
                 break;
             }
-            let Some(next) = state.early.remove(&current) else { break };
+            let Some(next) = state.early.remove(&current) else {
+                break;
+            };
             state.early_size -= next.size();
             *results = next;
         }
@@ -203,7 +219,11 @@ pub struct Submitter<'o, 'c> {
 
 impl<'o, 'c> Submitter<'o, 'c> {
     pub fn new(order: &'o Order<'c>) -> Self {
-        Self { order, batch: RefCell::default(), searched: Cell::new(0) }
+        Self {
+            order,
+            batch: RefCell::default(),
+            searched: Cell::new(0),
+        }
     }
 
     pub fn has_stopped(&self) -> bool {
@@ -211,7 +231,13 @@ impl<'o, 'c> Submitter<'o, 'c> {
     }
 
     /// Ends `turn` with a result, and returns the size of the batch's output. It empties `bytes`.
-    pub fn push(&self, turn: Turn, step: TurnStep, result: PartResult, bytes: &mut Vec<u8>) -> usize {
+    pub fn push(
+        &self,
+        turn: Turn,
+        step: TurnStep,
+        result: PartResult,
+        bytes: &mut Vec<u8>,
+    ) -> usize {
         let mut batch = self.batch.borrow_mut();
         batch.end_turn(turn, step);
         batch.push(result, bytes);

@@ -60,7 +60,9 @@ impl From<io::Result<()>> for SearchStatus {
     fn from(searched: io::Result<()>) -> Self {
         match searched {
             Ok(()) => Self::Searched,
-            Err(error) if error.get_ref().is_some_and(|cause| cause.is::<Stopped>()) => Self::Stopped,
+            Err(error) if error.get_ref().is_some_and(|cause| cause.is::<Stopped>()) => {
+                Self::Stopped
+            }
             Err(error) => Self::Failed(error),
         }
     }
@@ -118,7 +120,10 @@ impl RunResult {
     pub const TROUBLE: u8 = 2;
 
     pub(super) fn new(hints: HintList) -> Self {
-        Self { hints, ..Self::default() }
+        Self {
+            hints,
+            ..Self::default()
+        }
     }
 
     /// Accounts for one input or member, and returns the message that is due, if any.
@@ -157,7 +162,9 @@ impl RunResult {
             self.output_closed = true;
             return None;
         }
-        let is_loop = error.get_ref().is_some_and(|cause| cause.is::<DirectoryLoop>());
+        let is_loop = error
+            .get_ref()
+            .is_some_and(|cause| cause.is::<DirectoryLoop>());
         self.has_error |= !is_only_a_warning(error) && !is_loop;
         if error.kind() == io::ErrorKind::IsADirectory && delivery.is_watched {
             self.hints.add(&subject.name, Hint::Directory, false);

@@ -54,7 +54,11 @@ impl PartPlace<'_, '_> {
 
     /// Standard input, if `source` reads that as a stream and has not come to its end.
     fn unread_stream(&self, source: &Source) -> Option<Arc<File>> {
-        if self.owns_stdin() && !source.window().chunk.last { source.stream().cloned() } else { None }
+        if self.owns_stdin() && !source.window().chunk.last {
+            source.stream().cloned()
+        } else {
+            None
+        }
     }
 }
 
@@ -68,7 +72,11 @@ pub struct PartSearch<'r> {
 
 impl<'r> PartSearch<'r> {
     pub fn new(run: &'r Run) -> Self {
-        Self { run, searcher: Searcher::new(&run.query), buffer: Vec::new() }
+        Self {
+            run,
+            searcher: Searcher::new(&run.query),
+            buffer: Vec::new(),
+        }
     }
 
     /// Searches `part` of `source`. If the part was cut short, it returns what is left of that.
@@ -82,7 +90,11 @@ impl<'r> PartSearch<'r> {
         let run = self.run;
         let input = place.input;
         let started = run.plan.needs_totals().then(Instant::now);
-        let mapped = if source.is_mapped() { input.rereadable().map(|file| &*file.file) } else { None };
+        let mapped = if source.is_mapped() {
+            input.rereadable().map(|file| &*file.file)
+        } else {
+            None
+        };
         let coordinator = PartCoordinator::new(run, submitter, place, part.index, mapped);
         let mut sink = Sink::new(
             input.task,
@@ -92,13 +104,15 @@ impl<'r> PartSearch<'r> {
             &coordinator,
             mem::take(&mut self.buffer),
         );
-        let searched = self.searcher.search(input.task, source, input.rereadable(), &mut sink);
+        let searched = self
+            .searcher
+            .search(input.task, source, input.rereadable(), &mut sink);
         let (mut findings, bytes) = sink.finish();
         self.buffer = bytes;
 
         let mut status = SearchStatus::from(searched);
-        let is_unwanted =
-            input.task.binary_files() == BinaryFiles::WithoutMatch && source.window().first_nul.is_some();
+        let is_unwanted = input.task.binary_files() == BinaryFiles::WithoutMatch
+            && source.window().first_nul.is_some();
         if is_unwanted && !status.ends_input() {
             status = leave_out(source, &input.subject);
         }
@@ -113,10 +127,14 @@ impl<'r> PartSearch<'r> {
             }
         }
 
-        let lines_before = part.lines_before.map(|before| before + findings.own_lines.unwrap_or(0));
+        let lines_before = part
+            .lines_before
+            .map(|before| before + findings.own_lines.unwrap_or(0));
         findings.totals.elapsed = started.map(|started| started.elapsed()).unwrap_or_default();
         let head_hint = if part.index == 0 { input.hint } else { None };
-        let hint = head_hint.or(source.holds_plain_match().then_some(Hint::PlainBytesInUtf16));
+        let hint = head_hint.or(source
+            .holds_plain_match()
+            .then_some(Hint::PlainBytesInUtf16));
         let result = PartResult {
             findings,
             encoding: started.map(|_| source.encoding().name()),
@@ -124,16 +142,29 @@ impl<'r> PartSearch<'r> {
             ..PartResult::new(input.subject.clone(), status, hint).summarised()
         };
         self.hand_in(&coordinator, result, unread);
-        rest.map(|rest| Part { lines_before, ..*rest })
+        rest.map(|rest| Part {
+            lines_before,
+            ..*rest
+        })
     }
 
     /// Ends a part that could not be read at all.
-    pub fn fail(&mut self, submitter: &Submitter, place: PartPlace<'_, 'r>, part: &Part, error: io::Error) {
+    pub fn fail(
+        &mut self,
+        submitter: &Submitter,
+        place: PartPlace<'_, 'r>,
+        part: &Part,
+        error: io::Error,
+    ) {
         let result = PartResult {
             has_successor: part.has_later_parts,
             ..PartResult::failed(place.input.subject.clone(), error).summarised()
         };
-        self.hand_in(&PartCoordinator::new(self.run, submitter, place, part.index, None), result, None);
+        self.hand_in(
+            &PartCoordinator::new(self.run, submitter, place, part.index, None),
+            result,
+            None,
+        );
     }
 
     /// Ends an input whose `rest` an earlier part has made pointless.
@@ -146,9 +177,17 @@ impl<'r> PartSearch<'r> {
     ) {
         let plan = &self.run.plan;
         let is_asked = plan.report().is_existence() || plan.selection().limit().is_some();
-        let unread = if is_asked { None } else { place.unread_stream(source) };
+        let unread = if is_asked {
+            None
+        } else {
+            place.unread_stream(source)
+        };
         let result = PartResult::new(place.input.subject.clone(), SearchStatus::Searched, None);
-        self.hand_in(&PartCoordinator::new(self.run, submitter, place, rest.index, None), result, unread);
+        self.hand_in(
+            &PartCoordinator::new(self.run, submitter, place, rest.index, None),
+            result,
+            unread,
+        );
     }
 
     /// Whether the user has asked for the search to end where it did. If not, a search that leaves a
@@ -162,7 +201,12 @@ impl<'r> PartSearch<'r> {
 
     /// Hands in a part's result and the rest of its output, and then passes what is `unread` of
     /// standard input.
-    fn hand_in(&mut self, coordinator: &PartCoordinator, mut result: PartResult, unread: Option<Arc<File>>) {
+    fn hand_in(
+        &mut self,
+        coordinator: &PartCoordinator,
+        mut result: PartResult,
+        unread: Option<Arc<File>>,
+    ) {
         let PartPlace { input, turn, kind } = coordinator.place;
         let is_in_stream = result.has_successor && kind != PartKind::Range;
         result.is_live = is_in_stream && input.rereadable().is_none();
@@ -183,7 +227,10 @@ impl<'r> PartSearch<'r> {
     /// Reads standard input to its end, as grep does, so that its writer does not fail. That takes a
     /// turn of its own, so that the message comes before it, and whatever reads the input next after.
     fn drain(&self, submitter: &Submitter, turn: Turn, input: &Input, stream: Arc<File>) {
-        if submitter.in_turn(turn, |collector| collector.flush()).is_ok() {
+        if submitter
+            .in_turn(turn, |collector| collector.flush())
+            .is_ok()
+        {
             let reading = &self.run.reading;
             let stream = StreamReader::new(stream, reading.watches_output);
             let mut reader = io::BufReader::with_capacity(reading.decoding.read_size, stream);
@@ -197,9 +244,12 @@ impl<'r> PartSearch<'r> {
 
 /// If standard input is a file, leaves it after the last line that the limit allowed, or at its end.
 fn leave_stdin(input: &Input, findings: &PartFindings) -> io::Result<()> {
-    let Some(file) = input.rereadable() else { return Ok(()) };
+    let Some(file) = input.rereadable() else {
+        return Ok(());
+    };
     let can_resume = file.is_verbatim() && !input.task.stops_at_first();
-    file.file.leave_at(if can_resume { findings.resume_at } else { None })
+    file.file
+        .leave_at(if can_resume { findings.resume_at } else { None })
 }
 
 /// The scheduler's side of one part's search.
@@ -253,16 +303,23 @@ impl<'a, 'r, 'c> PartCoordinator<'a, 'r, 'c> {
         if kind == PartKind::Range {
             if input.task.numbers_lines() && !self.has_reported_lines.get() {
                 // A part that stopped early has no count, but it ends the file's search, so any will do.
-                input.parts.report_lines(self.index, findings.own_lines.unwrap_or(0), false);
+                input
+                    .parts
+                    .report_lines(self.index, findings.own_lines.unwrap_or(0), false);
             }
             let printed = self.printed.get() + bytes.len() as u64;
-            input.parts.note_output(findings.totals.bytes_searched, printed, self.run.sizes().output_limit);
+            input.parts.note_output(
+                findings.totals.bytes_searched,
+                printed,
+                self.run.sizes().output_limit,
+            );
         }
         if findings.is_final || result.outcome.status.ends_input() {
             input.parts.end_after(self.index);
         }
         let plan = &self.run.plan;
-        let is_awaited = plan.delivery().is_eager || plan.report() == Report::Existence(Answer::ExitStatus);
+        let is_awaited =
+            plan.delivery().is_eager || plan.report() == Report::Existence(Answer::ExitStatus);
         let is_urgent = findings.found && is_awaited;
         result.starts_with_separator = self.starts_with_separator.take();
         let batched = self.submitter.push(turn, step, result, bytes);
@@ -279,7 +336,11 @@ impl<'a, 'r, 'c> PartCoordinator<'a, 'r, 'c> {
     fn write(&self, bytes: &mut Vec<u8>, flush: bool) -> io::Result<()> {
         self.check_mapping()?;
         let written = self.submitter.in_turn(self.place.turn, |collector| {
-            collector.write(&self.place.input.subject, bytes, self.starts_with_separator.take());
+            collector.write(
+                &self.place.input.subject,
+                bytes,
+                self.starts_with_separator.take(),
+            );
             if flush {
                 collector.flush();
             }
@@ -306,20 +367,32 @@ impl<'a, 'r, 'c> PartCoordinator<'a, 'r, 'c> {
 impl Drain for PartCoordinator<'_, '_, '_> {
     fn offer(&self, bytes: &mut Vec<u8>) -> io::Result<()> {
         let is_full = bytes.len() >= self.run.sizes().output_limit;
-        if is_full || self.submitter.is_current(self.place.turn) { self.write(bytes, false) } else { Ok(()) }
+        if is_full || self.submitter.is_current(self.place.turn) {
+            self.write(bytes, false)
+        } else {
+            Ok(())
+        }
     }
 }
 
 impl Coordinator for PartCoordinator<'_, '_, '_> {
     fn lines_before(&self, own_lines: u64) -> u64 {
-        debug_assert_eq!(self.place.kind, PartKind::Range, "an owner knows its line numbers");
+        debug_assert_eq!(
+            self.place.kind,
+            PartKind::Range,
+            "an owner knows its line numbers"
+        );
         self.has_reported_lines.set(true);
-        self.place.input.parts.report_lines(self.index, own_lines, true)
+        self.place
+            .input
+            .parts
+            .report_lines(self.index, own_lines, true)
     }
 
     fn limit_used_before(&self) -> io::Result<u64> {
         let mut used = None;
-        self.submitter.in_turn(self.place.turn, |collector| used = collector.limit_used())?;
+        self.submitter
+            .in_turn(self.place.turn, |collector| used = collector.limit_used())?;
         Ok(used.ok_or(Stopped)?)
     }
 
@@ -337,7 +410,10 @@ impl Coordinator for PartCoordinator<'_, '_, '_> {
     }
 
     fn wants_cut(&self) -> Option<u64> {
-        self.pace.as_ref()?.end_read(self.run).then_some(self.run.sizes().block)
+        self.pace
+            .as_ref()?
+            .end_read(self.run)
+            .then_some(self.run.sizes().block)
     }
 
     fn note_progress(&self, bytes: u64) -> io::Result<()> {
@@ -349,7 +425,10 @@ impl Coordinator for PartCoordinator<'_, '_, '_> {
         {
             progress.advance(advance);
         }
-        let before = self.submitter.searched.replace(self.submitter.searched.get() + bytes);
+        let before = self
+            .submitter
+            .searched
+            .replace(self.submitter.searched.get() + bytes);
         let is_due = before % CLOSED_OUTPUT_INTERVAL + bytes >= CLOSED_OUTPUT_INTERVAL;
         if is_due && self.run.reading.watches_output && platform::is_output_closed() {
             return Err(OUTPUT_CLOSED.into());
@@ -364,6 +443,10 @@ impl Coordinator for PartCoordinator<'_, '_, '_> {
         let is_watched = self.run.plan.delivery().is_eager
             && !output.is_empty()
             && self.submitter.is_current(self.place.turn);
-        if may_wait || is_watched { self.write(output, true) } else { Ok(()) }
+        if may_wait || is_watched {
+            self.write(output, true)
+        } else {
+            Ok(())
+        }
     }
 }

@@ -62,7 +62,10 @@ impl<'a> Queue<'a> {
             running: 0,
             waiters: 0,
         };
-        Self { state: Mutex::new(state), changed: Condvar::new() }
+        Self {
+            state: Mutex::new(state),
+            changed: Condvar::new(),
+        }
     }
 
     /// The earliest job, which must be answered with [`Self::end_job`]. `None` if no job is left.
@@ -119,7 +122,12 @@ impl<'a> Queue<'a> {
 
     /// Adds the next batch of inputs. Other threads can walk on while this one is prefetched.
     fn walk_on(&self, mut batcher: Batcher<'a>) -> MutexGuard<'_, QueueState<'a>> {
-        let InputBatch { first_input, mut entries, prefetch_length, ready } = batcher.next_batch();
+        let InputBatch {
+            first_input,
+            mut entries,
+            prefetch_length,
+            ready,
+        } = batcher.next_batch();
         let mut state = lock(&self.state);
         state.walk_may_go_on = batcher.may_have_more();
         state.batcher = Some(batcher);
@@ -136,7 +144,10 @@ impl<'a> Queue<'a> {
             state.running -= 1;
         }
         if !entries.is_empty() {
-            state.waiting.insert(Turn::first_of(first_input), Waiting::Job(Job::Entries(entries)));
+            state.waiting.insert(
+                Turn::first_of(first_input),
+                Waiting::Job(Job::Entries(entries)),
+            );
         }
         self.wake_all(&state);
         state
@@ -235,20 +246,36 @@ impl<'a> Batcher<'a> {
         let prefetched = self.files_to_prefetch();
         let size = (first_input / 8).clamp(1, LARGEST_BATCH) as usize;
         let (size, ready) = match prefetched {
-            0 => (size, if first_input > LARGEST_BATCH { READY_BATCHES } else { 1 }),
+            0 => (
+                size,
+                if first_input > LARGEST_BATCH {
+                    READY_BATCHES
+                } else {
+                    1
+                },
+            ),
             most => (size.min(most), READY_PREFETCHED_BATCHES),
         };
         let mut entries: VecDeque<Entry> = VecDeque::with_capacity(size);
         while entries.len() < size
             && !ends_in_pause(&entries)
-            && entries.back().is_none_or(|last| last.is_beside(&entries[0]))
+            && entries
+                .back()
+                .is_none_or(|last| last.is_beside(&entries[0]))
         {
-            let Some(entry) = self.walker.next() else { break };
+            let Some(entry) = self.walker.next() else {
+                break;
+            };
             entries.push_back(entry);
         }
         self.next_input += entries.len() as u64;
         let prefetch_length = (prefetched > 0).then(|| self.run.prefetch_length.get());
-        InputBatch { first_input, entries, prefetch_length, ready }
+        InputBatch {
+            first_input,
+            entries,
+            prefetch_length,
+            ready,
+        }
     }
 
     /// The most files that the next batch may have, if it is to be prefetched, and otherwise zero.
@@ -257,13 +284,17 @@ impl<'a> Batcher<'a> {
             return 0;
         }
         // Beside those that are ready, each thread has a batch, and may have given the rest of one back.
-        let each = self.run.unused_descriptors() / (READY_PREFETCHED_BATCHES + 2 * self.run.threads());
-        each.saturating_sub(DIRECTORIES_PER_BATCH).min(LARGEST_PREFETCHED_BATCH)
+        let each =
+            self.run.unused_descriptors() / (READY_PREFETCHED_BATCHES + 2 * self.run.threads());
+        each.saturating_sub(DIRECTORIES_PER_BATCH)
+            .min(LARGEST_PREFETCHED_BATCH)
     }
 }
 
 pub fn ends_in_pause(entries: &VecDeque<Entry>) -> bool {
-    entries.back().is_some_and(|last| matches!(last.place, Place::Pause))
+    entries
+        .back()
+        .is_some_and(|last| matches!(last.place, Place::Pause))
 }
 
 /// So many looks in a row change the answer, so that a few stray files do not.
@@ -285,7 +316,13 @@ struct DiskWatch {
 impl DiskWatch {
     /// `bytes_read` tells how much this process has read from disks.
     pub fn new(bytes_read: fn() -> u64) -> Self {
-        Self { bytes_read, bytes: 0, last_look: Instant::now(), is_busy: false, contrary_looks: 0 }
+        Self {
+            bytes_read,
+            bytes: 0,
+            last_look: Instant::now(),
+            is_busy: false,
+            contrary_looks: 0,
+        }
     }
 
     pub fn is_busy(&mut self) -> bool {
@@ -298,11 +335,19 @@ impl DiskWatch {
 
     fn note(&mut self, bytes: u64) {
         let was_read = std::mem::replace(&mut self.bytes, bytes) != bytes;
-        self.contrary_looks = if was_read == self.is_busy { 0 } else { self.contrary_looks + 1 };
+        self.contrary_looks = if was_read == self.is_busy {
+            0
+        } else {
+            self.contrary_looks + 1
+        };
         if self.contrary_looks == EVIDENCE {
             debug::note!(
                 "prefetching files {}",
-                if was_read { "starts, since the disk is busy" } else { "stops" }
+                if was_read {
+                    "starts, since the disk is busy"
+                } else {
+                    "stops"
+                }
             );
             self.is_busy = was_read;
             self.contrary_looks = 0;

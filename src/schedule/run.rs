@@ -50,13 +50,18 @@ impl Run {
     /// How many descriptors can be used beside those of the threads. Half are left alone, since any
     /// number may have been inherited.
     pub(super) fn unused_descriptors(&self) -> usize {
-        self.descriptors.spare().saturating_sub(PER_THREAD * self.threads()) / 2
+        self.descriptors
+            .spare()
+            .saturating_sub(PER_THREAD * self.threads())
+            / 2
     }
 
     /// The command that an input or member called `name` is piped through, if any.
     pub(super) fn command_for(&self, name: &[u8]) -> Option<&OsStr> {
-        let (_, command) =
-            self.commands.iter().find(|(rule, _)| rule.choice_for_path(name) == Choice::Included)?;
+        let (_, command) = self
+            .commands
+            .iter()
+            .find(|(rule, _)| rule.choice_for_path(name) == Choice::Included)?;
         Some(command)
     }
 }
@@ -68,6 +73,8 @@ pub struct Descriptors(OnceLock<usize>);
 impl Descriptors {
     fn spare(&self) -> usize {
         let limit = || platform::open_file_limit().and_then(|limit| limit.try_into().ok());
-        self.0.get_or_init(|| limit().unwrap_or(usize::MAX)).saturating_sub(RESERVED)
+        self.0
+            .get_or_init(|| limit().unwrap_or(usize::MAX))
+            .saturating_sub(RESERVED)
     }
 }

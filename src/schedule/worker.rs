@@ -59,7 +59,10 @@ struct Pool<'r> {
 pub fn search_all<'r>(run: &'r Run, hints: HintList, console: &'r mut Console) -> RunResult {
     let pool = Pool {
         run,
-        order: Order::new(Collector::new(run, hints, console), 2 * run.sizes().output_limit),
+        order: Order::new(
+            Collector::new(run, hints, console),
+            2 * run.sizes().output_limit,
+        ),
         queue: Queue::new(Batcher::new(run)),
         helpers: Once::new(),
         tally: Mutex::default(),
@@ -83,8 +86,13 @@ impl<'r, 's, 'e> Worker<'r, 's, 'e> {
     /// Does jobs until none is left.
     fn work(pool: &'s Pool<'r>, scope: &'s Scope<'s, 'e>) {
         let run = pool.run;
-        let mut worker =
-            Self { run, pool, scope, submitter: Submitter::new(&pool.order), parts: PartSearch::new(run) };
+        let mut worker = Self {
+            run,
+            pool,
+            scope,
+            submitter: Submitter::new(&pool.order),
+            parts: PartSearch::new(run),
+        };
         while let Some((turn, job)) = pool.queue.take(|| pool.order.has_stopped()) {
             // A thread that waits for a job leaves its place to those that decode.
             let _permit = run.reading.decoding.threads.take();
@@ -155,18 +163,26 @@ impl<'r, 's, 'e> Worker<'r, 's, 'e> {
                     self.start_helpers();
                     return;
                 }
-                if input.rereadable().is_some_and(|file| file.file.size >= SIZE_WORTH_A_THREAD) {
+                if input
+                    .rereadable()
+                    .is_some_and(|file| file.file.size >= SIZE_WORTH_A_THREAD)
+                {
                     give_back();
                     self.start_helpers_if_more_is_to_come();
                 }
-                let place = PartPlace { input: &input, turn, kind: PartKind::Owned { cuts_after: None } };
+                let place = PartPlace {
+                    input: &input,
+                    turn,
+                    kind: PartKind::Owned { cuts_after: None },
+                };
                 match input.rereadable() {
                     Some(file) if file.prefers_mapping() || input.task.range().is_some() => {
                         drop(source);
                         self.search_in_file(place, whole);
                     }
                     Some(file) if file.is_verbatim() => {
-                        self.parts.search(&self.submitter, place, whole, &mut source);
+                        self.parts
+                            .search(&self.submitter, place, whole, &mut source);
                     }
                     _ => {
                         self.search_stream(turn, &input, &mut source, whole);
@@ -186,11 +202,27 @@ impl<'r, 's, 'e> Worker<'r, 's, 'e> {
     fn search_piece(&mut self, turn: Turn, Piece { input, content }: Piece<'r>) {
         match content {
             PieceContent::Range(part) => {
-                self.search_in_file(PartPlace { input: &input, turn, kind: PartKind::Range }, part);
+                self.search_in_file(
+                    PartPlace {
+                        input: &input,
+                        turn,
+                        kind: PartKind::Range,
+                    },
+                    part,
+                );
             }
             PieceContent::Block(part, text) => {
-                let place = PartPlace { input: &input, turn, kind: PartKind::Block };
-                self.parts.search(&self.submitter, place, part, &mut text.open(&self.run.reading));
+                let place = PartPlace {
+                    input: &input,
+                    turn,
+                    kind: PartKind::Block,
+                };
+                self.parts.search(
+                    &self.submitter,
+                    place,
+                    part,
+                    &mut text.open(&self.run.reading),
+                );
             }
             PieceContent::Members(items) => {
                 let mut search = MemberSearch::new(self, turn, TurnStep::Minor);
@@ -213,7 +245,10 @@ impl<'r, 's, 'e> Worker<'r, 's, 'e> {
 
     /// Searches a part of a file, with a source of its own.
     fn search_in_file(&mut self, place: PartPlace<'_, 'r>, part: Part) {
-        let file = place.input.rereadable().expect("only a file is read by offset");
+        let file = place
+            .input
+            .rereadable()
+            .expect("only a file is read by offset");
         match file.scan(part.extent.clone()) {
             Ok(mut source) => {
                 self.parts.search(&self.submitter, place, part, &mut source);
@@ -231,24 +266,42 @@ impl<'r, 's, 'e> Worker<'r, 's, 'e> {
         source: &mut Source,
         mut rest: Part,
     ) -> Turn {
-        let mut kind = PartKind::Owned { cuts_after: allows_blocks(input, source).then_some(0) };
-        while let Some(uncut) =
-            self.parts.search(&self.submitter, PartPlace { input, turn, kind }, rest, source)
-        {
+        let mut kind = PartKind::Owned {
+            cuts_after: allows_blocks(input, source).then_some(0),
+        };
+        while let Some(uncut) = self.parts.search(
+            &self.submitter,
+            PartPlace { input, turn, kind },
+            rest,
+            source,
+        ) {
             rest = uncut;
             self.submitter.submit();
             turn = self.hand_out_blocks(turn.then(TurnStep::Minor), input, source, &mut rest);
             let mut goes_on = false;
             // If the run is over, the search does not go on.
-            let _ = self.submitter.in_turn(turn, |collector| goes_on = collector.limit_used().is_some());
+            let _ = self
+                .submitter
+                .in_turn(turn, |collector| goes_on = collector.limit_used().is_some());
             if !goes_on {
-                self.parts.pass_over(&self.submitter, PartPlace { input, turn, kind }, &rest, source);
+                self.parts.pass_over(
+                    &self.submitter,
+                    PartPlace { input, turn, kind },
+                    &rest,
+                    source,
+                );
                 break;
             }
             // A long line of a decoded file is read again from the file's start. So the owner goes on
             // alone for as long again as it has come, which keeps the rereading linear.
-            let alone = if input.rereadable().is_some() { rest.own.start } else { 0 };
-            kind = PartKind::Owned { cuts_after: Some(alone) };
+            let alone = if input.rereadable().is_some() {
+                rest.own.start
+            } else {
+                0
+            };
+            kind = PartKind::Owned {
+                cuts_after: Some(alone),
+            };
         }
         turn
     }
@@ -296,7 +349,12 @@ struct MemberSearch<'w, 'r, 's, 'e> {
 
 impl<'w, 'r, 's, 'e> MemberSearch<'w, 'r, 's, 'e> {
     fn new(worker: &'w mut Worker<'r, 's, 'e>, turn: Turn, step: TurnStep) -> Self {
-        Self { worker, turn, step, gathered: None }
+        Self {
+            worker,
+            turn,
+            step,
+            gathered: None,
+        }
     }
 
     fn is_owner(&self) -> bool {
@@ -316,10 +374,14 @@ impl<'w, 'r, 's, 'e> MemberSearch<'w, 'r, 's, 'e> {
         }
         while !self.worker.submitter.has_stopped() {
             match members.next_item() {
-                Ok(Some(item)) if self.is_owner() && is_detached(&item) => self.gather(archive, item),
+                Ok(Some(item)) if self.is_owner() && is_detached(&item) => {
+                    self.gather(archive, item)
+                }
                 Ok(Some(item)) => self.search_item(archive, item),
                 Ok(None) => return,
-                Err(error) => return self.hand_in(PartResult::failed(archive.subject.clone(), error)),
+                Err(error) => {
+                    return self.hand_in(PartResult::failed(archive.subject.clone(), error));
+                }
             }
             if self.is_owner()
                 && let Some(stream) = archive.stream()
@@ -327,7 +389,10 @@ impl<'w, 'r, 's, 'e> MemberSearch<'w, 'r, 's, 'e> {
             {
                 self.hand_out(0);
                 // If the run is over, the loop's condition tells.
-                let _ = self.worker.submitter.in_turn(self.turn, |collector| collector.flush());
+                let _ = self
+                    .worker
+                    .submitter
+                    .in_turn(self.turn, |collector| collector.flush());
             }
         }
     }
@@ -351,7 +416,9 @@ impl<'w, 'r, 's, 'e> MemberSearch<'w, 'r, 's, 'e> {
         match opened {
             Opened::Text(input, mut source, whole) => {
                 self.hand_out(0);
-                self.turn = self.worker.search_stream(self.turn, &input, &mut source, whole);
+                self.turn = self
+                    .worker
+                    .search_stream(self.turn, &input, &mut source, whole);
                 self.advance();
             }
             Opened::Archive(inner, members) => self.go_through(&inner, members),
@@ -367,7 +434,9 @@ impl<'w, 'r, 's, 'e> MemberSearch<'w, 'r, 's, 'e> {
 
     fn hand_in(&mut self, result: PartResult) {
         self.hand_out(0);
-        self.worker.submitter.push_silent(self.turn, self.step, result);
+        self.worker
+            .submitter
+            .push_silent(self.turn, self.step, result);
         self.advance();
     }
 
@@ -382,10 +451,16 @@ impl<'w, 'r, 's, 'e> MemberSearch<'w, 'r, 's, 'e> {
 
     /// Adds `item` to the next piece, and hands that out when it is large enough.
     fn gather(&mut self, archive: &Arc<Input<'r>>, item: Item) {
-        if self.gathered.as_ref().is_some_and(|(other, _)| !Arc::ptr_eq(other, archive)) {
+        if self
+            .gathered
+            .as_ref()
+            .is_some_and(|(other, _)| !Arc::ptr_eq(other, archive))
+        {
             self.hand_out_to_helpers();
         }
-        let (_, items) = self.gathered.get_or_insert_with(|| (archive.clone(), Vec::new()));
+        let (_, items) = self
+            .gathered
+            .get_or_insert_with(|| (archive.clone(), Vec::new()));
         items.push(item);
         if items.len() >= PIECE_MEMBERS || items.iter().map(weight).sum::<u64>() >= PIECE_WEIGHT {
             self.hand_out_to_helpers();
@@ -401,7 +476,10 @@ impl<'w, 'r, 's, 'e> MemberSearch<'w, 'r, 's, 'e> {
         if let Some((input, items)) = self.gathered.take() {
             debug::note!("{}: a piece of {} members", input.subject, items.len());
             self.worker.submitter.submit();
-            let piece = Piece { input, content: PieceContent::Members(items) };
+            let piece = Piece {
+                input,
+                content: PieceContent::Members(items),
+            };
             self.worker.pool.queue.add(self.turn, Job::Piece(piece));
             self.turn = self.turn.then(TurnStep::Major);
         }
@@ -413,10 +491,21 @@ impl<'w, 'r, 's, 'e> MemberSearch<'w, 'r, 's, 'e> {
 
 /// Whether any thread can read `item` at any time.
 fn is_detached(item: &Item) -> bool {
-    matches!(item, Item::Section(_) | Item::Member(Member { is_detached: true, .. }))
+    matches!(
+        item,
+        Item::Section(_)
+            | Item::Member(Member {
+                is_detached: true,
+                ..
+            })
+    )
 }
 
 /// About how many bytes it takes to read `item`. A section is taken to fill a piece.
 fn weight(item: &Item) -> u64 {
-    if let Item::Member(member) = item { member.weight } else { PIECE_WEIGHT }
+    if let Item::Member(member) = item {
+        member.weight
+    } else {
+        PIECE_WEIGHT
+    }
 }

@@ -54,7 +54,13 @@ impl<'a> Writer<'a> {
         coordinator: &'a dyn Coordinator,
         out: OutputBuffer<'a>,
     ) -> Self {
-        Self { printer, subject, coordinator, out, has_printed: false }
+        Self {
+            printer,
+            subject,
+            coordinator,
+            out,
+            has_printed: false,
+        }
     }
 
     pub fn has_printed(&self) -> bool {
@@ -74,7 +80,8 @@ impl<'a> Writer<'a> {
     #[inline]
     pub fn line(&mut self, line: &Line, content: &mut dyn Content) -> io::Result<()> {
         self.has_printed = true;
-        self.printer.line(&mut self.out, self.subject, line, content)
+        self.printer
+            .line(&mut self.out, self.subject, line, content)
     }
 
     #[inline(always)]
@@ -97,7 +104,14 @@ impl<'a> Writer<'a> {
         next_match: impl FnMut(usize) -> io::Result<Option<Range<usize>>>,
     ) -> io::Result<()> {
         self.has_printed = true;
-        self.printer.direct_line(&mut self.out, self.subject, position, text, length, next_match)
+        self.printer.direct_line(
+            &mut self.out,
+            self.subject,
+            position,
+            text,
+            length,
+            next_match,
+        )
     }
 
     /// Whether selected lines are printed just as they are.
@@ -106,7 +120,11 @@ impl<'a> Writer<'a> {
     }
 
     /// Prints whole `lines` as they are, and then the terminator that the last one lacks, if any.
-    pub fn verbatim_lines(&mut self, lines: &[u8], missing_terminator: Option<u8>) -> io::Result<()> {
+    pub fn verbatim_lines(
+        &mut self,
+        lines: &[u8],
+        missing_terminator: Option<u8>,
+    ) -> io::Result<()> {
         debug_assert!(self.is_verbatim());
         self.has_printed = true;
         self.out.put(lines)?;
@@ -115,7 +133,8 @@ impl<'a> Writer<'a> {
     }
 
     pub fn before_reading(&mut self, may_wait: bool) -> io::Result<()> {
-        self.coordinator.before_reading(&mut self.out.bytes, may_wait)
+        self.coordinator
+            .before_reading(&mut self.out.bytes, may_wait)
     }
 
     /// The output that the coordinator has not taken yet.
@@ -135,7 +154,11 @@ impl Limit {
         // An earlier part that reaches a limit of one ends the search, and this part's results are dropped.
         let is_claimed = !has_earlier_parts || total.is_none_or(|total| total == 1);
         let total = total.unwrap_or(u64::MAX);
-        Self { total, remaining: total, is_claimed }
+        Self {
+            total,
+            remaining: total,
+            is_claimed,
+        }
     }
 
     /// Subtracts the earlier parts' share.
@@ -196,7 +219,10 @@ impl TouchedLines {
     /// Lets the window drop what comes before `offset`.
     pub fn pass(&mut self, window: &Window, offset: u64) {
         if let Some(at) = self.open_at.filter(|&at| at < offset) {
-            self.open_at = window.last_line_start(at..offset).is_none().then_some(offset);
+            self.open_at = window
+                .last_line_start(at..offset)
+                .is_none()
+                .then_some(offset);
         }
     }
 }

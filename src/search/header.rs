@@ -28,7 +28,11 @@ pub struct HeaderLines {
 
 impl<'q> KeptHeader<'q> {
     pub fn new(rule: Option<&'q RecordRule>) -> Self {
-        Self { rule, lines: HeaderLines::default(), is_whole: false }
+        Self {
+            rule,
+            lines: HeaderLines::default(),
+            is_whole: false,
+        }
     }
 
     /// Looks for the header's end. The caller must show each window before that is searched.
@@ -67,12 +71,17 @@ impl<'q> KeptHeader<'q> {
     /// Notes that the search has moved on to the record at `start`. If that is a later one, the
     /// header's file offsets must be taken now.
     pub fn pass(&mut self, window: &Window, start: u64) {
-        let HeaderLines { text, file_offsets, .. } = &mut self.lines;
+        let HeaderLines {
+            text, file_offsets, ..
+        } = &mut self.lines;
         let is_passed = self.is_whole && text.start < start;
-        if is_passed && window.decoded && file_offsets.is_empty() && window.chunk.base <= text.start {
+        if is_passed && window.decoded && file_offsets.is_empty() && window.chunk.base <= text.start
+        {
             let starts = std::iter::successors(Some(text.start), |&start| window.line_end(start));
-            *file_offsets =
-                starts.take_while(|&start| start < text.end).map(|start| window.file_offset(start)).collect();
+            *file_offsets = starts
+                .take_while(|&start| start < text.end)
+                .map(|start| window.file_offset(start))
+                .collect();
         }
     }
 

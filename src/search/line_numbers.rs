@@ -59,7 +59,12 @@ impl<'a> LineNumbers<'a> {
 
     /// Moves on to `offset`, which lies near the end of a `stretch` that is known to hold `lines`, by counting only
     /// what differs at the ends. Does nothing if that would be no less work.
-    pub fn advance_over(&mut self, window: &Window, offset: u64, (stretch, lines): (Range<u64>, u64)) {
+    pub fn advance_over(
+        &mut self,
+        window: &Window,
+        offset: u64,
+        (stretch, lines): (Range<u64>, u64),
+    ) {
         let differing = self.at.abs_diff(stretch.start) + offset.abs_diff(stretch.end);
         if self.at + differing < offset
             && offset.max(stretch.end) < self.own_end
@@ -87,7 +92,9 @@ impl<'a> LineNumbers<'a> {
     #[inline(always)]
     pub fn number_at(&mut self, view: &mut View, offset: u64) -> io::Result<u64> {
         match self.before {
-            Some(before) if offset == self.at && offset < self.own_end => Ok(before + self.count + 1),
+            Some(before) if offset == self.at && offset < self.own_end => {
+                Ok(before + self.count + 1)
+            }
             _ => self.count_up_to(view, offset),
         }
     }

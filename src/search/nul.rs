@@ -21,7 +21,10 @@ pub struct NulInLines {
 
 impl NulInLines {
     pub fn new(withholds_nul: bool) -> Self {
-        Self { withholds_nul, clean_to: if withholds_nul { 0 } else { u64::MAX } }
+        Self {
+            withholds_nul,
+            clean_to: if withholds_nul { 0 } else { u64::MAX },
+        }
     }
 
     /// Whether `lines`, which lie in the window, are binary. They must start in ascending order.
@@ -53,7 +56,11 @@ pub struct NulNearMatches {
 impl NulNearMatches {
     /// For matches after `start` that are printed with so many bytes `around` them.
     pub fn new(around: u64, start: u64) -> Self {
-        Self { margin: around.max(NUL_MARGIN), examined_to: start, is_at_line_end: false }
+        Self {
+            margin: around.max(NUL_MARGIN),
+            examined_to: start,
+            is_at_line_end: false,
+        }
     }
 
     /// How far before a match the window must start.
@@ -73,8 +80,11 @@ impl NulNearMatches {
         let is_dense = span.start < self.examined_to + AHEAD_OF_MATCHES / 4;
         let verdict = self.examine_line(window, span);
         if is_dense && verdict == Some(false) && self.is_at_line_end {
-            let clean =
-                self.examined_to..clean_end(window, self.examined_to..self.examined_to + AHEAD_OF_MATCHES);
+            let clean = self.examined_to
+                ..clean_end(
+                    window,
+                    self.examined_to..self.examined_to + AHEAD_OF_MATCHES,
+                );
             self.examined_to = window.last_line_start(clean).unwrap_or(self.examined_to);
         }
         verdict
@@ -84,7 +94,11 @@ impl NulNearMatches {
         let chunk = window.chunk;
         let terminator = window.lines.terminator;
         if span.start > self.examined_to {
-            let from = span.start.saturating_sub(self.margin).max(self.examined_to).max(chunk.base);
+            let from = span
+                .start
+                .saturating_sub(self.margin)
+                .max(self.examined_to)
+                .max(chunk.base);
             let before = chunk.slice(from..span.start);
             if memchr::memrchr2(terminator, 0, before).is_some_and(|index| before[index] == 0) {
                 return Some(true);

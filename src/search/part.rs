@@ -85,7 +85,11 @@ impl Boundary {
     pub fn near(task: &Task, file: &Rereadable, offset: u64) -> Option<Self> {
         match task.cuts(Medium::File) {
             Cuts::Never(_) => None,
-            Cuts::Anywhere => Some(Self { lead_in: offset, at: offset, lead_out: offset }),
+            Cuts::Anywhere => Some(Self {
+                lead_in: offset,
+                at: offset,
+                lead_out: offset,
+            }),
             Cuts::BetweenUnits => {
                 let margins = task.margins();
                 let end = offset + task.sizes().boundary_search;
@@ -96,7 +100,11 @@ impl Boundary {
                 let lead_in = skip_units(offset, 1)?;
                 let at = skip_units(lead_in, margins.lines_before_cut())?;
                 let lead_out = skip_units(at, margins.lines_after_cut())?;
-                is_margin_enough(margins, file, lead_in).then_some(Self { lead_in, at, lead_out })
+                is_margin_enough(margins, file, lead_in).then_some(Self {
+                    lead_in,
+                    at,
+                    lead_out,
+                })
             }
         }
     }
@@ -115,7 +123,11 @@ impl Boundary {
         let at = lines_back(lead_out, margins.lines_after_cut())?;
         let lead_in = lines_back(at, margins.lines_before_cut())?;
         let later_extent = margins.extent(margins.matches_from(lead_in), u64::MAX);
-        (later_extent.start >= window.chunk.base).then_some(Self { lead_in, at, lead_out })
+        (later_extent.start >= window.chunk.base).then_some(Self {
+            lead_in,
+            at,
+            lead_out,
+        })
     }
 }
 
@@ -134,14 +146,18 @@ fn next_unit_start(task: &Task, source: &mut Source, range: Range<u64>) -> Optio
             return start;
         }
         unexamined = unexamined.max(window.chunk.end().saturating_sub(undecided));
-        source.advance(unexamined.saturating_sub(MARGIN_BEFORE)).ok()?;
+        source
+            .advance(unexamined.saturating_sub(MARGIN_BEFORE))
+            .ok()?;
     }
 }
 
 /// Whether no match can reach the line at `line_start` from before the margin. One that skips spaces
 /// could, if the margin held too little else.
 fn is_margin_enough(margins: &Margins, file: &Rereadable, line_start: u64) -> bool {
-    let Some(needed) = margins.letters_before_part() else { return true };
+    let Some(needed) = margins.letters_before_part() else {
+        return true;
+    };
     let start = margins.matches_from(line_start);
     let mut source = file.peek_at(start);
     if source.reach(start, line_start).is_err() {
@@ -162,7 +178,11 @@ pub fn part_for_range(
     let mut own = file.text_offset(range.bytes.start)?..file.text_offset(range.bytes.end)?;
     if range.has_whole_lines {
         own.start = line_start_from(file, own.start, own.end)?;
-        own.end = if own.start < own.end { line_start_from(file, own.end, u64::MAX)? } else { own.start };
+        own.end = if own.start < own.end {
+            line_start_from(file, own.end, u64::MAX)?
+        } else {
+            own.start
+        };
     }
     if range.has_whole_matches {
         own.start = past_matches(patterns, margins, file, own.start)?;
@@ -193,10 +213,14 @@ pub fn part_for_range(
 /// The start of the line that holds `offset`, or of the file if the line starts more than `distance` before.
 fn line_start_before(file: &Rereadable, offset: u64, distance: u64) -> io::Result<u64> {
     let mut start = 0;
-    for_each_window(file, offset.saturating_sub(distance)..offset, |source, fresh| {
-        start = source.window().last_line_start(fresh).unwrap_or(start);
-        true
-    })?;
+    for_each_window(
+        file,
+        offset.saturating_sub(distance)..offset,
+        |source, fresh| {
+            start = source.window().last_line_start(fresh).unwrap_or(start);
+            true
+        },
+    )?;
     Ok(start)
 }
 
@@ -210,7 +234,11 @@ fn past_matches(
     if offset == 0 || offset == u64::MAX {
         return Ok(offset);
     }
-    let start = if patterns.matcher.skips_runs() { 0 } else { margins.matches_from(offset) };
+    let start = if patterns.matcher.skips_runs() {
+        0
+    } else {
+        margins.matches_from(offset)
+    };
     let mut source = file.read_from(start.saturating_sub(MARGIN_BEFORE))?;
     let mut cursor = Cursor::new(patterns, Want::Longest);
     cursor.restart(start);
@@ -219,7 +247,14 @@ fn past_matches(
         let window = source.window();
         let span = cursor.next(&window);
         let frontier = cursor.frontier(&window);
-        let searched_to = span.map_or(if window.chunk.last { u64::MAX } else { frontier }, |span| span.start);
+        let searched_to = span.map_or(
+            if window.chunk.last {
+                u64::MAX
+            } else {
+                frontier
+            },
+            |span| span.start,
+        );
         if searched_to >= offset && matched_to > offset {
             offset = line_start_from(file, matched_to, u64::MAX)?;
         }
@@ -263,5 +298,9 @@ fn for_each_window(
         }
         source.advance(range.start)?;
     }
-    if source.is_mapped() { file.file.check_mapped_reads() } else { source.finish() }
+    if source.is_mapped() {
+        file.file.check_mapped_reads()
+    } else {
+        source.finish()
+    }
 }

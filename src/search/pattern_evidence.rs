@@ -21,7 +21,10 @@ impl QueryEvidence {
     /// With `only_plain_matches_count`, the main patterns are ASCII, and an input without them gives nothing.
     pub fn new(query: &Query, only_plain_matches_count: bool) -> Self {
         Self {
-            matchers: query.all_conditions().map(|(patterns, _)| patterns.matcher.clone()).collect(),
+            matchers: query
+                .all_conditions()
+                .map(|(patterns, _)| patterns.matcher.clone())
+                .collect(),
             only_plain_matches_count,
         }
     }
@@ -30,22 +33,37 @@ impl QueryEvidence {
 impl PatternEvidence for QueryEvidence {
     fn holds_wide_match(&self, text: &[u8]) -> bool {
         let is_wide = |span: Span| !text[span.start as usize..span.end as usize].is_ascii();
-        self.matchers.iter().any(|matcher| matches_in(&mut matcher.finder(Want::Longest), text).any(is_wide))
+        self.matchers
+            .iter()
+            .any(|matcher| matches_in(&mut matcher.finder(Want::Longest), text).any(is_wide))
     }
 
     fn longest_plain_match(&self) -> Option<usize> {
-        self.only_plain_matches_count.then(|| self.matchers[0].longest_match())
+        self.only_plain_matches_count
+            .then(|| self.matchers[0].longest_match())
     }
 
     fn holds_match(&self, bytes: &[u8]) -> bool {
-        matches_in(&mut self.matchers[0].finder(Want::Longest), bytes).next().is_some()
+        matches_in(&mut self.matchers[0].finder(Want::Longest), bytes)
+            .next()
+            .is_some()
     }
 }
 
 /// The matches in `bytes`, taken as a text of their own.
 fn matches_in(finder: &mut Finder, bytes: &[u8]) -> impl Iterator<Item = Span> {
     finder.restart(0);
-    std::iter::from_fn(move || finder.next(Chunk { bytes, base: 0, last: true }, 0, &AnyStart))
+    std::iter::from_fn(move || {
+        finder.next(
+            Chunk {
+                bytes,
+                base: 0,
+                last: true,
+            },
+            0,
+            &AnyStart,
+        )
+    })
 }
 
 /// Real UTF-16 holds any one letter as a plain byte, and Chinese holds most pairs. So a match must lie in a run of
@@ -65,7 +83,11 @@ impl ByteTest for PlainMatchTest {
     fn start(&self) -> RunningTest<'_> {
         let mut finder = self.matcher.finder(Want::Longest);
         Box::new(move |bytes| {
-            let chunk = Chunk { bytes, base: 0, last: true };
+            let chunk = Chunk {
+                bytes,
+                base: 0,
+                last: true,
+            };
             matches_in(&mut finder, bytes).any(|span| is_in_plain_text(chunk, span))
         })
     }
@@ -77,10 +99,21 @@ impl ByteTest for PlainMatchTest {
 
 fn is_in_plain_text(chunk: Chunk, span: Span) -> bool {
     let is_plain = |byte: &&u8| matches!(byte, b' '..=b'~' | b'\t' | b'\n' | b'\r');
-    let before =
-        chunk.slice(0..span.start).iter().rev().take(LONG_RUN as usize).take_while(is_plain).count() as u64;
-    let after = chunk.from(span.end).iter().take(LONG_RUN as usize).take_while(is_plain).count() as u64;
+    let before = chunk
+        .slice(0..span.start)
+        .iter()
+        .rev()
+        .take(LONG_RUN as usize)
+        .take_while(is_plain)
+        .count() as u64;
+    let after = chunk
+        .from(span.end)
+        .iter()
+        .take(LONG_RUN as usize)
+        .take_while(is_plain)
+        .count() as u64;
     let run = chunk.slice(span.start - before..span.end + after);
     let length = run.len() as u64;
-    span.end - span.start >= LONG_MATCH && length >= SHORT_RUN || length >= LONG_RUN && run.contains(&b' ')
+    span.end - span.start >= LONG_MATCH && length >= SHORT_RUN
+        || length >= LONG_RUN && run.contains(&b' ')
 }

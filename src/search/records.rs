@@ -49,7 +49,9 @@ impl<'c, 'q> RecordSelection<'c, 'q> {
 
     /// The end of the current record, if the window shows it.
     fn end(&mut self, window: &Window) -> Option<u64> {
-        let end = self.rule.next_start(window, self.examined.saturating_sub(1).max(self.start));
+        let end = self
+            .rule
+            .next_start(window, self.examined.saturating_sub(1).max(self.start));
         self.examined = end.unwrap_or(window.chunk.end());
         end.or(window.chunk.last.then_some(self.examined))
     }
@@ -143,7 +145,10 @@ impl Scan for RecordSelection<'_, '_> {
             lister.hold(&mut keep);
         }
         sink.pass_lines(window, keep.needed);
-        Ok(Flow::More(Keep { needed: keep.needed.saturating_sub(MARGIN_BEFORE), ..keep }))
+        Ok(Flow::More(Keep {
+            needed: keep.needed.saturating_sub(MARGIN_BEFORE),
+            ..keep
+        }))
     }
 }
 
@@ -155,7 +160,13 @@ pub struct WithDecidedStarts<'s> {
 
 impl Scan for WithDecidedStarts<'_> {
     fn feed(&mut self, view: &mut View, sink: &mut Sink) -> io::Result<Flow> {
-        self.scan.feed(&mut View { window: self.rule.decided(&view.window), replay: view.replay }, sink)
+        self.scan.feed(
+            &mut View {
+                window: self.rule.decided(&view.window),
+                replay: view.replay,
+            },
+            sink,
+        )
     }
 }
 
@@ -183,8 +194,21 @@ impl<'c, 'q> RecordLister<'c, 'q> {
         awaited: Option<&'c mut Cursor<'q>>,
         start: u64,
     ) -> Self {
-        let (marker, awaited) = if lines.is_verbatim() { (None, None) } else { (Some(marker), awaited) };
-        Self { rule, lines, marker, awaited, decided_to: 0, at: start, index: 0, examined: start }
+        let (marker, awaited) = if lines.is_verbatim() {
+            (None, None)
+        } else {
+            (Some(marker), awaited)
+        };
+        Self {
+            rule,
+            lines,
+            marker,
+            awaited,
+            decided_to: 0,
+            at: start,
+            index: 0,
+            examined: start,
+        }
     }
 
     fn start_window(&mut self, view: &mut View) {
@@ -224,7 +248,11 @@ impl<'c, 'q> RecordLister<'c, 'q> {
     ) -> io::Result<Option<bool>> {
         let is_apart = self.rule.is_printed_apart();
         let known = end.unwrap_or(view.window.chunk.end()).min(self.decided_to);
-        let whole_lines = || view.window.last_line_start(self.examined..known).unwrap_or(self.at);
+        let whole_lines = || {
+            view.window
+                .last_line_start(self.examined..known)
+                .unwrap_or(self.at)
+        };
         let until = end.filter(|&end| end == known).unwrap_or_else(whole_lines);
         self.examined = self.examined.max(known);
         if self.at < until
@@ -234,16 +262,27 @@ impl<'c, 'q> RecordLister<'c, 'q> {
             return Ok(None);
         }
         if self.at < until
-            && self.lines.print_verbatim(view, sink, self.at..until, is_apart && self.at == start)?
+            && self.lines.print_verbatim(
+                view,
+                sink,
+                self.at..until,
+                is_apart && self.at == start,
+            )?
         {
             self.at = until;
         }
         while self.at < until {
             let line = self.at..view.line_end(self.at, until)?;
-            let has_match =
-                self.marker.as_mut().map_or(Ok(true), |marker| marker.holds_match(view, line.clone()))?;
+            let has_match = self
+                .marker
+                .as_mut()
+                .map_or(Ok(true), |marker| marker.holds_match(view, line.clone()))?;
             let presentation = Presentation {
-                role: if has_match { Role::Selected } else { Role::Context },
+                role: if has_match {
+                    Role::Selected
+                } else {
+                    Role::Context
+                },
                 number: sink.number_of_line(view, self.index)?,
                 starts_group: is_apart && line.start == start,
                 has_matches: has_match,

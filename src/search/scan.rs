@@ -29,7 +29,9 @@ pub fn feed_part(
         sink.cut_if_wanted(&source.window(), || source.can_be_copied());
         let extent_end = sink.part().extent.end;
         let mut window = source.window().until(extent_end);
-        let too_long = size_limit.as_mut().and_then(|limit| limit.first_too_long(&window));
+        let too_long = size_limit
+            .as_mut()
+            .and_then(|limit| limit.first_too_long(&window));
         if let Some(line_start) = too_long {
             window = window.until(line_start.max(sink.searched_to()));
         }
@@ -37,21 +39,34 @@ pub fn feed_part(
             return Ok(());
         }
 
-        let flow = scan.feed(&mut View { window, replay: &mut replay }, sink)?;
+        let flow = scan.feed(
+            &mut View {
+                window,
+                replay: &mut replay,
+            },
+            sink,
+        )?;
         sink.note_searched(&window)?;
-        let Flow::More(keep) = flow else { return Ok(()) };
+        let Flow::More(keep) = flow else {
+            return Ok(());
+        };
         if window.chunk.last || window.chunk.end() >= extent_end {
             return source.finish();
         }
         debug_assert!(keep.needed <= window.chunk.end());
         if let Some(limit) = &size_limit
-            && (too_long.is_some() || limit.holds_too_much(keep.printable.min(keep.needed), held_line))
+            && (too_long.is_some()
+                || limit.holds_too_much(keep.printable.min(keep.needed), held_line))
         {
             return Err(limit.error(task.records().is_some()));
         }
 
         sink.writer().before_reading(source.stream().is_some())?;
-        let droppable = if file.is_some() { window.chunk.end().saturating_sub(held_line) } else { 0 };
+        let droppable = if file.is_some() {
+            window.chunk.end().saturating_sub(held_line)
+        } else {
+            0
+        };
         source.advance(keep.printable.max(droppable).min(keep.needed))?;
     }
 }
@@ -66,7 +81,10 @@ pub struct Keep {
 
 impl From<u64> for Keep {
     fn from(needed: u64) -> Self {
-        Self { needed, printable: u64::MAX }
+        Self {
+            needed,
+            printable: u64::MAX,
+        }
     }
 }
 
@@ -89,13 +107,20 @@ struct LineSizeLimit {
 
 impl LineSizeLimit {
     pub fn new(limit: u64, line_start: u64) -> Self {
-        Self { limit, line_start, examined: line_start }
+        Self {
+            limit,
+            line_start,
+            examined: line_start,
+        }
     }
 
     /// The start of the first line that is too long, if the window shows one.
     pub fn first_too_long(&mut self, window: &Window) -> Option<u64> {
         while self.examined < window.chunk.end() {
-            let end = window.chunk.end().min(self.line_start.saturating_add(self.limit).saturating_add(1));
+            let end = window
+                .chunk
+                .end()
+                .min(self.line_start.saturating_add(self.limit).saturating_add(1));
             match window.last_line_start(self.examined..end) {
                 Some(start) => self.line_start = start,
                 None if end - self.line_start > self.limit => return Some(self.line_start),
@@ -116,7 +141,10 @@ impl LineSizeLimit {
         let (what, cure) = if holds_records {
             ("a record", "search a file, which can be read again")
         } else {
-            ("a line, with any leading context,", "use --offsets or --around, which hold no line")
+            (
+                "a line, with any leading context,",
+                "use --offsets or --around, which hold no line",
+            )
         };
         io::Error::other(format!(
             "{what} is longer than --max-line-size ({} bytes); raise that, or {cure}",

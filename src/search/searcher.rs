@@ -5,7 +5,8 @@
 
 use super::header::KeptHeader;
 use super::lines::{
-    LineCount, LineMasks, LineMatchFinder, LineSelection, Lister, MatchSource, PassingLines, RunCount,
+    LineCount, LineMasks, LineMatchFinder, LineSelection, Lister, MatchSource, PassingLines,
+    RunCount,
 };
 use super::matches::{Conditions, Cursor};
 use super::nul::NulInLines;
@@ -53,7 +54,11 @@ impl<'q> Searcher<'q> {
             marks: None,
             awaited: None,
             masks: LineMasks::default(),
-            tally: Tally::new(if has_tally { query.patterns().id_count } else { 0 }),
+            tally: Tally::new(if has_tally {
+                query.patterns().id_count
+            } else {
+                0
+            }),
         }
     }
 
@@ -70,24 +75,39 @@ impl<'q> Searcher<'q> {
         let start = sink.part().own.start;
         self.cursor.restart(from);
         match task.scan() {
-            &ScanKind::WholeInput { is_inverted } => {
-                feed(&mut WholeInput::new(self.query.all_conditions(), is_inverted, start), sink)
-            }
-            &ScanKind::LineCount { is_inverted } => {
-                feed(&mut LineCount::new(&mut self.cursor, &mut self.masks, is_inverted, start), sink)
-            }
+            &ScanKind::WholeInput { is_inverted } => feed(
+                &mut WholeInput::new(self.query.all_conditions(), is_inverted, start),
+                sink,
+            ),
+            &ScanKind::LineCount { is_inverted } => feed(
+                &mut LineCount::new(&mut self.cursor, &mut self.masks, is_inverted, start),
+                sink,
+            ),
             &ScanKind::Lines(lines) => self.search_lines(task, lines, sink, feed),
             ScanKind::Records(records) => self.search_records(task, records, sink, feed),
             &ScanKind::Occurrences(occurrences) => {
-                let conditions = occurrences
-                    .held_matches
-                    .map(|_| restarted_without_main(&mut self.further_conditions, self.query, task, from));
-                let results =
-                    OccurrenceResults::new(occurrences, self.query.labels(), &mut self.tally, sink.part());
-                let surroundings =
-                    Surroundings::new(occurrences.goal, task.withholds_nul(), sink.part().extent.start);
+                let conditions = occurrences.held_matches.map(|_| {
+                    restarted_without_main(&mut self.further_conditions, self.query, task, from)
+                });
+                let results = OccurrenceResults::new(
+                    occurrences,
+                    self.query.labels(),
+                    &mut self.tally,
+                    sink.part(),
+                );
+                let surroundings = Surroundings::new(
+                    occurrences.goal,
+                    task.withholds_nul(),
+                    sink.part().extent.start,
+                );
                 feed(
-                    &mut Occurrences::new(occurrences, &mut self.cursor, conditions, surroundings, results),
+                    &mut Occurrences::new(
+                        occurrences,
+                        &mut self.cursor,
+                        conditions,
+                        surroundings,
+                        results,
+                    ),
                     sink,
                 )
             }
@@ -103,24 +123,47 @@ impl<'q> Searcher<'q> {
     ) -> io::Result<()> {
         let query = self.query;
         let from = sink.part().matches_from;
-        let lister =
-            lines.goal.printing().map(|printing| self.line_cursors.lister(query, task, printing, sink));
+        let lister = lines
+            .goal
+            .printing()
+            .map(|printing| self.line_cursors.lister(query, task, printing, sink));
         let masks = &mut self.masks;
         let LineFinding::Conditions(extras) = lines.finding else {
-            return select_lines(lines, query.patterns(), &mut self.cursor, masks, lister, sink, feed);
+            return select_lines(
+                lines,
+                query.patterns(),
+                &mut self.cursor,
+                masks,
+                lister,
+                sink,
+                feed,
+            );
         };
         let conditions = restarted_with_main(&mut self.all_conditions, query, task, sink.part());
-        let awaited =
-            extras.awaits_all_matches.then(|| restarted(&mut self.awaited, pointed_out(query), from));
+        let awaited = extras
+            .awaits_all_matches
+            .then(|| restarted(&mut self.awaited, pointed_out(query), from));
         let passing = PassingLines::new(conditions, awaited);
-        select_lines(lines, query.patterns(), passing, masks, lister, sink, &mut |scan, sink| {
-            if extras.counts_matches {
-                let further = restarted_without_main(&mut self.further_conditions, query, task, from);
-                feed(&mut WithMatchCount::new(scan, &mut self.cursor, further), sink)
-            } else {
-                feed(scan, sink)
-            }
-        })
+        select_lines(
+            lines,
+            query.patterns(),
+            passing,
+            masks,
+            lister,
+            sink,
+            &mut |scan, sink| {
+                if extras.counts_matches {
+                    let further =
+                        restarted_without_main(&mut self.further_conditions, query, task, from);
+                    feed(
+                        &mut WithMatchCount::new(scan, &mut self.cursor, further),
+                        sink,
+                    )
+                } else {
+                    feed(scan, sink)
+                }
+            },
+        )
     }
 
     fn search_records(
@@ -150,7 +193,13 @@ impl<'q> Searcher<'q> {
             let scan = &mut WithMatchCount::new(selection, &mut self.cursor, further);
             feed(&mut WithDecidedStarts { rule, scan }, sink)
         } else {
-            feed(&mut WithDecidedStarts { rule, scan: selection }, sink)
+            feed(
+                &mut WithDecidedStarts {
+                    rule,
+                    scan: selection,
+                },
+                sink,
+            )
         }
     }
 
@@ -177,11 +226,19 @@ impl<'q> LineCursors<'q> {
     ) -> Lister<'c, 'q> {
         let from = sink.part().matches_from;
         let finder = |slot, patterns| {
-            LineMatchFinder::new(restarted(slot, patterns, from), task.margins().round_line(), from)
+            LineMatchFinder::new(
+                restarted(slot, patterns, from),
+                task.margins().round_line(),
+                from,
+            )
         };
         let matches = finder(&mut self.matches, query.patterns());
-        let highlights = query.highlights().map(|patterns| finder(&mut self.highlights, patterns));
-        let header = printing.keeps_header.then(|| KeptHeader::new(task.records()));
+        let highlights = query
+            .highlights()
+            .map(|patterns| finder(&mut self.highlights, patterns));
+        let header = printing
+            .keeps_header
+            .then(|| KeptHeader::new(task.records()));
         Lister::new(
             printing,
             matches,
@@ -216,7 +273,8 @@ fn restarted_with_main<'c, 'q>(
     task: &'q Task,
     part: &Part,
 ) -> &'c mut Conditions<'q> {
-    let conditions = slot.get_or_insert_with(|| Conditions::new(query.all_conditions(), task.records()));
+    let conditions =
+        slot.get_or_insert_with(|| Conditions::new(query.all_conditions(), task.records()));
     conditions.restart(part.matches_from, part.lines.start);
     conditions
 }
@@ -228,7 +286,8 @@ fn restarted_without_main<'c, 'q>(
     task: &'q Task,
     from: u64,
 ) -> &'c mut Conditions<'q> {
-    let conditions = slot.get_or_insert_with(|| Conditions::new(query.further_conditions(), task.records()));
+    let conditions =
+        slot.get_or_insert_with(|| Conditions::new(query.further_conditions(), task.records()));
     conditions.restart(from, from);
     conditions
 }
@@ -245,7 +304,13 @@ fn select_lines(
 ) -> io::Result<()> {
     let start = sink.part().lines.start;
     match lister {
-        Some(lister) => feed(&mut LineSelection::new(task, patterns, matches, masks, lister, start), sink),
-        None => feed(&mut LineSelection::new(task, patterns, matches, masks, RunCount, start), sink),
+        Some(lister) => feed(
+            &mut LineSelection::new(task, patterns, matches, masks, lister, start),
+            sink,
+        ),
+        None => feed(
+            &mut LineSelection::new(task, patterns, matches, masks, RunCount, start),
+            sink,
+        ),
     }
 }

@@ -59,7 +59,15 @@ impl<'a> Sink<'a> {
         let numbers = LineNumbers::new(&part, coordinator);
         let out = OutputBuffer::new(buffer, coordinator, task.sizes().output_step);
         let writer = Writer::new(printer, subject, coordinator, out);
-        Self { task, part, coordinator, limit, numbers, writer, findings: PartFindings::default() }
+        Self {
+            task,
+            part,
+            coordinator,
+            limit,
+            numbers,
+            writer,
+            findings: PartFindings::default(),
+        }
     }
 
     /// What was found, and the output that the coordinator has not taken yet.
@@ -97,14 +105,22 @@ impl<'a> Sink<'a> {
     /// The number of the line that holds `offset`, or zero if nobody will read it.
     #[inline(always)]
     pub(super) fn line_number(&mut self, view: &mut View, offset: u64) -> io::Result<u64> {
-        if self.task.numbers_lines() { self.numbers.number_at(view, offset) } else { Ok(0) }
+        if self.task.numbers_lines() {
+            self.numbers.number_at(view, offset)
+        } else {
+            Ok(0)
+        }
     }
 
     /// The number of the line that so many of the part's lines come before, or zero if nobody will read it.
     pub(super) fn number_of_line(&mut self, view: &mut View, index: u64) -> io::Result<u64> {
         // An offset that the count has passed leaves it where it is.
         let current = self.line_number(view, 0)?;
-        Ok(if current == 0 { 0 } else { current - self.line_index(&view.window, 0) + index })
+        Ok(if current == 0 {
+            0
+        } else {
+            current - self.line_index(&view.window, 0) + index
+        })
     }
 
     /// How many of the part's lines end before `offset`.
@@ -124,7 +140,12 @@ impl<'a> Sink<'a> {
     }
 
     /// Moves the line count on to `offset`, with the help of a stretch whose lines the filter has `counted`.
-    pub(super) fn pass_counted_lines(&mut self, window: &Window, offset: u64, counted: (Range<u64>, u64)) {
+    pub(super) fn pass_counted_lines(
+        &mut self,
+        window: &Window,
+        offset: u64,
+        counted: (Range<u64>, u64),
+    ) {
         self.numbers.advance_over(window, offset, counted);
     }
 
@@ -202,7 +223,8 @@ impl<'a> Sink<'a> {
         let findings = &mut self.findings;
         findings.is_final = true;
         findings.binary_matches = self.task.binary_files() == BinaryFiles::Announced;
-        findings.found = findings.binary_matches || self.writer.has_printed() || findings.totals.matches > 0;
+        findings.found =
+            findings.binary_matches || self.writer.has_printed() || findings.totals.matches > 0;
     }
 
     /// The offset from which on this part selects no line.
@@ -222,7 +244,9 @@ impl<'a> Sink<'a> {
 
     /// Ends the part early in `window`, which is yet to be searched, if the coordinator wants that and there is a place.
     pub(super) fn cut_if_wanted(&mut self, window: &Window, can_cut: impl FnOnce() -> bool) {
-        let Some(length) = self.coordinator.wants_cut() else { return };
+        let Some(length) = self.coordinator.wants_cut() else {
+            return;
+        };
         if self.findings.rest.is_some() || !can_cut() {
             return;
         }
@@ -237,7 +261,11 @@ impl<'a> Sink<'a> {
     }
 
     pub(super) fn note_searched(&mut self, window: &Window) -> io::Result<()> {
-        let fresh = window.chunk.end().min(self.part.own.end).saturating_sub(self.searched_to());
+        let fresh = window
+            .chunk
+            .end()
+            .min(self.part.own.end)
+            .saturating_sub(self.searched_to());
         self.findings.totals.bytes_searched += fresh;
         self.findings.first_nul = window.first_nul;
         self.coordinator.note_progress(fresh)

@@ -25,7 +25,10 @@ impl<'q> WholeInput<'q> {
             cursor.restart(start);
             (cursor, demand)
         };
-        Self { is_inverted, unseen: conditions.map(cursor).collect() }
+        Self {
+            is_inverted,
+            unseen: conditions.map(cursor).collect(),
+        }
     }
 }
 
@@ -42,14 +45,23 @@ impl Scan for WholeInput<'_> {
             has_forbidden |= is_seen && *demand == Demand::Forbidden;
             !is_seen
         });
-        let unfinished = self.unseen.iter().filter(|(cursor, _)| cursor.frontier(window) < end);
-        if let Some(needed) = unfinished.map(|(cursor, _)| cursor.needs_from(window, false)).min()
+        let unfinished = self
+            .unseen
+            .iter()
+            .filter(|(cursor, _)| cursor.frontier(window) < end);
+        if let Some(needed) = unfinished
+            .map(|(cursor, _)| cursor.needs_from(window, false))
+            .min()
             && !has_forbidden
             && !window.chunk.last
         {
             return Ok(Flow::More(Keep::from(needed.saturating_sub(MARGIN_BEFORE))));
         }
-        let passes = !has_forbidden && self.unseen.iter().all(|(_, demand)| *demand == Demand::Forbidden);
+        let passes = !has_forbidden
+            && self
+                .unseen
+                .iter()
+                .all(|(_, demand)| *demand == Demand::Forbidden);
         if passes != self.is_inverted {
             sink.select_matches(1);
         }

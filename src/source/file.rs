@@ -51,9 +51,19 @@ impl SeekableFile {
         start: StartAt,
         mapping: MapOptions,
     ) -> Result<Self, File> {
-        let origin = if start == StartAt::Position { file.stream_position() } else { Ok(0) };
-        let end = if status.is_regular() { Ok(status.size) } else { file.seek(SeekFrom::End(0)) };
-        let (Ok(origin), Ok(end)) = (origin, end) else { return Err(file) };
+        let origin = if start == StartAt::Position {
+            file.stream_position()
+        } else {
+            Ok(0)
+        };
+        let end = if status.is_regular() {
+            Ok(status.size)
+        } else {
+            file.seek(SeekFrom::End(0))
+        };
+        let (Ok(origin), Ok(end)) = (origin, end) else {
+            return Err(file);
+        };
         let is_solid = status.is_regular() && !status.may_have_holes;
         let modified = status.modified;
         let has_full_reads = platform::has_full_reads(&file, status);
@@ -77,7 +87,10 @@ impl SeekableFile {
     /// Whether the file has all the bytes that it claims. Files in `/sys`, and some on a network, do not.
     pub fn has_its_size(&self) -> bool {
         *self.has_its_size.get_or_init(|| {
-            self.size > 0 && self.read_at(&mut [0], self.size - 1).is_ok_and(|count| count == 1)
+            self.size > 0
+                && self
+                    .read_at(&mut [0], self.size - 1)
+                    .is_ok_and(|count| count == 1)
         })
     }
 
@@ -98,12 +111,17 @@ impl SeekableFile {
 
     /// Fails if the file has shrunk.
     pub(super) fn check_size(&self) -> io::Result<()> {
-        if self.file.metadata()?.len() < self.origin + self.size { Err(truncated()) } else { Ok(()) }
+        if self.file.metadata()?.len() < self.origin + self.size {
+            Err(truncated())
+        } else {
+            Ok(())
+        }
     }
 
     /// Why a mapped page could not be read, although the file is as large as it was.
     pub(super) fn explain_failure_at(&self, offset: u64) -> io::Error {
-        let was_rewritten = || self.file.metadata().and_then(|now| now.modified()).ok() != self.modified;
+        let was_rewritten =
+            || self.file.metadata().and_then(|now| now.modified()).ok() != self.modified;
         match self.read_at(&mut [0], offset) {
             Err(error) => error,
             Ok(count) if count == 0 || was_rewritten() => truncated(),
@@ -117,7 +135,9 @@ impl SeekableFile {
         match offset {
             Some(offset) => file.seek(SeekFrom::Start(self.origin + offset)),
             // Files in `/proc` cannot seek to their end.
-            None => file.seek(SeekFrom::End(0)).or_else(|_| io::copy(&mut file, &mut io::sink())),
+            None => file
+                .seek(SeekFrom::End(0))
+                .or_else(|_| io::copy(&mut file, &mut io::sink())),
         }
         .map(drop)
     }
@@ -160,7 +180,11 @@ impl RandomAccess for SeekableFile {
                 let is_mappable = self.has_its_size() && is_harmless();
                 debug::note!(
                     "the file is {}",
-                    if is_mappable { "mapped" } else { "read, since it has holes or a false size" }
+                    if is_mappable {
+                        "mapped"
+                    } else {
+                        "read, since it has holes or a false size"
+                    }
                 );
                 is_mappable
             })

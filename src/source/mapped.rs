@@ -39,20 +39,40 @@ pub struct Mapped {
 impl Mapped {
     /// An empty window at `offset`. A thread may have only one at a time.
     pub fn new(file: Arc<SeekableFile>, offset: u64, expected_end: u64) -> io::Result<Self> {
-        let (map, map_base) =
-            map(&file, offset, (offset + file.mapping.size).min(expected_end).min(file.size))?;
+        let (map, map_base) = map(
+            &file,
+            offset,
+            (offset + file.mapping.size)
+                .min(expected_end)
+                .min(file.size),
+        )?;
         platform::forget_bus_error();
         let base = offset;
         let end = offset;
-        Ok(Self { file, map, map_base, base, end, expected_end })
+        Ok(Self {
+            file,
+            map,
+            map_base,
+            base,
+            end,
+            expected_end,
+        })
     }
 
     pub fn chunk(&self) -> Chunk<'_> {
-        Chunk { bytes: self.in_memory().slice(self.base..self.end), base: self.base, last: false }
+        Chunk {
+            bytes: self.in_memory().slice(self.base..self.end),
+            base: self.base,
+            last: false,
+        }
     }
 
     pub fn in_memory(&self) -> Chunk<'_> {
-        Chunk { bytes: &self.map, base: self.map_base, last: false }
+        Chunk {
+            bytes: &self.map,
+            base: self.map_base,
+            last: false,
+        }
     }
 
     /// The file, once all that it had when it was opened has been shown. Only a read can tell whether it ends there.
@@ -69,7 +89,11 @@ impl Mapped {
             self.base = keep_from.clamp(self.base, self.end);
             // Each mapping adds at least as many bytes as it keeps, so all the remapping together is linear.
             let wanted = self.end + self.file.mapping.size.max(self.end - self.base);
-            let end = if self.end < self.expected_end { wanted.min(self.expected_end) } else { wanted };
+            let end = if self.end < self.expected_end {
+                wanted.min(self.expected_end)
+            } else {
+                wanted
+            };
             let (mapping, base) = map(&self.file, self.base, end.min(self.file.size))?;
             self.map = mapping;
             self.map_base = base;
@@ -81,18 +105,32 @@ impl Mapped {
 
 /// Maps at least `start..end`, and returns the offset at which the mapping starts.
 fn map(file: &SeekableFile, start: u64, end: u64) -> io::Result<(GuardedMapping, u64)> {
-    let base = if file.mapping.size >= HUGE_PAGE { start - start % HUGE_PAGE } else { start };
-    let length = end.checked_sub(base).and_then(|length| usize::try_from(length).ok());
+    let base = if file.mapping.size >= HUGE_PAGE {
+        start - start % HUGE_PAGE
+    } else {
+        start
+    };
+    let length = end
+        .checked_sub(base)
+        .and_then(|length| usize::try_from(length).ok());
     let length = length.ok_or(io::ErrorKind::InvalidInput)?;
     file.prepare(start..end);
-    Ok((GuardedMapping::new(map_unguarded(file, base, length)?, base), base))
+    Ok((
+        GuardedMapping::new(map_unguarded(file, base, length)?, base),
+        base,
+    ))
 }
 
 fn map_unguarded(file: &SeekableFile, base: u64, length: usize) -> io::Result<Mmap> {
     // SAFETY: another process can change the file under the mapping. The rule at the top of this file
     // keeps that from doing harm. A vanished page is replaced by the guard that `map` sets,
     // and `check_mapped_reads` stops what was read from it from being reported.
-    let map = unsafe { MmapOptions::new().offset(file.origin + base).len(length).map(&file.file)? };
+    let map = unsafe {
+        MmapOptions::new()
+            .offset(file.origin + base)
+            .len(length)
+            .map(&file.file)?
+    };
     // What is not cached yet is then read in large pieces, and cached in pages that are cheap to map.
     #[cfg(target_os = "linux")]
     let _ = map.advise(memmap2::Advice::HugePage);
@@ -102,9 +140,10 @@ fn map_unguarded(file: &SeekableFile, base: u64, length: usize) -> io::Result<Mm
 impl SeekableFile {
     /// Brings `range` into the cache if the file is cold. It must be called before that is mapped, or peeked at in a file that will be.
     pub(super) fn prepare(&self, range: Range<u64>) {
-        let pages =
-            range.start - range.start % HUGE_PAGE..range.end.min(self.size).next_multiple_of(HUGE_PAGE);
-        self.file_prefetch.reach(pages, |pages| self.read_into_cache(pages));
+        let pages = range.start - range.start % HUGE_PAGE
+            ..range.end.min(self.size).next_multiple_of(HUGE_PAGE);
+        self.file_prefetch
+            .reach(pages, |pages| self.read_into_cache(pages));
     }
 
     /// Reads through a mapping, so that nothing is copied, and the system reads ahead by huge pages even if it is set to less.
@@ -118,7 +157,11 @@ impl SeekableFile {
     }
 
     /// Shows `visit` the bytes of `range`, mapped if that works. This thread must have no other mapping.
-    pub(super) fn visit_mapped(&self, range: Range<u64>, visit: &mut dyn FnMut(&[u8])) -> io::Result<()> {
+    pub(super) fn visit_mapped(
+        &self,
+        range: Range<u64>,
+        visit: &mut dyn FnMut(&[u8]),
+    ) -> io::Result<()> {
         let Ok((map, base)) = map(self, range.start, range.end) else {
             let bytes = self.bytes_in(range)?;
             return self.check_size().map(|()| visit(&bytes));

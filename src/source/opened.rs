@@ -69,8 +69,16 @@ impl CopiedText {
 impl Source {
     /// Starts reading `handle`. A source's window then holds the head, or as much of that as has arrived.
     /// With a `command`, the input is first piped through that.
-    pub fn open(handle: Handle, command: Option<&OsStr>, options: &ReadOptions) -> io::Result<Contents> {
-        let open = if matches!(handle, Handle::Text(_)) { decode::open_as_text } else { decode::open };
+    pub fn open(
+        handle: Handle,
+        command: Option<&OsStr>,
+        options: &ReadOptions,
+    ) -> io::Result<Contents> {
+        let open = if matches!(handle, Handle::Text(_)) {
+            decode::open_as_text
+        } else {
+            decode::open
+        };
         let decoding = &options.decoding;
         let text = &options.decoding.text;
         let sized = |bytes: PeekReader| LayeredBytes {
@@ -80,13 +88,27 @@ impl Source {
         let input = match handle {
             Handle::Seekable(file) => {
                 // Of a file that may be mapped, only the head is read, since the mapping shows the rest.
-                let first = if file.size < file.mapping.from { usize::MAX } else { HEAD };
+                let first = if file.size < file.mapping.from {
+                    usize::MAX
+                } else {
+                    HEAD
+                };
                 let mut bytes = read_file(file.clone(), 0, first, decoding.read_size);
                 // A regular file too may refuse to be read by offset, as some on FUSE do.
-                if bytes.peek(1).is_err_and(|error| error.kind() == io::ErrorKind::NotSeekable) {
-                    return Self::open(Handle::Stream(file.file.try_clone()?.into()), command, options);
+                if bytes
+                    .peek(1)
+                    .is_err_and(|error| error.kind() == io::ErrorKind::NotSeekable)
+                {
+                    return Self::open(
+                        Handle::Stream(file.file.try_clone()?.into()),
+                        command,
+                        options,
+                    );
                 }
-                LayeredBytes { bytes, file: Some(file) }
+                LayeredBytes {
+                    bytes,
+                    file: Some(file),
+                }
             }
             Handle::Stream(stream) => sized(PeekReader::new(
                 StreamReader::new(stream.clone(), options.watches_output),
@@ -95,11 +117,16 @@ impl Source {
             // Offsets count from the start of a payload, which its reader has left behind.
             Handle::Member(LayeredBytes { bytes, file }) if bytes.chunk().base > 0 => {
                 let stream = bytes.stream.clone();
-                LayeredBytes { file, ..sized(PeekReader::new(bytes, stream)) }
+                LayeredBytes {
+                    file,
+                    ..sized(PeekReader::new(bytes, stream))
+                }
             }
-            Handle::Member(LayeredBytes { bytes, file }) | Handle::Text(LayeredBytes { bytes, file }) => {
-                LayeredBytes { file, ..sized(bytes) }
-            }
+            Handle::Member(LayeredBytes { bytes, file })
+            | Handle::Text(LayeredBytes { bytes, file }) => LayeredBytes {
+                file,
+                ..sized(bytes)
+            },
         };
         let input = match command {
             Some(command) => decode::pipe_through(command, input.bytes, decoding)?,
@@ -115,12 +142,27 @@ impl Source {
             terminator: text.terminator,
             nul_terminates: false,
             crlf: text.has_conventions && text.terminator == b'\n',
-            text_start: if layers.encoding.is_none() { layers.bom_length as u64 } else { 0 },
+            text_start: if layers.encoding.is_none() {
+                layers.bom_length as u64
+            } else {
+                0
+            },
             isa: decoding.isa,
         };
-        let resumed = Self::resume(Head { layers, lines, first_nul: None }, Bytes::Buffered(bytes), options);
-        let mut source =
-            Self { examined: if text.detects_binary { 0 } else { HEAD as u64 }, transcoded, ..resumed };
+        let resumed = Self::resume(
+            Head {
+                layers,
+                lines,
+                first_nul: None,
+            },
+            Bytes::Buffered(bytes),
+            options,
+        );
+        let mut source = Self {
+            examined: if text.detects_binary { 0 } else { HEAD as u64 },
+            transcoded,
+            ..resumed
+        };
         source.examine_head();
         Ok(Contents::Text(source.into()))
     }
@@ -129,7 +171,9 @@ impl Source {
     pub fn open_text(handle: Handle, options: &ReadOptions) -> io::Result<Self> {
         match Self::open(handle, None, options)? {
             Contents::Text(source) => Ok(*source),
-            Contents::Archive(..) => Err(io::Error::other("file was rewritten while it was being read")),
+            Contents::Archive(..) => Err(io::Error::other(
+                "file was rewritten while it was being read",
+            )),
         }
     }
 
@@ -137,7 +181,14 @@ impl Source {
     pub(super) fn resume(head: Head, bytes: Bytes, options: &ReadOptions) -> Self {
         let nul_terminates_binary = options.nul_terminates_binary;
         let read_size = options.decoding.read_size;
-        Self { bytes, head, examined: HEAD as u64, nul_terminates_binary, transcoded: None, read_size }
+        Self {
+            bytes,
+            head,
+            examined: HEAD as u64,
+            nul_terminates_binary,
+            transcoded: None,
+            read_size,
+        }
     }
 
     /// Whether a copy of some bytes can stand in for this source: the head has told all, no offsets have to be mapped
@@ -151,24 +202,46 @@ impl Source {
 
     /// A copy of `range` of the window, after which its input seems to end if `is_last`.
     pub fn copy(&self, range: Range<u64>, is_last: bool) -> CopiedText {
-        let chunk = Chunk { bytes: self.window().chunk.slice(range.clone()), base: range.start, last: false };
-        let mut bytes = PeekReader::new(io::empty(), None).with_reads(1, 1).holding(chunk);
+        let chunk = Chunk {
+            bytes: self.window().chunk.slice(range.clone()),
+            base: range.start,
+            last: false,
+        };
+        let mut bytes = PeekReader::new(io::empty(), None)
+            .with_reads(1, 1)
+            .holding(chunk);
         if is_last {
             bytes.read_more();
         }
-        let layers = Layers { encoding: self.layers().encoding.map(|_| self.encoding()), ..self.layers() };
-        CopiedText { head: Head { layers, ..self.head }, bytes }
+        let layers = Layers {
+            encoding: self.layers().encoding.map(|_| self.encoding()),
+            ..self.layers()
+        };
+        CopiedText {
+            head: Head {
+                layers,
+                ..self.head
+            },
+            bytes,
+        }
     }
 
     /// Whether bytes that were read as UTF-16 have held a match as they are.
     pub fn holds_plain_match(&self) -> bool {
-        self.transcoded.as_ref().is_some_and(|findings| findings.holds_plain_match.load(Relaxed))
+        self.transcoded
+            .as_ref()
+            .is_some_and(|findings| findings.holds_plain_match.load(Relaxed))
     }
 
     /// The encoding that the text has been read in so far.
     pub fn encoding(&self) -> Encoding {
-        let decided = self.transcoded.as_ref().and_then(|findings| findings.encoding.get().copied());
-        decided.or(self.head.layers.encoding).unwrap_or(Encoding::UTF_8)
+        let decided = self
+            .transcoded
+            .as_ref()
+            .and_then(|findings| findings.encoding.get().copied());
+        decided
+            .or(self.head.layers.encoding)
+            .unwrap_or(Encoding::UTF_8)
     }
 
     pub fn layers(&self) -> Layers {
@@ -187,7 +260,10 @@ impl Source {
             first_nul: self.head.first_nul,
             decoded: self.encoding() != Encoding::UTF_8,
             first_file_offset: self.head.layers.bom_length as u64 - self.head.lines.text_start,
-            offsets: self.transcoded.as_ref().and_then(|findings| findings.offsets.as_ref()),
+            offsets: self
+                .transcoded
+                .as_ref()
+                .and_then(|findings| findings.offsets.as_ref()),
             stream: self.stream().map(Arc::as_ref),
         }
     }
@@ -199,7 +275,11 @@ impl Source {
             && let Some(file) = mapped.exhausted_file()
         {
             let base = keep_from.clamp(mapped.chunk().base, mapped.chunk().end());
-            let kept = Chunk { bytes: mapped.chunk().from(base), base, last: false };
+            let kept = Chunk {
+                bytes: mapped.chunk().from(base),
+                base,
+                last: false,
+            };
             let rest = read_file(file.clone(), kept.end(), FEW_LINES, self.read_size).holding(kept);
             file.check_mapped_reads()?;
             self.bytes = Bytes::Buffered(rest);
@@ -211,8 +291,16 @@ impl Source {
                 buffered.read_more();
             }
         }
-        debug_assert!(self.window().chunk.base >= old_base, "a window only moves forward");
-        if let Window { offsets: Some(offsets), chunk, .. } = self.window() {
+        debug_assert!(
+            self.window().chunk.base >= old_base,
+            "a window only moves forward"
+        );
+        if let Window {
+            offsets: Some(offsets),
+            chunk,
+            ..
+        } = self.window()
+        {
             lock(offsets).forget(chunk.base);
         }
         self.examine_head();
@@ -230,17 +318,31 @@ impl Source {
     /// Passes the text up to the offset `end` unsearched, to learn whether it is damaged.
     pub fn check_until(&mut self, end: u64) -> io::Result<()> {
         self.reach(u64::MAX, end)?;
-        self.finish().or_else(|error| if decode::is_only_a_warning(&error) { Ok(()) } else { Err(error) })
+        self.finish().or_else(|error| {
+            if decode::is_only_a_warning(&error) {
+                Ok(())
+            } else {
+                Err(error)
+            }
+        })
     }
 
     /// The error that made the last window the last, if one did.
     pub fn finish(&self) -> io::Result<()> {
-        if let Bytes::Buffered(buffered) = &self.bytes { buffered.finish() } else { Ok(()) }
+        if let Bytes::Buffered(buffered) = &self.bytes {
+            buffered.finish()
+        } else {
+            Ok(())
+        }
     }
 
     /// The pipe or terminal that the text comes from, if reading can wait for another process.
     pub fn stream(&self) -> Option<&Arc<File>> {
-        if let Bytes::Buffered(buffered) = &self.bytes { buffered.stream.as_ref() } else { None }
+        if let Bytes::Buffered(buffered) = &self.bytes {
+            buffered.stream.as_ref()
+        } else {
+            None
+        }
     }
 
     pub fn is_mapped(&self) -> bool {
@@ -255,16 +357,31 @@ impl Source {
             let nul = memchr::memchr(0, fresh).filter(|nul| !is_padding(nul));
             let length = fresh.len() as u64;
             self.head.first_nul = nul.map(|index| self.examined + index as u64);
-            self.examined = if nul.is_some() { HEAD as u64 } else { self.examined + length };
+            self.examined = if nul.is_some() {
+                HEAD as u64
+            } else {
+                self.examined + length
+            };
             self.head.lines.nul_terminates = nul.is_some() && self.nul_terminates_binary;
         }
     }
 }
 
 /// Reads `file` from `offset` on, in reads that grow from the size `first` to `largest`.
-pub(super) fn read_file(file: Arc<SeekableFile>, offset: u64, first: usize, largest: usize) -> PeekReader {
-    let start = Chunk { bytes: &[], base: offset, last: false };
-    PeekReader::new(FileReader::new(file, offset), None).with_reads(first, largest).holding(start)
+pub(super) fn read_file(
+    file: Arc<SeekableFile>,
+    offset: u64,
+    first: usize,
+    largest: usize,
+) -> PeekReader {
+    let start = Chunk {
+        bytes: &[],
+        base: offset,
+        last: false,
+    };
+    PeekReader::new(FileReader::new(file, offset), None)
+        .with_reads(first, largest)
+        .holding(start)
 }
 
 /// What a [`Source`](super::Source) is opened on.
@@ -281,7 +398,11 @@ impl Handle {
     /// A file or disk that can seek is taken as such, and anything else as a stream.
     pub fn new(file: File, status: &Status, start: StartAt, mapping: MapOptions) -> Self {
         let has_size = status.is_regular() || status.nature == Nature::Disk;
-        match if has_size { SeekableFile::new(file, status, start, mapping) } else { Err(file) } {
+        match if has_size {
+            SeekableFile::new(file, status, start, mapping)
+        } else {
+            Err(file)
+        } {
             Ok(file) => Self::Seekable(file.into()),
             Err(file) => Self::Stream(file.into()),
         }

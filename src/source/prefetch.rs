@@ -50,12 +50,18 @@ impl FilePrefetch {
         if end <= done {
             return;
         }
-        let start = if range.start > done.saturating_add(LONGEST_GAP) { range.start } else { done };
+        let start = if range.start > done.saturating_add(LONGEST_GAP) {
+            range.start
+        } else {
+            done
+        };
         let now = platform::disk_bytes_read();
         let lead = (disk.lead + now - disk.bytes.replace(now).unwrap_or(now)).min(LONGEST_GAP);
         // A cached file that lacks a few pages is not worth the time.
         if 2 * lead >= end - start {
-            debug::note!("bringing {start}..{end} into the cache, since the file comes from a disk");
+            debug::note!(
+                "bringing {start}..{end} into the cache, since the file comes from a disk"
+            );
             disk.is_reading = true;
             drop(disk);
             read(start..end);
@@ -81,7 +87,11 @@ pub struct PrefetchLength {
 
 impl PrefetchLength {
     pub fn get(&self) -> u64 {
-        if self.is_long.load(Relaxed) { LONG } else { SHORT }
+        if self.is_long.load(Relaxed) {
+            LONG
+        } else {
+            SHORT
+        }
     }
 
     /// A file of `size` bytes has been read as far as `reached`, and is done with.
@@ -99,7 +109,13 @@ mod tests {
     #[test]
     fn it_follows_the_last_large_file() {
         let length = PrefetchLength::default();
-        let files = [(9, 9), (2 * SHORT, 2 * SHORT), (9, 0), (2 * SHORT, SHORT), (9 * LONG, LONG)];
+        let files = [
+            (9, 9),
+            (2 * SHORT, 2 * SHORT),
+            (9, 0),
+            (2 * SHORT, SHORT),
+            (9 * LONG, LONG),
+        ];
         let lengths = files.map(|(size, reached)| {
             length.note(size, reached);
             length.get()

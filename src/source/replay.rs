@@ -25,7 +25,11 @@ pub struct Rereadable<'o> {
 
 impl<'o> Rereadable<'o> {
     pub fn new(file: Arc<SeekableFile>, opened: &Source, options: &'o ReadOptions) -> Self {
-        Self { file, head: opened.head, options }
+        Self {
+            file,
+            head: opened.head,
+            options,
+        }
     }
 
     /// Whether any offset can be reached without reading what comes before it.
@@ -48,7 +52,12 @@ impl<'o> Rereadable<'o> {
     }
 
     fn buffered_at(&self, offset: u64, first_read: usize) -> Source {
-        let bytes = read_file(self.file.clone(), offset, first_read, self.options.decoding.read_size);
+        let bytes = read_file(
+            self.file.clone(),
+            offset,
+            first_read,
+            self.options.decoding.read_size,
+        );
         Source::resume(self.head, Bytes::Buffered(bytes), self.options)
     }
 
@@ -61,12 +70,22 @@ impl<'o> Rereadable<'o> {
     }
 
     /// A source for a long stretch, which is mapped where that pays and works. A thread may have one at a time.
-    pub fn scan(&self, Range { start: offset, end: expected_end }: Range<u64>) -> io::Result<Source> {
+    pub fn scan(
+        &self,
+        Range {
+            start: offset,
+            end: expected_end,
+        }: Range<u64>,
+    ) -> io::Result<Source> {
         if self.prefers_mapping()
             && offset < self.file.size
             && let Ok(mapped) = Mapped::new(self.file.clone(), offset, expected_end)
         {
-            return Ok(Source::resume(self.head, Bytes::Mapped(mapped), self.options));
+            return Ok(Source::resume(
+                self.head,
+                Bytes::Mapped(mapped),
+                self.options,
+            ));
         }
         self.read_from(offset)
     }
@@ -125,25 +144,37 @@ pub struct Replay<'a> {
 
 impl<'a> Replay<'a> {
     pub fn new(file: Option<&'a Rereadable<'a>>) -> Self {
-        Self { file, passes: Vec::new(), front: None, examined: 0 }
+        Self {
+            file,
+            passes: Vec::new(),
+            front: None,
+            examined: 0,
+        }
     }
 
     /// Keeps a stream's first line to be read again. The caller must show each window, and hold that line until it ends.
     pub fn keep_first_line(&mut self, window: &Window) {
         if self.file.is_none() && self.front.is_none() {
-            self.front = window.line_end(self.examined).map(|end| window.chunk.until(end).bytes.to_vec());
+            self.front = window
+                .line_end(self.examined)
+                .map(|end| window.chunk.until(end).bytes.to_vec());
             self.examined = window.chunk.end();
         }
     }
 
     /// Keeps a stream's bytes up to `end`, which `window` holds, to be read again.
     pub fn keep_front(&mut self, window: &Window, end: u64) {
-        self.front = self.file.is_none().then(|| window.chunk.until(end).bytes.to_vec());
+        self.front = self
+            .file
+            .is_none()
+            .then(|| window.chunk.until(end).bytes.to_vec());
     }
 
     #[cold]
     fn cover(&mut self, pass: Pass, range: Range<u64>) -> io::Result<Window<'_>> {
-        let file = self.file.ok_or_else(|| io::Error::other("a stream cannot be read twice"))?;
+        let file = self
+            .file
+            .ok_or_else(|| io::Error::other("a stream cannot be read twice"))?;
         self.passes.resize_with(PASSES, || None);
         let pass = &mut self.passes[match pass {
             Pass::LineEnds => 0,
@@ -153,7 +184,8 @@ impl<'a> Replay<'a> {
             Pass::Marks => 4,
             Pass::Printing(pass) => 5 + usize::from(pass),
         }];
-        let is_near = |source: &Source| !file.is_verbatim() || range.start <= source.window().chunk.end();
+        let is_near =
+            |source: &Source| !file.is_verbatim() || range.start <= source.window().chunk.end();
         let mut source = match pass.take() {
             Some((asked, source)) if asked <= range.start && is_near(&source) => source,
             _ => file.read_from(range.start)?,
@@ -186,10 +218,23 @@ impl<'t> View<'t, '_> {
         if range.start >= main.chunk.base && range.end <= main.chunk.end() {
             return Ok(main);
         }
-        if self.replay.front.as_ref().is_some_and(|line| range.end <= line.len() as u64) {
-            let chunk =
-                Chunk { bytes: self.replay.front.as_deref().unwrap_or_default(), base: 0, last: false };
-            return Ok(Window { chunk, in_memory: chunk, offsets: None, ..main });
+        if self
+            .replay
+            .front
+            .as_ref()
+            .is_some_and(|line| range.end <= line.len() as u64)
+        {
+            let chunk = Chunk {
+                bytes: self.replay.front.as_deref().unwrap_or_default(),
+                base: 0,
+                last: false,
+            };
+            return Ok(Window {
+                chunk,
+                in_memory: chunk,
+                offsets: None,
+                ..main
+            });
         }
         let looks_back = range.end <= main.chunk.end();
         let mut window = self.replay.cover(pass, range)?;
@@ -213,7 +258,11 @@ impl<'t> View<'t, '_> {
             let least = range.end.min(range.start + unicode::MAX_CHAR as u64);
             let chunk = self.cover(pass, range.start..least)?.chunk.until(range.end);
             let piece = chunk.from(range.start);
-            let piece = if chunk.end() < range.end { unicode::without_unfinished(piece) } else { piece };
+            let piece = if chunk.end() < range.end {
+                unicode::without_unfinished(piece)
+            } else {
+                piece
+            };
             range.start += piece.len() as u64;
             visit(piece)?;
         }

@@ -27,7 +27,12 @@ impl StreamReader {
     pub fn new(stream: Arc<File>, watches_output: bool) -> Self {
         // A FIFO that was opened without waiting, after its last writer left, never becomes ready. Only a read tells.
         let waits_first = watches_output && !platform::is_non_blocking(&stream);
-        Self { stream, watches_output, waits_first, busy_reads: 0 }
+        Self {
+            stream,
+            watches_output,
+            waits_first,
+            busy_reads: 0,
+        }
     }
 }
 

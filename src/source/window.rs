@@ -52,7 +52,11 @@ impl LineRules {
     pub fn count(&self, bytes: &[u8]) -> u64 {
         steps::add(bytes.len());
         self.isa.count(self.terminator, bytes)
-            + if self.nul_terminates { self.isa.count(0, bytes) } else { 0 }
+            + if self.nul_terminates {
+                self.isa.count(0, bytes)
+            } else {
+                0
+            }
     }
 }
 
@@ -76,19 +80,25 @@ impl Window<'_> {
     /// Where the byte at `offset` stands in the file itself. Must be asked in ascending order.
     #[inline]
     pub fn file_offset(&self, offset: u64) -> u64 {
-        self.offsets.map_or(offset, |map| lock(map).file_offset(offset))
+        self.offsets
+            .map_or(offset, |map| lock(map).file_offset(offset))
     }
 
     /// Whether the next read would have to wait.
     pub fn would_block(&self) -> bool {
-        !self.chunk.last && self.stream.is_some_and(|stream| !platform::is_ready(stream))
+        !self.chunk.last
+            && self
+                .stream
+                .is_some_and(|stream| !platform::is_ready(stream))
     }
 
     /// The offset after the first terminator at or after `offset`. Bytes before the window are not examined.
     #[inline]
     pub fn line_end(&self, offset: u64) -> Option<u64> {
         let from = offset.max(self.chunk.base);
-        self.lines.find(self.chunk.from(from)).map(|index| from + index as u64 + 1)
+        self.lines
+            .find(self.chunk.from(from))
+            .map(|index| from + index as u64 + 1)
     }
 
     /// The offset after the last terminator in `range`. Bytes before the window are not examined.
@@ -96,7 +106,9 @@ impl Window<'_> {
     pub fn last_line_start(&self, range: Range<u64>) -> Option<u64> {
         let end = range.end;
         let visible = self.visible(range);
-        self.lines.rfind(visible).map(|index| end - (visible.len() - index - 1) as u64)
+        self.lines
+            .rfind(visible)
+            .map(|index| end - (visible.len() - index - 1) as u64)
     }
 
     /// How many terminators `range` has. Bytes before the window are not examined.
@@ -108,23 +120,37 @@ impl Window<'_> {
     /// Whether a line would start at `offset`.
     #[inline]
     pub fn is_line_start(&self, offset: u64) -> bool {
-        offset == 0 || self.chunk.get(offset - 1).is_some_and(|byte| self.lines.is_terminator(byte))
+        offset == 0
+            || self
+                .chunk
+                .get(offset - 1)
+                .is_some_and(|byte| self.lines.is_terminator(byte))
     }
 
     #[inline]
     fn visible(&self, range: Range<u64>) -> &[u8] {
         let start = range.start.max(self.chunk.base);
-        if start >= range.end { &[] } else { self.chunk.slice(start..range.end) }
+        if start >= range.end {
+            &[]
+        } else {
+            self.chunk.slice(start..range.end)
+        }
     }
 
     /// The window, and whatever follows it that costs no read to see.
     pub fn with_mapped_rest(&self) -> Self {
-        Self { chunk: self.in_memory, ..*self }
+        Self {
+            chunk: self.in_memory,
+            ..*self
+        }
     }
 
     /// The window without whatever it has from `end` on.
     #[inline]
     pub fn until(&self, end: u64) -> Self {
-        Self { chunk: self.chunk.until(end), ..*self }
+        Self {
+            chunk: self.chunk.until(end),
+            ..*self
+        }
     }
 }

@@ -72,8 +72,18 @@ impl<J: Send + 'static, R: Send + 'static> OrderedJobs<J, R> {
             free_slots,
             is_closed: false,
         });
-        let shared = Arc::new(SharedJobs { state, changed: Condvar::new(), work: Box::new(work) });
-        Self { shared, budget: budget.clone(), open_jobs: VecDeque::new(), next_result: 0, slots: free_slots }
+        let shared = Arc::new(SharedJobs {
+            state,
+            changed: Condvar::new(),
+            work: Box::new(work),
+        });
+        Self {
+            shared,
+            budget: budget.clone(),
+            open_jobs: VecDeque::new(),
+            next_result: 0,
+            slots: free_slots,
+        }
     }
 
     pub fn is_empty(&self) -> bool {
@@ -89,7 +99,9 @@ impl<J: Send + 'static, R: Send + 'static> OrderedJobs<J, R> {
     /// `memory` is the most that the job and its result take.
     pub fn push(&mut self, job: J, memory: usize) {
         let mut state = lock(&self.shared.state);
-        state.waiting.push_back((self.next_result + self.open_jobs.len() as u64, job));
+        state
+            .waiting
+            .push_back((self.next_result + self.open_jobs.len() as u64, job));
         self.open_jobs.push_back(memory);
         let is_behind = state.waiting.len() > 1 && Arc::strong_count(&self.shared) <= self.slots;
         drop(state);
@@ -127,8 +139,14 @@ impl<J, R> SharedJobs<J, R> {
         &'s self,
         mut state: MutexGuard<'s, JobState<J, R>>,
     ) -> MutexGuard<'s, JobState<J, R>> {
-        let next = if state.free_slots > 0 { state.waiting.pop_front() } else { None };
-        let Some((number, job)) = next else { return wait(&self.changed, state) };
+        let next = if state.free_slots > 0 {
+            state.waiting.pop_front()
+        } else {
+            None
+        };
+        let Some((number, job)) = next else {
+            return wait(&self.changed, state);
+        };
         state.free_slots -= 1;
         drop(state);
         let result = (self.work)(job);

@@ -25,12 +25,18 @@ pub struct Permit(Arc<ThreadBudget>);
 
 impl ThreadBudget {
     pub fn new(requested: Option<usize>) -> Arc<Self> {
-        Arc::new(Self { requested, cores: OnceLock::new(), busy: AtomicUsize::new(0) })
+        Arc::new(Self {
+            requested,
+            cores: OnceLock::new(),
+            busy: AtomicUsize::new(0),
+        })
     }
 
     pub fn limit(&self) -> usize {
-        let cores = || thread::available_parallelism().map_or(1, |cores| cores.get().min(MOST_THREADS));
-        self.requested.unwrap_or_else(|| *self.cores.get_or_init(cores))
+        let cores =
+            || thread::available_parallelism().map_or(1, |cores| cores.get().min(MOST_THREADS));
+        self.requested
+            .unwrap_or_else(|| *self.cores.get_or_init(cores))
     }
 
     /// A permit for a thread that runs whether there is room or not. Threads that help with decoding then make way.
@@ -45,8 +51,9 @@ impl ThreadBudget {
     }
 
     pub fn try_take(self: &Arc<Self>) -> Option<Permit> {
-        let taken =
-            self.busy.fetch_update(Relaxed, Relaxed, |busy| (busy < self.limit()).then_some(busy + 1));
+        let taken = self.busy.fetch_update(Relaxed, Relaxed, |busy| {
+            (busy < self.limit()).then_some(busy + 1)
+        });
         taken.ok().map(|_| Permit(self.clone()))
     }
 
@@ -55,7 +62,10 @@ impl ThreadBudget {
         self.try_take().is_some_and(|permit| {
             let run = off_this_core(move || work(&permit));
             // A thread that was put on this core has to run before it can leave.
-            thread::Builder::new().spawn(run).inspect(|_| thread::yield_now()).is_ok()
+            thread::Builder::new()
+                .spawn(run)
+                .inspect(|_| thread::yield_now())
+                .is_ok()
         })
     }
 }
@@ -80,8 +90,11 @@ pub fn wait_in_background(work: impl FnOnce() + Send + 'static) -> std::io::Resu
 
 /// Runs `work` on up to `count` further threads. If the system has fewer to give, those do the work.
 pub fn start_pool<'s>(scope: &'s Scope<'s, '_>, count: usize, work: impl Fn() + Copy + Send + 's) {
-    let spawn =
-        |_: &usize| thread::Builder::new().spawn_scoped(scope, off_this_core(steps::inherited(work))).is_ok();
+    let spawn = |_: &usize| {
+        thread::Builder::new()
+            .spawn_scoped(scope, off_this_core(steps::inherited(work)))
+            .is_ok()
+    };
     if (0..count).take_while(spawn).count() > 0 {
         // A thread that was put on this core has to run before it can leave.
         thread::yield_now();

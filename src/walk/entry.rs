@@ -68,7 +68,10 @@ impl Entry {
     /// Opens the file early, and asks the disk for its start. A failure is left for [`Self::open`] to meet again.
     pub fn prefetch(&mut self, length: u64) {
         if !self.is_special && matches!(self.place, Place::Operand | Place::Inside(_)) {
-            self.prefetched = self.open_by_name().ok().inspect(|file| platform::prefetch(file, length));
+            self.prefetched = self
+                .open_by_name()
+                .ok()
+                .inspect(|file| platform::prefetch(file, length));
         }
     }
 
@@ -82,9 +85,10 @@ impl Entry {
         let file = match &mut self.place {
             Place::Stdin => platform::stdin(),
             Place::Pause | Place::LeftOut => return Ok(None),
-            Place::Operand | Place::Inside(_) => {
-                self.prefetched.take().map_or_else(|| self.open_by_name(), Ok)
-            }
+            Place::Operand | Place::Inside(_) => self
+                .prefetched
+                .take()
+                .map_or_else(|| self.open_by_name(), Ok),
             Place::Unreachable(error) => Err(std::mem::replace(error, io::ErrorKind::Other.into())),
         };
         if !self.may_be_special && file.as_ref().is_err_and(platform::is_unopenable_device) {
@@ -92,12 +96,17 @@ impl Entry {
         }
         let file = file?;
         let status = platform::status(&file)?;
-        Ok((self.may_be_special || matches!(status.nature, Nature::Regular | Nature::Directory))
-            .then_some((file, status)))
+        Ok(
+            (self.may_be_special || matches!(status.nature, Nature::Regular | Nature::Directory))
+                .then_some((file, status)),
+        )
     }
 
     fn open_by_name(&self) -> io::Result<File> {
-        let opening = Opening { follows_link: true, may_wait: self.may_be_special };
+        let opening = Opening {
+            follows_link: true,
+            may_wait: self.may_be_special,
+        };
         match &self.place {
             Place::Inside(directory) => {
                 directory.open_file(self.path.file_name().unwrap_or_default(), opening)

@@ -23,7 +23,10 @@ pub struct Glob {
 
 impl Glob {
     pub fn new(mut text: &[u8], dialect: Dialect) -> Self {
-        let mut glob = Self { items: Vec::new(), dialect };
+        let mut glob = Self {
+            items: Vec::new(),
+            dialect,
+        };
         if text.len() > LONGEST_GLOB {
             return Self::matching_nothing(dialect);
         }
@@ -65,7 +68,10 @@ impl Glob {
 
     /// A glob that matches nothing.
     fn matching_nothing(dialect: Dialect) -> Self {
-        Self { items: vec![GlobItem::Bracket(Box::default())], dialect }
+        Self {
+            items: vec![GlobItem::Bracket(Box::default())],
+            dialect,
+        }
     }
 
     /// The globs between its slashes.
@@ -79,14 +85,20 @@ impl Glob {
             };
             for (index, piece) in run.split(|&byte| byte == b'/').enumerate() {
                 if index > 0 {
-                    parts.push(Self { items: std::mem::take(&mut items), dialect: self.dialect });
+                    parts.push(Self {
+                        items: std::mem::take(&mut items),
+                        dialect: self.dialect,
+                    });
                 }
                 if !piece.is_empty() {
                     items.push(GlobItem::Literal(piece.to_vec()));
                 }
             }
         }
-        parts.push(Self { items, dialect: self.dialect });
+        parts.push(Self {
+            items,
+            dialect: self.dialect,
+        });
         parts
     }
 
@@ -97,10 +109,13 @@ impl Glob {
 
     /// The longest string that every name it matches must hold.
     pub fn longest_literal(&self) -> &[u8] {
-        let runs = self
-            .items
-            .iter()
-            .filter_map(|item| if let GlobItem::Literal(run) = item { Some(&run[..]) } else { None });
+        let runs = self.items.iter().filter_map(|item| {
+            if let GlobItem::Literal(run) = item {
+                Some(&run[..])
+            } else {
+                None
+            }
+        });
         runs.max_by_key(|run| run.len()).unwrap_or_default()
     }
 
@@ -116,9 +131,16 @@ impl Glob {
                 .split_first(name)
                 .filter(|first| bracket.takes(first.0, self.dialect))
                 .map(|first| first.1),
-            GlobItem::AnyCharacter | GlobItem::Star => self.dialect.split_first(name).map(|first| first.1),
+            GlobItem::AnyCharacter | GlobItem::Star => {
+                self.dialect.split_first(name).map(|first| first.1)
+            }
         };
-        matches_with_stars(&self.items, name, |item| matches!(item, GlobItem::Star), take)
+        matches_with_stars(
+            &self.items,
+            name,
+            |item| matches!(item, GlobItem::Star),
+            take,
+        )
     }
 }
 
@@ -143,8 +165,12 @@ pub fn matches_with_stars<'t, I>(
             text = rest;
             continue;
         }
-        let Some((from_star, after)) = last_star else { return false };
-        let Some(rest) = take(&from_star[0], after) else { return false };
+        let Some((from_star, after)) = last_star else {
+            return false;
+        };
+        let Some(rest) = take(&from_star[0], after) else {
+            return false;
+        };
         items = from_star;
         text = rest;
     }
@@ -183,7 +209,9 @@ const CLASSES: [(&[u8], Class); 12] = [
     (b"graph", |c| !c.is_control() && !c.is_whitespace()),
     (b"lower", char::is_lowercase),
     (b"print", |c| !c.is_control()),
-    (b"punct", |c| !c.is_control() && !c.is_whitespace() && !c.is_alphanumeric()),
+    (b"punct", |c| {
+        !c.is_control() && !c.is_whitespace() && !c.is_alphanumeric()
+    }),
     (b"space", char::is_whitespace),
     (b"upper", char::is_uppercase),
     (b"xdigit", |c| c.is_ascii_hexdigit()),
@@ -208,7 +236,10 @@ impl Bracket {
     /// Reads what follows a `[`, and returns the rest of the glob. `None` if the bracket is never closed.
     pub fn parse(glob: &[u8], dialect: Dialect) -> Option<(Self, &[u8])> {
         let is_negated = matches!(glob.first(), Some(b'!' | b'^'));
-        let mut bracket = Self { is_negated, ..Self::default() };
+        let mut bracket = Self {
+            is_negated,
+            ..Self::default()
+        };
         let mut rest = &glob[usize::from(is_negated)..];
         loop {
             let (member, after) = member_at(rest, dialect)?;
@@ -235,10 +266,13 @@ impl Bracket {
             BracketItem::One(one) => one == character,
             // Git tries a range's first character by itself too, before it sees the dash.
             BracketItem::Range(low, _) if low == character && dialect != Dialect::Fnmatch => true,
-            BracketItem::Range(low, high) => {
-                [character, upper].iter().any(|case| (low..=high).contains(case))
-            }
-            BracketItem::Class(holds) => [character, upper].into_iter().filter_map(char::from_u32).any(holds),
+            BracketItem::Range(low, high) => [character, upper]
+                .iter()
+                .any(|case| (low..=high).contains(case)),
+            BracketItem::Class(holds) => [character, upper]
+                .into_iter()
+                .filter_map(char::from_u32)
+                .any(holds),
         });
         holds != self.is_negated && (holds || !self.is_malformed)
     }
@@ -248,7 +282,10 @@ impl Bracket {
 fn member_at(glob: &[u8], dialect: Dialect) -> Option<(Option<BracketItem>, &[u8])> {
     if let Some((name, rest)) = class_name(glob, dialect) {
         return Some((
-            CLASSES.iter().find(|class| class.0 == name).map(|class| BracketItem::Class(class.1)),
+            CLASSES
+                .iter()
+                .find(|class| class.0 == name)
+                .map(|class| BracketItem::Class(class.1)),
             rest,
         ));
     }
@@ -262,7 +299,11 @@ fn member_at(glob: &[u8], dialect: Dialect) -> Option<(Option<BracketItem>, &[u8
         (low, [b'-', rest @ ..]) if !rest.starts_with(b"]") => {
             // A range that the glob's end cuts short spoils all of it, where a bracket left open is only a `[`.
             let (high, rest) = character_at(rest, dialect).unwrap_or((None, b"]"));
-            (low.zip(high).map(|(low, high)| BracketItem::Range(low, high)), rest)
+            (
+                low.zip(high)
+                    .map(|(low, high)| BracketItem::Range(low, high)),
+                rest,
+            )
         }
         (only, rest) => (only.map(BracketItem::One), rest),
     })
@@ -272,7 +313,10 @@ fn class_name(glob: &[u8], dialect: Dialect) -> Option<(&[u8], &[u8])> {
     let inner = glob.strip_prefix(b"[:")?;
     let length = match dialect {
         // glibc gives up at a `z`, which is in no class's name.
-        Dialect::Fnmatch => inner.iter().take_while(|byte| (b'a'..=b'y').contains(byte)).count(),
+        Dialect::Fnmatch => inner
+            .iter()
+            .take_while(|byte| (b'a'..=b'y').contains(byte))
+            .count(),
         Dialect::Git { .. } => memchr::memchr(b']', inner)?.checked_sub(1)?,
     };
     Some((&inner[..length], inner[length..].strip_prefix(b":]")?))
@@ -283,8 +327,12 @@ fn character_at(glob: &[u8], dialect: Dialect) -> Option<(Option<u32>, &[u8])> {
     if dialect == Dialect::Fnmatch
         && let Some(inner) = glob.strip_prefix(b"[.")
     {
-        let Some(length) = memchr::memmem::find(inner, b".]") else { return Some((None, b"]")) };
-        let only = dialect.split_first(&inner[..length]).filter(|(_, rest)| rest.is_empty());
+        let Some(length) = memchr::memmem::find(inner, b".]") else {
+            return Some((None, b"]"));
+        };
+        let only = dialect
+            .split_first(&inner[..length])
+            .filter(|(_, rest)| rest.is_empty());
         return Some((only.map(|(only, _)| only), &inner[length + 2..]));
     }
     let (character, rest) = dialect.split_first(glob.strip_prefix(b"\\").unwrap_or(glob))?;

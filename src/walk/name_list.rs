@@ -31,12 +31,27 @@ pub struct NameList {
 impl NameList {
     pub fn new(path: PathBuf, file: File, reading: &ReadOptions) -> Self {
         // A list may have a byte-order mark, as those from PowerShell do, but is otherwise taken as it is.
-        let text =
-            TextOptions { has_conventions: reading.decoding.text.has_conventions, ..TextOptions::default() };
-        let options = Some(DecodeOptions { unpacking: Unpacking::Nothing, text, ..reading.decoding.clone() });
+        let text = TextOptions {
+            has_conventions: reading.decoding.text.has_conventions,
+            ..TextOptions::default()
+        };
+        let options = Some(DecodeOptions {
+            unpacking: Unpacking::Nothing,
+            text,
+            ..reading.decoding.clone()
+        });
         let stream = Arc::new(file);
-        let bytes = PeekReader::new(StreamReader::new(stream.clone(), reading.watches_output), Some(stream));
-        Self { path, bytes, options, has_nul: false, may_wait: false }
+        let bytes = PeekReader::new(
+            StreamReader::new(stream.clone(), reading.watches_output),
+            Some(stream),
+        );
+        Self {
+            path,
+            bytes,
+            options,
+            has_nul: false,
+            may_wait: false,
+        }
     }
 
     pub(super) fn next(&mut self) -> Listed {
@@ -56,8 +71,14 @@ impl NameList {
             } else if is_last {
                 return Listed::End(self.bytes.finish());
             } else if rest.len() > LONGEST_NAME {
-                return Listed::End(Err(io::Error::other("a name in this list is too long to be one")));
-            } else if self.bytes.stream.as_ref().is_some_and(|stream| !platform::is_ready(stream))
+                return Listed::End(Err(io::Error::other(
+                    "a name in this list is too long to be one",
+                )));
+            } else if self
+                .bytes
+                .stream
+                .as_ref()
+                .is_some_and(|stream| !platform::is_ready(stream))
                 && !std::mem::replace(&mut self.may_wait, true)
             {
                 return Listed::NotYet;

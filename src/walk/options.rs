@@ -51,7 +51,8 @@ impl WalkOptions {
     /// What the walk gives for the entry at `path`, which is left out for a `reason`.
     pub(super) fn left_out(&self, path: &[u8], reason: &str) -> Option<Entry> {
         debug::note!("{}: left out {reason}", path.escape_ascii());
-        self.counts_left_out.then(|| Entry::new(PathBuf::new(), Place::LeftOut))
+        self.counts_left_out
+            .then(|| Entry::new(PathBuf::new(), Place::LeftOut))
     }
 
     /// The choice for a member of an archive. The rules for directories apply to the directories in its name.

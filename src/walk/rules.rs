@@ -23,9 +23,12 @@ pub struct NameRules(RuleList<(Glob, Choice)>);
 impl NameRules {
     /// Each glob in the order given, with whether it includes or excludes.
     pub fn new(rules: impl IntoIterator<Item = (impl AsRef<[u8]>, Choice)>) -> Self {
-        let rules =
-            rules.into_iter().map(|(glob, choice)| (Glob::new(glob.as_ref(), Dialect::Fnmatch), choice));
-        Self(RuleList::new(rules.collect(), |(glob, _)| glob.longest_literal()))
+        let rules = rules
+            .into_iter()
+            .map(|(glob, choice)| (Glob::new(glob.as_ref(), Dialect::Fnmatch), choice));
+        Self(RuleList::new(rules.collect(), |(glob, _)| {
+            glob.longest_literal()
+        }))
     }
 
     /// The choice for an entry that was found in a directory.
@@ -43,14 +46,24 @@ impl NameRules {
 
     /// The choice for an operand, where a rule may match the whole path or whatever follows a slash.
     pub fn choice_for_path(&self, path: &[u8]) -> Choice {
-        let is_separator = |at: usize| path.get(at).is_some_and(|&byte| std::path::is_separator(byte.into()));
+        let is_separator = |at: usize| {
+            path.get(at)
+                .is_some_and(|&byte| std::path::is_separator(byte.into()))
+        };
         let starts_name = |&at: &usize| at == 0 || (is_separator(at - 1) && !is_separator(at));
-        self.choice(path, |glob| (0..=path.len()).filter(starts_name).any(|at| glob.matches(&path[at..])))
+        self.choice(path, |glob| {
+            (0..=path.len())
+                .filter(starts_name)
+                .any(|at| glob.matches(&path[at..]))
+        })
     }
 
     /// The last rule that matches decides. If none does, the opposite of the first rule holds.
     fn choice(&self, name: &[u8], matches: impl Fn(&Glob) -> bool) -> Choice {
-        match (self.0.last_match(name, |(glob, _)| matches(glob)), self.0.iter().next()) {
+        match (
+            self.0.last_match(name, |(glob, _)| matches(glob)),
+            self.0.iter().next(),
+        ) {
             (Some(&(_, choice)), _) => choice,
             (None, Some((_, Choice::Included))) => Choice::Unlisted,
             _ => Choice::Included,
@@ -83,10 +96,16 @@ impl<R> RuleList<R> {
         let count = if literals.is_some() { rules.len() } else { 0 };
         let mut groups = vec![Vec::new(); count + 1];
         for (index, rule) in rules.iter().enumerate() {
-            let id = literals.as_ref().and_then(|literals| literals.id_of(literal(rule)));
+            let id = literals
+                .as_ref()
+                .and_then(|literals| literals.id_of(literal(rule)));
             groups[id.map_or(count, |id| id as usize)].push(index);
         }
-        Self { rules, literals, groups }
+        Self {
+            rules,
+            literals,
+            groups,
+        }
     }
 
     pub fn iter(&self) -> impl Iterator<Item = &R> {
@@ -94,12 +113,25 @@ impl<R> RuleList<R> {
     }
 
     pub fn last_match(&self, name: &[u8], matches: impl Fn(&R) -> bool) -> Option<&R> {
-        let last_in = |group: &Vec<usize>| group.iter().copied().rfind(|&index| matches(&self.rules[index]));
+        let last_in = |group: &Vec<usize>| {
+            group
+                .iter()
+                .copied()
+                .rfind(|&index| matches(&self.rules[index]))
+        };
         let mut last = self.groups.last().and_then(last_in);
         if let Some(literals) = &self.literals {
             let mut finder = literals.finder(Want::Longest);
             let mut from = 0;
-            while let Some(span) = finder.next(Chunk { bytes: name, base: 0, last: true }, from, &AnyStart) {
+            while let Some(span) = finder.next(
+                Chunk {
+                    bytes: name,
+                    base: 0,
+                    last: true,
+                },
+                from,
+                &AnyStart,
+            ) {
                 for id in std::iter::successors(Some(span.pattern), |&id| literals.shorter(id)) {
                     last = last.max(last_in(&self.groups[id as usize]));
                 }

@@ -68,7 +68,12 @@ impl<'o> Tree<'o> {
     }
 
     fn current_path(&self) -> PathBuf {
-        platform::os_string(if self.path.is_empty() { b".".to_vec() } else { self.path.clone() }).into()
+        platform::os_string(if self.path.is_empty() {
+            b".".to_vec()
+        } else {
+            self.path.clone()
+        })
+        .into()
     }
 
     /// Deals with the deepest level's next entry. An error is about that level.
@@ -85,9 +90,17 @@ impl<'o> Tree<'o> {
             None => Arc::new(Directory::open(&self.current_path())?),
         };
         let level = &mut self.levels[depth];
-        let listed = level.listing.next(level.directory.get_or_insert_with(|| directory.clone()))?;
-        let Some((name, kind)) = listed else { return Ok(None) };
-        if self.path.last().is_some_and(|&last| !path::is_separator(last.into())) {
+        let listed = level
+            .listing
+            .next(level.directory.get_or_insert_with(|| directory.clone()))?;
+        let Some((name, kind)) = listed else {
+            return Ok(None);
+        };
+        if self
+            .path
+            .last()
+            .is_some_and(|&last| !path::is_separator(last.into()))
+        {
             self.path.extend(path::MAIN_SEPARATOR_STR.bytes());
         }
         self.path.extend(name);
@@ -95,7 +108,12 @@ impl<'o> Tree<'o> {
         Ok(self.visit(directory, &name, kind))
     }
 
-    fn visit(&mut self, directory: Arc<Directory>, name: &OsStr, listed_kind: FileKind) -> Option<Entry> {
+    fn visit(
+        &mut self,
+        directory: Arc<Directory>,
+        name: &OsStr,
+        listed_kind: FileKind,
+    ) -> Option<Entry> {
         let options = self.options;
         let bytes = name.as_encoded_bytes();
         let kind = match listed_kind {
@@ -104,15 +122,23 @@ impl<'o> Tree<'o> {
                 return None;
             }
             // A file may be mounted over a device. A link that leads nowhere is reported when it is opened.
-            FileKind::Link | FileKind::Special => directory.target_kind(name).unwrap_or(FileKind::File),
+            FileKind::Link | FileKind::Special => {
+                directory.target_kind(name).unwrap_or(FileKind::File)
+            }
             kind => kind,
         };
         let may_be_special = options.devices == Devices::All;
-        let choice =
-            if kind == FileKind::Directory { Choice::Included } else { options.files.choice_for_name(bytes) };
+        let choice = if kind == FileKind::Directory {
+            Choice::Included
+        } else {
+            options.files.choice_for_name(bytes)
+        };
         let reason = match kind {
             FileKind::Directory if self.levels.len() >= options.max_depth => Some("by --max-depth"),
-            FileKind::Directory => options.subdirectories.excludes_name(bytes).then_some("by --exclude-dir"),
+            FileKind::Directory => options
+                .subdirectories
+                .excludes_name(bytes)
+                .then_some("by --exclude-dir"),
             FileKind::Special if !may_be_special => Some("as a device"),
             _ => (!options.opens(choice)).then_some("by --include or --exclude"),
         };
@@ -124,28 +150,40 @@ impl<'o> Tree<'o> {
         }
         let place = Place::Inside(directory);
         let is_special = kind == FileKind::Special;
-        Some(Entry { is_special, may_be_special, choice, ..Entry::new(self.current_path(), place) })
+        Some(Entry {
+            is_special,
+            may_be_special,
+            choice,
+            ..Entry::new(self.current_path(), place)
+        })
     }
 
     /// Why `--gitignore` leaves out the entry called `name`, if it does.
     fn why_ignored(&mut self, name: &OsStr, kind: FileKind) -> Option<&'static str> {
         let ignores = self.ignores.as_mut()?;
         let bytes = name.as_encoded_bytes();
-        let is_hidden = if self.options.hidden { bytes == b".git" } else { bytes.starts_with(b".") };
+        let is_hidden = if self.options.hidden {
+            bytes == b".git"
+        } else {
+            bytes.starts_with(b".")
+        };
         if is_hidden {
             Some("as hidden")
         } else {
-            ignores.skips(name, kind == FileKind::Directory).then_some("since git ignores it")
+            ignores
+                .skips(name, kind == FileKind::Directory)
+                .then_some("since git ignores it")
         }
     }
 
     /// Makes `opened` the deepest level, or returns why not.
     fn enter(&mut self, opened: io::Result<Directory>, name: Option<&OsStr>) -> Option<Entry> {
-        let (listing, directory) =
-            match opened.and_then(|directory| Ok((SortedEntries::new(&directory)?, directory))) {
-                Ok(listed) => listed,
-                Err(error) => return Some(Entry::new(self.current_path(), Place::Unreachable(error))),
-            };
+        let (listing, directory) = match opened
+            .and_then(|directory| Ok((SortedEntries::new(&directory)?, directory)))
+        {
+            Ok(listed) => listed,
+            Err(error) => return Some(Entry::new(self.current_path(), Place::Unreachable(error))),
+        };
         let id = directory.id();
         if id.is_some_and(|id| !self.ids.insert(id)) {
             return Some(Entry::new(
@@ -172,7 +210,9 @@ impl<'o> Tree<'o> {
     }
 
     fn leave(&mut self) {
-        let Some(left) = self.levels.pop() else { return };
+        let Some(left) = self.levels.pop() else {
+            return;
+        };
         if let Some(id) = left.id {
             self.ids.remove(&id);
         }
@@ -180,8 +220,14 @@ impl<'o> Tree<'o> {
             ignores.leave();
         }
         // One step up is cheaper than the whole path down, but leads elsewhere if a link was followed.
-        if let Some(parent) = self.levels.last_mut().filter(|parent| parent.directory.is_none()) {
-            let above = left.directory.and_then(|child| child.open_directory("..".as_ref()).ok());
+        if let Some(parent) = self
+            .levels
+            .last_mut()
+            .filter(|parent| parent.directory.is_none())
+        {
+            let above = left
+                .directory
+                .and_then(|child| child.open_directory("..".as_ref()).ok());
             parent.directory = above.filter(|above| above.id() == parent.id).map(Arc::new);
         }
     }
@@ -233,36 +279,51 @@ impl SortedEntries {
             let doublings = self.readings.saturating_sub(READINGS_BEFORE_GROWTH).min(6);
             self.read(directory, &from, USUAL_MEMORY << doublings)?;
         }
-        Ok(self.slots.pop().map(|slot| (slot.name(&self.names), slot.kind)))
+        Ok(self
+            .slots
+            .pop()
+            .map(|slot| (slot.name(&self.names), slot.kind)))
     }
 
     fn read(&mut self, directory: &Directory, from: &[u8], memory: usize) -> io::Result<()> {
         self.names.clear();
         self.readings += 1;
         directory.for_each_entry(self.readings > 1, |name, kind| {
-            if name >= from && self.rest_from.as_deref().is_none_or(|rest_from| name < rest_from) {
-                self.slots.push(Slot { start: self.names.len() as u32, length: name.len() as u16, kind });
+            if name >= from
+                && self
+                    .rest_from
+                    .as_deref()
+                    .is_none_or(|rest_from| name < rest_from)
+            {
+                self.slots.push(Slot {
+                    start: self.names.len() as u32,
+                    length: name.len() as u16,
+                    kind,
+                });
                 self.names.extend_from_slice(name);
                 if self.names.len() + size_of_val(&self.slots[..]) > memory {
                     self.drop_highest_quarter();
                 }
             }
         })?;
-        self.slots.sort_unstable_by(|a, b| b.name(&self.names).cmp(a.name(&self.names)));
+        self.slots
+            .sort_unstable_by(|a, b| b.name(&self.names).cmp(a.name(&self.names)));
         Ok(())
     }
 
     fn drop_highest_quarter(&mut self) {
         let kept = self.slots.len() * 3 / 4;
-        let (_, first_dropped, _) =
-            self.slots.select_nth_unstable_by_key(kept, |slot| slot.name(&self.names));
+        let (_, first_dropped, _) = self
+            .slots
+            .select_nth_unstable_by_key(kept, |slot| slot.name(&self.names));
         self.rest_from = Some(first_dropped.name(&self.names).to_vec());
         self.slots.truncate(kept);
         self.slots.sort_unstable_by_key(|slot| slot.start);
         let mut end = 0;
         for slot in &mut self.slots {
             let start = std::mem::replace(&mut slot.start, end as u32) as usize;
-            self.names.copy_within(start..start + usize::from(slot.length), end);
+            self.names
+                .copy_within(start..start + usize::from(slot.length), end);
             end += usize::from(slot.length);
         }
         self.names.truncate(end);

@@ -18,8 +18,14 @@ pub struct Walker<'o> {
 impl<'o> Walker<'o> {
     pub fn new(options: &'o WalkOptions) -> Self {
         let lists: Vec<NameList> = lock(&options.lists).drain(..).rev().collect();
-        let tree = (options.operands.is_empty() && lists.is_empty()).then(|| Tree::new(options, &[]));
-        Self { options, operands: options.operands.iter(), lists, tree }
+        let tree =
+            (options.operands.is_empty() && lists.is_empty()).then(|| Tree::new(options, &[]));
+        Self {
+            options,
+            operands: options.operands.iter(),
+            lists,
+            tree,
+        }
     }
 
     pub fn may_have_more(&self) -> bool {
@@ -36,11 +42,17 @@ impl<'o> Walker<'o> {
             Err(error) => return Some(entry(Place::Unreachable(error))),
         };
         let may_be_special = options.devices != Devices::None;
-        let choice =
-            if kind == FileKind::Directory { Choice::Included } else { options.files.choice_for_path(name) };
+        let choice = if kind == FileKind::Directory {
+            Choice::Included
+        } else {
+            options.files.choice_for_path(name)
+        };
         let reason = match kind {
-            FileKind::Directory if options.directories == Directories::Skip => Some("as a directory"),
-            FileKind::Directory => (options.subdirectories.choice_for_path(name) != Choice::Included)
+            FileKind::Directory if options.directories == Directories::Skip => {
+                Some("as a directory")
+            }
+            FileKind::Directory => (options.subdirectories.choice_for_path(name)
+                != Choice::Included)
                 .then_some("by --exclude-dir"),
             FileKind::Special if !may_be_special => Some("as a device"),
             _ => (!options.opens(choice)).then_some("by --include or --exclude"),
@@ -49,11 +61,21 @@ impl<'o> Walker<'o> {
             return options.left_out(name, reason);
         }
         if kind == FileKind::Directory && options.directories == Directories::Recurse {
-            let extra_slashes = name.iter().rev().take_while(|&&byte| byte == b'/').count().saturating_sub(1);
+            let extra_slashes = name
+                .iter()
+                .rev()
+                .take_while(|&&byte| byte == b'/')
+                .count()
+                .saturating_sub(1);
             self.tree = Some(Tree::new(options, &name[..name.len() - extra_slashes]));
             return None;
         }
-        Some(Entry { is_special: kind == FileKind::Special, may_be_special, choice, ..entry(Place::Operand) })
+        Some(Entry {
+            is_special: kind == FileKind::Special,
+            may_be_special,
+            choice,
+            ..entry(Place::Operand)
+        })
     }
 }
 
@@ -68,15 +90,17 @@ impl Iterator for Walker<'_> {
             }
             self.tree = None;
             let entry = match self.operands.next() {
-                Some(operand) if operand.as_os_str() == "-" => {
-                    Some(Entry { is_special: true, ..Entry::new(operand.clone(), Place::Stdin) })
-                }
+                Some(operand) if operand.as_os_str() == "-" => Some(Entry {
+                    is_special: true,
+                    ..Entry::new(operand.clone(), Place::Stdin)
+                }),
                 Some(operand) => self.visit_operand(operand),
                 None => match self.lists.last_mut()?.next() {
                     Listed::Name(name) => self.visit_operand(&name),
-                    Listed::NotYet => {
-                        Some(Entry { is_special: true, ..Entry::new(PathBuf::new(), Place::Pause) })
-                    }
+                    Listed::NotYet => Some(Entry {
+                        is_special: true,
+                        ..Entry::new(PathBuf::new(), Place::Pause)
+                    }),
                     Listed::End(result) => self
                         .lists
                         .pop()

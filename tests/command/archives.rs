@@ -19,7 +19,9 @@ pub fn tar(members: &[(&str, &[u8])]) -> Vec<u8> {
 pub fn zip_as(members: &[(&str, &[u8])], is_piped: bool) -> Vec<u8> {
     fn fill<W: Write + std::io::Seek>(mut writer: zip::ZipWriter<W>, members: &[(&str, &[u8])]) {
         for (name, content) in members {
-            writer.start_file(name, zip::write::SimpleFileOptions::default()).unwrap();
+            writer
+                .start_file(name, zip::write::SimpleFileOptions::default())
+                .unwrap();
             writer.write_all(content).unwrap();
         }
         writer.finish().unwrap();
@@ -28,7 +30,10 @@ pub fn zip_as(members: &[(&str, &[u8])], is_piped: bool) -> Vec<u8> {
     if is_piped {
         fill(zip::ZipWriter::new_stream(&mut bytes), members);
     } else {
-        fill(zip::ZipWriter::new(std::io::Cursor::new(&mut bytes)), members);
+        fill(
+            zip::ZipWriter::new(std::io::Cursor::new(&mut bytes)),
+            members,
+        );
     }
     bytes
 }
@@ -57,12 +62,29 @@ pub fn gives(archive: &[u8], arguments: &str, expected: &str) {
 fn each_member_is_searched_as_a_file_is() {
     let packed = gzip("hit\n");
     let wide = utf16le("\u{FEFF}hit\n");
-    let members: [(&str, &[u8]); 4] = [("d/f", b"x\nhit\n"), ("empty", b""), ("g.gz", &packed), ("w", &wide)];
-    for archive in
-        [zip(&members), zip_as(&members, true), tar(&members), gzip(tar(&members)), gzip(zip(&members))]
-    {
-        gives(&archive, "-nb hit", "a{d/f}:2:2:hit\na{g.gz}:1:0:hit\na{w}:1:2:hit\n");
-        gives(&archive, "-c x", "a{d/f}:1\na{empty}:0\na{g.gz}:0\na{w}:0\n");
+    let members: [(&str, &[u8]); 4] = [
+        ("d/f", b"x\nhit\n"),
+        ("empty", b""),
+        ("g.gz", &packed),
+        ("w", &wide),
+    ];
+    for archive in [
+        zip(&members),
+        zip_as(&members, true),
+        tar(&members),
+        gzip(tar(&members)),
+        gzip(zip(&members)),
+    ] {
+        gives(
+            &archive,
+            "-nb hit",
+            "a{d/f}:2:2:hit\na{g.gz}:1:0:hit\na{w}:1:2:hit\n",
+        );
+        gives(
+            &archive,
+            "-c x",
+            "a{d/f}:1\na{empty}:0\na{g.gz}:0\na{w}:0\n",
+        );
         gives(&archive, "-L hit", "a{empty}\n");
         gives(&archive, "-h x", "x\n");
     }
@@ -74,23 +96,48 @@ fn members_come_in_order_on_any_number_of_threads() {
     let large = large_text();
     let names: Vec<String> = (0..300).rev().map(|number| number.to_string()).collect();
     let size = |index: usize| if index % 100 == 50 { 3_000_000 } else { 20_000 };
-    let members: Vec<(&str, &[u8])> =
-        names.iter().enumerate().map(|(index, name)| (&**name, &large.as_bytes()[..size(index)])).collect();
+    let members: Vec<(&str, &[u8])> = names
+        .iter()
+        .enumerate()
+        .map(|(index, name)| (&**name, &large.as_bytes()[..size(index)]))
+        .collect();
     let expected = |outer: &str| {
-        names.iter().map(|name| format!("a{outer}{{{name}}}:line 1000 needle\n")).collect::<String>()
+        names
+            .iter()
+            .map(|name| format!("a{outer}{{{name}}}:line 1000 needle\n"))
+            .collect::<String>()
     };
     for threads in ["-j1", "-j4"] {
-        gives(&zip(&members), &format!("{threads} -m1 needle"), &expected(""));
-        gives(&tar(&[("z", &zip_as(&members, true))]), &format!("{threads} -m1 needle"), &expected("{z}"));
+        gives(
+            &zip(&members),
+            &format!("{threads} -m1 needle"),
+            &expected(""),
+        );
+        gives(
+            &tar(&[("z", &zip_as(&members, true))]),
+            &format!("{threads} -m1 needle"),
+            &expected("{z}"),
+        );
     }
 }
 
 #[test]
 fn globs_choose_members_and_not_the_archives_around_them() {
-    let archive = tar(&[("in.zip", &zip(&[("s/x.c", b"hit\n"), ("x.h", b"hit\n")])), ("y.c", b"hit\n")]);
-    gives(&archive, "-l --include=*.c hit", "a{in.zip}{s/x.c}\na{y.c}\n");
+    let archive = tar(&[
+        ("in.zip", &zip(&[("s/x.c", b"hit\n"), ("x.h", b"hit\n")])),
+        ("y.c", b"hit\n"),
+    ]);
+    gives(
+        &archive,
+        "-l --include=*.c hit",
+        "a{in.zip}{s/x.c}\na{y.c}\n",
+    );
     gives(&archive, "-l --exclude=*.zip hit", "a{y.c}\n");
-    gives(&archive, "-l --exclude-dir=s --exclude=y* hit", "a{in.zip}{x.h}\n");
+    gives(
+        &archive,
+        "-l --exclude-dir=s --exclude=y* hit",
+        "a{in.zip}{x.h}\n",
+    );
     Sandbox::with("t", &archive)
         .and("plain", "hit\n")
         .run("--archives -rl --include=*.h hit")
@@ -99,7 +146,9 @@ fn globs_choose_members_and_not_the_archives_around_them() {
 
 #[test]
 fn nesting_ends_at_four() {
-    let nested = |depth: usize| (0..depth).fold(b"hit\n".to_vec(), |inner, _| zip_as(&[("z", &inner)], true));
+    let nested = |depth: usize| {
+        (0..depth).fold(b"hit\n".to_vec(), |inner, _| zip_as(&[("z", &inner)], true))
+    };
     gives(&nested(4), "hit", "a{z}{z}{z}{z}:hit\n");
     for run in both_ways(&tar(&[("deep", &nested(4)), ("f", b"hit\n")]), "hit") {
         run.code(2)
@@ -112,15 +161,20 @@ fn nesting_ends_at_four() {
 fn a_member_that_cannot_be_read_is_named_and_the_rest_is_searched() {
     let whole = zip(&[("bad", b"some text\n"), ("good", b"hit\n")]);
     let data = whole.windows(4).position(|bytes| bytes == b"some").unwrap();
-    for (at, value, words) in
-        [(6, 1, "encrypted"), (8, 98, "method 98"), (8, 8, "damaged"), (data, b'S', "checksum")]
-    {
+    for (at, value, words) in [
+        (6, 1, "encrypted"),
+        (8, 98, "method 98"),
+        (8, 8, "damaged"),
+        (data, b'S', "checksum"),
+    ] {
         let mut archive = whole.clone();
         archive[at] = value;
         for run in both_ways(&archive, "hit") {
-            run.code(2)
-                .stdout("a{good}:hit\n")
-                .stderr(contains("a{bad}: ").and(contains(words)).and(contains("\n").count(1)));
+            run.code(2).stdout("a{good}:hit\n").stderr(
+                contains("a{bad}: ")
+                    .and(contains(words))
+                    .and(contains("\n").count(1)),
+            );
         }
     }
 }
@@ -128,7 +182,10 @@ fn a_member_that_cannot_be_read_is_named_and_the_rest_is_searched() {
 #[test]
 fn entries_that_overlap_are_refused() {
     let mut archive = zip(&[("one", b"hit\n"), ("two", b"hit\n")]);
-    let second = archive.windows(4).rposition(|bytes| bytes == b"PK\x01\x02").unwrap();
+    let second = archive
+        .windows(4)
+        .rposition(|bytes| bytes == b"PK\x01\x02")
+        .unwrap();
     archive[second + 42..][..4].fill(0);
     Sandbox::with("a", archive)
         .run("--archives hit a")
@@ -139,7 +196,11 @@ fn entries_that_overlap_are_refused() {
 
 #[test]
 fn a_damaged_archive_gives_the_members_that_can_be_found() {
-    let members: [(&str, &[u8]); 3] = [("one", b"hit\n"), ("two", &[b'x'; 2000]), ("three", b"hit\n")];
+    let members: [(&str, &[u8]); 3] = [
+        ("one", b"hit\n"),
+        ("two", &[b'x'; 2000]),
+        ("three", b"hit\n"),
+    ];
     for whole in [zip(&members), tar(&members)] {
         for run in both_ways(&whole[..1800], "hit") {
             run.code(2)
@@ -150,16 +211,25 @@ fn a_damaged_archive_gives_the_members_that_can_be_found() {
     let mut archive = tar(&members);
     archive[1024] ^= 1;
     for run in both_ways(&archive, "hit") {
-        run.code(2).stdout("a{one}:hit\na{three}:hit\n").stderr(contains("a: damaged"));
+        run.code(2)
+            .stdout("a{one}:hit\na{three}:hit\n")
+            .stderr(contains("a: damaged"));
     }
 }
 
 #[test]
 fn a_members_name_is_only_text() {
     let archive = zip(&[("../\x1b[2J\"\n", b"hit\n")]);
-    gives(&archive, "--pretty --color=never hit", "a{../\\x1b[2J\"\\x0a}:1:0:hit\n");
+    gives(
+        &archive,
+        "--pretty --color=never hit",
+        "a{../\\x1b[2J\"\\x0a}:1:0:hit\n",
+    );
     let [run, _] = both_ways(&archive, "--json hit");
-    assert_eq!(json_lines(&stdout(run))[0]["data"]["path"]["text"], "a{../\x1b[2J\"\n}");
+    assert_eq!(
+        json_lines(&stdout(run))[0]["data"]["path"]["text"],
+        "a{../\x1b[2J\"\n}"
+    );
 }
 
 #[test]
@@ -172,8 +242,12 @@ fn the_archives_of_the_usual_tools_are_read() {
     for piece in 1..9 {
         sparse.write_all_at(b"hit", piece << 18).unwrap();
     }
-    let expected =
-        format!("{long}\n{}", (1..9).map(|piece| format!("{}\n", piece << 18)).collect::<String>());
+    let expected = format!(
+        "{long}\n{}",
+        (1..9)
+            .map(|piece| format!("{}\n", piece << 18))
+            .collect::<String>()
+    );
     let mut commands = Vec::new();
     if is_installed("tar", "GNU tar") {
         commands.extend(
@@ -193,7 +267,9 @@ fn the_archives_of_the_usual_tools_are_read() {
             ["a.zip", "-fz a.zip", "-Z bzip2 a.zip"]
                 .map(|flags| format!("zip -qr {flags} long-name sparse && mv a.zip a")),
         );
-        commands.extend(["", "-0"].map(|flags| format!("zip -qr {flags} - long-name sparse | cat > a")));
+        commands.extend(
+            ["", "-0"].map(|flags| format!("zip -qr {flags} - long-name sparse | cat > a")),
+        );
     }
     for command in commands {
         sandbox.shell(&command).success();
@@ -212,9 +288,18 @@ fn only_an_extension_makes_a_name_that_of_an_archive() {
     let sandbox = Sandbox::with("war.gz", gzip("text\n"))
         .and("d.tar/f", gzip("text\n"))
         .and("a.war.gz", gzip("text\n"));
-    sandbox.run("absent war.gz").code(1).stderr(contains("--decompress"));
-    sandbox.run("absent d.tar/f").code(1).stderr(contains("--decompress"));
-    sandbox.run("absent a.war.gz").code(1).stderr(contains("--archives"));
+    sandbox
+        .run("absent war.gz")
+        .code(1)
+        .stderr(contains("--decompress"));
+    sandbox
+        .run("absent d.tar/f")
+        .code(1)
+        .stderr(contains("--decompress"));
+    sandbox
+        .run("absent a.war.gz")
+        .code(1)
+        .stderr(contains("--archives"));
 }
 
 #[cfg(unix)]

@@ -7,7 +7,10 @@ use predicates::str::contains;
 /// The code block in `language` of the page on editors.
 fn recipe(language: &str) -> &'static str {
     let page = include_str!("../../docs/editors.md");
-    page.split(&format!("```{language}\n")).nth(1).and_then(|rest| rest.split("```").next()).unwrap()
+    page.split(&format!("```{language}\n"))
+        .nth(1)
+        .and_then(|rest| rest.split("```").next())
+        .unwrap()
 }
 
 /// A project with one match that counts, and three that do not.
@@ -29,7 +32,10 @@ fn has(program: &str) -> bool {
 #[test]
 fn vim_fills_its_quickfix_list() {
     let report = "call writefile(map(getqflist(), {_, e -> join([bufname(e.bufnr), e.lnum, e.col, e.text], '|')}), '.found')";
-    let sandbox = project().and(".vimrc", format!("{}silent grep needle\n{report}\nqa!\n", recipe("vim")));
+    let sandbox = project().and(
+        ".vimrc",
+        format!("{}silent grep needle\n{report}\nqa!\n", recipe("vim")),
+    );
     if has("vim") {
         sandbox
             .shell("vim -es -N -u NONE -i NONE -S .vimrc >/dev/null; cat .found")
@@ -48,7 +54,10 @@ fn emacs_goes_to_the_match() {
 (with-current-buffer "*grep*" (princ (how-many "^src/a.c:2:  p->needle = 1;$\\|^out\\|a\\.o" (point-min) (point-max))))"#;
     if has("emacs") {
         let sandbox = project().and(".init.el", format!("{}{script}", recipe("elisp")));
-        sandbox.shell("emacs -Q --batch -l .init.el").success().stdout("2 5 1");
+        sandbox
+            .shell("emacs -Q --batch -l .init.el")
+            .success()
+            .stdout("2 5 1");
     }
 }
 
@@ -62,7 +71,10 @@ fn fzf_searches_as_one_types() {
          until [ -e .chosen ]; do sleep 0.1; done; cat .chosen"
     );
     if has("fzf") && has("tmux") {
-        project().and(".recipe", recipe("sh")).shell(&script).stdout("src/a.c:2:6:  p->needle = 1;\n");
+        project()
+            .and(".recipe", recipe("sh"))
+            .shell(&script)
+            .stdout("src/a.c:2:6:  p->needle = 1;\n");
     }
 }
 
@@ -114,17 +126,30 @@ fn a_usage_error_says_what_to_type() {
         ("--type=c x", "--include"),
         ("--force-it", "-e '--force-it'"),
     ] {
-        Sandbox::new().run(arguments).code(2).stderr(contains(advice));
+        Sandbox::new()
+            .run(arguments)
+            .code(2)
+            .stderr(contains(advice));
     }
-    Sandbox::new().run("-k x").stderr(contains("--help").and(contains("-e").not()));
+    Sandbox::new()
+        .run("-k x")
+        .stderr(contains("--help").and(contains("-e").not()));
 }
 
 #[test]
 fn under_the_name_grep_a_regular_expression_gets_a_warning() {
     let sandbox = Sandbox::with("f", "a+b\n");
-    sandbox.shell("for name in grep egrep fgrep; do ln -s $(command -v kmpgrep) $name; done").success();
-    sandbox.shell("./grep '^a.b' f").code(1).stderr(contains("fixed string"));
-    sandbox.shell("./egrep a+b f").stdout("a+b\n").stderr(contains("fixed string"));
+    sandbox
+        .shell("for name in grep egrep fgrep; do ln -s $(command -v kmpgrep) $name; done")
+        .success();
+    sandbox
+        .shell("./grep '^a.b' f")
+        .code(1)
+        .stderr(contains("fixed string"));
+    sandbox
+        .shell("./egrep a+b f")
+        .stdout("a+b\n")
+        .stderr(contains("fixed string"));
     sandbox
         .shell("./grep a+b f; ./grep -F '^a' f; ./fgrep '^a' f; kmpgrep '^a' f")
         .stdout("a+b\n")
@@ -134,8 +159,12 @@ fn under_the_name_grep_a_regular_expression_gets_a_warning() {
 #[test]
 fn plugins_can_undo_the_heading_and_get_a_column_for_every_line() {
     let sandbox = Sandbox::with("a", "x\n").and("b", "x\n");
-    sandbox.run("--heading --no-heading -c x a b").stdout("a:1\nb:1\n");
-    sandbox.run("--no-heading --heading x a b").stdout("a\nx\n\nb\nx\n");
+    sandbox
+        .run("--heading --no-heading -c x a b")
+        .stdout("a:1\nb:1\n");
+    sandbox
+        .run("--no-heading --heading x a b")
+        .stdout("a\nx\n\nb\nx\n");
     sandbox.run("--vimgrep ∅ a").stdout("a:1:1:x\n");
     sandbox.run("--column -v y a").stdout("1:x\n");
 }

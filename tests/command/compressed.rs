@@ -13,7 +13,10 @@ fn xz(bytes: &[u8]) -> Vec<u8> {
 }
 
 fn bzip2(bytes: &[u8]) -> Vec<u8> {
-    read_all(bzip2::read::BzEncoder::new(bytes, bzip2::Compression::fast()))
+    read_all(bzip2::read::BzEncoder::new(
+        bytes,
+        bzip2::Compression::fast(),
+    ))
 }
 
 fn lzma(bytes: &[u8]) -> Vec<u8> {
@@ -30,13 +33,24 @@ fn lz4(bytes: &[u8]) -> Vec<u8> {
 }
 
 fn in_each_format(bytes: &[u8]) -> [Vec<u8>; 6] {
-    [gzip(bytes), zstd(bytes), xz(bytes), bzip2(bytes), lzma(bytes), lz4(bytes)]
+    [
+        gzip(bytes),
+        zstd(bytes),
+        xz(bytes),
+        bzip2(bytes),
+        lzma(bytes),
+        lz4(bytes),
+    ]
 }
 
 #[test]
 fn every_format_is_read_with_several_members_and_padding() {
     for member in in_each_format(b"one\ntwo\n") {
-        prints([&member[..], &member, &[0; 8]].concat(), "--decompress -nb two", "2:4:two\n4:12:two\n");
+        prints(
+            [&member[..], &member, &[0; 8]].concat(),
+            "--decompress -nb two",
+            "2:4:two\n4:12:two\n",
+        );
     }
     for member in in_each_format(&utf16le("\u{FEFF}ab")) {
         prints(member, "--decompress --offsets b", "4\n");
@@ -55,7 +69,9 @@ fn damage_gives_the_matches_so_far_and_a_message() {
         let cut = whole[..whole.len() / 2].to_vec();
         for damaged in [cut.clone(), [&cut[..], &[0xFF; 100_000]].concat()] {
             let run = Sandbox::with("f", damaged).run("--decompress needle f");
-            run.code(2).stdout(starts_with("line 1000 needle\n")).stderr(starts_with("kmpgrep: f: damaged "));
+            run.code(2)
+                .stdout(starts_with("line 1000 needle\n"))
+                .stderr(starts_with("kmpgrep: f: damaged "));
         }
     }
 }
@@ -64,15 +80,24 @@ fn damage_gives_the_matches_so_far_and_a_message() {
 fn a_decoder_may_not_take_more_memory_than_its_cap() {
     // A zstd frame header that asks for a window of 1 GiB.
     let frame = b"\x28\xb5\x2f\xfd\x00\xa0\x09\x00\x00x";
-    Sandbox::new().pipe(frame, "--decompress x").code(2).stderr(contains("limit of 128 MiB"));
+    Sandbox::new()
+        .pipe(frame, "--decompress x")
+        .code(2)
+        .stderr(contains("limit of 128 MiB"));
 }
 
 #[test]
 fn the_cap_on_a_window_can_be_raised() {
     let frame = b"\x28\xb5\x2f\xfd\x00\x90\x09\x00\x00x";
-    Sandbox::new().pipe(frame, "--decompress x").code(2).stderr(contains("--max-window"));
+    Sandbox::new()
+        .pipe(frame, "--decompress x")
+        .code(2)
+        .stderr(contains("--max-window"));
     prints(frame, "--decompress --max-window 256M x", "x\n");
-    Sandbox::new().pipe(xz(b"x"), "--decompress --max-window 0 x").code(2).stderr(contains("--max-window"));
+    Sandbox::new()
+        .pipe(xz(b"x"), "--decompress --max-window 0 x")
+        .code(2)
+        .stderr(contains("--max-window"));
 }
 
 #[test]
@@ -81,7 +106,8 @@ fn running_out_of_memory_is_not_blamed_on_the_cap() {
     use predicates::prelude::*;
     let sandbox = Sandbox::with("f", b"\x28\xb5\x2f\xfd\x00\xa0\x08\x00\x00x");
     let run = sandbox.shell("ulimit -v 500000; kmpgrep -j1 --decompress --max-window 2G x f");
-    run.code(2).stderr(contains("memory exhausted").and(contains("--max-window").not()));
+    run.code(2)
+        .stderr(contains("memory exhausted").and(contains("--max-window").not()));
 }
 
 #[test]
@@ -92,34 +118,52 @@ fn bytes_after_the_last_member_are_treated_as_the_formats_own_tools_treat_them()
         (zstd(b"x\n"), 2, "damaged"),
         (xz(b"x\n"), 2, "damaged"),
     ] {
-        let run = Sandbox::new().pipe([&member[..], b"\ntrailing text\n"].concat(), "--decompress x");
+        let run = Sandbox::new().pipe(
+            [&member[..], b"\ntrailing text\n"].concat(),
+            "--decompress x",
+        );
         run.code(status).stdout("x\n").stderr(contains(words));
     }
-    Sandbox::new().pipe([&gzip("x\n")[..], b"\x1f\x8b"].concat(), "--decompress x").code(2);
+    Sandbox::new()
+        .pipe([&gzip("x\n")[..], b"\x1f\x8b"].concat(), "--decompress x")
+        .code(2);
 }
 
 #[test]
 fn zstd_keeps_the_matches_just_before_damage() {
     // Two raw blocks of two bytes, and then one of a type that does not exist.
     let frame = b"\x28\xb5\x2f\xfd\x00\x50\x10\0\0x\n\x10\0\0x\n\x06\0\0";
-    Sandbox::with("f", frame).run("--decompress x f").code(2).stdout("x\nx\n");
+    Sandbox::with("f", frame)
+        .run("--decompress x f")
+        .code(2)
+        .stdout("x\nx\n");
 }
 
 fn bgzf(bytes: &[u8]) -> Vec<u8> {
     let block = |text: &[u8]| {
         let mut member = read_all(
-            flate2::GzBuilder::new().extra(*b"BC\x02\0\0\0").read(text, flate2::Compression::fast()),
+            flate2::GzBuilder::new()
+                .extra(*b"BC\x02\0\0\0")
+                .read(text, flate2::Compression::fast()),
         );
         let length = member.len() as u16 - 1;
         member[16..18].copy_from_slice(&length.to_le_bytes());
         member
     };
-    bytes.chunks(60_000).chain([&[][..]]).flat_map(block).collect()
+    bytes
+        .chunks(60_000)
+        .chain([&[][..]])
+        .flat_map(block)
+        .collect()
 }
 
 fn xz_blocks(bytes: &[u8]) -> Vec<u8> {
-    let stream =
-        liblzma::stream::MtStreamBuilder::new().preset(0).block_size(300_000).threads(1).encoder().unwrap();
+    let stream = liblzma::stream::MtStreamBuilder::new()
+        .preset(0)
+        .block_size(300_000)
+        .threads(1)
+        .encoder()
+        .unwrap();
     read_all(liblzma::read::XzEncoder::new_stream(bytes, stream))
 }
 
@@ -128,8 +172,12 @@ fn threads_change_neither_the_order_nor_what_damage_leaves() {
     let text = &large_text()[..4_000_000];
     let mut rng = fastrand::Rng::with_seed(1);
     let bytes = text.as_bytes();
-    let mixed =
-        [bgzf(&bytes[..1_500_000]), gzip(&bytes[1_500_000..3_000_000]), bgzf(&bytes[3_000_000..])].concat();
+    let mixed = [
+        bgzf(&bytes[..1_500_000]),
+        gzip(&bytes[1_500_000..3_000_000]),
+        bgzf(&bytes[3_000_000..]),
+    ]
+    .concat();
     let expected = stdout(Sandbox::new().pipe(text, "-nb needle"));
     for whole in [
         bgzf(bytes),
@@ -140,13 +188,27 @@ fn threads_change_neither_the_order_nor_what_damage_leaves() {
         bzip2(bytes),
     ] {
         let sandbox = Sandbox::with("f", &whole);
-        sandbox.run("--decompress -j3 -nb needle f").success().stdout(expected.clone());
-        sandbox.pipe(&whole, "--decompress -j3 -nb needle").success().stdout(expected.clone());
+        sandbox
+            .run("--decompress -j3 -nb needle f")
+            .success()
+            .stdout(expected.clone());
+        sandbox
+            .pipe(&whole, "--decompress -j3 -nb needle")
+            .success()
+            .stdout(expected.clone());
         let at = whole.len() / 2 + rng.usize(..whole.len() / 4);
-        for damaged in [whole[..at].to_vec(), [&whole[..at], &[0xFF; 2000], &whole[at..]].concat()] {
+        for damaged in [
+            whole[..at].to_vec(),
+            [&whole[..at], &[0xFF; 2000], &whole[at..]].concat(),
+        ] {
             sandbox.write("f", damaged);
-            let [one, many] = ["-j1", "-j3"]
-                .map(|threads| stdout(sandbox.run(&format!("--decompress {threads} -nba needle f")).code(2)));
+            let [one, many] = ["-j1", "-j3"].map(|threads| {
+                stdout(
+                    sandbox
+                        .run(&format!("--decompress {threads} -nba needle f"))
+                        .code(2),
+                )
+            });
             assert!(one == many && one.starts_with(&expected[..expected.len() / 4]));
         }
     }
@@ -163,20 +225,34 @@ fn a_bgzf_block_with_a_wrong_length_is_still_gzip() {
 fn a_bzip2_block_may_hold_the_bits_of_a_mark() {
     // A block lists the bytes that it uses as a bitmap, in which these spell the mark.
     for mark in [0x3141_5926_5359u64, 0x1772_4538_5090] {
-        let letters: Vec<u8> =
-            (0..48).filter(|bit| mark >> (47 - bit) & 1 == 1).map(|bit| 0x30 + bit).collect();
-        prints(bzip2(&letters.repeat(30_000)).repeat(2), "--decompress --hex -c 33", format!("{}\n", 60_000));
+        let letters: Vec<u8> = (0..48)
+            .filter(|bit| mark >> (47 - bit) & 1 == 1)
+            .map(|bit| 0x30 + bit)
+            .collect();
+        prints(
+            bzip2(&letters.repeat(30_000)).repeat(2),
+            "--decompress --hex -c 33",
+            format!("{}\n", 60_000),
+        );
     }
 }
 
 #[test]
 fn short_bzip2_streams_with_the_bits_of_a_mark_keep_their_order() {
     // The mark is late in so short a block, and the search for the block's end passes the next stream's start.
-    let letters: Vec<u8> =
-        (0..48).filter(|bit| 0x3141_5926_5359u64 >> (47 - bit) & 1 == 1).map(|bit| 0x30 + bit).collect();
-    let texts: Vec<Vec<u8>> = (1..40).map(|count| [letters.repeat(count), b"\n".to_vec()].concat()).collect();
+    let letters: Vec<u8> = (0..48)
+        .filter(|bit| 0x3141_5926_5359u64 >> (47 - bit) & 1 == 1)
+        .map(|bit| 0x30 + bit)
+        .collect();
+    let texts: Vec<Vec<u8>> = (1..40)
+        .map(|count| [letters.repeat(count), b"\n".to_vec()].concat())
+        .collect();
     let streams: Vec<u8> = texts.iter().flat_map(|text| bzip2(text)).collect();
-    prints(streams, "--decompress -v x", String::from_utf8(texts.concat()).unwrap());
+    prints(
+        streams,
+        "--decompress -v x",
+        String::from_utf8(texts.concat()).unwrap(),
+    );
 }
 
 #[test]
@@ -188,8 +264,14 @@ fn no_flipped_bit_of_a_bzip2_stream_changes_the_text_unremarked() {
         damaged[bit / 8] ^= 0x80 >> (bit % 8);
         let run = sandbox.pipe(damaged, "--decompress -av x");
         let output = run.get_output();
-        assert!(output.stdout == b"one\ntwo\n" || output.stderr.starts_with(b"kmpgrep: "), "{bit}");
-        assert!(!String::from_utf8_lossy(&output.stderr).contains("internal error"), "{bit}");
+        assert!(
+            output.stdout == b"one\ntwo\n" || output.stderr.starts_with(b"kmpgrep: "),
+            "{bit}"
+        );
+        assert!(
+            !String::from_utf8_lossy(&output.stderr).contains("internal error"),
+            "{bit}"
+        );
     }
 }
 
@@ -197,8 +279,16 @@ fn no_flipped_bit_of_a_bzip2_stream_changes_the_text_unremarked() {
 fn a_bzip2_stream_is_checked_as_a_whole() {
     let mut damaged = bzip2(b"x\n");
     let runs = bzip2(&[&[b'a'; 9_000_000][..], b"x"].concat());
-    prints([&bzip2(b"")[..], &runs].concat(), "--decompress --offsets x", "9000000\n");
+    prints(
+        [&bzip2(b"")[..], &runs].concat(),
+        "--decompress --offsets x",
+        "9000000\n",
+    );
     let last = damaged.len() - 2;
     damaged[last] ^= 1;
-    Sandbox::new().pipe(damaged, "--decompress x").code(2).stdout("x\n").stderr(contains("checksum"));
+    Sandbox::new()
+        .pipe(damaged, "--decompress x")
+        .code(2)
+        .stdout("x\n")
+        .stderr(contains("checksum"));
 }

@@ -26,14 +26,23 @@ fn only_highlighting_takes_the_further_patterns() {
     prints("b a a\na\n", "-o a --and b", "a\na\n");
     prints("b a a\na\n", "--count-matches a --and b", "2\n");
     prints("b a a\na\n", "--tally a --and b", "2\ta\n");
-    prints("b a\n", "--color=always a --and b", "\x1b[1m\x1b[31mb\x1b[0m \x1b[1m\x1b[31ma\x1b[0m\n");
+    prints(
+        "b a\n",
+        "--color=always a --and b",
+        "\x1b[1m\x1b[31mb\x1b[0m \x1b[1m\x1b[31ma\x1b[0m\n",
+    );
     prints("b a\n", "--pretty --color=never a --and b", "1:2:b a\n");
-    Sandbox::new().pipe("b a a\na\n", "--stats -c a --and b").stderr(contains("2 matches\n1 selected"));
+    Sandbox::new()
+        .pipe("b a a\na\n", "--stats -c a --and b")
+        .stderr(contains("2 matches\n1 selected"));
 }
 
 #[test]
 fn per_file_asks_it_of_a_whole_file() {
-    let sandbox = Sandbox::with("ab", "a\nb\n").and("a", "a\n").and("abc", "b\na\nc\n").and("empty", "");
+    let sandbox = Sandbox::with("ab", "a\nb\n")
+        .and("a", "a\n")
+        .and("abc", "b\na\nc\n")
+        .and("empty", "");
     let run = |flags: &str| sandbox.run(&format!("--per-file {flags} a ab abc empty"));
     run("-l a --and b --not c").code(0).stdout("ab\n");
     run("-L a --and b").stdout("a\nempty\n");
@@ -41,7 +50,10 @@ fn per_file_asks_it_of_a_whole_file() {
     run("-l --hex 61 --and 0a63").stdout("abc\n");
     run("-q a --and z").code(1);
     run("a --and b").code(2).stderr(contains("--per-file"));
-    sandbox.run("--hex 61 --and 62 a").code(2).stderr(contains("--and cannot be used with --hex"));
+    sandbox
+        .run("--hex 61 --and 62 a")
+        .code(2)
+        .stderr(contains("--and cannot be used with --hex"));
 }
 
 #[test]
@@ -59,7 +71,10 @@ fn threads_give_the_same_lines() {
 fn the_totals_end_with_the_first_line_that_passes_however_long_it_is() {
     for length in [1, 1_000_000] {
         let sandbox = Sandbox::with("f", format!("ab{}a\nab\nab\n", ".".repeat(length)));
-        sandbox.run("-l --stats a --and b f").stdout("f\n").stderr(contains("\n2 matches\n"));
+        sandbox
+            .run("-l --stats a --and b f")
+            .stdout("f\n")
+            .stderr(contains("\n2 matches\n"));
     }
 }
 

@@ -5,8 +5,20 @@ use crate::containers::{ar, cpio, rpm};
 use crate::support::*;
 
 const PATTERN: &str = "needle-in-the-last-member";
-const OPTIONS: [&str; 12] =
-    ["", "-l", "-c", "-q", "-I", "-m1", "--include=*.c", "--exclude=*.txt", "-L", "-j1", "--offsets", "-s"];
+const OPTIONS: [&str; 12] = [
+    "",
+    "-l",
+    "-c",
+    "-q",
+    "-I",
+    "-m1",
+    "--include=*.c",
+    "--exclude=*.txt",
+    "-L",
+    "-j1",
+    "--offsets",
+    "-s",
+];
 /// Damage in the first bytes makes another kind of file.
 const SIGNATURE: usize = 16;
 
@@ -14,8 +26,11 @@ const SIGNATURE: usize = 16;
 fn containers() -> Vec<(Vec<u8>, bool)> {
     let text = large_text();
     let last = format!("{}{PATTERN}\n", &text[..3000]);
-    let members: [(&str, &[u8]); 3] =
-        [("a.txt", &text.as_bytes()[..9000]), ("b.txt", &[0; 2048]), ("z.c", last.as_bytes())];
+    let members: [(&str, &[u8]); 3] = [
+        ("a.txt", &text.as_bytes()[..9000]),
+        ("b.txt", &[0; 2048]),
+        ("z.c", last.as_bytes()),
+    ];
     let tarred = tar(&members);
     let zipped = zip(&members);
     let xz = read_all(liblzma::read::XzEncoder::new(&tarred[..], 0));
@@ -24,12 +39,24 @@ fn containers() -> Vec<(Vec<u8>, bool)> {
         (tarred.chunks(5000).flat_map(gzip).collect(), true),
         (xz.clone(), true),
         (zip_as(&members, true), true),
-        (read_all(bzip2::read::BzEncoder::new(&tarred[..], bzip2::Compression::fast())), true),
+        (
+            read_all(bzip2::read::BzEncoder::new(
+                &tarred[..],
+                bzip2::Compression::fast(),
+            )),
+            true,
+        ),
         (gzip(tar(&[("in.zip", &zipped)])), true),
         (zip(&[("in.tgz", &gzip(&tarred))]), true),
         (gzip(gzip(cpio(&members))), true),
-        ([&b"#!/bin/sh\nexec java -jar $0\n"[..], &zipped].concat(), false),
-        (ar(&[("debian-binary", b"2.0\n"), ("data.tar.xz", &xz)]), false),
+        (
+            [&b"#!/bin/sh\nexec java -jar $0\n"[..], &zipped].concat(),
+            false,
+        ),
+        (
+            ar(&[("debian-binary", b"2.0\n"), ("data.tar.xz", &xz)]),
+            false,
+        ),
         (rpm(&gzip(cpio(&members))), false),
         (cpio(&members), false),
         (tarred, false),
@@ -59,8 +86,11 @@ fn no_damage_and_no_option_makes_a_miss_silent() {
         } else {
             bytes.truncate(at);
         }
-        let arguments =
-            format!("--archives {} {} {PATTERN}", rng.choice(OPTIONS).unwrap(), rng.choice(OPTIONS).unwrap());
+        let arguments = format!(
+            "--archives {} {} {PATTERN}",
+            rng.choice(OPTIONS).unwrap(),
+            rng.choice(OPTIONS).unwrap()
+        );
         sandbox.write("a", &bytes);
         let run = if rng.bool() {
             sandbox.pipe(&bytes, &arguments)
@@ -80,8 +110,15 @@ fn no_damage_and_no_option_makes_a_miss_silent() {
 fn every_outcome_is_counted() {
     let mut encrypted = zip(&[("secret", b"x")]);
     encrypted[6] = 1;
-    let archive = tar(&[("text", b"x"), ("skip.o", b"x"), ("a.pdf", b"%PDF-1.4"), ("e.zip", &encrypted)]);
-    let run =
-        Sandbox::with("a", archive).and("b.o", "x").run("--archives --stats --exclude=*.o -r x").code(2);
+    let archive = tar(&[
+        ("text", b"x"),
+        ("skip.o", b"x"),
+        ("a.pdf", b"%PDF-1.4"),
+        ("e.zip", &encrypted),
+    ]);
+    let run = Sandbox::with("a", archive)
+        .and("b.o", "x")
+        .run("--archives --stats --exclude=*.o -r x")
+        .code(2);
     run.stderr(predicates::str::ends_with("1 inputs searched whole\n2 inputs left out\n1 inputs searched as bytes, with a hint\n1 inputs not searched whole\n"));
 }

@@ -20,15 +20,32 @@ fn tells(sandbox: &Sandbox, arguments: &str, expected: &[&str]) {
 #[test]
 fn it_tells_the_plan_and_the_matcher() {
     let sandbox = Sandbox::with("f", "a b\n");
-    tells(&sandbox, "-wc a f", &["Word", "report UnitCount", "LineCount", "the KMP automaton"]);
-    tells(&sandbox, "-ni -e a -e b f", &["[Name, Line]", "a trie, ignoring case"]);
+    tells(
+        &sandbox,
+        "-wc a f",
+        &["Word", "report UnitCount", "LineCount", "the KMP automaton"],
+    );
+    tells(
+        &sandbox,
+        "-ni -e a -e b f",
+        &["[Name, Line]", "a trie, ignoring case"],
+    );
 }
 
 #[test]
 fn it_tells_every_layer() {
     let member = gzip(utf16le("\u{FEFF}needle\n"));
     let sandbox = Sandbox::with("f", gzip(tar(&[("m", &member)])));
-    tells(&sandbox, "--archives needle f", &["layer: gzip", "layer: tar", "f{m}: opened", "layer: UTF-16LE"]);
+    tells(
+        &sandbox,
+        "--archives needle f",
+        &[
+            "layer: gzip",
+            "layer: tar",
+            "f{m}: opened",
+            "layer: UTF-16LE",
+        ],
+    );
     tells(&sandbox, "needle f", &["layer: gzip, which is not opened"]);
 }
 
@@ -38,10 +55,22 @@ fn it_tells_how_a_file_was_cut_or_why_not() {
     tells(
         &sandbox,
         "-j2 needle f",
-        &["f: range 1 starts at", "searching on 2 threads", "the file is mapped"],
+        &[
+            "f: range 1 starts at",
+            "searching on 2 threads",
+            "the file is mapped",
+        ],
     );
-    tells(&sandbox, "-j1 needle f", &["f: not cut, since there is one thread"]);
-    tells(&sandbox, "-j2 -m5 -A1 needle f", &["f: not cut, since the limit cannot be shared"]);
+    tells(
+        &sandbox,
+        "-j1 needle f",
+        &["f: not cut, since there is one thread"],
+    );
+    tells(
+        &sandbox,
+        "-j2 -m5 -A1 needle f",
+        &["f: not cut, since the limit cannot be shared"],
+    );
 }
 
 #[test]

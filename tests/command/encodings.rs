@@ -21,15 +21,27 @@ fn a_utf8_mark_is_no_part_of_the_first_line() {
 
 #[test]
 fn pattern_files_may_be_saved_in_any_usual_way() {
-    let big_endian = "\u{FEFF}cat\r\nżó\r\n".encode_utf16().flat_map(u16::to_be_bytes).collect();
-    for list in
-        ["cat\r\nżó\r\n".into(), "\u{FEFF}cat\nżó".into(), utf16le("\u{FEFF}cat\r\nżó\r\n"), big_endian]
-    {
-        Sandbox::with("list", list).pipe("a cat b\nżółw\ndog\n", "-f list").stdout("a cat b\nżółw\n");
+    let big_endian = "\u{FEFF}cat\r\nżó\r\n"
+        .encode_utf16()
+        .flat_map(u16::to_be_bytes)
+        .collect();
+    for list in [
+        "cat\r\nżó\r\n".into(),
+        "\u{FEFF}cat\nżó".into(),
+        utf16le("\u{FEFF}cat\r\nżó\r\n"),
+        big_endian,
+    ] {
+        Sandbox::with("list", list)
+            .pipe("a cat b\nżółw\ndog\n", "-f list")
+            .stdout("a cat b\nżółw\n");
     }
-    Sandbox::with("list", "cat\r\n").pipe("a cat b\n", "-Uf list").code(1);
+    Sandbox::with("list", "cat\r\n")
+        .pipe("a cat b\n", "-Uf list")
+        .code(1);
     for list in [&b"caf\xE9\n"[..], "café\n".as_bytes()] {
-        Sandbox::with("list", list).pipe(b"caf\xE9\n", "--encoding latin1 -f list").stdout("café\n");
+        Sandbox::with("list", list)
+            .pipe(b"caf\xE9\n", "--encoding latin1 -f list")
+            .stdout("café\n");
     }
 }
 
@@ -50,7 +62,9 @@ fn utf16_is_searched_as_text_with_offsets_in_the_file() {
 fn a_match_never_lies_inside_a_character() {
     prints(b"\x95\x5C \\\n", "--encoding shift_jis --offsets \\", "3\n");
     prints(b"\x95\x5C\n", "--encoding sjis 表", "表\n");
-    Sandbox::with("half", b"\xA9").pipe(utf16le("\u{FEFF}é"), "-cf half").stdout("0\n");
+    Sandbox::with("half", b"\xA9")
+        .pipe(utf16le("\u{FEFF}é"), "-cf half")
+        .stdout("0\n");
 }
 
 #[test]
@@ -73,21 +87,32 @@ fn offsets_are_right_in_every_encoding() {
         for _ in 0..3000 {
             let gap = rng.choice([0, 1, 5, 200]).unwrap();
             let filler: String = (0..gap)
-                .map(|_| rng.choice(letters.chars().chain(['a', '\n']).collect::<Vec<_>>()).unwrap())
+                .map(|_| {
+                    rng.choice(letters.chars().chain(['a', '\n']).collect::<Vec<_>>())
+                        .unwrap()
+                })
                 .collect();
             bytes.extend(&*encoding.encode(&filler).0);
             bytes.extend(rng.choice([&b""[..], b"", b"\xFF "]).unwrap());
             expected += &format!("{}\n", bytes.len());
             bytes.push(b'!');
         }
-        prints(&bytes, &format!("--encoding {label} --offsets !"), &expected);
+        prints(
+            &bytes,
+            &format!("--encoding {label} --offsets !"),
+            &expected,
+        );
     }
 }
 
 #[test]
 fn text_with_escapes_is_decoded_whole() {
     let text = format!("{0}表示\n{0}", "示\nplain\n".repeat(40_000));
-    prints(encoding_rs::ISO_2022_JP.encode(&text).0, "--encoding iso-2022-jp -n 表示", "80001:表示\n");
+    prints(
+        encoding_rs::ISO_2022_JP.encode(&text).0,
+        "--encoding iso-2022-jp -n 表示",
+        "80001:表示\n",
+    );
 }
 
 #[test]
@@ -116,7 +141,8 @@ fn normalize_gives_the_same_lines_for_both_spellings_of_a_text() {
     ];
     for spelling in [text.nfc().collect::<String>(), text.nfd().collect()] {
         for (pattern, lines) in expected {
-            let printed = stdout(Sandbox::new().pipe(&spelling, &format!("--normalize -n {pattern}")));
+            let printed =
+                stdout(Sandbox::new().pipe(&spelling, &format!("--normalize -n {pattern}")));
             assert_eq!(
                 printed.lines().map(|line| &line[..1]).collect::<String>(),
                 lines,
@@ -128,11 +154,23 @@ fn normalize_gives_the_same_lines_for_both_spellings_of_a_text() {
 
 #[test]
 fn two_bytes_are_a_mark_only_before_utf16_text() {
-    prints(b"\xFE\xFF\xFF\xEA\0\0\0\0a banner\0", "--offsets banner", "10\n");
+    prints(
+        b"\xFE\xFF\xFF\xEA\0\0\0\0a banner\0",
+        "--offsets banner",
+        "10\n",
+    );
     let mut noise = vec![0; 4000];
     fastrand::Rng::with_seed(1).fill(&mut noise);
-    prints([b"\xFF\xFE", &noise[..], b"banner"].concat(), "--offsets banner", "4002\n");
-    prints([utf16le("\u{FEFF}text\n"), vec![0; 500]].concat(), "text", "text\n");
+    prints(
+        [b"\xFF\xFE", &noise[..], b"banner"].concat(),
+        "--offsets banner",
+        "4002\n",
+    );
+    prints(
+        [utf16le("\u{FEFF}text\n"), vec![0; 500]].concat(),
+        "text",
+        "text\n",
+    );
     prints(utf16le("\u{FEFF}文件系统"), "系统", "文件系统\n");
 }
 
@@ -158,5 +196,9 @@ fn windows_code_pages_go_by_their_numbers() {
 
 #[test]
 fn an_offset_is_past_any_escape_sequence() {
-    prints(b"a\x1b$B0!\x1b(Bb", "--encoding iso-2022-jp --offsets -e 亜 -e b", "4\n9\n");
+    prints(
+        b"a\x1b$B0!\x1b(Bb",
+        "--encoding iso-2022-jp --offsets -e 亜 -e b",
+        "4\n9\n",
+    );
 }

@@ -12,7 +12,12 @@ const MIB: u64 = 1 << 20;
 const FILES: [(&str, u64, u64, FopenFlags); 5] = [
     ("longer", 4 * MIB, 5 * MIB, FopenFlags::FOPEN_DIRECT_IO),
     ("shorter", 5 * MIB, 4 * MIB, FopenFlags::FOPEN_DIRECT_IO),
-    ("unseekable", 4 * MIB, 4 * MIB, FopenFlags::FOPEN_DIRECT_IO.union(FopenFlags::FOPEN_NONSEEKABLE)),
+    (
+        "unseekable",
+        4 * MIB,
+        4 * MIB,
+        FopenFlags::FOPEN_DIRECT_IO.union(FopenFlags::FOPEN_NONSEEKABLE),
+    ),
     ("bad-sector", 4 * MIB, 4 * MIB, FopenFlags::empty()),
     ("over-quota", 0, 0, FopenFlags::empty()),
 ];
@@ -24,7 +29,9 @@ fn file(number: INodeNo) -> Option<(&'static str, u64, u64, FopenFlags)> {
 }
 
 fn attributes(ino: INodeNo) -> FileAttr {
-    let (kind, size) = file(ino).map_or((FileType::Directory, 0), |file| (FileType::RegularFile, file.1));
+    let (kind, size) = file(ino).map_or((FileType::Directory, 0), |file| {
+        (FileType::RegularFile, file.1)
+    });
     let [atime, mtime, ctime, crtime] = [UNIX_EPOCH; 4];
     FileAttr {
         ino,
@@ -49,7 +56,11 @@ impl Filesystem for Faulty {
     fn lookup(&self, _: &Request, _: INodeNo, name: &OsStr, reply: ReplyEntry) {
         match FILES.iter().position(|file| file.0 == name) {
             Some(index) => {
-                reply.entry(&Duration::ZERO, &attributes(INodeNo(index as u64 + 2)), Generation(0));
+                reply.entry(
+                    &Duration::ZERO,
+                    &attributes(INodeNo(index as u64 + 2)),
+                    Generation(0),
+                );
             }
             None => reply.error(Errno::ENOENT),
         }
@@ -79,7 +90,11 @@ impl Filesystem for Faulty {
         if name == "bad-sector" && wanted.contains(&(2 * MIB + 5000)) {
             return reply.error(Errno::EIO);
         }
-        reply.data(&wanted.map(|at| LINE[at as usize % LINE.len()]).collect::<Vec<_>>());
+        reply.data(
+            &wanted
+                .map(|at| LINE[at as usize % LINE.len()])
+                .collect::<Vec<_>>(),
+        );
     }
 
     fn write(
@@ -98,7 +113,11 @@ impl Filesystem for Faulty {
     }
 
     fn flush(&self, _: &Request, ino: INodeNo, _: FileHandle, _: LockOwner, reply: ReplyEmpty) {
-        if file(ino).unwrap().0 == "over-quota" { reply.error(Errno::ENOSPC) } else { reply.ok() }
+        if file(ino).unwrap().0 == "over-quota" {
+            reply.error(Errno::ENOSPC)
+        } else {
+            reply.ok()
+        }
     }
 }
 
@@ -132,7 +151,10 @@ fn a_file_that_cannot_seek_is_streamed() {
             .success()
             .stdout("262144\n262144\n")
             .stderr("");
-        sandbox.run("--range 5: line m/unseekable").code(2).stdout("");
+        sandbox
+            .run("--range 5: line m/unseekable")
+            .code(2)
+            .stdout("");
     });
 }
 
@@ -167,8 +189,14 @@ fn a_file_that_is_not_cached_gives_the_same_results() {
     for (script, expected) in [
         ("kmpgrep -j1 -c needle text", "2400\n"),
         ("kmpgrep -j3 -c --offsets needle text", "2400\n"),
-        ("kmpgrep -j3 -n needle text | tail -n1", "2400000:line 400000 needle\n"),
-        ("{ read -r first; kmpgrep -j3 -c line; } < text", "2399999\n"),
+        (
+            "kmpgrep -j3 -n needle text | tail -n1",
+            "2400000:line 400000 needle\n",
+        ),
+        (
+            "{ read -r first; kmpgrep -j3 -c line; } < text",
+            "2399999\n",
+        ),
     ] {
         rustix::fs::fadvise(&file, 0, None, rustix::fs::Advice::DontNeed).unwrap();
         sandbox.shell(script).success().stdout(expected).stderr("");
@@ -180,7 +208,8 @@ fn a_tree_that_is_not_cached_keeps_within_the_limit_on_open_files() {
     let sandbox = Sandbox::with("text", "");
     // Full directories make the largest batches, and those with one file keep the most directories open.
     let folder = |number: usize| if number < 1200 { number / 100 } else { number };
-    let names = Vec::from_iter((0..1500).map(|number| format!("tree/{:04}/{number:04}", folder(number))));
+    let names =
+        Vec::from_iter((0..1500).map(|number| format!("tree/{:04}/{number:04}", folder(number))));
     for name in &names {
         std::fs::create_dir_all(sandbox.path(name).parent().unwrap()).unwrap();
         std::fs::write(sandbox.path(name), "hay\nneedle\n").unwrap();
@@ -192,7 +221,9 @@ fn a_tree_that_is_not_cached_keeps_within_the_limit_on_open_files() {
             let file = std::fs::File::open(sandbox.path(name)).unwrap();
             rustix::fs::fadvise(file, 0, None, rustix::fs::Advice::DontNeed).unwrap();
         }
-        let run = sandbox.shell(&format!("ulimit -n {limit}; kmpgrep -rn -j{threads} needle tree"));
+        let run = sandbox.shell(&format!(
+            "ulimit -n {limit}; kmpgrep -rn -j{threads} needle tree"
+        ));
         run.success().stdout(expected.clone()).stderr("");
     }
 }

@@ -21,16 +21,26 @@ const GREPS: &str = "regexp file fixed-strings ignore-case no-ignore-case word-r
 fn all_options() -> Vec<String> {
     let mut options = Vec::new();
     for line in stdout(Sandbox::new().run("--help")).lines() {
-        let Some(rest) = line.get(6..).filter(|rest| line.starts_with("  ") && rest.starts_with("--")) else {
+        let Some(rest) = line
+            .get(6..)
+            .filter(|rest| line.starts_with("  ") && rest.starts_with("--"))
+        else {
             continue;
         };
         let name = rest.split([' ', '[']).next().unwrap();
         if ANSWERS.contains(&name) {
             continue;
         }
-        let takes_value = rest[name.len()..].starts_with(" <") || rest[name.len()..].starts_with("[=");
-        let sample = VALUES.split_whitespace().find(|sample| name_of(sample) == name_of(name));
-        assert_eq!(sample.is_some(), takes_value, "{name} needs a value here just if it takes one");
+        let takes_value =
+            rest[name.len()..].starts_with(" <") || rest[name.len()..].starts_with("[=");
+        let sample = VALUES
+            .split_whitespace()
+            .find(|sample| name_of(sample) == name_of(name));
+        assert_eq!(
+            sample.is_some(),
+            takes_value,
+            "{name} needs a value here just if it takes one"
+        );
         options.push(sample.map_or(name.to_owned(), |sample| format!("--{sample}")));
     }
     assert!(options.len() > 85);
@@ -79,14 +89,23 @@ struct Output {
 fn no_flag_is_silently_ignored() {
     let text = "head\nnone\n\nx 1111 1111x \x11\x11\x11\nnone\n\n1111\nx 11111 \x11\x11\x11\x11\x11\x11\nnone\n\n\
         x 1111\n1111\n\x11\x11 1111 \x11\x11\nnone\n\n11111\n";
-    let sandbox = Sandbox::with("f", text).and("list", "2222\n").and("empty", "");
+    let sandbox = Sandbox::with("f", text)
+        .and("list", "2222\n")
+        .and("empty", "");
     let run = |flags: &str| {
         let operand = if flags.contains("explain") { "" } else { "f" };
-        let output = sandbox.command(&format!("{flags} -e 1111 {operand}")).output().unwrap();
+        let output = sandbox
+            .command(&format!("{flags} -e 1111 {operand}"))
+            .output()
+            .unwrap();
         let printed = String::from_utf8_lossy(&output.stdout);
         Output {
             status: output.status.code(),
-            lines: printed.lines().filter(|line| !line.contains("elapsed")).map(str::to_owned).collect(),
+            lines: printed
+                .lines()
+                .filter(|line| !line.contains("elapsed"))
+                .map(str::to_owned)
+                .collect(),
             messages: String::from_utf8(output.stderr).unwrap(),
         }
     };
@@ -95,7 +114,8 @@ fn no_flag_is_silently_ignored() {
     let alone = Vec::from_iter(options.iter().map(|option| run(option)));
     let mut refused = 0;
     let mut ignored = Vec::new();
-    for (first, second) in (0..options.len()).flat_map(|first| (0..first).map(move |second| (first, second)))
+    for (first, second) in
+        (0..options.len()).flat_map(|first| (0..first).map(move |second| (first, second)))
     {
         let pair = [&options[first], &options[second]];
         if pair.iter().all(|option| is_among(option, GREPS)) {
@@ -103,19 +123,28 @@ fn no_flag_is_silently_ignored() {
         }
         let both = run(&format!("{} {}", pair[0], pair[1]));
         if both.status == Some(2) {
-            let names_one =
-                pair.iter().any(|option| both.messages.contains(&format!("--{}", name_of(option))));
+            let names_one = pair
+                .iter()
+                .any(|option| both.messages.contains(&format!("--{}", name_of(option))));
             assert!(
                 both.lines.is_empty() && both.messages.lines().count() == 1 && names_one,
                 "{pair:?}: {both:?}"
             );
-            assert_eq!(run(&format!("{} {}", pair[1], pair[0])).status, Some(2), "{pair:?}");
+            assert_eq!(
+                run(&format!("{} {}", pair[1], pair[0])).status,
+                Some(2),
+                "{pair:?}"
+            );
             refused += 1;
             continue;
         }
         for (winner, other) in [(first, second), (second, first)] {
-            let has_effect_alone = alone[other].status != Some(2) && alone[other].lines != usual.lines;
-            if has_effect_alone && both == alone[winner] && !is_redundant(&options[winner], &options[other]) {
+            let has_effect_alone =
+                alone[other].status != Some(2) && alone[other].lines != usual.lines;
+            if has_effect_alone
+                && both == alone[winner]
+                && !is_redundant(&options[winner], &options[other])
+            {
                 ignored.push(format!("{} beside {}", options[other], options[winner]));
             }
         }
@@ -130,6 +159,12 @@ fn the_refusal_names_both_flags() {
         .run("--offsets -v x")
         .code(2)
         .stderr("kmpgrep: --offsets cannot be used with --invert-match\n");
-    Sandbox::new().run("--range 0:9 -2 x").code(2).stderr("kmpgrep: --range cannot be used with --context\n");
-    Sandbox::new().run("--gitignore x").code(2).stderr("kmpgrep: --gitignore needs --recursive\n");
+    Sandbox::new()
+        .run("--range 0:9 -2 x")
+        .code(2)
+        .stderr("kmpgrep: --range cannot be used with --context\n");
+    Sandbox::new()
+        .run("--gitignore x")
+        .code(2)
+        .stderr("kmpgrep: --gitignore needs --recursive\n");
 }

@@ -17,13 +17,22 @@ fn a_pattern_file_that_cannot_match_gets_a_hint() {
             .code(1)
             .stderr(starts_with("kmpgrep: hint: ").and(contains(cause)));
     }
-    Sandbox::with("list", "61\r62\r").pipe("a b", "--hex -f list").code(1).stderr(contains("CR alone"));
-    Sandbox::with("list", "61 \n 62\n").pipe("c", "--hex -f list").code(1).stderr("");
+    Sandbox::with("list", "61\r62\r")
+        .pipe("a b", "--hex -f list")
+        .code(1)
+        .stderr(contains("CR alone"));
+    Sandbox::with("list", "61 \n 62\n")
+        .pipe("c", "--hex -f list")
+        .code(1)
+        .stderr("");
 }
 
 #[test]
 fn finding_nothing_for_a_likely_reason_gets_a_hint() {
-    let utf32: Vec<u8> = "\u{FEFF}café".chars().flat_map(|letter| u32::from(letter).to_le_bytes()).collect();
+    let utf32: Vec<u8> = "\u{FEFF}café"
+        .chars()
+        .flat_map(|letter| u32::from(letter).to_le_bytes())
+        .collect();
     let cases = [
         (b"\x1f\x8b\x08\0".to_vec(), "café", "--decompress"),
         (utf16le("un café\n"), "caf", "--encoding utf-16le"),
@@ -36,20 +45,33 @@ fn finding_nothing_for_a_likely_reason_gets_a_hint() {
     ];
     for (bytes, pattern, advice) in cases {
         let sandbox = Sandbox::with("f", &bytes);
-        let hint = || starts_with("kmpgrep: hint: ").and(contains(advice)).and(contains("\n").count(1));
-        sandbox.run(&format!("{pattern} f f")).code(1).stdout("").stderr(hint());
+        let hint = || {
+            starts_with("kmpgrep: hint: ")
+                .and(contains(advice))
+                .and(contains("\n").count(1))
+        };
+        sandbox
+            .run(&format!("{pattern} f f"))
+            .code(1)
+            .stdout("")
+            .stderr(hint());
         sandbox.pipe(&bytes, pattern).code(1).stderr(hint());
         for quieted in ["-s", "-q", "-U"] {
             sandbox.run(&format!("-e {pattern} {quieted} f")).stderr("");
         }
     }
     Sandbox::new().pipe(b"caf\xE9\n", "tea").code(1).stderr("");
-    Sandbox::new().pipe("./a.c\0./src/main.c\0", "tea").code(1).stderr("");
+    Sandbox::new()
+        .pipe("./a.c\0./src/main.c\0", "tea")
+        .code(1)
+        .stderr("");
     Sandbox::new().pipe("thé\n", "café").code(1).stderr("");
 }
 
 pub fn one_hint(words: &str) -> impl Predicate<str> + use<> {
-    starts_with("kmpgrep: hint: ").and(contains(words.to_owned())).and(contains("\n").count(1))
+    starts_with("kmpgrep: hint: ")
+        .and(contains(words.to_owned()))
+        .and(contains("\n").count(1))
 }
 
 #[test]
@@ -63,11 +85,18 @@ fn an_operand_gets_its_hint_although_another_matched() {
         (b"PK\x03\x04".to_vec(), "zip"),
         (b"7z\xbc\xaf\x27\x1c".to_vec(), "7z"),
         (b"a\rb\r".to_vec(), "CR alone"),
-        ([utf16le("\u{FEFF}a\n"), b"plain needle\n".to_vec()].concat(), "-U"),
+        (
+            [utf16le("\u{FEFF}a\n"), b"plain needle\n".to_vec()].concat(),
+            "-U",
+        ),
     ];
     for (bytes, words) in cases {
         let sandbox = Sandbox::with("clean", "needle\n").and("f", bytes);
-        sandbox.run("needle clean f f").code(0).stdout("clean:needle\n").stderr(one_hint(words));
+        sandbox
+            .run("needle clean f f")
+            .code(0)
+            .stdout("clean:needle\n")
+            .stderr(one_hint(words));
     }
 }
 
@@ -79,24 +108,43 @@ fn plain_bytes_are_noticed_among_lines_of_utf16_that_are_not_decoded() {
         let lines = encode(&"some line\n".repeat(25_000));
         let around = |middle: &[u8]| [&mark, &lines, middle, &lines].concat();
         let sandbox = Sandbox::with("mixed", around(b"plain needle"))
-            .and("beside", around(&[b"plain needle", &encode("needle")[..]].concat()))
+            .and(
+                "beside",
+                around(&[b"plain needle", &encode("needle")[..]].concat()),
+            )
             .and("clean", around(&encode("one word")))
             .and("spelt", encode("word"));
         for flag in ["-n", "-c"] {
-            sandbox.run(&format!("{flag} needle mixed")).code(1).stderr(one_hint("-U"));
-            sandbox.run(&format!("{flag} needle beside")).code(0).stderr(one_hint("-U"));
-            sandbox.run(&format!("{flag} word clean")).code(0).stderr("");
-            sandbox.run(&format!("{flag} -f spelt clean")).code(1).stderr(contains("-U"));
+            sandbox
+                .run(&format!("{flag} needle mixed"))
+                .code(1)
+                .stderr(one_hint("-U"));
+            sandbox
+                .run(&format!("{flag} needle beside"))
+                .code(0)
+                .stderr(one_hint("-U"));
+            sandbox
+                .run(&format!("{flag} word clean"))
+                .code(0)
+                .stderr("");
+            sandbox
+                .run(&format!("{flag} -f spelt clean"))
+                .code(1)
+                .stderr(contains("-U"));
         }
     }
 }
 
 #[test]
 fn each_kind_is_given_once() {
-    let sandbox = Sandbox::with("a", gzip("x")).and("b", b"\x28\xb5\x2f\xfd").and("c", "a\rb");
-    sandbox
-        .run("needle a b c c")
-        .stderr(contains("hint: a ").and(contains("hint: c ")).and(contains("\n").count(2)));
+    let sandbox = Sandbox::with("a", gzip("x"))
+        .and("b", b"\x28\xb5\x2f\xfd")
+        .and("c", "a\rb");
+    sandbox.run("needle a b c c").stderr(
+        contains("hint: a ")
+            .and(contains("hint: c "))
+            .and(contains("\n").count(2)),
+    );
 }
 
 #[test]
@@ -105,15 +153,24 @@ fn a_tree_gets_one_hint_and_only_if_nothing_was_selected() {
         .and("d/b", b"PK\x03\x04")
         .and("d/c", "text\rmore")
         .and("e", gzip("x"));
-    sandbox.run("-r needle d").code(1).stderr(one_hint("2 compressed files"));
-    sandbox.run("-r needle d e").code(1).stderr(one_hint("3 compressed files"));
+    sandbox
+        .run("-r needle d")
+        .code(1)
+        .stderr(one_hint("2 compressed files"));
+    sandbox
+        .run("-r needle d e")
+        .code(1)
+        .stderr(one_hint("3 compressed files"));
     sandbox.run("-r text d").code(0).stderr("");
 }
 
 #[test]
 fn spaces_in_a_list_get_a_hint_only_if_nothing_was_selected() {
     let sandbox = Sandbox::with("list", "Oslo\nRome \n");
-    sandbox.pipe("Rome\n", "-f list").code(1).stderr(one_hint("line 2"));
+    sandbox
+        .pipe("Rome\n", "-f list")
+        .code(1)
+        .stderr(one_hint("line 2"));
     sandbox.pipe("Oslo\n", "-f list").code(0).stderr("");
 }
 
@@ -125,7 +182,9 @@ fn a_clean_file_gets_no_hint() {
         b"\x7fELF\xff\0\0\x01".to_vec(),
         utf16le("\u{FEFF}敬整 é e\r\n"),
     ] {
-        Sandbox::new().pipe(bytes, "-c -e café -e e -e le").stderr("");
+        Sandbox::new()
+            .pipe(bytes, "-c -e café -e e -e le")
+            .stderr("");
     }
 }
 
@@ -138,16 +197,30 @@ fn a_format_that_is_not_read_names_preprocess_even_in_a_tree_with_a_match() {
         ("f", b"Rar!\x1a\x07\x01\0", "rar"),
         ("f", b"\x89LZO\0\r\n\x1a\n", "lzop"),
         ("f.br", b"\x8b\xff\x80", "brotli"),
-        ("f", b"MSCF\0\0\0\0\x50\0\0\0\0\0\0\0\x2c\0\0\0\0\0\0\0\x03\x01", "cab"),
+        (
+            "f",
+            b"MSCF\0\0\0\0\x50\0\0\0\0\0\0\0\x2c\0\0\0\0\0\0\0\x03\x01",
+            "cab",
+        ),
         ("f", b"\x30\0-lh5-\0\0\0\0\0\0\0\0\0\0\0\0\x20\x02", "lha"),
-        ("f", b"hsqs\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\x04\0", "squashfs"),
+        (
+            "f",
+            b"hsqs\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\0\x04\0",
+            "squashfs",
+        ),
         ("f", &iso, "ISO 9660"),
         ("f", &document, "Office"),
     ];
     for (name, bytes, words) in cases {
         let sandbox = Sandbox::with(name, bytes).and("clean", "needle\n");
-        for arguments in [format!("--archives needle clean {name}"), "--archives -r needle".to_owned()] {
-            sandbox.run(&arguments).code(0).stderr(one_hint(words).and(contains("--preprocess")));
+        for arguments in [
+            format!("--archives needle clean {name}"),
+            "--archives -r needle".to_owned(),
+        ] {
+            sandbox
+                .run(&arguments)
+                .code(0)
+                .stderr(one_hint(words).and(contains("--preprocess")));
         }
     }
 }
@@ -159,15 +232,25 @@ fn an_archive_is_hinted_at_only_if_it_hides_text() {
     let packed = gzip("needle");
     let clean = tar(&[("a", &padding)]);
     let mixed = tar(&[("a", &padding), ("b", &packed)]);
-    let sandbox = Sandbox::with("clean", &clean).and("mixed", &mixed).and("packed", gzip(&clean));
+    let sandbox = Sandbox::with("clean", &clean)
+        .and("mixed", &mixed)
+        .and("packed", gzip(&clean));
     sandbox.run("needle clean").code(1).stderr("");
-    for arguments in ["-c hay mixed", "needle packed", "--decompress needle packed"] {
+    for arguments in [
+        "-c hay mixed",
+        "needle packed",
+        "--decompress needle packed",
+    ] {
         sandbox.run(arguments).stderr(one_hint("--archives"));
     }
     sandbox.run("--decompress -c hay packed").stderr("");
     let jar = Sandbox::with("a.jar", crate::archives::zip(&[("f.c", b"needle\n")]));
-    jar.run("--archives -r --include=*.jar needle").code(1).stderr(one_hint("--files-from"));
-    jar.run("--archives -r --include=*.jar --include=*.c other").code(1).stderr("");
+    jar.run("--archives -r --include=*.jar needle")
+        .code(1)
+        .stderr(one_hint("--files-from"));
+    jar.run("--archives -r --include=*.jar --include=*.c other")
+        .code(1)
+        .stderr("");
 }
 
 #[test]
@@ -186,15 +269,24 @@ fn lists_conditions_and_encodings_that_cannot_do_what_was_meant_get_a_hint() {
     ] {
         sandbox.run(arguments).stderr(one_hint(words));
     }
-    sandbox.run("--decompress -f packed d/utf8").stdout("b\n").stderr("");
+    sandbox
+        .run("--decompress -f packed d/utf8")
+        .stdout("b\n")
+        .stderr("");
     sandbox.run("-r café d e").code(0).stderr("");
 }
 
 #[test]
 fn a_file_that_is_left_out_with_a_hint_counts_as_left_out() {
-    let run = Sandbox::with("f.gz", gzip("5\n")).run("-I --stats 5 f.gz").code(1);
+    let run = Sandbox::with("f.gz", gzip("5\n"))
+        .run("-I --stats 5 f.gz")
+        .code(1);
     let messages = String::from_utf8_lossy(&run.get_output().stderr);
-    for words in ["hint: f.gz is gzip-compressed", "\n1 inputs left out\n", "\n0 inputs searched as bytes"] {
+    for words in [
+        "hint: f.gz is gzip-compressed",
+        "\n1 inputs left out\n",
+        "\n0 inputs searched as bytes",
+    ] {
         assert!(messages.contains(words), "{messages}");
     }
 }

@@ -5,7 +5,12 @@ use std::io::{Read, Write};
 use std::process::Child;
 
 fn send(child: &mut Child, bytes: impl AsRef<[u8]>) {
-    child.stdin.as_mut().unwrap().write_all(bytes.as_ref()).unwrap();
+    child
+        .stdin
+        .as_mut()
+        .unwrap()
+        .write_all(bytes.as_ref())
+        .unwrap();
 }
 
 #[test]
@@ -75,7 +80,10 @@ fn a_match_waits_for_the_bytes_that_decide() {
 #[test]
 fn compressed_input_is_searched_as_it_arrives() {
     let mut encoder = flate2::write::GzEncoder::new(Vec::new(), flate2::Compression::default());
-    encoder.write_all(b"a x\n").and_then(|()| encoder.flush()).unwrap();
+    encoder
+        .write_all(b"a x\n")
+        .and_then(|()| encoder.flush())
+        .unwrap();
     let sandbox = Sandbox::new();
     let mut child = sandbox.spawn("--decompress x");
     send(&mut child, encoder.get_ref());
@@ -106,7 +114,10 @@ fn a_pipe_is_drained_after_a_binary_match() {
         let sandbox = Sandbox::new();
         let mut child = sandbox.spawn(arguments);
         send(&mut child, "\0x\n".repeat(2_000_000));
-        assert_eq!(child.wait_with_output().unwrap().status.code(), Some(status));
+        assert_eq!(
+            child.wait_with_output().unwrap().status.code(),
+            Some(status)
+        );
     }
 }
 
@@ -117,16 +128,28 @@ fn a_non_blocking_fifo_is_read_to_its_end() {
     let sandbox = Sandbox::new();
     sandbox.shell("mkfifo fifo").success();
     for writer_has_left in [false, true] {
-        let reader =
-            rustix::fs::open(sandbox.path("fifo"), OFlags::NONBLOCK | OFlags::CLOEXEC, Mode::empty())
-                .unwrap();
-        let mut writer = Some(std::fs::OpenOptions::new().write(true).open(sandbox.path("fifo")).unwrap());
+        let reader = rustix::fs::open(
+            sandbox.path("fifo"),
+            OFlags::NONBLOCK | OFlags::CLOEXEC,
+            Mode::empty(),
+        )
+        .unwrap();
+        let mut writer = Some(
+            std::fs::OpenOptions::new()
+                .write(true)
+                .open(sandbox.path("fifo"))
+                .unwrap(),
+        );
         writer.as_ref().unwrap().write_all(b"x\n").unwrap();
         if writer_has_left {
             writer = None;
         }
-        let mut child =
-            sandbox.command("x").stdin(reader).stdout(std::process::Stdio::piped()).spawn().unwrap();
+        let mut child = sandbox
+            .command("x")
+            .stdin(reader)
+            .stdout(std::process::Stdio::piped())
+            .spawn()
+            .unwrap();
         expect_output(&mut child, "x\n");
         if let Some(mut writer) = writer {
             writer.write_all(b"late x\n").unwrap();
@@ -141,7 +164,8 @@ fn a_non_blocking_fifo_is_read_to_its_end() {
 fn a_quiet_pipe_is_not_enlarged() {
     let sandbox = Sandbox::new();
     let mut child = sandbox.spawn("x");
-    let size = |child: &Child| rustix::pipe::fcntl_getpipe_size(child.stdin.as_ref().unwrap()).unwrap();
+    let size =
+        |child: &Child| rustix::pipe::fcntl_getpipe_size(child.stdin.as_ref().unwrap()).unwrap();
     let before = size(&child);
     send(&mut child, "a\n".repeat(100_000) + "x\n");
     expect_output(&mut child, "x\n");

@@ -4,7 +4,10 @@ use crate::support::*;
 use std::io::Write;
 
 fn id(number: u64) -> String {
-    format!("Id{:x}", fastrand::Rng::with_seed(number).u64(1 << 63..) >> (number % 16))
+    format!(
+        "Id{:x}",
+        fastrand::Rng::with_seed(number).u64(1 << 63..) >> (number % 16)
+    )
 }
 
 fn lines(numbers: impl Iterator<Item = u64>, line: impl Fn(String) -> String) -> String {
@@ -15,15 +18,30 @@ fn lines(numbers: impl Iterator<Item = u64>, line: impl Fn(String) -> String) ->
 fn a_million_ids_are_joined_with_every_option() {
     let known = 1..900_000;
     let asked = 899_000..901_000;
-    let sandbox = Sandbox::with("list", lines(known.chain(899_990..900_000), |id| id + "\r\n"))
-        .and("ids", lines(asked.clone(), |id| id + "\n"))
-        .and("log", lines(asked, |id| format!("GET /{} x{id}x\n", id.to_uppercase())));
-    sandbox.run("-vxf list ids").stdout(lines(900_000..901_000, |id| id + "\n"));
-    sandbox.run("-of list log").stdout(lines(899_000..900_000, |id| id + "\n"));
+    let sandbox = Sandbox::with(
+        "list",
+        lines(known.chain(899_990..900_000), |id| id + "\r\n"),
+    )
+    .and("ids", lines(asked.clone(), |id| id + "\n"))
+    .and(
+        "log",
+        lines(asked, |id| format!("GET /{} x{id}x\n", id.to_uppercase())),
+    );
+    sandbox
+        .run("-vxf list ids")
+        .stdout(lines(900_000..901_000, |id| id + "\n"));
+    sandbox
+        .run("-of list log")
+        .stdout(lines(899_000..900_000, |id| id + "\n"));
     sandbox.run("-cwf list log").stdout("0\n");
-    sandbox.run("-oiwf list log").stdout(lines(899_000..900_000, |id| id.to_uppercase() + "\n"));
+    sandbox
+        .run("-oiwf list log")
+        .stdout(lines(899_000..900_000, |id| id.to_uppercase() + "\n"));
     let tally = stdout(sandbox.run("--tally -if list log"));
-    assert_eq!(tally.lines().filter(|row| row.starts_with("2\t")).count(), 1010);
+    assert_eq!(
+        tally.lines().filter(|row| row.starts_with("2\t")).count(),
+        1010
+    );
     assert!(tally.starts_with(&format!("0\t{}\n", id(1))));
 }
 
@@ -45,5 +63,8 @@ fn a_shared_pipe_stops_at_the_limit_and_answers_when_it_runs_dry() {
     assert!(exit_status(&mut child).success());
     let notes = notes.join().unwrap();
     let has_blocks = |line: &str| line.contains("cut into") && !line.contains("cut into 0 blocks");
-    assert!(notes.lines().any(has_blocks), "the pipe was not shared: {notes}");
+    assert!(
+        notes.lines().any(has_blocks),
+        "the pipe was not shared: {notes}"
+    );
 }

@@ -13,7 +13,10 @@ const MIB: usize = 1 << 20;
 #[track_caller]
 fn assert_within_bound(child: &Child, arguments: &str) {
     let status = fs::read_to_string(format!("/proc/{}/status", child.id())).unwrap();
-    let peak = status.lines().find_map(|line| line.strip_prefix("VmHWM:")).unwrap();
+    let peak = status
+        .lines()
+        .find_map(|line| line.strip_prefix("VmHWM:"))
+        .unwrap();
     let peak: u64 = peak.trim_end_matches("kB").trim().parse().unwrap();
     assert!(peak < BOUND_KIB, "{arguments}: {peak} KiB");
 }
@@ -24,7 +27,11 @@ fn search_file(sandbox: &Sandbox, arguments: &str, length: usize, ending: &str) 
     let mut child = sandbox.spawn(&format!("-j2 -h {arguments} file -"));
     let skipped = (length - ending.len()) as u64;
     assert_eq!(
-        io::copy(&mut child.stdout.as_mut().unwrap().take(skipped), &mut io::sink()).unwrap(),
+        io::copy(
+            &mut child.stdout.as_mut().unwrap().take(skipped),
+            &mut io::sink()
+        )
+        .unwrap(),
         skipped
     );
     expect_output(&mut child, ending);
@@ -60,14 +67,21 @@ fn a_giant_line_from_a_pipe_is_never_held() {
         }
         assert_within_bound(&child, flags);
         child.stdin.as_mut().unwrap().write_all(b"needle").unwrap();
-        assert_eq!(child.wait_with_output().unwrap().stdout, expected.as_bytes(), "{flags}");
+        assert_eq!(
+            child.wait_with_output().unwrap().stdout,
+            expected.as_bytes(),
+            "{flags}"
+        );
     }
 }
 
 #[test]
 fn a_sparse_file_of_five_gibibytes_is_searched_in_windows() {
     let sandbox = Sandbox::new();
-    File::create(sandbox.path("file")).unwrap().write_all_at(b"needle", 5 << 30).unwrap();
+    File::create(sandbox.path("file"))
+        .unwrap()
+        .write_all_at(b"needle", 5 << 30)
+        .unwrap();
     search_file(&sandbox, "--offsets needle", 11, "5368709120\n");
     search_file(&sandbox, "--count needle", 2, "1\n");
 }
@@ -78,7 +92,12 @@ fn giant_lines_are_printed_from_a_file_without_being_held() {
     let text = format!("{line}\n{line}needle\n");
     let sandbox = Sandbox::with("file", &text);
     search_file(&sandbox, "needle", line.len() + 7, "aneedle\n");
-    search_file(&sandbox, "-B1 -n --no-mmap needle", text.len() + 4, "aneedle\n");
+    search_file(
+        &sandbox,
+        "-B1 -n --no-mmap needle",
+        text.len() + 4,
+        "aneedle\n",
+    );
     search_file(
         &sandbox,
         "--pretty --color=never needle",
@@ -132,8 +151,11 @@ fn a_deep_tree_and_a_wide_directory_stay_within_the_bound() {
     for _ in 0..4000 {
         mkdirat(&level, "directory", Mode::RWXU).unwrap();
         level = openat(&level, "directory", OFlags::DIRECTORY, Mode::empty()).unwrap();
-        rustix::io::write(openat(&level, "z", OFlags::CREATE | OFlags::WRONLY, Mode::RWXU).unwrap(), b"x\n")
-            .unwrap();
+        rustix::io::write(
+            openat(&level, "z", OFlags::CREATE | OFlags::WRONLY, Mode::RWXU).unwrap(),
+            b"x\n",
+        )
+        .unwrap();
     }
     search_file(&sandbox, "-r --gitignore x", 8000, "x\n");
     sandbox.shell("rm -r file").success();
@@ -144,10 +166,18 @@ fn spaces_inside_a_match_are_not_held() {
     let sandbox = Sandbox::new();
     for (flags, space, expected) in [("--offsets", b'\n', "0\n"), ("-c", b' ', "1\n")] {
         let mut child = sandbox.spawn(&format!("--ignore-space {flags} ab"));
-        child.stdin.as_mut().unwrap().write_all(&[&b"a"[..], &vec![space; 80 * MIB]].concat()).unwrap();
+        child
+            .stdin
+            .as_mut()
+            .unwrap()
+            .write_all(&[&b"a"[..], &vec![space; 80 * MIB]].concat())
+            .unwrap();
         assert_within_bound(&child, flags);
         child.stdin.as_mut().unwrap().write_all(b"b").unwrap();
-        assert_eq!(child.wait_with_output().unwrap().stdout, expected.as_bytes());
+        assert_eq!(
+            child.wait_with_output().unwrap().stdout,
+            expected.as_bytes()
+        );
     }
 }
 
@@ -155,7 +185,10 @@ fn spaces_inside_a_match_are_not_held() {
 fn a_large_member_is_streamed_inside_another_archive_too() {
     use crate::archives::{tar, zip_as};
     let content = [&vec![b'a'; 100 * MIB][..], b"needle"].concat();
-    let sandbox = Sandbox::with("file", gzip(tar(&[("inner", &zip_as(&[("large", &content)], true))])));
+    let sandbox = Sandbox::with(
+        "file",
+        gzip(tar(&[("inner", &zip_as(&[("large", &content)], true))])),
+    );
     search_file(&sandbox, "--archives --offsets needle", 10, "104857600\n");
 }
 
@@ -164,6 +197,11 @@ fn decoding_on_two_threads_stays_within_the_bound() {
     let line = [&[0xE0; 99][..], b"\n"].concat();
     let sandbox = Sandbox::with("file", line.repeat(MIB));
     search_file(&sandbox, "--encoding koi8-r -c Ю", 8, "1048576\n");
-    sandbox.write("file", zstd::bulk::compress(&line.repeat(120_000), 1).unwrap().repeat(10));
+    sandbox.write(
+        "file",
+        zstd::bulk::compress(&line.repeat(120_000), 1)
+            .unwrap()
+            .repeat(10),
+    );
     search_file(&sandbox, "--decompress -c ∅", 8, "1200000\n");
 }

@@ -14,7 +14,11 @@ const SAMPLES: [(&Encoding, &str, &str); 9] = [
     (WINDOWS_1251, RUSSIAN, "неделю"),
     (KOI8_R, RUSSIAN, "неделю"),
     (UTF_8, RUSSIAN, "неделю"),
-    (WINDOWS_1252, "Die Größe der Datei ändert sich täglich.\n", "Größe"),
+    (
+        WINDOWS_1252,
+        "Die Größe der Datei ändert sich täglich.\n",
+        "Größe",
+    ),
     (GBK, "我们每天都在学习新的东西。\n", "学习"),
     (BIG5, "我們每天都在學習新的東西。\n", "學習"),
     (SHIFT_JIS, "今日はとても良い天気ですね。\n", "天気"),
@@ -24,10 +28,16 @@ const SAMPLES: [(&Encoding, &str, &str); 9] = [
 
 #[test]
 fn a_word_is_found_and_printed_in_each_encoding() {
-    for ((encoding, line, word), count) in SAMPLES.into_iter().flat_map(|sample| [(sample, 1), (sample, 100)])
+    for ((encoding, line, word), count) in SAMPLES
+        .into_iter()
+        .flat_map(|sample| [(sample, 1), (sample, 100)])
     {
         let text = line.repeat(count);
-        prints(encoding.encode(&text).0, &format!("--encoding auto {word}"), &text);
+        prints(
+            encoding.encode(&text).0,
+            &format!("--encoding auto {word}"),
+            &text,
+        );
         prints(utf16le(&text), &format!("--encoding auto {word}"), &text);
     }
     // In GBK these two characters are valid UTF-8 too.
@@ -38,7 +48,11 @@ fn a_word_is_found_and_printed_in_each_encoding() {
 #[test]
 fn the_evidence_may_come_late_and_offsets_stay_the_files_own() {
     let start = large_text();
-    let bytes = [start.as_bytes(), &WINDOWS_1251.encode(&[RUSSIAN, "код needle\n"].concat()).0].concat();
+    let bytes = [
+        start.as_bytes(),
+        &WINDOWS_1251.encode(&[RUSSIAN, "код needle\n"].concat()).0,
+    ]
+    .concat();
     let first = start.len();
     let second = start.len() + RUSSIAN.chars().count();
     prints(
@@ -49,7 +63,11 @@ fn the_evidence_may_come_late_and_offsets_stay_the_files_own() {
     prints(&bytes, "--encoding auto -c needle", "401\n");
     prints(&bytes, "--encoding auto -c absent", "0\n");
     prints(&bytes, "--encoding auto -vc absent", "400002\n");
-    prints(gzip(&bytes), "--decompress --encoding auto -n Отчёт", format!("400001:{RUSSIAN}"));
+    prints(
+        gzip(&bytes),
+        "--decompress --encoding auto -n Отчёт",
+        format!("400001:{RUSSIAN}"),
+    );
     gives(
         &tar(&[("f", &bytes), ("g", &GBK.encode("学习\n").0)]),
         "--encoding auto -l -e код -e 学习",
@@ -59,13 +77,25 @@ fn the_evidence_may_come_late_and_offsets_stay_the_files_own() {
 
 #[test]
 fn an_ascii_pattern_does_not_match_half_a_character() {
-    prints(SHIFT_JIS.encode(&"今日は表を見ますね。\n".repeat(30)).0, "--encoding auto -c \\", "0\n");
+    prints(
+        SHIFT_JIS.encode(&"今日は表を見ますね。\n".repeat(30)).0,
+        "--encoding auto -c \\",
+        "0\n",
+    );
 }
 
 #[test]
 fn binary_input_and_slightly_damaged_utf8_stay_as_they_are() {
-    prints(b"\x01\0\x02\xE9 x\n", "--encoding auto -a x", b"\x01\0\x02\xE9 x\n");
-    prints([RUSSIAN.repeat(9).as_bytes(), b"\xFF\n"].concat(), "--encoding auto -c готов", "9\n");
+    prints(
+        b"\x01\0\x02\xE9 x\n",
+        "--encoding auto -a x",
+        b"\x01\0\x02\xE9 x\n",
+    );
+    prints(
+        [RUSSIAN.repeat(9).as_bytes(), b"\xFF\n"].concat(),
+        "--encoding auto -c готов",
+        "9\n",
+    );
 }
 
 #[test]
@@ -73,15 +103,24 @@ fn of_a_list_the_first_valid_encoding_is_taken_or_else_the_last() {
     prints("Größe\n", "--encoding utf-8,cp850 Größe", "Größe\n");
     prints(b"Gr\x94\xE1e\n", "--encoding utf-8,cp850 Größe", "Größe\n");
     prints(b"a\xFF\n", "--encoding utf-8,gbk a", "a\u{FFFD}\n");
-    prints(utf16le("plain\n"), "--encoding utf-8,utf-16le plain", "plain\n");
-    Sandbox::new().run("--encoding utf-8,auto x").code(2).stderr(contains("commas"));
+    prints(
+        utf16le("plain\n"),
+        "--encoding utf-8,utf-16le plain",
+        "plain\n",
+    );
+    Sandbox::new()
+        .run("--encoding utf-8,auto x")
+        .code(2)
+        .stderr(contains("commas"));
 }
 
 #[test]
 fn statistics_count_the_inputs_of_each_encoding() {
     let text = RUSSIAN.repeat(9);
     let sandbox = Sandbox::with("a", "x\n").and("b", RUSSIAN);
-    let run = sandbox.and("c", WINDOWS_1251.encode(&text).0).run("--encoding auto --stats -r x");
+    let run = sandbox
+        .and("c", WINDOWS_1251.encode(&text).0)
+        .run("--encoding auto --stats -r x");
     run.stderr(contains("2 inputs read as UTF-8").and(contains("1 inputs read as windows-1251")));
 }
 
@@ -90,7 +129,12 @@ fn a_live_pipe_is_answered_line_by_line() {
     let sandbox = Sandbox::new();
     let mut child = sandbox.spawn("--encoding auto -e x -e готов");
     for line in ["x\n", RUSSIAN, "ещё x\n"] {
-        child.stdin.as_mut().unwrap().write_all(&WINDOWS_1251.encode(line).0).unwrap();
+        child
+            .stdin
+            .as_mut()
+            .unwrap()
+            .write_all(&WINDOWS_1251.encode(line).0)
+            .unwrap();
         expect_output(&mut child, line);
     }
     assert!(child.wait().unwrap().success());

@@ -42,13 +42,18 @@ impl Sandbox {
 
     /// `program`, with `kmpgrep` on its path and nothing else of the user's environment.
     pub fn program(&self, program: &str) -> Command {
-        let path =
-            format!("{}:{}", Path::new(BINARY).parent().unwrap().display(), std::env::var("PATH").unwrap());
+        let path = format!(
+            "{}:{}",
+            Path::new(BINARY).parent().unwrap().display(),
+            std::env::var("PATH").unwrap()
+        );
         let mut command = Command::new(program);
         if cfg!(unix) {
             command.env_clear().env("PATH", path);
         }
-        command.current_dir(self.0.path()).env("HOME", self.0.path());
+        command
+            .current_dir(self.0.path())
+            .env("HOME", self.0.path());
         command.env("LC_ALL", "C.UTF-8").env("TERM", "xterm");
         command
     }
@@ -77,7 +82,10 @@ impl Sandbox {
     }
 
     pub fn shell(&self, script: &str) -> Assert {
-        assert_cmd::Command::from_std(self.program("sh")).args(["-c", script]).timeout(PATIENCE).assert()
+        assert_cmd::Command::from_std(self.program("sh"))
+            .args(["-c", script])
+            .timeout(PATIENCE)
+            .assert()
     }
 
     pub fn spawn(&self, arguments: &str) -> Child {
@@ -99,7 +107,12 @@ pub fn prints(input: impl AsRef<[u8]>, arguments: &str, expected: impl AsRef<[u8
 
 /// Asserts what is printed for `input`, from a pipe, a read file and a mapped one, with nothing on standard error.
 #[track_caller]
-pub fn prints_and_exits(input: impl AsRef<[u8]>, arguments: &str, expected: impl AsRef<[u8]>, status: i32) {
+pub fn prints_and_exits(
+    input: impl AsRef<[u8]>,
+    arguments: &str,
+    expected: impl AsRef<[u8]>,
+    status: i32,
+) {
     let sandbox = Sandbox::with("input", &input);
     let runs = [
         sandbox.pipe(&input, arguments),
@@ -129,7 +142,10 @@ pub fn expect_output(child: &mut Child, expected: &str) {
     let mut bytes = vec![0; expected.len()];
     let (sender, receiver) = mpsc::channel();
     thread::spawn(move || sender.send(stdout.read_exact(&mut bytes).map(|()| (stdout, bytes))));
-    let (stdout, bytes) = receiver.recv_timeout(PATIENCE).expect("no output came").expect("the output ended");
+    let (stdout, bytes) = receiver
+        .recv_timeout(PATIENCE)
+        .expect("no output came")
+        .expect("the output ended");
     assert_eq!(String::from_utf8_lossy(&bytes), expected);
     child.stdout = Some(stdout);
 }
@@ -149,7 +165,12 @@ pub fn exit_status(child: &mut Child) -> std::process::ExitStatus {
 /// Numbered lines, enough of them to be mapped and shared among threads.
 pub fn large_text() -> String {
     (1..=400_000)
-        .map(|number| format!("line {number} {}\n", if number % 1000 == 0 { "needle" } else { "hay" }))
+        .map(|number| {
+            format!(
+                "line {number} {}\n",
+                if number % 1000 == 0 { "needle" } else { "hay" }
+            )
+        })
         .collect()
 }
 
@@ -160,7 +181,8 @@ pub fn utf16le(text: &str) -> Vec<u8> {
 /// Whether `program` is installed. If not, says that a test is skipped.
 pub fn is_installed(program: &str, version_holds: &str) -> bool {
     let version = Command::new(program).arg("--version").output();
-    let found = version.is_ok_and(|version| String::from_utf8_lossy(&version.stdout).contains(version_holds));
+    let found = version
+        .is_ok_and(|version| String::from_utf8_lossy(&version.stdout).contains(version_holds));
     if !found {
         skip(version_holds);
     }
@@ -169,19 +191,32 @@ pub fn is_installed(program: &str, version_holds: &str) -> bool {
 
 /// Says that a test is skipped, past the harness's capture. Where all tools are promised, it fails instead.
 pub fn skip(needs: &str) {
-    assert!(std::env::var_os("KMPGREP_TEST_STRICT").is_none(), "this test needs {needs}");
-    std::io::Write::write_all(&mut std::io::stderr(), format!("skipped: needs {needs}\n").as_bytes())
-        .unwrap();
+    assert!(
+        std::env::var_os("KMPGREP_TEST_STRICT").is_none(),
+        "this test needs {needs}"
+    );
+    std::io::Write::write_all(
+        &mut std::io::stderr(),
+        format!("skipped: needs {needs}\n").as_bytes(),
+    )
+    .unwrap();
 }
 
 /// How many random cases to run. An emulator takes a hundred times as long to start the command.
 pub fn cases(usual: u64) -> u64 {
     let scale = std::env::var("KMPGREP_TEST_SCALE").map_or(1, |scale| scale.parse().unwrap());
-    (usual * scale).div_ceil(if option_env!("KMPGREP_TEST_LAUNCHER").is_some() { 10 } else { 1 })
+    (usual * scale).div_ceil(if option_env!("KMPGREP_TEST_LAUNCHER").is_some() {
+        10
+    } else {
+        1
+    })
 }
 
 pub fn gzip(bytes: impl AsRef<[u8]>) -> Vec<u8> {
-    read_all(flate2::read::GzEncoder::new(bytes.as_ref(), flate2::Compression::fast()))
+    read_all(flate2::read::GzEncoder::new(
+        bytes.as_ref(),
+        flate2::Compression::fast(),
+    ))
 }
 
 pub fn read_all(mut reader: impl Read) -> Vec<u8> {
@@ -191,7 +226,10 @@ pub fn read_all(mut reader: impl Read) -> Vec<u8> {
 }
 
 pub fn json_lines(output: &str) -> Vec<serde_json::Value> {
-    output.lines().map(|line| serde_json::from_str(line).unwrap()).collect()
+    output
+        .lines()
+        .map(|line| serde_json::from_str(line).unwrap())
+        .collect()
 }
 
 /// Whether `program` is installed, for one that cannot tell its version. If not, says that a test is skipped.

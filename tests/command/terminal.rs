@@ -13,11 +13,20 @@ const RESET: &str = "\x1b[0m";
 /// Starts `command` with both its outputs on a terminal, and returns the other end.
 fn start(mut command: Command) -> (Child, File) {
     let controller = openpt(OpenptFlags::RDWR | OpenptFlags::NOCTTY).unwrap();
-    grantpt(&controller).and_then(|()| unlockpt(&controller)).unwrap();
+    grantpt(&controller)
+        .and_then(|()| unlockpt(&controller))
+        .unwrap();
     let name = ptsname(&controller, Vec::new()).unwrap();
-    let terminal =
-        rustix::fs::open(name, OFlags::RDWR | OFlags::NOCTTY | OFlags::CLOEXEC, Mode::empty()).unwrap();
-    command.stdin(Stdio::null()).stdout(terminal.try_clone().unwrap()).stderr(terminal);
+    let terminal = rustix::fs::open(
+        name,
+        OFlags::RDWR | OFlags::NOCTTY | OFlags::CLOEXEC,
+        Mode::empty(),
+    )
+    .unwrap();
+    command
+        .stdin(Stdio::null())
+        .stdout(terminal.try_clone().unwrap())
+        .stderr(terminal);
     (command.spawn().unwrap(), controller.into())
 }
 
@@ -39,11 +48,24 @@ fn the_layout_has_line_offset_and_every_match_highlighted() {
     let field = |number| format!("\x1b[32m{number}{RESET}\x1b[36m:{RESET}");
     assert_eq!(
         screen(sandbox.command("wo f")),
-        format!("{}{}t{MATCH}wo{RESET} t{MATCH}wo{RESET}\n", field(2), field(5))
+        format!(
+            "{}{}t{MATCH}wo{RESET} t{MATCH}wo{RESET}\n",
+            field(2),
+            field(5)
+        )
     );
-    assert_eq!(screen(sandbox.command("--color=never -H wo f")), "f:2:5:two two\n");
-    assert_eq!(screen(sandbox.command("--color=never -v wo f")), "1:0:one\n");
-    assert_eq!(screen(sandbox.command("--plain --color=never wo f")), "two two\n");
+    assert_eq!(
+        screen(sandbox.command("--color=never -H wo f")),
+        "f:2:5:two two\n"
+    );
+    assert_eq!(
+        screen(sandbox.command("--color=never -v wo f")),
+        "1:0:one\n"
+    );
+    assert_eq!(
+        screen(sandbox.command("--plain --color=never wo f")),
+        "two two\n"
+    );
     assert_eq!(screen(sandbox.command("--offsets wo f")), "5\n9\n");
     assert_eq!(screen(sandbox.command("-c wo f")), "1\n");
 }
@@ -68,9 +90,18 @@ fn control_characters_are_shown_escaped() {
         screen(sandbox.command("--color=never -H x a\x1bb")),
         "a\\x1bb:1:0:x\\x1b[2J\t\\x7f\\xc2\\x9b\\xff\\x0dż\n"
     );
-    assert_eq!(screen(sandbox.command("--color=never -l x a\x1bb")), "a\\x1bb\n");
-    assert_eq!(screen(sandbox.command("x no\x1b")), "kmpgrep: no\\x1b: No such file or directory\n");
-    assert_eq!(screen(sandbox.command("-f no\x1b")), "kmpgrep: no\\x1b: No such file or directory\n");
+    assert_eq!(
+        screen(sandbox.command("--color=never -l x a\x1bb")),
+        "a\\x1bb\n"
+    );
+    assert_eq!(
+        screen(sandbox.command("x no\x1b")),
+        "kmpgrep: no\\x1b: No such file or directory\n"
+    );
+    assert_eq!(
+        screen(sandbox.command("-f no\x1b")),
+        "kmpgrep: no\\x1b: No such file or directory\n"
+    );
 }
 
 #[test]
@@ -85,7 +116,10 @@ fn a_blank_line_in_a_pattern_file_gets_a_hint() {
 #[test]
 fn the_progress_bar_appears_in_a_long_search_and_an_interrupt_erases_it() {
     let sandbox = Sandbox::new();
-    File::create(sandbox.path("vast")).unwrap().set_len(1 << 40).unwrap();
+    File::create(sandbox.path("vast"))
+        .unwrap()
+        .set_len(1 << 40)
+        .unwrap();
     let (child, mut controller) = start(sandbox.command("-c x vast"));
     let mut shown = Vec::new();
     while !String::from_utf8_lossy(&shown).contains(" left") {
@@ -93,8 +127,11 @@ fn the_progress_bar_appears_in_a_long_search_and_an_interrupt_erases_it() {
         let length = controller.read(&mut piece).unwrap();
         shown.extend(&piece[..length]);
     }
-    rustix::process::kill_process(rustix::process::Pid::from_child(&child), rustix::process::Signal::TERM)
-        .unwrap();
+    rustix::process::kill_process(
+        rustix::process::Pid::from_child(&child),
+        rustix::process::Signal::TERM,
+    )
+    .unwrap();
     assert!(String::from_utf8_lossy(&shown).contains("of 1.00 TiB"));
     assert!(rest_of_screen((child, controller)).ends_with("\r\x1b[2K"));
 }
@@ -102,17 +139,32 @@ fn the_progress_bar_appears_in_a_long_search_and_an_interrupt_erases_it() {
 #[test]
 fn a_long_line_is_cut_unless_that_is_lifted() {
     let sandbox = Sandbox::with("f", "a".repeat(5000) + "x\n");
-    assert_eq!(screen(sandbox.command("--color=never x f")), format!("1:5000:…{}x\n", "a".repeat(999)));
+    assert_eq!(
+        screen(sandbox.command("--color=never x f")),
+        format!("1:5000:…{}x\n", "a".repeat(999))
+    );
     assert_eq!(screen(sandbox.command("--color=never -M0 x f")).len(), 5009);
-    assert_eq!(stdout(sandbox.run("--pretty --color=never x f")).len(), 5009);
+    assert_eq!(
+        stdout(sandbox.run("--pretty --color=never x f")).len(),
+        5009
+    );
 }
 
 #[test]
 fn a_newcomers_slips_get_advice_only_on_a_terminal() {
     let sandbox = Sandbox::with("d/f", "a.*\n");
-    for (arguments, advice) in [("x d", "-r searches"), (r"a\|b d/f", "fixed string"), ("^a d/f", "-e")] {
-        assert!(screen(sandbox.command(arguments)).contains(advice), "{arguments}");
-        assert!(!String::from_utf8_lossy(&sandbox.run(arguments).get_output().stderr).contains("hint"));
+    for (arguments, advice) in [
+        ("x d", "-r searches"),
+        (r"a\|b d/f", "fixed string"),
+        ("^a d/f", "-e"),
+    ] {
+        assert!(
+            screen(sandbox.command(arguments)).contains(advice),
+            "{arguments}"
+        );
+        assert!(
+            !String::from_utf8_lossy(&sandbox.run(arguments).get_output().stderr).contains("hint")
+        );
     }
     assert_eq!(screen(sandbox.command("-c a.* d/f")), "1\n");
 }

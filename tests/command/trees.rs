@@ -7,14 +7,20 @@ use std::os::unix::process::CommandExt;
 #[test]
 fn entries_come_in_sorted_order_on_any_number_of_threads() {
     let sandbox = Sandbox::new();
-    let names: Vec<_> = (0..900).map(|number| format!("d{}/f{number:03}", number / 100)).collect();
+    let names: Vec<_> = (0..900)
+        .map(|number| format!("d{}/f{number:03}", number / 100))
+        .collect();
     for (index, name) in names.iter().enumerate().rev() {
-        sandbox
-            .write(name, "x\n".to_owned() + &"hay\n".repeat(if index % 97 == 0 { 1_000_000 } else { index }));
+        sandbox.write(
+            name,
+            "x\n".to_owned() + &"hay\n".repeat(if index % 97 == 0 { 1_000_000 } else { index }),
+        );
     }
     let expected: String = names.iter().map(|name| format!("{name}:x\n")).collect();
     for threads in ["-j1", "-j2", "-j9"] {
-        sandbox.run(&format!("-r {threads} x")).stdout(expected.clone());
+        sandbox
+            .run(&format!("-r {threads} x"))
+            .stdout(expected.clone());
     }
 }
 
@@ -37,8 +43,12 @@ fn gitignore_skips_hidden_files_and_what_git_ignores() {
     ] {
         sandbox.write(name, "needle\n");
     }
-    sandbox.run("-rl --gitignore needle").stdout("a\nsrc/build/c\nsrc/keep.log\n");
-    sandbox.run("-rl --gitignore needle src a.log").stdout("src/build/c\nsrc/keep.log\na.log\n");
+    sandbox
+        .run("-rl --gitignore needle")
+        .stdout("a\nsrc/build/c\nsrc/keep.log\n");
+    sandbox
+        .run("-rl --gitignore needle src a.log")
+        .stdout("src/build/c\nsrc/keep.log\na.log\n");
     assert_eq!(stdout(sandbox.run("-rl needle")).lines().count(), 9);
 }
 
@@ -88,22 +98,36 @@ fn an_unreadable_directory_is_reported_and_passed() {
     }
     set_mode("", 0o755);
     set_mode("a", 0);
-    let run = assert_cmd::Command::from_std(command).args(["-r", "x", "a", "b"]).assert();
+    let run = assert_cmd::Command::from_std(command)
+        .args(["-r", "x", "a", "b"])
+        .assert();
     set_mode("a", 0o700);
-    run.code(2).stdout("b/f:x\n").stderr("kmpgrep: a: Permission denied\n");
+    run.code(2)
+        .stdout("b/f:x\n")
+        .stderr("kmpgrep: a: Permission denied\n");
 }
 
 #[test]
 fn a_fifo_is_read_when_named_and_skipped_when_found() {
     let sandbox = Sandbox::with("d/f", "x\n");
-    sandbox.shell("mkfifo d/pipe; kmpgrep -r x d; kmpgrep -D skip x d/pipe").code(1).stdout("d/f:x\n");
-    sandbox.shell("echo x y > d/pipe & kmpgrep --mmap x d/pipe").stdout("x y\n");
+    sandbox
+        .shell("mkfifo d/pipe; kmpgrep -r x d; kmpgrep -D skip x d/pipe")
+        .code(1)
+        .stdout("d/f:x\n");
+    sandbox
+        .shell("echo x y > d/pipe & kmpgrep --mmap x d/pipe")
+        .stdout("x y\n");
 }
 
 #[test]
 fn gitignore_needs_no_home() {
-    let sandbox = Sandbox::with("d/f", "x\n").and("d/.git/config", "[core]\nexcludesFile = ~/ignore\n");
-    sandbox.shell("env -u HOME kmpgrep -r --gitignore x d").success().stdout("d/f:x\n").stderr("");
+    let sandbox =
+        Sandbox::with("d/f", "x\n").and("d/.git/config", "[core]\nexcludesFile = ~/ignore\n");
+    sandbox
+        .shell("env -u HOME kmpgrep -r --gitignore x d")
+        .success()
+        .stdout("d/f:x\n")
+        .stderr("");
 }
 
 #[test]
@@ -111,32 +135,47 @@ fn gitignore_needs_no_home() {
 fn a_device_that_is_mounted_over_a_file_is_skipped() {
     let sandbox = Sandbox::with("d/a", "x\n").and("d/z", "");
     let in_namespace = |command: &str| {
-        sandbox.shell(&format!("unshare -rm sh -c 'mount --bind /dev/zero d/z && {command}'"))
+        sandbox.shell(&format!(
+            "unshare -rm sh -c 'mount --bind /dev/zero d/z && {command}'"
+        ))
     };
     if !in_namespace("true").get_output().status.success() {
         return skip("mount namespaces");
     }
-    in_namespace("timeout 60 kmpgrep -rc x d").success().stdout("d/a:1\n");
+    in_namespace("timeout 60 kmpgrep -rc x d")
+        .success()
+        .stdout("d/a:1\n");
 }
 
 #[test]
 fn depth_and_size_limit_what_a_directory_gives() {
-    let sandbox = Sandbox::with("d/f", "x\n").and("d/e/f", "x\n").and("d/large", "x\n".repeat(513));
-    sandbox.run("-rl --max-depth 1 x d").stdout("d/f\nd/large\n");
+    let sandbox = Sandbox::with("d/f", "x\n")
+        .and("d/e/f", "x\n")
+        .and("d/large", "x\n".repeat(513));
+    sandbox
+        .run("-rl --max-depth 1 x d")
+        .stdout("d/f\nd/large\n");
     sandbox.run("-rl --max-depth 0 x d d/f").stdout("d/f\n");
-    sandbox.run("-rc --max-filesize 1K x d d/large").stdout("d/e/f:1\nd/f:1\nd/large:513\n");
+    sandbox
+        .run("-rc --max-filesize 1K x d d/large")
+        .stdout("d/e/f:1\nd/f:1\nd/large:513\n");
 }
 
 #[test]
 fn hidden_brings_back_all_but_gits_own_folder() {
-    let sandbox =
-        Sandbox::with(".git/x", "x\n").and(".a/x", "x\n").and(".b", "x\n").and(".gitignore", ".b\n");
+    let sandbox = Sandbox::with(".git/x", "x\n")
+        .and(".a/x", "x\n")
+        .and(".b", "x\n")
+        .and(".gitignore", ".b\n");
     sandbox.run("-rl --gitignore --hidden x").stdout(".a/x\n");
 }
 
 #[test]
 fn a_list_of_names_may_be_separated_in_any_usual_way() {
-    let sandbox = Sandbox::with("a", "x\n").and("b c", "x\n").and("n\nl", "x\n").and("empty", "");
+    let sandbox = Sandbox::with("a", "x\n")
+        .and("b c", "x\n")
+        .and("n\nl", "x\n")
+        .and("empty", "");
     for list in [
         "b c\na\n".into(),
         "b c\r\n\r\na".into(),
@@ -144,11 +183,26 @@ fn a_list_of_names_may_be_separated_in_any_usual_way() {
         "\u{FEFF}b c\na".into(),
         utf16le("\u{FEFF}b c\r\na\r\n"),
     ] {
-        sandbox.pipe(list, "--files-from - x").success().stdout("b c:x\na:x\n");
+        sandbox
+            .pipe(list, "--files-from - x")
+            .success()
+            .stdout("b c:x\na:x\n");
     }
-    sandbox.pipe("n\nl\0", "--files-from - -c x a").stdout("a:1\nn\nl:1\n");
-    sandbox.pipe("missing\na\n", "--files-from - -h x").code(2).stdout("x\n");
-    sandbox.pipe("x\n", "-r --files-from empty x").code(1).stdout("").stderr("");
-    sandbox.run("--files-from missing x").code(2).stderr("kmpgrep: missing: No such file or directory\n");
+    sandbox
+        .pipe("n\nl\0", "--files-from - -c x a")
+        .stdout("a:1\nn\nl:1\n");
+    sandbox
+        .pipe("missing\na\n", "--files-from - -h x")
+        .code(2)
+        .stdout("x\n");
+    sandbox
+        .pipe("x\n", "-r --files-from empty x")
+        .code(1)
+        .stdout("")
+        .stderr("");
+    sandbox
+        .run("--files-from missing x")
+        .code(2)
+        .stderr("kmpgrep: missing: No such file or directory\n");
     sandbox.run("--files-from - -f -").code(2);
 }

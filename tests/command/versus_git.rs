@@ -5,7 +5,9 @@ use fastrand::Rng;
 use std::collections::BTreeSet;
 use std::fs;
 
-const NAMES: [&str; 12] = ["a", "b", "ab", "A", "a.c", "b.C", "{a,b}", "[a]", "a b", "#a", "!a", "é"];
+const NAMES: [&str; 12] = [
+    "a", "b", "ab", "A", "a.c", "b.C", "{a,b}", "[a]", "a b", "#a", "!a", "é",
+];
 const PIECES: [&str; 24] = [
     "a",
     "a",
@@ -36,13 +38,18 @@ const PIECES: [&str; 24] = [
 fn rules(rng: &mut Rng) -> String {
     let count = rng.choice([1, 2, 4, 20]).unwrap();
     let mut rule = || {
-        let start = rng.choice(["", "", "", "!", "/", "**/", "!/", "#"]).unwrap();
-        let body: String = (0..rng.usize(1..4)).map(|_| rng.choice(PIECES).unwrap()).collect();
+        let start = rng
+            .choice(["", "", "", "!", "/", "**/", "!/", "#"])
+            .unwrap();
+        let body: String = (0..rng.usize(1..4))
+            .map(|_| rng.choice(PIECES).unwrap())
+            .collect();
         // Git takes a `**` that follows a rule's plain beginning as if it followed a slash, against its manual.
         format!(
             "{start}{}{}",
             body.replace("**", "*").replace("/*/", "/**/"),
-            rng.choice(["\n", "\n", "\n", "/\n", "/**\n", "  \n", "\r\n"]).unwrap()
+            rng.choice(["\n", "\n", "\n", "/\n", "/**\n", "  \n", "\r\n"])
+                .unwrap()
         )
     };
     (0..count).map(|_| rule()).collect()
@@ -59,8 +66,17 @@ fn git(sandbox: &Sandbox, folder: &str, arguments: &[&str]) -> String {
         "-c",
         "protocol.file.allow=always",
     ];
-    let output = sandbox.program("git").args(settings).args(arguments).output().unwrap();
-    assert!(output.status.success(), "{arguments:?}: {}", output.stderr.escape_ascii());
+    let output = sandbox
+        .program("git")
+        .args(settings)
+        .args(arguments)
+        .output()
+        .unwrap();
+    assert!(
+        output.status.success(),
+        "{arguments:?}: {}",
+        output.stderr.escape_ascii()
+    );
     String::from_utf8(output.stdout).unwrap()
 }
 
@@ -91,7 +107,10 @@ fn configure(sandbox: &Sandbox, rng: &mut Rng, config: &str) {
     sandbox.write(&list, rules(rng));
     let choices = [
         format!("[core]\n\texcludesFile = ~/{list}\n"),
-        format!("[Core] EXCLUDESFILE=\"{}\" ; a comment\n", sandbox.path(&list).display()),
+        format!(
+            "[Core] EXCLUDESFILE=\"{}\" ; a comment\n",
+            sandbox.path(&list).display()
+        ),
         "[core]\nignoreCase\n".to_owned(),
         "[core]\nignorecase = off # true\n[other]\nignorecase = true\n".to_owned(),
         String::new(),
@@ -110,22 +129,43 @@ fn configure(sandbox: &Sandbox, rng: &mut Rng, config: &str) {
         sandbox.write(&format!("{list}.inc"), settings);
         settings = format!("[{section}]\npath = ~/{list}.inc\n");
     }
-    sandbox.write(config, fs::read_to_string(sandbox.path(config)).unwrap_or_default() + &settings);
+    sandbox.write(
+        config,
+        fs::read_to_string(sandbox.path(config)).unwrap_or_default() + &settings,
+    );
 }
 
 /// The files in `folder`, without the hidden ones and those that git lists as ignored.
 fn not_ignored(sandbox: &Sandbox, folder: &str, ignored: &str) -> BTreeSet<String> {
     let own_list = sandbox.path(folder).join(".git").exists().then(|| {
-        let listed = git(sandbox, folder, &["ls-files", "-z", "--others", "--ignored", "--exclude-standard"]);
-        listed.split_terminator('\0').map(|path| format!("{folder}/{path}\n")).collect::<String>()
+        let listed = git(
+            sandbox,
+            folder,
+            &[
+                "ls-files",
+                "-z",
+                "--others",
+                "--ignored",
+                "--exclude-standard",
+            ],
+        );
+        listed
+            .split_terminator('\0')
+            .map(|path| format!("{folder}/{path}\n"))
+            .collect::<String>()
     });
     let ignored = own_list.as_deref().unwrap_or(ignored);
     let paths = fs::read_dir(sandbox.path(folder))
         .unwrap()
         .map(|entry| format!("{folder}/{}", entry.unwrap().file_name().display()));
-    let kept = paths.filter(|path| !path.contains("/.") && !ignored.lines().any(|line| line == path));
+    let kept =
+        paths.filter(|path| !path.contains("/.") && !ignored.lines().any(|line| line == path));
     kept.flat_map(|path| {
-        if sandbox.path(&path).is_dir() { not_ignored(sandbox, &path, ignored) } else { [path].into() }
+        if sandbox.path(&path).is_dir() {
+            not_ignored(sandbox, &path, ignored)
+        } else {
+            [path].into()
+        }
     })
     .collect()
 }
@@ -134,12 +174,26 @@ fn compare(seed: u64) {
     let rng = &mut Rng::with_seed(seed);
     let sandbox = Sandbox::with("everything", "*\n");
     git(&sandbox, ".", &["init", "-q", "top"]);
-    git(&sandbox, "top", &["commit", "-q", "--allow-empty", "-m", "start"]);
+    git(
+        &sandbox,
+        "top",
+        &["commit", "-q", "--allow-empty", "-m", "start"],
+    );
     let folder = rng.choice(["top", "top", "linked"]).unwrap();
     if folder == "linked" {
         git(&sandbox, "top", &["worktree", "add", "-q", "../linked"]);
     } else if rng.bool() {
-        git(&sandbox, "top", &["submodule", "add", "-q", sandbox.path("top").to_str().unwrap(), "module"]);
+        git(
+            &sandbox,
+            "top",
+            &[
+                "submodule",
+                "add",
+                "-q",
+                sandbox.path("top").to_str().unwrap(),
+                "module",
+            ],
+        );
         fill(&sandbox, rng, "top/module", 1);
         sandbox.write("top/.git/modules/module/info/exclude", rules(rng));
     }
@@ -151,10 +205,15 @@ fn compare(seed: u64) {
             folder,
             &[
                 "update-index",
-                rng.choice(["--index-version=2", "--index-version=4", "--split-index"]).unwrap(),
+                rng.choice(["--index-version=2", "--index-version=4", "--split-index"])
+                    .unwrap(),
             ],
         );
-        git(&sandbox, folder, &["rm", "-qrf", "--cached", "--ignore-unmatch", "*a*"]);
+        git(
+            &sandbox,
+            folder,
+            &["rm", "-qrf", "--cached", "--ignore-unmatch", "*a*"],
+        );
     }
     for list in ["top/.git/info/exclude", ".config/git/ignore"] {
         sandbox.write(list, rules(rng));
@@ -162,12 +221,18 @@ fn compare(seed: u64) {
     for config in [".config/git/config", ".gitconfig", "top/.git/config"] {
         configure(&sandbox, rng, config);
     }
-    let ours: BTreeSet<String> = stdout(sandbox.run(&format!("-rl --gitignore x {folder}")).stderr(""))
-        .lines()
-        .map(str::to_owned)
+    let ours: BTreeSet<String> = stdout(
+        sandbox
+            .run(&format!("-rl --gitignore x {folder}"))
+            .stderr(""),
+    )
+    .lines()
+    .map(str::to_owned)
+    .collect();
+    let differences: Vec<_> = ours
+        .symmetric_difference(&not_ignored(&sandbox, folder, ""))
+        .cloned()
         .collect();
-    let differences: Vec<_> =
-        ours.symmetric_difference(&not_ignored(&sandbox, folder, "")).cloned().collect();
     assert!(differences.is_empty(), "seed {seed}: {differences:?}");
 }
 

@@ -39,7 +39,14 @@ const FLAGS: &[&str] = &[
     "-Dskip",
     "-U",
 ];
-const CONTEXT: &[&str] = &["-A1", "-B2", "-C0", "-2", "--group-separator=", "--no-group-separator"];
+const CONTEXT: &[&str] = &[
+    "-A1",
+    "-B2",
+    "-C0",
+    "-2",
+    "--group-separator=",
+    "--no-group-separator",
+];
 const TREE: &[&str] = &[
     "-r",
     "-R",
@@ -55,19 +62,34 @@ const TREE: &[&str] = &[
     "--exclude-dir=d*/",
     "--exclude-dir=tree",
 ];
-const FILES: [&str; 6] = ["a", "b.c", "tree/a.c", "tree/c", "tree/sub/b.h", "tree/sub/deep/a"];
+const FILES: [&str; 6] = [
+    "a",
+    "b.c",
+    "tree/a.c",
+    "tree/c",
+    "tree/sub/b.h",
+    "tree/sub/deep/a",
+];
 
 fn text(rng: &mut Rng, letters: &[char], longest: usize) -> String {
-    (0..rng.usize(..=longest)).map(|_| *rng.choice(letters).unwrap()).collect()
+    (0..rng.usize(..=longest))
+        .map(|_| *rng.choice(letters).unwrap())
+        .collect()
 }
 
 fn some<'a>(rng: &mut Rng, items: &[&'a str], most: usize) -> Vec<&'a str> {
-    (0..rng.usize(..=most)).map(|_| *rng.choice(items).unwrap()).collect()
+    (0..rng.usize(..=most))
+        .map(|_| *rng.choice(items).unwrap())
+        .collect()
 }
 
 fn compare(seed: u64, sandbox: &Sandbox) {
     let rng = &mut Rng::with_seed(seed);
-    let letters: Vec<char> = rng.choice(["ab", "aAb _", "aжЖ-"]).unwrap().chars().collect();
+    let letters: Vec<char> = rng
+        .choice(["ab", "aAb _", "aжЖ-"])
+        .unwrap()
+        .chars()
+        .collect();
     let is_tree = rng.usize(..3) == 0;
     let mut arguments = some(rng, FLAGS, 4);
     // Grep takes a directory's entries in no set order, which decides where separators go and when -q ends.
@@ -89,12 +111,25 @@ fn compare(seed: u64, sandbox: &Sandbox) {
 
     // With -w, grep's -o forgets the character before the point where it resumes.
     let is_word = arguments.contains(&"-w");
-    let pattern_letters: Vec<char> =
-        letters.iter().copied().filter(|letter| !is_word || letter.is_alphabetic()).collect();
-    let patterns: Vec<String> = (0..rng.usize(1..4)).map(|_| text(rng, &pattern_letters, 3)).collect();
+    let pattern_letters: Vec<char> = letters
+        .iter()
+        .copied()
+        .filter(|letter| !is_word || letter.is_alphabetic())
+        .collect();
+    let patterns: Vec<String> = (0..rng.usize(1..4))
+        .map(|_| text(rng, &pattern_letters, 3))
+        .collect();
     arguments.extend(patterns.iter().flat_map(|pattern| ["-e", pattern]));
     let operands: &[&str] = if is_tree {
-        &["tree", "tree/", "tree//", "./tree/sub", "b.c", "tree/to-sub", "missing"]
+        &[
+            "tree",
+            "tree/",
+            "tree//",
+            "./tree/sub",
+            "b.c",
+            "tree/to-sub",
+            "missing",
+        ]
     } else {
         &["a", "b.c", "-", "tree", "missing"]
     };
@@ -103,11 +138,16 @@ fn compare(seed: u64, sandbox: &Sandbox) {
     let [theirs, ours] = ["grep", BINARY].map(|program| {
         let mut command = sandbox.program(program);
         command.arg0("grep").arg("-F").args(&arguments);
-        let output = assert_cmd::Command::from_std(command).write_stdin(input.clone()).output().unwrap();
+        let output = assert_cmd::Command::from_std(command)
+            .write_stdin(input.clone())
+            .output()
+            .unwrap();
         let [stdout, stderr] = [output.stdout, output.stderr].map(|bytes| {
             let text = String::from_utf8(bytes).unwrap();
-            let mut records: Vec<_> =
-                text.split_inclusive(['\n', '\0']).filter(|line| !line.starts_with("grep: hint:")).collect();
+            let mut records: Vec<_> = text
+                .split_inclusive(['\n', '\0'])
+                .filter(|line| !line.starts_with("grep: hint:"))
+                .collect();
             if is_tree {
                 records.sort_unstable();
             }
@@ -143,8 +183,10 @@ fn random_globs_choose_the_files_that_grep_does() {
     if !is_installed("grep", "GNU grep") {
         return;
     }
-    let names =
-        ["a", "b", "ab", "a.c", ".a", "A", "7", "-", "]", "[", "[a]", "!", "^", "\\", "a*", "{a,b}", "é"];
+    let names = [
+        "a", "b", "ab", "a.c", ".a", "A", "7", "-", "]", "[", "[a]", "!", "^", "\\", "a*", "{a,b}",
+        "é",
+    ];
     let pieces = [
         "a",
         "b",
@@ -175,7 +217,11 @@ fn random_globs_choose_the_files_that_grep_does() {
         let rng = &mut Rng::with_seed(seed);
         let count = rng.choice([1, 2, 3, 20]).unwrap();
         let mut rule = || {
-            format!("--{}={}", rng.choice(["include", "exclude"]).unwrap(), some(rng, &pieces, 4).concat())
+            format!(
+                "--{}={}",
+                rng.choice(["include", "exclude"]).unwrap(),
+                some(rng, &pieces, 4).concat()
+            )
         };
         // In a UTF-8 locale, glibc lets `?` take a character or, failing that, one byte of it.
         let rules: Vec<String> = (0..count).map(|_| rule().replace("??", "?")).collect();
@@ -186,8 +232,11 @@ fn random_globs_choose_the_files_that_grep_does() {
                 .args(["-rl", "x", "d", "d/ab", "./d/[a]"])
                 .output()
                 .unwrap();
-            let mut lines: Vec<_> =
-                String::from_utf8(output.stdout).unwrap().lines().map(str::to_owned).collect();
+            let mut lines: Vec<_> = String::from_utf8(output.stdout)
+                .unwrap()
+                .lines()
+                .map(str::to_owned)
+                .collect();
             lines.sort_unstable();
             lines
         });

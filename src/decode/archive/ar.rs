@@ -17,9 +17,20 @@ pub fn signature(head: &[u8]) -> Fit {
     starts(head, MAGIC)
 }
 
-pub fn open(LayeredBytes { bytes: mut input, .. }: LayeredBytes, _: &DecodeOptions) -> Box<dyn Archive> {
+pub fn open(
+    LayeredBytes {
+        bytes: mut input, ..
+    }: LayeredBytes,
+    _: &DecodeOptions,
+) -> Box<dyn Archive> {
     input.consume(MAGIC.len());
-    Streamed::boxed(ArStream { input, left: 0, is_padded: false, long_names: Vec::new(), awaits_data: false })
+    Streamed::boxed(ArStream {
+        input,
+        left: 0,
+        is_padded: false,
+        long_names: Vec::new(),
+        awaits_data: false,
+    })
 }
 
 struct ArStream {
@@ -56,8 +67,13 @@ impl ArStream {
                 until_nul(&self.take_names(number_in(length, 10).ok_or_else(unreadable)?)?).to_vec()
             }
             [b'/', index @ ..] => {
-                let Some(index) = number_in(index, 10) else { return Ok(None) };
-                let rest = self.long_names.get(index as usize..).ok_or_else(unreadable)?;
+                let Some(index) = number_in(index, 10) else {
+                    return Ok(None);
+                };
+                let rest = self
+                    .long_names
+                    .get(index as usize..)
+                    .ok_or_else(unreadable)?;
                 rest.iter()
                     .copied()
                     .take(LONGEST_NAME)
@@ -66,7 +82,8 @@ impl ArStream {
             }
             _ => field.to_vec(),
         };
-        Ok((!name.starts_with(b"__.SYMDEF")).then(|| name.strip_suffix(b"/").unwrap_or(&name).to_vec()))
+        Ok((!name.starts_with(b"__.SYMDEF"))
+            .then(|| name.strip_suffix(b"/").unwrap_or(&name).to_vec()))
     }
 }
 

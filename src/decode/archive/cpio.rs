@@ -28,34 +28,65 @@ struct Fields {
 
 impl Fields {
     fn parse(bytes: &[u8]) -> Option<Self> {
-        let (length, alignment, [mode, links, name_length, size], checksum) =
-            match *bytes.first_chunk::<6>()? {
-                [b'0', b'7', b'0', b'7', b'0', form @ (b'1' | b'2')] => {
-                    let field = |index: usize| number_in(bytes.get(6 + 8 * index..14 + 8 * index)?, 16);
-                    let sum = field(12)? as u32;
-                    let checksum = if form == b'2' { Some(sum) } else { None };
-                    (110, 4, [field(1)?, field(4)?, field(11)?, field(6)?], checksum)
-                }
-                [b'0', b'7', b'0', b'7', b'0', b'7'] => {
-                    let field = |at: usize, width: usize| number_in(bytes.get(at..at + width)?, 8);
-                    (76, 1, [field(18, 6)?, field(36, 6)?, field(59, 6)?, field(65, 11)?], None)
-                }
-                [0xC7, 0x71, ..] | [0x71, 0xC7, ..] => {
-                    let words = bytes.get(..26)?.as_chunks().0;
-                    let order = if bytes[0] == 0xC7 { u16::from_le_bytes } else { u16::from_be_bytes };
-                    let word = |index: usize| u64::from(order(words[index]));
-                    (26, 2, [word(3), word(6), word(10), word(11) << 16 | word(12)], None)
-                }
-                _ => return None,
-            };
-        let name_length =
-            usize::try_from(name_length).ok().filter(|length| (1..=LONGEST_NAME).contains(length))?;
-        Some(Self { length, alignment, mode, links, name_length, size, checksum })
+        let (length, alignment, [mode, links, name_length, size], checksum) = match *bytes
+            .first_chunk::<6>()?
+        {
+            [b'0', b'7', b'0', b'7', b'0', form @ (b'1' | b'2')] => {
+                let field = |index: usize| number_in(bytes.get(6 + 8 * index..14 + 8 * index)?, 16);
+                let sum = field(12)? as u32;
+                let checksum = if form == b'2' { Some(sum) } else { None };
+                (
+                    110,
+                    4,
+                    [field(1)?, field(4)?, field(11)?, field(6)?],
+                    checksum,
+                )
+            }
+            [b'0', b'7', b'0', b'7', b'0', b'7'] => {
+                let field = |at: usize, width: usize| number_in(bytes.get(at..at + width)?, 8);
+                (
+                    76,
+                    1,
+                    [field(18, 6)?, field(36, 6)?, field(59, 6)?, field(65, 11)?],
+                    None,
+                )
+            }
+            [0xC7, 0x71, ..] | [0x71, 0xC7, ..] => {
+                let words = bytes.get(..26)?.as_chunks().0;
+                let order = if bytes[0] == 0xC7 {
+                    u16::from_le_bytes
+                } else {
+                    u16::from_be_bytes
+                };
+                let word = |index: usize| u64::from(order(words[index]));
+                (
+                    26,
+                    2,
+                    [word(3), word(6), word(10), word(11) << 16 | word(12)],
+                    None,
+                )
+            }
+            _ => return None,
+        };
+        let name_length = usize::try_from(name_length)
+            .ok()
+            .filter(|length| (1..=LONGEST_NAME).contains(length))?;
+        Some(Self {
+            length,
+            alignment,
+            mode,
+            links,
+            name_length,
+            size,
+            checksum,
+        })
     }
 }
 
 fn magic(head: &[u8]) -> Fit {
-    starts(head, b"07070").max(starts(head, b"\xC7\x71")).max(starts(head, b"\x71\xC7"))
+    starts(head, b"07070")
+        .max(starts(head, b"\xC7\x71"))
+        .max(starts(head, b"\x71\xC7"))
 }
 
 /// The magic bytes say little, so the first name must be in its place too.
@@ -63,23 +94,37 @@ pub fn signature(head: &[u8]) -> Fit {
     match (magic(head), Fields::parse(head)) {
         (Fit::No, _) => Fit::No,
         // A live pipe is not held up for a first digit, or for a line that starts like a header.
-        (_, None) if (2..LONGEST_HEADER).contains(&head.len()) && !head.contains(&b'\n') => Fit::NeedsMore,
+        (_, None) if (2..LONGEST_HEADER).contains(&head.len()) && !head.contains(&b'\n') => {
+            Fit::NeedsMore
+        }
         (_, None) => Fit::No,
-        (_, Some(Fields { length, name_length, .. })) => {
-            head.get(length..length + name_length).map_or(Fit::NeedsMore, |name| {
+        (
+            _,
+            Some(Fields {
+                length,
+                name_length,
+                ..
+            }),
+        ) => head
+            .get(length..length + name_length)
+            .map_or(Fit::NeedsMore, |name| {
                 let (name, padding) = name.split_at(until_nul(name).len());
                 Fit::Yes.and(|| {
                     !name.is_empty()
                         && !name.iter().any(u8::is_ascii_control)
                         && padding.iter().max() == Some(&0)
                 })
-            })
-        }
+            }),
     }
 }
 
 pub fn open(input: LayeredBytes, _: &DecodeOptions) -> Box<dyn Archive> {
-    Streamed::boxed(CpioStream { input: input.bytes, left: 0, padding: 0, checksum: None })
+    Streamed::boxed(CpioStream {
+        input: input.bytes,
+        left: 0,
+        padding: 0,
+        checksum: None,
+    })
 }
 
 struct CpioStream {
@@ -94,26 +139,36 @@ struct CpioStream {
 impl MemberStream for CpioStream {
     fn next_header(&mut self) -> io::Result<Option<Header>> {
         loop {
-            self.input.skip(std::mem::take(&mut self.left) + std::mem::take(&mut self.padding), "cpio")?;
+            self.input.skip(
+                std::mem::take(&mut self.left) + std::mem::take(&mut self.padding),
+                "cpio",
+            )?;
             let Some(fields) = Fields::parse(self.input.peek(LONGEST_HEADER)?) else {
                 self.input.take_bytes(LONGEST_HEADER, "cpio")?;
                 return Err(damaged("cpio", "a member's header is unreadable"));
             };
             let padding_after = |length: u64| length.wrapping_neg() % fields.alignment;
-            let header = self.input.take_bytes(fields.length + fields.name_length, "cpio")?;
+            let header = self
+                .input
+                .take_bytes(fields.length + fields.name_length, "cpio")?;
             let name = until_nul(&header[fields.length..]);
             if name == b"TRAILER!!!" {
-                if !self.input.skip_zeros()? || signature(self.input.peek(LONGEST_HEADER)?) == Fit::No {
+                if !self.input.skip_zeros()?
+                    || signature(self.input.peek(LONGEST_HEADER)?) == Fit::No
+                {
                     return Ok(None);
                 }
                 continue;
             }
-            self.input.skip(padding_after(header.len() as u64), "cpio")?;
+            self.input
+                .skip(padding_after(header.len() as u64), "cpio")?;
             self.left = fields.size;
             self.padding = padding_after(fields.size);
             self.checksum = fields.checksum;
             // Only the last of a file's hard links has its data.
-            if matches!(fields.mode & TYPE_BITS, REGULAR | 0) && (fields.size > 0 || fields.links <= 1) {
+            if matches!(fields.mode & TYPE_BITS, REGULAR | 0)
+                && (fields.size > 0 || fields.links <= 1)
+            {
                 return Ok(Some(Header::stored(name.to_vec(), fields.size)));
             }
         }
@@ -121,16 +176,21 @@ impl MemberStream for CpioStream {
 
     /// In an initramfs, a compressed archive follows a plain one.
     fn into_rest(self) -> Option<LayeredBytes> {
-        (!self.input.held().is_empty()).then_some(LayeredBytes { bytes: self.input, file: None })
+        (!self.input.held().is_empty()).then_some(LayeredBytes {
+            bytes: self.input,
+            file: None,
+        })
     }
 }
 
 impl Read for CpioStream {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
         let count = self.input.read_within(&mut self.left, buffer, "cpio")?;
-        self.checksum = self
-            .checksum
-            .map(|rest| buffer[..count].iter().fold(rest, |rest, &byte| rest.wrapping_sub(byte.into())));
+        self.checksum = self.checksum.map(|rest| {
+            buffer[..count]
+                .iter()
+                .fold(rest, |rest, &byte| rest.wrapping_sub(byte.into()))
+        });
         if count == 0 && self.left == 0 && self.checksum.is_some_and(|rest| rest != 0) {
             return Err(damaged("cpio", "wrong checksum"));
         }

@@ -60,7 +60,12 @@ pub struct Checked<R> {
 
 impl<R> Checked<R> {
     pub fn new(content: R, expected: Checksum, format: &'static str) -> Self {
-        Self { content, expected, actual: flate2::Crc::new(), format }
+        Self {
+            content,
+            expected,
+            actual: flate2::Crc::new(),
+            format,
+        }
     }
 }
 
@@ -88,7 +93,11 @@ pub struct Header {
 impl Header {
     /// The header of a member whose bytes in the archive are its content.
     pub fn stored(name: Vec<u8>, size: u64) -> Self {
-        Self { name, size: Some(size), decode: Box::new(Ok) }
+        Self {
+            name,
+            size: Some(size),
+            decode: Box::new(Ok),
+        }
     }
 }
 
@@ -111,7 +120,9 @@ struct Loan<S> {
 
 impl<S: Read> Read for Loan<S> {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
-        self.stream.as_mut().map_or(Ok(0), |stream| stream.read(buffer))
+        self.stream
+            .as_mut()
+            .map_or(Ok(0), |stream| stream.read(buffer))
     }
 }
 
@@ -131,7 +142,10 @@ pub struct Streamed<S> {
 
 impl<S: MemberStream> Streamed<S> {
     pub fn boxed(stream: S) -> Box<dyn Archive> {
-        Box::new(Self { stream: Some(stream), lent: None })
+        Box::new(Self {
+            stream: Some(stream),
+            lent: None,
+        })
     }
 }
 
@@ -144,7 +158,10 @@ impl<S: MemberStream> Archive for Streamed<S> {
             return Ok(stream.into_rest().map(Item::Payload));
         };
         let mut start = Vec::with_capacity(size.unwrap_or(0).min(LARGEST_DETACHED) as usize + 1);
-        let error = (&mut stream).take(LARGEST_DETACHED).read_to_end(&mut start).err();
+        let error = (&mut stream)
+            .take(LARGEST_DETACHED)
+            .read_to_end(&mut start)
+            .err();
         let weight = start.len() as u64;
         let is_detached = error.is_some() || weight < LARGEST_DETACHED;
         let rest: Reader = if is_detached {
@@ -153,9 +170,18 @@ impl<S: MemberStream> Archive for Streamed<S> {
         } else {
             let (lender, lent) = channel();
             self.lent = Some(lent);
-            Box::new(Loan { stream: Some(stream), lender })
+            Box::new(Loan {
+                stream: Some(stream),
+                lender,
+            })
         };
         let content = decode(Box::new(Cursor::new(start).chain(rest)));
-        Ok(Some(Item::Member(Member { name, size, content, is_detached, weight })))
+        Ok(Some(Item::Member(Member {
+            name,
+            size,
+            content,
+            is_detached,
+            weight,
+        })))
     }
 }

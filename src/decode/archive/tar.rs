@@ -21,8 +21,9 @@ pub fn signature(head: &[u8]) -> Fit {
     match head.get(MAGIC_AT..TAR_BLOCK) {
         None if head.contains(&0) => Fit::NeedsMore,
         rest => Fit::Yes.and(|| {
-            rest.is_some_and(|rest| head[99] == 0 && matches!(&rest[..8], b"ustar\x0000" | b"ustar  \0"))
-                || is_header(head)
+            rest.is_some_and(|rest| {
+                head[99] == 0 && matches!(&rest[..8], b"ustar\x0000" | b"ustar  \0")
+            }) || is_header(head)
         }),
     }
 }
@@ -31,17 +32,31 @@ pub fn signature(head: &[u8]) -> Fit {
 /// programs have added the bytes up as signed.
 fn is_header(bytes: &[u8]) -> bool {
     let is_octal = |block: &&[u8]| matches!(block[150], b' ' | b'0'..=b'7') && block.contains(&0);
-    let Some(block) = bytes.get(..TAR_BLOCK).filter(is_octal) else { return false };
-    let sum = |value: fn(u8) -> i64| {
-        block[..148].iter().chain(&[b' '; 8]).chain(&block[156..]).map(|&byte| value(byte)).sum::<i64>()
+    let Some(block) = bytes.get(..TAR_BLOCK).filter(is_octal) else {
+        return false;
     };
-    tar::Header::from_byte_slice(block).cksum().is_ok_and(|stated| {
-        sum(i64::from) == stated.into() || sum(|byte| (byte as i8).into()) == stated.into()
-    })
+    let sum = |value: fn(u8) -> i64| {
+        block[..148]
+            .iter()
+            .chain(&[b' '; 8])
+            .chain(&block[156..])
+            .map(|&byte| value(byte))
+            .sum::<i64>()
+    };
+    tar::Header::from_byte_slice(block)
+        .cksum()
+        .is_ok_and(|stated| {
+            sum(i64::from) == stated.into() || sum(|byte| (byte as i8).into()) == stated.into()
+        })
 }
 
 pub fn open(input: LayeredBytes, _: &DecodeOptions) -> Box<dyn Archive> {
-    Streamed::boxed(TarStream { input: input.bytes, left: 0, padding: 0, damage: None })
+    Streamed::boxed(TarStream {
+        input: input.bytes,
+        left: 0,
+        padding: 0,
+        damage: None,
+    })
 }
 
 struct TarStream {
@@ -55,13 +70,16 @@ struct TarStream {
 
 impl TarStream {
     fn note_damage(&mut self) {
-        self.damage.get_or_insert_with(|| damaged("tar", "a member's header is unreadable"));
+        self.damage
+            .get_or_insert_with(|| damaged("tar", "a member's header is unreadable"));
     }
 
     /// Moves to the next header, and returns whether there is one. Two blocks of zeros end an archive.
     fn find_header(&mut self) -> io::Result<bool> {
-        self.input
-            .skip(std::mem::take(&mut self.left).saturating_add(std::mem::take(&mut self.padding)), "tar")?;
+        self.input.skip(
+            std::mem::take(&mut self.left).saturating_add(std::mem::take(&mut self.padding)),
+            "tar",
+        )?;
         let mut zero_blocks = 0;
         while let Some(block) = self.input.peek(TAR_BLOCK)?.get(..TAR_BLOCK) {
             if is_header(block) {
@@ -77,7 +95,11 @@ impl TarStream {
             self.input.consume(TAR_BLOCK);
         }
         // A cut between two members leaves no other sign than the missing zeros.
-        if zero_blocks == 0 && self.damage.is_none() { Err(cut_short("tar")) } else { Ok(false) }
+        if zero_blocks == 0 && self.damage.is_none() {
+            Err(cut_short("tar"))
+        } else {
+            Ok(false)
+        }
     }
 
     /// Passes the bytes after the end marker, up to any header. Many bytes before one show that the marker was damage.
@@ -85,9 +107,11 @@ impl TarStream {
         let mut passed = 0;
         loop {
             let held = self.input.peek(TAR_BLOCK)?;
-            let Some(last) = held.len().checked_sub(TAR_BLOCK) else { return Ok(false) };
-            let found =
-                memchr::memmem::find_iter(&held[MAGIC_AT..], b"ustar").find(|&at| is_header(&held[at..]));
+            let Some(last) = held.len().checked_sub(TAR_BLOCK) else {
+                return Ok(false);
+            };
+            let found = memchr::memmem::find_iter(&held[MAGIC_AT..], b"ustar")
+                .find(|&at| is_header(&held[at..]));
             let length = found.unwrap_or(last + 1);
             passed += held[..length].iter().filter(|&&byte| byte != 0).count();
             self.input.consume(length);
@@ -115,14 +139,20 @@ impl TarStream {
         let header = tar::Header::from_byte_slice(&block);
         let kind = block[156];
         let is_blank = block[124..136].iter().all(|byte| matches!(byte, 0 | b' '));
-        let size = if is_blank { Ok(0) } else { header.entry_size().map_err(|error| damaged("tar", error)) };
+        let size = if is_blank {
+            Ok(0)
+        } else {
+            header.entry_size().map_err(|error| damaged("tar", error))
+        };
         if matches!(kind, b'x' | b'X' | b'L' | b'K' | b'g') {
             self.expect_data(size?);
             if !matches!(kind, b'K' | b'g') {
                 *allowance = allowance
                     .checked_sub(self.left)
                     .ok_or_else(|| damaged("tar", "a member's header is too long"))?;
-                let data = self.input.take_bytes(std::mem::take(&mut self.left) as usize, "tar")?;
+                let data = self
+                    .input
+                    .take_bytes(std::mem::take(&mut self.left) as usize, "tar")?;
                 match kind {
                     b'L' => extensions.name = Some(until_nul(&data).to_vec()),
                     _ => extensions.add_records(&data)?,
@@ -130,8 +160,14 @@ impl TarStream {
             }
             return Ok(None);
         }
-        let Extensions { name, stored, sparse_name, mut sparse_size, mut pieces, has_map_in_data } =
-            std::mem::take(extensions);
+        let Extensions {
+            name,
+            stored,
+            sparse_name,
+            mut sparse_size,
+            mut pieces,
+            has_map_in_data,
+        } = std::mem::take(extensions);
         let name = sparse_name.or(name).unwrap_or_else(|| own_name(&block));
         let stored = stored.map_or(size, Ok)?;
         *allowance = LONGEST_EXTENSIONS;
@@ -143,7 +179,8 @@ impl TarStream {
         }
         // Links, devices, directories and labels have no data, whatever their size says, unless no header follows.
         let is_file = !matches!(kind, b'1'..=b'6' | b'V') && (stored > 0 || !name.ends_with(b"/"));
-        let is_data = |next: &[u8]| !is_header(next) && next.iter().take(TAR_BLOCK).any(|&byte| byte != 0);
+        let is_data =
+            |next: &[u8]| !is_header(next) && next.iter().take(TAR_BLOCK).any(|&byte| byte != 0);
         if !is_file && (stored == 0 || !is_data(self.input.peek(TAR_BLOCK)?)) {
             return Ok(None);
         }
@@ -153,8 +190,13 @@ impl TarStream {
             _ if kind == b'D' => None,
             None => Some(Header::stored(name, stored)),
             Some(size) => {
-                let decode = Box::new(move |data| expand(data, size, (!has_map_in_data).then_some(pieces)));
-                Some(Header { name, size: Some(size), decode })
+                let decode =
+                    Box::new(move |data| expand(data, size, (!has_map_in_data).then_some(pieces)));
+                Some(Header {
+                    name,
+                    size: Some(size),
+                    decode,
+                })
             }
         })
     }
@@ -162,8 +204,17 @@ impl TarStream {
 
 /// Only ustar has a field for the first directories of a name.
 fn own_name(block: &[u8]) -> Vec<u8> {
-    let prefix = if block[MAGIC_AT..].starts_with(b"ustar\0") { until_nul(&block[345..500]) } else { b"" };
-    [prefix, &b"/"[..prefix.len().min(1)], until_nul(&block[..100])].concat()
+    let prefix = if block[MAGIC_AT..].starts_with(b"ustar\0") {
+        until_nul(&block[345..500])
+    } else {
+        b""
+    };
+    [
+        prefix,
+        &b"/"[..prefix.len().min(1)],
+        until_nul(&block[..100]),
+    ]
+    .concat()
 }
 
 impl MemberStream for TarStream {
@@ -182,7 +233,10 @@ impl MemberStream for TarStream {
         if allowance < LONGEST_EXTENSIONS {
             self.note_damage();
         }
-        self.damage.take().map_or(self.input.finish(), Err).map(|()| None)
+        self.damage
+            .take()
+            .map_or(self.input.finish(), Err)
+            .map(|()| None)
     }
 }
 
@@ -210,19 +264,21 @@ impl Extensions {
     /// Each record is `LENGTH KEY=VALUE` and a newline. Only the length tells where a value ends.
     pub fn add_records(&mut self, mut records: &[u8]) -> io::Result<()> {
         while records.first().is_some_and(|&byte| byte != 0) {
-            let (key, value) =
-                split_off_record(&mut records).ok_or_else(|| damaged("tar", "a pax record is unreadable"))?;
+            let (key, value) = split_off_record(&mut records)
+                .ok_or_else(|| damaged("tar", "a pax record is unreadable"))?;
             match key {
                 _ if value.is_empty() => {}
                 b"path" => self.name = Some(value.to_vec()),
                 b"size" => self.stored = Some(number(value)?),
                 b"GNU.sparse.name" => self.sparse_name = Some(value.to_vec()),
-                b"GNU.sparse.size" | b"GNU.sparse.realsize" => self.sparse_size = Some(number(value)?),
+                b"GNU.sparse.size" | b"GNU.sparse.realsize" => {
+                    self.sparse_size = Some(number(value)?)
+                }
                 b"GNU.sparse.major" => self.has_map_in_data = number(value)? > 0,
                 b"GNU.sparse.offset" | b"GNU.sparse.numbytes" | b"GNU.sparse.map" => {
-                    value
-                        .split_str(",")
-                        .try_for_each(|digits| number(digits).map(|number| self.pieces.push(number)))?;
+                    value.split_str(",").try_for_each(|digits| {
+                        number(digits).map(|number| self.pieces.push(number))
+                    })?;
                 }
                 _ => {}
             }
@@ -234,7 +290,10 @@ impl Extensions {
 fn split_off_record<'r>(records: &mut &'r [u8]) -> Option<(&'r [u8], &'r [u8])> {
     let space = records.find_byte(b' ')?;
     let record = records.split_off(..usize::try_from(number(&records[..space]).ok()?).ok()?)?;
-    record.get(space + 1..)?.strip_suffix(b"\n")?.split_once_str("=")
+    record
+        .get(space + 1..)?
+        .strip_suffix(b"\n")?
+        .split_once_str("=")
 }
 
 pub const TAR_BLOCK: usize = 512;
@@ -242,7 +301,10 @@ pub const TAR_BLOCK: usize = 512;
 const MOST_PIECES: u64 = 1 << 19;
 
 pub fn number(digits: &[u8]) -> io::Result<u64> {
-    String::from_utf8_lossy(digits).trim().parse().map_err(|_| damaged("tar", "a number is unreadable"))
+    String::from_utf8_lossy(digits)
+        .trim()
+        .parse()
+        .map_err(|_| damaged("tar", "a number is unreadable"))
 }
 
 fn bad_map() -> io::Error {
@@ -255,7 +317,9 @@ pub fn read_gnu_map(header: &tar::GnuHeader, input: &mut PeekReader) -> io::Resu
     let mut is_extended = header.is_extended();
     let add = |numbers: &mut Vec<u64>, pieces: &[tar::GnuSparseHeader]| {
         for piece in pieces.iter().filter(|piece| !piece.is_empty()) {
-            let (Ok(offset), Ok(length)) = (piece.offset(), piece.length()) else { return Err(bad_map()) };
+            let (Ok(offset), Ok(length)) = (piece.offset(), piece.length()) else {
+                return Err(bad_map());
+            };
             numbers.extend([offset, length]);
             if numbers.len() as u64 > 2 * MOST_PIECES {
                 return Err(bad_map());
@@ -266,7 +330,9 @@ pub fn read_gnu_map(header: &tar::GnuHeader, input: &mut PeekReader) -> io::Resu
     add(&mut numbers, &header.sparse)?;
     while is_extended {
         let mut extension = tar::GnuExtSparseHeader::new();
-        extension.as_mut_bytes().copy_from_slice(&input.take_bytes(TAR_BLOCK, "tar")?);
+        extension
+            .as_mut_bytes()
+            .copy_from_slice(&input.take_bytes(TAR_BLOCK, "tar")?);
         add(&mut numbers, extension.sparse())?;
         is_extended = extension.is_extended();
     }
@@ -282,7 +348,13 @@ pub fn expand(data: Reader, size: u64, numbers: Option<Vec<u64>>) -> io::Result<
     }
     numbers.extend([size, 0]);
     numbers.reverse();
-    Ok(Box::new(Expanded { data, numbers, offset: 0, zeros: 0, stored: 0 }))
+    Ok(Box::new(Expanded {
+        data,
+        numbers,
+        offset: 0,
+        zeros: 0,
+        stored: 0,
+    }))
 }
 
 /// A line for the number of pieces, and then two for each, padded to a whole block.
@@ -298,7 +370,8 @@ fn read_map(data: &mut PeekReader) -> io::Result<Vec<u64>> {
         return Err(bad_map());
     }
     let numbers = (0..2 * count).map(|_| next()).collect();
-    data.read_exact(&mut [0; TAR_BLOCK][..length.wrapping_neg() % TAR_BLOCK]).and(numbers)
+    data.read_exact(&mut [0; TAR_BLOCK][..length.wrapping_neg() % TAR_BLOCK])
+        .and(numbers)
 }
 
 struct Expanded {
@@ -315,14 +388,21 @@ impl Read for Expanded {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
         while self.zeros == 0 && self.stored == 0 {
             let Some((start, length)) = self.numbers.pop().zip(self.numbers.pop()) else {
-                return if self.data.skip_zeros()? { Err(bad_map()) } else { Ok(0) };
+                return if self.data.skip_zeros()? {
+                    Err(bad_map())
+                } else {
+                    Ok(0)
+                };
             };
             self.zeros = start.checked_sub(self.offset).ok_or_else(bad_map)?;
             self.stored = length;
             self.offset = start.checked_add(length).ok_or_else(bad_map)?;
         }
         if self.zeros > 0 {
-            return io::repeat(0).take(self.zeros).read(buffer).inspect(|&count| self.zeros -= count as u64);
+            return io::repeat(0)
+                .take(self.zeros)
+                .read(buffer)
+                .inspect(|&count| self.zeros -= count as u64);
         }
         self.data.read_within(&mut self.stored, buffer, "tar")
     }

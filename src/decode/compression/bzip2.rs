@@ -9,7 +9,9 @@ use crate::decode::signature::{Fit, starts};
 use crate::decode::{DecodeOptions, Fault, PeekReader, Reader};
 use crate::platform::lock::lock;
 use crate::threads::OrderedJobs;
-use pbz2_core::{BlockOutput, Error, Level, Scalar, Scanner, decode_block_into, decode_scratch_words};
+use pbz2_core::{
+    BlockOutput, Error, Level, Scalar, Scanner, decode_block_into, decode_scratch_words,
+};
 use std::collections::VecDeque;
 use std::io::{self, Cursor, Read};
 use std::sync::{Arc, Mutex};
@@ -73,7 +75,10 @@ impl Bzip2Reader {
                 None => {}
             }
         }
-        self.jobs.pop().map_or_else(|| self.input.finish().map(|()| None), |section| Ok(Some(section)))
+        self.jobs.pop().map_or_else(
+            || self.input.finish().map(|()| None),
+            |section| Ok(Some(section)),
+        )
     }
 
     /// `None` at the end of the data.
@@ -106,7 +111,9 @@ impl Bzip2Reader {
         while section.ends_at_mark && section.bytes.len() < LONGEST_SECTION {
             let wanted = 2 * section.end;
             while section.end < wanted && section.ends_at_mark {
-                let (next, _) = self.next_section()?.ok_or_else(|| as_damage(Error::Truncated))?;
+                let (next, _) = self
+                    .next_section()?
+                    .ok_or_else(|| as_damage(Error::Truncated))?;
                 let start = section.end;
                 section.join(&next);
                 joined.push((start, next));
@@ -132,14 +139,18 @@ impl Bzip2Reader {
             start = section.start + MARK_BITS + CHECKSUM_BITS;
             if start > section.end {
                 return Err(Fault::cut_short());
-            } else if section.bits(MARK_BITS, CHECKSUM_BITS) != std::mem::take(&mut self.checksum).into() {
+            } else if section.bits(MARK_BITS, CHECKSUM_BITS)
+                != std::mem::take(&mut self.checksum).into()
+            {
                 return Err(Fault::Damaged("wrong checksum".to_owned()));
             }
         }
         let rest = &section.bytes[start.div_ceil(8)..section.end.div_ceil(8)];
         match &rest[rest.iter().take_while(|&&byte| byte == 0).count()..] {
             [] if !section.ends_at_mark => Ok(()),
-            [b'B', b'Z', b'h', b'1'..=b'9'] if section.ends_at_mark && section.end.is_multiple_of(8) => {
+            [b'B', b'Z', b'h', b'1'..=b'9']
+                if section.ends_at_mark && section.end.is_multiple_of(8) =>
+            {
                 Ok(())
             }
             [b'B'] | [b'B', b'Z'] | [b'B', b'Z', b'h', ..] => {
@@ -176,7 +187,9 @@ impl Read for Bzip2Reader {
                 self.checksum = self.checksum.rotate_left(1) ^ checksum;
                 self.current = None;
             }
-            let Some(next) = self.next_block()? else { break };
+            let Some(next) = self.next_block()? else {
+                break;
+            };
             self.current = Some(next);
         }
         Ok(0)
@@ -249,7 +262,10 @@ impl Cutter {
             }
         });
         self.scanned_bytes += fresh.len() as u64;
-        let mark = self.marks.pop_front().map(|mark| (mark - 8 * base) as usize);
+        let mark = self
+            .marks
+            .pop_front()
+            .map(|mark| (mark - 8 * base) as usize);
         let end = match mark {
             Some(mark) => mark,
             None if input.chunk().last && !held.is_empty() => 8 * held.len(),
@@ -257,7 +273,12 @@ impl Cutter {
             None => return None,
         };
         let bytes = held[..mark.map_or(end, |mark| mark + MARK_BITS).div_ceil(8)].to_vec();
-        let section = Section { bytes, start: (self.start % 8) as usize, end, ends_at_mark: mark.is_some() };
+        let section = Section {
+            bytes,
+            start: (self.start % 8) as usize,
+            end,
+            ends_at_mark: mark.is_some(),
+        };
         input.consume(end / 8);
         self.start = 8 * base + end as u64;
         Some(section)
@@ -303,7 +324,11 @@ impl Bzip2Block {
         let length = output.read(table, &mut text);
         text.truncate(length);
         let mut rest = vec![0; output.byte_words()];
-        Ok(Self { text: Cursor::new(text), output: output.move_bytes(table, &mut rest)?, rest })
+        Ok(Self {
+            text: Cursor::new(text),
+            output: output.move_bytes(table, &mut rest)?,
+            rest,
+        })
     }
 
     /// The bit of its section at which it ends.

@@ -75,7 +75,8 @@ impl FrameReader {
         debug::note!("decompressing frame by frame, since a batch of frames could not be decoded");
         // The damage is then met just as on one thread.
         let later = std::iter::from_fn(|| jobs.pop()).flat_map(|(later, _)| later.input);
-        self.input.unread(batch.input.into_iter().chain(later).collect());
+        self.input
+            .unread(batch.input.into_iter().chain(later).collect());
         self.batching = None;
         None
     }
@@ -96,7 +97,9 @@ impl Read for FrameReader {
             } else if let Some(batch) = self.next_batch() {
                 self.current = batch;
             } else {
-                let Some(frame) = (self.start)(&mut self.input, &self.options)? else { break };
+                let Some(frame) = (self.start)(&mut self.input, &self.options)? else {
+                    break;
+                };
                 self.frame = Some(frame);
             }
         }
@@ -137,18 +140,34 @@ pub struct Frame {
 
 impl Frame {
     pub fn new(codec: impl Codec + 'static, format: &'static str) -> Self {
-        Self { codec: Box::new(codec), format, has_ended: Ok(false) }
+        Self {
+            codec: Box::new(codec),
+            format,
+            has_ended: Ok(false),
+        }
     }
 
     /// As a read. At the frame's end, `input` stands just after the frame.
     pub fn read(&mut self, input: &mut PeekReader, output: &mut [u8]) -> io::Result<usize> {
-        while !self.has_ended.clone().map_err(|fault| fault.into_error(self.format))? && !output.is_empty() {
+        while !self
+            .has_ended
+            .clone()
+            .map_err(|fault| fault.into_error(self.format))?
+            && !output.is_empty()
+        {
             // The codec may hold output back, so it runs before any read that might wait.
-            let Step { consumed, produced, has_ended } = self.codec.decode(input.peek_arrived(1), output);
+            let Step {
+                consumed,
+                produced,
+                has_ended,
+            } = self.codec.decode(input.peek_arrived(1), output);
             let is_stuck = consumed + produced == 0 && matches!(has_ended, Ok(false));
             input.consume(consumed);
-            self.has_ended =
-                if is_stuck && input.peek(1)?.is_empty() { Err(Fault::cut_short()) } else { has_ended };
+            self.has_ended = if is_stuck && input.peek(1)?.is_empty() {
+                Err(Fault::cut_short())
+            } else {
+                has_ended
+            };
             if produced > 0 {
                 return Ok(produced);
             }
@@ -237,5 +256,7 @@ impl FrameBatch {
 
 /// The `length` bytes from the index `start` on, unless they would have to be waited for.
 pub fn arrived(input: &mut PeekReader, start: usize, length: usize) -> Option<&[u8]> {
-    input.peek_arrived(start + length).get(start..start + length)
+    input
+        .peek_arrived(start + length)
+        .get(start..start + length)
 }

@@ -12,7 +12,15 @@ const BGZF_HEADER: &[u8] = b"\x1f\x8b\x08\x04??????\x06\0BC\x02\0??";
 const TRAILER: usize = 8;
 
 pub fn open(input: PeekReader, options: &DecodeOptions) -> Reader {
-    read_frames(input, start_frame, Some(Batching { measure: measure_bgzf, decode: decode_bgzf }), options)
+    read_frames(
+        input,
+        start_frame,
+        Some(Batching {
+            measure: measure_bgzf,
+            decode: decode_bgzf,
+        }),
+        options,
+    )
 }
 
 /// Reads deflate data that has no header, as in archives of `format`.
@@ -42,8 +50,8 @@ impl Codec for Decompress {
 }
 
 fn measure_bgzf(input: &mut PeekReader, start: usize, _max_window: u64) -> Option<FrameSize> {
-    let header =
-        arrived(input, start, BGZF_HEADER.len()).filter(|header| starts(header, BGZF_HEADER) == Fit::Yes)?;
+    let header = arrived(input, start, BGZF_HEADER.len())
+        .filter(|header| starts(header, BGZF_HEADER) == Fit::Yes)?;
     let length = Some(little_endian(header, header.len() - 2, 2) as usize + 1)
         .filter(|&length| length >= header.len() + TRAILER)?;
     Some(FrameSize {
@@ -57,7 +65,11 @@ fn decode_bgzf(batch: &mut FrameBatch) -> Option<()> {
     let mut decoder = libdeflater::Decompressor::new();
     let mut input = &batch.input[..];
     let mut output = &mut batch.output[..];
-    for &FrameSize { length, most_output } in &batch.frames {
+    for &FrameSize {
+        length,
+        most_output,
+    } in &batch.frames
+    {
         let frame = input.split_off(..length)?;
         let text = output.split_off_mut(..most_output)?;
         let (deflated, trailer) = frame[BGZF_HEADER.len()..].split_last_chunk::<TRAILER>()?;
@@ -83,6 +95,10 @@ impl Codec for InflaterManaged {
         } else {
             Ok(self.finished())
         };
-        Step { consumed: result.bytes_consumed, produced: result.bytes_written, has_ended }
+        Step {
+            consumed: result.bytes_consumed,
+            produced: result.bytes_written,
+            has_ended,
+        }
     }
 }

@@ -26,18 +26,28 @@ const HAS_DICTIONARY: u8 = 0x01;
 
 pub fn signature(head: &[u8]) -> Fit {
     let mut start = 0;
-    while let Some(header) = head.get(start..start + 8).filter(|header| skippable_frame(header) == Fit::Yes) {
+    while let Some(header) = head
+        .get(start..start + 8)
+        .filter(|header| skippable_frame(header) == Fit::Yes)
+    {
         start += 8 + (little_endian(header, 4, 4) as usize).min(MOST_SKIPPED);
         if start > MOST_SKIPPED {
             return Fit::No;
         }
     }
     let rest = head.get(start..).unwrap_or_default();
-    starts(rest, MAGIC).max(starts(rest, LEGACY_MAGIC)).max(skippable_frame(rest).min(Fit::NeedsMore))
+    starts(rest, MAGIC)
+        .max(starts(rest, LEGACY_MAGIC))
+        .max(skippable_frame(rest).min(Fit::NeedsMore))
 }
 
 pub fn open(input: PeekReader, _: &DecodeOptions) -> Reader {
-    Box::new(Lz4Reader { input, frame: None, text: Vec::new(), unread: 0..0 })
+    Box::new(Lz4Reader {
+        input,
+        frame: None,
+        text: Vec::new(),
+        unread: 0..0,
+    })
 }
 
 struct Lz4Frame {
@@ -64,7 +74,12 @@ impl Lz4Reader {
     /// `None` for a frame that is skipped.
     fn start_frame(&mut self) -> io::Result<Option<Lz4Frame>> {
         let frame = |flags, largest_block| {
-            Some(Lz4Frame { flags, largest_block, length: 0, checksum: XxHash32::with_seed(0) })
+            Some(Lz4Frame {
+                flags,
+                largest_block,
+                length: 0,
+                checksum: XxHash32::with_seed(0),
+            })
         };
         self.unread = 0..0;
         match &self.input.take_bytes(4, "lz4")?[..] {
@@ -98,7 +113,9 @@ impl Lz4Reader {
             return Ok(true);
         }
         Ok(next.is_empty()
-            || [MAGIC, LEGACY_MAGIC, &[0; 4]].iter().any(|magic| next.starts_with(magic))
+            || [MAGIC, LEGACY_MAGIC, &[0; 4]]
+                .iter()
+                .any(|magic| next.starts_with(magic))
             || skippable_frame(next) == Fit::Yes)
     }
 
@@ -110,7 +127,9 @@ impl Lz4Reader {
         let flags = frame.flags.unwrap_or(IS_INDEPENDENT);
         let header = self.number()?;
         if header == 0 {
-            return self.check(flags & HAS_CHECKSUM, || frame.checksum.finish_32()).map(|()| false);
+            return self
+                .check(flags & HAS_CHECKSUM, || frame.checksum.finish_32())
+                .map(|()| false);
         }
         let length = header as usize & 0x7FFF_FFFF;
         let is_stored = header >> 31 == 1;
@@ -121,8 +140,13 @@ impl Lz4Reader {
         }
         let block = self.input.take_bytes(length, "lz4")?;
         self.check(flags & HAS_BLOCK_CHECKSUMS, || XxHash32::oneshot(0, &block))?;
-        let kept = if flags & IS_INDEPENDENT == 0 { self.unread.end.min(WINDOW) } else { 0 };
-        self.text.copy_within(self.unread.end - kept..self.unread.end, 0);
+        let kept = if flags & IS_INDEPENDENT == 0 {
+            self.unread.end.min(WINDOW)
+        } else {
+            0
+        };
+        self.text
+            .copy_within(self.unread.end - kept..self.unread.end, 0);
         self.text.resize(WINDOW + frame.largest_block, 0);
         let (earlier, room) = self.text.split_at_mut(kept);
         let decoded = if is_stored {
@@ -141,7 +165,11 @@ impl Lz4Reader {
 
     /// Reads a checksum if its `flag` is set, and compares it with the `actual` one.
     fn check(&mut self, flag: u8, actual: impl FnOnce() -> u32) -> io::Result<()> {
-        if flag != 0 && self.number()? != actual() { Err(damaged("lz4", "wrong checksum")) } else { Ok(()) }
+        if flag != 0 && self.number()? != actual() {
+            Err(damaged("lz4", "wrong checksum"))
+        } else {
+            Ok(())
+        }
     }
 }
 
@@ -154,6 +182,8 @@ impl Read for Lz4Reader {
                 None => return Ok(0),
             };
         }
-        (&self.text[self.unread.clone()]).read(output).inspect(|count| self.unread.start += count)
+        (&self.text[self.unread.clone()])
+            .read(output)
+            .inspect(|count| self.unread.start += count)
     }
 }

@@ -25,8 +25,13 @@ fn start_frame(input: &mut PeekReader, options: &DecodeOptions) -> io::Result<Op
         return Ok(None);
     } else if signature(input.peek(HEADER)?) == Fit::No {
         // A header with one or two wrong bytes is a damaged frame, and anything else was added on purpose.
-        let is_damage =
-            input.held().iter().zip(b"LZIP").filter(|(byte, expected)| byte == expected).count() >= 2;
+        let is_damage = input
+            .held()
+            .iter()
+            .zip(b"LZIP")
+            .filter(|(byte, expected)| byte == expected)
+            .count()
+            >= 2;
         let fault = if is_damage {
             Fault::Damaged("a header is unreadable".to_owned())
         } else {
@@ -37,10 +42,23 @@ fn start_frame(input: &mut PeekReader, options: &DecodeOptions) -> io::Result<Op
     let header = input.take_bytes(HEADER, "lzip")?;
     let base = 1 << (header[5] & 0x1F);
     let window = base - base / 16 * u64::from(header[5] >> 5);
-    let lzma = Some(LzmaHeader { properties: b']', window, length: None }.codec("lzip", options)?);
+    let lzma = Some(
+        LzmaHeader {
+            properties: b']',
+            window,
+            length: None,
+        }
+        .codec("lzip", options)?,
+    );
     let trailer_length = TRAILERS[usize::from(header[4])];
     Ok(Some(Frame::new(
-        LzipCodec { lzma, checksum: flate2::Crc::new(), length: 0, trailer: Vec::new(), trailer_length },
+        LzipCodec {
+            lzma,
+            checksum: flate2::Crc::new(),
+            length: 0,
+            trailer: Vec::new(),
+            trailer_length,
+        },
         "lzip",
     )))
 }
@@ -63,7 +81,10 @@ impl Codec for LzipCodec {
             if matches!(step.has_ended, Ok(true)) {
                 self.lzma = None;
             }
-            return Step { has_ended: step.has_ended.map(|_| false), ..step };
+            return Step {
+                has_ended: step.has_ended.map(|_| false),
+                ..step
+            };
         }
         let consumed = input.len().min(self.trailer_length - self.trailer.len());
         self.trailer.extend_from_slice(&input[..consumed]);
@@ -76,6 +97,10 @@ impl Codec for LzipCodec {
         } else {
             Err(Fault::Damaged("wrong checksum".to_owned()))
         };
-        Step { consumed, produced: 0, has_ended }
+        Step {
+            consumed,
+            produced: 0,
+            has_ended,
+        }
     }
 }

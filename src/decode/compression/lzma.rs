@@ -30,14 +30,27 @@ pub fn signature(head: &[u8]) -> Fit {
         return Fit::No;
     }
     starts(head, b"?\0???????????\0").and(|| {
-        let LzmaHeader { properties, window, length } = LzmaHeader::of_file(head);
-        let is_round =
-            matches!(window >> window.trailing_zeros().min(32), 1 | 3) || window.is_multiple_of(1 << 20);
+        let LzmaHeader {
+            properties,
+            window,
+            length,
+        } = LzmaHeader::of_file(head);
+        let is_round = matches!(window >> window.trailing_zeros().min(32), 1 | 3)
+            || window.is_multiple_of(1 << 20);
         // Tables of numbers have such bytes too, but they do not decode.
-        let decodes = || LzmaHeader { properties, window: SMALLEST_WINDOW, length }.fits(&head[HEADER..]);
+        let decodes = || {
+            LzmaHeader {
+                properties,
+                window: SMALLEST_WINDOW,
+                length,
+            }
+            .fits(&head[HEADER..])
+        };
         window >= SMALLEST_WINDOW
             && is_round
-            && length.is_none_or(|length| (1..1 << 38).contains(&length) && (properties == b']' || decodes()))
+            && length.is_none_or(|length| {
+                (1..1 << 38).contains(&length) && (properties == b']' || decodes())
+            })
     })
 }
 
@@ -45,7 +58,9 @@ pub fn open(mut input: PeekReader, options: &DecodeOptions) -> Reader {
     let header = LzmaHeader::of_file(input.held());
     if header.needs_slow_decoder() {
         input.consume(HEADER);
-        return header.reader(input, "lzma", options).unwrap_or_else(|error| Box::new(Failure(Some(error))));
+        return header
+            .reader(input, "lzma", options)
+            .unwrap_or_else(|error| Box::new(Failure(Some(error))));
     }
     read_frames(input, start_frame, None, options)
 }
@@ -63,13 +78,21 @@ fn start_frame(input: &mut PeekReader, options: &DecodeOptions) -> io::Result<Op
 impl LzmaHeader {
     /// From the five bytes that zip and 7z store.
     pub fn new(bytes: &[u8; 5], length: Option<u64>) -> Self {
-        Self { properties: bytes[0], window: little_endian(bytes, 1, 4), length }
+        Self {
+            properties: bytes[0],
+            window: little_endian(bytes, 1, 4),
+            length,
+        }
     }
 
     fn of_file(head: &[u8]) -> Self {
         let stated = little_endian(head, 5, 8);
         let length = (stated != u64::MAX).then_some(stated);
-        Self { properties: head[0], window: little_endian(head, 1, 4), length }
+        Self {
+            properties: head[0],
+            window: little_endian(head, 1, 4),
+            length,
+        }
     }
 
     /// liblzma takes no data in which `lc` and `lp` add up to more than four.
@@ -89,16 +112,28 @@ impl LzmaHeader {
             None,
         );
         data.iter().filter(|&&byte| byte == 0).count() * 4 < data.len() + 8
-            && reader.and_then(|mut reader| io::Read::read(&mut reader, &mut text)).is_ok()
+            && reader
+                .and_then(|mut reader| io::Read::read(&mut reader, &mut text))
+                .is_ok()
     }
 
     pub fn codec(self, format: &'static str, options: &DecodeOptions) -> io::Result<LzmaCodec> {
         let window = needed_window(self.window, self.length, format, options)?;
-        let mut codec = LzmaCodec::new(Stream::new_lzma_decoder(memory_limit(options)), format, options)?;
-        let header =
-            [&[self.properties][..], &window.to_le_bytes(), &self.length.unwrap_or(u64::MAX).to_le_bytes()]
-                .concat();
-        codec.decode(&header, &mut [0]).has_ended.map_err(|fault| fault.into_error(format))?;
+        let mut codec = LzmaCodec::new(
+            Stream::new_lzma_decoder(memory_limit(options)),
+            format,
+            options,
+        )?;
+        let header = [
+            &[self.properties][..],
+            &window.to_le_bytes(),
+            &self.length.unwrap_or(u64::MAX).to_le_bytes(),
+        ]
+        .concat();
+        codec
+            .decode(&header, &mut [0])
+            .has_ended
+            .map_err(|fault| fault.into_error(format))?;
         Ok(codec)
     }
 
@@ -110,12 +145,18 @@ impl LzmaHeader {
         options: &DecodeOptions,
     ) -> io::Result<Reader> {
         if !self.needs_slow_decoder() {
-            return Ok(Box::new(Frame::new(self.codec(format, options)?, format).reader(input)));
+            return Ok(Box::new(
+                Frame::new(self.codec(format, options)?, format).reader(input),
+            ));
         }
         let window = needed_window(self.window, self.length, format, options)?;
         let length = self.length.unwrap_or(u64::MAX);
-        let reader = lzma_rust2::LzmaReader::new_with_props(input, length, self.properties, window, None);
-        Ok(Box::new(DamageNamer(reader.map_err(|error| damaged(format, error))?, format)))
+        let reader =
+            lzma_rust2::LzmaReader::new_with_props(input, length, self.properties, window, None);
+        Ok(Box::new(DamageNamer(
+            reader.map_err(|error| damaged(format, error))?,
+            format,
+        )))
     }
 }
 
@@ -126,11 +167,17 @@ pub fn lzma2_reader(
     length: u64,
     options: &DecodeOptions,
 ) -> io::Result<Reader> {
-    let window =
-        needed_window((2 | u64::from(window & 1)) << (window.min(40) / 2 + 11), Some(length), "7z", options)?;
+    let window = needed_window(
+        (2 | u64::from(window & 1)) << (window.min(40) / 2 + 11),
+        Some(length),
+        "7z",
+        options,
+    )?;
     let stream = LzmaOptions::new_preset(0)
         .and_then(|mut lzma| Stream::new_raw_decoder(Filters::new().lzma2(lzma.dict_size(window))));
-    Ok(Box::new(Frame::new(LzmaCodec::new(stream, "7z", options)?, "7z").reader(input)))
+    Ok(Box::new(
+        Frame::new(LzmaCodec::new(stream, "7z", options)?, "7z").reader(input),
+    ))
 }
 
 /// Short data needs no more of a window than its own length, whatever its header claims.

@@ -20,7 +20,9 @@ pub fn open(mut input: PeekReader, _: &DecodeOptions) -> Reader {
     let flags = input.held()[2];
     input.consume(3);
     let has_clear_code = flags & 0x80 != 0;
-    let entries = (0..CLEAR + usize::from(has_clear_code)).map(|byte| (0, byte as u8)).collect();
+    let entries = (0..CLEAR + usize::from(has_clear_code))
+        .map(|byte| (0, byte as u8))
+        .collect();
     let widest = usize::from(flags & 0x1F);
     let text = Cursor::default();
     Box::new(LzwReader {
@@ -57,14 +59,16 @@ impl LzwReader {
         let length = self.input.peek(width)?.read(&mut group[..width])?;
         self.input.consume(length);
         for index in 0..8 * length / width {
-            let code = (u128::from_le_bytes(group) >> (index * width)) as usize & ((1 << width) - 1);
+            let code =
+                (u128::from_le_bytes(group) >> (index * width)) as usize & ((1 << width) - 1);
             if code == CLEAR && self.has_clear_code {
                 self.entries.truncate(CLEAR + 1);
                 self.width = FIRST_WIDTH;
                 self.previous = None;
                 return Ok(true);
             }
-            self.decode(code).ok_or_else(|| damaged(NAME, "a code has no meaning"))?;
+            self.decode(code)
+                .ok_or_else(|| damaged(NAME, "a code has no meaning"))?;
             if self.entries.len() >> width > 0 && width < self.widest {
                 self.width += 1;
                 return Ok(true);
@@ -73,7 +77,11 @@ impl LzwReader {
         if 8 * length % width >= 8 && group != [0; 16] {
             return Err(cut_short(NAME));
         }
-        if length == 0 { self.input.finish().map(|()| false) } else { Ok(true) }
+        if length == 0 {
+            self.input.finish().map(|()| false)
+        } else {
+            Ok(true)
+        }
     }
 
     fn decode(&mut self, code: usize) -> Option<()> {

@@ -64,7 +64,9 @@ fn read_piece(reader: &mut Option<Reader>, mut piece: Vec<u8>, least: usize) -> 
     while length < least
         && let Some(unfinished) = reader
     {
-        read = unfinished.read(&mut piece[length..]).inspect(|count| length += count);
+        read = unfinished
+            .read(&mut piece[length..])
+            .inspect(|count| length += count);
         if !matches!(read, Ok(1..)) {
             *reader = None;
         }
@@ -78,12 +80,17 @@ impl Read for Prefetcher {
         if self.jobs.is_none()
             && self.decoded >= WORTH_A_THREAD
             && self.budget.has_room()
-            && self.started.elapsed().saturating_sub(self.decoding_time) * LEAST_SHARE >= self.decoding_time
+            && self.started.elapsed().saturating_sub(self.decoding_time) * LEAST_SHARE
+                >= self.decoding_time
         {
-            debug::note!("decompressing on a thread of its own, since the search takes long beside it");
+            debug::note!(
+                "decompressing on a thread of its own, since the search takes long beside it"
+            );
             let least = if self.is_live { 1 } else { PIECE };
             let work = move |reader: &mut Option<Reader>, piece| read_piece(reader, piece, least);
-            let jobs = self.jobs.insert(OrderedJobs::serial(&self.budget, self.reader.take(), work));
+            let jobs =
+                self.jobs
+                    .insert(OrderedJobs::serial(&self.budget, self.reader.take(), work));
             for _ in 1..PIECES {
                 jobs.push(Vec::new(), PIECE);
             }
@@ -100,7 +107,9 @@ impl Read for Prefetcher {
             if count > 0 || !std::mem::replace(&mut self.goes_on, Ok(false))? {
                 return Ok(count);
             }
-            let Some(jobs) = &mut self.jobs else { return Ok(0) };
+            let Some(jobs) = &mut self.jobs else {
+                return Ok(0);
+            };
             jobs.push(std::mem::take(&mut self.piece).into_inner(), PIECE);
             let (piece, goes_on) = jobs.pop().unwrap_or((Vec::new(), Ok(false)));
             self.piece = Cursor::new(piece);

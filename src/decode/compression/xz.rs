@@ -33,7 +33,13 @@ fn start_frame(input: &mut PeekReader, options: &DecodeOptions) -> io::Result<Op
             .memlimit_threading(MEMORY_PER_THREAD * u64::from(threads))
             .decoder(),
     };
-    Ok(Some(Frame::new(LzmaCodec { _permits: permits, ..LzmaCodec::new(stream, "xz", options)? }, "xz")))
+    Ok(Some(Frame::new(
+        LzmaCodec {
+            _permits: permits,
+            ..LzmaCodec::new(stream, "xz", options)?
+        },
+        "xz",
+    )))
 }
 
 pub fn memory_limit(options: &DecodeOptions) -> u64 {
@@ -53,8 +59,13 @@ impl LzmaCodec {
         format: &'static str,
         options: &DecodeOptions,
     ) -> io::Result<Self> {
-        let stream = stream.map_err(|error| as_fault(error, options.max_window).into_error(format))?;
-        Ok(Self { stream, max_window: options.max_window, _permits: Vec::new() })
+        let stream =
+            stream.map_err(|error| as_fault(error, options.max_window).into_error(format))?;
+        Ok(Self {
+            stream,
+            max_window: options.max_window,
+            _permits: Vec::new(),
+        })
     }
 }
 
@@ -65,7 +76,11 @@ impl Codec for LzmaCodec {
         let has_ended = status
             .map(|status| status == Status::StreamEnd)
             .map_err(|error| as_fault(error, self.max_window));
-        Step::between(before, [self.stream.total_in(), self.stream.total_out()], has_ended)
+        Step::between(
+            before,
+            [self.stream.total_in(), self.stream.total_out()],
+            has_ended,
+        )
     }
 }
 

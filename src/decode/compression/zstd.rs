@@ -30,7 +30,15 @@ pub fn skippable_frame(head: &[u8]) -> Fit {
 }
 
 pub fn open(input: PeekReader, options: &DecodeOptions) -> Reader {
-    read_frames(input, start_frame, Some(Batching { measure, decode: decode_batch }), options)
+    read_frames(
+        input,
+        start_frame,
+        Some(Batching {
+            measure,
+            decode: decode_batch,
+        }),
+        options,
+    )
 }
 
 struct FrameHeader {
@@ -65,8 +73,11 @@ impl FrameHeader {
         let width = Self::size_length(bytes[4]);
         let size = little_endian(bytes, length - width, width) + if width == 2 { 256 } else { 0 };
         let base = 1u64 << (10 + (bytes[5] >> 3));
-        let window =
-            if Self::is_one_segment(flags) { size } else { base + base / 8 * u64::from(bytes[5] & 7) };
+        let window = if Self::is_one_segment(flags) {
+            size
+        } else {
+            base + base / 8 * u64::from(bytes[5] & 7)
+        };
         Some(Self {
             length,
             window,
@@ -81,14 +92,25 @@ fn start_frame(input: &mut PeekReader, options: &DecodeOptions) -> io::Result<Op
         return Ok(None);
     }
     let length = FrameHeader::length(input.peek(MAGIC.len() + 1)?).unwrap_or(0);
-    if FrameHeader::parse(input.peek(length)?).is_some_and(|header| header.window > options.max_window) {
+    if FrameHeader::parse(input.peek(length)?)
+        .is_some_and(|header| header.window > options.max_window)
+    {
         return Err(Fault::WindowLimit(options.max_window).into_error("zstd"));
     }
     let decoder = Decoder::new().and_then(|mut decoder| {
-        decoder.set_parameter(DParameter::WindowLogMax(WINDOW_LOG)).map(|()| decoder)
+        decoder
+            .set_parameter(DParameter::WindowLogMax(WINDOW_LOG))
+            .map(|()| decoder)
     });
     let decoder = decoder.map_err(|error| as_fault(error).into_error("zstd"))?;
-    Ok(Some(Frame::new(ZstdCodec { decoder, wanted: 0, holds_output: false }, "zstd")))
+    Ok(Some(Frame::new(
+        ZstdCodec {
+            decoder,
+            wanted: 0,
+            holds_output: false,
+        },
+        "zstd",
+    )))
 }
 
 struct ZstdCodec {
@@ -104,7 +126,11 @@ impl Codec for ZstdCodec {
         let mut output = OutBuffer::around(output);
         loop {
             // A call that fails forgets its output. So no call is given more than one block or one header.
-            let given = if self.holds_output { 0 } else { self.wanted.saturating_sub(BLOCK_HEADER).max(1) };
+            let given = if self.holds_output {
+                0
+            } else {
+                self.wanted.saturating_sub(BLOCK_HEADER).max(1)
+            };
             let mut input = InBuffer::around(&input[..given.min(input.len())]);
             let result = self.decoder.run(&mut input, &mut output).map_err(as_fault);
             let consumed = input.pos();
@@ -114,7 +140,11 @@ impl Codec for ZstdCodec {
                 || produced > 0
                 || self.wanted == 0
             {
-                return Step { consumed, produced, has_ended: result.map(|wanted| wanted == 0) };
+                return Step {
+                    consumed,
+                    produced,
+                    has_ended: result.map(|wanted| wanted == 0),
+                };
             }
         }
     }
@@ -132,19 +162,31 @@ fn measure(input: &mut PeekReader, start: usize, max_window: u64) -> Option<Fram
     let opening = arrived(input, start, MAGIC.len() + 1)?;
     if skippable_frame(opening) == Fit::Yes {
         let length = (little_endian(arrived(input, start, 8)?, 4, 4) as usize).checked_add(8)?;
-        return Some(FrameSize { length, most_output: 0 });
+        return Some(FrameSize {
+            length,
+            most_output: 0,
+        });
     }
     let length = FrameHeader::length(opening)?;
-    let header =
-        FrameHeader::parse(arrived(input, start, length)?).filter(|header| header.window <= max_window)?;
+    let header = FrameHeader::parse(arrived(input, start, length)?)
+        .filter(|header| header.window <= max_window)?;
     let mut length = header.length;
     let mut most_output = 0;
-    let size = header.content_size.map(|size| usize::try_from(size).unwrap_or(usize::MAX));
+    let size = header
+        .content_size
+        .map(|size| usize::try_from(size).unwrap_or(usize::MAX));
     while length <= MOST_INPUT && size.unwrap_or(most_output) <= MOST_OUTPUT {
-        let fields = little_endian(arrived(input, start + length, BLOCK_HEADER)?, 0, BLOCK_HEADER) as usize;
+        let fields = little_endian(
+            arrived(input, start + length, BLOCK_HEADER)?,
+            0,
+            BLOCK_HEADER,
+        ) as usize;
         // A block is stored, or is one byte repeated, or is compressed.
-        let (stored, output) = [(fields >> 3, fields >> 3), (1, fields >> 3), (fields >> 3, LARGEST_BLOCK)]
-            [(fields >> 1 & 3).min(2)];
+        let (stored, output) = [
+            (fields >> 3, fields >> 3),
+            (1, fields >> 3),
+            (fields >> 3, LARGEST_BLOCK),
+        ][(fields >> 1 & 3).min(2)];
         length = length + BLOCK_HEADER + stored;
         most_output = most_output.saturating_add(output);
         if fields & 1 == 1 {
@@ -162,5 +204,9 @@ fn decode_batch(batch: &mut FrameBatch) -> Option<()> {
     if batch.output.capacity() < batch.most_output() {
         batch.output = buffer_in_huge_pages(batch.most_output());
     }
-    zstd::bulk::Decompressor::new().ok()?.decompress_to_buffer(&batch.input, &mut batch.output).ok().map(drop)
+    zstd::bulk::Decompressor::new()
+        .ok()?
+        .decompress_to_buffer(&batch.input, &mut batch.output)
+        .ok()
+        .map(drop)
 }

@@ -46,22 +46,34 @@ impl TextBlockDecoder {
             _ => None,
         };
         let mut plain_test = self.holds_plain_match.as_deref().map(ByteTest::start);
-        let test_minds_nul = self.holds_plain_match.as_deref().is_some_and(ByteTest::may_find_nul);
+        let test_minds_nul = self
+            .holds_plain_match
+            .as_deref()
+            .is_some_and(ByteTest::may_find_nul);
         let mut blocks = Vec::new();
         let mut unfinished = None;
         let end = offset + bytes.len() as u64;
-        for (piece, offset) in bytes.chunks(self.piece_size).zip((offset..).step_by(self.piece_size)) {
-            let (mut block, start) =
-                unfinished.take().unwrap_or_else(|| (lock(&self.spare).pop().unwrap_or_default(), offset));
+        for (piece, offset) in bytes
+            .chunks(self.piece_size)
+            .zip((offset..).step_by(self.piece_size))
+        {
+            let (mut block, start) = unfinished
+                .take()
+                .unwrap_or_else(|| (lock(&self.spare).pop().unwrap_or_default(), offset));
             let copy_start = block.bytes.len();
             let mut gaps_are_half_nul = false;
             match &mut search {
-                Some(search) => gaps_are_half_nul = self.copy_candidates(search, piece, offset, &mut block),
+                Some(search) => {
+                    gaps_are_half_nul = self.copy_candidates(search, piece, offset, &mut block)
+                }
                 None => block.bytes.extend_from_slice(piece),
             }
             // Bytes that are half NUL cannot hold a plain match without NULs. Leaving them out saves a pass over most UTF-16.
-            let tested =
-                if gaps_are_half_nul && !test_minds_nul { &block.bytes[copy_start..] } else { piece };
+            let tested = if gaps_are_half_nul && !test_minds_nul {
+                &block.bytes[copy_start..]
+            } else {
+                piece
+            };
             block.holds_plain_match |= plain_test.as_mut().is_some_and(|test| test(tested));
             // Pieces of which little is left share a block.
             if block.bytes.len() < self.piece_size / 2 && offset + (piece.len() as u64) < end {
@@ -74,17 +86,32 @@ impl TextBlockDecoder {
     }
 
     pub fn recycle(&self, block: TextBlock) {
-        let TextBlock { mut bytes, mut gaps, mut text, .. } = block;
+        let TextBlock {
+            mut bytes,
+            mut gaps,
+            mut text,
+            ..
+        } = block;
         bytes.clear();
         gaps.clear();
         text.clear();
-        lock(&self.spare).push(TextBlock { bytes, gaps, text, ..TextBlock::default() });
+        lock(&self.spare).push(TextBlock {
+            bytes,
+            gaps,
+            text,
+            ..TextBlock::default()
+        });
     }
 
     fn with_text(&self, mut block: TextBlock, offset: u64) -> TextBlock {
         if !self.encoding.has_escapes() {
-            block.lines = LineEnds::new(&block.bytes, offset, &self.terminator, self.isa).whole_lines();
-            self.encoding.decoder().append(&block.bytes[block.lines.clone()], &mut block.text, true);
+            block.lines =
+                LineEnds::new(&block.bytes, offset, &self.terminator, self.isa).whole_lines();
+            self.encoding.decoder().append(
+                &block.bytes[block.lines.clone()],
+                &mut block.text,
+                true,
+            );
         }
         block
     }
@@ -110,9 +137,17 @@ impl TextBlockDecoder {
             done: 0,
             gaps_are_half_nul: true,
         };
-        let with_after = |end: usize| ends.within(end..lines.end).take(needs.after).last().unwrap_or(end);
-        let with_before =
-            |at: usize, done: usize| ends.within(done.min(at)..at).nth_back(needs.before).unwrap_or(done);
+        let with_after = |end: usize| {
+            ends.within(end..lines.end)
+                .take(needs.after)
+                .last()
+                .unwrap_or(end)
+        };
+        let with_before = |at: usize, done: usize| {
+            ends.within(done.min(at)..at)
+                .nth_back(needs.before)
+                .unwrap_or(done)
+        };
         copier.copy(0..with_after(lines.start));
         search.visit_candidates(&piece[..lines.end], lines.start, |at| {
             let end = ends.within(at..lines.end).next().unwrap_or(lines.end);
@@ -141,7 +176,10 @@ impl Copier<'_> {
             let CountedLines { lines, is_half_nul } = if self.counts_lines {
                 self.ends.count(self.done..range.start)
             } else {
-                CountedLines { lines: 1, is_half_nul: false }
+                CountedLines {
+                    lines: 1,
+                    is_half_nul: false,
+                }
             };
             self.gaps_are_half_nul &= is_half_nul;
             let bytes = &mut self.to.bytes;
@@ -150,10 +188,15 @@ impl Copier<'_> {
                 [first, second] => bytes.extend(repeat_n([first, second], lines).flatten()),
                 _ => bytes.extend(repeat_n(self.terminator[0], lines)),
             }
-            self.to.gaps.push((self.to.bytes.len(), (range.start - self.done - length) as u64));
+            self.to.gaps.push((
+                self.to.bytes.len(),
+                (range.start - self.done - length) as u64,
+            ));
             self.done = range.start;
         }
-        self.to.bytes.extend_from_slice(&self.from[self.done..range.end.max(self.done)]);
+        self.to
+            .bytes
+            .extend_from_slice(&self.from[self.done..range.end.max(self.done)]);
         self.done = self.done.max(range.end);
     }
 }
@@ -176,7 +219,12 @@ pub struct CountedLines {
 impl<'a> LineEnds<'a> {
     /// The block `bytes` stands at `offset` in the text.
     pub fn new(bytes: &'a [u8], offset: u64, terminator: &'a [u8], isa: Isa) -> Self {
-        Self { bytes, terminator, first_unit: (offset % terminator.len() as u64) as usize, isa }
+        Self {
+            bytes,
+            terminator,
+            first_unit: (offset % terminator.len() as u64) as usize,
+            isa,
+        }
     }
 
     /// The offset after each terminator that lies in `range`.
@@ -188,9 +236,12 @@ impl<'a> LineEnds<'a> {
             .filter_map(move |index| Some(range.start + index.checked_sub(key)?));
         let is_terminator = move |&start: &usize| {
             length == 1
-                || start % 2 == self.first_unit && self.bytes[start..range.end].starts_with(self.terminator)
+                || start % 2 == self.first_unit
+                    && self.bytes[start..range.end].starts_with(self.terminator)
         };
-        starts.filter(is_terminator).map(move |start| start + length)
+        starts
+            .filter(is_terminator)
+            .map(move |start| start + length)
     }
 
     /// The bytes from the first line end to the last.
@@ -223,7 +274,10 @@ impl<'a> LineEnds<'a> {
                     }
                     lines += usize::from(sum);
                 }
-                CountedLines { lines, is_half_nul: bits.to_ne_bytes().contains(&0) }
+                CountedLines {
+                    lines,
+                    is_half_nul: bits.to_ne_bytes().contains(&0),
+                }
             },
         )
     }

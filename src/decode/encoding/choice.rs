@@ -22,7 +22,11 @@ pub enum EncodingChoice {
 
 impl EncodingChoice {
     pub fn named(&self) -> Option<Encoding> {
-        if let Self::Named(encoding) = self { Some(*encoding) } else { None }
+        if let Self::Named(encoding) = self {
+            Some(*encoding)
+        } else {
+            None
+        }
     }
 
     pub fn allows(&self, encoding: Encoding) -> bool {
@@ -34,14 +38,22 @@ impl EncodingChoice {
     }
 
     /// The encoding of text whose ASCII is plain ASCII.
-    pub(super) fn by_evidence(&self, evidence: Evidence, patterns: Option<&dyn PatternEvidence>) -> Encoding {
+    pub(super) fn by_evidence(
+        &self,
+        evidence: Evidence,
+        patterns: Option<&dyn PatternEvidence>,
+    ) -> Encoding {
         match self {
             Self::Named(encoding) => *encoding,
             Self::FirstValid(encodings) => {
                 // Nearly any bytes are valid UTF-16, so that is told by its zeros instead.
-                let mut compatible =
-                    encodings.iter().copied().filter(|encoding| encoding.is_ascii_compatible());
-                let valid = compatible.clone().find(|&encoding| evidence.read_as(encoding).is_some());
+                let mut compatible = encodings
+                    .iter()
+                    .copied()
+                    .filter(|encoding| encoding.is_ascii_compatible());
+                let valid = compatible
+                    .clone()
+                    .find(|&encoding| evidence.read_as(encoding).is_some());
                 valid.or(compatible.next_back()).unwrap_or(Encoding::UTF_8)
             }
             Self::Guessed => guess(evidence, patterns),
@@ -54,7 +66,11 @@ impl EncodingChoice {
         let is_foreign = encoding.is_ascii_compatible()
             && encoding != Encoding::UTF_8
             && str::from_utf8(argument).is_err();
-        if is_foreign { encoding.decode(argument).into() } else { argument.into() }
+        if is_foreign {
+            encoding.decode(argument).into()
+        } else {
+            argument.into()
+        }
     }
 
     /// The encoding of a pattern or a list, which is all in `bytes`.
@@ -91,9 +107,12 @@ impl<'b> Evidence<'b> {
 
     /// The evidence as UTF-8, if it is valid in `encoding`.
     pub fn read_as(self, encoding: Encoding) -> Option<Vec<u8>> {
-        let Encoding::Whatwg(encoding) = encoding else { return Some(encoding.decode(self.bytes)) };
+        let Encoding::Whatwg(encoding) = encoding else {
+            return Some(encoding.decode(self.bytes));
+        };
         let mut decoder = encoding.new_decoder_without_bom_handling();
-        let mut text = vec![0; decoder.max_utf8_buffer_length_without_replacement(self.bytes.len())?];
+        let mut text =
+            vec![0; decoder.max_utf8_buffer_length_without_replacement(self.bytes.len())?];
         let (result, _, length) =
             decoder.decode_to_utf8_without_replacement(self.bytes, &mut text, self.is_last);
         text.truncate(length);
@@ -135,17 +154,29 @@ pub trait PatternEvidence: Send + Sync {
 
 pub fn guess(evidence: Evidence, patterns: Option<&dyn PatternEvidence>) -> Encoding {
     let is_utf8 = is_utf8(evidence);
-    let likeliest = if is_utf8 { Encoding::UTF_8 } else { detect(evidence) };
-    let Some(patterns) = patterns else { return likeliest };
+    let likeliest = if is_utf8 {
+        Encoding::UTF_8
+    } else {
+        detect(evidence)
+    };
+    let Some(patterns) = patterns else {
+        return likeliest;
+    };
     if !is_thin(evidence.bytes, if is_utf8 { SURELY_UTF8 } else { THIN }) {
         return likeliest;
     }
     if is_utf8 && patterns.holds_wide_match(evidence.bytes) {
         return likeliest;
     }
-    let mut rivals = [likeliest].into_iter().chain(RIVALS.split(' ').filter_map(Encoding::for_label));
+    let mut rivals = [likeliest]
+        .into_iter()
+        .chain(RIVALS.split(' ').filter_map(Encoding::for_label));
     rivals
-        .find(|&rival| evidence.read_as(rival).is_some_and(|text| patterns.holds_wide_match(&text)))
+        .find(|&rival| {
+            evidence
+                .read_as(rival)
+                .is_some_and(|text| patterns.holds_wide_match(&text))
+        })
         .unwrap_or(likeliest)
 }
 
@@ -157,10 +188,19 @@ fn is_thin(mut bytes: &[u8], enough: usize) -> bool {
     while count < enough
         && let Some(first) = first_beyond_ascii(bytes)
     {
-        let start = bytes[..first].iter().rposition(|&byte| byte < b'A').map_or(0, |before| before + 1);
-        let end =
-            bytes[first..].iter().position(|&byte| byte < b'A').map_or(bytes.len(), |after| first + after);
-        count += if words.insert(&bytes[start..end]) { count_beyond_ascii(&bytes[first..end]) } else { 0 };
+        let start = bytes[..first]
+            .iter()
+            .rposition(|&byte| byte < b'A')
+            .map_or(0, |before| before + 1);
+        let end = bytes[first..]
+            .iter()
+            .position(|&byte| byte < b'A')
+            .map_or(bytes.len(), |after| first + after);
+        count += if words.insert(&bytes[start..end]) {
+            count_beyond_ascii(&bytes[first..end])
+        } else {
+            0
+        };
         bytes = &bytes[end..];
     }
     count < enough
@@ -169,15 +209,35 @@ fn is_thin(mut bytes: &[u8], enough: usize) -> bool {
 fn count_beyond_ascii(bytes: &[u8]) -> usize {
     bytes
         .chunks(255)
-        .map(|piece| usize::from(piece.iter().fold(0u8, |count, byte| count.wrapping_add(byte >> 7))))
+        .map(|piece| {
+            usize::from(
+                piece
+                    .iter()
+                    .fold(0u8, |count, byte| count.wrapping_add(byte >> 7)),
+            )
+        })
         .sum()
 }
 
 fn is_utf8(Evidence { bytes, is_last }: Evidence) -> bool {
-    let bytes = if is_last { bytes } else { without_unfinished(bytes) };
-    let characters =
-        || bytes.utf8_chunks().flat_map(|piece| piece.valid().bytes()).filter(|&byte| byte >= 0xC0).count();
-    let faults = || bytes.utf8_chunks().filter(|piece| !piece.invalid().is_empty()).count();
+    let bytes = if is_last {
+        bytes
+    } else {
+        without_unfinished(bytes)
+    };
+    let characters = || {
+        bytes
+            .utf8_chunks()
+            .flat_map(|piece| piece.valid().bytes())
+            .filter(|&byte| byte >= 0xC0)
+            .count()
+    };
+    let faults = || {
+        bytes
+            .utf8_chunks()
+            .filter(|piece| !piece.invalid().is_empty())
+            .count()
+    };
     encoding_rs::Encoding::utf8_valid_up_to(bytes) == bytes.len()
         || characters() >= CHARACTERS_PER_FAULT * faults()
 }
@@ -185,7 +245,8 @@ fn is_utf8(Evidence { bytes, is_last }: Evidence) -> bool {
 fn detect(evidence: Evidence) -> Encoding {
     let mut detector = EncodingDetector::new(Iso2022JpDetection::Deny);
     let mut seen = 0;
-    let current = |detector: &EncodingDetector| Encoding::Whatwg(detector.guess(None, Utf8Detection::Deny));
+    let current =
+        |detector: &EncodingDetector| Encoding::Whatwg(detector.guess(None, Utf8Detection::Deny));
     for piece in evidence.bytes.chunks(PLENTY / 2) {
         detector.feed(piece, false);
         seen += count_beyond_ascii(piece);

@@ -27,13 +27,21 @@ pub enum Decision {
 }
 
 /// Decides for an input that has no byte-order mark.
-pub fn decide(choice: &EncodingChoice, input: &mut LayeredBytes, options: &DecodeOptions) -> Decision {
+pub fn decide(
+    choice: &EncodingChoice,
+    input: &mut LayeredBytes,
+    options: &DecodeOptions,
+) -> Decision {
     if let Some(encoding) = by_head(choice, input, options) {
         return Decision::ReadAs(encoding);
     }
     let patterns = options.text.patterns.as_deref();
     let chunk = input.bytes.chunk();
-    let is_whole = chunk.last || input.file.as_ref().is_some_and(|file| file.size() == chunk.end());
+    let is_whole = chunk.last
+        || input
+            .file
+            .as_ref()
+            .is_some_and(|file| file.size() == chunk.end());
     if !is_whole && let Some(file) = input.file.as_deref() {
         // A read that fails here fails again for the search, which reports it.
         return by_file(choice, file, options).unwrap_or(Decision::Later);
@@ -55,14 +63,20 @@ pub fn decide(choice: &EncodingChoice, input: &mut LayeredBytes, options: &Decod
             {
                 return Decision::Later;
             }
-            Decision::ReadAs(choice.by_evidence(Evidence::around(chunk.bytes, first, chunk.last), patterns))
+            Decision::ReadAs(
+                choice.by_evidence(Evidence::around(chunk.bytes, first, chunk.last), patterns),
+            )
         }
         None => Decision::Later,
     }
 }
 
 /// The encodings that show in the head, even if it has no byte beyond ASCII. Binary input is left as it is.
-fn by_head(choice: &EncodingChoice, input: &mut LayeredBytes, options: &DecodeOptions) -> Option<Encoding> {
+fn by_head(
+    choice: &EncodingChoice,
+    input: &mut LayeredBytes,
+    options: &DecodeOptions,
+) -> Option<Encoding> {
     const ISO_2022_JP: Encoding = Encoding::Whatwg(&encoding_rs::ISO_2022_JP_INIT);
     let head = input.bytes.peek_within(HEAD, Duration::ZERO);
     memchr::memchr2(0, 0x1B, &head[..head.len().min(HEAD)])?;
@@ -70,10 +84,20 @@ fn by_head(choice: &EncodingChoice, input: &mut LayeredBytes, options: &DecodeOp
     let head = &head[..head.len().min(HEAD)];
     let has_shift =
         memchr::memchr_iter(0x1B, head).any(|at| matches!(head[at + 1..], [b'$', b'B' | b'@', ..]));
-    let is_japanese = || has_shift && Evidence { bytes: head, is_last: false }.read_as(ISO_2022_JP).is_some();
+    let is_japanese = || {
+        has_shift
+            && Evidence {
+                bytes: head,
+                is_last: false,
+            }
+            .read_as(ISO_2022_JP)
+            .is_some()
+    };
     let shown = unmarked_utf16(head, true).or_else(|| is_japanese().then_some(ISO_2022_JP));
     let is_binary = options.text.terminator != 0 && memchr::memchr(0, head).is_some();
-    shown.filter(|&encoding| choice.allows(encoding)).or(is_binary.then_some(Encoding::UTF_8))
+    shown
+        .filter(|&encoding| choice.allows(encoding))
+        .or(is_binary.then_some(Encoding::UTF_8))
 }
 
 fn by_file(
@@ -85,7 +109,10 @@ fn by_file(
     if let Some((patterns, longest)) =
         patterns.and_then(|patterns| Some((patterns, patterns.longest_plain_match()?)))
         && longest <= options.read_size
-        && first_in(file, longest, options, |bytes| patterns.holds_match(bytes).then_some(0))?.is_none()
+        && first_in(file, longest, options, |bytes| {
+            patterns.holds_match(bytes).then_some(0)
+        })?
+        .is_none()
     {
         return Ok(Decision::HasNoMatch);
     }
@@ -105,7 +132,12 @@ fn first_in(
     options: &DecodeOptions,
     find: impl Fn(&[u8]) -> Option<usize> + Sync,
 ) -> io::Result<Option<u64>> {
-    let length = options.read_size as u64 * if file.is_worth_mapping() { READS_PER_STRETCH } else { 1 };
+    let length = options.read_size as u64
+        * if file.is_worth_mapping() {
+            READS_PER_STRETCH
+        } else {
+            1
+        };
     let first = AtomicU64::new(u64::MAX);
     let error = OnceLock::new();
     let look = |number: usize| {
@@ -129,12 +161,18 @@ fn first_in(
     };
     // Most files that have anything to find have it at their start, and most are too small to be worth a thread.
     let count = file.size().div_ceil(length) as usize;
-    let alone = count.min(if file.is_worth_mapping() { 4 } else { 4 * READS_PER_STRETCH as usize });
+    let alone = count.min(if file.is_worth_mapping() {
+        4
+    } else {
+        4 * READS_PER_STRETCH as usize
+    });
     for number in 0..alone {
         look(number);
     }
     if first.load(Relaxed) == u64::MAX && count > alone {
-        run_jobs(&options.threads, count - alone, &|number| look(alone + number));
+        run_jobs(&options.threads, count - alone, &|number| {
+            look(alone + number)
+        });
     }
     if let Some(error) = error.into_inner() {
         return Err(error);
@@ -175,7 +213,9 @@ impl Deferred {
     fn decide(&mut self, mut input: PeekReader) {
         let text = &self.options.text;
         let first = self.before.len();
-        input.read_while(|held| held.len() < EVIDENCE && memchr::memchr(text.terminator, held).is_none());
+        input.read_while(|held| {
+            held.len() < EVIDENCE && memchr::memchr(text.terminator, held).is_none()
+        });
         let held = input.peek_arrived(EVIDENCE);
         self.before.extend(&held[..held.len().min(EVIDENCE)]);
         let evidence = Evidence::around(&self.before, first, input.chunk().last);
@@ -183,8 +223,17 @@ impl Deferred {
             encoding if encoding == Encoding::UTF_8 => Box::new(input),
             encoding => {
                 let text_offset = input.chunk().base;
-                let input = LayeredBytes { bytes: input, file: None };
-                Box::new(Transcoder::new(input, text_offset, encoding, &self.options, self.findings.clone()))
+                let input = LayeredBytes {
+                    bytes: input,
+                    file: None,
+                };
+                Box::new(Transcoder::new(
+                    input,
+                    text_offset,
+                    encoding,
+                    &self.options,
+                    self.findings.clone(),
+                ))
             }
         };
     }
@@ -197,8 +246,10 @@ impl Read for Deferred {
             let held = &held[..held.len().min(buffer.len())];
             let ascii = &held[..first_beyond_ascii(held).unwrap_or(held.len())];
             if !ascii.is_empty() || held.is_empty() {
-                self.before.extend(&ascii[ascii.len().saturating_sub(BEFORE_EVIDENCE)..]);
-                self.before.drain(..self.before.len().saturating_sub(BEFORE_EVIDENCE));
+                self.before
+                    .extend(&ascii[ascii.len().saturating_sub(BEFORE_EVIDENCE)..]);
+                self.before
+                    .drain(..self.before.len().saturating_sub(BEFORE_EVIDENCE));
                 let length = ascii.len();
                 return input.read(&mut buffer[..length]);
             }

@@ -96,7 +96,11 @@ impl Decoder {
             Self::Dos(upper) => {
                 let mut produced = 0;
                 for (consumed, &byte) in input.iter().enumerate() {
-                    let letter = if byte.is_ascii() { byte.into() } else { upper[usize::from(byte - 0x80)] };
+                    let letter = if byte.is_ascii() {
+                        byte.into()
+                    } else {
+                        upper[usize::from(byte - 0x80)]
+                    };
                     if output.len() - produced < letter.len_utf8() {
                         return (consumed, produced);
                     }
@@ -128,15 +132,22 @@ impl Decoder {
 
     /// As [`Self::decode`], but stops after malformed bytes and writes nothing for them. It then also tells how many
     /// bytes after them it has consumed, and has yet to decode.
-    pub fn decode_until_malformed(&mut self, input: &[u8], output: &mut [u8]) -> (usize, usize, Option<u8>) {
+    pub fn decode_until_malformed(
+        &mut self,
+        input: &[u8],
+        output: &mut [u8],
+    ) -> (usize, usize, Option<u8>) {
         let Self::Whatwg(decoder) = self else {
             let (consumed, produced) = self.decode(input, output, false);
             return (consumed, produced, None);
         };
-        let (result, consumed, produced) = decoder.decode_to_utf8_without_replacement(input, output, false);
+        let (result, consumed, produced) =
+            decoder.decode_to_utf8_without_replacement(input, output, false);
         let unread = match result {
             // Of two escape sequences in a row, the first is the error, and the second has taken effect.
-            DecoderResult::Malformed(3, 3) if decoder.encoding() == encoding_rs::ISO_2022_JP => Some(0),
+            DecoderResult::Malformed(3, 3) if decoder.encoding() == encoding_rs::ISO_2022_JP => {
+                Some(0)
+            }
             DecoderResult::Malformed(_, unread) => Some(unread),
             DecoderResult::InputEmpty | DecoderResult::OutputFull => None,
         };

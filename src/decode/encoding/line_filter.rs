@@ -53,7 +53,12 @@ pub struct LineFilter {
 
 impl LineFilter {
     /// `None` if too much context is needed.
-    pub fn new(patterns: Arc<PatternList>, ignore_case: bool, needs: LineNeeds, isa: Isa) -> Option<Self> {
+    pub fn new(
+        patterns: Arc<PatternList>,
+        ignore_case: bool,
+        needs: LineNeeds,
+        isa: Isa,
+    ) -> Option<Self> {
         (needs.before.max(needs.after) <= MOST_CONTEXT).then(|| Self {
             patterns,
             ignore_case,
@@ -71,9 +76,20 @@ impl LineFilter {
         if list_size > QUICKLY_SPELT && offset < SPELLING_COST * list_size {
             return None;
         }
-        let mut slots = self.spelled.iter().map(|slot| slot.get_or_init(|| (encoding, self.spell(encoding))));
-        let finder = slots.find(|slot| slot.0 == encoding)?.1.as_ref()?.finder(Want::AnyPattern);
-        Some(CandidateSearch { filter: self, finder, lowered: Vec::new() })
+        let mut slots = self
+            .spelled
+            .iter()
+            .map(|slot| slot.get_or_init(|| (encoding, self.spell(encoding))));
+        let finder = slots
+            .find(|slot| slot.0 == encoding)?
+            .1
+            .as_ref()?
+            .finder(Want::AnyPattern);
+        Some(CandidateSearch {
+            filter: self,
+            finder,
+            lowered: Vec::new(),
+        })
     }
 
     fn spell(&self, encoding: Encoding) -> Option<Literals> {
@@ -86,8 +102,11 @@ impl LineFilter {
         let most = (MOST_SPELLINGS * USUAL_LIST / self.patterns.len().max(USUAL_LIST)).max(2);
         let mut list = PatternList::default();
         for text in texts() {
-            let letters: Vec<_> =
-                text.chars().take(4 * LONGEST_STRETCH).map(|letter| spellings.of(letter)).collect();
+            let letters: Vec<_> = text
+                .chars()
+                .take(4 * LONGEST_STRETCH)
+                .map(|letter| spellings.of(letter))
+                .collect();
             let mut spelled = vec![Vec::new()];
             for choices in longest_stretch(&letters, most)?.iter().flatten() {
                 spelled = spelled
@@ -99,7 +118,11 @@ impl LineFilter {
                 list.push(spelling);
             }
         }
-        debug::note!("{}: only lines with one of {} spellings are decoded", encoding.name(), list.len());
+        debug::note!(
+            "{}: only lines with one of {} spellings are decoded",
+            encoding.name(),
+            list.len()
+        );
         Some(Literals::new(&list, false, Setup::plain(self.isa)))
     }
 }
@@ -113,15 +136,32 @@ pub(super) struct CandidateSearch<'f> {
 
 impl CandidateSearch<'_> {
     /// Shows `visit` the first candidate in `bytes` at or after `from`, and goes on where it says.
-    pub fn visit_candidates(&mut self, bytes: &[u8], mut from: usize, mut visit: impl FnMut(usize) -> usize) {
+    pub fn visit_candidates(
+        &mut self,
+        bytes: &[u8],
+        mut from: usize,
+        mut visit: impl FnMut(usize) -> usize,
+    ) {
         if self.filter.ignore_case {
             self.lowered.clear();
-            self.lowered.extend(bytes.iter().map(|byte| byte | CASE_BIT));
+            self.lowered
+                .extend(bytes.iter().map(|byte| byte | CASE_BIT));
         }
-        let bytes = if self.filter.ignore_case { &self.lowered } else { bytes };
+        let bytes = if self.filter.ignore_case {
+            &self.lowered
+        } else {
+            bytes
+        };
         self.finder.restart(0);
-        while let Some(span) = self.finder.next(Chunk { bytes, base: 0, last: true }, from as u64, &AnyStart)
-        {
+        while let Some(span) = self.finder.next(
+            Chunk {
+                bytes,
+                base: 0,
+                last: true,
+            },
+            from as u64,
+            &AnyStart,
+        ) {
             from = visit(span.start as usize);
         }
     }
@@ -133,10 +173,13 @@ fn longest_stretch<'l, 's>(
     most: usize,
 ) -> Option<&'l [Option<&'s [Vec<u8>]>]> {
     let stretch_at = |start: usize| {
-        let counts = letters[start..].iter().take(LONGEST_STRETCH).scan(1, |count, choices| {
-            *count *= (*choices)?.len().max(1);
-            (*count <= most).then_some(())
-        });
+        let counts = letters[start..]
+            .iter()
+            .take(LONGEST_STRETCH)
+            .scan(1, |count, choices| {
+                *count *= (*choices)?.len().max(1);
+                (*count <= most).then_some(())
+            });
         &letters[start..][..counts.count()]
     };
     (0..letters.len())
@@ -157,9 +200,15 @@ pub struct LetterSpellings {
 
 impl LetterSpellings {
     pub fn new(encoding: Encoding, wanted: impl Iterator<Item = char>, ignore_case: bool) -> Self {
-        let mut spellings = Self { known: BTreeMap::new(), ignore_case };
+        let mut spellings = Self {
+            known: BTreeMap::new(),
+            ignore_case,
+        };
         for letter in wanted {
-            spellings.known.entry(spellings.key(letter)).or_insert(Some(Vec::new()));
+            spellings
+                .known
+                .entry(spellings.key(letter))
+                .or_insert(Some(Vec::new()));
         }
         let letters: Vec<char> = spellings.known.keys().copied().collect();
         for letter in letters {
@@ -182,7 +231,11 @@ impl LetterSpellings {
     }
 
     fn key(&self, letter: char) -> char {
-        if self.ignore_case { case::fold(letter) } else { letter }
+        if self.ignore_case {
+            case::fold(letter)
+        } else {
+            letter
+        }
     }
 
     /// Where case is ignored, spellings are for text in which every byte has the bit of ASCII's lower case. That makes
@@ -201,10 +254,19 @@ impl LetterSpellings {
     /// UTF-16, and the sequences of four bytes in GB18030, follow a rule.
     fn add_computed(&mut self, encoding: Encoding, letter: char) {
         if encoding.is_utf16() {
-            let bytes = if encoding == Encoding::UTF_16LE { u16::to_le_bytes } else { u16::to_be_bytes };
+            let bytes = if encoding == Encoding::UTF_16LE {
+                u16::to_le_bytes
+            } else {
+                u16::to_be_bytes
+            };
             self.add(
                 letter,
-                &Vec::from_iter(letter.encode_utf16(&mut [0; 2]).iter().flat_map(|&unit| bytes(unit))),
+                &Vec::from_iter(
+                    letter
+                        .encode_utf16(&mut [0; 2])
+                        .iter()
+                        .flat_map(|&unit| bytes(unit)),
+                ),
             );
         } else if has_four_byte_characters(encoding)
             && let Some(bytes) = four_byte_spelling(letter)
@@ -214,8 +276,9 @@ impl LetterSpellings {
     }
 
     fn add_decoded(&mut self, encoding: Encoding) {
-        let is_lead =
-            |&byte: &u8| encoding.decode(&[byte]) == char::REPLACEMENT_CHARACTER.to_string().as_bytes();
+        let is_lead = |&byte: &u8| {
+            encoding.decode(&[byte]) == char::REPLACEMENT_CHARACTER.to_string().as_bytes()
+        };
         let mut sequences: Vec<u8> = Vec::new();
         let mut add = |sequence: &[u8]| sequences.extend(sequence.iter().chain(b"\n"));
         for byte in (0..=u8::MAX).filter(|&byte| byte != b'\n') {
@@ -246,7 +309,8 @@ impl LetterSpellings {
                 (Some(only), None) => self.add(only, bytes),
                 // Big5 has a few sequences for a letter together with its accent.
                 (Some(first), Some(second)) => {
-                    self.known.extend([first, second].map(|letter| (self.key(letter), None)));
+                    self.known
+                        .extend([first, second].map(|letter| (self.key(letter), None)));
                 }
             }
         }
@@ -257,16 +321,28 @@ pub const CASE_BIT: u8 = 0x20;
 
 /// GBK is decoded as GB18030.
 fn has_four_byte_characters(encoding: Encoding) -> bool {
-    [encoding_rs::GB18030, encoding_rs::GBK].map(Encoding::Whatwg).contains(&encoding)
+    [encoding_rs::GB18030, encoding_rs::GBK]
+        .map(Encoding::Whatwg)
+        .contains(&encoding)
 }
 
 /// The four bytes of `letter` in GB18030. The encoder will not do, since it prefers two bytes if a letter has both.
 fn four_byte_spelling(letter: char) -> Option<[u8; 4]> {
     // The sequences are in the order of their letters, but for one that has traded places with U+1E3F.
-    let rank = |letter: char| if letter == '\u{E7C7}' { '\u{1E3F}' } else { letter };
+    let rank = |letter: char| {
+        if letter == '\u{E7C7}' {
+            '\u{1E3F}'
+        } else {
+            letter
+        }
+    };
     let letter_at = |index: u32| {
         let mut text = [0; 16];
-        Encoding::Whatwg(encoding_rs::GB18030).decoder().decode(&four_bytes(index), &mut text, true);
+        Encoding::Whatwg(encoding_rs::GB18030).decoder().decode(
+            &four_bytes(index),
+            &mut text,
+            true,
+        );
         text.chars().next().unwrap_or_default()
     };
     let index = match u32::from(letter).checked_sub(0x1_0000) {
@@ -284,8 +360,13 @@ fn four_byte_spelling(letter: char) -> Option<[u8; 4]> {
 }
 
 fn four_bytes(index: u32) -> [u8; 4] {
-    [0x81 + index / 12_600, 0x30 + index / 1260 % 10, 0x81 + index / 10 % 126, 0x30 + index % 10]
-        .map(|byte| byte as u8)
+    [
+        0x81 + index / 12_600,
+        0x30 + index / 1260 % 10,
+        0x81 + index / 10 % 126,
+        0x30 + index % 10,
+    ]
+    .map(|byte| byte as u8)
 }
 
 #[cfg(test)]
@@ -294,11 +375,18 @@ mod tests {
 
     #[test]
     fn every_four_byte_sequence_is_found_from_its_letter() {
-        for bytes in (0..50_400).chain((189_000..1_300_000).step_by(997)).map(four_bytes) {
+        for bytes in (0..50_400)
+            .chain((189_000..1_300_000).step_by(997))
+            .map(four_bytes)
+        {
             if let Some(text) =
                 encoding_rs::GB18030.decode_without_bom_handling_and_without_replacement(&bytes)
             {
-                assert_eq!(four_byte_spelling(text.chars().next().unwrap()), Some(bytes), "{text:?}");
+                assert_eq!(
+                    four_byte_spelling(text.chars().next().unwrap()),
+                    Some(bytes),
+                    "{text:?}"
+                );
             }
         }
         assert_eq!(['a', '文', '\u{1E3F}'].map(four_byte_spelling), [None; 3]);

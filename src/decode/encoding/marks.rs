@@ -22,12 +22,35 @@ pub fn is_bom_undecided(head: &[u8]) -> bool {
 
 /// The encoding that `head` is marked with, and the length of the mark. Whoever expects UTF-16 needs no more
 /// evidence than the mark. With `has_nuls`, NULs are part of the text.
-pub fn marked_encoding(head: &[u8], expected: Option<Encoding>, has_nuls: bool) -> Option<(Encoding, usize)> {
+pub fn marked_encoding(
+    head: &[u8],
+    expected: Option<Encoding>,
+    has_nuls: bool,
+) -> Option<(Encoding, usize)> {
     let (mark, encoding) = MARKS.into_iter().find(|(mark, _)| head.starts_with(mark))?;
-    let unit = if encoding == Encoding::UTF_16LE { u16::from_le_bytes } else { u16::from_be_bytes };
-    let units = head[mark.len()..head.len().min(HEAD)].as_chunks().0.iter().map(|&pair| unit(pair));
-    let is_text =
-        || is_utf16_text(units.map(|unit| if has_nuls && unit == 0 { b'\n'.into() } else { unit }).collect());
+    let unit = if encoding == Encoding::UTF_16LE {
+        u16::from_le_bytes
+    } else {
+        u16::from_be_bytes
+    };
+    let units = head[mark.len()..head.len().min(HEAD)]
+        .as_chunks()
+        .0
+        .iter()
+        .map(|&pair| unit(pair));
+    let is_text = || {
+        is_utf16_text(
+            units
+                .map(|unit| {
+                    if has_nuls && unit == 0 {
+                        b'\n'.into()
+                    } else {
+                        unit
+                    }
+                })
+                .collect(),
+        )
+    };
     (!encoding.is_utf16() || expected.is_some_and(Encoding::is_utf16) || is_text())
         .then_some((encoding, mark.len()))
 }
@@ -46,7 +69,9 @@ fn is_utf16_text(mut units: Vec<u16>) -> bool {
         match letter {
             Ok('\0') => nuls += 1,
             Ok('\x07'..='\r' | '\x1A' | '\x1B' | ' '..='~') => ascii += 1,
-            Ok(..='\x7F' | '\u{E000}'..='\u{F8FF}' | '\u{FFFE}' | '\u{FFFF}') | Err(_) => unlikely += 1,
+            Ok(..='\x7F' | '\u{E000}'..='\u{F8FF}' | '\u{FFFE}' | '\u{FFFF}') | Err(_) => {
+                unlikely += 1
+            }
             Ok(_) => {}
         }
     }
@@ -71,18 +96,29 @@ pub fn unmarked_utf16(head: &[u8], is_expected: bool) -> Option<Encoding> {
     let is_control = |unit: u16| unit < 0x20 && !matches!(unit, 0x09..=0x0D | 0x1B);
     let ascii_units = |unit: fn([u8; 2]) -> u16| {
         let units = pairs.iter().map(|&pair| unit(pair));
-        if units.clone().any(is_control) { 0 } else { units.filter(|&unit| unit < 0x80).count() }
+        if units.clone().any(is_control) {
+            0
+        } else {
+            units.filter(|&unit| unit < 0x80).count()
+        }
     };
     let little = ascii_units(u16::from_le_bytes);
     let big = ascii_units(u16::from_be_bytes);
     // UTF-8 with a NUL here and there would pass too, so if it may be that, most of it must look wide.
     let may_be_utf8 = str::from_utf8(unicode::without_unfinished(sample)).is_ok()
-        && !sample.iter().any(|&byte| byte != 0 && is_control(byte.into()));
-    let (encoding, ascii) =
-        if little >= big { (Encoding::UTF_16LE, little) } else { (Encoding::UTF_16BE, big) };
+        && !sample
+            .iter()
+            .any(|&byte| byte != 0 && is_control(byte.into()));
+    let (encoding, ascii) = if little >= big {
+        (Encoding::UTF_16LE, little)
+    } else {
+        (Encoding::UTF_16BE, big)
+    };
     let has_line_end = is_expected
         && sample.len().is_multiple_of(2)
-        && pairs.iter().any(|pair| pair[..] == encoding.spell_ascii(b'\n'))
+        && pairs
+            .iter()
+            .any(|pair| pair[..] == encoding.spell_ascii(b'\n'))
         && memchr::memchr_iter(0, sample).count() * 2 >= memchr::memchr_iter(b'\n', sample).count();
     let needed = if has_line_end && (!may_be_utf8 || pairs.len() < SHORT_TEXT) {
         1

@@ -55,7 +55,10 @@ impl OffsetMap {
     /// Adds the next bytes. `gaps` are where in them the file has more, and how many.
     pub fn push(&mut self, bytes: &[u8], gaps: &[(usize, u64)]) {
         let start = self.consumed + self.unseen.len() as u64;
-        self.gaps.extend(gaps.iter().map(|&(index, length)| (start + index as u64, length)));
+        self.gaps.extend(
+            gaps.iter()
+                .map(|&(index, length)| (start + index as u64, length)),
+        );
         self.unseen.extend(bytes);
     }
 
@@ -82,17 +85,24 @@ impl OffsetMap {
 
     /// Decodes until fewer than `slack` bytes of text remain before `target`.
     fn advance(&mut self, target: u64, slack: u64) {
-        while self.text_offset.saturating_add(slack) <= target && (!self.unseen.is_empty() || self.unread > 0)
+        while self.text_offset.saturating_add(slack) <= target
+            && (!self.unseen.is_empty() || self.unread > 0)
         {
             let safe = (target - self.text_offset).saturating_sub(HELD_BACK) / GROWTH;
-            self.step(if self.unread > 0 { 0 } else { safe.clamp(1, LONGEST_STEP) as usize });
+            self.step(if self.unread > 0 {
+                0
+            } else {
+                safe.clamp(1, LONGEST_STEP) as usize
+            });
         }
     }
 
     fn step(&mut self, length: usize) {
         let input = self.unseen.as_slices().0;
         let input = &input[..length.min(input.len())];
-        let (consumed, produced, malformed) = self.decoder.decode_until_malformed(input, &mut self.scratch);
+        let (consumed, produced, malformed) = self
+            .decoder
+            .decode_until_malformed(input, &mut self.scratch);
         self.unseen.drain(..consumed);
         self.consumed += consumed as u64;
         while let Some(&(_, length)) = self.gaps.front().filter(|gap| gap.0 <= self.consumed) {

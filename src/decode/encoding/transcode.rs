@@ -32,8 +32,15 @@ pub struct Findings {
 
 impl Findings {
     pub fn new(options: &DecodeOptions) -> Arc<Self> {
-        let offsets = options.text.maps_offsets.then(|| OffsetMap::verbatim().into());
-        Arc::new(Self { encoding: OnceLock::new(), offsets, holds_plain_match: false.into() })
+        let offsets = options
+            .text
+            .maps_offsets
+            .then(|| OffsetMap::verbatim().into());
+        Arc::new(Self {
+            encoding: OnceLock::new(),
+            offsets,
+            holds_plain_match: false.into(),
+        })
     }
 }
 
@@ -78,7 +85,11 @@ impl Transcoder {
             encoding,
             terminator: encoding.spell_ascii(text.terminator),
             filter: text.line_filter.clone(),
-            holds_plain_match: if is_marked_utf16 { text.holds_plain_match.clone() } else { None },
+            holds_plain_match: if is_marked_utf16 {
+                text.holds_plain_match.clone()
+            } else {
+                None
+            },
             isa: options.isa,
             piece_size,
             spare: Mutex::default(),
@@ -117,9 +128,14 @@ impl Transcoder {
     fn next_job(&mut self) -> io::Result<Option<BlockJob>> {
         let start = self.offset;
         let piece_size = self.block_decoder.piece_size;
-        if let Some(file) = self.file.clone().filter(|file| self.head_left == 0 && start < file.size()) {
-            self.offset =
-                (start + 1).next_multiple_of(PIECES_PER_MAPPING * piece_size as u64).min(file.size());
+        if let Some(file) = self
+            .file
+            .clone()
+            .filter(|file| self.head_left == 0 && start < file.size())
+        {
+            self.offset = (start + 1)
+                .next_multiple_of(PIECES_PER_MAPPING * piece_size as u64)
+                .min(file.size());
             if self.offset == file.size() {
                 self.input = PeekReader::new(FileReader::new(file.clone(), file.size()), None);
             }
@@ -141,7 +157,10 @@ impl Transcoder {
                 let start = self.offset;
                 let Some(job) = self.next_job()? else { break };
                 let may_filter = self.head_left == 0 && !self.is_binary;
-                self.jobs.push((job, may_filter), MEMORY_PER_BYTE * (self.offset - start) as usize);
+                self.jobs.push(
+                    (job, may_filter),
+                    MEMORY_PER_BYTE * (self.offset - start) as usize,
+                );
             }
             self.blocks = self.jobs.pop().transpose()?.unwrap_or_default().into_iter();
         }
@@ -150,14 +169,18 @@ impl Transcoder {
 
     /// Returns whether there was any more.
     fn decode_more(&mut self) -> io::Result<bool> {
-        let Some(mut decoder) = self.decoder.take() else { return Ok(false) };
+        let Some(mut decoder) = self.decoder.take() else {
+            return Ok(false);
+        };
         let mut text = std::mem::take(&mut self.text).into_inner();
         text.clear();
         if let Some(block) = self.next_block()? {
             decoder.append(&block.bytes[..block.lines.start], &mut text, false);
             text.extend_from_slice(&block.text);
             decoder.append(&block.bytes[block.lines.end..], &mut text, false);
-            self.findings.holds_plain_match.fetch_or(block.holds_plain_match, Relaxed);
+            self.findings
+                .holds_plain_match
+                .fetch_or(block.holds_plain_match, Relaxed);
             if let Some(offsets) = &self.findings.offsets {
                 lock(offsets).push(&block.bytes, &block.gaps);
             }

@@ -119,7 +119,12 @@ impl Candidates {
     }
 
     #[inline(never)]
-    fn next_in_later_blocks(&mut self, filter: &mut impl Filter, chunk: Chunk, mut from: u64) -> Next {
+    fn next_in_later_blocks(
+        &mut self,
+        filter: &mut impl Filter,
+        chunk: Chunk,
+        mut from: u64,
+    ) -> Next {
         debug_assert!(self.block.start <= self.block.end && self.stretch.start <= self.stretch.end);
         if from < chunk.base {
             return Next::Unfiltered(from..chunk.base);
@@ -145,7 +150,10 @@ impl Candidates {
     fn enter_block(&mut self, isa: Isa, from: u64) {
         let words = (self.stretch.end - self.stretch.start) as usize / WORD;
         let blocks = self.stretch_blocks & u64::MAX << ((from - self.stretch.start) / BLOCK);
-        for first in set_bits(blocks).map(|block| block * BLOCK_WORDS).take_while(|&first| first < words) {
+        for first in set_bits(blocks)
+            .map(|block| block * BLOCK_WORDS)
+            .take_while(|&first| first < words)
+        {
             let masks = &self.stretch_masks[first..words.min(first + BLOCK_WORDS)];
             self.occupied = isa.occupied(masks);
             if self.occupied != 0 {
@@ -180,7 +188,8 @@ impl Candidates {
         self.stretch = chunk.base + first as u64..chunk.base + end as u64;
         self.unbroken += (words * WORD) as u64;
         if words > BLOCK_WORDS {
-            self.stretch_masks.resize(self.stretch_masks.len().max(words), 0);
+            self.stretch_masks
+                .resize(self.stretch_masks.len().max(words), 0);
             let expects_few = std::mem::take(&mut self.marked_words) as usize * SPARSE_GAP < words;
             let marks = filter.mark(bytes, &mut self.stretch_masks[..words], expects_few);
             self.stretch_blocks = marks.blocks;
@@ -188,8 +197,11 @@ impl Candidates {
             return Some(());
         }
         let masks = &mut self.masks[..words];
-        self.occupied =
-            if filter.mark(bytes, masks, false).blocks != 0 { filter.isa().occupied(masks) } else { 0 };
+        self.occupied = if filter.mark(bytes, masks, false).blocks != 0 {
+            filter.isa().occupied(masks)
+        } else {
+            0
+        };
         self.block = self.stretch.clone();
         self.stretch.start = self.stretch.end;
         Some(())

@@ -67,7 +67,11 @@ impl fmt::Display for FirstStage {
             Self::Openings(_) => out.write_str("a test of the patterns' openings"),
             Self::Samples(sampler, None) => write!(out, "sampling with {:?}", sampler.shape),
             Self::Samples(sampler, Some(_)) => {
-                write!(out, "a test of the alphabet, then sampling with {:?}", sampler.shape)
+                write!(
+                    out,
+                    "a test of the alphabet, then sampling with {:?}",
+                    sampler.shape
+                )
             }
         }
     }
@@ -90,14 +94,24 @@ impl<'t> Trial<'t> {
         alphabet: Option<Alphabet>,
         text: &'t [u8],
     ) -> Self {
-        let trial = Self { rows, openings, text: &text[..text.len().min(TRIED_TEXT)], alphabet: None };
-        let alphabet = alphabet
-            .and_then(|alphabet| Some((alphabet, trial.masks(|text, masks| alphabet.probe(text, masks))?)));
+        let trial = Self {
+            rows,
+            openings,
+            text: &text[..text.len().min(TRIED_TEXT)],
+            alphabet: None,
+        };
+        let alphabet = alphabet.and_then(|alphabet| {
+            Some((
+                alphabet,
+                trial.masks(|text, masks| alphabet.probe(text, masks))?,
+            ))
+        });
         Self { alphabet, ..trial }
     }
 
     pub fn cheapest(&self) -> FirstStage {
-        self.cheapest_below(f64::MAX).expect("some shape fits every row")
+        self.cheapest_below(f64::MAX)
+            .expect("some shape fits every row")
     }
 
     /// A stage to replace `stage`, if one is clearly cheaper.
@@ -122,7 +136,11 @@ impl<'t> Trial<'t> {
             }
         }
         for shape in Shape::all(self.rows) {
-            if self.least_costs_of(shape).iter().all(|&least| least >= limit) {
+            if self
+                .least_costs_of(shape)
+                .iter()
+                .all(|&least| least >= limit)
+            {
                 continue;
             }
             let alphabets = [None, self.alphabet.as_ref().map(|(alphabet, _)| *alphabet)];
@@ -134,7 +152,10 @@ impl<'t> Trial<'t> {
             }
         }
         match best_samples {
-            Some((shape, alphabet)) => Some(FirstStage::Samples(Sampler::new(self.rows, shape), alphabet)),
+            Some((shape, alphabet)) => Some(FirstStage::Samples(
+                Sampler::new(self.rows, shape),
+                alphabet,
+            )),
             None => best_openings.map(|openings| FirstStage::Openings(openings.into())),
         }
     }
@@ -150,10 +171,14 @@ impl<'t> Trial<'t> {
         let step = self.rows.trial_step();
         // The grams that the text is full of are in many patterns, so a part of the list finds them all. Those that it
         // has by chance grow with the list.
-        let cost_of_hits = |tried: f64| by_chance.clamp(tried, tried * step as f64).min(1.0) * HIT_COST;
+        let cost_of_hits =
+            |tried: f64| by_chance.clamp(tried, tried * step as f64).min(1.0) * HIT_COST;
         let [alone, after_alphabet] = self.least_costs_of(shape);
-        let masks = self.masks(|text, masks| Sampler::of_some(self.rows, shape, step).narrow(text, masks));
-        let Some(mut masks) = masks else { return [alone + cost_of_hits(by_chance), f64::MAX] };
+        let masks =
+            self.masks(|text, masks| Sampler::of_some(self.rows, shape, step).narrow(text, masks));
+        let Some(mut masks) = masks else {
+            return [alone + cost_of_hits(by_chance), f64::MAX];
+        };
         let alone = alone + cost_of_hits(hit_rate(&masks));
         let runs = self.alphabet.iter().flat_map(|(_, runs)| runs);
         for (mask, runs) in masks.iter_mut().zip(runs) {
@@ -165,7 +190,8 @@ impl<'t> Trial<'t> {
     /// The same two costs without the hits. No gram is looked up for a mask that the alphabet leaves empty.
     fn least_costs_of(&self, shape: Shape) -> [f64; 2] {
         let after_alphabet = self.alphabet.as_ref().map_or(f64::MAX, |(alphabet, runs)| {
-            let occupied = runs.iter().filter(|&&mask| mask != 0).count() as f64 / runs.len() as f64;
+            let occupied =
+                runs.iter().filter(|&&mask| mask != 0).count() as f64 / runs.len() as f64;
             alphabet.cost
                 + occupied * shape.least_cost()
                 + occupied.min(1.0 - occupied) * MISPREDICTION_COST / WORD as f64
@@ -211,16 +237,27 @@ impl Alphabet {
             occurs[usize::from(byte)] = true;
         }
         for byte in (0..=u8::MAX).filter(|&byte| occurs[usize::from(byte)]) {
-            letters.admit(usize::from(byte >> 4) % 8, byte, if rows.ignore_case { CASE_BIT } else { 0 });
+            letters.admit(
+                usize::from(byte >> 4) % 8,
+                byte,
+                if rows.ignore_case { CASE_BIT } else { 0 },
+            );
         }
-        Some(Self { letters, width: rows.width, isa, cost })
+        Some(Self {
+            letters,
+            width: rows.width,
+            isa,
+            cost,
+        })
     }
 
     /// Sets a bit for each of the first alignments of `bytes` at which a row may start.
     #[inline(always)]
     pub fn probe(&self, bytes: &[u8], masks: &mut [u64]) {
         self.isa.probe_nibbles(&[self.letters], bytes, masks);
-        let Some(last) = masks.len().checked_sub(1) else { return };
+        let Some(last) = masks.len().checked_sub(1) else {
+            return;
+        };
         // A bit stands for a run of `length` letters. The bytes after the last mask count as letters.
         let mut length = 1;
         while length < self.width {
@@ -278,7 +315,8 @@ impl Openings {
         openings.sort_by_key(|opening| opening.len());
         let mut buckets = [Bucket::default(); LowNibbles::BUCKETS];
         for opening in openings {
-            let growth = |bucket: &&mut Bucket| strings_in(with(**bucket, opening)) - strings_in(**bucket);
+            let growth =
+                |bucket: &&mut Bucket| strings_in(with(**bucket, opening)) - strings_in(**bucket);
             let bucket = buckets.iter_mut().min_by_key(growth)?;
             *bucket = with(*bucket, opening);
         }
@@ -290,7 +328,12 @@ impl Openings {
         }
         let admitted: u32 = buckets.into_iter().map(strings_in).sum();
         let hit_rate = f64::from(admitted) / f64::from(strings_in([u16::MAX; LowNibbles::LENGTH]));
-        Some(Self { nibbles, isa, least_cost, hit_rate })
+        Some(Self {
+            nibbles,
+            isa,
+            least_cost,
+            hit_rate,
+        })
     }
 
     /// Sets a bit for each of the first alignments of `bytes` at which a pattern may start.
@@ -302,7 +345,10 @@ impl Openings {
 /// After the end of a short opening, anything is admitted.
 fn with(bucket: Bucket, opening: &[u8]) -> Bucket {
     std::array::from_fn(|offset| {
-        bucket[offset] | opening.get(offset).map_or(u16::MAX, |byte| 1 << (byte & 0xF))
+        bucket[offset]
+            | opening
+                .get(offset)
+                .map_or(u16::MAX, |byte| 1 << (byte & 0xF))
     })
 }
 
@@ -317,19 +363,38 @@ mod tests {
     #[test]
     fn passes_just_the_runs_that_are_long_enough() {
         let mut rng = fastrand::Rng::with_seed(1);
-        for (width, isa) in (1..=32).flat_map(|width| Isa::available().map(move |isa| (width, isa))) {
+        for (width, isa) in (1..=32).flat_map(|width| Isa::available().map(move |isa| (width, isa)))
+        {
             let letters = b"aZ7\xd0";
-            let rows = Rows::at(&Vec::from_iter(letters.repeat(width).chunks(width)), 0, width, false);
-            let Some(alphabet) = Alphabet::of(&rows, isa) else { continue };
+            let rows = Rows::at(
+                &Vec::from_iter(letters.repeat(width).chunks(width)),
+                0,
+                width,
+                false,
+            );
+            let Some(alphabet) = Alphabet::of(&rows, isa) else {
+                continue;
+            };
             let text = Vec::from_iter((0..20 * WORD).map(|_| {
-                let kind = if rng.usize(..=width) == 0 { b" bz\n" } else { letters };
+                let kind = if rng.usize(..=width) == 0 {
+                    b" bz\n"
+                } else {
+                    letters
+                };
                 *rng.choice(kind).unwrap()
             }));
             let mut masks = [0; 20];
             alphabet.probe(&text, &mut masks);
             for at in 0..text.len() {
-                let is_run = text[at..].iter().take(width).all(|byte| letters.contains(byte));
-                assert_eq!(masks[at / WORD] >> (at % WORD) & 1 == 1, is_run, "{width} {isa:?} {at}");
+                let is_run = text[at..]
+                    .iter()
+                    .take(width)
+                    .all(|byte| letters.contains(byte));
+                assert_eq!(
+                    masks[at / WORD] >> (at % WORD) & 1 == 1,
+                    is_run,
+                    "{width} {isa:?} {at}"
+                );
             }
         }
     }

@@ -39,17 +39,26 @@ impl GappedFilter {
         let is_plain = |byte: &u8| {
             !skipped.contains(byte)
                 && (!ignore_case
-                    || byte.is_ascii() && case::variants(char::from(*byte)).all(|other| other.is_ascii()))
+                    || byte.is_ascii()
+                        && case::variants(char::from(*byte)).all(|other| other.is_ascii()))
         };
         let mut counts = [1u64; 256];
         for &byte in sample.iter().take(SAMPLE) {
-            counts[usize::from(if ignore_case { byte.to_ascii_uppercase() } else { byte })] += 1;
+            counts[usize::from(if ignore_case {
+                byte.to_ascii_uppercase()
+            } else {
+                byte
+            })] += 1;
         }
         let count = |byte: &u8| counts[usize::from(*byte)];
         // The first byte weighs double, since skipped bytes alone may follow it.
-        let commonness = |four: &[u8]| count(&four[0]).saturating_mul(four.iter().map(count).product());
-        let choices =
-            pattern.windows(WIDTH).take(COMPARED).enumerate().filter(|(_, four)| four.iter().all(is_plain));
+        let commonness =
+            |four: &[u8]| count(&four[0]).saturating_mul(four.iter().map(count).product());
+        let choices = pattern
+            .windows(WIDTH)
+            .take(COMPARED)
+            .enumerate()
+            .filter(|(_, four)| four.iter().all(is_plain));
         let (first, four) = choices.min_by_key(|(_, four)| commonness(four))?;
         let mut probes = std::array::from_fn(NibbleProbe::new);
         for layout in 0..8 {
@@ -63,21 +72,42 @@ impl GappedFilter {
                     probe.admit(
                         layout,
                         byte,
-                        if ignore_case && byte.is_ascii_alphabetic() { 0x20 } else { 0 },
+                        if ignore_case && byte.is_ascii_alphabetic() {
+                            0x20
+                        } else {
+                            0
+                        },
                     );
                 }
             }
         }
-        let tail = pattern[first..].iter().copied().take(COMPARED).take_while(is_plain).collect();
-        Some(Self { tail, before: first * case::growth(ignore_case), skipped, ignore_case, probes, isa })
+        let tail = pattern[first..]
+            .iter()
+            .copied()
+            .take(COMPARED)
+            .take_while(is_plain)
+            .collect();
+        Some(Self {
+            tail,
+            before: first * case::growth(ignore_case),
+            skipped,
+            ignore_case,
+            probes,
+            isa,
+        })
     }
 
     /// An offset before which no match starts, of those from `from` on, and the candidate that such a match would hold.
     pub fn next_start(&self, chunk: Chunk, from: u64) -> (u64, u64) {
         let bytes = chunk.from(from);
         let candidate = self.first_candidate(bytes);
-        let kept = (0..candidate).rev().filter(|&index| !self.skipped.contains(&bytes[index]));
-        (from + kept.take(self.before + 1).last().unwrap_or(0) as u64, from + candidate as u64)
+        let kept = (0..candidate)
+            .rev()
+            .filter(|&index| !self.skipped.contains(&bytes[index]));
+        (
+            from + kept.take(self.before + 1).last().unwrap_or(0) as u64,
+            from + candidate as u64,
+        )
     }
 
     /// The first index at which the tail may start. The last few are all taken to be such.
@@ -86,14 +116,20 @@ impl GappedFilter {
         let mut at = 0;
         loop {
             // The blocks grow, so that little is tested in vain where candidates are close.
-            let words = (bytes.len().saturating_sub(at + WIDTH) / WORD).min(BLOCK_WORDS).min(4 + at / WORD);
+            let words = (bytes.len().saturating_sub(at + WIDTH) / WORD)
+                .min(BLOCK_WORDS)
+                .min(4 + at / WORD);
             if words == 0 {
                 return at;
             }
-            if self.isa.probe_nibbles(&self.probes, &bytes[at..], &mut masks[..words]) {
+            if self
+                .isa
+                .probe_nibbles(&self.probes, &bytes[at..], &mut masks[..words])
+            {
                 for word in set_bits(self.isa.occupied(&masks[..words])) {
                     let mut passing = set_bits(masks[word]).map(|bit| at + word * WORD + bit);
-                    if let Some(index) = passing.find(|&index| self.may_hold_tail(&bytes[index..])) {
+                    if let Some(index) = passing.find(|&index| self.may_hold_tail(&bytes[index..]))
+                    {
                         return index;
                     }
                 }
@@ -103,7 +139,10 @@ impl GappedFilter {
     }
 
     fn may_hold_tail(&self, bytes: &[u8]) -> bool {
-        let kept = bytes.iter().take(COMPARED).filter(|byte| !self.skipped.contains(byte));
+        let kept = bytes
+            .iter()
+            .take(COMPARED)
+            .filter(|byte| !self.skipped.contains(byte));
         kept.zip(&self.tail).all(|(byte, expected)| {
             byte == expected || self.ignore_case && byte.eq_ignore_ascii_case(expected)
         })

@@ -64,7 +64,11 @@ impl Grams {
         // rows are no wider than one load.
         let lists_cases = ignore_case && !patterns.iter().all(|pattern| pattern.is_ascii());
         let width = shortest.min(if lists_cases { GRAM } else { WIDEST_GRAM });
-        let skipped = if lists_cases { 0 } else { most_varied_offset(patterns, shortest, width) };
+        let skipped = if lists_cases {
+            0
+        } else {
+            most_varied_offset(patterns, shortest, width)
+        };
         let rows = if lists_cases {
             Rows::in_each_case(patterns, width)
         } else {
@@ -84,14 +88,36 @@ impl Grams {
         } else {
             Openings::new(patterns.iter().map(|pattern| &pattern[skipped..]), isa)
         };
-        let stage = Trial::new(&rows, openings.as_ref(), None, &[]).cheapest().into();
-        let choice = ChosenStage { stage, look_ups: 0, interval: FIRST_REVIEW }.into();
-        Self { skipped, rows, openings, alphabet: OnceLock::new(), choice, row_hash, row_filter, tails }
+        let stage = Trial::new(&rows, openings.as_ref(), None, &[])
+            .cheapest()
+            .into();
+        let choice = ChosenStage {
+            stage,
+            look_ups: 0,
+            interval: FIRST_REVIEW,
+        }
+        .into();
+        Self {
+            skipped,
+            rows,
+            openings,
+            alphabet: OnceLock::new(),
+            choice,
+            row_hash,
+            row_filter,
+            tails,
+        }
     }
 
     /// How many bytes past an alignment the filter reads, with any first stage.
     pub fn margin(&self) -> usize {
-        self.skipped + self.rows.width + if self.tails.is_some() { LONGEST_TAIL + 1 } else { GRAM }
+        self.skipped
+            + self.rows.width
+            + if self.tails.is_some() {
+                LONGEST_TAIL + 1
+            } else {
+                GRAM
+            }
     }
 
     /// Whether the filter reads so little of the text that it is faster than going from one delimiter to the next.
@@ -128,7 +154,8 @@ impl Grams {
         let mut choice = self.choice();
         choice.look_ups += look_ups as u64;
         // A review takes about so many look-ups' time for each row that it tries.
-        let is_due = choice.look_ups >= choice.interval + 256 * self.rows.len().min(TRIED_PATTERNS) as u64
+        let is_due = choice.look_ups
+            >= choice.interval + 256 * self.rows.len().min(TRIED_PATTERNS) as u64
             && sample_size >= SMALLEST_SAMPLE;
         if is_due {
             choice.look_ups = 0;
@@ -146,13 +173,22 @@ impl Grams {
         for first in (0..masks.len()).step_by(BLOCK_WORDS) {
             let block = &masks[first..masks.len().min(first + BLOCK_WORDS)];
             for word in set_bits(isa.occupied(block)).map(|index| first + index) {
-                listed += list_bits(take(&mut masks[word]), (word * WORD) as u32, &mut hits[listed..]);
+                listed += list_bits(
+                    take(&mut masks[word]),
+                    (word * WORD) as u32,
+                    &mut hits[listed..],
+                );
                 if listed > BATCH - WORD {
                     self.confirm(isa, &hits[..take(&mut listed)], bytes, masks, &mut counts);
                     if counts.are_mostly_matches() {
-                        let rest: usize =
-                            masks[word + 1..].iter().map(|mask| mask.count_ones() as usize).sum();
-                        return Counts { hits: counts.hits + rest, passed: counts.passed + rest };
+                        let rest: usize = masks[word + 1..]
+                            .iter()
+                            .map(|mask| mask.count_ones() as usize)
+                            .sum();
+                        return Counts {
+                            hits: counts.hits + rest,
+                            passed: counts.passed + rest,
+                        };
                     }
                 }
             }
@@ -163,7 +199,14 @@ impl Grams {
 
     /// Marks those of `hits` that pass the later stages.
     #[inline(never)]
-    fn confirm(&self, isa: Isa, hits: &[u32], bytes: &[u8], masks: &mut [u64], counts: &mut Counts) {
+    fn confirm(
+        &self,
+        isa: Isa,
+        hits: &[u32],
+        bytes: &[u8],
+        masks: &mut [u64],
+        counts: &mut Counts,
+    ) {
         counts.hits += hits.len();
         counts.passed += isa.with_features(
             #[inline(always)]
@@ -177,9 +220,18 @@ impl Grams {
 
     /// Returns how many pass.
     #[inline(always)]
-    fn confirm_with<const LOADS: usize>(&self, hits: &[u32], bytes: &[u8], masks: &mut [u64]) -> usize {
+    fn confirm_with<const LOADS: usize>(
+        &self,
+        hits: &[u32],
+        bytes: &[u8],
+        masks: &mut [u64],
+    ) -> usize {
         let hash = |at: usize| self.row_hash.of_whole::<LOADS>(bytes, at);
-        let next = |at: usize| bytes[at + self.rows.width..].first_chunk().expect("within the margin");
+        let next = |at: usize| {
+            bytes[at + self.rows.width..]
+                .first_chunk()
+                .expect("within the margin")
+        };
         let mut count = 0;
         for hits in hits.chunks(WORD) {
             let each_of = |passed: u64| set_bits(passed).map(|index| (index, hits[index] as usize));
@@ -248,10 +300,17 @@ fn most_varied_offset(patterns: &[&[u8]], shortest: usize, width: usize) -> usiz
         }
         occurs.iter().filter(|&&occurs| occurs).count().ilog2()
     };
-    let columns: Vec<u32> =
-        (0..if shortest > width { shortest.min(FURTHEST) } else { 0 }).map(variety).collect();
+    let columns: Vec<u32> = (0..if shortest > width {
+        shortest.min(FURTHEST)
+    } else {
+        0
+    })
+        .map(variety)
+        .collect();
     let windows = columns.windows(width).enumerate().rev();
-    windows.max_by_key(|(_, window)| window.iter().sum::<u32>()).map_or(0, |(offset, _)| offset)
+    windows
+        .max_by_key(|(_, window)| window.iter().sum::<u32>())
+        .map_or(0, |(offset, _)| offset)
 }
 
 #[cfg(test)]
@@ -262,12 +321,18 @@ mod tests {
     #[test]
     fn no_first_stage_loses_a_match() {
         let mut rng = fastrand::Rng::with_seed(1);
-        for (shortest, ignore_case) in (1..=40).flat_map(|length| [(length, false), (length, true)]) {
+        for (shortest, ignore_case) in (1..=40).flat_map(|length| [(length, false), (length, true)])
+        {
             let mut text: Vec<u8> = (0..4200).map(|_| *rng.choice(b"ACGT").unwrap()).collect();
-            let starts: Vec<usize> = (0..60).map(|_| rng.usize(..3840)).chain([0, 3839]).collect();
+            let starts: Vec<usize> = (0..60)
+                .map(|_| rng.usize(..3840))
+                .chain([0, 3839])
+                .collect();
             let patterns: Vec<Vec<u8>> = starts
                 .iter()
-                .map(|&start| text[start..][..shortest + rng.usize(..24).saturating_sub(4)].to_vec())
+                .map(|&start| {
+                    text[start..][..shortest + rng.usize(..24).saturating_sub(4)].to_vec()
+                })
                 .collect();
             let patterns = Vec::from_iter(patterns.iter().map(Vec::as_slice));
             // Bytes of no pattern adjoin the matches.
@@ -288,17 +353,22 @@ mod tests {
                 let mut shapes = Shape::all(&grams.rows);
                 shapes.truncate(if isa == Isa::best() { usize::MAX } else { 1 });
                 let samples = shapes.into_iter().flat_map(|shape| {
-                    [None, Alphabet::of(&grams.rows, isa)]
-                        .map(|alphabet| FirstStage::Samples(Sampler::new(&grams.rows, shape), alphabet))
+                    [None, Alphabet::of(&grams.rows, isa)].map(|alphabet| {
+                        FirstStage::Samples(Sampler::new(&grams.rows, shape), alphabet)
+                    })
                 });
-                for stage in
-                    samples.chain(grams.openings.map(|openings| FirstStage::Openings(openings.into())))
-                {
+                for stage in samples.chain(
+                    grams
+                        .openings
+                        .map(|openings| FirstStage::Openings(openings.into())),
+                ) {
                     grams.choice().stage = stage.into();
                     let mut masks = [0; 60];
                     assert!(grams.mark(isa, &text[..3840 + grams.margin()], &mut masks));
                     assert!(
-                        starts.iter().all(|start| masks[start / WORD] >> (start % WORD) & 1 == 1),
+                        starts
+                            .iter()
+                            .all(|start| masks[start / WORD] >> (start % WORD) & 1 == 1),
                         "{shortest}"
                     );
                 }
@@ -309,11 +379,16 @@ mod tests {
     #[test]
     fn a_long_list_in_a_small_alphabet_passes_little() {
         let mut rng = fastrand::Rng::with_seed(1);
-        for (alphabet, prefix, length) in [(&b"ACGT"[..], 0, 21), (b"01", 0, 64), (b"0123456789", 200, 12)] {
+        for (alphabet, prefix, length) in [
+            (&b"ACGT"[..], 0, 21),
+            (b"01", 0, 64),
+            (b"0123456789", 200, 12),
+        ] {
             let mut random =
                 |count: usize| Vec::from_iter((0..count).map(|_| *rng.choice(alphabet).unwrap()));
-            let patterns: Vec<Vec<u8>> =
-                (0..20_000).map(|_| [vec![alphabet[0]; prefix], random(length)].concat()).collect();
+            let patterns: Vec<Vec<u8>> = (0..20_000)
+                .map(|_| [vec![alphabet[0]; prefix], random(length)].concat())
+                .collect();
             let grams = Grams::new(
                 &Vec::from_iter(patterns.iter().map(Vec::as_slice)),
                 prefix + length,
@@ -321,8 +396,15 @@ mod tests {
                 Isa::best(),
             );
             let mut masks = [0; 1000];
-            grams.mark(Isa::best(), &random(1000 * WORD + grams.margin()), &mut masks);
-            assert!(masks.iter().map(|mask| mask.count_ones()).sum::<u32>() < 640, "{length}");
+            grams.mark(
+                Isa::best(),
+                &random(1000 * WORD + grams.margin()),
+                &mut masks,
+            );
+            assert!(
+                masks.iter().map(|mask| mask.count_ones()).sum::<u32>() < 640,
+                "{length}"
+            );
         }
     }
 }

@@ -34,17 +34,24 @@ impl LengthGroups {
     /// The filter for non-empty `patterns`. If case is ignored, each letter must be in its shortest variant.
     pub fn new(patterns: &PatternList, ignore_case: bool, isa: Isa) -> Self {
         let mut patterns = Vec::from_iter(patterns.iter());
-        let long_variants =
-            if ignore_case { LongVariants::of(patterns.iter().copied()) } else { LongVariants::default() };
+        let long_variants = if ignore_case {
+            LongVariants::of(patterns.iter().copied())
+        } else {
+            LongVariants::default()
+        };
         let mut groups = Vec::new();
         let mut margin = 0;
         while let Some(shortest) = patterns.iter().map(|pattern| pattern.len()).min() {
             let next_group = next_group_length(&patterns, shortest, isa);
-            let longer = patterns.extract_if(.., |pattern| pattern.len() >= next_group).collect();
+            let longer = patterns
+                .extract_if(.., |pattern| pattern.len() >= next_group)
+                .collect();
             let members = std::mem::replace(&mut patterns, longer);
             if members.len() <= FEW && isa.lookup_width().is_some() {
                 let probes = nibble_probes(&members, shortest, ignore_case);
-                margin = probes.iter().fold(margin, |margin, probe| margin.max(probe.offset));
+                margin = probes
+                    .iter()
+                    .fold(margin, |margin, probe| margin.max(probe.offset));
                 groups.push(Group::Few(probes));
             } else {
                 let grams = Grams::new(&members, shortest, ignore_case, isa);
@@ -52,7 +59,12 @@ impl LengthGroups {
                 groups.push(Group::Many(grams.into()));
             }
         }
-        Self { isa, groups, margin: margin + long_variants.extra_margin(), long_variants }
+        Self {
+            isa,
+            groups,
+            margin: margin + long_variants.extra_margin(),
+            long_variants,
+        }
     }
 
     /// Whether the filter is faster than going from one delimiter to the next.
@@ -73,7 +85,13 @@ impl LengthGroups {
 
 /// The length from which patterns are left to a later group. Each group costs a pass over the text.
 fn next_group_length(patterns: &[&[u8]], shortest: usize, isa: Isa) -> usize {
-    let few_are_short = || patterns.iter().filter(|pattern| pattern.len() < Grams::LONG).count() <= FEW;
+    let few_are_short = || {
+        patterns
+            .iter()
+            .filter(|pattern| pattern.len() < Grams::LONG)
+            .count()
+            <= FEW
+    };
     match shortest {
         1 | 2 => shortest + 1,
         _ if Openings::suit(patterns, isa) => usize::MAX,
@@ -128,7 +146,11 @@ pub fn nibble_probes(patterns: &[&[u8]], shortest: usize, ignore_case: bool) -> 
     let mut probes: Vec<_> = (0..shortest.min(NEAR)).map(NibbleProbe::new).collect();
     for (index, pattern) in sorted.iter().enumerate() {
         let bucket = index * BUCKETS / sorted.len();
-        let free_bits = if ignore_case { case::free_bits(pattern) } else { Vec::new() };
+        let free_bits = if ignore_case {
+            case::free_bits(pattern)
+        } else {
+            Vec::new()
+        };
         for probe in &mut probes {
             let free = *free_bits.get(probe.offset).unwrap_or(&0);
             probe.admit(bucket, pattern[probe.offset], free);
@@ -136,8 +158,11 @@ pub fn nibble_probes(patterns: &[&[u8]], shortest: usize, ignore_case: bool) -> 
     }
     // Where the patterns differ most, so does the text: that skips shared prefixes and UTF-8 lead bytes.
     let variety = |offset: usize| {
-        let mut bytes: Vec<u8> =
-            patterns.iter().map(|pattern| pattern[offset]).filter(|&b| b < 0xC0).collect();
+        let mut bytes: Vec<u8> = patterns
+            .iter()
+            .map(|pattern| pattern[offset])
+            .filter(|&b| b < 0xC0)
+            .collect();
         bytes.sort_unstable();
         bytes.dedup();
         bytes.len()
@@ -145,7 +170,10 @@ pub fn nibble_probes(patterns: &[&[u8]], shortest: usize, ignore_case: bool) -> 
     probes.sort_by_cached_key(|probe| Reverse(variety(probe.offset)));
     // In a small alphabet, such as DNA's, each position rules out less.
     let mut alphabet = [false; 256];
-    for &byte in patterns.iter().flat_map(|pattern| pattern.iter().take(NEAR)) {
+    for &byte in patterns
+        .iter()
+        .flat_map(|pattern| pattern.iter().take(NEAR))
+    {
         alphabet[usize::from(byte)] = true;
     }
     let is_small = alphabet.iter().filter(|&&occurs| occurs).count() <= SMALL_ALPHABET;

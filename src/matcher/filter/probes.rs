@@ -44,12 +44,19 @@ pub struct ProbePlan {
 
 impl ProbePlan {
     pub fn exact(bytes: &[u8]) -> Arc<Self> {
-        Arc::new(Self { bytes: bytes.to_vec(), ..Self::default() })
+        Arc::new(Self {
+            bytes: bytes.to_vec(),
+            ..Self::default()
+        })
     }
 
     pub fn probe(&self, offset: usize) -> Probe {
         let mask = !self.free_bits.get(offset).unwrap_or(&0);
-        Probe { offset, mask, value: self.bytes[offset] & mask }
+        Probe {
+            offset,
+            mask,
+            value: self.bytes[offset] & mask,
+        }
     }
 }
 
@@ -153,15 +160,27 @@ impl Probes {
             counts[usize::from(byte)] += 1;
         }
         let frequency = |offset: usize| match self.plan.probe(offset) {
-            Probe { mask: u8::MAX, value, .. } => counts[usize::from(value)],
-            probe => (0..=u8::MAX).filter(|&b| probe.passes(b)).map(|b| counts[usize::from(b)]).sum(),
+            Probe {
+                mask: u8::MAX,
+                value,
+                ..
+            } => counts[usize::from(value)],
+            probe => (0..=u8::MAX)
+                .filter(|&b| probe.passes(b))
+                .map(|b| counts[usize::from(b)])
+                .sum(),
         };
         let near = 0..self.plan.bytes.len().min(NEAR);
-        let first = near.clone().min_by_key(|&offset| frequency(offset)).unwrap_or(0);
+        let first = near
+            .clone()
+            .min_by_key(|&offset| frequency(offset))
+            .unwrap_or(0);
         // Neighbouring bytes tend to come together, so a neighbour tells less than its frequency suggests.
-        let second = near.filter(|&offset| offset != first).min_by_key(|&offset| {
-            (u32::from(frequency(offset)) + 1) * if offset.abs_diff(first) == 1 { 2 } else { 1 }
-        });
+        let second = near
+            .filter(|&offset| offset != first)
+            .min_by_key(|&offset| {
+                (u32::from(frequency(offset)) + 1) * if offset.abs_diff(first) == 1 { 2 } else { 1 }
+            });
         self.chosen[0] = self.plan.probe(first);
         self.count = 1;
         self.sampled = true;
@@ -177,7 +196,9 @@ impl Probes {
 
     /// Tests `offset` too, in place of the oldest probe if there is no room. Returns whether that is new.
     fn add(&mut self, offset: usize) -> bool {
-        let is_new = self.chosen[..self.count].iter().all(|probe| probe.offset != offset);
+        let is_new = self.chosen[..self.count]
+            .iter()
+            .all(|probe| probe.offset != offset);
         if is_new {
             if self.count == MAX_PROBES {
                 self.chosen.rotate_left(1);
@@ -230,7 +251,10 @@ impl Filter for Probes {
         self.was_cut_short = margin < self.margin;
         if self.was_cut_short {
             count = 0;
-            for probe in self.chosen[..self.count].iter().filter(|probe| probe.offset <= margin) {
+            for probe in self.chosen[..self.count]
+                .iter()
+                .filter(|probe| probe.offset <= margin)
+            {
                 fitting[count] = *probe;
                 count += 1;
             }
@@ -265,13 +289,14 @@ impl WholeProbes {
     /// `None` unless one probe for each byte passes exactly the pattern's spellings.
     pub fn new(plan: &ProbePlan, isa: Isa) -> Option<Self> {
         // Beyond ASCII, a probe's free bits let other characters through.
-        (plan.bytes.len() <= MAX_PROBES && (plan.free_bits.is_empty() || plan.bytes.is_ascii())).then(|| {
-            Self {
-                probes: (0..plan.bytes.len()).map(|offset| plan.probe(offset)).collect(),
+        (plan.bytes.len() <= MAX_PROBES && (plan.free_bits.is_empty() || plan.bytes.is_ascii()))
+            .then(|| Self {
+                probes: (0..plan.bytes.len())
+                    .map(|offset| plan.probe(offset))
+                    .collect(),
                 long_variants: plan.long_variants.clone(),
                 isa,
-            }
-        })
+            })
     }
 
     /// The length of a match.

@@ -29,10 +29,18 @@ pub enum QuickResult<M = usize> {
 impl QuickFilter {
     pub fn new(pattern: &[u8], isa: Isa) -> Self {
         // The two bytes that are rarest in usual text, and one far from them.
-        let rare = Pair::new(pattern).map_or([0, 0], |pair| [pair.index1(), pair.index2()].map(usize::from));
+        let rare = Pair::new(pattern).map_or([0, 0], |pair| {
+            [pair.index1(), pair.index2()].map(usize::from)
+        });
         let distance = |offset: &usize| offset.abs_diff(rare[0]).min(offset.abs_diff(rare[1]));
-        let third = [0, pattern.len() / 2, pattern.len() - 1].into_iter().max_by_key(distance).unwrap_or(0);
-        Self { probes: ThreeProbes::new(pattern, [rare[0], rare[1], third]), isa }
+        let third = [0, pattern.len() / 2, pattern.len() - 1]
+            .into_iter()
+            .max_by_key(distance)
+            .unwrap_or(0);
+        Self {
+            probes: ThreeProbes::new(pattern, [rare[0], rare[1], third]),
+            isa,
+        }
     }
 
     pub fn isa(&self) -> Isa {
@@ -41,7 +49,13 @@ impl QuickFilter {
 
     /// Looks for a match at or after `from`. `spent` is the cost of the candidates in `text` so far.
     #[inline(always)]
-    pub fn find(&self, pattern: &[u8], text: &[u8], mut from: usize, spent: &mut usize) -> QuickResult {
+    pub fn find(
+        &self,
+        pattern: &[u8],
+        text: &[u8],
+        mut from: usize,
+        spent: &mut usize,
+    ) -> QuickResult {
         while *spent <= FIRST_ALLOWANCE + from {
             let rest = &text[from..];
             let passing = if let [only] = *pattern {
@@ -49,10 +63,15 @@ impl QuickFilter {
             } else {
                 self.isa.first_passing(&self.probes, rest)
             };
-            let Some(index) = passing else { return QuickResult::NoMatch };
+            let Some(index) = passing else {
+                return QuickResult::NoMatch;
+            };
             // The probes have seen all of a short pattern.
-            let agreed =
-                if pattern.len() <= 3 { pattern.len() } else { common_prefix(&rest[index..], pattern) };
+            let agreed = if pattern.len() <= 3 {
+                pattern.len()
+            } else {
+                common_prefix(&rest[index..], pattern)
+            };
             *spent += CANDIDATE_COST + agreed;
             if agreed == pattern.len() {
                 return QuickResult::Match(from + index);

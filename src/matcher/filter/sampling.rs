@@ -11,7 +11,9 @@
 //! with each value of those bits.
 
 use crate::matcher::case;
-use crate::matcher::vector::{FOLLOWER_BITS, GRAM, GramHash, GramTable, WIDEST_GRAM, gram_at, set_bits};
+use crate::matcher::vector::{
+    FOLLOWER_BITS, GRAM, GramHash, GramTable, WIDEST_GRAM, gram_at, set_bits,
+};
 
 /// A shape is tried with this many of the patterns.
 pub const TRIED_PATTERNS: usize = 16 << 10;
@@ -34,8 +36,13 @@ impl Rows {
     pub fn at(patterns: &[&[u8]], skipped: usize, width: usize, ignore_case: bool) -> Self {
         let mut bytes = Vec::with_capacity(patterns.len() * width + GRAM);
         let mut followers = Vec::new();
-        for (row, rest) in patterns.iter().map(|pattern| pattern[skipped..].split_at(width)) {
-            let values = rest.first().map_or(u8::MAX, |byte| 1 << (byte % (1 << FOLLOWER_BITS)));
+        for (row, rest) in patterns
+            .iter()
+            .map(|pattern| pattern[skipped..].split_at(width))
+        {
+            let values = rest
+                .first()
+                .map_or(u8::MAX, |byte| 1 << (byte % (1 << FOLLOWER_BITS)));
             match followers.last_mut() {
                 // Patterns come sorted, and words that start alike would make the tables several times too large.
                 Some(last) if bytes.ends_with(row) => *last |= values,
@@ -51,7 +58,10 @@ impl Rows {
     /// One row for each way to write a pattern's start. `width` is at most that of a load.
     pub fn in_each_case(patterns: &[&[u8]], width: usize) -> Self {
         let mut bytes = Vec::with_capacity(patterns.len() * width + GRAM);
-        for gram in patterns.iter().flat_map(|pattern| case::case_openings(pattern, width)) {
+        for gram in patterns
+            .iter()
+            .flat_map(|pattern| case::case_openings(pattern, width))
+        {
             bytes.extend(&gram.to_le_bytes()[..width]);
         }
         Self::new(bytes, Vec::new(), width, true)
@@ -59,15 +69,23 @@ impl Rows {
 
     fn new(mut bytes: Vec<u8>, followers: Vec<u8>, width: usize, ignore_case: bool) -> Self {
         let mut counts = [0.0f64; 256];
-        let some_rows = bytes.chunks(width).step_by((bytes.len() / width).div_ceil(256));
+        let some_rows = bytes
+            .chunks(width)
+            .step_by((bytes.len() / width).div_ceil(256));
         for &byte in some_rows.flatten() {
             counts[usize::from(byte)] += 1.0;
         }
         // The share of pairs of bytes that are equal.
-        let collisions =
-            counts.iter().map(|count| count * count).sum::<f64>() / counts.iter().sum::<f64>().powi(2);
+        let collisions = counts.iter().map(|count| count * count).sum::<f64>()
+            / counts.iter().sum::<f64>().powi(2);
         bytes.extend([0; GRAM]);
-        Self { padded: bytes, followers, width, ignore_case, entropy: -collisions.log2() }
+        Self {
+            padded: bytes,
+            followers,
+            width,
+            ignore_case,
+            entropy: -collisions.log2(),
+        }
     }
 
     pub fn len(&self) -> usize {
@@ -115,19 +133,32 @@ impl Shape {
     pub fn all(rows: &Rows) -> Vec<Self> {
         let row_width = rows.width;
         let mut shapes = Vec::new();
-        for stride in GramTable::STRIDES.into_iter().filter(|&stride| stride <= row_width) {
+        for stride in GramTable::STRIDES
+            .into_iter()
+            .filter(|&stride| stride <= row_width)
+        {
             let room = row_width + 1 - stride;
             for width in [GRAM, 2 * GRAM, WIDEST_GRAM].map(|width| width.min(room)) {
                 // Lists of addresses and paths start alike, so the end of a row comes first.
                 for offset in [room - width, (room - width) / 2, 0] {
-                    let shape = Self { offset, width, stride, has_follower: false };
+                    let shape = Self {
+                        offset,
+                        width,
+                        stride,
+                        has_follower: false,
+                    };
                     if !shapes.contains(&shape) {
                         shapes.push(shape);
                     }
                 }
             }
             if room < GRAM && !rows.followers.is_empty() {
-                shapes.push(Self { offset: 0, width: room, stride, has_follower: true });
+                shapes.push(Self {
+                    offset: 0,
+                    width: room,
+                    stride,
+                    has_follower: true,
+                });
             }
         }
         shapes
@@ -142,7 +173,11 @@ impl Shape {
     /// The shape's cost for each byte of text, without what its hits cost.
     pub fn least_cost(self) -> f64 {
         let extra_loads = EXTRA_LOAD_COST * (GramHash::new(self.width, false).loads() - 1) as f64;
-        let second_entry = if GramTable::tests_twice(self.stride) { SECOND_ENTRY_COST } else { 0.0 };
+        let second_entry = if GramTable::tests_twice(self.stride) {
+            SECOND_ENTRY_COST
+        } else {
+            0.0
+        };
         (1.0 + extra_loads + second_entry) / self.stride as f64
     }
 }
@@ -162,12 +197,29 @@ impl Sampler {
     /// A sampler of every `step`th row.
     pub fn of_some(rows: &Rows, shape: Shape, step: usize) -> Self {
         let count = rows.len().div_ceil(step);
-        let size = (count * ENTRIES_PER_ROW).min(CACHED_ENTRIES).max(count * FEWEST_ENTRIES_PER_ROW);
-        let Shape { offset, width, stride, has_follower } = shape;
-        let hash = if has_follower { GramHash::with_follower } else { GramHash::new };
+        let size = (count * ENTRIES_PER_ROW)
+            .min(CACHED_ENTRIES)
+            .max(count * FEWEST_ENTRIES_PER_ROW);
+        let Shape {
+            offset,
+            width,
+            stride,
+            has_follower,
+        } = shape;
+        let hash = if has_follower {
+            GramHash::with_follower
+        } else {
+            GramHash::new
+        };
         let mut table = GramTable::new(size, hash(width, rows.ignore_case), stride);
-        let starts = (0..rows.len()).step_by(step).map(|row| row * rows.width + offset);
-        table.add(&rows.padded, starts.clone(), stride - usize::from(has_follower));
+        let starts = (0..rows.len())
+            .step_by(step)
+            .map(|row| row * rows.width + offset);
+        table.add(
+            &rows.padded,
+            starts.clone(),
+            stride - usize::from(has_follower),
+        );
         if has_follower {
             for (start, &followers) in starts.zip(rows.followers.iter().step_by(step)) {
                 let gram = gram_at(&rows.padded[start + stride - 1..][..width], 0);
@@ -182,6 +234,7 @@ impl Sampler {
     /// Clears bits for the first alignments of `bytes`, where no row can start.
     #[inline(always)]
     pub fn narrow(&self, bytes: &[u8], masks: &mut [u64]) {
-        self.table.narrow(&bytes[self.shape.offset + self.shape.stride - 1..], masks);
+        self.table
+            .narrow(&bytes[self.shape.offset + self.shape.stride - 1..], masks);
     }
 }

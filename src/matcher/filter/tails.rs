@@ -69,8 +69,9 @@ impl Tails {
 
     #[inline(always)]
     pub fn may_follow(&self, row_hash: u64, next: &TailBytes) -> bool {
-        set_bits(self.lengths_after(row_hash).into())
-            .fold(false, |any, length| any | self.wholes.may_hold(self.hash_with(row_hash, next, length)))
+        set_bits(self.lengths_after(row_hash).into()).fold(false, |any, length| {
+            any | self.wholes.may_hold(self.hash_with(row_hash, next, length))
+        })
     }
 
     #[inline(always)]
@@ -112,7 +113,10 @@ impl Bloom {
     /// An empty filter for about `count` hashes, whose high bits must be the good ones.
     pub fn new(count: usize) -> Self {
         let words = (count * BITS_PER_HASH / 64).next_power_of_two().max(512);
-        Self { words: vec![0; words], shift: 64 - words.ilog2() }
+        Self {
+            words: vec![0; words],
+            shift: 64 - words.ilog2(),
+        }
     }
 
     pub fn add(&mut self, hash: u64) {

@@ -36,7 +36,12 @@ impl DelimitedProposer {
         if special.is_some_and(|at| memchr::memchr2(first, second, &bytes[at..]).is_some()) {
             return None;
         }
-        Some(Self { delimiters, lengths, may_end_in_suffix: special.is_some(), isa })
+        Some(Self {
+            delimiters,
+            lengths,
+            may_end_in_suffix: special.is_some(),
+            isa,
+        })
     }
 
     /// Proposes a batch of pieces from `from` on, and returns the offset before which all have been proposed.
@@ -55,11 +60,19 @@ impl DelimitedProposer {
         // The index at which the piece starts whose end has not been seen yet.
         let mut open = 0;
         for (block, block_start) in bytes.chunks(BLOCK).zip((0..).step_by(BLOCK)) {
-            for (marks, word_start) in self.mark(block).into_iter().zip((block_start..).step_by(WORD)) {
+            for (marks, word_start) in self
+                .mark(block)
+                .into_iter()
+                .zip((block_start..).step_by(WORD))
+            {
                 let after_last = |marks: u64| word_start + WORD - marks.leading_zeros() as usize;
                 for bit in set_bits(marks & !closely_after(marks, *self.lengths.start())) {
                     let earlier = marks & ((1 << bit) - 1);
-                    let start = if earlier == 0 { open } else { after_last(earlier) };
+                    let start = if earlier == 0 {
+                        open
+                    } else {
+                        after_last(earlier)
+                    };
                     self.propose_piece(
                         table,
                         &bytes[start..word_start + bit],
@@ -93,7 +106,11 @@ impl DelimitedProposer {
         let (words, tail) = block.as_chunks::<WORD>();
         for delimiter in self.delimiters.bytes {
             let mut own = [0; BLOCK / WORD];
-            if self.isa.probe(&[Probe::exact(0, delimiter)], block, &mut own[..words.len()]) {
+            if self.isa.probe(
+                &[Probe::exact(0, delimiter)],
+                block,
+                &mut own[..words.len()],
+            ) {
                 for (all, own) in marks.iter_mut().zip(own) {
                     *all |= own;
                 }
@@ -130,7 +147,13 @@ impl DelimitedProposer {
 
     /// Proposes `text` with its optional suffix, and then without.
     #[inline(always)]
-    fn propose_ends(&self, table: &PatternTable, text: &[u8], offset: u64, proposals: &mut Vec<Proposal>) {
+    fn propose_ends(
+        &self,
+        table: &PatternTable,
+        text: &[u8],
+        offset: u64,
+        proposals: &mut Vec<Proposal>,
+    ) {
         let has_suffix = text.last() == Some(&self.delimiters.optional_suffix);
         if self.lengths.contains(&text.len()) && (!has_suffix || self.may_end_in_suffix) {
             proposals.push(table.propose(text, offset));

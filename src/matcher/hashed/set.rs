@@ -10,7 +10,9 @@ use crate::debug;
 use crate::matcher::finder::Find;
 use crate::matcher::list::PatternId;
 use crate::matcher::unicode::{self, Utf8Start};
-use crate::matcher::{AnyStart, Chunk, Extent, Finder, Isa, Literals, PatternList, Setup, Span, Want};
+use crate::matcher::{
+    AnyStart, Chunk, Extent, Finder, Isa, Literals, PatternList, Setup, Span, Want,
+};
 use std::collections::BTreeSet;
 use std::sync::{Arc, OnceLock};
 
@@ -42,16 +44,27 @@ impl HashedSet {
         let least = match setup.extent {
             Extent::Delimited(_) => setup.hashes_from / 8,
             _ if patterns.len() < setup.hashes_from => return false,
-            Extent::Anywhere if distinct_lengths(patterns).len() > 4 => setup.hashes_from.saturating_mul(2),
+            Extent::Anywhere if distinct_lengths(patterns).len() > 4 => {
+                setup.hashes_from.saturating_mul(2)
+            }
             Extent::Anywhere | Extent::Words => setup.hashes_from,
         };
         patterns.len() >= least && !patterns.joined().is_empty()
     }
 
     pub fn new(patterns: Arc<PatternList>, setup: Setup) -> Self {
-        let Setup { isa, extent, run_jobs, .. } = setup;
+        let Setup {
+            isa,
+            extent,
+            run_jobs,
+            ..
+        } = setup;
         let mut lengths = distinct_lengths(&patterns);
-        let only_length = if let [only] = lengths[..] { Some(only) } else { None };
+        let only_length = if let [only] = lengths[..] {
+            Some(only)
+        } else {
+            None
+        };
         let table = PatternTable::new(patterns, only_length, setup);
         lengths.retain(|&length| length > 0);
         let patterns = &table.patterns;
@@ -72,7 +85,14 @@ impl HashedSet {
             Some(delimited) => Proposer::Delimited(delimited),
             None => Proposer::Starts(StartProposer::new(&table, &lengths, jobs, setup).into()),
         };
-        Self { table, proposer, fallback: OnceLock::new(), longest, extent, isa }
+        Self {
+            table,
+            proposer,
+            fallback: OnceLock::new(),
+            longest,
+            extent,
+            isa,
+        }
     }
 
     pub fn longest_match(&self) -> usize {
@@ -80,7 +100,11 @@ impl HashedSet {
     }
 
     pub fn id_of(&self, pattern: &[u8]) -> Option<PatternId> {
-        if pattern.is_empty() { None } else { self.table.find(pattern) }
+        if pattern.is_empty() {
+            None
+        } else {
+            self.table.find(pattern)
+        }
     }
 
     #[cfg(test)]
@@ -97,7 +121,10 @@ impl HashedSet {
             Utf8Start::Char(next) if self.extent != Extent::Anywhere => !unicode::is_word(next),
             _ => true,
         };
-        let setup = Setup { may_precede: &may_precede, ..Setup::plain(self.isa) };
+        let setup = Setup {
+            may_precede: &may_precede,
+            ..Setup::plain(self.isa)
+        };
         Literals::new(&self.table.patterns, false, setup)
     }
 }
@@ -113,7 +140,10 @@ fn distinct_lengths(patterns: &PatternList) -> Vec<usize> {
             }
         }
     }
-    (0..short.len()).filter(|&length| short[length]).chain(long).collect()
+    (0..short.len())
+        .filter(|&length| short[length])
+        .chain(long)
+        .collect()
 }
 
 /// The trie takes less time for so many bytes of text than a look-up does, and for a match less than so many look-ups.
@@ -166,7 +196,9 @@ impl HashedFinder<'_> {
         self.current = 0;
         chunk.get(from)?;
         if self.memory.work > self.allowance {
-            debug::note!("hash table: a trie takes over, since look-ups cost too much in this text");
+            debug::note!(
+                "hash table: a trie takes over, since look-ups cost too much in this text"
+            );
             let mut finder = self.set.fallback().finder(self.want);
             finder.restart(from);
             self.by_trie = Some(finder);
@@ -179,8 +211,12 @@ impl HashedFinder<'_> {
             }
         };
         table.keep_matches(&mut self.matches, |span| chunk.slice(span.start..span.end));
-        let starts = self.matches.chunk_by(|a, b| a.span.start == b.span.start).count() as u64;
-        self.allowance += (self.examined - from).div_ceil(TEXT_BYTES_PER_LOOKUP) + LOOKUPS_PER_MATCH * starts;
+        let starts = self
+            .matches
+            .chunk_by(|a, b| a.span.start == b.span.start)
+            .count() as u64;
+        self.allowance +=
+            (self.examined - from).div_ceil(TEXT_BYTES_PER_LOOKUP) + LOOKUPS_PER_MATCH * starts;
         (self.examined > from).then_some(())
     }
 
@@ -232,7 +268,9 @@ impl Find for HashedFinder<'_> {
     fn frontier(&self) -> u64 {
         match &self.by_trie {
             Some(finder) => finder.frontier(),
-            None => self.waiting().map_or(self.examined.max(self.from), |(_, span)| span.start),
+            None => self
+                .waiting()
+                .map_or(self.examined.max(self.from), |(_, span)| span.start),
         }
     }
 }

@@ -62,7 +62,10 @@ impl StartProposer {
         for &length in lengths {
             match classes.last_mut() {
                 Some(class) if length < 2 * class.shortest => class.lengths.push(length),
-                _ => classes.push(LengthClass { lengths: vec![length], shortest: length }),
+                _ => classes.push(LengthClass {
+                    lengths: vec![length],
+                    shortest: length,
+                }),
             }
         }
         classes.reverse();
@@ -86,19 +89,29 @@ impl StartProposer {
             let (alphabet, openings) = own.split_at_mut(256);
             let mut masks = Vec::with_capacity(BATCH);
             for batch in patterns.share(job, jobs, BATCH) {
-                for pattern in batch.map(|index| patterns.get(index)).filter(|pattern| !pattern.is_empty()) {
+                for pattern in batch
+                    .map(|index| patterns.get(index))
+                    .filter(|pattern| !pattern.is_empty())
+                {
                     for &byte in pattern {
                         alphabet[usize::from(byte)] = true;
                     }
                     openings[proposer.opening(pattern)] = true;
-                    let class = proposer.classes.iter().find(|class| class.shortest <= pattern.len());
+                    let class = proposer
+                        .classes
+                        .iter()
+                        .find(|class| class.shortest <= pattern.len());
                     masks.extend(class.filter(|class| class.lengths.len() > 1).map(|class| {
-                        (proposer.fetch_mask(table, &pattern[..class.shortest]), 1 << (pattern.len() % 16))
+                        (
+                            proposer.fetch_mask(table, &pattern[..class.shortest]),
+                            1 << (pattern.len() % 16),
+                        )
                     }));
                 }
                 // Writing to a mask that has the bit already would take its memory from the other threads.
-                for (at, bit) in
-                    masks.drain(..).filter(|&(at, bit)| proposer.length_masks[at].load(Relaxed) & bit == 0)
+                for (at, bit) in masks
+                    .drain(..)
+                    .filter(|&(at, bit)| proposer.length_masks[at].load(Relaxed) & bit == 0)
                 {
                     proposer.length_masks[at].fetch_or(bit, Relaxed);
                 }
@@ -134,33 +147,59 @@ impl StartProposer {
                 decided = index;
                 break;
             }
-            let follows_word = || chunk.get((from + index as u64).wrapping_sub(1)).is_some_and(is_ascii_word);
+            let follows_word = || {
+                chunk
+                    .get((from + index as u64).wrapping_sub(1))
+                    .is_some_and(is_ascii_word)
+            };
             if !self.openings[self.opening(&bytes[index..])] || self.wants_words && follows_word() {
                 continue;
             }
-            for (number, class) in
-                self.classes.iter().enumerate().filter(|(_, class)| class.shortest <= length)
+            for (number, class) in self
+                .classes
+                .iter()
+                .enumerate()
+                .filter(|(_, class)| class.shortest <= length)
             {
                 let has_mask = class.lengths.len() > 1;
-                let mask =
-                    if has_mask { self.fetch_mask(table, &bytes[index..][..class.shortest]) } else { 0 };
+                let mask = if has_mask {
+                    self.fetch_mask(table, &bytes[index..][..class.shortest])
+                } else {
+                    0
+                };
                 memory.work += u64::from(has_mask) * cost(class.shortest);
                 memory.pairs.push((run, number, mask));
             }
         }
         if !chunk.last {
             // A run that is too short so far may yet grow.
-            let tail = bytes.iter().rev().take(self.shortest - 1).take_while(|&&byte| self.is_letter(byte));
-            decided =
-                decided.min(bytes.len() - if bytes.len() < BLOCK + self.shortest { tail.count() } else { 0 });
+            let tail = bytes
+                .iter()
+                .rev()
+                .take(self.shortest - 1)
+                .take_while(|&&byte| self.is_letter(byte));
+            decided = decided.min(
+                bytes.len()
+                    - if bytes.len() < BLOCK + self.shortest {
+                        tail.count()
+                    } else {
+                        0
+                    },
+            );
         }
         for &(run, number, mask) in &memory.pairs {
             let class = &self.classes[number];
             let start = from + u64::from(run.index);
-            if proposals.len() >= 8 * BATCH && proposals.last().is_some_and(|last| last.span.start < start) {
+            if proposals.len() >= 8 * BATCH
+                && proposals.last().is_some_and(|last| last.span.start < start)
+            {
                 return start;
             }
-            let mask = if class.lengths.len() > 1 { self.length_masks[mask].load(Relaxed) } else { u16::MAX };
+            let mask = if class.lengths.len() > 1 {
+                self.length_masks[mask].load(Relaxed)
+            } else {
+                u16::MAX
+            };
             let rest = &bytes[run.index as usize..];
             let lengths = if mask == 0 { &[][..] } else { &class.lengths };
             memory.work += (lengths.len() / HASHED_BYTES_PER_LOOKUP) as u64;
@@ -179,8 +218,11 @@ impl StartProposer {
 
     /// Notes the starts among the first `count` whose runs could hold a pattern, the last first, and returns how many.
     fn long_runs(&self, bytes: &[u8], count: usize, memory: &mut BlockMemory) -> usize {
-        let after =
-            bytes[count..].iter().take(self.longest).take_while(|&&byte| self.is_letter(byte)).count();
+        let after = bytes[count..]
+            .iter()
+            .take(self.longest)
+            .take_while(|&&byte| self.is_letter(byte))
+            .count();
         memory.work += (after / 4) as u64;
         memory.runs.resize(BLOCK, LetterRun::default());
         let runs = &mut memory.runs[..BLOCK];
@@ -189,7 +231,10 @@ impl StartProposer {
         // No branch here depends on the text.
         for (index, &byte) in bytes[..count].iter().enumerate().rev() {
             length = (length + 1) & self.alphabet[usize::from(byte)];
-            runs[found % BLOCK] = LetterRun { index: index as u32, length };
+            runs[found % BLOCK] = LetterRun {
+                index: index as u32,
+                length,
+            };
             found += usize::from(length as usize >= self.shortest);
         }
         found
@@ -202,8 +247,8 @@ impl StartProposer {
 
     #[inline(always)]
     fn opening(&self, bytes: &[u8]) -> usize {
-        ((gram_at(bytes, 0) & self.opening_mask).wrapping_mul(HASH_MULTIPLIER) >> (64 - OPENING_BITS))
-            as usize
+        ((gram_at(bytes, 0) & self.opening_mask).wrapping_mul(HASH_MULTIPLIER)
+            >> (64 - OPENING_BITS)) as usize
     }
 
     #[inline(always)]

@@ -84,7 +84,10 @@ impl PatternTable {
             let entry = self.tag(hash) | (index as u32 + 1);
             let mut at = index_in(&self.slots, hash);
             while let Err(other) = self.slots[at].compare_exchange(EMPTY, entry, Relaxed, Relaxed) {
-                if self.index_if_tagged(other, hash).is_some_and(|other| self.pattern(other) == pattern) {
+                if self
+                    .index_if_tagged(other, hash)
+                    .is_some_and(|other| self.pattern(other) == pattern)
+                {
                     if entry < other {
                         self.slots[at].fetch_min(entry, Relaxed);
                     }
@@ -97,7 +100,8 @@ impl PatternTable {
 
     /// The id of the first pattern that equals `bytes`.
     pub fn find(&self, bytes: &[u8]) -> Option<PatternId> {
-        self.tagged(self.hash(bytes)).find(|&index| self.pattern(index) == bytes)
+        self.tagged(self.hash(bytes))
+            .find(|&index| self.pattern(index) == bytes)
     }
 
     /// Starts to fetch the slot for `bytes`, which stand at `start`.
@@ -106,14 +110,23 @@ impl PatternTable {
         steps::add(1 + bytes.len() / size_of::<u128>());
         let hash = self.hash(bytes);
         prefetch(&self.slots[index_in(&self.slots, hash)]);
-        Proposal { span: Span { start, end: start + bytes.len() as u64, pattern: 0 }, hash }
+        Proposal {
+            span: Span {
+                start,
+                end: start + bytes.len() as u64,
+                pattern: 0,
+            },
+            hash,
+        }
     }
 
     /// Keeps the proposals whose `text` is a pattern, and gives them its id.
     #[inline]
     pub fn keep_matches<'t>(&self, proposals: &mut Vec<Proposal>, text: impl Fn(Span) -> &'t [u8]) {
         proposals.retain_mut(|proposal| {
-            let Some(id) = self.tagged(proposal.hash).next() else { return false };
+            let Some(id) = self.tagged(proposal.hash).next() else {
+                return false;
+            };
             proposal.span.pattern = id;
             true
         });
@@ -128,7 +141,9 @@ impl PatternTable {
                 return true;
             }
             // Another pattern has the same tag, which is rare.
-            let Some(id) = self.find(text(*span)) else { return false };
+            let Some(id) = self.find(text(*span)) else {
+                return false;
+            };
             span.pattern = id;
             true
         });
@@ -137,10 +152,12 @@ impl PatternTable {
     /// The indices of the patterns that may have `hash`.
     #[inline(always)]
     fn tagged(&self, hash: u64) -> impl Iterator<Item = u32> {
-        std::iter::successors(Some(index_in(&self.slots, hash)), |&at| Some(self.after(at)))
-            .map(|at| self.slots[at].load(Relaxed))
-            .take_while(|&slot| slot != EMPTY)
-            .filter_map(move |slot| self.index_if_tagged(slot, hash))
+        std::iter::successors(Some(index_in(&self.slots, hash)), |&at| {
+            Some(self.after(at))
+        })
+        .map(|at| self.slots[at].load(Relaxed))
+        .take_while(|&slot| slot != EMPTY)
+        .filter_map(move |slot| self.index_if_tagged(slot, hash))
     }
 
     #[inline(always)]
@@ -155,7 +172,11 @@ impl PatternTable {
 
     #[inline(always)]
     fn after(&self, at: usize) -> usize {
-        if at + 1 == self.slots.len() { 0 } else { at + 1 }
+        if at + 1 == self.slots.len() {
+            0
+        } else {
+            at + 1
+        }
     }
 
     #[inline(always)]
@@ -170,7 +191,11 @@ impl PatternTable {
 /// Short patterns are compared as their two ends, which takes no call and no loop.
 #[inline(always)]
 fn is_same(left: &[u8], right: &[u8]) -> bool {
-    if left.len() <= 16 { left.len() == right.len() && ends(left) == ends(right) } else { left == right }
+    if left.len() <= 16 {
+        left.len() == right.len() && ends(left) == ends(right)
+    } else {
+        left == right
+    }
 }
 
 #[derive(Debug)]
@@ -194,7 +219,10 @@ impl SeededHash {
         }
         let [left, right] = ends(&bytes[bytes.len().saturating_sub(16)..]);
         // Ids that count up differ in few bits, which one multiplication does not spread over all of the result.
-        mix(mix(left ^ factor, right ^ sum) ^ first_mix, bytes.len() as u64 ^ second_mix)
+        mix(
+            mix(left ^ factor, right ^ sum) ^ first_mix,
+            bytes.len() as u64 ^ second_mix,
+        )
     }
 }
 
@@ -208,10 +236,18 @@ fn mix(left: u64, right: u64) -> u64 {
 /// Two numbers that together hold all of up to sixteen `bytes`.
 #[inline(always)]
 pub fn ends(bytes: &[u8]) -> [u64; 2] {
-    match (bytes.first_chunk().zip(bytes.last_chunk()), bytes.first_chunk().zip(bytes.last_chunk())) {
+    match (
+        bytes.first_chunk().zip(bytes.last_chunk()),
+        bytes.first_chunk().zip(bytes.last_chunk()),
+    ) {
         (Some((first, last)), _) => [*first, *last].map(u64::from_le_bytes),
         (_, Some((first, last))) => [*first, *last].map(|half| u32::from_le_bytes(half).into()),
-        _ => [bytes.iter().fold(0, |number, &byte| number << 8 | u64::from(byte)), 0],
+        _ => [
+            bytes
+                .iter()
+                .fold(0, |number, &byte| number << 8 | u64::from(byte)),
+            0,
+        ],
     }
 }
 
@@ -230,7 +266,8 @@ mod tests {
         for (width, after) in [(0, 0), (8, 0), (16, 0), (17, 0), (5, 40), (40, 5)] {
             let mut counts = vec![0; 1 << 12];
             for number in 0..1 << 15 {
-                counts[(hash.of(format!("{number:0width$}{:after$}", "").as_bytes()) >> 52) as usize] += 1;
+                counts[(hash.of(format!("{number:0width$}{:after$}", "").as_bytes()) >> 52)
+                    as usize] += 1;
             }
             assert!(counts.iter().all(|&count| count < 28), "{width} {after}");
         }

@@ -27,7 +27,11 @@ impl Anchors {
     pub fn new(trie: &Trie, ignore_case: bool, isa: Isa, sample: &[u8], width: usize) -> Self {
         // The sample may be mapped, and so may change while it is decoded. Only a copy of it is used.
         let sample = sample.to_vec();
-        let sample = if ignore_case { case::fold_letters(&sample) } else { sample };
+        let sample = if ignore_case {
+            case::fold_letters(&sample)
+        } else {
+            sample
+        };
         let mut counts: HashMap<u64, u32> = HashMap::new();
         for gram in sample.windows(width) {
             *counts.entry(gram_at(gram, 0)).or_default() += 1;
@@ -37,21 +41,37 @@ impl Anchors {
         let mut margin_before = 0;
         trie.visit_shortest_patterns(|pattern| {
             let is_inside_letter = |at: usize| {
-                ignore_case && pattern.get(at).is_some_and(|&byte| unicode::is_continuation(byte))
+                ignore_case
+                    && pattern
+                        .get(at)
+                        .is_some_and(|&byte| unicode::is_continuation(byte))
             };
-            let grams = pattern.windows(width).enumerate().filter(|&(at, _)| !is_inside_letter(at));
-            let start = grams.min_by_key(|(_, gram)| counts.get(&gram_at(gram, 0))).map_or(0, |(at, _)| at);
-            let end =
-                (start + width..pattern.len()).find(|&at| !is_inside_letter(at)).unwrap_or(pattern.len());
+            let grams = pattern
+                .windows(width)
+                .enumerate()
+                .filter(|&(at, _)| !is_inside_letter(at));
+            let start = grams
+                .min_by_key(|(_, gram)| counts.get(&gram_at(gram, 0)))
+                .map_or(0, |(at, _)| at);
+            let end = (start + width..pattern.len())
+                .find(|&at| !is_inside_letter(at))
+                .unwrap_or(pattern.len());
             anchors.push(&pattern[start..end]);
             margin_before = margin_before.max(start);
         });
         let filter = LengthGroups::new(&anchors.sorted_and_distinct(), ignore_case, isa);
-        Self { filter, margin_before: (margin_before * case::growth(ignore_case)) as u64 }
+        Self {
+            filter,
+            margin_before: (margin_before * case::growth(ignore_case)) as u64,
+        }
     }
 
     pub fn are_rare_in(&self, bytes: &[u8]) -> bool {
-        let chunk = Chunk { bytes, base: 0, last: true };
+        let chunk = Chunk {
+            bytes,
+            base: 0,
+            last: true,
+        };
         let mut candidates = Candidates::default();
         let mut from = 0;
         for _ in 0..bytes.len() as u64 / WORTHWHILE_SKIP {

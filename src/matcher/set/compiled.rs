@@ -33,11 +33,20 @@ pub struct CompiledSet {
 impl CompiledSet {
     /// If case is ignored, the letters of `patterns` must be folded.
     pub fn new(patterns: &PatternList, ignore_case: bool, setup: Setup) -> Self {
-        let Setup { isa, may_precede, run_jobs, .. } = setup;
+        let Setup {
+            isa,
+            may_precede,
+            run_jobs,
+            ..
+        } = setup;
         let (distinct, distinct_ids) = patterns.sorted_with_ids();
-        let is_recoded = ignore_case && !patterns.iter().all(|pattern| str::from_utf8(pattern).is_ok());
-        let recoded = is_recoded
-            .then(|| PatternList::from_iter(patterns.iter().map(text::folded_symbols)).sorted_with_ids());
+        let is_recoded = ignore_case
+            && !patterns
+                .iter()
+                .all(|pattern| str::from_utf8(pattern).is_ok());
+        let recoded = is_recoded.then(|| {
+            PatternList::from_iter(patterns.iter().map(text::folded_symbols)).sorted_with_ids()
+        });
         let (sorted, ids) = match &recoded {
             Some((sorted, ids)) => (sorted, ids),
             None => (&distinct, &distinct_ids),
@@ -73,7 +82,9 @@ impl CompiledSet {
     }
 
     pub fn id_of(&self, symbols: &[u8]) -> Option<PatternId> {
-        let end = symbols.iter().try_fold(ROOT, |node, &symbol| self.trie.child(node, symbol))?;
+        let end = symbols
+            .iter()
+            .try_fold(ROOT, |node, &symbol| self.trie.child(node, symbol))?;
         let pattern = self.trie.pattern_at(end);
         (pattern != NO_PATTERN).then_some(pattern)
     }
@@ -87,15 +98,28 @@ impl CompiledSet {
 
     /// Anchors of `width` that are rare in `sample`. `None` if the trie does not spell the patterns as the text does.
     pub(super) fn anchors_of_width(&self, sample: &[u8], width: usize) -> Option<Anchors> {
-        (!self.is_recoded)
-            .then(|| Anchors::new(&self.trie, self.ignore_case, (&self.filter).isa(), sample, width))
+        (!self.is_recoded).then(|| {
+            Anchors::new(
+                &self.trie,
+                self.ignore_case,
+                (&self.filter).isa(),
+                sample,
+                width,
+            )
+        })
     }
 
     pub(super) fn linked_search(&self) -> LinkedSearch {
-        let longest = self.lengths.iter().max().map_or(0, |&length| length as usize);
+        let longest = self
+            .lengths
+            .iter()
+            .max()
+            .map_or(0, |&length| length as usize);
         LinkedSearch::new(
             self.trie.clone(),
-            self.links.get_or_init(|| Links::new(&self.trie).into()).clone(),
+            self.links
+                .get_or_init(|| Links::new(&self.trie).into())
+                .clone(),
             longest,
         )
     }
@@ -112,7 +136,10 @@ fn shorter_patterns(
     let mut shorter = vec![NO_PATTERN; id_count];
     let mut prefixes: Vec<(PatternId, &[u8])> = Vec::new();
     for (pattern, &id) in sorted.iter().zip(ids) {
-        while prefixes.pop_if(|(_, prefix)| common_prefix(prefix, pattern) < prefix.len()).is_some() {}
+        while prefixes
+            .pop_if(|(_, prefix)| common_prefix(prefix, pattern) < prefix.len())
+            .is_some()
+        {}
         if let Some(&(prefix_id, prefix)) = prefixes.last() {
             shorter[id as usize] = if may_precede(prefix, &pattern[prefix.len()..]) {
                 prefix_id

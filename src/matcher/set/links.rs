@@ -44,7 +44,13 @@ pub struct Links {
 
 impl Links {
     pub fn new(trie: &Trie) -> Self {
-        let root = Link { parent: ROOT, failure: ROOT, depth: 0, longest: NO_PATTERN, next_with_ended: ROOT };
+        let root = Link {
+            parent: ROOT,
+            failure: ROOT,
+            depth: 0,
+            longest: NO_PATTERN,
+            next_with_ended: ROOT,
+        };
         let mut links = vec![root; trie.node_count()];
         let mut table = TransitionTable::new(trie);
         let mut queue = VecDeque::from([ROOT]);
@@ -68,7 +74,11 @@ impl Links {
                     parent,
                     failure,
                     depth: above.depth + 1,
-                    longest: if own == NO_PATTERN { above.longest } else { own },
+                    longest: if own == NO_PATTERN {
+                        above.longest
+                    } else {
+                        own
+                    },
                     next_with_ended: if ended_a_match {
                         node
                     } else {
@@ -76,7 +86,11 @@ impl Links {
                     },
                 };
                 if let Some(table) = &mut table {
-                    let Link { longest, next_with_ended, .. } = links[node as usize];
+                    let Link {
+                        longest,
+                        next_with_ended,
+                        ..
+                    } = links[node as usize];
                     let is_plain = longest == NO_PATTERN && next_with_ended == ROOT;
                     table.set(parent, trie.forks.class_of(label), is_plain.then_some(node));
                 }
@@ -89,7 +103,13 @@ impl Links {
 
 /// The KMP step on a trie. `visit` is told of each node that it falls back from.
 #[inline]
-fn step(trie: &Trie, links: &[Link], mut node: Node, symbol: u8, mut visit: impl FnMut(&Link)) -> Node {
+fn step(
+    trie: &Trie,
+    links: &[Link],
+    mut node: Node,
+    symbol: u8,
+    mut visit: impl FnMut(&Link),
+) -> Node {
     loop {
         if let Some(child) = trie.child(node, symbol) {
             return child;
@@ -170,7 +190,12 @@ impl LinkedSearch {
             count: 0,
             oldest: 0,
         };
-        Self { trie, links, node: ROOT, ended }
+        Self {
+            trie,
+            links,
+            node: ROOT,
+            ended,
+        }
     }
 
     /// Starts again at `position`.
@@ -190,7 +215,13 @@ impl LinkedSearch {
     }
 
     /// Goes on to the next start at or after the offset `from`.
-    pub fn next(&mut self, text: &mut impl Text, chunk: Chunk, from: u64, want: Want) -> LinkedStep {
+    pub fn next(
+        &mut self,
+        text: &mut impl Text,
+        chunk: Chunk,
+        from: u64,
+        want: Want,
+    ) -> LinkedStep {
         let mut has_read = false;
         loop {
             while self.node != ROOT && self.is_settled(text, from, want) {
@@ -227,7 +258,8 @@ impl LinkedSearch {
         let link = self.link(self.node);
         let is_complete =
             || want == Want::AnyPattern || matches!(self.trie.shape(self.node), NodeShape::Leaf(_));
-        (link.longest != NO_PATTERN && is_complete()) || text.offset_back(link.depth as usize) < from
+        (link.longest != NO_PATTERN && is_complete())
+            || text.offset_back(link.depth as usize) < from
     }
 
     fn retire_oldest(&mut self, next: u64) {
@@ -248,12 +280,16 @@ impl LinkedSearch {
             {
                 self.node = table.follow(trie, self.node, text, chunk);
             }
-            let Some(symbol) = text.peek(chunk) else { break };
+            let Some(symbol) = text.peek(chunk) else {
+                break;
+            };
             let position = text.position();
             if self.ended.count == 0 {
                 self.ended.oldest = position - u64::from(link(self.node).depth);
             }
-            self.node = step(trie, links, self.node, symbol, |ended| self.ended.note(ended, position));
+            self.node = step(trie, links, self.node, symbol, |ended| {
+                self.ended.note(ended, position)
+            });
             text.advance();
             // The step stopped at the oldest survivor. Younger alignments ended between each survivor and the next.
             let mut survivor = link(self.node).next_with_ended;
@@ -289,18 +325,22 @@ impl TransitionTable {
     /// A table without any step yet, if the trie is small enough to have one.
     pub fn new(trie: &Trie) -> Option<Self> {
         let shift = trie.forks.class_count.next_power_of_two().ilog2();
-        (trie.node_count() <= MOST_ENTRIES >> shift)
-            .then(|| Self { entries: vec![0; trie.node_count() << shift], shift })
+        (trie.node_count() <= MOST_ENTRIES >> shift).then(|| Self {
+            entries: vec![0; trie.node_count() << shift],
+            shift,
+        })
     }
 
     /// Lets `node` step as its `failure` does, whose row must be complete.
     pub fn inherit(&mut self, node: Node, failure: Node) {
         let [row, from] = [node, failure].map(|node| (node as usize) << self.shift);
-        self.entries.copy_within(from..from + (1 << self.shift), row);
+        self.entries
+            .copy_within(from..from + (1 << self.shift), row);
     }
 
     pub fn set(&mut self, node: Node, class: usize, plain_child: Option<Node>) {
-        self.entries[((node as usize) << self.shift) + class] = plain_child.unwrap_or(ROOT) << self.shift;
+        self.entries[((node as usize) << self.shift) + class] =
+            plain_child.unwrap_or(ROOT) << self.shift;
     }
 
     /// Reads while the steps are plain, and returns the node that they lead to.

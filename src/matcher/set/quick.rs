@@ -33,10 +33,18 @@ struct OpeningTest {
 impl OpeningTest {
     fn new(patterns: &[&[u8]], ignore_case: bool) -> Option<Self> {
         let width = patterns.iter().map(|pattern| pattern.len()).min()?.min(8);
-        let mask =
-            (u64::MAX >> (64 - 8 * width)) & if ignore_case { !0x2020_2020_2020_2020 } else { u64::MAX };
+        let mask = (u64::MAX >> (64 - 8 * width))
+            & if ignore_case {
+                !0x2020_2020_2020_2020
+            } else {
+                u64::MAX
+            };
         let size = (64 * patterns.len()).next_power_of_two().min(1 << 20);
-        let mut test = Self { mask, shift: 64 - size.ilog2(), table: vec![false; size] };
+        let mut test = Self {
+            mask,
+            shift: 64 - size.ilog2(),
+            table: vec![false; size],
+        };
         for pattern in patterns {
             let index = test.index(gram_at(pattern, 0));
             test.table[index] = true;
@@ -82,10 +90,22 @@ impl QuickSet {
         let all = Vec::from_iter(patterns.iter());
         let shortest = patterns.lengths().min().unwrap_or(1);
         let is_probed = all.len() <= PROBED && isa.lookup_width().is_some();
-        let probes = if is_probed { nibble_probes(&all, shortest, ignore_case) } else { Vec::new() };
+        let probes = if is_probed {
+            nibble_probes(&all, shortest, ignore_case)
+        } else {
+            Vec::new()
+        };
         let (short, long): (Vec<_>, Vec<_>) = all.iter().partition(|pattern| pattern.len() < LONG);
         let [short, long] = [short, long].map(|group| OpeningTest::new(&group, ignore_case));
-        Self { set, probes, short, long, shortest, ignore_case, isa }
+        Self {
+            set,
+            probes,
+            short,
+            long,
+            shortest,
+            ignore_case,
+            isa,
+        }
     }
 
     /// Looks for the leftmost-longest match at or after `from`. `spent` is the work of the walks in `text` so far.
@@ -98,7 +118,12 @@ impl QuickSet {
         }
     }
 
-    fn find_as<T: Text>(&self, text: &[u8], mut from: usize, spent: &mut usize) -> QuickResult<Span> {
+    fn find_as<T: Text>(
+        &self,
+        text: &[u8],
+        mut from: usize,
+        spent: &mut usize,
+    ) -> QuickResult<Span> {
         let end = (text.len() + 1).saturating_sub(self.shortest);
         let (block, limit) = if self.probes.is_empty() {
             (WORD, from + Self::LONGEST_TEXT)
@@ -116,7 +141,10 @@ impl QuickSet {
             }
             if self.mark(&text[from..], count, &mut masks) {
                 for (&mask, first) in masks.iter().zip((from..).step_by(WORD)) {
-                    for start in set_bits(mask).map(|bit| first + bit).take_while(|&start| start < end) {
+                    for start in set_bits(mask)
+                        .map(|bit| first + bit)
+                        .take_while(|&start| start < end)
+                    {
                         if let Some(result) = self.try_start::<T>(text, start, spent) {
                             return result;
                         }
@@ -133,10 +161,14 @@ impl QuickSet {
     fn mark(&self, bytes: &[u8], count: usize, masks: &mut [u64; BLOCK / WORD]) -> bool {
         let words = count.div_ceil(WORD);
         if self.probes.is_empty() {
-            masks[0] = (0..count).fold(0, |mask, at| mask | u64::from(self.may_open(bytes, at)) << at);
+            masks[0] = (0..count).fold(0, |mask, at| {
+                mask | u64::from(self.may_open(bytes, at)) << at
+            });
             return masks[0] != 0;
         } else if bytes.len() >= words * WORD + MARGIN {
-            return self.isa.probe_nibbles(&self.probes, bytes, &mut masks[..words]);
+            return self
+                .isa
+                .probe_nibbles(&self.probes, bytes, &mut masks[..words]);
         }
         if words == 1 {
             self.mark_padded::<{ WORD + MARGIN }>(bytes, &mut masks[..1])
@@ -165,20 +197,34 @@ impl QuickSet {
 
     /// `None` if no match starts at `start`.
     #[inline(always)]
-    fn try_start<T: Text>(&self, bytes: &[u8], start: usize, spent: &mut usize) -> Option<QuickResult<Span>> {
+    fn try_start<T: Text>(
+        &self,
+        bytes: &[u8],
+        start: usize,
+        spent: &mut usize,
+    ) -> Option<QuickResult<Span>> {
         if !self.probes.is_empty() && !self.may_open(bytes, start) {
             return None;
         } else if *spent > FIRST_ALLOWANCE + READS_PER_BYTE * start {
             return Some(QuickResult::GaveUp(start));
         }
-        let chunk = Chunk { bytes, base: 0, last: true };
+        let chunk = Chunk {
+            bytes,
+            base: 0,
+            last: true,
+        };
         let start = start as u64;
         let mut text = T::default();
         text.seek(start);
         let mut walk = Walk::begin(&self.set.trie, &mut text, chunk, start)?;
         walk.descend(&self.set.trie, &mut text, chunk, Want::Longest);
         *spent += (text.position() - start) as usize;
-        (walk.longest != NO_PATTERN)
-            .then(|| QuickResult::Match(Span { start, end: text.offset_of(walk.end), pattern: walk.longest }))
+        (walk.longest != NO_PATTERN).then(|| {
+            QuickResult::Match(Span {
+                start,
+                end: text.offset_of(walk.end),
+                pattern: walk.longest,
+            })
+        })
     }
 }

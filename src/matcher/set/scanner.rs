@@ -99,7 +99,10 @@ impl<T: Text> SetScanner<T> {
                 _ => self.start_walk(chunk, rule)?,
             };
             let position = self.text.position();
-            let finished = walk.descend(&self.trie, &mut self.text, chunk, self.want).is_some() || chunk.last;
+            let finished = walk
+                .descend(&self.trie, &mut self.text, chunk, self.want)
+                .is_some()
+                || chunk.last;
             self.allowance += READS_PER_BYTE * (walk.start - self.earned_to) as i64;
             self.allowance -= (self.text.position() - position) as i64;
             self.earned_to = walk.start;
@@ -124,13 +127,19 @@ impl<T: Text> SetScanner<T> {
     /// The next-longest pattern at the start of the span that was returned last.
     #[inline]
     pub fn shorter(&self, span: Span) -> Option<Span> {
-        self.set.shorter(span.pattern).map(|pattern| self.span(pattern))
+        self.set
+            .shorter(span.pattern)
+            .map(|pattern| self.span(pattern))
     }
 
     #[inline]
     fn span(&self, pattern: PatternId) -> Span {
         let end = self.found_at + u64::from(self.set.lengths[pattern as usize]);
-        Span { start: self.text.offset_of(self.found_at), end: self.text.offset_of(end), pattern }
+        Span {
+            start: self.text.offset_of(self.found_at),
+            end: self.text.offset_of(end),
+            pattern,
+        }
     }
 
     /// A walk from the next candidate that the prefix table does not rule out.
@@ -153,10 +162,14 @@ impl<T: Text> SetScanner<T> {
         loop {
             self.frontier = self.skipper.skip(chunk, self.frontier);
             if filtered {
-                self.frontier = match self.candidates.next(&mut &self.set.filter, chunk, self.frontier) {
-                    Next::Candidate(candidate) => candidate,
-                    Next::Unfiltered(stretch) => stretch.start,
-                };
+                self.frontier =
+                    match self
+                        .candidates
+                        .next(&mut &self.set.filter, chunk, self.frontier)
+                    {
+                        Next::Candidate(candidate) => candidate,
+                        Next::Unfiltered(stretch) => stretch.start,
+                    };
             }
             if self.frontier >= chunk.end() {
                 return None;
@@ -190,7 +203,9 @@ impl<T: Text> SetScanner<T> {
                     return Some(self.span(pattern));
                 }
                 LinkedStep::ChunkEnded if step.end() == chunk.end() => return None,
-                _ => self.skipper.note_misses(chunk, self.frontier, self.frontier - from),
+                _ => self
+                    .skipper
+                    .note_misses(chunk, self.frontier, self.frontier - from),
             }
         }
     }

@@ -32,7 +32,15 @@ impl AnchorSkipper {
     pub fn new(set: Arc<CompiledSet>) -> Self {
         let miss_budget = Self::full_budget(&set);
         let candidates = Candidates::default();
-        Self { set, miss_budget, last_miss: 0, uses_anchors: false, candidates, due: u64::MAX, pause: 0 }
+        Self {
+            set,
+            miss_budget,
+            last_miss: 0,
+            uses_anchors: false,
+            candidates,
+            due: u64::MAX,
+            pause: 0,
+        }
     }
 
     fn full_budget(set: &CompiledSet) -> i64 {
@@ -42,7 +50,8 @@ impl AnchorSkipper {
     /// Uses these anchors, or none, whatever the text is like.
     #[cfg(any(test, fuzzing))]
     pub fn force(&mut self, anchors: Option<(&[u8], usize)>) {
-        let chosen = || anchors.and_then(|(sample, width)| self.set.anchors_of_width(sample, width));
+        let chosen =
+            || anchors.and_then(|(sample, width)| self.set.anchors_of_width(sample, width));
         self.uses_anchors = self.set.anchors.get_or_init(chosen).is_some();
         self.restart(0);
     }
@@ -72,10 +81,18 @@ impl AnchorSkipper {
             && let Some(text) = text
         {
             let (sample, trial) = text.split_at(SAMPLE);
-            let mut choices = WIDTHS.into_iter().filter_map(|width| self.set.anchors_of_width(sample, width));
-            self.uses_anchors =
-                self.set.anchors.get_or_init(|| choices.find(|anchors| anchors.are_rare_in(trial))).is_some();
-            debug::note!("trie: many false candidates; skipping by anchors: {}", self.uses_anchors);
+            let mut choices = WIDTHS
+                .into_iter()
+                .filter_map(|width| self.set.anchors_of_width(sample, width));
+            self.uses_anchors = self
+                .set
+                .anchors
+                .get_or_init(|| choices.find(|anchors| anchors.are_rare_in(trial)))
+                .is_some();
+            debug::note!(
+                "trie: many false candidates; skipping by anchors: {}",
+                self.uses_anchors
+            );
             self.restart(offset);
         }
         if self.set.anchors.get().is_some() {
@@ -86,7 +103,11 @@ impl AnchorSkipper {
     /// `from`, or a later offset before which no match starts.
     #[inline]
     pub fn skip(&mut self, chunk: Chunk, from: u64) -> u64 {
-        if from < self.due { from } else { self.look(chunk, from) }
+        if from < self.due {
+            from
+        } else {
+            self.look(chunk, from)
+        }
     }
 
     #[inline(never)]
@@ -94,14 +115,19 @@ impl AnchorSkipper {
         if !self.uses_anchors {
             return from;
         }
-        let Some(Some(anchors)) = self.set.anchors.get() else { return from };
+        let Some(Some(anchors)) = self.set.anchors.get() else {
+            return from;
+        };
         let anchor = match self.candidates.next(&mut &anchors.filter, chunk, from) {
             Next::Candidate(anchor) => anchor,
             Next::Unfiltered(stretch) => stretch.start,
         };
         let start = anchor.saturating_sub(anchors.margin_before).max(from);
-        self.pause =
-            if start - from >= WORTHWHILE_SKIP { 0 } else { (2 * self.pause + 1).min(LONGEST_PAUSE) };
+        self.pause = if start - from >= WORTHWHILE_SKIP {
+            0
+        } else {
+            (2 * self.pause + 1).min(LONGEST_PAUSE)
+        };
         self.due = anchor + 1 + self.pause;
         start
     }

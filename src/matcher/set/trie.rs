@@ -69,8 +69,12 @@ impl Trie {
         let mut shapes = Vec::with_capacity(most_nodes);
         labels.push(0);
         shapes.push(RUN);
-        let mut trie =
-            Self { labels, shapes, forks: Forks::new(sorted.joined()), prefixes: PrefixTable::default() };
+        let mut trie = Self {
+            labels,
+            shapes,
+            forks: Forks::new(sorted.joined()),
+            prefixes: PrefixTable::default(),
+        };
         // The branches from the nodes on the way to the previous pattern's end.
         let mut branches: Vec<Branch> = Vec::new();
         let mut previous = &[][..];
@@ -85,7 +89,11 @@ impl Trie {
                 Some(last) if last.depth == depth => last.parent,
                 Some(last) => last.child + (depth - last.depth - 1) as Node,
             };
-            branches.push(Branch { depth, parent, child });
+            branches.push(Branch {
+                depth,
+                parent,
+                child,
+            });
             if depth < skipped {
                 openings.push((gram_at(pattern, 0), child + (skipped - depth - 1) as Node));
             }
@@ -98,23 +106,40 @@ impl Trie {
         for (_, node) in &mut openings {
             *node = trie.place_of(*node);
         }
-        Self { prefixes: PrefixTable::new(skipped, &openings), ..trie }
+        Self {
+            prefixes: PrefixTable::new(skipped, &openings),
+            ..trie
+        }
     }
 
     /// Turns the `branches` at `depth` or below into forks, the deepest first. No later pattern passes through them.
     #[inline]
-    fn add_forks(&mut self, branches: &mut Vec<Branch>, depth: usize, children: &mut Vec<(u8, TriePlace)>) {
-        while let Some(&Branch { parent, .. }) = branches.last().filter(|last| last.depth >= depth) {
-            let first =
-                branches.iter().rposition(|branch| branch.parent != parent).map_or(0, |other| other + 1);
+    fn add_forks(
+        &mut self,
+        branches: &mut Vec<Branch>,
+        depth: usize,
+        children: &mut Vec<(u8, TriePlace)>,
+    ) {
+        while let Some(&Branch { parent, .. }) = branches.last().filter(|last| last.depth >= depth)
+        {
+            let first = branches
+                .iter()
+                .rposition(|branch| branch.parent != parent)
+                .map_or(0, |other| other + 1);
             let next_node = (branches[first].child != parent + 1).then_some(parent + 1);
             children.clear();
-            for child in next_node.into_iter().chain(branches.drain(first..).map(|branch| branch.child)) {
+            for child in next_node
+                .into_iter()
+                .chain(branches.drain(first..).map(|branch| branch.child))
+            {
                 self.measure_run(child);
                 children.push((self.labels[child as usize], self.place_of(child)));
             }
-            let pattern =
-                if let NodeShape::Leaf(pattern) = self.shape(parent) { pattern } else { NO_PATTERN };
+            let pattern = if let NodeShape::Leaf(pattern) = self.shape(parent) {
+                pattern
+            } else {
+                NO_PATTERN
+            };
             let index = self.forks.add(parent, pattern, children);
             assert!(index < 1 << TAG_SHIFT, "the forks take more than 16 GiB");
             self.shapes[parent as usize] = FORK << TAG_SHIFT | index as u32;
@@ -136,17 +161,29 @@ impl Trie {
 
     fn place_of(&self, node: Node) -> TriePlace {
         let shape = self.shapes[node as usize];
-        if shape >> TAG_SHIFT == FORK { shape } else { node }
+        if shape >> TAG_SHIFT == FORK {
+            shape
+        } else {
+            node
+        }
     }
 
     #[inline]
     fn node_at(&self, place: TriePlace) -> Node {
-        if place >> TAG_SHIFT == FORK { self.forks.get(untagged(place)).node } else { place }
+        if place >> TAG_SHIFT == FORK {
+            self.forks.get(untagged(place)).node
+        } else {
+            place
+        }
     }
 
     #[inline(always)]
     pub fn shape(&self, place: TriePlace) -> NodeShape<'_> {
-        let shape = if place >> TAG_SHIFT == FORK { place } else { self.shapes[place as usize] };
+        let shape = if place >> TAG_SHIFT == FORK {
+            place
+        } else {
+            self.shapes[place as usize]
+        };
         match shape >> TAG_SHIFT {
             RUN => NodeShape::Run(&self.labels[place as usize + 1..][..shape as usize]),
             LEAF => NodeShape::Leaf(untagged(shape) as u32),
@@ -194,8 +231,13 @@ impl Trie {
             NodeShape::Leaf(_) => (None, &[]),
             NodeShape::Fork(fork) => (None, fork.slots()),
         };
-        let listed = slots.iter().filter(|&&child| child != NO_PLACE).map(|&child| self.node_at(child));
-        only.into_iter().chain(listed).map(|child| (self.labels[child as usize], child))
+        let listed = slots
+            .iter()
+            .filter(|&&child| child != NO_PLACE)
+            .map(|&child| self.node_at(child));
+        only.into_iter()
+            .chain(listed)
+            .map(|child| (self.labels[child as usize], child))
     }
 }
 
@@ -245,15 +287,24 @@ impl Forks {
             *class = class_count as u16;
             class_count += 1;
         }
-        Self { entries: Vec::new(), classes, class_count }
+        Self {
+            entries: Vec::new(),
+            classes,
+            class_count,
+        }
     }
 
     /// `children` come with their labels, in ascending order. Returns the fork's index.
     pub fn add(&mut self, node: Node, pattern: PatternId, children: &[(u8, TriePlace)]) -> usize {
         let start = self.entries.len();
         let has_row = children.len() > PACKED;
-        let slots = if has_row { self.class_count } else { children.len() };
-        self.entries.resize(start + HEADER + slots.next_multiple_of(HEADER), NO_PLACE);
+        let slots = if has_row {
+            self.class_count
+        } else {
+            children.len()
+        };
+        self.entries
+            .resize(start + HEADER + slots.next_multiple_of(HEADER), NO_PLACE);
         let mut labels = [children[0].0; PACKED];
         for (mut slot, &(label, child)) in children.iter().enumerate() {
             if has_row {
@@ -263,7 +314,11 @@ impl Forks {
             }
             self.entries[start + HEADER + slot] = child;
         }
-        let labels = if has_row { HAS_ROW } else { u64::from_le_bytes(labels) };
+        let labels = if has_row {
+            HAS_ROW
+        } else {
+            u64::from_le_bytes(labels)
+        };
         self.entries[start..][..HEADER].copy_from_slice(&[
             pattern,
             node,
@@ -275,9 +330,16 @@ impl Forks {
 
     #[inline]
     pub fn get(&self, index: usize) -> Fork<'_> {
-        let (&[pattern, node, low, high], rest) =
-            self.entries[index * HEADER..].split_first_chunk().expect("a whole entry");
-        Fork { pattern, node, labels: u64::from(high) << 32 | u64::from(low), rest, forks: self }
+        let (&[pattern, node, low, high], rest) = self.entries[index * HEADER..]
+            .split_first_chunk()
+            .expect("a whole entry");
+        Fork {
+            pattern,
+            node,
+            labels: u64::from(high) << 32 | u64::from(low),
+            rest,
+            forks: self,
+        }
     }
 
     #[inline]
@@ -302,8 +364,15 @@ impl<'f> Fork<'f> {
     /// The fork's children, perhaps among [`NO_PLACE`].
     pub fn slots(self) -> &'f [TriePlace] {
         let labels = self.labels.to_le_bytes();
-        let packed = 1 + labels[1..].iter().filter(|&&label| label != labels[0]).count();
-        &self.rest[..if self.labels == HAS_ROW { self.forks.class_count } else { packed }]
+        let packed = 1 + labels[1..]
+            .iter()
+            .filter(|&&label| label != labels[0])
+            .count();
+        &self.rest[..if self.labels == HAS_ROW {
+            self.forks.class_count
+        } else {
+            packed
+        }]
     }
 }
 
@@ -328,19 +397,28 @@ pub enum Prefix {
 impl PrefixTable {
     /// How many symbols the entries for `patterns` cover.
     pub fn depth_for(patterns: &PatternList) -> usize {
-        patterns.iter().map(|pattern| pattern.len()).min().unwrap_or(1).min(GRAM)
+        patterns
+            .iter()
+            .map(|pattern| pattern.len())
+            .min()
+            .unwrap_or(1)
+            .min(GRAM)
     }
 
     /// `openings` are grams, no two of which start with the same `depth` symbols, and where those symbols lead.
     pub fn new(depth: usize, openings: &[(u64, TriePlace)]) -> Self {
         let count = (openings.len() * 2).next_power_of_two().max(256);
         // Empty slots are not all zeros, because fresh zero pages would fault twice: when read and when written.
-        let mut prefixes =
-            Self { depth, shift: 64 - count.ilog2(), slots: vec![([1; 2], NO_PLACE); count + NEIGHBOURS] };
+        let mut prefixes = Self {
+            depth,
+            shift: 64 - count.ilog2(),
+            slots: vec![([1; 2], NO_PLACE); count + NEIGHBOURS],
+        };
         for &(gram, place) in openings {
             let (slot, opening) = prefixes.locate(gram);
-            if let Some(free) =
-                prefixes.slots[slot..][..NEIGHBOURS].iter_mut().find(|slot| slot.1 == NO_PLACE)
+            if let Some(free) = prefixes.slots[slot..][..NEIGHBOURS]
+                .iter_mut()
+                .find(|slot| slot.1 == NO_PLACE)
             {
                 *free = (opening, place);
             }
@@ -380,7 +458,8 @@ mod tests {
     fn spells_just_its_patterns_whatever_the_width_of_its_forks() {
         let mut rng = fastrand::Rng::with_seed(1);
         for letters in (1..=12).chain([255, 256]) {
-            let mut word = || Vec::from_iter((0..rng.usize(1..6)).map(|_| rng.usize(..letters) as u8));
+            let mut word =
+                || Vec::from_iter((0..rng.usize(1..6)).map(|_| rng.usize(..letters) as u8));
             let sorted = PatternList::from_iter((0..2000).map(|_| word())).sorted_and_distinct();
             let ids = Vec::from_iter(0..sorted.len() as PatternId);
             let trie = Trie::new(&sorted, &ids);
@@ -388,10 +467,17 @@ mod tests {
             let mut unvisited = vec![(ROOT, Vec::new())];
             while let Some((node, spelling)) = unvisited.pop() {
                 let children = Vec::from_iter(trie.children(node));
-                let stepped = (0..=u8::MAX).filter_map(|label| Some((label, trie.child(node, label)?)));
-                assert!(stepped.eq(children.iter().copied()), "{letters} {spelling:?}");
+                let stepped =
+                    (0..=u8::MAX).filter_map(|label| Some((label, trie.child(node, label)?)));
+                assert!(
+                    stepped.eq(children.iter().copied()),
+                    "{letters} {spelling:?}"
+                );
                 unvisited.extend(
-                    children.iter().rev().map(|&(label, child)| (child, [&spelling, &[label][..]].concat())),
+                    children
+                        .iter()
+                        .rev()
+                        .map(|&(label, child)| (child, [&spelling, &[label][..]].concat())),
                 );
                 if trie.pattern_at(node) != NO_PATTERN {
                     assert_eq!(trie.pattern_at(node) as usize, spelt.len());

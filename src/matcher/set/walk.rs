@@ -20,7 +20,9 @@ impl Walk {
     /// A walk from `start`, where `text` stands, unless the prefix table rules that out.
     #[inline(always)]
     pub fn begin<T: Text>(trie: &Trie, text: &mut T, chunk: Chunk, start: u64) -> Option<Self> {
-        let place = match T::eight_at(chunk, start).map_or(Prefix::Unknown, |gram| trie.prefixes.find(gram)) {
+        let place = match T::eight_at(chunk, start)
+            .map_or(Prefix::Unknown, |gram| trie.prefixes.find(gram))
+        {
             Prefix::NoPattern => return None,
             Prefix::Unknown => ROOT,
             Prefix::To(place) => {
@@ -28,12 +30,23 @@ impl Walk {
                 place
             }
         };
-        Some(Self { start, place, longest: NO_PATTERN, end: start })
+        Some(Self {
+            start,
+            place,
+            longest: NO_PATTERN,
+            end: start,
+        })
     }
 
     /// Follows the text as far as the trie does. `None` if the chunk ends first.
     #[inline(always)]
-    pub fn descend(&mut self, trie: &Trie, text: &mut impl Text, chunk: Chunk, want: Want) -> Option<()> {
+    pub fn descend(
+        &mut self,
+        trie: &Trie,
+        text: &mut impl Text,
+        chunk: Chunk,
+        want: Want,
+    ) -> Option<()> {
         loop {
             match trie.shape(self.place) {
                 NodeShape::Run(labels) => {

@@ -8,7 +8,9 @@ use std::arch::x86_64::*;
 pub type V = __m512i;
 
 pub fn is_present() -> bool {
-    avx2::is_present() && is_x86_feature_detected!("avx512f") && is_x86_feature_detected!("avx512bw")
+    avx2::is_present()
+        && is_x86_feature_detected!("avx512f")
+        && is_x86_feature_detected!("avx512bw")
 }
 
 #[target_feature(enable = "avx512f,avx512bw,avx2,bmi1,bmi2,lzcnt,popcnt")]

@@ -18,8 +18,12 @@ pub unsafe fn first_passing<V: Vector>(probes: &ThreeProbes, bytes: &[u8]) -> Op
         match alignments {
             WORD.. => by_words::<V>(probes, bytes, alignments),
             _ if alignments >= V::WIDTH => by_vectors::<V>(probes, bytes, alignments),
-            _ if alignments >= V::Narrow::WIDTH => by_vectors::<V::Narrow>(probes, bytes, alignments),
-            _ if bytes.len() >= V::Narrow::WIDTH => by_shifted_masks::<V::Narrow>(probes, bytes, alignments),
+            _ if alignments >= V::Narrow::WIDTH => {
+                by_vectors::<V::Narrow>(probes, bytes, alignments)
+            }
+            _ if bytes.len() >= V::Narrow::WIDTH => {
+                by_shifted_masks::<V::Narrow>(probes, bytes, alignments)
+            }
             _ => (0..alignments).find(|&at| portable::passes_all(&probes.probes, bytes, at)),
         }
     }
@@ -36,7 +40,9 @@ unsafe fn differences<V: Vector>(ThreeProbes { probes, .. }: &ThreeProbes, start
     unsafe {
         let first = V::load(start.add(probes[0].offset)).xor(V::splat(probes[0].value));
         let second = V::load(start.add(probes[1].offset)).xor(V::splat(probes[1].value));
-        first.or(second).or(V::load(start.add(probes[2].offset)).xor(V::splat(probes[2].value)))
+        first
+            .or(second)
+            .or(V::load(start.add(probes[2].offset)).xor(V::splat(probes[2].value)))
     }
 }
 
@@ -46,7 +52,11 @@ unsafe fn differences<V: Vector>(ThreeProbes { probes, .. }: &ThreeProbes, start
 ///
 /// The processor must have `V`'s instructions. `bytes` must hold `alignments` alignments, at least `WORD`.
 #[inline(always)]
-unsafe fn by_words<V: Vector>(probes: &ThreeProbes, bytes: &[u8], alignments: usize) -> Option<usize> {
+unsafe fn by_words<V: Vector>(
+    probes: &ThreeProbes,
+    bytes: &[u8],
+    alignments: usize,
+) -> Option<usize> {
     let last = alignments - WORD;
     let mut start = 0;
     // SAFETY: the caller vouches for the instructions and the bytes, and no word starts after `last`.
@@ -85,7 +95,11 @@ unsafe fn by_words<V: Vector>(probes: &ThreeProbes, bytes: &[u8], alignments: us
 ///
 /// The processor must have `V`'s instructions. `bytes` must hold `alignments` alignments, at least `V::WIDTH`.
 #[inline(always)]
-unsafe fn by_vectors<V: Vector>(probes: &ThreeProbes, bytes: &[u8], alignments: usize) -> Option<usize> {
+unsafe fn by_vectors<V: Vector>(
+    probes: &ThreeProbes,
+    bytes: &[u8],
+    alignments: usize,
+) -> Option<usize> {
     let last = alignments - V::WIDTH;
     let mut start = 0;
     loop {

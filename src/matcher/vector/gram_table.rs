@@ -18,8 +18,12 @@ pub const WIDEST_GRAM: usize = 4 * GRAM;
 pub const FOLLOWER_BITS: usize = 3;
 
 /// The multipliers are odd, and have no pattern in their bits.
-const MULTIPLIERS: [u64; 4] =
-    [HASH_MULTIPLIER, 0xC2B2_AE3D_27D4_EB4F, 0xD6E8_FEB8_6659_FD93, 0xA076_1D64_78BD_642F];
+const MULTIPLIERS: [u64; 4] = [
+    HASH_MULTIPLIER,
+    0xC2B2_AE3D_27D4_EB4F,
+    0xD6E8_FEB8_6659_FD93,
+    0xA076_1D64_78BD_642F,
+];
 
 /// Bytes that differ only in this bit hash alike when case is ignored, which covers ASCII.
 const CASE_BITS: u64 = 0x2020_2020_2020_2020;
@@ -40,12 +44,20 @@ impl GramHash {
         let first_multiplier = multiplier_for(8 * width.min(GRAM));
         let ignored = CASE_BITS * u64::from(ignore_case);
         let starts = [0, 1, 2, 3].map(|load| (load * GRAM).min(width.saturating_sub(GRAM)));
-        Self { starts, loads: width.div_ceil(GRAM).next_power_of_two(), first_multiplier, ignored }
+        Self {
+            starts,
+            loads: width.div_ceil(GRAM).next_power_of_two(),
+            first_multiplier,
+            ignored,
+        }
     }
 
     /// Hashes a gram that is narrower than a load, with the low bits of the byte that follows it.
     pub fn with_follower(width: usize, ignore_case: bool) -> Self {
-        Self { first_multiplier: multiplier_for(8 * width + FOLLOWER_BITS), ..Self::new(width, ignore_case) }
+        Self {
+            first_multiplier: multiplier_for(8 * width + FOLLOWER_BITS),
+            ..Self::new(width, ignore_case)
+        }
     }
 
     pub fn loads(&self) -> usize {
@@ -66,7 +78,9 @@ impl GramHash {
     /// A faster [`Self::of`]. No load may pass the end of `bytes`, and `LOADS` must be [`Self::loads`].
     #[inline(always)]
     pub fn of_whole<const LOADS: usize>(&self, bytes: &[u8], at: usize) -> u64 {
-        self.mix(LOADS, |start| gram_at(&bytes[at + start..at + start + GRAM], 0))
+        self.mix(LOADS, |start| {
+            gram_at(&bytes[at + start..at + start + GRAM], 0)
+        })
     }
 
     /// The hash of a gram of two loads.
@@ -80,8 +94,11 @@ impl GramHash {
     fn mix(&self, loads: usize, mut load: impl FnMut(usize) -> u64) -> u64 {
         let mut hash = 0u64;
         for (index, multiplier) in MULTIPLIERS.into_iter().enumerate().take(loads) {
-            let (start, multiplier) =
-                if index == 0 { (0, self.first_multiplier) } else { (self.starts[index], multiplier) };
+            let (start, multiplier) = if index == 0 {
+                (0, self.first_multiplier)
+            } else {
+                (self.starts[index], multiplier)
+            };
             hash = hash.wrapping_add((load(start) & !self.ignored).wrapping_mul(multiplier));
         }
         hash
@@ -110,7 +127,12 @@ impl GramTable {
     /// At least `size` entries, all zero.
     pub fn new(size: usize, hash: GramHash, stride: usize) -> Self {
         let size = size.max(64).next_power_of_two();
-        Self { entries: vec![0; size], shift: 64 - size.ilog2(), hash, stride }
+        Self {
+            entries: vec![0; size],
+            shift: 64 - size.ilog2(),
+            hash,
+            stride,
+        }
     }
 
     /// Adds `count` consecutive grams from each of `starts`, the first with the highest bit of a stride. No load may
@@ -133,7 +155,9 @@ impl GramTable {
         let mut entries = std::mem::take(&mut self.entries);
         for start in starts {
             for bit in self.stride - count..self.stride {
-                let hash = self.hash.of_whole::<LOADS>(bytes, start + self.stride - 1 - bit);
+                let hash = self
+                    .hash
+                    .of_whole::<LOADS>(bytes, start + self.stride - 1 - bit);
                 for index in self.indices(hash, self.stride) {
                     entries[index] |= 1 << bit;
                 }
@@ -160,7 +184,11 @@ impl GramTable {
         let first = (hash >> self.shift) as usize;
         [
             first,
-            if Self::tests_twice(stride) { first ^ (hash >> (self.shift - 5)) as usize & 31 } else { first },
+            if Self::tests_twice(stride) {
+                first ^ (hash >> (self.shift - 5)) as usize & 31
+            } else {
+                first
+            },
         ]
     }
 
@@ -190,13 +218,25 @@ impl GramTable {
         masks: &mut [u64],
     ) {
         let samples = WORD.div_ceil(STRIDE);
-        assert!(masks.len() * WORD + (samples - 1) * STRIDE + hash.starts[3] + GRAM <= bytes.len() + WORD);
+        assert!(
+            masks.len() * WORD + (samples - 1) * STRIDE + hash.starts[3] + GRAM
+                <= bytes.len() + WORD
+        );
         for (word, mask) in masks.iter_mut().enumerate().filter(|(_, mask)| **mask != 0) {
             let mut marks = 0;
-            for at in (0..samples).rev().map(|sample| word * WORD + sample * STRIDE) {
+            for at in (0..samples)
+                .rev()
+                .map(|sample| word * WORD + sample * STRIDE)
+            {
                 let load = |start: usize| {
                     // SAFETY: the assertion covers the last load of the last gram.
-                    u64::from_le(unsafe { bytes.as_ptr().add(at + start).cast::<u64>().read_unaligned() })
+                    u64::from_le(unsafe {
+                        bytes
+                            .as_ptr()
+                            .add(at + start)
+                            .cast::<u64>()
+                            .read_unaligned()
+                    })
                 };
                 let [first, second] = self.indices(hash.mix(LOADS, load), STRIDE);
                 // SAFETY: the shift leaves an index, which stays one when its low bits change. The table's size and
@@ -216,6 +256,9 @@ impl GramTable {
 pub fn gram_at(bytes: &[u8], at: usize) -> u64 {
     match bytes[at..].first_chunk() {
         Some(gram) => u64::from_le_bytes(*gram),
-        None => bytes[at..].iter().rev().fold(0, |gram, &byte| gram << 8 | u64::from(byte)),
+        None => bytes[at..]
+            .iter()
+            .rev()
+            .fold(0, |gram, &byte| gram << 8 | u64::from(byte)),
     }
 }

@@ -93,7 +93,11 @@ macro_rules! dispatch_with_tables {
 impl Isa {
     /// Every instruction set of this processor, the fastest first.
     pub fn available() -> impl Iterator<Item = Self> {
-        KINDS.into_iter().map(|entry| entry.0).filter(|kind| kind.is_present()).map(Self)
+        KINDS
+            .into_iter()
+            .map(|entry| entry.0)
+            .filter(|kind| kind.is_present())
+            .map(Self)
     }
 
     pub fn best() -> Self {

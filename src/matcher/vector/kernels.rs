@@ -75,7 +75,8 @@ unsafe fn probe_with<V: Vector, const COUNT: usize, const EXACT: bool, const SPA
                 let mut differences = V::splat(0);
                 for (offset, mask, value) in tests {
                     let text = V::load(at.add(offset));
-                    differences = differences.or(if EXACT { text } else { text.and(mask) }.xor(value));
+                    differences =
+                        differences.or(if EXACT { text } else { text.and(mask) }.xor(value));
                 }
                 differences
             },
@@ -91,7 +92,11 @@ unsafe fn probe_with<V: Vector, const COUNT: usize, const EXACT: bool, const SPA
 ///
 /// The processor must have `V`'s instructions.
 #[inline(always)]
-pub unsafe fn probe_nibbles<V: Table>(probes: &[NibbleProbe], bytes: &[u8], masks: &mut [u64]) -> bool {
+pub unsafe fn probe_nibbles<V: Table>(
+    probes: &[NibbleProbe],
+    bytes: &[u8],
+    masks: &mut [u64],
+) -> bool {
     // SAFETY: the caller vouches for the instructions.
     unsafe {
         match probes.len() {
@@ -133,7 +138,9 @@ unsafe fn probe_nibbles_with<V: Table, const COUNT: usize>(
                 let mut buckets = V::splat(u8::MAX);
                 for (offset, low, high) in tests {
                     let text = V::load(at.add(offset));
-                    let admitted = low.lookup(text.and(nibble)).and(high.lookup(text.high_nibbles()));
+                    let admitted = low
+                        .lookup(text.and(nibble))
+                        .and(high.lookup(text.high_nibbles()));
                     buckets = buckets.and(admitted);
                 }
                 buckets
@@ -146,7 +153,11 @@ unsafe fn probe_nibbles_with<V: Table, const COUNT: usize>(
 ///
 /// The processor must have `V`'s instructions.
 #[inline(always)]
-pub unsafe fn probe_low_nibbles<V: Table>(nibbles: &LowNibbles, bytes: &[u8], masks: &mut [u64]) -> bool {
+pub unsafe fn probe_low_nibbles<V: Table>(
+    nibbles: &LowNibbles,
+    bytes: &[u8],
+    masks: &mut [u64],
+) -> bool {
     // SAFETY: the caller vouches for the instructions, and `mark` for the bytes up to the largest offset.
     unsafe {
         let mut tables = [[V::splat(0); 2]; LowNibbles::LENGTH];
@@ -162,7 +173,10 @@ pub unsafe fn probe_low_nibbles<V: Table>(nibbles: &LowNibbles, bytes: &[u8], ma
                 let mut buckets = [V::splat(u8::MAX); 2];
                 for (offset, [first, second]) in tables.into_iter().enumerate() {
                     let text = V::load(at.add(offset)).and(V::splat(0xF));
-                    buckets = [buckets[0].and(first.lookup(text)), buckets[1].and(second.lookup(text))];
+                    buckets = [
+                        buckets[0].and(first.lookup(text)),
+                        buckets[1].and(second.lookup(text)),
+                    ];
                 }
                 buckets[0].or(buckets[1])
             },
@@ -175,7 +189,9 @@ pub unsafe fn probe_low_nibbles<V: Table>(nibbles: &LowNibbles, bytes: &[u8], ma
 /// The processor must have `V`'s instructions.
 #[inline(always)]
 pub unsafe fn count<V: Vector>(needle: u8, bytes: &[u8]) -> u64 {
-    let Some(last) = bytes.last_chunk() else { return portable::count(needle, bytes) };
+    let Some(last) = bytes.last_chunk() else {
+        return portable::count(needle, bytes);
+    };
     // SAFETY: the caller vouches for the instructions.
     unsafe {
         let (mut count, rest) = count_in_streams::<V>(needle, bytes);

@@ -112,7 +112,10 @@ pub unsafe fn mark_sparsely<V: Vector>(
         }
     }
     let rest = &bytes[streams.rest().start * WORD..streams.rest().end * WORD];
-    Marks { blocks, count: counted.map(|needle| count + portable::count(needle, rest)) }
+    Marks {
+        blocks,
+        count: counted.map(|needle| count + portable::count(needle, rest)),
+    }
 }
 
 /// The first step, from `from` on, in which `test` has a zero. `visit` is shown each step that is tested.
@@ -176,7 +179,13 @@ pub unsafe fn count_in_streams<V: Vector>(needle: u8, bytes: &[u8]) -> (u64, &[u
 ///
 /// The processor must have `V`'s instructions. `bytes` must hold the words of `streams`, and `step` be one of their steps.
 #[inline(always)]
-unsafe fn add_counts<V: Vector>(mut counts: V, needle: V, bytes: &[u8], streams: Streams, step: usize) -> V {
+unsafe fn add_counts<V: Vector>(
+    mut counts: V,
+    needle: V,
+    bytes: &[u8],
+    streams: Streams,
+    step: usize,
+) -> V {
     // SAFETY: the caller vouches for the instructions and the bytes.
     for_each_vector::<V>(
         bytes,
@@ -190,7 +199,12 @@ unsafe fn add_counts<V: Vector>(mut counts: V, needle: V, bytes: &[u8], streams:
 
 /// Shows `visit` the address of each vector in one word of each stream.
 #[inline(always)]
-fn for_each_vector<V: Vector>(bytes: &[u8], streams: Streams, step: usize, mut visit: impl FnMut(*const u8)) {
+fn for_each_vector<V: Vector>(
+    bytes: &[u8],
+    streams: Streams,
+    step: usize,
+    mut visit: impl FnMut(*const u8),
+) {
     for word in streams.words_of(step) {
         for vector in 0..WORD / V::WIDTH {
             visit(bytes.as_ptr().wrapping_add(word * WORD + vector * V::WIDTH));
@@ -223,7 +237,11 @@ pub fn always_inlined<V, F: Fn(*const u8) -> V>(closure: F) -> F {
 ///
 /// The processor must have `V`'s instructions. `bytes` must hold all that `test` reads in this word.
 #[inline(always)]
-pub unsafe fn word_mask<V: Vector>(bytes: &[u8], word: usize, test: &impl Fn(*const u8) -> V) -> u64 {
+pub unsafe fn word_mask<V: Vector>(
+    bytes: &[u8],
+    word: usize,
+    test: &impl Fn(*const u8) -> V,
+) -> u64 {
     // SAFETY: the caller vouches for the instructions.
     unsafe {
         V::zero_mask(
@@ -249,14 +267,27 @@ impl Streams {
     #[inline(always)]
     pub fn new(words: usize) -> Self {
         let steps = words / STREAMS;
-        let (pace, distance) = if words > BLOCK_WORDS { (1, steps) } else { (STREAMS, 1) };
-        Self { steps, pace, distance, words }
+        let (pace, distance) = if words > BLOCK_WORDS {
+            (1, steps)
+        } else {
+            (STREAMS, 1)
+        };
+        Self {
+            steps,
+            pace,
+            distance,
+            words,
+        }
     }
 
     /// These streams if each has a quarter of the stretch, with the fields spelt out for the compiler.
     #[inline(always)]
     pub fn if_far_apart(self) -> Option<Self> {
-        (self.pace == 1).then_some(Self { pace: 1, distance: self.steps, ..self })
+        (self.pace == 1).then_some(Self {
+            pace: 1,
+            distance: self.steps,
+            ..self
+        })
     }
 
     /// All steps together give each word before [`Self::rest`] once. The kernels' loads rely on that.
@@ -280,9 +311,13 @@ mod tests {
     fn each_word_is_read_once() {
         for words in 0..3 * BLOCK_WORDS {
             let streams = Streams::new(words);
-            let mut read = Vec::from_iter((0..streams.steps).flat_map(|step| streams.words_of(step)));
+            let mut read =
+                Vec::from_iter((0..streams.steps).flat_map(|step| streams.words_of(step)));
             read.sort_unstable();
-            assert!(read.into_iter().chain(streams.rest()).eq(0..words), "{words}");
+            assert!(
+                read.into_iter().chain(streams.rest()).eq(0..words),
+                "{words}"
+            );
         }
     }
 }

@@ -9,18 +9,30 @@
 mod avx2;
 #[cfg(target_arch = "x86_64")]
 mod avx512;
-#[cfg(any(target_arch = "x86_64", all(target_arch = "aarch64", target_endian = "little")))]
+#[cfg(any(
+    target_arch = "x86_64",
+    all(target_arch = "aarch64", target_endian = "little")
+))]
 mod first;
 mod gram_table;
 mod isa;
-#[cfg(any(target_arch = "x86_64", all(target_arch = "aarch64", target_endian = "little")))]
+#[cfg(any(
+    target_arch = "x86_64",
+    all(target_arch = "aarch64", target_endian = "little")
+))]
 mod kernels;
-#[cfg(any(target_arch = "x86_64", all(target_arch = "aarch64", target_endian = "little")))]
+#[cfg(any(
+    target_arch = "x86_64",
+    all(target_arch = "aarch64", target_endian = "little")
+))]
 mod loops;
 mod memory;
 #[cfg(all(target_arch = "aarch64", target_endian = "little"))]
 mod neon;
-#[cfg(any(target_arch = "x86_64", all(target_arch = "aarch64", target_endian = "little")))]
+#[cfg(any(
+    target_arch = "x86_64",
+    all(target_arch = "aarch64", target_endian = "little")
+))]
 mod ops;
 mod portable;
 mod probe;
@@ -29,7 +41,9 @@ mod sse2;
 #[cfg(target_arch = "x86_64")]
 mod ssse3;
 
-pub use gram_table::{FOLLOWER_BITS, GRAM, GramHash, GramTable, HASH_MULTIPLIER, WIDEST_GRAM, gram_at};
+pub use gram_table::{
+    FOLLOWER_BITS, GRAM, GramHash, GramTable, HASH_MULTIPLIER, WIDEST_GRAM, gram_at,
+};
 pub use isa::Isa;
 pub use memory::{prefetch, read_once};
 pub use probe::{BLOCK_WORDS, Marks, WORD, set_bits};

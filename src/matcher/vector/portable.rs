@@ -4,7 +4,10 @@ use super::{Probe, ThreeProbes, WORD};
 
 pub fn probe(probes: &[Probe], bytes: &[u8], masks: &mut [u64]) -> bool {
     masks.fill(0);
-    let lead = probes.iter().find(|probe| probe.mask.count_zeros() <= 1).unwrap_or(&probes[0]);
+    let lead = probes
+        .iter()
+        .find(|probe| probe.mask.count_zeros() <= 1)
+        .unwrap_or(&probes[0]);
     let column = &bytes[lead.offset..][..masks.len() * WORD];
     let mut any = false;
     let mut test = |alignment: usize| {
@@ -41,12 +44,17 @@ pub fn first_passing(ThreeProbes { probes, length }: &ThreeProbes, bytes: &[u8])
 
 #[inline(always)]
 pub fn passes_all(probes: &[Probe], bytes: &[u8], alignment: usize) -> bool {
-    probes.iter().all(|probe| probe.passes(bytes[alignment + probe.offset]))
+    probes
+        .iter()
+        .all(|probe| probe.passes(bytes[alignment + probe.offset]))
 }
 
 #[inline]
 pub fn occupied(masks: &[u64]) -> u64 {
-    masks.iter().rev().fold(0, |occupied, &mask| occupied << 1 | u64::from(mask != 0))
+    masks
+        .iter()
+        .rev()
+        .fold(0, |occupied, &mask| occupied << 1 | u64::from(mask != 0))
 }
 
 #[inline]

@@ -14,7 +14,11 @@ pub struct Probe {
 
 impl Probe {
     pub const fn exact(offset: usize, value: u8) -> Self {
-        Self { offset, mask: u8::MAX, value }
+        Self {
+            offset,
+            mask: u8::MAX,
+            value,
+        }
     }
 
     #[inline]
@@ -33,7 +37,10 @@ pub struct ThreeProbes {
 
 impl ThreeProbes {
     pub fn new(pattern: &[u8], offsets: [usize; 3]) -> Self {
-        Self { probes: offsets.map(|offset| Probe::exact(offset, pattern[offset])), length: pattern.len() }
+        Self {
+            probes: offsets.map(|offset| Probe::exact(offset, pattern[offset])),
+            length: pattern.len(),
+        }
     }
 }
 
@@ -47,7 +54,11 @@ pub struct NibbleProbe {
 
 impl NibbleProbe {
     pub fn new(offset: usize) -> Self {
-        Self { offset, low: [0; 16], high: [0; 16] }
+        Self {
+            offset,
+            low: [0; 16],
+            high: [0; 16],
+        }
     }
 
     /// Lets `bucket` admit `byte`, with any value in its `free_bits`.
@@ -96,7 +107,10 @@ pub struct Marks {
 impl Marks {
     #[inline]
     pub fn everywhere_if(any_passes: bool) -> Self {
-        Self { blocks: if any_passes { u64::MAX } else { 0 }, count: None }
+        Self {
+            blocks: if any_passes { u64::MAX } else { 0 },
+            count: None,
+        }
     }
 }
 

@@ -26,9 +26,14 @@ impl Directory {
         while let Some(component) = components.next() {
             piece.push(component);
             if piece.as_os_str().len() >= PATH_PIECE || components.peek().is_none() {
-                let parent = reached.as_ref().map_or(CWD, |directory| directory.0.as_fd());
-                reached =
-                    Some(Self(open(parent, std::mem::take(&mut piece).as_os_str(), OFlags::DIRECTORY)?));
+                let parent = reached
+                    .as_ref()
+                    .map_or(CWD, |directory| directory.0.as_fd());
+                reached = Some(Self(open(
+                    parent,
+                    std::mem::take(&mut piece).as_os_str(),
+                    OFlags::DIRECTORY,
+                )?));
             }
         }
         reached.ok_or_else(|| io::ErrorKind::NotFound.into())
@@ -48,7 +53,9 @@ impl Directory {
 
     /// What `name` is, or what it leads to if it is a link.
     pub fn target_kind(&self, name: &OsStr) -> io::Result<FileKind> {
-        Ok(kind(FileType::from_raw_mode(statat(&self.0, name, AtFlags::empty())?.st_mode)))
+        Ok(kind(FileType::from_raw_mode(
+            statat(&self.0, name, AtFlags::empty())?.st_mode,
+        )))
     }
 
     /// Shows `visit` each entry's name, in no order.
@@ -65,8 +72,9 @@ impl Directory {
                 if file_type == FileType::Unknown {
                     // If it cannot be examined, opening it will say why.
                     let status = statat(&self.0, name, AtFlags::SYMLINK_NOFOLLOW);
-                    file_type = status
-                        .map_or(FileType::RegularFile, |status| FileType::from_raw_mode(status.st_mode));
+                    file_type = status.map_or(FileType::RegularFile, |status| {
+                        FileType::from_raw_mode(status.st_mode)
+                    });
                 }
                 visit(name.to_bytes(), kind(file_type));
             }
@@ -101,7 +109,13 @@ fn flags(opening: Opening) -> OFlags {
 }
 
 fn open(parent: impl AsFd, name: &OsStr, flags: OFlags) -> io::Result<File> {
-    Ok(openat(parent, name, flags | OFlags::RDONLY | OFlags::CLOEXEC | OFlags::NOCTTY, Mode::empty())?.into())
+    Ok(openat(
+        parent,
+        name,
+        flags | OFlags::RDONLY | OFlags::CLOEXEC | OFlags::NOCTTY,
+        Mode::empty(),
+    )?
+    .into())
 }
 
 fn kind(file_type: FileType) -> FileKind {

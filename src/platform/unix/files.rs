@@ -33,20 +33,29 @@ pub fn kind_of(path: &Path) -> io::Result<FileKind> {
 
 /// Whether a file that is known to be a device is `/dev/null`.
 pub fn is_null_device(device: &File) -> bool {
-    device
-        .metadata()
-        .is_ok_and(|device| fs::metadata("/dev/null").is_ok_and(|null| null.rdev() == device.rdev()))
+    device.metadata().is_ok_and(|device| {
+        fs::metadata("/dev/null").is_ok_and(|null| null.rdev() == device.rdev())
+    })
 }
 
 pub fn read_at(file: &File, buffer: &mut [u8], offset: u64) -> io::Result<usize> {
     // The system call refuses offsets that no file can have.
-    if offset > (i64::MAX as u64 - buffer.len() as u64) { Ok(0) } else { file.read_at(buffer, offset) }
+    if offset > (i64::MAX as u64 - buffer.len() as u64) {
+        Ok(0)
+    } else {
+        file.read_at(buffer, offset)
+    }
 }
 
 /// Has the system start to read the first `length` bytes, and does not wait for them. It is only advice.
 pub fn prefetch(_file: &File, _length: u64) {
     #[cfg(any(target_os = "linux", target_os = "freebsd"))]
-    let _ = rustix::fs::fadvise(_file, 0, _length.try_into().ok(), rustix::fs::Advice::WillNeed);
+    let _ = rustix::fs::fadvise(
+        _file,
+        0,
+        _length.try_into().ok(),
+        rustix::fs::Advice::WillNeed,
+    );
     #[cfg(target_os = "macos")]
     let _ = rustix::fs::fcntl_rdadvise(_file, 0, _length);
 }
@@ -60,7 +69,9 @@ pub fn has_hole_in_memory(_file: &File, _size: u64) -> bool {
         use rustix::fs::{SeekFrom, seek, tell};
         let position = tell(_file);
         let hole = seek(_file, SeekFrom::Hole(0));
-        let is_restored = position.and_then(|position| seek(_file, SeekFrom::Start(position))).is_ok();
+        let is_restored = position
+            .and_then(|position| seek(_file, SeekFrom::Start(position)))
+            .is_ok();
         return !(is_restored && hole.is_ok_and(|hole| hole >= _size));
     }
     false
@@ -83,7 +94,10 @@ pub fn has_full_reads(_file: &File, _status: &Status) -> bool {
         let device = _status.id.map_or(0, |id| id.0);
         let is_local =
             || rustix::fs::fstatfs(_file).is_ok_and(|system| LOCAL.contains(&system.f_type.into()));
-        let known = LAST_DEVICE.get().filter(|last| last.0 == device).unwrap_or_else(|| (device, is_local()));
+        let known = LAST_DEVICE
+            .get()
+            .filter(|last| last.0 == device)
+            .unwrap_or_else(|| (device, is_local()));
         LAST_DEVICE.set(Some(known));
         known.1
     }

@@ -50,7 +50,13 @@ pub fn home_of(user: &[u8]) -> Option<PathBuf> {
     // lie in `buffer` once the call has set `found`.
     unsafe {
         let mut entry: libc::passwd = std::mem::zeroed();
-        libc::getpwnam_r(user.as_ptr(), &mut entry, buffer.as_mut_ptr(), buffer.len(), &mut found);
+        libc::getpwnam_r(
+            user.as_ptr(),
+            &mut entry,
+            buffer.as_mut_ptr(),
+            buffer.len(),
+            &mut found,
+        );
         let is_found = !found.is_null() && !entry.pw_dir.is_null();
         is_found.then(|| os_string(CStr::from_ptr(entry.pw_dir).to_bytes().to_vec()).into())
     }
@@ -70,28 +76,42 @@ impl ShellCommand {
     pub fn start(command: &OsStr) -> io::Result<(Self, [File; 3])> {
         handle_interrupts();
         let mut shell = Command::new("sh");
-        shell.arg("-c").arg(command).stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::piped());
+        shell
+            .arg("-c")
+            .arg(command)
+            .stdin(Stdio::piped())
+            .stdout(Stdio::piped())
+            .stderr(Stdio::piped());
         let mut child = shell.process_group(0).spawn()?;
         let pipes = [
             child.stdin.take().map(OwnedFd::from),
             child.stdout.take().map(OwnedFd::from),
             child.stderr.take().map(OwnedFd::from),
         ];
-        let slot = command_groups()
-            .iter()
-            .find(|slot| slot.compare_exchange(0, child.id() as i32, SeqCst, SeqCst).is_ok());
+        let slot = command_groups().iter().find(|slot| {
+            slot.compare_exchange(0, child.id() as i32, SeqCst, SeqCst)
+                .is_ok()
+        });
         if IS_STOPPED.load(SeqCst) {
             kill_commands();
         }
         let slot = slot.expect("there is a slot for each thread at each depth of archives");
-        Ok((Self { child, slot: Some(slot) }, pipes.map(|pipe| pipe.expect("all three are pipes").into())))
+        Ok((
+            Self {
+                child,
+                slot: Some(slot),
+            },
+            pipes.map(|pipe| pipe.expect("all three are pipes").into()),
+        ))
     }
 
     /// Waits for the shell, and kills whatever it has left running.
     pub fn finish(&mut self) -> io::Result<ExitStatus> {
         // Until the shell is reaped, no other process can get its number.
         let shell = WaitId::Pid(Pid::from_child(&self.child));
-        rustix::io::retry_on_intr(|| waitid(shell.clone(), WaitIdOptions::EXITED | WaitIdOptions::NOWAIT))?;
+        rustix::io::retry_on_intr(|| {
+            waitid(shell.clone(), WaitIdOptions::EXITED | WaitIdOptions::NOWAIT)
+        })?;
         self.kill()
     }
 

@@ -31,7 +31,11 @@ pub(super) fn command_groups() -> &'static [AtomicI32] {
 }
 
 pub(super) fn kill_commands() {
-    for group in COMMAND_GROUPS.iter().map(|group| group.load(SeqCst)).filter(|&group| group != 0) {
+    for group in COMMAND_GROUPS
+        .iter()
+        .map(|group| group.load(SeqCst))
+        .filter(|&group| group != 0)
+    {
         // SAFETY: the call takes no pointer, and is allowed in a signal handler.
         unsafe { libc::kill(-group, libc::SIGKILL) };
     }
@@ -128,13 +132,22 @@ extern "C" fn on_bus_error(signal: c_int, info: *mut siginfo_t, _context: *mut c
         if address.wrapping_sub(start) >= length {
             return false;
         }
-        guard.fault.store(guard.file_offset.load(SeqCst) + (address - start) as u64 + 1, SeqCst);
+        guard.fault.store(
+            guard.file_offset.load(SeqCst) + (address - start) as u64 + 1,
+            SeqCst,
+        );
         let page = address - address % PAGE_SIZE.load(SeqCst);
         let flags = libc::MAP_FIXED | libc::MAP_PRIVATE | libc::MAP_ANON;
         // SAFETY: the pages that this replaces all belong to the guarded mapping, whose owner unmaps them.
         unsafe {
-            libc::mmap(page as *mut c_void, start + length - page, libc::PROT_READ, flags, -1, 0)
-                != libc::MAP_FAILED
+            libc::mmap(
+                page as *mut c_void,
+                start + length - page,
+                libc::PROT_READ,
+                flags,
+                -1,
+                0,
+            ) != libc::MAP_FAILED
         }
     });
     errno::set_errno(errno);
@@ -153,7 +166,13 @@ pub fn set_bar_shown(shown: bool) {
 pub(super) fn handle_interrupts() {
     static INSTALL: Once = Once::new();
     INSTALL.call_once(|| {
-        for signal in [libc::SIGINT, libc::SIGTERM, libc::SIGQUIT, libc::SIGHUP, libc::SIGPIPE] {
+        for signal in [
+            libc::SIGINT,
+            libc::SIGTERM,
+            libc::SIGQUIT,
+            libc::SIGHUP,
+            libc::SIGPIPE,
+        ] {
             // SAFETY: the handler only writes, kills and raises, which a handler may do.
             unsafe {
                 if libc::signal(signal, on_interrupt as *const () as usize) == libc::SIG_IGN {

@@ -6,7 +6,10 @@ use std::io;
 use std::os::fd::{AsFd, IntoRawFd};
 use std::time::Duration;
 
-const NO_WAIT: Timespec = Timespec { tv_sec: 0, tv_nsec: 0 };
+const NO_WAIT: Timespec = Timespec {
+    tv_sec: 0,
+    tv_nsec: 0,
+};
 
 /// Standard input, without the standard library's buffer.
 pub fn stdin() -> io::Result<File> {
@@ -28,9 +31,15 @@ impl Output {
 
     /// NFS and FUSE may report a failed write only now.
     pub fn close(&mut self) -> io::Result<()> {
-        let Some(file) = self.0.take() else { return Ok(()) };
+        let Some(file) = self.0.take() else {
+            return Ok(());
+        };
         // SAFETY: the descriptor is ours, and is not used again.
-        if unsafe { libc::close(file.into_raw_fd()) } == 0 { Ok(()) } else { Err(io::Error::last_os_error()) }
+        if unsafe { libc::close(file.into_raw_fd()) } == 0 {
+            Ok(())
+        } else {
+            Err(io::Error::last_os_error())
+        }
     }
 }
 
@@ -63,18 +72,28 @@ pub fn is_ready(stream: &File) -> bool {
 }
 
 pub fn is_ready_within(stream: &File, time: Duration) -> bool {
-    poll(&mut [PollFd::new(stream, PollFlags::IN)], Some(&time.try_into().unwrap_or(NO_WAIT)))
-        .is_ok_and(|ready| ready > 0)
+    poll(
+        &mut [PollFd::new(stream, PollFlags::IN)],
+        Some(&time.try_into().unwrap_or(NO_WAIT)),
+    )
+    .is_ok_and(|ready| ready > 0)
 }
 
 pub fn is_output_closed() -> bool {
-    poll(&mut [PollFd::new(&io::stdout(), PollFlags::empty())], Some(&NO_WAIT)).is_ok_and(|ready| ready > 0)
+    poll(
+        &mut [PollFd::new(&io::stdout(), PollFlags::empty())],
+        Some(&NO_WAIT),
+    )
+    .is_ok_and(|ready| ready > 0)
 }
 
 /// Waits until `stream` can be read. Returns false if standard output is watched, and closes first.
 pub fn wait_for_input(stream: &File, watch_output: bool) -> io::Result<bool> {
     let stdout = io::stdout();
-    let mut watched = [PollFd::new(stream, PollFlags::IN), PollFd::new(&stdout, PollFlags::empty())];
+    let mut watched = [
+        PollFd::new(stream, PollFlags::IN),
+        PollFd::new(&stdout, PollFlags::empty()),
+    ];
     rustix::io::retry_on_intr(|| poll(&mut watched[..1 + usize::from(watch_output)], None))?;
     if watched[0].revents().contains(PollFlags::NVAL) {
         // macOS cannot poll a device, and a non-blocking one must not be asked in a busy loop.
@@ -97,5 +116,6 @@ pub fn prepare_for_color(_terminal: &File) -> bool {
 
 /// False if standard error's terminal is this process's own, and another job has it.
 pub fn is_in_foreground() -> bool {
-    rustix::termios::tcgetpgrp(io::stderr()).map_or(true, |group| group == rustix::process::getpgrp())
+    rustix::termios::tcgetpgrp(io::stderr())
+        .map_or(true, |group| group == rustix::process::getpgrp())
 }

@@ -14,7 +14,9 @@ pub struct Directory(PathBuf);
 impl Directory {
     /// Some drives, such as RAM disks, cannot give a final path.
     pub fn open(path: &Path) -> io::Result<Self> {
-        fs::canonicalize(path).or_else(|_| path::absolute(path)).map(Self)
+        fs::canonicalize(path)
+            .or_else(|_| path::absolute(path))
+            .map(Self)
     }
 
     pub fn open_directory(&self, name: &OsStr) -> io::Result<Self> {
@@ -26,7 +28,18 @@ impl Directory {
     }
 
     pub fn id(&self) -> Option<FileId> {
-        status(&open_file(&self.0, Opening { follows_link: true, may_wait: false }).ok()?).ok()?.id
+        status(
+            &open_file(
+                &self.0,
+                Opening {
+                    follows_link: true,
+                    may_wait: false,
+                },
+            )
+            .ok()?,
+        )
+        .ok()?
+        .id
     }
 
     /// What `name` is, or what it leads to if it is a link or a junction.
@@ -42,7 +55,10 @@ impl Directory {
     ) -> io::Result<()> {
         for entry in fs::read_dir(&self.0)? {
             let entry = entry?;
-            visit(entry.file_name().as_encoded_bytes(), FileKind::of(entry.file_type()?));
+            visit(
+                entry.file_name().as_encoded_bytes(),
+                FileKind::of(entry.file_type()?),
+            );
         }
         Ok(())
     }

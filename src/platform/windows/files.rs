@@ -15,12 +15,24 @@ pub(super) fn handle_type(file: &File) -> FILE_TYPE {
 }
 
 pub fn status(file: &File) -> io::Result<Status> {
-    let stream = |nature| Ok(Status { nature, size: 0, id: None, modified: None, may_have_holes: false });
+    let stream = |nature| {
+        Ok(Status {
+            nature,
+            size: 0,
+            id: None,
+            modified: None,
+            may_have_holes: false,
+        })
+    };
     match handle_type(file) {
         FILE_TYPE_PIPE => stream(Nature::Pipe),
         // A volume or a whole disk has that type too, but no metadata.
         FILE_TYPE_DISK => file.metadata().map_or(stream(Nature::Device), |metadata| {
-            let nature = if metadata.is_dir() { Nature::Directory } else { Nature::Regular };
+            let nature = if metadata.is_dir() {
+                Nature::Directory
+            } else {
+                Nature::Regular
+            };
             Ok(Status {
                 nature,
                 size: metadata.len(),
@@ -40,10 +52,17 @@ fn file_id(file: &File) -> Option<FileId> {
     let mut short = BY_HANDLE_FILE_INFORMATION::default();
     // SAFETY: the handle is open, and each call is given the structure that it writes.
     let id = unsafe {
-        if GetFileInformationByHandleEx(handle, FileIdInfo, (&raw mut long).cast(), size_of_val(&long) as u32)
-            != 0
+        if GetFileInformationByHandleEx(
+            handle,
+            FileIdInfo,
+            (&raw mut long).cast(),
+            size_of_val(&long) as u32,
+        ) != 0
         {
-            (long.VolumeSerialNumber, u128::from_le_bytes(long.FileId.Identifier))
+            (
+                long.VolumeSerialNumber,
+                u128::from_le_bytes(long.FileId.Identifier),
+            )
         } else {
             GetFileInformationByHandle(handle, &mut short);
             (
@@ -72,7 +91,10 @@ pub fn open_file(path: &Path, opening: Opening) -> io::Result<File> {
         return Err(io::ErrorKind::InvalidInput.into());
     }
     // Without that flag, opening a directory is refused as a matter of rights.
-    OpenOptions::new().read(true).custom_flags(FILE_FLAG_BACKUP_SEMANTICS).open(path)
+    OpenOptions::new()
+        .read(true)
+        .custom_flags(FILE_FLAG_BACKUP_SEMANTICS)
+        .open(path)
 }
 
 pub fn is_unopenable_device(_error: &io::Error) -> bool {
@@ -86,7 +108,11 @@ pub fn is_null_device(device: &File) -> bool {
 }
 
 pub fn read_at(file: &File, buffer: &mut [u8], offset: u64) -> io::Result<usize> {
-    if offset > i64::MAX as u64 - buffer.len() as u64 { Ok(0) } else { file.seek_read(buffer, offset) }
+    if offset > i64::MAX as u64 - buffer.len() as u64 {
+        Ok(0)
+    } else {
+        file.seek_read(buffer, offset)
+    }
 }
 
 pub fn prefetch(_file: &File, _length: u64) {}

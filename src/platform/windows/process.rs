@@ -19,16 +19,28 @@ use windows_sys::Win32::System::JobObjects::*;
 /// Only operands are expanded, since a pattern may hold a star, and PowerShell does not pass its quotes on. No name
 /// holds `*` or `?`, but many hold brackets, so those are no wildcards.
 pub fn expand_wildcards(operand: OsString) -> Vec<OsString> {
-    let Some(text) = operand.to_str().filter(|text| text.contains(['*', '?']) && !text.starts_with(r"\\?\"))
+    let Some(text) = operand
+        .to_str()
+        .filter(|text| text.contains(['*', '?']) && !text.starts_with(r"\\?\"))
     else {
         return vec![operand];
     };
-    let options = glob::MatchOptions { case_sensitive: false, ..glob::MatchOptions::new() };
-    let paths = glob::glob_with(&text.replace('[', "[[]"), options).into_iter().flatten();
+    let options = glob::MatchOptions {
+        case_sensitive: false,
+        ..glob::MatchOptions::new()
+    };
+    let paths = glob::glob_with(&text.replace('[', "[[]"), options)
+        .into_iter()
+        .flatten();
     // A directory that cannot be read is reported when it is opened.
-    let names: Vec<OsString> =
-        paths.map(|path| path.unwrap_or_else(|error| error.path().to_owned()).into()).collect();
-    if names.is_empty() { vec![operand] } else { names }
+    let names: Vec<OsString> = paths
+        .map(|path| path.unwrap_or_else(|error| error.path().to_owned()).into())
+        .collect();
+    if names.is_empty() {
+        vec![operand]
+    } else {
+        names
+    }
 }
 
 /// A name may hold half of a surrogate pair, which its bytes spell as if it were a character.
@@ -41,7 +53,11 @@ pub fn os_string(bytes: Vec<u8>) -> OsString {
             rest = after;
         } else {
             let (letter, length) = bstr::decode_utf8(rest);
-            units.extend(&*letter.unwrap_or(char::REPLACEMENT_CHARACTER).encode_utf16(&mut [0; 2]));
+            units.extend(
+                &*letter
+                    .unwrap_or(char::REPLACEMENT_CHARACTER)
+                    .encode_utf16(&mut [0; 2]),
+            );
             rest = &rest[length..];
         }
     }
@@ -62,7 +78,9 @@ pub fn home_of(user: &[u8]) -> Option<PathBuf> {
     if !user.is_empty() {
         return None;
     }
-    env::var_os("HOME").or_else(|| env::var_os("USERPROFILE")).map(PathBuf::from)
+    env::var_os("HOME")
+        .or_else(|| env::var_os("USERPROFILE"))
+        .map(PathBuf::from)
 }
 
 /// The jobs of the running commands, until the run needs no more output.
@@ -79,7 +97,12 @@ impl ShellCommand {
     pub fn start(command: &OsStr) -> io::Result<(Self, [File; 3])> {
         let job = Arc::new(new_job()?);
         let mut shell = Command::new("cmd");
-        shell.arg("/C").raw_arg(command).stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::piped());
+        shell
+            .arg("/C")
+            .raw_arg(command)
+            .stdin(Stdio::piped())
+            .stdout(Stdio::piped())
+            .stderr(Stdio::piped());
         let mut child = shell.spawn()?;
         // SAFETY: both handles are open.
         unsafe { AssignProcessToJobObject(job.as_raw_handle(), child.as_raw_handle()) };
@@ -95,7 +118,10 @@ impl ShellCommand {
             child.stdout.take().map(OwnedHandle::from),
             child.stderr.take().map(OwnedHandle::from),
         ];
-        Ok((Self { child, job }, pipes.map(|pipe| pipe.expect("all three are pipes").into())))
+        Ok((
+            Self { child, job },
+            pipes.map(|pipe| pipe.expect("all three are pipes").into()),
+        ))
     }
 
     /// Waits for the shell, and kills whatever it has left running.
@@ -130,7 +156,12 @@ fn end_job(job: &OwnedHandle) {
 
 /// Kills every command that is running or will be started, since the run needs no more output.
 pub fn stop_commands() {
-    for job in lock(&JOBS).take().into_iter().flatten().filter_map(|job| job.upgrade()) {
+    for job in lock(&JOBS)
+        .take()
+        .into_iter()
+        .flatten()
+        .filter_map(|job| job.upgrade())
+    {
         end_job(&job);
     }
 }

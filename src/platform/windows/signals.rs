@@ -38,7 +38,9 @@ pub(in crate::platform) fn end_guard(_mapping: &[u8]) {}
 unsafe extern "system" fn on_exception(exception: *mut EXCEPTION_POINTERS) -> i32 {
     // SAFETY: the system passes valid pointers.
     if unsafe { (*(*exception).ExceptionRecord).ExceptionCode } == EXCEPTION_IN_PAGE_ERROR {
-        exit_at_once("kmpgrep: a mapped file could not be read; --no-mmap tells which, and goes on\n");
+        exit_at_once(
+            "kmpgrep: a mapped file could not be read; --no-mmap tells which, and goes on\n",
+        );
     }
     EXCEPTION_CONTINUE_SEARCH
 }

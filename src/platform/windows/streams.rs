@@ -57,8 +57,10 @@ pub fn prepare_for_color(terminal: &File) -> bool {
     // SAFETY: the handle is open, and `mode` is what the first call writes.
     unsafe {
         GetConsoleMode(handle, &mut mode) == 0
-            || SetConsoleMode(handle, mode | ENABLE_PROCESSED_OUTPUT | ENABLE_VIRTUAL_TERMINAL_PROCESSING)
-                != 0
+            || SetConsoleMode(
+                handle,
+                mode | ENABLE_PROCESSED_OUTPUT | ENABLE_VIRTUAL_TERMINAL_PROCESSING,
+            ) != 0
     }
 }
 
@@ -74,7 +76,14 @@ pub fn is_ready(stream: &File) -> bool {
     let mut available = 0;
     // SAFETY: the handle is open, and every pointer is null or to the one count that is asked for.
     let has_writer = unsafe {
-        PeekNamedPipe(stream.as_raw_handle(), null_mut(), 0, null_mut(), &mut available, null_mut()) != 0
+        PeekNamedPipe(
+            stream.as_raw_handle(),
+            null_mut(),
+            0,
+            null_mut(),
+            &mut available,
+            null_mut(),
+        ) != 0
     };
     available > 0 || !has_writer
 }

@@ -24,7 +24,13 @@ pub struct LineMatchFinder<'c, 'q> {
 impl<'c, 'q> LineMatchFinder<'c, 'q> {
     /// `cursor` stands at `matches_from`. A part need not hold the text before that.
     pub fn new(cursor: &'c mut Cursor<'q>, round_line: u64, matches_from: u64) -> Self {
-        Self { cursor, round_line, carried: None, frontier: matches_from, shown_to: 0 }
+        Self {
+            cursor,
+            round_line,
+            carried: None,
+            frontier: matches_from,
+            shown_to: 0,
+        }
     }
 
     /// Where the window must start, for the matches of the line at `line_start` to be found in it.
@@ -58,9 +64,13 @@ impl<'c, 'q> LineMatchFinder<'c, 'q> {
         mut rest: Range<u64>,
     ) -> io::Result<Option<Range<u64>>> {
         let Some(finder) = &self.cursor.patterns().in_line else {
-            return Ok(self.next(view, Pass::Highlights, &mut rest)?.map(|found| found.range));
+            return Ok(self
+                .next(view, Pass::Highlights, &mut rest)?
+                .map(|found| found.range));
         };
-        let start = finder.find(view.window.chunk.slice(rest.clone())).map(|index| rest.start + index as u64);
+        let start = finder
+            .find(view.window.chunk.slice(rest.clone()))
+            .map(|index| rest.start + index as u64);
         Ok(start.map(|start| start..start + finder.needle().len() as u64))
     }
 
@@ -72,15 +82,24 @@ impl<'c, 'q> LineMatchFinder<'c, 'q> {
         rest: &mut Range<u64>,
     ) -> io::Result<Option<MatchInLine>> {
         // A match that skips spaces can be of any length, but the search that selected the line has seen its end.
-        let reach = if self.cursor.patterns().matcher.skips_runs() { u64::MAX } else { self.round_line };
+        let reach = if self.cursor.patterns().matcher.skips_runs() {
+            u64::MAX
+        } else {
+            self.round_line
+        };
         let limit = rest.end.saturating_add(reach).min(view.window.chunk.end());
-        self.frontier = self.frontier.max(rest.start.saturating_sub(self.round_line));
+        self.frontier = self
+            .frontier
+            .max(rest.start.saturating_sub(self.round_line));
         self.cursor.skip_to(self.frontier);
         while !rest.is_empty() {
-            let from =
-                self.carried.map_or(self.frontier, |span| span.start.max(rest.start).min(self.frontier));
+            let from = self.carried.map_or(self.frontier, |span| {
+                span.start.max(rest.start).min(self.frontier)
+            });
             self.shown_to = self.shown_to.max(limit.min(from + 1));
-            let window = view.cover(pass, from.saturating_sub(MARGIN_BEFORE)..self.shown_to)?.until(limit);
+            let window = view
+                .cover(pass, from.saturating_sub(MARGIN_BEFORE)..self.shown_to)?
+                .until(limit);
             self.shown_to = window.chunk.end();
             let span = self.carried.take().or_else(|| self.cursor.next(&window));
             self.cursor.skip_to(span.map_or(0, |span| span.end));
@@ -93,8 +112,11 @@ impl<'c, 'q> LineMatchFinder<'c, 'q> {
                     rest.start = range.end;
                     if !range.is_empty() {
                         // Offsets must be asked for in order, and nobody prints those of highlights.
-                        let file_offset =
-                            if matches!(pass, Pass::Matches) { window.file_offset(range.start) } else { 0 };
+                        let file_offset = if matches!(pass, Pass::Matches) {
+                            window.file_offset(range.start)
+                        } else {
+                            0
+                        };
                         return Ok(Some(MatchInLine { file_offset, range }));
                     }
                 }

@@ -24,7 +24,12 @@ pub struct LineCount<'c, 'q> {
 }
 
 impl<'c, 'q> LineCount<'c, 'q> {
-    pub fn new(cursor: &'c mut Cursor<'q>, masks: &'c mut LineMasks, is_inverted: bool, start: u64) -> Self {
+    pub fn new(
+        cursor: &'c mut Cursor<'q>,
+        masks: &'c mut LineMasks,
+        is_inverted: bool,
+        start: u64,
+    ) -> Self {
         Self {
             cursor,
             is_inverted,
@@ -43,10 +48,18 @@ impl Scan for LineCount<'_, '_> {
     fn feed(&mut self, view: &mut View, sink: &mut Sink) -> io::Result<Flow> {
         let window = &view.window;
         let own = sink.part().own.clone();
-        let edges = Edges { patterns: self.cursor.patterns(), window };
+        let edges = Edges {
+            patterns: self.cursor.patterns(),
+            window,
+        };
         self.at = self.at.max(self.cursor.frontier(window));
         loop {
-            while self.density.mark(self.masks, edges, self.at..own.end, &mut self.in_matched_line) {
+            while self.density.mark(
+                self.masks,
+                edges,
+                self.at..own.end,
+                &mut self.in_matched_line,
+            ) {
                 self.matched_lines += self.masks.matched_lines;
                 self.at = self.masks.end();
                 self.cursor.skip_to(self.at);
@@ -63,7 +76,9 @@ impl Scan for LineCount<'_, '_> {
                 self.density.note(edges.patterns, 1, self.at);
                 continue;
             }
-            let Some(span) = self.cursor.next(window).filter(|span| span.start < own.end) else { break };
+            let Some(span) = self.cursor.next(window).filter(|span| span.start < own.end) else {
+                break;
+            };
             self.in_matched_line = true;
             self.at = span.end;
         }

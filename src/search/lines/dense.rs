@@ -64,7 +64,8 @@ impl LineMasks {
             let with_match = &self.matched[block];
             let after_last =
                 |word: usize, ends: u64| ((first + word + 1) * WORD) as u32 - ends.leading_zeros();
-            let chosen = |word: usize| with_match[word] ^ if matched { 0 } else { terminators[word] };
+            let chosen =
+                |word: usize| with_match[word] ^ if matched { 0 } else { terminators[word] };
             // For each word: where the last line before it ended, and how many did. No branch depends on the text.
             let mut before = [(0, 0); BLOCK_WORDS];
             let mut occupied = 0;
@@ -77,9 +78,16 @@ impl LineMasks {
             for word in set_bits(occupied) {
                 for bit in set_bits(chosen(word)) {
                     let earlier = terminators[word] & ((1 << bit) - 1);
-                    let start = select_unpredictable(earlier == 0, before[word].0, after_last(word, earlier));
-                    if !visit(line(start, after_last(word, 1 << bit), before[word].1 + earlier.count_ones()))?
-                    {
+                    let start = select_unpredictable(
+                        earlier == 0,
+                        before[word].0,
+                        after_last(word, earlier),
+                    );
+                    if !visit(line(
+                        start,
+                        after_last(word, 1 << bit),
+                        before[word].1 + earlier.count_ones(),
+                    ))? {
                         return Ok(None);
                     }
                 }
@@ -93,7 +101,9 @@ impl LineMasks {
         let Edges { patterns, window } = edges;
         let probes = patterns.matcher.whole_probes()?;
         let bytes = window.chunk.from(wanted.start);
-        let room = bytes.len().saturating_sub(probes.length() + patterns.margin_after());
+        let room = bytes
+            .len()
+            .saturating_sub(probes.length() + patterns.margin_after());
         let words = room.min(wanted.end.saturating_sub(wanted.start) as usize) / WORD;
         if words == 0 || window.lines.nul_terminates {
             return None;
@@ -106,7 +116,10 @@ impl LineMasks {
         self.words = words;
         probes.mark(bytes, &mut self.matched[..words])?;
         let terminator = [Probe::exact(0, window.lines.terminator)];
-        window.lines.isa.probe(&terminator, bytes, &mut self.terminators[..words]);
+        window
+            .lines
+            .isa
+            .probe(&terminator, bytes, &mut self.terminators[..words]);
         window.lines.isa.with_features(
             #[inline(always)]
             || {
@@ -121,13 +134,20 @@ impl LineMasks {
 
     #[inline(always)]
     fn drop_bad_edges(&mut self, edges: Edges, length: u64) {
-        for (block, masks) in self.matched[..self.words].chunks_mut(BLOCK_WORDS).enumerate() {
+        for (block, masks) in self.matched[..self.words]
+            .chunks_mut(BLOCK_WORDS)
+            .enumerate()
+        {
             for word in set_bits(edges.window.lines.isa.occupied(masks)) {
                 let first = self.start + ((block * BLOCK_WORDS + word) * WORD) as u64;
                 let mut bad = 0;
                 for bit in set_bits(masks[word]) {
                     let start = first + bit as u64;
-                    bad |= u64::from(!edges.fit(Span { start, end: start + length, pattern: 0 })) << bit;
+                    bad |= u64::from(!edges.fit(Span {
+                        start,
+                        end: start + length,
+                        pattern: 0,
+                    })) << bit;
                 }
                 masks[word] ^= bad;
             }
@@ -139,7 +159,8 @@ impl LineMasks {
     fn carry_to_line_ends(&mut self, carry: bool) -> bool {
         let mut lines = 0;
         let mut carry = u64::from(carry);
-        for (matched, &terminators) in self.matched[..self.words].iter_mut().zip(&self.terminators) {
+        for (matched, &terminators) in self.matched[..self.words].iter_mut().zip(&self.terminators)
+        {
             // A word's own sum does not wait for the carry, which passes it only if it has no terminator.
             let (sum, overflows) = (!terminators).overflowing_add(*matched);
             *matched = sum.wrapping_add(carry) & terminators;
@@ -172,10 +193,15 @@ impl Density {
     pub fn note(&mut self, patterns: &Patterns, lines: u64, offset: u64) {
         self.lines += lines;
         let distance = offset - self.since.min(offset);
-        let gap = if patterns.edge == Edge::Anything { DENSE_GAP } else { DENSE_GAP_WITH_EDGES };
+        let gap = if patterns.edge == Edge::Anything {
+            DENSE_GAP
+        } else {
+            DENSE_GAP_WITH_EDGES
+        };
         if self.lines >= EVIDENCE || distance >= EVIDENCE * gap {
-            let is_possible =
-                patterns.matcher.whole_probes().is_some() && !patterns.has_empty && !patterns.multiline;
+            let is_possible = patterns.matcher.whole_probes().is_some()
+                && !patterns.has_empty
+                && !patterns.multiline;
             let is_dense = is_possible && distance < self.lines * gap;
             if is_dense != self.is_dense {
                 debug::note!("lines: taken from bit masks from offset {offset} on: {is_dense}");
@@ -205,8 +231,8 @@ impl Density {
         let wanted = rest.start..rest.end.min(rest.start + stretch_after(self.unbroken));
         if stretch.mark(edges, wanted, in_matched_line).is_none() {
             // At a window's end there is nothing to mark, but the next window is likely to be dense too.
-            let is_at_end =
-                edges.window.chunk.from(rest.start).len() < 2 * WORD + edges.patterns.margin_after();
+            let is_at_end = edges.window.chunk.from(rest.start).len()
+                < 2 * WORD + edges.patterns.margin_after();
             self.is_dense = is_at_end;
             if !is_at_end {
                 self.unbroken = 0;

@@ -76,7 +76,12 @@ impl<'c, 'q> Lister<'c, 'q> {
         self.header.as_mut()
     }
 
-    fn print_selected(&mut self, view: &mut View, sink: &mut Sink, run: LineRun) -> io::Result<bool> {
+    fn print_selected(
+        &mut self,
+        view: &mut View,
+        sink: &mut Sink,
+        run: LineRun,
+    ) -> io::Result<bool> {
         sink.claim_limit()?;
         let window = &view.window();
         let mut rest = run.range;
@@ -102,7 +107,11 @@ impl<'c, 'q> Lister<'c, 'q> {
             self.after = self.context.after;
         }
         // Past the limit, a line that would be selected is only context.
-        if sink.remaining() == 0 { self.print_rejected(view, sink, rest) } else { Ok(true) }
+        if sink.remaining() == 0 {
+            self.print_rejected(view, sink, rest)
+        } else {
+            Ok(true)
+        }
     }
 
     fn print_rejected(
@@ -115,7 +124,11 @@ impl<'c, 'q> Lister<'c, 'q> {
             let line = range.start..run_line_end(&view.window, &range, false);
             range.start = line.end;
             self.after -= 1;
-            let number = if sink.part().owns(line.start) { sink.line_number(view, line.start)? } else { 0 };
+            let number = if sink.part().owns(line.start) {
+                sink.line_number(view, line.start)?
+            } else {
+                0
+            };
             if !self.print(view, sink, line, Role::Context, number)? {
                 return Ok(false);
             }
@@ -127,11 +140,17 @@ impl<'c, 'q> Lister<'c, 'q> {
     }
 
     fn print_before(&mut self, view: &mut View, sink: &mut Sink, end: u64) -> io::Result<bool> {
-        let Some(&(mut start, _)) = self.before.front() else { return Ok(true) };
+        let Some(&(mut start, _)) = self.before.front() else {
+            return Ok(true);
+        };
         let lines = std::mem::take(&mut self.before_lines);
         self.before.clear();
         let is_numbered = start < sink.part().own.end && end > sink.part().own.start;
-        let next_number = if is_numbered { sink.line_number(view, end)? } else { 0 };
+        let next_number = if is_numbered {
+            sink.line_number(view, end)?
+        } else {
+            0
+        };
         for distance in (1..=lines).rev() {
             let line = start..view.line_end(start, end)?;
             start = line.end;
@@ -150,7 +169,9 @@ impl<'c, 'q> Lister<'c, 'q> {
         let mut start = range.end;
         let mut lines = 0;
         while lines < self.context.before && start > range.start {
-            start = window.last_line_start(range.start..start - 1).unwrap_or(range.start);
+            start = window
+                .last_line_start(range.start..start - 1)
+                .unwrap_or(range.start);
             lines += 1;
         }
         self.before.push_back((start, lines));
@@ -184,7 +205,18 @@ impl<'c, 'q> Lister<'c, 'q> {
             }
             starts_group = false;
         }
-        self.print_as(view, sink, range, Presentation { role, number, starts_group, has_matches: true }, None)
+        self.print_as(
+            view,
+            sink,
+            range,
+            Presentation {
+                role,
+                number,
+                starts_group,
+                has_matches: true,
+            },
+            None,
+        )
     }
 
     /// The header, if it has to be printed before the unit at `start`, which is about to be.
@@ -265,7 +297,9 @@ impl<'c, 'q> Lister<'c, 'q> {
     ) -> io::Result<Inspected> {
         let file_offset = match file_offset {
             Some(offset) => offset,
-            None => view.cover(Pass::Inspection, range.start..range.start + 1)?.file_offset(range.start),
+            None => view
+                .cover(Pass::Inspection, range.start..range.start + 1)?
+                .file_offset(range.start),
         };
         let mut ending = [0; 2];
         let mut holds_nul = false;
@@ -274,7 +308,11 @@ impl<'c, 'q> Lister<'c, 'q> {
             holds_nul |= memchr::memchr(0, piece).is_some();
             Ok(())
         })?;
-        Ok(Inspected { file_offset, ending, is_binary: self.nul.is_binary_if(&view.window, holds_nul) })
+        Ok(Inspected {
+            file_offset,
+            ending,
+            is_binary: self.nul.is_binary_if(&view.window, holds_nul),
+        })
     }
 
     /// Whether lines are printed just as they are.
@@ -347,7 +385,11 @@ impl<'c, 'q> Lister<'c, 'q> {
         presentation: Presentation,
     ) -> io::Result<bool> {
         let window = view.window;
-        let Inspected { file_offset, ending, is_binary } = inspected;
+        let Inspected {
+            file_offset,
+            ending,
+            is_binary,
+        } = inspected;
         if is_binary {
             sink.stop_at_binary();
             return Ok(false);
@@ -367,9 +409,24 @@ impl<'c, 'q> Lister<'c, 'q> {
             is_terminated,
             ends_in_crlf: window.lines.crlf && ending == *b"\r\n",
         };
-        let rest = if presentation.has_matches { range } else { 0..0 };
-        let highlights = self.highlights.as_mut().map(|finder| (finder, rest.clone()));
-        sink.writer().line(&line, &mut LineContent { view, finder: &mut self.finder, rest, highlights })?;
+        let rest = if presentation.has_matches {
+            range
+        } else {
+            0..0
+        };
+        let highlights = self
+            .highlights
+            .as_mut()
+            .map(|finder| (finder, rest.clone()));
+        sink.writer().line(
+            &line,
+            &mut LineContent {
+                view,
+                finder: &mut self.finder,
+                rest,
+                highlights,
+            },
+        )?;
         Ok(true)
     }
 }
@@ -409,7 +466,9 @@ impl Consumer for Lister<'_, '_> {
     }
     #[inline(always)]
     fn selected(&mut self, view: &mut View, sink: &mut Sink, run: LineRun) -> io::Result<bool> {
-        if self.is_direct && self.header.is_none() && self.is_text_in_window(&view.window, run.range.clone())
+        if self.is_direct
+            && self.header.is_none()
+            && self.is_text_in_window(&view.window, run.range.clone())
         {
             self.print_directly(view, sink, run)?;
             return Ok(true);
@@ -418,16 +477,30 @@ impl Consumer for Lister<'_, '_> {
     }
 
     #[inline(always)]
-    fn rejected(&mut self, view: &mut View, sink: &mut Sink, range: Range<u64>) -> io::Result<bool> {
-        if self.is_direct { Ok(true) } else { self.print_rejected(view, sink, range) }
+    fn rejected(
+        &mut self,
+        view: &mut View,
+        sink: &mut Sink,
+        range: Range<u64>,
+    ) -> io::Result<bool> {
+        if self.is_direct {
+            Ok(true)
+        } else {
+            self.print_rejected(view, sink, range)
+        }
     }
 
     fn oldest_needed(&self, undecided: u64) -> u64 {
-        if self.header.as_ref().is_some_and(KeptHeader::is_unfinished_record) {
+        if self
+            .header
+            .as_ref()
+            .is_some_and(KeptHeader::is_unfinished_record)
+        {
             return 0;
         }
         let first_line = self.joined.or(self.before.front().copied());
-        self.finder.needs_from(first_line.map_or(undecided, |(start, _)| start))
+        self.finder
+            .needs_from(first_line.map_or(undecided, |(start, _)| start))
     }
 }
 
@@ -435,11 +508,19 @@ impl Consumer for Lister<'_, '_> {
 fn copy_lines(window: &Window, sink: &mut Sink, range: Range<u64>) -> io::Result<()> {
     sink.mark_found();
     let missing_terminator = (!window.is_line_start(range.end)).then_some(window.lines.terminator);
-    sink.writer().verbatim_lines(window.chunk.slice(range), missing_terminator)
+    sink.writer()
+        .verbatim_lines(window.chunk.slice(range), missing_terminator)
 }
 
 /// The end of the first line in `rest`, which is what remains of a run.
 #[inline(always)]
 fn run_line_end(window: &Window, rest: &Range<u64>, is_one_line: bool) -> u64 {
-    if is_one_line { rest.end } else { window.until(rest.end).line_end(rest.start).unwrap_or(rest.end) }
+    if is_one_line {
+        rest.end
+    } else {
+        window
+            .until(rest.end)
+            .line_end(rest.start)
+            .unwrap_or(rest.end)
+    }
 }

@@ -72,7 +72,11 @@ pub struct PassingLines<'c, 'q> {
 
 impl<'c, 'q> PassingLines<'c, 'q> {
     pub fn new(conditions: &'c mut Conditions<'q>, awaited: Option<&'c mut Cursor<'q>>) -> Self {
-        Self { conditions, awaited, from: 0 }
+        Self {
+            conditions,
+            awaited,
+            from: 0,
+        }
     }
 
     /// Where the first of the awaited matches starts that the window leaves undecided.
@@ -80,7 +84,9 @@ impl<'c, 'q> PassingLines<'c, 'q> {
         if window.chunk.last {
             return None;
         }
-        self.awaited.as_mut().map(|awaited| awaited.pass_window(window))
+        self.awaited
+            .as_mut()
+            .map(|awaited| awaited.pass_window(window))
     }
 }
 
@@ -92,7 +98,11 @@ impl MatchSource for PassingLines<'_, '_> {
         let at = self.conditions.next_passing(window, self.from)?;
         let is_decided =
             undecided.is_none_or(|start| at < start && window.until(start).line_end(at).is_some());
-        is_decided.then_some(Span { start: at, end: at, pattern: 0 })
+        is_decided.then_some(Span {
+            start: at,
+            end: at,
+            pattern: 0,
+        })
     }
 
     fn skip_to(&mut self, offset: u64) {
@@ -101,7 +111,9 @@ impl MatchSource for PassingLines<'_, '_> {
 
     fn frontier(&self, window: &Window) -> u64 {
         let frontier = self.conditions.frontier(window);
-        self.awaited.as_ref().map_or(frontier, |awaited| frontier.min(awaited.frontier(window)))
+        self.awaited
+            .as_ref()
+            .map_or(frontier, |awaited| frontier.min(awaited.frontier(window)))
     }
 
     fn keep_up(&mut self, window: &Window) {
@@ -124,7 +136,12 @@ pub trait Consumer {
     fn start_window(&mut self, _view: &mut View) {}
     fn selected(&mut self, view: &mut View, sink: &mut Sink, run: LineRun) -> io::Result<bool>;
 
-    fn rejected(&mut self, _view: &mut View, _sink: &mut Sink, _range: Range<u64>) -> io::Result<bool> {
+    fn rejected(
+        &mut self,
+        _view: &mut View,
+        _sink: &mut Sink,
+        _range: Range<u64>,
+    ) -> io::Result<bool> {
         Ok(true)
     }
 
@@ -196,7 +213,9 @@ impl<'c, M: MatchSource, C: Consumer> LineSelection<'c, M, C> {
                 self.matched_to = start + 1;
                 self.examined = span.end;
             }
-            let Some(end) = window.line_end(self.examined).or(window.chunk.last.then(|| window.chunk.end()))
+            let Some(end) = window
+                .line_end(self.examined)
+                .or(window.chunk.last.then(|| window.chunk.end()))
             else {
                 self.examined = window.chunk.end();
                 self.cursor.skip_to(self.examined);
@@ -218,11 +237,21 @@ impl<'c, M: MatchSource, C: Consumer> LineSelection<'c, M, C> {
     /// Takes whole stretches from the first undecided line on, while matches are dense.
     #[inline(never)]
     fn by_masks(&mut self, view: &mut View, sink: &mut Sink) -> io::Result<bool> {
-        let Some(masks) = self.masks.take() else { return Ok(true) };
-        let edges = Edges { patterns: self.patterns, window: &view.window() };
+        let Some(masks) = self.masks.take() else {
+            return Ok(true);
+        };
+        let edges = Edges {
+            patterns: self.patterns,
+            window: &view.window(),
+        };
         let mut at = self.undecided;
         let mut in_matched_line = false;
-        while self.density.mark(masks, edges, at..sink.part().lines.end, &mut in_matched_line) {
+        while self.density.mark(
+            masks,
+            edges,
+            at..sink.part().lines.end,
+            &mut in_matched_line,
+        ) {
             if !edges.window.lines.isa.with_features(
                 #[inline(always)]
                 || self.take_masks(view, sink, masks),
@@ -240,7 +269,12 @@ impl<'c, M: MatchSource, C: Consumer> LineSelection<'c, M, C> {
 
     /// Decides the lines that end in `masks`. It visits only the selected ones.
     #[inline(always)]
-    fn take_masks(&mut self, view: &mut View, sink: &mut Sink, masks: &LineMasks) -> io::Result<bool> {
+    fn take_masks(
+        &mut self,
+        view: &mut View,
+        sink: &mut Sink,
+        masks: &LineMasks,
+    ) -> io::Result<bool> {
         let mut next_index = 0;
         self.matched_to = 0;
         let unfinished = masks.visit_lines(
@@ -252,7 +286,9 @@ impl<'c, M: MatchSource, C: Consumer> LineSelection<'c, M, C> {
                 io::Result::Ok(goes_on && self.emit(view, sink, line.end, !self.invert, true)?)
             },
         )?;
-        unfinished.map_or(Ok(false), |line| self.reject_before(view, sink, line, next_index))
+        unfinished.map_or(Ok(false), |line| {
+            self.reject_before(view, sink, line, next_index)
+        })
     }
 
     /// Rejects the undecided lines before `line`, the first of which has `index` in the masks.
@@ -288,7 +324,10 @@ impl<'c, M: MatchSource, C: Consumer> LineSelection<'c, M, C> {
             if let Some(limit) = touched_line_limit {
                 self.fit_limit_to(window, sink, span, limit);
             }
-            self.matched_to = self.matched_to.max(span.end).max(window.chunk.end().min(span.start + 1));
+            self.matched_to = self
+                .matched_to
+                .max(span.end)
+                .max(window.chunk.end().min(span.start + 1));
             if span.start >= self.counted_to && span.start < span.end {
                 self.counted_to = span.end;
                 sink.count_matches(u64::from(
@@ -320,7 +359,12 @@ impl<'c, M: MatchSource, C: Consumer> LineSelection<'c, M, C> {
     }
 
     /// Decides all that can be, now that the window has no more matches before `frontier`.
-    fn decide_window(&mut self, view: &mut View, sink: &mut Sink, frontier: u64) -> io::Result<bool> {
+    fn decide_window(
+        &mut self,
+        view: &mut View,
+        sink: &mut Sink,
+        frontier: u64,
+    ) -> io::Result<bool> {
         if view.window.chunk.last {
             self.decide(view, sink, view.window.chunk.end())
         } else {
@@ -336,7 +380,11 @@ impl<'c, M: MatchSource, C: Consumer> LineSelection<'c, M, C> {
 
     fn decide(&mut self, view: &mut View, sink: &mut Sink, end: u64) -> io::Result<bool> {
         if self.matched_to > self.undecided && end > self.undecided {
-            let matched_end = view.window.until(end).line_end(self.matched_to - 1).unwrap_or(end);
+            let matched_end = view
+                .window
+                .until(end)
+                .line_end(self.matched_to - 1)
+                .unwrap_or(end);
             if !self.emit(view, sink, matched_end, true, false)? {
                 return Ok(false);
             }
@@ -367,7 +415,15 @@ impl<'c, M: MatchSource, C: Consumer> LineSelection<'c, M, C> {
             let wants_more = if matched != self.invert {
                 let is_continued =
                     matched && self.matched_to > range.end && range.end < sink.part().lines.end;
-                self.consumer.selected(view, sink, LineRun { range, is_one_line, is_continued })?
+                self.consumer.selected(
+                    view,
+                    sink,
+                    LineRun {
+                        range,
+                        is_one_line,
+                        is_continued,
+                    },
+                )?
             } else {
                 self.consumer.rejected(view, sink, range)?
             };
@@ -384,10 +440,13 @@ impl<M: MatchSource, C: Consumer> Scan for LineSelection<'_, M, C> {
         self.consumer.start_window(view);
         let window = view.window;
         let goes_on = match self.finding {
-            LineFinding::FirstMatch | LineFinding::Conditions(_) => self.by_first_match(view, sink)?,
-            LineFinding::EveryMatch { touched_line_limit, awaits_all_matches } => {
-                self.by_every_match(view, sink, touched_line_limit, awaits_all_matches)?
+            LineFinding::FirstMatch | LineFinding::Conditions(_) => {
+                self.by_first_match(view, sink)?
             }
+            LineFinding::EveryMatch {
+                touched_line_limit,
+                awaits_all_matches,
+            } => self.by_every_match(view, sink, touched_line_limit, awaits_all_matches)?,
             LineFinding::EveryLine => {
                 self.matched_to = window.chunk.end();
                 self.cursor.skip_to(self.matched_to);
@@ -395,7 +454,10 @@ impl<M: MatchSource, C: Consumer> Scan for LineSelection<'_, M, C> {
             }
         };
         self.cursor.keep_up(&window);
-        if let Some(counted) = self.cursor.take_line_count(&window, sink.needs_line_count(&window)) {
+        if let Some(counted) = self
+            .cursor
+            .take_line_count(&window, sink.needs_line_count(&window))
+        {
             sink.pass_counted_lines(&window, self.undecided, counted);
         }
         sink.pass_lines(&window, self.undecided);
@@ -403,7 +465,10 @@ impl<M: MatchSource, C: Consumer> Scan for LineSelection<'_, M, C> {
             return Ok(Flow::Done);
         }
         Ok(Flow::More(Keep {
-            needed: self.cursor.needs_from(&window).saturating_sub(MARGIN_BEFORE),
+            needed: self
+                .cursor
+                .needs_from(&window)
+                .saturating_sub(MARGIN_BEFORE),
             printable: self.consumer.oldest_needed(self.undecided),
         }))
     }

@@ -21,12 +21,20 @@ impl UnitPlace {
     const AFTER_THE_LAST: Self = Self::at(u64::MAX);
 
     const fn at(start: u64) -> Self {
-        Self { start, clear_to: start }
+        Self {
+            start,
+            clear_to: start,
+        }
     }
 
     /// The unit that holds `offset`, if that is a later one.
     #[inline]
-    fn later(&mut self, records: Option<&RecordRule>, window: &Window, offset: u64) -> Option<Self> {
+    fn later(
+        &mut self,
+        records: Option<&RecordRule>,
+        window: &Window,
+        offset: u64,
+    ) -> Option<Self> {
         let start = match records {
             None => window.last_line_start(self.clear_to..offset),
             Some(records) => records.last_start(window, self.undecided_terminator()..offset),
@@ -34,7 +42,10 @@ impl UnitPlace {
         if start.is_none() {
             self.clear_to = self.clear_to.max(offset);
         }
-        start.map(|start| Self { start, clear_to: offset })
+        start.map(|start| Self {
+            start,
+            clear_to: offset,
+        })
     }
 
     /// The next unit, if the window shows where this one ends.
@@ -43,8 +54,11 @@ impl UnitPlace {
             None => window.line_end(self.clear_to),
             Some(records) => records.next_start(window, self.undecided_terminator()),
         };
-        self.clear_to = end.map_or(window.chunk.end(), |end| end - 1).max(self.clear_to);
-        end.map(Self::at).or(window.chunk.last.then_some(Self::AFTER_THE_LAST))
+        self.clear_to = end
+            .map_or(window.chunk.end(), |end| end - 1)
+            .max(self.clear_to);
+        end.map(Self::at)
+            .or(window.chunk.last.then_some(Self::AFTER_THE_LAST))
     }
 
     /// Whether a record starts at `clear_to` may depend on bytes that came later, so that is asked again.
@@ -73,7 +87,12 @@ struct Condition<'q> {
 
 impl Condition<'_> {
     #[inline]
-    fn presence(&mut self, records: Option<&RecordRule>, window: &Window, unit: &mut UnitPlace) -> Presence {
+    fn presence(
+        &mut self,
+        records: Option<&RecordRule>,
+        window: &Window,
+        unit: &mut UnitPlace,
+    ) -> Presence {
         if self.next_unit.start <= unit.start {
             self.covered_to = self.covered_to.max(std::mem::take(&mut self.next_end));
         }
@@ -89,7 +108,9 @@ impl Condition<'_> {
                 window,
                 span.map_or_else(|| self.cursor.frontier(window), |span| span.start),
             ) {
-                _ if span.is_none() && window.chunk.last => self.next_unit = UnitPlace::AFTER_THE_LAST,
+                _ if span.is_none() && window.chunk.last => {
+                    self.next_unit = UnitPlace::AFTER_THE_LAST
+                }
                 Some(later) => {
                     self.next_unit = later;
                     self.next_end = end;
@@ -147,7 +168,11 @@ impl<'q> Conditions<'q> {
                 next_end: 0,
             }
         };
-        Self { conditions: conditions.map(condition).collect(), records, unit: UnitPlace::at(0) }
+        Self {
+            conditions: conditions.map(condition).collect(),
+            records,
+            unit: UnitPlace::at(0),
+        }
     }
 
     /// Starts on another part, whose matches start at `offset` or later, and whose first unit does at `unit_start`.
@@ -163,13 +188,19 @@ impl<'q> Conditions<'q> {
 
     /// An offset in the first unit that passes, from the one that holds `offset` on. `None` if the window decides none.
     pub fn next_passing(&mut self, window: &Window, offset: u64) -> Option<u64> {
-        self.unit = self.unit.later(self.records, window, offset).unwrap_or(self.unit);
+        self.unit = self
+            .unit
+            .later(self.records, window, offset)
+            .unwrap_or(self.unit);
         'units: while self.unit.start != u64::MAX {
             let mut passes = true;
             for condition in &mut self.conditions {
-                let next = match (condition.presence(self.records, window, &mut self.unit), condition.demand)
-                {
-                    (Presence::Here, Demand::Required) | (Presence::NotBefore(_), Demand::Forbidden) => {
+                let next = match (
+                    condition.presence(self.records, window, &mut self.unit),
+                    condition.demand,
+                ) {
+                    (Presence::Here, Demand::Required)
+                    | (Presence::NotBefore(_), Demand::Forbidden) => {
                         continue;
                     }
                     (Presence::NotBefore(later), Demand::Required) => Some(later),
@@ -183,8 +214,10 @@ impl<'q> Conditions<'q> {
                 passes = false;
             }
             if self.unit.next(self.records, window).is_none() {
-                let present =
-                    self.conditions.iter_mut().filter(|condition| condition.covered_to > self.unit.start);
+                let present = self
+                    .conditions
+                    .iter_mut()
+                    .filter(|condition| condition.covered_to > self.unit.start);
                 for condition in present {
                     condition.pass_window(window);
                 }
@@ -196,8 +229,16 @@ impl<'q> Conditions<'q> {
 
     /// Whether the unit that holds `offset` passes, if the window decides that. Must be asked in ascending order.
     pub fn passes_at(&mut self, window: &Window, offset: u64) -> Option<bool> {
-        let passing = if offset < self.unit.start { None } else { self.next_passing(window, offset) };
-        if offset < self.unit.start { Some(false) } else { passing.map(|_| true) }
+        let passing = if offset < self.unit.start {
+            None
+        } else {
+            self.next_passing(window, offset)
+        };
+        if offset < self.unit.start {
+            Some(false)
+        } else {
+            passing.map(|_| true)
+        }
     }
 
     /// Whether `offset` lies after the unit that was asked about last.
@@ -212,7 +253,10 @@ impl<'q> Conditions<'q> {
 
     /// The window must hold what follows this offset.
     pub fn frontier(&self, window: &Window) -> u64 {
-        let frontiers = self.conditions.iter().map(|condition| condition.cursor.frontier(window));
+        let frontiers = self
+            .conditions
+            .iter()
+            .map(|condition| condition.cursor.frontier(window));
         frontiers.fold(self.unit.clear_to.min(window.chunk.end()), u64::min)
     }
 }

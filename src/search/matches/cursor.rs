@@ -66,10 +66,20 @@ impl<'q> Cursor<'q> {
     }
 
     /// A stretch whose terminators the filter has counted on its way, and their number. Asking keeps it counting.
-    pub fn take_line_count(&mut self, window: &Window, is_wanted: bool) -> Option<(Range<u64>, u64)> {
-        let counted = self.finder.take_count(is_wanted.then_some(window.lines.terminator));
+    pub fn take_line_count(
+        &mut self,
+        window: &Window,
+        is_wanted: bool,
+    ) -> Option<(Range<u64>, u64)> {
+        let counted = self
+            .finder
+            .take_count(is_wanted.then_some(window.lines.terminator));
         // The filter counts one byte, so its count misses the lines that end in a NUL.
-        if window.lines.nul_terminates { None } else { counted }
+        if window.lines.nul_terminates {
+            None
+        } else {
+            counted
+        }
     }
 
     /// Everything that starts before this offset has been returned.
@@ -89,8 +99,15 @@ impl<'q> Cursor<'q> {
         if !self.patterns.matcher.skips_runs() || !self.is_plain || window.decoded {
             return frontier;
         }
-        let line_end = if keeps_lines { window.line_end(frontier) } else { None };
-        self.finder.needs_from().min(line_end.map_or(window.chunk.end(), |end| end - 1)).max(frontier)
+        let line_end = if keeps_lines {
+            window.line_end(frontier)
+        } else {
+            None
+        };
+        self.finder
+            .needs_from()
+            .min(line_end.map_or(window.chunk.end(), |end| end - 1))
+            .max(frontier)
     }
 
     /// Passes over the window's matches, and returns where the first one starts that it leaves undecided.
@@ -110,14 +127,25 @@ impl<'q> Cursor<'q> {
         } else {
             self.next_checked(window)?.fields()
         };
-        Some(Span { start, end, pattern })
+        Some(Span {
+            start,
+            end,
+            pattern,
+        })
     }
 
     /// The next-longest match at the start of the one that `next` returned last.
     pub fn shorter(&mut self, window: &Window, mut span: Span) -> Option<Span> {
         loop {
             span = self.finder.shorter(span)?;
-            if self.may_end(Edges { patterns: self.patterns, window }, span) == Some(true) {
+            if self.may_end(
+                Edges {
+                    patterns: self.patterns,
+                    window,
+                },
+                span,
+            ) == Some(true)
+            {
                 return Some(span);
             }
         }
@@ -126,14 +154,21 @@ impl<'q> Cursor<'q> {
     /// Whether the window holds a match that is waiting only for an earlier or longer rival to be decided.
     pub fn is_match_certain(&self, window: &Window) -> bool {
         let from = self.frontier(window);
-        let chunk =
-            Chunk { bytes: unicode::without_unfinished(window.chunk.bytes), last: true, ..window.chunk };
+        let chunk = Chunk {
+            bytes: unicode::without_unfinished(window.chunk.bytes),
+            last: true,
+            ..window.chunk
+        };
         let mut rival = Self::new(self.patterns, Want::Longest);
         rival.restart(from);
-        let edges = Edges { patterns: self.patterns, window };
+        let edges = Edges {
+            patterns: self.patterns,
+            window,
+        };
         while let Some(span) = rival.finder.next(chunk, rival.from, &edges) {
             if edges.may_start(span.start)
-                && (rival.may_end(edges, span) == Some(true) || rival.shorter(window, span).is_some())
+                && (rival.may_end(edges, span) == Some(true)
+                    || rival.shorter(window, span).is_some())
             {
                 return true;
             }
@@ -143,7 +178,10 @@ impl<'q> Cursor<'q> {
     }
 
     fn next_checked(&mut self, window: &Window) -> Option<Span> {
-        let edges = Edges { patterns: self.patterns, window };
+        let edges = Edges {
+            patterns: self.patterns,
+            window,
+        };
         let span = self.next_that_fits(edges);
         if self.patterns.has_empty {
             let known_to = match span.or(self.held) {
@@ -212,9 +250,17 @@ impl<'q> Cursor<'q> {
                 line_end?;
             } else if edges.matches_empty(at)? {
                 self.line_is_taken = true;
-                return Some(Span { start: at, end: at, pattern: 0 });
+                return Some(Span {
+                    start: at,
+                    end: at,
+                    pattern: 0,
+                });
             } else {
-                self.empty_from = if at < window.chunk.end() { edges.next_start(at + 1) } else { at + 1 };
+                self.empty_from = if at < window.chunk.end() {
+                    edges.next_start(at + 1)
+                } else {
+                    at + 1
+                };
             }
         }
         None

@@ -25,7 +25,8 @@ impl Edges<'_> {
     pub fn fit(&self, span: Span) -> bool {
         let chunk = self.window.chunk;
         if self.patterns.is_plain_word
-            && let (Some(before), Some(after)) = (chunk.get(span.start.wrapping_sub(1)), chunk.get(span.end))
+            && let (Some(before), Some(after)) =
+                (chunk.get(span.start.wrapping_sub(1)), chunk.get(span.end))
             && (before | after).is_ascii()
         {
             return !(unicode::is_ascii_word(before) | unicode::is_ascii_word(after));
@@ -38,7 +39,9 @@ impl Edges<'_> {
         let chunk = self.window.chunk;
         let fits = match self.patterns.edge {
             Edge::Anything => true,
-            Edge::Line => self.window.is_line_start(offset) || offset == self.window.lines.text_start,
+            Edge::Line => {
+                self.window.is_line_start(offset) || offset == self.window.lines.text_start
+            }
             Edge::Word { marks } => match chunk.slice(chunk.base..offset) {
                 [.., byte @ ..0x80] => !unicode::is_ascii_word(*byte),
                 before => !unicode::last_char(before).is_some_and(|letter| is_word(letter, marks)),
@@ -52,8 +55,8 @@ impl Edges<'_> {
     pub fn may_end(&self, span: Span) -> Option<bool> {
         let chunk = self.window.chunk;
         let lines = &self.window.lines;
-        let spans_lines =
-            lines.is_terminator(0) && self.patterns.holds_nul.get(span.pattern as usize) == Some(&true);
+        let spans_lines = lines.is_terminator(0)
+            && self.patterns.holds_nul.get(span.pattern as usize) == Some(&true);
         if (spans_lines && span.start < span.end) || self.cuts_decoded_char(span.end) {
             return Some(false);
         }
@@ -89,7 +92,11 @@ impl Edges<'_> {
     fn cuts_decoded_char(&self, offset: u64) -> bool {
         self.patterns.may_cut_chars
             && self.window.decoded
-            && self.window.chunk.get(offset).is_some_and(unicode::is_continuation)
+            && self
+                .window
+                .chunk
+                .get(offset)
+                .is_some_and(unicode::is_continuation)
     }
 
     /// Whether the empty pattern matches at `offset`. `None` if the bytes that decide have yet to come.
@@ -101,9 +108,11 @@ impl Edges<'_> {
         }
         match unicode::place_of(chunk, offset) {
             CharPlace::Undecided(_) => None,
-            CharPlace::Between if self.may_start(offset) => {
-                self.may_end(Span { start: offset, end: offset, pattern: 0 })
-            }
+            CharPlace::Between if self.may_start(offset) => self.may_end(Span {
+                start: offset,
+                end: offset,
+                pattern: 0,
+            }),
             CharPlace::Between | CharPlace::Inside(_) => Some(false),
         }
     }
@@ -116,11 +125,18 @@ impl StartRule for Edges<'_> {
         if self.may_start(offset) {
             offset
         } else if self.patterns.edge == Edge::Line && offset > window.lines.text_start {
-            window.line_end(offset).unwrap_or(window.chunk.end()).max(offset + 1)
+            window
+                .line_end(offset)
+                .unwrap_or(window.chunk.end())
+                .max(offset + 1)
         } else {
             // Nothing starts within a word, nor just after it.
             let is_ascii_word = |byte: &&u8| byte.is_ascii_alphanumeric();
-            let rest = if self.patterns.edge == Edge::Anything { &[] } else { window.chunk.from(offset) };
+            let rest = if self.patterns.edge == Edge::Anything {
+                &[]
+            } else {
+                window.chunk.from(offset)
+            };
             offset + (rest.iter().take(32).take_while(is_ascii_word).count() as u64).max(1)
         }
     }
@@ -157,7 +173,11 @@ pub fn is_in_both_forms(chunk: Chunk, span: Span) -> Option<bool> {
     let tail = last_letter_with_marks(matched);
     let whole = tail.clone() + &marks;
     let forms: [fn(&str) -> String; 2] = [|text| text.nfc().collect(), |text| text.nfd().collect()];
-    Some(forms.iter().all(|form| form(&whole).starts_with(&form(&tail))))
+    Some(
+        forms
+            .iter()
+            .all(|form| form(&whole).starts_with(&form(&tail))),
+    )
 }
 
 fn marks_at(chunk: Chunk, offset: u64) -> Option<String> {

@@ -16,7 +16,10 @@ impl RecordRule {
     pub fn decided<'w>(&self, window: &Window<'w>) -> Window<'w> {
         let end = window.chunk.end();
         let last = window.last_line_start(end.saturating_sub(self.margin_after() as u64)..end);
-        window.until(last.filter(|&start| self.starts_at(window, start).is_none()).unwrap_or(end))
+        window.until(
+            last.filter(|&start| self.starts_at(window, start).is_none())
+                .unwrap_or(end),
+        )
     }
 
     /// The first start of a unit after the offset `after`.
@@ -44,7 +47,9 @@ impl RecordRule {
     /// Whether the unit at `start` is an empty line between paragraphs. Its bytes must have come.
     pub fn is_gap_at(&self, window: &Window, start: u64) -> bool {
         match self {
-            Self::Paragraphs => is_empty_line_at(window, start.max(window.lines.text_start)) == Some(true),
+            Self::Paragraphs => {
+                is_empty_line_at(window, start.max(window.lines.text_start)) == Some(true)
+            }
             Self::StartingWith(_) => false,
         }
     }
@@ -89,7 +94,11 @@ fn starts_with_any(window: &Window, start: u64, texts: &[Vec<u8>]) -> Option<boo
     let line = window.chunk.from(start);
     let mut is_undecided = false;
     for text in texts {
-        if text.iter().zip(line).all(|(expected, byte)| expected == byte) {
+        if text
+            .iter()
+            .zip(line)
+            .all(|(expected, byte)| expected == byte)
+        {
             if text.len() <= line.len() {
                 return Some(true);
             }

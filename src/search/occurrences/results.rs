@@ -33,7 +33,16 @@ impl MatchDetails<'_> {
     #[inline(always)]
     pub fn counted(span: Span) -> Self {
         let count = u64::from(span.start < span.end);
-        Self { span, count, ids: &[], is_binary: false, file_offset: 0, column: 0, text: &[], before: 0 }
+        Self {
+            span,
+            count,
+            ids: &[],
+            is_binary: false,
+            file_offset: 0,
+            column: 0,
+            text: &[],
+            before: 0,
+        }
     }
 }
 
@@ -52,8 +61,16 @@ pub struct OccurrenceResults<'c> {
 }
 
 impl<'c> OccurrenceResults<'c> {
-    pub fn new(task: OccurrenceTask, labels: Option<&'c Labels>, tally: &'c mut Tally, part: &Part) -> Self {
-        let limits_lines = matches!(task.limit, OccurrenceLimit::Lines | OccurrenceLimit::TouchedLines(_));
+    pub fn new(
+        task: OccurrenceTask,
+        labels: Option<&'c Labels>,
+        tally: &'c mut Tally,
+        part: &Part,
+    ) -> Self {
+        let limits_lines = matches!(
+            task.limit,
+            OccurrenceLimit::Lines | OccurrenceLimit::TouchedLines(_)
+        );
         Self {
             task,
             labels,
@@ -73,14 +90,23 @@ impl<'c> OccurrenceResults<'c> {
 
     /// Counts or prints a match that is taken, and returns whether the search goes on.
     #[inline(always)]
-    pub fn add(&mut self, view: &mut View, sink: &mut Sink, found: MatchDetails) -> io::Result<bool> {
+    pub fn add(
+        &mut self,
+        view: &mut View,
+        sink: &mut Sink,
+        found: MatchDetails,
+    ) -> io::Result<bool> {
         sink.claim_limit()?;
         if found.is_binary {
             sink.stop_at_binary();
             return Ok(false);
         }
         let is_limited = self.task.limit == OccurrenceLimit::Occurrences;
-        let count = if is_limited { found.count.min(sink.remaining()) } else { found.count };
+        let count = if is_limited {
+            found.count.min(sink.remaining())
+        } else {
+            found.count
+        };
         sink.select_matches(count);
         if self.follows_lines {
             self.note_line(&view.window, sink, found.span);
@@ -109,8 +135,9 @@ impl<'c> OccurrenceResults<'c> {
             return;
         }
         if let Some(context) = self.task.groups
-            && previous
-                .is_none_or(|previous| line - previous - 1 > context.before.saturating_add(context.after))
+            && previous.is_none_or(|previous| {
+                line - previous - 1 > context.before.saturating_add(context.after)
+            })
         {
             sink.writer().start_group();
         }
@@ -129,10 +156,14 @@ impl<'c> OccurrenceResults<'c> {
         if touched_before < limit
             && let Some(extra_lines) = self.touched.count().checked_sub(limit)
         {
-            let line_before =
-                |at: u64, _| window.last_line_start(span.start..at).map_or(at, |start| start - 1);
-            self.closing_line =
-                Some((0..extra_lines).fold(span.end.saturating_sub(1).max(span.start), line_before));
+            let line_before = |at: u64, _| {
+                window
+                    .last_line_start(span.start..at)
+                    .map_or(at, |start| start - 1)
+            };
+            self.closing_line = Some(
+                (0..extra_lines).fold(span.end.saturating_sub(1).max(span.start), line_before),
+            );
         }
         touched_before < limit || self.touched.count() == touched_before
     }
@@ -140,9 +171,14 @@ impl<'c> OccurrenceResults<'c> {
     /// Looks for the end of the last line that the limit allows.
     #[inline]
     pub fn close_line(&mut self, window: &Window, sink: &mut Sink) {
-        let Some(from) = self.closing_line else { return };
+        let Some(from) = self.closing_line else {
+            return;
+        };
         self.closing_line = Some(window.chunk.end());
-        if let Some(end) = window.line_end(from).or(window.chunk.last.then(|| window.chunk.end() + 1)) {
+        if let Some(end) = window
+            .line_end(from)
+            .or(window.chunk.last.then(|| window.chunk.end() + 1))
+        {
             self.end = self.end.min(end);
             self.closing_line = None;
             sink.stop_at_limit(end.min(window.chunk.end()));
@@ -163,14 +199,39 @@ impl<'c> OccurrenceResults<'c> {
     }
 
     #[inline(always)]
-    pub fn print(&mut self, view: &mut View, sink: &mut Sink, found: MatchDetails) -> io::Result<()> {
-        let MatchDetails { span, file_offset, column, text, .. } = found;
+    pub fn print(
+        &mut self,
+        view: &mut View,
+        sink: &mut Sink,
+        found: MatchDetails,
+    ) -> io::Result<()> {
+        let MatchDetails {
+            span,
+            file_offset,
+            column,
+            text,
+            ..
+        } = found;
         let line_number = sink.line_number(view, span.start)?;
-        let position =
-            Position { role: Role::Selected, line_number, column: Some(column), file_offset, pattern: None };
-        let matched = found.before..text.len().min(found.before + (span.end - span.start) as usize);
-        let mut excerpt = Excerpt { position, text, matched };
-        let Some(labels) = self.labels else { return sink.writer().excerpt(&excerpt) };
+        let position = Position {
+            role: Role::Selected,
+            line_number,
+            column: Some(column),
+            file_offset,
+            pattern: None,
+        };
+        let matched = found.before
+            ..text
+                .len()
+                .min(found.before + (span.end - span.start) as usize);
+        let mut excerpt = Excerpt {
+            position,
+            text,
+            matched,
+        };
+        let Some(labels) = self.labels else {
+            return sink.writer().excerpt(&excerpt);
+        };
         for id in labels.ids_for(found.ids) {
             excerpt.position.pattern = Some(labels.text(id));
             sink.writer().excerpt(&excerpt)?;
@@ -198,17 +259,26 @@ impl HeldMatches {
 
     /// Holds one more match. Fails if all together would take more than `limit` bytes.
     pub fn push(&mut self, found: MatchDetails, is_printed: bool, limit: u64) -> io::Result<()> {
-        let mut recent = self.matches.iter_mut().rev().take(if is_printed { 0 } else { MERGED_AMONG });
+        let mut recent =
+            self.matches
+                .iter_mut()
+                .rev()
+                .take(if is_printed { 0 } else { MERGED_AMONG });
         if let Some((equal, ..)) = recent.find(|(_, ids, _)| ids == found.ids) {
             equal.count += found.count;
             return Ok(());
         }
         self.matches.push((
-            MatchDetails { ids: &[], text: &[], ..found },
+            MatchDetails {
+                ids: &[],
+                text: &[],
+                ..found
+            },
             found.ids.to_vec(),
             found.text.to_vec(),
         ));
-        self.size += (size_of_val(&self.matches[0]) + size_of_val(found.ids) + found.text.len()) as u64;
+        self.size +=
+            (size_of_val(&self.matches[0]) + size_of_val(found.ids) + found.text.len()) as u64;
         if self.size <= limit {
             return Ok(());
         }
@@ -228,7 +298,11 @@ impl HeldMatches {
             return Ok(true);
         }
         for (found, ids, text) in &held.matches {
-            if !visit(MatchDetails { ids, text, ..*found })? {
+            if !visit(MatchDetails {
+                ids,
+                text,
+                ..*found
+            })? {
                 return Ok(false);
             }
         }

@@ -69,19 +69,30 @@ impl<'c, 'q> Occurrences<'c, 'q> {
         if is_taken {
             self.taken_to = span.end;
         }
-        (!is_own || self.results.touch_lines(window, span, is_taken, limit)).then_some(is_own && is_taken)
+        (!is_own || self.results.touch_lines(window, span, is_taken, limit))
+            .then_some(is_own && is_taken)
     }
 
     /// Takes `span` if it belongs to this part, and returns whether the search goes on.
     #[inline(always)]
-    fn offer(&mut self, view: &mut View, sink: &mut Sink, span: Span, is_admitted: bool) -> io::Result<bool> {
+    fn offer(
+        &mut self,
+        view: &mut View,
+        sink: &mut Sink,
+        span: Span,
+        is_admitted: bool,
+    ) -> io::Result<bool> {
         if span.start >= self.results.end {
             if self.held.start().is_none() {
                 sink.pass_lines(&view.window, span.start);
             }
             return Ok(self.held.start().is_some());
         }
-        let is_taken = if is_admitted { Some(true) } else { self.admit(&view.window, sink, span) };
+        let is_taken = if is_admitted {
+            Some(true)
+        } else {
+            self.admit(&view.window, sink, span)
+        };
         match is_taken {
             Some(true) => self.take(view, sink, span),
             Some(false) => Ok(true),
@@ -104,7 +115,8 @@ impl<'c, 'q> Occurrences<'c, 'q> {
                 // Passing over matches that span lines would change which of the later ones overlap them.
                 Some(false) if patterns.multiline => return Ok(true),
                 Some(false) => {
-                    self.cursor.skip_to(conditions.unit_start().min(window.chunk.end()));
+                    self.cursor
+                        .skip_to(conditions.unit_start().min(window.chunk.end()));
                     return Ok(true);
                 }
                 verdict => is_decided = verdict.is_some(),
@@ -121,16 +133,23 @@ impl<'c, 'q> Occurrences<'c, 'q> {
         if self.results.needs_ids() && found.count > 0 {
             self.ids.clear();
             if self.task.goal == OccurrenceGoal::Tally && patterns.implies_shorter_matches() {
-                self.results.tally.learn_implied(span, |longer| self.cursor.shorter(window, longer));
+                self.results
+                    .tally
+                    .learn_implied(span, |longer| self.cursor.shorter(window, longer));
                 self.ids.push(span.pattern);
             } else {
-                let spans = std::iter::successors(Some(span), |&span| self.cursor.shorter(window, span));
+                let spans =
+                    std::iter::successors(Some(span), |&span| self.cursor.shorter(window, span));
                 self.ids.extend(spans.map(|span| span.pattern));
             }
             found.ids = &self.ids;
         }
         if !is_decided && let Some(limit) = self.task.held_matches {
-            self.held.push(found, matches!(self.task.goal, OccurrenceGoal::Print(_)), limit)?;
+            self.held.push(
+                found,
+                matches!(self.task.goal, OccurrenceGoal::Print(_)),
+                limit,
+            )?;
             return Ok(true);
         }
         self.results.add(view, sink, found)
@@ -139,7 +158,11 @@ impl<'c, 'q> Occurrences<'c, 'q> {
     /// Takes matches until one needs more than counting or printing, and returns that one. Where they are dense, this
     /// loop is a tenth faster than the general one.
     #[inline(never)]
-    fn take_simple_matches(&mut self, view: &mut View, sink: &mut Sink) -> io::Result<Option<Span>> {
+    fn take_simple_matches(
+        &mut self,
+        view: &mut View,
+        sink: &mut Sink,
+    ) -> io::Result<Option<Span>> {
         let window = &view.window();
         let own = sink.part().own.clone();
         let OccurrenceTask { goal, overlaps, .. } = self.task;
@@ -164,7 +187,12 @@ impl<'c, 'q> Occurrences<'c, 'q> {
 
     /// Fills in what is printed of a match. Returns whether the window has all of that.
     #[inline(always)]
-    fn describe<'w>(&mut self, window: &Window<'w>, form: ExcerptForm, found: &mut MatchDetails<'w>) -> bool {
+    fn describe<'w>(
+        &mut self,
+        window: &Window<'w>,
+        form: ExcerptForm,
+        found: &mut MatchDetails<'w>,
+    ) -> bool {
         let span = found.span;
         match self.surroundings.examine(window, span) {
             Verdict::Print(shown) if form.shows_bytes => {
@@ -186,14 +214,18 @@ impl<'c, 'q> Occurrences<'c, 'q> {
     fn release_held(&mut self, view: &mut View, sink: &mut Sink) -> io::Result<bool> {
         let line = self.conditions.as_mut().zip(self.held.start());
         match line.and_then(|(conditions, start)| conditions.passes_at(&view.window, start)) {
-            Some(passes) => self.held.release(passes, |found| self.results.add(view, sink, found)),
+            Some(passes) => self
+                .held
+                .release(passes, |found| self.results.add(view, sink, found)),
             None => Ok(true),
         }
     }
 
     /// What the next window must hold, now that this one has no more matches to give.
     fn finish_window(&mut self, window: &Window, sink: &mut Sink) -> Flow {
-        let own_frontier = self.waiting.map_or(self.cursor.frontier(window), |span| span.start);
+        let own_frontier = self
+            .waiting
+            .map_or(self.cursor.frontier(window), |span| span.start);
         let is_undecided = own_frontier < window.chunk.end();
         if self.task.goal == OccurrenceGoal::FindAny
             && is_undecided
@@ -209,7 +241,8 @@ impl<'c, 'q> Occurrences<'c, 'q> {
             frontier = frontier.min(conditions.frontier(window));
         }
         let is_done = own_frontier >= self.results.end && self.held.start().is_none();
-        self.results.pass(window, sink, if is_done { own_frontier } else { frontier });
+        self.results
+            .pass(window, sink, if is_done { own_frontier } else { frontier });
         if is_done {
             return Flow::Done;
         }
@@ -217,7 +250,8 @@ impl<'c, 'q> Occurrences<'c, 'q> {
         let oldest = if shows_bytes || self.conditions.is_some() {
             self.surroundings.oldest_needed(window, frontier)
         } else {
-            self.cursor.needs_from(window, self.results.needs_line_ends(sink))
+            self.cursor
+                .needs_from(window, self.results.needs_line_ends(sink))
         };
         Flow::More(Keep::from(oldest.saturating_sub(MARGIN_BEFORE)))
     }
@@ -239,8 +273,11 @@ impl Scan for Occurrences<'_, '_> {
         }
         while self.waiting.is_none() {
             self.results.close_line(window, sink);
-            let next =
-                if self.is_simple { self.take_simple_matches(view, sink)? } else { self.cursor.next(window) };
+            let next = if self.is_simple {
+                self.take_simple_matches(view, sink)?
+            } else {
+                self.cursor.next(window)
+            };
             let Some(span) = next else { break };
             if !self.offer(view, sink, span, false)? {
                 return Ok(Flow::Done);

@@ -34,7 +34,14 @@ impl Surroundings {
             line_start: start,
             followed_to: start,
         };
-        let OccurrenceGoal::Print(ExcerptForm { around, shows_column, .. }) = goal else { return unprinted };
+        let OccurrenceGoal::Print(ExcerptForm {
+            around,
+            shows_column,
+            ..
+        }) = goal
+        else {
+            return unprinted;
+        };
         Self {
             around,
             shows_column,
@@ -46,25 +53,42 @@ impl Surroundings {
     /// Where the text of the line that holds `offset` starts. Must be asked in ascending order.
     #[inline]
     pub fn line_start(&mut self, window: &Window, offset: u64) -> u64 {
-        self.line_start = window.last_line_start(self.followed_to..offset).unwrap_or(self.line_start);
+        self.line_start = window
+            .last_line_start(self.followed_to..offset)
+            .unwrap_or(self.line_start);
         self.followed_to = self.followed_to.max(offset);
         self.line_start.max(window.lines.text_start).min(offset)
     }
 
     /// The earliest byte that a match at or after `frontier` could need.
     pub fn oldest_needed(&mut self, window: &Window, frontier: u64) -> u64 {
-        let margin = self.nul.as_ref().map_or(self.around.distance(), NulNearMatches::margin);
+        let margin = self
+            .nul
+            .as_ref()
+            .map_or(self.around.distance(), NulNearMatches::margin);
         let oldest = frontier.saturating_sub(margin);
-        let stays_in_line = margin > 0 && matches!(self.around, Around::Text(_)) || self.shows_column;
-        if stays_in_line { oldest.max(self.line_start(window, frontier)) } else { oldest }
+        let stays_in_line =
+            margin > 0 && matches!(self.around, Around::Text(_)) || self.shows_column;
+        if stays_in_line {
+            oldest.max(self.line_start(window, frontier))
+        } else {
+            oldest
+        }
     }
 
     #[inline(always)]
     pub fn examine(&mut self, window: &Window, span: Span) -> Verdict {
-        let shown =
-            if self.around.distance() == 0 { Some(span.start..span.end) } else { self.extend(window, span) };
-        let Some(shown) = shown else { return Verdict::NeedsMore };
-        let Some(nul) = &mut self.nul else { return Verdict::Print(shown) };
+        let shown = if self.around.distance() == 0 {
+            Some(span.start..span.end)
+        } else {
+            self.extend(window, span)
+        };
+        let Some(shown) = shown else {
+            return Verdict::NeedsMore;
+        };
+        let Some(nul) = &mut self.nul else {
+            return Verdict::Print(shown);
+        };
         match nul.is_binary(window, span) {
             Some(false) => Verdict::Print(shown),
             Some(true) => Verdict::Binary,
@@ -89,7 +113,8 @@ impl Surroundings {
         }
         match window.until(end + 2).line_end(span.end - 1) {
             Some(line_end) => {
-                let has_cr = window.lines.crlf && line_end > 1 && chunk.get(line_end - 2) == Some(b'\r');
+                let has_cr =
+                    window.lines.crlf && line_end > 1 && chunk.get(line_end - 2) == Some(b'\r');
                 end = end.min(line_end - 1 - u64::from(has_cr));
             }
             None if chunk.last => end = end.min(chunk.end()),

@@ -28,7 +28,10 @@ pub struct Tally {
 impl Tally {
     /// Counts for the ids below `id_count`.
     pub fn new(id_count: usize) -> Self {
-        Self { counts: vec![0; id_count], ..Self::default() }
+        Self {
+            counts: vec![0; id_count],
+            ..Self::default()
+        }
     }
 
     #[inline]
@@ -81,14 +84,25 @@ impl<'c, 'q> WithMatchCount<'c, 'q> {
         cursor: &'c mut Cursor<'q>,
         conditions: &'c mut Conditions<'q>,
     ) -> Self {
-        Self { lines: Some(lines), cursor, conditions, undecided: None, waiting: None }
+        Self {
+            lines: Some(lines),
+            cursor,
+            conditions,
+            undecided: None,
+            waiting: None,
+        }
     }
 }
 
 impl Scan for WithMatchCount<'_, '_> {
     fn feed(&mut self, view: &mut View, sink: &mut Sink) -> io::Result<Flow> {
         let mut keep = Keep::from(u64::MAX);
-        match self.lines.as_mut().map(|lines| lines.feed(view, sink)).transpose()? {
+        match self
+            .lines
+            .as_mut()
+            .map(|lines| lines.feed(view, sink))
+            .transpose()?
+        {
             Some(Flow::More(own)) => keep = own,
             _ => self.lines = None,
         }
@@ -101,7 +115,9 @@ impl Scan for WithMatchCount<'_, '_> {
                 sink.count_matches(if passes && start < end { count } else { 0 });
                 self.undecided = None;
             }
-            let Some(span) = self.waiting.take().or_else(|| self.cursor.next(window)) else { break };
+            let Some(span) = self.waiting.take().or_else(|| self.cursor.next(window)) else {
+                break;
+            };
             self.cursor.skip_to(span.end);
             if span.start >= end
                 || self.undecided.is_some() && self.conditions.is_past_unit(window, span.start)
@@ -113,14 +129,22 @@ impl Scan for WithMatchCount<'_, '_> {
                 self.undecided.get_or_insert((span.start, 0)).1 += 1;
             }
         }
-        let frontier = self.waiting.map_or(self.cursor.frontier(window), |span| span.start);
-        self.conditions.next_passing(window, self.undecided.map_or(frontier, |(start, _)| start));
-        keep.needed =
-            keep.needed.min(frontier.min(self.conditions.frontier(window)).saturating_sub(MARGIN_BEFORE));
-        Ok(if self.lines.is_none() && frontier >= end && self.undecided.is_none() {
-            Flow::Done
-        } else {
-            Flow::More(keep)
-        })
+        let frontier = self
+            .waiting
+            .map_or(self.cursor.frontier(window), |span| span.start);
+        self.conditions
+            .next_passing(window, self.undecided.map_or(frontier, |(start, _)| start));
+        keep.needed = keep.needed.min(
+            frontier
+                .min(self.conditions.frontier(window))
+                .saturating_sub(MARGIN_BEFORE),
+        );
+        Ok(
+            if self.lines.is_none() && frontier >= end && self.undecided.is_none() {
+                Flow::Done
+            } else {
+                Flow::More(keep)
+            },
+        )
     }
 }

@@ -23,16 +23,33 @@ pub struct Config(Vec<Setting>);
 
 impl Config {
     pub fn load(folders: Option<&GitFolders>) -> Self {
-        let first = Loader { folders, known: &Self::default(), config: Self::default() }.load();
+        let first = Loader {
+            folders,
+            known: &Self::default(),
+            config: Self::default(),
+        }
+        .load();
         // An include can depend on a remote that is set after it.
-        if first.0.iter().any(|(name, _)| name.starts_with(b"includeif.hasconfig:")) {
-            return Loader { folders, known: &first, config: Self::default() }.load();
+        if first
+            .0
+            .iter()
+            .any(|(name, _)| name.starts_with(b"includeif.hasconfig:"))
+        {
+            return Loader {
+                folders,
+                known: &first,
+                config: Self::default(),
+            }
+            .load();
         }
         first
     }
 
     fn get(&self, name: &str) -> Option<Option<&[u8]>> {
-        self.0.iter().rfind(|setting| setting.0 == name.as_bytes()).map(|setting| setting.1.as_deref())
+        self.0
+            .iter()
+            .rfind(|setting| setting.0 == name.as_bytes())
+            .map(|setting| setting.1.as_deref())
     }
 
     pub fn is(&self, name: &str, value: &str) -> bool {
@@ -40,11 +57,13 @@ impl Config {
     }
 
     pub fn is_true(&self, name: &str) -> bool {
-        self.get(name).is_some_and(|value| value.is_none_or(is_true))
+        self.get(name)
+            .is_some_and(|value| value.is_none_or(is_true))
     }
 
     pub fn excludes_file(&self) -> Option<PathBuf> {
-        self.get("core.excludesfile").map_or_else(|| user_file("ignore"), |value| expand_home(value?))
+        self.get("core.excludesfile")
+            .map_or_else(|| user_file("ignore"), |value| expand_home(value?))
     }
 }
 
@@ -63,12 +82,18 @@ pub fn path_from(bytes: &[u8]) -> PathBuf {
 
 /// The contents of a regular file. A FIFO or a device in its place could keep us reading for ever.
 pub fn read_regular(path: &Path) -> Option<Vec<u8>> {
-    if path.is_file() { fs::read(path).ok() } else { None }
+    if path.is_file() {
+        fs::read(path).ok()
+    } else {
+        None
+    }
 }
 
 /// `None` if the path starts at a home that is not known.
 fn expand_home(path: &[u8]) -> Option<PathBuf> {
-    let Some(rest) = path.strip_prefix(b"~") else { return Some(path_from(path)) };
+    let Some(rest) = path.strip_prefix(b"~") else {
+        return Some(path_from(path));
+    };
     let (user, rest) = rest.split_once_str("/").unwrap_or((rest, b""));
     Some(platform::home_of(user)?.join(path_from(rest)))
 }
@@ -77,7 +102,10 @@ fn user_file(name: &str) -> Option<PathBuf> {
     let chosen = variable("XDG_CONFIG_HOME").filter(|folder| !folder.is_empty());
     Some(
         chosen
-            .map_or_else(|| expand_home(b"~/.config"), |folder| Some(path_from(&folder)))?
+            .map_or_else(
+                || expand_home(b"~/.config"),
+                |folder| Some(path_from(&folder)),
+            )?
             .join("git")
             .join(name),
     )
@@ -94,11 +122,17 @@ impl Loader<'_> {
     fn load(mut self) -> Config {
         let mut files = Vec::new();
         if !variable("GIT_CONFIG_NOSYSTEM").is_some_and(|value| is_true(&value)) {
-            files.push(env::var_os("GIT_CONFIG_SYSTEM").map_or("/etc/gitconfig".into(), PathBuf::from));
+            files.push(
+                env::var_os("GIT_CONFIG_SYSTEM").map_or("/etc/gitconfig".into(), PathBuf::from),
+            );
         }
         match env::var_os("GIT_CONFIG_GLOBAL") {
             Some(file) => files.push(file.into()),
-            None => files.extend(user_file("config").into_iter().chain(expand_home(b"~/.gitconfig"))),
+            None => files.extend(
+                user_file("config")
+                    .into_iter()
+                    .chain(expand_home(b"~/.gitconfig")),
+            ),
         }
         files.extend(self.folders.map(|folders| folders.common.join("config")));
         for file in &files {
@@ -123,9 +157,11 @@ impl Loader<'_> {
 
     fn add(&mut self, settings: Vec<Setting>, folder: &Path, depth: usize) {
         for (name, value) in settings {
-            let condition = name.strip_prefix(b"includeif.").and_then(|rest| rest.strip_suffix(b".path"));
-            let includes =
-                name == b"include.path" || condition.and_then(|text| self.holds(text, folder)) == Some(true);
+            let condition = name
+                .strip_prefix(b"includeif.")
+                .and_then(|rest| rest.strip_suffix(b".path"));
+            let includes = name == b"include.path"
+                || condition.and_then(|text| self.holds(text, folder)) == Some(true);
             if includes && let Some(file) = value.as_deref().and_then(expand_home) {
                 self.add_file(&folder.join(file), depth + 1);
             }
@@ -140,7 +176,9 @@ impl Loader<'_> {
             b"gitdir" | b"gitdir/i" => {
                 let glob = match glob {
                     [b'.', b'/', rest @ ..] => [&real_path(folder)?, &b"/"[..], rest].concat(),
-                    [b'~', b'/', rest @ ..] => [&real_path(&expand_home(b"~")?)?, &b"/"[..], rest].concat(),
+                    [b'~', b'/', rest @ ..] => {
+                        [&real_path(&expand_home(b"~")?)?, &b"/"[..], rest].concat()
+                    }
                     _ if path_from(glob).has_root() => glob.to_vec(),
                     _ => [b"**/", glob].concat(),
                 };
@@ -158,11 +196,10 @@ impl Loader<'_> {
             }
             b"hasconfig" => {
                 let glob = PathGlob::new(glob.strip_prefix(b"remote.*.url:")?, false);
-                let mut urls = self
-                    .known
-                    .0
-                    .iter()
-                    .filter(|(name, _)| name.starts_with(b"remote.") && name.ends_with(b".url"));
+                let mut urls =
+                    self.known.0.iter().filter(|(name, _)| {
+                        name.starts_with(b"remote.") && name.ends_with(b".url")
+                    });
                 Some(urls.any(|(_, url)| url.as_ref().is_some_and(|url| glob.matches(url))))
             }
             _ => None,
@@ -172,24 +209,42 @@ impl Loader<'_> {
 
 /// The path without links, and with slashes, as git writes it.
 fn real_path(path: &Path) -> Option<Vec<u8>> {
-    let bytes = fs::canonicalize(path).ok()?.into_os_string().into_encoded_bytes();
-    Some(bytes.strip_prefix(br"\\?\").unwrap_or(&bytes).replace(std::path::MAIN_SEPARATOR_STR, "/"))
+    let bytes = fs::canonicalize(path)
+        .ok()?
+        .into_os_string()
+        .into_encoded_bytes();
+    Some(
+        bytes
+            .strip_prefix(br"\\?\")
+            .unwrap_or(&bytes)
+            .replace(std::path::MAIN_SEPARATOR_STR, "/"),
+    )
 }
 
 /// The settings that are numbered in the environment, and those that `git -c` hands to an alias or a hook.
 fn environment_settings() -> Vec<Setting> {
-    let count: usize = env::var("GIT_CONFIG_COUNT").ok().and_then(|count| count.parse().ok()).unwrap_or(0);
+    let count: usize = env::var("GIT_CONFIG_COUNT")
+        .ok()
+        .and_then(|count| count.parse().ok())
+        .unwrap_or(0);
     let numbered = |index| {
-        Some((variable(&format!("GIT_CONFIG_KEY_{index}"))?, variable(&format!("GIT_CONFIG_VALUE_{index}"))))
+        Some((
+            variable(&format!("GIT_CONFIG_KEY_{index}"))?,
+            variable(&format!("GIT_CONFIG_VALUE_{index}")),
+        ))
     };
     let mut settings: Vec<Setting> = (0..count).map_while(numbered).collect();
     // This variable holds words such as `'name'='value'`, quoted as for a shell.
     let quoted = variable("GIT_CONFIG_PARAMETERS").unwrap_or_default();
     for word in quoted.split_str("' '") {
-        let word =
-            word.split_str(r"'\''").map(|piece| piece.replace("'", "")).collect::<Vec<_>>().join(&b'\'');
-        let (name, value) =
-            word.split_once_str("=").map_or((&word[..], None), |(name, value)| (name, Some(value)));
+        let word = word
+            .split_str(r"'\''")
+            .map(|piece| piece.replace("'", ""))
+            .collect::<Vec<_>>()
+            .join(&b'\'');
+        let (name, value) = word
+            .split_once_str("=")
+            .map_or((&word[..], None), |(name, value)| (name, Some(value)));
         settings.push((name.to_vec(), value.map(<[u8]>::to_vec)));
     }
     for (name, _) in &mut settings {
@@ -203,7 +258,10 @@ pub type Setting = (Vec<u8>, Option<Vec<u8>>);
 
 /// The settings of a file in order, up to its first error.
 pub fn parse_config(text: &[u8]) -> Vec<Setting> {
-    let text = text.strip_prefix("\u{FEFF}".as_bytes()).unwrap_or(text).replace("\r\n", "\n");
+    let text = text
+        .strip_prefix("\u{FEFF}".as_bytes())
+        .unwrap_or(text)
+        .replace("\r\n", "\n");
     let mut settings = Vec::new();
     read_settings(&mut text.into_iter().peekable(), &mut settings);
     settings

@@ -47,9 +47,15 @@ pub struct IgnoreFile(RuleList<Rule>);
 
 impl IgnoreFile {
     pub fn new(text: &[u8], ignore_case: bool) -> Self {
-        let lines = text.strip_prefix("\u{FEFF}".as_bytes()).unwrap_or(text).split_str("\n");
-        let rules = lines.filter_map(|line| rule(line.strip_suffix(b"\r").unwrap_or(line), ignore_case));
-        Self(RuleList::new(rules.collect(), |rule| rule.glob.last_part().longest_literal()))
+        let lines = text
+            .strip_prefix("\u{FEFF}".as_bytes())
+            .unwrap_or(text)
+            .split_str("\n");
+        let rules =
+            lines.filter_map(|line| rule(line.strip_suffix(b"\r").unwrap_or(line), ignore_case));
+        Self(RuleList::new(rules.collect(), |rule| {
+            rule.glob.last_part().longest_literal()
+        }))
     }
 
     /// Whether the file ignores `path`, which ends in `name`. `None` if no rule is about that path.
@@ -65,7 +71,11 @@ impl IgnoreFile {
 
 fn rule(line: &[u8], ignore_case: bool) -> Option<Rule> {
     let mut length = line.len() - line.iter().rev().take_while(|&&byte| byte == b' ').count();
-    let backslashes = line[..length].iter().rev().take_while(|&&byte| byte == b'\\').count();
+    let backslashes = line[..length]
+        .iter()
+        .rev()
+        .take_while(|&&byte| byte == b'\\')
+        .count();
     length = line.len().min(length + backslashes % 2);
     if length == 0 || line[0] == b'#' {
         return None;
@@ -75,5 +85,10 @@ fn rule(line: &[u8], ignore_case: bool) -> Option<Rule> {
     let only_directories = text.ends_with(b"/");
     let text = &text[..text.len() - usize::from(only_directories)];
     let glob = PathGlob::new(text.strip_prefix(b"/").unwrap_or(text), ignore_case);
-    Some(Rule { glob, is_anchored: text.contains(&b'/'), only_directories, ignores })
+    Some(Rule {
+        glob,
+        is_anchored: text.contains(&b'/'),
+        only_directories,
+        ignores,
+    })
 }

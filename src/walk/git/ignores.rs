@@ -33,15 +33,19 @@ impl Ignores {
     pub fn at(start: &Path) -> Self {
         let real = fs::canonicalize(start).unwrap_or_else(|_| start.to_owned());
         let top = real.ancestors().find(|folder| is_repository(folder));
-        let top =
-            top.or_else(|| real.ancestors().find(|folder| folder.join(".git").exists())).unwrap_or(&real);
+        let top = top
+            .or_else(|| real.ancestors().find(|folder| folder.join(".git").exists()))
+            .unwrap_or(&real);
         let mut directory = Directory::open(top).ok();
         let mut tree = WorkingTree::new(top, directory.as_ref());
         for name in real.strip_prefix(top).unwrap_or(Path::new("")) {
             directory = directory.and_then(|parent| parent.open_directory(name).ok());
             tree.enter(name, directory.as_ref());
         }
-        if start.components().any(|component| matches!(component, Component::Normal(_))) {
+        if start
+            .components()
+            .any(|component| matches!(component, Component::Normal(_)))
+        {
             for level in &mut tree.levels {
                 level.is_ignored = false;
             }
@@ -59,9 +63,12 @@ impl Ignores {
     }
 
     pub fn leave(&mut self) {
-        let Some(tree) = self.0.last_mut() else { return };
+        let Some(tree) = self.0.last_mut() else {
+            return;
+        };
         let left = tree.levels.pop().map(|level| level.path_length);
-        tree.ignore_files.pop_if(|(path_length, _)| Some(*path_length) == left);
+        tree.ignore_files
+            .pop_if(|(path_length, _)| Some(*path_length) == left);
         self.0.pop_if(|tree| tree.levels.is_empty());
     }
 
@@ -91,28 +98,45 @@ impl WorkingTree {
     }
 
     fn add_level(&mut self, directory: Option<&Directory>, is_ignored: bool) {
-        self.levels.push(IgnoreLevel { path_length: self.path.len(), is_ignored });
+        self.levels.push(IgnoreLevel {
+            path_length: self.path.len(),
+            is_ignored,
+        });
         // As in git, a file that cannot be read, or is a link, ignores nothing.
-        let opening = Opening { follows_link: false, may_wait: false };
-        let file = directory.and_then(|directory| directory.open_file(".gitignore".as_ref(), opening).ok());
+        let opening = Opening {
+            follows_link: false,
+            may_wait: false,
+        };
+        let file = directory
+            .and_then(|directory| directory.open_file(".gitignore".as_ref(), opening).ok());
         let mut text = Vec::new();
-        if let Some(mut file) = file.filter(|file| file.metadata().is_ok_and(|metadata| metadata.is_file()))
+        if let Some(mut file) =
+            file.filter(|file| file.metadata().is_ok_and(|metadata| metadata.is_file()))
             && file.read_to_end(&mut text).is_ok()
         {
-            self.ignore_files.push((self.path.len(), IgnoreFile::new(&text, self.repository.ignore_case)));
+            self.ignore_files.push((
+                self.path.len(),
+                IgnoreFile::new(&text, self.repository.ignore_case),
+            ));
         }
     }
 
     /// Whether the rules ignore the entry called `name`. It leaves `self.path` set to that entry's path.
     fn is_ignored(&mut self, name: &OsStr, is_directory: bool) -> bool {
-        let Some(level) = self.levels.last() else { return false };
+        let Some(level) = self.levels.last() else {
+            return false;
+        };
         self.path.truncate(level.path_length);
         self.path.extend(name.as_encoded_bytes());
         if self.repository.ignore_case {
             self.path[level.path_length..].make_ascii_lowercase();
         }
         let name = &self.path[level.path_length..];
-        let in_tree = self.ignore_files.iter().rev().map(|(start, file)| (*start, file));
+        let in_tree = self
+            .ignore_files
+            .iter()
+            .rev()
+            .map(|(start, file)| (*start, file));
         let mut files = in_tree.chain(self.repository.ignore_files.iter().map(|file| (0, file)));
         level.is_ignored
             || files.find_map(|(start, file)| file.ignores(&self.path[start..], name, is_directory))

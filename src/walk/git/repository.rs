@@ -18,18 +18,27 @@ pub struct Repository {
 
 /// Whether `top` is the top of a working tree.
 pub fn is_repository(top: &Path) -> bool {
-    find_folders(top)
-        .is_some_and(|folders| folders.own.join("HEAD").exists() && folders.common.join("refs").is_dir())
+    find_folders(top).is_some_and(|folders| {
+        folders.own.join("HEAD").exists() && folders.common.join("refs").is_dir()
+    })
 }
 
 /// In a submodule or a linked worktree, `.git` is a file that names the folder.
 fn find_folders(top: &Path) -> Option<GitFolders> {
     let mut own = top.join(".git");
     if !own.is_dir() {
-        own = top.join(path_from(read_regular(&own)?.strip_prefix(b"gitdir: ")?.trim_ascii_end()));
+        own = top.join(path_from(
+            read_regular(&own)?
+                .strip_prefix(b"gitdir: ")?
+                .trim_ascii_end(),
+        ));
     }
-    let common = read_regular(&own.join("commondir")).map(|path| own.join(path_from(path.trim_ascii_end())));
-    Some(GitFolders { common: common.unwrap_or_else(|| own.clone()), own })
+    let common =
+        read_regular(&own.join("commondir")).map(|path| own.join(path_from(path.trim_ascii_end())));
+    Some(GitFolders {
+        common: common.unwrap_or_else(|| own.clone()),
+        own,
+    })
 }
 
 impl Repository {
@@ -39,15 +48,23 @@ impl Repository {
         let config = Config::load(folders.as_ref());
         let ignore_case = config.is_true("core.ignorecase");
         let paths = [
-            folders.as_ref().map(|folders| folders.common.join("info/exclude")),
+            folders
+                .as_ref()
+                .map(|folders| folders.common.join("info/exclude")),
             config.excludes_file().map(|file| top.join(file)),
         ];
         let texts = paths.iter().flatten().filter_map(|path| read_regular(path));
         Self {
             folders,
-            hash_length: if config.is("extensions.objectformat", "sha256") { 32 } else { 20 },
+            hash_length: if config.is("extensions.objectformat", "sha256") {
+                32
+            } else {
+                20
+            },
             ignore_case,
-            ignore_files: texts.map(|text| IgnoreFile::new(&text, ignore_case)).collect(),
+            ignore_files: texts
+                .map(|text| IgnoreFile::new(&text, ignore_case))
+                .collect(),
             tracked: OnceCell::new(),
         }
     }
@@ -55,8 +72,10 @@ impl Repository {
     /// Whether `path` is tracked, or is a directory with anything tracked in it.
     pub fn tracks(&self, path: &[u8], is_directory: bool) -> bool {
         let tracked = self.tracked.get_or_init(|| {
-            let paths =
-                self.folders.as_ref().and_then(|folders| tracked_paths(&folders.own, self.hash_length));
+            let paths = self
+                .folders
+                .as_ref()
+                .and_then(|folders| tracked_paths(&folders.own, self.hash_length));
             let mut paths = paths.unwrap_or_default();
             if self.ignore_case {
                 for path in &mut paths {
@@ -66,7 +85,8 @@ impl Repository {
             paths.sort_unstable();
             paths
         });
-        let first_from = |start: &[u8]| tracked.get(tracked.partition_point(|path| path[..] < *start));
+        let first_from =
+            |start: &[u8]| tracked.get(tracked.partition_point(|path| path[..] < *start));
         let inside = [path, b"/"].concat();
         first_from(path).is_some_and(|first| first == path)
             || is_directory && first_from(&inside).is_some_and(|first| first.starts_with(&inside))
@@ -90,9 +110,17 @@ pub fn tracked_paths(folder: &Path, hash_length: usize) -> Option<Vec<Vec<u8>>> 
     if let Some((hash, deleted)) = link.and_then(|link| link.split_at_checked(hash_length)) {
         let name: String = hash.iter().map(|byte| format!("{byte:02x}")).collect();
         let bytes = read_regular(&folder.join(format!("sharedindex.{name}"))).unwrap_or_default();
-        let shared = parse_index(&bytes, hash_length).map(|shared| shared.paths).unwrap_or_default();
+        let shared = parse_index(&bytes, hash_length)
+            .map(|shared| shared.paths)
+            .unwrap_or_default();
         let is_deleted = bitmap(deleted).chain(std::iter::repeat(false));
-        paths.extend(shared.into_iter().zip(is_deleted).filter(|entry| !entry.1).map(|entry| entry.0));
+        paths.extend(
+            shared
+                .into_iter()
+                .zip(is_deleted)
+                .filter(|entry| !entry.1)
+                .map(|entry| entry.0),
+        );
     }
     Some(paths)
 }
@@ -108,9 +136,25 @@ pub fn parse_index(bytes: &[u8], hash_length: usize) -> Option<Index<'_>> {
         rest.split_off(..if flags & HAS_MORE_FLAGS != 0 { 2 } else { 0 })?;
         // Version 4 gives a path as so many bytes to drop from the one before, and the bytes to add.
         let previous = paths.last().map_or(&[][..], Vec::as_slice);
-        let kept = if version < 4 { 0 } else { previous.len().checked_sub(varint(&mut rest)?)? };
-        paths.push([&previous[..kept], rest.split_off(..memchr::memchr(0, rest)?)?].concat());
-        rest.split_off(..if version < 4 { 8 - (before - rest.len()) % 8 } else { 1 })?;
+        let kept = if version < 4 {
+            0
+        } else {
+            previous.len().checked_sub(varint(&mut rest)?)?
+        };
+        paths.push(
+            [
+                &previous[..kept],
+                rest.split_off(..memchr::memchr(0, rest)?)?,
+            ]
+            .concat(),
+        );
+        rest.split_off(
+            ..if version < 4 {
+                8 - (before - rest.len()) % 8
+            } else {
+                1
+            },
+        )?;
     }
     let mut link = None;
     while rest.len() > hash_length {
@@ -143,7 +187,12 @@ fn varint(bytes: &mut &[u8]) -> Option<usize> {
 /// The bits of an EWAH bitmap, in which a marker word gives a run of equal words and a count of literal ones.
 fn bitmap(mut bytes: &[u8]) -> impl Iterator<Item = bool> {
     let length = number(&mut bytes).and(number(&mut bytes)).unwrap_or(0) as usize;
-    let words = bytes.as_chunks().0.iter().take(length).map(|&word| u64::from_be_bytes(word));
+    let words = bytes
+        .as_chunks()
+        .0
+        .iter()
+        .take(length)
+        .map(|&word| u64::from_be_bytes(word));
     let mut literals = 0;
     let runs = words.flat_map(move |word| {
         if literals > 0 {

@@ -50,13 +50,18 @@ fn read_input(
         1 => decoder(coder, inputs.remove(0), options)?,
         _ => return Err(unknown(coder)),
     };
-    Ok(PeekReader::new(DamageNamer(reader, "7z").take(coder.size), None))
+    Ok(PeekReader::new(
+        DamageNamer(reader, "7z").take(coder.size),
+        None,
+    ))
 }
 
 fn decoder(coder: &Coder, input: PeekReader, options: &DecodeOptions) -> io::Result<Reader> {
     let properties = &coder.properties[..];
     // A filter for machine code may be told the address at which the code starts.
-    let start = properties.first_chunk().map_or(0, |&address| u32::from_le_bytes(address) as usize);
+    let start = properties
+        .first_chunk()
+        .map_or(0, |&address| u32::from_le_bytes(address) as usize);
     Ok(match (coder.method, properties) {
         (0x00, _) => Box::new(input),
         (0x21, &[window]) => lzma2_reader(input, window, coder.size, options)?,
@@ -86,7 +91,10 @@ fn decoder(coder: &Coder, input: PeekReader, options: &DecodeOptions) -> io::Res
 }
 
 fn unknown(coder: &Coder) -> io::Error {
-    refused(format!("it is compressed by 7z's method {:X}, which is not read", coder.method))
+    refused(format!(
+        "it is compressed by 7z's method {:X}, which is not read",
+        coder.method
+    ))
 }
 
 /// PPMd's model takes the place of a window.
@@ -109,7 +117,11 @@ struct Swapped {
 
 impl Swapped {
     fn new(input: PeekReader, width: usize) -> Self {
-        Self { input, width, piece: io::Cursor::default() }
+        Self {
+            input,
+            width,
+            piece: io::Cursor::default(),
+        }
     }
 }
 
@@ -117,9 +129,14 @@ impl Read for Swapped {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
         if self.piece.position() == self.piece.get_ref().len() as u64 {
             let held = self.input.peek(self.width)?.len();
-            let mut piece = self
-                .input
-                .take_bytes(if held < self.width { held } else { held - held % self.width }, "7z")?;
+            let mut piece = self.input.take_bytes(
+                if held < self.width {
+                    held
+                } else {
+                    held - held % self.width
+                },
+                "7z",
+            )?;
             for word in piece.chunks_exact_mut(self.width) {
                 word.reverse();
             }

@@ -70,21 +70,36 @@ impl<'h> HeaderParser<'h> {
         if self.takes(ADDITIONAL_STREAMS) {
             self.blocks()?;
         }
-        let blocks = if self.takes(MAIN_STREAMS) { self.blocks()? } else { Vec::new() };
-        let files = if self.takes(FILES) { self.files()? } else { Vec::new() };
+        let blocks = if self.takes(MAIN_STREAMS) {
+            self.blocks()?
+        } else {
+            Vec::new()
+        };
+        let files = if self.takes(FILES) {
+            self.files()?
+        } else {
+            Vec::new()
+        };
         let members: usize = blocks.iter().map(|block| block.members.len()).sum();
         (members == files.iter().filter(|file| file.has_data).count()).then_some((blocks, files))
     }
 
     pub fn blocks(&mut self) -> Option<Vec<SolidBlock>> {
-        let mut packed = if self.takes(PACK_INFO) { self.packed_streams()? } else { Vec::new() }.into_iter();
+        let mut packed = if self.takes(PACK_INFO) {
+            self.packed_streams()?
+        } else {
+            Vec::new()
+        }
+        .into_iter();
         let mut blocks = Vec::new();
         let mut checksums = Vec::new();
         if self.takes(UNPACK_INFO) {
             self.expect(FOLDER)?;
             let count = self.count()?;
             self.expect(0)?;
-            blocks = (0..count).map(|_| self.block(&mut packed)).collect::<Option<_>>()?;
+            blocks = (0..count)
+                .map(|_| self.block(&mut packed))
+                .collect::<Option<_>>()?;
             self.expect(UNPACK_SIZE)?;
             for coder in blocks.iter_mut().flat_map(|block| &mut block.coders) {
                 coder.size = self.number()?;
@@ -117,10 +132,14 @@ impl<'h> HeaderParser<'h> {
 
     /// Every coder has one output, and every output but one is an input. So the coders that lead to that one are a tree.
     fn block(&mut self, packed: &mut impl Iterator<Item = Range<u64>>) -> Option<SolidBlock> {
-        let count = self.count().filter(|count| (1..=MOST_CODERS).contains(count))?;
+        let count = self
+            .count()
+            .filter(|count| (1..=MOST_CODERS).contains(count))?;
         let mut coders: Vec<Coder> = (0..count).map(|_| self.coder()).collect::<Option<_>>()?;
-        let mut inputs: Vec<&mut CoderInput> =
-            coders.iter_mut().flat_map(|coder| &mut coder.inputs).collect();
+        let mut inputs: Vec<&mut CoderInput> = coders
+            .iter_mut()
+            .flat_map(|coder| &mut coder.inputs)
+            .collect();
         let mut is_used = vec![false; count];
         for _ in 1..count {
             let input = self.number()? as usize;
@@ -129,7 +148,9 @@ impl<'h> HeaderParser<'h> {
                 return None;
             }
             is_used[output] = true;
-            **inputs.get_mut(input).filter(|input| matches!(input, CoderInput::Packed(_)))? =
+            **inputs
+                .get_mut(input)
+                .filter(|input| matches!(input, CoderInput::Packed(_)))? =
                 CoderInput::Coder(output);
         }
         let unbound = inputs.len() + 1 - count;
@@ -137,18 +158,30 @@ impl<'h> HeaderParser<'h> {
             let index = if unbound > 1 {
                 self.number()? as usize
             } else {
-                inputs.iter().position(|input| matches!(input, CoderInput::Packed(_)))?
+                inputs
+                    .iter()
+                    .position(|input| matches!(input, CoderInput::Packed(_)))?
             };
             **inputs.get_mut(index)? = CoderInput::Packed(packed.next()?);
         }
-        Some(SolidBlock { coders, last: is_used.iter().position(|is_used| !is_used)?, members: Vec::new() })
+        Some(SolidBlock {
+            coders,
+            last: is_used.iter().position(|is_used| !is_used)?,
+            members: Vec::new(),
+        })
     }
 
     fn coder(&mut self) -> Option<Coder> {
         let flags = self.bytes(1)?[0];
-        let method =
-            self.bytes(usize::from(flags & 0xF))?.iter().fold(0, |id, &byte| id << 8 | u64::from(byte));
-        let (inputs, outputs) = if flags & 0x10 != 0 { (self.count()?, self.count()?) } else { (1, 1) };
+        let method = self
+            .bytes(usize::from(flags & 0xF))?
+            .iter()
+            .fold(0, |id, &byte| id << 8 | u64::from(byte));
+        let (inputs, outputs) = if flags & 0x10 != 0 {
+            (self.count()?, self.count()?)
+        } else {
+            (1, 1)
+        };
         let length = if flags & 0x20 != 0 { self.count()? } else { 0 };
         let properties = self.bytes(length)?.to_vec();
         ((1..=MOST_CODERS).contains(&inputs) && outputs == 1).then(|| Coder {
@@ -162,10 +195,16 @@ impl<'h> HeaderParser<'h> {
     /// Divides each block into its members.
     fn divide(&mut self, blocks: &mut [SolidBlock]) -> Option<()> {
         let has_counts = self.takes(STREAM_COUNT);
-        let counts: Vec<usize> =
-            blocks.iter().map(|_| if has_counts { self.count() } else { Some(1) }).collect::<Option<_>>()?;
+        let counts: Vec<usize> = blocks
+            .iter()
+            .map(|_| if has_counts { self.count() } else { Some(1) })
+            .collect::<Option<_>>()?;
         self.takes(SIZE);
-        for (block, count) in blocks.iter_mut().zip(counts).filter(|&(_, count)| count != 1) {
+        for (block, count) in blocks
+            .iter_mut()
+            .zip(counts)
+            .filter(|&(_, count)| count != 1)
+        {
             let mut rest = block.members.pop()?.0;
             for later in (0..count).rev() {
                 let size = if later > 0 { self.number()? } else { rest };
@@ -174,7 +213,10 @@ impl<'h> HeaderParser<'h> {
             }
         }
         let mut unchecked = Vec::from_iter(
-            blocks.iter_mut().flat_map(|block| &mut block.members).filter(|member| member.1.is_none()),
+            blocks
+                .iter_mut()
+                .flat_map(|block| &mut block.members)
+                .filter(|member| member.1.is_none()),
         );
         let checksums = self.checksums(unchecked.len())?;
         for (member, checksum) in unchecked.iter_mut().zip(checksums) {
@@ -184,8 +226,10 @@ impl<'h> HeaderParser<'h> {
     }
 
     fn files(&mut self) -> Option<Vec<FileEntry>> {
-        let count =
-            self.number().filter(|&count| count <= MOST_FILES.min(8 * self.0.len() + 1) as u64)? as usize;
+        let count = self
+            .number()
+            .filter(|&count| count <= MOST_FILES.min(8 * self.0.len() + 1) as u64)?
+            as usize;
         let mut empty_streams: &[u8] = &[];
         let mut empty_files: &[u8] = &[];
         let mut names: &[u8] = &[];
@@ -200,9 +244,16 @@ impl<'h> HeaderParser<'h> {
         let mut names = names.as_chunks().0.split(|unit| unit == &[0; 2]);
         let mut is_file = bits_of(empty_files);
         let entries = bits_of(empty_streams).take(count).filter_map(|is_empty| {
-            let units = names.next().unwrap_or_default().iter().map(|&unit| u16::from_le_bytes(unit));
+            let units = names
+                .next()
+                .unwrap_or_default()
+                .iter()
+                .map(|&unit| u16::from_le_bytes(unit));
             let name = String::from_utf16_lossy(&Vec::from_iter(units)).into_bytes();
-            (!is_empty || is_file.next()?).then_some(FileEntry { name, has_data: !is_empty })
+            (!is_empty || is_file.next()?).then_some(FileEntry {
+                name,
+                has_data: !is_empty,
+            })
         });
         Some(entries.collect())
     }
@@ -211,7 +262,11 @@ impl<'h> HeaderParser<'h> {
         if !self.takes(CRC) {
             return Some(vec![None; count]);
         }
-        let defined = if self.bytes(1)? == [0] { Some(self.bytes(count.div_ceil(8))?) } else { None };
+        let defined = if self.bytes(1)? == [0] {
+            Some(self.bytes(count.div_ceil(8))?)
+        } else {
+            None
+        };
         let checksum = |is_listed: bool| {
             if is_listed || defined.is_none() {
                 Some(Some(u32::from_le_bytes(*self.bytes(4)?.first_chunk()?)))
@@ -219,7 +274,10 @@ impl<'h> HeaderParser<'h> {
                 Some(None)
             }
         };
-        bits_of(defined.unwrap_or_default()).take(count).map(checksum).collect()
+        bits_of(defined.unwrap_or_default())
+            .take(count)
+            .map(checksum)
+            .collect()
     }
 
     fn property(&mut self) -> Option<(u8, &'h [u8])> {
@@ -253,7 +311,9 @@ impl<'h> HeaderParser<'h> {
 
     /// Consumes `id` if it comes next.
     pub fn takes(&mut self, id: u8) -> bool {
-        let Some(rest) = self.0.strip_prefix(&[id]) else { return false };
+        let Some(rest) = self.0.strip_prefix(&[id]) else {
+            return false;
+        };
         self.0 = rest;
         true
     }
@@ -265,5 +325,9 @@ impl<'h> HeaderParser<'h> {
 
 /// The bits of `bytes`, the highest of each first, and then zeros for ever.
 fn bits_of(bytes: &[u8]) -> impl Iterator<Item = bool> {
-    (0..).map(|index: usize| bytes.get(index / 8).is_some_and(|byte| byte << (index % 8) >= 0x80))
+    (0..).map(|index: usize| {
+        bytes
+            .get(index / 8)
+            .is_some_and(|byte| byte << (index % 8) >= 0x80)
+    })
 }

@@ -27,7 +27,12 @@ pub fn open(input: LayeredBytes, options: &DecodeOptions) -> Box<dyn Archive> {
     match sections.len() {
         1 => sections.remove(0),
         _ => Box::new(
-            Vec::from_iter(sections.into_iter().map(|section| Ok(Item::Section(section)))).into_iter(),
+            Vec::from_iter(
+                sections
+                    .into_iter()
+                    .map(|section| Ok(Item::Section(section))),
+            )
+            .into_iter(),
         ),
     }
 }
@@ -36,7 +41,10 @@ fn unreadable() -> io::Error {
     damaged("7z", "its header is unreadable")
 }
 
-fn read_sections(mut input: LayeredBytes, options: &DecodeOptions) -> io::Result<Vec<Box<dyn Archive>>> {
+fn read_sections(
+    mut input: LayeredBytes,
+    options: &DecodeOptions,
+) -> io::Result<Vec<Box<dyn Archive>>> {
     let start = input
         .bytes
         .peek(SIGNATURE as usize)?
@@ -45,12 +53,16 @@ fn read_sections(mut input: LayeredBytes, options: &DecodeOptions) -> io::Result
         .to_vec();
     let [own_checksum, offset, size, checksum] =
         [(8, 4), (12, 8), (20, 8), (28, 4)].map(|(at, width)| little_endian(&start, at, width));
-    let end = offset.checked_add(size).and_then(|end| end.checked_add(SIGNATURE));
+    let end = offset
+        .checked_add(size)
+        .and_then(|end| end.checked_add(SIGNATURE));
     let end = end.ok_or_else(unreadable)?;
     if own_checksum != u64::from(libdeflater::crc32(&start[12..])) {
         return Err(unreadable());
     }
-    let file = input.file.map_or_else(|| hold(input.bytes, end, options), Ok)?;
+    let file = input
+        .file
+        .map_or_else(|| hold(input.bytes, end, options), Ok)?;
     if end > file.size() {
         return Err(cut_short("7z"));
     }
@@ -79,14 +91,22 @@ fn read_sections(mut input: LayeredBytes, options: &DecodeOptions) -> io::Result
             left: 0,
         })
     };
-    Ok(if blocks.is_empty() { vec![None] } else { blocks.into_iter().map(Some).collect() }
-        .into_iter()
-        .map(section)
-        .collect())
+    Ok(if blocks.is_empty() {
+        vec![None]
+    } else {
+        blocks.into_iter().map(Some).collect()
+    }
+    .into_iter()
+    .map(section)
+    .collect())
 }
 
 /// The header is at the end, so an archive that cannot seek is held in memory.
-fn hold(mut stream: PeekReader, size: u64, options: &DecodeOptions) -> io::Result<Arc<dyn RandomAccess>> {
+fn hold(
+    mut stream: PeekReader,
+    size: u64,
+    options: &DecodeOptions,
+) -> io::Result<Arc<dyn RandomAccess>> {
     if size > options.max_window {
         let limit = size_in_words(options.max_window);
         return Err(refused(format!(
@@ -100,9 +120,17 @@ fn hold(mut stream: PeekReader, size: u64, options: &DecodeOptions) -> io::Resul
 }
 
 fn within_limit(size: u64) -> io::Result<u64> {
-    let too_large =
-        || refused(format!("its 7z header is over the limit of {}", size_in_words(LARGEST_HEADER)));
-    if size <= LARGEST_HEADER { Ok(size) } else { Err(too_large()) }
+    let too_large = || {
+        refused(format!(
+            "its 7z header is over the limit of {}",
+            size_in_words(LARGEST_HEADER)
+        ))
+    };
+    if size <= LARGEST_HEADER {
+        Ok(size)
+    } else {
+        Err(too_large())
+    }
 }
 
 /// The header is usually compressed, and a shorter one then says how.
@@ -116,9 +144,16 @@ fn parse(
     if header.is_empty() {
         return Ok(Default::default());
     } else if parser.takes(ENCODED_HEADER) {
-        let block = parser.blocks().and_then(|mut blocks| blocks.pop()).ok_or_else(unreadable)?;
-        let &[(size, checksum)] = &block.members[..] else { return Err(unreadable()) };
-        read_block(&block, file, options)?.take(within_limit(size)?).read_to_end(&mut decoded)?;
+        let block = parser
+            .blocks()
+            .and_then(|mut blocks| blocks.pop())
+            .ok_or_else(unreadable)?;
+        let &[(size, checksum)] = &block.members[..] else {
+            return Err(unreadable());
+        };
+        read_block(&block, file, options)?
+            .take(within_limit(size)?)
+            .read_to_end(&mut decoded)?;
         if checksum.is_some_and(|checksum| checksum != libdeflater::crc32(&decoded)) {
             return Err(unreadable());
         }
@@ -144,7 +179,9 @@ struct BlockStream {
 
 impl MemberStream for BlockStream {
     fn next_header(&mut self) -> io::Result<Option<Header>> {
-        let Some(FileEntry { name, has_data }) = self.files.next() else { return Ok(None) };
+        let Some(FileEntry { name, has_data }) = self.files.next() else {
+            return Ok(None);
+        };
         let left = std::mem::take(&mut self.left);
         if let Some(Ok(content)) = &mut self.content
             && let Err(error) = content.skip(left, "7z")
@@ -171,13 +208,19 @@ impl MemberStream for BlockStream {
             }
             (None, None) => Ok(data),
         };
-        Ok(Some(Header { name, size: Some(size), decode: Box::new(decode) }))
+        Ok(Some(Header {
+            name,
+            size: Some(size),
+            decode: Box::new(decode),
+        }))
     }
 }
 
 impl Read for BlockStream {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
-        let Some(Ok(content)) = &mut self.content else { return Ok(0) };
+        let Some(Ok(content)) = &mut self.content else {
+            return Ok(0);
+        };
         content.read_within(&mut self.left, buffer, "7z")
     }
 }

@@ -2,7 +2,9 @@
 
 use super::end::ZipEnd;
 use super::member::ZipData;
-use super::member::{DirectoryEntry, LOCAL_HEADER, LOCAL_MAGIC, decode_name, variable_lengths, with_slashes};
+use super::member::{
+    DirectoryEntry, LOCAL_HEADER, LOCAL_MAGIC, decode_name, variable_lengths, with_slashes,
+};
 use super::stream;
 use crate::decode::archive::{Archive, Item, Member};
 use crate::decode::fault::damaged;
@@ -41,7 +43,9 @@ pub fn open_by_directory(
     let mut start = file.size();
     while start > 0
         && ends.len() < MOST_JOINED
-        && let Some(end) = ZipEnd::find(&*file, start).ok()?.filter(|end| ends.is_empty() || end.end == start)
+        && let Some(end) = ZipEnd::find(&*file, start)
+            .ok()?
+            .filter(|end| ends.is_empty() || end.end == start)
         && let Ok(first) = first_offset(&file, &end)
     {
         start = first;
@@ -103,10 +107,13 @@ struct ZipDirectory {
 impl ZipDirectory {
     fn open(&mut self, entry: &DirectoryEntry) -> io::Result<Reader> {
         let start = entry.offset.wrapping_add(self.origin);
-        let header =
-            self.file.bytes_in(start..start.saturating_add((LOCAL_HEADER + entry.name.len()) as u64))?;
+        let header = self
+            .file
+            .bytes_in(start..start.saturating_add((LOCAL_HEADER + entry.name.len()) as u64))?;
         let data_start = (header.len() >= LOCAL_HEADER && header.starts_with(LOCAL_MAGIC))
-            .then(|| start + (LOCAL_HEADER + variable_lengths(&header).iter().sum::<usize>()) as u64)
+            .then(|| {
+                start + (LOCAL_HEADER + variable_lengths(&header).iter().sum::<usize>()) as u64
+            })
             .filter(|data_start| data_start.saturating_add(entry.stored) <= self.file.size())
             .ok_or_else(|| damaged("zip", "it is not where the directory says"))?;
         self.take(start..data_start + entry.stored)?;
@@ -116,13 +123,17 @@ impl ZipDirectory {
             && (local_name.is_ascii() || entry.name.is_ascii())
             && with_slashes(local_name) != with_slashes(&entry.name)
         {
-            self.damage
-                .get_or_insert_with(|| damaged("zip", "a member has another name than the directory says"));
+            self.damage.get_or_insert_with(|| {
+                damaged("zip", "a member has another name than the directory says")
+            });
         }
         let mut zip = ZipData::new(&header);
         zip.size = Some(entry.size);
         zip.checksum = Arc::new(entry.checksum.into());
-        zip.decode(Box::new(FileReader::new(self.file.clone(), data_start).take(entry.stored)), &self.options)
+        zip.decode(
+            Box::new(FileReader::new(self.file.clone(), data_start).take(entry.stored)),
+            &self.options,
+        )
     }
 
     /// Reserves `range` for one member. Entries that shared their data would let a small file take any amount of time.
@@ -144,13 +155,19 @@ impl Archive for ZipDirectory {
     fn next_item(&mut self) -> io::Result<Option<Item>> {
         loop {
             let Some(entry) = DirectoryEntry::read(&mut self.entries)? else {
-                let Some(end) = self.ends.pop() else { return self.damage.take().map_or(Ok(None), Err) };
+                let Some(end) = self.ends.pop() else {
+                    return self.damage.take().map_or(Ok(None), Err);
+                };
                 self.entries = entries_of(&self.file, &end);
                 self.origin = end.origin;
                 continue;
             };
             let name = decode_name(&entry.name, &entry.extra, &self.options);
-            let name = if WINDOWS_HOSTS.contains(&entry.host) { with_slashes(&name) } else { name };
+            let name = if WINDOWS_HOSTS.contains(&entry.host) {
+                with_slashes(&name)
+            } else {
+                name
+            };
             if entry.size > 0 || !name.ends_with(b"/") {
                 let content = self.open(&entry);
                 let weight = entry.stored.min(self.file.size());

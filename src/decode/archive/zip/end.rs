@@ -57,10 +57,14 @@ impl ZipEnd {
     fn parse(file: &dyn RandomAccess, record: &[u8], at: u64) -> io::Result<Option<Self>> {
         let end = at + END as u64 + little_endian(record, 20, 2);
         let mut directory_end = at;
-        let mut numbers = [(10, 2), (12, 4), (16, 4)].map(|(at, width)| little_endian(record, at, width));
+        let mut numbers =
+            [(10, 2), (12, 4), (16, 4)].map(|(at, width)| little_endian(record, at, width));
         let locator = file.bytes_in(at.saturating_sub(LOCATOR)..at)?;
         if locator.len() == LOCATOR as usize && locator.starts_with(b"PK\x06\x07") {
-            for start in [at.saturating_sub(LOCATOR + END_64), little_endian(&locator, 8, 8)] {
+            for start in [
+                at.saturating_sub(LOCATOR + END_64),
+                little_endian(&locator, 8, 8),
+            ] {
                 let long = file.bytes_in(start..start.saturating_add(END_64))?;
                 if long.len() == END_64 as usize && long.starts_with(b"PK\x06\x06") {
                     directory_end = start;
@@ -99,12 +103,16 @@ impl<R> EndWatch<R> {
     const KEPT: usize = 1024;
 
     pub fn new(stream: R) -> Self {
-        Self { stream, tail: Vec::new() }
+        Self {
+            stream,
+            tail: Vec::new(),
+        }
     }
 
     fn ends_in_directory(&self) -> bool {
-        let is_last =
-            |at: usize| at + END + little_endian(&self.tail, at + 20, 2) as usize == self.tail.len();
+        let is_last = |at: usize| {
+            at + END + little_endian(&self.tail, at + 20, 2) as usize == self.tail.len()
+        };
         candidates(&self.tail).any(|at| is_last(at) && little_endian(&self.tail, at + 12, 4) > 0)
     }
 }
@@ -112,8 +120,10 @@ impl<R> EndWatch<R> {
 impl<R: Read> Read for EndWatch<R> {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
         let count = self.stream.read(buffer)?;
-        self.tail.extend_from_slice(&buffer[count.saturating_sub(Self::KEPT)..count]);
-        self.tail.drain(..self.tail.len().saturating_sub(Self::KEPT));
+        self.tail
+            .extend_from_slice(&buffer[count.saturating_sub(Self::KEPT)..count]);
+        self.tail
+            .drain(..self.tail.len().saturating_sub(Self::KEPT));
         if count == 0 && self.ends_in_directory() {
             return Err(refused(
                 "it ends in a zip archive that starts too far in to be read from a stream; search it as a file",

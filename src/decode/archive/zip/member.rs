@@ -31,8 +31,8 @@ pub fn variable_lengths(header: &[u8]) -> [usize; 2] {
 /// The first local header in `bytes` whose fields are believable. Programs that read zip files hold its magic bytes too.
 pub fn find_local_header(bytes: &[u8]) -> Option<usize> {
     let is_believable = |header: &[u8]| {
-        let name =
-            header.get(LOCAL_HEADER..LOCAL_HEADER + variable_lengths(header.get(..LOCAL_HEADER)?)[0])?;
+        let name = header
+            .get(LOCAL_HEADER..LOCAL_HEADER + variable_lengths(header.get(..LOCAL_HEADER)?)[0])?;
         let has_method = matches!(little_endian(header, 8, 2), 0..=20 | 93..=99);
         Some(
             (10..=63).contains(&header[4])
@@ -67,8 +67,8 @@ pub fn decode_name(name: &[u8], extra: &[u8], options: &DecodeOptions) -> Vec<u8
     }
     // The field's version is followed by the checksum of the name that it was made for.
     let for_this_name = [&[1][..], &libdeflater::crc32(name).to_le_bytes()].concat();
-    let unicode =
-        extra_field(extra, UNICODE_PATH_FIELD).and_then(|field| field.strip_prefix(&for_this_name[..]));
+    let unicode = extra_field(extra, UNICODE_PATH_FIELD)
+        .and_then(|field| field.strip_prefix(&for_this_name[..]));
     let encoding = options
         .text
         .encoding
@@ -76,7 +76,9 @@ pub fn decode_name(name: &[u8], extra: &[u8], options: &DecodeOptions) -> Vec<u8
         .and_then(EncodingChoice::named)
         .filter(|encoding| encoding.is_ascii_compatible())
         .unwrap_or(Encoding::CP437);
-    unicode.filter(|name| !name.is_empty()).map_or_else(|| encoding.decode(name), <[u8]>::to_vec)
+    unicode
+        .filter(|name| !name.is_empty())
+        .map_or_else(|| encoding.decode(name), <[u8]>::to_vec)
 }
 
 /// Tools on Windows may separate folders with backslashes.
@@ -106,9 +108,13 @@ impl DirectoryEntry {
         let name = name?;
         let extra = extra?;
         comment?;
-        let mut long = extra_field(&extra, ZIP64_FIELD).unwrap_or_default().chunks_exact(8);
+        let mut long = extra_field(&extra, ZIP64_FIELD)
+            .unwrap_or_default()
+            .chunks_exact(8);
         let [size, stored, offset] = [24, 20, 42].map(|at| match little_endian(&fixed, at, 4) {
-            0xFFFF_FFFF => long.next().map_or(0xFFFF_FFFF, |bytes| little_endian(bytes, 0, 8)),
+            0xFFFF_FFFF => long
+                .next()
+                .map_or(0xFFFF_FFFF, |bytes| little_endian(bytes, 0, 8)),
             short => short,
         });
         Ok(Some(Self {
@@ -142,7 +148,12 @@ type Method = fn(&ZipData, Reader, &DecodeOptions) -> io::Result<Reader>;
 impl ZipData {
     pub fn new(local_header: &[u8]) -> Self {
         let [flags, method] = [6, 8].map(|at| little_endian(local_header, at, 2) as u16);
-        Self { method, flags, size: None, checksum: Arc::default() }
+        Self {
+            method,
+            flags,
+            size: None,
+            checksum: Arc::default(),
+        }
     }
 
     /// Nothing is read, and no decoder is made, until the content is read.
@@ -151,24 +162,47 @@ impl ZipData {
             _ if self.flags & IS_ENCRYPTED != 0 => return Err(refused("it is encrypted")),
             0 => |_, data, _| Ok(data),
             8 => Self::inflate,
-            9 => |_, data, _| Ok(Box::new(gzip::inflate64(PeekReader::new(data, None), "zip"))),
+            9 => |_, data, _| {
+                Ok(Box::new(gzip::inflate64(
+                    PeekReader::new(data, None),
+                    "zip",
+                )))
+            },
             12 => |_, data, options| {
-                Ok(Box::new(prefetching(PeekReader::new(data, None), bzip2::open, options)))
+                Ok(Box::new(prefetching(
+                    PeekReader::new(data, None),
+                    bzip2::open,
+                    options,
+                )))
             },
             14 => Self::decode_lzma,
-            93 => {
-                |_, data, options| Ok(Box::new(prefetching(PeekReader::new(data, None), zstd::open, options)))
-            }
-            95 => {
-                |_, data, options| Ok(Box::new(prefetching(PeekReader::new(data, None), xz::open, options)))
-            }
+            93 => |_, data, options| {
+                Ok(Box::new(prefetching(
+                    PeekReader::new(data, None),
+                    zstd::open,
+                    options,
+                )))
+            },
+            95 => |_, data, options| {
+                Ok(Box::new(prefetching(
+                    PeekReader::new(data, None),
+                    xz::open,
+                    options,
+                )))
+            },
             other => {
-                return Err(refused(format!("it is compressed by zip's method {other}, which is not read")));
+                return Err(refused(format!(
+                    "it is compressed by zip's method {other}, which is not read"
+                )));
             }
         };
         let checksum = self.checksum.clone();
         let options = options.clone();
-        Ok(Box::new(Checked::new(lazily(move || method(&self, data, &options)), checksum, "zip")))
+        Ok(Box::new(Checked::new(
+            lazily(move || method(&self, data, &options)),
+            checksum,
+            "zip",
+        )))
     }
 
     fn inflate(&self, mut data: Reader, _: &DecodeOptions) -> io::Result<Reader> {
@@ -176,9 +210,13 @@ impl ZipData {
         let mut error = None;
         if let Some(size) = self.size.filter(|&size| size <= LARGEST_IN_ONE_GO) {
             start.reserve(size as usize / 2);
-            error = (&mut data).take(2 * LARGEST_IN_ONE_GO).read_to_end(&mut start).err();
+            error = (&mut data)
+                .take(2 * LARGEST_IN_ONE_GO)
+                .read_to_end(&mut start)
+                .err();
             let mut content = vec![0; size as usize];
-            if libdeflater::Decompressor::new().deflate_decompress(&start, &mut content) == Ok(content.len())
+            if libdeflater::Decompressor::new().deflate_decompress(&start, &mut content)
+                == Ok(content.len())
             {
                 return Ok(Box::new(Cursor::new(content)));
             }
@@ -194,7 +232,11 @@ impl ZipData {
         let mut input = PeekReader::new(data, None);
         let header = input.take_bytes(9, "zip")?;
         let properties = std::array::from_fn(|index| header[4 + index]);
-        let length = if self.flags & LZMA_HAS_END_MARK == 0 { self.size } else { None };
+        let length = if self.flags & LZMA_HAS_END_MARK == 0 {
+            self.size
+        } else {
+            None
+        };
         LzmaHeader::new(&properties, length).reader(input, "zip", options)
     }
 }

@@ -5,8 +5,8 @@
 
 use super::end::{END, END_MAGIC};
 use super::member::{
-    DirectoryEntry, ENTRY_MAGIC, LOCAL_HEADER, LOCAL_MAGIC, UNIX_OWNER_FIELD, ZIP64_FIELD, decode_name,
-    extra_field, find_local_header, variable_lengths, with_slashes,
+    DirectoryEntry, ENTRY_MAGIC, LOCAL_HEADER, LOCAL_MAGIC, UNIX_OWNER_FIELD, ZIP64_FIELD,
+    decode_name, extra_field, find_local_header, variable_lengths, with_slashes,
 };
 use super::member::{HAS_DESCRIPTOR, ZipData};
 use crate::decode::archive::Archive;
@@ -70,15 +70,21 @@ impl ZipStream {
 
     /// Finds out that more bytes are data, or where the data ends.
     fn look_for_descriptor(&mut self) -> io::Result<()> {
-        let Some(checksum) = self.awaited.clone() else { return Ok(()) };
+        let Some(checksum) = self.awaited.clone() else {
+            return Ok(());
+        };
         let held = self.input.peek(DESCRIPTOR)?;
-        let room = held.len().checked_sub(DESCRIPTOR).ok_or_else(|| cut_short("zip"))?;
+        let room = held
+            .len()
+            .checked_sub(DESCRIPTOR)
+            .ok_or_else(|| cut_short("zip"))?;
         // Gives where the data would end, and where the descriptor's fields would start.
-        let places = memchr::memmem::find_iter(held, b"PK").filter_map(|at| match held.get(at..at + 4)? {
-            DESCRIPTOR_MAGIC => Some((at, at + 4)),
-            LOCAL_MAGIC | ENTRY_MAGIC => at.checked_sub(DESCRIPTOR - 4).map(|end| (end, end)),
-            _ => None,
-        });
+        let places =
+            memchr::memmem::find_iter(held, b"PK").filter_map(|at| match held.get(at..at + 4)? {
+                DESCRIPTOR_MAGIC => Some((at, at + 4)),
+                LOCAL_MAGIC | ENTRY_MAGIC => at.checked_sub(DESCRIPTOR - 4).map(|end| (end, end)),
+                _ => None,
+            });
         let is_right = |&(end, fields): &(usize, usize)| {
             little_endian(held, fields + 4, 4) as u32 == (self.passed + end as u64) as u32
         };
@@ -118,7 +124,9 @@ impl ZipStream {
         while let Some(DirectoryEntry { name, .. }) = DirectoryEntry::read(&mut self.input)? {
             if name.is_ascii()
                 && self.names.len() < MOST_NAMES
-                && !self.names.contains(&libdeflater::crc32(&with_slashes(&name)))
+                && !self
+                    .names
+                    .contains(&libdeflater::crc32(&with_slashes(&name)))
             {
                 self.note_damage("a member that the directory lists was not found");
             }
@@ -131,7 +139,13 @@ impl ZipStream {
         {
             self.note_damage("its directory is unreadable");
         }
-        while !self.input.peek(END)?.get(..END).ok_or_else(|| cut_short("zip"))?.starts_with(END_MAGIC) {
+        while !self
+            .input
+            .peek(END)?
+            .get(..END)
+            .ok_or_else(|| cut_short("zip"))?
+            .starts_with(END_MAGIC)
+        {
             self.input.consume(1);
         }
         let record = self.input.take_bytes(END, "zip")?;
@@ -145,17 +159,22 @@ impl ZipStream {
             let held = self.input.peek(2 * LONGEST_LOCAL_HEADER)?;
             let found = find_local_header(held);
             let is_last = held.len() < 2 * LONGEST_LOCAL_HEADER;
-            let found = found
-                .or((passed == 0 && held.len() >= 2 && LOCAL_MAGIC.starts_with(&held[..held.len().min(4)]))
-                    .then_some(0));
-            let length =
-                found.unwrap_or(if is_last { held.len() } else { held.len() - LONGEST_LOCAL_HEADER });
+            let found = found.or((passed == 0
+                && held.len() >= 2
+                && LOCAL_MAGIC.starts_with(&held[..held.len().min(4)]))
+            .then_some(0));
+            let length = found.unwrap_or(if is_last {
+                held.len()
+            } else {
+                held.len() - LONGEST_LOCAL_HEADER
+            });
             passed += held[..length].iter().filter(|&&byte| byte != 0).count() as u64;
             self.input.consume(length);
             if found.is_some() || is_last {
                 if passed > MOST_TRAILING {
-                    self.damage
-                        .get_or_insert_with(|| refused("the bytes after its zip data were not searched"));
+                    self.damage.get_or_insert_with(|| {
+                        refused("the bytes after its zip data were not searched")
+                    });
                 }
                 return Ok(found.is_some());
             }
@@ -163,7 +182,11 @@ impl ZipStream {
     }
 
     fn read_header(&mut self) -> io::Result<Header> {
-        let fixed = self.input.peek(LOCAL_HEADER)?.get(..LOCAL_HEADER).ok_or_else(|| cut_short("zip"))?;
+        let fixed = self
+            .input
+            .peek(LOCAL_HEADER)?
+            .get(..LOCAL_HEADER)
+            .ok_or_else(|| cut_short("zip"))?;
         let [name_length, extra_length] = variable_lengths(fixed);
         let length = LOCAL_HEADER + name_length + extra_length;
         let header = self.input.take_bytes(length, "zip")?;
@@ -172,7 +195,9 @@ impl ZipStream {
         let short_sizes = [22, 18].map(|at| little_endian(&header, at, 4));
         let [size, stored] = extra_field(extra, ZIP64_FIELD)
             .filter(|long| long.len() >= 16 && short_sizes.contains(&u32::MAX.into()))
-            .map_or(short_sizes, |long| [0, 8].map(|at| little_endian(long, at, 8)));
+            .map_or(short_sizes, |long| {
+                [0, 8].map(|at| little_endian(long, at, 8))
+            });
         self.passed = 0;
         if zip.flags & HAS_DESCRIPTOR == 0 {
             self.left = stored;
@@ -188,7 +213,11 @@ impl ZipStream {
         let options = self.options.clone();
         // A local header does not say where it was made, but Info-ZIP on Unix adds the file's owner.
         Ok(Header {
-            name: if extra_field(extra, UNIX_OWNER_FIELD).is_some() { name } else { with_slashes(&name) },
+            name: if extra_field(extra, UNIX_OWNER_FIELD).is_some() {
+                name
+            } else {
+                with_slashes(&name)
+            },
             size: zip.size,
             decode: Box::new(move |data| zip.decode(data, &options)),
         })
@@ -202,7 +231,11 @@ impl MemberStream for ZipStream {
             if !self.find_header()? {
                 self.check_directory()?;
                 if !self.find_later_archive()? {
-                    return self.damage.take().map_or(self.input.finish(), Err).map(|()| None);
+                    return self
+                        .damage
+                        .take()
+                        .map_or(self.input.finish(), Err)
+                        .map(|()| None);
                 }
             }
             let header = self.read_header()?;
