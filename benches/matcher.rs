@@ -1,4 +1,5 @@
-//! The matcher beside a naive search, textbook KMP, memchr's `memmem` and `aho-corasick`: `cargo bench`.
+//! The matcher beside a naive search, textbook KMP, memchr's `memmem` and `aho-corasick`:
+//! `cargo bench`.
 
 use aho_corasick::{AhoCorasick, MatchKind};
 use criterion::{Criterion, Throughput, criterion_group, criterion_main};
@@ -109,7 +110,8 @@ fn find_in_short_haystacks(criterion: &mut Criterion) {
     }
 }
 
-/// The same for sets, beside `aho-corasick`. One word in sixteen is from the text, and the others are not in it.
+/// The same for sets, beside `aho-corasick`. One word in sixteen is from the text, and the others
+/// are not in it.
 fn find_sets_in_short_haystacks(criterion: &mut Criterion) {
     let mut rng = fastrand::Rng::with_seed(2);
     let [(_, _, text), ..] = cases();

@@ -1,5 +1,5 @@
-//! The machine's limit: maps a file in windows, on every core, as kmpgrep does, and only brings its bytes in
-//! from memory. `compare.py` runs it beside the search for a rare pattern.
+//! The machine's limit: maps a file in windows, on every core, as kmpgrep does, and only brings its
+//! bytes in from memory. `compare.py` runs it beside the search for a rare pattern.
 #![allow(unsafe_code)]
 
 #[path = "../src/platform/placement.rs"]

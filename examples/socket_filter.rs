@@ -1,4 +1,5 @@
-//! Reads one HTTP request from a socket, and drops the connection at the first forbidden word in its body.
+//! Reads one HTTP request from a socket, and drops the connection at the first forbidden word in
+//! its body.
 //!
 //! `cargo run --example socket_filter` sends itself two requests, a few bytes at a time.
 
@@ -8,7 +9,8 @@ use std::io::{self, Read, Write};
 use std::net::{TcpListener, TcpStream};
 use std::thread;
 
-/// All that a connection remembers between chunks. It borrows nothing, so it can move to any thread.
+/// All that a connection remembers between chunks. It borrows nothing, so it can move to any
+/// thread.
 #[derive(Clone)]
 struct Connection {
     /// The search for the end of the headers, until that has come.

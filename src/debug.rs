@@ -31,8 +31,8 @@ pub fn is_on() -> bool {
     PROGRAM.get().is_some()
 }
 
-/// Writes the line in one call, so that those of several threads do not mix. It has the number of its
-/// thread, which ties a note without a name to the input that the thread opened last.
+/// Writes the line in one call, so that those of several threads do not mix. It has the number of
+/// its thread, which ties a note without a name to the input that the thread opened last.
 #[cold]
 pub fn write(text: fmt::Arguments) {
     static THREADS: AtomicUsize = AtomicUsize::new(0);

@@ -1,7 +1,8 @@
 //! Finds fixed strings in bytes, in linear time, from a slice, a reader or chunks of any size.
 //!
-//! The search is Knuth-Morris-Pratt behind a vector filter that is chosen at run time. [`Pattern`] finds one
-//! exact string. [`PatternSet`] finds any number of them, tells which one matched, and can ignore case.
+//! The search is Knuth-Morris-Pratt behind a vector filter that is chosen at run time. [`Pattern`]
+//! finds one exact string. [`PatternSet`] finds any number of them, tells which one matched, and
+//! can ignore case.
 //!
 //! ```
 //! use kmpgrep::{Overlap, Pattern};

@@ -1,4 +1,5 @@
-//! What programs need of the library beside the matches: streams that they own and stop, and short searches.
+//! What programs need of the library beside the matches: streams that they own and stop, and short
+//! searches.
 
 use kmpgrep::{Case, FindIter, Overlap, Pattern, PatternSet, SetFindIter, SetStream, Stream};
 

@@ -8,7 +8,8 @@ pub fn explain(spellings: &Spellings, ignore_case: bool, isa: Isa) -> Result<Str
     let patterns = &spellings.searched;
     if matches!(spellings.variant, Variant::Wildcards(_)) {
         bail!(
-            "--explain: a pattern with wildcards has a failure table for each run; give one of those"
+            "--explain: a pattern with wildcards has a failure table for each run; give one of \
+             those"
         );
     }
     if patterns.len() != 1 {

@@ -1,7 +1,7 @@
 //! Reads the command line by grep's habits, and spells it out for clap as `--name=value`.
 //!
-//! Clap alone would get these wrong: `-5` and `-n5`, a value that starts with `-` or `=`, and a prefix such as
-//! `--col`, which must go on meaning grep's `--color` although `--column` exists.
+//! Clap alone would get these wrong: `-5` and `-n5`, a value that starts with `-` or `=`, and a
+//! prefix such as `--col`, which must go on meaning grep's `--color` although `--column` exists.
 
 use crate::plan::Flag;
 use crate::platform::os_string;
@@ -62,7 +62,8 @@ impl Spelled {
         let value = match pieces.next() {
             Some(_) if name == "pretty" && text.starts_with(b"pre=") => {
                 bail!(
-                    "option '--pre' is short for '--pretty'; did you mean '--preprocess GLOB=COMMAND'?"
+                    "option '--pre' is short for '--pretty'; did you mean '--preprocess \
+                     GLOB=COMMAND'?"
                 )
             }
             Some(_) if !takes_value(option) => bail!("option '--{name}' doesn't allow an argument"),
@@ -207,7 +208,8 @@ fn advice(name: &str, word: &[u8]) -> String {
     }
 }
 
-/// The name that is the fewest slips away from `given`, or failing that starts most like it, if any is near.
+/// The name that is the fewest slips away from `given`, or failing that starts most like it, if any
+/// is near.
 fn nearest<'c>(names: Vec<&'c str>, given: &str) -> Option<&'c str> {
     let by_slips = names
         .iter()

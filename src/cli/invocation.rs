@@ -44,7 +44,8 @@ pub fn parse(arguments: Vec<OsString>, is_posix: bool) -> Result<Invocation> {
     }
     if options.extended_regexp || options.basic_regexp || options.perl_regexp {
         bail!(
-            "-E, -G and -P are not supported: kmpgrep searches for fixed strings, not regular expressions"
+            "-E, -G and -P are not supported: kmpgrep searches for fixed strings, not regular \
+             expressions"
         );
     }
     let mut operands = spelled.operands.into_iter();

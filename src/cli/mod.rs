@@ -1,4 +1,5 @@
-//! The command: turns arguments into validated settings, runs the search, and gives the exit status.
+//! The command: turns arguments into validated settings, runs the search, and gives the exit
+//! status.
 
 mod explain;
 mod generate;

@@ -77,7 +77,8 @@ pub fn gather(
     ))
 }
 
-/// A script that calls this program as `grep` expects regular expressions, and nobody may be watching it.
+/// A script that calls this program as `grep` expects regular expressions, and nobody may be
+/// watching it.
 fn warn_of_regular_expression(patterns: &PatternList, console: &mut Console) {
     if !matches!(&*console.program, "grep" | "egrep") {
         return;
@@ -87,14 +88,16 @@ fn warn_of_regular_expression(patterns: &PatternList, console: &mut Console) {
         .find(|pattern| hints::is_regular_expression_to(&console.program, pattern))
     {
         let text = format!(
-            "warning: '{}' is taken as a fixed string, since this is kmpgrep; -F says that you mean that",
+            "warning: '{}' is taken as a fixed string, since this is kmpgrep; -F says that you \
+             mean that",
             escaped(pattern)
         );
         console.message(None, &text);
     }
 }
 
-/// These hints are given at once, since the mistake may leave the search waiting for standard input.
+/// These hints are given at once, since the mistake may leave the search waiting for standard
+/// input.
 fn hint_at_misplaced_words(options: &Options, console: &mut Console) {
     let quoted = |word: &OsStr| [b"'", word.as_encoded_bytes(), b"'"].concat();
     let is_option = |word: &&OsString| {
@@ -105,7 +108,8 @@ fn hint_at_misplaced_words(options: &Options, console: &mut Console) {
     if let Some(word) = options.and.iter().chain(&options.not).find(is_option) {
         console.hint(
             &quoted(word),
-            "was taken as a pattern; --and and --not are each followed by one, as in: a --and b --not c",
+            "was taken as a pattern; --and and --not are each followed by one, as in: a --and b \
+             --not c",
         );
     } else if let Some(word) = options
         .pattern
@@ -231,8 +235,8 @@ pub fn open_list(path: &OsStr) -> io::Result<(File, u64)> {
     }
 }
 
-/// Reads a file, or standard input for `-`, but no more than `limit` bytes and one. The file may be compressed if the
-/// inputs may be.
+/// Reads a file, or standard input for `-`, but no more than `limit` bytes and one. The file may be
+/// compressed if the inputs may be.
 pub fn read_list(path: &OsStr, limit: usize, options: &Options) -> Result<Vec<u8>> {
     let mut bytes = Vec::new();
     let read = open_list(path).and_then(|(file, size)| {
@@ -274,7 +278,8 @@ pub fn decode<'b>(bytes: &'b [u8], options: &Options) -> Cow<'b, [u8]> {
     } else {
         marked_encoding(bytes, chosen, true)
     };
-    // Patterns are often typed in UTF-8 for a file that is not, so the label holds only if they cannot be.
+    // Patterns are often typed in UTF-8 for a file that is not, so the label holds only if they
+    // cannot be.
     let is_foreign = |encoding: &Encoding| {
         if encoding.is_ascii_compatible() {
             str::from_utf8(bytes).is_err()

@@ -76,7 +76,8 @@ fn statistics(totals: &Totals, counts_lines: bool, elapsed: Duration) -> String 
         String::new()
     };
     format!(
-        "{} bytes searched\n{} files searched\n{} files with matches\n{} matches\n{lines}{seconds:.6} seconds of time\n{}/s throughput\n",
+        "{} bytes searched\n{} files searched\n{} files with matches\n{} matches\n\
+         {lines}{seconds:.6} seconds of time\n{}/s throughput\n",
         totals.bytes_searched,
         totals.inputs,
         totals.inputs_with_match,

@@ -1,4 +1,5 @@
-//! The layer for `--preprocess`: an input is piped through a command, and the command's output is read in its place.
+//! The layer for `--preprocess`: an input is piped through a command, and the command's output is
+//! read in its place.
 
 use super::{DecodeOptions, LayeredBytes, PeekReader};
 use crate::debug;
@@ -13,10 +14,12 @@ use std::time::Duration;
 
 /// So much of the first line of a command's complaint is shown.
 const LONGEST_COMPLAINT: u64 = 1000;
-/// A complaint has been written by the time that its command has ended. Only a stray process can make this run out.
+/// A complaint has been written by the time that its command has ended. Only a stray process can
+/// make this run out.
 const COMPLAINT_WAIT: Duration = Duration::from_secs(1);
 
-/// Starts `command` with `input` on its standard input. The input's name is not passed, so it cannot reach the shell.
+/// Starts `command` with `input` on its standard input. The input's name is not passed, so it
+/// cannot reach the shell.
 pub fn pipe_through(
     command: &OsStr,
     input: PeekReader,
@@ -28,7 +31,8 @@ pub fn pipe_through(
     let (report_complaint, complaint) = channel();
     wait_in_background(move || {
         platform::survive_closed_pipe(&stdin);
-        // The error is sent before `stdin` is closed, so the reader has it by the time the command's output ends.
+        // The error is sent before `stdin` is closed, so the reader has it by the time the
+        // command's output ends.
         if let Err(error) = feed(input, &stdin) {
             let _ = report_error.send(error);
         }

@@ -87,7 +87,8 @@ impl fmt::Display for DecodeError {
                 let limit = size_in_words(*limit);
                 write!(
                     out,
-                    "{name} data needs a window over the decoder's limit of {limit}; --max-window raises that"
+                    "{name} data needs a window over the decoder's limit of {limit}; \
+                     --max-window raises that"
                 )
             }
             Fault::Refused(cause) => out.write_str(cause),

@@ -75,12 +75,14 @@ static FORMATS: &[Format] = &[
     row("lzma", lzma::signature, Compression(lzma::open)),
 ];
 
-/// These have no signature. Brotli is known by a file's name, and a document by the names of its members.
+/// These have no signature. Brotli is known by a file's name, and a document by the names of its
+/// members.
 pub static BROTLI: Format = row("brotli", |_| Fit::No, Unread);
 pub static OFFICE: Format = row("Office", |_| Fit::No, Unread);
 pub static OPEN_DOCUMENT: Format = row("OpenDocument", |_| Fit::No, Unread);
 
-/// What self-extractors carry beside zip: some fixed bytes, their index in the payload, and a test that rules out chance.
+/// What self-extractors carry beside zip: some fixed bytes, their index in the payload, and a test
+/// that rules out chance.
 type Anchor = (&'static [u8], usize, fn(&[u8]) -> bool);
 const ANCHORS: [Anchor; 5] = [
     (b"7z\xbc\xaf\x27\x1c", 0, signature::is_whole_7z),
@@ -93,7 +95,8 @@ const ANCHORS: [Anchor; 5] = [
 ];
 
 impl Format {
-    /// The format that `head` is in, and whether more bytes could show another one that `unpacking` opens.
+    /// The format that `head` is in, and whether more bytes could show another one that `unpacking`
+    /// opens.
     pub(super) fn of(head: &[u8], unpacking: Unpacking) -> (Option<&'static Self>, Fit) {
         if head.is_empty() {
             return (None, Fit::No);
@@ -135,7 +138,8 @@ impl Format {
         Some((start, Self::of_bytes(&program[start..])?))
     }
 
-    /// The format of a zip archive that has a member called `name`, if that shows it to be a document.
+    /// The format of a zip archive that has a member called `name`, if that shows it to be a
+    /// document.
     pub fn of_document_with(name: &[u8]) -> Option<&'static Self> {
         match name {
             b"word/document.xml" | b"xl/workbook.xml" | b"ppt/presentation.xml" => Some(&OFFICE),
@@ -159,7 +163,8 @@ impl PartialEq for Format {
     }
 }
 
-/// Whether a file called `name` is probably an archive. That matters only where its bytes cannot tell.
+/// Whether a file called `name` is probably an archive. That matters only where its bytes cannot
+/// tell.
 pub fn is_named_like_an_archive(name: &[u8]) -> bool {
     const EXTENSIONS: &str =
         "7z aar apk cpio deb ear jar rpm tar taz tbz tbz2 tgz tlz txz tzst war whl zip";

@@ -67,7 +67,8 @@ pub trait RandomAccess: Send + Sync {
         false
     }
 
-    /// Shows `visit` the bytes of `range`. They may be mapped, and this thread must then have no other mapping.
+    /// Shows `visit` the bytes of `range`. They may be mapped, and this thread must then have no
+    /// other mapping.
     fn with_bytes(&self, range: Range<u64>, visit: &mut dyn FnMut(&[u8])) -> io::Result<()> {
         self.bytes_in(range).map(|bytes| visit(&bytes))
     }
@@ -157,7 +158,8 @@ impl Read for FileReader {
         if self.is_progress {
             self.file.note_reached(self.offset);
         }
-        // A short read at the file's size is taken as its end. One more read would make a tree of small files a tenth slower.
+        // A short read at the file's size is taken as its end. One more read would make a tree of
+        // small files a tenth slower.
         self.has_ended =
             count < buffer.len() && self.offset == self.file.size() && self.file.has_full_reads();
         Ok(count)

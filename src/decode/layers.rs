@@ -1,4 +1,5 @@
-//! Takes the layers off an input: looks at its head, names the layer, wraps the reader, and does that again.
+//! Takes the layers off an input: looks at its head, names the layer, wraps the reader, and does
+//! that again.
 
 use super::archive::Archive;
 use super::archive::carrier::{self, Carried};
@@ -16,8 +17,8 @@ use crate::matcher::unicode::without_unfinished;
 use std::sync::Arc;
 use std::time::Duration;
 
-/// How many compressions inside each other are undone, and how many archives. Real files have two or three, but some
-/// are made to hold themselves.
+/// How many compressions inside each other are undone, and how many archives. Real files have two
+/// or three, but some are made to hold themselves.
 pub const DEEPEST: usize = 4;
 
 /// What is inside all of an input's layers.
@@ -100,7 +101,8 @@ pub fn open_as_text(input: LayeredBytes, options: &DecodeOptions) -> Decoded {
     input.into_text(Layers::default(), options)
 }
 
-/// The text of a list of names or patterns, without a byte-order mark. An archive holds no such text.
+/// The text of a list of names or patterns, without a byte-order mark. An archive holds no such
+/// text.
 pub fn open_list(bytes: PeekReader, options: &DecodeOptions) -> PeekReader {
     let options = DecodeOptions {
         unpacking: options.unpacking.min(Unpacking::Compressions),

@@ -1,7 +1,8 @@
-//! Tells an input's kind by its bytes, and undoes that. This folder knows nothing of windows, jobs or printing.
+//! Tells an input's kind by its bytes, and undoes that. This folder knows nothing of windows, jobs
+//! or printing.
 //!
-//! An input is wrapped in *layers*: compressions, then an archive or an encoding. `layers` takes them off in a loop, and
-//! `formats` is the table that it goes by.
+//! An input is wrapped in *layers*: compressions, then an archive or an encoding. `layers` takes
+//! them off in a loop, and `formats` is the table that it goes by.
 
 pub mod archive;
 mod command;

@@ -1,6 +1,8 @@
-//! The buffered reader under every window and every decoder. It can be asked to hold any number of bytes.
+//! The buffered reader under every window and every decoder. It can be asked to hold any number of
+//! bytes.
 //!
-//! **Invariant.** An error ends the input and stays. Whoever reads that far meets it, however many did before.
+//! **Invariant.** An error ends the input and stays. Whoever reads that far meets it, however many
+//! did before.
 
 use super::fault::{cut_short, duplicate, is_only_a_warning};
 use crate::matcher::{Chunk, SlidingBuffer};
@@ -11,12 +13,13 @@ use std::io::{self, Read};
 use std::sync::Arc;
 use std::time::Duration;
 
-/// How long a live input is waited for before its bytes are used as they are. A writer that is merely slower than
-/// the search has sent more by then, and nobody notices such a delay.
+/// How long a live input is waited for before its bytes are used as they are. A writer that is
+/// merely slower than the search has sent more by then, and nobody notices such a delay.
 pub const PATIENCE: Duration = Duration::from_millis(5);
 /// A read of this size costs little beside decoding its bytes.
 const USUAL_READ: usize = 64 << 10;
-/// A buffer that grew past this is not kept for the next input, so that one long line does not pin its memory.
+/// A buffer that grew past this is not kept for the next input, so that one long line does not pin
+/// its memory.
 const LARGEST_SPARE: usize = 4 << 20;
 /// A member of an archive needs one buffer for its data and one for its text.
 const MOST_SPARES: usize = 2;
@@ -31,7 +34,8 @@ pub type Reader = Box<dyn Read + Send>;
 /// A reader whose next bytes can be looked at before they are consumed.
 pub struct PeekReader {
     reader: Reader,
-    /// The pipe or terminal that the bytes come from in the end, if reading can wait for another process.
+    /// The pipe or terminal that the bytes come from in the end, if reading can wait for another
+    /// process.
     pub stream: Option<Arc<File>>,
     buffer: SlidingBuffer,
     /// The size of the next read, which doubles up to the largest.
@@ -56,7 +60,8 @@ impl PeekReader {
         }
     }
 
-    /// Makes the first read one of at most `first` bytes, and lets the later ones grow to `largest`.
+    /// Makes the first read one of at most `first` bytes, and lets the later ones grow to
+    /// `largest`.
     pub fn with_reads(mut self, first: usize, largest: usize) -> Self {
         self.read_size = first.min(largest);
         self.largest_read = largest;
@@ -103,14 +108,16 @@ impl PeekReader {
         }
     }
 
-    /// Reads for as long as the held bytes are not enough for `needs_more`, even if that means waiting.
+    /// Reads for as long as the held bytes are not enough for `needs_more`, even if that means
+    /// waiting.
     pub fn read_while(&mut self, needs_more: impl Fn(&[u8]) -> bool) {
         while !self.has_ended && needs_more(self.held()) {
             self.read_more();
         }
     }
 
-    /// Reads until `count` bytes are held, or a live input has sent nothing for the time `patience`.
+    /// Reads until `count` bytes are held, or a live input has sent nothing for the time
+    /// `patience`.
     pub fn peek_within(&mut self, count: usize, patience: Duration) -> &[u8] {
         while !self.has_ended
             && self.held().len() < count
@@ -129,7 +136,8 @@ impl PeekReader {
         self.peek_within(count, PATIENCE)
     }
 
-    /// At least `count` bytes, unless the input ends first. A warning at the end is left for [`Self::finish`].
+    /// At least `count` bytes, unless the input ends first. A warning at the end is left for
+    /// [`Self::finish`].
     pub fn peek(&mut self, count: usize) -> io::Result<&[u8]> {
         self.read_while(|held| held.len() < count);
         match &self.error {

@@ -50,7 +50,8 @@ impl Hints {
         hints
     }
 
-    /// The hint that an input's head calls for.  Files in directories are many, so less is looked for in them.
+    /// The hint that an input's head calls for.  Files in directories are many, so less is looked
+    /// for in them.
     pub fn for_head(
         &self,
         source: &Source,
@@ -178,7 +179,8 @@ fn looks_like_utf32(head: &[u8]) -> bool {
         })
 }
 
-/// So much of an operand that is a plain archive is looked through for members that hide their text.
+/// So much of an operand that is a plain archive is looked through for members that hide their
+/// text.
 const MOST_EXAMINED: u64 = 16 << 20;
 
 pub fn for_format(

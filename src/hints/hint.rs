@@ -51,7 +51,8 @@ impl Hint {
         }
     }
 
-    /// Whether the hint describes something that is often meant, and so is due only if nothing was selected.
+    /// Whether the hint describes something that is often meant, and so is due only if nothing was
+    /// selected.
     pub(super) fn is_weak(self) -> bool {
         matches!(
             self,
@@ -82,22 +83,31 @@ impl fmt::Display for Hint {
         match *self {
             Self::Unopened(&Format { name, reading, .. }) => match reading {
                 Reading::Compression(_) => {
-                    write!(out, "is {name}-compressed; --decompress searches what it holds")
+                    write!(
+                        out,
+                        "is {name}-compressed; --decompress searches what it holds"
+                    )
                 }
                 Reading::PackedArchive(_) | Reading::PlainArchive(_) => {
                     write!(out, "is a {name} archive; --archives searches its members")
                 }
                 Reading::Unread => write!(
                     out,
-                    "is in the {name} format, which hides its text; --preprocess can pipe it through a converter"
+                    "is in the {name} format, which hides its text; --preprocess can pipe it \
+                     through a converter"
                 ),
             },
             Self::CompressedArchive(format) => {
-                write!(out, "is a {}-compressed archive; --archives searches its members", format.name)
+                write!(
+                    out,
+                    "is a {}-compressed archive; --archives searches its members",
+                    format.name
+                )
             }
             Self::PackedMembers(format) => write!(
                 out,
-                "is in the {} format, and has members that are compressed; --archives searches those",
+                "is in the {} format, and has members that are compressed; --archives searches \
+                 those",
                 format.name
             ),
             Self::UnseenMembers(format) => write!(
@@ -106,56 +116,71 @@ impl fmt::Display for Hint {
                 format.name
             ),
             Self::IncludedArchive => out.write_str(
-                "matches --include, but that chooses members, and it chose none; to choose archives, \
-                 name them, or pipe find into --files-from -",
+                "matches --include, but that chooses members, and it chose none; to choose \
+                 archives, name them, or pipe find into --files-from -",
             ),
-            Self::PackedList(&Format { name, reading: Reading::Compression(_), .. }) => {
-                write!(out, "is {name}-compressed; --decompress reads the patterns in it")
+            Self::PackedList(&Format {
+                name,
+                reading: Reading::Compression(_),
+                ..
+            }) => {
+                write!(
+                    out,
+                    "is {name}-compressed; --decompress reads the patterns in it"
+                )
             }
             Self::PackedList(format) => {
-                write!(out, "is in the {} format, and no list of patterns; unpack it first", format.name)
+                write!(
+                    out,
+                    "is in the {} format, and no list of patterns; unpack it first",
+                    format.name
+                )
             }
-            Self::ForcedEncoding => {
-                out.write_str("is valid UTF-8, but was read as --encoding says; try it without that")
-            }
-            Self::Utf32 => {
-                out.write_str("looks like UTF-32, which has no --encoding; convert it first, as with iconv")
-            }
+            Self::ForcedEncoding => out
+                .write_str("is valid UTF-8, but was read as --encoding says; try it without that"),
+            Self::Utf32 => out.write_str(
+                "looks like UTF-32, which has no --encoding; convert it first, as with iconv",
+            ),
             Self::UnmarkedUtf16(label) => {
                 write!(
                     out,
-                    "looks like UTF-16 without a byte-order mark; try --encoding auto, or --encoding {}",
+                    "looks like UTF-16 without a byte-order mark; try --encoding auto, or \
+                     --encoding {}",
                     label.to_lowercase()
                 )
             }
-            Self::PlainBytesInUtf16 => {
-                out.write_str("was read as UTF-16, but holds the pattern as plain bytes; -U searches those")
-            }
+            Self::PlainBytesInUtf16 => out.write_str(
+                "was read as UTF-16, but holds the pattern as plain bytes; -U searches those",
+            ),
             Self::CrLineEnds => out.write_str(
                 "ends its lines in CR alone, so it is one line; convert it, as with tr '\\r' '\\n'",
             ),
-            Self::Decomposed => {
-                out.write_str("has decomposed accents (NFD), unlike the pattern; --normalize matches both")
-            }
-            Self::Composed => {
-                out.write_str("has composed accents (NFC), unlike the pattern; --normalize matches both")
-            }
-            Self::NotUtf8 => {
-                out.write_str("is not UTF-8; try --encoding auto, or name its encoding, such as windows-1252")
-            }
+            Self::Decomposed => out.write_str(
+                "has decomposed accents (NFD), unlike the pattern; --normalize matches both",
+            ),
+            Self::Composed => out.write_str(
+                "has composed accents (NFC), unlike the pattern; --normalize matches both",
+            ),
+            Self::NotUtf8 => out.write_str(
+                "is not UTF-8; try --encoding auto, or name its encoding, such as \
+                     windows-1252",
+            ),
             Self::PatternNotUtf8 => out.write_str(
                 "is Unicode text, but a pattern is not UTF-8; convert the patterns, as with iconv",
             ),
-            Self::UnmarkedUtf16List => {
-                out.write_str("looks like UTF-16 without a byte-order mark; save it with one, or as UTF-8")
-            }
+            Self::UnmarkedUtf16List => out.write_str(
+                "looks like UTF-16 without a byte-order mark; save it with one, or as UTF-8",
+            ),
             Self::Directory => out.write_str("is a directory; -r searches all that is in it"),
             Self::RegularExpression => out.write_str(
-                "is taken as a fixed string, not as a regular expression; for several strings, give \
-                 each after -e",
+                "is taken as a fixed string, not as a regular expression; for several strings, \
+                 give each after -e",
             ),
             Self::SpacesInList(line) => {
-                write!(out, "has a space or tab at an end of line {line}, which is part of the pattern")
+                write!(
+                    out,
+                    "has a space or tab at an end of line {line}, which is part of the pattern"
+                )
             }
         }
     }

@@ -1,4 +1,5 @@
-//! Why something may have been missed. A hint needs evidence from the bytes, so a clean input never gets one.
+//! Why something may have been missed. A hint needs evidence from the bytes, so a clean input never
+//! gets one.
 
 mod evidence;
 mod hint;

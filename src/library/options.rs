@@ -53,6 +53,7 @@ pub enum Overlap {
 pub enum Case {
     /// Bytes must be equal.
     Sensitive,
-    /// UTF-8 is compared by Unicode simple case folding, so `σ`, `ς` and `Σ` are equal. Other bytes must be.
+    /// UTF-8 is compared by Unicode simple case folding, so `σ`, `ς` and `Σ` are equal. Other bytes
+    /// must be.
     Insensitive,
 }

@@ -61,8 +61,8 @@ impl Pattern {
         self.automaton.pattern()
     }
 
-    /// The prefix function: entry `i` is the length of the longest string that both starts and ends the first
-    /// `i + 1` bytes, and is shorter than they are.
+    /// The prefix function: entry `i` is the length of the longest string that both starts and ends
+    /// the first `i + 1` bytes, and is shorter than they are.
     ///
     /// ```
     /// let pattern = kmpgrep::Pattern::new("ababaca")?;
@@ -119,7 +119,8 @@ impl Pattern {
         )
     }
 
-    /// Where each occurrence in `reader` starts. It reads only when it has no occurrence left to give.
+    /// Where each occurrence in `reader` starts. It reads only when it has no occurrence left to
+    /// give.
     ///
     /// # Errors
     ///
@@ -129,7 +130,8 @@ impl Pattern {
     /// use kmpgrep::{Overlap, Pattern};
     ///
     /// let pattern = Pattern::new("aa")?;
-    /// let offsets: std::io::Result<Vec<u64>> = pattern.find_in_reader(&b"aaaa"[..], Overlap::No).collect();
+    /// let found = pattern.find_in_reader(&b"aaaa"[..], Overlap::No);
+    /// let offsets: std::io::Result<Vec<u64>> = found.collect();
     /// assert_eq!(offsets?, [0, 2]);
     /// # Ok::<(), Box<dyn std::error::Error>>(())
     /// ```

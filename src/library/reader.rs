@@ -7,7 +7,8 @@ use std::fmt;
 use std::io::{self, Read};
 use std::iter::FusedIterator;
 
-/// Large enough to make the cost of a read small, and small enough to stay in the second-level cache.
+/// Large enough to make the cost of a read small, and small enough to stay in the second-level
+/// cache.
 const READ_SIZE: usize = 128 * 1024;
 
 /// A reader, and the bytes from it that a search still needs.
@@ -27,8 +28,8 @@ impl<R: Read> ChunkReader<R> {
         }
     }
 
-    /// What `find` gives next. When that has no more in a chunk, it answers with the offset from which it needs the
-    /// text again.
+    /// What `find` gives next. When that has no more in a chunk, it answers with the offset from
+    /// which it needs the text again.
     fn next<T>(&mut self, mut find: impl FnMut(Chunk) -> Result<T, u64>) -> Option<io::Result<T>> {
         loop {
             let reader = self.reader.as_mut()?;
@@ -51,8 +52,10 @@ impl<R: Read> ChunkReader<R> {
 /// Where each occurrence of a [`Pattern`](super::Pattern) in a reader starts.
 ///
 /// ```
-/// let pattern = kmpgrep::Pattern::new("b")?;
-/// let mut offsets: kmpgrep::ReaderIter<'_, &[u8]> = pattern.find_in_reader(b"abc", kmpgrep::Overlap::No);
+/// use kmpgrep::{Overlap, Pattern, ReaderIter};
+///
+/// let pattern = Pattern::new("b")?;
+/// let mut offsets: ReaderIter<'_, &[u8]> = pattern.find_in_reader(b"abc", Overlap::No);
 /// assert_eq!(offsets.next().transpose()?, Some(1));
 /// # Ok::<(), Box<dyn std::error::Error>>(())
 /// ```

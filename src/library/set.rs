@@ -8,19 +8,22 @@ use std::io::Read;
 use std::iter::FusedIterator;
 use std::sync::Arc;
 
-/// The trie numbers its nodes in 30 bits, and ignoring case can double the length of a pattern that is not UTF-8.
+/// The trie numbers its nodes in 30 bits, and ignoring case can double the length of a pattern that
+/// is not UTF-8.
 const SIZE_LIMIT: usize = 256 << 20;
 
-/// Any number of byte strings, compiled to be searched for in one pass. Threads can share one, and a clone is cheap.
+/// Any number of byte strings, compiled to be searched for in one pass. Threads can share one, and
+/// a clone is cheap.
 ///
-/// Matches come in order of their start. Without overlap they are leftmost-longest; with it, those that start
-/// together come longest first.
+/// Matches come in order of their start. Without overlap they are leftmost-longest; with it, those
+/// that start together come longest first.
 ///
 /// ```
 /// use kmpgrep::{Case, PatternSet};
 ///
 /// let set = PatternSet::new(["żółw", "cat", "catfish"], Case::Insensitive)?;
-/// let found: Vec<_> = set.find_iter("Catfish, ŻÓŁW".as_bytes()).map(|m| (m.pattern(), m.range())).collect();
+/// let text = "Catfish, ŻÓŁW".as_bytes();
+/// let found: Vec<_> = set.find_iter(text).map(|m| (m.pattern(), m.range())).collect();
 /// assert_eq!(found, [(2, 0..7), (0, 9..16)]);
 /// # Ok::<(), kmpgrep::PatternError>(())
 /// ```

@@ -33,7 +33,8 @@ impl Match {
         }
     }
 
-    /// The pattern's index in the list that the set was made from. Of equal patterns, it is the first one's.
+    /// The pattern's index in the list that the set was made from. Of equal patterns, it is the
+    /// first one's.
     pub fn pattern(&self) -> usize {
         self.pattern
     }
@@ -43,7 +44,8 @@ impl Match {
         self.start
     }
 
-    /// The offset after its last byte. If case is ignored, a match need not be as long as its pattern.
+    /// The offset after its last byte. If case is ignored, a match need not be as long as its
+    /// pattern.
     pub fn end(&self) -> u64 {
         self.end
     }
@@ -88,7 +90,8 @@ impl SetSearch {
         Some(Match::new(span))
     }
 
-    /// The offset from which the next chunk must hold the text, after one that has no more matches and ends at `end`.
+    /// The offset from which the next chunk must hold the text, after one that has no more matches
+    /// and ends at `end`.
     pub fn needs_from(&self, end: u64) -> u64 {
         self.finder
             .frontier()
@@ -108,8 +111,8 @@ impl Clone for SetSearch {
 /// A piece is copied behind the kept bytes, and is still in the cache when it is searched.
 const PIECE: usize = 64 * 1024;
 
-/// A search for a set in text that comes in chunks of any size. Of the text, it keeps no more than a few times the
-/// longest pattern's length.
+/// A search for a set in text that comes in chunks of any size. Of the text, it keeps no more than
+/// a few times the longest pattern's length.
 ///
 /// ```
 /// use kmpgrep::{Case, Overlap, PatternSet};
@@ -151,17 +154,18 @@ impl SetStream<'_> {
         }
     }
 
-    /// Searches the next chunk, and calls `found` with each match that it decides. Offsets count from the start of
-    /// the first chunk. A match is held back while a longer or earlier one is still possible.
+    /// Searches the next chunk, and calls `found` with each match that it decides. Offsets count
+    /// from the start of the first chunk. A match is held back while a longer or earlier one is
+    /// still possible.
     pub fn feed(&mut self, mut chunk: &[u8], mut found: impl FnMut(Match)) {
         while let Some(next) = self.next_match(&mut chunk) {
             found(next);
         }
     }
 
-    /// Feeds `chunk` only until a match is decided, and returns that. What was fed is taken off the front of `chunk`,
-    /// which is all of it if there is none. That can be bytes after the match too: the stream keeps those, and the next
-    /// call gives their matches first.
+    /// Feeds `chunk` only until a match is decided, and returns that. What was fed is taken off the
+    /// front of `chunk`, which is all of it if there is none. That can be bytes after the match
+    /// too: the stream keeps those, and the next call gives their matches first.
     #[inline]
     pub fn next_match(&mut self, chunk: &mut &[u8]) -> Option<Match> {
         loop {

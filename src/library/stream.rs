@@ -5,8 +5,8 @@ use crate::matcher::{Chunk, Exact, Scanner};
 use std::fmt;
 use std::marker::PhantomData;
 
-/// A search of text that comes in chunks of any size. It keeps none of the text: only how much of the
-/// pattern the text so far ends with.
+/// A search of text that comes in chunks of any size. It keeps none of the text: only how much of
+/// the pattern the text so far ends with.
 ///
 /// ```
 /// use kmpgrep::{Overlap, Pattern, Stream};
@@ -55,8 +55,8 @@ impl Stream<'_> {
         }
     }
 
-    /// Searches the next chunk, and calls `found` with the start of each occurrence that ends in it, counted
-    /// from the start of the first chunk.
+    /// Searches the next chunk, and calls `found` with the start of each occurrence that ends in
+    /// it, counted from the start of the first chunk.
     pub fn feed(&mut self, chunk: &[u8], mut found: impl FnMut(u64)) {
         while let Some(start) = self.next_in(chunk, self.fed) {
             found(start);
@@ -64,8 +64,8 @@ impl Stream<'_> {
         self.fed += chunk.len() as u64;
     }
 
-    /// Feeds `chunk` only up to the end of the next occurrence, and returns where that starts. What was fed is taken
-    /// off the front of `chunk`, which is all of it if there is none.
+    /// Feeds `chunk` only up to the end of the next occurrence, and returns where that starts. What
+    /// was fed is taken off the front of `chunk`, which is all of it if there is none.
     pub fn next_match(&mut self, chunk: &mut &[u8]) -> Option<u64> {
         let start = self.next_in(chunk, self.fed);
         let length = start.map_or(chunk.len(), |_| (self.scanner.end() - self.fed) as usize);

@@ -1,14 +1,16 @@
 //! The Knuth-Morris-Pratt automaton.
 //!
-//! **Invariant.** After any amount of text, `state` is the length of the longest prefix of the pattern that
-//! the text ends with. That one number is all there is to remember, so the text can come in any pieces.
+//! **Invariant.** After any amount of text, `state` is the length of the longest prefix of the
+//! pattern that the text ends with. That one number is all there is to remember, so the text can
+//! come in any pieces.
 //!
-//! When the next byte does not extend that prefix, the next-longest prefix that the text ends with is a
-//! *border* of it: a shorter string that both starts and ends it. Borders depend on the pattern alone, so
-//! the failure table lists them in advance, and the search never looks at old text again.
+//! When the next byte does not extend that prefix, the next-longest prefix that the text ends with
+//! is a *border* of it: a shorter string that both starts and ends it. Borders depend on the
+//! pattern alone, so the failure table lists them in advance, and the search never looks at old
+//! text again.
 //!
-//! **Bound.** Each comparison either consumes a byte or shortens the state, and the state grows by at most
-//! one a byte. So `n` bytes take at most `2n` comparisons.
+//! **Bound.** Each comparison either consumes a byte or shortens the state, and the state grows by
+//! at most one a byte. So `n` bytes take at most `2n` comparisons.
 
 /// A non-empty pattern, shorter than 4 GiB, and its failure table.
 #[derive(Clone, Debug)]
@@ -19,8 +21,8 @@ pub struct Automaton {
 }
 
 impl Automaton {
-    /// Builds the table by searching the pattern in itself, from its second byte: each step reads only
-    /// entries that are already there.
+    /// Builds the table by searching the pattern in itself, from its second byte: each step reads
+    /// only entries that are already there.
     pub fn new(pattern: Vec<u8>) -> Self {
         let mut automaton = Self {
             failure: vec![0; pattern.len()],

@@ -15,12 +15,14 @@ pub fn growth(ignore_case: bool) -> usize {
 
 /// No character from here on has case.
 const CASED_END: usize = 0x2_0000;
-/// Alphabets lie in blocks of about this size, so most pages have no letter with case and can share one entry.
+/// Alphabets lie in blocks of about this size, so most pages have no letter with case and can share
+/// one entry.
 const PAGE: usize = 128;
 /// So many pages may have a letter with case. The build fails if there are more.
 const PAGES: usize = 48;
 
-/// For each character, how far it is to two of its equals. They are in its plane, so 16 bits can tell.
+/// For each character, how far it is to two of its equals. They are in its plane, so 16 bits can
+/// tell.
 struct CaseTable {
     page_index: [u8; CASED_END / PAGE],
     /// The distances down to the folded character, and up to the next higher variant.
@@ -103,7 +105,8 @@ fn utf8(letter: char) -> [u8; MAX_CHAR] {
     bytes
 }
 
-/// For each character of `folded`, its index and how each variant of equal length differs from it, as bytes.
+/// For each character of `folded`, its index and how each variant of equal length differs from it,
+/// as bytes.
 fn same_length_differences(
     folded: &[u8],
 ) -> impl Iterator<Item = (usize, impl Iterator<Item = u32>)> {
@@ -131,8 +134,8 @@ pub fn free_bits(folded: &[u8]) -> Vec<u8> {
     free
 }
 
-/// The first `width` bytes, at most eight, of each spelling of `folded` that keeps its letters' lengths.
-/// ASCII letters are left in one case.
+/// The first `width` bytes, at most eight, of each spelling of `folded` that keeps its letters'
+/// lengths. ASCII letters are left in one case.
 pub fn case_openings(folded: &[u8], width: usize) -> Vec<u64> {
     let mut opening = [0; 8];
     opening[..width].copy_from_slice(&folded[..width]);
@@ -154,7 +157,8 @@ pub fn case_openings(folded: &[u8], width: usize) -> Vec<u64> {
     openings
 }
 
-/// The first two bytes of each variant of the letters in `folded_patterns` that is longer than the letter.
+/// The first two bytes of each variant of the letters in `folded_patterns` that is longer than the
+/// letter.
 pub fn long_variant_openings<'a>(folded_patterns: impl Iterator<Item = &'a [u8]>) -> Vec<[u8; 2]> {
     let mut openings = Vec::new();
     for (_, letter) in folded_patterns.flat_map(char_indices) {

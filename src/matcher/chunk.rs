@@ -55,11 +55,12 @@ impl<'a> Chunk<'a> {
     }
 }
 
-/// Each byte's address and offset agree modulo this, as they do in the system's cache. The system then copies whole
-/// cache lines, which on some AMD processors is several times as fast.
+/// Each byte's address and offset agree modulo this, as they do in the system's cache. The system
+/// then copies whole cache lines, which on some AMD processors is several times as fast.
 const CACHE_LINE: usize = 64;
 
-/// Takes a stream's bytes at the end and drops them at the start. All the copying together is linear.
+/// Takes a stream's bytes at the end and drops them at the start. All the copying together is
+/// linear.
 #[derive(Clone, Debug, Default)]
 pub struct SlidingBuffer {
     memory: Vec<u8>,
@@ -114,7 +115,8 @@ impl SlidingBuffer {
     /// Memory for `length` more bytes, which [`Self::grow`] then adds to those that are held.
     pub fn room(&mut self, length: usize) -> &mut [u8] {
         let held = self.held.len();
-        // The held bytes are moved down only if no fewer have been dropped before them. That keeps the copying linear.
+        // The held bytes are moved down only if no fewer have been dropped before them. That keeps
+        // the copying linear.
         let is_moved = self.held.start >= held;
         let needed = length
             + if is_moved {
@@ -123,8 +125,8 @@ impl SlidingBuffer {
                 self.held.end
             };
         if self.memory.len() < needed && held == 0 {
-            // Zeroed memory costs nothing until it is used. It is doubled so that the next read, which for a small file
-            // only finds the end, needs no new allocation.
+            // Zeroed memory costs nothing until it is used. It is doubled so that the next read,
+            // which for a small file only finds the end, needs no new allocation.
             self.memory = vec![0; 2 * needed];
         }
         self.memory.resize(self.memory.len().max(needed), 0);

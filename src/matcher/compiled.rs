@@ -12,7 +12,8 @@ use super::{Extent, Finder, Isa, Literals, PatternList, Setup, Want, case};
 use crate::debug;
 use std::sync::Arc;
 
-/// For up to so many patterns, the filter covers every case of their letters at no cost, so no folded copy is made.
+/// For up to so many patterns, the filter covers every case of their letters at no cost, so no
+/// folded copy is made.
 const FEW_FOLDED: usize = 24;
 
 /// What makes a piece of text equal to a pattern.
@@ -83,7 +84,8 @@ impl Matcher {
             variant,
         } = comparison;
         let isa = setup.isa;
-        // What follows in a longer pattern says nothing of the text, where skipped bytes may come between.
+        // What follows in a longer pattern says nothing of the text, where skipped bytes may come
+        // between.
         let skips_runs = matches!(variant, Variant::Skipping(Skipped::AnyOf(_)));
         let setup = if skips_runs {
             Setup {
@@ -120,8 +122,8 @@ impl Matcher {
         Self { kind, isa }
     }
 
-    /// The id that matches of the list's `pattern` carry: its own `id`, or that of an earlier pattern that is equal.
-    /// `None` for the empty pattern.
+    /// The id that matches of the list's `pattern` carry: its own `id`, or that of an earlier
+    /// pattern that is equal. `None` for the empty pattern.
     pub fn carried_id(&self, pattern: &[u8], id: PatternId) -> Option<PatternId> {
         match &self.kind {
             MatcherKind::Plain(literals) | MatcherKind::Skipping(literals, _) => {
@@ -134,7 +136,8 @@ impl Matcher {
         }
     }
 
-    /// Whether the patterns that match at one offset are always the longest of them and its prefixes.
+    /// Whether the patterns that match at one offset are always the longest of them and its
+    /// prefixes.
     pub fn nests_by_prefix(&self) -> bool {
         !matches!(self.kind, MatcherKind::Wide(_) | MatcherKind::Wildcards(_))
     }
@@ -185,7 +188,8 @@ impl Matcher {
         }
     }
 
-    /// A finder has told what starts at an offset once it has seen so many bytes from there, beside skipped runs.
+    /// A finder has told what starts at an offset once it has seen so many bytes from there, beside
+    /// skipped runs.
     pub fn deciding_length(&self) -> usize {
         // A start waits for every anchor that could propose an earlier one.
         let margin_before = if let MatcherKind::Wildcards(wildcards) = &self.kind {
@@ -218,13 +222,15 @@ impl Matcher {
     }
 }
 
-/// Whether `patterns` are found faster in a folded copy of the text than by a search that ignores case itself.
+/// Whether `patterns` are found faster in a folded copy of the text than by a search that ignores
+/// case itself.
 fn suits_folded_copy(patterns: &PatternList, setup: Setup) -> bool {
     let has_wide_case = |text: &str| {
         text.chars()
             .any(|letter| !letter.is_ascii() && case::variants(case::fold(letter)).next().is_some())
     };
-    // The trie looks only behind delimiters if matches are delimited, and the copy would be of all the text.
+    // The trie looks only behind delimiters if matches are delimited, and the copy would be of all
+    // the text.
     let is_delimited = matches!(setup.extent, Extent::Delimited(_));
     let may_pay = patterns.len() > FEW_FOLDED.min(setup.hashes_from) && !is_delimited;
     let is_hashed = HashedSet::suits(patterns, setup);

@@ -20,7 +20,8 @@ pub enum Finder<'m> {
     Other(Box<dyn Find + 'm>),
 }
 
-/// The methods of [`Finder`], for the finders that are built on the plain ones. Those are called directly, for speed.
+/// The methods of [`Finder`], for the finders that are built on the plain ones. Those are called
+/// directly, for speed.
 pub trait Find: std::fmt::Debug + Send + Sync {
     fn restart(&mut self, offset: u64);
     fn next(&mut self, chunk: Chunk, from: u64) -> Option<Span>;
@@ -33,7 +34,8 @@ pub trait Find: std::fmt::Debug + Send + Sync {
 }
 
 impl Finder<'_> {
-    /// A copy that goes on from the same place, if this is a finder of [`Literals`](super::Literals).
+    /// A copy that goes on from the same place, if this is a finder of
+    /// [`Literals`](super::Literals).
     pub fn try_clone(&self) -> Option<Finder<'static>> {
         Some(match self {
             Self::Nothing => Finder::Nothing,
@@ -86,7 +88,8 @@ impl Finder<'_> {
         }
     }
 
-    /// The offset from which it needs the text again. That is the frontier, unless it has a copy of what lies between.
+    /// The offset from which it needs the text again. That is the frontier, unless it has a copy of
+    /// what lies between.
     pub fn needs_from(&self) -> u64 {
         if let Self::Other(finder) = self {
             finder.needs_from()
@@ -95,7 +98,8 @@ impl Finder<'_> {
         }
     }
 
-    /// The last stretch in which the filter has counted `byte`, and the count. Only the filter for one pattern counts.
+    /// The last stretch in which the filter has counted `byte`, and the count. Only the filter for
+    /// one pattern counts.
     pub fn take_count(&mut self, byte: Option<u8>) -> Option<(std::ops::Range<u64>, u64)> {
         match self {
             Self::One(scanner, _) => scanner.take_count(byte),

@@ -1,5 +1,6 @@
-//! The projection that folds case. A long list is searched faster in such a copy than by a filter that has to allow
-//! for every spelling. It serves patterns that are valid UTF-8, since those cannot match a part of a character.
+//! The projection that folds case. A long list is searched faster in such a copy than by a filter
+//! that has to allow for every spelling. It serves patterns that are valid UTF-8, since those
+//! cannot match a part of a character.
 
 use super::projection::Projection;
 use super::unicode::{self, Utf8Start};
@@ -9,7 +10,8 @@ use std::sync::LazyLock;
 /// After a letter that folds to a shorter one, the rest of a block is copied again.
 const BLOCK: usize = 16 * WORD;
 
-/// For each character of two bytes, by its code, the bytes of the folded one. They are zeros if that is shorter.
+/// For each character of two bytes, by its code, the bytes of the folded one. They are zeros if
+/// that is shorter.
 static FOLDED_PAIRS: LazyLock<[[u8; 2]; 0x800]> = LazyLock::new(|| {
     std::array::from_fn(|code| {
         match char::from_u32(code as u32).map_or(0, |letter| case::fold(letter).into()) {
@@ -22,7 +24,8 @@ static FOLDED_PAIRS: LazyLock<[[u8; 2]; 0x800]> = LazyLock::new(|| {
 #[derive(Debug)]
 pub struct FoldedCopy {
     isa: Isa,
-    /// The position and the offset at which the copy starts, and after each letter that became shorter.
+    /// The position and the offset at which the copy starts, and after each letter that became
+    /// shorter.
     shifts: Vec<(u64, u64)>,
 }
 
@@ -34,8 +37,9 @@ impl FoldedCopy {
         }
     }
 
-    /// Folds `bytes` into `output`, which is a block or less. Stops after a letter that becomes shorter, and before an
-    /// unfinished one. Returns how many bytes were taken, and how many written.
+    /// Folds `bytes` into `output`, which is a block or less. Stops after a letter that becomes
+    /// shorter, and before an unfinished one. Returns how many bytes were taken, and how many
+    /// written.
     #[inline(always)]
     fn fold_block(
         &self,

@@ -4,16 +4,19 @@ use super::vector::{BLOCK_WORDS, Probe, WORD, gram_at, set_bits};
 use super::{Isa, case};
 use std::ops::Range;
 
-/// Sorting compares so many bytes at a time as one number, which spares most visits to the patterns themselves.
+/// Sorting compares so many bytes at a time as one number, which spares most visits to the patterns
+/// themselves.
 const KEY_BYTES: usize = 7;
 
-/// A pattern up to this long is moved as a block of this size, which is faster than a copy of any length.
+/// A pattern up to this long is moved as a block of this size, which is faster than a copy of any
+/// length.
 const SHORT_PATTERN: usize = 32;
 
 /// No bytes have this key.
 const DUPLICATE: u64 = u64::MAX;
 
-/// A pattern's index in the list that it was given in. A match carries the id of the first of equal patterns.
+/// A pattern's index in the list that it was given in. A match carries the id of the first of equal
+/// patterns.
 pub type PatternId = u32;
 
 /// Byte strings in the order given, with less than 4 GiB in all.
@@ -24,9 +27,9 @@ pub struct PatternList {
 }
 
 impl PatternList {
-    /// The patterns in `text` from the index `start` on, in the memory that holds them. Each but the last ends in
-    /// `separator`, and `optional_suffix` is dropped where it stands before that. `allocate` gives an empty vector with
-    /// room for so many.
+    /// The patterns in `text` from the index `start` on, in the memory that holds them. Each but
+    /// the last ends in `separator`, and `optional_suffix` is dropped where it stands before that.
+    /// `allocate` gives an empty vector with room for so many.
     pub fn split(
         mut text: Vec<u8>,
         start: usize,
@@ -60,7 +63,8 @@ impl PatternList {
             let has_suffix = (from + 1..length).contains(&separator_at)
                 && Some(text[separator_at - 1]) == optional_suffix;
             let count = separator_at - from - usize::from(has_suffix);
-            // A block is longer than its pattern, so it is used only where it overwrites no pattern that has yet to move.
+            // A block is longer than its pattern, so it is used only where it overwrites no pattern
+            // that has yet to move.
             if count <= SHORT_PATTERN
                 && kept + SHORT_PATTERN <= from
                 && from + SHORT_PATTERN <= length
@@ -150,7 +154,8 @@ impl PatternList {
         })
     }
 
-    /// The non-empty patterns, sorted, each once. They are copied, since every later pass would miss the cache otherwise.
+    /// The non-empty patterns, sorted, each once. They are copied, since every later pass would
+    /// miss the cache otherwise.
     pub fn sorted_and_distinct(&self) -> Self {
         self.sorted_with_ids().0
     }

@@ -1,4 +1,5 @@
-//! Compiles plain strings into the automaton that suits them: for one pattern or many, with or without case.
+//! Compiles plain strings into the automaton that suits them: for one pattern or many, with or
+//! without case.
 
 use super::filter::{LongVariants, ProbePlan, WholeProbes};
 use super::list::PatternId;

@@ -1,8 +1,8 @@
 //! Finds patterns in a stream of bytes. It knows nothing of files, lines or flags.
 //!
-//! Start with `automaton`, which is Knuth-Morris-Pratt itself. `scanner` puts a `filter` in front of it,
-//! and `set` does the same for many patterns. [`Literals`] chooses among them, and a [`Finder`] runs its choice.
-//! [`Matcher`] adds the kinds of search that are built on those.
+//! Start with `automaton`, which is Knuth-Morris-Pratt itself. `scanner` puts a `filter` in front
+//! of it, and `set` does the same for many patterns. [`Literals`] chooses among them, and a
+//! [`Finder`] runs its choice. [`Matcher`] adds the kinds of search that are built on those.
 
 mod automaton;
 pub mod case;

@@ -1,5 +1,5 @@
-//! Searches a *projection* of a stream: a copy that is changed so that a plain search finds what is wanted. The copy
-//! is made a piece at a time, and the matches are mapped back.
+//! Searches a *projection* of a stream: a copy that is changed so that a plain search finds what is
+//! wanted. The copy is made a piece at a time, and the matches are mapped back.
 
 use super::finder::Find;
 use super::unicode::MAX_CHAR;
@@ -29,8 +29,8 @@ pub trait Projection: Debug + Send + Sync {
         self.offset_of(position) + 1
     }
 
-    /// If the text can be judged without a copy: an offset before which no match starts, of those from `from` on, and
-    /// the offset of the evidence for one that does.
+    /// If the text can be judged without a copy: an offset before which no match starts, of those
+    /// from `from` on, and the offset of the evidence for one that does.
     fn next_start(&mut self, _chunk: Chunk, _from: u64) -> Option<(u64, u64)> {
         None
     }
@@ -52,7 +52,8 @@ pub struct ProjectedFinder<'m, P> {
     copied_to: Option<u64>,
     /// No match may start before this offset.
     from: u64,
-    /// The length of the next piece, and the offset that the copy must pass before any more text is passed over.
+    /// The length of the next piece, and the offset that the copy must pass before any more text is
+    /// passed over.
     piece: u64,
     candidate: u64,
 }
@@ -78,7 +79,8 @@ impl<'m, P: Projection + 'm> ProjectedFinder<'m, P> {
         }
     }
 
-    /// Starts a new copy one character before `from`, so that the finder can tell whether `from` is inside a character.
+    /// Starts a new copy one character before `from`, so that the finder can tell whether `from` is
+    /// inside a character.
     fn begin_copy(&mut self, chunk: Chunk) -> u64 {
         let start = self.from.saturating_sub(MAX_CHAR as u64).max(chunk.base);
         self.projection.restart(start);
@@ -87,7 +89,8 @@ impl<'m, P: Projection + 'm> ProjectedFinder<'m, P> {
         *self.copied_to.insert(start)
     }
 
-    /// Starts a new copy further on, if no match starts before there. Returns the offset that the copy then ends at.
+    /// Starts a new copy further on, if no match starts before there. Returns the offset that the
+    /// copy then ends at.
     fn pass_over_text(&mut self, chunk: Chunk, copied_to: u64) -> u64 {
         let frontier = self.frontier();
         // A match that has begun long ago must not have its text filtered again for every piece.

@@ -1,8 +1,8 @@
 //! The automaton with the vector filter in front of it: the search for one pattern.
 //!
-//! The *alignment* is where the prefix matched so far starts. The filter only ever moves it forward, to the
-//! next place where a match is possible, and the reading position never moves back. So the automaton's
-//! linear bound holds, whatever the filter says.
+//! The *alignment* is where the prefix matched so far starts. The filter only ever moves it
+//! forward, to the next place where a match is possible, and the reading position never moves back.
+//! So the automaton's linear bound holds, whatever the filter says.
 
 use super::filter::{Candidates, Next, ProbePlan, Probes};
 use super::{Automaton, Chunk, Isa, Text};
@@ -41,12 +41,14 @@ impl<T: Text> Scanner<T> {
         self.candidates.clear();
     }
 
-    /// Forgets what the filter has seen beyond the reading position, since other bytes may come in its place.
+    /// Forgets what the filter has seen beyond the reading position, since other bytes may come in
+    /// its place.
     pub fn forget_ahead(&mut self) {
         self.candidates.clear();
     }
 
-    /// Asks the filter to count `byte` too, and takes the last stretch in which it has, with the count.
+    /// Asks the filter to count `byte` too, and takes the last stretch in which it has, with the
+    /// count.
     pub fn take_count(&mut self, byte: Option<u8>) -> Option<(Range<u64>, u64)> {
         self.probes.counted = byte;
         self.candidates.counted.take()
@@ -89,7 +91,8 @@ impl<T: Text> Scanner<T> {
                     self.run_plain(chunk, stretch.end)?;
                 }
             }
-            // Even a mismatch can complete the pattern, if a mapped byte changes between two looks at it.
+            // Even a mismatch can complete the pattern, if a mapped byte changes between two looks
+            // at it.
             if self.state < length {
                 continue;
             }
@@ -109,7 +112,8 @@ impl<T: Text> Scanner<T> {
             return;
         }
         while self.alignment() < offset {
-            // Any multiple of the period leaves a border, so a periodic prefix can drop many at once.
+            // Any multiple of the period leaves a border, so a periodic prefix can drop many at
+            // once.
             let period = self.period();
             let spare = ((offset - self.alignment()) as usize / T::WIDEST_SYMBOL).min(self.state);
             self.state -= if spare > period {

@@ -2,7 +2,8 @@
 
 use super::Isa;
 
-/// Calls a job with each number below a count, on as many threads as the caller has, and returns when all are done.
+/// Calls a job with each number below a count, on as many threads as the caller has, and returns
+/// when all are done.
 pub type RunJobs<'r> = &'r dyn Fn(usize, &(dyn Fn(usize) + Sync));
 
 /// What a match must be to count. Knowing it only spares work: the caller still judges the edges.
@@ -14,7 +15,8 @@ pub enum Extent {
     Delimited(Delimiters),
 }
 
-/// What may stand round a match that is delimited. The caller need not accept all of these in every text.
+/// What may stand round a match that is delimited. The caller need not accept all of these in every
+/// text.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Delimiters {
     pub bytes: [u8; 2],

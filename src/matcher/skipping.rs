@@ -1,4 +1,5 @@
-//! The projection that leaves bytes out. The kernels mark them, and the masks serve as the map back.
+//! The projection that leaves bytes out. The kernels mark them, and the masks serve as the map
+//! back.
 
 use super::filter::GappedFilter;
 use super::projection::Projection;
@@ -48,7 +49,8 @@ impl Skipped {
     }
 }
 
-/// 64 bytes of the stream, with a bit for each that is skipped. No byte is skipped between one such word and the next.
+/// 64 bytes of the stream, with a bit for each that is skipped. No byte is skipped between one such
+/// word and the next.
 #[derive(Clone, Copy, Debug)]
 struct Word {
     offset: u64,
@@ -136,13 +138,14 @@ impl Projection for SkippingCopy<'_> {
                     position: position + (first - dropped) as u64,
                     skipped,
                 };
-                // A word that kept nothing is of no use, and a long run of them must not take memory.
+                // A word that kept nothing is of no use, and a long run of them must not take
+                // memory.
                 self.words
                     .pop_if(|last| last.position == word.position && last.skipped != 0);
                 self.words.push(word);
             }
-            // A whole word is copied each time, since a fixed size is fastest. The copy after each skipped byte then
-            // overwrites that byte and all that followed it.
+            // A whole word is copied each time, since a fixed size is fastest. The copy after each
+            // skipped byte then overwrites that byte and all that followed it.
             output[first - dropped..][..WORD].copy_from_slice(&self.padded[first..][..WORD]);
             for after in set_bits(skipped).map(|bit| first + bit + 1) {
                 dropped += 1;

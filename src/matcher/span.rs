@@ -11,8 +11,9 @@ pub struct Span {
 }
 
 impl Span {
-    /// The fields as a tuple, for a place where two paths of a hot loop join. The compiler passes a whole span through
-    /// memory there, stored in parts and loaded at once. That stall costs `-o` a twentieth of its time on frequent matches.
+    /// The fields as a tuple, for a place where two paths of a hot loop join. The compiler passes a
+    /// whole span through memory there, stored in parts and loaded at once. That stall costs `-o` a
+    /// twentieth of its time on frequent matches.
     #[inline(always)]
     pub fn fields(self) -> (u64, u64, PatternId) {
         (self.start, self.end, self.pattern)
@@ -31,7 +32,8 @@ pub enum Want {
 pub trait StartRule {
     /// `offset` if a match may start there; else a later offset, before which none does.
     fn next_start(&self, offset: u64) -> u64;
-    /// Whether a match can start only behind a delimiter, so that `next_start` passes over much at a time.
+    /// Whether a match can start only behind a delimiter, so that `next_start` passes over much at
+    /// a time.
     fn admits_only_delimited(&self) -> bool;
 }
 

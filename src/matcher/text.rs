@@ -34,7 +34,8 @@ pub trait Text: Default {
     /// Consumes the symbol that `peek` returned.
     fn advance(&mut self);
 
-    /// The eight symbols at `offset`, the first one lowest, if they are there and are one byte each.
+    /// The eight symbols at `offset`, the first one lowest, if they are there and are one byte
+    /// each.
     fn eight_at(_chunk: Chunk, _offset: u64) -> Option<u64> {
         None
     }
@@ -157,7 +158,8 @@ pub struct Folded {
     /// The current character's unread symbols, the next one lowest, and how many they are.
     pending: u32,
     pending_count: u32,
-    /// Offset minus position, wrapping: at first, and from the end of each character that changed length.
+    /// Offset minus position, wrapping: at first, and from the end of each character that changed
+    /// length.
     first_shift: u64,
     shifts: VecDeque<(u64, u64)>,
 }

@@ -60,7 +60,8 @@ pub fn last_char(bytes: &[u8]) -> Option<char> {
         .next_back()
 }
 
-/// Bytes may be mapped, and change between being validated and being decoded. So only a copy is examined.
+/// Bytes may be mapped, and change between being validated and being decoded. So only a copy is
+/// examined.
 #[inline]
 fn copied(bytes: &[u8]) -> ([u8; MAX_CHAR], usize) {
     (
@@ -92,8 +93,8 @@ pub enum CharPlace {
     Undecided(u64),
 }
 
-/// Where `offset` stands. It must lie in the chunk or at its end. A character that the stream's end cuts short is
-/// only so many invalid bytes, so the last chunk leaves nothing undecided.
+/// Where `offset` stands. It must lie in the chunk or at its end. A character that the stream's end
+/// cuts short is only so many invalid bytes, so the last chunk leaves nothing undecided.
 pub fn place_of(chunk: Chunk, offset: u64) -> CharPlace {
     let continues = |at: u64| chunk.get(at).is_none_or(is_continuation);
     let mut nearby = offset.saturating_sub(MAX_CHAR as u64 - 1).max(chunk.base)..=offset;

@@ -1,7 +1,7 @@
 //! Patterns that also match as UTF-16LE, at any offset: one search for each spelling, merged.
 //!
-//! To ignore case, the text must be folded as UTF-16, and which bytes make a unit depends on where a match starts. So
-//! there are then two wide searches, for even and for odd offsets.
+//! To ignore case, the text must be folded as UTF-16, and which bytes make a unit depends on where
+//! a match starts. So there are then two wide searches, for even and for odd offsets.
 
 use super::finder::Find;
 use super::list::PatternId;
@@ -35,7 +35,8 @@ impl Wide {
             Vec::from_iter(text.encode_utf16().flat_map(u16::to_le_bytes))
         };
         let spellings: PatternList = patterns.iter().map(widen).collect();
-        // Two patterns are equal in one spelling just if they are in the other, so both searches give the same ids.
+        // Two patterns are equal in one spelling just if they are in the other, so both searches
+        // give the same ids.
         let wide = Literals::new(&spellings, false, Setup::plain(isa));
         Self {
             narrow,
@@ -89,7 +90,8 @@ struct WideFinder<'m> {
     searches: Vec<SpellingSearch<'m>>,
     want: Want,
     from: u64,
-    /// The patterns whose wide spelling was found at the last start. One letter's narrow spelling is there too.
+    /// The patterns whose wide spelling was found at the last start. One letter's narrow spelling
+    /// is there too.
     given: Vec<PatternId>,
 }
 
@@ -171,7 +173,8 @@ impl Find for WideFinder<'_> {
     }
 }
 
-/// The projection that folds the case of UTF-16LE. No letter changes its length by that, nor its first surrogate.
+/// The projection that folds the case of UTF-16LE. No letter changes its length by that, nor its
+/// first surrogate.
 #[derive(Debug)]
 struct FoldedUnits {
     parity: u64,

@@ -1,8 +1,9 @@
 //! Patterns in which some bytes, or halves of bytes, may be anything.
 //!
-//! A pattern is a row of *runs*, each of bytes with the same free bits. A filter proposes starts: the probes for one
-//! pattern, or for many a search for the best fixed run of each. The runs are then tested, the long ones by automata
-//! that never read a byte twice. So the time is linear, times the number of runs.
+//! A pattern is a row of *runs*, each of bytes with the same free bits. A filter proposes starts:
+//! the probes for one pattern, or for many a search for the best fixed run of each. The runs are
+//! then tested, the long ones by automata that never read a byte twice. So the time is linear,
+//! times the number of runs.
 
 use crate::matcher::filter::{Candidates, LongVariants, Next, ProbePlan, Probes};
 use crate::matcher::finder::Find;
@@ -30,8 +31,8 @@ pub struct Wildcards {
     patterns: PatternList,
     free_bits: PatternList,
     runs: Vec<Vec<FixedRun>>,
-    /// The anchors are one fixed run of each pattern. `anchored` has the patterns of each anchor, and its place in
-    /// them.
+    /// The anchors are one fixed run of each pattern. `anchored` has the patterns of each anchor,
+    /// and its place in them.
     pub(super) anchors: Literals,
     pub(super) anchored: Vec<Vec<(PatternId, u64)>>,
     /// How far before its anchor a match can start.
@@ -147,7 +148,8 @@ impl<'m> Tester<'m> {
         self.progress.clear();
     }
 
-    /// A position at which the pattern differs from the text at `start`, all of which the chunk must hold.
+    /// A position at which the pattern differs from the text at `start`, all of which the chunk
+    /// must hold.
     #[inline]
     pub fn mismatch(&mut self, pattern: PatternId, chunk: Chunk, start: u64) -> Option<usize> {
         let bytes = self.wildcards.patterns.get(pattern as usize);
@@ -206,7 +208,8 @@ pub fn wildcard_finder(wildcards: &Wildcards, isa: Isa) -> Finder<'_> {
     })
 }
 
-/// The search for one pattern. Probes can have free bits, and learn which positions tell most, in whichever runs they lie.
+/// The search for one pattern. Probes can have free bits, and learn which positions tell most, in
+/// whichever runs they lie.
 #[derive(Debug)]
 struct ByProbes<'m> {
     tester: Tester<'m>,
@@ -262,7 +265,8 @@ impl Find for ByProbes<'_> {
     }
 }
 
-/// The search for many patterns. Anchors are found in their own order, so the starts that they propose wait in a heap.
+/// The search for many patterns. Anchors are found in their own order, so the starts that they
+/// propose wait in a heap.
 #[derive(Debug)]
 struct ByAnchors<'m> {
     tester: Tester<'m>,

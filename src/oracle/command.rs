@@ -40,8 +40,8 @@ pub fn check_command(bytes: &[u8], folder: &Path) {
 
 /// As [`check_command`], for one crossing.
 ///
-/// The output and the exit status must be the model's. They and the messages must also be those of a
-/// search on one thread, in the usual sizes.
+/// The output and the exit status must be the model's. They and the messages must also be those of
+/// a search on one thread, in the usual sizes.
 pub fn check_crossing(crossing: Crossing, mut choices: Choices, folder: &Path) {
     let mut tuning = tiny_tuning(&mut choices);
     let is_modelled = !choices.one_in(3);
@@ -297,8 +297,8 @@ fn add_patterns(model: &mut Model, crossing: Crossing, choices: &mut Choices) {
         if ignore_space {
             pattern.retain(|byte| !byte.is_ascii_whitespace());
         }
-        // Which bytes make a character where spaces lie between them depends on where a search starts. And
-        // no match cuts a decoded character, which the model does not know.
+        // Which bytes make a character where spaces lie between them depends on where a search
+        // starts. And no match cuts a decoded character, which the model does not know.
         let must_be_text = ignore_space || crossing.layer == LayerAxis::Utf16;
         if must_be_text && (pattern.is_empty() || !pattern.is_utf8()) {
             *pattern = b"ab".to_vec();

@@ -1,7 +1,7 @@
 //! The axes along which the command is checked, and the ways to hand it a text.
 //!
-//! Faults lie where two features meet. So the checks go through every *crossing*, which is one value
-//! on each axis.
+//! Faults lie where two features meet. So the checks go through every *crossing*, which is one
+//! value on each axis.
 
 use super::choices::Choices;
 use super::in_process::{Printed, run_on};

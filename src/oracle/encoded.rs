@@ -9,7 +9,8 @@ use bstr::BStr;
 use std::ffi::OsString;
 use std::path::Path;
 
-/// Characters in both cases, characters with two spellings, second bytes that are ASCII, and malformed bytes.
+/// Characters in both cases, characters with two spellings, second bytes that are ASCII, and
+/// malformed bytes.
 const ALPHABETS: [(&str, &[&[u8]]); 8] = [
     (
         "utf-16le",

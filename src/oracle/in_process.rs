@@ -82,8 +82,8 @@ pub fn run(arguments: &[OsString], path: &Path, tuning: Tuning) -> Printed {
     }
 }
 
-/// A file with a name of its own, which is removed afterwards. A thread of an earlier run may still have that run's
-/// file mapped, and Windows would not let it be rewritten.
+/// A file with a name of its own, which is removed afterwards. A thread of an earlier run may still
+/// have that run's file mapped, and Windows would not let it be rewritten.
 struct ScratchFile(PathBuf);
 
 impl ScratchFile {
@@ -101,7 +101,8 @@ impl Drop for ScratchFile {
     }
 }
 
-/// As [`run`], for `text` in a file in `folder`, or if the system can name a pipe and `is_piped`, in one of those.
+/// As [`run`], for `text` in a file in `folder`, or if the system can name a pipe and `is_piped`,
+/// in one of those.
 pub fn run_on(
     arguments: &[OsString],
     text: &[u8],

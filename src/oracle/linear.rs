@@ -1,4 +1,5 @@
-//! Holds the time of the whole command linear, by counting its steps on texts that are made to be hard.
+//! Holds the time of the whole command linear, by counting its steps on texts that are made to be
+//! hard.
 //!
 //! Each text is searched for short patterns and for ones eight times as long, and then eight times
 //! as much text for the short ones. Neither may add to the steps for each byte.
@@ -18,8 +19,8 @@ const SHORT_TEXT: usize = 24 << 10;
 #[derive(Clone, Copy, Debug)]
 struct HardCase {
     word: &'static str,
-    /// What the patterns end with. It makes them match nearly everywhere, fail at their last byte, or reach into the next
-    /// record.
+    /// What the patterns end with. It makes them match nearly everywhere, fail at their last byte,
+    /// or reach into the next record.
     ending: &'static str,
     flags: &'static [&'static str],
     /// Whether the flags go with records too.
@@ -82,7 +83,8 @@ impl HardCase {
         unit == UnitAxis::Line || self.suits_records
     }
 
-    /// Records are many but longer than the patterns, so that both the matches and the cuts are many.
+    /// Records are many but longer than the patterns, so that both the matches and the cuts are
+    /// many.
     fn text(self, length: usize) -> Vec<u8> {
         let record = format!(">\n{}\n\n", self.word.repeat(4 * GROWTH * SHORT_PATTERN));
         record.repeat(length / record.len()).into_bytes()

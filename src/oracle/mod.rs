@@ -1,7 +1,7 @@
 //! Holds the fast paths against slow code that is plainly right.
 //!
-//! Each check makes a case out of arbitrary bytes and panics if it fails. The tests below give the checks
-//! seeded random bytes, and the targets in `.fuzz/` give them a fuzzer's.
+//! Each check makes a case out of arbitrary bytes and panics if it fails. The tests below give the
+//! checks seeded random bytes, and the targets in `.fuzz/` give them a fuzzer's.
 
 mod choices;
 mod command;

@@ -58,7 +58,8 @@ impl Model {
         }
     }
 
-    /// An LF inside a text pattern matches CRLF too: each by itself, or all together if a pattern needs the CRs.
+    /// An LF inside a text pattern matches CRLF too: each by itself, or all together if a pattern
+    /// needs the CRs.
     fn match_end(
         &self,
         text: &[u8],
@@ -96,8 +97,9 @@ impl Model {
             })
     }
 
-    /// The lines that are selected under `-m`, and the last in which a match that is taken may start. Each match's
-    /// lines come with whether the empty pattern matches before it in the first of them.
+    /// The lines that are selected under `-m`, and the last in which a match that is taken may
+    /// start. Each match's lines come with whether the empty pattern matches before it in the first
+    /// of them.
     fn apply_limit(
         &self,
         selected: &mut Vec<usize>,
@@ -209,7 +211,8 @@ impl Model {
                 Mode::Lines | Mode::Count | Mode::List | Mode::Offsets
             )
         {
-            // The limit is on the lines that `Lines` would select, and no match is taken that goes beyond them.
+            // The limit is on the lines that `Lines` would select, and no match is taken that goes
+            // beyond them.
             let own = all
                 .iter()
                 .filter(|found| self.range.contains(&lines[line_of(found.start)].start));

@@ -1,4 +1,5 @@
-//! Checks the parsers: none may panic, and each must agree with a plainer reading where there is one.
+//! Checks the parsers: none may panic, and each must agree with a plainer reading where there is
+//! one.
 
 use super::choices::Choices;
 use super::command::tiny_tuning;
@@ -200,7 +201,8 @@ pub fn check_formats(bytes: &[u8], folder: &Path) {
         7 => as_tar_member(choices.pick(b"xLS01"), rest),
         _ => [choices.pick(&STARTS), rest].concat(),
     };
-    // Hints are off: they speak of all that was read, and how far a damaged input is read depends on the reads.
+    // Hints are off: they speak of all that was read, and how far a damaged input is read depends
+    // on the reads.
     let arguments = [
         "--archives",
         "--max-window=1M",

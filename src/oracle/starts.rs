@@ -82,7 +82,8 @@ pub fn check_starts(bytes: &[u8]) {
         let text = bstr::BStr::new(&text);
         assert_eq!(
             found, expected,
-            "{isa:?}, -i {ignore_case}, links {by_links}, anchors {anchor_width:?}, step {step}: {shown:?} in {text:?}"
+            "{isa:?}, -i {ignore_case}, links {by_links}, anchors {anchor_width:?}, step \
+             {step}: {shown:?} in {text:?}"
         );
     }
 }

@@ -121,7 +121,8 @@ fn put_short(out: &mut Vec<u8>, number: u64) {
     );
 }
 
-/// A byte for each decimal digit, the first one lowest. It halves the number three times, in ever narrower lanes.
+/// A byte for each decimal digit, the first one lowest. It halves the number three times, in ever
+/// narrower lanes.
 #[inline(always)]
 fn eight_digits(number: u64) -> u64 {
     let fours = (number / 10_000) | ((number % 10_000) << 32);

@@ -171,7 +171,8 @@ struct ProgressState {
 pub struct Progress(Arc<ProgressState>);
 
 impl Progress {
-    /// `output_may_be_shown` is false if standard output is a file, and so cannot reach the terminal.
+    /// `output_may_be_shown` is false if standard output is a file, and so cannot reach the
+    /// terminal.
     pub fn new(sizer: Sizer, output_may_be_shown: bool) -> Self {
         let started = Instant::now();
         let display = Mutex::new(Display {
@@ -217,7 +218,8 @@ impl Progress {
         platform::set_bar_shown(true);
         bar.update(|state| state.set_pos(searched));
         bar.set_message(status);
-        // At the line's end, the terminal's echo of ^C would move the cursor off the line that is to be erased.
+        // At the line's end, the terminal's echo of ^C would move the cursor off the line that is
+        // to be erased.
         let _ = std::io::stderr().write_all(b"\r");
     }
 

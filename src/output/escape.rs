@@ -1,4 +1,5 @@
-//! Makes bytes safe to show on a terminal, which would otherwise obey the control characters in them.
+//! Makes bytes safe to show on a terminal, which would otherwise obey the control characters in
+//! them.
 
 use super::buffer::put_hex;
 

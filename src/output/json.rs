@@ -1,6 +1,7 @@
 //! Prints ripgrep's JSON Lines messages.
 //!
-//! They are written piece by piece, and not through a serialiser, because a line need not fit in memory.
+//! They are written piece by piece, and not through a serialiser, because a line need not fit in
+//! memory.
 
 use super::buffer::{put_hex, put_number};
 use super::{Content, Line, OutputBuffer, Role, Subject, Totals, Visit};
@@ -11,7 +12,8 @@ use std::io::{self, Write};
 use std::ops::Range;
 use std::time::Duration;
 
-/// A line up to this size is copied whole. A longer one is read twice, and copied in pieces of this size.
+/// A line up to this size is copied whole. A longer one is read twice, and copied in pieces of this
+/// size.
 const PIECE: usize = 64 * 1024;
 
 /// Prints `line`, and its matches if it `may_match`.

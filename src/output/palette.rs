@@ -105,8 +105,8 @@ pub struct Palette {
 }
 
 impl Palette {
-    /// The colours after the values of `GREP_COLOR` and `GREP_COLORS`. As in grep, unknown names are skipped,
-    /// and a malformed entry ends the list.
+    /// The colours after the values of `GREP_COLOR` and `GREP_COLORS`. As in grep, unknown names
+    /// are skipped, and a malformed entry ends the list.
     pub fn new(colors: &Colors) -> Self {
         let chosen = Style::from_parameters(&colors.grep_color).filter(|style| !style.is_empty());
         let matched = chosen.unwrap_or_else(|| Style::of(Color::Red, true));

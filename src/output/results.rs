@@ -38,11 +38,12 @@ pub trait Content {
     /// The next match, cut to the line and its terminator.
     fn next_match(&mut self) -> io::Result<Option<MatchInLine>>;
 
-    /// The next stretch to highlight, which may be more than a match. `found` is a match that has not been shown yet.
+    /// The next stretch to highlight, which may be more than a match. `found` is a match that has
+    /// not been shown yet.
     fn next_highlight(&mut self, found: Option<MatchInLine>) -> io::Result<Option<MatchInLine>>;
 
-    /// Shows `range` in pieces that cut no character. It is fastest if each `pass`, from 0 to 2, only moves
-    /// forward.
+    /// Shows `range` in pieces that cut no character. It is fastest if each `pass`, from 0 to 2,
+    /// only moves forward.
     fn read(&mut self, pass: u8, range: Range<u64>, visit: Visit) -> io::Result<()>;
 }
 
@@ -121,7 +122,8 @@ impl AddAssign for Totals {
 
 pub const ELLIPSIS: &[u8] = "…".as_bytes();
 
-/// Up to `width` bytes of `line` that cut no character: with `matched` in the middle, or from the line's start.
+/// Up to `width` bytes of `line` that cut no character: with `matched` in the middle, or from the
+/// line's start.
 pub fn shown_part(
     content: &mut dyn Content,
     line: &Range<u64>,

@@ -86,7 +86,8 @@ impl Subject {
         }
     }
 
-    /// How many inputs without a name lie between this one, inclusive, and the one that has its name.
+    /// How many inputs without a name lie between this one, inclusive, and the one that has its
+    /// name.
     pub fn unnamed_depth(&self) -> usize {
         match &self.origin {
             Origin::Unnamed(archive) => 1 + archive.unnamed_depth(),

@@ -309,7 +309,8 @@ impl fmt::Display for Conflict {
             ),
             Self::ConditionWithoutLines(condition, notation) => write!(
                 out,
-                "{condition} cannot be used with {notation}, which has no lines, except with --per-file"
+                "{condition} cannot be used with {notation}, which has no lines, except with \
+                 --per-file"
             ),
             Self::StdinTwice(first, second) => {
                 write!(

@@ -1,4 +1,5 @@
-//! What the process is surrounded by, read once: its output, and the environment variables that it honours.
+//! What the process is surrounded by, read once: its output, and the environment variables that it
+//! honours.
 
 use crate::matcher::Isa;
 use crate::platform::{self, FileId, Nature, Status};
@@ -54,7 +55,8 @@ impl Default for Tuning {
     fn default() -> Self {
         Self {
             isa: Isa::best(),
-            // With the stride: what is searched, and then counted or copied, must still be in the second-level cache.
+            // With the stride: what is searched, and then counted or copied, must still be in the
+            // second-level cache.
             read_size: 128 << 10,
             map_from: 1 << 20,
             // The largest part and its margins, in one mapping.
@@ -113,12 +115,14 @@ impl Default for PartSizes {
         Self {
             // One thread searches this much in about the time that it takes to start another.
             split_from: 3 << 20,
-            // A slow search takes many times as long for this as handing it over does, and it fits the second-level cache.
+            // A slow search takes many times as long for this as handing it over does, and it fits
+            // the second-level cache.
             block: 256 << 10,
             cuts_every_stream: false,
             // Below this, mapping a part costs more than searching it.
             smallest_part: 256 << 10,
-            // With the output limit, this keeps two threads' mapped pages and output well under 64 MiB.
+            // With the output limit, this keeps two threads' mapped pages and output well under 64
+            // MiB.
             largest_part: 8 << 20,
             output_limit: 3 << 20,
         }

@@ -1,8 +1,8 @@
 //! Leads from the id that a match carries to the patterns as they were written.
 //!
-//! The list that is searched has each written pattern at its own id, and any further spellings after them all. So most
-//! matches carry just the id of their pattern. The exceptions are a pattern that equals an earlier one, whose matches
-//! carry that one's id, and a further spelling.
+//! The list that is searched has each written pattern at its own id, and any further spellings
+//! after them all. So most matches carry just the id of their pattern. The exceptions are a pattern
+//! that equals an earlier one, whose matches carry that one's id, and a further spelling.
 
 use crate::matcher::{Matcher, PatternId, PatternList};
 use std::sync::Arc;
@@ -11,12 +11,14 @@ use std::sync::Arc;
 #[derive(Debug)]
 pub struct Labels {
     written: Arc<PatternList>,
-    /// The exceptions, sorted: an id that matches carry, and another pattern that those are matches of.
+    /// The exceptions, sorted: an id that matches carry, and another pattern that those are matches
+    /// of.
     aliases: Vec<(PatternId, PatternId)>,
 }
 
 impl Labels {
-    /// `matcher` was compiled from `searched`. `respelled` has the pattern of each further spelling in that.
+    /// `matcher` was compiled from `searched`. `respelled` has the pattern of each further spelling
+    /// in that.
     pub(super) fn new(
         written: Arc<PatternList>,
         searched: &PatternList,
@@ -42,7 +44,8 @@ impl Labels {
         self.written.get(id as usize)
     }
 
-    /// The written patterns that matches with the `carried` ids are matches of, in the list's order and each once.
+    /// The written patterns that matches with the `carried` ids are matches of, in the list's order
+    /// and each once.
     pub fn ids_for(&self, carried: &[PatternId]) -> Vec<PatternId> {
         let mut ids = Vec::new();
         for &id in carried {
@@ -60,7 +63,8 @@ impl Labels {
         ids
     }
 
-    /// Each written pattern and how often it occurred, given the `counts` of the ids that matches carried.
+    /// Each written pattern and how often it occurred, given the `counts` of the ids that matches
+    /// carried.
     pub fn with_counts(&self, mut counts: Vec<u64>) -> impl Iterator<Item = (&[u8], u64)> {
         let inherited = Vec::from_iter(
             self.aliases

@@ -173,7 +173,8 @@ impl Layout {
             pads: options.initial_tab,
             has_nul_after_name: options.null,
             has_headings: options.heading,
-            // In a record, the lines that hold a match are marked as selected, whichever records are.
+            // In a record, the lines that hold a match are marked as selected, whichever records
+            // are.
             has_matches_in_context: options.invert_match && RecordRule::new(options).is_none(),
             terminator: if options.null_data { 0 } else { b'\n' },
             group_separator: group_separator(options),

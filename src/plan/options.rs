@@ -10,6 +10,10 @@ use std::borrow::Cow;
 use std::ffi::OsString;
 use std::ops::Range;
 
+const HELP_TEMPLATE: &str =
+    "{about}\n\n{before-help}{usage-heading} {usage}\n\n{all-args}{after-help}";
+const USAGE: &str = "kmpgrep [OPTIONS] PATTERN [FILE...]
+       kmpgrep [OPTIONS] -e PATTERN... | -f FILE... [FILE...]";
 const EXAMPLES: &str = "\
 Examples:
   kmpgrep -n TODO src/main.c                lines that hold TODO, with their numbers
@@ -46,8 +50,10 @@ const RUNNING: &str = "Running";
 #[command(
     name = "kmpgrep",
     version,
-    override_usage = "kmpgrep [OPTIONS] PATTERN [FILE...]\n       kmpgrep [OPTIONS] -e PATTERN... | -f FILE... [FILE...]",
-    before_help = EXAMPLES, after_help = EXIT_STATUS, help_template = "{about}\n\n{before-help}{usage-heading} {usage}\n\n{all-args}{after-help}",
+    override_usage = USAGE,
+    before_help = EXAMPLES,
+    after_help = EXIT_STATUS,
+    help_template = HELP_TEMPLATE,
     args_override_self = true,
     disable_help_flag = true,
     disable_version_flag = true,
@@ -109,10 +115,12 @@ pub struct Options {
     pub record_start: Vec<OsString>,
 
     /// Ignore case, by Unicode simple case folding
-    #[arg(short, long, short_alias = 'y', overrides_with = "no_ignore_case", help_heading = MATCHING)]
+    #[arg(short, long, short_alias = 'y', overrides_with = "no_ignore_case",
+          help_heading = MATCHING)]
     pub ignore_case: bool,
     /// Ignore case unless a pattern has a capital letter
-    #[arg(short = 'S', long, overrides_with_all = ["ignore_case", "no_ignore_case"], help_heading = MATCHING)]
+    #[arg(short = 'S', long, overrides_with_all = ["ignore_case", "no_ignore_case"],
+          help_heading = MATCHING)]
     pub smart_case: bool,
     /// Mind case (the default)
     #[arg(long, help_heading = MATCHING)]
@@ -202,7 +210,8 @@ pub struct Options {
     #[arg(long, help_heading = LAYOUT)]
     pub no_heading: bool,
     /// Cut longer lines to NUM bytes round the match; 0 for no limit [default: 1000 on a terminal]
-    #[arg(short = 'M', long, value_name = "NUM", value_parser = values::count, help_heading = LAYOUT)]
+    #[arg(short = 'M', long, value_name = "NUM", value_parser = values::count,
+          help_heading = LAYOUT)]
     pub max_columns: Option<u64>,
     /// Call standard input LABEL
     #[arg(long, help_heading = LAYOUT)]
@@ -214,8 +223,9 @@ pub struct Options {
     #[arg(long, help_heading = LAYOUT)]
     pub plain: bool,
     /// When to use colour
-    #[arg(long, visible_alias = "colour", value_name = "WHEN", num_args = 0..=1, require_equals = true,
-          default_missing_value = "auto", ignore_case = true, help_heading = LAYOUT)]
+    #[arg(long, visible_alias = "colour", value_name = "WHEN", num_args = 0..=1,
+          require_equals = true, default_missing_value = "auto", ignore_case = true,
+          help_heading = LAYOUT)]
     pub color: Option<When>,
     /// Line up the text on tab stops
     #[arg(short = 'T', long, help_heading = LAYOUT)]
@@ -225,13 +235,16 @@ pub struct Options {
     pub null: bool,
 
     /// Show NUM lines after each selected line
-    #[arg(short = 'A', long, value_name = "NUM", value_parser = values::count, help_heading = CONTEXT)]
+    #[arg(short = 'A', long, value_name = "NUM", value_parser = values::count,
+          help_heading = CONTEXT)]
     pub after_context: Option<u64>,
     /// Show NUM lines before each selected line
-    #[arg(short = 'B', long, value_name = "NUM", value_parser = values::count, help_heading = CONTEXT)]
+    #[arg(short = 'B', long, value_name = "NUM", value_parser = values::count,
+          help_heading = CONTEXT)]
     pub before_context: Option<u64>,
     /// Show NUM lines on both sides; -NUM does the same
-    #[arg(short = 'C', long, value_name = "NUM", value_parser = values::count, help_heading = CONTEXT)]
+    #[arg(short = 'C', long, value_name = "NUM", value_parser = values::count,
+          help_heading = CONTEXT)]
     pub context: Option<u64>,
     /// Show a file's first line before its first selected one, as for CSV
     #[arg(long, help_heading = CONTEXT)]
@@ -284,7 +297,8 @@ pub struct Options {
     pub files_from: Vec<OsString>,
 
     /// How to treat a file with a NUL
-    #[arg(long, value_name = "TYPE", overrides_with_all = ["text", "skip_binary"], help_heading = READING)]
+    #[arg(long, value_name = "TYPE", overrides_with_all = ["text", "skip_binary"],
+          help_heading = READING)]
     pub binary_files: Option<BinaryType>,
     /// Treat binary files as text
     #[arg(short = 'a', long, overrides_with = "skip_binary", help_heading = READING)]
@@ -298,7 +312,8 @@ pub struct Options {
     /// Give CRLF and byte-order marks no meaning, and give no hints
     #[arg(short = 'U', long, help_heading = READING)]
     pub binary: bool,
-    /// Decode files that have no byte-order mark: auto, gbk, windows-1252..., or the first valid of A,B
+    /// Decode files that have no byte-order mark: auto, gbk, windows-1252..., or the first valid of
+    /// A,B
     #[arg(long, value_name = "LABEL", value_parser = values::encoding, help_heading = READING)]
     pub encoding: Option<EncodingChoice>,
     /// Search inside gzip, zstd, xz, bzip2, lz4, lzma, lzip and .Z data
@@ -328,7 +343,8 @@ pub struct Options {
     pub no_mmap: bool,
 
     /// Use at most NUM threads [default: one a core, up to 16]
-    #[arg(short = 'j', long, value_name = "NUM", value_parser = values::count, help_heading = RUNNING)]
+    #[arg(short = 'j', long, value_name = "NUM", value_parser = values::count,
+          help_heading = RUNNING)]
     pub threads: Option<u64>,
     /// Write results at once, also while searching files
     #[arg(long, help_heading = RUNNING)]
@@ -434,7 +450,8 @@ impl Options {
         }
     }
 
-    /// The settings that the patterns' files are unpacked with, and that the inputs' settings build on.
+    /// The settings that the patterns' files are unpacked with, and that the inputs' settings build
+    /// on.
     pub fn decoding(&self) -> DecodeOptions {
         let unpacking = if self.archives {
             Unpacking::Archives

@@ -12,7 +12,8 @@ use std::sync::Arc;
 /// Unicode's bound on the marks after one letter in real text (UAX #15). No more are examined.
 pub const MOST_MARKS: usize = 30;
 
-/// Whatever may end a line in some input, with the byte-order mark and the CR that may stand beside its text.
+/// Whatever may end a line in some input, with the byte-order mark and the CR that may stand beside
+/// its text.
 const LINE_DELIMITERS: Delimiters = Delimiters {
     bytes: [b'\n', 0],
     optional_prefix: "\u{FEFF}".as_bytes(),
@@ -28,7 +29,8 @@ pub struct Patterns {
     pub matcher: Arc<Matcher>,
     /// Every id that a match can carry is lower than this.
     pub id_count: usize,
-    /// The search for the only pattern, if nothing else is asked of a match. It starts faster than a cursor does.
+    /// The search for the only pattern, if nothing else is asked of a match. It starts faster than
+    /// a cursor does.
     pub in_line: Option<memmem::Finder<'static>>,
     pub edge: Edge,
     pub has_empty: bool,
@@ -62,9 +64,10 @@ impl Patterns {
             // After a line's end, anything can follow.
             _ if multiline && matches!(matched, [.., b'\n' | 0]) => true,
             Edge::Anything => true,
-            Edge::Word { marks } => {
-                !matches!(unicode::first_unit(following), Utf8Start::Char(next) if is_word(next, marks))
-            }
+            Edge::Word { marks } => match unicode::first_unit(following) {
+                Utf8Start::Char(next) => !is_word(next, marks),
+                _ => true,
+            },
             Edge::Line => matches!(following, [b'\n' | b'\r' | 0, ..]),
         };
         let extent = match edge {
@@ -130,7 +133,8 @@ impl Patterns {
             && self.confined_to.is_none()
     }
 
-    /// Whether the longest match at an offset tells which other patterns match there, whatever text is round it.
+    /// Whether the longest match at an offset tells which other patterns match there, whatever text
+    /// is round it.
     pub fn implies_shorter_matches(&self) -> bool {
         // The letter that follows a shorter word is a part of the longer one.
         let has_plain_edges = self.accepts_every_match() || self.is_plain_word;
@@ -160,7 +164,8 @@ impl Patterns {
         letters.nth(self.matcher.longest_match()).unwrap_or(0)
     }
 
-    /// How many bytes from a match's start decide it. If spaces are skipped, only as long as they are not too many.
+    /// How many bytes from a match's start decide it. If spaces are skipped, only as long as they
+    /// are not too many.
     pub fn margin(&self) -> u64 {
         let length = self.matcher.deciding_length();
         let spanned = if self.matcher.skips_runs() {

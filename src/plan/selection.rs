@@ -16,7 +16,8 @@ pub enum Unit {
 #[derive(Clone, Debug)]
 pub enum RecordRule {
     Paragraphs,
-    /// A record starts at each line that starts with one of these, none of which holds a terminator.
+    /// A record starts at each line that starts with one of these, none of which holds a
+    /// terminator.
     StartingWith(Vec<Vec<u8>>),
 }
 
@@ -43,7 +44,8 @@ impl RecordRule {
         }
     }
 
-    /// Whether an empty line is printed between records, since nothing in them shows where one ends.
+    /// Whether an empty line is printed between records, since nothing in them shows where one
+    /// ends.
     pub fn is_printed_apart(&self) -> bool {
         match self {
             Self::Paragraphs => true,

@@ -212,7 +212,8 @@ impl Speller {
         Ok(())
     }
 
-    /// Lets the LFs inside text patterns match CRLF too. Returns whether that takes skipping the CRs in the text.
+    /// Lets the LFs inside text patterns match CRLF too. Returns whether that takes skipping the
+    /// CRs in the text.
     fn allow_crlf(&mut self, list: &PatternList) -> Result<bool> {
         let is_text = |pattern: &[u8]| !pattern.contains(&0) && str::from_utf8(pattern).is_ok();
         let has_inner_lf = |pattern: &[u8]| {
@@ -264,7 +265,8 @@ fn has_capital(pattern: &[u8]) -> bool {
     pattern.chars().any(char::is_uppercase)
 }
 
-/// `pattern` with a CR before each LF. An LF at the start is left alone, since it matches in a CRLF as it is.
+/// `pattern` with a CR before each LF. An LF at the start is left alone, since it matches in a CRLF
+/// as it is.
 fn with_crlf(pattern: &[u8]) -> Vec<u8> {
     let mut spelling = Vec::with_capacity(pattern.len());
     for &byte in pattern {
@@ -280,8 +282,8 @@ fn with_crlf(pattern: &[u8]) -> Vec<u8> {
 const MOST_FIXED_RUNS: usize = 64;
 const MOST_HALF_RUNS: usize = 1024;
 
-/// Reads groups of hex digits, each with an optional `0x`, that white space separates. A `?` is any digit.
-/// Returns the bytes, and for each the bits that are free.
+/// Reads groups of hex digits, each with an optional `0x`, that white space separates. A `?` is any
+/// digit. Returns the bytes, and for each the bits that are free.
 pub fn from_hex(text: &[u8]) -> Result<(Vec<u8>, Vec<u8>)> {
     let mut bytes = Vec::with_capacity(text.len() / 2);
     let mut free_bits = Vec::new();

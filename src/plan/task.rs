@@ -13,7 +13,8 @@ use super::{
 };
 use crate::matcher::Want;
 
-/// Neighbouring parts of a file both read the margin between them, which must stay small beside one.
+/// Neighbouring parts of a file both read the margin between them, which must stay small beside
+/// one.
 const WIDEST_MARGIN_IN_FILE: u64 = 256 << 10;
 /// The same holds for the blocks of a stream, which are smaller.
 const WIDEST_MARGIN_IN_STREAM: u64 = 96 << 10;

@@ -76,7 +76,8 @@ pub fn encoding(labels: &str) -> Result<EncodingChoice, String> {
     match Option::<Vec<_>>::from_iter(labels.split(',').map(Encoding::for_label)).as_deref() {
 Some(&[only]) => Ok(EncodingChoice::Named(only)),
 Some(several) => Ok(EncodingChoice::FirstValid(several.into())),
-None => Err("not a WHATWG encoding label or a Windows code page, such as windows-1252, gbk, utf-16le or cp437; \
- several may be joined by commas, and auto guesses".to_owned()),
+None => Err(
+    "not a WHATWG encoding label or a Windows code page, such as windows-1252, gbk, utf-16le or \
+     cp437; several may be joined by commas, and auto guesses".to_owned()),
 }
 }

@@ -11,7 +11,8 @@ use std::marker::PhantomData;
 use std::ops::Deref;
 use std::sync::OnceLock;
 
-// musl's own allocator has one lock for all threads, which makes a search of a tree take nearly twice as long.
+// musl's own allocator has one lock for all threads, which makes a search of a tree take nearly
+// twice as long.
 #[cfg(target_env = "musl")]
 use mimalloc::MiMalloc as Underlying;
 #[cfg(not(target_env = "musl"))]
@@ -42,7 +43,8 @@ fn checked(memory: *mut u8) -> *mut u8 {
     memory
 }
 
-// SAFETY: every call goes to `Underlying` unchanged, and the failure path neither allocates nor unwinds.
+// SAFETY: every call goes to `Underlying` unchanged, and the failure path neither allocates nor
+// unwinds.
 unsafe impl GlobalAlloc for Allocator {
     unsafe fn alloc(&self, layout: Layout) -> *mut u8 {
         // SAFETY: the caller's promises are the ones that `Underlying` asks for.
@@ -67,7 +69,8 @@ unsafe impl GlobalAlloc for Allocator {
 
 pub const HUGE_PAGE: usize = 2 << 20;
 
-/// An empty buffer that is about to be filled. It is in huge pages as far as the system has them, and whole ones fit.
+/// An empty buffer that is about to be filled. It is in huge pages as far as the system has them,
+/// and whole ones fit.
 pub fn buffer_in_huge_pages<T>(capacity: usize) -> Vec<T> {
     let buffer = Vec::<T>::with_capacity(capacity);
     ask_for_huge_pages(buffer.as_ptr().addr(), capacity * size_of::<T>());
@@ -94,14 +97,16 @@ pub fn ask_for_huge_pages(address: usize, size: usize) {
     }
 }
 
-/// A mapping whose pages, if they vanish or cannot be read, do not end the process with a signal. A thread guards only
-/// the last mapping that it made, and only its own reads of that. So a mapping cannot be sent to another thread.
+/// A mapping whose pages, if they vanish or cannot be read, do not end the process with a signal. A
+/// thread guards only the last mapping that it made, and only its own reads of that. So a mapping
+/// cannot be sent to another thread.
 pub struct GuardedMapping(Mmap, PhantomData<*const ()>);
 
 impl GuardedMapping {
     /// `map` starts at `file_offset`.
     pub fn new(map: Mmap, file_offset: u64) -> Self {
-        // SAFETY: `map` is a whole mapping of a file, and `drop` ends the guard before it is unmapped.
+        // SAFETY: `map` is a whole mapping of a file, and `drop` ends the guard before it is
+        // unmapped.
         unsafe { super::guard_mapping(&map, file_offset) };
         Self(map, PhantomData)
     }

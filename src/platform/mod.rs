@@ -1,4 +1,5 @@
-//! System calls, signals, the allocator and the entry point: everything that differs between operating systems.
+//! System calls, signals, the allocator and the entry point: everything that differs between
+//! operating systems.
 #![allow(unsafe_code)]
 
 pub mod lock;

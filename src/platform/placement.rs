@@ -1,5 +1,5 @@
-//! Moves a new thread off its parent's core. Linux often starts it there, and takes as long to move it as a search of
-//! a few hundred megabytes takes.
+//! Moves a new thread off its parent's core. Linux often starts it there, and takes as long to move
+//! it as a search of a few hundred megabytes takes.
 
 /// `work` for a new thread, which first leaves the caller's core.
 pub fn off_this_core<R>(work: impl FnOnce() -> R) -> impl FnOnce() -> R {
@@ -20,13 +20,15 @@ struct Core {
 impl Core {
     fn current() -> Self {
         Self {
-            // SAFETY: the call has no arguments. That of `rustix` looks for the vDSO, and crashes under valgrind.
+            // SAFETY: the call has no arguments. That of `rustix` looks for the vDSO, and crashes
+            // under valgrind.
             #[cfg(target_os = "linux")]
             number: usize::try_from(unsafe { libc::sched_getcpu() }).unwrap_or(usize::MAX),
         }
     }
 
-    /// Moves the calling thread elsewhere, if it is on this core. It is then as free to move as before.
+    /// Moves the calling thread elsewhere, if it is on this core. It is then as free to move as
+    /// before.
     fn leave(self) {
         #[cfg(target_os = "linux")]
         {
@@ -46,8 +48,9 @@ impl Core {
     }
 }
 
-/// A system-call filter may kill the process for `sched_setaffinity`, as systemd's `SystemCallFilter=~@resources` does,
-/// and no call tells what a filter allows. Only the filters of Docker and Podman are known to let it pass.
+/// A system-call filter may kill the process for `sched_setaffinity`, as systemd's
+/// `SystemCallFilter=~@resources` does, and no call tells what a filter allows. Only the filters of
+/// Docker and Podman are known to let it pass.
 #[cfg(target_os = "linux")]
 fn may_set_affinity() -> bool {
     // SAFETY: the call takes no pointer, and changes nothing.

@@ -111,7 +111,8 @@ impl<'r> Collector<'r> {
         is_answered || self.result.output_closed || self.result.write_error.is_some()
     }
 
-    /// Other threads may be waiting for the output of commands, which a run that is over does not need.
+    /// Other threads may be waiting for the output of commands, which a run that is over does not
+    /// need.
     pub fn stop_commands(&self) {
         if !self.run.commands.is_empty() {
             crate::platform::stop_commands();

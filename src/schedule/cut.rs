@@ -1,12 +1,13 @@
 //! Cuts a large input into pieces: a file into ranges, and a stream into blocks.
 //!
-//! The task says where cuts may lie. This file decides whether cutting pays, and how large the pieces
-//! are. **Invariant.** No result depends on those decisions.
+//! The task says where cuts may lie. This file decides whether cutting pays, and how large the
+//! pieces are. **Invariant.** No result depends on those decisions.
 //!
-//! A stream is cut only while its search is slower than its reading. Its owner then goes on reading,
-//! and hands out copies of what it has read. It never waits to fill one. When the stream has nothing
-//! ready, or no line end, the owner goes back to searching it alone, so live input is answered as
-//! promptly as ever. On two cores a dictionary on a pipe takes 518 ms this way, and 801 ms without.
+//! A stream is cut only while its search is slower than its reading. Its owner then goes on
+//! reading, and hands out copies of what it has read. It never waits to fill one. When the stream
+//! has nothing ready, or no line end, the owner goes back to searching it alone, so live input is
+//! answered as promptly as ever. On two cores a dictionary on a pipe takes 518 ms this way, and 801
+//! ms without.
 
 use super::Run;
 use super::input::{Input, Piece, PieceContent};
@@ -43,7 +44,8 @@ impl<'r> RangeCutter<'r> {
             return None;
         }
         if input.start == StartAt::Position {
-            // No range knows that it was the last to be read, so standard input is put at its end now.
+            // No range knows that it was the last to be read, so standard input is put at its end
+            // now.
             file.file.leave_at(None).ok()?;
         }
         let rest = Part {
@@ -208,7 +210,8 @@ fn read_to_boundary(
             .margins()
             .last_end_of_copy(window.chunk.end())
             .min(start + size);
-        // A block that is much smaller than a read is not worth a job, unless the next read may wait.
+        // A block that is much smaller than a read is not worth a job, unless the next read may
+        // wait.
         if (end >= start + size / 8 || is_pipe)
             && let Some(boundary) = Boundary::last_in(input.task, &window, start..end)
             && (!window.chunk.last || boundary.is_before(window.chunk.end()))

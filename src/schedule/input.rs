@@ -93,7 +93,8 @@ pub struct PartTracker {
     /// The first part that has made the later ones pointless.
     final_part: AtomicU64,
     first_printing_part: AtomicU64,
-    /// How large a part can be before its output no longer fits in memory, or zero if none has told.
+    /// How large a part can be before its output no longer fits in memory, or zero if none has
+    /// told.
     fitting_size: AtomicU64,
     line_totals: Mutex<LineTotals>,
     totals_changed: Condvar,
@@ -144,7 +145,8 @@ impl PartTracker {
         self.first_printing_part.fetch_min(part, Relaxed) < part
     }
 
-    /// Aims later parts at a quarter of the output limit, and lets them grow by no more than four times.
+    /// Aims later parts at a quarter of the output limit, and lets them grow by no more than four
+    /// times.
     pub fn note_output(&self, searched: u64, printed: u64, output_limit: usize) {
         let fitting = u128::from(searched) * output_limit as u128 / 4 / u128::from(printed.max(1));
         let fitting = fitting.min((searched * 4).into()) as u64;

@@ -135,7 +135,8 @@ fn open_handle(
     subject.size = status.is_regular().then_some(status.size);
 
     let has_range = run.plan.selection().range().is_some();
-    // A file of size zero is taken as a stream where that will do, since those in `/proc` are not what they seem.
+    // A file of size zero is taken as a stream where that will do, since those in `/proc` are not
+    // what they seem.
     let handle = if subject.size == Some(0) && !has_range {
         Handle::Stream(file.into())
     } else {
@@ -165,7 +166,8 @@ pub fn open_member<'r>(
         is_named,
         member.size,
     ));
-    // A member that cannot be opened may be an archive of wanted members, and damage may have spoilt its name.
+    // A member that cannot be opened may be an archive of wanted members, and damage may have
+    // spoilt its name.
     let may_be_wanted = choice == Choice::Included
         || choice == Choice::Unlisted && is_named_like_an_archive(&member.name);
     match member.content {

@@ -209,7 +209,8 @@ impl<'a> Order<'a> {
     }
 }
 
-/// One thread's access to the [`Order`], with the results that it has finished but not yet submitted.
+/// One thread's access to the [`Order`], with the results that it has finished but not yet
+/// submitted.
 pub struct Submitter<'o, 'c> {
     order: &'o Order<'c>,
     batch: RefCell<ResultBatch>,

@@ -1,8 +1,8 @@
 //! Runs the searcher on one part, and hands in the result.
 //!
-//! While the search goes on, its [`PartCoordinator`] decides when output is written and when the part
-//! waits. **Invariant.** Nothing is let through that was read from a mapping of a file that has since
-//! shrunk, since such pages read as zeros.
+//! While the search goes on, its [`PartCoordinator`] decides when output is written and when the
+//! part waits. **Invariant.** Nothing is let through that was read from a mapping of a file that
+//! has since shrunk, since such pages read as zeros.
 
 use super::Run;
 use super::collector::PartResult;
@@ -23,7 +23,8 @@ use std::sync::Arc;
 use std::time::Instant;
 use std::{io, mem};
 
-/// How often a search that prints nothing looks whether its output is still read: every few milliseconds.
+/// How often a search that prints nothing looks whether its output is still read: every few
+/// milliseconds.
 const CLOSED_OUTPUT_INTERVAL: u64 = 32 << 20;
 
 /// How a part stands to the rest of its input.
@@ -190,8 +191,8 @@ impl<'r> PartSearch<'r> {
         );
     }
 
-    /// Whether the user has asked for the search to end where it did. If not, a search that leaves a
-    /// pipe unread has met binary text.
+    /// Whether the user has asked for the search to end where it did. If not, a search that leaves
+    /// a pipe unread has met binary text.
     fn has_stopped_as_asked(&self, findings: &PartFindings) -> bool {
         let plan = &self.run.plan;
         plan.report().is_existence()
@@ -224,8 +225,9 @@ impl<'r> PartSearch<'r> {
         }
     }
 
-    /// Reads standard input to its end, as grep does, so that its writer does not fail. That takes a
-    /// turn of its own, so that the message comes before it, and whatever reads the input next after.
+    /// Reads standard input to its end, as grep does, so that its writer does not fail. That takes
+    /// a turn of its own, so that the message comes before it, and whatever reads the input next
+    /// after.
     fn drain(&self, submitter: &Submitter, turn: Turn, input: &Input, stream: Arc<File>) {
         if submitter
             .in_turn(turn, |collector| collector.flush())
@@ -242,7 +244,8 @@ impl<'r> PartSearch<'r> {
     }
 }
 
-/// If standard input is a file, leaves it after the last line that the limit allowed, or at its end.
+/// If standard input is a file, leaves it after the last line that the limit allowed, or at its
+/// end.
 fn leave_stdin(input: &Input, findings: &PartFindings) -> io::Result<()> {
     let Some(file) = input.rereadable() else {
         return Ok(());
@@ -302,7 +305,8 @@ impl<'a, 'r, 'c> PartCoordinator<'a, 'r, 'c> {
         let findings = &result.findings;
         if kind == PartKind::Range {
             if input.task.numbers_lines() && !self.has_reported_lines.get() {
-                // A part that stopped early has no count, but it ends the file's search, so any will do.
+                // A part that stopped early has no count, but it ends the file's search, so any
+                // will do.
                 input
                     .parts
                     .report_lines(self.index, findings.own_lines.unwrap_or(0), false);
@@ -350,7 +354,8 @@ impl<'a, 'r, 'c> PartCoordinator<'a, 'r, 'c> {
         Ok(written?)
     }
 
-    /// How far the search of so many `bytes` has moved on in the files that the progress bar counts.
+    /// How far the search of so many `bytes` has moved on in the files that the progress bar
+    /// counts.
     fn progress_of(&self, bytes: u64) -> Option<u64> {
         let input = self.place.input;
         if self.place.kind == PartKind::Block {

@@ -37,7 +37,8 @@ struct QueueState<'a> {
     /// The batcher is absent while a thread is walking.
     batcher: Option<Batcher<'a>>,
     walk_may_go_on: bool,
-    /// Whether walking on means waiting for a name. That is left until all else is done, since the run may end before.
+    /// Whether walking on means waiting for a name. That is left until all else is done, since the
+    /// run may end before.
     is_paused: bool,
     /// How many jobs the walk should keep waiting.
     ready: usize,
@@ -94,7 +95,8 @@ impl<'a> Queue<'a> {
                     return Some(self.cut_range(turn, cutter));
                 }
                 None if is_idle && !state.walk_may_go_on => break,
-                // Either nothing is waiting, or the earliest job is a range that another thread is still cutting.
+                // Either nothing is waiting, or the earliest job is a range that another thread is
+                // still cutting.
                 busy => {
                     state.waiting.extend(busy);
                     state.waiters += 1;
@@ -106,7 +108,8 @@ impl<'a> Queue<'a> {
         None
     }
 
-    /// Cuts the next range off the file whose results start with `turn`. The lock is not held meanwhile.
+    /// Cuts the next range off the file whose results start with `turn`. The lock is not held
+    /// meanwhile.
     fn cut_range(&self, turn: Turn, mut cutter: Box<RangeCutter<'a>>) -> (Turn, Job<'a>) {
         let major = cutter.next_index();
         let (piece, has_more) = cutter.next_piece();
@@ -178,7 +181,8 @@ impl<'a> Queue<'a> {
         });
     }
 
-    /// The earliest piece that comes before `turn` in the same input, if more than `leaving` such pieces are waiting.
+    /// The earliest piece that comes before `turn` in the same input, if more than `leaving` such
+    /// pieces are waiting.
     pub fn take_before(&self, turn: Turn, leaving: usize) -> Option<(Turn, Piece<'a>)> {
         let mut state = lock(&self.state);
         let earlier = Turn::first_of(turn.input)..turn;
@@ -203,11 +207,12 @@ impl<'a> Queue<'a> {
     }
 }
 
-/// Inputs are handed out several at a time once there have been many, which spares the queue's lock. Larger batches
-/// would leave threads idle at the end.
+/// Inputs are handed out several at a time once there have been many, which spares the queue's
+/// lock. Larger batches would leave threads idle at the end.
 const LARGEST_BATCH: u64 = 64;
 
-/// So many batches are kept ready while files are prefetched. A disk gains little from more reads in flight.
+/// So many batches are kept ready while files are prefetched. A disk gains little from more reads
+/// in flight.
 const READY_PREFETCHED_BATCHES: usize = 32;
 const LARGEST_PREFETCHED_BATCH: usize = 16;
 
@@ -283,7 +288,8 @@ impl<'a> Batcher<'a> {
         if !self.disk_watch.is_busy() {
             return 0;
         }
-        // Beside those that are ready, each thread has a batch, and may have given the rest of one back.
+        // Beside those that are ready, each thread has a batch, and may have given the rest of one
+        // back.
         let each =
             self.run.unused_descriptors() / (READY_PREFETCHED_BATCHES + 2 * self.run.threads());
         each.saturating_sub(DIRECTORIES_PER_BATCH)
@@ -300,7 +306,8 @@ pub fn ends_in_pause(entries: &VecDeque<Entry>) -> bool {
 /// So many looks in a row change the answer, so that a few stray files do not.
 const EVIDENCE: u32 = 4;
 
-/// A look is a system call. A batch of cached files takes a twentieth of this time, and one from a disk more than this.
+/// A look is a system call. A batch of cached files takes a twentieth of this time, and one from a
+/// disk more than this.
 const LOOK_INTERVAL: Duration = Duration::from_millis(1);
 
 /// Tells whether a search's files are coming from a disk or from the cache.

@@ -12,11 +12,13 @@ use crate::walk::{Choice, NameRules, OPEN_DIRECTORIES, WalkOptions};
 use std::ffi::{OsStr, OsString};
 use std::sync::{Arc, OnceLock};
 
-/// So many batches are kept ready in a long walk, so that no thread waits while another reads a directory.
+/// So many batches are kept ready in a long walk, so that no thread waits while another reads a
+/// directory.
 pub const READY_BATCHES: usize = 3;
 /// A batch's inputs lie in one directory, but for its last.
 pub const DIRECTORIES_PER_BATCH: usize = 2;
-/// These descriptors are kept for the walk, the ready batches, the standard streams with their copies, lists and ignore files.
+/// These descriptors are kept for the walk, the ready batches, the standard streams with their
+/// copies, lists and ignore files.
 const RESERVED: usize = OPEN_DIRECTORIES + DIRECTORIES_PER_BATCH * READY_BATCHES + 12;
 /// A thread holds a file, and the directories of up to two batches.
 const PER_THREAD: usize = 1 + 2 * DIRECTORIES_PER_BATCH;

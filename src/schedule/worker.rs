@@ -33,7 +33,8 @@ use std::mem;
 use std::sync::{Arc, Mutex, Once};
 use std::thread::{self, Scope};
 
-/// Starting a thread costs about as much as opening this many files, or searching a file of this size.
+/// Starting a thread costs about as much as opening this many files, or searching a file of this
+/// size.
 const FILES_WORTH_A_THREAD: u64 = 8;
 const SIZE_WORTH_A_THREAD: u64 = 128 << 10;
 /// So many pieces wait for each other thread, so that none is idle while the owner searches one.
@@ -54,8 +55,8 @@ struct Pool<'r> {
     tally: Mutex<Vec<u64>>,
 }
 
-/// Searches every input, and adds to the `hints` about the patterns. Some of the output may still be
-/// in the console's buffer afterwards.
+/// Searches every input, and adds to the `hints` about the patterns. Some of the output may still
+/// be in the console's buffer afterwards.
 pub fn search_all<'r>(run: &'r Run, hints: HintList, console: &'r mut Console) -> RunResult {
     let pool = Pool {
         run,
@@ -292,8 +293,8 @@ impl<'r, 's, 'e> Worker<'r, 's, 'e> {
                 );
                 break;
             }
-            // A long line of a decoded file is read again from the file's start. So the owner goes on
-            // alone for as long again as it has come, which keeps the rereading linear.
+            // A long line of a decoded file is read again from the file's start. So the owner goes
+            // on alone for as long again as it has come, which keeps the rereading linear.
             let alone = if input.rereadable().is_some() {
                 rest.own.start
             } else {
@@ -306,8 +307,8 @@ impl<'r, 's, 'e> Worker<'r, 's, 'e> {
         turn
     }
 
-    /// Cuts blocks off `rest` for as long as the stream has any ready, and sees them all taken. They
-    /// get the turns from `turn` on, and the next one is returned.
+    /// Cuts blocks off `rest` for as long as the stream has any ready, and sees them all taken.
+    /// They get the turns from `turn` on, and the next one is returned.
     fn hand_out_blocks(
         &mut self,
         mut turn: Turn,
@@ -471,7 +472,8 @@ impl<'w, 'r, 's, 'e> MemberSearch<'w, 'r, 's, 'e> {
         self.hand_out(PIECES_PER_THREAD * self.worker.start_helpers());
     }
 
-    /// Queues what has been gathered, and searches the first pieces until at most `waiting` are left.
+    /// Queues what has been gathered, and searches the first pieces until at most `waiting` are
+    /// left.
     fn hand_out(&mut self, waiting: usize) {
         if let Some((input, items)) = self.gathered.take() {
             debug::note!("{}: a piece of {} members", input.subject, items.len());

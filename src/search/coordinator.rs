@@ -12,10 +12,11 @@ use crate::source::Window;
 use std::io;
 use std::ops::Range;
 
-/// Takes a part's output, as a [`Drain`], and answers the questions that depend on the input's earlier parts.
-/// An error from any method ends the part's search.
+/// Takes a part's output, as a [`Drain`], and answers the questions that depend on the input's
+/// earlier parts. An error from any method ends the part's search.
 pub trait Coordinator: Drain {
-    /// How many lines come before a part that does not know. It is asked once, and told how many the part has.
+    /// How many lines come before a part that does not know. It is asked once, and told how many
+    /// the part has.
     fn lines_before(&self, own_lines: u64) -> u64;
 
     /// How much of the `-m` limit the earlier parts have used.
@@ -27,8 +28,8 @@ pub trait Coordinator: Drain {
     /// Asks for a group separator before the part's output, if anything is printed before that.
     fn start_with_separator(&self);
 
-    /// Asks, before a window is searched, whether the part should end within so many more bytes, and leave the rest of
-    /// its input to be shared.
+    /// Asks, before a window is searched, whether the part should end within so many more bytes,
+    /// and leave the rest of its input to be shared.
     fn wants_cut(&self) -> Option<u64>;
 
     /// Notes that `bytes` more have been searched.
@@ -151,7 +152,8 @@ pub struct Limit {
 
 impl Limit {
     pub fn new(total: Option<u64>, has_earlier_parts: bool) -> Self {
-        // An earlier part that reaches a limit of one ends the search, and this part's results are dropped.
+        // An earlier part that reaches a limit of one ends the search, and this part's results are
+        // dropped.
         let is_claimed = !has_earlier_parts || total.is_none_or(|total| total == 1);
         let total = total.unwrap_or(u64::MAX);
         Self {
@@ -193,7 +195,8 @@ impl Limit {
     }
 }
 
-/// Counts the lines that matches touch. With `--multiline`, `-m N` ends at the match that touches the Nth.
+/// Counts the lines that matches touch. With `--multiline`, `-m N` ends at the match that touches
+/// the Nth.
 #[derive(Default)]
 pub struct TouchedLines {
     count: u64,

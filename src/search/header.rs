@@ -1,7 +1,8 @@
-//! For `--keep-header`: finds an input's first line or record, and keeps the means to print it later.
+//! For `--keep-header`: finds an input's first line or record, and keeps the means to print it
+//! later.
 //!
-//! **Invariant.** A stream's window holds the header until it is whole, and a copy is kept from then
-//! on. A file is simply read again.
+//! **Invariant.** A stream's window holds the header until it is whole, and a copy is kept from
+//! then on. A file is simply read again.
 
 use crate::plan::RecordRule;
 use crate::source::{View, Window};
@@ -63,7 +64,8 @@ impl<'q> KeptHeader<'q> {
         }
     }
 
-    /// Whether the window must go on holding the input from its start, for a record that has not ended.
+    /// Whether the window must go on holding the input from its start, for a record that has not
+    /// ended.
     pub fn is_unfinished_record(&self) -> bool {
         self.rule.is_some() && !self.is_whole
     }

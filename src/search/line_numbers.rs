@@ -1,8 +1,8 @@
 //! Line numbers, counted only as far as they are asked for.
 //!
-//! **Invariant.** Each terminator is counted once, before the window drops it. A part may not know how many lines
-//! come before it. Only when it has a number to print does it count ahead to its own end, and trade that count for
-//! the earlier parts'. So a rare pattern costs a single pass.
+//! **Invariant.** Each terminator is counted once, before the window drops it. A part may not know
+//! how many lines come before it. Only when it has a number to print does it count ahead to its own
+//! end, and trade that count for the earlier parts'. So a rare pattern costs a single pass.
 
 use super::{Coordinator, Part};
 use crate::source::{Pass, View, Window};
@@ -42,7 +42,8 @@ impl<'a> LineNumbers<'a> {
         self.own_count
     }
 
-    /// The terminators between the part's start and `offset`. Must be called before the window drops any.
+    /// The terminators between the part's start and `offset`. Must be called before the window
+    /// drops any.
     #[inline]
     pub fn advance(&mut self, window: &Window, offset: u64) -> u64 {
         if offset >= self.own_end && self.own_count.is_none() {
@@ -57,8 +58,8 @@ impl<'a> LineNumbers<'a> {
         self.count
     }
 
-    /// Moves on to `offset`, which lies near the end of a `stretch` that is known to hold `lines`, by counting only
-    /// what differs at the ends. Does nothing if that would be no less work.
+    /// Moves on to `offset`, which lies near the end of a `stretch` that is known to hold `lines`,
+    /// by counting only what differs at the ends. Does nothing if that would be no less work.
     pub fn advance_over(
         &mut self,
         window: &Window,

@@ -3,8 +3,8 @@
 //!
 //! The [`Searcher`] sets up the *scan* that the task names: one from `lines`, `records`,
 //! `occurrences` or `whole_input`. A window slides over the part and is fed to that. The scan reads
-//! `matches`, and gives its results to a [`Sink`]. Whatever depends on the rest of the run, the sink
-//! asks of a [`Coordinator`].
+//! `matches`, and gives its results to a [`Sink`]. Whatever depends on the rest of the run, the
+//! sink asks of a [`Coordinator`].
 
 mod coordinator;
 mod header;

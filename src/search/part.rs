@@ -109,8 +109,8 @@ impl Boundary {
         }
     }
 
-    /// The last boundary whose lines all lie in `range` of the window, which must also hold what the
-    /// later part looks back at.
+    /// The last boundary whose lines all lie in `range` of the window, which must also hold what
+    /// the later part looks back at.
     pub fn last_in(task: &Task, window: &Window, range: Range<u64>) -> Option<Self> {
         let margins = task.margins();
         let lines_back = |end: u64, lines: u64| {
@@ -152,8 +152,8 @@ fn next_unit_start(task: &Task, source: &mut Source, range: Range<u64>) -> Optio
     }
 }
 
-/// Whether no match can reach the line at `line_start` from before the margin. One that skips spaces
-/// could, if the margin held too little else.
+/// Whether no match can reach the line at `line_start` from before the margin. One that skips
+/// spaces could, if the margin held too little else.
 fn is_margin_enough(margins: &Margins, file: &Rereadable, line_start: u64) -> bool {
     let Some(needed) = margins.letters_before_part() else {
         return true;
@@ -210,7 +210,8 @@ pub fn part_for_range(
     })
 }
 
-/// The start of the line that holds `offset`, or of the file if the line starts more than `distance` before.
+/// The start of the line that holds `offset`, or of the file if the line starts more than
+/// `distance` before.
 fn line_start_before(file: &Rereadable, offset: u64, distance: u64) -> io::Result<u64> {
     let mut start = 0;
     for_each_window(

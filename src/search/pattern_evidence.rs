@@ -18,7 +18,8 @@ pub struct QueryEvidence {
 }
 
 impl QueryEvidence {
-    /// With `only_plain_matches_count`, the main patterns are ASCII, and an input without them gives nothing.
+    /// With `only_plain_matches_count`, the main patterns are ASCII, and an input without them
+    /// gives nothing.
     pub fn new(query: &Query, only_plain_matches_count: bool) -> Self {
         Self {
             matchers: query
@@ -66,8 +67,9 @@ fn matches_in(finder: &mut Finder, bytes: &[u8]) -> impl Iterator<Item = Span> {
     })
 }
 
-/// Real UTF-16 holds any one letter as a plain byte, and Chinese holds most pairs. So a match must lie in a run of
-/// plain text: a short run will do for a long match, and a long one with a space in it for any.
+/// Real UTF-16 holds any one letter as a plain byte, and Chinese holds most pairs. So a match must
+/// lie in a run of plain text: a short run will do for a long match, and a long one with a space in
+/// it for any.
 const LONG_MATCH: u64 = 4;
 const SHORT_RUN: u64 = 6;
 const LONG_RUN: u64 = 12;

@@ -22,7 +22,8 @@ pub struct RecordSelection<'c, 'q> {
     stops_at_first: bool,
     /// Without a lister, records are only counted.
     lister: Option<RecordLister<'c, 'q>>,
-    /// The first record that is not finished with: where it starts, and an offset before which it does not end.
+    /// The first record that is not finished with: where it starts, and an offset before which it
+    /// does not end.
     start: u64,
     examined: u64,
     is_selected: bool,
@@ -176,7 +177,8 @@ pub struct RecordLister<'c, 'q> {
     lines: Lister<'c, 'q>,
     /// This tells which lines hold a match, if the output shows that.
     marker: Option<LineMatchFinder<'c, 'q>>,
-    /// The matches that are shown, if they can span lines. A line is printed only once all that start in it are decided.
+    /// The matches that are shown, if they can span lines. A line is printed only once all that
+    /// start in it are decided.
     awaited: Option<&'c mut Cursor<'q>>,
     decided_to: u64,
     /// The next line of the current record, and how many of the part's lines come before it.
@@ -237,8 +239,8 @@ impl<'c, 'q> RecordLister<'c, 'q> {
         keep.printable = self.lines.oldest_needed(self.at);
     }
 
-    /// Prints what has come of the record at `start`, whose text may be known to `end`. Returns whether that was all
-    /// of it, or `None` if the input has turned out to be binary.
+    /// Prints what has come of the record at `start`, whose text may be known to `end`. Returns
+    /// whether that was all of it, or `None` if the input has turned out to be binary.
     fn print(
         &mut self,
         view: &mut View,

@@ -10,7 +10,8 @@ use crate::plan::{BinaryFiles, Task};
 use crate::source::{Replay, Rereadable, Source, View, Window};
 use std::io;
 
-/// Feeds `scan` the sink's part of `source`. `file` is the means to read that again, if there is one.
+/// Feeds `scan` the sink's part of `source`. `file` is the means to read that again, if there is
+/// one.
 pub fn feed_part(
     scan: &mut dyn Scan,
     task: &Task,
@@ -131,8 +132,8 @@ impl LineSizeLimit {
         None
     }
 
-    /// Whether the lines held from `oldest` on are too many. They are let go a read at a time, so `slack`
-    /// should allow for that.
+    /// Whether the lines held from `oldest` on are too many. They are let go a read at a time, so
+    /// `slack` should allow for that.
     pub fn holds_too_much(&self, oldest: u64, slack: u64) -> bool {
         self.examined.saturating_sub(oldest) > self.limit.saturating_add(slack)
     }

@@ -44,7 +44,10 @@ pub struct Searcher<'q> {
 
 impl<'q> Searcher<'q> {
     pub fn new(query: &'q Query) -> Self {
-        let has_tally = matches!(query.task(false).scan(), ScanKind::Occurrences(task) if task.goal == OccurrenceGoal::Tally);
+        let has_tally = match query.task(false).scan() {
+            ScanKind::Occurrences(task) => task.goal == OccurrenceGoal::Tally,
+            _ => false,
+        };
         Self {
             query,
             cursor: Cursor::new(query.patterns(), query.want()),
@@ -62,7 +65,8 @@ impl<'q> Searcher<'q> {
         }
     }
 
-    /// Searches the sink's part of `source`. `file` is the means to read that again, if there is one.
+    /// Searches the sink's part of `source`. `file` is the means to read that again, if there is
+    /// one.
     pub fn search(
         &mut self,
         task: &'q Task,

@@ -30,7 +30,8 @@ pub struct PartFindings {
     pub first_nul: Option<u64>,
     /// How many lines the part has, if they were counted to its end.
     pub own_lines: Option<u64>,
-    /// What is left of the part, if it was cut short to share that. The source still holds the start of it.
+    /// What is left of the part, if it was cut short to share that. The source still holds the
+    /// start of it.
     pub rest: Option<Box<Part>>,
 }
 
@@ -112,7 +113,8 @@ impl<'a> Sink<'a> {
         }
     }
 
-    /// The number of the line that so many of the part's lines come before, or zero if nobody will read it.
+    /// The number of the line that so many of the part's lines come before, or zero if nobody will
+    /// read it.
     pub(super) fn number_of_line(&mut self, view: &mut View, index: u64) -> io::Result<u64> {
         // An offset that the count has passed leaves it where it is.
         let current = self.line_number(view, 0)?;
@@ -134,12 +136,14 @@ impl<'a> Sink<'a> {
         self.numbers.skip_lines(range, lines);
     }
 
-    /// Whether all the window's lines must be counted. No line follows the input's last, unless it is another part's.
+    /// Whether all the window's lines must be counted. No line follows the input's last, unless it
+    /// is another part's.
     pub(super) fn needs_line_count(&self, window: &Window) -> bool {
         self.task.numbers_lines() && !(window.chunk.last && self.part.own.end == u64::MAX)
     }
 
-    /// Moves the line count on to `offset`, with the help of a stretch whose lines the filter has `counted`.
+    /// Moves the line count on to `offset`, with the help of a stretch whose lines the filter has
+    /// `counted`.
     pub(super) fn pass_counted_lines(
         &mut self,
         window: &Window,
@@ -242,7 +246,8 @@ impl<'a> Sink<'a> {
         self.part.own.start + self.findings.totals.bytes_searched
     }
 
-    /// Ends the part early in `window`, which is yet to be searched, if the coordinator wants that and there is a place.
+    /// Ends the part early in `window`, which is yet to be searched, if the coordinator wants that
+    /// and there is a place.
     pub(super) fn cut_if_wanted(&mut self, window: &Window, can_cut: impl FnOnce() -> bool) {
         let Some(length) = self.coordinator.wants_cut() else {
             return;

@@ -26,7 +26,8 @@ pub struct SeekableFile {
     pub(super) file: File,
     /// Where the input's offset zero is.
     pub(super) origin: u64,
-    /// The size from the origin that it had, or claimed to have, when it was opened. Its end is where a read says so.
+    /// The size from the origin that it had, or claimed to have, when it was opened. Its end is
+    /// where a read says so.
     pub size: u64,
     /// Whether the file is a regular one, with all its blocks.
     is_solid: bool,
@@ -34,7 +35,8 @@ pub struct SeekableFile {
     pub(super) mapping: MapOptions,
     pub(super) file_prefetch: FilePrefetch,
     modified: Option<SystemTime>,
-    /// Each of these takes a system call, so it is asked only of a file that is large enough to matter.
+    /// Each of these takes a system call, so it is asked only of a file that is large enough to
+    /// matter.
     has_its_size: OnceLock<bool>,
     is_mappable: OnceLock<bool>,
     /// The furthest offset that has been read, and the furthest that has been told of.
@@ -84,7 +86,8 @@ impl SeekableFile {
         })
     }
 
-    /// Whether the file has all the bytes that it claims. Files in `/sys`, and some on a network, do not.
+    /// Whether the file has all the bytes that it claims. Files in `/sys`, and some on a network,
+    /// do not.
     pub fn has_its_size(&self) -> bool {
         *self.has_its_size.get_or_init(|| {
             self.size > 0
@@ -94,8 +97,8 @@ impl SeekableFile {
         })
     }
 
-    /// Keeps the file from being mapped, and tells `length` how much was used. Among files that come from the disk,
-    /// reading the large ones takes a tenth off the whole search.
+    /// Keeps the file from being mapped, and tells `length` how much was used. Among files that
+    /// come from the disk, reading the large ones takes a tenth off the whole search.
     pub fn treat_as_prefetched(&self, length: &Arc<PrefetchLength>) {
         if !self.mapping.includes_prefetched {
             self.is_mappable.get_or_init(|| false);
@@ -103,7 +106,8 @@ impl SeekableFile {
         }
     }
 
-    /// How much further the file has been read since the last call. That is the progress of a search that decodes it.
+    /// How much further the file has been read since the last call. That is the progress of a
+    /// search that decodes it.
     pub fn take_progress(&self) -> u64 {
         let reached = self.reached.load(Relaxed);
         reached.saturating_sub(self.reported.fetch_max(reached, Relaxed))

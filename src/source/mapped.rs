@@ -1,16 +1,18 @@
 //! A sliding window over a file, by mapping a few megabytes of it at a time.
 //!
-//! The mapping is shown a stride at a time, so that whoever passes over the bytes twice finds them in cache.
+//! The mapping is shown a stride at a time, so that whoever passes over the bytes twice finds them
+//! in cache.
 //!
 //! # Mapped bytes can change
 //!
-//! Another process may rewrite the file at any moment, so two reads of one byte of a window may differ. All code
-//! that sees a window keeps to this rule:
+//! Another process may rewrite the file at any moment, so two reads of one byte of a window may
+//! differ. All code that sees a window keeps to this rule:
 //!
 //! - Bytes are copied before they are validated, decoded, escaped or made a `str`.
 //! - No `unsafe` block, index or length relies on reading the same value twice.
 //!
-//! A change can then alter which lines are selected, as it would between two calls to `read`, but nothing else.
+//! A change can then alter which lines are selected, as it would between two calls to `read`, but
+//! nothing else.
 #![allow(unsafe_code)]
 
 use super::SeekableFile;
@@ -75,19 +77,22 @@ impl Mapped {
         }
     }
 
-    /// The file, once all that it had when it was opened has been shown. Only a read can tell whether it ends there.
+    /// The file, once all that it had when it was opened has been shown. Only a read can tell
+    /// whether it ends there.
     pub fn exhausted_file(&self) -> Option<&Arc<SeekableFile>> {
         (self.end == self.file.size).then_some(&self.file)
     }
 
-    /// Shows one more stride of a file that is not exhausted. Bytes before the offset `keep_from` may be dropped.
+    /// Shows one more stride of a file that is not exhausted. Bytes before the offset `keep_from`
+    /// may be dropped.
     pub fn advance(&mut self, keep_from: u64) -> io::Result<()> {
         if platform::bus_error().is_some() {
             return self.file.check_mapped_reads();
         }
         if self.end == self.in_memory().end() {
             self.base = keep_from.clamp(self.base, self.end);
-            // Each mapping adds at least as many bytes as it keeps, so all the remapping together is linear.
+            // Each mapping adds at least as many bytes as it keeps, so all the remapping together
+            // is linear.
             let wanted = self.end + self.file.mapping.size.max(self.end - self.base);
             let end = if self.end < self.expected_end {
                 wanted.min(self.expected_end)
@@ -122,8 +127,8 @@ fn map(file: &SeekableFile, start: u64, end: u64) -> io::Result<(GuardedMapping,
 }
 
 fn map_unguarded(file: &SeekableFile, base: u64, length: usize) -> io::Result<Mmap> {
-    // SAFETY: another process can change the file under the mapping. The rule at the top of this file
-    // keeps that from doing harm. A vanished page is replaced by the guard that `map` sets,
+    // SAFETY: another process can change the file under the mapping. The rule at the top of this
+    // file keeps that from doing harm. A vanished page is replaced by the guard that `map` sets,
     // and `check_mapped_reads` stops what was read from it from being reported.
     let map = unsafe {
         MmapOptions::new()
@@ -131,14 +136,16 @@ fn map_unguarded(file: &SeekableFile, base: u64, length: usize) -> io::Result<Mm
             .len(length)
             .map(&file.file)?
     };
-    // What is not cached yet is then read in large pieces, and cached in pages that are cheap to map.
+    // What is not cached yet is then read in large pieces, and cached in pages that are cheap to
+    // map.
     #[cfg(target_os = "linux")]
     let _ = map.advise(memmap2::Advice::HugePage);
     Ok(map)
 }
 
 impl SeekableFile {
-    /// Brings `range` into the cache if the file is cold. It must be called before that is mapped, or peeked at in a file that will be.
+    /// Brings `range` into the cache if the file is cold. It must be called before that is mapped,
+    /// or peeked at in a file that will be.
     pub(super) fn prepare(&self, range: Range<u64>) {
         let pages = range.start - range.start % HUGE_PAGE
             ..range.end.min(self.size).next_multiple_of(HUGE_PAGE);
@@ -146,8 +153,9 @@ impl SeekableFile {
             .reach(pages, |pages| self.read_into_cache(pages));
     }
 
-    /// Reads through a mapping, so that nothing is copied, and the system reads ahead by huge pages even if it is set to less.
-    /// An error is left for whoever uses the bytes to meet. Linux before 5.14 refuses the advice, which costs only speed.
+    /// Reads through a mapping, so that nothing is copied, and the system reads ahead by huge pages
+    /// even if it is set to less. An error is left for whoever uses the bytes to meet. Linux before
+    /// 5.14 refuses the advice, which costs only speed.
     fn read_into_cache(&self, _pages: Range<u64>) {
         #[cfg(target_os = "linux")]
         for base in _pages.step_by(HUGE_PAGE as usize) {
@@ -156,7 +164,8 @@ impl SeekableFile {
         }
     }
 
-    /// Shows `visit` the bytes of `range`, mapped if that works. This thread must have no other mapping.
+    /// Shows `visit` the bytes of `range`, mapped if that works. This thread must have no other
+    /// mapping.
     pub(super) fn visit_mapped(
         &self,
         range: Range<u64>,

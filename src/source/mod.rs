@@ -1,5 +1,5 @@
-//! A [`Window`] that slides over a file, a mapping or a reader. This folder knows nothing of the details of formats,
-//! nor of patterns.
+//! A [`Window`] that slides over a file, a mapping or a reader. This folder knows nothing of the
+//! details of formats, nor of patterns.
 
 mod file;
 mod mapped;

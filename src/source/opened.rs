@@ -67,8 +67,8 @@ impl CopiedText {
 }
 
 impl Source {
-    /// Starts reading `handle`. A source's window then holds the head, or as much of that as has arrived.
-    /// With a `command`, the input is first piped through that.
+    /// Starts reading `handle`. A source's window then holds the head, or as much of that as has
+    /// arrived. With a `command`, the input is first piped through that.
     pub fn open(
         handle: Handle,
         command: Option<&OsStr>,
@@ -87,7 +87,8 @@ impl Source {
         };
         let input = match handle {
             Handle::Seekable(file) => {
-                // Of a file that may be mapped, only the head is read, since the mapping shows the rest.
+                // Of a file that may be mapped, only the head is read, since the mapping shows the
+                // rest.
                 let first = if file.size < file.mapping.from {
                     usize::MAX
                 } else {
@@ -191,8 +192,8 @@ impl Source {
         }
     }
 
-    /// Whether a copy of some bytes can stand in for this source: the head has told all, no offsets have to be mapped
-    /// back, and no error is waiting.
+    /// Whether a copy of some bytes can stand in for this source: the head has told all, no offsets
+    /// have to be mapped back, and no error is waiting.
     pub fn can_be_copied(&self) -> bool {
         let window = self.window();
         (self.examined >= HEAD as u64 || window.chunk.last)
@@ -268,7 +269,8 @@ impl Source {
         }
     }
 
-    /// Moves the window's end on, or finds that the window is the last. Bytes before `keep_from` may be dropped.
+    /// Moves the window's end on, or finds that the window is the last. Bytes before `keep_from`
+    /// may be dropped.
     pub fn advance(&mut self, keep_from: u64) -> io::Result<()> {
         let old_base = self.window().chunk.base;
         if let Bytes::Mapped(mapped) = &self.bytes
@@ -307,7 +309,8 @@ impl Source {
         Ok(())
     }
 
-    /// Moves on until the window reaches `end` or is the last, and keeps its bytes from `keep_from` on.
+    /// Moves on until the window reaches `end` or is the last, and keeps its bytes from `keep_from`
+    /// on.
     pub fn reach(&mut self, keep_from: u64, end: u64) -> io::Result<()> {
         while self.window().chunk.end() < end && !self.window().chunk.last {
             self.advance(keep_from)?;

@@ -29,7 +29,8 @@ pub struct FilePrefetch {
 struct DiskUse {
     /// What this process had read from disks at the last look.
     bytes: Option<u64>,
-    /// By how much that is ahead of `done`. The system reads in bursts, so the disk may rest although the file is cold.
+    /// By how much that is ahead of `done`. The system reads in bursts, so the disk may rest
+    /// although the file is cold.
     lead: u64,
     is_reading: bool,
 }
@@ -37,7 +38,8 @@ struct DiskUse {
 impl FilePrefetch {
     /// Gives `read` what is to be read before `range` is used, if anything.
     pub fn reach(&self, range: Range<u64>, read: impl FnOnce(Range<u64>)) {
-        // If a thread waited here while a later part is read, all would then search at once, and the disk would rest.
+        // If a thread waited here while a later part is read, all would then search at once, and
+        // the disk would rest.
         if range.end <= self.done.load(Relaxed) {
             return;
         }
@@ -76,7 +78,8 @@ impl FilePrefetch {
 
 /// The first read of a file.
 const SHORT: u64 = 128 << 10;
-/// Beyond this the system's own read-ahead keeps up, and many files could crowd each other out of the cache.
+/// Beyond this the system's own read-ahead keeps up, and many files could crowd each other out of
+/// the cache.
 const LONG: u64 = 1 << 20;
 
 /// How much of the next files is prefetched, going by the last large one.

@@ -41,7 +41,8 @@ impl<'o> Rereadable<'o> {
         self.is_verbatim() && self.file.is_worth_mapping()
     }
 
-    /// A source whose window starts no later than `offset`, and reaches it unless the input ends first.
+    /// A source whose window starts no later than `offset`, and reaches it unless the input ends
+    /// first.
     pub fn read_from(&self, offset: u64) -> io::Result<Source> {
         if !self.is_verbatim() {
             let mut source = Source::open_text(Handle::Seekable(self.file.clone()), self.options)?;
@@ -69,7 +70,8 @@ impl<'o> Rereadable<'o> {
         self.buffered_at(offset, FEW_LINES)
     }
 
-    /// A source for a long stretch, which is mapped where that pays and works. A thread may have one at a time.
+    /// A source for a long stretch, which is mapped where that pays and works. A thread may have
+    /// one at a time.
     pub fn scan(
         &self,
         Range {
@@ -90,7 +92,8 @@ impl<'o> Rereadable<'o> {
         self.read_from(offset)
     }
 
-    /// The offset, in the text that is searched, of the first character that starts at or after `file_offset`.
+    /// The offset, in the text that is searched, of the first character that starts at or after
+    /// `file_offset`.
     pub fn text_offset(&self, file_offset: u64) -> io::Result<u64> {
         let Some(encoding) = self.head.layers.encoding else {
             return Ok(file_offset);
@@ -152,7 +155,8 @@ impl<'a> Replay<'a> {
         }
     }
 
-    /// Keeps a stream's first line to be read again. The caller must show each window, and hold that line until it ends.
+    /// Keeps a stream's first line to be read again. The caller must show each window, and hold
+    /// that line until it ends.
     pub fn keep_first_line(&mut self, window: &Window) {
         if self.file.is_none() && self.front.is_none() {
             self.front = window

@@ -5,13 +5,16 @@ use std::fs::File;
 use std::io::{self, Read};
 use std::sync::Arc;
 
-/// The error for a search that ends because nobody reads standard output any more. No read gives it by itself.
+/// The error for a search that ends because nobody reads standard output any more. No read gives it
+/// by itself.
 pub const OUTPUT_CLOSED: io::ErrorKind = io::ErrorKind::BrokenPipe;
 
-/// A read of this size has emptied a pipe that was at least half full, so its writer is being held up.
+/// A read of this size has emptied a pipe that was at least half full, so its writer is being held
+/// up.
 const BUSY_READ: usize = 32 << 10;
-/// A pipe is enlarged after so many such reads. All of a user's pipes share one allowance, and when that is used up,
-/// every new one is made tiny. So a burst, such as the last lines of a log, must not be enough.
+/// A pipe is enlarged after so many such reads. All of a user's pipes share one allowance, and when
+/// that is used up, every new one is made tiny. So a burst, such as the last lines of a log, must
+/// not be enough.
 const BUSY_READS: u32 = 64;
 
 /// Reads a stream, and waits for it even if it does not block.
@@ -25,7 +28,8 @@ pub struct StreamReader {
 
 impl StreamReader {
     pub fn new(stream: Arc<File>, watches_output: bool) -> Self {
-        // A FIFO that was opened without waiting, after its last writer left, never becomes ready. Only a read tells.
+        // A FIFO that was opened without waiting, after its last writer left, never becomes ready.
+        // Only a read tells.
         let waits_first = watches_output && !platform::is_non_blocking(&stream);
         Self {
             stream,

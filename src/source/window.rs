@@ -92,7 +92,8 @@ impl Window<'_> {
                 .is_some_and(|stream| !platform::is_ready(stream))
     }
 
-    /// The offset after the first terminator at or after `offset`. Bytes before the window are not examined.
+    /// The offset after the first terminator at or after `offset`. Bytes before the window are not
+    /// examined.
     #[inline]
     pub fn line_end(&self, offset: u64) -> Option<u64> {
         let from = offset.max(self.chunk.base);

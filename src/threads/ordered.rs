@@ -1,15 +1,16 @@
-//! Does jobs on several threads, and gives their results in order. Its owner works too while it waits, so it needs no
-//! other thread to make progress.
+//! Does jobs on several threads, and gives their results in order. Its owner works too while it
+//! waits, so it needs no other thread to make progress.
 //!
-//! **Invariant.** Every job that has been pushed and not popped is waiting, running or has a result. So the owner never
-//! waits for a result that nobody is making.
+//! **Invariant.** Every job that has been pushed and not popped is waiting, running or has a
+//! result. So the owner never waits for a result that nobody is making.
 
 use super::{Permit, ThreadBudget};
 use crate::platform::lock::{lock, wait};
 use std::collections::{BTreeMap, VecDeque};
 use std::sync::{Arc, Condvar, Mutex, MutexGuard};
 
-/// Jobs are taken on until they and their results need this much for each thread. Two threads then stay under 64 MiB.
+/// Jobs are taken on until they and their results need this much for each thread. Two threads then
+/// stay under 64 MiB.
 const MEMORY_PER_THREAD: usize = 11 << 20;
 
 /// With one job at work and one waiting, no thread is idle while the owner is busy with a result.
@@ -29,7 +30,8 @@ struct SharedJobs<J, R> {
     work: Box<dyn Fn(J) -> R + Send + Sync>,
 }
 
-/// A queue of jobs of type `J`, whose results of type `R` come out in the order in which the jobs went in.
+/// A queue of jobs of type `J`, whose results of type `R` come out in the order in which the jobs
+/// went in.
 pub struct OrderedJobs<J, R> {
     shared: Arc<SharedJobs<J, R>>,
     budget: Arc<ThreadBudget>,

@@ -39,7 +39,8 @@ impl ThreadBudget {
             .unwrap_or_else(|| *self.cores.get_or_init(cores))
     }
 
-    /// A permit for a thread that runs whether there is room or not. Threads that help with decoding then make way.
+    /// A permit for a thread that runs whether there is room or not. Threads that help with
+    /// decoding then make way.
     pub fn take(self: &Arc<Self>) -> Permit {
         self.busy.fetch_add(1, Relaxed);
         Permit(self.clone())
@@ -83,12 +84,14 @@ impl Drop for Permit {
     }
 }
 
-/// Runs `work`, which only waits for another process and copies, on a thread that the budget does not count.
+/// Runs `work`, which only waits for another process and copies, on a thread that the budget does
+/// not count.
 pub fn wait_in_background(work: impl FnOnce() + Send + 'static) -> std::io::Result<()> {
     thread::Builder::new().spawn(work).map(drop)
 }
 
-/// Runs `work` on up to `count` further threads. If the system has fewer to give, those do the work.
+/// Runs `work` on up to `count` further threads. If the system has fewer to give, those do the
+/// work.
 pub fn start_pool<'s>(scope: &'s Scope<'s, '_>, count: usize, work: impl Fn() + Copy + Send + 's) {
     let spawn = |_: &usize| {
         thread::Builder::new()
@@ -101,7 +104,8 @@ pub fn start_pool<'s>(scope: &'s Scope<'s, '_>, count: usize, work: impl Fn() + 
     }
 }
 
-/// Calls `job` with each number below `count`, on all threads of `budget`. No other pool may be running.
+/// Calls `job` with each number below `count`, on all threads of `budget`. No other pool may be
+/// running.
 pub fn run_jobs(budget: &ThreadBudget, count: usize, job: &(dyn Fn(usize) + Sync)) {
     let next = AtomicUsize::new(0);
     let work = || {

@@ -65,7 +65,8 @@ impl Entry {
         }
     }
 
-    /// Opens the file early, and asks the disk for its start. A failure is left for [`Self::open`] to meet again.
+    /// Opens the file early, and asks the disk for its start. A failure is left for [`Self::open`]
+    /// to meet again.
     pub fn prefetch(&mut self, length: u64) {
         if !self.is_special && matches!(self.place, Place::Operand | Place::Inside(_)) {
             self.prefetched = self
@@ -79,8 +80,8 @@ impl Entry {
         self.prefetched.is_some()
     }
 
-    /// `None` if it is to be skipped. What counts is the type of the file that was opened: the listing may be out of
-    /// date, or something may be mounted over the entry.
+    /// `None` if it is to be skipped. What counts is the type of the file that was opened: the
+    /// listing may be out of date, or something may be mounted over the entry.
     pub fn open(&mut self) -> io::Result<Option<(File, Status)>> {
         let file = match &mut self.place {
             Place::Stdin => platform::stdin(),

@@ -4,7 +4,8 @@
 //! Glob crates differ from both in just the places where scripts would notice: braces,
 //! `[[:digit:]]`, and a bracket that is never closed.
 
-/// No system has paths this long. The bound keeps a line of unclosed brackets from taking quadratic time.
+/// No system has paths this long. The bound keeps a line of unclosed brackets from taking quadratic
+/// time.
 const LONGEST_GLOB: usize = 32 << 10;
 
 #[derive(Clone, Debug)]
@@ -49,7 +50,8 @@ impl Glob {
                     text = rest;
                     GlobItem::Literal(vec![*escaped])
                 }
-                // Grep compares a glob without wildcards by itself, and lets a last backslash stand.
+                // Grep compares a glob without wildcards by itself, and lets a last backslash
+                // stand.
                 (b'\\', []) if dialect != Dialect::Fnmatch || has_wildcard => {
                     return Self::matching_nothing(dialect);
                 }
@@ -120,7 +122,8 @@ impl Glob {
     }
 
     pub fn matches(&self, name: &[u8]) -> bool {
-        // Most globs name an extension, and most names lack it. A star would find that out one character at a time.
+        // Most globs name an extension, and most names lack it. A star would find that out one
+        // character at a time.
         if matches!(self.items.last(), Some(GlobItem::Literal(ending)) if !name.ends_with(ending)) {
             return false;
         }
@@ -144,14 +147,16 @@ impl Glob {
     }
 }
 
-/// Whether `items` take all of `text`. `take` gives what is left after one item, or after one step of a star.
+/// Whether `items` take all of `text`. `take` gives what is left after one item, or after one step
+/// of a star.
 pub fn matches_with_stars<'t, I>(
     mut items: &[I],
     mut text: &'t [u8],
     is_star: impl Fn(&I) -> bool,
     take: impl Fn(&I, &'t [u8]) -> Option<&'t [u8]>,
 ) -> bool {
-    // Only the last star ever needs to take more. These are the items from it on, and the text after it.
+    // Only the last star ever needs to take more. These are the items from it on, and the text
+    // after it.
     let mut last_star = None;
     loop {
         let rest = match items.first() {
@@ -186,7 +191,8 @@ pub enum Dialect {
 }
 
 impl Dialect {
-    /// The first character of `bytes`, and the rest. A byte that starts none is numbered above them all.
+    /// The first character of `bytes`, and the rest. A byte that starts none is numbered above them
+    /// all.
     pub fn split_first(self, bytes: &[u8]) -> Option<(u32, &[u8])> {
         let (&byte, rest) = bytes.split_first()?;
         Some(match bstr::decode_utf8(bytes) {
@@ -227,13 +233,15 @@ enum BracketItem {
 #[derive(Clone, Debug, Default)]
 pub struct Bracket {
     is_negated: bool,
-    /// Whether `members` stop at one that makes no sense. What they do not hold is then refused, negated or not.
+    /// Whether `members` stop at one that makes no sense. What they do not hold is then refused,
+    /// negated or not.
     is_malformed: bool,
     members: Vec<BracketItem>,
 }
 
 impl Bracket {
-    /// Reads what follows a `[`, and returns the rest of the glob. `None` if the bracket is never closed.
+    /// Reads what follows a `[`, and returns the rest of the glob. `None` if the bracket is never
+    /// closed.
     pub fn parse(glob: &[u8], dialect: Dialect) -> Option<(Self, &[u8])> {
         let is_negated = matches!(glob.first(), Some(b'!' | b'^'));
         let mut bracket = Self {
@@ -297,7 +305,8 @@ fn member_at(glob: &[u8], dialect: Dialect) -> Option<(Option<BracketItem>, &[u8
     }
     Some(match character_at(glob, dialect)? {
         (low, [b'-', rest @ ..]) if !rest.starts_with(b"]") => {
-            // A range that the glob's end cuts short spoils all of it, where a bracket left open is only a `[`.
+            // A range that the glob's end cuts short spoils all of it, where a bracket left open is
+            // only a `[`.
             let (high, rest) = character_at(rest, dialect).unwrap_or((None, b"]"));
             (
                 low.zip(high)

@@ -30,7 +30,8 @@ pub struct NameList {
 
 impl NameList {
     pub fn new(path: PathBuf, file: File, reading: &ReadOptions) -> Self {
-        // A list may have a byte-order mark, as those from PowerShell do, but is otherwise taken as it is.
+        // A list may have a byte-order mark, as those from PowerShell do, but is otherwise taken as
+        // it is.
         let text = TextOptions {
             has_conventions: reading.decoding.text.has_conventions,
             ..TextOptions::default()

@@ -23,7 +23,8 @@ pub enum Devices {
 
 /// The inputs that were asked for, and the rules that leave some out.
 pub struct WalkOptions {
-    /// With no operands and no lists, the current directory is searched, and its entries are named without `./`.
+    /// With no operands and no lists, the current directory is searched, and its entries are named
+    /// without `./`.
     pub operands: Vec<PathBuf>,
     /// These lists give further operands.
     pub lists: Mutex<Vec<NameList>>,
@@ -55,7 +56,8 @@ impl WalkOptions {
             .then(|| Entry::new(PathBuf::new(), Place::LeftOut))
     }
 
-    /// The choice for a member of an archive. The rules for directories apply to the directories in its name.
+    /// The choice for a member of an archive. The rules for directories apply to the directories in
+    /// its name.
     pub fn choice_for_member(&self, path: &[u8]) -> Choice {
         let mut directories = path.rsplit(|&byte| byte == b'/').skip(1);
         if directories.any(|name| self.subdirectories.excludes_name(name)) {

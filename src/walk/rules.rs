@@ -44,7 +44,8 @@ impl NameRules {
         self.choice_for_name(name) != Choice::Included
     }
 
-    /// The choice for an operand, where a rule may match the whole path or whatever follows a slash.
+    /// The choice for an operand, where a rule may match the whole path or whatever follows a
+    /// slash.
     pub fn choice_for_path(&self, path: &[u8]) -> Choice {
         let is_separator = |at: usize| {
             path.get(at)

@@ -14,8 +14,8 @@ use std::io;
 use std::path::{self, PathBuf};
 use std::sync::Arc;
 
-/// Only the deepest directories of a walk stay open, so that any depth fits any limit on open files. Few trees
-/// are deeper than this.
+/// Only the deepest directories of a walk stay open, so that any depth fits any limit on open
+/// files. Few trees are deeper than this.
 pub const OPEN_DIRECTORIES: usize = 12;
 
 struct Level {
@@ -121,7 +121,8 @@ impl<'o> Tree<'o> {
                 debug::note!("{}: left out as a symbolic link", self.path.escape_ascii());
                 return None;
             }
-            // A file may be mounted over a device. A link that leads nowhere is reported when it is opened.
+            // A file may be mounted over a device. A link that leads nowhere is reported when it is
+            // opened.
             FileKind::Link | FileKind::Special => {
                 directory.target_kind(name).unwrap_or(FileKind::File)
             }
@@ -219,7 +220,8 @@ impl<'o> Tree<'o> {
         if let Some(ignores) = &mut self.ignores {
             ignores.leave();
         }
-        // One step up is cheaper than the whole path down, but leads elsewhere if a link was followed.
+        // One step up is cheaper than the whole path down, but leads elsewhere if a link was
+        // followed.
         if let Some(parent) = self
             .levels
             .last_mut()
@@ -233,9 +235,11 @@ impl<'o> Tree<'o> {
     }
 }
 
-/// So much memory holds about a million usual names, and with two threads' mapped pages stays under 64 MiB.
+/// So much memory holds about a million usual names, and with two threads' mapped pages stays under
+/// 64 MiB.
 const USUAL_MEMORY: usize = 24 << 20;
-/// From this reading on, each reading may take twice the memory of the one before. That keeps the time near linear.
+/// From this reading on, each reading may take twice the memory of the one before. That keeps the
+/// time near linear.
 const READINGS_BEFORE_GROWTH: u32 = 6;
 
 /// Where a name is in `SortedEntries::names`.

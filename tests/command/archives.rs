@@ -276,7 +276,8 @@ fn the_archives_of_the_usual_tools_are_read() {
         for input in ["cat a |", "< a"] {
             let search = format!("{input} kmpgrep --archives --label=");
             let run = sandbox.shell(&format!(
-                "{search} -l --include=f hit | tr -d {{}}; {search} -h --offsets --include=sparse hit"
+                "{search} -l --include=f hit | tr -d {{}}; {search} -h --offsets \
+                 --include=sparse hit"
             ));
             assert_eq!(stdout(run.stderr("")), expected, "{command}");
         }

@@ -1,4 +1,5 @@
-//! Editors and shells. The recipes are taken from the docs, and run in the real programs where those are installed.
+//! Editors and shells. The recipes are taken from the docs, and run in the real programs where
+//! those are installed.
 
 use crate::support::*;
 use predicates::prelude::*;
@@ -31,7 +32,8 @@ fn has(program: &str) -> bool {
 
 #[test]
 fn vim_fills_its_quickfix_list() {
-    let report = "call writefile(map(getqflist(), {_, e -> join([bufname(e.bufnr), e.lnum, e.col, e.text], '|')}), '.found')";
+    let report = "call writefile(map(getqflist(), {_, e -> join([bufname(e.bufnr), e.lnum, e.col, \
+         e.text], '|')}), '.found')";
     let sandbox = project().and(
         ".vimrc",
         format!("{}silent grep needle\n{report}\nqa!\n", recipe("vim")),
@@ -66,9 +68,10 @@ fn fzf_searches_as_one_types() {
     let keys = "tmux -S .socket send-keys";
     let screen = "tmux -S .socket capture-pane -p";
     let script = format!(
-        "tmux -S .socket new-session -d 'sh .recipe > .part; mv .part .chosen'; until {screen} | grep -q '>'; do sleep 0.1; done; \
-         {keys} needle; until {screen} | grep -q ' 1/1' && {screen} | grep -q 'a.c:2:6'; do sleep 0.1; done; {keys} Enter; \
-         until [ -e .chosen ]; do sleep 0.1; done; cat .chosen"
+        "tmux -S .socket new-session -d 'sh .recipe > .part; mv .part .chosen'; until {screen} \
+         | grep -q '>'; do sleep 0.1; done; {keys} needle; until {screen} | grep -q ' 1/1' && \
+         {screen} | grep -q 'a.c:2:6'; do sleep 0.1; done; {keys} Enter; until [ -e .chosen ]; \
+         do sleep 0.1; done; cat .chosen"
     );
     if has("fzf") && has("tmux") {
         project()
@@ -82,8 +85,10 @@ fn fzf_searches_as_one_types() {
 fn bash_completes_options_values_and_leaves_files_to_itself() {
     let offered = |words: &str| {
         let script = format!(
-            "eval \"$(kmpgrep --generate complete-bash)\"; COMP_WORDS=(kmpgrep {words}); COMP_CWORD=$((${{#COMP_WORDS[@]}} - 1)); \
-             _kmpgrep kmpgrep \"${{COMP_WORDS[COMP_CWORD]}}\" \"${{COMP_WORDS[COMP_CWORD - 1]}}\"; echo ${{COMPREPLY[@]}}"
+            "eval \"$(kmpgrep --generate complete-bash)\"; COMP_WORDS=(kmpgrep {words}); \
+             COMP_CWORD=$((${{#COMP_WORDS[@]}} - 1)); _kmpgrep kmpgrep \
+             \"${{COMP_WORDS[COMP_CWORD]}}\" \"${{COMP_WORDS[COMP_CWORD - 1]}}\"; echo \
+             ${{COMPREPLY[@]}}"
         );
         stdout(Sandbox::with("script", script).shell("bash script"))
     };

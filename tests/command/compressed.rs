@@ -239,7 +239,8 @@ fn a_bzip2_block_may_hold_the_bits_of_a_mark() {
 
 #[test]
 fn short_bzip2_streams_with_the_bits_of_a_mark_keep_their_order() {
-    // The mark is late in so short a block, and the search for the block's end passes the next stream's start.
+    // The mark is late in so short a block, and the search for the block's end passes the next
+    // stream's start.
     let letters: Vec<u8> = (0..48)
         .filter(|bit| 0x3141_5926_5359u64 >> (47 - bit) & 1 == 1)
         .map(|bit| 0x30 + bit)

@@ -340,7 +340,12 @@ fn every_method_and_filter_of_7_zip_is_read() {
 fn a_7z_archive_may_be_encrypted_carried_or_too_large_to_hold() {
     if is_on_path("7z") {
         let sandbox = Sandbox::with("f", "hit\n");
-        sandbox.shell("7z a -px secret.7z f && 7z a -px -mhe hidden.7z f && 7z a a.7z f && (printf 'MZ\\0'; cat a.7z) > a.exe").success();
+        sandbox
+            .shell(
+                "7z a -px secret.7z f && 7z a -px -mhe hidden.7z f && 7z a a.7z f && (printf \
+             'MZ\\0'; cat a.7z) > a.exe",
+            )
+            .success();
         sandbox
             .run("--archives hit secret.7z")
             .code(2)

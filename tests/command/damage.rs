@@ -1,4 +1,5 @@
-//! Exit status 1 can be trusted: a container that is cut or spoilt gives its match, or something is said.
+//! Exit status 1 can be trusted: a container that is cut or spoilt gives its match, or something is
+//! said.
 
 use crate::archives::{tar, zip, zip_as};
 use crate::containers::{ar, cpio, rpm};
@@ -120,5 +121,8 @@ fn every_outcome_is_counted() {
         .and("b.o", "x")
         .run("--archives --stats --exclude=*.o -r x")
         .code(2);
-    run.stderr(predicates::str::ends_with("1 inputs searched whole\n2 inputs left out\n1 inputs searched as bytes, with a hint\n1 inputs not searched whole\n"));
+    run.stderr(predicates::str::ends_with(
+        "1 inputs searched whole\n2 inputs left out\n1 inputs searched as bytes, with a hint\n1 \
+         inputs not searched whole\n",
+    ));
 }

@@ -1,4 +1,5 @@
-//! Files that are not cached, and faults that only an unusual file system has, on a small FUSE mount.
+//! Files that are not cached, and faults that only an unusual file system has, on a small FUSE
+//! mount.
 
 use crate::support::*;
 use fuser::*;
@@ -206,7 +207,8 @@ fn a_file_that_is_not_cached_gives_the_same_results() {
 #[test]
 fn a_tree_that_is_not_cached_keeps_within_the_limit_on_open_files() {
     let sandbox = Sandbox::with("text", "");
-    // Full directories make the largest batches, and those with one file keep the most directories open.
+    // Full directories make the largest batches, and those with one file keep the most directories
+    // open.
     let folder = |number: usize| if number < 1200 { number / 100 } else { number };
     let names =
         Vec::from_iter((0..1500).map(|number| format!("tree/{:04}/{number:04}", folder(number))));

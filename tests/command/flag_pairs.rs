@@ -3,19 +3,22 @@
 use crate::support::*;
 
 /// A value for each option that takes one. `1111` is a pattern both as text and as hex.
-const VALUES: &str = "regexp=1111 file=list and=11111 not=none not-from=list record-start=x max-count=1 around=1 \
-    max-columns=5 label=L color=always after-context=1 before-context=1 context=1 group-separator=S \
-    directories=skip devices=skip include=f exclude=g exclude-from=list exclude-dir=d max-depth=1 max-filesize=9 \
-    files-from=empty binary-files=text encoding=latin1 preprocess=g=cat max-window=1M range=24:58 \
-    max-line-size=1M threads=2";
+const VALUES: &str = "\
+    regexp=1111 file=list and=11111 not=none not-from=list record-start=x max-count=1 around=1 \
+     max-columns=5 label=L color=always after-context=1 before-context=1 context=1 \
+     group-separator=S directories=skip devices=skip include=f exclude=g exclude-from=list \
+     exclude-dir=d max-depth=1 max-filesize=9 files-from=empty binary-files=text encoding=latin1 \
+     preprocess=g=cat max-window=1M range=24:58 max-line-size=1M threads=2";
 /// These search nothing, whatever comes with them.
 const ANSWERS: [&str; 3] = ["--help", "--version", "--generate"];
 /// Among grep's own options one may outrank another, and scripts rely on that.
-const GREPS: &str = "regexp file fixed-strings ignore-case no-ignore-case word-regexp line-regexp invert-match \
-    max-count count only-matching files-with-matches files-without-match quiet line-number byte-offset \
-    with-filename no-filename label color initial-tab null after-context before-context context group-separator \
-    no-group-separator recursive dereference-recursive directories devices include exclude exclude-from \
-    exclude-dir binary-files text null-data binary line-buffered no-messages";
+const GREPS: &str = "\
+    regexp file fixed-strings ignore-case no-ignore-case word-regexp line-regexp invert-match \
+     max-count count only-matching files-with-matches files-without-match quiet line-number \
+     byte-offset with-filename no-filename label color initial-tab null after-context \
+     before-context context group-separator no-group-separator recursive dereference-recursive \
+     directories devices include exclude exclude-from exclude-dir binary-files text null-data \
+     binary line-buffered no-messages";
 
 /// Every option of the parser, by its help, with a value if it takes one.
 fn all_options() -> Vec<String> {
@@ -55,7 +58,8 @@ fn is_among(option: &str, names: &str) -> bool {
     names.split_whitespace().any(|name| name == name_of(option))
 }
 
-/// Whether `other` may have no effect beside `winner`: it says what that does anyway, or has nothing left to act on.
+/// Whether `other` may have no effect beside `winner`: it says what that does anyway, or has
+/// nothing left to act on.
 fn is_redundant(winner: &str, other: &str) -> bool {
     let outranked = match name_of(winner) {
         "files-with-matches" | "files-without-match" | "quiet" => return true,
@@ -87,8 +91,8 @@ struct Output {
 
 #[test]
 fn no_flag_is_silently_ignored() {
-    let text = "head\nnone\n\nx 1111 1111x \x11\x11\x11\nnone\n\n1111\nx 11111 \x11\x11\x11\x11\x11\x11\nnone\n\n\
-        x 1111\n1111\n\x11\x11 1111 \x11\x11\nnone\n\n11111\n";
+    let text = "head\nnone\n\nx 1111 1111x \x11\x11\x11\nnone\n\n1111\nx 11111 \
+         \x11\x11\x11\x11\x11\x11\nnone\n\nx 1111\n1111\n\x11\x11 1111 \x11\x11\nnone\n\n11111\n";
     let sandbox = Sandbox::with("f", text)
         .and("list", "2222\n")
         .and("empty", "");

@@ -66,7 +66,12 @@ fn no_command_outlives_the_interest_in_it() {
         "hit f & sleep 1; kill $!",
     ] {
         let command = "f=exec 3>held; sleep 1000 & echo hit; wait";
-        sandbox.shell(&format!("rm -f held; mkfifo held; cat held & kmpgrep --preprocess '{command}' {search}; wait; echo gone")).stdout(predicates::str::ends_with("gone\n"));
+        sandbox
+            .shell(&format!(
+                "rm -f held; mkfifo held; cat held & kmpgrep --preprocess '{command}' {search}; \
+             wait; echo gone"
+            ))
+            .stdout(predicates::str::ends_with("gone\n"));
     }
 }
 
@@ -76,7 +81,10 @@ fn no_more_commands_run_at_once_than_there_are_threads() {
     for number in 0..30 {
         sandbox.write(&format!("d/{number}"), "");
     }
-    let run = sandbox.shell("mkdir running; kmpgrep -j3 -rh --preprocess '*=touch running/$$; ls running | wc -l; rm running/$$' '' d");
+    let run = sandbox.shell(
+        "mkdir running; kmpgrep -j3 -rh --preprocess '*=touch running/$$; ls running | wc -l; \
+         rm running/$$' '' d",
+    );
     let counts = Vec::from_iter(
         stdout(run)
             .lines()

@@ -58,7 +58,8 @@ impl Sandbox {
         command
     }
 
-    /// The command with `arguments`, which are split at spaces. `␣` is a space within one, and `∅` an empty one.
+    /// The command with `arguments`, which are split at spaces. `␣` is a space within one, and `∅`
+    /// an empty one.
     pub fn command(&self, arguments: &str) -> Command {
         let mut command = self.program(BINARY);
         command.args(
@@ -98,14 +99,16 @@ impl Sandbox {
     }
 }
 
-/// As [`prints_and_exits`]. The status must be 1 if nothing is printed but a count of zero, and else 0.
+/// As [`prints_and_exits`]. The status must be 1 if nothing is printed but a count of zero, and
+/// else 0.
 #[track_caller]
 pub fn prints(input: impl AsRef<[u8]>, arguments: &str, expected: impl AsRef<[u8]>) {
     let is_nothing = matches!(expected.as_ref(), b"" | b"0\n");
     prints_and_exits(input, arguments, expected, is_nothing.into());
 }
 
-/// Asserts what is printed for `input`, from a pipe, a read file and a mapped one, with nothing on standard error.
+/// Asserts what is printed for `input`, from a pipe, a read file and a mapped one, with nothing on
+/// standard error.
 #[track_caller]
 pub fn prints_and_exits(
     input: impl AsRef<[u8]>,
@@ -189,7 +192,8 @@ pub fn is_installed(program: &str, version_holds: &str) -> bool {
     found
 }
 
-/// Says that a test is skipped, past the harness's capture. Where all tools are promised, it fails instead.
+/// Says that a test is skipped, past the harness's capture. Where all tools are promised, it fails
+/// instead.
 pub fn skip(needs: &str) {
     assert!(
         std::env::var_os("KMPGREP_TEST_STRICT").is_none(),
@@ -232,7 +236,8 @@ pub fn json_lines(output: &str) -> Vec<serde_json::Value> {
         .collect()
 }
 
-/// Whether `program` is installed, for one that cannot tell its version. If not, says that a test is skipped.
+/// Whether `program` is installed, for one that cannot tell its version. If not, says that a test
+/// is skipped.
 #[cfg(unix)]
 pub fn is_on_path(program: &str) -> bool {
     let found = std::env::split_paths(&std::env::var_os("PATH").unwrap())

@@ -44,7 +44,8 @@ fn rules(rng: &mut Rng) -> String {
         let body: String = (0..rng.usize(1..4))
             .map(|_| rng.choice(PIECES).unwrap())
             .collect();
-        // Git takes a `**` that follows a rule's plain beginning as if it followed a slash, against its manual.
+        // Git takes a `**` that follows a rule's plain beginning as if it followed a slash, against
+        // its manual.
         format!(
             "{start}{}{}",
             body.replace("**", "*").replace("/*/", "/**/"),

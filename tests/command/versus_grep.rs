@@ -92,7 +92,8 @@ fn compare(seed: u64, sandbox: &Sandbox) {
         .collect();
     let is_tree = rng.usize(..3) == 0;
     let mut arguments = some(rng, FLAGS, 4);
-    // Grep takes a directory's entries in no set order, which decides where separators go and when -q ends.
+    // Grep takes a directory's entries in no set order, which decides where separators go and when
+    // -q ends.
     if is_tree {
         arguments.retain(|flag| *flag != "-q");
         arguments.push(rng.choice(["-r", "-R"]).unwrap());

@@ -1,4 +1,5 @@
-//! ar, with the long names of GNU and of BSD. Static libraries and Debian's packages are such archives.
+//! ar, with the long names of GNU and of BSD. Static libraries and Debian's packages are such
+//! archives.
 
 use super::Archive;
 use super::member::{Header, MemberStream, Streamed};
@@ -38,7 +39,8 @@ struct ArStream {
     left: u64,
     is_padded: bool,
     long_names: Vec<u8>,
-    /// Whether this is a Debian package whose files have yet to come. ar itself has no mark at its end.
+    /// Whether this is a Debian package whose files have yet to come. ar itself has no mark at its
+    /// end.
     awaits_data: bool,
 }
 

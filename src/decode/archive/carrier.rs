@@ -1,4 +1,5 @@
-//! Finds the archive that another file *carries* after its own bytes: a launch script, a self-extractor, a `jmod`.
+//! Finds the archive that another file *carries* after its own bytes: a launch script, a
+//! self-extractor, a `jmod`.
 
 use super::{Archive, Item, zip};
 use crate::decode::signature::{Fit, starts};
@@ -6,10 +7,12 @@ use crate::decode::{
     DecodeOptions, FileReader, Format, HEAD, LayeredBytes, PeekReader, RandomAccess,
 };
 use std::io::{self, Read};
+use std::ops::Range;
 use std::sync::Arc;
 use std::time::Duration;
 
-/// A payload that no directory leads to is looked for this far in. The stubs of self-extractors are much smaller.
+/// A payload that no directory leads to is looked for this far in. The stubs of self-extractors are
+/// much smaller.
 const FURTHEST_START: usize = 4 << 20;
 /// The first bytes of programs for Windows, ELF systems and macOS.
 const EXECUTABLES: [&[u8]; 5] = [
@@ -60,10 +63,12 @@ pub fn open(mut input: LayeredBytes, options: &DecodeOptions) -> Carried {
     } else {
         input.file.clone()
     };
+    // A local header before the archive shows that the archive is a member of another, which was
+    // cut short.
+    let is_outermost = |extent: &Range<u64>| header().is_none_or(|at| at as u64 >= extent.start);
     if let Some(file) = file
         && let Some((archive, extent)) = zip::open_by_directory(file.clone(), options)
-        // A local header before the archive shows that the archive is a member of another, which was cut short.
-        && (is_executable && extent.end < file.size() || header().is_none_or(|at| at as u64 >= extent.start))
+        && (is_executable && extent.end < file.size() || is_outermost(&extent))
     {
         // Bytes after the archive, such as a signature, are only searched if all the file is.
         let own = if extent.end < file.size() {
@@ -76,7 +81,8 @@ pub fn open(mut input: LayeredBytes, options: &DecodeOptions) -> Carried {
             archive,
         }));
     }
-    // Programs and documents may hold whole zip files among their data, and are none the less no archives.
+    // Programs and documents may hold whole zip files among their data, and are none the less no
+    // archives.
     let is_payload = |&at: &usize| {
         !start[..at].contains(&0)
             || start.starts_with(b"JM\x01\0")

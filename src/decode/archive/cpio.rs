@@ -1,4 +1,5 @@
-//! cpio, in its new, checked, portable and binary forms. Archives may follow each other, as in an initramfs.
+//! cpio, in its new, checked, portable and binary forms. Archives may follow each other, as in an
+//! initramfs.
 
 use super::Archive;
 use super::member::{Header, MemberStream, Streamed};

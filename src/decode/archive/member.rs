@@ -18,9 +18,11 @@ pub struct Member {
     pub name: Vec<u8>,
     pub size: Option<u64>,
     pub content: io::Result<Reader>,
-    /// Whether any thread can read the member at any time. If not, the archive goes on only once the content is dropped.
+    /// Whether any thread can read the member at any time. If not, the archive goes on only once
+    /// the content is dropped.
     pub is_detached: bool,
-    /// About how many bytes of the archive it takes to read the member, or how many it holds in memory.
+    /// About how many bytes of the archive it takes to read the member, or how many it holds in
+    /// memory.
     pub weight: u64,
 }
 
@@ -29,7 +31,8 @@ pub enum Item {
     Member(Member),
     /// Some consecutive members that any thread can go through, such as a solid block of 7z.
     Section(Box<dyn Archive>),
-    /// Bytes that belong to no member, such as a launch script. They are searched under the archive's own name.
+    /// Bytes that belong to no member, such as a launch script. They are searched under the
+    /// archive's own name.
     Text(LayeredBytes),
     /// Further data that has a format and no name, such as the payload of a self-extractor.
     Payload(LayeredBytes),
@@ -80,7 +83,8 @@ impl<R: Read> Read for Checked<R> {
     }
 }
 
-/// Nearly every source file is smaller, and the few that wait for each thread stay within its share of memory.
+/// Nearly every source file is smaller, and the few that wait for each thread stay within its share
+/// of memory.
 const LARGEST_DETACHED: u64 = 1 << 20;
 
 pub struct Header {
@@ -103,8 +107,9 @@ impl Header {
 
 /// An archive whose reads give the bytes of the member whose header came last.
 pub trait MemberStream: Read + Send + Sized + 'static {
-    /// Passes the rest of the last member, and any members that are no files. An error that kept the last member from
-    /// being read to its end is given again, since that member's search may never have met it.
+    /// Passes the rest of the last member, and any members that are no files. An error that kept
+    /// the last member from being read to its end is given again, since that member's search may
+    /// never have met it.
     fn next_header(&mut self) -> io::Result<Option<Header>>;
 
     /// The data after the last member, if that is in a format of its own.

@@ -1,5 +1,5 @@
-//! Lists the members of archives, and reads each as a stream. Nothing is extracted, and a member's name is only ever
-//! printed and compared with globs.
+//! Lists the members of archives, and reads each as a stream. Nothing is extracted, and a member's
+//! name is only ever printed and compared with globs.
 
 pub mod ar;
 pub mod carrier;

@@ -1,5 +1,5 @@
-//! rpm: a lead, two headers, and a payload that is a compressed cpio archive. The headers hold the package's
-//! description and scripts, and are searched as they are.
+//! rpm: a lead, two headers, and a payload that is a compressed cpio archive. The headers hold the
+//! package's description and scripts, and are searched as they are.
 
 use super::{Archive, Item};
 use crate::decode::fault::{cut_short, damaged};

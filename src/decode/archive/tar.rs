@@ -1,7 +1,8 @@
 //! tar, in its old, ustar, pax and GNU forms.
 //!
-//! The `tar` crate parses a header's fields. Passing from member to member is done here, since that crate stops at the
-//! first damage, misreads pax values that hold newlines, and lends its data only within one thread.
+//! The `tar` crate parses a header's fields. Passing from member to member is done here, since that
+//! crate stops at the first damage, misreads pax values that hold newlines, and lends its data only
+//! within one thread.
 
 use crate::decode::archive::Archive;
 use crate::decode::archive::member::{Header, MemberStream, Streamed};
@@ -15,8 +16,9 @@ use std::io::{self, Read};
 const LONGEST_EXTENSIONS: u64 = 8 << 20;
 const MAGIC_AT: usize = 257;
 
-/// A short head is waited for only if it has a NUL, since a header has several and text has none. The magic bytes are
-/// enough without the checksum, so that an archive whose first header is damaged is still recognised.
+/// A short head is waited for only if it has a NUL, since a header has several and text has none.
+/// The magic bytes are enough without the checksum, so that an archive whose first header is
+/// damaged is still recognised.
 pub fn signature(head: &[u8]) -> Fit {
     match head.get(MAGIC_AT..TAR_BLOCK) {
         None if head.contains(&0) => Fit::NeedsMore,
@@ -28,8 +30,8 @@ pub fn signature(head: &[u8]) -> Fit {
     }
 }
 
-/// The oldest form has no magic bytes, so this goes by the checksum. That counts its own field as spaces, and some
-/// programs have added the bytes up as signed.
+/// The oldest form has no magic bytes, so this goes by the checksum. That counts its own field as
+/// spaces, and some programs have added the bytes up as signed.
 fn is_header(bytes: &[u8]) -> bool {
     let is_octal = |block: &&[u8]| matches!(block[150], b' ' | b'0'..=b'7') && block.contains(&0);
     let Some(block) = bytes.get(..TAR_BLOCK).filter(is_octal) else {
@@ -74,7 +76,8 @@ impl TarStream {
             .get_or_insert_with(|| damaged("tar", "a member's header is unreadable"));
     }
 
-    /// Moves to the next header, and returns whether there is one. Two blocks of zeros end an archive.
+    /// Moves to the next header, and returns whether there is one. Two blocks of zeros end an
+    /// archive.
     fn find_header(&mut self) -> io::Result<bool> {
         self.input.skip(
             std::mem::take(&mut self.left).saturating_add(std::mem::take(&mut self.padding)),
@@ -102,7 +105,8 @@ impl TarStream {
         }
     }
 
-    /// Passes the bytes after the end marker, up to any header. Many bytes before one show that the marker was damage.
+    /// Passes the bytes after the end marker, up to any header. Many bytes before one show that the
+    /// marker was damage.
     fn find_later_archive(&mut self) -> io::Result<bool> {
         let mut passed = 0;
         loop {
@@ -129,7 +133,8 @@ impl TarStream {
         self.padding = length.wrapping_neg() % TAR_BLOCK as u64;
     }
 
-    /// `None` for a header that is no file's. `allowance` is how many more bytes of extensions may be held.
+    /// `None` for a header that is no file's. `allowance` is how many more bytes of extensions may
+    /// be held.
     fn read_header(
         &mut self,
         extensions: &mut Extensions,
@@ -177,7 +182,8 @@ impl TarStream {
             pieces = read_gnu_map(gnu, &mut self.input)?;
             sparse_size = gnu.real_size().ok();
         }
-        // Links, devices, directories and labels have no data, whatever their size says, unless no header follows.
+        // Links, devices, directories and labels have no data, whatever their size says, unless no
+        // header follows.
         let is_file = !matches!(kind, b'1'..=b'6' | b'V') && (stored > 0 || !name.ends_with(b"/"));
         let is_data =
             |next: &[u8]| !is_header(next) && next.iter().take(TAR_BLOCK).any(|&byte| byte != 0);
@@ -311,7 +317,8 @@ fn bad_map() -> io::Error {
     damaged("tar", "the map of a sparse file is unreadable")
 }
 
-/// The pieces of a member in GNU's old form: those in its `header`, and in the blocks that follow that in `input`.
+/// The pieces of a member in GNU's old form: those in its `header`, and in the blocks that follow
+/// that in `input`.
 pub fn read_gnu_map(header: &tar::GnuHeader, input: &mut PeekReader) -> io::Result<Vec<u64>> {
     let mut numbers = Vec::new();
     let mut is_extended = header.is_extended();
@@ -339,7 +346,8 @@ pub fn read_gnu_map(header: &tar::GnuHeader, input: &mut PeekReader) -> io::Resu
     Ok(numbers)
 }
 
-/// Reads a member of `size` bytes. `numbers` are the offset and length of each piece, unless `data` starts with those.
+/// Reads a member of `size` bytes. `numbers` are the offset and length of each piece, unless `data`
+/// starts with those.
 pub fn expand(data: Reader, size: u64, numbers: Option<Vec<u64>>) -> io::Result<Reader> {
     let mut data = PeekReader::new(data, None);
     let mut numbers = numbers.map_or_else(|| read_map(&mut data), Ok)?;

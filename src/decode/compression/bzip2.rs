@@ -104,8 +104,8 @@ impl Bzip2Reader {
         Ok(None)
     }
 
-    /// Lengthens `section` to the end of its block, which holds the bits of a mark. Each try starts anew, so each has
-    /// twice the bits of the one before, which keeps the time linear.
+    /// Lengthens `section` to the end of its block, which holds the bits of a mark. Each try starts
+    /// anew, so each has twice the bits of the one before, which keeps the time linear.
     fn decode_across_marks(&mut self, section: &mut Section) -> io::Result<Bzip2Block> {
         let mut joined = Vec::new();
         while section.ends_at_mark && section.bytes.len() < LONGEST_SECTION {
@@ -224,7 +224,8 @@ impl Section {
         self.bits(0, MARK_BITS) == END_MARK
     }
 
-    /// `count` bits, at most 56, from `offset` bits after its start. Those that are missing are zeros.
+    /// `count` bits, at most 56, from `offset` bits after its start. Those that are missing are
+    /// zeros.
     pub fn bits(&self, offset: usize, count: usize) -> u64 {
         let first = self.start + offset;
         let window = std::array::from_fn(|index| *self.bytes.get(first / 8 + index).unwrap_or(&0));
@@ -285,7 +286,8 @@ impl Cutter {
     }
 }
 
-/// Most blocks give 900 kB, but one of long runs gives 46 MB. Beyond this much, runs are spelt out as they are read.
+/// Most blocks give 900 kB, but one of long runs gives 46 MB. Beyond this much, runs are spelt out
+/// as they are read.
 const MOST_TEXT: usize = 2 << 20;
 
 /// The most memory that a decoded block takes.

@@ -16,7 +16,8 @@ use crate::decode::{DecodeOptions, Fault, PeekReader, Reader};
 use crate::threads::OrderedJobs;
 use std::io::{self, Read};
 
-/// Passes any padding, and starts the frame at which the input then stands. `None` at the input's end.
+/// Passes any padding, and starts the frame at which the input then stands. `None` at the input's
+/// end.
 pub type StartFrame = fn(&mut PeekReader, &DecodeOptions) -> io::Result<Option<Frame>>;
 
 /// Each job gives its batch back, with whether that was decoded.
@@ -121,7 +122,8 @@ pub struct Step {
 }
 
 impl Step {
-    /// For a library that counts all bytes in and out: the step between two readings of those totals.
+    /// For a library that counts all bytes in and out: the step between two readings of those
+    /// totals.
     pub fn between(before: [u64; 2], after: [u64; 2], has_ended: Result<bool, Fault>) -> Self {
         Self {
             consumed: (after[0] - before[0]) as usize,
@@ -192,7 +194,8 @@ impl Read for OnlyFrame {
     }
 }
 
-/// A batch of this much output takes a millisecond, beside which passing it to another thread costs little.
+/// A batch of this much output takes a millisecond, beside which passing it to another thread costs
+/// little.
 const USUAL_OUTPUT: usize = 1 << 20;
 /// The frames of `pzstd` fit, at its usual levels. Larger frames are decoded as a stream.
 pub const MOST_INPUT: usize = 4 << 20;
@@ -201,9 +204,11 @@ pub const MOST_OUTPUT: usize = 12 << 20;
 /// What a format provides so that its frames can be batched.
 #[derive(Clone, Copy)]
 pub struct Batching {
-    /// The size of the frame at an index of the input, if the frame can be batched under a cap on its window.
+    /// The size of the frame at an index of the input, if the frame can be batched under a cap on
+    /// its window.
     pub measure: fn(&mut PeekReader, usize, u64) -> Option<FrameSize>,
-    /// `None` if anything is wrong with the batch. The decoder for single frames then finds out what.
+    /// `None` if anything is wrong with the batch. The decoder for single frames then finds out
+    /// what.
     pub decode: fn(&mut FrameBatch) -> Option<()>,
 }
 
@@ -213,7 +218,8 @@ pub struct FrameSize {
     pub most_output: usize,
 }
 
-/// A batch that has been read is used again, since getting fresh memory takes a fifth as long as decoding into it.
+/// A batch that has been read is used again, since getting fresh memory takes a fifth as long as
+/// decoding into it.
 #[derive(Default)]
 pub struct FrameBatch {
     pub input: Vec<u8>,
@@ -222,7 +228,8 @@ pub struct FrameBatch {
 }
 
 impl FrameBatch {
-    /// Takes the next frames that can be batched and have arrived, and returns whether there were any.
+    /// Takes the next frames that can be batched and have arrived, and returns whether there were
+    /// any.
     pub fn refill(&mut self, input: &mut PeekReader, batching: &Batching, max_window: u64) -> bool {
         let mut end = 0;
         let mut output = 0;

@@ -32,7 +32,8 @@ fn start_frame(input: &mut PeekReader, _: &DecodeOptions) -> io::Result<Option<F
     if !input.skip_zeros()? {
         return Ok(None);
     } else if starts(input.peek(2)?, b"\x1f\x8b") == Fit::No {
-        // gzip's own tool only warns of what follows its data. Most other formats' tools refuse that.
+        // gzip's own tool only warns of what follows its data. Most other formats' tools refuse
+        // that.
         return Err(Fault::TrailingBytes.into_error("gzip"));
     }
     Ok(Some(Frame::new(Decompress::new_gzip(15), "gzip")))
@@ -81,8 +82,8 @@ fn decode_bgzf(batch: &mut FrameBatch) -> Option<()> {
     Some(())
 }
 
-/// Reads Deflate64 data from an archive of `format`. That is deflate with a window of 64 KiB, which Windows Explorer uses for
-/// large files.
+/// Reads Deflate64 data from an archive of `format`. That is deflate with a window of 64 KiB, which
+/// Windows Explorer uses for large files.
 pub fn inflate64(input: PeekReader, format: &'static str) -> impl Read + Send {
     Frame::new(InflaterManaged::new(), format).reader(input)
 }

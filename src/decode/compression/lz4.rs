@@ -1,5 +1,6 @@
-//! lz4's frame format, and its legacy one. `lz4_flex` decodes the blocks. Its reader for frames is not used, since that
-//! takes an empty block for the end, and a file that is cut between two blocks for a whole one.
+//! lz4's frame format, and its legacy one. `lz4_flex` decodes the blocks. Its reader for frames is
+//! not used, since that takes an empty block for the end, and a file that is cut between two blocks
+//! for a whole one.
 
 use super::zstd::skippable_frame;
 use crate::decode::fault::{damaged, refused};

@@ -9,7 +9,8 @@ use crate::decode::{DecodeOptions, Fault, PeekReader, Reader};
 use std::io;
 
 const HEADER: usize = 6;
-/// The trailer has a checksum and the text's length. From version 1 on, the frame's own length follows.
+/// The trailer has a checksum and the text's length. From version 1 on, the frame's own length
+/// follows.
 const TRAILERS: [usize; 2] = [12, 20];
 
 pub fn signature(head: &[u8]) -> Fit {
@@ -24,7 +25,8 @@ fn start_frame(input: &mut PeekReader, options: &DecodeOptions) -> io::Result<Op
     if !input.skip_zeros()? {
         return Ok(None);
     } else if signature(input.peek(HEADER)?) == Fit::No {
-        // A header with one or two wrong bytes is a damaged frame, and anything else was added on purpose.
+        // A header with one or two wrong bytes is a damaged frame, and anything else was added on
+        // purpose.
         let is_damage = input
             .held()
             .iter()

@@ -100,7 +100,8 @@ impl LzmaHeader {
         self.properties % 9 + self.properties / 9 % 5 > 4
     }
 
-    /// Whether the first bytes of `data` can be LZMA data with this header. A run of zeros would decode, and is not.
+    /// Whether the first bytes of `data` can be LZMA data with this header. A run of zeros would
+    /// decode, and is not.
     fn fits(self, data: &[u8]) -> bool {
         let data = &data[..data.len().min(256)];
         let mut text = [0; 64];

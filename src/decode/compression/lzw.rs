@@ -1,4 +1,5 @@
-//! The `.Z` files of `compress`: LZW codes of 9 to 16 bits. The format has neither a checksum nor a mark at its end.
+//! The `.Z` files of `compress`: LZW codes of 9 to 16 bits. The format has neither a checksum nor a
+//! mark at its end.
 
 use crate::decode::fault::{cut_short, damaged};
 use crate::decode::signature::{Fit, starts};
@@ -52,7 +53,8 @@ struct LzwReader {
 }
 
 impl LzwReader {
-    /// Codes come in groups of eight. A change of their width ends a group early. Returns whether there was a group.
+    /// Codes come in groups of eight. A change of their width ends a group early. Returns whether
+    /// there was a group.
     fn decode_group(&mut self) -> io::Result<bool> {
         let width = self.width;
         let mut group = [0; 16];

@@ -9,8 +9,8 @@ use std::time::{Duration, Instant};
 
 /// So many bytes take far longer to decode than a thread takes to start.
 const WORTH_A_THREAD: usize = 4 << 20;
-/// Handing the bytes to another core slows the decoder by up to a fifth. So a thread pays only if the search takes
-/// at least a fifth as long as the decoding.
+/// Handing the bytes to another core slows the decoder by up to a fifth. So a thread pays only if
+/// the search takes at least a fifth as long as the decoding.
 const LEAST_SHARE: u32 = 5;
 /// Each piece wakes the searching thread, so pieces should be few, and yet all fit in the cache.
 const PIECE: usize = 512 << 10;

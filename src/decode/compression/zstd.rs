@@ -12,7 +12,8 @@ use zstd::stream::raw::{DParameter, Decoder, InBuffer, Operation, OutBuffer};
 const MAGIC: &[u8] = b"\x28\xb5\x2f\xfd";
 const BLOCK_HEADER: usize = 3;
 const LARGEST_BLOCK: usize = 128 << 10;
-/// The largest window that the library takes. Our own cap is checked before the library sees a frame.
+/// The largest window that the library takes. Our own cap is checked before the library sees a
+/// frame.
 const WINDOW_LOG: u32 = if usize::BITS == 64 { 31 } else { 30 };
 
 /// Parallel compressors start with a skippable frame.
@@ -125,7 +126,8 @@ impl Codec for ZstdCodec {
         let room = output.len();
         let mut output = OutBuffer::around(output);
         loop {
-            // A call that fails forgets its output. So no call is given more than one block or one header.
+            // A call that fails forgets its output. So no call is given more than one block or one
+            // header.
             let given = if self.holds_output {
                 0
             } else {

@@ -32,7 +32,8 @@ pub struct TextBlockDecoder {
     pub isa: Isa,
     /// So many bytes are searched at a time, and are then still in cache for counting and copying.
     pub piece_size: usize,
-    /// Blocks that have been read. They are used again, since memory that goes back to the system is slow to get anew.
+    /// Blocks that have been read. They are used again, since memory that goes back to the system
+    /// is slow to get anew.
     pub spare: Mutex<Vec<TextBlock>>,
 }
 
@@ -68,7 +69,8 @@ impl TextBlockDecoder {
                 }
                 None => block.bytes.extend_from_slice(piece),
             }
-            // Bytes that are half NUL cannot hold a plain match without NULs. Leaving them out saves a pass over most UTF-16.
+            // Bytes that are half NUL cannot hold a plain match without NULs. Leaving them out
+            // saves a pass over most UTF-16.
             let tested = if gaps_are_half_nul && !test_minds_nul {
                 &block.bytes[copy_start..]
             } else {
@@ -116,8 +118,9 @@ impl TextBlockDecoder {
         block
     }
 
-    /// Copies the lines that may hold a match, with their context. The first and the last lines are always copied, since
-    /// they may be context for a neighbouring piece. Returns whether every other byte that is left out is known to be NUL.
+    /// Copies the lines that may hold a match, with their context. The first and the last lines are
+    /// always copied, since they may be context for a neighbouring piece. Returns whether every
+    /// other byte that is left out is known to be NUL.
     fn copy_candidates(
         &self,
         search: &mut CandidateSearch,
@@ -170,7 +173,8 @@ struct Copier<'a> {
 }
 
 impl Copier<'_> {
-    /// Copies what is new of `range`. The lines before it become empty: each of them, or all together.
+    /// Copies what is new of `range`. The lines before it become empty: each of them, or all
+    /// together.
     fn copy(&mut self, range: Range<usize>) {
         if range.start > self.done {
             let CountedLines { lines, is_half_nul } = if self.counts_lines {

@@ -60,7 +60,8 @@ impl EncodingChoice {
         }
     }
 
-    /// A command-line `argument` in UTF-8. One that is valid UTF-8 already is taken as that, whatever the inputs are in.
+    /// A command-line `argument` in UTF-8. One that is valid UTF-8 already is taken as that,
+    /// whatever the inputs are in.
     pub fn decode_argument<'a>(&self, argument: &'a [u8]) -> Cow<'a, [u8]> {
         let encoding = self.for_patterns(argument);
         let is_foreign = encoding.is_ascii_compatible()
@@ -132,21 +133,23 @@ const THIN: usize = 256;
 const SURELY_UTF8: usize = 32;
 /// More bytes beyond ASCII than this seldom change a guess, and the detector is slow.
 const PLENTY: usize = 8 << 10;
-/// UTF-8 may be damaged in one place for so many of its characters. Other text has more faults than such characters.
+/// UTF-8 may be damaged in one place for so many of its characters. Other text has more faults than
+/// such characters.
 const CHARACTERS_PER_FAULT: usize = 8;
 
 /// The encodings that the patterns can speak for, the more usual first.
-const RIVALS: &str = "windows-1252 gbk windows-1251 shift_jis euc-kr big5 euc-jp windows-1250 iso-8859-2 koi8-u ibm866 \
-    windows-1254 windows-1253 iso-8859-7 windows-1256 windows-1255 windows-1257 windows-874 windows-1258 iso-8859-5 \
-    iso-8859-6 iso-8859-4 iso-8859-13 iso-8859-15";
+const RIVALS: &str = "\
+    windows-1252 gbk windows-1251 shift_jis euc-kr big5 euc-jp windows-1250 iso-8859-2 koi8-u \
+     ibm866 windows-1254 windows-1253 iso-8859-7 windows-1256 windows-1255 windows-1257 \
+     windows-874 windows-1258 iso-8859-5 iso-8859-6 iso-8859-4 iso-8859-13 iso-8859-15";
 
 /// What the patterns say of an input's encoding.
 pub trait PatternEvidence: Send + Sync {
     /// Whether `text` holds a match that is not all ASCII.
     fn holds_wide_match(&self, text: &[u8]) -> bool;
 
-    /// The length of the longest match, if an input whose own bytes hold none is of no interest in any encoding that
-    /// spells ASCII as it is.
+    /// The length of the longest match, if an input whose own bytes hold none is of no interest in
+    /// any encoding that spells ASCII as it is.
     fn longest_plain_match(&self) -> Option<usize>;
 
     fn holds_match(&self, bytes: &[u8]) -> bool;
@@ -180,8 +183,8 @@ pub fn guess(evidence: Evidence, patterns: Option<&dyn PatternEvidence>) -> Enco
         .unwrap_or(likeliest)
 }
 
-/// Whether the different words of `bytes` have fewer than `enough` bytes beyond ASCII. A log that repeats one message
-/// says no more than that message does.
+/// Whether the different words of `bytes` have fewer than `enough` bytes beyond ASCII. A log that
+/// repeats one message says no more than that message does.
 fn is_thin(mut bytes: &[u8], enough: usize) -> bool {
     let mut words = BTreeSet::new();
     let mut count = 0;

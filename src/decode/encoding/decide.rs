@@ -15,7 +15,8 @@ use std::sync::atomic::Ordering::Relaxed;
 use std::sync::{Arc, OnceLock};
 use std::time::Duration;
 
-/// A file is looked through in stretches of so many reads, which at the usual size are two huge pages.
+/// A file is looked through in stretches of so many reads, which at the usual size are two huge
+/// pages.
 const READS_PER_STRETCH: u64 = 32;
 
 pub enum Decision {
@@ -71,7 +72,8 @@ pub fn decide(
     }
 }
 
-/// The encodings that show in the head, even if it has no byte beyond ASCII. Binary input is left as it is.
+/// The encodings that show in the head, even if it has no byte beyond ASCII. Binary input is left
+/// as it is.
 fn by_head(
     choice: &EncodingChoice,
     input: &mut LayeredBytes,
@@ -125,7 +127,8 @@ fn by_file(
     Ok(Decision::ReadAs(choice.by_evidence(evidence, patterns)))
 }
 
-/// The first offset that `find` gives in any stretch of `file`. Each stretch has `overlap` bytes of the next.
+/// The first offset that `find` gives in any stretch of `file`. Each stretch has `overlap` bytes of
+/// the next.
 fn first_in(
     file: &dyn RandomAccess,
     overlap: usize,
@@ -159,7 +162,8 @@ fn first_in(
             error.get_or_init(|| failure);
         }
     };
-    // Most files that have anything to find have it at their start, and most are too small to be worth a thread.
+    // Most files that have anything to find have it at their start, and most are too small to be
+    // worth a thread.
     let count = file.size().div_ceil(length) as usize;
     let alone = count.min(if file.is_worth_mapping() {
         4
@@ -209,7 +213,8 @@ impl Deferred {
         }
     }
 
-    /// `input` stands at its first byte beyond ASCII. A live one is waited for only until that line ends.
+    /// `input` stands at its first byte beyond ASCII. A live one is waited for only until that line
+    /// ends.
     fn decide(&mut self, mut input: PeekReader) {
         let text = &self.options.text;
         let first = self.before.len();

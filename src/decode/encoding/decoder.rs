@@ -86,7 +86,8 @@ pub enum Decoder {
 }
 
 impl Decoder {
-    /// Decodes while there is room, with U+FFFD for malformed bytes. Returns the bytes consumed and produced.
+    /// Decodes while there is room, with U+FFFD for malformed bytes. Returns the bytes consumed and
+    /// produced.
     pub fn decode(&mut self, input: &[u8], output: &mut [u8], is_last: bool) -> (usize, usize) {
         match self {
             Self::Whatwg(decoder) => {
@@ -130,8 +131,8 @@ impl Decoder {
         }
     }
 
-    /// As [`Self::decode`], but stops after malformed bytes and writes nothing for them. It then also tells how many
-    /// bytes after them it has consumed, and has yet to decode.
+    /// As [`Self::decode`], but stops after malformed bytes and writes nothing for them. It then
+    /// also tells how many bytes after them it has consumed, and has yet to decode.
     pub fn decode_until_malformed(
         &mut self,
         input: &[u8],
@@ -144,7 +145,8 @@ impl Decoder {
         let (result, consumed, produced) =
             decoder.decode_to_utf8_without_replacement(input, output, false);
         let unread = match result {
-            // Of two escape sequences in a row, the first is the error, and the second has taken effect.
+            // Of two escape sequences in a row, the first is the error, and the second has taken
+            // effect.
             DecoderResult::Malformed(3, 3) if decoder.encoding() == encoding_rs::ISO_2022_JP => {
                 Some(0)
             }

@@ -13,7 +13,8 @@ use bstr::ByteSlice;
 use std::collections::BTreeMap;
 use std::sync::{Arc, OnceLock};
 
-/// The filter looks for one stretch of each pattern, which has at most so many spellings and so many characters.
+/// The filter looks for one stretch of each pattern, which has at most so many spellings and so
+/// many characters.
 const MOST_SPELLINGS: usize = 16;
 const LONGEST_STRETCH: usize = 48;
 
@@ -192,7 +193,8 @@ fn longest_stretch<'l, 's>(
 /// How many sequences of four bytes GB18030 has for the first plane.
 const FIRST_PLANE_SEQUENCES: u32 = 39_420;
 
-/// The spellings of each character. A character that can also come from other bytes than its own has none.
+/// The spellings of each character. A character that can also come from other bytes than its own
+/// has none.
 pub struct LetterSpellings {
     known: BTreeMap<char, Option<Vec<Vec<u8>>>>,
     ignore_case: bool,
@@ -238,8 +240,8 @@ impl LetterSpellings {
         }
     }
 
-    /// Where case is ignored, spellings are for text in which every byte has the bit of ASCII's lower case. That makes
-    /// most cases one, in Greek and Cyrillic too.
+    /// Where case is ignored, spellings are for text in which every byte has the bit of ASCII's
+    /// lower case. That makes most cases one, in Greek and Cyrillic too.
     fn add(&mut self, letter: char, bytes: &[u8]) {
         let key = self.key(letter);
         let bit = if self.ignore_case { CASE_BIT } else { 0 };
@@ -326,9 +328,11 @@ fn has_four_byte_characters(encoding: Encoding) -> bool {
         .contains(&encoding)
 }
 
-/// The four bytes of `letter` in GB18030. The encoder will not do, since it prefers two bytes if a letter has both.
+/// The four bytes of `letter` in GB18030. The encoder will not do, since it prefers two bytes if a
+/// letter has both.
 fn four_byte_spelling(letter: char) -> Option<[u8; 4]> {
-    // The sequences are in the order of their letters, but for one that has traded places with U+1E3F.
+    // The sequences are in the order of their letters, but for one that has traded places with
+    // U+1E3F.
     let rank = |letter: char| {
         if letter == '\u{E7C7}' {
             '\u{1E3F}'

@@ -20,8 +20,8 @@ pub fn is_bom_undecided(head: &[u8]) -> bool {
     })
 }
 
-/// The encoding that `head` is marked with, and the length of the mark. Whoever expects UTF-16 needs no more
-/// evidence than the mark. With `has_nuls`, NULs are part of the text.
+/// The encoding that `head` is marked with, and the length of the mark. Whoever expects UTF-16
+/// needs no more evidence than the mark. With `has_nuls`, NULs are part of the text.
 pub fn marked_encoding(
     head: &[u8],
     expected: Option<Encoding>,
@@ -55,11 +55,13 @@ pub fn marked_encoding(
         .then_some((encoding, mark.len()))
 }
 
-/// Text has few control characters, broken pairs and private characters, and more than makes up for them in ASCII.
-/// Machine code and tables of numbers are full of them, and random bytes are one eighth.
+/// Text has few control characters, broken pairs and private characters, and more than makes up for
+/// them in ASCII. Machine code and tables of numbers are full of them, and random bytes are one
+/// eighth.
 fn is_utf16_text(mut units: Vec<u16>) -> bool {
     let is_empty = units.is_empty();
-    // A run of zeros counts once, and as padding at the end not at all. The end may also cut a pair.
+    // A run of zeros counts once, and as padding at the end not at all. The end may also cut a
+    // pair.
     units.dedup_by(|a, b| *a == 0 && *b == 0);
     units.pop_if(|last| matches!(last, 0 | 0xD800..0xDC00));
     let mut ascii = 0;
@@ -86,9 +88,11 @@ const WIDE_SAMPLE: usize = 4096;
 /// Longer UTF-16 is valid UTF-8 only if nearly all of it is ASCII, or of one alphabet.
 const SHORT_TEXT: usize = 32;
 
-/// Text in UTF-16 has some ASCII, each with a zero beside it, and no pair that is a control character.
+/// Text in UTF-16 has some ASCII, each with a zero beside it, and no pair that is a control
+/// character.
 ///
-/// If UTF-16 `is_expected`, its line ends are enough for a short text that could also be UTF-8 with a NUL.
+/// If UTF-16 `is_expected`, its line ends are enough for a short text that could also be UTF-8 with
+/// a NUL.
 pub fn unmarked_utf16(head: &[u8], is_expected: bool) -> Option<Encoding> {
     let sample = &head[..head.len().min(WIDE_SAMPLE)];
     memchr::memchr(0, sample)?;
@@ -104,7 +108,8 @@ pub fn unmarked_utf16(head: &[u8], is_expected: bool) -> Option<Encoding> {
     };
     let little = ascii_units(u16::from_le_bytes);
     let big = ascii_units(u16::from_be_bytes);
-    // UTF-8 with a NUL here and there would pass too, so if it may be that, most of it must look wide.
+    // UTF-8 with a NUL here and there would pass too, so if it may be that, most of it must look
+    // wide.
     let may_be_utf8 = str::from_utf8(unicode::without_unfinished(sample)).is_ok()
         && !sample
             .iter()

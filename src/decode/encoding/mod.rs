@@ -1,7 +1,8 @@
 //! Reads text in other encodings as UTF-8.
 //!
-//! Decoding is many times slower than searching. So the patterns are spelt in the input's encoding and looked for in
-//! its own bytes, and lines that cannot hold a match are read as empty. The search itself sees only UTF-8.
+//! Decoding is many times slower than searching. So the patterns are spelt in the input's encoding
+//! and looked for in its own bytes, and lines that cannot hold a match are read as empty. The
+//! search itself sees only UTF-8.
 
 mod block;
 mod choice;

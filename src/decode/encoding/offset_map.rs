@@ -1,7 +1,7 @@
 //! Turns offsets in decoded text back into offsets in the file.
 //!
-//! A decoder does not say where each character came from. So a second one trails the first, and is stopped
-//! just where an offset is wanted.
+//! A decoder does not say where each character came from. So a second one trails the first, and is
+//! stopped just where an offset is wanted.
 
 use super::decoder::{Decoder, Encoding};
 use std::collections::VecDeque;
@@ -22,9 +22,11 @@ pub struct OffsetMap {
     unseen: VecDeque<u8>,
     consumed: u64,
     text_offset: u64,
-    /// Bytes that the decoder consumed, but has not yet turned into text, after a malformed sequence.
+    /// Bytes that the decoder consumed, but has not yet turned into text, after a malformed
+    /// sequence.
     unread: u64,
-    /// The gaps that lie ahead, by their place among the bytes that are seen, and the sum of those that are passed.
+    /// The gaps that lie ahead, by their place among the bytes that are seen, and the sum of those
+    /// that are passed.
     gaps: VecDeque<(u64, u64)>,
     left_out: u64,
     scratch: Vec<u8>,

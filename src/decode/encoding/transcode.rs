@@ -1,7 +1,8 @@
-//! Reads text in another encoding as UTF-8: cuts it into blocks for several threads, and joins what they make of them.
+//! Reads text in another encoding as UTF-8: cuts it into blocks for several threads, and joins what
+//! they make of them.
 //!
-//! **Invariant.** A file is always cut at the same places. Which lines are emptied depends on that, and whoever reads
-//! the file again must find the same text at the same offsets.
+//! **Invariant.** A file is always cut at the same places. Which lines are emptied depends on that,
+//! and whoever reads the file again must find the same text at the same offsets.
 
 use super::block::{TextBlock, TextBlockDecoder};
 use super::decoder::{Decoder, Encoding};
@@ -57,7 +58,8 @@ pub struct Transcoder {
     block_decoder: Arc<TextBlockDecoder>,
     /// Each job comes with whether lines may be ruled out.
     jobs: OrderedJobs<(BlockJob, bool), io::Result<Vec<TextBlock>>>,
-    /// How much more text makes up the head, in which no line is emptied, and whether that has shown it to be binary.
+    /// How much more text makes up the head, in which no line is emptied, and whether that has
+    /// shown it to be binary.
     head_left: usize,
     is_binary: bool,
     /// This decodes the lines that lie in more than one block, and is dropped at the end.
@@ -68,7 +70,8 @@ pub struct Transcoder {
 }
 
 impl Transcoder {
-    /// `input` stands after any byte-order mark, or after `text_offset` bytes that were not decoded.
+    /// `input` stands after any byte-order mark, or after `text_offset` bytes that were not
+    /// decoded.
     pub fn new(
         LayeredBytes { bytes: input, file }: LayeredBytes,
         text_offset: u64,

@@ -1,7 +1,8 @@
-//! Runs a filter ahead of an automaton, and hands out the alignments that pass, which are the *candidates*.
+//! Runs a filter ahead of an automaton, and hands out the alignments that pass, which are the
+//! *candidates*.
 //!
-//! The filter is run over a *stretch* of up to 256 KiB at a time, and sets a bit for each alignment that passes.
-//! Those masks are then read one block of 4,096 alignments at a time.
+//! The filter is run over a *stretch* of up to 256 KiB at a time, and sets a bit for each alignment
+//! that passes. Those masks are then read one block of 4,096 alignments at a time.
 
 use crate::matcher::vector::{BLOCK_WORDS, Marks, WORD, set_bits};
 use crate::matcher::{Chunk, Isa};
@@ -9,14 +10,16 @@ use crate::steps;
 use std::ops::Range;
 
 const BLOCK: u64 = (BLOCK_WORDS * WORD) as u64;
-/// One mask tells which blocks of a stretch have marks, and its text stays in the second-level cache.
+/// One mask tells which blocks of a stretch have marks, and its text stays in the second-level
+/// cache.
 const LONGEST_STRETCH: u64 = u64::BITS as u64 * BLOCK;
-/// With this many empty masks for each occupied one, branching to skip them costs less than storing them.
+/// With this many empty masks for each occupied one, branching to skip them costs less than storing
+/// them.
 const SPARSE_GAP: usize = 24;
 
-/// How many alignments to mark at once, after `unbroken` of them. A long stretch lets the kernels read at several
-/// places at once, but is wasted if the filter changes or the search ends. So a stretch is never longer than all those
-/// before it together.
+/// How many alignments to mark at once, after `unbroken` of them. A long stretch lets the kernels
+/// read at several places at once, but is wasted if the filter changes or the search ends. So a
+/// stretch is never longer than all those before it together.
 pub fn stretch_after(unbroken: u64) -> u64 {
     unbroken.clamp(BLOCK, LONGEST_STRETCH)
 }
@@ -24,12 +27,12 @@ pub fn stretch_after(unbroken: u64) -> u64 {
 pub trait Filter {
     fn isa(&self) -> Isa;
 
-    /// How many bytes past an alignment the filter reads, when the chunk has `room` bytes from the first one.
-    /// `None` if the filter is not to be run for now.
+    /// How many bytes past an alignment the filter reads, when the chunk has `room` bytes from the
+    /// first one. `None` if the filter is not to be run for now.
     fn margin(&mut self, room: usize) -> Option<usize>;
 
-    /// Sets bit `i` of `masks[w]` if the alignment `64 * w + i` passes. `bytes` holds every alignment of
-    /// `masks` and the margin of the last.
+    /// Sets bit `i` of `masks[w]` if the alignment `64 * w + i` passes. `bytes` holds every
+    /// alignment of `masks` and the margin of the last.
     fn mark(&mut self, bytes: &[u8], masks: &mut [u64], expects_few: bool) -> Marks;
 }
 
@@ -46,7 +49,8 @@ pub struct Candidates {
     block: Range<u64>,
     masks: [u64; BLOCK_WORDS],
     occupied: u64,
-    /// The alignments that were marked last. `stretch_masks` covers them if they are more than a block.
+    /// The alignments that were marked last. `stretch_masks` covers them if they are more than a
+    /// block.
     stretch: Range<u64>,
     stretch_masks: Vec<u64>,
     stretch_blocks: u64,
@@ -77,7 +81,8 @@ impl Default for Candidates {
 
 impl Candidates {
     pub fn clear(&mut self) {
-        // After a stretch that was of use to its end, the next stream is likely to be read through too.
+        // After a stretch that was of use to its end, the next stream is likely to be read through
+        // too.
         if self.block.end < self.stretch.end {
             self.unbroken = 0;
         }
@@ -108,7 +113,8 @@ impl Candidates {
         let index = (from - self.block.start) as usize;
         let word = index / WORD % BLOCK_WORDS;
         let here = self.masks[word] & (u64::MAX << (index % WORD));
-        // In dense text the processor cannot predict which word comes next, so that is computed and not branched on.
+        // In dense text the processor cannot predict which word comes next, so that is computed and
+        // not branched on.
         let words = (self.occupied & (u64::MAX << word << 1)) | (u64::from(here != 0) << word);
         if words == 0 {
             return None;
@@ -145,7 +151,8 @@ impl Candidates {
         }
     }
 
-    /// Moves to the stretch's first block, from the one that holds `from`, that has a mark; or to its end.
+    /// Moves to the stretch's first block, from the one that holds `from`, that has a mark; or to
+    /// its end.
     #[inline]
     fn enter_block(&mut self, isa: Isa, from: u64) {
         let words = (self.stretch.end - self.stretch.start) as usize / WORD;

@@ -21,7 +21,8 @@ use std::fmt;
 /// A stage is tried on this much text: a few milliseconds' work for all of them.
 const TRIED_TEXT: usize = 16 << 10;
 
-/// Costs are in look-ups of one load. The later stages take about this many for each alignment that passes.
+/// Costs are in look-ups of one load. The later stages take about this many for each alignment that
+/// passes.
 const HIT_COST: f64 = 5.0;
 
 /// A branch that the processor has guessed wrong.
@@ -169,8 +170,8 @@ impl<'t> Trial<'t> {
     fn costs_of(&self, shape: Shape) -> [f64; 2] {
         let by_chance = shape.chance_hit_rate(self.rows);
         let step = self.rows.trial_step();
-        // The grams that the text is full of are in many patterns, so a part of the list finds them all. Those that it
-        // has by chance grow with the list.
+        // The grams that the text is full of are in many patterns, so a part of the list finds them
+        // all. Those that it has by chance grow with the list.
         let cost_of_hits =
             |tried: f64| by_chance.clamp(tried, tried * step as f64).min(1.0) * HIT_COST;
         let [alone, after_alphabet] = self.least_costs_of(shape);
@@ -187,7 +188,8 @@ impl<'t> Trial<'t> {
         [alone, after_alphabet + cost_of_hits(hit_rate(&masks))]
     }
 
-    /// The same two costs without the hits. No gram is looked up for a mask that the alphabet leaves empty.
+    /// The same two costs without the hits. No gram is looked up for a mask that the alphabet
+    /// leaves empty.
     fn least_costs_of(&self, shape: Shape) -> [f64; 2] {
         let after_alphabet = self.alphabet.as_ref().map_or(f64::MAX, |(alphabet, runs)| {
             let occupied =
@@ -258,7 +260,8 @@ impl Alphabet {
         let Some(last) = masks.len().checked_sub(1) else {
             return;
         };
-        // A bit stands for a run of `length` letters. The bytes after the last mask count as letters.
+        // A bit stands for a run of `length` letters. The bytes after the last mask count as
+        // letters.
         let mut length = 1;
         while length < self.width {
             let step = length.min(self.width - length);
@@ -291,7 +294,8 @@ pub struct Openings {
 }
 
 impl Openings {
-    /// Whether openings are likely to be the cheapest first stage, whatever lengths the patterns have.
+    /// Whether openings are likely to be the cheapest first stage, whatever lengths the patterns
+    /// have.
     pub fn suit(patterns: &[&[u8]], isa: Isa) -> bool {
         isa.lookup_width().is_some()
             && patterns.len() <= MOST_OPENINGS / 2

@@ -1,8 +1,9 @@
-//! The filter for one pattern in a text whose skipped bytes may come between any two of its own. It spares the copy
-//! of all the text that is far from a match.
+//! The filter for one pattern in a text whose skipped bytes may come between any two of its own. It
+//! spares the copy of all the text that is far from a match.
 //!
-//! It looks for four neighbours in the pattern. After the first, each byte of the text is the next of those or is
-//! skipped. That makes eight layouts, which are the eight buckets of the Teddy algorithm.
+//! It looks for four neighbours in the pattern. After the first, each byte of the text is the next
+//! of those or is skipped. That makes eight layouts, which are the eight buckets of the Teddy
+//! algorithm.
 
 use crate::matcher::vector::{BLOCK_WORDS, NibbleProbe};
 use crate::matcher::{Chunk, Isa, WORD, case, set_bits};
@@ -26,8 +27,8 @@ pub struct GappedFilter {
 }
 
 impl GappedFilter {
-    /// `None` if the processor has no table look-up, or the pattern no four bytes with spellings of one length.
-    /// If case is ignored, the pattern must be folded.
+    /// `None` if the processor has no table look-up, or the pattern no four bytes with spellings of
+    /// one length. If case is ignored, the pattern must be folded.
     pub fn new(
         pattern: &[u8],
         ignore_case: bool,
@@ -97,7 +98,8 @@ impl GappedFilter {
         })
     }
 
-    /// An offset before which no match starts, of those from `from` on, and the candidate that such a match would hold.
+    /// An offset before which no match starts, of those from `from` on, and the candidate that such
+    /// a match would hold.
     pub fn next_start(&self, chunk: Chunk, from: u64) -> (u64, u64) {
         let bytes = chunk.from(from);
         let candidate = self.first_candidate(bytes);

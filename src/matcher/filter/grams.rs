@@ -1,8 +1,8 @@
 //! The filter for many patterns, in three stages of hashing.
 //!
-//! A pattern's *row* is as much of it as the shortest pattern has, up to 32 bytes. The first stage sees all the text,
-//! the second tests a whole row at each hit, and the third some bytes after the row. The first is chosen anew from
-//! time to time, by the text at hand.
+//! A pattern's *row* is as much of it as the shortest pattern has, up to 32 bytes. The first stage
+//! sees all the text, the second tests a whole row at each hit, and the third some bytes after the
+//! row. The first is chosen anew from time to time, by the text at hand.
 
 use super::first_stage::Alphabet;
 use super::first_stage::Openings;
@@ -16,16 +16,16 @@ use crate::matcher::vector::{BLOCK_WORDS, GRAM, GramHash, WIDEST_GRAM, WORD, set
 use std::mem::take;
 use std::sync::{Arc, Mutex, MutexGuard, OnceLock, PoisonError};
 
-/// The first stage is reviewed after this many look-ups, so that a short search never pays for that. The interval
-/// then grows, up to about a second.
+/// The first stage is reviewed after this many look-ups, so that a short search never pays for
+/// that. The interval then grows, up to about a second.
 const FIRST_REVIEW: u64 = 1 << 20;
 const LONGEST_INTERVAL: u64 = 1 << 30;
 
 /// A review needs at least this much text to compare the stages on.
 const SMALLEST_SAMPLE: usize = 2048;
 
-/// Hits are gathered in batches of up to this many. Each stage then goes over a whole batch, so no branch depends
-/// on a single hit.
+/// Hits are gathered in batches of up to this many. Each stage then goes over a whole batch, so no
+/// branch depends on a single hit.
 const BATCH: usize = 8 * WORD;
 
 /// So many hits in a stretch show whether the later stages are of use there.
@@ -60,8 +60,8 @@ impl Grams {
 
     /// The filter for `patterns`, none of which is shorter than `shortest`.
     pub fn new(patterns: &[&[u8]], shortest: usize, ignore_case: bool, isa: Isa) -> Self {
-        // The hash ignores the case of ASCII only. Other letters get a row for each case, which is affordable only if
-        // rows are no wider than one load.
+        // The hash ignores the case of ASCII only. Other letters get a row for each case, which is
+        // affordable only if rows are no wider than one load.
         let lists_cases = ignore_case && !patterns.iter().all(|pattern| pattern.is_ascii());
         let width = shortest.min(if lists_cases { GRAM } else { WIDEST_GRAM });
         let skipped = if lists_cases {
@@ -120,7 +120,8 @@ impl Grams {
             }
     }
 
-    /// Whether the filter reads so little of the text that it is faster than going from one delimiter to the next.
+    /// Whether the filter reads so little of the text that it is faster than going from one
+    /// delimiter to the next.
     pub fn is_sparse(&self) -> bool {
         self.rows.width >= Self::LONG
     }
@@ -264,15 +265,17 @@ struct Counts {
 }
 
 impl Counts {
-    /// Whether a third of the hits pass all stages. The later stages then cost more than they save: the caller skips
-    /// most matches, because it needs only the first of several that lie near each other.
+    /// Whether a third of the hits pass all stages. The later stages then cost more than they save:
+    /// the caller skips most matches, because it needs only the first of several that lie near each
+    /// other.
     fn are_mostly_matches(&self) -> bool {
         self.hits >= EVIDENCE && 3 * self.passed >= self.hits
     }
 }
 
-/// Writes `base` plus the index of each of `bits` to `list`, and returns their number. It writes four at a time,
-/// whether there are so many or not, since it is hard to predict how many there are.
+/// Writes `base` plus the index of each of `bits` to `list`, and returns their number. It writes
+/// four at a time, whether there are so many or not, since it is hard to predict how many there
+/// are.
 #[inline(always)]
 fn list_bits(mut bits: u64, base: u32, list: &mut [u32]) -> usize {
     let count = bits.count_ones() as usize;

@@ -31,7 +31,8 @@ pub struct LengthGroups {
 }
 
 impl LengthGroups {
-    /// The filter for non-empty `patterns`. If case is ignored, each letter must be in its shortest variant.
+    /// The filter for non-empty `patterns`. If case is ignored, each letter must be in its shortest
+    /// variant.
     pub fn new(patterns: &PatternList, ignore_case: bool, isa: Isa) -> Self {
         let mut patterns = Vec::from_iter(patterns.iter());
         let long_variants = if ignore_case {
@@ -135,7 +136,8 @@ const BUCKETS: usize = 8;
 const USUAL_PROBES: usize = 4;
 /// DNA has four letters, and `N`.
 const SMALL_ALPHABET: usize = 5;
-/// Positions are chosen among this many, so that little of a chunk's end is out of the filter's reach.
+/// Positions are chosen among this many, so that little of a chunk's end is out of the filter's
+/// reach.
 const NEAR: usize = 32;
 
 /// The probes for `patterns`, none of which is shorter than `shortest`.
@@ -156,7 +158,8 @@ pub fn nibble_probes(patterns: &[&[u8]], shortest: usize, ignore_case: bool) -> 
             probe.admit(bucket, pattern[probe.offset], free);
         }
     }
-    // Where the patterns differ most, so does the text: that skips shared prefixes and UTF-8 lead bytes.
+    // Where the patterns differ most, so does the text: that skips shared prefixes and UTF-8 lead
+    // bytes.
     let variety = |offset: usize| {
         let mut bytes: Vec<u8> = patterns
             .iter()

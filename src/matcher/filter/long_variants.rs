@@ -1,7 +1,9 @@
-//! Keeps a filter right where the cases of a letter differ in length, as `k` and the Kelvin sign do.
+//! Keeps a filter right where the cases of a letter differ in length, as `k` and the Kelvin sign
+//! do.
 //!
-//! Filters test fixed distances from an alignment, counted with each letter at its shortest. A longer variant
-//! in the text shifts what follows it. Such variants are rare, so every alignment within reach of one passes.
+//! Filters test fixed distances from an alignment, counted with each letter at its shortest. A
+//! longer variant in the text shifts what follows it. Such variants are rare, so every alignment
+//! within reach of one passes.
 
 use crate::matcher::vector::{BLOCK_WORDS, Probe, WORD, set_bits};
 use crate::matcher::{Isa, case};

@@ -1,7 +1,8 @@
-//! Filters: cheap tests that rule out most alignments before an automaton looks at them. An *alignment* is an
-//! offset at which a match might start.
+//! Filters: cheap tests that rule out most alignments before an automaton looks at them. An
+//! *alignment* is an offset at which a match might start.
 //!
-//! A filter may pass an alignment where nothing matches, but never rules out one where something does.
+//! A filter may pass an alignment where nothing matches, but never rules out one where something
+//! does.
 
 mod candidates;
 mod first_stage;

@@ -17,7 +17,8 @@ use std::sync::Arc;
 
 /// A pattern this short is tested whole from the start: three probes are as fast as memory.
 const SHORT_PATTERN: usize = 3;
-/// Probes are first chosen among this many positions, so that they fit in any but the smallest chunk.
+/// Probes are first chosen among this many positions, so that they fit in any but the smallest
+/// chunk.
 const NEAR: usize = 256;
 /// A sample of this size tells rare bytes from common ones, and is counted in two microseconds.
 const SAMPLE: usize = 4096;
@@ -25,9 +26,11 @@ const SAMPLE: usize = 4096;
 const BYTES_PER_FALSE_CANDIDATE: u64 = 4096;
 /// With false candidates closer than this, textbook steps are faster.
 const USELESS_GAP: u64 = 4;
-/// After this many bytes the probes are chosen anew, so that one hard stretch does not slow all the rest.
+/// After this many bytes the probes are chosen anew, so that one hard stretch does not slow all the
+/// rest.
 const RESAMPLE_AFTER: u64 = 16 << 20;
-/// How many false candidates lead to a review: few at first, to adapt soon, and more once reviews stop helping.
+/// How many false candidates lead to a review: few at first, to adapt soon, and more once reviews
+/// stop helping.
 const FIRST_MISS_BUDGET: u64 = 32;
 const LAST_MISS_BUDGET: u64 = 4096;
 /// A useless filter stays off for 256 KiB, beside which trying it again costs little.
@@ -110,8 +113,9 @@ impl Probes {
         probes
     }
 
-    /// Notes that a candidate failed at the pattern's `position`. `ahead` is the text from there, of which
-    /// `marked` alignments have been tested already. Returns whether its marks should be made anew.
+    /// Notes that a candidate failed at the pattern's `position`. `ahead` is the text from there,
+    /// of which `marked` alignments have been tested already. Returns whether its marks should be
+    /// made anew.
     #[inline]
     pub fn note_false_candidate(&mut self, position: usize, ahead: &[u8], marked: u64) -> bool {
         if self.was_cut_short && ahead.len() > self.margin + 2 * WORD {
@@ -175,7 +179,8 @@ impl Probes {
             .clone()
             .min_by_key(|&offset| frequency(offset))
             .unwrap_or(0);
-        // Neighbouring bytes tend to come together, so a neighbour tells less than its frequency suggests.
+        // Neighbouring bytes tend to come together, so a neighbour tells less than its frequency
+        // suggests.
         let second = near
             .filter(|&offset| offset != first)
             .min_by_key(|&offset| {
@@ -194,7 +199,8 @@ impl Probes {
         );
     }
 
-    /// Tests `offset` too, in place of the oldest probe if there is no room. Returns whether that is new.
+    /// Tests `offset` too, in place of the oldest probe if there is no room. Returns whether that
+    /// is new.
     fn add(&mut self, offset: usize) -> bool {
         let is_new = self.chosen[..self.count]
             .iter()
@@ -304,8 +310,8 @@ impl WholeProbes {
         self.probes.len()
     }
 
-    /// Sets bit `i` of `masks[w]` if a match starts at `64 * w + i`. Fails if a letter's longer variant is near.
-    /// `bytes` must reach a match's length past the masks.
+    /// Sets bit `i` of `masks[w]` if a match starts at `64 * w + i`. Fails if a letter's longer
+    /// variant is near. `bytes` must reach a match's length past the masks.
     #[inline]
     pub fn mark(&self, bytes: &[u8], masks: &mut [u64]) -> Option<()> {
         let bytes = &bytes[..masks.len() * WORD + self.length()];

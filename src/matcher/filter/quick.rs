@@ -1,13 +1,13 @@
-//! The filter for one pattern when there is no time to learn: three positions that are chosen with the pattern. It
-//! needs no state, so a search of a few bytes costs only a few instructions.
+//! The filter for one pattern when there is no time to learn: three positions that are chosen with
+//! the pattern. It needs no state, so a search of a few bytes costs only a few instructions.
 
 use crate::matcher::Isa;
 use crate::matcher::text::common_prefix;
 use crate::matcher::vector::ThreeProbes;
 use memchr::arch::all::packedpair::Pair;
 
-/// A candidate costs about as much as comparing so many bytes. The search may spend one such unit for each
-/// byte of text that it has passed, and at first as many as it takes to set up a scanner.
+/// A candidate costs about as much as comparing so many bytes. The search may spend one such unit
+/// for each byte of text that it has passed, and at first as many as it takes to set up a scanner.
 const CANDIDATE_COST: usize = 64;
 const FIRST_ALLOWANCE: usize = 32 * CANDIDATE_COST;
 
@@ -22,7 +22,8 @@ pub struct QuickFilter {
 pub enum QuickResult<M = usize> {
     Match(M),
     NoMatch,
-    /// None starts before this offset, and candidates are too many to go on from there in linear time.
+    /// None starts before this offset, and candidates are too many to go on from there in linear
+    /// time.
     GaveUp(usize),
 }
 
@@ -47,7 +48,8 @@ impl QuickFilter {
         self.isa
     }
 
-    /// Looks for a match at or after `from`. `spent` is the cost of the candidates in `text` so far.
+    /// Looks for a match at or after `from`. `spent` is the cost of the candidates in `text` so
+    /// far.
     #[inline(always)]
     pub fn find(
         &self,

@@ -23,7 +23,8 @@ pub const TRIED_PATTERNS: usize = 16 << 10;
 pub struct Rows {
     /// The padding lets the last row be read a whole load at a time.
     pub padded: Vec<u8>,
-    /// For each row, a bit for each value that the low bits of the next byte can have. Empty if that is not known.
+    /// For each row, a bit for each value that the low bits of the next byte can have. Empty if
+    /// that is not known.
     pub followers: Vec<u8>,
     pub width: usize,
     pub ignore_case: bool,
@@ -44,7 +45,8 @@ impl Rows {
                 .first()
                 .map_or(u8::MAX, |byte| 1 << (byte % (1 << FOLLOWER_BITS)));
             match followers.last_mut() {
-                // Patterns come sorted, and words that start alike would make the tables several times too large.
+                // Patterns come sorted, and words that start alike would make the tables several
+                // times too large.
                 Some(last) if bytes.ends_with(row) => *last |= values,
                 _ => {
                     bytes.extend(row);
@@ -106,13 +108,14 @@ impl Rows {
     }
 }
 
-/// One absent gram in this many passes, unless the table and the text would not share a second-level cache of 512 KiB.
-/// It is then filled more densely, up to a limit.
+/// One absent gram in this many passes, unless the table and the text would not share a
+/// second-level cache of 512 KiB. It is then filled more densely, up to a limit.
 const ENTRIES_PER_ROW: usize = 256;
 const CACHED_ENTRIES: usize = 128 << 10;
 const FEWEST_ENTRIES_PER_ROW: usize = 16;
 
-/// Costs are in look-ups of one load. Each further load of a look-up adds to that, and so does a second entry.
+/// Costs are in look-ups of one load. Each further load of a look-up adds to that, and so does a
+/// second entry.
 const EXTRA_LOAD_COST: f64 = 0.4;
 const SECOND_ENTRY_COST: f64 = 0.7;
 
@@ -164,8 +167,8 @@ impl Shape {
         shapes
     }
 
-    /// The share of alignments that passes in a text of the patterns' own alphabet. Only a trial tells what a
-    /// follower gains.
+    /// The share of alignments that passes in a text of the patterns' own alphabet. Only a trial
+    /// tells what a follower gains.
     pub fn chance_hit_rate(self, rows: &Rows) -> f64 {
         rows.len() as f64 / (rows.entropy * ENTROPY_SHARE * self.width as f64).exp2()
     }
@@ -185,7 +188,8 @@ impl Shape {
 #[derive(Debug)]
 pub struct Sampler {
     pub shape: Shape,
-    /// Bit `i` of a gram's entry says that a row may start `stride - 1 - i` bytes before the first gram would.
+    /// Bit `i` of a gram's entry says that a row may start `stride - 1 - i` bytes before the first
+    /// gram would.
     table: GramTable,
 }
 

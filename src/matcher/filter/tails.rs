@@ -7,8 +7,8 @@
 
 use crate::matcher::vector::{GRAM, GramHash, gram_at, set_bits};
 
-/// A tail of this length fits in two loads, and a `u16` has a bit for each length up to it. Few patterns agree with a
-/// text for longer and then fail.
+/// A tail of this length fits in two loads, and a `u16` has a bit for each length up to it. Few
+/// patterns agree with a text for longer and then fail.
 pub const LONGEST_TAIL: usize = 2 * GRAM - 1;
 
 /// The bytes after a row, of which the last never counts.
@@ -93,7 +93,8 @@ impl Tails {
         let low = gram_at(tail, 0);
         let high = gram_at(tail, GRAM.min(tail.len()));
         let mask = MASKS[length];
-        // The row's hash is rotated, so that these filters do not repeat the false hits of the stage before.
+        // The row's hash is rotated, so that these filters do not repeat the false hits of the
+        // stage before.
         self.hash
             .of_pair([low & mask as u64, high & (mask >> 64) as u64])
             .wrapping_add(row_hash.rotate_left(21) ^ row_hash)

@@ -1,7 +1,8 @@
 //! Proposes the pieces of text that lie between two delimiters.
 //!
-//! **Bound.** Each byte is hashed a few times at most, whatever the list holds. Pieces that are shorter than every
-//! pattern are passed over in bit masks, so a text of nothing but delimiters is as fast as any.
+//! **Bound.** Each byte is hashed a few times at most, whatever the list holds. Pieces that are
+//! shorter than every pattern are passed over in bit masks, so a text of nothing but delimiters is
+//! as fast as any.
 
 use super::table::{BATCH, PatternTable, Proposal};
 use crate::matcher::setup::Delimiters;
@@ -22,7 +23,8 @@ pub struct DelimitedProposer {
 }
 
 impl DelimitedProposer {
-    /// `None` if a pattern holds a delimiter. `lengths` has those of the patterns that are not empty.
+    /// `None` if a pattern holds a delimiter. `lengths` has those of the patterns that are not
+    /// empty.
     pub fn new(
         patterns: &PatternList,
         lengths: RangeInclusive<usize>,
@@ -44,10 +46,11 @@ impl DelimitedProposer {
         })
     }
 
-    /// Proposes a batch of pieces from `from` on, and returns the offset before which all have been proposed.
+    /// Proposes a batch of pieces from `from` on, and returns the offset before which all have been
+    /// proposed.
     ///
-    /// The matcher does not know which delimiters hold in this text, nor whether a prefix or a suffix belongs to a
-    /// piece. So every reading is proposed, and the caller judges the edges.
+    /// The matcher does not know which delimiters hold in this text, nor whether a prefix or a
+    /// suffix belongs to a piece. So every reading is proposed, and the caller judges the edges.
     pub fn propose(
         &self,
         table: &PatternTable,
@@ -164,7 +167,8 @@ impl DelimitedProposer {
     }
 }
 
-/// The bits that lie up to `distance` above one of `marks`. A piece that ends at one is shorter than `distance`.
+/// The bits that lie up to `distance` above one of `marks`. A piece that ends at one is shorter
+/// than `distance`.
 #[inline(always)]
 fn closely_after(marks: u64, distance: usize) -> u64 {
     let distance = distance.min(WORD - 1);

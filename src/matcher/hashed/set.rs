@@ -40,7 +40,8 @@ pub struct HashedSet {
 impl HashedSet {
     /// Whether `patterns` are so many that a table is the better choice.
     pub fn suits(patterns: &PatternList, setup: Setup) -> bool {
-        // A delimited piece takes one look-up, so the table pays much sooner. An offset takes several if the lengths are many.
+        // A delimited piece takes one look-up, so the table pays much sooner. An offset takes
+        // several if the lengths are many.
         let least = match setup.extent {
             Extent::Delimited(_) => setup.hashes_from / 8,
             _ if patterns.len() < setup.hashes_from => return false,
@@ -146,8 +147,8 @@ fn distinct_lengths(patterns: &PatternList) -> Vec<usize> {
         .collect()
 }
 
-/// The trie takes less time for so many bytes of text than a look-up does, and for a match less than so many look-ups.
-/// Both figures favour the table, which takes far less memory.
+/// The trie takes less time for so many bytes of text than a look-up does, and for a match less
+/// than so many look-ups. Both figures favour the table, which takes far less memory.
 const TEXT_BYTES_PER_LOOKUP: u64 = 4;
 const LOOKUPS_PER_MATCH: u64 = 32;
 /// Building the trie takes about as long as this many look-ups for each byte of the patterns.
@@ -157,7 +158,8 @@ const LOOKUPS_PER_PATTERN_BYTE: u64 = 2;
 struct HashedFinder<'s> {
     set: &'s HashedSet,
     want: Want,
-    /// The matches of the last batch, by start and the longest first, and the index of the one returned last.
+    /// The matches of the last batch, by start and the longest first, and the index of the one
+    /// returned last.
     matches: Vec<Proposal>,
     current: usize,
     /// No match may start before `from`, and all before `examined` have been found.

@@ -1,5 +1,6 @@
-//! Proposes the pieces of text, at any offset, that could be patterns. Three tests keep those few: a piece has only
-//! bytes that patterns have, starts as a pattern does, and has a length that patterns with its first half have.
+//! Proposes the pieces of text, at any offset, that could be patterns. Three tests keep those few:
+//! a piece has only bytes that patterns have, starts as a pattern does, and has a length that
+//! patterns with its first half have.
 
 use super::table::{BATCH, PatternTable, Proposal, index_in, zeroed};
 use crate::matcher::unicode::is_ascii_word;
@@ -15,7 +16,8 @@ const OPENING_BITS: u32 = 17;
 /// Hashing or scanning so many bytes costs about as much as one look-up.
 const HASHED_BYTES_PER_LOOKUP: usize = 32;
 
-/// The lengths of patterns from the shortest that no other class has, to below twice that. The longest is first.
+/// The lengths of patterns from the shortest that no other class has, to below twice that. The
+/// longest is first.
 #[derive(Debug)]
 struct LengthClass {
     lengths: Vec<usize>,
@@ -30,7 +32,8 @@ pub struct StartProposer {
     opening_mask: u64,
     /// The class with the longest patterns is first.
     classes: Vec<LengthClass>,
-    /// By the hash of a pattern's first bytes, as many as its class's shortest has: a bit for its length modulo 16.
+    /// By the hash of a pattern's first bytes, as many as its class's shortest has: a bit for its
+    /// length modulo 16.
     length_masks: Vec<AtomicU16>,
     shortest: usize,
     longest: usize,
@@ -108,7 +111,8 @@ impl StartProposer {
                         )
                     }));
                 }
-                // Writing to a mask that has the bit already would take its memory from the other threads.
+                // Writing to a mask that has the bit already would take its memory from the other
+                // threads.
                 for (at, bit) in masks
                     .drain(..)
                     .filter(|&(at, bit)| proposer.length_masks[at].load(Relaxed) & bit == 0)
@@ -126,8 +130,8 @@ impl StartProposer {
         proposer
     }
 
-    /// Proposes a batch of pieces from `from` on, by start and the longest first. Returns the offset before which
-    /// all have been proposed.
+    /// Proposes a batch of pieces from `from` on, by start and the longest first. Returns the
+    /// offset before which all have been proposed.
     pub fn propose(
         &self,
         table: &PatternTable,
@@ -216,7 +220,8 @@ impl StartProposer {
         from + decided as u64
     }
 
-    /// Notes the starts among the first `count` whose runs could hold a pattern, the last first, and returns how many.
+    /// Notes the starts among the first `count` whose runs could hold a pattern, the last first,
+    /// and returns how many.
     fn long_runs(&self, bytes: &[u8], count: usize, memory: &mut BlockMemory) -> usize {
         let after = bytes[count..]
             .iter()

@@ -15,7 +15,8 @@ use std::sync::Arc;
 use std::sync::atomic::AtomicU32;
 use std::sync::atomic::Ordering::Relaxed;
 
-/// So many slots are prefetched before the first is used. Waiting for each in turn would take most of the time.
+/// So many slots are prefetched before the first is used. Waiting for each in turn would take most
+/// of the time.
 pub const BATCH: usize = 256;
 
 const EMPTY: u32 = 0;
@@ -30,10 +31,12 @@ pub struct Proposal {
 #[derive(Debug)]
 pub struct PatternTable {
     pub patterns: Arc<PatternList>,
-    /// A slot has one more than an index in its low bits, and some of the pattern's hash in the others.
+    /// A slot has one more than an index in its low bits, and some of the pattern's hash in the
+    /// others.
     slots: Vec<AtomicU32>,
     index_mask: u32,
-    /// If all patterns have one length, an index tells where the bytes are, which spares a cache miss.
+    /// If all patterns have one length, an index tells where the bytes are, which spares a cache
+    /// miss.
     only_length: Option<usize>,
     hash: SeededHash,
 }
@@ -70,8 +73,8 @@ impl PatternTable {
         self.hash.of(bytes)
     }
 
-    /// Adds the patterns at `indices`, no more than a batch. Of equal patterns the first in the list is kept,
-    /// whichever thread comes first.
+    /// Adds the patterns at `indices`, no more than a batch. Of equal patterns the first in the
+    /// list is kept, whichever thread comes first.
     pub fn insert(&self, indices: Range<usize>) {
         debug_assert!(indices.len() <= BATCH && self.slots.len() > 2 * self.patterns.len());
         let mut hashes = [0; BATCH];
@@ -218,7 +221,8 @@ impl SeededHash {
             rest = &rest[16..];
         }
         let [left, right] = ends(&bytes[bytes.len().saturating_sub(16)..]);
-        // Ids that count up differ in few bits, which one multiplication does not spread over all of the result.
+        // Ids that count up differ in few bits, which one multiplication does not spread over all
+        // of the result.
         mix(
             mix(left ^ factor, right ^ sum) ^ first_mix,
             bytes.len() as u64 ^ second_mix,

@@ -1,7 +1,8 @@
 //! A second filter, for text that is full of the patterns' beginnings.
 //!
-//! Each pattern's *anchor* is a few of its bytes that are rare in a sample of the text. They may lie anywhere in
-//! the pattern, so an anchor does not tell where a match starts. But none starts far from every anchor.
+//! Each pattern's *anchor* is a few of its bytes that are rare in a sample of the text. They may
+//! lie anywhere in the pattern, so an anchor does not tell where a match starts. But none starts
+//! far from every anchor.
 
 use super::trie::Trie;
 use crate::matcher::filter::{Candidates, LengthGroups, Next};
@@ -25,7 +26,8 @@ pub struct Anchors {
 
 impl Anchors {
     pub fn new(trie: &Trie, ignore_case: bool, isa: Isa, sample: &[u8], width: usize) -> Self {
-        // The sample may be mapped, and so may change while it is decoded. Only a copy of it is used.
+        // The sample may be mapped, and so may change while it is decoded. Only a copy of it is
+        // used.
         let sample = sample.to_vec();
         let sample = if ignore_case {
             case::fold_letters(&sample)

@@ -1,4 +1,5 @@
-//! What threads share of a set: its trie and filter, and the parts that are built only once a search needs them.
+//! What threads share of a set: its trie and filter, and the parts that are built only once a
+//! search needs them.
 
 use super::anchors::Anchors;
 use super::links::{LinkedSearch, Links};
@@ -96,7 +97,8 @@ impl CompiledSet {
         (shorter != NO_PATTERN).then_some(shorter)
     }
 
-    /// Anchors of `width` that are rare in `sample`. `None` if the trie does not spell the patterns as the text does.
+    /// Anchors of `width` that are rare in `sample`. `None` if the trie does not spell the patterns
+    /// as the text does.
     pub(super) fn anchors_of_width(&self, sample: &[u8], width: usize) -> Option<Anchors> {
         (!self.is_recoded).then(|| {
             Anchors::new(
@@ -125,8 +127,8 @@ impl CompiledSet {
     }
 }
 
-/// A shorter pattern that the longer one's own next bytes rule out is left out of the chain here, once, and
-/// not at every match.
+/// A shorter pattern that the longer one's own next bytes rule out is left out of the chain here,
+/// once, and not at every match.
 fn shorter_patterns(
     sorted: &PatternList,
     ids: &[PatternId],

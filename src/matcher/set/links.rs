@@ -131,7 +131,8 @@ pub struct LinkedSearch {
     ended: EndedAlignments,
 }
 
-/// The longest pattern at each ended alignment that has one, until all older alignments have ended too.
+/// The longest pattern at each ended alignment that has one, until all older alignments have ended
+/// too.
 #[derive(Clone, Debug)]
 struct EndedAlignments {
     /// A ring of patterns by position, which is longer than any pattern.
@@ -267,7 +268,8 @@ impl LinkedSearch {
         self.node = self.link(self.node).failure;
     }
 
-    /// Reads one symbol, and more while no live alignment has a match. Returns whether there was any.
+    /// Reads one symbol, and more while no live alignment has a match. Returns whether there was
+    /// any.
     #[inline]
     fn read(&mut self, text: &mut impl Text, chunk: Chunk) -> bool {
         let first = text.position();
@@ -291,7 +293,8 @@ impl LinkedSearch {
                 self.ended.note(ended, position)
             });
             text.advance();
-            // The step stopped at the oldest survivor. Younger alignments ended between each survivor and the next.
+            // The step stopped at the oldest survivor. Younger alignments ended between each
+            // survivor and the next.
             let mut survivor = link(self.node).next_with_ended;
             while survivor != ROOT {
                 let next_survivor = link(survivor).failure;
@@ -315,8 +318,8 @@ const MOST_ENTRIES: usize = 1 << 20;
 
 #[derive(Debug)]
 pub struct TransitionTable {
-    /// A row of `1 << shift` classes for each node. An entry is where the next row starts, or zero if the step
-    /// is not plain or leads to the root.
+    /// A row of `1 << shift` classes for each node. An entry is where the next row starts, or zero
+    /// if the step is not plain or leads to the root.
     entries: Vec<u32>,
     shift: u32,
 }

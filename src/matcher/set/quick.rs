@@ -1,4 +1,5 @@
-//! The search for a set in a short text. It has no state and learns nothing, so it starts in a few instructions.
+//! The search for a set in a short text. It has no state and learns nothing, so it starts in a few
+//! instructions.
 
 use super::CompiledSet;
 use super::trie::NO_PATTERN;
@@ -15,7 +16,8 @@ const BLOCK: usize = 4 * WORD;
 const MARGIN: usize = 32;
 /// Beyond so many patterns, the probes pass too much.
 const PROBED: usize = 64;
-/// Patterns that are shorter than this are hashed apart, so that they do not weaken the test for the others.
+/// Patterns that are shorter than this are hashed apart, so that they do not weaken the test for
+/// the others.
 const LONG: usize = 5;
 /// Walks may read each byte so often, and so many more, before the linear search takes over.
 const READS_PER_BYTE: usize = 8;
@@ -76,7 +78,8 @@ pub struct QuickSet {
 }
 
 impl QuickSet {
-    /// After so many bytes without a match, the filters that learn have time to pay. Probes take longer to be outdone.
+    /// After so many bytes without a match, the filters that learn have time to pay. Probes take
+    /// longer to be outdone.
     pub const LONGEST_TEXT: usize = 2048;
     const LONGEST_PROBED_TEXT: usize = 16 << 10;
 
@@ -108,7 +111,8 @@ impl QuickSet {
         }
     }
 
-    /// Looks for the leftmost-longest match at or after `from`. `spent` is the work of the walks in `text` so far.
+    /// Looks for the leftmost-longest match at or after `from`. `spent` is the work of the walks in
+    /// `text` so far.
     #[inline]
     pub fn find(&self, text: &[u8], from: usize, spent: &mut usize) -> QuickResult<Span> {
         if self.ignore_case {
@@ -156,7 +160,8 @@ impl QuickSet {
         QuickResult::NoMatch
     }
 
-    /// Marks the first `count` alignments of `bytes` that may start a match, and returns whether any may.
+    /// Marks the first `count` alignments of `bytes` that may start a match, and returns whether
+    /// any may.
     #[inline(always)]
     fn mark(&self, bytes: &[u8], count: usize, masks: &mut [u64; BLOCK / WORD]) -> bool {
         let words = count.div_ceil(WORD);

@@ -1,7 +1,7 @@
 //! The search for a set of patterns in one stream.
 //!
-//! **Bound.** Walks from candidates may read the same text again, but only within an allowance that grows with the text.
-//! Once that is spent, failure links take over, and read each symbol once.
+//! **Bound.** Walks from candidates may read the same text again, but only within an allowance that
+//! grows with the text. Once that is spent, failure links take over, and read each symbol once.
 
 use super::CompiledSet;
 use super::links::{LinkedSearch, LinkedStep, MatchStart};
@@ -20,7 +20,8 @@ use std::sync::Arc;
 const READS_PER_BYTE: i64 = 6;
 /// Building a node's links costs about as much as reading this many symbols.
 const READS_PER_LINK: i64 = 16;
-/// The search by links reads this much before anchors are tried again: little, beside a worthwhile skip.
+/// The search by links reads this much before anchors are tried again: little, beside a worthwhile
+/// skip.
 const LINKED_STEP: u64 = 256;
 
 #[derive(Clone, Debug)]
@@ -62,7 +63,8 @@ impl<T: Text> SetScanner<T> {
         }
     }
 
-    /// Makes a test use failure links if `by_links`, and anchors of a width that are chosen by a sample, or none.
+    /// Makes a test use failure links if `by_links`, and anchors of a width that are chosen by a
+    /// sample, or none.
     #[cfg(any(test, fuzzing))]
     pub fn force(&mut self, by_links: bool, anchors: Option<(&[u8], usize)>) {
         self.linked = by_links.then(|| self.set.linked_search());

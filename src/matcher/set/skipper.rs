@@ -1,7 +1,7 @@
 //! Skips the text that is far from every anchor, and decides when that is worth trying.
 //!
-//! Choosing anchors takes time, so it waits until false candidates have cost about as much. After each look for an
-//! anchor that skips little, the next look is put off twice as long.
+//! Choosing anchors takes time, so it waits until false candidates have cost about as much. After
+//! each look for an anchor that skips little, the next look is put off twice as long.
 
 use super::CompiledSet;
 use super::anchors::{SAMPLE, WIDTHS, WORTHWHILE_SKIP};
@@ -18,12 +18,14 @@ const BYTES_PER_MISS: i64 = 128;
 #[derive(Clone, Debug)]
 pub struct AnchorSkipper {
     set: Arc<CompiledSet>,
-    /// Each byte searched adds one, and each false candidate takes `BYTES_PER_MISS`. Below zero, anchors are chosen.
+    /// Each byte searched adds one, and each false candidate takes `BYTES_PER_MISS`. Below zero,
+    /// anchors are chosen.
     miss_budget: i64,
     last_miss: u64,
     uses_anchors: bool,
     candidates: Candidates,
-    /// The offset from which the next look is due, and how much later that is after each one that does not pay.
+    /// The offset from which the next look is due, and how much later that is after each one that
+    /// does not pay.
     due: u64,
     pause: u64,
 }

@@ -33,7 +33,8 @@ const FORK: u32 = 2;
 
 /// What follows a node.
 pub enum NodeShape<'t> {
-    /// No pattern ends here, and these labels lead to the next node that is not a run. Its place is its node.
+    /// No pattern ends here, and these labels lead to the next node that is not a run. Its place is
+    /// its node.
     Run(&'t [u8]),
     /// This pattern ends here, and none goes on.
     Leaf(PatternId),
@@ -44,7 +45,8 @@ pub enum NodeShape<'t> {
 pub struct Trie {
     /// The byte that leads to each node.
     labels: Vec<u8>,
-    /// Each node's [`NodeShape`]: a tag, and below it a length or an index. That of a fork is also its place.
+    /// Each node's [`NodeShape`]: a tag, and below it a length or an index. That of a fork is also
+    /// its place.
     shapes: Vec<u32>,
     pub forks: Forks,
     pub prefixes: PrefixTable,
@@ -112,7 +114,8 @@ impl Trie {
         }
     }
 
-    /// Turns the `branches` at `depth` or below into forks, the deepest first. No later pattern passes through them.
+    /// Turns the `branches` at `depth` or below into forks, the deepest first. No later pattern
+    /// passes through them.
     #[inline]
     fn add_forks(
         &mut self,
@@ -246,14 +249,16 @@ fn untagged(shape: u32) -> usize {
     (shape & ((1 << TAG_SHIFT) - 1)) as usize
 }
 
-/// This many labels fit in a word, and are compared at once. A fork with more children has a row with an entry for each
-/// class of byte.
+/// This many labels fit in a word, and are compared at once. A fork with more children has a row
+/// with an entry for each class of byte.
 const PACKED: usize = 8;
 
-/// A fork's entry has its pattern, its node and two words of labels, and then its children. Its length is a multiple of this.
+/// A fork's entry has its pattern, its node and two words of labels, and then its children. Its
+/// length is a multiple of this.
 const HEADER: usize = 4;
 
-/// A fork with a row has this in place of its labels. Real labels ascend, and then repeat the first.
+/// A fork with a row has this in place of its labels. Real labels ascend, and then repeat the
+/// first.
 const HAS_ROW: u64 = 1;
 
 #[derive(Debug)]
@@ -376,7 +381,8 @@ impl<'f> Fork<'f> {
     }
 }
 
-/// An opening is in one of so many neighbouring slots. If all were taken, its walks start at the root.
+/// An opening is in one of so many neighbouring slots. If all were taken, its walks start at the
+/// root.
 const NEIGHBOURS: usize = 4;
 
 #[derive(Debug, Default)]
@@ -405,10 +411,12 @@ impl PrefixTable {
             .min(GRAM)
     }
 
-    /// `openings` are grams, no two of which start with the same `depth` symbols, and where those symbols lead.
+    /// `openings` are grams, no two of which start with the same `depth` symbols, and where those
+    /// symbols lead.
     pub fn new(depth: usize, openings: &[(u64, TriePlace)]) -> Self {
         let count = (openings.len() * 2).next_power_of_two().max(256);
-        // Empty slots are not all zeros, because fresh zero pages would fault twice: when read and when written.
+        // Empty slots are not all zeros, because fresh zero pages would fault twice: when read and
+        // when written.
         let mut prefixes = Self {
             depth,
             shift: 64 - count.ilog2(),

@@ -39,9 +39,12 @@ impl Vector for V {
         fn first_zero(self) -> Option<usize> = set_bits(zeros(self)).next();
         fn zero_mask(at: impl Fn(usize) -> Self) -> u64 = zeros(at(0)) | zeros(at(32)) << 32;
         fn nonzero_words(self) -> u64 =
-            _mm256_movemask_pd(_mm256_castsi256_pd(_mm256_cmpeq_epi64(self, Self::splat(0)))) as u64 ^ 0xF;
-        fn add_equal(self, left: Self, right: Self) -> Self = _mm256_sub_epi8(self, _mm256_cmpeq_epi8(left, right));
-        fn sum(self) -> u64 = _mm256_castsi256_si128(self).sum() + _mm256_extracti128_si256::<1>(self).sum();
+            _mm256_movemask_pd(_mm256_castsi256_pd(_mm256_cmpeq_epi64(self, Self::splat(0))))
+                as u64 ^ 0xF;
+        fn add_equal(self, left: Self, right: Self) -> Self =
+            _mm256_sub_epi8(self, _mm256_cmpeq_epi8(left, right));
+        fn sum(self) -> u64 =
+            _mm256_castsi256_si128(self).sum() + _mm256_extracti128_si256::<1>(self).sum();
     }
 }
 

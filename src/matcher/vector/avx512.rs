@@ -29,8 +29,10 @@ impl Vector for V {
         fn or(self, other: Self) -> Self = _mm512_or_si512(self, other);
         fn xor(self, other: Self) -> Self = _mm512_xor_si512(self, other);
         fn min(self, other: Self) -> Self = _mm512_min_epu8(self, other);
-        fn first_zero(self) -> Option<usize> = set_bits(_mm512_cmpeq_epi8_mask(self, Self::splat(0))).next();
-        fn zero_mask(at: impl Fn(usize) -> Self) -> u64 = _mm512_cmpeq_epi8_mask(at(0), Self::splat(0));
+        fn first_zero(self) -> Option<usize> =
+            set_bits(_mm512_cmpeq_epi8_mask(self, Self::splat(0))).next();
+        fn zero_mask(at: impl Fn(usize) -> Self) -> u64 =
+            _mm512_cmpeq_epi8_mask(at(0), Self::splat(0));
         fn nonzero_words(self) -> u64 = _mm512_test_epi64_mask(self, self).into();
         fn add_equal(self, left: Self, right: Self) -> Self =
             _mm512_mask_add_epi8(self, _mm512_cmpeq_epi8_mask(left, right), self, Self::splat(1));

@@ -1,4 +1,5 @@
-//! The kernel that stops at the first alignment that passes. Unlike the others, it must be fast on a few bytes.
+//! The kernel that stops at the first alignment that passes. Unlike the others, it must be fast on
+//! a few bytes.
 
 use super::loops::{always_inlined, word_mask};
 use super::ops::Vector;
@@ -12,8 +13,8 @@ use super::{ThreeProbes, WORD, portable, set_bits};
 #[inline(always)]
 pub unsafe fn first_passing<V: Vector>(probes: &ThreeProbes, bytes: &[u8]) -> Option<usize> {
     let alignments = bytes.len().checked_sub(probes.length - 1)?;
-    // SAFETY: the caller vouches for the instructions. Each probe's offset is below the length, so it reads within
-    // `bytes` at each of the alignments. The arms check that those are enough.
+    // SAFETY: the caller vouches for the instructions. Each probe's offset is below the length, so
+    // it reads within `bytes` at each of the alignments. The arms check that those are enough.
     unsafe {
         match alignments {
             WORD.. => by_words::<V>(probes, bytes, alignments),
@@ -33,7 +34,8 @@ pub unsafe fn first_passing<V: Vector>(probes: &ThreeProbes, bytes: &[u8]) -> Op
 ///
 /// # Safety
 ///
-/// The processor must have `V`'s instructions. A vector of alignments from `start` on must be readable, with the probes' offsets.
+/// The processor must have `V`'s instructions. A vector of alignments from `start` on must be
+/// readable, with the probes' offsets.
 #[inline(always)]
 unsafe fn differences<V: Vector>(ThreeProbes { probes, .. }: &ThreeProbes, start: *const u8) -> V {
     // SAFETY: the caller vouches for the instructions and the bytes.
@@ -50,7 +52,8 @@ unsafe fn differences<V: Vector>(ThreeProbes { probes, .. }: &ThreeProbes, start
 ///
 /// # Safety
 ///
-/// The processor must have `V`'s instructions. `bytes` must hold `alignments` alignments, at least `WORD`.
+/// The processor must have `V`'s instructions. `bytes` must hold `alignments` alignments, at least
+/// `WORD`.
 #[inline(always)]
 unsafe fn by_words<V: Vector>(
     probes: &ThreeProbes,
@@ -59,7 +62,8 @@ unsafe fn by_words<V: Vector>(
 ) -> Option<usize> {
     let last = alignments - WORD;
     let mut start = 0;
-    // SAFETY: the caller vouches for the instructions and the bytes, and no word starts after `last`.
+    // SAFETY: the caller vouches for the instructions and the bytes, and no word starts after
+    // `last`.
     unsafe {
         let test = always_inlined(
             #[inline(always)]
@@ -93,7 +97,8 @@ unsafe fn by_words<V: Vector>(
 ///
 /// # Safety
 ///
-/// The processor must have `V`'s instructions. `bytes` must hold `alignments` alignments, at least `V::WIDTH`.
+/// The processor must have `V`'s instructions. `bytes` must hold `alignments` alignments, at least
+/// `V::WIDTH`.
 #[inline(always)]
 unsafe fn by_vectors<V: Vector>(
     probes: &ThreeProbes,
@@ -103,7 +108,8 @@ unsafe fn by_vectors<V: Vector>(
     let last = alignments - V::WIDTH;
     let mut start = 0;
     loop {
-        // SAFETY: the caller vouches for the instructions and the bytes, and no vector starts after `last`.
+        // SAFETY: the caller vouches for the instructions and the bytes, and no vector starts after
+        // `last`.
         match unsafe { differences::<V>(probes, bytes.as_ptr().add(start)).first_zero() } {
             Some(index) => return Some(start + index),
             None if start == last => return None,
@@ -112,7 +118,8 @@ unsafe fn by_vectors<V: Vector>(
     }
 }
 
-/// For fewer than `V::WIDTH` alignments in at least so many bytes. A load that would pass the end starts earlier.
+/// For fewer than `V::WIDTH` alignments in at least so many bytes. A load that would pass the end
+/// starts earlier.
 ///
 /// # Safety
 ///

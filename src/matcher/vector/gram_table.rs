@@ -1,6 +1,8 @@
-//! Hashes of *grams*, which are short runs of bytes, and the kernel that looks up a text's grams in a table.
+//! Hashes of *grams*, which are short runs of bytes, and the kernel that looks up a text's grams in
+//! a table.
 //!
-//! The kernel is scalar. Each look-up is a load from another place, and vector gathers do those no faster.
+//! The kernel is scalar. Each look-up is a load from another place, and vector gathers do those no
+//! faster.
 
 use super::WORD;
 
@@ -13,8 +15,8 @@ pub const GRAM: usize = 8;
 /// A gram of this width tells millions of patterns apart, even if they have only two letters.
 pub const WIDEST_GRAM: usize = 4 * GRAM;
 
-/// So many low bits of the byte after a gram can be hashed with it. No ASCII letter's case is among them. More would
-/// fill the table, and gain nothing.
+/// So many low bits of the byte after a gram can be hashed with it. No ASCII letter's case is among
+/// them. More would fill the table, and gain nothing.
 pub const FOLLOWER_BITS: usize = 3;
 
 /// The multipliers are odd, and have no pattern in their bits.
@@ -75,7 +77,8 @@ impl GramHash {
         }
     }
 
-    /// A faster [`Self::of`]. No load may pass the end of `bytes`, and `LOADS` must be [`Self::loads`].
+    /// A faster [`Self::of`]. No load may pass the end of `bytes`, and `LOADS` must be
+    /// [`Self::loads`].
     #[inline(always)]
     pub fn of_whole<const LOADS: usize>(&self, bytes: &[u8], at: usize) -> u64 {
         self.mix(LOADS, |start| {
@@ -110,10 +113,12 @@ fn multiplier_for(bits: usize) -> u64 {
     (MULTIPLIERS[0] >> (64 - bits) | 1) << (64 - bits)
 }
 
-/// A byte for each hash. Testing single bits instead would take an eighth of the memory, and twice the time.
+/// A byte for each hash. Testing single bits instead would take an eighth of the memory, and twice
+/// the time.
 #[derive(Debug)]
 pub struct GramTable {
-    /// There are exactly `1 << (64 - shift)` entries, so any shifted hash is an index. The kernel relies on that.
+    /// There are exactly `1 << (64 - shift)` entries, so any shifted hash is an index. The kernel
+    /// relies on that.
     entries: Vec<u8>,
     shift: u32,
     hash: GramHash,
@@ -135,8 +140,8 @@ impl GramTable {
         }
     }
 
-    /// Adds `count` consecutive grams from each of `starts`, the first with the highest bit of a stride. No load may
-    /// pass the end of `bytes`.
+    /// Adds `count` consecutive grams from each of `starts`, the first with the highest bit of a
+    /// stride. No load may pass the end of `bytes`.
     pub fn add(&mut self, bytes: &[u8], starts: impl Iterator<Item = usize>, count: usize) {
         match self.hash.loads {
             1 => self.add_with::<1>(bytes, starts, count),
@@ -151,7 +156,8 @@ impl GramTable {
         starts: impl Iterator<Item = usize>,
         count: usize,
     ) {
-        // The entries are taken out of `self`, so that the compiler knows that a store changes no other field.
+        // The entries are taken out of `self`, so that the compiler knows that a store changes no
+        // other field.
         let mut entries = std::mem::take(&mut self.entries);
         for start in starts {
             for bit in self.stride - count..self.stride {
@@ -173,7 +179,8 @@ impl GramTable {
         }
     }
 
-    /// A wide stride has time to test a second entry in the same cache line, after which far fewer grams pass by chance.
+    /// A wide stride has time to test a second entry in the same cache line, after which far fewer
+    /// grams pass by chance.
     #[inline(always)]
     pub fn tests_twice(stride: usize) -> bool {
         stride >= 6
@@ -192,14 +199,18 @@ impl GramTable {
         ]
     }
 
-    /// Keeps those bits of each mask that the entries of its grams have too, one at each multiple of the stride.
+    /// Keeps those bits of each mask that the entries of its grams have too, one at each multiple
+    /// of the stride.
     #[inline(always)]
     pub fn narrow(&self, bytes: &[u8], masks: &mut [u64]) {
         macro_rules! unrolled {
             ($($stride:literal)*) => {
                 match (self.stride, self.hash.loads, self.hash.ignored) {
                     // The usual kind is a fifth faster without its mask.
-                    $(($stride, 1, 0) => self.narrow_with::<$stride, 1>(GramHash { ignored: 0, ..self.hash }, bytes, masks),
+                    $(($stride, 1, 0) => {
+                        let hash = GramHash { ignored: 0, ..self.hash };
+                        self.narrow_with::<$stride, 1>(hash, bytes, masks)
+                    }
                     ($stride, 1, _) => self.narrow_with::<$stride, 1>(self.hash, bytes, masks),
                     ($stride, 2, _) => self.narrow_with::<$stride, 2>(self.hash, bytes, masks),
                     ($stride, ..) => self.narrow_with::<$stride, 4>(self.hash, bytes, masks),)*
@@ -239,8 +250,8 @@ impl GramTable {
                     })
                 };
                 let [first, second] = self.indices(hash.mix(LOADS, load), STRIDE);
-                // SAFETY: the shift leaves an index, which stays one when its low bits change. The table's size and
-                // its shift are fixed when it is made.
+                // SAFETY: the shift leaves an index, which stays one when its low bits change. The
+                // table's size and its shift are fixed when it is made.
                 marks = (marks << STRIDE)
                     + u64::from(unsafe {
                         self.entries.get_unchecked(first) & self.entries.get_unchecked(second)

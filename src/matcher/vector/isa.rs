@@ -67,8 +67,8 @@ macro_rules! dispatch {
     (in $module:ident, $v:ident => $vector:expr) => {{
         #[allow(dead_code)]
         type $v = $module::V;
-        // SAFETY: an `Isa` of this kind exists only if the processor has its instructions, which is all
-        // that the kernels ask.
+        // SAFETY: an `Isa` of this kind exists only if the processor has its instructions, which is
+        // all that the kernels ask.
         unsafe { $module::with(#[inline(always)] || $vector) }
     }};
 }
@@ -116,12 +116,15 @@ impl Isa {
     /// Marks the alignments that pass all `probes`, and returns whether any does.
     #[inline]
     pub fn probe(self, probes: &[Probe], bytes: &[u8], masks: &mut [u64]) -> bool {
-        dispatch!(self, V => kernels::probe::<V, false>(probes, bytes, masks, None).blocks != 0, portable => {
-            portable::probe(probes, bytes, masks)
-        })
+        dispatch!(
+            self,
+            V => kernels::probe::<V, false>(probes, bytes, masks, None).blocks != 0,
+            portable => portable::probe(probes, bytes, masks)
+        )
     }
 
-    /// A faster [`Self::probe`] for up to 64 blocks in which few pass. It may count the byte `counted` on the way.
+    /// A faster [`Self::probe`] for up to 64 blocks in which few pass. It may count the byte
+    /// `counted` on the way.
     #[inline]
     pub fn probe_sparsely(
         self,
@@ -138,26 +141,37 @@ impl Isa {
     /// The first alignment that passes `probes`, and leaves room for their pattern.
     #[inline(always)]
     pub fn first_passing(self, probes: &ThreeProbes, bytes: &[u8]) -> Option<usize> {
-        dispatch!(self, V => first::first_passing::<V>(probes, bytes), portable => portable::first_passing(probes, bytes))
+        dispatch!(
+            self,
+            V => first::first_passing::<V>(probes, bytes),
+            portable => portable::first_passing(probes, bytes)
+        )
     }
 
-    /// How many bytes one table look-up takes. `None` if there is none, and so the kernels for nibbles cannot run.
+    /// How many bytes one table look-up takes. `None` if there is none, and so the kernels for
+    /// nibbles cannot run.
     pub fn lookup_width(self) -> Option<usize> {
         dispatch_with_tables!(self, V => Some(size_of::<V>()), otherwise => None)
     }
 
-    /// Marks the alignments at which all `probes` admit one and the same bucket. This is the Teddy algorithm.
+    /// Marks the alignments at which all `probes` admit one and the same bucket. This is the Teddy
+    /// algorithm.
     pub fn probe_nibbles(self, probes: &[NibbleProbe], bytes: &[u8], masks: &mut [u64]) -> bool {
-        dispatch_with_tables!(self, V => kernels::probe_nibbles::<V>(probes, bytes, masks), otherwise => {
-            unreachable!("no table look-up for {:?}", (probes, bytes, masks))
-        })
+        dispatch_with_tables!(
+            self,
+            V => kernels::probe_nibbles::<V>(probes, bytes, masks),
+            otherwise => unreachable!("no table look-up for {:?}", (probes, bytes, masks))
+        )
     }
 
-    /// Marks the alignments whose low nibbles all belong to one of sixteen buckets: Teddy without the high nibbles.
+    /// Marks the alignments whose low nibbles all belong to one of sixteen buckets: Teddy without
+    /// the high nibbles.
     pub fn probe_low_nibbles(self, nibbles: &LowNibbles, bytes: &[u8], masks: &mut [u64]) -> bool {
-        dispatch_with_tables!(self, V => kernels::probe_low_nibbles::<V>(nibbles, bytes, masks), otherwise => {
-            unreachable!("no table look-up for {:?}", (nibbles, bytes, masks))
-        })
+        dispatch_with_tables!(
+            self,
+            V => kernels::probe_low_nibbles::<V>(nibbles, bytes, masks),
+            otherwise => unreachable!("no table look-up for {:?}", (nibbles, bytes, masks))
+        )
     }
 
     /// A bit for each of a block's masks that is not zero.
@@ -169,7 +183,11 @@ impl Isa {
     /// How many of `bytes` are `needle`.
     #[inline]
     pub fn count(self, needle: u8, bytes: &[u8]) -> u64 {
-        dispatch!(self, V => kernels::count::<V>(needle, bytes), portable => portable::count(needle, bytes))
+        dispatch!(
+            self,
+            V => kernels::count::<V>(needle, bytes),
+            portable => portable::count(needle, bytes)
+        )
     }
 
     /// Runs ordinary code, compiled with the bit instructions that come with this instruction set.

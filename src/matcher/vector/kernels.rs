@@ -41,8 +41,14 @@ pub unsafe fn probe<V: Vector, const SPARSE: bool>(
     macro_rules! unrolled {
         ($($count:literal)*) => {
             match (probes.len(), exact) {
-                $(($count, true) => probe_with::<V, $count, true, SPARSE>(probes, bytes, masks, counted),
-                  ($count, false) => probe_with::<V, $count, false, SPARSE>(probes, bytes, masks, counted),)*
+                $(
+                    ($count, true) => {
+                        probe_with::<V, $count, true, SPARSE>(probes, bytes, masks, counted)
+                    }
+                    ($count, false) => {
+                        probe_with::<V, $count, false, SPARSE>(probes, bytes, masks, counted)
+                    }
+                )*
                 _ => unreachable!("one to eight probes"),
             }
         };
@@ -61,7 +67,8 @@ unsafe fn probe_with<V: Vector, const COUNT: usize, const EXACT: bool, const SPA
     masks: &mut [u64],
     counted: Option<u8>,
 ) -> Marks {
-    // SAFETY: the caller vouches for the instructions, and `mark` for the bytes up to the largest offset.
+    // SAFETY: the caller vouches for the instructions, and `mark` for the bytes up to the largest
+    // offset.
     unsafe {
         let mut tests = [(0, V::splat(0), V::splat(0)); COUNT];
         let mut margin = 0;
@@ -119,7 +126,8 @@ unsafe fn probe_nibbles_with<V: Table, const COUNT: usize>(
     bytes: &[u8],
     masks: &mut [u64],
 ) -> bool {
-    // SAFETY: the caller vouches for the instructions, and `mark` for the bytes up to the largest offset.
+    // SAFETY: the caller vouches for the instructions, and `mark` for the bytes up to the largest
+    // offset.
     unsafe {
         let zero = V::splat(0);
         let nibble = V::splat(0xF);
@@ -158,7 +166,8 @@ pub unsafe fn probe_low_nibbles<V: Table>(
     bytes: &[u8],
     masks: &mut [u64],
 ) -> bool {
-    // SAFETY: the caller vouches for the instructions, and `mark` for the bytes up to the largest offset.
+    // SAFETY: the caller vouches for the instructions, and `mark` for the bytes up to the largest
+    // offset.
     unsafe {
         let mut tables = [[V::splat(0); 2]; LowNibbles::LENGTH];
         for (pair, [first, second]) in tables.iter_mut().zip(&nibbles.tables) {

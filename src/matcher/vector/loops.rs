@@ -8,7 +8,8 @@ use super::ops::Vector;
 use super::{BLOCK_WORDS, Marks, WORD, portable};
 use std::ops::Range;
 
-/// Counts are kept in bytes, and a step adds up to 16 to each. A power of two is the cheapest to test for.
+/// Counts are kept in bytes, and a step adds up to 16 to each. A power of two is the cheapest to
+/// test for.
 const STEPS_PER_SUM: usize = 8;
 
 /// Calls `visit` with each index below `words`, taking turns among the streams.
@@ -25,18 +26,20 @@ fn in_streams(words: usize, mut visit: impl FnMut(usize)) {
     }
 }
 
-/// Panics unless `bytes` holds `margin` bytes past the last alignment of `masks`. The kernels' loads rely on it.
+/// Panics unless `bytes` holds `margin` bytes past the last alignment of `masks`. The kernels'
+/// loads rely on it.
 #[inline(always)]
 fn check_bounds(bytes: &[u8], margin: usize, masks: &[u64]) {
     assert!(margin <= bytes.len() && masks.len() * WORD <= bytes.len() - margin);
 }
 
-/// Fills `masks` with the zeros of `test`, or if `INVERTED` with the rest. `test` is given the address of `V::WIDTH`
-/// alignments at a time.
+/// Fills `masks` with the zeros of `test`, or if `INVERTED` with the rest. `test` is given the
+/// address of `V::WIDTH` alignments at a time.
 ///
 /// # Safety
 ///
-/// The processor must have `V`'s instructions. `test` must read no more than `margin` bytes past its vector.
+/// The processor must have `V`'s instructions. `test` must read no more than `margin` bytes past
+/// its vector.
 #[inline(always)]
 pub unsafe fn mark<V: Vector, const INVERTED: bool>(
     bytes: &[u8],
@@ -49,7 +52,8 @@ pub unsafe fn mark<V: Vector, const INVERTED: bool>(
     in_streams(
         masks.len(),
         #[inline(always)]
-        // SAFETY: the caller vouches for the instructions, and `in_streams` stays below the length that it is given.
+        // SAFETY: the caller vouches for the instructions, and `in_streams` stays below the length
+        // that it is given.
         |word| unsafe {
             let zeros = word_mask(bytes, word, &test);
             let mask = if INVERTED { !zeros } else { zeros };
@@ -60,12 +64,13 @@ pub unsafe fn mark<V: Vector, const INVERTED: bool>(
     any != 0
 }
 
-/// As [`mark`], but it writes only to blocks that have a mark. Without stores the loop waits for memory, and so has
-/// time to count a byte too.
+/// As [`mark`], but it writes only to blocks that have a mark. Without stores the loop waits for
+/// memory, and so has time to count a byte too.
 ///
 /// # Safety
 ///
-/// The processor must have `V`'s instructions. `test` must read no more than `margin` bytes past its vector.
+/// The processor must have `V`'s instructions. `test` must read no more than `margin` bytes past
+/// its vector.
 #[inline(always)]
 pub unsafe fn mark_sparsely<V: Vector>(
     bytes: &[u8],
@@ -78,12 +83,13 @@ pub unsafe fn mark_sparsely<V: Vector>(
     let streams = Streams::new(masks.len());
     let mut blocks = 0u64;
     let mut count = 0;
-    // SAFETY: the caller vouches for the instructions, and every word is below the length that was checked.
+    // SAFETY: the caller vouches for the instructions, and every word is below the length that was
+    // checked.
     unsafe {
         let mut counts = V::splat(0);
         let mut from = 0;
-        // The usual case gets a call of its own, which is compiled without the others' variables. One shared call is a
-        // tenth slower on DNA.
+        // The usual case gets a call of its own, which is compiled without the others' variables.
+        // One shared call is a tenth slower on DNA.
         while let Some(step) = match (counted, streams.if_far_apart()) {
             (None, Some(streams)) => next_passing_step(bytes, streams, from, &test, |_| {}),
             _ => next_passing_step(
@@ -118,11 +124,13 @@ pub unsafe fn mark_sparsely<V: Vector>(
     }
 }
 
-/// The first step, from `from` on, in which `test` has a zero. `visit` is shown each step that is tested.
+/// The first step, from `from` on, in which `test` has a zero. `visit` is shown each step that is
+/// tested.
 ///
 /// # Safety
 ///
-/// The processor must have `V`'s instructions. `bytes` must hold the words of `streams`, and all that `test` reads there.
+/// The processor must have `V`'s instructions. `bytes` must hold the words of `streams`, and all
+/// that `test` reads there.
 #[inline(always)]
 unsafe fn next_passing_step<V: Vector>(
     bytes: &[u8],
@@ -177,7 +185,8 @@ pub unsafe fn count_in_streams<V: Vector>(needle: u8, bytes: &[u8]) -> (u64, &[u
 ///
 /// # Safety
 ///
-/// The processor must have `V`'s instructions. `bytes` must hold the words of `streams`, and `step` be one of their steps.
+/// The processor must have `V`'s instructions. `bytes` must hold the words of `streams`, and `step`
+/// be one of their steps.
 #[inline(always)]
 unsafe fn add_counts<V: Vector>(
     mut counts: V,
@@ -227,7 +236,8 @@ fn note_mask(masks: &mut [u64], blocks: &mut u64, word: usize, mask: u64) {
     }
 }
 
-/// Returns `closure` as it is. Rust allows `#[inline(always)]` on a closure only where that is an argument.
+/// Returns `closure` as it is. Rust allows `#[inline(always)]` on a closure only where that is an
+/// argument.
 #[inline(always)]
 pub fn always_inlined<V, F: Fn(*const u8) -> V>(closure: F) -> F {
     closure
@@ -235,7 +245,8 @@ pub fn always_inlined<V, F: Fn(*const u8) -> V>(closure: F) -> F {
 
 /// # Safety
 ///
-/// The processor must have `V`'s instructions. `bytes` must hold all that `test` reads in this word.
+/// The processor must have `V`'s instructions. `bytes` must hold all that `test` reads in this
+/// word.
 #[inline(always)]
 pub unsafe fn word_mask<V: Vector>(
     bytes: &[u8],
@@ -280,7 +291,8 @@ impl Streams {
         }
     }
 
-    /// These streams if each has a quarter of the stretch, with the fields spelt out for the compiler.
+    /// These streams if each has a quarter of the stretch, with the fields spelt out for the
+    /// compiler.
     #[inline(always)]
     pub fn if_far_apart(self) -> Option<Self> {
         (self.pace == 1).then_some(Self {
@@ -290,7 +302,8 @@ impl Streams {
         })
     }
 
-    /// All steps together give each word before [`Self::rest`] once. The kernels' loads rely on that.
+    /// All steps together give each word before [`Self::rest`] once. The kernels' loads rely on
+    /// that.
     #[inline(always)]
     pub fn words_of(self, step: usize) -> impl Iterator<Item = usize> {
         (0..STREAMS).map(move |stream| step * self.pace + stream * self.distance)

@@ -1,7 +1,7 @@
 //! Ways to touch memory that safe Rust does not have.
 
-/// Reads `byte` exactly once. Mapped bytes can change, and the compiler could otherwise read one again in place of a
-/// copy that has been validated.
+/// Reads `byte` exactly once. Mapped bytes can change, and the compiler could otherwise read one
+/// again in place of a copy that has been validated.
 #[inline(always)]
 pub fn read_once(byte: &u8) -> u8 {
     // SAFETY: a reference is valid and aligned.
@@ -20,7 +20,11 @@ pub fn prefetch<T>(value: &T) {
     #[cfg(target_arch = "aarch64")]
     // SAFETY: the instruction is part of every AArch64, and changes nothing that a program can see.
     unsafe {
-        std::arch::asm!("prfm pldl1keep, [{}]", in(reg) address, options(nostack, readonly, preserves_flags))
+        std::arch::asm!(
+            "prfm pldl1keep, [{}]",
+            in(reg) address,
+            options(nostack, readonly, preserves_flags)
+        )
     };
     let _ = address;
 }

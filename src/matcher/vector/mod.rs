@@ -1,7 +1,8 @@
 //! The vector kernels, and the run-time choice among instruction sets.
 //!
-//! Each kernel is written once, in `kernels` or `first`, over the traits of `ops`, and each instruction set is a thin file that
-//! implements those. Other processors use `portable`. The rest of the crate reaches them all through [`Isa`].
+//! Each kernel is written once, in `kernels` or `first`, over the traits of `ops`, and each
+//! instruction set is a thin file that implements those. Other processors use `portable`. The rest
+//! of the crate reaches them all through [`Isa`].
 
 #![allow(unsafe_code)]
 

@@ -1,7 +1,7 @@
 //! NEON, which every 64-bit ARM processor has.
 //!
-//! It has no instruction that takes a bit from each byte. So a mask is made from four vectors at once: each byte is
-//! cut down to its own bit, and neighbours are added until eight bytes are left.
+//! It has no instruction that takes a bit from each byte. So a mask is made from four vectors at
+//! once: each byte is cut down to its own bit, and neighbours are added until eight bytes are left.
 
 use super::ops::{Table, Vector, intrinsics};
 use super::probe::set_bits;

@@ -1,7 +1,7 @@
 //! The operations that the kernels need from an instruction set.
 //!
-//! A kernel's test gives a vector in which each alignment that passes has a zero byte. How such vectors become bits
-//! is left to the instruction set, since that is where they differ most.
+//! A kernel's test gives a vector in which each alignment that passes has a zero byte. How such
+//! vectors become bits is left to the instruction set, since that is where they differ most.
 
 /// A vector register.
 ///

@@ -44,7 +44,8 @@ impl ThreeProbes {
     }
 }
 
-/// For each value of a byte's low and high half, the buckets that admit it `offset` past an alignment.
+/// For each value of a byte's low and high half, the buckets that admit it `offset` past an
+/// alignment.
 #[derive(Clone, Copy, Debug)]
 pub struct NibbleProbe {
     pub offset: usize,
@@ -71,7 +72,8 @@ impl NibbleProbe {
     }
 }
 
-/// For sixteen buckets, in two halves, the low nibbles that each admits in the first bytes of an alignment.
+/// For sixteen buckets, in two halves, the low nibbles that each admits in the first bytes of an
+/// alignment.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct LowNibbles {
     pub(super) tables: [[[u8; 16]; 2]; Self::LENGTH],
@@ -100,7 +102,8 @@ pub const BLOCK_WORDS: usize = 64;
 pub struct Marks {
     /// A bit for each block in which any alignment may pass. The other blocks' masks mean nothing.
     pub blocks: u64,
-    /// How many of the alignments hold the byte that was to be counted, if that was done on the way.
+    /// How many of the alignments hold the byte that was to be counted, if that was done on the
+    /// way.
     pub count: Option<u64>,
 }
 

@@ -36,7 +36,8 @@ impl Vector for V {
             let halves = _mm_cmpeq_epi32(self, Self::splat(0));
             _mm_movemask_pd(_mm_castsi128_pd(halves.and(_mm_slli_epi64::<32>(halves)))) as u64 ^ 0x3
         };
-        fn add_equal(self, left: Self, right: Self) -> Self = _mm_sub_epi8(self, _mm_cmpeq_epi8(left, right));
+        fn add_equal(self, left: Self, right: Self) -> Self =
+            _mm_sub_epi8(self, _mm_cmpeq_epi8(left, right));
         fn sum(self) -> u64 = {
             let halves = _mm_sad_epu8(self, Self::splat(0));
             (_mm_cvtsi128_si64(halves) + _mm_cvtsi128_si64(_mm_srli_si128::<8>(halves))) as u64

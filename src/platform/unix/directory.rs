@@ -1,5 +1,5 @@
-//! Directories. Their entries are opened relative to them, which is faster than by path and works at
-//! any depth.
+//! Directories. Their entries are opened relative to them, which is faster than by path and works
+//! at any depth.
 
 use super::files::status;
 use crate::platform::{FileId, FileKind, Opening};

@@ -47,7 +47,8 @@ pub fn read_at(file: &File, buffer: &mut [u8], offset: u64) -> io::Result<usize>
     }
 }
 
-/// Has the system start to read the first `length` bytes, and does not wait for them. It is only advice.
+/// Has the system start to read the first `length` bytes, and does not wait for them. It is only
+/// advice.
 pub fn prefetch(_file: &File, _length: u64) {
     #[cfg(any(target_os = "linux", target_os = "freebsd"))]
     let _ = rustix::fs::fadvise(
@@ -60,7 +61,8 @@ pub fn prefetch(_file: &File, _length: u64) {
     let _ = rustix::fs::fcntl_rdadvise(_file, 0, _length);
 }
 
-/// Whether the file lies on tmpfs and has a hole. Blocks that are reserved past its end can hide that from `stat`.
+/// Whether the file lies on tmpfs and has a hole. Blocks that are reserved past its end can hide
+/// that from `stat`.
 pub fn has_hole_in_memory(_file: &File, _size: u64) -> bool {
     #[cfg(target_os = "linux")]
     if rustix::fs::fstatfs(_file)
@@ -77,7 +79,8 @@ pub fn has_hole_in_memory(_file: &File, _size: u64) -> bool {
     false
 }
 
-/// Whether the file lies on a local file system, where a read gives less than was asked for only at the end.
+/// Whether the file lies on a local file system, where a read gives less than was asked for only at
+/// the end.
 pub fn has_full_reads(_file: &File, _status: &Status) -> bool {
     #[cfg(target_os = "linux")]
     {
@@ -89,7 +92,8 @@ pub fn has_full_reads(_file: &File, _status: &Status) -> bool {
             libc::TMPFS_MAGIC as _,
         ];
         thread_local! {
-            static LAST_DEVICE: std::cell::Cell<Option<(u64, bool)>> = const { std::cell::Cell::new(None) };
+            static LAST_DEVICE: std::cell::Cell<Option<(u64, bool)>> =
+                const { std::cell::Cell::new(None) };
         }
         let device = _status.id.map_or(0, |id| id.0);
         let is_local =

@@ -23,8 +23,8 @@ pub fn os_string(bytes: Vec<u8>) -> OsString {
     OsString::from_vec(bytes)
 }
 
-/// How much this process has had to read from disks. Linux counts it in sectors; other systems count reads, which
-/// gives too little.
+/// How much this process has had to read from disks. Linux counts it in sectors; other systems
+/// count reads, which gives too little.
 pub fn disk_bytes_read() -> u64 {
     // SAFETY: all zeros is a valid `rusage`, and the call writes only to that.
     unsafe {
@@ -46,8 +46,8 @@ pub fn home_of(user: &[u8]) -> Option<PathBuf> {
     let user = CString::new(user).ok()?;
     let mut buffer = [0; 4096];
     let mut found = std::ptr::null_mut();
-    // SAFETY: all zeros is a valid `passwd`, each pointer is to memory of the stated size, and the entry's strings
-    // lie in `buffer` once the call has set `found`.
+    // SAFETY: all zeros is a valid `passwd`, each pointer is to memory of the stated size, and the
+    // entry's strings lie in `buffer` once the call has set `found`.
     unsafe {
         let mut entry: libc::passwd = std::mem::zeroed();
         libc::getpwnam_r(
@@ -136,15 +136,18 @@ pub fn stop_commands() {
     kill_commands();
 }
 
-/// Lets this thread's writes to `_pipe` fail once that is closed. Otherwise they would end the process.
+/// Lets this thread's writes to `_pipe` fail once that is closed. Otherwise they would end the
+/// process.
 pub fn survive_closed_pipe(_pipe: &File) {
-    // SAFETY: all zeros is a valid `sigset_t`, and the calls change only that and this thread's mask.
+    // SAFETY: all zeros is a valid `sigset_t`, and the calls change only that and this thread's
+    // mask.
     unsafe {
         let mut signals: libc::sigset_t = std::mem::zeroed();
         libc::sigaddset(&mut signals, libc::SIGPIPE);
         libc::pthread_sigmask(libc::SIG_BLOCK, &signals, std::ptr::null_mut());
     }
-    // SAFETY: the descriptor is open. macOS gives the signal to any thread, unless `F_SETNOSIGPIPE` is set.
+    // SAFETY: the descriptor is open. macOS gives the signal to any thread, unless `F_SETNOSIGPIPE`
+    // is set.
     #[cfg(target_os = "macos")]
     unsafe {
         libc::fcntl(std::os::fd::AsRawFd::as_raw_fd(_pipe), 73, 1)

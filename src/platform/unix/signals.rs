@@ -1,4 +1,5 @@
-//! Signals: a closed pipe, a mapped page that has vanished, and an interrupt under the progress bar.
+//! Signals: a closed pipe, a mapped page that has vanished, and an interrupt under the progress
+//! bar.
 
 use libc::{c_int, c_void, siginfo_t};
 use std::sync::Once;
@@ -13,10 +14,15 @@ struct Guard {
 }
 
 thread_local! {
-    /// This thread's mapping. A fault is delivered to the thread that caused it, so no other is needed.
-    /// Being constant and without a destructor, it can be read in a signal handler.
+    /// This thread's mapping. A fault is delivered to the thread that caused it, so no other is
+    /// needed. Being constant and without a destructor, it can be read in a signal handler.
     static GUARD: Guard = const {
-        Guard { start: AtomicUsize::new(0), length: AtomicUsize::new(0), fault: AtomicU64::new(0), file_offset: AtomicU64::new(0) }
+        Guard {
+            start: AtomicUsize::new(0),
+            length: AtomicUsize::new(0),
+            fault: AtomicU64::new(0),
+            file_offset: AtomicU64::new(0),
+        }
     };
 }
 
@@ -77,17 +83,18 @@ pub fn exit_at_once(message: &str) -> ! {
     unsafe { libc::_exit(2) }
 }
 
-/// From now on, a page of `mapping` that has vanished, or cannot be read, reads as zeros on this thread, and is remembered.
-/// This replaces the mapping that was guarded before.
+/// From now on, a page of `mapping` that has vanished, or cannot be read, reads as zeros on this
+/// thread, and is remembered. This replaces the mapping that was guarded before.
 ///
 /// # Safety
 ///
-/// `mapping` must be whole pages of a file mapping, and stay mapped until [`end_guard`] or the next call. The signal
-/// handler maps other pages over it.
+/// `mapping` must be whole pages of a file mapping, and stay mapped until [`end_guard`] or the next
+/// call. The signal handler maps other pages over it.
 pub(in crate::platform) unsafe fn guard_mapping(mapping: &[u8], file_offset: u64) {
     static INSTALL: Once = Once::new();
     INSTALL.call_once(|| {
-        // SAFETY: all zeros is a valid `sigaction`, and the handler has the type that `SA_SIGINFO` calls.
+        // SAFETY: all zeros is a valid `sigaction`, and the handler has the type that `SA_SIGINFO`
+        // calls.
         unsafe {
             PAGE_SIZE.store(libc::sysconf(libc::_SC_PAGESIZE) as usize, SeqCst);
             let mut action: libc::sigaction = std::mem::zeroed();
@@ -138,7 +145,8 @@ extern "C" fn on_bus_error(signal: c_int, info: *mut siginfo_t, _context: *mut c
         );
         let page = address - address % PAGE_SIZE.load(SeqCst);
         let flags = libc::MAP_FIXED | libc::MAP_PRIVATE | libc::MAP_ANON;
-        // SAFETY: the pages that this replaces all belong to the guarded mapping, whose owner unmaps them.
+        // SAFETY: the pages that this replaces all belong to the guarded mapping, whose owner
+        // unmaps them.
         unsafe {
             libc::mmap(
                 page as *mut c_void,
@@ -156,13 +164,15 @@ extern "C" fn on_bus_error(signal: c_int, info: *mut siginfo_t, _context: *mut c
     }
 }
 
-/// Tells whether the cursor's line holds a progress bar, which a signal that ends the process must erase.
+/// Tells whether the cursor's line holds a progress bar, which a signal that ends the process must
+/// erase.
 pub fn set_bar_shown(shown: bool) {
     handle_interrupts();
     BAR_IS_SHOWN.store(shown, SeqCst);
 }
 
-/// Has the signals that end the process first erase the progress bar, and kill the commands that are running.
+/// Has the signals that end the process first erase the progress bar, and kill the commands that
+/// are running.
 pub(super) fn handle_interrupts() {
     static INSTALL: Once = Once::new();
     INSTALL.call_once(|| {

@@ -8,7 +8,8 @@ use std::os::windows::io::AsRawHandle;
 use std::path::{self, Component, Path, Prefix};
 use windows_sys::Win32::Storage::FileSystem::*;
 
-/// The standard library takes a pipe for a file, and fails on a device. So the handle's type is asked first.
+/// The standard library takes a pipe for a file, and fails on a device. So the handle's type is
+/// asked first.
 pub(super) fn handle_type(file: &File) -> FILE_TYPE {
     // SAFETY: the handle is open.
     unsafe { GetFileType(file.as_raw_handle()) }
@@ -45,7 +46,8 @@ pub fn status(file: &File) -> io::Result<Status> {
     }
 }
 
-/// ReFS needs all 128 bits. FAT and some servers have only the older 64, and others give zero for every file.
+/// ReFS needs all 128 bits. FAT and some servers have only the older 64, and others give zero for
+/// every file.
 fn file_id(file: &File) -> Option<FileId> {
     let handle = file.as_raw_handle();
     let mut long = FILE_ID_INFO::default();
@@ -77,12 +79,16 @@ fn file_id(file: &File) -> Option<FileId> {
 /// What `path` leads to. Examining a named pipe would use up its one connection.
 pub fn kind_of(path: &Path) -> io::Result<FileKind> {
     let absolute = path::absolute(path)?;
-    match absolute.components().next() {
-        Some(Component::Prefix(prefix)) if matches!(prefix.kind(), Prefix::DeviceNS(name) if !name.as_encoded_bytes().ends_with(b":") || absolute.as_os_str() == prefix.as_os_str()) => {
-            Ok(FileKind::Special)
+    if let Some(Component::Prefix(prefix)) = absolute.components().next()
+        && let Prefix::DeviceNS(name) = prefix.kind()
+    {
+        let is_drive = name.as_encoded_bytes().ends_with(b":");
+        let is_file_on_drive = is_drive && absolute.as_os_str() != prefix.as_os_str();
+        if !is_file_on_drive {
+            return Ok(FileKind::Special);
         }
-        _ => Ok(FileKind::of(fs::metadata(path)?.file_type())),
     }
+    Ok(FileKind::of(fs::metadata(path)?.file_type()))
 }
 
 /// The standard library lets others write, rename and delete meanwhile, and makes a long path work.
@@ -101,8 +107,8 @@ pub fn is_unopenable_device(_error: &io::Error) -> bool {
     false
 }
 
-/// Whether a file that is known to be a device is `NUL`. Serial ports and printers are the only others that take
-/// output.
+/// Whether a file that is known to be a device is `NUL`. Serial ports and printers are the only
+/// others that take output.
 pub fn is_null_device(device: &File) -> bool {
     handle_type(device) == FILE_TYPE_CHAR && !device.is_terminal()
 }

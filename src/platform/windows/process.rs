@@ -14,10 +14,11 @@ use std::sync::{Arc, Mutex, Weak};
 use std::{env, io};
 use windows_sys::Win32::System::JobObjects::*;
 
-/// The files that `operand` names, or itself if there is none. cmd and PowerShell leave that to the program.
+/// The files that `operand` names, or itself if there is none. cmd and PowerShell leave that to the
+/// program.
 ///
-/// Only operands are expanded, since a pattern may hold a star, and PowerShell does not pass its quotes on. No name
-/// holds `*` or `?`, but many hold brackets, so those are no wildcards.
+/// Only operands are expanded, since a pattern may hold a star, and PowerShell does not pass its
+/// quotes on. No name holds `*` or `?`, but many hold brackets, so those are no wildcards.
 pub fn expand_wildcards(operand: OsString) -> Vec<OsString> {
     let Some(text) = operand
         .to_str()
@@ -134,7 +135,8 @@ impl ShellCommand {
 fn new_job() -> io::Result<OwnedHandle> {
     let mut limits = JOBOBJECT_EXTENDED_LIMIT_INFORMATION::default();
     limits.BasicLimitInformation.LimitFlags = JOB_OBJECT_LIMIT_KILL_ON_JOB_CLOSE;
-    // SAFETY: both arguments may be null, a handle that is not null is ours, and `limits` has the stated type and size.
+    // SAFETY: both arguments may be null, a handle that is not null is ours, and `limits` has the
+    // stated type and size.
     unsafe {
         let job = Some(CreateJobObjectW(null(), null()))
             .filter(|job| !job.is_null())

@@ -1,5 +1,6 @@
-//! What stands in for signals. A write to a closed pipe is an ordinary error, and a mapped file cannot shrink. But a
-//! mapped page can fail to be read, as when a drive is unplugged, and that is an exception.
+//! What stands in for signals. A write to a closed pipe is an ordinary error, and a mapped file
+//! cannot shrink. But a mapped page can fail to be read, as when a drive is unplugged, and that is
+//! an exception.
 
 use std::io::{self, Write};
 use std::sync::Once;
@@ -25,7 +26,8 @@ pub fn exit_at_once(message: &str) -> ! {
 pub(in crate::platform) unsafe fn guard_mapping(_mapping: &[u8], _file_offset: u64) {
     static INSTALL: Once = Once::new();
     INSTALL.call_once(|| {
-        // SAFETY: the handler has the type that is called, and stays for as long as the process does.
+        // SAFETY: the handler has the type that is called, and stays for as long as the process
+        // does.
         unsafe { AddVectoredExceptionHandler(0, Some(on_exception)) };
     });
 }

@@ -49,8 +49,8 @@ impl Write for Output {
     }
 }
 
-/// Whether `terminal` will obey escape sequences. A console must be asked to, and refuses before Windows 10. A terminal
-/// that is no console, such as Git Bash's, always does.
+/// Whether `terminal` will obey escape sequences. A console must be asked to, and refuses before
+/// Windows 10. A terminal that is no console, such as Git Bash's, always does.
 pub fn prepare_for_color(terminal: &File) -> bool {
     let handle = terminal.as_raw_handle();
     let mut mode = 0;
@@ -88,7 +88,8 @@ pub fn is_ready(stream: &File) -> bool {
     available > 0 || !has_writer
 }
 
-/// A pipe cannot be waited for, and the shortest sleep is many times as long as its writer needs to fill it.
+/// A pipe cannot be waited for, and the shortest sleep is many times as long as its writer needs to
+/// fill it.
 pub fn is_ready_within(stream: &File, time: Duration) -> bool {
     let started = Instant::now();
     while !is_ready(stream) {

@@ -1,6 +1,8 @@
-//! Gives a printer one line's bytes and matches, from the window or, for a long line, from the file again.
+//! Gives a printer one line's bytes and matches, from the window or, for a long line, from the file
+//! again.
 //!
-//! The search that selects a line stops at its first match. Printers that want them all get a second one.
+//! The search that selects a line stops at its first match. Printers that want them all get a
+//! second one.
 
 use crate::matcher::Span;
 use crate::output::{Content, MatchInLine, Visit};
@@ -81,7 +83,8 @@ impl<'c, 'q> LineMatchFinder<'c, 'q> {
         pass: Pass,
         rest: &mut Range<u64>,
     ) -> io::Result<Option<MatchInLine>> {
-        // A match that skips spaces can be of any length, but the search that selected the line has seen its end.
+        // A match that skips spaces can be of any length, but the search that selected the line has
+        // seen its end.
         let reach = if self.cursor.patterns().matcher.skips_runs() {
             u64::MAX
         } else {
@@ -111,7 +114,8 @@ impl<'c, 'q> LineMatchFinder<'c, 'q> {
                     let range = span.start.max(rest.start)..span.end.min(rest.end);
                     rest.start = range.end;
                     if !range.is_empty() {
-                        // Offsets must be asked for in order, and nobody prints those of highlights.
+                        // Offsets must be asked for in order, and nobody prints those of
+                        // highlights.
                         let file_offset = if matches!(pass, Pass::Matches) {
                             window.file_offset(range.start)
                         } else {

@@ -8,7 +8,8 @@ use crate::search::scan::{Flow, Keep, Scan};
 use crate::source::View;
 use std::io;
 
-/// The usual count. It needs no line's start, and an inverted count is the lines that are left over.
+/// The usual count. It needs no line's start, and an inverted count is the lines that are left
+/// over.
 pub struct LineCount<'c, 'q> {
     cursor: &'c mut Cursor<'q>,
     density: Density,

@@ -1,8 +1,8 @@
-//! Finds the lines that hold a short, frequent pattern from two bit masks, of matches and of terminators,
-//! without visiting any match.
+//! Finds the lines that hold a short, frequent pattern from two bit masks, of matches and of
+//! terminators, without visiting any match.
 //!
-//! Inverted, the terminators' mask is a run of ones for each line. Adding the matches' mask to it carries a
-//! one into the terminator of just those lines that have a match.
+//! Inverted, the terminators' mask is a run of ones for each line. Adding the matches' mask to it
+//! carries a one into the terminator of just those lines that have a match.
 
 use crate::debug;
 use crate::matcher::{BLOCK_WORDS, Probe, Span, WORD, set_bits, stretch_after};
@@ -11,11 +11,12 @@ use crate::search::matches::Edges;
 use std::hint::select_unpredictable;
 use std::ops::Range;
 
-/// Masks pay where matching lines are closer than this many bytes, on average. With `-w` or `-x` there are
-/// usually several candidates for each, so they pay sooner.
+/// Masks pay where matching lines are closer than this many bytes, on average. With `-w` or `-x`
+/// there are usually several candidates for each, so they pay sooner.
 const DENSE_GAP: u64 = 800;
 const DENSE_GAP_WITH_EDGES: u64 = 3000;
-/// So many matching lines are seen the usual way before that is judged: enough that one cluster does not mislead.
+/// So many matching lines are seen the usual way before that is judged: enough that one cluster
+/// does not mislead.
 const EVIDENCE: u64 = 32;
 
 /// The line ends in a stretch of text.
@@ -43,8 +44,8 @@ impl LineMasks {
         self.start + (self.words * WORD) as u64
     }
 
-    /// Shows `visit` each line with a match, or each without, while it returns true. Returns the line that is
-    /// left unfinished, unless it was stopped.
+    /// Shows `visit` each line with a match, or each without, while it returns true. Returns the
+    /// line that is left unfinished, unless it was stopped.
     #[inline(always)]
     pub fn visit_lines<E>(
         &self,
@@ -66,7 +67,8 @@ impl LineMasks {
                 |word: usize, ends: u64| ((first + word + 1) * WORD) as u32 - ends.leading_zeros();
             let chosen =
                 |word: usize| with_match[word] ^ if matched { 0 } else { terminators[word] };
-            // For each word: where the last line before it ended, and how many did. No branch depends on the text.
+            // For each word: where the last line before it ended, and how many did. No branch
+            // depends on the text.
             let mut before = [(0, 0); BLOCK_WORDS];
             let mut occupied = 0;
             for (word, &ends) in terminators.iter().enumerate() {
@@ -154,14 +156,16 @@ impl LineMasks {
         }
     }
 
-    /// Moves the marks from matches to their lines' terminators. The carry is a match in an unfinished line.
+    /// Moves the marks from matches to their lines' terminators. The carry is a match in an
+    /// unfinished line.
     #[inline(always)]
     fn carry_to_line_ends(&mut self, carry: bool) -> bool {
         let mut lines = 0;
         let mut carry = u64::from(carry);
         for (matched, &terminators) in self.matched[..self.words].iter_mut().zip(&self.terminators)
         {
-            // A word's own sum does not wait for the carry, which passes it only if it has no terminator.
+            // A word's own sum does not wait for the carry, which passes it only if it has no
+            // terminator.
             let (sum, overflows) = (!terminators).overflowing_add(*matched);
             *matched = sum.wrapping_add(carry) & terminators;
             carry = u64::from(overflows) | (carry & u64::from(terminators == 0));
@@ -215,8 +219,9 @@ impl Density {
         }
     }
 
-    /// Marks a stretch from the start of `rest`, if matches are dense and the window has one. `in_matched_line`
-    /// says whether the line that goes on there has had a match, and is moved on to the stretch's end.
+    /// Marks a stretch from the start of `rest`, if matches are dense and the window has one.
+    /// `in_matched_line` says whether the line that goes on there has had a match, and is moved on
+    /// to the stretch's end.
     #[inline]
     pub fn mark(
         &mut self,
@@ -230,7 +235,8 @@ impl Density {
         }
         let wanted = rest.start..rest.end.min(rest.start + stretch_after(self.unbroken));
         if stretch.mark(edges, wanted, in_matched_line).is_none() {
-            // At a window's end there is nothing to mark, but the next window is likely to be dense too.
+            // At a window's end there is nothing to mark, but the next window is likely to be dense
+            // too.
             let is_at_end = edges.window.chunk.from(rest.start).len()
                 < 2 * WORD + edges.patterns.margin_after();
             self.is_dense = is_at_end;

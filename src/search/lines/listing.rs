@@ -37,7 +37,8 @@ pub struct Lister<'c, 'q> {
     printed_to: Option<u64>,
     /// How many more lines of trailing context are due.
     after: u64,
-    /// Rejected lines that may become leading context, as runs: where each starts and how many it has.
+    /// Rejected lines that may become leading context, as runs: where each starts and how many it
+    /// has.
     before: VecDeque<(u64, u64)>,
     before_lines: u64,
     /// Where the lines that are to be printed as one start, and the first one's number.
@@ -264,7 +265,8 @@ impl<'c, 'q> Lister<'c, 'q> {
         Ok(true)
     }
 
-    /// Prints one line, whose `file_offset` may be known already. Returns false if it shows the input to be binary.
+    /// Prints one line, whose `file_offset` may be known already. Returns false if it shows the
+    /// input to be binary.
     #[inline]
     pub fn print_as(
         &mut self,
@@ -320,7 +322,8 @@ impl<'c, 'q> Lister<'c, 'q> {
         self.is_verbatim
     }
 
-    /// Prints the lines of `range` in one piece, and returns true, if they need nothing more than that.
+    /// Prints the lines of `range` in one piece, and returns true, if they need nothing more than
+    /// that.
     pub fn print_verbatim(
         &mut self,
         view: &mut View,

@@ -15,7 +15,8 @@ use crate::source::{View, Window};
 use std::io;
 use std::ops::Range;
 
-/// Whatever tells a selection which lines match: a cursor, or conditions. The methods are those of [`Cursor`].
+/// Whatever tells a selection which lines match: a cursor, or conditions. The methods are those of
+/// [`Cursor`].
 pub trait MatchSource {
     /// Whether the spans are the matches of the query's patterns, and not only places in lines.
     const ARE_MATCHES: bool;
@@ -65,7 +66,8 @@ impl MatchSource for &mut Cursor<'_> {
 /// Gives an empty span in each line that passes.
 pub struct PassingLines<'c, 'q> {
     conditions: &'c mut Conditions<'q>,
-    /// The matches that are shown, if they can span lines. A line is decided only once all that start in it are.
+    /// The matches that are shown, if they can span lines. A line is decided only once all that
+    /// start in it are.
     awaited: Option<&'c mut Cursor<'q>>,
     from: u64,
 }
@@ -145,7 +147,8 @@ pub trait Consumer {
         Ok(true)
     }
 
-    /// The earliest text that the consumer may yet need for printing, given where the undecided lines start.
+    /// The earliest text that the consumer may yet need for printing, given where the undecided
+    /// lines start.
     fn oldest_needed(&self, _undecided: u64) -> u64 {
         u64::MAX
     }

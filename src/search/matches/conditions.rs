@@ -1,8 +1,9 @@
-//! Finds the units that hold each of some patterns, and none of some others, without holding one. A *unit* is a
-//! line, or a record.
+//! Finds the units that hold each of some patterns, and none of some others, without holding one. A
+//! *unit* is a line, or a record.
 //!
-//! Each condition has its own cursor. One that is missing from the current unit knows where it next occurs, and all
-//! move on to there. So the rarest sets the pace, and the others never look at the units between.
+//! Each condition has its own cursor. One that is missing from the current unit knows where it next
+//! occurs, and all move on to there. So the rarest sets the pace, and the others never look at the
+//! units between.
 
 use super::Cursor;
 use crate::matcher::Want;
@@ -61,7 +62,8 @@ impl UnitPlace {
             .or(window.chunk.last.then_some(Self::AFTER_THE_LAST))
     }
 
-    /// Whether a record starts at `clear_to` may depend on bytes that came later, so that is asked again.
+    /// Whether a record starts at `clear_to` may depend on bytes that came later, so that is asked
+    /// again.
     fn undecided_terminator(&self) -> u64 {
         self.clear_to.saturating_sub(1).max(self.start)
     }
@@ -80,7 +82,8 @@ struct Condition<'q> {
     crosses_units: bool,
     /// Where the matches that start in the current unit, or before it, end.
     covered_to: u64,
-    /// A later unit before which no other match starts, and the end of the one that was found in it, if any.
+    /// A later unit before which no other match starts, and the end of the one that was found in
+    /// it, if any.
     next_unit: UnitPlace,
     next_end: u64,
 }
@@ -132,7 +135,8 @@ impl Condition<'_> {
         });
     }
 
-    /// Moves on to the end of a window that ends inside the current unit, which is known to hold this condition.
+    /// Moves on to the end of a window that ends inside the current unit, which is known to hold
+    /// this condition.
     fn pass_window(&mut self, window: &Window) {
         self.skip_to_touch(window, window.chunk.end());
         while let Some(span) = self.cursor.next(window) {
@@ -175,7 +179,8 @@ impl<'q> Conditions<'q> {
         }
     }
 
-    /// Starts on another part, whose matches start at `offset` or later, and whose first unit does at `unit_start`.
+    /// Starts on another part, whose matches start at `offset` or later, and whose first unit does
+    /// at `unit_start`.
     pub fn restart(&mut self, offset: u64, unit_start: u64) {
         self.unit = UnitPlace::at(unit_start);
         for condition in &mut self.conditions {
@@ -186,7 +191,8 @@ impl<'q> Conditions<'q> {
         }
     }
 
-    /// An offset in the first unit that passes, from the one that holds `offset` on. `None` if the window decides none.
+    /// An offset in the first unit that passes, from the one that holds `offset` on. `None` if the
+    /// window decides none.
     pub fn next_passing(&mut self, window: &Window, offset: u64) -> Option<u64> {
         self.unit = self
             .unit
@@ -227,7 +233,8 @@ impl<'q> Conditions<'q> {
         None
     }
 
-    /// Whether the unit that holds `offset` passes, if the window decides that. Must be asked in ascending order.
+    /// Whether the unit that holds `offset` passes, if the window decides that. Must be asked in
+    /// ascending order.
     pub fn passes_at(&mut self, window: &Window, offset: u64) -> Option<bool> {
         let passing = if offset < self.unit.start {
             None

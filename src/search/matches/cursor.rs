@@ -1,5 +1,6 @@
-//! Steps through the matches that count, in order of their start. At each start it gives the longest match whose
-//! edges fit, and waits for the next window if the bytes that decide that have yet to come.
+//! Steps through the matches that count, in order of their start. At each start it gives the
+//! longest match whose edges fit, and waits for the next window if the bytes that decide that have
+//! yet to come.
 //!
 //! The empty pattern gives an empty span, at most one for each line.
 
@@ -65,7 +66,8 @@ impl<'q> Cursor<'q> {
         self.from = self.from.max(offset);
     }
 
-    /// A stretch whose terminators the filter has counted on its way, and their number. Asking keeps it counting.
+    /// A stretch whose terminators the filter has counted on its way, and their number. Asking
+    /// keeps it counting.
     pub fn take_line_count(
         &mut self,
         window: &Window,
@@ -91,9 +93,9 @@ impl<'q> Cursor<'q> {
         frontier.max(self.from).min(window.chunk.end())
     }
 
-    /// The frontier, or a later offset if the finder has its own copy of what lies between. That lets a window drop any
-    /// amount of white space inside a match, for a caller that will not look at it. With `keeps_lines`, no terminator
-    /// is passed.
+    /// The frontier, or a later offset if the finder has its own copy of what lies between. That
+    /// lets a window drop any amount of white space inside a match, for a caller that will not look
+    /// at it. With `keeps_lines`, no terminator is passed.
     pub fn needs_from(&self, window: &Window, keeps_lines: bool) -> u64 {
         let frontier = self.frontier(window);
         if !self.patterns.matcher.skips_runs() || !self.is_plain || window.decoded {
@@ -110,7 +112,8 @@ impl<'q> Cursor<'q> {
             .max(frontier)
     }
 
-    /// Passes over the window's matches, and returns where the first one starts that it leaves undecided.
+    /// Passes over the window's matches, and returns where the first one starts that it leaves
+    /// undecided.
     pub fn pass_window(&mut self, window: &Window) -> u64 {
         self.skip_to(self.patterns.earliest_start(window, window.chunk.end()));
         while self.next(window).is_some() {}
@@ -151,7 +154,8 @@ impl<'q> Cursor<'q> {
         }
     }
 
-    /// Whether the window holds a match that is waiting only for an earlier or longer rival to be decided.
+    /// Whether the window holds a match that is waiting only for an earlier or longer rival to be
+    /// decided.
     pub fn is_match_certain(&self, window: &Window) -> bool {
         let from = self.frontier(window);
         let chunk = Chunk {

@@ -99,7 +99,8 @@ impl Edges<'_> {
                 .is_some_and(unicode::is_continuation)
     }
 
-    /// Whether the empty pattern matches at `offset`. `None` if the bytes that decide have yet to come.
+    /// Whether the empty pattern matches at `offset`. `None` if the bytes that decide have yet to
+    /// come.
     pub fn matches_empty(&self, offset: u64) -> Option<bool> {
         let chunk = self.window.chunk;
         if offset == chunk.end() && (!chunk.last || self.window.is_line_start(offset)) {

@@ -12,7 +12,8 @@ use crate::source::Window;
 use std::ops::Range;
 
 impl RecordRule {
-    /// The window without its last line, if too little of that has come to tell whether it starts a record.
+    /// The window without its last line, if too little of that has come to tell whether it starts a
+    /// record.
     pub fn decided<'w>(&self, window: &Window<'w>) -> Window<'w> {
         let end = window.chunk.end();
         let last = window.last_line_start(end.saturating_sub(self.margin_after() as u64)..end);
@@ -54,7 +55,8 @@ impl RecordRule {
         }
     }
 
-    /// Whether the text of a record can start a match at `offset`. `None` if the bytes that decide have yet to come.
+    /// Whether the text of a record can start a match at `offset`. `None` if the bytes that decide
+    /// have yet to come.
     pub fn has_text_at(&self, window: &Window, offset: u64) -> Option<bool> {
         match self {
             Self::Paragraphs => {
@@ -69,8 +71,8 @@ impl RecordRule {
         }
     }
 
-    /// Whether the line at `start` lies outside the record of the line before it. `None` if the bytes that decide have
-    /// yet to come.
+    /// Whether the line at `start` lies outside the record of the line before it. `None` if the
+    /// bytes that decide have yet to come.
     fn is_apart_at(&self, window: &Window, start: u64) -> Option<bool> {
         match self {
             Self::Paragraphs => is_empty_line_at(window, start),
@@ -78,7 +80,8 @@ impl RecordRule {
         }
     }
 
-    /// Whether a unit starts with the line at `start`. `None` if the bytes that decide have yet to come.
+    /// Whether a unit starts with the line at `start`. `None` if the bytes that decide have yet to
+    /// come.
     #[inline]
     fn starts_at(&self, window: &Window, start: u64) -> Option<bool> {
         match self {
@@ -88,7 +91,8 @@ impl RecordRule {
     }
 }
 
-/// Whether the line at `start` starts with one of `texts`. `None` if the bytes that decide have yet to come.
+/// Whether the line at `start` starts with one of `texts`. `None` if the bytes that decide have yet
+/// to come.
 #[inline]
 fn starts_with_any(window: &Window, start: u64, texts: &[Vec<u8>]) -> Option<bool> {
     let line = window.chunk.from(start);
@@ -108,8 +112,8 @@ fn starts_with_any(window: &Window, start: u64, texts: &[Vec<u8>]) -> Option<boo
     if is_undecided { None } else { Some(false) }
 }
 
-/// Tells whether matches stay within one record. It remembers how far the record goes on, so that matches which overlap
-/// do not each have their lines examined.
+/// Tells whether matches stay within one record. It remembers how far the record goes on, so that
+/// matches which overlap do not each have their lines examined.
 #[derive(Default)]
 pub struct Confinement {
     /// The record of the last match that was asked about goes on at least to this offset.
@@ -117,8 +121,8 @@ pub struct Confinement {
 }
 
 impl Confinement {
-    /// Whether `span` ends in the record that it starts in. Spans must come in the order of their starts. `None` if the
-    /// bytes that decide have yet to come.
+    /// Whether `span` ends in the record that it starts in. Spans must come in the order of their
+    /// starts. `None` if the bytes that decide have yet to come.
     pub fn holds(&mut self, rule: &RecordRule, window: &Window, span: Span) -> Option<bool> {
         let last = span.end.saturating_sub(1);
         self.goes_on_to = self.goes_on_to.max(span.start);

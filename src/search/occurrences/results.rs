@@ -52,7 +52,8 @@ pub struct OccurrenceResults<'c> {
     pub tally: &'c mut Tally,
     /// Nothing that starts here or later is wanted.
     pub end: u64,
-    /// Whether a limit or a separator depends on which matches share a line, and the last line that had one.
+    /// Whether a limit or a separator depends on which matches share a line, and the last line that
+    /// had one.
     follows_lines: bool,
     last_line: Option<u64>,
     /// Once the limit on lines is reached: how far the last one is known to go on.
@@ -146,8 +147,8 @@ impl<'c> OccurrenceResults<'c> {
         }
     }
 
-    /// For a `limit` on the lines that matches touch, which those that are not taken count for too. Returns whether
-    /// `span` stays within the lines that are allowed.
+    /// For a `limit` on the lines that matches touch, which those that are not taken count for too.
+    /// Returns whether `span` stays within the lines that are allowed.
     pub fn touch_lines(&mut self, window: &Window, span: Span, is_taken: bool, limit: u64) -> bool {
         let touched_before = self.touched.count();
         if is_taken || touched_before < limit {
@@ -283,11 +284,13 @@ impl HeldMatches {
             return Ok(());
         }
         Err(io::Error::other(format!(
-            "the matches of a line that waits for its conditions take more than --max-line-size ({limit} bytes)"
+            "the matches of a line that waits for its conditions take more than --max-line-size \
+             ({limit} bytes)"
         )))
     }
 
-    /// Forgets the matches. If their line `passes`, each is first shown to `visit`, while that returns true.
+    /// Forgets the matches. If their line `passes`, each is first shown to `visit`, while that
+    /// returns true.
     pub fn release(
         &mut self,
         passes: bool,

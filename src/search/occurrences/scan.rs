@@ -1,4 +1,5 @@
-//! Goes from match to match: for offsets, `-o`, `--around`, counts of matches, and whether there is any.
+//! Goes from match to match: for offsets, `-o`, `--around`, counts of matches, and whether there is
+//! any.
 
 use super::results::HeldMatches;
 use super::results::{MatchDetails, OccurrenceResults};
@@ -20,7 +21,8 @@ pub struct Occurrences<'c, 'q> {
     surroundings: Surroundings,
     /// A match whose surroundings have yet to come, or that lies after a line that is undecided.
     waiting: Option<Span>,
-    /// Where the last match that was taken ends, if those that overlap it still count for the limit.
+    /// Where the last match that was taken ends, if those that overlap it still count for the
+    /// limit.
     taken_to: u64,
     ids: Vec<PatternId>,
     held: HeldMatches,
@@ -112,7 +114,8 @@ impl<'c, 'q> Occurrences<'c, 'q> {
                 return Ok(true);
             }
             match conditions.passes_at(window, span.start) {
-                // Passing over matches that span lines would change which of the later ones overlap them.
+                // Passing over matches that span lines would change which of the later ones overlap
+                // them.
                 Some(false) if patterns.multiline => return Ok(true),
                 Some(false) => {
                     self.cursor
@@ -155,8 +158,8 @@ impl<'c, 'q> Occurrences<'c, 'q> {
         self.results.add(view, sink, found)
     }
 
-    /// Takes matches until one needs more than counting or printing, and returns that one. Where they are dense, this
-    /// loop is a tenth faster than the general one.
+    /// Takes matches until one needs more than counting or printing, and returns that one. Where
+    /// they are dense, this loop is a tenth faster than the general one.
     #[inline(never)]
     fn take_simple_matches(
         &mut self,
@@ -210,7 +213,8 @@ impl<'c, 'q> Occurrences<'c, 'q> {
         true
     }
 
-    /// Hands on or drops the held matches, if the window decides their line. Returns whether the search goes on.
+    /// Hands on or drops the held matches, if the window decides their line. Returns whether the
+    /// search goes on.
     fn release_held(&mut self, view: &mut View, sink: &mut Sink) -> io::Result<bool> {
         let line = self.conditions.as_mut().zip(self.held.start());
         match line.and_then(|(conditions, start)| conditions.passes_at(&view.window, start)) {

@@ -1,5 +1,6 @@
-//! The part of a match's line that matters when the match is printed without it: the bytes for `--around`,
-//! the column, and whether a NUL is near. All of it takes bounded memory, however long the line is.
+//! The part of a match's line that matters when the match is printed without it: the bytes for
+//! `--around`, the column, and whether a NUL is near. All of it takes bounded memory, however long
+//! the line is.
 
 use crate::matcher::Span;
 use crate::matcher::unicode::{self, CharPlace, MAX_CHAR};

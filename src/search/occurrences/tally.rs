@@ -39,7 +39,8 @@ impl Tally {
         self.counts[id as usize] += count;
     }
 
-    /// Learns which patterns `longest` implies, unless that is known. `shorter` gives the next match at its start.
+    /// Learns which patterns `longest` implies, unless that is known. `shorter` gives the next
+    /// match at its start.
     #[inline]
     pub fn learn_implied(&mut self, longest: Span, mut shorter: impl FnMut(Span) -> Option<Span>) {
         // A pattern that has been counted has been learnt before that.

@@ -221,7 +221,8 @@ fn real_path(path: &Path) -> Option<Vec<u8>> {
     )
 }
 
-/// The settings that are numbered in the environment, and those that `git -c` hands to an alias or a hook.
+/// The settings that are numbered in the environment, and those that `git -c` hands to an alias or
+/// a hook.
 fn environment_settings() -> Vec<Setting> {
     let count: usize = env::var("GIT_CONFIG_COUNT")
         .ok()

@@ -5,7 +5,8 @@ use crate::walk::glob::{Glob, matches_with_stars};
 use crate::walk::rules::RuleList;
 use bstr::ByteSlice;
 
-/// A glob in which only `**` crosses a slash. If case is ignored, paths must be given in lower case.
+/// A glob in which only `**` crosses a slash. If case is ignored, paths must be given in lower
+/// case.
 #[derive(Debug)]
 pub struct PathGlob(Vec<Glob>);
 
@@ -36,7 +37,8 @@ impl PathGlob {
 #[derive(Debug)]
 struct Rule {
     glob: PathGlob,
-    /// Whether the rule has a slash, and so is for a path from the file's directory and not for a name at any depth.
+    /// Whether the rule has a slash, and so is for a path from the file's directory and not for a
+    /// name at any depth.
     is_anchored: bool,
     only_directories: bool,
     ignores: bool,

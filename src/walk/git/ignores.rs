@@ -29,7 +29,8 @@ struct WorkingTree {
 pub struct Ignores(Vec<WorkingTree>);
 
 impl Ignores {
-    /// The rules for a walk from `start`. A start that was asked for by name is searched even if it is ignored.
+    /// The rules for a walk from `start`. A start that was asked for by name is searched even if it
+    /// is ignored.
     pub fn at(start: &Path) -> Self {
         let real = fs::canonicalize(start).unwrap_or_else(|_| start.to_owned());
         let top = real.ancestors().find(|folder| is_repository(folder));
@@ -121,7 +122,8 @@ impl WorkingTree {
         }
     }
 
-    /// Whether the rules ignore the entry called `name`. It leaves `self.path` set to that entry's path.
+    /// Whether the rules ignore the entry called `name`. It leaves `self.path` set to that entry's
+    /// path.
     fn is_ignored(&mut self, name: &OsStr, is_directory: bool) -> bool {
         let Some(level) = self.levels.last() else {
             return false;

@@ -99,11 +99,13 @@ const HAS_MORE_FLAGS: u8 = 0x40;
 
 pub struct Index<'b> {
     pub paths: Vec<Vec<u8>>,
-    /// A split index has the hash of the shared index here, and which of that one's entries are deleted.
+    /// A split index has the hash of the shared index here, and which of that one's entries are
+    /// deleted.
     link: Option<&'b [u8]>,
 }
 
-/// The tracked paths of the repository whose files are in `folder`. `None` if there is no valid index.
+/// The tracked paths of the repository whose files are in `folder`. `None` if there is no valid
+/// index.
 pub fn tracked_paths(folder: &Path, hash_length: usize) -> Option<Vec<Vec<u8>>> {
     let bytes = read_regular(&folder.join("index"))?;
     let Index { mut paths, link } = parse_index(&bytes, hash_length)?;
@@ -134,7 +136,8 @@ pub fn parse_index(bytes: &[u8], hash_length: usize) -> Option<Index<'_>> {
         let before = rest.len();
         let flags = rest.split_off(..STATUS_LENGTH + hash_length + 2)?[STATUS_LENGTH + hash_length];
         rest.split_off(..if flags & HAS_MORE_FLAGS != 0 { 2 } else { 0 })?;
-        // Version 4 gives a path as so many bytes to drop from the one before, and the bytes to add.
+        // Version 4 gives a path as so many bytes to drop from the one before, and the bytes to
+        // add.
         let previous = paths.last().map_or(&[][..], Vec::as_slice);
         let kept = if version < 4 {
             0
@@ -184,7 +187,8 @@ fn varint(bytes: &mut &[u8]) -> Option<usize> {
     }
 }
 
-/// The bits of an EWAH bitmap, in which a marker word gives a run of equal words and a count of literal ones.
+/// The bits of an EWAH bitmap, in which a marker word gives a run of equal words and a count of
+/// literal ones.
 fn bitmap(mut bytes: &[u8]) -> impl Iterator<Item = bool> {
     let length = number(&mut bytes).and(number(&mut bytes)).unwrap_or(0) as usize;
     let words = bytes

@@ -108,7 +108,8 @@ fn ppmd(input: PeekReader, order: u8, memory: u64, options: &DecodeOptions) -> i
     ))
 }
 
-/// The filter that reverses the bytes of each word. Bytes that make no whole word at the end stay as they are.
+/// The filter that reverses the bytes of each word. Bytes that make no whole word at the end stay
+/// as they are.
 struct Swapped {
     input: PeekReader,
     width: usize,

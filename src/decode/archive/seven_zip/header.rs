@@ -1,4 +1,5 @@
-//! Parses the header of a 7z archive. No count in it is believed beyond the bytes that are there to back it.
+//! Parses the header of a 7z archive. No count in it is believed beyond the bytes that are there to
+//! back it.
 
 use std::ops::Range;
 
@@ -56,7 +57,8 @@ pub struct FileEntry {
     pub has_data: bool,
 }
 
-/// The part of a header that has not been read. Each method gives `None` if the header is malformed.
+/// The part of a header that has not been read. Each method gives `None` if the header is
+/// malformed.
 pub struct HeaderParser<'h>(pub &'h [u8]);
 
 impl<'h> HeaderParser<'h> {
@@ -130,7 +132,8 @@ impl<'h> HeaderParser<'h> {
         self.expect(END).map(|()| streams)
     }
 
-    /// Every coder has one output, and every output but one is an input. So the coders that lead to that one are a tree.
+    /// Every coder has one output, and every output but one is an input. So the coders that lead to
+    /// that one are a tree.
     fn block(&mut self, packed: &mut impl Iterator<Item = Range<u64>>) -> Option<SolidBlock> {
         let count = self
             .count()

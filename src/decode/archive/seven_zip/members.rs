@@ -23,7 +23,8 @@ pub fn open(input: LayeredBytes, options: &DecodeOptions) -> Box<dyn Archive> {
         Ok(sections) => sections,
         Err(error) => return Box::new(vec![Err(error)].into_iter()),
     };
-    // Each block can go to a thread of its own. If there is only one, its members are shared among the threads.
+    // Each block can go to a thread of its own. If there is only one, its members are shared among
+    // the threads.
     match sections.len() {
         1 => sections.remove(0),
         _ => Box::new(
@@ -110,7 +111,8 @@ fn hold(
     if size > options.max_window {
         let limit = size_in_words(options.max_window);
         return Err(refused(format!(
-            "a 7z archive that cannot seek is held in memory, and this one is over the limit of {limit}; --max-window raises that"
+            "a 7z archive that cannot seek is held in memory, and this one is over the limit of \
+             {limit}; --max-window raises that"
         )));
     }
     let mut bytes = Vec::new();

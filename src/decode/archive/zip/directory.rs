@@ -24,8 +24,8 @@ pub fn signature(head: &[u8]) -> Fit {
     starts(head, LOCAL_MAGIC).max(starts(head, b"PK\x05\x06\0\0\0\0\0\0\0\0"))
 }
 
-/// Reads by the directory only if that accounts for the file's first bytes. In a file that was cut short, the last
-/// directory may be that of a zip archive among the members.
+/// Reads by the directory only if that accounts for the file's first bytes. In a file that was cut
+/// short, the last directory may be that of a zip archive among the members.
 pub fn open(input: LayeredBytes, options: &DecodeOptions) -> Box<dyn Archive> {
     match input.file.and_then(|file| open_by_directory(file, options)) {
         Some((archive, extent)) if extent.start == 0 => archive,
@@ -33,8 +33,8 @@ pub fn open(input: LayeredBytes, options: &DecodeOptions) -> Box<dyn Archive> {
     }
 }
 
-/// The archives that are joined end to end at the end of `file`, and the bytes that they take. `None` unless the last
-/// has a whole directory.
+/// The archives that are joined end to end at the end of `file`, and the bytes that they take.
+/// `None` unless the last has a whole directory.
 pub fn open_by_directory(
     file: Arc<dyn RandomAccess>,
     options: &DecodeOptions,
@@ -117,7 +117,8 @@ impl ZipDirectory {
             .filter(|data_start| data_start.saturating_add(entry.stored) <= self.file.size())
             .ok_or_else(|| damaged("zip", "it is not where the directory says"))?;
         self.take(start..data_start + entry.stored)?;
-        // A spoilt name would let globs pass the member over. Names beyond ASCII may be in two encodings.
+        // A spoilt name would let globs pass the member over. Names beyond ASCII may be in two
+        // encodings.
         let local_name = &header[LOCAL_HEADER..];
         if local_name != entry.name
             && (local_name.is_ascii() || entry.name.is_ascii())
@@ -136,7 +137,8 @@ impl ZipDirectory {
         )
     }
 
-    /// Reserves `range` for one member. Entries that shared their data would let a small file take any amount of time.
+    /// Reserves `range` for one member. Entries that shared their data would let a small file take
+    /// any amount of time.
     fn take(&mut self, range: Range<u64>) -> io::Result<()> {
         match self.taken.range_mut(..range.end).next_back() {
             Some((_, end)) if *end > range.start => {

@@ -8,7 +8,8 @@ use std::io::{self, Read};
 use std::ops::Range;
 
 pub const END_MAGIC: &[u8] = b"PK\x05\x06";
-/// The parts of the end record, of zip64's, and of the locator between them that have a fixed length.
+/// The parts of the end record, of zip64's, and of the locator between them that have a fixed
+/// length.
 pub const END: usize = 22;
 const END_64: u64 = 56;
 const LOCATOR: u64 = 20;
@@ -17,7 +18,8 @@ const TAIL: usize = END + 0xFFFF;
 
 pub struct ZipEnd {
     pub directory: Range<u64>,
-    /// Where the entries' offsets count from. Bytes that were put before the archive have moved that.
+    /// Where the entries' offsets count from. Bytes that were put before the archive have moved
+    /// that.
     pub origin: u64,
     /// The number of entries. Some tools let it wrap at 65,536.
     pub count: u64,
@@ -41,7 +43,8 @@ pub fn has_end_record(tail: &[u8]) -> bool {
 impl ZipEnd {
     /// The last record before the offset `end` that leads to a directory.
     pub fn find(file: &dyn RandomAccess, end: u64) -> io::Result<Option<Self>> {
-        // Most archives have no comment, and a row of many small ones must not cost a long read for each.
+        // Most archives have no comment, and a row of many small ones must not cost a long read for
+        // each.
         for length in [END, TAIL] {
             let base = end.saturating_sub(length as u64);
             let tail = file.bytes_in(base..end)?;
@@ -92,7 +95,8 @@ impl ZipEnd {
     }
 }
 
-/// Passes a stream on, and fails at its end if that is a zip archive's. Its members have gone by unread then.
+/// Passes a stream on, and fails at its end if that is a zip archive's. Its members have gone by
+/// unread then.
 pub struct EndWatch<R> {
     stream: R,
     /// The last bytes, which hold an end record whose comment is of a usual length.
@@ -126,7 +130,8 @@ impl<R: Read> Read for EndWatch<R> {
             .drain(..self.tail.len().saturating_sub(Self::KEPT));
         if count == 0 && self.ends_in_directory() {
             return Err(refused(
-                "it ends in a zip archive that starts too far in to be read from a stream; search it as a file",
+                "it ends in a zip archive that starts too far in to be read from a stream; \
+                 search it as a file",
             ));
         }
         Ok(count)

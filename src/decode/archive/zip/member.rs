@@ -28,7 +28,8 @@ pub fn variable_lengths(header: &[u8]) -> [usize; 2] {
     [26, 28].map(|at| little_endian(header, at, 2) as usize)
 }
 
-/// The first local header in `bytes` whose fields are believable. Programs that read zip files hold its magic bytes too.
+/// The first local header in `bytes` whose fields are believable. Programs that read zip files hold
+/// its magic bytes too.
 pub fn find_local_header(bytes: &[u8]) -> Option<usize> {
     let is_believable = |header: &[u8]| {
         let name = header

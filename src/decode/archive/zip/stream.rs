@@ -1,7 +1,8 @@
-//! Reads a zip archive from its start, by the header before each member: from a pipe, or inside another archive.
+//! Reads a zip archive from its start, by the header before each member: from a pipe, or inside
+//! another archive.
 //!
-//! If the archive was itself written to a pipe, a member's size comes only after its data, in a *descriptor*. That is
-//! recognised by giving the number of bytes before it.
+//! If the archive was itself written to a pipe, a member's size comes only after its data, in a
+//! *descriptor*. That is recognised by giving the number of bytes before it.
 
 use super::end::{END, END_MAGIC};
 use super::member::{
@@ -24,7 +25,8 @@ const DESCRIPTOR_MAGIC: &[u8] = b"PK\x07\x08";
 /// Android puts a block between the members and the directory, which ends in this.
 const SIGNATURE_BLOCK: &[u8] = b"APK Sig Block 42";
 
-/// A descriptor's checksum and sizes, at their shortest, with one magic number before or after them.
+/// A descriptor's checksum and sizes, at their shortest, with one magic number before or after
+/// them.
 const DESCRIPTOR: usize = 16;
 
 /// Between two members there may be zeros, and a descriptor of up to this length.
@@ -34,7 +36,8 @@ const LONGEST_GAP: usize = 24;
 const MOST_NAMES: usize = 1 << 19;
 /// A believable local header fits in so many bytes.
 const LONGEST_LOCAL_HEADER: usize = 2048;
-/// Up to so many bytes after an archive, such as a signature, are passed in silence, as they are in a file.
+/// Up to so many bytes after an archive, such as a signature, are passed in silence, as they are in
+/// a file.
 const MOST_TRAILING: u64 = 64 << 10;
 
 pub fn open(input: PeekReader, options: &DecodeOptions) -> Box<dyn Archive> {
@@ -119,7 +122,8 @@ impl ZipStream {
         }
     }
 
-    /// Passes the directory and its end record. A member that is listed there, and was not met, is lost.
+    /// Passes the directory and its end record. A member that is listed there, and was not met, is
+    /// lost.
     fn check_directory(&mut self) -> io::Result<()> {
         while let Some(DirectoryEntry { name, .. }) = DirectoryEntry::read(&mut self.input)? {
             if name.is_ascii()
@@ -152,7 +156,8 @@ impl ZipStream {
         self.input.skip(little_endian(&record, 20, 2), "zip")
     }
 
-    /// Moves to the first header of an archive that is joined to the last one, and returns whether there is any.
+    /// Moves to the first header of an archive that is joined to the last one, and returns whether
+    /// there is any.
     fn find_later_archive(&mut self) -> io::Result<bool> {
         let mut passed = 0;
         loop {
@@ -211,7 +216,8 @@ impl ZipStream {
         }
         let name = decode_name(name, extra, &self.options);
         let options = self.options.clone();
-        // A local header does not say where it was made, but Info-ZIP on Unix adds the file's owner.
+        // A local header does not say where it was made, but Info-ZIP on Unix adds the file's
+        // owner.
         Ok(Header {
             name: if extra_field(extra, UNIX_OWNER_FIELD).is_some() {
                 name
