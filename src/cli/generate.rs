@@ -27,10 +27,10 @@ pub fn generate(artifact: Artifact, command: Command) -> io::Result<Vec<u8>> {
 /// One label for each encoding.
 const ENCODINGS: &str = "\
     auto utf-8 utf-16le utf-16be gbk gb18030 big5 shift_jis euc-jp iso-2022-jp euc-kr koi8-r \
-     koi8-u cp437 cp850 ibm866 macintosh x-mac-cyrillic windows-874 windows-1250 windows-1251 \
-     windows-1252 windows-1253 windows-1254 windows-1255 windows-1256 windows-1257 windows-1258 \
-     iso-8859-2 iso-8859-3 iso-8859-4 iso-8859-5 iso-8859-6 iso-8859-7 iso-8859-8 iso-8859-10 \
-     iso-8859-13 iso-8859-14 iso-8859-15 iso-8859-16";
+    koi8-u cp437 cp850 ibm866 macintosh x-mac-cyrillic windows-874 windows-1250 windows-1251 \
+    windows-1252 windows-1253 windows-1254 windows-1255 windows-1256 windows-1257 windows-1258 \
+    iso-8859-2 iso-8859-3 iso-8859-4 iso-8859-5 iso-8859-6 iso-8859-7 iso-8859-8 iso-8859-10 \
+    iso-8859-13 iso-8859-14 iso-8859-15 iso-8859-16";
 
 /// `command` without the options that it only refuses, and with what each value can be.
 pub fn offered(command: Command) -> Command {

@@ -5,20 +5,20 @@ use crate::support::*;
 /// A value for each option that takes one. `1111` is a pattern both as text and as hex.
 const VALUES: &str = "\
     regexp=1111 file=list and=11111 not=none not-from=list record-start=x max-count=1 around=1 \
-     max-columns=5 label=L color=always after-context=1 before-context=1 context=1 \
-     group-separator=S directories=skip devices=skip include=f exclude=g exclude-from=list \
-     exclude-dir=d max-depth=1 max-filesize=9 files-from=empty binary-files=text encoding=latin1 \
-     preprocess=g=cat max-window=1M range=24:58 max-line-size=1M threads=2";
+    max-columns=5 label=L color=always after-context=1 before-context=1 context=1 \
+    group-separator=S directories=skip devices=skip include=f exclude=g exclude-from=list \
+    exclude-dir=d max-depth=1 max-filesize=9 files-from=empty binary-files=text encoding=latin1 \
+    preprocess=g=cat max-window=1M range=24:58 max-line-size=1M threads=2";
 /// These search nothing, whatever comes with them.
 const ANSWERS: [&str; 3] = ["--help", "--version", "--generate"];
 /// Among grep's own options one may outrank another, and scripts rely on that.
 const GREPS: &str = "\
     regexp file fixed-strings ignore-case no-ignore-case word-regexp line-regexp invert-match \
-     max-count count only-matching files-with-matches files-without-match quiet line-number \
-     byte-offset with-filename no-filename label color initial-tab null after-context \
-     before-context context group-separator no-group-separator recursive dereference-recursive \
-     directories devices include exclude exclude-from exclude-dir binary-files text null-data \
-     binary line-buffered no-messages";
+    max-count count only-matching files-with-matches files-without-match quiet line-number \
+    byte-offset with-filename no-filename label color initial-tab null after-context \
+    before-context context group-separator no-group-separator recursive dereference-recursive \
+    directories devices include exclude exclude-from exclude-dir binary-files text null-data \
+    binary line-buffered no-messages";
 
 /// Every option of the parser, by its help, with a value if it takes one.
 fn all_options() -> Vec<String> {

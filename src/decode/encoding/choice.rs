@@ -140,8 +140,8 @@ const CHARACTERS_PER_FAULT: usize = 8;
 /// The encodings that the patterns can speak for, the more usual first.
 const RIVALS: &str = "\
     windows-1252 gbk windows-1251 shift_jis euc-kr big5 euc-jp windows-1250 iso-8859-2 koi8-u \
-     ibm866 windows-1254 windows-1253 iso-8859-7 windows-1256 windows-1255 windows-1257 \
-     windows-874 windows-1258 iso-8859-5 iso-8859-6 iso-8859-4 iso-8859-13 iso-8859-15";
+    ibm866 windows-1254 windows-1253 iso-8859-7 windows-1256 windows-1255 windows-1257 \
+    windows-874 windows-1258 iso-8859-5 iso-8859-6 iso-8859-4 iso-8859-13 iso-8859-15";
 
 /// What the patterns say of an input's encoding.
 pub trait PatternEvidence: Send + Sync {
