@@ -2,7 +2,7 @@
 //! memory.
 //!
 //! The patterns stay where they are, and a hash [`table`] indexes them. `delimited` and `starts`
-//! propose the pieces of text that could be patterns, and the `finder` looks those up in batches.
+//! propose the pieces of text that could be patterns, and the `set` looks those up in batches.
 //! Where that stops being cheap, the trie is built after all, which keeps the time linear.
 
 mod delimited;
