@@ -83,6 +83,10 @@ const SHORT: u64 = 128 << 10;
 const LONG: u64 = 1 << 20;
 
 /// How much of the next files is prefetched, going by the last large one.
+///
+/// Neither length suits every cold tree. On two cores, 400 MB of text in files of 300 kB take 371
+/// ms this way, and 478 ms with the short length alone. With `-I`, 768 binary files of 700 kB take
+/// 133 ms this way, and 521 ms with the long length alone.
 #[derive(Debug, Default)]
 pub struct PrefetchLength {
     is_long: AtomicBool,
