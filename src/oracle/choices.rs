@@ -103,7 +103,7 @@ impl<'a> Choices<'a> {
                         pattern.repeat(self.pick(&[2, 3, 30])),
                         self.letters(length % 2),
                     ]
-                    .concat()
+                    .concat();
                 }
                 6 if !patterns.is_empty() => pattern.extend(&patterns[self.below(patterns.len())]),
                 7 if !patterns.is_empty() => {

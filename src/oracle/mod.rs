@@ -4,6 +4,8 @@
 //! checks seeded random bytes, and the targets in `.fuzz/` give them a fuzzer's.
 
 mod choices;
+#[cfg(test)]
+mod cold_trees;
 mod command;
 mod crossing;
 mod encoded;
