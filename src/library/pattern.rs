@@ -196,7 +196,7 @@ impl Iterator for FindIter<'_> {
                 }
                 QuickResult::NoMatch => self.from = self.haystack.len(),
                 QuickResult::GaveUp(from) => {
-                    self.stream = Some(self.pattern.stream_from(from, self.overlap))
+                    self.stream = Some(self.pattern.stream_from(from, self.overlap));
                 }
             }
         }

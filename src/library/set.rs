@@ -201,7 +201,7 @@ impl Iterator for SetFindIter<'_> {
                 }
                 QuickResult::NoMatch => self.from = self.haystack.len(),
                 QuickResult::GaveUp(from) => {
-                    self.search = Some(self.set.search(from, Overlap::No).into())
+                    self.search = Some(self.set.search(from, Overlap::No).into());
                 }
             }
         }

@@ -345,7 +345,7 @@ fn the_quick_filter_finds_the_first_match_at_every_length() {
             QuickResult::Match(start) => assert_eq!(Some(start), expected, "{isa:?}"),
             QuickResult::NoMatch => assert_eq!(None, expected, "{isa:?}"),
             QuickResult::GaveUp(from) => {
-                assert!(expected.is_none_or(|start| start >= from), "{isa:?}")
+                assert!(expected.is_none_or(|start| start >= from), "{isa:?}");
             }
         }
     }

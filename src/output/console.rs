@@ -123,9 +123,9 @@ impl Console {
 
     fn put_name(&self, line: &mut Vec<u8>, name: &[u8]) {
         if self.stderr_is_terminal {
-            put_escaped(line, name)
+            put_escaped(line, name);
         } else {
-            line.extend_from_slice(name)
+            line.extend_from_slice(name);
         }
     }
 }

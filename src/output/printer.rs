@@ -112,7 +112,7 @@ impl Printer {
     pub fn open(&self, out: &mut Vec<u8>, subject: &Subject, is_first: bool) {
         match self.format {
             OutputFormat::Text(_) | OutputFormat::Offsets { .. } => {
-                self.heading(out, subject, is_first)
+                self.heading(out, subject, is_first);
             }
             OutputFormat::Json => json::begin(out, subject),
         }

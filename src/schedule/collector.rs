@@ -247,7 +247,7 @@ impl<'r> Collector<'r> {
             Report::MatchCount => printer.count(out, subject, totals.matches),
             Report::Existence(Answer::NameIfFound) if findings.found => printer.name(out, subject),
             Report::Existence(Answer::NameIfNotFound) if !findings.found => {
-                printer.name(out, subject)
+                printer.name(out, subject);
             }
             Report::Units { .. } | Report::Occurrences { .. } if totals.bytes_printed > 0 => {
                 printer.close(out, subject, &totals, findings.first_nul);

@@ -376,7 +376,7 @@ impl<'w, 'r, 's, 'e> MemberSearch<'w, 'r, 's, 'e> {
         while !self.worker.submitter.has_stopped() {
             match members.next_item() {
                 Ok(Some(item)) if self.is_owner() && is_detached(&item) => {
-                    self.gather(archive, item)
+                    self.gather(archive, item);
                 }
                 Ok(Some(item)) => self.search_item(archive, item),
                 Ok(None) => return,

@@ -387,7 +387,7 @@ pub(super) fn read_file(
         .holding(start)
 }
 
-/// What a [`Source`](super::Source) is opened on.
+/// What a [`Source`] is opened on.
 pub enum Handle {
     Seekable(Arc<SeekableFile>),
     Stream(Arc<File>),

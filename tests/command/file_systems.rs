@@ -115,9 +115,9 @@ impl Filesystem for Faulty {
 
     fn flush(&self, _: &Request, ino: INodeNo, _: FileHandle, _: LockOwner, reply: ReplyEmpty) {
         if file(ino).unwrap().0 == "over-quota" {
-            reply.error(Errno::ENOSPC)
+            reply.error(Errno::ENOSPC);
         } else {
-            reply.ok()
+            reply.ok();
         }
     }
 }

@@ -278,7 +278,7 @@ impl Extensions {
                 b"size" => self.stored = Some(number(value)?),
                 b"GNU.sparse.name" => self.sparse_name = Some(value.to_vec()),
                 b"GNU.sparse.size" | b"GNU.sparse.realsize" => {
-                    self.sparse_size = Some(number(value)?)
+                    self.sparse_size = Some(number(value)?);
                 }
                 b"GNU.sparse.major" => self.has_map_in_data = number(value)? > 0,
                 b"GNU.sparse.offset" | b"GNU.sparse.numbytes" | b"GNU.sparse.map" => {

@@ -65,7 +65,7 @@ impl TextBlockDecoder {
             let mut gaps_are_half_nul = false;
             match &mut search {
                 Some(search) => {
-                    gaps_are_half_nul = self.copy_candidates(search, piece, offset, &mut block)
+                    gaps_are_half_nul = self.copy_candidates(search, piece, offset, &mut block);
                 }
                 None => block.bytes.extend_from_slice(piece),
             }

@@ -175,7 +175,7 @@ fn first_in(
     }
     if first.load(Relaxed) == u64::MAX && count > alone {
         run_jobs(&options.threads, count - alone, &|number| {
-            look(alone + number)
+            look(alone + number);
         });
     }
     if let Some(error) = error.into_inner() {

@@ -72,7 +72,7 @@ fn is_utf16_text(mut units: Vec<u16>) -> bool {
             Ok('\0') => nuls += 1,
             Ok('\x07'..='\r' | '\x1A' | '\x1B' | ' '..='~') => ascii += 1,
             Ok(..='\x7F' | '\u{E000}'..='\u{F8FF}' | '\u{FFFE}' | '\u{FFFF}') | Err(_) => {
-                unlikely += 1
+                unlikely += 1;
             }
             Ok(_) => {}
         }

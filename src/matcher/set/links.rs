@@ -290,7 +290,7 @@ impl LinkedSearch {
                 self.ended.oldest = position - u64::from(link(self.node).depth);
             }
             self.node = step(trie, links, self.node, symbol, |ended| {
-                self.ended.note(ended, position)
+                self.ended.note(ended, position);
             });
             text.advance();
             // The step stopped at the oldest survivor. Younger alignments ended between each

@@ -24,7 +24,7 @@ pub fn prefetch<T>(value: &T) {
             "prfm pldl1keep, [{}]",
             in(reg) address,
             options(nostack, readonly, preserves_flags)
-        )
+        );
     };
     let _ = address;
 }

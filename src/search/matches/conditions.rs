@@ -112,7 +112,7 @@ impl Condition<'_> {
                 span.map_or_else(|| self.cursor.frontier(window), |span| span.start),
             ) {
                 _ if span.is_none() && window.chunk.last => {
-                    self.next_unit = UnitPlace::AFTER_THE_LAST
+                    self.next_unit = UnitPlace::AFTER_THE_LAST;
                 }
                 Some(later) => {
                     self.next_unit = later;
