@@ -4,11 +4,13 @@ use crate::cli;
 use crate::output::{Console, Stdout};
 use crate::plan::{Environment, Tuning};
 use bstr::{BString, ByteSlice};
+use std::cell::Cell;
 use std::ffi::OsString;
 use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
-use std::sync::{Arc, Mutex};
+use std::sync::{Arc, Mutex, Once};
+use std::{panic, process, thread};
 
 #[derive(Clone, Default)]
 struct Captured(Arc<Mutex<Vec<u8>>>);
@@ -36,7 +38,29 @@ pub struct Printed {
 /// The statistics that depend on time, or on how far a search had read when it stopped.
 const UNSTEADY: [&str; 3] = [" seconds of time\n", " throughput\n", " bytes searched\n"];
 
+thread_local! {
+    static IS_IN_RUN: Cell<bool> = const { Cell::new(false) };
+}
+
+/// A thread that merely died would leave the others waiting for its turn, and the test would hang.
+/// So a panic within a run ends the process, as it does in the command.
+fn abort_if_a_run_panics() {
+    static IS_SET: Once = Once::new();
+    IS_SET.call_once(|| {
+        let usual_hook = panic::take_hook();
+        panic::set_hook(Box::new(move |panic| {
+            // The threads of tests have names, and those that a run starts have none.
+            if IS_IN_RUN.get() || thread::current().name().is_none() {
+                let _ = writeln!(io::stderr(), "{panic}");
+                process::abort();
+            }
+            usual_hook(panic);
+        }));
+    });
+}
+
 pub fn run(arguments: &[OsString], path: &Path, tuning: Tuning) -> Printed {
+    abort_if_a_run_panics();
     let stdout = Captured::default();
     let stderr = Captured::default();
     let mut console = Console::new(
@@ -50,11 +74,13 @@ pub fn run(arguments: &[OsString], path: &Path, tuning: Tuning) -> Printed {
         tuning,
         ..Environment::default()
     };
+    IS_IN_RUN.set(true);
     let status = cli::run(
         [arguments, &[path.into()]].concat(),
         &environment,
         &mut console,
     );
+    IS_IN_RUN.set(false);
 
     let mut output = Vec::new();
     for line in stdout.0.lock().unwrap().lines_with_terminator() {
