@@ -27,7 +27,7 @@ pub use starts::check_starts;
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::plan::Tuning;
+    use crate::plan::{PartSizes, Tuning};
 
     /// `KMPGREP_TEST_SCALE=100` runs a hundred times as many cases.
     fn for_each_seed(cases: u64, mut check: impl FnMut(&[u8])) {
@@ -59,7 +59,6 @@ mod tests {
 
     #[test]
     fn a_binary_file_is_named_once_although_its_match_runs_into_the_next_part() {
-        use crate::plan::PartSizes;
         let folder = tempfile::tempdir().unwrap();
         let part_sizes = PartSizes {
             split_from: 1,
@@ -89,6 +88,38 @@ mod tests {
         );
         assert_eq!(printed.output, "");
         assert_eq!(printed.messages, "kmpgrep: NAME: binary file matches\n");
+    }
+
+    /// The first line fails the conditions. A match runs from it into the second, and whether that
+    /// passes depends on text far after the end of the first part.
+    #[test]
+    fn a_line_is_decided_although_the_next_one_waits_for_a_condition() {
+        let folder = tempfile::tempdir().unwrap();
+        let tuning = command::with_sizes(Tuning::default(), 100, 1);
+        let tuning = Tuning {
+            part_sizes: PartSizes {
+                split_from: 1,
+                ..tuning.part_sizes
+            },
+            ..tuning
+        };
+        let near_miss = format!("{}\n{}", "c".repeat(20), "d".repeat(30));
+        let text = format!("bbbbbb\n{near_miss}\n");
+        let forbidden = format!("{}!", &near_miss[18..]);
+        let arguments = [
+            "-j2",
+            "-Uv",
+            "--multiline",
+            "-eb\nc",
+            "-ezzz",
+            "--not",
+            "b",
+            "--not",
+            &forbidden,
+        ]
+        .map(Into::into);
+        let printed = in_process::run_on(&arguments, text.as_bytes(), folder.path(), false, tuning);
+        assert_eq!(printed.output, format!("bbbbbb\n{}\n", "d".repeat(30)));
     }
 
     #[test]

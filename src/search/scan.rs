@@ -6,7 +6,7 @@
 //! So memory is bounded on any input.
 
 use super::Sink;
-use crate::plan::{BinaryFiles, Task};
+use crate::plan::{BinaryFiles, ScanKind, Task};
 use crate::source::{Replay, Rereadable, Source, View, Window};
 use std::io;
 
@@ -52,6 +52,11 @@ pub fn feed_part(
             return Ok(());
         };
         if window.chunk.last || window.chunk.end() >= extent_end {
+            debug_assert!(
+                window.chunk.last
+                    || !matches!(task.scan(), ScanKind::Lines(_) | ScanKind::Records(_)),
+                "a part's extent is enough to decide all its units"
+            );
             return source.finish();
         }
         debug_assert!(keep.needed <= window.chunk.end());

@@ -90,6 +90,12 @@ impl<'c, 'q> PassingLines<'c, 'q> {
             .as_mut()
             .map(|awaited| awaited.pass_window(window))
     }
+
+    fn awaited_frontier(&self, window: &Window) -> u64 {
+        self.awaited
+            .as_ref()
+            .map_or(u64::MAX, |awaited| awaited.frontier(window))
+    }
 }
 
 impl MatchSource for PassingLines<'_, '_> {
@@ -112,10 +118,18 @@ impl MatchSource for PassingLines<'_, '_> {
     }
 
     fn frontier(&self, window: &Window) -> u64 {
-        let frontier = self.conditions.frontier(window);
-        self.awaited
-            .as_ref()
-            .map_or(frontier, |awaited| frontier.min(awaited.frontier(window)))
+        // The cursor of a condition that is already met stays behind, perhaps in an earlier line.
+        // That line has been decided all the same.
+        let decided = self.conditions.unit_start().min(window.chunk.end());
+        self.needs_from(window)
+            .max(decided)
+            .min(self.awaited_frontier(window))
+    }
+
+    fn needs_from(&self, window: &Window) -> u64 {
+        self.conditions
+            .frontier(window)
+            .min(self.awaited_frontier(window))
     }
 
     fn keep_up(&mut self, window: &Window) {
