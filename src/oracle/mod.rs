@@ -123,6 +123,21 @@ mod tests {
     }
 
     #[test]
+    fn a_hint_goes_by_the_whole_head_however_small_the_reads_are() {
+        let folder = tempfile::tempdir().unwrap();
+        let text = [&b"hay\n".repeat(10_000)[..], b"caf\xE9\n"].concat();
+        let arguments = ["--count-matches", "é"].map(Into::into);
+        let tuning = command::with_sizes(Tuning::default(), 5000, 1);
+        for layer in [crossing::LayerAxis::Gzip, crossing::LayerAxis::TarMember] {
+            let printed = layer.run(&arguments, &text, folder.path(), tuning);
+            assert!(
+                printed.messages.to_string().contains("not UTF-8"),
+                "{layer:?}"
+            );
+        }
+    }
+
+    #[test]
     fn the_parsers_take_any_bytes() {
         let folder = tempfile::tempdir().unwrap();
         for_each_seed(500, |bytes| {

@@ -138,7 +138,12 @@ impl Source {
             Decoded::Text(bytes, layers, findings) => (bytes, layers, findings),
             Decoded::Archive(archive) => return Ok(Contents::Archive(archive, stream)),
         };
-        bytes.peek_within(if text.detects_binary { HEAD } else { 0 }, Duration::ZERO);
+        // Hints go by the head too, and must not depend on the size of a read. But they are not
+        // worth a wait: for a pipe's decoder, or for a transcoder that leaves most lines out.
+        let is_head_at_hand = bytes.stream.is_none() && layers.encoding.is_none();
+        if text.detects_binary || is_head_at_hand {
+            bytes.peek_within(HEAD, Duration::ZERO);
+        }
         let lines = LineRules {
             terminator: text.terminator,
             nul_terminates: false,
