@@ -166,7 +166,9 @@ impl TaskFacts<'_> {
             }
             Report::Tally => true,
         };
-        if needs_end || !self.patterns.accepts_every_match() {
+        // Which lines a match touches depends on its end.
+        let limits_by_end = self.touched_line_limit().is_some();
+        if needs_end || limits_by_end || !self.patterns.accepts_every_match() {
             Want::Longest
         } else {
             Want::AnyPattern

@@ -41,6 +41,10 @@ fn a_limit_takes_its_last_match_whole() {
         "1\n",
     );
     prints("x x\nx\n", "--multiline -m1 -o x", "x\nx\n");
+    // The longest match at the second `x` goes beyond the line, however matches are reported.
+    let arguments = "--multiline --overlap -m1 -e x -e xa\nb";
+    prints("x xa\nb\n", &format!("-o {arguments}"), "x\n");
+    prints("x xa\nb\n", &format!("--count-matches {arguments}"), "1\n");
 }
 
 #[test]
