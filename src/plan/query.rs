@@ -1,5 +1,6 @@
 //! A plan with its patterns compiled: all that the search of an input is given.
 
+use super::spellings::merge;
 use super::task::{Task, TaskFacts};
 use super::{
     Answer, Demand, Field, GivenPatterns, Labels, Patterns, Plan, Report, Spellings, Unit,
@@ -50,7 +51,7 @@ impl Query {
             conditions.push((compile(&spellings.searched, &spellings.variant), *demand));
         }
         let highlights =
-            all_required(plan, given).map(|(list, variant)| compile(&list.into(), variant));
+            all_required(plan, given).map(|(list, variant)| compile(&list.into(), &variant));
         let facts = TaskFacts {
             plan,
             report: plan.report(),
@@ -151,7 +152,7 @@ impl Query {
 }
 
 /// The main patterns and those of `--and` as one list, if the output points out the latter too.
-fn all_required<'g>(plan: &Plan, given: &'g GivenPatterns) -> Option<(PatternList, &'g Variant)> {
+fn all_required(plan: &Plan, given: &GivenPatterns) -> Option<(PatternList, Variant)> {
     let mut required: Vec<&Spellings> = vec![&given.main];
     for (spellings, demand) in &given.conditions {
         if *demand == Demand::Required {
@@ -164,13 +165,5 @@ fn all_required<'g>(plan: &Plan, given: &'g GivenPatterns) -> Option<(PatternLis
     {
         return None;
     }
-    let skipping = required
-        .iter()
-        .copied()
-        .find(|spellings| matches!(spellings.variant, Variant::Skipping(_)));
-    let list = required
-        .iter()
-        .flat_map(|spellings| spellings.searched.iter())
-        .collect();
-    Some((list, &skipping.unwrap_or(&given.main).variant))
+    Some(merge(&required))
 }

@@ -47,6 +47,41 @@ impl Spellings {
     }
 }
 
+/// One list that finds what any of `lists` does, and how it is compared with the text.
+pub(super) fn merge(lists: &[&Spellings]) -> (PatternList, Variant) {
+    let mut merged: PatternList = lists.iter().flat_map(|list| list.searched.iter()).collect();
+    let skips_carriage_returns =
+        |list: &&&Spellings| matches!(list.variant, Variant::Skipping(Skipped::FirstOf(_)));
+    let Some(skipping) = lists.iter().find(skips_carriage_returns) else {
+        return (merged, lists[0].variant.clone());
+    };
+    if !merged.iter().any(needs_carriage_returns) {
+        return (merged, skipping.variant.clone());
+    }
+    // Some pattern must see every CR, so the others get a second spelling, as within one list.
+    for list in lists.iter().filter(skips_carriage_returns) {
+        for pattern in list.searched.iter().filter(|pattern| has_inner_lf(pattern)) {
+            merged.push(&with_crlf(pattern));
+        }
+    }
+    (merged, Variant::Plain)
+}
+
+fn is_text(pattern: &[u8]) -> bool {
+    !pattern.contains(&0) && str::from_utf8(pattern).is_ok()
+}
+
+fn has_inner_lf(pattern: &[u8]) -> bool {
+    pattern
+        .windows(2)
+        .any(|pair| pair[0] != b'\r' && pair[1] == b'\n')
+}
+
+/// Whether `pattern` would be found in the wrong places if the CR of each CRLF were skipped.
+fn needs_carriage_returns(pattern: &[u8]) -> bool {
+    pattern.contains(&b'\r') || !is_text(pattern) && has_inner_lf(pattern)
+}
+
 /// Takes patterns as they were written, one list after another.
 pub struct Speller {
     matching: Matching,
@@ -215,12 +250,6 @@ impl Speller {
     /// Lets the LFs inside text patterns match CRLF too. Returns whether that takes skipping the
     /// CRs in the text.
     fn allow_crlf(&mut self, list: &PatternList) -> Result<bool> {
-        let is_text = |pattern: &[u8]| !pattern.contains(&0) && str::from_utf8(pattern).is_ok();
-        let has_inner_lf = |pattern: &[u8]| {
-            pattern
-                .windows(2)
-                .any(|pair| pair[0] != b'\r' && pair[1] == b'\n')
-        };
         let is_concerned = |pattern: &[u8]| has_inner_lf(pattern) && is_text(pattern);
         let matching = self.matching;
         if !matching.is_multiline()
@@ -230,10 +259,7 @@ impl Speller {
         {
             return Ok(false);
         }
-        let none_needs_them = list.iter().all(|pattern| {
-            !pattern.contains(&b'\r') && (is_text(pattern) || !has_inner_lf(pattern))
-        });
-        if none_needs_them && matching.notation() != Notation::Wide {
+        if !list.iter().any(needs_carriage_returns) && matching.notation() != Notation::Wide {
             return Ok(true);
         }
         // Some pattern must see every CR, so the others get a second spelling.

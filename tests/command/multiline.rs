@@ -68,3 +68,12 @@ fn json_cuts_no_match_at_the_edge_of_a_range() {
         );
     }
 }
+
+#[test]
+fn a_pattern_with_a_carriage_return_is_marked_beside_a_condition_without_one() {
+    prints(
+        "a\r\nb\r\nc\r\nd\r\ne\r\n",
+        "--multiline --paragraph -n -e a\r\nb --and c\nd",
+        "1:a\r\n2:b\r\n3:c\r\n4:d\r\n5-e\r\n",
+    );
+}
