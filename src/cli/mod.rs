@@ -5,6 +5,7 @@ mod explain;
 mod generate;
 mod getopt;
 mod invocation;
+mod lists;
 mod patterns;
 mod report;
 mod settings;

@@ -1,21 +1,16 @@
-//! Gathers the patterns from the arguments and from files, and reads the files that hold patterns,
-//! globs or names, however those were saved.
+//! Gathers the patterns from the arguments and from files, and hints at those that look like
+//! mistakes.
 
-use crate::decode;
-use crate::decode::encoding::{Encoding, marked_encoding};
-use crate::decode::{PeekReader, Reader, is_only_a_warning};
+use super::lists::{decode, read_list};
 use crate::hints::{self, HintList};
 use crate::matcher::PatternList;
-use crate::output::{Console, describe, escaped};
+use crate::output::{Console, escaped};
 use crate::plan::{Delivery, Demand, Flag, GivenPatterns, Options, Plan, Speller, Spellings};
-use crate::platform::{self, Nature, Opening, buffer_in_huge_pages};
-use crate::source::StreamReader;
+use crate::platform::buffer_in_huge_pages;
 use anyhow::{Result, anyhow};
 use bstr::ByteSlice;
 use std::borrow::Cow;
 use std::ffi::{OsStr, OsString};
-use std::fs::File;
-use std::io::{self, Read};
 use std::path::Path;
 
 struct Gatherer<'a> {
@@ -165,10 +160,12 @@ impl Gatherer<'_> {
             return self.speller.add(&text, false);
         }
         let skips_blank = self.options.hex && !text.trim_ascii().is_empty();
-        let mut patterns = text
-            .split_str("\n")
-            .filter(|pattern| !(skips_blank && pattern.trim_ascii().is_empty()));
-        patterns.try_for_each(|pattern| self.speller.add(pattern, false))
+        for pattern in text.split_str("\n") {
+            if !(skips_blank && pattern.trim_ascii().is_empty()) {
+                self.speller.add(pattern, false)?;
+            }
+        }
+        Ok(())
     }
 
     /// Returns the number of the file's first blank line.
@@ -180,7 +177,8 @@ impl Gatherer<'_> {
             .charge(text.len().saturating_sub(bytes.len()))?;
         let has_conventions = !self.options.binary;
         if self.options.multiline && !text.is_empty() {
-            return self.speller.add(&text, has_conventions).map(|()| None);
+            self.speller.add(&text, has_conventions)?;
+            return Ok(None);
         }
         let mut hint = hints::for_pattern_file(&text);
         let (text, start) = match text {
@@ -213,85 +211,5 @@ impl Gatherer<'_> {
         };
         self.speller.add_lines(lines)?;
         Ok(blank_line.map(|index| index + 1))
-    }
-}
-
-/// Opens a list, or standard input for `-`, and returns its size too if that is known.
-pub fn open_list(path: &OsStr) -> io::Result<(File, u64)> {
-    let opening = Opening {
-        follows_link: true,
-        may_wait: true,
-    };
-    let file = if path == "-" {
-        platform::stdin()
-    } else {
-        platform::open_file(path.as_ref(), opening)
-    }?;
-    let status = platform::status(&file)?;
-    if status.nature == Nature::Directory {
-        Err(platform::is_a_directory())
-    } else {
-        Ok((file, status.size))
-    }
-}
-
-/// Reads a file, or standard input for `-`, but no more than `limit` bytes and one. The file may be
-/// compressed if the inputs may be.
-pub fn read_list(path: &OsStr, limit: usize, options: &Options) -> Result<Vec<u8>> {
-    let mut bytes = Vec::new();
-    let read = open_list(path).and_then(|(file, size)| {
-        bytes = platform::buffer_in_huge_pages(size.min(limit as u64) as usize + 1);
-        let mut reader: Reader = Box::new(StreamReader::new(file.into(), false));
-        if options.decompress || options.archives {
-            reader = Box::new(decode::open_list(
-                PeekReader::new(reader, None),
-                &options.decoding(),
-            ));
-        }
-        reader
-            .take(limit as u64 + 1)
-            .read_to_end(&mut bytes)
-            .map(drop)
-            .or_else(|error| {
-                if is_only_a_warning(&error) {
-                    Ok(())
-                } else {
-                    Err(error)
-                }
-            })
-    });
-    read.map_err(|error| match error.kind() {
-        std::io::ErrorKind::OutOfMemory => anyhow!("memory exhausted"),
-        _ => anyhow!(describe(&error)),
-    })?;
-    Ok(bytes)
-}
-
-/// `bytes` without a byte-order mark, and in UTF-8 if they have one or are evidently in `encoding`.
-pub fn decode<'b>(bytes: &'b [u8], options: &Options) -> Cow<'b, [u8]> {
-    let chosen = options
-        .encoding
-        .as_ref()
-        .map(|choice| choice.for_patterns(bytes));
-    let marked = if options.binary {
-        None
-    } else {
-        marked_encoding(bytes, chosen, true)
-    };
-    // Patterns are often typed in UTF-8 for a file that is not, so the label holds only if they
-    // cannot be.
-    let is_foreign = |encoding: &Encoding| {
-        if encoding.is_ascii_compatible() {
-            str::from_utf8(bytes).is_err()
-        } else {
-            str::from_utf8(bytes).is_err() || bytes.contains(&0) || bytes.contains(&0x1B)
-        }
-    };
-    match marked.or(chosen.filter(is_foreign).map(|encoding| (encoding, 0))) {
-        Some((encoding, bom)) if encoding != Encoding::UTF_8 => {
-            encoding.decode(&bytes[bom..]).into()
-        }
-        Some((_, bom)) => bytes[bom..].into(),
-        None => bytes.into(),
     }
 }

@@ -3,7 +3,7 @@
 //!
 //! Whatever can fail here does so before any input is opened.
 
-use super::patterns::{decode, open_list, read_list};
+use super::lists::{decode, open_list, read_list};
 use crate::decode::encoding::LineFilter;
 use crate::decode::{DecodeOptions, TextOptions};
 use crate::hints::Hints;

@@ -10,16 +10,17 @@ mod json;
 mod palette;
 mod prefix;
 mod printer;
+mod progress;
 mod results;
 mod subject;
 mod text;
 
 pub use buffer::{Drain, OutputBuffer};
-pub use console::Progress;
 #[cfg(any(test, fuzzing))]
 pub use console::Stdout;
 pub use console::{Console, describe};
 pub use escape::escaped;
 pub use printer::Printer;
+pub use progress::Progress;
 pub use results::{Content, Excerpt, Line, MatchInLine, Position, Role, Totals, Visit};
 pub use subject::{Origin, Subject};

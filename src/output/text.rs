@@ -11,11 +11,15 @@ use super::buffer::put_hex;
 use super::escape::put_text;
 use super::palette::{Palette, Style};
 use super::prefix::PrefixWriter;
-use super::results::{ELLIPSIS, shown_part};
 use super::{Content, Excerpt, Line, MatchInLine, OutputBuffer, Position, Role, Subject};
+use crate::matcher::Chunk;
+use crate::matcher::unicode::{self, CharPlace, MAX_CHAR};
 use crate::plan::{Layout, LineForm, Listing};
-use std::io;
+use std::io::{self, Write};
 use std::ops::Range;
+
+/// This stands at each end at which `--max-columns` has cut a line.
+const ELLIPSIS: &[u8] = "…".as_bytes();
 
 /// A layout, made ready for printing.
 pub struct TextPrinter {
@@ -330,4 +334,53 @@ impl TextPrinter {
         out.bytes.push(self.layout.terminator());
         out.settle()
     }
+}
+
+/// Up to `width` bytes of `line` that cut no character: with `matched` in the middle, or from the
+/// line's start.
+fn shown_part(
+    content: &mut dyn Content,
+    line: &Range<u64>,
+    matched: Option<&Range<u64>>,
+    width: u64,
+) -> io::Result<Range<u64>> {
+    let centred = match matched {
+        Some(matched) => {
+            let length = matched.end.min(line.end).saturating_sub(matched.start);
+            matched
+                .start
+                .saturating_sub(width.saturating_sub(length) / 2)
+        }
+        None => line.start,
+    };
+    let start = centred.clamp(line.start, line.end - width);
+    // Each end is read in a pass of its own, so that neither pass has to go back.
+    let first = character_at(content, 1, line, start)?;
+    let last = character_at(content, 2, line, start + width)?;
+    Ok(first.end..last.start.max(first.end))
+}
+
+/// The character that `offset` lies inside of, or an empty range there.
+fn character_at(
+    content: &mut dyn Content,
+    pass: u8,
+    line: &Range<u64>,
+    offset: u64,
+) -> io::Result<Range<u64>> {
+    let base = offset.saturating_sub(MAX_CHAR as u64).max(line.start);
+    let mut bytes = Vec::new();
+    content.read(
+        pass,
+        base..line.end.min(offset + MAX_CHAR as u64),
+        &mut |piece| bytes.write_all(piece),
+    )?;
+    let chunk = Chunk {
+        bytes: &bytes,
+        base,
+        last: true,
+    };
+    Ok(match unicode::place_of(chunk, offset) {
+        CharPlace::Inside(start) => start..start + bstr::decode_utf8(chunk.from(start)).1 as u64,
+        CharPlace::Between | CharPlace::Undecided(_) => offset..offset,
+    })
 }

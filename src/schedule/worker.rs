@@ -8,6 +8,7 @@
 //! **Invariant.** An owner has no piece left in the queue when it hands in a result. Otherwise it
 //! could wait for the turn of a piece that no other thread is free to take.
 
+use super::batch::Batcher;
 use super::collector::{Collector, PartResult};
 use super::cut::{RangeCutter, allows_blocks, next_block};
 use super::input::{Input, Piece, PieceContent};
@@ -15,7 +16,6 @@ use super::open::{Opened, open_entry, open_member, open_unnamed};
 use super::order::{Order, Submitter, Turn, TurnStep};
 use super::outcome::SearchStatus;
 use super::part::{PartKind, PartPlace, PartSearch};
-use super::queue::Batcher;
 use super::queue::{Job, Queue};
 use super::{Run, RunResult};
 use crate::debug;

@@ -8,8 +8,10 @@
 
 mod coordinator;
 mod header;
+mod limit;
 mod line_numbers;
 mod lines;
+mod match_count;
 mod matches;
 mod nul;
 mod occurrences;

@@ -8,9 +8,10 @@ use super::lines::{
     LineCount, LineMasks, LineMatchFinder, LineSelection, Lister, MatchSource, PassingLines,
     RunCount,
 };
+use super::match_count::WithMatchCount;
 use super::matches::{Conditions, Cursor};
 use super::nul::NulInLines;
-use super::occurrences::{OccurrenceResults, Occurrences, Surroundings, Tally, WithMatchCount};
+use super::occurrences::{OccurrenceResults, Occurrences, Surroundings, Tally};
 use super::records::{RecordLister, RecordSelection, WithDecidedStarts};
 use super::scan::{Scan, feed_part};
 use super::whole_input::WholeInput;

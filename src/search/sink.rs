@@ -5,8 +5,8 @@
 //! reached, binary text was met, or the one question asked was answered. Scans say what they found,
 //! and cannot change the findings themselves.
 
-use super::coordinator::Limit;
 use super::coordinator::Writer;
+use super::limit::Limit;
 use super::line_numbers::LineNumbers;
 use super::{Boundary, Coordinator, Part};
 use crate::output::{OutputBuffer, Printer, Subject, Totals};

@@ -8,7 +8,7 @@ use super::dense::{Density, LineMasks, MaskedLine};
 use crate::matcher::Span;
 use crate::plan::{LineFinding, LineTask, Patterns, UnitGoal};
 use crate::search::Sink;
-use crate::search::coordinator::TouchedLines;
+use crate::search::limit::TouchedLines;
 use crate::search::matches::{Conditions, Cursor, Edges, MARGIN_BEFORE};
 use crate::search::scan::{Flow, Keep, Scan};
 use crate::source::{View, Window};

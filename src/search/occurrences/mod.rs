@@ -12,4 +12,3 @@ pub use results::OccurrenceResults;
 pub use scan::Occurrences;
 pub use surroundings::Surroundings;
 pub use tally::Tally;
-pub use tally::WithMatchCount;

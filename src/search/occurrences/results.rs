@@ -7,7 +7,7 @@ use super::tally::Tally;
 use crate::matcher::{PatternId, Span};
 use crate::output::{Excerpt, Position, Role};
 use crate::plan::{Labels, OccurrenceGoal, OccurrenceLimit, OccurrenceTask};
-use crate::search::coordinator::TouchedLines;
+use crate::search::limit::TouchedLines;
 use crate::search::{Part, Sink};
 use crate::source::{View, Window};
 use std::io;

@@ -1,0 +1,87 @@
+//! Reads the files that hold patterns, globs or names, however those were saved.
+
+use crate::decode::encoding::{Encoding, marked_encoding};
+use crate::decode::{self, PeekReader, Reader, is_only_a_warning};
+use crate::output::describe;
+use crate::plan::Options;
+use crate::platform::{self, Nature, Opening};
+use crate::source::StreamReader;
+use anyhow::{Result, anyhow};
+use std::borrow::Cow;
+use std::ffi::OsStr;
+use std::fs::File;
+use std::io::{self, Read};
+
+/// Opens a list, or standard input for `-`, and returns its size too if that is known.
+pub fn open_list(path: &OsStr) -> io::Result<(File, u64)> {
+    let opening = Opening {
+        follows_link: true,
+        may_wait: true,
+    };
+    let file = if path == "-" {
+        platform::stdin()
+    } else {
+        platform::open_file(path.as_ref(), opening)
+    }?;
+    let status = platform::status(&file)?;
+    if status.nature == Nature::Directory {
+        Err(platform::is_a_directory())
+    } else {
+        Ok((file, status.size))
+    }
+}
+
+/// Reads a file, or standard input for `-`, but no more than `limit` bytes and one. The file may be
+/// compressed if the inputs may be.
+pub fn read_list(path: &OsStr, limit: usize, options: &Options) -> Result<Vec<u8>> {
+    read_up_to(path, limit + 1, options).map_err(|error| match error.kind() {
+        io::ErrorKind::OutOfMemory => anyhow!("memory exhausted"),
+        _ => anyhow!(describe(&error)),
+    })
+}
+
+fn read_up_to(path: &OsStr, most: usize, options: &Options) -> io::Result<Vec<u8>> {
+    let (file, size) = open_list(path)?;
+    // The byte beyond the size is room for the read that finds the end.
+    let mut bytes =
+        platform::buffer_in_huge_pages(size.saturating_add(1).min(most as u64) as usize);
+    let mut reader: Reader = Box::new(StreamReader::new(file.into(), false));
+    if options.decompress || options.archives {
+        let packed = PeekReader::new(reader, None);
+        reader = Box::new(decode::open_list(packed, &options.decoding()));
+    }
+    match reader.take(most as u64).read_to_end(&mut bytes) {
+        Err(error) if !is_only_a_warning(&error) => Err(error),
+        _ => Ok(bytes),
+    }
+}
+
+/// `bytes` without a byte-order mark, and in UTF-8 if they have one or are evidently in the
+/// encoding that the options name.
+pub fn decode<'b>(bytes: &'b [u8], options: &Options) -> Cow<'b, [u8]> {
+    let chosen = options
+        .encoding
+        .as_ref()
+        .map(|choice| choice.for_patterns(bytes));
+    let marked = if options.binary {
+        None
+    } else {
+        marked_encoding(bytes, chosen, true)
+    };
+    // Patterns are often typed in UTF-8 for a file that is not, so the label holds only if they
+    // cannot be.
+    let is_foreign = |encoding: &Encoding| {
+        if encoding.is_ascii_compatible() {
+            str::from_utf8(bytes).is_err()
+        } else {
+            str::from_utf8(bytes).is_err() || bytes.contains(&0) || bytes.contains(&0x1B)
+        }
+    };
+    match marked.or(chosen.filter(is_foreign).map(|encoding| (encoding, 0))) {
+        Some((encoding, bom)) if encoding != Encoding::UTF_8 => {
+            encoding.decode(&bytes[bom..]).into()
+        }
+        Some((_, bom)) => bytes[bom..].into(),
+        None => bytes.into(),
+    }
+}
