@@ -1,23 +1,17 @@
-//! Puts a run together: the plan and its patterns, with the settings for finding and reading
-//! inputs.
+//! Puts a run together: the plan and its patterns, with the settings for finding inputs.
 //!
 //! Whatever can fail here does so before any input is opened.
 
 use super::lists::{decode, open_list, read_list};
-use crate::decode::encoding::LineFilter;
-use crate::decode::{DecodeOptions, TextOptions};
 use crate::hints::Hints;
 use crate::output::{Printer, Progress, describe};
 use crate::plan::{
-    BinaryFiles, BinaryType, DeviceAction, DirectoryAction, Field, Flag, GivenPatterns, Options,
-    Plan, Query,
+    Destination, DeviceAction, DirectoryAction, Environment, Flag, GivenPatterns, Options, Plan,
+    Query, read_options,
 };
-use crate::plan::{Destination, Environment};
-use crate::platform;
-use crate::platform::{FileKind, os_string};
+use crate::platform::{self, FileKind, os_string};
 use crate::schedule::{Descriptors, Run};
-use crate::search::{PlainMatchTest, QueryEvidence};
-use crate::source::{MapOptions, ReadOptions};
+use crate::source::ReadOptions;
 use crate::walk::{Choice, Devices, Directories, NameList, NameRules, WalkOptions};
 use anyhow::{Result, anyhow, bail};
 use bstr::ByteSlice;
@@ -37,7 +31,7 @@ pub fn run(
 ) -> Result<Run> {
     let decoding = options.decoding();
     let query = Query::new(&plan, given, &decoding.threads);
-    let reading = reading(options, &plan, given, &query, decoding);
+    let reading = read_options(options, &plan, given, &query, decoding);
     let walking = walking(options, &reading)?;
     let hints = || {
         if options.reads_raw_bytes() {
@@ -61,83 +55,6 @@ pub fn run(
         walking,
         reading,
     })
-}
-
-fn reading(
-    options: &Options,
-    plan: &Plan,
-    given: &GivenPatterns,
-    query: &Query,
-    decoding: DecodeOptions,
-) -> ReadOptions {
-    let tuning = plan.tuning();
-    // A tally cannot be taken back, and the pages of a file that has shrunk read as zeros.
-    let could_tally_zeros = options.tally && query.patterns().has_nul;
-    let from = if options.no_mmap || could_tally_zeros {
-        u64::MAX
-    } else if options.mmap {
-        1
-    } else {
-        tuning.map_from
-    };
-    ReadOptions {
-        decoding: DecodeOptions {
-            text: text_options(options, plan, given, query),
-            read_size: tuning.read_size,
-            isa: tuning.isa,
-            ..decoding
-        },
-        mapping: MapOptions {
-            from,
-            size: tuning.map_size,
-            stride: tuning.stride,
-            includes_prefetched: options.mmap,
-        },
-        nul_terminates_binary: plan.selection().binary_files() == BinaryFiles::Announced,
-        watches_output: plan.delivery().watches_output,
-    }
-}
-
-fn text_options(
-    options: &Options,
-    plan: &Plan,
-    given: &GivenPatterns,
-    query: &Query,
-) -> TextOptions {
-    let patterns = query.patterns();
-    let list = &given.main.searched;
-    let line_filter = query.line_needs(plan).and_then(|needs| {
-        LineFilter::new(list.clone(), given.ignores_case, needs, plan.tuning().isa)
-    });
-    let evidence = options.chooses_encodings().then(|| {
-        let only_plain_matches_count =
-            line_filter.is_some() && !options.invert_match && list.joined().is_ascii();
-        Arc::new(QueryEvidence::new(query, only_plain_matches_count)) as _
-    });
-    // JSON prints binary files too, but tells where the first NUL is.
-    let forces_text =
-        options.text || options.null_data || options.binary_files == Some(BinaryType::Text);
-    TextOptions {
-        terminator: plan.layout().terminator(),
-        has_conventions: !options.binary && !options.reads_raw_bytes(),
-        detects_binary: plan.selection().binary_files() != BinaryFiles::Text
-            || options.json && !forces_text,
-        encoding: options.encoding.clone(),
-        patterns: evidence,
-        // The filter is a trie, which is slower for a hashed list than decoding every line is.
-        line_filter: if patterns.matcher.is_hashed() {
-            None
-        } else {
-            line_filter.map(Arc::new)
-        },
-        holds_plain_match: plan.delivery().gives_hints.then(|| {
-            Arc::new(PlainMatchTest {
-                matcher: patterns.matcher.clone(),
-                patterns_hold_nul: patterns.has_nul,
-            }) as _
-        }),
-        maps_offsets: plan.shows(Field::Offset),
-    }
 }
 
 fn progress(options: &Options, walking: &WalkOptions, environment: &Environment) -> Progress {

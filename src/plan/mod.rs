@@ -27,6 +27,7 @@ mod matching;
 mod options;
 mod patterns;
 mod query;
+mod reading;
 mod report;
 mod scans;
 mod selection;
@@ -46,6 +47,7 @@ pub use matching::{Edge, Matching, Notation, is_space};
 pub use options::{Artifact, BinaryType, DeviceAction, DirectoryAction, Options, When};
 pub use patterns::{MOST_MARKS, Patterns, is_word};
 pub use query::Query;
+pub use reading::read_options;
 pub use report::{Answer, Around, Context, Delivery, Report};
 pub use scans::{
     ExcerptForm, LineFinding, LineTask, OccurrenceGoal, OccurrenceLimit, OccurrenceTask, Printing,

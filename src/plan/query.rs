@@ -2,11 +2,8 @@
 
 use super::spellings::merge;
 use super::task::{Task, TaskFacts};
-use super::{
-    Answer, Demand, Field, GivenPatterns, Labels, Patterns, Plan, Report, Spellings, Unit,
-};
+use super::{Answer, Demand, Field, GivenPatterns, Labels, Patterns, Plan, Report, Spellings};
 use crate::debug;
-use crate::decode::encoding::LineNeeds;
 use crate::matcher::{Comparison, PatternList, Setup, Variant, Want};
 use crate::platform::ask_for_huge_pages;
 use crate::threads::{ThreadBudget, run_jobs};
@@ -116,30 +113,6 @@ impl Query {
     /// Whether the main search needs a match's end, or only its start.
     pub fn want(&self) -> Want {
         self.want
-    }
-
-    /// What the search needs of the lines without a match, if it is so little that a decoder may
-    /// leave them empty.
-    pub fn line_needs(&self, plan: &Plan) -> Option<LineNeeds> {
-        let selection = plan.selection();
-        let tuning = plan.tuning();
-        let needs_all_text = selection.is_inverted()
-            && matches!(plan.report(), Report::Units { .. })
-            || self.patterns.multiline
-            || self.patterns.has_empty
-            || !matches!(selection.unit(), Unit::Line);
-        let needs_sizes = plan.needs_totals()
-            || selection.range().is_some()
-            || plan.max_line_size() < tuning.read_size as u64 * 4;
-        if needs_all_text || needs_sizes || !tuning.filters_encoded_lines {
-            return None;
-        }
-        let context = plan.report().context().unwrap_or_default();
-        Some(LineNeeds {
-            before: context.before.try_into().unwrap_or(usize::MAX),
-            after: context.after.try_into().unwrap_or(usize::MAX),
-            line_count: plan.shows(Field::Line) || selection.is_inverted(),
-        })
     }
 
     /// The task for an input whose head has shown whether it `is_binary`.
