@@ -3,7 +3,7 @@
 //! Whatever can fail here does so before any input is opened.
 
 use super::lists::{decode, open_list, read_list};
-use crate::hints::Hints;
+use crate::hints::HintRules;
 use crate::output::{Printer, Progress, describe};
 use crate::plan::{
     Destination, DeviceAction, DirectoryAction, Environment, Flag, GivenPatterns, Options, Plan,
@@ -35,9 +35,9 @@ pub fn run(
     let walking = walking(options, &reading)?;
     let hints = || {
         if options.reads_raw_bytes() {
-            Hints::default()
+            HintRules::default()
         } else {
-            Hints::new(&given.main.searched, options.normalize)
+            HintRules::new(&given.main.searched, options.normalize)
         }
     };
     let delivery = plan.delivery();

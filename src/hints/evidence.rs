@@ -17,7 +17,7 @@ use unicode_normalization::{is_nfc, is_nfd};
 
 /// What about the patterns makes a hint worth giving.
 #[derive(Clone, Copy, Debug, Default)]
-pub struct Hints {
+pub struct HintRules {
     is_text: bool,
     /// Whether a pattern is UTF-8 beyond ASCII.
     is_unicode: bool,
@@ -27,7 +27,7 @@ pub struct Hints {
     has_decomposed: bool,
 }
 
-impl Hints {
+impl HintRules {
     /// For patterns that are text. The default is for raw bytes.
     pub fn new(patterns: &PatternList, normalized: bool) -> Self {
         let mut hints = Self {
@@ -50,7 +50,7 @@ impl Hints {
         hints
     }
 
-    /// The hint that an input's head calls for.  Files in directories are many, so less is looked
+    /// The hint that an input's head calls for. Files in directories are many, so less is looked
     /// for in them.
     pub fn for_head(
         &self,
@@ -60,12 +60,12 @@ impl Hints {
         options: &DecodeOptions,
     ) -> Option<Hint> {
         let window = source.window();
-        let format = source.layers();
+        let layers = source.layers();
         let head = window.chunk.until(HEAD as u64);
         if let hint @ Some(_) = for_format(source, subject, file, options) {
             return hint;
         }
-        if format.looks_like_utf8 && self.is_unicode {
+        if layers.looks_like_utf8 && self.is_unicode {
             return Some(Hint::ForcedEncoding);
         }
         let is_guessed = matches!(options.text.encoding, Some(EncodingChoice::Guessed));
@@ -79,7 +79,7 @@ impl Hints {
         if looks_like_utf32(head.bytes) {
             return Some(Hint::Utf32);
         }
-        if format.encoding.is_none()
+        if layers.encoding.is_none()
             && let Some(encoding) = unmarked_utf16(head.bytes, false)
         {
             return Some(Hint::UnmarkedUtf16(encoding.name()));

@@ -5,7 +5,7 @@ mod evidence;
 mod hint;
 
 pub use evidence::{
-    Hints, for_pattern, for_pattern_file, for_pattern_lines, is_regular_expression_to,
+    HintRules, for_pattern, for_pattern_file, for_pattern_lines, is_regular_expression_to,
 };
 pub use hint::Hint;
 pub use hint::HintList;

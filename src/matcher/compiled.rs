@@ -8,7 +8,7 @@ use super::projection::ProjectedFinder;
 use super::skipping::{Skipped, SkippingCopy};
 use super::wide::Wide;
 use super::wildcards::{Wildcards, wildcard_finder};
-use super::{Extent, Finder, Isa, Literals, PatternList, Setup, Want, case};
+use super::{Finder, Isa, KnownEdges, Literals, PatternList, Setup, Want, case};
 use crate::debug;
 use std::sync::Arc;
 
@@ -231,7 +231,7 @@ fn suits_folded_copy(patterns: &PatternList, setup: Setup) -> bool {
     };
     // The trie looks only behind delimiters if matches are delimited, and the copy would be of all
     // the text.
-    let is_delimited = matches!(setup.extent, Extent::Delimited(_));
+    let is_delimited = matches!(setup.edges, KnownEdges::Delimited(_));
     let may_pay = patterns.len() > FEW_FOLDED.min(setup.hashes_from) && !is_delimited;
     let is_hashed = HashedSet::suits(patterns, setup);
     (is_hashed || may_pay)

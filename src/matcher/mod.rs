@@ -39,7 +39,7 @@ pub use list::{PatternId, PatternList};
 pub use literals::Literals;
 pub use scanner::Scanner;
 pub use set::QuickSet;
-pub use setup::{Delimiters, Extent, Setup};
+pub use setup::{Delimiters, KnownEdges, Setup};
 pub use skipping::Skipped;
 pub use span::{AnyStart, Span, StartRule, Want};
 pub use text::{Exact, Text};

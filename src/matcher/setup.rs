@@ -6,10 +6,11 @@ use super::Isa;
 /// when all are done.
 pub type RunJobs<'r> = &'r dyn Fn(usize, &(dyn Fn(usize) + Sync));
 
-/// What a match must be to count. Knowing it only spares work: the caller still judges the edges.
+/// What must stand on both sides of a match for it to count. Knowing that only spares work: the
+/// caller still judges the edges.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Extent {
-    Anywhere,
+pub enum KnownEdges {
+    Anything,
     Words,
     /// A match is all that stands between two delimiters.
     Delimited(Delimiters),
@@ -32,7 +33,7 @@ pub struct Setup<'s> {
     pub isa: Isa,
     /// Whether a match counts if these bytes follow it. In doubt, the answer is yes.
     pub may_precede: &'s dyn Fn(&[u8], &[u8]) -> bool,
-    pub extent: Extent,
+    pub edges: KnownEdges,
     /// A list of so many patterns is hashed.
     pub hashes_from: usize,
     pub run_jobs: RunJobs<'s>,
@@ -46,7 +47,7 @@ impl Setup<'_> {
         Self {
             isa,
             may_precede: &|_, _| true,
-            extent: Extent::Anywhere,
+            edges: KnownEdges::Anything,
             hashes_from: usize::MAX,
             ask_for_huge_pages: |_, _| {},
             run_jobs: &|count, job| {

@@ -4,7 +4,7 @@
 
 use super::{Edge, Matching, RecordRule, is_space};
 use crate::matcher::unicode::{self, MAX_CHAR, Utf8Start};
-use crate::matcher::{Comparison, Delimiters, Extent, Literals, Matcher, PatternList, Setup};
+use crate::matcher::{Comparison, Delimiters, KnownEdges, Literals, Matcher, PatternList, Setup};
 use crate::source::Window;
 use memchr::memmem;
 use std::sync::Arc;
@@ -29,16 +29,16 @@ pub struct Patterns {
     pub matcher: Arc<Matcher>,
     /// Every id that a match can carry is lower than this.
     pub id_count: usize,
-    /// The search for the only pattern, if nothing else is asked of a match. It starts faster than
-    /// a cursor does.
-    pub in_line: Option<memmem::Finder<'static>>,
+    /// This finds the matches to highlight in a line that is selected already, if there is one
+    /// pattern and nothing else is asked of a match. It starts faster than a cursor does.
+    pub highlighter: Option<memmem::Finder<'static>>,
     pub edge: Edge,
     pub has_empty: bool,
     pub has_nul: bool,
     /// Whether a match may run over a line's end.
-    pub multiline: bool,
+    pub spans_lines: bool,
     /// Whether a match must be there in both normal forms of the text.
-    pub normalize: bool,
+    pub normalizes: bool,
     /// For each pattern, whether it holds a NUL. Empty if none does, or if that is no obstacle.
     pub holds_nul: Vec<bool>,
     /// Whether a pattern is not UTF-8, and so could match inside a character.
@@ -58,11 +58,11 @@ impl Patterns {
         setup: Setup,
     ) -> Self {
         let edge = matching.edge();
-        let multiline = matching.spans_lines();
-        let normalize = matching.normalizes();
+        let spans_lines = matching.spans_lines();
+        let normalizes = matching.normalizes();
         let may_precede = |matched: &[u8], following: &[u8]| match edge {
             // After a line's end, anything can follow.
-            _ if multiline && matches!(matched, [.., b'\n' | 0]) => true,
+            _ if spans_lines && matches!(matched, [.., b'\n' | 0]) => true,
             Edge::Anything => true,
             Edge::Word { marks } => match unicode::first_unit(following) {
                 Utf8Start::Char(next) => !is_word(next, marks),
@@ -70,28 +70,28 @@ impl Patterns {
             },
             Edge::Line => matches!(following, [b'\n' | b'\r' | 0, ..]),
         };
-        let extent = match edge {
-            Edge::Word { .. } if !multiline => Extent::Words,
-            Edge::Line if !multiline => Extent::Delimited(LINE_DELIMITERS),
-            _ => Extent::Anywhere,
+        let edges = match edge {
+            Edge::Word { .. } if !spans_lines => KnownEdges::Words,
+            Edge::Line if !spans_lines => KnownEdges::Delimited(LINE_DELIMITERS),
+            _ => KnownEdges::Anything,
         };
         let setup = Setup {
             may_precede: &may_precede,
-            extent,
+            edges,
             ..setup
         };
         let ignore_case = comparison.ignore_case;
         let matcher = Arc::new(Matcher::new(list, comparison, setup));
         let has_nul = memchr::memchr(0, list.joined()).is_some();
         let mut holds_nul = Vec::new();
-        if !multiline && has_nul {
+        if !spans_lines && has_nul {
             holds_nul.extend(list.iter().map(|pattern| pattern.contains(&0)));
         }
         let may_cut_chars = !list.joined().is_ascii() && list.as_text().is_none();
         let has_empty = list.lengths().any(|length| length == 0);
         // Only these matches can leave a record, or lie in the empty line between two.
         let may_leave_record =
-            || multiline || has_empty || list.iter().any(|pattern| pattern == b"\r");
+            || spans_lines || has_empty || list.iter().any(|pattern| pattern == b"\r");
         let confined_to = match records {
             Some(rule) if may_leave_record() => Some(rule.clone()),
             _ => None,
@@ -100,17 +100,17 @@ impl Patterns {
             && confined_to.is_none()
             && holds_nul.is_empty()
             && !may_cut_chars
-            && !multiline
-            && !normalize;
+            && !spans_lines
+            && !normalizes;
         let is_plain =
-            edge == Edge::Anything && !(has_nul || may_cut_chars || multiline || normalize);
+            edge == Edge::Anything && !(has_nul || may_cut_chars || spans_lines || normalizes);
         let only = if is_plain && !ignore_case {
             matcher.literals().and_then(Literals::only_pattern)
         } else {
             None
         };
         Self {
-            in_line: only.map(|(pattern, _)| memmem::Finder::new(pattern).into_owned()),
+            highlighter: only.map(|(pattern, _)| memmem::Finder::new(pattern).into_owned()),
             matcher,
             id_count: list.len(),
             is_plain_word,
@@ -118,8 +118,8 @@ impl Patterns {
             has_empty,
             confined_to,
             has_nul,
-            multiline,
-            normalize,
+            spans_lines,
+            normalizes,
             holds_nul,
             may_cut_chars,
         }
@@ -129,7 +129,7 @@ impl Patterns {
         self.edge == Edge::Anything
             && self.holds_nul.is_empty()
             && !self.may_cut_chars
-            && !self.normalize
+            && !self.normalizes
             && self.confined_to.is_none()
     }
 
@@ -147,7 +147,7 @@ impl Patterns {
 
     /// How far outside a line the matches that touch it can reach.
     pub fn usual_line_margin(&self) -> u64 {
-        if self.multiline { self.margin() } else { 0 }
+        if self.spans_lines { self.margin() } else { 0 }
     }
 
     /// No match that reaches past `offset` starts before the result, however many spaces it skips.
@@ -178,7 +178,7 @@ impl Patterns {
 
     /// How many bytes after a match decide whether it counts.
     pub fn margin_after(&self) -> usize {
-        let own = if self.normalize {
+        let own = if self.normalizes {
             MOST_MARKS * MAX_CHAR
         } else {
             MAX_CHAR

@@ -98,7 +98,7 @@ fn line_needs(plan: &Plan, patterns: &Patterns) -> Option<LineNeeds> {
     let selection = plan.selection();
     let tuning = plan.tuning();
     let needs_all_text = selection.is_inverted() && matches!(plan.report(), Report::Units { .. })
-        || patterns.multiline
+        || patterns.spans_lines
         || patterns.has_empty
         || !matches!(selection.unit(), Unit::Line);
     let needs_sizes = plan.needs_totals()

@@ -153,7 +153,7 @@ impl TaskFacts<'_> {
     pub fn want(&self) -> Want {
         let overlaps = self.selection().overlaps();
         let needs_end = match self.report {
-            Report::Existence(_) => self.is_by_unit() && self.patterns.multiline,
+            Report::Existence(_) => self.is_by_unit() && self.patterns.spans_lines,
             Report::Units { .. } | Report::UnitCount | Report::TotalsOnly => {
                 self.visits_every_match()
             }
@@ -247,7 +247,7 @@ impl TaskFacts<'_> {
         let needs_count = self.plan.needs_totals() || self.report == Report::MatchCount;
         ConditionExtras {
             counts_matches: needs_count && !self.selection().is_inverted(),
-            awaits_all_matches: shows_matches && self.patterns.multiline,
+            awaits_all_matches: shows_matches && self.patterns.spans_lines,
         }
     }
 
@@ -333,7 +333,7 @@ impl TaskFacts<'_> {
         let selection = self.selection();
         let has_limit = selection.limit().is_some() && !self.report.is_existence();
         let has_context = self.report.context().is_some();
-        let spans_lines = self.patterns.multiline && selection.records().is_none();
+        let crosses_units = self.patterns.spans_lines && selection.records().is_none();
         if matches!(selection.unit(), Unit::Input) {
             Some("the conditions are on the whole input")
         } else if has_limit
@@ -344,7 +344,7 @@ impl TaskFacts<'_> {
             Some("separators depend on the lines of earlier matches")
         } else if self.keeps_header() && selection.records().is_some() {
             Some("only the first part would know the header")
-        } else if spans_lines
+        } else if crosses_units
             && (self.has_history() || self.joins_lines() || self.shows(Field::Column))
         {
             Some("a match that spans lines depends on all before it")
@@ -401,7 +401,7 @@ impl TaskFacts<'_> {
     fn range(&self, margins: &Margins) -> Option<RangeRule> {
         let selection = self.selection();
         let bytes = selection.range()?.clone();
-        let search_start = if self.has_history() && self.patterns.multiline
+        let search_start = if self.has_history() && self.patterns.spans_lines
             || margins.letters_before_part.is_some()
         {
             SearchStart::Input
@@ -422,8 +422,9 @@ impl TaskFacts<'_> {
     fn is_by_unit(&self) -> bool {
         let selection = self.selection();
         // A line in the range may be selected by a match that starts before it.
-        let reaches_into_range =
-            self.patterns.multiline && selection.range().is_some() && !selection.is_by_occurrence();
+        let reaches_into_range = self.patterns.spans_lines
+            && selection.range().is_some()
+            && !selection.is_by_occurrence();
         self.report.counts_units()
             || selection.records().is_some()
             || selection.is_inverted()
@@ -447,7 +448,7 @@ impl TaskFacts<'_> {
     /// The limit, if it may be reached inside a match, which is then still taken whole.
     fn touched_line_limit(&self) -> Option<u64> {
         let selection = self.selection();
-        let counts_touched_lines = self.patterns.multiline
+        let counts_touched_lines = self.patterns.spans_lines
             && self.conditions.is_empty()
             && selection.records().is_none()
             && !selection.is_by_occurrence()
@@ -462,13 +463,13 @@ impl TaskFacts<'_> {
 
     /// Whether a line's first match is not enough to be done with it.
     fn visits_every_match(&self) -> bool {
-        self.patterns.multiline || self.plan.needs_totals()
+        self.patterns.spans_lines || self.plan.needs_totals()
     }
 
     /// In JSON, the lines of one match are one message, as in ripgrep.
     fn joins_lines(&self) -> bool {
         matches!(self.plan.layout().format(), OutputFormat::Json)
-            && self.patterns.multiline
+            && self.patterns.spans_lines
             && self.conditions.is_empty()
             && self.selection().records().is_none()
     }

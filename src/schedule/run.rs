@@ -3,7 +3,7 @@
 //! **Invariant.** A low limit on open files costs speed and nothing else. Threads and prefetching
 //! get only the descriptors that the walk does not need.
 
-use crate::hints::Hints;
+use crate::hints::HintRules;
 use crate::output::{Printer, Progress};
 use crate::plan::{PartSizes, Plan, Query};
 use crate::platform;
@@ -30,7 +30,7 @@ pub struct Run {
     pub walking: WalkOptions,
     pub reading: ReadOptions,
     pub printer: Printer,
-    pub hints: Option<Hints>,
+    pub hints: Option<HintRules>,
     pub progress: Option<Progress>,
     pub prefetch_length: Arc<PrefetchLength>,
     /// Each `--preprocess` command, with the rule for the names that it is for.

@@ -11,7 +11,7 @@ use crate::matcher::finder::Find;
 use crate::matcher::list::PatternId;
 use crate::matcher::unicode::{self, Utf8Start};
 use crate::matcher::{
-    AnyStart, Chunk, Extent, Finder, Isa, Literals, PatternList, Setup, Span, Want,
+    AnyStart, Chunk, Finder, Isa, KnownEdges, Literals, PatternList, Setup, Span, Want,
 };
 use std::collections::BTreeSet;
 use std::sync::{Arc, OnceLock};
@@ -33,7 +33,7 @@ pub struct HashedSet {
     /// The trie of the same patterns, once a text has made the table too slow.
     fallback: OnceLock<Literals>,
     longest: usize,
-    extent: Extent,
+    edges: KnownEdges,
     isa: Isa,
 }
 
@@ -42,13 +42,13 @@ impl HashedSet {
     pub fn suits(patterns: &PatternList, setup: Setup) -> bool {
         // A delimited piece takes one look-up, so the table pays much sooner. An offset takes
         // several if the lengths are many.
-        let least = match setup.extent {
-            Extent::Delimited(_) => setup.hashes_from / 8,
+        let least = match setup.edges {
+            KnownEdges::Delimited(_) => setup.hashes_from / 8,
             _ if patterns.len() < setup.hashes_from => return false,
-            Extent::Anywhere if distinct_lengths(patterns).len() > 4 => {
+            KnownEdges::Anything if distinct_lengths(patterns).len() > 4 => {
                 setup.hashes_from.saturating_mul(2)
             }
-            Extent::Anywhere | Extent::Words => setup.hashes_from,
+            KnownEdges::Anything | KnownEdges::Words => setup.hashes_from,
         };
         patterns.len() >= least && !patterns.joined().is_empty()
     }
@@ -56,7 +56,7 @@ impl HashedSet {
     pub fn new(patterns: Arc<PatternList>, setup: Setup) -> Self {
         let Setup {
             isa,
-            extent,
+            edges,
             run_jobs,
             ..
         } = setup;
@@ -76,11 +76,11 @@ impl HashedSet {
                 table.insert(batch);
             }
         });
-        let delimited = match extent {
-            Extent::Delimited(delimiters) => {
+        let delimited = match edges {
+            KnownEdges::Delimited(delimiters) => {
                 DelimitedProposer::new(patterns, lengths[0]..=longest, delimiters, isa)
             }
-            Extent::Anywhere | Extent::Words => None,
+            KnownEdges::Anything | KnownEdges::Words => None,
         };
         let proposer = match delimited {
             Some(delimited) => Proposer::Delimited(delimited),
@@ -91,7 +91,7 @@ impl HashedSet {
             proposer,
             fallback: OnceLock::new(),
             longest,
-            extent,
+            edges,
             isa,
         }
     }
@@ -119,7 +119,7 @@ impl HashedSet {
 
     fn build_fallback(&self) -> Literals {
         let may_precede = |_: &[u8], following: &[u8]| match unicode::first_unit(following) {
-            Utf8Start::Char(next) if self.extent != Extent::Anywhere => !unicode::is_word(next),
+            Utf8Start::Char(next) if self.edges != KnownEdges::Anything => !unicode::is_word(next),
             _ => true,
         };
         let setup = Setup {

@@ -5,7 +5,7 @@
 use super::table::{BATCH, PatternTable, Proposal, index_in, zeroed};
 use crate::matcher::unicode::is_ascii_word;
 use crate::matcher::vector::{HASH_MULTIPLIER, gram_at, prefetch};
-use crate::matcher::{Chunk, Extent, Setup};
+use crate::matcher::{Chunk, KnownEdges, Setup};
 use std::sync::Mutex;
 use std::sync::atomic::{AtomicU16, Ordering::Relaxed};
 
@@ -84,7 +84,7 @@ impl StartProposer {
             length_masks: zeroed(if has_masks { 2 * patterns.len() } else { 1 }, setup),
             shortest: lengths[0],
             longest: lengths[lengths.len() - 1],
-            wants_words: setup.extent != Extent::Anywhere,
+            wants_words: setup.edges != KnownEdges::Anything,
         };
         let seen = Mutex::new(vec![false; 256 + (1 << OPENING_BITS)]);
         (setup.run_jobs)(jobs, &|job| {

@@ -3,7 +3,7 @@
 use super::*;
 use crate::matcher::setup::Delimiters;
 use crate::matcher::unicode::is_ascii_word;
-use crate::matcher::{AnyStart, Chunk, Extent, Isa, PatternList, Setup, Want};
+use crate::matcher::{AnyStart, Chunk, Isa, KnownEdges, PatternList, Setup, Want};
 use std::sync::Arc;
 
 const LINES: Delimiters = Delimiters {
@@ -67,14 +67,18 @@ fn every_extent_agrees_with_a_naive_search() {
             ]
             .concat()
         }));
-        let extent = [Extent::Anywhere, Extent::Words, Extent::Delimited(LINES)][round % 3];
-        let fits = |start: usize, end: usize| match (extent, text[..start].last(), &text[end..]) {
-            (Extent::Anywhere, ..) => true,
-            (Extent::Words, before, after) => !before
+        let edges = [
+            KnownEdges::Anything,
+            KnownEdges::Words,
+            KnownEdges::Delimited(LINES),
+        ][round % 3];
+        let fits = |start: usize, end: usize| match (edges, text[..start].last(), &text[end..]) {
+            (KnownEdges::Anything, ..) => true,
+            (KnownEdges::Words, before, after) => !before
                 .into_iter()
                 .chain(after.first())
                 .any(|&byte| is_ascii_word(byte)),
-            (Extent::Delimited(_), before, after) => {
+            (KnownEdges::Delimited(_), before, after) => {
                 matches!(
                     (before, after),
                     (None | Some(b'\n'), [] | [b'\n', ..] | [b'\r', b'\n', ..])
@@ -93,7 +97,7 @@ fn every_extent_agrees_with_a_naive_search() {
         let set = HashedSet::new(
             Arc::new(patterns.clone()),
             Setup {
-                extent,
+                edges,
                 ..Setup::plain(Isa::best())
             },
         );

@@ -54,7 +54,7 @@ impl<'c, 'q> LineMatchFinder<'c, 'q> {
             || patterns.has_empty && is_blank
             || self.next(view, Pass::Marks, &mut line)?.is_some();
         // The last match may reach into the next line.
-        while patterns.multiline && self.next(view, Pass::Marks, &mut line)?.is_some() {}
+        while patterns.spans_lines && self.next(view, Pass::Marks, &mut line)?.is_some() {}
         Ok(holds)
     }
 
@@ -65,7 +65,7 @@ impl<'c, 'q> LineMatchFinder<'c, 'q> {
         view: &mut View,
         mut rest: Range<u64>,
     ) -> io::Result<Option<Range<u64>>> {
-        let Some(finder) = &self.cursor.patterns().in_line else {
+        let Some(finder) = &self.cursor.patterns().highlighter else {
             return Ok(self
                 .next(view, Pass::Highlights, &mut rest)?
                 .map(|found| found.range));

@@ -205,7 +205,7 @@ impl Density {
         if self.lines >= EVIDENCE || distance >= EVIDENCE * gap {
             let is_possible = patterns.matcher.whole_probes().is_some()
                 && !patterns.has_empty
-                && !patterns.multiline;
+                && !patterns.spans_lines;
             let is_dense = is_possible && distance < self.lines * gap;
             if is_dense != self.is_dense {
                 debug::note!("lines: taken from bit masks from offset {offset} on: {is_dense}");

@@ -173,7 +173,7 @@ pub struct LineSelection<'c, M, C> {
     consumer: C,
     patterns: &'c Patterns,
     finding: LineFinding,
-    invert: bool,
+    is_inverted: bool,
     /// Whether the first match ends the search, without waiting for the end of its line.
     stops_at_match: bool,
     /// Where the first undecided line starts, and up to where it is known to go on.
@@ -203,7 +203,7 @@ impl<'c, M: MatchSource, C: Consumer> LineSelection<'c, M, C> {
             consumer,
             patterns,
             finding: task.finding,
-            invert: task.is_inverted,
+            is_inverted: task.is_inverted,
             stops_at_match: matches!(task.goal, UnitGoal::FindAny) && !task.is_inverted,
             undecided: start,
             examined: start,
@@ -295,12 +295,12 @@ impl<'c, M: MatchSource, C: Consumer> LineSelection<'c, M, C> {
         let mut next_index = 0;
         self.matched_to = 0;
         let unfinished = masks.visit_lines(
-            !self.invert,
+            !self.is_inverted,
             #[inline(always)]
             |line| {
                 let goes_on = self.reject_before(view, sink, line, next_index)?;
                 next_index = line.index + 1;
-                io::Result::Ok(goes_on && self.emit(view, sink, line.end, !self.invert, true)?)
+                io::Result::Ok(goes_on && self.emit(view, sink, line.end, !self.is_inverted, true)?)
             },
         )?;
         unfinished.map_or(Ok(false), |line| {
@@ -318,7 +318,7 @@ impl<'c, M: MatchSource, C: Consumer> LineSelection<'c, M, C> {
         index: u64,
     ) -> io::Result<bool> {
         let rejected = self.undecided..line.start.unwrap_or(self.undecided);
-        let goes_on = self.emit(view, sink, rejected.end, self.invert, false)?;
+        let goes_on = self.emit(view, sink, rejected.end, self.is_inverted, false)?;
         if sink.numbers_lines() {
             sink.skip_lines(&rejected, line.index - index);
         }
@@ -348,7 +348,7 @@ impl<'c, M: MatchSource, C: Consumer> LineSelection<'c, M, C> {
             if span.start >= self.counted_to && span.start < span.end {
                 self.counted_to = span.end;
                 sink.count_matches(u64::from(
-                    !self.invert && sink.remaining() > 0 && sink.part().owns(span.start),
+                    !self.is_inverted && sink.remaining() > 0 && sink.part().owns(span.start),
                 ));
             }
         }
@@ -429,7 +429,7 @@ impl<'c, M: MatchSource, C: Consumer> LineSelection<'c, M, C> {
         let range = self.undecided..end.min(sink.part().lines.end);
         if !range.is_empty() {
             self.undecided = range.end;
-            let wants_more = if matched != self.invert {
+            let wants_more = if matched != self.is_inverted {
                 let is_continued =
                     matched && self.matched_to > range.end && range.end < sink.part().lines.end;
                 self.consumer.selected(

@@ -158,7 +158,7 @@ impl<'q> Conditions<'q> {
         records: Option<&'q RecordRule>,
     ) -> Self {
         let condition = |(patterns, demand): (&'q Patterns, Demand)| {
-            let want = if patterns.multiline || !patterns.accepts_every_match() {
+            let want = if patterns.spans_lines || !patterns.accepts_every_match() {
                 Want::Longest
             } else {
                 Want::AnyPattern
@@ -166,7 +166,7 @@ impl<'q> Conditions<'q> {
             Condition {
                 cursor: Cursor::new(patterns, want),
                 demand,
-                crosses_units: patterns.multiline && records.is_none(),
+                crosses_units: patterns.spans_lines && records.is_none(),
                 covered_to: 0,
                 next_unit: UnitPlace::at(0),
                 next_end: 0,

@@ -55,9 +55,9 @@ impl Edges<'_> {
     pub fn may_end(&self, span: Span) -> Option<bool> {
         let chunk = self.window.chunk;
         let lines = &self.window.lines;
-        let spans_lines = lines.is_terminator(0)
+        let holds_terminator = lines.is_terminator(0)
             && self.patterns.holds_nul.get(span.pattern as usize) == Some(&true);
-        if (spans_lines && span.start < span.end) || self.cuts_decoded_char(span.end) {
+        if (holds_terminator && span.start < span.end) || self.cuts_decoded_char(span.end) {
             return Some(false);
         }
         if let Some(records) = &self.patterns.confined_to
@@ -65,10 +65,11 @@ impl Edges<'_> {
         {
             return Some(false);
         }
-        if self.patterns.multiline && span.start < span.end && self.window.is_line_start(span.end) {
+        if self.patterns.spans_lines && span.start < span.end && self.window.is_line_start(span.end)
+        {
             return Some(true);
         }
-        if self.patterns.normalize && span.start < span.end && !is_in_both_forms(chunk, span)? {
+        if self.patterns.normalizes && span.start < span.end && !is_in_both_forms(chunk, span)? {
             return Some(false);
         }
         let following = chunk.from(span.end);

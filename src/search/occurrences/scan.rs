@@ -116,7 +116,7 @@ impl<'c, 'q> Occurrences<'c, 'q> {
             match conditions.passes_at(window, span.start) {
                 // Passing over matches that span lines would change which of the later ones overlap
                 // them.
-                Some(false) if patterns.multiline => return Ok(true),
+                Some(false) if patterns.spans_lines => return Ok(true),
                 Some(false) => {
                     self.cursor
                         .skip_to(conditions.unit_start().min(window.chunk.end()));
