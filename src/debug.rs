@@ -6,7 +6,8 @@
 use std::fmt;
 use std::io::{self, Write};
 use std::sync::OnceLock;
-use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
+use std::sync::atomic::AtomicUsize;
+use std::sync::atomic::Ordering::Relaxed;
 
 /// The name that notes start with. It is set only if they are wanted.
 static PROGRAM: OnceLock<String> = OnceLock::new();

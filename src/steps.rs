@@ -30,7 +30,8 @@ pub use counting::count;
 mod counting {
     use std::cell::RefCell;
     use std::sync::Arc;
-    use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
+    use std::sync::atomic::AtomicUsize;
+    use std::sync::atomic::Ordering::Relaxed;
 
     type Total = Option<Arc<AtomicUsize>>;
 

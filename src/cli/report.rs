@@ -4,9 +4,8 @@ use crate::output::{Console, Totals};
 use crate::plan::{GivenPatterns, Report};
 use crate::schedule::{OutcomeCounts, Run, RunResult};
 use indicatif::HumanBytes;
-use std::io;
-use std::mem;
 use std::time::Duration;
+use std::{io, mem};
 
 pub fn conclude(
     run: &Run,

@@ -7,5 +7,4 @@ mod hint;
 pub use evidence::{
     HintRules, for_pattern, for_pattern_file, for_pattern_lines, is_regular_expression_to,
 };
-pub use hint::Hint;
-pub use hint::HintList;
+pub use hint::{Hint, HintList};

@@ -11,6 +11,5 @@ pub use options::{Case, Overlap, PatternError};
 pub use pattern::{FindIter, Pattern};
 pub use reader::{ReaderIter, SetReaderIter};
 pub use set::{PatternSet, SetFindIter};
-pub use set_search::Match;
-pub use set_search::SetStream;
+pub use set_search::{Match, SetStream};
 pub use stream::Stream;

@@ -30,8 +30,7 @@ mod wide;
 mod wildcards;
 
 pub use automaton::Automaton;
-pub use chunk::Chunk;
-pub use chunk::SlidingBuffer;
+pub use chunk::{Chunk, SlidingBuffer};
 pub use compiled::{Comparison, Matcher, Variant};
 pub use filter::{ProbePlan, QuickFilter, QuickResult, stretch_after};
 pub use finder::Finder;

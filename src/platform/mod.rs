@@ -11,9 +11,7 @@ mod unix;
 #[cfg(windows)]
 mod windows;
 
-pub use memory::Allocator;
-pub use memory::GuardedMapping;
-pub use memory::{HUGE_PAGE, ask_for_huge_pages, buffer_in_huge_pages};
+pub use memory::{Allocator, GuardedMapping, HUGE_PAGE, ask_for_huge_pages, buffer_in_huge_pages};
 pub use placement::off_this_core;
 pub use status::{FileId, FileKind, Nature, Opening, Status, is_a_directory};
 #[cfg(unix)]

@@ -15,7 +15,8 @@ use crate::source::{CopiedText, Rereadable, SeekableFile, StartAt};
 use crate::walk::Choice;
 use std::collections::BTreeMap;
 use std::fs::File;
-use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
+use std::sync::atomic::AtomicU64;
+use std::sync::atomic::Ordering::Relaxed;
 use std::sync::{Arc, Condvar, Mutex};
 
 /// A text or an archive that is being searched.

@@ -23,7 +23,6 @@ mod sink;
 mod whole_input;
 
 pub use coordinator::Coordinator;
-pub use part::part_for_range;
-pub use part::{Boundary, Part};
+pub use part::{Boundary, Part, part_for_range};
 pub use searcher::Searcher;
 pub use sink::{PartFindings, Sink};

@@ -11,11 +11,9 @@ mod stream;
 mod window;
 
 pub use file::{SeekableFile, StartAt};
-pub use opened::Handle;
-pub use opened::{Contents, CopiedText, Source};
+pub use opened::{Contents, CopiedText, Handle, Source};
 pub use options::{MapOptions, ReadOptions};
 pub use prefetch::PrefetchLength;
-pub use replay::Rereadable;
-pub use replay::{Pass, Replay, View};
+pub use replay::{Pass, Replay, Rereadable, View};
 pub use stream::{OUTPUT_CLOSED, StreamReader};
 pub use window::{LineRules, Window};

@@ -8,5 +8,4 @@ mod ordered;
 mod pool;
 
 pub use ordered::OrderedJobs;
-pub use pool::{Permit, ThreadBudget, wait_in_background};
-pub use pool::{run_jobs, start_pool};
+pub use pool::{Permit, ThreadBudget, run_jobs, start_pool, wait_in_background};

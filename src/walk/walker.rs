@@ -3,7 +3,8 @@
 use super::name_list::Listed;
 use super::tree::Tree;
 use super::{Choice, Devices, Directories, Entry, NameList, Place, WalkOptions};
-use crate::platform::{self, FileKind, lock::lock};
+use crate::platform::lock::lock;
+use crate::platform::{self, FileKind};
 use std::path::{Path, PathBuf};
 
 /// Lists all inputs of a run, in order.

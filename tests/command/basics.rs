@@ -130,7 +130,8 @@ fn no_arguments_give_a_short_usage_and_help_is_grouped() {
 #[cfg(target_os = "linux")]
 #[cfg(target_os = "linux")]
 fn patterns_and_names_need_not_be_utf8() {
-    use std::{ffi::OsStr, os::unix::ffi::OsStrExt};
+    use std::ffi::OsStr;
+    use std::os::unix::ffi::OsStrExt;
     let sandbox = Sandbox::new();
     let name = OsStr::from_bytes(b"\xFFname");
     let pattern = OsStr::from_bytes(b"-e\xE9");

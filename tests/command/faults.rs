@@ -181,7 +181,8 @@ fn offsets_go_past_four_gibibytes() {
 #[test]
 fn a_file_that_is_rewritten_while_it_is_mapped_breaks_no_output_format() {
     use std::os::unix::fs::FileExt;
-    use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
+    use std::sync::atomic::AtomicBool;
+    use std::sync::atomic::Ordering::Relaxed;
     let version = |piece: &[u8]| [&piece.repeat(12)[..], b"\n"].concat().repeat(600);
     let long_line = "needle é".repeat(9000);
     let versions = [

@@ -1,7 +1,6 @@
 //! lzip: LZMA data between a header that gives its window and a trailer that checks it.
 
-use super::frames::read_frames;
-use super::frames::{Codec, Frame, Step};
+use super::frames::{Codec, Frame, Step, read_frames};
 use super::lzma::LzmaHeader;
 use super::xz::LzmaCodec;
 use crate::decode::signature::{Fit, starts};

@@ -1,7 +1,6 @@
 //! Bare LZMA data: in `.lzma` files, and inside lzip, zip and 7z.
 
-use super::frames::read_frames;
-use super::frames::{Codec, Frame};
+use super::frames::{Codec, Frame, read_frames};
 use super::xz::{LzmaCodec, memory_limit};
 use crate::decode::fault::{DamageNamer, damaged};
 use crate::decode::peek_reader::Failure;

@@ -1,7 +1,6 @@
 //! xz, and the codec over liblzma that all LZMA formats share.
 
-use super::frames::read_frames;
-use super::frames::{Codec, Frame, Step};
+use super::frames::{Codec, Frame, Step, read_frames};
 use crate::decode::{DecodeOptions, Fault, PeekReader, Reader};
 use crate::threads::Permit;
 use liblzma::stream::{self, Action, MtStreamBuilder, Status, Stream};

@@ -1,8 +1,9 @@
 //! Zstandard (RFC 8878).
 
-use super::frames::read_frames;
-use super::frames::{Batching, FrameBatch, FrameSize, MOST_INPUT, MOST_OUTPUT, arrived};
-use super::frames::{Codec, Frame, Step};
+use super::frames::{
+    Batching, Codec, Frame, FrameBatch, FrameSize, MOST_INPUT, MOST_OUTPUT, Step, arrived,
+    read_frames,
+};
 use crate::decode::signature::{Fit, little_endian, starts};
 use crate::decode::{DecodeOptions, Fault, PeekReader, Reader};
 use crate::platform::buffer_in_huge_pages;

@@ -13,13 +13,10 @@ mod marks;
 mod offset_map;
 mod transcode;
 
-pub use choice::EncodingChoice;
-pub use choice::PatternEvidence;
-pub use decide::Deferred;
-pub use decide::{Decision, decide};
+pub use choice::{EncodingChoice, PatternEvidence};
+pub use decide::{Decision, Deferred, decide};
 pub use decoder::Encoding;
 pub use line_filter::{LineFilter, LineNeeds};
-pub use marks::unmarked_utf16;
-pub use marks::{is_bom_undecided, marked_encoding};
+pub use marks::{is_bom_undecided, marked_encoding, unmarked_utf16};
 pub use offset_map::OffsetMap;
 pub use transcode::{Findings, Transcoder};

@@ -13,7 +13,8 @@ use crate::platform::lock::lock;
 use crate::threads::OrderedJobs;
 use std::io::{self, Cursor, Read};
 use std::ops::Range;
-use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
+use std::sync::atomic::AtomicBool;
+use std::sync::atomic::Ordering::Relaxed;
 use std::sync::{Arc, Mutex, OnceLock};
 
 /// So many pieces are mapped at once, which at the usual size is one huge page.

@@ -12,8 +12,7 @@
 //! **Invariant.** Every stage passes each alignment at which a row starts, so the choice changes
 //! only the speed.
 
-use super::sampling::Rows;
-use super::sampling::{Sampler, Shape};
+use super::sampling::{Rows, Sampler, Shape};
 use crate::matcher::Isa;
 use crate::matcher::vector::{GRAM, LowNibbles, NibbleProbe, WORD};
 use std::fmt;

@@ -4,12 +4,9 @@
 //! sees all the text, the second tests a whole row at each hit, and the third some bytes after the
 //! row. The first is chosen anew from time to time, by the text at hand.
 
-use super::first_stage::Alphabet;
-use super::first_stage::Openings;
-use super::first_stage::{FirstStage, Trial};
+use super::first_stage::{Alphabet, FirstStage, Openings, Trial};
 use super::sampling::{Rows, TRIED_PATTERNS};
-use super::tails::Bloom;
-use super::tails::{LONGEST_TAIL, Tails};
+use super::tails::{Bloom, LONGEST_TAIL, Tails};
 use crate::debug;
 use crate::matcher::Isa;
 use crate::matcher::vector::{BLOCK_WORDS, GRAM, GramHash, WIDEST_GRAM, WORD, set_bits};

@@ -17,8 +17,7 @@ mod tails;
 
 pub use candidates::{Candidates, Filter, Next, stretch_after};
 pub use gapped::GappedFilter;
-pub use length_groups::LengthGroups;
-pub use length_groups::nibble_probes;
+pub use length_groups::{LengthGroups, nibble_probes};
 pub use long_variants::LongVariants;
 pub use probes::{ProbePlan, Probes, WholeProbes};
 pub use quick::{QuickFilter, QuickResult};

@@ -7,7 +7,8 @@ use crate::matcher::unicode::is_ascii_word;
 use crate::matcher::vector::{HASH_MULTIPLIER, gram_at, prefetch};
 use crate::matcher::{Chunk, KnownEdges, Setup};
 use std::sync::Mutex;
-use std::sync::atomic::{AtomicU16, Ordering::Relaxed};
+use std::sync::atomic::AtomicU16;
+use std::sync::atomic::Ordering::Relaxed;
 
 /// The starts in so many bytes are tested together.
 const BLOCK: usize = 1024;

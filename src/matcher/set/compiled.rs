@@ -3,8 +3,7 @@
 
 use super::anchors::Anchors;
 use super::links::{LinkedSearch, Links};
-use super::trie::Trie;
-use super::trie::{NO_PATTERN, ROOT};
+use super::trie::{NO_PATTERN, ROOT, Trie};
 use crate::matcher::filter::{Filter, LengthGroups};
 use crate::matcher::list::PatternId;
 use crate::matcher::text::common_prefix;

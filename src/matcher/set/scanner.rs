@@ -6,8 +6,7 @@
 use super::CompiledSet;
 use super::links::{LinkedSearch, LinkedStep, MatchStart};
 use super::skipper::AnchorSkipper;
-use super::trie::NO_PATTERN;
-use super::trie::Trie;
+use super::trie::{NO_PATTERN, Trie};
 use super::walk::Walk;
 use crate::debug;
 use crate::matcher::filter::{Candidates, Next};

@@ -1,8 +1,6 @@
 //! Follows the text down the trie from one alignment.
 
-use super::trie::Prefix;
-use super::trie::{NO_PATTERN, ROOT, TriePlace};
-use super::trie::{NodeShape, Trie};
+use super::trie::{NO_PATTERN, NodeShape, Prefix, ROOT, Trie, TriePlace};
 use crate::matcher::list::PatternId;
 use crate::matcher::{Chunk, Text, Want};
 

@@ -1,8 +1,7 @@
 //! Chooses an instruction set at run time, and is the safe way into the kernels.
 
 use super::portable;
-use super::probe::Marks;
-use super::probe::{LowNibbles, NibbleProbe, Probe, ThreeProbes};
+use super::probe::{LowNibbles, Marks, NibbleProbe, Probe, ThreeProbes};
 #[cfg(target_arch = "x86_64")]
 use super::{avx2, avx512, first, kernels, sse2, ssse3};
 #[cfg(all(target_arch = "aarch64", target_endian = "little"))]

@@ -47,5 +47,6 @@ pub use gram_table::{
 };
 pub use isa::Isa;
 pub use memory::{prefetch, read_once};
-pub use probe::{BLOCK_WORDS, Marks, WORD, set_bits};
-pub use probe::{LowNibbles, MAX_PROBES, NibbleProbe, Probe, ThreeProbes};
+pub use probe::{
+    BLOCK_WORDS, LowNibbles, MAX_PROBES, Marks, NibbleProbe, Probe, ThreeProbes, WORD, set_bits,
+};

@@ -3,7 +3,8 @@
 
 use libc::{c_int, c_void, siginfo_t};
 use std::sync::Once;
-use std::sync::atomic::{AtomicBool, AtomicI32, AtomicU64, AtomicUsize, Ordering::SeqCst};
+use std::sync::atomic::Ordering::SeqCst;
+use std::sync::atomic::{AtomicBool, AtomicI32, AtomicU64, AtomicUsize};
 
 struct Guard {
     start: AtomicUsize,

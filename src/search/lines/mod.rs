@@ -14,5 +14,4 @@ pub use content::LineMatchFinder;
 pub use count::{LineCount, RunCount};
 pub use dense::LineMasks;
 pub use listing::{Lister, Presentation};
-pub use select::{Consumer, LineSelection};
-pub use select::{MatchSource, PassingLines};
+pub use select::{Consumer, LineSelection, MatchSource, PassingLines};

@@ -1,8 +1,7 @@
 //! Goes from match to match: for offsets, `-o`, `--around`, counts of matches, and whether there is
 //! any.
 
-use super::results::HeldMatches;
-use super::results::{MatchDetails, OccurrenceResults};
+use super::results::{HeldMatches, MatchDetails, OccurrenceResults};
 use super::surroundings::{Surroundings, Verdict};
 use crate::matcher::{PatternId, Span};
 use crate::plan::{ExcerptForm, OccurrenceGoal, OccurrenceLimit, OccurrenceTask};

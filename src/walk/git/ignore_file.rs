@@ -1,7 +1,6 @@
 //! The rules of one ignore file, and git's globs for paths.
 
-use crate::walk::glob::Dialect;
-use crate::walk::glob::{Glob, matches_with_stars};
+use crate::walk::glob::{Dialect, Glob, matches_with_stars};
 use crate::walk::rules::RuleList;
 use bstr::ByteSlice;
 

@@ -6,7 +6,9 @@ use crate::decode::compression::{bzip2, gzip, zstd};
 use crate::decode::fault::{DamageNamer, damaged, refused};
 use crate::decode::signature::little_endian;
 use crate::decode::{DecodeOptions, Fault, FileReader, PeekReader, RandomAccess, Reader};
-use lzma_rust2::filter::{bcj::BcjReader, bcj2::Bcj2Reader, delta::DeltaReader};
+use lzma_rust2::filter::bcj::BcjReader;
+use lzma_rust2::filter::bcj2::Bcj2Reader;
+use lzma_rust2::filter::delta::DeltaReader;
 use std::io::{self, Read};
 use std::sync::Arc;
 

@@ -2,8 +2,7 @@
 
 use super::coders::{SIGNATURE, read_block};
 use super::header::{ENCODED_HEADER, FileEntry, HEADER, HeaderParser, SolidBlock};
-use crate::decode::archive::member::Checked;
-use crate::decode::archive::member::{Header, MemberStream, Streamed};
+use crate::decode::archive::member::{Checked, Header, MemberStream, Streamed};
 use crate::decode::archive::{Archive, Item};
 use crate::decode::fault::{cut_short, damaged, duplicate, refused, size_in_words};
 use crate::decode::signature::{Fit, little_endian, starts};

@@ -1,9 +1,8 @@
 //! Reads a zip file by its directory. Each member can then be read by any thread.
 
 use super::end::ZipEnd;
-use super::member::ZipData;
 use super::member::{
-    DirectoryEntry, LOCAL_HEADER, LOCAL_MAGIC, decode_name, variable_lengths, with_slashes,
+    DirectoryEntry, LOCAL_HEADER, LOCAL_MAGIC, ZipData, decode_name, variable_lengths, with_slashes,
 };
 use super::stream;
 use crate::decode::archive::{Archive, Item, Member};

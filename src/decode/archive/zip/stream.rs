@@ -6,13 +6,12 @@
 
 use super::end::{END, END_MAGIC};
 use super::member::{
-    DirectoryEntry, ENTRY_MAGIC, LOCAL_HEADER, LOCAL_MAGIC, UNIX_OWNER_FIELD, ZIP64_FIELD,
-    decode_name, extra_field, find_local_header, variable_lengths, with_slashes,
+    DirectoryEntry, ENTRY_MAGIC, HAS_DESCRIPTOR, LOCAL_HEADER, LOCAL_MAGIC, UNIX_OWNER_FIELD,
+    ZIP64_FIELD, ZipData, decode_name, extra_field, find_local_header, variable_lengths,
+    with_slashes,
 };
-use super::member::{HAS_DESCRIPTOR, ZipData};
 use crate::decode::archive::Archive;
-use crate::decode::archive::member::Checksum;
-use crate::decode::archive::member::{Header, MemberStream, Streamed};
+use crate::decode::archive::member::{Checksum, Header, MemberStream, Streamed};
 use crate::decode::fault::{cut_short, damaged, refused};
 use crate::decode::signature::little_endian;
 use crate::decode::{DecodeOptions, PeekReader};
