@@ -202,6 +202,8 @@ fn the_code_has_none_of_the_tricks_that_save_a_line() {
         ".take_if(|_|",
         "match () {",
         ".for_each(",
+        ".try_for_each(",
+        ".inspect(",
         ") = Default::default()",
         "=> _ =",
         "| _ =",

@@ -150,9 +150,10 @@ impl PeekReader {
 
     /// The error or warning that ended the input, if one has.
     pub fn finish(&self) -> io::Result<()> {
-        self.error
-            .as_ref()
-            .map_or(Ok(()), |error| Err(duplicate(error)))
+        match &self.error {
+            Some(error) => Err(duplicate(error)),
+            None => Ok(()),
+        }
     }
 
     /// Consumes exactly `count` bytes of data in `format`.
@@ -229,9 +230,9 @@ impl Read for PeekReader {
         if self.peek(1)?.is_empty() {
             self.finish()?;
         }
-        self.held()
-            .read(buffer)
-            .inspect(|&count| self.consume(count))
+        let count = self.held().read(buffer)?;
+        self.consume(count);
+        Ok(count)
     }
 }
 
@@ -251,7 +252,10 @@ pub struct Failure(pub Option<io::Error>);
 
 impl Read for Failure {
     fn read(&mut self, _buffer: &mut [u8]) -> io::Result<usize> {
-        self.0.as_ref().map_or(Ok(0), |error| Err(duplicate(error)))
+        match &self.0 {
+            Some(error) => Err(duplicate(error)),
+            None => Ok(0),
+        }
     }
 }
 

@@ -154,8 +154,12 @@ impl SlidingBuffer {
     pub fn read_from(&mut self, reader: &mut dyn Read, most: usize) -> io::Result<usize> {
         loop {
             match reader.read(self.room(most)) {
+                Ok(count) => {
+                    self.grow(count);
+                    return Ok(count);
+                }
                 Err(error) if error.kind() == io::ErrorKind::Interrupted => {}
-                result => return result.inspect(|&count| self.grow(count)),
+                Err(error) => return Err(error),
             }
         }
     }

@@ -184,13 +184,14 @@ impl<'a> Order<'a> {
         }
     }
 
-    fn with_collector(&self, write: impl FnOnce(&mut Collector)) -> Result<(), Stopped> {
+    /// Lets `visit` use the collector, and fails if the run is over before or after that.
+    fn with_collector<R>(&self, visit: impl FnOnce(&mut Collector) -> R) -> Result<R, Stopped> {
         let mut collector = lock(&self.collector);
         if !collector.is_closed() {
-            write(&mut collector);
-        }
-        if !collector.is_closed() {
-            return Ok(());
+            let answer = visit(&mut collector);
+            if !collector.is_closed() {
+                return Ok(answer);
+            }
         }
         collector.stop_commands();
         let _state = lock(&self.state);
@@ -260,13 +261,17 @@ impl<'o, 'c> Submitter<'o, 'c> {
         self.order.submit(&mut self.batch.borrow_mut());
     }
 
-    /// Waits for `turn`, and then lets `write` use the collector.
-    pub fn in_turn(&self, turn: Turn, write: impl FnOnce(&mut Collector)) -> Result<(), Stopped> {
+    /// Waits for `turn`, and then lets `visit` use the collector.
+    pub fn in_turn<R>(
+        &self,
+        turn: Turn,
+        visit: impl FnOnce(&mut Collector) -> R,
+    ) -> Result<R, Stopped> {
         // The turn cannot come while earlier results lie in the batch.
         self.submit();
         let state = self.order.wait_until(|state| state.current == turn);
         drop(state);
-        self.order.with_collector(write)
+        self.order.with_collector(visit)
     }
 
     pub fn is_current(&self, turn: Turn) -> bool {

@@ -90,7 +90,8 @@ impl<'r> PartSearch<'r> {
     ) -> Option<Part> {
         let run = self.run;
         let input = place.input;
-        let started = run.plan.needs_totals().then(Instant::now);
+        let needs_totals = run.plan.needs_totals();
+        let started = needs_totals.then(Instant::now);
         let mapped = if source.is_mapped() {
             input.rereadable().map(|file| &*file.file)
         } else {
@@ -138,7 +139,7 @@ impl<'r> PartSearch<'r> {
             .then_some(Hint::PlainBytesInUtf16));
         let result = PartResult {
             findings,
-            encoding: started.map(|_| source.encoding().name()),
+            encoding: needs_totals.then(|| source.encoding().name()),
             has_successor: part.has_later_parts || rest.is_some(),
             ..PartResult::new(input.subject.clone(), status, hint).summarised()
         };
@@ -333,7 +334,10 @@ impl<'a, 'r, 'c> PartCoordinator<'a, 'r, 'c> {
     }
 
     fn check_mapping(&self) -> io::Result<()> {
-        self.mapped.map_or(Ok(()), SeekableFile::check_mapped_reads)
+        match self.mapped {
+            Some(file) => file.check_mapped_reads(),
+            None => Ok(()),
+        }
     }
 
     /// Waits for the part's turn, and prints `bytes`.
@@ -364,7 +368,7 @@ impl<'a, 'r, 'c> PartCoordinator<'a, 'r, 'c> {
         }
         match input.decoded_file() {
             Some(file) => Some(file.take_progress()),
-            None => input.rereadable().map(|_| bytes),
+            None => input.rereadable().is_some().then_some(bytes),
         }
     }
 }
@@ -395,9 +399,9 @@ impl Coordinator for PartCoordinator<'_, '_, '_> {
     }
 
     fn limit_used_before(&self) -> io::Result<u64> {
-        let mut used = None;
-        self.submitter
-            .in_turn(self.place.turn, |collector| used = collector.limit_used())?;
+        let used = self
+            .submitter
+            .in_turn(self.place.turn, |collector| collector.limit_used())?;
         Ok(used.ok_or(Stopped)?)
     }
 

@@ -280,12 +280,10 @@ impl<'r, 's, 'e> Worker<'r, 's, 'e> {
             rest = uncut;
             self.submitter.submit();
             turn = self.hand_out_blocks(turn.then(TurnStep::Minor), input, source, &mut rest);
-            let mut goes_on = false;
-            // If the run is over, the search does not go on.
-            let _ = self
+            let goes_on = self
                 .submitter
-                .in_turn(turn, |collector| goes_on = collector.limit_used().is_some());
-            if !goes_on {
+                .in_turn(turn, |collector| collector.limit_used().is_some());
+            if !matches!(goes_on, Ok(true)) {
                 self.parts.pass_over(
                     &self.submitter,
                     PartPlace { input, turn, kind },

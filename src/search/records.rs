@@ -250,12 +250,14 @@ impl<'c, 'q> RecordLister<'c, 'q> {
     ) -> io::Result<Option<bool>> {
         let is_apart = self.rule.is_printed_apart();
         let known = end.unwrap_or(view.window.chunk.end()).min(self.decided_to);
-        let whole_lines = || {
+        // Only whole lines are printed, and the record's last line is whole once it has ended.
+        let until = if end == Some(known) {
+            known
+        } else {
             view.window
                 .last_line_start(self.examined..known)
                 .unwrap_or(self.at)
         };
-        let until = end.filter(|&end| end == known).unwrap_or_else(whole_lines);
         self.examined = self.examined.max(known);
         if self.at < until
             && let Some(header) = self.lines.take_header(view, sink, start)?
@@ -275,10 +277,10 @@ impl<'c, 'q> RecordLister<'c, 'q> {
         }
         while self.at < until {
             let line = self.at..view.line_end(self.at, until)?;
-            let has_match = self
-                .marker
-                .as_mut()
-                .map_or(Ok(true), |marker| marker.holds_match(view, line.clone()))?;
+            let has_match = match &mut self.marker {
+                Some(marker) => marker.holds_match(view, line.clone())?,
+                None => true,
+            };
             let presentation = Presentation {
                 role: if has_match {
                     Role::Selected

@@ -116,13 +116,12 @@ impl<'a> Sink<'a> {
     /// The number of the line that so many of the part's lines come before, or zero if nobody will
     /// read it.
     pub(super) fn number_of_line(&mut self, view: &mut View, index: u64) -> io::Result<u64> {
+        if !self.task.numbers_lines() {
+            return Ok(0);
+        }
         // An offset that the count has passed leaves it where it is.
         let current = self.line_number(view, 0)?;
-        Ok(if current == 0 {
-            0
-        } else {
-            current - self.line_index(&view.window, 0) + index
-        })
+        Ok(current - self.line_index(&view.window, 0) + index)
     }
 
     /// How many of the part's lines end before `offset`.

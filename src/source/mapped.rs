@@ -184,6 +184,9 @@ impl SeekableFile {
     /// The size tells of a cut inside the last page, which reads as zeros without a fault.
     pub fn check_mapped_reads(&self) -> io::Result<()> {
         self.check_size()?;
-        platform::bus_error().map_or(Ok(()), |offset| Err(self.explain_failure_at(offset)))
+        match platform::bus_error() {
+            Some(offset) => Err(self.explain_failure_at(offset)),
+            None => Ok(()),
+        }
     }
 }

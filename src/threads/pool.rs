@@ -60,14 +60,16 @@ impl ThreadBudget {
 
     /// Runs `work` on a thread of its own, if one can be had. Returns whether it could.
     pub(super) fn try_spawn(self: &Arc<Self>, work: impl FnOnce(&Permit) + Send + 'static) -> bool {
-        self.try_take().is_some_and(|permit| {
-            let run = off_this_core(move || work(&permit));
-            // A thread that was put on this core has to run before it can leave.
-            thread::Builder::new()
-                .spawn(run)
-                .inspect(|_| thread::yield_now())
-                .is_ok()
-        })
+        let Some(permit) = self.try_take() else {
+            return false;
+        };
+        let run = off_this_core(move || work(&permit));
+        if thread::Builder::new().spawn(run).is_err() {
+            return false;
+        }
+        // A thread that was put on this core has to run before it can leave.
+        thread::yield_now();
+        true
     }
 }
 

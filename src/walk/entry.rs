@@ -68,11 +68,12 @@ impl Entry {
     /// Opens the file early, and asks the disk for its start. A failure is left for [`Self::open`]
     /// to meet again.
     pub fn prefetch(&mut self, length: u64) {
-        if !self.is_special && matches!(self.place, Place::Operand | Place::Inside(_)) {
-            self.prefetched = self
-                .open_by_name()
-                .ok()
-                .inspect(|file| platform::prefetch(file, length));
+        if !self.is_special
+            && matches!(self.place, Place::Operand | Place::Inside(_))
+            && let Ok(file) = self.open_by_name()
+        {
+            platform::prefetch(&file, length);
+            self.prefetched = Some(file);
         }
     }
 

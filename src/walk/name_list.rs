@@ -75,13 +75,14 @@ impl NameList {
                 return Listed::End(Err(io::Error::other(
                     "a name in this list is too long to be one",
                 )));
-            } else if self
-                .bytes
-                .stream
-                .as_ref()
-                .is_some_and(|stream| !platform::is_ready(stream))
-                && !std::mem::replace(&mut self.may_wait, true)
+            } else if !self.may_wait
+                && self
+                    .bytes
+                    .stream
+                    .as_ref()
+                    .is_some_and(|stream| !platform::is_ready(stream))
             {
+                self.may_wait = true;
                 return Listed::NotYet;
             } else {
                 self.read_more();

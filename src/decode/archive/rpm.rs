@@ -34,11 +34,11 @@ fn payload_start(input: &mut PeekReader) -> io::Result<usize> {
     let signatures_end = header_end(input, LEAD)?;
     let start = header_end(input, signatures_end.next_multiple_of(8))?;
     // The shortest cpio archive is longer than this even when it is compressed.
-    input
-        .peek(start + 16)?
-        .get(start + 15)
-        .map(|_| start)
-        .ok_or_else(|| cut_short("rpm"))
+    let least = start + 16;
+    if input.peek(least)?.len() < least {
+        return Err(cut_short("rpm"));
+    }
+    Ok(start)
 }
 
 /// A header has 16 bytes of its own, 16 for each entry, and then the entries' values.

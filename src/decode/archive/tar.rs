@@ -282,9 +282,9 @@ impl Extensions {
                 }
                 b"GNU.sparse.major" => self.has_map_in_data = number(value)? > 0,
                 b"GNU.sparse.offset" | b"GNU.sparse.numbytes" | b"GNU.sparse.map" => {
-                    value.split_str(",").try_for_each(|digits| {
-                        number(digits).map(|number| self.pieces.push(number))
-                    })?;
+                    for digits in value.split_str(",") {
+                        self.pieces.push(number(digits)?);
+                    }
                 }
                 _ => {}
             }
@@ -407,10 +407,9 @@ impl Read for Expanded {
             self.offset = start.checked_add(length).ok_or_else(bad_map)?;
         }
         if self.zeros > 0 {
-            return io::repeat(0)
-                .take(self.zeros)
-                .read(buffer)
-                .inspect(|&count| self.zeros -= count as u64);
+            let count = io::repeat(0).take(self.zeros).read(buffer)?;
+            self.zeros -= count as u64;
+            return Ok(count);
         }
         self.data.read_within(&mut self.stored, buffer, "tar")
     }

@@ -183,8 +183,8 @@ impl Read for Lz4Reader {
                 None => return Ok(0),
             };
         }
-        (&self.text[self.unread.clone()])
-            .read(output)
-            .inspect(|count| self.unread.start += count)
+        let count = (&self.text[self.unread.clone()]).read(output)?;
+        self.unread.start += count;
+        Ok(count)
     }
 }

@@ -131,9 +131,12 @@ impl Read for LzwReader {
                 Err(error) => self.error = Some(error),
             }
         }
-        match self.text.read(output)? {
-            0 => self.error.take().map_or(Ok(0), Err),
-            count => Ok(count),
+        let count = self.text.read(output)?;
+        if count == 0
+            && let Some(error) = self.error.take()
+        {
+            return Err(error);
         }
+        Ok(count)
     }
 }

@@ -60,19 +60,20 @@ pub fn prefetching(
 fn read_piece(reader: &mut Option<Reader>, mut piece: Vec<u8>, least: usize) -> DecodedChunk {
     piece.resize(PIECE, 0);
     let mut length = 0;
-    let mut read = Ok(1);
+    let mut goes_on = Ok(reader.is_some());
     while length < least
         && let Some(unfinished) = reader
     {
-        read = unfinished
-            .read(&mut piece[length..])
-            .inspect(|count| length += count);
-        if !matches!(read, Ok(1..)) {
-            *reader = None;
+        match unfinished.read(&mut piece[length..]) {
+            Ok(count @ 1..) => length += count,
+            end => {
+                goes_on = end.and(Ok(false));
+                *reader = None;
+            }
         }
     }
     piece.truncate(length);
-    (piece, read.map(|_| reader.is_some()))
+    (piece, goes_on)
 }
 
 impl Read for Prefetcher {

@@ -174,14 +174,18 @@ fn longest_stretch<'l, 's>(
     most: usize,
 ) -> Option<&'l [Option<&'s [Vec<u8>]>]> {
     let stretch_at = |start: usize| {
-        let counts = letters[start..]
-            .iter()
-            .take(LONGEST_STRETCH)
-            .scan(1, |count, choices| {
-                *count *= (*choices)?.len().max(1);
-                (*count <= most).then_some(())
-            });
-        &letters[start..][..counts.count()]
+        let mut spellings = 1;
+        let mut end = start;
+        while end < start + LONGEST_STRETCH
+            && let Some(Some(choices)) = letters.get(end)
+        {
+            spellings *= choices.len().max(1);
+            if spellings > most {
+                break;
+            }
+            end += 1;
+        }
+        &letters[start..end]
     };
     (0..letters.len())
         .rev()

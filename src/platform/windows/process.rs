@@ -127,7 +127,9 @@ impl ShellCommand {
 
     /// Waits for the shell, and kills whatever it has left running.
     pub fn finish(&mut self) -> io::Result<ExitStatus> {
-        self.child.wait().inspect(|_| end_job(&self.job))
+        let status = self.child.wait()?;
+        end_job(&self.job);
+        Ok(status)
     }
 }
 

@@ -303,9 +303,10 @@ impl<'c, M: MatchSource, C: Consumer> LineSelection<'c, M, C> {
                 io::Result::Ok(goes_on && self.emit(view, sink, line.end, !self.is_inverted, true)?)
             },
         )?;
-        unfinished.map_or(Ok(false), |line| {
-            self.reject_before(view, sink, line, next_index)
-        })
+        match unfinished {
+            Some(line) => self.reject_before(view, sink, line, next_index),
+            None => Ok(false),
+        }
     }
 
     /// Rejects the undecided lines before `line`, the first of which has `index` in the masks.

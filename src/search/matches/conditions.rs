@@ -236,15 +236,17 @@ impl<'q> Conditions<'q> {
     /// Whether the unit that holds `offset` passes, if the window decides that. Must be asked in
     /// ascending order.
     pub fn passes_at(&mut self, window: &Window, offset: u64) -> Option<bool> {
-        let passing = if offset < self.unit.start {
-            None
-        } else {
-            self.next_passing(window, offset)
-        };
         if offset < self.unit.start {
+            return Some(false);
+        }
+        let has_passing_unit = self.next_passing(window, offset).is_some();
+        if offset < self.unit.start {
+            // The search has moved on, so the unit has failed.
             Some(false)
+        } else if has_passing_unit {
+            Some(true)
         } else {
-            passing.map(|_| true)
+            None
         }
     }
 

@@ -157,7 +157,10 @@ impl Archive for ZipDirectory {
         loop {
             let Some(entry) = DirectoryEntry::read(&mut self.entries)? else {
                 let Some(end) = self.ends.pop() else {
-                    return self.damage.take().map_or(Ok(None), Err);
+                    return match self.damage.take() {
+                        Some(error) => Err(error),
+                        None => Ok(None),
+                    };
                 };
                 self.entries = entries_of(&self.file, &end);
                 self.origin = end.origin;
