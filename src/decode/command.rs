@@ -14,8 +14,8 @@ use std::time::Duration;
 
 /// So much of the first line of a command's complaint is shown.
 const LONGEST_COMPLAINT: u64 = 1000;
-/// A complaint has been written by the time that its command has ended. Only a stray process can
-/// make this run out.
+/// A command's complaint is waited for this long. It has been written by the time that the command
+/// ends, so the wait runs out only if a stray process keeps the pipe open.
 const COMPLAINT_WAIT: Duration = Duration::from_secs(1);
 
 /// Starts `command` with `input` on its standard input. The input's name is not passed, so it

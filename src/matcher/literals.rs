@@ -158,7 +158,8 @@ impl Literals {
         let set = match &self.kind {
             LiteralsKind::Set(set) => set.clone(),
             LiteralsKind::Nothing => return None,
-            // The search for so long a pattern is not slowed by its start.
+            // A text that can hold so long a pattern is not short, so the usual search is quick
+            // enough to set up.
             _ if patterns.get(0).len() > QuickSet::LONGEST_TEXT => return None,
             _ => CompiledSet::new(&patterns, self.ignore_case, Setup::plain(self.isa)).into(),
         };

@@ -136,7 +136,8 @@ impl<T: Text> Scanner<T> {
         }
         let pattern = self.automaton.pattern();
         if self.state >= LONG_PREFIX && pattern[self.state - self.period()] == pattern[self.state] {
-            // Every border that is at least a period long wants the symbol that just failed.
+            // Every border that is at least a period long goes on with the same symbol, which the
+            // text has just failed to match. So they are all skipped at once.
             self.state = self.state.min(self.period() + self.state % self.period());
         }
         self.state = self.automaton.step(self.state, symbol);

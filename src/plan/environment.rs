@@ -55,11 +55,11 @@ impl Default for Tuning {
     fn default() -> Self {
         Self {
             isa: Isa::best(),
-            // With the stride: what is searched, and then counted or copied, must still be in the
-            // second-level cache.
+            // This size and the stride are small enough that what has been searched is still in the
+            // second-level cache when it is counted or copied.
             read_size: 128 << 10,
             map_from: 1 << 20,
-            // The largest part and its margins, in one mapping.
+            // One mapping holds the largest part and its margins.
             map_size: 10 << 20,
             stride: 256 << 10,
             filters_encoded_lines: true,
@@ -87,7 +87,7 @@ impl Default for ScanSizes {
         Self {
             // Nearly every line is shorter, and it is little of the 64 MiB that a search may take.
             held_line: 1 << 20,
-            // Hundreds of usual lines, yet quick to read beside the part itself.
+            // This holds hundreds of usual lines, yet is quick to read beside the part itself.
             boundary_search: 64 << 10,
             // The output is still in the second-level cache when it is written.
             output_step: 128 << 10,

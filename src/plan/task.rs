@@ -16,10 +16,11 @@ use crate::matcher::Want;
 /// Neighbouring parts of a file both read the margin between them, which must stay small beside
 /// one.
 const WIDEST_MARGIN_IN_FILE: u64 = 256 << 10;
-/// The same holds for the blocks of a stream, which are smaller.
+/// The blocks of a stream are smaller than those parts, and so is their widest margin.
 const WIDEST_MARGIN_IN_STREAM: u64 = 96 << 10;
-/// This holds far more matches than one window can have, so whether they are too many does not
-/// depend on where a window ends.
+/// The matches that wait for a line's conditions may always take this much memory. It is far more
+/// than those of one window need, so whether they are too many does not depend on where a window
+/// ends.
 const ALWAYS_HELD: u64 = 32 << 20;
 
 /// What is done with one input.
@@ -385,7 +386,8 @@ impl TaskFacts<'_> {
         }
     }
 
-    /// While its decoder waits, the reader must hold no whole line and have no reason to stop.
+    /// A decoder may wait for its pipe at any time. So that pipe is cut only if the reader then
+    /// holds no whole line back, and has no reason to stop.
     fn decoded_pipe_cuts(&self, stream_cuts: Cuts, margins: &Margins) -> Cuts {
         let looks_ahead = !margins.is_copy_complete()
             || self.report.context().is_some()

@@ -149,7 +149,8 @@ impl<'r, 's, 'e> Worker<'r, 's, 'e> {
         }
     }
 
-    /// If `entry` will take long, the `later` ones are left to other threads.
+    /// Searches one entry of a batch. If it will take long, the `later` ones are left to other
+    /// threads.
     fn search_entry(&mut self, turn: Turn, entry: Entry, later: &mut VecDeque<Entry>) {
         let queue = &self.pool.queue;
         let mut give_back = || {

@@ -33,7 +33,7 @@ impl<'a> LineNumbers<'a> {
         }
     }
 
-    /// Moves the part's end forward to `offset`, which the count has not passed.
+    /// Moves the part's end back to `offset`, which the count has not passed.
     pub fn end_at(&mut self, offset: u64) {
         self.own_end = offset;
     }

@@ -159,7 +159,8 @@ impl<'a> Sink<'a> {
         }
     }
 
-    /// Must come before anything is counted against the limit.
+    /// Subtracts what earlier parts have used of the limit. It must be called before anything is
+    /// counted against that.
     #[inline]
     pub(super) fn claim_limit(&mut self) -> io::Result<()> {
         self.limit.claim(self.coordinator)

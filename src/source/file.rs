@@ -40,7 +40,8 @@ pub struct SeekableFile {
     /// matter.
     has_its_size: OnceLock<bool>,
     is_mappable: OnceLock<bool>,
-    /// The furthest offset that has been read, and the furthest that has been told of.
+    /// The furthest offset that has been read, and the furthest that the progress bar has been told
+    /// of.
     reached: AtomicU64,
     reported: AtomicU64,
     prefetch_length: OnceLock<Arc<PrefetchLength>>,
@@ -98,8 +99,8 @@ impl SeekableFile {
         })
     }
 
-    /// Keeps the file from being mapped, and tells `length` how much was used. Among files that
-    /// come from the disk, reading the large ones takes a tenth off the whole search.
+    /// Has the file read and not mapped, which takes a tenth off the search of a tree that comes
+    /// from the disk. When the file is dropped, `length` is told how much of it was read.
     pub fn treat_as_prefetched(&self, length: &Arc<PrefetchLength>) {
         if !self.mapping.includes_prefetched {
             self.is_mappable.get_or_init(|| false);

@@ -115,7 +115,8 @@ impl Source {
                 StreamReader::new(stream.clone(), options.watches_output),
                 Some(stream),
             )),
-            // Offsets count from the start of a payload, which its reader has left behind.
+            // A payload's reader has counted the bytes before the payload too. A new one round it
+            // starts at offset zero.
             Handle::Member(LayeredBytes { bytes, file }) if bytes.chunk().base > 0 => {
                 let stream = bytes.stream.clone();
                 LayeredBytes {

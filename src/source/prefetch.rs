@@ -38,8 +38,8 @@ struct DiskUse {
 impl FilePrefetch {
     /// Gives `read` what is to be read before `range` is used, if anything.
     pub fn reach(&self, range: Range<u64>, read: impl FnOnce(Range<u64>)) {
-        // If a thread waited here while a later part is read, all would then search at once, and
-        // the disk would rest.
+        // A thread whose range has been read does not wait for the read of a later one. Otherwise
+        // all threads would search at the same time, and the disk would be idle meanwhile.
         if range.end <= self.done.load(Relaxed) {
             return;
         }

@@ -81,7 +81,7 @@ pub fn open(mut input: LayeredBytes, options: &DecodeOptions) -> Carried {
             archive,
         }));
     }
-    // Programs and documents may hold whole zip files among their data, and are none the less no
+    // Programs and documents may hold whole zip files among their data, which does not make them
     // archives.
     let is_payload = |&at: &usize| {
         !start[..at].contains(&0)

@@ -94,7 +94,8 @@ fn magic(head: &[u8]) -> Fit {
 pub fn signature(head: &[u8]) -> Fit {
     match (magic(head), Fields::parse(head)) {
         (Fit::No, _) => Fit::No,
-        // A live pipe is not held up for a first digit, or for a line that starts like a header.
+        // The rest of a header is waited for, unless the head is one digit or holds a line's end.
+        // Text on a live pipe must not be held up because it starts like a header.
         (_, None) if (2..LONGEST_HEADER).contains(&head.len()) && !head.contains(&b'\n') => {
             Fit::NeedsMore
         }

@@ -105,8 +105,8 @@ impl TarStream {
         }
     }
 
-    /// Passes the bytes after the end marker, up to any header. Many bytes before one show that the
-    /// marker was damage.
+    /// Passes the bytes after the end marker, up to any header. If that header comes only after
+    /// many other bytes, the marker was really damage.
     fn find_later_archive(&mut self) -> io::Result<bool> {
         let mut passed = 0;
         loop {
@@ -133,8 +133,8 @@ impl TarStream {
         self.padding = length.wrapping_neg() % TAR_BLOCK as u64;
     }
 
-    /// `None` for a header that is no file's. `allowance` is how many more bytes of extensions may
-    /// be held.
+    /// Reads the next header, and gives `None` if it stands for no file. `allowance` is how many
+    /// more bytes of extensions may be held.
     fn read_header(
         &mut self,
         extensions: &mut Extensions,

@@ -34,7 +34,7 @@ struct Bzip2Reader {
     checksum: u32,
 }
 
-/// A stream has a block, or ends at once.
+/// After `BZh` and the level comes the mark of a block, or that of the end if the stream is empty.
 pub fn signature(head: &[u8]) -> Fit {
     starts(head, b"BZh?1AY&SY").max(starts(head, b"BZh?\x17\x72\x45\x38\x50\x90"))
 }

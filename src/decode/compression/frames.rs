@@ -74,7 +74,8 @@ impl FrameReader {
             return Some(batch);
         }
         debug::note!("decompressing frame by frame, since a batch of frames could not be decoded");
-        // The damage is then met just as on one thread.
+        // This batch and all later ones are put back, so that the damage is met just as on one
+        // thread.
         let later = std::iter::from_fn(|| jobs.pop()).flat_map(|(later, _)| later.input);
         self.input
             .unread(batch.input.into_iter().chain(later).collect());

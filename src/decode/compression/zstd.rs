@@ -127,8 +127,8 @@ impl Codec for ZstdCodec {
         let room = output.len();
         let mut output = OutBuffer::around(output);
         loop {
-            // A call that fails forgets its output. So no call is given more than one block or one
-            // header.
+            // When a call of the library fails, what it had decoded is lost. So no call is given
+            // more than one block or one header.
             let given = if self.holds_output {
                 0
             } else {

@@ -148,8 +148,9 @@ pub trait PatternEvidence: Send + Sync {
     /// Whether `text` holds a match that is not all ASCII.
     fn holds_wide_match(&self, text: &[u8]) -> bool;
 
-    /// The length of the longest match, if an input whose own bytes hold none is of no interest in
-    /// any encoding that spells ASCII as it is.
+    /// The length of the longest match, if the patterns are ASCII and an input without a match
+    /// gives no result. Such an input then needs no guess among the encodings that spell ASCII as
+    /// it is.
     fn longest_plain_match(&self) -> Option<usize>;
 
     fn holds_match(&self, bytes: &[u8]) -> bool;

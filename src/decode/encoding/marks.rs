@@ -55,9 +55,9 @@ pub fn marked_encoding(
         .then_some((encoding, mark.len()))
 }
 
-/// Text has few control characters, broken pairs and private characters, and more than makes up for
-/// them in ASCII. Machine code and tables of numbers are full of them, and random bytes are one
-/// eighth.
+/// Whether `units` read as text. Control characters, broken pairs and private characters are
+/// unlikely in text, and far fewer there than ASCII. Machine code and tables of numbers are full of
+/// them, and so is an eighth of random data.
 fn is_utf16_text(mut units: Vec<u16>) -> bool {
     let is_empty = units.is_empty();
     // A run of zeros counts once, and as padding at the end not at all. The end may also cut a

@@ -9,7 +9,7 @@ use std::collections::VecDeque;
 /// No byte decodes to more than this many, and no decoder holds back more than `HELD_BACK`.
 const GROWTH: u64 = 4;
 const HELD_BACK: u64 = 16;
-/// Keeps the discarded text in the first-level cache.
+/// A step decodes at most so much text, which is thrown away and so stays in the first-level cache.
 const LONGEST_STEP: u64 = 4096;
 const REPLACEMENT_LENGTH: u64 = char::REPLACEMENT_CHARACTER.len_utf8() as u64;
 
@@ -76,7 +76,8 @@ impl OffsetMap {
                 self.step(1);
             }
         }
-        // A decoder that gives back two bytes of ASCII may have passed the offset.
+        // After malformed bytes a decoder may give two ASCII characters at once, and so pass the
+        // offset. The excess is taken off again.
         self.consumed + self.left_out - self.unread - self.text_offset.saturating_sub(text_offset)
     }
 

@@ -81,8 +81,8 @@ impl Default for Candidates {
 
 impl Candidates {
     pub fn clear(&mut self) {
-        // After a stretch that was of use to its end, the next stream is likely to be read through
-        // too.
+        // Stretches become short again only if the last one was left early. If it was used to its
+        // end, the next text is likely to be read through too.
         if self.block.end < self.stretch.end {
             self.unbroken = 0;
         }

@@ -24,7 +24,7 @@ const TRIED_TEXT: usize = 16 << 10;
 /// passes.
 const HIT_COST: f64 = 5.0;
 
-/// A branch that the processor has guessed wrong.
+/// This is the cost of a branch that the processor has guessed wrong.
 const MISPREDICTION_COST: f64 = 10.0;
 
 /// Another stage must be this much cheaper to be worth building.

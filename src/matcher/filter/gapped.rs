@@ -52,7 +52,7 @@ impl GappedFilter {
             })] += 1;
         }
         let count = |byte: &u8| counts[usize::from(*byte)];
-        // The first byte weighs double, since skipped bytes alone may follow it.
+        // The first byte counts twice, since one layout has only skipped bytes after it.
         let commonness =
             |four: &[u8]| count(&four[0]).saturating_mul(four.iter().map(count).product());
         let choices = pattern

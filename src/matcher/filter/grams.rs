@@ -291,7 +291,7 @@ fn list_bits(mut bits: u64, base: u32, list: &mut [u32]) -> usize {
 /// Where the `width` columns start in which a sample of the patterns differs most.
 fn most_varied_offset(patterns: &[&[u8]], shortest: usize, width: usize) -> usize {
     const SAMPLE: usize = 256;
-    /// The filter cannot run so near to a chunk's end, which must stay a small part of it.
+    /// No more bytes are left out, since the filter cannot run within as many of a chunk's end.
     const FURTHEST: usize = 1024;
     let variety = |column: usize| {
         let mut occurs = [false; 256];

@@ -108,8 +108,9 @@ impl Rows {
     }
 }
 
-/// One absent gram in this many passes, unless the table and the text would not share a
-/// second-level cache of 512 KiB. It is then filled more densely, up to a limit.
+/// A table has so many entries for each row, so that one absent gram in so many passes. If the
+/// table would then not share a second-level cache of 512 KiB with the text, it gets fewer, down to
+/// a limit.
 const ENTRIES_PER_ROW: usize = 256;
 const CACHED_ENTRIES: usize = 128 << 10;
 const FEWEST_ENTRIES_PER_ROW: usize = 16;

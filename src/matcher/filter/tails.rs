@@ -11,7 +11,7 @@ use crate::matcher::vector::{GRAM, GramHash, gram_at, set_bits};
 /// patterns agree with a text for longer and then fail.
 pub const LONGEST_TAIL: usize = 2 * GRAM - 1;
 
-/// The bytes after a row, of which the last never counts.
+/// The bytes after a row, as two whole loads. That is one byte more than the longest tail has.
 pub type TailBytes = [u8; LONGEST_TAIL + 1];
 
 /// For each length, the bits that count. Loading them is faster than shifting two words.
@@ -48,7 +48,8 @@ impl Tails {
             shift: 64 - slots.ilog2(),
             hash: GramHash::new(2 * GRAM, ignore_case),
             starts: Bloom::new(count),
-            // A row takes several tests, so each must pass less.
+            // This filter is asked once for each length of a row's tails, so it is made to pass
+            // less.
             wholes: Bloom::new(2 * count),
         };
         for (row_hash, tail) in rows.clone() {

@@ -293,8 +293,9 @@ impl LinkedSearch {
                 self.ended.note(ended, position);
             });
             text.advance();
-            // The step stopped at the oldest survivor. Younger alignments ended between each
-            // survivor and the next.
+            // An alignment *survives* if the symbol extends it. The step stopped at the oldest that
+            // does, so it has not seen the younger ones that ended. Those lie between each survivor
+            // and the next.
             let mut survivor = link(self.node).next_with_ended;
             while survivor != ROOT {
                 let next_survivor = link(survivor).failure;

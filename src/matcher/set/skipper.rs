@@ -24,8 +24,8 @@ pub struct AnchorSkipper {
     last_miss: u64,
     uses_anchors: bool,
     candidates: Candidates,
-    /// The offset from which the next look is due, and how much later that is after each one that
-    /// does not pay.
+    /// The offset at which the next look for an anchor is due, and by how much a look that skips
+    /// little puts off the next.
     due: u64,
     pause: u64,
 }

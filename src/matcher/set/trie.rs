@@ -390,7 +390,8 @@ pub struct PrefixTable {
     /// How many symbols an entry covers. No pattern is shorter.
     pub depth: usize,
     shift: u32,
-    /// An opening in two halves, which packs tighter, and where it leads.
+    /// Each slot has an opening and the place that it leads to. The opening is kept in two halves,
+    /// so that a slot takes twelve bytes and not sixteen.
     slots: Vec<([u32; 2], TriePlace)>,
 }
 

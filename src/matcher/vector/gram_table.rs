@@ -206,7 +206,8 @@ impl GramTable {
         macro_rules! unrolled {
             ($($stride:literal)*) => {
                 match (self.stride, self.hash.loads, self.hash.ignored) {
-                    // The usual kind is a fifth faster without its mask.
+                    // A gram that fills one load needs no mask. Telling the compiler so makes this
+                    // usual case a fifth faster.
                     $(($stride, 1, 0) => {
                         let hash = GramHash { ignored: 0, ..self.hash };
                         self.narrow_with::<$stride, 1>(hash, bytes, masks)

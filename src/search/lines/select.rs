@@ -25,7 +25,8 @@ pub trait MatchSource {
     fn skip_to(&mut self, offset: u64);
     fn frontier(&self, window: &Window) -> u64;
 
-    /// To be called at the end of each window, whether its matches were wanted or not.
+    /// Moves on to the window's end, so that the source holds no text back. It is called for each
+    /// window, whether its matches were wanted or not.
     fn keep_up(&mut self, _window: &Window) {}
 
     fn needs_from(&self, window: &Window) -> u64 {

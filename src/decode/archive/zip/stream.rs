@@ -70,7 +70,8 @@ impl ZipStream {
         self.damage.get_or_insert_with(|| damaged("zip", cause));
     }
 
-    /// Finds out that more bytes are data, or where the data ends.
+    /// Looks through the next bytes for the current member's descriptor. Those before it, or all if
+    /// there is none, are then known to be data.
     fn look_for_descriptor(&mut self) -> io::Result<()> {
         let Some(checksum) = self.awaited.clone() else {
             return Ok(());
@@ -80,7 +81,7 @@ impl ZipStream {
             .len()
             .checked_sub(DESCRIPTOR)
             .ok_or_else(|| cut_short("zip"))?;
-        // Gives where the data would end, and where the descriptor's fields would start.
+        // Each place is an index at which the data may end, with that of the descriptor's fields.
         let places =
             memchr::memmem::find_iter(held, b"PK").filter_map(|at| match held.get(at..at + 4)? {
                 DESCRIPTOR_MAGIC => Some((at, at + 4)),
