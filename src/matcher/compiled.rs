@@ -136,12 +136,6 @@ impl Matcher {
         }
     }
 
-    /// Whether the patterns that match at one offset are always the longest of them and its
-    /// prefixes.
-    pub fn nests_by_prefix(&self) -> bool {
-        !matches!(self.kind, MatcherKind::Wide(_) | MatcherKind::Wildcards(_))
-    }
-
     /// The automaton or trie, if one finds all the matches.
     pub fn literals(&self) -> Option<&Literals> {
         match &self.kind {

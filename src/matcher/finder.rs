@@ -26,6 +26,7 @@ pub trait Find: std::fmt::Debug + Send + Sync {
     fn restart(&mut self, offset: u64);
     fn next(&mut self, chunk: Chunk, from: u64) -> Option<Span>;
     fn shorter(&mut self, span: Span) -> Option<Span>;
+    fn has_only_prefixes(&self) -> bool;
     fn frontier(&self) -> u64;
 
     fn needs_from(&self) -> u64 {
@@ -85,6 +86,15 @@ impl Finder<'_> {
             Self::SetFolded(scanner) => scanner.shorter(span),
             Self::Other(finder) => finder.shorter(span),
             _ => None,
+        }
+    }
+
+    /// Whether the shorter matches at that start are just the prefixes of the longest one's
+    /// pattern. They then follow from that pattern, whatever the text is.
+    pub fn has_only_prefixes(&self) -> bool {
+        match self {
+            Self::Other(finder) => finder.has_only_prefixes(),
+            _ => true,
         }
     }
 

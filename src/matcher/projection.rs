@@ -173,6 +173,10 @@ impl<'m, P: Projection + 'm> Find for ProjectedFinder<'m, P> {
         self.copied_to.unwrap_or(0).max(self.from)
     }
 
+    fn has_only_prefixes(&self) -> bool {
+        self.finder.has_only_prefixes()
+    }
+
     fn frontier(&self) -> u64 {
         let position = self.finder.frontier().max(self.copy.chunk(false).base);
         let frontier = self.copied_to.map(|end| {

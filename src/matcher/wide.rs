@@ -71,6 +71,7 @@ impl Wide {
             searches,
             want,
             from: 0,
+            spellings_at_start: 0,
             given: Vec::new(),
         }))
     }
@@ -90,12 +91,30 @@ struct WideFinder<'m> {
     searches: Vec<SpellingSearch<'m>>,
     want: Want,
     from: u64,
-    /// The patterns whose wide spelling was found at the last start. One letter's narrow spelling
-    /// is there too.
+    /// How many of the searches have a match at the last start.
+    spellings_at_start: usize,
+    /// The patterns whose wide spelling was found there. One is not given again if its narrow
+    /// spelling is there too.
     given: Vec<PatternId>,
 }
 
 impl WideFinder<'_> {
+    /// How many searches have a match at `start`. The narrow one is not counted if all it has is a
+    /// letter of ASCII before a NUL, since the wide one has that letter too.
+    fn spellings_at(&self, chunk: Chunk, start: u64) -> usize {
+        let is_here =
+            |search: &&SpellingSearch| search.next.is_some_and(|span| span.start == start);
+        let count = self.searches.iter().filter(is_here).count();
+        let is_one_letter = self.searches[0]
+            .next
+            .is_some_and(|span| span.start == start && span.end == start + 1);
+        if is_one_letter && chunk.get(start + 1) == Some(0) {
+            count - 1
+        } else {
+            count
+        }
+    }
+
     fn take_longest_at(&mut self, start: u64) -> Option<Span> {
         loop {
             let here = self
@@ -155,12 +174,17 @@ impl Find for WideFinder<'_> {
             return None;
         }
         self.from = start + 1;
+        self.spellings_at_start = self.spellings_at(chunk, start);
         self.given.clear();
         self.take_longest_at(start)
     }
 
     fn shorter(&mut self, span: Span) -> Option<Span> {
         self.take_longest_at(span.start)
+    }
+
+    fn has_only_prefixes(&self) -> bool {
+        self.spellings_at_start == 1
     }
 
     fn frontier(&self) -> u64 {

@@ -260,6 +260,10 @@ impl Find for ByProbes<'_> {
         None
     }
 
+    fn has_only_prefixes(&self) -> bool {
+        true
+    }
+
     fn frontier(&self) -> u64 {
         self.from
     }
@@ -367,6 +371,10 @@ impl Find for ByAnchors<'_> {
 
     fn shorter(&mut self, _span: Span) -> Option<Span> {
         self.matches.pop()
+    }
+
+    fn has_only_prefixes(&self) -> bool {
+        false
     }
 
     fn frontier(&self) -> u64 {

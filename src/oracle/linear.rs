@@ -5,7 +5,7 @@
 //! as much text for the short ones. Neither may add to the steps for each byte.
 
 use super::command::{unit_arguments, with_sizes};
-use super::crossing::{Crossing, CuttingAxis, MatcherAxis, UnitAxis};
+use super::crossing::{Crossing, CuttingAxis, LayerAxis, MatcherAxis, UnitAxis};
 use crate::plan::{PartSizes, Tuning};
 use crate::steps;
 use std::ffi::OsString;
@@ -23,66 +23,102 @@ struct HardCase {
     /// or reach into the next record.
     ending: &'static str,
     flags: &'static [&'static str],
-    /// Whether the flags go with records too.
-    suits_records: bool,
+    /// Whether the flags go with a crossing.
+    suits: fn(Crossing) -> bool,
 }
 
-const CASES: [HardCase; 8] = [
+const CASES: [HardCase; 12] = [
     HardCase {
         word: "a\n",
         ending: "\n\n>",
         flags: &["--multiline", "-c"],
-        suits_records: true,
+        suits: any,
     },
     HardCase {
         word: "a",
         ending: "b",
         flags: &["-n"],
-        suits_records: true,
+        suits: any,
     },
     HardCase {
         word: "a\n",
         ending: "a",
         flags: &["--multiline", "-n"],
-        suits_records: true,
+        suits: any,
     },
     HardCase {
         word: "a\n",
         ending: "b",
         flags: &["--multiline", "-ic"],
-        suits_records: true,
+        suits: any,
     },
     HardCase {
         word: "a ",
         ending: "a",
         flags: &["-wn", "--and=a", "--color=always"],
-        suits_records: true,
+        suits: any,
     },
     HardCase {
         word: "a",
         ending: "a",
         flags: &["--tally"],
-        suits_records: false,
+        suits: has_lines,
+    },
+    HardCase {
+        word: "a",
+        ending: "a",
+        flags: &["--tally", "--normalize", "-eé"],
+        suits: has_lines,
+    },
+    HardCase {
+        word: "a",
+        ending: "a",
+        flags: &["--tally", "--wide"],
+        suits: has_raw_bytes,
+    },
+    HardCase {
+        word: "a\0",
+        ending: "a",
+        flags: &["--tally", "--wide", "-i"],
+        suits: has_raw_bytes,
+    },
+    HardCase {
+        word: "a\n",
+        ending: "a",
+        flags: &["--tally", "-w", "--multiline"],
+        suits: has_lines_with_spaces,
     },
     HardCase {
         word: "a",
         ending: "a",
         flags: &["-o", "--column"],
-        suits_records: false,
+        suits: has_lines,
     },
     HardCase {
         word: "\0",
         ending: "b",
         flags: &["-cx"],
-        suits_records: true,
+        suits: any,
     },
 ];
 
-impl HardCase {
-    fn suits(self, unit: UnitAxis) -> bool {
-        unit == UnitAxis::Line || self.suits_records
-    }
+fn any(_: Crossing) -> bool {
+    true
+}
 
+fn has_lines(crossing: Crossing) -> bool {
+    crossing.unit == UnitAxis::Line
+}
+
+fn has_lines_with_spaces(crossing: Crossing) -> bool {
+    has_lines(crossing) && crossing.matcher != MatcherAxis::SkippingSpaces
+}
+
+fn has_raw_bytes(crossing: Crossing) -> bool {
+    has_lines_with_spaces(crossing) && crossing.layer != LayerAxis::Utf16
+}
+
+impl HardCase {
     /// Records are many but longer than the patterns, so that both the matches and the cuts are
     /// many.
     fn text(self, length: usize) -> Vec<u8> {
@@ -152,7 +188,7 @@ fn no_crossing_takes_more_steps_a_byte_for_longer_patterns_or_more_text() {
         {
             continue;
         }
-        for case in CASES.into_iter().filter(|case| case.suits(crossing.unit)) {
+        for case in CASES.into_iter().filter(|case| (case.suits)(crossing)) {
             let steps = |words, length| case.steps_per_byte(crossing, words, length, folder.path());
             let usual = steps(SHORT_PATTERN, SHORT_TEXT);
             let with_more_text = steps(SHORT_PATTERN, GROWTH * SHORT_TEXT);

@@ -17,6 +17,8 @@ mod naive;
 mod parsers;
 mod raw_bytes;
 mod starts;
+#[cfg(test)]
+mod tally;
 
 pub use command::check_command;
 pub use encoded::check_encoded;
@@ -55,6 +57,12 @@ mod tests {
     fn wide_patterns_and_wildcards_are_found_where_a_naive_search_finds_them() {
         let folder = tempfile::tempdir().unwrap();
         for_each_seed(1500, |bytes| check_raw_bytes(bytes, folder.path()));
+    }
+
+    #[test]
+    fn a_tally_counts_nested_patterns_as_if_each_were_alone() {
+        let folder = tempfile::tempdir().unwrap();
+        for_each_seed(1500, |bytes| tally::check_tally(bytes, folder.path()));
     }
 
     #[test]

@@ -45,7 +45,7 @@ pub use labels::Labels;
 pub use layout::{Colors, Field, GroupSeparator, Layout, LineForm, Listing, OutputFormat};
 pub use matching::{Edge, Matching, Notation, is_space};
 pub use options::{Artifact, BinaryType, DeviceAction, DirectoryAction, Options, When};
-pub use patterns::{MOST_MARKS, Patterns, is_word};
+pub use patterns::{MOST_MARKS, Patterns, attaches, is_word};
 pub use query::Query;
 pub use reading::read_options;
 pub use report::{Answer, Around, Context, Delivery, Report};

@@ -4,10 +4,15 @@
 
 use super::{Edge, Matching, RecordRule, is_space};
 use crate::matcher::unicode::{self, MAX_CHAR, Utf8Start};
-use crate::matcher::{Comparison, Delimiters, KnownEdges, Literals, Matcher, PatternList, Setup};
+use crate::matcher::{
+    Comparison, Delimiters, KnownEdges, Literals, Matcher, PatternId, PatternList, Setup, case,
+};
 use crate::source::Window;
+use bstr::ByteSlice;
 use memchr::memmem;
 use std::sync::Arc;
+use unicode_normalization::char::canonical_combining_class;
+use unicode_normalization::{IsNormalized, is_nfc_quick};
 
 /// Unicode's bound on the marks after one letter in real text (UAX #15). No more are examined.
 pub const MOST_MARKS: usize = 30;
@@ -41,6 +46,8 @@ pub struct Patterns {
     pub normalizes: bool,
     /// For each pattern, whether it holds a NUL. Empty if none does, or if that is no obstacle.
     pub holds_nul: Vec<bool>,
+    /// For each pattern, whether it holds a combining mark. Empty unless accents are normalized.
+    holds_mark: Vec<bool>,
     /// Whether a pattern is not UTF-8, and so could match inside a character.
     pub may_cut_chars: bool,
     /// The records that a match must not leave, if one could.
@@ -87,6 +94,10 @@ impl Patterns {
         if !spans_lines && has_nul {
             holds_nul.extend(list.iter().map(|pattern| pattern.contains(&0)));
         }
+        let mut marked = Vec::new();
+        if normalizes {
+            marked.extend(list.iter().map(|pattern| holds_mark(pattern, ignore_case)));
+        }
         let may_cut_chars = !list.joined().is_ascii() && list.as_text().is_none();
         let has_empty = list.lengths().any(|length| length == 0);
         // Only these matches can leave a record, or lie in the empty line between two.
@@ -121,6 +132,7 @@ impl Patterns {
             spans_lines,
             normalizes,
             holds_nul,
+            holds_mark: marked,
             may_cut_chars,
         }
     }
@@ -133,12 +145,20 @@ impl Patterns {
             && self.confined_to.is_none()
     }
 
-    /// Whether the longest match at an offset tells which other patterns match there, whatever text
-    /// is round it.
-    pub fn implies_shorter_matches(&self) -> bool {
-        // The letter that follows a shorter word is a part of the longer one.
-        let has_plain_edges = self.accepts_every_match() || self.is_plain_word;
-        has_plain_edges && self.matcher.nests_by_prefix()
+    /// Whether a match of the pattern `id` tells which of that pattern's prefixes count as matches,
+    /// whatever text is round it. That is so if the bytes which decide a prefix's end are the
+    /// pattern's own.
+    pub fn decides_its_prefixes(&self, id: PatternId) -> bool {
+        let has_own_edges = match self.edge {
+            Edge::Anything => true,
+            // A skipped space may end a word where the pattern has none.
+            Edge::Word { .. } => !self.matcher.skips_runs(),
+            Edge::Line => false,
+        };
+        has_own_edges
+            && !self.may_cut_chars
+            && self.confined_to.is_none()
+            && self.holds_mark.get(id as usize) != Some(&true)
     }
 
     pub fn matches_every_line(&self) -> bool {
@@ -194,4 +214,24 @@ impl Patterns {
 #[inline]
 pub fn is_word(letter: char, marks: bool) -> bool {
     unicode::is_word(letter) || (marks && unicode_normalization::char::is_combining_mark(letter))
+}
+
+/// Whether `letter` can combine with, or change places with, the character before it.
+pub fn attaches(letter: char) -> bool {
+    letter >= '\u{300}'
+        && (canonical_combining_class(letter) != 0
+            || is_nfc_quick([letter].into_iter()) == IsNormalized::Maybe)
+}
+
+/// Whether a match of `pattern` can hold a character that [`attaches`]. If case is ignored, an iota
+/// can, since one such mark folds to it.
+fn holds_mark(pattern: &[u8], ignore_case: bool) -> bool {
+    let may_attach = |letter: char| {
+        attaches(letter)
+            || ignore_case
+                && case::variants(case::fold(letter))
+                    .chain([case::fold(letter)])
+                    .any(attaches)
+    };
+    !pattern.is_ascii() && pattern.chars().any(may_attach)
 }

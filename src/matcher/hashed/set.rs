@@ -267,6 +267,10 @@ impl Find for HashedFinder<'_> {
         same_start.find(|other| other.end < span.end)
     }
 
+    fn has_only_prefixes(&self) -> bool {
+        true
+    }
+
     fn frontier(&self) -> u64 {
         match &self.by_trie {
             Some(finder) => finder.frontier(),

@@ -154,6 +154,11 @@ impl<'q> Cursor<'q> {
         }
     }
 
+    /// Whether the matches that [`Self::shorter`] gives after `span` follow from its pattern alone.
+    pub fn implies_shorter(&self, span: Span) -> bool {
+        self.finder.has_only_prefixes() && self.patterns.decides_its_prefixes(span.pattern)
+    }
+
     /// Whether the window holds a match that is waiting only for an earlier or longer rival to be
     /// decided.
     pub fn is_match_certain(&self, window: &Window) -> bool {

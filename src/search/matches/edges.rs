@@ -7,10 +7,10 @@
 
 use crate::matcher::unicode::{self, CharPlace, MAX_CHAR, Utf8Start};
 use crate::matcher::{Chunk, Span, StartRule};
-use crate::plan::{Edge, MOST_MARKS, Patterns, is_word};
+use crate::plan::{Edge, MOST_MARKS, Patterns, attaches, is_word};
 use crate::source::Window;
-use unicode_normalization::char::{canonical_combining_class, compose};
-use unicode_normalization::{IsNormalized, UnicodeNormalization, is_nfc_quick, is_nfd_quick};
+use unicode_normalization::char::compose;
+use unicode_normalization::{IsNormalized, UnicodeNormalization, is_nfd_quick};
 
 /// Judges the edges of matches in one window.
 #[derive(Clone, Copy)]
@@ -147,13 +147,6 @@ impl StartRule for Edges<'_> {
     fn admits_only_delimited(&self) -> bool {
         self.patterns.edge == Edge::Line
     }
-}
-
-/// Whether `letter` can combine with, or change places with, the character before it.
-fn attaches(letter: char) -> bool {
-    letter >= '\u{300}'
-        && (canonical_combining_class(letter) != 0
-            || is_nfc_quick([letter].into_iter()) == IsNormalized::Maybe)
 }
 
 /// `None` if the bytes that decide have yet to come.

@@ -20,6 +20,8 @@ pub struct MatchDetails<'t> {
     pub count: u64,
     /// The patterns at its start, if anyone asks for them.
     pub ids: &'t [PatternId],
+    /// For a tally: a further pattern there, which stands for itself and all the shorter ones.
+    pub implying: Option<PatternId>,
     pub is_binary: bool,
     pub file_offset: u64,
     pub column: u64,
@@ -37,6 +39,7 @@ impl MatchDetails<'_> {
             span,
             count,
             ids: &[],
+            implying: None,
             is_binary: false,
             file_offset: 0,
             column: 0,
@@ -118,6 +121,9 @@ impl<'c> OccurrenceResults<'c> {
             OccurrenceGoal::Tally => {
                 for &id in found.ids {
                     self.tally.add(id, count);
+                }
+                if let Some(id) = found.implying {
+                    self.tally.add_with_implied(id, count);
                 }
             }
             OccurrenceGoal::FindAny => return Ok(false),
@@ -265,7 +271,9 @@ impl HeldMatches {
                 .iter_mut()
                 .rev()
                 .take(if is_printed { 0 } else { MERGED_AMONG });
-        if let Some((equal, ..)) = recent.find(|(_, ids, _)| ids == found.ids) {
+        if let Some((equal, ..)) =
+            recent.find(|(held, ids, _)| ids == found.ids && held.implying == found.implying)
+        {
             equal.count += found.count;
             return Ok(());
         }

@@ -133,17 +133,7 @@ impl<'c, 'q> Occurrences<'c, 'q> {
             return Ok(true);
         }
         if self.results.needs_ids() && found.count > 0 {
-            self.ids.clear();
-            if self.task.goal == OccurrenceGoal::Tally && patterns.implies_shorter_matches() {
-                self.results
-                    .tally
-                    .learn_implied(span, |longer| self.cursor.shorter(window, longer));
-                self.ids.push(span.pattern);
-            } else {
-                let spans =
-                    std::iter::successors(Some(span), |&span| self.cursor.shorter(window, span));
-                self.ids.extend(spans.map(|span| span.pattern));
-            }
+            found.implying = self.gather_ids(window, span);
             found.ids = &self.ids;
         }
         if !is_decided && let Some(limit) = self.task.held_matches {
@@ -155,6 +145,21 @@ impl<'c, 'q> Occurrences<'c, 'q> {
             return Ok(true);
         }
         self.results.add(view, sink, found)
+    }
+
+    /// Puts the patterns that match at the start of `longest` into `ids`. For a tally it stops at
+    /// the first that implies all the rest, and returns that one.
+    fn gather_ids(&mut self, window: &Window, longest: Span) -> Option<PatternId> {
+        self.ids.clear();
+        let mut span = longest;
+        while !(self.task.goal == OccurrenceGoal::Tally && self.cursor.implies_shorter(span)) {
+            self.ids.push(span.pattern);
+            span = self.cursor.shorter(window, span)?;
+        }
+        self.results
+            .tally
+            .learn_implied(span, |longer| self.cursor.shorter(window, longer));
+        Some(span.pattern)
     }
 
     /// Takes matches until one needs more than counting or printing, and returns that one. Where

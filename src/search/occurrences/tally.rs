@@ -12,7 +12,10 @@ use std::collections::HashSet;
 /// One thread's counts.
 #[derive(Default)]
 pub struct Tally {
+    /// By a pattern's id: its matches that count for itself alone, and those that also count for
+    /// the patterns that it implies.
     counts: Vec<u64>,
+    implying_counts: Vec<u64>,
     /// Pairs of a pattern and the next shorter one that matches wherever it does.
     links: Vec<(PatternId, PatternId)>,
     /// The patterns from which a link leads.
@@ -24,6 +27,7 @@ impl Tally {
     pub fn new(id_count: usize) -> Self {
         Self {
             counts: vec![0; id_count],
+            implying_counts: vec![0; id_count],
             ..Self::default()
         }
     }
@@ -33,12 +37,18 @@ impl Tally {
         self.counts[id as usize] += count;
     }
 
+    /// As [`Self::add`], for a pattern that [`Self::learn_implied`] has been shown.
+    #[inline]
+    pub fn add_with_implied(&mut self, id: PatternId, count: u64) {
+        self.implying_counts[id as usize] += count;
+    }
+
     /// Learns which patterns `longest` implies, unless that is known. `shorter` gives the next
     /// match at its start.
     #[inline]
     pub fn learn_implied(&mut self, longest: Span, mut shorter: impl FnMut(Span) -> Option<Span>) {
         // A pattern that has been counted has been learnt before that.
-        if self.counts[longest.pattern as usize] > 0 {
+        if self.implying_counts[longest.pattern as usize] > 0 {
             return;
         }
         let first_new = self.links.len();
@@ -56,8 +66,11 @@ impl Tally {
     /// How often each pattern occurred, by its id.
     pub fn into_counts(mut self) -> Vec<u64> {
         for &(longer, shorter) in self.links.iter().rev() {
-            self.counts[shorter as usize] += self.counts[longer as usize];
+            self.implying_counts[shorter as usize] += self.implying_counts[longer as usize];
         }
-        self.counts
+        for (total, count) in self.implying_counts.iter_mut().zip(self.counts) {
+            *total += count;
+        }
+        self.implying_counts
     }
 }
