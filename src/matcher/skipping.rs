@@ -4,6 +4,7 @@
 use super::filter::GappedFilter;
 use super::projection::Projection;
 use super::{Chunk, Isa, Literals, Probe, SlidingBuffer, WORD, set_bits};
+use crate::debug;
 
 /// The bytes of the text that a search passes over.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -165,13 +166,17 @@ impl Projection for SkippingCopy<'_> {
     fn next_start(&mut self, chunk: Chunk, from: u64) -> Option<(u64, u64)> {
         let filter = self.filter.get_or_insert_with(|| {
             let (pattern, ignore_case) = self.literals.only_pattern()?;
-            GappedFilter::new(
+            let filter = GappedFilter::new(
                 pattern,
                 ignore_case,
                 self.skipped.bytes(),
                 chunk.from(from),
                 self.isa,
-            )
+            )?;
+            debug::note!(
+                "filter: only the text near a candidate is copied without its skipped bytes"
+            );
+            Some(filter)
         });
         filter.as_ref().map(|filter| filter.next_start(chunk, from))
     }

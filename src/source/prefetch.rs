@@ -104,7 +104,13 @@ impl PrefetchLength {
     /// A file of `size` bytes has been read as far as `reached`, and is done with.
     pub(super) fn note(&self, size: u64, reached: u64) {
         if size > SHORT {
-            self.is_long.store(reached >= size.min(LONG), Relaxed);
+            let is_long = reached >= size.min(LONG);
+            if self.is_long.swap(is_long, Relaxed) != is_long {
+                debug::note!(
+                    "prefetching {} bytes of each file, going by the last large one",
+                    self.get()
+                );
+            }
         }
     }
 }

@@ -281,6 +281,7 @@ impl SortedEntries {
             && let Some(from) = self.rest_from.take()
         {
             let doublings = self.readings.saturating_sub(READINGS_BEFORE_GROWTH).min(6);
+            debug::note!("reading a directory again, since its names did not all fit in memory");
             self.read(directory, &from, USUAL_MEMORY << doublings)?;
         }
         Ok(self

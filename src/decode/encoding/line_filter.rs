@@ -75,6 +75,9 @@ impl LineFilter {
     pub(super) fn search(&self, encoding: Encoding, offset: u64) -> Option<CandidateSearch<'_>> {
         let list_size = self.patterns.joined().len() as u64;
         if list_size > QUICKLY_SPELT && offset < SPELLING_COST * list_size {
+            debug::note!(
+                "all lines are decoded at offset {offset}, since the list is long beside the text"
+            );
             return None;
         }
         let mut slots = self

@@ -179,6 +179,9 @@ impl Grams {
                 if listed > BATCH - WORD {
                     self.confirm(isa, &hits[..take(&mut listed)], bytes, masks, &mut counts);
                     if counts.are_mostly_matches() {
+                        debug::note!(
+                            "filter: a stretch skips the later stages, since most hits are matches"
+                        );
                         let rest: usize = masks[word + 1..]
                             .iter()
                             .map(|mask| mask.count_ones() as usize)
