@@ -50,7 +50,13 @@ fn every_extent_agrees_with_a_naive_search() {
     let mut rng = fastrand::Rng::with_seed(1);
     for round in 0..600 {
         let letters = *rng
-            .choice(&[&b"ab"[..], b"aaaaaaab", b"ab.\r", b"abcdefgh ."])
+            .choice(&[
+                &b"ab"[..],
+                b"aaaaaaab",
+                b"ab.\r",
+                b"abcdefgh .",
+                b"abcd\x02\x08",
+            ])
             .unwrap();
         let shortest = rng.usize(..12);
         let spread = *rng.choice(&[1, 3, 50]).unwrap();
@@ -62,7 +68,7 @@ fn every_extent_agrees_with_a_naive_search() {
         let text = Vec::from_iter(words.iter().flat_map(|word| {
             [
                 word,
-                *rng.choice(&[&b"\n"[..], b"\r\n", b" ", b"", b"\n\n\na\n"])
+                *rng.choice(&[&b"\n"[..], b"\r\n", b" ", b"", b"\n\n\na\n", b"\x08"])
                     .unwrap(),
             ]
             .concat()
