@@ -46,7 +46,7 @@ fn found(
 }
 
 #[test]
-fn every_extent_agrees_with_a_naive_search() {
+fn every_kind_of_edge_agrees_with_a_naive_search() {
     let mut rng = fastrand::Rng::with_seed(1);
     for round in 0..600 {
         let letters = *rng
