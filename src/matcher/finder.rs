@@ -89,7 +89,7 @@ impl Finder<'_> {
         }
     }
 
-    /// Whether the shorter matches at that start are just the prefixes of the longest one's
+    /// Whether the matches that [`Self::shorter`] gives are just the prefixes of the longest one's
     /// pattern. They then follow from that pattern, whatever the text is.
     pub fn has_only_prefixes(&self) -> bool {
         match self {

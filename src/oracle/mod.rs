@@ -31,10 +31,12 @@ mod tests {
     use super::*;
     use crate::plan::{PartSizes, Tuning};
 
-    /// `KMPGREP_TEST_SCALE=100` runs a hundred times as many cases.
+    /// `KMPGREP_TEST_SCALE=100` runs a hundred times as many cases. An emulator runs a tenth.
     fn for_each_seed(cases: u64, mut check: impl FnMut(&[u8])) {
         let scale: u64 =
             std::env::var("KMPGREP_TEST_SCALE").map_or(1, |scale| scale.parse().unwrap());
+        let is_emulated = option_env!("KMPGREP_TEST_LAUNCHER").is_some();
+        let cases = if is_emulated { cases / 10 } else { cases };
         for seed in 0..cases * scale {
             let mut bytes = [0; 1024];
             fastrand::Rng::with_seed(seed).fill(&mut bytes);

@@ -147,7 +147,7 @@ impl Patterns {
 
     /// Whether a match of the pattern `id` tells which of that pattern's prefixes count as matches,
     /// whatever text is round it. That is so if the bytes which decide a prefix's end are the
-    /// pattern's own.
+    /// pattern's own. Only a tally asks, and for that a NUL ends a line in all inputs or in none.
     pub fn decides_its_prefixes(&self, id: PatternId) -> bool {
         let has_own_edges = match self.edge {
             Edge::Anything => true,

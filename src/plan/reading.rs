@@ -1,5 +1,5 @@
-//! How inputs are read, as far as that depends on the search. The decoders know nothing of a search,
-//! so what they need of one is put into their options here.
+//! How inputs are read, as far as that depends on the search. The decoders know nothing of a
+//! search, so what they need of one is put into their options here.
 //!
 //! They may leave lines without a match undecoded. The patterns can speak for one encoding or
 //! another, when that has to be guessed. And bytes that are read as UTF-16 may hold a match as they

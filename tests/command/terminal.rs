@@ -122,7 +122,8 @@ fn the_progress_bar_appears_in_a_long_search_and_an_interrupt_erases_it() {
         .unwrap();
     let (child, mut controller) = start(sandbox.command("-c x vast"));
     let mut shown = Vec::new();
-    while !String::from_utf8_lossy(&shown).contains(" left") {
+    // A drawing of the bar ends with a CR, which must not come after the signal.
+    while !(String::from_utf8_lossy(&shown).contains(" left") && shown.ends_with(b"\r")) {
         let mut piece = [0; 512];
         let length = controller.read(&mut piece).unwrap();
         shown.extend(&piece[..length]);
