@@ -103,11 +103,7 @@ impl PatternSet {
 
     #[inline(never)]
     fn find_from(&self, bytes: &[u8], from: usize) -> Option<Match> {
-        self.search(from, Overlap::No).next(Chunk {
-            bytes,
-            base: 0,
-            last: true,
-        })
+        self.search(from, Overlap::No).next(Chunk::whole(bytes))
     }
 
     #[inline]
@@ -205,11 +201,7 @@ impl Iterator for SetFindIter<'_> {
                 }
             }
         }
-        self.search.as_mut()?.next(Chunk {
-            bytes: self.haystack,
-            base: 0,
-            last: true,
-        })
+        self.search.as_mut()?.next(Chunk::whole(self.haystack))
     }
 }
 

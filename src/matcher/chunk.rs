@@ -18,6 +18,16 @@ pub struct Chunk<'a> {
 }
 
 impl<'a> Chunk<'a> {
+    /// A chunk that holds all of its stream.
+    #[inline]
+    pub fn whole(bytes: &'a [u8]) -> Self {
+        Self {
+            bytes,
+            base: 0,
+            last: true,
+        }
+    }
+
     #[inline]
     pub fn end(&self) -> u64 {
         self.base + self.bytes.len() as u64

@@ -129,17 +129,7 @@ fn the_filter_learns_to_pass_nothing_in_a_text_of_near_misses() {
         ProbePlan::exact(&pattern),
         Isa::best(),
     );
-    assert_eq!(
-        scanner.next(
-            Chunk {
-                bytes: &text,
-                base: 0,
-                last: true
-            },
-            0
-        ),
-        None
-    );
+    assert_eq!(scanner.next(Chunk::whole(&text), 0), None);
     assert!(scanner.parts().0.reads < text.len() / 100);
 }
 
@@ -219,11 +209,7 @@ fn nested_and_overlapping_patterns_keep_a_set_linear() {
         let set = CompiledSet::new(&patterns, false, Setup::plain(Isa::best()));
         let mut scanner = SetScanner::<Counted>::new(set.into(), Want::Longest);
         scanner.force(false, None);
-        let chunk = Chunk {
-            bytes: &text,
-            base: 0,
-            last: true,
-        };
+        let chunk = Chunk::whole(&text);
         assert_eq!(
             std::iter::from_fn(|| scanner.next(chunk, 0, &AnyStart)).count(),
             expected
@@ -250,11 +236,7 @@ fn a_set_learns_to_skip_a_text_that_is_full_of_its_beginnings() {
             .collect();
         let set = CompiledSet::new(&patterns, false, Setup::plain(Isa::best()));
         let mut scanner = SetScanner::<Counted>::new(set.into(), Want::Longest);
-        let chunk = Chunk {
-            bytes: &text,
-            base: 0,
-            last: true,
-        };
+        let chunk = Chunk::whole(&text);
         assert_eq!(
             std::iter::from_fn(|| scanner.next(chunk, 0, &AnyStart)).count(),
             patterns.len()

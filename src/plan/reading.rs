@@ -159,17 +159,7 @@ impl PatternEvidence for QueryEvidence {
 /// The matches in `bytes`, taken as a text of their own.
 fn matches_in(finder: &mut Finder, bytes: &[u8]) -> impl Iterator<Item = Span> {
     finder.restart(0);
-    std::iter::from_fn(move || {
-        finder.next(
-            Chunk {
-                bytes,
-                base: 0,
-                last: true,
-            },
-            0,
-            &AnyStart,
-        )
-    })
+    std::iter::from_fn(move || finder.next(Chunk::whole(bytes), 0, &AnyStart))
 }
 
 /// Real UTF-16 holds any one letter as a plain byte, and Chinese holds most pairs. So a match must
@@ -190,11 +180,7 @@ impl ByteTest for PlainMatchTest {
     fn start(&self) -> RunningTest<'_> {
         let mut finder = self.matcher.finder(Want::Longest);
         Box::new(move |bytes| {
-            let chunk = Chunk {
-                bytes,
-                base: 0,
-                last: true,
-            };
+            let chunk = Chunk::whole(bytes);
             matches_in(&mut finder, bytes).any(|span| is_in_plain_text(chunk, span))
         })
     }

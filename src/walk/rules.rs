@@ -124,15 +124,7 @@ impl<R> RuleList<R> {
         if let Some(literals) = &self.literals {
             let mut finder = literals.finder(Want::Longest);
             let mut from = 0;
-            while let Some(span) = finder.next(
-                Chunk {
-                    bytes: name,
-                    base: 0,
-                    last: true,
-                },
-                from,
-                &AnyStart,
-            ) {
+            while let Some(span) = finder.next(Chunk::whole(name), from, &AnyStart) {
                 for id in std::iter::successors(Some(span.pattern), |&id| literals.shorter(id)) {
                     last = last.max(last_in(&self.groups[id as usize]));
                 }

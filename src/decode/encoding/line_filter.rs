@@ -157,15 +157,10 @@ impl CandidateSearch<'_> {
             bytes
         };
         self.finder.restart(0);
-        while let Some(span) = self.finder.next(
-            Chunk {
-                bytes,
-                base: 0,
-                last: true,
-            },
-            from as u64,
-            &AnyStart,
-        ) {
+        while let Some(span) = self
+            .finder
+            .next(Chunk::whole(bytes), from as u64, &AnyStart)
+        {
             from = visit(span.start as usize);
         }
     }

@@ -73,11 +73,7 @@ impl Anchors {
     }
 
     pub fn are_rare_in(&self, bytes: &[u8]) -> bool {
-        let chunk = Chunk {
-            bytes,
-            base: 0,
-            last: true,
-        };
+        let chunk = Chunk::whole(bytes);
         let mut candidates = Candidates::default();
         let mut from = 0;
         for _ in 0..bytes.len() as u64 / WORTHWHILE_SKIP {

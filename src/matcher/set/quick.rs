@@ -213,11 +213,7 @@ impl QuickSet {
         } else if *spent > FIRST_ALLOWANCE + READS_PER_BYTE * start {
             return Some(QuickResult::GaveUp(start));
         }
-        let chunk = Chunk {
-            bytes,
-            base: 0,
-            last: true,
-        };
+        let chunk = Chunk::whole(bytes);
         let start = start as u64;
         let mut text = T::default();
         text.seek(start);
