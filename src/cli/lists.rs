@@ -58,7 +58,7 @@ fn read_up_to(path: &OsStr, most: usize, options: &Options) -> io::Result<Vec<u8
 
 /// `bytes` without a byte-order mark, and in UTF-8 if they have one or are evidently in the
 /// encoding that the options name.
-pub fn decode<'b>(bytes: &'b [u8], options: &Options) -> Cow<'b, [u8]> {
+pub fn list_text<'b>(bytes: &'b [u8], options: &Options) -> Cow<'b, [u8]> {
     let chosen = options
         .encoding
         .as_ref()

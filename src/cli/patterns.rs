@@ -1,7 +1,7 @@
 //! Gathers the patterns from the arguments and from files, and hints at those that look like
 //! mistakes.
 
-use super::lists::{decode, read_list};
+use super::lists::{list_text, read_list};
 use crate::hints::{self, HintList};
 use crate::matcher::PatternList;
 use crate::output::{Console, escaped};
@@ -172,7 +172,7 @@ impl Gatherer<'_> {
     fn add_file(&mut self, path: &OsStr) -> Result<Option<usize>> {
         let bytes = read_list(path, self.speller.allowance, self.options)?;
         self.speller.charge(bytes.len())?;
-        let text = decode(&bytes, self.options);
+        let text = list_text(&bytes, self.options);
         self.speller
             .charge(text.len().saturating_sub(bytes.len()))?;
         let has_conventions = !self.options.binary;

@@ -2,7 +2,7 @@
 //!
 //! Whatever can fail here does so before any input is opened.
 
-use super::lists::{decode, open_list, read_list};
+use super::lists::{list_text, open_list, read_list};
 use crate::hints::HintRules;
 use crate::output::{Printer, Progress, describe};
 use crate::plan::{
@@ -185,7 +185,10 @@ fn file_rules(options: &Options) -> Result<NameRules> {
                 LARGEST_GLOB_FILE >> 20
             );
         }
-        for glob in decode(&list, options).lines().map(<[u8]>::trim_ascii_end) {
+        for glob in list_text(&list, options)
+            .lines()
+            .map(<[u8]>::trim_ascii_end)
+        {
             if !glob.is_empty() {
                 globs.push((glob.to_vec(), Choice::Excluded));
             }

@@ -94,9 +94,12 @@ impl Patterns {
         if !spans_lines && has_nul {
             holds_nul.extend(list.iter().map(|pattern| pattern.contains(&0)));
         }
-        let mut marked = Vec::new();
+        let mut holds_mark = Vec::new();
         if normalizes {
-            marked.extend(list.iter().map(|pattern| holds_mark(pattern, ignore_case)));
+            holds_mark.extend(
+                list.iter()
+                    .map(|pattern| may_match_mark(pattern, ignore_case)),
+            );
         }
         let may_cut_chars = !list.joined().is_ascii() && list.as_text().is_none();
         let has_empty = list.lengths().any(|length| length == 0);
@@ -132,7 +135,7 @@ impl Patterns {
             spans_lines,
             normalizes,
             holds_nul,
-            holds_mark: marked,
+            holds_mark,
             may_cut_chars,
         }
     }
@@ -225,13 +228,14 @@ pub fn attaches(letter: char) -> bool {
 
 /// Whether a match of `pattern` can hold a character that [`attaches`]. If case is ignored, an iota
 /// can, since one such mark folds to it.
-fn holds_mark(pattern: &[u8], ignore_case: bool) -> bool {
+fn may_match_mark(pattern: &[u8], ignore_case: bool) -> bool {
     let may_attach = |letter: char| {
-        attaches(letter)
-            || ignore_case
-                && case::variants(case::fold(letter))
-                    .chain([case::fold(letter)])
-                    .any(attaches)
+        if ignore_case {
+            let folded = case::fold(letter);
+            attaches(folded) || case::variants(folded).any(attaches)
+        } else {
+            attaches(letter)
+        }
     };
     !pattern.is_ascii() && pattern.chars().any(may_attach)
 }

@@ -137,11 +137,11 @@ impl QueryEvidence {
 }
 
 impl PatternEvidence for QueryEvidence {
-    fn holds_wide_match(&self, text: &[u8]) -> bool {
-        let is_wide = |span: Span| !text[span.start as usize..span.end as usize].is_ascii();
+    fn holds_non_ascii_match(&self, text: &[u8]) -> bool {
+        let is_non_ascii = |span: Span| !text[span.start as usize..span.end as usize].is_ascii();
         self.matchers
             .iter()
-            .any(|matcher| matches_in(&mut matcher.finder(Want::Longest), text).any(is_wide))
+            .any(|matcher| matches_in(&mut matcher.finder(Want::Longest), text).any(is_non_ascii))
     }
 
     fn longest_plain_match(&self) -> Option<usize> {

@@ -128,7 +128,6 @@ fn no_arguments_give_a_short_usage_and_help_is_grouped() {
 
 #[test]
 #[cfg(target_os = "linux")]
-#[cfg(target_os = "linux")]
 fn patterns_and_names_need_not_be_utf8() {
     use std::ffi::OsStr;
     use std::os::unix::ffi::OsStrExt;

@@ -65,9 +65,13 @@ fn read_piece(reader: &mut Option<Reader>, mut piece: Vec<u8>, least: usize) -> 
         && let Some(unfinished) = reader
     {
         match unfinished.read(&mut piece[length..]) {
-            Ok(count @ 1..) => length += count,
-            end => {
-                goes_on = end.and(Ok(false));
+            Ok(0) => {
+                goes_on = Ok(false);
+                *reader = None;
+            }
+            Ok(count) => length += count,
+            Err(error) => {
+                goes_on = Err(error);
                 *reader = None;
             }
         }

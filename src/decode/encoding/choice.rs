@@ -146,7 +146,7 @@ const RIVALS: &str = "\
 /// What the patterns say of an input's encoding.
 pub trait PatternEvidence: Send + Sync {
     /// Whether `text` holds a match that is not all ASCII.
-    fn holds_wide_match(&self, text: &[u8]) -> bool;
+    fn holds_non_ascii_match(&self, text: &[u8]) -> bool;
 
     /// The length of the longest match, if the patterns are ASCII and an input without a match
     /// gives no result. Such an input then needs no guess among the encodings that spell ASCII as
@@ -169,7 +169,7 @@ pub fn guess(evidence: Evidence, patterns: Option<&dyn PatternEvidence>) -> Enco
     if !is_thin(evidence.bytes, if is_utf8 { SURELY_UTF8 } else { THIN }) {
         return likeliest;
     }
-    if is_utf8 && patterns.holds_wide_match(evidence.bytes) {
+    if is_utf8 && patterns.holds_non_ascii_match(evidence.bytes) {
         return likeliest;
     }
     let mut rivals = [likeliest]
@@ -179,7 +179,7 @@ pub fn guess(evidence: Evidence, patterns: Option<&dyn PatternEvidence>) -> Enco
         .find(|&rival| {
             evidence
                 .read_as(rival)
-                .is_some_and(|text| patterns.holds_wide_match(&text))
+                .is_some_and(|text| patterns.holds_non_ascii_match(&text))
         })
         .unwrap_or(likeliest)
 }
