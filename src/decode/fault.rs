@@ -5,20 +5,23 @@ use std::{error, fmt, io};
 #[derive(Clone, Debug)]
 pub enum Fault {
     Damaged(String),
+    CutShort,
     /// The data needs a larger window than this many bytes.
     WindowLimit(u64),
     OutOfMemory,
     /// The data may be whole, but is of a kind that cannot be read. The text says why.
     Refused(String),
-    /// The bytes after the last frame start no other.
+    /// The bytes after the last frame start no other, in a format whose own tools only warn of that,
+    /// and in one whose tools refuse it. With both, the input stands at those bytes.
     TrailingBytes,
+    TrailingDamage,
+    /// No header follows a member of a cpio archive. The input stands after that member.
+    NoTrailer,
+    /// Nothing is known to be lost, but the user should hear this.
+    Warning(String),
 }
 
 impl Fault {
-    pub(super) fn cut_short() -> Self {
-        Self::Damaged("unexpected end of file".to_owned())
-    }
-
     pub(super) fn into_error(self, format: &'static str) -> io::Error {
         io::Error::other(DecodeError(self, format))
     }
@@ -34,11 +37,15 @@ pub fn damaged(format: &'static str, cause: impl fmt::Display) -> io::Error {
 }
 
 pub fn cut_short(format: &'static str) -> io::Error {
-    Fault::cut_short().into_error(format)
+    Fault::CutShort.into_error(format)
 }
 
 pub fn refused(cause: impl fmt::Display) -> io::Error {
     Fault::Refused(cause.to_string()).into_error("")
+}
+
+pub fn warning(text: impl fmt::Display) -> io::Error {
+    Fault::Warning(text.to_string()).into_error("")
 }
 
 /// A library's reader, whose own errors are put into words as damage to data of a format.
@@ -58,7 +65,10 @@ impl<R: io::Read> io::Read for DamageNamer<R> {
 
 /// Whether an input that ended with `error` was searched as well as its own tools would read it.
 pub fn is_only_a_warning(error: &io::Error) -> bool {
-    matches!(Fault::of(error), Some(Fault::TrailingBytes))
+    matches!(
+        Fault::of(error),
+        Some(Fault::TrailingBytes | Fault::Warning(_))
+    )
 }
 
 /// An equal error, for a reader that must give one error to every caller.
@@ -83,6 +93,13 @@ impl fmt::Display for DecodeError {
         let Self(fault, name) = self;
         match fault {
             Fault::Damaged(cause) => write!(out, "damaged {name} data: {cause}"),
+            Fault::CutShort | Fault::NoTrailer => {
+                write!(out, "damaged {name} data: unexpected end of file")
+            }
+            Fault::TrailingDamage => {
+                write!(out, "damaged {name} data: no frame starts where one should")
+            }
+            Fault::Warning(text) => write!(out, "warning: {text}"),
             Fault::WindowLimit(limit) => {
                 let limit = size_in_words(*limit);
                 write!(

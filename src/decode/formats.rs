@@ -3,11 +3,12 @@
 use super::archive::{Archive, ar, cpio, rpm, seven_zip, tar, zip};
 use super::compression::{bzip2, gzip, lz4, lzip, lzma, lzw, xz, zstd};
 use super::signature::{Fit, starts};
-use super::{DecodeOptions, LayeredBytes, PeekReader, Reader, Unpacking, signature};
+use super::{DecodeOptions, HEAD, LayeredBytes, PeekReader, Reader, Unpacking, signature};
 use Reading::{Compression, PackedArchive, PlainArchive, Unread};
+use std::time::Duration;
 
 /// A way to wrap bytes so that their text cannot be found, or not under its own name.
-#[derive(Debug)]
+#[derive(Clone, Copy, Debug)]
 pub struct Format {
     pub name: &'static str,
     signature: fn(&[u8]) -> Fit,
@@ -25,8 +26,17 @@ pub enum Reading {
     /// An archive that stores its members as they are, and so hides only the text that they hide.
     PlainArchive(OpenArchive),
     /// The format is recognised, and nothing more.
-    Unread,
+    Unread(Cure),
 }
+
+/// What gets at the text of a format that is not read.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Cure {
+    Converter,
+    Git,
+}
+
+const UNREAD: Reading = Unread(Cure::Converter);
 
 const fn row(name: &'static str, signature: fn(&[u8]) -> Fit, reading: Reading) -> Format {
     Format {
@@ -36,9 +46,15 @@ const fn row(name: &'static str, signature: fn(&[u8]) -> Fit, reading: Reading) 
     }
 }
 
+pub const TAR: &Format = &row("tar", tar::signature, PlainArchive(tar::open));
+pub const ZIP: &Format = &row("zip", zip::signature, PackedArchive(zip::open));
+pub const SEVEN_ZIP: &Format = &row("7z", seven_zip::signature, PackedArchive(seven_zip::open));
+/// Data that has no signature, and looks compressed or encrypted.
+pub const PACKED: &Format = &row("compressed or encrypted", |_| Fit::No, UNREAD);
+
 /// The first row that fits decides. A tar file starts with a name, which may look like anything.
 static FORMATS: &[Format] = &[
-    row("tar", tar::signature, PlainArchive(tar::open)),
+    *TAR,
     row(
         "gzip",
         |head| starts(head, b"\x1f\x8b\x08"),
@@ -46,53 +62,42 @@ static FORMATS: &[Format] = &[
     ),
     row("lz4", lz4::signature, Compression(lz4::open)),
     row("zstd", zstd::signature, Compression(zstd::open)),
-    row(
-        "xz",
-        |head| starts(head, b"\xfd7zXZ\0"),
-        Compression(xz::open),
-    ),
+    row("xz", xz::signature, Compression(xz::open)),
     row("bzip2", bzip2::signature, Compression(bzip2::open)),
     row("lzip", lzip::signature, Compression(lzip::open)),
-    row("compress (.Z)", lzw::signature, Compression(lzw::open)),
-    row("zip", zip::signature, PackedArchive(zip::open)),
-    row("7z", seven_zip::signature, PackedArchive(seven_zip::open)),
+    row(lzw::NAME, lzw::signature, Compression(lzw::open)),
+    *ZIP,
+    *SEVEN_ZIP,
     row("rpm", rpm::signature, PackedArchive(rpm::open)),
     row("ar", ar::signature, PlainArchive(ar::open)),
     row("cpio", cpio::signature, PlainArchive(cpio::open)),
-    row("lzop", |head| starts(head, b"\x89LZO\0\r\n\x1a\n"), Unread),
-    row("rar", signature::rar, Unread),
-    row("cab", signature::cab, Unread),
-    row("lha", signature::lha, Unread),
-    row("arj", signature::arj, Unread),
-    row("ISO 9660", signature::iso_9660, Unread),
-    row("squashfs", signature::squashfs, Unread),
-    row("PDF", signature::pdf, Unread),
+    row("lzop", |head| starts(head, b"\x89LZO\0\r\n\x1a\n"), UNREAD),
+    row("rar", signature::rar, UNREAD),
+    row("cab", signature::cab, UNREAD),
+    row("lha", signature::lha, UNREAD),
+    row("arj", signature::arj, UNREAD),
+    row("ISO 9660", signature::iso_9660, UNREAD),
+    row("squashfs", signature::squashfs, UNREAD),
+    row("PDF", signature::pdf, UNREAD),
     row(
         "binary Office",
         |head| starts(head, b"\xd0\xcf\x11\xe0\xa1\xb1\x1a\xe1"),
-        Unread,
+        UNREAD,
     ),
     row("lzma", lzma::signature, Compression(lzma::open)),
+    row("git object", signature::git_object, Unread(Cure::Git)),
+    row("git pack", signature::git_pack, Unread(Cure::Git)),
+    row("zlib", signature::zlib, UNREAD),
+    row("Parquet", signature::parquet, UNREAD),
+    row("xar", |head| starts(head, b"xar!\0?\0\x01"), UNREAD),
+    *PACKED,
 ];
 
 /// These have no signature. Brotli is known by a file's name, and a document by the names of its
 /// members.
-pub static BROTLI: Format = row("brotli", |_| Fit::No, Unread);
-pub static OFFICE: Format = row("Office", |_| Fit::No, Unread);
-pub static OPEN_DOCUMENT: Format = row("OpenDocument", |_| Fit::No, Unread);
-
-/// What self-extractors carry beside zip: some fixed bytes, their index in the payload, and a test
-/// that rules out chance.
-type Anchor = (&'static [u8], usize, fn(&[u8]) -> bool);
-const ANCHORS: [Anchor; 5] = [
-    (b"7z\xbc\xaf\x27\x1c", 0, signature::is_whole_7z),
-    (b"Rar!\x1a\x07", 0, signature::is_whole_rar),
-    (b"MSCF\0\0\0\0", 0, |bytes| {
-        signature::cab(bytes) == Fit::Yes
-    }),
-    (b"\x60\xea", 0, |bytes| signature::arj(bytes) == Fit::Yes),
-    (b"-lh", 2, |bytes| signature::lha(bytes) == Fit::Yes),
-];
+pub static BROTLI: Format = row("brotli", |_| Fit::No, UNREAD);
+pub static OFFICE: Format = row("Office", |_| Fit::No, UNREAD);
+pub static OPEN_DOCUMENT: Format = row("OpenDocument", |_| Fit::No, UNREAD);
 
 impl Format {
     /// The format that `head` is in, and whether more bytes could show another one that `unpacking`
@@ -117,25 +122,26 @@ impl Format {
         Self::of(bytes, Unpacking::Nothing).0
     }
 
-    /// The first payload in the bytes of a program, with its index.
-    pub(super) fn embedded_in(program: &[u8]) -> Option<(usize, &'static Self)> {
-        let anchored = ANCHORS.iter().filter_map(|&(anchor, index, is_real)| {
-            memchr::memmem::find_iter(program, anchor)
-                .filter_map(|at| at.checked_sub(index))
-                .find(|&at| is_real(&program[at..]))
-        });
-        // A script's payload starts a line, at or before the first NUL.
-        let script = if program.starts_with(b"#!") {
-            &program[..memchr::memchr(0, program).unwrap_or(0)]
-        } else {
-            &[]
-        };
-        let mut line_starts = memchr::memchr_iter(b'\n', script).map(|end| end + 1);
-        let is_payload = |&at: &usize| {
-            Self::of_bytes(&program[at..]).is_some_and(|format| !matches!(format.reading, Unread))
-        };
-        let start = anchored.chain(line_starts.find(is_payload)).min()?;
-        Some((start, Self::of_bytes(&program[start..])?))
+    /// The format of the next `bytes`. A live input is waited for only while it may turn out to be
+    /// in a format that is opened.
+    pub(super) fn ahead_in(bytes: &mut PeekReader, unpacking: Unpacking) -> Option<&'static Self> {
+        loop {
+            let head = bytes.peek_within(HEAD, Duration::ZERO);
+            let (format, fit) = if head.is_empty() {
+                (None, Fit::NeedsMore)
+            } else {
+                Self::of(head, unpacking)
+            };
+            if fit != Fit::NeedsMore || bytes.chunk().last {
+                return format;
+            }
+            bytes.read_more();
+        }
+    }
+
+    /// The row of the table that has this `name`.
+    pub fn named(name: &str) -> Option<&'static Self> {
+        FORMATS.iter().find(|format| format.name == name)
     }
 
     /// The format of a zip archive that has a member called `name`, if that shows it to be a
@@ -152,7 +158,7 @@ impl Format {
         match self.reading {
             Compression(_) => unpacking >= Unpacking::Compressions,
             PackedArchive(_) | PlainArchive(_) => unpacking >= Unpacking::Archives,
-            Unread => false,
+            Unread(_) => false,
         }
     }
 }

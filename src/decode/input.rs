@@ -35,15 +35,12 @@ impl LayeredBytes {
         }
     }
 
-    /// Takes the first `length` bytes, which must be held, off the input.
-    pub(super) fn split_off_front(&mut self, length: usize) -> Self {
-        let front = Self::of_bytes(self.bytes.held()[..length].to_vec());
-        self.bytes.consume(length);
-        self.file = self
-            .file
-            .take()
-            .map(|file| Arc::new(FileTail(file, length as u64)) as _);
-        front
+    /// Passes the first `length` bytes without reading them, if they are a file's.
+    pub(super) fn jump_over(&mut self, length: u64) {
+        if let Some(file) = self.file.clone() {
+            let offset = self.bytes.chunk().base + length;
+            self.bytes.go_on_with(FileReader::new(file, length), offset);
+        }
     }
 }
 

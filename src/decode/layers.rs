@@ -1,30 +1,30 @@
-//! Takes the layers off an input: looks at its head, names the layer, wraps the reader, and does
-//! that again.
+//! Opens an input: takes its layers off, down to an archive's members or to text. The last layer of
+//! text is its encoding.
 
 use super::archive::Archive;
-use super::archive::carrier::{self, Carried};
-use super::compression::prefetching;
 use super::encoding::{
     Decision, Deferred, Encoding, EncodingChoice, Findings, Transcoder, decide, is_bom_undecided,
     marked_encoding,
 };
-use super::fault::refused;
-use super::peek_reader::Failure;
-use super::signature::Fit;
-use super::{DecodeOptions, Format, HEAD, LayeredBytes, PeekReader, Reading, Unpacking};
+use super::segments::{FirstSegment, open_first};
+use super::{DecodeOptions, Format, HEAD, LayeredBytes, PeekReader, Unpacking};
 use crate::debug;
 use crate::matcher::unicode::without_unfinished;
 use std::sync::Arc;
 use std::time::Duration;
 
-/// How many compressions inside each other are undone, and how many archives. Real files have two
-/// or three, but some are made to hold themselves.
-pub const DEEPEST: usize = 4;
+/// What is inside all of an input's layers. It has a text, items, or both.
+pub struct Decoded {
+    pub text: Option<DecodedText>,
+    /// The items of an archive, or of whatever may follow the text. The text must be dropped before
+    /// they are asked for.
+    pub items: Option<Box<dyn Archive>>,
+}
 
-/// What is inside all of an input's layers.
-pub enum Decoded {
-    Text(PeekReader, Layers, Option<Arc<Findings>>),
-    Archive(Box<dyn Archive>),
+pub struct DecodedText {
+    pub bytes: PeekReader,
+    pub layers: Layers,
+    pub findings: Option<Arc<Findings>>,
 }
 
 /// The layers that were found round some text.
@@ -34,6 +34,12 @@ pub struct Layers {
     pub compression: Option<&'static Format>,
     /// The format that the bytes are still in, since it was not to be opened or cannot be.
     pub unopened: Option<&'static Format>,
+    /// A format that is not read, which starts somewhere after the first bytes.
+    pub carried: Option<&'static Format>,
+    /// Whether the text starts as a script or program does, so that a payload may well follow it.
+    pub is_usual_carrier: bool,
+    /// The offset of the text in its input, if an archive or a compressed stream comes before it.
+    pub origin: u64,
     /// The encoding that the text is decoded from. UTF-8 is not decoded, and stands here for an
     /// encoding that was left undecided.
     pub encoding: Option<Encoding>,
@@ -49,56 +55,43 @@ impl Layers {
     }
 }
 
-pub fn open(mut input: LayeredBytes, options: &DecodeOptions) -> Decoded {
-    let mut layers = Layers::default();
-    for compressions in 0.. {
-        layers.unopened = input.format(options.unpacking);
-        let Some(format) = layers
-            .unopened
-            .filter(|format| format.is_opened_by(options.unpacking))
-        else {
-            break;
-        };
-        debug::note!("layer: {}", format.name);
-        input = match format.reading {
-            Reading::Compression(open) if compressions < DEEPEST => {
-                input.wrapped(|bytes| prefetching(bytes, open, options), options)
-            }
-            Reading::PackedArchive(open) | Reading::PlainArchive(open) => {
-                return Decoded::Archive(open(input, options));
-            }
-            _ => input.wrapped(
-                |_| {
-                    Failure(Some(refused(format!(
-                        "compressions are nested more than {DEEPEST} deep"
-                    ))))
-                },
-                options,
-            ),
-        };
-        layers.compression = Some(format);
-    }
-    if options.unpacking == Unpacking::Archives && layers.unopened.is_none() {
-        match carrier::open(input, options) {
-            Carried::Archive(archive) => {
-                debug::note!("layer: a program or script that carries an archive");
-                return Decoded::Archive(archive);
-            }
-            Carried::Nothing(whole, unread) => {
-                input = whole;
-                layers.unopened = unread;
-            }
+pub fn open(input: LayeredBytes, options: &DecodeOptions) -> Decoded {
+    let text = match open_first(input, options) {
+        FirstSegment::Text(text) => text,
+        FirstSegment::Archive(archive) => {
+            return Decoded {
+                text: None,
+                items: Some(archive),
+            };
         }
-    }
-    if let Some(format) = layers.unopened {
+    };
+    if let Some(format) = text.unopened.or(text.carried) {
         debug::note!("layer: {}, which is not opened", format.name);
     }
-    input.into_text(layers, options)
+    let layers = Layers {
+        compression: text.compression,
+        unopened: text.unopened,
+        carried: text.carried,
+        is_usual_carrier: text.is_usual_carrier,
+        ..Layers::default()
+    };
+    Decoded {
+        text: Some(text.input.into_text(layers, options)),
+        items: text.remainder,
+    }
 }
 
-/// Takes off only the last layer, whatever format the bytes seem to have.
-pub fn open_as_text(input: LayeredBytes, options: &DecodeOptions) -> Decoded {
-    input.into_text(Layers::default(), options)
+/// Takes off only the last layer of the bytes at the offset `origin` of an input, whatever format
+/// they seem to have.
+pub fn open_as_text(input: LayeredBytes, origin: u64, options: &DecodeOptions) -> Decoded {
+    let layers = Layers {
+        origin,
+        ..Layers::default()
+    };
+    Decoded {
+        text: Some(input.into_text(layers, options)),
+        items: None,
+    }
 }
 
 /// The text of a list of names or patterns, without a byte-order mark. An archive holds no such
@@ -108,10 +101,11 @@ pub fn open_list(bytes: PeekReader, options: &DecodeOptions) -> PeekReader {
         unpacking: options.unpacking.min(Unpacking::Compressions),
         ..options.clone()
     };
-    let Decoded::Text(mut bytes, layers, _) = open(LayeredBytes { bytes, file: None }, &options)
-    else {
-        unreachable!("no archive is opened")
-    };
+    let DecodedText {
+        mut bytes, layers, ..
+    } = open(LayeredBytes { bytes, file: None }, &options)
+        .text
+        .expect("no archive is opened");
     bytes.read_while(<[u8]>::is_empty);
     bytes.consume(if layers.encoding.is_none() {
         layers.bom_length
@@ -122,24 +116,8 @@ pub fn open_list(bytes: PeekReader, options: &DecodeOptions) -> PeekReader {
 }
 
 impl LayeredBytes {
-    /// Waits for a live input only while it may turn out to be in a format that is opened.
-    fn format(&mut self, unpacking: Unpacking) -> Option<&'static Format> {
-        loop {
-            let head = self.bytes.peek_within(HEAD, Duration::ZERO);
-            let (format, fit) = if head.is_empty() {
-                (None, Fit::NeedsMore)
-            } else {
-                Format::of(head, unpacking)
-            };
-            if fit != Fit::NeedsMore || self.bytes.chunk().last {
-                return format;
-            }
-            self.bytes.read_more();
-        }
-    }
-
     /// The last layer: a byte-order mark or an encoding.
-    fn into_text(mut self, mut layers: Layers, options: &DecodeOptions) -> Decoded {
+    fn into_text(mut self, mut layers: Layers, options: &DecodeOptions) -> DecodedText {
         let choice = options.text.encoding.as_ref();
         let mut encoding = choice.and_then(EncodingChoice::named);
         if options.text.has_conventions {
@@ -166,24 +144,32 @@ impl LayeredBytes {
                 Decision::ReadAs(chosen) => encoding = Some(chosen),
                 Decision::HasNoMatch => {
                     debug::note!("layer: no encoding is chosen, since the bytes hold no match");
-                    return Decoded::Text(Self::of_bytes(Vec::new()).bytes, undecoded, None);
+                    return DecodedText {
+                        bytes: Self::of_bytes(Vec::new()).bytes,
+                        layers: undecoded,
+                        findings: None,
+                    };
                 }
                 Decision::Later => {
                     debug::note!("layer: the encoding is chosen at the first byte beyond ASCII");
                     let findings = Findings::new(options);
                     let deferred =
                         |bytes| Deferred::new(bytes, choice.clone(), options, findings.clone());
-                    return Decoded::Text(
-                        self.wrapped(deferred, options).bytes,
-                        undecoded,
-                        Some(findings),
-                    );
+                    return DecodedText {
+                        bytes: self.wrapped(deferred, options).bytes,
+                        layers: undecoded,
+                        findings: Some(findings),
+                    };
                 }
             }
         }
         layers.encoding = encoding.filter(|&encoding| encoding != Encoding::UTF_8);
         let Some(encoding) = layers.encoding else {
-            return Decoded::Text(self.bytes, layers, None);
+            return DecodedText {
+                bytes: self.bytes,
+                layers,
+                findings: None,
+            };
         };
         let head = self.bytes.chunk().until(HEAD as u64).bytes;
         layers.looks_like_utf8 =
@@ -193,10 +179,10 @@ impl LayeredBytes {
         let findings = Findings::new(options);
         let transcode =
             |bytes| Transcoder::new(Self { bytes, file }, 0, encoding, options, findings.clone());
-        Decoded::Text(
-            self.wrapped(transcode, options).bytes,
+        DecodedText {
+            bytes: self.wrapped(transcode, options).bytes,
             layers,
-            Some(findings),
-        )
+            findings: Some(findings),
+        }
     }
 }

@@ -11,6 +11,7 @@ use std::cell::RefCell;
 use std::fs::File;
 use std::io::{self, Read};
 use std::sync::Arc;
+use std::sync::mpsc::{Receiver, Sender, channel};
 use std::time::Duration;
 
 /// How long a live input is waited for before its bytes are used as they are. A writer that is
@@ -43,16 +44,32 @@ pub struct PeekReader {
     largest_read: usize,
     has_ended: bool,
     error: Option<io::Error>,
+    /// Those who get the reader back once it is dropped, the next one last.
+    lenders: Vec<Sender<Self>>,
+}
+
+/// The claim to a reader that has been lent.
+pub struct LentReader(Receiver<PeekReader>);
+
+impl LentReader {
+    /// Waits until the borrower has dropped the reader, which then stands where that has left it.
+    pub fn take_back(self) -> PeekReader {
+        self.0.recv().expect("a dropped reader goes to its lender")
+    }
 }
 
 impl PeekReader {
     pub fn new(reader: impl Read + Send + 'static, stream: Option<Arc<File>>) -> Self {
-        let reader = Box::new(reader);
-        let buffer = SlidingBuffer::new(SPARES.with_borrow_mut(Vec::pop).unwrap_or_default(), 0);
+        let memory = SPARES.with_borrow_mut(Vec::pop).unwrap_or_default();
+        Self::in_memory(memory, Box::new(reader), stream)
+    }
+
+    fn in_memory(memory: Vec<u8>, reader: Reader, stream: Option<Arc<File>>) -> Self {
         Self {
             reader,
             stream,
-            buffer,
+            buffer: SlidingBuffer::new(memory, 0),
+            lenders: Vec::new(),
             read_size: USUAL_READ,
             largest_read: USUAL_READ,
             has_ended: false,
@@ -73,6 +90,21 @@ impl PeekReader {
         self.buffer.restart(kept.base);
         self.buffer.append(kept.bytes);
         self
+    }
+
+    /// Lets the reader be given away, to any thread, and be had again once it is dropped.
+    pub fn lend(mut self) -> (Self, LentReader) {
+        let (lender, lent) = channel();
+        self.lenders.push(lender);
+        (self, LentReader(lent))
+    }
+
+    /// Drops the bytes that are held, and takes those from `offset` on from another `reader`.
+    pub fn go_on_with(&mut self, reader: impl Read + Send + 'static, offset: u64) {
+        self.reader = Box::new(reader);
+        self.buffer.restart(offset);
+        self.has_ended = false;
+        self.error = None;
     }
 
     /// The bytes that have been read and not consumed, with their offset.
@@ -238,9 +270,15 @@ impl Read for PeekReader {
 
 impl Drop for PeekReader {
     fn drop(&mut self) {
+        if let Some(lender) = self.lenders.pop() {
+            let empty = Self::in_memory(Vec::new(), Box::new(io::empty()), None);
+            // Sending fails only if the lender has lost interest.
+            let _ = lender.send(std::mem::replace(self, empty));
+            return;
+        }
         let memory = self.buffer.take_memory();
         SPARES.with_borrow_mut(|spares| {
-            if memory.len() <= LARGEST_SPARE && spares.len() < MOST_SPARES {
+            if (1..=LARGEST_SPARE).contains(&memory.len()) && spares.len() < MOST_SPARES {
                 spares.push(memory);
             }
         });

@@ -2,6 +2,8 @@
 //! that are only recognised, not read. Each of those is checked beyond its magic bytes, since
 //! programs that read such formats hold those bytes too.
 
+use flate2::{Decompress, FlushDecompress, Status};
+
 /// The *head* of an input: so many of its first bytes tell its format, and whether it is binary.
 pub const HEAD: usize = 64 * 1024;
 
@@ -81,10 +83,6 @@ pub fn is_whole_rar(head: &[u8]) -> bool {
             || has_checksum(head, 8, 4, 12..13 + usize::from(head[12])))
 }
 
-pub fn is_whole_7z(head: &[u8]) -> bool {
-    has_checksum(head, 8, 4, 12..32)
-}
-
 pub fn cab(head: &[u8]) -> Fit {
     starts(head, b"MSCF\0\0\0\0????????????????\x03\x01")
 }
@@ -110,11 +108,14 @@ pub fn lha(head: &[u8]) -> Fit {
     })
 }
 
-/// The first volume descriptor follows sixteen sectors that are left to the system.
+/// The first volume descriptor follows sixteen sectors that are left to the system. Where those are
+/// zeros after other data, they have been passed as padding.
 pub fn iso_9660(head: &[u8]) -> Fit {
     Fit::Yes.and(|| {
-        head.get(0x8001..)
-            .is_some_and(|rest| rest.starts_with(b"CD001\x01"))
+        head.starts_with(b"\x01CD001\x01")
+            || head
+                .get(0x8001..)
+                .is_some_and(|rest| rest.starts_with(b"CD001\x01"))
     })
 }
 
@@ -126,4 +127,59 @@ pub fn squashfs(head: &[u8]) -> Fit {
 
 pub fn pdf(head: &[u8]) -> Fit {
     starts(head, b"%PDF-?.?").and(|| head[5].is_ascii_digit())
+}
+
+/// A loose object is zlib data that starts with its type and size.
+pub fn git_object(head: &[u8]) -> Fit {
+    let mut text = [0; 32];
+    Fit::Yes.and(|| {
+        inflate_zlib(head, &mut text).is_some()
+            && ["blob ", "tree ", "commit ", "tag "].iter().any(|kind| {
+                let size = until_nul(&text).strip_prefix(kind.as_bytes());
+                size.is_some_and(|size| number_in(size, 10).is_some())
+            })
+    })
+}
+
+pub fn git_pack(head: &[u8]) -> Fit {
+    starts(head, b"PACK\0\0\0?").and(|| matches!(head[7], 2 | 3))
+}
+
+/// zlib's header is two bytes, such as `x^`, that text may start with too. So the data must decode:
+/// to its end, or for so many bytes that no text would.
+pub fn zlib(head: &[u8]) -> Fit {
+    const ENOUGH: usize = 2048;
+    Fit::Yes.and(|| {
+        has_zlib_header(head)
+            && inflate_zlib(&head[..head.len().min(ENOUGH)], &mut vec![0; HEAD]).is_some_and(
+                |status| {
+                    status == Status::StreamEnd
+                        || head.len() > ENOUGH && head[..ENOUGH].iter().any(|&byte| byte < 7)
+                },
+            )
+    })
+}
+
+/// The header names deflate, a window of up to 32 KiB and no dictionary, and is a multiple of 31.
+fn has_zlib_header(head: &[u8]) -> bool {
+    matches!(*head, [method, flags, ..]
+        if method & 0x8F == 8 && flags & 0x20 == 0 && u16::from_be_bytes([method, flags]) % 31 == 0)
+}
+
+/// Decodes as much of `head` as fits into `text`. `None` if it is no zlib data.
+fn inflate_zlib(head: &[u8], text: &mut [u8]) -> Option<Status> {
+    if !has_zlib_header(head) {
+        return None;
+    }
+    Decompress::new(true)
+        .decompress(head, text, FlushDecompress::None)
+        .ok()
+}
+
+/// The first page's header follows, in Thrift's compact form. A file with an encrypted footer has
+/// other magic bytes.
+pub fn parquet(head: &[u8]) -> Fit {
+    starts(head, b"PAR1?")
+        .max(starts(head, b"PARE?"))
+        .and(|| head[4] == 0x15 || head[..head.len().min(64)].contains(&0))
 }

@@ -2,17 +2,15 @@
 //! missed: a format that hides the text, or another spelling of it.
 
 use super::Hint;
-use crate::decode::archive::Item;
+use super::escapes::{without_colour_codes, without_json_escapes};
+use super::formats::for_format;
 use crate::decode::encoding::{EncodingChoice, unmarked_utf16};
-use crate::decode::{
-    self, BROTLI, DecodeOptions, Decoded, FileReader, Format, HEAD, LayeredBytes, PeekReader,
-    Reading, TextOptions, Unpacking, is_named_like_an_archive,
-};
-use crate::matcher::{Chunk, PatternList, unicode};
+use crate::decode::{DecodeOptions, Format, HEAD};
+use crate::matcher::{AnyStart, Chunk, PatternList, Want, unicode};
 use crate::output::Subject;
+use crate::plan::{Edge, Patterns};
 use crate::source::{Rereadable, Source};
 use bstr::ByteSlice;
-use std::io::{Cursor, Read};
 use unicode_normalization::{is_nfc, is_nfd};
 
 /// What about the patterns makes a hint worth giving.
@@ -57,6 +55,7 @@ impl HintRules {
         source: &Source,
         subject: &Subject,
         file: Option<&Rereadable>,
+        patterns: &Patterns,
         options: &DecodeOptions,
     ) -> Option<Hint> {
         let window = source.window();
@@ -93,6 +92,7 @@ impl HintRules {
         } else {
             self.for_spelling(head)
                 .filter(|&hint| !(is_guessed && hint == Hint::NotUtf8))
+                .or_else(|| for_escapes(head.bytes, patterns))
         }
     }
 
@@ -108,6 +108,36 @@ impl HintRules {
             _ => None,
         }
     }
+}
+
+/// The hint for a `head` that holds a match only once escapes are taken out of it.
+fn for_escapes(head: &[u8], patterns: &Patterns) -> Option<Hint> {
+    let hides_match = |plain: Option<Vec<u8>>| {
+        plain.is_some_and(|plain| holds_match(&plain, patterns) && !holds_match(head, patterns))
+    };
+    if hides_match(without_json_escapes(head)) {
+        Some(Hint::JsonEscapes)
+    } else if hides_match(without_colour_codes(head)) {
+        Some(Hint::ColourCodes)
+    } else {
+        None
+    }
+}
+
+/// Only the bytes beside a match are asked whether it is a word or a line, which is enough for a
+/// hint.
+fn holds_match(text: &[u8], patterns: &Patterns) -> bool {
+    let chunk = Chunk::whole(text);
+    let may_adjoin = |byte: Option<u8>| match (patterns.edge, byte) {
+        (Edge::Anything, _) | (_, None) => true,
+        (Edge::Word { .. }, Some(byte)) => !byte.is_ascii() || !unicode::is_ascii_word(byte),
+        (Edge::Line, Some(byte)) => matches!(byte, b'\n' | b'\r'),
+    };
+    let mut finder = patterns.matcher.finder(Want::Longest);
+    finder.restart(0);
+    std::iter::from_fn(|| finder.next(chunk, 0, &AnyStart)).any(|span| {
+        may_adjoin(chunk.get(span.start.wrapping_sub(1))) && may_adjoin(chunk.get(span.end))
+    })
 }
 
 fn as_utf8(head: Chunk<'_>) -> Option<&str> {
@@ -177,86 +207,4 @@ fn looks_like_utf32(head: &[u8]) -> bool {
                 |&bytes: &[u8; 4]| char::from_u32(unit(bytes)).is_some_and(|letter| letter != '\0');
             units.len() > 1 && unit(units[0]) == 0xFEFF && units.iter().all(is_letter)
         })
-}
-
-/// So much of an operand that is a plain archive is looked through for members that hide their
-/// text.
-const MOST_EXAMINED: u64 = 16 << 20;
-
-pub fn for_format(
-    source: &Source,
-    subject: &Subject,
-    file: Option<&Rereadable>,
-    options: &DecodeOptions,
-) -> Option<Hint> {
-    let head = source.window().chunk.until(HEAD as u64);
-    let Some(format) = source.layers().unopened else {
-        let is_brotli = subject.own_name().ends_with(b".br");
-        return (is_brotli && str::from_utf8(head.bytes).is_err())
-            .then_some(Hint::Unopened(&BROTLI));
-    };
-    let options = || DecodeOptions {
-        unpacking: Unpacking::Archives,
-        text: TextOptions::default(),
-        ..options.clone()
-    };
-    match format.reading {
-        Reading::Compression(_) => {
-            let holds_archive = || {
-                matches!(
-                    decode::open(LayeredBytes::of_bytes(head.bytes.to_vec()), &options()),
-                    Decoded::Archive(_)
-                )
-            };
-            let is_archive = is_named_like_an_archive(subject.own_name())
-                || !subject.is_in_tree() && holds_archive();
-            Some(if is_archive {
-                Hint::CompressedArchive(format)
-            } else {
-                Hint::Unopened(format)
-            })
-        }
-        Reading::PlainArchive(open) => {
-            let (bytes, is_whole) =
-                match file.filter(|file| file.is_verbatim() && !subject.is_in_tree()) {
-                    Some(file) => (
-                        PeekReader::new(
-                            FileReader::aside(file.file.clone(), 0).take(MOST_EXAMINED),
-                            None,
-                        ),
-                        file.file.size <= MOST_EXAMINED,
-                    ),
-                    None => (
-                        PeekReader::new(Cursor::new(head.bytes.to_vec()), None),
-                        head.last || head.bytes.len() < HEAD && source.stream().is_none(),
-                    ),
-                };
-            let mut archive = open(LayeredBytes { bytes, file: None }, &options());
-            loop {
-                match archive.next_item() {
-                    Ok(Some(item)) => {
-                        if hides_text(item) {
-                            return Some(Hint::PackedMembers(format));
-                        }
-                    }
-                    end => {
-                        return (end.is_err() && !is_whole).then_some(Hint::UnseenMembers(format));
-                    }
-                }
-            }
-        }
-        Reading::PackedArchive(_) | Reading::Unread => Some(Hint::Unopened(format)),
-    }
-}
-
-fn hides_text(item: Item) -> bool {
-    let Item::Member(member) = item else {
-        return true;
-    };
-    let mut head = Vec::new();
-    // A member that is cut short shows its format all the same.
-    let _ = member
-        .content
-        .and_then(|content| content.take(1024).read_to_end(&mut head));
-    Format::of_bytes(&head).is_some()
 }

@@ -1,7 +1,7 @@
 //! The hints, their words, and which of them a run gives: each kind once, and one sum for all the
 //! files in directories and archives.
 
-use crate::decode::{Format, Reading};
+use crate::decode::{Cure, Format, PACKED, Reading, volume_message};
 use std::fmt;
 use std::mem::discriminant;
 
@@ -10,6 +10,10 @@ use std::mem::discriminant;
 pub enum Hint {
     /// The input is in a format that was not opened.
     Unopened(&'static Format),
+    /// Data in a format that was not opened follows the input's first bytes.
+    Carried(&'static Format),
+    /// The input is named as a volume of a split archive, which this command joins.
+    Volume(&'static str),
     /// An archive is compressed in this format.
     CompressedArchive(&'static Format),
     /// A plain archive has a member that hides its text.
@@ -27,6 +31,8 @@ pub enum Hint {
     UnmarkedUtf16(&'static str),
     PlainBytesInUtf16,
     CrLineEnds,
+    JsonEscapes,
+    ColourCodes,
     Decomposed,
     Composed,
     NotUtf8,
@@ -44,6 +50,7 @@ impl Hint {
     pub(super) fn format(self) -> Option<&'static Format> {
         match self {
             Self::Unopened(format)
+            | Self::Carried(format)
             | Self::CompressedArchive(format)
             | Self::PackedMembers(format)
             | Self::UnseenMembers(format) => Some(format),
@@ -54,14 +61,17 @@ impl Hint {
     /// Whether the hint describes something that is often meant, and so is due only if nothing was
     /// selected.
     pub(super) fn is_weak(self) -> bool {
-        matches!(
-            self,
-            Self::PatternNotUtf8
-                | Self::SpacesInList(_)
-                | Self::RegularExpression
-                | Self::UnseenMembers(_)
-                | Self::ForcedEncoding
-        )
+        self.format() == Some(PACKED)
+            || matches!(
+                self,
+                Self::PatternNotUtf8
+                    | Self::JsonEscapes
+                    | Self::ColourCodes
+                    | Self::SpacesInList(_)
+                    | Self::RegularExpression
+                    | Self::UnseenMembers(_)
+                    | Self::ForcedEncoding
+            )
     }
 
     pub(super) fn is_same_kind(self, other: Self) -> bool {
@@ -72,6 +82,7 @@ impl Hint {
                         .iter()
                         .all(|format| matches!(format.reading, Reading::Compression(_)))
             }
+            (Self::Carried(own), Self::Carried(other)) => own == other,
             _ => discriminant(&self) == discriminant(&other),
         }
     }
@@ -81,6 +92,11 @@ impl Hint {
 impl fmt::Display for Hint {
     fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
         match *self {
+            Self::Unopened(format) if format == PACKED => write!(
+                out,
+                "looks compressed or encrypted, in no known format; {}",
+                advice(Cure::Converter)
+            ),
             Self::Unopened(&Format { name, reading, .. }) => match reading {
                 Reading::Compression(_) => {
                     write!(
@@ -91,12 +107,35 @@ impl fmt::Display for Hint {
                 Reading::PackedArchive(_) | Reading::PlainArchive(_) => {
                     write!(out, "is a {name} archive; --archives searches its members")
                 }
-                Reading::Unread => write!(
+                Reading::Unread(cure) => write!(
                     out,
-                    "is in the {name} format, which hides its text; --preprocess can pipe it \
-                     through a converter"
+                    "is in the {name} format, which hides its text; {}",
+                    advice(cure)
                 ),
             },
+            Self::Carried(&Format { name, reading, .. }) => match reading {
+                Reading::Compression(_) => write!(
+                    out,
+                    "carries {name}-compressed data; --archives searches what it holds"
+                ),
+                Reading::PackedArchive(_) | Reading::PlainArchive(_) => write!(
+                    out,
+                    "carries a {name} archive; --archives searches its members"
+                ),
+                Reading::Unread(cure) => write!(
+                    out,
+                    "carries {name} data, which hides its text; {}",
+                    advice(cure)
+                ),
+            },
+            Self::Volume(command) => write!(out, "is {}", volume_message(command)),
+            Self::JsonEscapes => out.write_str(
+                "holds the pattern in JSON's \\u escapes; search for those, or pipe it through jq",
+            ),
+            Self::ColourCodes => out.write_str(
+                "holds the pattern with a terminal's colour codes in or beside it; take those out \
+                 first, as with sed 's/\\x1b\\[[0-9;]*[mK]//g'",
+            ),
             Self::CompressedArchive(format) => {
                 write!(
                     out,
@@ -186,6 +225,13 @@ impl fmt::Display for Hint {
     }
 }
 
+fn advice(cure: Cure) -> &'static str {
+    match cure {
+        Cure::Converter => "--preprocess can pipe it through a converter",
+        Cure::Git => "git grep or git log -S searches a repository's history",
+    }
+}
+
 /// What a run has noticed.
 #[derive(Clone, Debug, Default)]
 pub struct HintList {
@@ -214,7 +260,8 @@ struct HiddenInputs {
 impl HintList {
     pub fn add(&mut self, name: &[u8], hint: Hint, is_in_tree: bool) {
         if let Some(format) = hint.format() {
-            let inputs = if hint.is_weak() {
+            // In a tree, such data is looked for only if the user expects all text to be seen.
+            let inputs = if hint.is_weak() && !(is_in_tree && format == PACKED && self.unpacks) {
                 &mut self.perhaps_hidden
             } else {
                 &mut self.hidden
@@ -225,11 +272,11 @@ impl HintList {
                 inputs.formats.push(format);
             }
             inputs.is_any_in_tree |= is_in_tree;
-            inputs.has_archive |= matches!(hint, Hint::CompressedArchive(_))
-                || matches!(
-                    format.reading,
-                    Reading::PackedArchive(_) | Reading::PlainArchive(_)
-                );
+            inputs.has_archive |= match format.reading {
+                Reading::PackedArchive(_) | Reading::PlainArchive(_) => true,
+                Reading::Compression(_) => !matches!(hint, Hint::Unopened(_)),
+                Reading::Unread(_) => false,
+            };
         }
         self.not_utf8 += u64::from(is_in_tree && hint == Hint::NotUtf8);
         let is_named = !is_in_tree || matches!(hint, Hint::IncludedArchive | Hint::ForcedEncoding);
@@ -312,8 +359,12 @@ impl HiddenInputs {
             ),
             (self.has_archive, "--archives"),
             (
-                has(|reading| matches!(reading, Reading::Unread)),
+                has(|reading| matches!(reading, Reading::Unread(Cure::Converter))),
                 "--preprocess",
+            ),
+            (
+                has(|reading| matches!(reading, Reading::Unread(Cure::Git))),
+                "git grep or git log -S",
             ),
         ];
         let cures = Vec::from_iter(cures.into_iter().filter(|cure| cure.0).map(|cure| cure.1))

@@ -1,7 +1,9 @@
 //! Why something may have been missed. A hint needs evidence from the bytes, so a clean input never
 //! gets one.
 
+mod escapes;
 mod evidence;
+mod formats;
 mod hint;
 
 pub use evidence::{

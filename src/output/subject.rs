@@ -16,7 +16,7 @@ pub enum Origin {
     Directory,
     /// The input is a member of this archive.
     Member(Arc<Subject>),
-    /// The input is a part of this archive that has no name of its own, such as a payload.
+    /// The input is some of this archive's own bytes, and has no name but the archive's.
     Unnamed(Arc<Subject>),
 }
 
@@ -57,7 +57,16 @@ impl Subject {
     }
 
     pub fn is_member(&self) -> bool {
-        matches!(self.origin, Origin::Member(_))
+        self.archive().is_some()
+    }
+
+    pub fn is_unnamed(&self) -> bool {
+        matches!(self.origin, Origin::Unnamed(_))
+    }
+
+    /// Whether both are one input, or own bytes of one archive.
+    pub fn has_name_of(&self, other: &Self) -> bool {
+        std::ptr::eq(self.name_giver(), other.name_giver())
     }
 
     /// The name without those of the archives round it.
@@ -68,31 +77,24 @@ impl Subject {
         }
     }
 
+    /// The archive that the input is a member of.
+    pub fn archive(&self) -> Option<&Self> {
+        match &self.name_giver().origin {
+            Origin::Member(archive) => Some(archive),
+            Origin::Operand | Origin::Directory | Origin::Unnamed(_) => None,
+        }
+    }
+
     /// Whether the input is a member of `archive`, or of an archive inside that.
     pub fn lies_in(&self, archive: &Self) -> bool {
-        match &self.name_giver().origin {
-            Origin::Member(own) => {
-                std::ptr::eq(own.name_giver(), archive.name_giver()) || own.lies_in(archive)
-            }
-            Origin::Operand | Origin::Directory | Origin::Unnamed(_) => false,
-        }
+        self.archive()
+            .is_some_and(|own| own.has_name_of(archive) || own.lies_in(archive))
     }
 
     /// How many archives the input is a member of.
     pub fn archive_depth(&self) -> usize {
-        match &self.name_giver().origin {
-            Origin::Member(archive) => 1 + archive.archive_depth(),
-            Origin::Operand | Origin::Directory | Origin::Unnamed(_) => 0,
-        }
-    }
-
-    /// How many inputs without a name lie between this one, inclusive, and the one that has its
-    /// name.
-    pub fn unnamed_depth(&self) -> usize {
-        match &self.origin {
-            Origin::Unnamed(archive) => 1 + archive.unnamed_depth(),
-            Origin::Operand | Origin::Directory | Origin::Member(_) => 0,
-        }
+        self.archive()
+            .map_or(0, |archive| 1 + archive.archive_depth())
     }
 
     /// The input whose name this one goes by, which is usually itself.

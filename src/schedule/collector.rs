@@ -6,6 +6,7 @@
 
 use super::Run;
 use super::outcome::{Outcome, RunResult, SearchStatus};
+use super::summary::{Summaries, Summary};
 use crate::hints::{Hint, HintList};
 use crate::output::{Console, Subject, Totals};
 use crate::plan::{Answer, Report};
@@ -28,6 +29,8 @@ pub struct PartResult {
     pub has_successor: bool,
     /// Whether the part's reader may be waiting for more input, so that the output must not.
     pub is_live: bool,
+    /// Whether the subject is an archive that has no more own bytes. Such a result says nothing else.
+    pub ends_archive: bool,
 }
 
 impl PartResult {
@@ -42,6 +45,7 @@ impl PartResult {
             starts_with_separator: false,
             has_successor: false,
             is_live: false,
+            ends_archive: false,
         }
     }
 
@@ -72,6 +76,7 @@ pub struct Collector<'r> {
     console: &'r mut Console,
     pub result: RunResult,
     input: InputSum,
+    summaries: Option<Summaries>,
     /// Whether the output ends inside a line.
     is_mid_line: bool,
     /// Whether any group of lines has been printed, so that the next needs a separator.
@@ -85,6 +90,7 @@ impl<'r> Collector<'r> {
             console,
             result: RunResult::new(hints),
             input: InputSum::default(),
+            summaries: Summaries::new(run.plan.report()),
             is_mid_line: false,
             has_group: false,
         }
@@ -166,14 +172,18 @@ impl<'r> Collector<'r> {
         let subject = part.subject.clone();
         let is_last = !part.has_successor;
         let flushes = self.run.plan.delivery().is_eager || part.is_live;
-        if !self.input.findings.is_final {
-            self.add(part);
-        }
-        if !self.input.is_counted && (is_last || self.input.outcome.status.ends_input()) {
-            self.count_outcome(&subject);
-        }
-        if is_last && !self.result.output_closed {
-            self.close_input(&subject);
+        if !part.ends_archive {
+            if !self.input.findings.is_final {
+                self.add(part);
+            }
+            if !self.input.is_counted && (is_last || self.input.outcome.status.ends_input()) {
+                self.count_outcome(&subject);
+            }
+            if is_last && !self.result.output_closed {
+                self.close_input(&subject);
+            }
+        } else if let Some(summaries) = &mut self.summaries {
+            summaries.finish(&subject, &self.run.printer, &mut self.console.buffer);
         }
         let settled = if flushes {
             self.console.flush()
@@ -218,7 +228,7 @@ impl<'r> Collector<'r> {
         }
     }
 
-    fn close_input(&mut self, subject: &Subject) {
+    fn close_input(&mut self, subject: &Arc<Subject>) {
         let InputSum {
             findings,
             encoding,
@@ -242,21 +252,22 @@ impl<'r> Collector<'r> {
         };
         let printer = &self.run.printer;
         let out = &mut self.console.buffer;
-        match self.run.plan.report() {
-            Report::UnitCount => printer.count(out, subject, totals.lines),
-            Report::MatchCount => printer.count(out, subject, totals.matches),
-            Report::Existence(Answer::NameIfFound) if findings.found => printer.name(out, subject),
-            Report::Existence(Answer::NameIfNotFound) if !findings.found => {
-                printer.name(out, subject);
-            }
-            Report::Units { .. } | Report::Occurrences { .. } if totals.bytes_printed > 0 => {
-                printer.close(out, subject, &totals, findings.first_nul);
-            }
-            Report::Units { .. }
-            | Report::Occurrences { .. }
-            | Report::Existence(_)
-            | Report::Tally
-            | Report::TotalsOnly => {}
+        let report = self.run.plan.report();
+        if let Some(summaries) = &mut self.summaries {
+            let summary = Summary {
+                subject: subject.clone(),
+                count: if report == Report::MatchCount {
+                    totals.matches
+                } else {
+                    totals.lines
+                },
+                found: findings.found,
+            };
+            summaries.add(summary, printer, out);
+        } else if matches!(report, Report::Units { .. } | Report::Occurrences { .. })
+            && totals.bytes_printed > 0
+        {
+            printer.close(out, subject, &totals, findings.first_nul);
         }
         self.result.totals += totals;
     }

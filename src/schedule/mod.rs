@@ -18,6 +18,7 @@ mod outcome;
 mod part;
 mod queue;
 mod run;
+mod summary;
 mod worker;
 
 pub use outcome::{OutcomeCounts, RunResult};

@@ -11,7 +11,7 @@ use super::order::{Submitter, Turn, TurnStep};
 use super::outcome::SearchStatus;
 use crate::debug;
 use crate::decode::archive::{Archive, Member};
-use crate::decode::{DEEPEST, Fault, LayeredBytes, PeekReader, is_named_like_an_archive};
+use crate::decode::{Complaint, Fault, PeekReader, is_named_like_an_archive};
 use crate::output::{Origin, Subject};
 use crate::plan::BinaryFiles;
 use crate::platform::{self, Nature, is_a_directory};
@@ -29,9 +29,19 @@ const CHECKED_WHEN_LEFT_OUT: u64 = 1 << 20;
 pub enum Opened<'r> {
     /// A text, a source that holds its head, and the part of it that is to be searched.
     Text(Arc<Input<'r>>, Box<Source>, Part),
-    Archive(Arc<Input<'r>>, Box<dyn Archive>),
+    Container(Box<Container<'r>>),
     /// There is nothing to search, and this is all there is to say.
     Done(PartResult),
+}
+
+/// An input that may give several results: an archive, or a text that something may follow.
+pub struct Container<'r> {
+    pub input: Arc<Input<'r>>,
+    /// The text that the input starts with, if that is searched as any other input's is.
+    pub first: Option<Opened<'r>>,
+    pub items: Option<Box<dyn Archive>>,
+    /// What the command that it is piped through may write to standard error.
+    pub complaint: Option<Complaint>,
 }
 
 /// What is known of an input before its head is read. The fields are those of [`Input`].
@@ -177,10 +187,7 @@ pub fn open_member<'r>(
             } else {
                 archive.stream().cloned()
             };
-            let handle = Handle::Member(LayeredBytes {
-                bytes: PeekReader::new(content, stream),
-                file: None,
-            });
+            let handle = Handle::Member(PeekReader::new(content, stream));
             let unread = Unread {
                 subject,
                 choice,
@@ -231,39 +238,76 @@ fn read_head<'r>(
     } else {
         None
     };
-    match Source::open(handle, command, &run.reading) {
-        Ok(Contents::Text(source)) => start_text(run, unread, source, seekable),
-        Ok(Contents::Archive(members, stream)) => {
-            let Unread {
-                subject,
-                choice,
-                start,
-                next,
-                outer_file,
-            } = unread;
-            if (1 + subject.archive_depth()).max(subject.unnamed_depth()) > DEEPEST {
-                let error =
-                    io::Error::other(format!("archives are nested more than {DEEPEST} deep"));
-                return Opened::Done(PartResult::failed(subject, error));
-            }
-            let file = if stream.is_none() {
-                seekable.or(outer_file)
-            } else {
-                outer_file
-            };
-            let input = Input {
-                subject,
-                choice,
-                access: Access::Once { file, stream },
-                start,
-                task: run.query.task(false),
-                hint: None,
-                next,
-                parts: PartTracker::new(0),
-            };
-            Opened::Archive(input.into(), members)
+    let contents = match Source::open(handle, command, &run.reading) {
+        Ok(contents) => contents,
+        Err(error) => return Opened::Done(PartResult::failed(unread.subject, error).summarised()),
+    };
+    match contents {
+        Contents {
+            text: Some(source),
+            items: None,
+            complaint: None,
+            ..
+        } => start_text(run, unread, source, seekable),
+        _ => Opened::Container(start_container(run, unread, contents, seekable).into()),
+    }
+}
+
+fn start_container<'r>(
+    run: &'r Run,
+    unread: Unread,
+    contents: Contents,
+    seekable: Option<Arc<SeekableFile>>,
+) -> Container<'r> {
+    let Contents {
+        text,
+        mut items,
+        stream,
+        complaint,
+    } = contents;
+    let subject = unread.subject.clone();
+    let input = Input {
+        subject: subject.clone(),
+        choice: unread.choice,
+        access: Access::Once {
+            file: match &seekable {
+                Some(file) if stream.is_none() => Some(file.clone()),
+                _ => unread.outer_file.clone(),
+            },
+            stream,
+        },
+        start: unread.start,
+        task: run.query.task(false),
+        hint: None,
+        next: unread.next,
+        parts: PartTracker::new(0),
+    };
+    let first = text.map(|source| {
+        // The container's other results come after the text's.
+        let mut unread = Unread {
+            next: unread.next.within_input(),
+            ..unread
+        };
+        if run.plan.selection().limit() == Some(0) {
+            items = None;
         }
-        Err(error) => Opened::Done(PartResult::failed(unread.subject, error).summarised()),
+        if items.is_some() {
+            unread.subject = Arc::new(Subject {
+                size: subject.size,
+                ..Subject::unnamed(&subject, subject.is_named)
+            });
+            // Whatever the text's search leaves of a pipe is read for the items, and not drained.
+            if seekable.is_none() {
+                unread.start = StartAt::Beginning;
+            }
+        }
+        start_text(run, unread, source, seekable)
+    });
+    Container {
+        input: input.into(),
+        first,
+        items,
+        complaint,
     }
 }
 
@@ -304,9 +348,15 @@ fn start_text<'r>(
         if is_binary { "binary" } else { "text" }
     );
     let task = run.query.task(is_binary);
-    let hint = run
-        .hints
-        .and_then(|hints| hints.for_head(&source, &subject, file.as_ref(), &run.reading.decoding));
+    let hint = run.hints.and_then(|hints| {
+        hints.for_head(
+            &source,
+            &subject,
+            file.as_ref(),
+            run.query.patterns(),
+            &run.reading.decoding,
+        )
+    });
     // Standard input goes on to the search all the same, which leaves it at its end as grep does.
     if is_binary && task.binary_files() == BinaryFiles::WithoutMatch && start != StartAt::Position {
         debug::note!("{subject}: left out as binary");

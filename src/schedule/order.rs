@@ -37,6 +37,16 @@ pub enum TurnStep {
     Minor,
 }
 
+impl TurnStep {
+    /// The step after a result that is not an input's last, if this step follows the last.
+    pub fn within_input(self) -> Self {
+        match self {
+            Self::Input | Self::Major => Self::Major,
+            Self::Minor => Self::Minor,
+        }
+    }
+}
+
 impl Turn {
     pub fn first_of(input: u64) -> Self {
         Self {

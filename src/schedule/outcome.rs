@@ -4,7 +4,7 @@
 //! **Invariant.** Every result has an [`Outcome`], and each input's is counted once. So nothing is
 //! passed over in silence.
 
-use crate::decode::is_only_a_warning;
+use crate::decode::{Fault, is_only_a_warning, volume_message, way_to_join};
 use crate::hints::{Hint, HintList};
 use crate::output::{Subject, Totals, describe};
 use crate::plan::Delivery;
@@ -169,14 +169,22 @@ impl RunResult {
         if error.kind() == io::ErrorKind::IsADirectory && delivery.is_watched {
             self.hints.add(&subject.name, Hint::Directory, false);
         }
-        let text = describe(error);
+        let text = match (Fault::of(error), way_to_join_archives_of(subject)) {
+            (Some(Fault::CutShort), Some(command)) => {
+                format!("it reaches beyond this {}", volume_message(command))
+            }
+            _ => describe(error),
+        };
         let (last_subject, last_text) =
             std::mem::replace(&mut self.last_message, (subject.clone(), text.clone()));
-        // Damage to an archive is met by the member that it falls in, and then by the archive.
-        if text == last_text && last_subject.lies_in(subject) {
+        // Damage to an archive is met by the member or own bytes that it falls in, and then by the archive.
+        if text == last_text && (last_subject.lies_in(subject) || last_subject.has_name_of(subject))
+        {
             return None;
         }
-        self.counts.failed += 1;
+        if !matches!(Fault::of(error), Some(Fault::Warning(_))) {
+            self.counts.failed += 1;
+        }
         Some(text)
     }
 
@@ -190,4 +198,9 @@ impl RunResult {
             Self::NOT_FOUND
         }
     }
+}
+
+/// The command that joins the volumes, if `subject` or an archive round it is named as one.
+fn way_to_join_archives_of(subject: &Subject) -> Option<&'static str> {
+    way_to_join(subject.own_name()).or_else(|| way_to_join_archives_of(subject.archive()?))
 }

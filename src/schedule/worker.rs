@@ -12,15 +12,16 @@ use super::batch::Batcher;
 use super::collector::{Collector, PartResult};
 use super::cut::{RangeCutter, allows_blocks, next_block};
 use super::input::{Input, Piece, PieceContent};
-use super::open::{Opened, open_entry, open_member, open_unnamed};
+use super::open::{Container, Opened, open_entry, open_member, open_unnamed};
 use super::order::{Order, Submitter, Turn, TurnStep};
 use super::outcome::SearchStatus;
 use super::part::{PartKind, PartPlace, PartSearch};
 use super::queue::{Job, Queue};
+use super::summary::Summaries;
 use super::{Run, RunResult};
 use crate::debug;
 use crate::decode::archive::{Archive, Item, Member};
-use crate::decode::{Format, PATIENCE};
+use crate::decode::{Complaint, DEEPEST, Format, PATIENCE};
 use crate::hints::{Hint, HintList};
 use crate::output::Console;
 use crate::platform;
@@ -30,9 +31,9 @@ use crate::source::{Handle, Source};
 use crate::threads::start_pool;
 use crate::walk::{Choice, Entry, Place};
 use std::collections::VecDeque;
-use std::mem;
 use std::sync::{Arc, Mutex, Once};
 use std::thread::{self, Scope};
+use std::{io, mem};
 
 /// Starting a thread costs about as much as opening this many files, or searching a file of this
 /// size.
@@ -46,6 +47,8 @@ const MOST_WAITING_BLOCKS: usize = 24;
 /// little beside that.
 const PIECE_MEMBERS: usize = 32;
 const PIECE_WEIGHT: u64 = 256 << 10;
+/// So much of a pipe is passed after a search has ended early, to see whether an archive follows.
+const MOST_PASSED_OF_A_PIPE: u64 = 4 << 20;
 
 /// What the threads of a run share.
 struct Pool<'r> {
@@ -192,10 +195,12 @@ impl<'r, 's, 'e> Worker<'r, 's, 'e> {
                     }
                 }
             }
-            Opened::Archive(input, members) => {
-                give_back();
+            Opened::Container(container) => {
+                if container.first.is_none() {
+                    give_back();
+                }
                 let mut search = MemberSearch::new(self, turn, TurnStep::Major);
-                search.go_through(&input, members);
+                search.search_container(*container);
                 search.finish(TurnStep::Input);
             }
             Opened::Done(result) => self.submitter.push_silent(turn, TurnStep::Input, result),
@@ -369,20 +374,81 @@ impl<'w, 'r, 's, 'e> MemberSearch<'w, 'r, 's, 'e> {
         self.worker.submitter.submit();
     }
 
-    fn go_through(&mut self, archive: &Arc<Input<'r>>, mut members: Box<dyn Archive>) {
-        if archive.choice == Choice::Included && self.worker.run.walking.files.has_includes() {
-            self.hint(archive, SearchStatus::Unpacked, Hint::IncludedArchive);
+    fn search_container(&mut self, container: Container<'r>) {
+        let Container {
+            input,
+            first,
+            mut items,
+            complaint,
+        } = container;
+        let mut has_own_bytes = first.is_some() && items.is_some();
+        match first {
+            Some(Opened::Text(text, mut source, whole)) if text.task.range().is_none() => {
+                self.search_text(&text, &mut source, whole);
+                if items.is_some() && self.leaves_pipe_unread(&mut source) {
+                    items = None;
+                }
+            }
+            Some(opened) => self.search_opened(opened),
+            None => {}
         }
+        if let Some(items) = items {
+            has_own_bytes |= self.go_through(&input, items);
+        }
+        if has_own_bytes && Summaries::new(self.worker.run.plan.report()).is_some() {
+            self.hand_in(PartResult {
+                ends_archive: true,
+                ..PartResult::new(input.subject.clone(), SearchStatus::Unpacked, None)
+            });
+        }
+        if let Some(warning) = complaint.and_then(Complaint::into_warning) {
+            self.hand_in(PartResult::failed(input.subject.clone(), warning));
+        }
+    }
+
+    /// Whether a search that has ended early, as asked, is not to wait for what may follow its
+    /// text. A pipe may never end. So unless a payload is likely, only what has come is passed.
+    fn leaves_pipe_unread(&self, source: &mut Source) -> bool {
+        let plan = &self.worker.run.plan;
+        let ends_early = plan.report().is_existence() || plan.selection().limit().is_some();
+        let Some(stream) = source.stream().cloned() else {
+            return false;
+        };
+        if !ends_early || source.layers().is_usual_carrier {
+            return false;
+        }
+        let furthest = source.window().chunk.end() + MOST_PASSED_OF_A_PIPE;
+        while !source.window().chunk.last {
+            if self.worker.submitter.has_stopped()
+                || source.window().chunk.end() > furthest
+                || !platform::is_ready_within(&stream, PATIENCE)
+                || source.advance(u64::MAX).is_err()
+            {
+                return true;
+            }
+        }
+        false
+    }
+
+    /// Searches the `items` of `archive`, and returns whether any were its own bytes.
+    fn go_through(&mut self, archive: &Arc<Input<'r>>, mut items: Box<dyn Archive>) -> bool {
+        let mut has_own_bytes = false;
+        let mut is_first = true;
         while !self.worker.submitter.has_stopped() {
-            match members.next_item() {
-                Ok(Some(item)) if self.is_owner() && is_detached(&item) => {
-                    self.gather(archive, item);
+            match items.next_item() {
+                Ok(Some(item)) => {
+                    if mem::take(&mut is_first) && !self.enter(archive) {
+                        break;
+                    }
+                    has_own_bytes |= matches!(item, Item::Text(..));
+                    if self.is_owner() && is_detached(&item) {
+                        self.gather(archive, item);
+                    } else {
+                        self.search_item(archive, item);
+                    }
                 }
-                Ok(Some(item)) => self.search_item(archive, item),
-                Ok(None) => return,
-                Err(error) => {
-                    return self.hand_in(PartResult::failed(archive.subject.clone(), error));
-                }
+                Ok(None) => break,
+                Err(error) => self.hand_in(PartResult::failed(archive.subject.clone(), error)),
             }
             if self.is_owner()
                 && let Some(stream) = archive.stream()
@@ -396,6 +462,20 @@ impl<'w, 'r, 's, 'e> MemberSearch<'w, 'r, 's, 'e> {
                     .in_turn(self.turn, |collector| collector.flush());
             }
         }
+        has_own_bytes
+    }
+
+    /// Returns whether `archive`, which has proved to have items, may be searched.
+    fn enter(&mut self, archive: &Input) -> bool {
+        if archive.subject.archive_depth() >= DEEPEST {
+            let error = io::Error::other(format!("archives are nested more than {DEEPEST} deep"));
+            self.hand_in(PartResult::failed(archive.subject.clone(), error));
+            return false;
+        }
+        if archive.choice == Choice::Included && self.worker.run.walking.files.has_includes() {
+            self.hint(archive, SearchStatus::Unpacked, Hint::IncludedArchive);
+        }
+        true
     }
 
     fn search_item(&mut self, archive: &Arc<Input<'r>>, item: Item) {
@@ -404,9 +484,20 @@ impl<'w, 'r, 's, 'e> MemberSearch<'w, 'r, 's, 'e> {
         }
         let run = self.worker.run;
         let opened = match item {
-            Item::Section(members) => return self.go_through(archive, members),
-            Item::Text(bytes) => open_unnamed(run, archive, Handle::Text(bytes), self.step),
-            Item::Payload(bytes) => open_unnamed(run, archive, Handle::Member(bytes), self.step),
+            Item::Section(members) => {
+                self.go_through(archive, members);
+                return;
+            }
+            Item::Text(bytes, offset) => {
+                open_unnamed(run, archive, Handle::Text(bytes, offset), self.step)
+            }
+            Item::Unread(name) => {
+                let format = Format::named(name).expect("the name is from the table");
+                if archive.choice == Choice::Included {
+                    self.hint(archive, SearchStatus::Searched, Hint::Carried(format));
+                }
+                return;
+            }
             Item::Member(member) => {
                 if let Some(format) = Format::of_document_with(&member.name) {
                     self.hint(archive, SearchStatus::Searched, Hint::Unopened(format));
@@ -414,17 +505,31 @@ impl<'w, 'r, 's, 'e> MemberSearch<'w, 'r, 's, 'e> {
                 open_member(run, archive, member, self.step)
             }
         };
+        self.search_opened(opened);
+    }
+
+    fn search_opened(&mut self, opened: Opened<'r>) {
         match opened {
-            Opened::Text(input, mut source, whole) => {
-                self.hand_out(0);
-                self.turn = self
-                    .worker
-                    .search_stream(self.turn, &input, &mut source, whole);
+            Opened::Text(input, source, whole) if input.task.range().is_some() => {
+                drop(source);
+                let place = PartPlace {
+                    input: &input,
+                    turn: self.turn,
+                    kind: PartKind::Owned { cuts_after: None },
+                };
+                self.worker.search_in_file(place, whole);
                 self.advance();
             }
-            Opened::Archive(inner, members) => self.go_through(&inner, members),
+            Opened::Text(input, mut source, whole) => self.search_text(&input, &mut source, whole),
+            Opened::Container(container) => self.search_container(*container),
             Opened::Done(result) => self.hand_in(result),
         }
+    }
+
+    fn search_text(&mut self, input: &Arc<Input<'r>>, source: &mut Source, whole: Part) {
+        self.hand_out(0);
+        self.turn = self.worker.search_stream(self.turn, input, source, whole);
+        self.advance();
     }
 
     fn hint(&mut self, archive: &Input, status: SearchStatus, hint: Hint) {

@@ -8,7 +8,9 @@ use super::mapped::Mapped;
 use super::{LineRules, MapOptions, ReadOptions, SeekableFile, StartAt, StreamReader, Window};
 use crate::decode::archive::Archive;
 use crate::decode::encoding::{Encoding, Findings};
-use crate::decode::{self, Decoded, FileReader, HEAD, LayeredBytes, Layers, PeekReader};
+use crate::decode::{
+    self, Complaint, DecodedText, FileReader, HEAD, LayeredBytes, Layers, PeekReader,
+};
 use crate::matcher::Chunk;
 use crate::platform::lock::lock;
 use crate::platform::{Nature, Status};
@@ -36,11 +38,15 @@ pub(super) struct Head {
     pub first_nul: Option<u64>,
 }
 
-/// What an input turns out to hold.
-pub enum Contents {
-    Text(Box<Source>),
-    /// An archive, and the stream that reading it may wait for.
-    Archive(Box<dyn Archive>, Option<Arc<File>>),
+/// What an input turns out to hold: a text, the items of an archive, or both.
+pub struct Contents {
+    pub text: Option<Box<Source>>,
+    /// The text must be dropped before these are asked for.
+    pub items: Option<Box<dyn Archive>>,
+    /// The stream that reading either may wait for.
+    pub stream: Option<Arc<File>>,
+    /// What the command that the input is piped through may write to standard error.
+    pub complaint: Option<Complaint>,
 }
 
 /// The text of one input, seen through a [`Window`] that only moves forward.
@@ -74,13 +80,11 @@ impl Source {
         command: Option<&OsStr>,
         options: &ReadOptions,
     ) -> io::Result<Contents> {
-        let open = if matches!(handle, Handle::Text(_)) {
-            decode::open_as_text
-        } else {
-            decode::open
+        let text_origin = match handle {
+            Handle::Text(_, origin) => Some(origin),
+            _ => None,
         };
         let decoding = &options.decoding;
-        let text = &options.decoding.text;
         let sized = |bytes: PeekReader| LayeredBytes {
             bytes: bytes.with_reads(usize::MAX, decoding.read_size),
             file: None,
@@ -115,30 +119,38 @@ impl Source {
                 StreamReader::new(stream.clone(), options.watches_output),
                 Some(stream),
             )),
-            // A payload's reader has counted the bytes before the payload too. A new one round it
-            // starts at offset zero.
-            Handle::Member(LayeredBytes { bytes, file }) if bytes.chunk().base > 0 => {
-                let stream = bytes.stream.clone();
-                LayeredBytes {
-                    file,
-                    ..sized(PeekReader::new(bytes, stream))
-                }
-            }
-            Handle::Member(LayeredBytes { bytes, file })
-            | Handle::Text(LayeredBytes { bytes, file }) => LayeredBytes {
-                file,
-                ..sized(bytes)
-            },
+            Handle::Member(bytes) => sized(bytes),
+            Handle::Text(text, _) => sized(text.bytes),
         };
-        let input = match command {
-            Some(command) => decode::pipe_through(command, input.bytes, decoding)?,
-            None => input,
+        let (input, complaint) = match command {
+            Some(command) => {
+                let (output, complaint) = decode::pipe_through(command, input.bytes, decoding)?;
+                (output, Some(complaint))
+            }
+            None => (input, None),
         };
         let stream = input.bytes.stream.clone();
-        let (mut bytes, layers, transcoded) = match open(input, decoding) {
-            Decoded::Text(bytes, layers, findings) => (bytes, layers, findings),
-            Decoded::Archive(archive) => return Ok(Contents::Archive(archive, stream)),
+        let decoded = match text_origin {
+            Some(origin) => decode::open_as_text(input, origin, decoding),
+            None => decode::open(input, decoding),
         };
+        Ok(Contents {
+            text: decoded.text.map(|text| Self::start(text, options).into()),
+            items: decoded.items,
+            stream,
+            complaint,
+        })
+    }
+
+    /// Reads the head of a `decoded` text.
+    fn start(decoded: DecodedText, options: &ReadOptions) -> Self {
+        let DecodedText {
+            mut bytes,
+            layers,
+            findings: transcoded,
+        } = decoded;
+        let decoding = &options.decoding;
+        let text = &decoding.text;
         // Hints go by the head too, and must not depend on the size of a read. But they are not
         // worth a wait: for a pipe's decoder, or for a transcoder that leaves most lines out.
         let is_head_at_hand = bytes.stream.is_none() && layers.encoding.is_none();
@@ -171,14 +183,14 @@ impl Source {
             ..resumed
         };
         source.examine_head();
-        Ok(Contents::Text(source.into()))
+        source
     }
 
     /// Opens an input that is known to be no archive.
     pub fn open_text(handle: Handle, options: &ReadOptions) -> io::Result<Self> {
-        match Self::open(handle, None, options)? {
-            Contents::Text(source) => Ok(*source),
-            Contents::Archive(..) => Err(io::Error::other(
+        match Self::open(handle, None, options)?.text {
+            Some(source) => Ok(*source),
+            None => Err(io::Error::other(
                 "file was rewritten while it was being read",
             )),
         }
@@ -266,7 +278,9 @@ impl Source {
             lines: self.head.lines,
             first_nul: self.head.first_nul,
             decoded: self.encoding() != Encoding::UTF_8,
-            first_file_offset: self.head.layers.bom_length as u64 - self.head.lines.text_start,
+            origin: self.head.layers.origin,
+            first_file_offset: self.head.layers.origin + self.head.layers.bom_length as u64
+                - self.head.lines.text_start,
             offsets: self
                 .transcoded
                 .as_ref()
@@ -397,10 +411,10 @@ pub(super) fn read_file(
 pub enum Handle {
     Seekable(Arc<SeekableFile>),
     Stream(Arc<File>),
-    /// The content of an archive's member, or of a payload.
-    Member(LayeredBytes),
-    /// Bytes of an archive that are searched as they are, whatever format they seem to have.
-    Text(LayeredBytes),
+    /// The content of an archive's member.
+    Member(PeekReader),
+    /// An archive's own bytes at an offset, which are searched whatever format they seem to have.
+    Text(LayeredBytes, u64),
 }
 
 impl Handle {

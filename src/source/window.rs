@@ -72,6 +72,8 @@ pub struct Window<'a> {
     pub decoded: bool,
     /// Where the first byte stands in the file itself.
     pub first_file_offset: u64,
+    /// How many bytes of the file come before the text, in archives and compressed streams.
+    pub(super) origin: u64,
     pub(super) offsets: Option<&'a Mutex<OffsetMap>>,
     pub(super) stream: Option<&'a File>,
 }
@@ -80,8 +82,10 @@ impl Window<'_> {
     /// Where the byte at `offset` stands in the file itself. Must be asked in ascending order.
     #[inline]
     pub fn file_offset(&self, offset: u64) -> u64 {
-        self.offsets
-            .map_or(offset, |map| lock(map).file_offset(offset))
+        self.origin
+            + self
+                .offsets
+                .map_or(offset, |map| lock(map).file_offset(offset))
     }
 
     /// Whether the next read would have to wait.

@@ -44,7 +44,7 @@ fn a_large_executable_jar_is_read_from_a_stream() {
 #[test]
 fn a_zip_too_far_into_a_stream_is_not_passed_in_silence() {
     let [file, pipe] = both_ways(
-        &[large_text().as_bytes(), &zip(&[("f", b"x\n")])].concat(),
+        &[b"\x01\0", large_text().as_bytes(), &zip(&[("f", b"x\n")])].concat(),
         "-lx x",
     );
     file.code(0).stdout("a{f}\n");

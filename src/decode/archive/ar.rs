@@ -10,12 +10,30 @@ use std::io::{self, Read};
 
 const MAGIC: &[u8] = b"!<arch>\n";
 const HEADER: usize = 60;
+const HEADER_END: &[u8] = b"`\n";
 /// The table of long names is held in memory. A larger one is damage.
 const LARGEST_NAME_TABLE: u64 = 16 << 20;
 const LONGEST_NAME: usize = 64 << 10;
 
 pub fn signature(head: &[u8]) -> Fit {
     starts(head, MAGIC)
+}
+
+/// Whether the magic bytes in `bytes` are followed by a header.
+pub fn has_first_header(bytes: &[u8]) -> bool {
+    bytes
+        .get(MAGIC.len()..MAGIC.len() + HEADER)
+        .is_some_and(|header| header.ends_with(HEADER_END))
+}
+
+/// ar has no mark at its end. So it goes on for as long as the next `bytes` are like a header, even
+/// one that is spoilt or cut short: a line of text with a size in its place.
+fn is_like_a_header(bytes: &[u8]) -> bool {
+    let fields = &bytes[..bytes.len().min(HEADER - HEADER_END.len())];
+    let has_size = || fields.ends_with(b" ") && number_in(fields[48..].trim_ascii(), 10).is_some();
+    !fields.is_empty()
+        && !fields.iter().any(u8::is_ascii_control)
+        && (bytes.len() < HEADER || bytes[fields.len()..].starts_with(HEADER_END) || has_size())
 }
 
 pub fn open(
@@ -93,18 +111,20 @@ impl MemberStream for ArStream {
     fn next_header(&mut self) -> io::Result<Option<Header>> {
         loop {
             self.input.skip(std::mem::take(&mut self.left), "ar")?;
-            if std::mem::take(&mut self.is_padded) && !self.input.peek(1)?.is_empty() {
+            if std::mem::take(&mut self.is_padded) && matches!(self.input.peek(1)?, [b'\n' | 0, ..])
+            {
                 self.input.consume(1);
             }
-            if self.input.peek(1)?.is_empty() {
-                return if self.awaits_data {
-                    Err(cut_short("ar"))
-                } else {
-                    self.input.finish().map(|()| None)
+            let next = self.input.peek(HEADER)?;
+            if !is_like_a_header(next) {
+                return match next {
+                    _ if !self.awaits_data => Ok(None),
+                    [] => Err(cut_short("ar")),
+                    _ => Err(unreadable()),
                 };
             }
             let header = self.input.take_bytes(HEADER, "ar")?;
-            if !header.ends_with(b"`\n") {
+            if !header.ends_with(HEADER_END) {
                 return Err(unreadable());
             }
             self.left = number_in(header[48..58].trim_ascii(), 10).ok_or_else(unreadable)?;

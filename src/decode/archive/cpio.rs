@@ -1,18 +1,23 @@
-//! cpio, in its new, checked, portable and binary forms. Archives may follow each other, as in an
-//! initramfs.
+//! cpio, in its new, checked, portable and binary forms, and in the stripped one of rpm.
+//!
+//! Linux reads an initramfs with any zeros between the members of the new forms, and with no need
+//! of a trailer. So those are allowed here.
 
-use super::Archive;
 use super::member::{Header, MemberStream, Streamed};
+use super::rpm_files::{REGULAR, TYPE_BITS};
+use super::{Archive, RpmFiles};
 use crate::decode::fault::damaged;
 use crate::decode::signature::{Fit, number_in, starts, until_nul};
-use crate::decode::{DecodeOptions, LayeredBytes, PeekReader};
+use crate::decode::{DecodeOptions, Fault, LayeredBytes, PeekReader};
 use std::io::{self, Read};
 
+pub const STRIPPED_MAGIC: &[u8] = b"07070X";
+/// The magic bytes, a file's index in eight digits, and padding.
+const STRIPPED_HEADER: usize = 16;
+const NEW_ALIGNMENT: u64 = 4;
 const LONGEST_HEADER: usize = 110;
 /// No system has longer paths.
 const LONGEST_NAME: usize = 64 << 10;
-const TYPE_BITS: u64 = 0o170_000;
-const REGULAR: u64 = 0o100_000;
 
 /// The fields before a member's name.
 struct Fields {
@@ -38,7 +43,7 @@ impl Fields {
                 let checksum = if form == b'2' { Some(sum) } else { None };
                 (
                     110,
-                    4,
+                    NEW_ALIGNMENT,
                     [field(1)?, field(4)?, field(11)?, field(6)?],
                     checksum,
                 )
@@ -121,33 +126,83 @@ pub fn signature(head: &[u8]) -> Fit {
 }
 
 pub fn open(input: LayeredBytes, _: &DecodeOptions) -> Box<dyn Archive> {
-    Streamed::boxed(CpioStream {
-        input: input.bytes,
-        left: 0,
-        padding: 0,
-        checksum: None,
-    })
+    Streamed::boxed(CpioStream::new(input.bytes, None))
+}
+
+/// Whether `head` starts an archive in a form that rpm writes.
+pub fn is_rpm_payload(head: &[u8]) -> bool {
+    head.starts_with(b"07070")
+}
+
+/// Opens the payload of a package whose header lists `files`.
+pub fn open_rpm_payload(input: PeekReader, files: RpmFiles) -> Box<dyn Archive> {
+    Streamed::boxed(CpioStream::new(input, Some(files)))
 }
 
 struct CpioStream {
     input: PeekReader,
+    rpm_files: Option<RpmFiles>,
     /// What is left of the current member's data, and the padding after that.
     left: u64,
     padding: u64,
+    /// Whether the last member was in a form that an initramfs has.
+    may_be_initramfs: bool,
     /// The checksum, less the bytes that have been read.
     checksum: Option<u32>,
+}
+
+fn unreadable() -> io::Error {
+    damaged("cpio", "a member's header is unreadable")
+}
+
+impl CpioStream {
+    fn new(input: PeekReader, rpm_files: Option<RpmFiles>) -> Self {
+        Self {
+            input,
+            rpm_files,
+            left: 0,
+            padding: 0,
+            may_be_initramfs: false,
+            checksum: None,
+        }
+    }
+
+    /// Reads a header in the stripped form, and gives `None` if it stands for no file.
+    fn read_stripped_header(&mut self) -> io::Result<Option<Header>> {
+        let header = self.input.take_bytes(STRIPPED_HEADER, "cpio")?;
+        let file = number_in(&header[6..14], 16)
+            .and_then(|index| self.rpm_files.as_mut()?.get(index as usize))
+            .ok_or_else(unreadable)?;
+        self.left = file.size;
+        self.padding = file.size.wrapping_neg() % NEW_ALIGNMENT;
+        self.checksum = None;
+        let is_file = file.mode & TYPE_BITS == REGULAR && !file.is_hard_link;
+        Ok(is_file.then(|| Header::stored(file.name, file.size)))
+    }
 }
 
 impl MemberStream for CpioStream {
     fn next_header(&mut self) -> io::Result<Option<Header>> {
         loop {
-            self.input.skip(
-                std::mem::take(&mut self.left) + std::mem::take(&mut self.padding),
-                "cpio",
-            )?;
-            let Some(fields) = Fields::parse(self.input.peek(LONGEST_HEADER)?) else {
+            self.input.skip(std::mem::take(&mut self.left), "cpio")?;
+            if !self.may_be_initramfs {
+                self.input.skip(std::mem::take(&mut self.padding), "cpio")?;
+            } else if !self.input.skip_zeros()? {
+                return Err(Fault::NoTrailer.into_error("cpio"));
+            }
+            let next = self.input.peek(LONGEST_HEADER)?;
+            if next.starts_with(STRIPPED_MAGIC) {
+                match self.read_stripped_header()? {
+                    None => continue,
+                    header => return Ok(header),
+                }
+            }
+            let Some(fields) = Fields::parse(next) else {
+                if self.may_be_initramfs && magic(next) == Fit::No {
+                    return Err(Fault::NoTrailer.into_error("cpio"));
+                }
                 self.input.take_bytes(LONGEST_HEADER, "cpio")?;
-                return Err(damaged("cpio", "a member's header is unreadable"));
+                return Err(unreadable());
             };
             let padding_after = |length: u64| length.wrapping_neg() % fields.alignment;
             let header = self
@@ -155,18 +210,14 @@ impl MemberStream for CpioStream {
                 .take_bytes(fields.length + fields.name_length, "cpio")?;
             let name = until_nul(&header[fields.length..]);
             if name == b"TRAILER!!!" {
-                if !self.input.skip_zeros()?
-                    || signature(self.input.peek(LONGEST_HEADER)?) == Fit::No
-                {
-                    return Ok(None);
-                }
-                continue;
+                return Ok(None);
             }
             self.input
                 .skip(padding_after(header.len() as u64), "cpio")?;
             self.left = fields.size;
             self.padding = padding_after(fields.size);
             self.checksum = fields.checksum;
+            self.may_be_initramfs = fields.alignment == NEW_ALIGNMENT && self.rpm_files.is_none();
             // Only the last of a file's hard links has its data.
             if matches!(fields.mode & TYPE_BITS, REGULAR | 0)
                 && (fields.size > 0 || fields.links <= 1)
@@ -174,14 +225,6 @@ impl MemberStream for CpioStream {
                 return Ok(Some(Header::stored(name.to_vec(), fields.size)));
             }
         }
-    }
-
-    /// In an initramfs, a compressed archive follows a plain one.
-    fn into_rest(self) -> Option<LayeredBytes> {
-        (!self.input.held().is_empty()).then_some(LayeredBytes {
-            bytes: self.input,
-            file: None,
-        })
     }
 }
 

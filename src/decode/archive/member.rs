@@ -6,6 +6,7 @@
 //! archive, and gives that back when it is dropped. [`Checked`] holds a member's content against
 //! the CRC-32 that its archive gives.
 
+use super::rpm_files::RpmFiles;
 use crate::decode::fault::damaged;
 use crate::decode::peek_reader::Failure;
 use crate::decode::{LayeredBytes, Reader};
@@ -31,17 +32,22 @@ pub enum Item {
     Member(Member),
     /// Some consecutive members that any thread can go through, such as a solid block of 7z.
     Section(Box<dyn Archive>),
-    /// Bytes that belong to no member, such as a launch script. They are searched under the
-    /// archive's own name.
-    Text(LayeredBytes),
-    /// Further data that has a format and no name, such as the payload of a self-extractor.
-    Payload(LayeredBytes),
+    /// Bytes that belong to no member, such as a launch script, with their offset. They are searched
+    /// under the archive's own name, and the archive goes on only once they are dropped.
+    Text(LayeredBytes, u64),
+    /// The name of a format that is not read, in which some of the archive's own bytes are.
+    Unread(&'static str),
 }
 
 /// An archive's members that are files, in order.
 pub trait Archive: Send {
-    /// An error is about the archive itself, and nothing follows it.
+    /// An error is about the archive itself. Only `None` says that nothing follows.
     fn next_item(&mut self) -> io::Result<Option<Item>>;
+
+    /// The list of the files in the archive that follows this one, if this is an rpm's headers.
+    fn take_rpm_files(&mut self) -> Option<RpmFiles> {
+        None
+    }
 }
 
 /// An archive whose items are all known, or whose error is.
@@ -111,11 +117,6 @@ pub trait MemberStream: Read + Send + Sized + 'static {
     /// the last member from being read to its end is given again, since that member's search may
     /// never have met it.
     fn next_header(&mut self) -> io::Result<Option<Header>>;
-
-    /// The data after the last member, if that is in a format of its own.
-    fn into_rest(self) -> Option<LayeredBytes> {
-        None
-    }
 }
 
 struct Loan<S> {
@@ -160,7 +161,7 @@ impl<S: MemberStream> Archive for Streamed<S> {
             return Ok(None);
         };
         let Some(Header { name, size, decode }) = stream.next_header()? else {
-            return Ok(stream.into_rest().map(Item::Payload));
+            return Ok(None);
         };
         let mut start = Vec::with_capacity(size.unwrap_or(0).min(LARGEST_DETACHED) as usize + 1);
         let error = (&mut stream)

@@ -32,7 +32,7 @@ pub fn signature(head: &[u8]) -> Fit {
 
 /// The oldest form has no magic bytes, so this goes by the checksum. That counts its own field as
 /// spaces, and some programs have added the bytes up as signed.
-fn is_header(bytes: &[u8]) -> bool {
+pub fn is_header(bytes: &[u8]) -> bool {
     let is_octal = |block: &&[u8]| matches!(block[150], b' ' | b'0'..=b'7') && block.contains(&0);
     let Some(block) = bytes.get(..TAR_BLOCK).filter(is_octal) else {
         return false;
@@ -77,7 +77,7 @@ impl TarStream {
     }
 
     /// Moves to the next header, and returns whether there is one. Two blocks of zeros end an
-    /// archive.
+    /// archive, unless it is damaged and they may be a member's data.
     fn find_header(&mut self) -> io::Result<bool> {
         self.input.skip(
             std::mem::take(&mut self.left).saturating_add(std::mem::take(&mut self.padding)),
@@ -89,42 +89,20 @@ impl TarStream {
                 return Ok(true);
             } else if block.iter().all(|&byte| byte == 0) {
                 zero_blocks += 1;
-            } else if zero_blocks >= 2 {
-                return self.find_later_archive();
             } else {
                 zero_blocks = 0;
                 self.note_damage();
             }
             self.input.consume(TAR_BLOCK);
+            if zero_blocks == 2 && self.damage.is_none() {
+                break;
+            }
         }
         // A cut between two members leaves no other sign than the missing zeros.
         if zero_blocks == 0 && self.damage.is_none() {
             Err(cut_short("tar"))
         } else {
             Ok(false)
-        }
-    }
-
-    /// Passes the bytes after the end marker, up to any header. If that header comes only after
-    /// many other bytes, the marker was really damage.
-    fn find_later_archive(&mut self) -> io::Result<bool> {
-        let mut passed = 0;
-        loop {
-            let held = self.input.peek(TAR_BLOCK)?;
-            let Some(last) = held.len().checked_sub(TAR_BLOCK) else {
-                return Ok(false);
-            };
-            let found = memchr::memmem::find_iter(&held[MAGIC_AT..], b"ustar")
-                .find(|&at| is_header(&held[at..]));
-            let length = found.unwrap_or(last + 1);
-            passed += held[..length].iter().filter(|&&byte| byte != 0).count();
-            self.input.consume(length);
-            if found.is_some() {
-                if passed >= TAR_BLOCK {
-                    self.note_damage();
-                }
-                return Ok(true);
-            }
         }
     }
 
@@ -239,10 +217,7 @@ impl MemberStream for TarStream {
         if allowance < LONGEST_EXTENSIONS {
             self.note_damage();
         }
-        self.damage
-            .take()
-            .map_or(self.input.finish(), Err)
-            .map(|()| None)
+        self.damage.take().map_or(Ok(None), Err)
     }
 }
 

@@ -85,8 +85,14 @@ impl Bzip2Reader {
     fn next_block(&mut self) -> io::Result<Option<(Bzip2Block, Option<Fault>)>> {
         while let Some((mut section, block)) = self.next_section()? {
             if !section.starts_block() {
-                self.pass_between_streams(&section).map_err(as_error)?;
-                continue;
+                match self.pass_between_streams(&section) {
+                    Ok(()) => continue,
+                    Err(Fault::TrailingBytes) => {
+                        self.put_back(section);
+                        return Err(as_error(Fault::TrailingBytes));
+                    }
+                    Err(fault) => return Err(as_error(fault)),
+                }
             }
             let block = match block.unwrap_or_else(|| self.decoder.decode(&section)) {
                 Err(Error::Truncated) => self.decode_across_marks(&mut section)?,
@@ -94,7 +100,7 @@ impl Bzip2Reader {
             };
             let fault = (block.end() != section.end || !section.ends_at_mark).then(|| {
                 if section.end - block.end() < MARK_BITS && !section.ends_at_mark {
-                    Fault::cut_short()
+                    Fault::CutShort
                 } else {
                     Fault::Damaged("no mark follows a block".to_owned())
                 }
@@ -132,13 +138,27 @@ impl Bzip2Reader {
         Err(as_damage(Error::Truncated))
     }
 
+    /// Leaves the input after the last stream, which has ended in or before `section`. Later
+    /// sections have been cut from whatever follows that.
+    fn put_back(&mut self, mut section: Section) {
+        let start = section.after_stream().div_ceil(8);
+        while let Some(later) = self.given_back.pop_front() {
+            section.join(&later);
+        }
+        while let Some((later, _)) = self.jobs.pop() {
+            section.join(&later);
+        }
+        // The input still holds the byte in which the last section ends.
+        self.input
+            .unread(section.bytes[start.min(section.end / 8)..section.end / 8].to_vec());
+    }
+
     /// Checks a section that may have the end of a stream, zeros, and the header of the next.
     fn pass_between_streams(&mut self, section: &Section) -> Result<(), Fault> {
-        let mut start = 0;
+        let start = section.after_stream();
         if section.ends_stream() {
-            start = section.start + MARK_BITS + CHECKSUM_BITS;
             if start > section.end {
-                return Err(Fault::cut_short());
+                return Err(Fault::CutShort);
             } else if section.bits(MARK_BITS, CHECKSUM_BITS)
                 != std::mem::take(&mut self.checksum).into()
             {
@@ -167,7 +187,7 @@ fn as_error(fault: Fault) -> io::Error {
 
 fn as_damage(error: Error) -> io::Error {
     as_error(match error {
-        Error::Truncated => Fault::cut_short(),
+        Error::Truncated => Fault::CutShort,
         Error::BlockCrcMismatch => Fault::Damaged("wrong checksum".to_owned()),
         _ => Fault::Damaged("a block cannot be decoded".to_owned()),
     })
@@ -222,6 +242,15 @@ impl Section {
 
     pub fn ends_stream(&self) -> bool {
         self.bits(0, MARK_BITS) == END_MARK
+    }
+
+    /// The bit after the end of a stream, or the first if the section does not start with one.
+    pub fn after_stream(&self) -> usize {
+        if self.ends_stream() {
+            self.start + MARK_BITS + CHECKSUM_BITS
+        } else {
+            0
+        }
     }
 
     /// `count` bits, at most 56, from `offset` bits after its start. Those that are missing are

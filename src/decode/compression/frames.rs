@@ -167,7 +167,7 @@ impl Frame {
             let is_stuck = consumed + produced == 0 && matches!(has_ended, Ok(false));
             input.consume(consumed);
             self.has_ended = if is_stuck && input.peek(1)?.is_empty() {
-                Err(Fault::cut_short())
+                Err(Fault::CutShort)
             } else {
                 has_ended
             };

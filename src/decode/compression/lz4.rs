@@ -5,7 +5,7 @@
 use super::zstd::skippable_frame;
 use crate::decode::fault::{damaged, refused};
 use crate::decode::signature::{Fit, little_endian, starts};
-use crate::decode::{DecodeOptions, PeekReader, Reader};
+use crate::decode::{DecodeOptions, Fault, PeekReader, Reader};
 use std::hash::Hasher;
 use std::io::{self, Read};
 use std::ops::Range;
@@ -83,14 +83,21 @@ impl Lz4Reader {
             })
         };
         self.unread = 0..0;
+        let next = self.input.peek(MAGIC.len())?;
+        if starts(next, MAGIC)
+            .max(starts(next, LEGACY_MAGIC))
+            .max(skippable_frame(next))
+            == Fit::No
+        {
+            return Err(Fault::TrailingDamage.into_error("lz4"));
+        }
         match &self.input.take_bytes(4, "lz4")?[..] {
             MAGIC => {}
             LEGACY_MAGIC => return Ok(frame(None, LEGACY_BLOCK)),
-            other if skippable_frame(other) == Fit::Yes => {
+            _ => {
                 let length = self.number()?;
                 return self.input.skip(length.into(), "lz4").map(|()| None);
             }
-            _ => return Err(damaged("lz4", "no frame starts where one should")),
         }
         let flags = self.input.peek(1)?.first().copied().unwrap_or(0);
         let length = 2 + usize::from(flags & HAS_SIZE) + 4 * usize::from(flags & HAS_DICTIONARY);
@@ -106,26 +113,35 @@ impl Lz4Reader {
         Ok(frame(Some(flags), 1 << (8 + 2 * (header[1] >> 4))))
     }
 
-    /// A legacy frame has no mark at its end. Linux puts the length of the text after it.
-    fn ends_legacy_frame(&mut self, frame: &Lz4Frame) -> io::Result<bool> {
-        let next = self.input.peek(5)?;
-        if next == (frame.length as u32).to_le_bytes() {
-            self.input.consume(4);
-            return Ok(true);
+    /// A legacy frame has no mark at its end, so it goes on for as long as there are blocks that can
+    /// be decoded. Linux puts the length of the text after it. Returns whether there was a block.
+    fn decode_legacy_block(&mut self, frame: &mut Lz4Frame) -> io::Result<bool> {
+        let Some(header) = self.input.peek(4)?.get(..4) else {
+            return Ok(false);
+        };
+        let length = little_endian(header, 0, 4) as usize;
+        if length <= lz4_flex::block::get_maximum_output_size(LEGACY_BLOCK)
+            && let Some(block) = self.input.peek(4 + length)?.get(4..4 + length)
+        {
+            self.text.resize(LEGACY_BLOCK, 0);
+            if let Ok(decoded @ 1..) = lz4_flex::block::decompress_into(block, &mut self.text) {
+                self.input.consume(4 + length);
+                frame.length += decoded as u64;
+                self.unread = 0..decoded;
+                return Ok(true);
+            }
         }
-        Ok(next.is_empty()
-            || [MAGIC, LEGACY_MAGIC, &[0; 4]]
-                .iter()
-                .any(|magic| next.starts_with(magic))
-            || skippable_frame(next) == Fit::Yes)
+        if length == frame.length as u32 as usize {
+            self.input.consume(4);
+        }
+        Ok(false)
     }
 
     /// Returns whether the frame had another block.
     fn decode_block(&mut self, frame: &mut Lz4Frame) -> io::Result<bool> {
-        if frame.flags.is_none() && self.ends_legacy_frame(frame)? {
-            return Ok(false);
-        }
-        let flags = frame.flags.unwrap_or(IS_INDEPENDENT);
+        let Some(flags) = frame.flags else {
+            return self.decode_legacy_block(frame);
+        };
         let header = self.number()?;
         if header == 0 {
             return self

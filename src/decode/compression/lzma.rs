@@ -69,6 +69,8 @@ fn start_frame(input: &mut PeekReader, options: &DecodeOptions) -> io::Result<Op
     let head = input.peek(HEADER + 1)?;
     if (head.len() <= HEADER || head[..5] == [0; 5]) && !input.skip_zeros()? {
         return Ok(None);
+    } else if signature(input.peek(HEADER + 1)?) == Fit::No {
+        return Err(Fault::TrailingDamage.into_error("lzma"));
     }
     let header = LzmaHeader::of_file(&input.take_bytes(HEADER, "lzma")?);
     Ok(Some(Frame::new(header.codec("lzma", options)?, "lzma")))
@@ -153,10 +155,28 @@ impl LzmaHeader {
         let length = self.length.unwrap_or(u64::MAX);
         let reader =
             lzma_rust2::LzmaReader::new_with_props(input, length, self.properties, window, None);
-        Ok(Box::new(DamageNamer(
-            reader.map_err(|error| damaged(format, error))?,
-            format,
-        )))
+        let reader = reader.map_err(|error| damaged(format, error))?;
+        Ok(Box::new(DamageNamer(SlowDecoder(Some(reader)), format)))
+    }
+}
+
+/// The library reads beyond the data's end. Those bytes are put back, for whatever follows it.
+struct SlowDecoder(Option<lzma_rust2::LzmaReader<PeekReader>>);
+
+impl io::Read for SlowDecoder {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        let Some(reader) = &mut self.0 else {
+            return Ok(0);
+        };
+        let count = reader.read(buffer)?;
+        if count == 0
+            && !buffer.is_empty()
+            && let Some(reader) = self.0.take()
+        {
+            let (mut input, unused) = reader.into_parts();
+            input.unread(unused);
+        }
+        Ok(count)
     }
 }
 

@@ -6,7 +6,7 @@ use crate::decode::signature::{Fit, starts};
 use crate::decode::{DecodeOptions, PeekReader, Reader};
 use std::io::{self, Cursor, Read};
 
-const NAME: &str = "compress (.Z)";
+pub const NAME: &str = "compress (.Z)";
 const FIRST_WIDTH: usize = 9;
 const CLEAR: usize = 256;
 /// So much text is decoded at a time, if its codes have arrived.

@@ -1,7 +1,7 @@
 //! Runs a decompressor on another thread, so that decoding one stream overlaps with searching it.
 
 use crate::debug;
-use crate::decode::{DecodeOptions, PeekReader, Reader};
+use crate::decode::{DecodeOptions, Reader};
 use crate::threads::{OrderedJobs, ThreadBudget};
 use std::io::{self, Cursor, Read};
 use std::sync::Arc;
@@ -33,16 +33,16 @@ struct Prefetcher {
     goes_on: io::Result<bool>,
 }
 
-/// The reader that `open` makes of `input`, moved to another thread once that proves to pay.
-pub fn prefetching(
-    input: PeekReader,
-    open: fn(PeekReader, &DecodeOptions) -> Reader,
+/// A `decompressor`, moved to another thread once that proves to pay. It `is_live` if its input may
+/// have to be waited for.
+pub fn prefetching<R: Read + Send + 'static>(
+    decompressor: R,
+    is_live: bool,
     options: &DecodeOptions,
-) -> impl Read + Send + use<> {
-    let is_live = input.stream.is_some();
+) -> impl Read + Send + use<R> {
     let budget = options.threads.clone();
     let started = Instant::now();
-    let reader = Some(open(input, options));
+    let reader: Option<Reader> = Some(Box::new(decompressor));
     Prefetcher {
         reader,
         budget,

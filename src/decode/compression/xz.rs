@@ -1,15 +1,21 @@
 //! xz, and the codec over liblzma that all LZMA formats share.
 
 use super::frames::{Codec, Frame, Step, read_frames};
+use crate::decode::signature::{Fit, starts};
 use crate::decode::{DecodeOptions, Fault, PeekReader, Reader};
 use crate::threads::Permit;
 use liblzma::stream::{self, Action, MtStreamBuilder, Status, Stream};
 use std::io;
 
+const MAGIC: &[u8] = b"\xfd7zXZ\0";
 /// The memory that liblzma needs beside the window.
 const STATE_SIZE: u64 = 128 << 10;
 /// This is enough for a window, a block and its output at the default level of `xz`.
 const MEMORY_PER_THREAD: u64 = 48 << 20;
+
+pub fn signature(head: &[u8]) -> Fit {
+    starts(head, MAGIC)
+}
 
 pub fn open(input: PeekReader, options: &DecodeOptions) -> Reader {
     read_frames(input, start_frame, None, options)
@@ -19,6 +25,8 @@ pub fn open(input: PeekReader, options: &DecodeOptions) -> Reader {
 fn start_frame(input: &mut PeekReader, options: &DecodeOptions) -> io::Result<Option<Frame>> {
     if !input.skip_zeros()? {
         return Ok(None);
+    } else if signature(input.peek(MAGIC.len())?) == Fit::No {
+        return Err(Fault::TrailingDamage.into_error("xz"));
     }
     let permits = Vec::from_iter(std::iter::from_fn(|| options.threads.try_take()));
     let threads = 1 + permits.len() as u32;

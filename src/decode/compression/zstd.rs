@@ -92,6 +92,8 @@ impl FrameHeader {
 fn start_frame(input: &mut PeekReader, options: &DecodeOptions) -> io::Result<Option<Frame>> {
     if !input.skip_zeros()? {
         return Ok(None);
+    } else if signature(input.peek(MAGIC.len())?) == Fit::No {
+        return Err(Fault::TrailingDamage.into_error("zstd"));
     }
     let length = FrameHeader::length(input.peek(MAGIC.len() + 1)?).unwrap_or(0);
     if FrameHeader::parse(input.peek(length)?)

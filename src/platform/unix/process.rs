@@ -2,6 +2,7 @@
 //! outlives our interest in it: each has a process group of its own, which is killed whole.
 
 use super::signals::{command_groups, handle_interrupts, kill_commands};
+use super::streams::is_ready_within;
 use rustix::process::{Pid, Signal, WaitId, WaitIdOptions, kill_process_group, waitid};
 use std::ffi::{CStr, CString, OsStr, OsString};
 use std::fs::File;
@@ -13,6 +14,7 @@ use std::path::PathBuf;
 use std::process::{Child, Command, ExitStatus, Stdio};
 use std::sync::atomic::Ordering::SeqCst;
 use std::sync::atomic::{AtomicBool, AtomicI32};
+use std::time::Duration;
 
 /// The shell has already expanded any wildcards.
 pub fn expand_wildcards(operand: OsString) -> Vec<OsString> {
@@ -62,6 +64,9 @@ pub fn home_of(user: &[u8]) -> Option<PathBuf> {
     }
 }
 
+/// A command that prints nothing is asked this often whether it has been stopped.
+const STOP_INTERVAL: Duration = Duration::from_millis(50);
+
 static IS_STOPPED: AtomicBool = AtomicBool::new(false);
 
 /// A running command. Dropping it kills the command, with all that it has started.
@@ -105,14 +110,45 @@ impl ShellCommand {
         ))
     }
 
-    /// Waits for the shell, and kills whatever it has left running.
-    pub fn finish(&mut self) -> io::Result<ExitStatus> {
+    /// Waits until a read of the command's `stdout` would not. Returns false instead if the terminal
+    /// has stopped the command.
+    pub fn wait_for_output(&self, stdout: &File) -> bool {
+        while !is_ready_within(stdout, STOP_INTERVAL) {
+            if self.is_stopped_by_terminal() {
+                return false;
+            }
+        }
+        true
+    }
+
+    /// Whether the command has tried to use the terminal. It is in the background, so the system
+    /// has then stopped all of its group, and nobody will let that go on.
+    fn is_stopped_by_terminal(&self) -> bool {
+        let options = WaitIdOptions::STOPPED | WaitIdOptions::NOHANG | WaitIdOptions::NOWAIT;
+        let status = waitid(WaitId::Pid(Pid::from_child(&self.child)), options);
+        let signal = status
+            .ok()
+            .flatten()
+            .and_then(|status| status.stopping_signal());
+        matches!(signal, Some(libc::SIGTTIN | libc::SIGTTOU))
+    }
+
+    /// Waits for the shell, and kills whatever it has left running. `None` if the terminal has
+    /// stopped it.
+    pub fn finish(&mut self) -> io::Result<Option<ExitStatus>> {
         // Until the shell is reaped, no other process can get its number.
         let shell = WaitId::Pid(Pid::from_child(&self.child));
-        rustix::io::retry_on_intr(|| {
-            waitid(shell.clone(), WaitIdOptions::EXITED | WaitIdOptions::NOWAIT)
-        })?;
-        self.kill()
+        let options = WaitIdOptions::EXITED | WaitIdOptions::STOPPED | WaitIdOptions::NOWAIT;
+        loop {
+            let status = rustix::io::retry_on_intr(|| waitid(shell.clone(), options))?;
+            if !status.is_some_and(|status| status.stopped()) {
+                return self.kill().map(Some);
+            } else if self.is_stopped_by_terminal() {
+                return self.kill().map(|_| None);
+            }
+            // Someone has stopped the shell by hand, and may let it go on.
+            std::thread::sleep(STOP_INTERVAL);
+        }
     }
 
     fn kill(&mut self) -> io::Result<ExitStatus> {

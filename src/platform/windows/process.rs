@@ -98,9 +98,14 @@ impl ShellCommand {
     pub fn start(command: &OsStr) -> io::Result<(Self, [File; 3])> {
         let job = Arc::new(new_job()?);
         let mut shell = Command::new("cmd");
+        // `/D` keeps the registry's start-up commands out of the output. `/S` takes off just the
+        // outer quotes, where cmd would otherwise take those round a program's path.
+        let mut quoted = OsString::from("\"");
+        quoted.push(command);
+        quoted.push("\"");
         shell
-            .arg("/C")
-            .raw_arg(command)
+            .args(["/D", "/S", "/C"])
+            .raw_arg(quoted)
             .stdin(Stdio::piped())
             .stdout(Stdio::piped())
             .stderr(Stdio::piped());
@@ -125,11 +130,16 @@ impl ShellCommand {
         ))
     }
 
-    /// Waits for the shell, and kills whatever it has left running.
-    pub fn finish(&mut self) -> io::Result<ExitStatus> {
+    /// Windows stops no process for using the console, so the read itself can do the waiting.
+    pub fn wait_for_output(&self, _stdout: &File) -> bool {
+        true
+    }
+
+    /// Waits for the shell, and kills whatever it has left running. There is always a status.
+    pub fn finish(&mut self) -> io::Result<Option<ExitStatus>> {
         let status = self.child.wait()?;
         end_job(&self.job);
-        Ok(status)
+        Ok(Some(status))
     }
 }
 

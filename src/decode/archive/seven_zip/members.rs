@@ -17,6 +17,19 @@ pub fn signature(head: &[u8]) -> Fit {
     starts(head, b"7z\xbc\xaf\x27\x1c")
 }
 
+/// The length of the archive that starts with `head`, if the checksum of its first bytes is right.
+pub fn length(head: &[u8]) -> Option<u64> {
+    let start = head.get(..SIGNATURE as usize)?;
+    if signature(start) == Fit::No
+        || little_endian(start, 8, 4) != u64::from(libdeflater::crc32(&start[12..]))
+    {
+        return None;
+    }
+    little_endian(start, 12, 8)
+        .checked_add(little_endian(start, 20, 8))?
+        .checked_add(SIGNATURE)
+}
+
 pub fn open(input: LayeredBytes, options: &DecodeOptions) -> Box<dyn Archive> {
     let mut sections = match read_sections(input, options) {
         Ok(sections) => sections,
@@ -51,21 +64,17 @@ fn read_sections(
         .get(..SIGNATURE as usize)
         .ok_or_else(|| cut_short("7z"))?
         .to_vec();
-    let [own_checksum, offset, size, checksum] =
-        [(8, 4), (12, 8), (20, 8), (28, 4)].map(|(at, width)| little_endian(&start, at, width));
-    let end = offset
-        .checked_add(size)
-        .and_then(|end| end.checked_add(SIGNATURE));
-    let end = end.ok_or_else(unreadable)?;
-    if own_checksum != u64::from(libdeflater::crc32(&start[12..])) {
-        return Err(unreadable());
-    }
-    let file = input
-        .file
-        .map_or_else(|| hold(input.bytes, end, options), Ok)?;
+    let size = little_endian(&start, 20, 8);
+    let checksum = little_endian(&start, 28, 4);
+    let end = length(&start).ok_or_else(unreadable)?;
+    let file = match input.file.clone() {
+        Some(file) => file,
+        None => hold(&mut input.bytes, end, options)?,
+    };
     if end > file.size() {
         return Err(cut_short("7z"));
     }
+    input.jump_over(end);
     let header = file.bytes_in(end - within_limit(size)?..end)?;
     if checksum != libdeflater::crc32(&header).into() {
         return Err(unreadable());
@@ -103,7 +112,7 @@ fn read_sections(
 
 /// The header is at the end, so an archive that cannot seek is held in memory.
 fn hold(
-    mut stream: PeekReader,
+    stream: &mut PeekReader,
     size: u64,
     options: &DecodeOptions,
 ) -> io::Result<Arc<dyn RandomAccess>> {
@@ -115,8 +124,7 @@ fn hold(
         )));
     }
     let mut bytes = Vec::new();
-    (&mut stream).take(size).read_to_end(&mut bytes)?;
-    stream.skip_rest()?;
+    stream.take(size).read_to_end(&mut bytes)?;
     Ok(Arc::new(bytes))
 }
 

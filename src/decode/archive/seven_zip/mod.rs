@@ -8,4 +8,5 @@ mod coders;
 mod header;
 mod members;
 
-pub use members::{open, signature};
+pub use coders::SIGNATURE;
+pub use members::{length, open, signature};

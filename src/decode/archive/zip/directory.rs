@@ -4,11 +4,9 @@ use super::end::ZipEnd;
 use super::member::{
     DirectoryEntry, LOCAL_HEADER, LOCAL_MAGIC, ZipData, decode_name, variable_lengths, with_slashes,
 };
-use super::stream;
 use crate::decode::archive::{Archive, Item, Member};
 use crate::decode::fault::damaged;
-use crate::decode::signature::{Fit, starts};
-use crate::decode::{DecodeOptions, FileReader, LayeredBytes, PeekReader, RandomAccess, Reader};
+use crate::decode::{DecodeOptions, FileReader, PeekReader, RandomAccess, Reader};
 use std::collections::BTreeMap;
 use std::io::{self, Read};
 use std::ops::Range;
@@ -19,52 +17,43 @@ const WINDOWS_HOSTS: [u8; 4] = [0, 10, 11, 14];
 /// More archives than this, joined end to end, are read from the start instead.
 const MOST_JOINED: usize = 1 << 16;
 
-pub fn signature(head: &[u8]) -> Fit {
-    starts(head, LOCAL_MAGIC).max(starts(head, b"PK\x05\x06\0\0\0\0\0\0\0\0"))
+/// The archives that are joined end to end at the end of a file.
+///
+/// They are to be read only once all before them has been, and has led to their start. In a file
+/// that was cut short, the last directory may be that of a zip archive among the members.
+pub struct FinalZip {
+    pub members: Box<dyn Archive>,
+    /// The bytes that they take.
+    pub extent: Range<u64>,
 }
 
-/// Reads by the directory only if that accounts for the file's first bytes. In a file that was cut
-/// short, the last directory may be that of a zip archive among the members.
-pub fn open(input: LayeredBytes, options: &DecodeOptions) -> Box<dyn Archive> {
-    match input.file.and_then(|file| open_by_directory(file, options)) {
-        Some((archive, extent)) if extent.start == 0 => archive,
-        _ => stream::open(input.bytes, options),
-    }
-}
-
-/// The archives that are joined end to end at the end of `file`, and the bytes that they take.
-/// `None` unless the last has a whole directory.
-pub fn open_by_directory(
-    file: Arc<dyn RandomAccess>,
-    options: &DecodeOptions,
-) -> Option<(Box<dyn Archive>, Range<u64>)> {
-    let mut ends = Vec::<ZipEnd>::new();
-    let mut start = file.size();
-    while start > 0
-        && ends.len() < MOST_JOINED
-        && let Some(end) = ZipEnd::find(&*file, start)
-            .ok()?
-            .filter(|end| ends.is_empty() || end.end == start)
-        && let Ok(first) = first_offset(&file, &end)
-    {
-        start = first;
-        ends.push(end);
-    }
-    let extent = start..ends.first()?.end;
-    let options = options.clone().into();
-    let entries = PeekReader::new(io::empty(), None);
-    Some((
-        Box::new(ZipDirectory {
+impl FinalZip {
+    /// `None` unless the last archive has a whole directory.
+    pub fn find(file: Arc<dyn RandomAccess>, options: &DecodeOptions) -> Option<Self> {
+        let mut ends = Vec::<ZipEnd>::new();
+        let mut start = file.size();
+        while start > 0
+            && ends.len() < MOST_JOINED
+            && let Some(end) = ZipEnd::find(&*file, start)
+                .ok()?
+                .filter(|end| ends.is_empty() || end.end == start)
+            && let Ok(first) = first_offset(&file, &end)
+        {
+            start = first;
+            ends.push(end);
+        }
+        let extent = start..ends.first()?.end.min(file.size());
+        let members = Box::new(ZipDirectory {
             ends,
-            entries,
+            entries: PeekReader::new(io::empty(), None),
             origin: 0,
             file,
-            options,
+            options: options.clone().into(),
             taken: BTreeMap::new(),
             damage: None,
-        }),
-        extent,
-    ))
+        });
+        Some(Self { members, extent })
+    }
 }
 
 fn entries_of(file: &Arc<dyn RandomAccess>, ZipEnd { directory, .. }: &ZipEnd) -> PeekReader {
@@ -155,7 +144,12 @@ impl ZipDirectory {
 impl Archive for ZipDirectory {
     fn next_item(&mut self) -> io::Result<Option<Item>> {
         loop {
-            let Some(entry) = DirectoryEntry::read(&mut self.entries)? else {
+            let entry = DirectoryEntry::read(&mut self.entries).unwrap_or_else(|error| {
+                self.damage.get_or_insert(error);
+                self.entries = PeekReader::new(io::empty(), None);
+                None
+            });
+            let Some(entry) = entry else {
                 let Some(end) = self.ends.pop() else {
                     return match self.damage.take() {
                         Some(error) => Err(error),

@@ -28,26 +28,30 @@ pub fn variable_lengths(header: &[u8]) -> [usize; 2] {
     [26, 28].map(|at| little_endian(header, at, 2) as usize)
 }
 
-/// The first local header in `bytes` whose fields are believable. Programs that read zip files hold
-/// its magic bytes too.
-pub fn find_local_header(bytes: &[u8]) -> Option<usize> {
-    let is_believable = |header: &[u8]| {
-        let name = header
-            .get(LOCAL_HEADER..LOCAL_HEADER + variable_lengths(header.get(..LOCAL_HEADER)?)[0])?;
-        let has_method = matches!(little_endian(header, 8, 2), 0..=20 | 93..=99);
-        Some(
-            (10..=63).contains(&header[4])
-                && header[5] < 20
-                && has_method
-                && (1..1024).contains(&name.len())
-                && !name.iter().any(u8::is_ascii_control),
-        )
+/// Whether `bytes` start with a local header whose fields are believable. Programs that read zip
+/// files hold its magic bytes too.
+pub fn is_local_header(bytes: &[u8]) -> bool {
+    let Some(name) = bytes
+        .get(..LOCAL_HEADER)
+        .and_then(|fixed| bytes[LOCAL_HEADER..].get(..variable_lengths(fixed)[0]))
+    else {
+        return false;
     };
+    bytes.starts_with(LOCAL_MAGIC)
+        && (10..=63).contains(&bytes[4])
+        && bytes[5] < 20
+        && matches!(little_endian(bytes, 8, 2), 0..=20 | 93..=99)
+        && (1..1024).contains(&name.len())
+        && !name.iter().any(u8::is_ascii_control)
+}
+
+/// The index of the first such header in `bytes`.
+pub fn find_local_header(bytes: &[u8]) -> Option<usize> {
     // Text has no byte 4, and a search for one byte needs no set-up.
     let first = memchr::memchr(4, bytes)?.saturating_sub(3);
     memchr::memmem::find_iter(&bytes[first..], LOCAL_MAGIC)
         .map(|index| first + index)
-        .find(|&at| is_believable(&bytes[at..]) == Some(true))
+        .find(|&at| is_local_header(&bytes[at..]))
 }
 
 /// The value of the extra field `id`. Fields that cannot be parsed count as absent.
@@ -169,28 +173,10 @@ impl ZipData {
                     "zip",
                 )))
             },
-            12 => |_, data, options| {
-                Ok(Box::new(prefetching(
-                    PeekReader::new(data, None),
-                    bzip2::open,
-                    options,
-                )))
-            },
+            12 => |_, data, options| Ok(decompress(bzip2::open, data, options)),
             14 => Self::decode_lzma,
-            93 => |_, data, options| {
-                Ok(Box::new(prefetching(
-                    PeekReader::new(data, None),
-                    zstd::open,
-                    options,
-                )))
-            },
-            95 => |_, data, options| {
-                Ok(Box::new(prefetching(
-                    PeekReader::new(data, None),
-                    xz::open,
-                    options,
-                )))
-            },
+            93 => |_, data, options| Ok(decompress(zstd::open, data, options)),
+            95 => |_, data, options| Ok(decompress(xz::open, data, options)),
             other => {
                 return Err(refused(format!(
                     "it is compressed by zip's method {other}, which is not read"
@@ -240,4 +226,13 @@ impl ZipData {
         };
         LzmaHeader::new(&properties, length).reader(input, "zip", options)
     }
+}
+
+fn decompress(
+    open: fn(PeekReader, &DecodeOptions) -> Reader,
+    data: Reader,
+    options: &DecodeOptions,
+) -> Reader {
+    let decompressor = open(PeekReader::new(data, None), options);
+    Box::new(prefetching(decompressor, false, options))
 }

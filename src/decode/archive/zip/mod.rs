@@ -9,6 +9,7 @@ mod end;
 mod member;
 mod stream;
 
-pub use directory::{open, open_by_directory, signature};
+pub use directory::FinalZip;
 pub use end::{END_MAGIC, EndWatch, has_end_record};
-pub use member::find_local_header;
+pub use member::{find_local_header, is_local_header};
+pub use stream::{open, signature};

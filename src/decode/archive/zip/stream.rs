@@ -7,14 +7,13 @@
 use super::end::{END, END_MAGIC};
 use super::member::{
     DirectoryEntry, ENTRY_MAGIC, HAS_DESCRIPTOR, LOCAL_HEADER, LOCAL_MAGIC, UNIX_OWNER_FIELD,
-    ZIP64_FIELD, ZipData, decode_name, extra_field, find_local_header, variable_lengths,
-    with_slashes,
+    ZIP64_FIELD, ZipData, decode_name, extra_field, variable_lengths, with_slashes,
 };
 use crate::decode::archive::Archive;
 use crate::decode::archive::member::{Checksum, Header, MemberStream, Streamed};
-use crate::decode::fault::{cut_short, damaged, refused};
-use crate::decode::signature::little_endian;
-use crate::decode::{DecodeOptions, PeekReader};
+use crate::decode::fault::{cut_short, damaged};
+use crate::decode::signature::{Fit, little_endian, starts};
+use crate::decode::{DecodeOptions, LayeredBytes, PeekReader};
 use std::collections::HashSet;
 use std::io::{self, Read};
 use std::sync::Arc;
@@ -33,15 +32,14 @@ const LONGEST_GAP: usize = 24;
 
 /// The names of so many members are remembered, to be held against the directory.
 const MOST_NAMES: usize = 1 << 19;
-/// A believable local header fits in so many bytes.
-const LONGEST_LOCAL_HEADER: usize = 2048;
-/// Up to so many bytes after an archive, such as a signature, are passed in silence, as they are in
-/// a file.
-const MOST_TRAILING: u64 = 64 << 10;
 
-pub fn open(input: PeekReader, options: &DecodeOptions) -> Box<dyn Archive> {
+pub fn signature(head: &[u8]) -> Fit {
+    starts(head, LOCAL_MAGIC).max(starts(head, b"PK\x05\x06\0\0\0\0\0\0\0\0"))
+}
+
+pub fn open(input: LayeredBytes, options: &DecodeOptions) -> Box<dyn Archive> {
     Streamed::boxed(ZipStream {
-        input,
+        input: input.bytes,
         options: options.clone().into(),
         left: 0,
         passed: 0,
@@ -156,36 +154,6 @@ impl ZipStream {
         self.input.skip(little_endian(&record, 20, 2), "zip")
     }
 
-    /// Moves to the first header of an archive that is joined to the last one, and returns whether
-    /// there is any.
-    fn find_later_archive(&mut self) -> io::Result<bool> {
-        let mut passed = 0;
-        loop {
-            let held = self.input.peek(2 * LONGEST_LOCAL_HEADER)?;
-            let found = find_local_header(held);
-            let is_last = held.len() < 2 * LONGEST_LOCAL_HEADER;
-            let found = found.or((passed == 0
-                && held.len() >= 2
-                && LOCAL_MAGIC.starts_with(&held[..held.len().min(4)]))
-            .then_some(0));
-            let length = found.unwrap_or(if is_last {
-                held.len()
-            } else {
-                held.len() - LONGEST_LOCAL_HEADER
-            });
-            passed += held[..length].iter().filter(|&&byte| byte != 0).count() as u64;
-            self.input.consume(length);
-            if found.is_some() || is_last {
-                if passed > MOST_TRAILING {
-                    self.damage.get_or_insert_with(|| {
-                        refused("the bytes after its zip data were not searched")
-                    });
-                }
-                return Ok(found.is_some());
-            }
-        }
-    }
-
     fn read_header(&mut self) -> io::Result<Header> {
         let fixed = self
             .input
@@ -236,13 +204,12 @@ impl MemberStream for ZipStream {
             io::copy(self, &mut io::sink())?;
             if !self.find_header()? {
                 self.check_directory()?;
-                if !self.find_later_archive()? {
-                    return self
-                        .damage
-                        .take()
-                        .map_or(self.input.finish(), Err)
-                        .map(|()| None);
+                // A later archive that is cut within its magic bytes is known to nothing else.
+                let next = self.input.peek(LOCAL_MAGIC.len())?;
+                if next.len() >= 2 && starts(next, LOCAL_MAGIC) == Fit::NeedsMore {
+                    return Err(cut_short("zip"));
                 }
+                return self.damage.take().map_or(Ok(None), Err);
             }
             let header = self.read_header()?;
             if header.size.is_some_and(|size| size > 0) || !header.name.ends_with(b"/") {

@@ -1,0 +1,97 @@
+//! Tells compressed or encrypted data without a signature: all its bytes are about equally frequent.
+//!
+//! The measure is how often two bytes of a sample are equal. For random bytes that is once in 256
+//! pairs. Machine code, tables of numbers and text in any encoding have at least twice as many.
+
+use super::signature::{Fit, starts};
+
+/// The head is judged by so many samples of this length, so that a header or an index in it does
+/// not decide.
+const SAMPLES: usize = 4;
+const SAMPLE: usize = 4096;
+/// Fewer bytes than this show nothing.
+const SHORTEST: usize = 64;
+/// The codes of deflate and bzip2 leave this many times as many equal pairs as chance does, at most.
+const MOST_EXCESS: f64 = 1.3;
+
+/// The first bytes of pictures, sound, film and fonts that `infer` does not know in all their
+/// forms: boxes of ISO media, RIFF and IFF, web fonts and collections, icons, textures, OpenEXR,
+/// JPEG 2000, Core Audio, WavPack, Dolby Digital and RealMedia.
+const MORE_MEDIA: [&[u8]; 18] = [
+    b"????ftyp",
+    b"????moov",
+    b"????mdat",
+    b"????styp",
+    b"????moof",
+    b"RIFF",
+    b"FORM",
+    b"wOFF",
+    b"wOF2",
+    b"ttcf",
+    b"icns",
+    b"DDS ",
+    b"\x76\x2f\x31\x01",
+    b"\xff\x4f\xff\x51",
+    b"caff",
+    b"wvpk",
+    b"\x0b\x77",
+    b".RMF",
+];
+
+/// Whether `head` looks compressed or encrypted, and is no picture, sound, film or font.
+pub fn looks_packed(head: &[u8]) -> bool {
+    // The test for ASCII spares most text the counting.
+    if head.len() < SHORTEST || head[(head.len() - SHORTEST) / 2..][..SHORTEST].is_ascii() {
+        return false;
+    }
+    let length = SAMPLE.min(head.len());
+    let count = SAMPLES.min(head.len() / length);
+    let step = (head.len() - length) / (count - 1).max(1);
+    let mut ordered = 0;
+    for index in 0..count {
+        if !is_random(&head[index * step..][..length]) {
+            ordered += 1;
+        }
+        if ordered > count / 3 {
+            return false;
+        }
+    }
+    !is_media(head)
+}
+
+/// A table that counts upwards has every byte equally often too, so the differences between
+/// neighbours must be random as well.
+fn is_random(sample: &[u8]) -> bool {
+    let differences = sample.windows(2).map(|pair| pair[1].wrapping_sub(pair[0]));
+    is_even(sample.iter().copied()) && is_even(differences)
+}
+
+fn is_even(bytes: impl ExactSizeIterator<Item = u8>) -> bool {
+    let length = bytes.len();
+    let mut counts = [0u32; 256];
+    let mut equal_pairs = 0;
+    for byte in bytes {
+        equal_pairs += counts[usize::from(byte)];
+        counts[usize::from(byte)] += 1;
+    }
+    // A short sample may stray from what is expected by four standard deviations.
+    let expected = (length * (length - 1) / 2) as f64 / 256.0;
+    f64::from(equal_pairs) <= MOST_EXCESS * expected + 4.0 * expected.sqrt()
+}
+
+fn is_media(head: &[u8]) -> bool {
+    use infer::MatcherType::{Audio, Font, Image, Video};
+    // MPEG audio starts with eleven set bits, and each packet of a transport stream with a `G`.
+    let is_mpeg = head[0] == 0xFF && head[1] >= 0xE0
+        || [(0, 188), (4, 192)].into_iter().any(|(first, packet)| {
+            (0..4).all(|index| head.get(first + index * packet) == Some(&b'G'))
+        });
+    let is_embedded_font = head[34..36] == *b"LP";
+    is_mpeg
+        || is_embedded_font
+        || MORE_MEDIA
+            .iter()
+            .any(|magic| starts(head, magic) == Fit::Yes)
+        || infer::get(head)
+            .is_some_and(|kind| matches!(kind.matcher_type(), Audio | Font | Image | Video))
+}
