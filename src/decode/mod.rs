@@ -23,6 +23,7 @@ mod program;
 mod segments;
 mod signature;
 mod volumes;
+mod window_budget;
 
 pub use command::{Complaint, pipe_through};
 pub use fault::{Fault, is_only_a_warning};
@@ -36,3 +37,4 @@ pub use peek_reader::{PATIENCE, PeekReader, Reader};
 pub use segments::DEEPEST;
 pub use signature::HEAD;
 pub use volumes::{volume_message, way_to_join};
+pub use window_budget::{Rank, WindowBudget};

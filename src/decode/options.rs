@@ -1,5 +1,6 @@
 //! Which layers are taken off an input, and how.
 
+use super::WindowBudget;
 use super::encoding::{EncodingChoice, LineFilter, PatternEvidence};
 use crate::matcher::Isa;
 use crate::threads::ThreadBudget;
@@ -30,6 +31,7 @@ pub struct DecodeOptions {
     pub unpacking: Unpacking,
     /// The most earlier output that a decompressor may keep.
     pub max_window: u64,
+    pub windows: Arc<WindowBudget>,
     pub text: TextOptions,
     pub read_size: usize,
     pub isa: Isa,

@@ -2,7 +2,7 @@
 
 use super::{Flag, values};
 use crate::decode::encoding::EncodingChoice;
-use crate::decode::{DecodeOptions, HEAD, TextOptions, Unpacking};
+use crate::decode::{DecodeOptions, HEAD, TextOptions, Unpacking, WindowBudget};
 use crate::matcher::Isa;
 use crate::threads::ThreadBudget;
 use clap::{ArgAction, Parser, ValueEnum, ValueHint};
@@ -30,8 +30,8 @@ of bytes in the file before the line's first match. A pipe or a file gets just w
 const EXIT_STATUS: &str =
     "Exit status: 0 if something was selected, 1 if nothing was, 2 after an error.";
 
-/// This is enough for `xz -9` and `zstd --long`, and the same as zstd's own default.
-const DEFAULT_MAX_WINDOW: u64 = 128 << 20;
+/// This is enough for `xz -9`, `zstd --long` and 7-Zip's Ultra preset.
+const DEFAULT_MAX_WINDOW: u64 = 256 << 20;
 /// `-j` cannot ask for more. Each thread costs memory, and none beyond this could pay for it.
 const MOST_THREADS: u64 = 256;
 
@@ -326,7 +326,7 @@ pub struct Options {
     /// Pipe each file or member whose name matches GLOB through a shell command; may be repeated
     #[arg(long, value_name = "GLOB=COMMAND", help_heading = READING)]
     pub preprocess: Vec<OsString>,
-    /// The most memory for a decompressor's window [default: 128M]
+    /// The most memory for a decompressor's window [default: 256M]
     #[arg(long, value_name = "SIZE", value_parser = values::size, help_heading = READING)]
     pub max_window: Option<u64>,
     /// Only what starts in these bytes of each file, such as 1G:2G
@@ -469,6 +469,7 @@ impl Options {
         DecodeOptions {
             unpacking,
             max_window,
+            windows: WindowBudget::new(max_window),
             text: TextOptions::default(),
             read_size: HEAD,
             isa: Isa::best(),

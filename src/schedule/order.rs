@@ -10,6 +10,7 @@
 
 use super::collector::{Collector, PartResult};
 use super::outcome::Stopped;
+use crate::decode::{Rank, WindowBudget};
 use crate::platform::lock::{lock, wait};
 use std::cell::{Cell, RefCell};
 use std::collections::BTreeMap;
@@ -53,6 +54,11 @@ impl Turn {
             input,
             ..Self::default()
         }
+    }
+
+    /// The place of a job that starts with this turn, as decompressors know it.
+    pub fn rank(self) -> Rank {
+        [self.input, self.major]
     }
 
     pub fn then(self, step: TurnStep) -> Self {
@@ -136,16 +142,19 @@ pub struct Order<'a> {
     collector: Mutex<Collector<'a>>,
     has_stopped: AtomicBool,
     early_limit: usize,
+    /// Decompressors that wait for memory must hear when their turn has come.
+    windows: &'a WindowBudget,
 }
 
 impl<'a> Order<'a> {
-    pub fn new(collector: Collector<'a>, early_limit: usize) -> Self {
+    pub fn new(collector: Collector<'a>, early_limit: usize, windows: &'a WindowBudget) -> Self {
         Self {
             state: Mutex::default(),
             turn_changed: Condvar::new(),
             collector: Mutex::new(collector),
             has_stopped: AtomicBool::new(false),
             early_limit,
+            windows,
         }
     }
 
@@ -188,6 +197,7 @@ impl<'a> Order<'a> {
             state.early_size -= next.size();
             *results = next;
         }
+        self.windows.advance_to(state.current.rank());
         if state.waiters > 0 {
             self.turn_changed.notify_all();
         }
@@ -203,6 +213,7 @@ impl<'a> Order<'a> {
             }
         }
         collector.stop_commands();
+        self.windows.advance_to([u64::MAX; 2]);
         let _state = lock(&self.state);
         self.has_stopped.store(true, Relaxed);
         self.turn_changed.notify_all();

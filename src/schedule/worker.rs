@@ -21,7 +21,7 @@ use super::summary::Summaries;
 use super::{Run, RunResult};
 use crate::debug;
 use crate::decode::archive::{Archive, Item, Member};
-use crate::decode::{Complaint, DEEPEST, Format, PATIENCE};
+use crate::decode::{Complaint, DEEPEST, Format, PATIENCE, WindowBudget};
 use crate::hints::{Hint, HintList};
 use crate::output::Console;
 use crate::platform;
@@ -67,6 +67,7 @@ pub fn search_all<'r>(run: &'r Run, hints: HintList, console: &'r mut Console) -
         order: Order::new(
             Collector::new(run, hints, console),
             2 * run.sizes().output_limit,
+            &run.reading.decoding.windows,
         ),
         queue: Queue::new(Batcher::new(run)),
         helpers: Once::new(),
@@ -101,6 +102,7 @@ impl<'r, 's, 'e> Worker<'r, 's, 'e> {
         while let Some((turn, job)) = pool.queue.take(|| pool.order.has_stopped()) {
             // A thread that waits for a job leaves its place to those that decode.
             let _permit = run.reading.decoding.threads.take();
+            WindowBudget::set_rank(Some(turn.rank()));
             match job {
                 Job::Entries(entries) => worker.search_entries(turn, entries),
                 Job::Piece(piece) => worker.search_piece(turn, piece),
@@ -108,6 +110,7 @@ impl<'r, 's, 'e> Worker<'r, 's, 'e> {
             worker.submitter.submit();
             pool.queue.end_job();
         }
+        WindowBudget::set_rank(None);
         let mut counts = worker.parts.searcher.into_tally();
         let mut tally = lock(&pool.tally);
         for (count, sum) in counts.iter_mut().zip(&*tally) {
@@ -246,8 +249,10 @@ impl<'r, 's, 'e> Worker<'r, 's, 'e> {
     /// them are left.
     fn search_pieces_before(&mut self, turn: Turn, leaving: usize) {
         while let Some((turn, piece)) = self.pool.queue.take_before(turn, leaving) {
+            let own_rank = WindowBudget::set_rank(Some(turn.rank()));
             self.search_piece(turn, piece);
             self.submitter.submit();
+            WindowBudget::set_rank(own_rank);
         }
     }
 

@@ -163,7 +163,7 @@ fn a_member_that_cannot_be_read_is_named_and_the_rest_is_searched() {
     let data = whole.windows(4).position(|bytes| bytes == b"some").unwrap();
     for (at, value, words) in [
         (6, 1, "encrypted"),
-        (8, 98, "method 98"),
+        (8, 97, "method 97"),
         (8, 8, "damaged"),
         (data, b'S', "checksum"),
     ] {

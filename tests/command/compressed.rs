@@ -83,17 +83,17 @@ fn a_decoder_may_not_take_more_memory_than_its_cap() {
     Sandbox::new()
         .pipe(frame, "--decompress x")
         .code(2)
-        .stderr(contains("limit of 128 MiB"));
+        .stderr(contains("limit of 256 MiB"));
 }
 
 #[test]
 fn the_cap_on_a_window_can_be_raised() {
-    let frame = b"\x28\xb5\x2f\xfd\x00\x90\x09\x00\x00x";
+    let frame = b"\x28\xb5\x2f\xfd\x00\x98\x09\x00\x00x";
     Sandbox::new()
         .pipe(frame, "--decompress x")
         .code(2)
         .stderr(contains("--max-window"));
-    prints(frame, "--decompress --max-window 256M x", "x\n");
+    prints(frame, "--decompress --max-window 512M x", "x\n");
     Sandbox::new()
         .pipe(xz(b"x"), "--decompress --max-window 0 x")
         .code(2)

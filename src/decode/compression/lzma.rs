@@ -1,10 +1,11 @@
 //! Bare LZMA data: in `.lzma` files, and inside lzip, zip and 7z.
 
 use super::frames::{Codec, Frame, read_frames};
-use super::xz::{LzmaCodec, memory_limit};
+use super::xz::{LzmaCodec, lzma2_window, memory_limit};
 use crate::decode::fault::{DamageNamer, damaged};
 use crate::decode::peek_reader::Failure;
 use crate::decode::signature::{Fit, little_endian, starts};
+use crate::decode::window_budget::Claimed;
 use crate::decode::{DecodeOptions, Fault, PeekReader, Reader};
 use liblzma::stream::{Filters, LzmaOptions, Stream};
 use std::io;
@@ -123,6 +124,7 @@ impl LzmaHeader {
         let window = needed_window(self.window, self.length, format, options)?;
         let mut codec = LzmaCodec::new(
             Stream::new_lzma_decoder(memory_limit(options)),
+            window.into(),
             format,
             options,
         )?;
@@ -156,7 +158,11 @@ impl LzmaHeader {
         let reader =
             lzma_rust2::LzmaReader::new_with_props(input, length, self.properties, window, None);
         let reader = reader.map_err(|error| damaged(format, error))?;
-        Ok(Box::new(DamageNamer(SlowDecoder(Some(reader)), format)))
+        let text = DamageNamer(SlowDecoder(Some(reader)), format);
+        Ok(Box::new(Claimed(
+            text,
+            options.windows.claim(window.into()),
+        )))
     }
 }
 
@@ -187,16 +193,11 @@ pub fn lzma2_reader(
     length: u64,
     options: &DecodeOptions,
 ) -> io::Result<Reader> {
-    let window = needed_window(
-        (2 | u64::from(window & 1)) << (window.min(40) / 2 + 11),
-        Some(length),
-        "7z",
-        options,
-    )?;
+    let window = needed_window(lzma2_window(window), Some(length), "7z", options)?;
     let stream = LzmaOptions::new_preset(0)
         .and_then(|mut lzma| Stream::new_raw_decoder(Filters::new().lzma2(lzma.dict_size(window))));
     Ok(Box::new(
-        Frame::new(LzmaCodec::new(stream, "7z", options)?, "7z").reader(input),
+        Frame::new(LzmaCodec::new(stream, window.into(), "7z", options)?, "7z").reader(input),
     ))
 }
 

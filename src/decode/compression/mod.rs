@@ -11,6 +11,7 @@ pub mod lz4;
 pub mod lzip;
 pub mod lzma;
 pub mod lzw;
+pub mod ppmd;
 mod prefetcher;
 pub mod xz;
 pub mod zstd;

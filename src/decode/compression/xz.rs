@@ -2,6 +2,7 @@
 
 use super::frames::{Codec, Frame, Step, read_frames};
 use crate::decode::signature::{Fit, starts};
+use crate::decode::window_budget::WindowClaim;
 use crate::decode::{DecodeOptions, Fault, PeekReader, Reader};
 use crate::threads::Permit;
 use liblzma::stream::{self, Action, MtStreamBuilder, Status, Stream};
@@ -37,16 +38,37 @@ fn start_frame(input: &mut PeekReader, options: &DecodeOptions) -> io::Result<Op
             .threads(threads)
             .timeout_ms(0)
             .memlimit_stop(limit)
-            .memlimit_threading(MEMORY_PER_THREAD * u64::from(threads))
+            .memlimit_threading(
+                (MEMORY_PER_THREAD * u64::from(threads)).min(limit.saturating_mul(2)),
+            )
             .decoder(),
     };
     Ok(Some(Frame::new(
         LzmaCodec {
             _permits: permits,
-            ..LzmaCodec::new(stream, "xz", options)?
+            ..LzmaCodec::new(stream, first_window(input), "xz", options)?
         },
         "xz",
     )))
+}
+
+/// The window of the first block of the stream at which `input` stands, or zero if it has none. The
+/// block's header ends in the filter LZMA2 with its one property, padding, and a checksum.
+fn first_window(input: &mut PeekReader) -> u64 {
+    const STREAM_HEADER: usize = 12;
+    let size = input
+        .peek(STREAM_HEADER + 1)
+        .unwrap_or_default()
+        .get(STREAM_HEADER);
+    let end = STREAM_HEADER + 4 * usize::from(size.copied().unwrap_or(0));
+    let header = input.peek(end).unwrap_or_default().get(STREAM_HEADER..end);
+    let filter = header.and_then(|header| header.windows(3).rfind(|bytes| bytes[..2] == [0x21, 1]));
+    filter.map_or(0, |filter| lzma2_window(filter[2]))
+}
+
+/// The window that LZMA2 gives in one byte.
+pub fn lzma2_window(property: u8) -> u64 {
+    (2 | u64::from(property & 1)) << (property.min(40) / 2 + 11)
 }
 
 pub fn memory_limit(options: &DecodeOptions) -> u64 {
@@ -56,6 +78,7 @@ pub fn memory_limit(options: &DecodeOptions) -> u64 {
 pub struct LzmaCodec {
     stream: Stream,
     max_window: u64,
+    window: WindowClaim,
     /// The permits for the threads that liblzma starts by itself.
     _permits: Vec<Permit>,
 }
@@ -63,6 +86,7 @@ pub struct LzmaCodec {
 impl LzmaCodec {
     pub fn new(
         stream: Result<Stream, stream::Error>,
+        window: u64,
         format: &'static str,
         options: &DecodeOptions,
     ) -> io::Result<Self> {
@@ -71,6 +95,7 @@ impl LzmaCodec {
         Ok(Self {
             stream,
             max_window: options.max_window,
+            window: options.windows.claim(window),
             _permits: Vec::new(),
         })
     }
@@ -79,7 +104,16 @@ impl LzmaCodec {
 impl Codec for LzmaCodec {
     fn decode(&mut self, input: &[u8], output: &mut [u8]) -> Step {
         let before = [self.stream.total_in(), self.stream.total_out()];
-        let status = self.stream.process(input, output, Action::Run);
+        let mut status = self.stream.process(input, output, Action::Run);
+        // After a call that filled its output, liblzma does not wait for its threads. Only a second
+        // call without input tells that they have nothing more.
+        if input.is_empty()
+            && status.is_ok_and(|status| status == Status::Ok)
+            && self.stream.total_out() == before[1]
+        {
+            status = self.stream.process(input, output, Action::Run);
+        }
+        self.window.note_use(self.stream.total_out() - before[1]);
         let has_ended = status
             .map(|status| status == Status::StreamEnd)
             .map_err(|error| as_fault(error, self.max_window));

@@ -5,6 +5,7 @@ use super::frames::{
     read_frames,
 };
 use crate::decode::signature::{Fit, little_endian, starts};
+use crate::decode::window_budget::WindowClaim;
 use crate::decode::{DecodeOptions, Fault, PeekReader, Reader};
 use crate::platform::buffer_in_huge_pages;
 use std::io;
@@ -96,9 +97,8 @@ fn start_frame(input: &mut PeekReader, options: &DecodeOptions) -> io::Result<Op
         return Err(Fault::TrailingDamage.into_error("zstd"));
     }
     let length = FrameHeader::length(input.peek(MAGIC.len() + 1)?).unwrap_or(0);
-    if FrameHeader::parse(input.peek(length)?)
-        .is_some_and(|header| header.window > options.max_window)
-    {
+    let window = FrameHeader::parse(input.peek(length)?).map_or(0, |header| header.window);
+    if window > options.max_window {
         return Err(Fault::WindowLimit(options.max_window).into_error("zstd"));
     }
     let decoder = Decoder::new().and_then(|mut decoder| {
@@ -110,6 +110,7 @@ fn start_frame(input: &mut PeekReader, options: &DecodeOptions) -> io::Result<Op
     Ok(Some(Frame::new(
         ZstdCodec {
             decoder,
+            window: options.windows.claim(window),
             wanted: 0,
             holds_output: false,
         },
@@ -119,6 +120,7 @@ fn start_frame(input: &mut PeekReader, options: &DecodeOptions) -> io::Result<Op
 
 struct ZstdCodec {
     decoder: Decoder<'static>,
+    window: WindowClaim,
     /// How many bytes the library wants next, and whether it may still hold output.
     wanted: usize,
     holds_output: bool,
@@ -140,6 +142,7 @@ impl Codec for ZstdCodec {
             let result = self.decoder.run(&mut input, &mut output).map_err(as_fault);
             let consumed = input.pos();
             let produced = output.pos();
+            self.window.note_use(produced as u64);
             self.wanted = *result.as_ref().unwrap_or(&0);
             if !std::mem::replace(&mut self.holds_output, produced == room)
                 || produced > 0

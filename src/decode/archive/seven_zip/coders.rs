@@ -2,10 +2,10 @@
 
 use super::header::{Coder, CoderInput, SolidBlock};
 use crate::decode::compression::lzma::{LzmaHeader, lzma2_reader};
-use crate::decode::compression::{bzip2, gzip, zstd};
-use crate::decode::fault::{DamageNamer, damaged, refused};
+use crate::decode::compression::{bzip2, gzip, ppmd, zstd};
+use crate::decode::fault::{DamageNamer, refused};
 use crate::decode::signature::little_endian;
-use crate::decode::{DecodeOptions, Fault, FileReader, PeekReader, RandomAccess, Reader};
+use crate::decode::{DecodeOptions, FileReader, PeekReader, RandomAccess, Reader};
 use lzma_rust2::filter::bcj::BcjReader;
 use lzma_rust2::filter::bcj2::Bcj2Reader;
 use lzma_rust2::filter::delta::DeltaReader;
@@ -71,7 +71,7 @@ fn decoder(coder: &Coder, input: PeekReader, options: &DecodeOptions) -> io::Res
             LzmaHeader::new(&[a, b, c, d, e], Some(coder.size)).reader(input, "7z", options)?
         }
         (0x03_0401, &[order, _, _, _, _, ..]) => {
-            ppmd(input, order, little_endian(properties, 1, 4), options)?
+            ppmd::open_7z(input, order, little_endian(properties, 1, 4), options)?
         }
         (0x04_0108, _) => Box::new(gzip::inflate(input, "7z")),
         (0x04_0109, _) => Box::new(gzip::inflate64(input, "7z")),
@@ -96,17 +96,6 @@ fn unknown(coder: &Coder) -> io::Error {
     refused(format!(
         "it is compressed by 7z's method {:X}, which is not read",
         coder.method
-    ))
-}
-
-/// PPMd's model takes the place of a window.
-fn ppmd(input: PeekReader, order: u8, memory: u64, options: &DecodeOptions) -> io::Result<Reader> {
-    if memory > options.max_window {
-        return Err(Fault::WindowLimit(options.max_window).into_error("7z"));
-    }
-    Ok(Box::new(
-        ppmd_rust::Ppmd7Decoder::new(input, order.into(), memory as u32)
-            .map_err(|error| damaged("7z", error))?,
     ))
 }
 

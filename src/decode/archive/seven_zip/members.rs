@@ -6,6 +6,7 @@ use crate::decode::archive::member::{Checked, Header, MemberStream, Streamed};
 use crate::decode::archive::{Archive, Item};
 use crate::decode::fault::{cut_short, damaged, duplicate, refused, size_in_words};
 use crate::decode::signature::{Fit, little_endian, starts};
+use crate::decode::window_budget::Claimed;
 use crate::decode::{DecodeOptions, LayeredBytes, PeekReader, RandomAccess, Reader};
 use std::io::{self, Read};
 use std::sync::Arc;
@@ -123,9 +124,20 @@ fn hold(
              {limit}; --max-window raises that"
         )));
     }
+    let claim = options.windows.claim(size).used_whole();
     let mut bytes = Vec::new();
     stream.take(size).read_to_end(&mut bytes)?;
-    Ok(Arc::new(bytes))
+    Ok(Arc::new(Claimed(bytes, claim)))
+}
+
+impl RandomAccess for Claimed<Vec<u8>> {
+    fn size(&self) -> u64 {
+        self.0.size()
+    }
+
+    fn read_at(&self, buffer: &mut [u8], offset: u64) -> io::Result<usize> {
+        self.0.read_at(buffer, offset)
+    }
 }
 
 fn within_limit(size: u64) -> io::Result<u64> {

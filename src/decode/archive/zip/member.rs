@@ -3,7 +3,7 @@
 
 use crate::decode::archive::member::{Checked, Checksum};
 use crate::decode::compression::lzma::LzmaHeader;
-use crate::decode::compression::{bzip2, gzip, prefetching, xz, zstd};
+use crate::decode::compression::{bzip2, gzip, ppmd, prefetching, xz, zstd};
 use crate::decode::encoding::{Encoding, EncodingChoice};
 use crate::decode::fault::refused;
 use crate::decode::peek_reader::{Failure, lazily};
@@ -177,6 +177,9 @@ impl ZipData {
             14 => Self::decode_lzma,
             93 => |_, data, options| Ok(decompress(zstd::open, data, options)),
             95 => |_, data, options| Ok(decompress(xz::open, data, options)),
+            98 => {
+                |zip, data, options| ppmd::open_zip(PeekReader::new(data, None), zip.size, options)
+            }
             other => {
                 return Err(refused(format!(
                     "it is compressed by zip's method {other}, which is not read"
