@@ -86,10 +86,10 @@ impl ArStream {
             [b'#', b'1', b'/', length @ ..] if !length.is_empty() => {
                 until_nul(&self.take_names(number_in(length, 10).ok_or_else(unreadable)?)?).to_vec()
             }
-            [b'/', index @ ..] => {
-                let Some(index) = number_in(index, 10) else {
-                    return Ok(None);
-                };
+            b"/" | b"/SYM64/" | [b'/', b'<', .., b'>', b'/'] => return Ok(None),
+            // Anything else that starts with a slash, and is no number, is an absolute name.
+            [b'/', index @ ..] if !index.is_empty() && index.iter().all(u8::is_ascii_digit) => {
+                let index = number_in(index, 10).ok_or_else(unreadable)?;
                 let rest = self
                     .long_names
                     .get(index as usize..)

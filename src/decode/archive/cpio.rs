@@ -4,7 +4,7 @@
 //! of a trailer. So those are allowed here.
 
 use super::member::{Header, MemberStream, Streamed};
-use super::rpm_files::{REGULAR, TYPE_BITS};
+use super::modes::{REGULAR, TYPE_BITS};
 use super::{Archive, RpmFiles};
 use crate::decode::fault::damaged;
 use crate::decode::signature::{Fit, number_in, starts, until_nul};

@@ -6,6 +6,7 @@
 pub mod ar;
 pub mod cpio;
 mod member;
+mod modes;
 pub mod rpm;
 mod rpm_files;
 pub mod seven_zip;

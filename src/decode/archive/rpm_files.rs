@@ -1,6 +1,7 @@
 //! The list of files in an rpm package's header. A *stripped* payload, which every package of
 //! version 6 has, gives only each file's index in that list.
 
+use super::modes::{REGULAR, SYMBOLIC_LINK, TYPE_BITS};
 use crate::decode::signature::until_nul;
 use std::collections::HashMap;
 
@@ -17,10 +18,6 @@ const LONG_SIZES: u32 = 5008;
 const IS_GHOST: u64 = 1 << 6;
 /// No system has longer paths.
 const LONGEST_NAME: usize = 64 << 10;
-
-pub const TYPE_BITS: u64 = 0o170_000;
-pub const REGULAR: u64 = 0o100_000;
-pub const SYMBOLIC_LINK: u64 = 0o120_000;
 
 /// One file, as the payload has it.
 pub struct RpmFile {

@@ -1,6 +1,7 @@
 //! Parses the header of a 7z archive. No count in it is believed beyond the bytes that are there to
 //! back it.
 
+use crate::decode::archive::modes::is_link;
 use std::ops::Range;
 
 /// 7-Zip's own bound on the coders of a block, and on their inputs.
@@ -25,6 +26,7 @@ const STREAM_COUNT: u8 = 0x0D;
 const EMPTY_STREAM: u8 = 0x0E;
 const EMPTY_FILE: u8 = 0x0F;
 const NAME: u8 = 0x11;
+const ATTRIBUTES: u8 = 0x15;
 pub const ENCODED_HEADER: u8 = 0x17;
 
 pub struct Coder {
@@ -55,6 +57,7 @@ pub struct FileEntry {
     pub name: Vec<u8>,
     /// Whether the file is the next member of a block. If not, it is empty.
     pub has_data: bool,
+    pub is_link: bool,
 }
 
 /// The part of a header that has not been read. Each method gives `None` if the header is
@@ -236,14 +239,17 @@ impl<'h> HeaderParser<'h> {
         let mut empty_streams: &[u8] = &[];
         let mut empty_files: &[u8] = &[];
         let mut names: &[u8] = &[];
+        let mut links = Vec::new();
         while !self.takes(END) {
             match self.property()? {
                 (EMPTY_STREAM, bits) => empty_streams = bits,
                 (EMPTY_FILE, bits) => empty_files = bits,
                 (NAME, value) => names = value.strip_prefix(&[0])?,
+                (ATTRIBUTES, value) => links = Self(value).links(count).unwrap_or_default(),
                 _ => {}
             }
         }
+        let mut links = links.into_iter();
         let mut names = names.as_chunks().0.split(|unit| unit == &[0; 2]);
         let mut is_file = bits_of(empty_files);
         let entries = bits_of(empty_streams).take(count).filter_map(|is_empty| {
@@ -253,34 +259,60 @@ impl<'h> HeaderParser<'h> {
                 .iter()
                 .map(|&unit| u16::from_le_bytes(unit));
             let name = String::from_utf16_lossy(&Vec::from_iter(units)).into_bytes();
+            let is_link = links.next().unwrap_or(false);
             (!is_empty || is_file.next()?).then_some(FileEntry {
                 name,
+                is_link,
                 has_data: !is_empty,
             })
         });
         Some(entries.collect())
     }
 
+    /// Which of `count` files are symbolic links, going by their attributes.
+    fn links(&mut self, count: usize) -> Option<Vec<bool>> {
+        const HAS_MODE: u32 = 0x8000;
+        let defined = self.defined(count)?;
+        self.expect(0)?;
+        let attributes = self
+            .words(defined)?
+            .into_iter()
+            .map(Option::unwrap_or_default);
+        Some(Vec::from_iter(
+            attributes.map(|word| word & HAS_MODE != 0 && is_link(word.into())),
+        ))
+    }
+
+    /// For each of `count` things, whether a value is given for it.
+    fn defined(&mut self, count: usize) -> Option<Vec<bool>> {
+        Some(if self.bytes(1)? == [0] {
+            bits_of(self.bytes(count.div_ceil(8))?)
+                .take(count)
+                .collect()
+        } else {
+            vec![true; count]
+        })
+    }
+
+    /// A word of 32 bits for each thing that is `defined`.
+    fn words(&mut self, defined: Vec<bool>) -> Option<Vec<Option<u32>>> {
+        let mut words = Vec::new();
+        for is_defined in defined {
+            words.push(if is_defined {
+                Some(u32::from_le_bytes(*self.bytes(4)?.first_chunk()?))
+            } else {
+                None
+            });
+        }
+        Some(words)
+    }
+
     fn checksums(&mut self, count: usize) -> Option<Vec<Option<u32>>> {
         if !self.takes(CRC) {
             return Some(vec![None; count]);
         }
-        let defined = if self.bytes(1)? == [0] {
-            Some(self.bytes(count.div_ceil(8))?)
-        } else {
-            None
-        };
-        let checksum = |is_listed: bool| {
-            if is_listed || defined.is_none() {
-                Some(Some(u32::from_le_bytes(*self.bytes(4)?.first_chunk()?)))
-            } else {
-                Some(None)
-            }
-        };
-        bits_of(defined.unwrap_or_default())
-            .take(count)
-            .map(checksum)
-            .collect()
+        let defined = self.defined(count)?;
+        self.words(defined)
     }
 
     fn property(&mut self) -> Option<(u8, &'h [u8])> {

@@ -200,9 +200,19 @@ struct BlockStream {
 
 impl MemberStream for BlockStream {
     fn next_header(&mut self) -> io::Result<Option<Header>> {
-        let Some(FileEntry { name, has_data }) = self.files.next() else {
-            return Ok(None);
-        };
+        while let Some(file) = self.files.next() {
+            let header = self.start_member(file.name, file.has_data);
+            if !file.is_link {
+                return Ok(Some(header));
+            }
+        }
+        Ok(None)
+    }
+}
+
+impl BlockStream {
+    /// Passes the rest of the last member, and starts the next.
+    fn start_member(&mut self, name: Vec<u8>, has_data: bool) -> Header {
         let left = std::mem::take(&mut self.left);
         if let Some(Ok(content)) = &mut self.content
             && let Err(error) = content.skip(left, "7z")
@@ -211,7 +221,7 @@ impl MemberStream for BlockStream {
         }
         let block = match &self.block {
             Some(block) if has_data => block,
-            _ => return Ok(Some(Header::stored(name, 0))),
+            _ => return Header::stored(name, 0),
         };
         let (size, checksum) = block.members[self.next_member];
         self.next_member += 1;
@@ -229,11 +239,11 @@ impl MemberStream for BlockStream {
             }
             (None, None) => Ok(data),
         };
-        Ok(Some(Header {
+        Header {
             name,
             size: Some(size),
             decode: Box::new(decode),
-        }))
+        }
     }
 }
 

@@ -5,7 +5,8 @@ use super::member::{
     DirectoryEntry, LOCAL_HEADER, LOCAL_MAGIC, ZipData, decode_name, variable_lengths, with_slashes,
 };
 use crate::decode::archive::{Archive, Item, Member};
-use crate::decode::fault::damaged;
+use crate::decode::fault::{damaged, refused};
+use crate::decode::volumes::{JOIN_ZIP, volume_message};
 use crate::decode::{DecodeOptions, FileReader, PeekReader, RandomAccess, Reader};
 use std::collections::BTreeMap;
 use std::io::{self, Read};
@@ -47,6 +48,7 @@ impl FinalZip {
             ends,
             entries: PeekReader::new(io::empty(), None),
             origin: 0,
+            volume: 0,
             file,
             options: options.clone().into(),
             taken: BTreeMap::new(),
@@ -84,6 +86,7 @@ struct ZipDirectory {
     ends: Vec<ZipEnd>,
     entries: PeekReader,
     origin: u64,
+    volume: u64,
     file: Arc<dyn RandomAccess>,
     options: Arc<DecodeOptions>,
     /// The stretches that members have taken, by their starts. Stretches that adjoin are joined.
@@ -158,6 +161,7 @@ impl Archive for ZipDirectory {
                 };
                 self.entries = entries_of(&self.file, &end);
                 self.origin = end.origin;
+                self.volume = end.volume;
                 continue;
             };
             let name = decode_name(&entry.name, &entry.extra, &self.options);
@@ -166,8 +170,13 @@ impl Archive for ZipDirectory {
             } else {
                 name
             };
-            if entry.size > 0 || !name.ends_with(b"/") {
+            if !entry.is_link && (entry.size > 0 || !name.ends_with(b"/")) {
                 let content = self.open(&entry);
+                // Some tools number an archive that is not split, so the number alone does not tell.
+                if entry.volume < self.volume && content.is_err() {
+                    self.damage = Some(refused(format!("it is {}", volume_message(JOIN_ZIP))));
+                    continue;
+                }
                 let weight = entry.stored.min(self.file.size());
                 return Ok(Some(Item::Member(Member {
                     name,

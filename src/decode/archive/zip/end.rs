@@ -25,6 +25,8 @@ pub struct ZipEnd {
     pub count: u64,
     /// The offset after the record's comment.
     pub end: u64,
+    /// How many volumes come before this one, if the archive is split.
+    pub volume: u64,
 }
 
 /// The indices in the `tail` of a file at which a whole end record may stand, the last first.
@@ -88,6 +90,7 @@ impl ZipEnd {
                     origin: start.wrapping_sub(offset),
                     count,
                     end,
+                    volume: little_endian(record, 4, 2),
                 }));
             }
         }

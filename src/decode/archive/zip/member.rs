@@ -2,6 +2,7 @@
 //! decoded and checked.
 
 use crate::decode::archive::member::{Checked, Checksum};
+use crate::decode::archive::modes::is_link;
 use crate::decode::compression::lzma::LzmaHeader;
 use crate::decode::compression::{bzip2, gzip, ppmd, prefetching, xz, zstd};
 use crate::decode::encoding::{Encoding, EncodingChoice};
@@ -18,6 +19,9 @@ pub const LOCAL_HEADER: usize = 30;
 pub const ENTRY: usize = 46;
 pub const LOCAL_MAGIC: &[u8] = b"PK\x03\x04";
 pub const ENTRY_MAGIC: &[u8] = b"PK\x01\x02";
+
+/// The numbers by which an entry says that it was made on Unix or macOS.
+const UNIX_HOSTS: [u8; 2] = [3, 19];
 
 pub const ZIP64_FIELD: u64 = 1;
 pub const UNIX_OWNER_FIELD: u64 = 0x7875;
@@ -95,6 +99,9 @@ pub struct DirectoryEntry {
     pub name: Vec<u8>,
     pub extra: Vec<u8>,
     pub host: u8,
+    pub is_link: bool,
+    /// The number of the volume in which the member starts, if the archive is split.
+    pub volume: u64,
     pub checksum: u32,
     pub size: u64,
     pub stored: u64,
@@ -124,6 +131,8 @@ impl DirectoryEntry {
         });
         Ok(Some(Self {
             host: fixed[5],
+            is_link: UNIX_HOSTS.contains(&fixed[5]) && is_link(little_endian(&fixed, 38, 4)),
+            volume: little_endian(&fixed, 34, 2),
             checksum: little_endian(&fixed, 16, 4) as u32,
             size,
             stored,

@@ -13,7 +13,7 @@ use crate::decode::archive::Archive;
 use crate::decode::archive::member::{Checksum, Header, MemberStream, Streamed};
 use crate::decode::fault::{cut_short, damaged};
 use crate::decode::signature::{Fit, little_endian, starts};
-use crate::decode::{DecodeOptions, LayeredBytes, PeekReader};
+use crate::decode::{DecodeOptions, HEAD, LayeredBytes, PeekReader};
 use std::collections::HashSet;
 use std::io::{self, Read};
 use std::sync::Arc;
@@ -32,6 +32,8 @@ const LONGEST_GAP: usize = 24;
 
 /// The names of so many members are remembered, to be held against the directory.
 const MOST_NAMES: usize = 1 << 19;
+/// So much of an archive is held to find its directory, before any member is read.
+const FURTHEST_DIRECTORY: usize = 1 << 20;
 
 pub fn signature(head: &[u8]) -> Fit {
     starts(head, LOCAL_MAGIC).max(starts(head, b"PK\x05\x06\0\0\0\0\0\0\0\0"))
@@ -40,6 +42,7 @@ pub fn signature(head: &[u8]) -> Fit {
 pub fn open(input: LayeredBytes, options: &DecodeOptions) -> Box<dyn Archive> {
     Streamed::boxed(ZipStream {
         input: input.bytes,
+        links: None,
         options: options.clone().into(),
         left: 0,
         passed: 0,
@@ -57,6 +60,8 @@ struct ZipStream {
     passed: u64,
     /// Where the member's checksum goes, as long as its descriptor is being looked for.
     awaited: Option<Checksum>,
+    /// The offsets of the local headers of links, once the directory has been looked for.
+    links: Option<HashSet<u64>>,
     /// The checksum of each name that has been met.
     names: HashSet<u32>,
     /// Damage is reported at the end, so that the members after it are still searched.
@@ -198,6 +203,40 @@ impl ZipStream {
     }
 }
 
+/// Only the directory says which members are links. If that is near, this gives the offsets of their
+/// headers. `input` stands at the archive's first.
+fn find_links(input: &mut PeekReader) -> HashSet<u64> {
+    let mut searched = 0;
+    while searched < FURTHEST_DIRECTORY {
+        let start = input.chunk().base;
+        let held = input.peek_arrived(searched + HEAD);
+        // An archive among the members has an end record too, but its offsets do not lead there.
+        let is_own = |&end: &usize| {
+            let record = &held[end..];
+            record.len() >= END
+                && little_endian(record, 12, 4) + little_endian(record, 16, 4) == end as u64
+        };
+        let from = searched.saturating_sub(END);
+        let fresh = &held[from..held.len().min(searched + HEAD)];
+        let mut ends = memchr::memmem::find_iter(fresh, END_MAGIC).map(|at| from + at);
+        if let Some(end) = ends.find(is_own) {
+            let directory = held[little_endian(held, end + 16, 4) as usize..end].to_vec();
+            let mut entries = PeekReader::new(io::Cursor::new(directory), None);
+            let mut links = HashSet::new();
+            while let Ok(Some(entry)) = DirectoryEntry::read(&mut entries) {
+                if entry.is_link {
+                    links.insert(start.wrapping_add(entry.offset));
+                }
+            }
+            return links;
+        } else if fresh.len() + from < searched + HEAD {
+            break;
+        }
+        searched += HEAD;
+    }
+    HashSet::new()
+}
+
 impl MemberStream for ZipStream {
     fn next_header(&mut self) -> io::Result<Option<Header>> {
         loop {
@@ -211,8 +250,15 @@ impl MemberStream for ZipStream {
                 }
                 return self.damage.take().map_or(Ok(None), Err);
             }
+            let offset = self.input.chunk().base;
+            let is_link = self
+                .links
+                .get_or_insert_with(|| find_links(&mut self.input))
+                .contains(&offset);
             let header = self.read_header()?;
-            if header.size.is_some_and(|size| size > 0) || !header.name.ends_with(b"/") {
+            if !is_link
+                && (header.size.is_some_and(|size| size > 0) || !header.name.ends_with(b"/"))
+            {
                 return Ok(Some(header));
             }
         }
