@@ -7,8 +7,11 @@
 //! to wait for that anyway, so no thread waits for ever.
 
 use crate::platform::lock::{lock, wait};
+use crate::platform::return_large_blocks;
+use crate::threads::ThreadBudget;
 use std::cell::Cell;
-use std::sync::{Arc, Condvar, Mutex};
+use std::io::{self, Read};
+use std::sync::{Arc, Condvar, Mutex, Once};
 
 /// A decompressor uses no more of its window than it has given text, and most inputs are short. So
 /// the window is counted only once there is this much.
@@ -26,6 +29,7 @@ thread_local! {
 pub struct WindowBudget {
     /// How much the threads share whose results are not being printed.
     limit: u64,
+    threads: Arc<ThreadBudget>,
     state: Mutex<SharedWindows>,
     changed: Condvar,
 }
@@ -39,9 +43,10 @@ struct SharedWindows {
 }
 
 impl WindowBudget {
-    pub fn new(limit: u64) -> Arc<Self> {
+    pub fn new(limit: u64, threads: Arc<ThreadBudget>) -> Arc<Self> {
         Arc::new(Self {
             limit,
+            threads,
             state: Mutex::default(),
             changed: Condvar::new(),
         })
@@ -75,6 +80,11 @@ impl WindowBudget {
     /// taken for that.
     fn take(&self, size: u64) -> u64 {
         let Some(rank) = RANK.get() else { return 0 };
+        if size.saturating_mul(self.threads.limit() as u64) / 2 > self.limit {
+            // Not every thread can have such a window, so none may keep the memory of its last.
+            static IS_SCARCE: Once = Once::new();
+            IS_SCARCE.call_once(return_large_blocks);
+        }
         let mut state = lock(&self.state);
         while rank > state.front {
             if state.used.saturating_add(size) <= self.limit {
@@ -126,8 +136,8 @@ impl Drop for WindowClaim {
 /// A reader, or other bytes, whose memory counts as a window.
 pub struct Claimed<T>(pub T, pub WindowClaim);
 
-impl<R: std::io::Read> std::io::Read for Claimed<R> {
-    fn read(&mut self, buffer: &mut [u8]) -> std::io::Result<usize> {
+impl<R: Read> Read for Claimed<R> {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
         let count = self.0.read(buffer)?;
         self.1.note_use(count as u64);
         Ok(count)

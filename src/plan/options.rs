@@ -469,7 +469,7 @@ impl Options {
         DecodeOptions {
             unpacking,
             max_window,
-            windows: WindowBudget::new(max_window),
+            windows: WindowBudget::new(max_window, threads.clone()),
             text: TextOptions::default(),
             read_size: HEAD,
             isa: Isa::best(),

@@ -126,3 +126,14 @@ impl Drop for GuardedMapping {
         super::end_guard(&self.0);
     }
 }
+
+/// Has large blocks go back to the system as soon as they are freed. glibc would otherwise keep one
+/// of up to 32 MiB for each thread, which is faster.
+pub fn return_large_blocks() {
+    // SAFETY: the calls only change settings, under the allocator's own lock.
+    #[cfg(all(target_os = "linux", target_env = "gnu"))]
+    unsafe {
+        libc::mallopt(libc::M_MMAP_THRESHOLD, 1 << 20);
+        libc::mallopt(libc::M_TRIM_THRESHOLD, 2 << 20);
+    }
+}

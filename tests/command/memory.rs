@@ -205,3 +205,18 @@ fn decoding_on_two_threads_stays_within_the_bound() {
     );
     search_file(&sandbox, "--decompress -c ∅", 8, "1200000\n");
 }
+
+#[test]
+fn the_windows_of_all_threads_stay_within_twice_their_limit() {
+    let mut encoder = zstd::Encoder::new(Vec::new(), 1).unwrap();
+    encoder.window_log(24).unwrap();
+    encoder.write_all(&b"hay\n".repeat(12 * MIB)).unwrap();
+    let sandbox = Sandbox::with("f", encoder.finish().unwrap());
+    let files = "f ".repeat(40);
+    let mut child = sandbox.spawn(&format!(
+        "-j8 -hc --decompress --max-window 16M absent {files} -"
+    ));
+    expect_output(&mut child, &"0\n".repeat(40));
+    assert_within_bound(&child, "eight windows of 16 MiB");
+    assert_eq!(child.wait().unwrap().code(), Some(1));
+}
