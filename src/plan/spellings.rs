@@ -1,5 +1,5 @@
 //! Gives each pattern the spellings that the plan calls for: as the bytes of `--hex`, without
-//! spaces, in both normal forms, or with CRLF.
+//! spaces, in both normal forms and as Vietnamese is typed, or with CRLF.
 //!
 //! **Invariant.** A pattern's first spelling stands at its id, which is its index as written. All
 //! further spellings come after those.
@@ -227,8 +227,13 @@ impl Speller {
 
     fn add_normal_forms(&mut self, id: PatternId, pattern: &[u8]) -> Result<()> {
         if self.matching.normalizes() && !pattern.is_ascii() {
-            let forms: [fn(&str) -> String; 2] =
-                [|text| text.nfc().collect(), |text| text.nfd().collect()];
+            let forms: [fn(&str) -> String; 4] = [
+                |text| text.nfc().collect(),
+                |text| text.nfd().collect(),
+                |text| with_tones_apart(text, ""),
+                |text| with_tones_apart(text, WHOLE_IN_1258),
+            ];
+            let mut spellings = vec![pattern.to_vec()];
             for normalize in forms {
                 let mut spelling = Vec::new();
                 for piece in ByteSlice::utf8_chunks(pattern) {
@@ -238,9 +243,10 @@ impl Speller {
                             .chain(piece.invalid().iter().copied()),
                     );
                 }
-                if spelling != pattern {
+                if !spellings.contains(&spelling) {
                     self.charge(spelling.len())?;
                     self.add_spelling(id, &spelling);
+                    spellings.push(spelling);
                 }
             }
         }
@@ -285,6 +291,31 @@ impl Speller {
         })?;
         Ok(())
     }
+}
+
+/// The five tones of Vietnamese, as combining marks.
+const TONES: [char; 5] = ['\u{300}', '\u{301}', '\u{303}', '\u{309}', '\u{323}'];
+/// The letters with such a mark that windows-1258 has as one byte. Converters use those, and
+/// keyboards do not.
+const WHOLE_IN_1258: &str = "ÀÁÈÉÍÑÓÙÚàáèéíñóùú";
+
+/// `text` as windows-1258 spells it, which is neither normal form: a vowel is composed with its
+/// circumflex, breve or horn, and its tone follows as a mark. The letters in `whole` stay composed.
+fn with_tones_apart(text: &str, whole: &str) -> String {
+    let mut spelling = String::new();
+    for letter in text.nfc() {
+        let (tones, rest): (String, String) = [letter]
+            .into_iter()
+            .nfd()
+            .partition(|part| TONES.contains(part));
+        if whole.contains(letter) || !rest.starts_with(|base: char| base.is_ascii()) {
+            spelling.push(letter);
+        } else {
+            spelling.extend(rest.nfc());
+            spelling.push_str(&tones);
+        }
+    }
+    spelling
 }
 
 fn has_capital(pattern: &[u8]) -> bool {

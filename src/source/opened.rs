@@ -376,7 +376,10 @@ impl Source {
         if self.examined < HEAD as u64 {
             let fresh = self.window().chunk.until(HEAD as u64).from(self.examined);
             let is_utf16 = self.head.layers.encoding.is_some_and(Encoding::is_utf16);
-            let is_padding = |nul: &usize| is_utf16 && fresh[*nul..].iter().all(|&byte| byte == 0);
+            // The last of an odd number of zeros is decoded as a malformed character.
+            let whole_units = fresh.strip_suffix("\u{FFFD}".as_bytes()).unwrap_or(fresh);
+            let is_padding =
+                |nul: &usize| is_utf16 && whole_units[*nul..].iter().all(|&byte| byte == 0);
             let nul = memchr::memchr(0, fresh).filter(|nul| !is_padding(nul));
             let length = fresh.len() as u64;
             self.head.first_nul = nul.map(|index| self.examined + index as u64);

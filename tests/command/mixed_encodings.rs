@@ -139,3 +139,70 @@ fn a_live_pipe_is_answered_line_by_line() {
     }
     assert!(child.wait().unwrap().success());
 }
+
+#[test]
+fn unmarked_utf16_may_end_in_zeros_or_ctrl_z() {
+    for to_bytes in [u16::to_le_bytes, u16::to_be_bytes] {
+        let encode = |text: &str| Vec::from_iter(text.encode_utf16().flat_map(to_bytes));
+        for (line, word) in [
+            ("log needle\n", "needle"),
+            (RUSSIAN, "неделю"),
+            ("表示する\n", "表示"),
+        ] {
+            let ends = [
+                vec![0; 41],
+                vec![0; 70_000],
+                vec![0x1A],
+                encode("\x1A"),
+                encode("\x1A\0\0\0"),
+            ];
+            for end in ends {
+                prints(
+                    [encode(line), end].concat(),
+                    &format!("--encoding auto {word}"),
+                    line,
+                );
+            }
+        }
+    }
+    prints(
+        b"needle\n\0\0\0\0\0\0\0",
+        "--encoding auto -c needle",
+        "1\n",
+    );
+}
+
+#[test]
+fn iso_2022_jp_may_have_other_escapes() {
+    let line = ISO_2022_JP.encode("良い天気\n").0;
+    for other in [
+        &b"\x1b[31mred\x1b[0m\n"[..],
+        b"\x1b$(D0!\x1b(B\n",
+        b"\x1b(B\x1b(B\n",
+    ] {
+        prints(
+            [other, &line, other].concat(),
+            "--encoding auto 天気",
+            "良い天気\n",
+        );
+    }
+}
+
+#[test]
+fn normalize_matches_vietnamese_as_windows_1258_spells_it() {
+    // A keyboard gives every tone as a mark, and a converter only those that it must.
+    for spelling in [&b"c\xE1 Vi\xEA\xF2t\n"[..], b"ca\xEC Vi\xEA\xF2t\n"] {
+        for pattern in ["cá␣Việt", "ca\u{301}␣Vie\u{323}\u{302}t"] {
+            prints(
+                spelling,
+                &format!("--encoding windows-1258 --normalize -c {pattern}"),
+                "1\n",
+            );
+        }
+        prints(
+            spelling,
+            "--encoding windows-1258 --normalize -c Viê",
+            "0\n",
+        );
+    }
+}

@@ -84,17 +84,17 @@ fn by_head(
     memchr::memchr2(0, 0x1B, &head[..head.len().min(HEAD)])?;
     let head = input.bytes.peek_arrived(HEAD);
     let head = &head[..head.len().min(HEAD)];
-    let has_shift =
-        memchr::memchr_iter(0x1B, head).any(|at| matches!(head[at + 1..], [b'$', b'B' | b'@', ..]));
-    let is_japanese = || {
-        has_shift
-            && Evidence {
-                bytes: head,
-                is_last: false,
-            }
-            .read_as(ISO_2022_JP)
-            .is_some()
+    // The text may have other escapes too: colours, or shifts to sets that are not decoded. So only
+    // a run of Japanese has to be valid.
+    let is_japanese_run = |at: usize| {
+        let length = memchr::memchr(0x1B, &head[at + 1..]).map_or(head.len() - at, |end| end + 1);
+        let run = Evidence {
+            bytes: &head[at..at + length],
+            is_last: false,
+        };
+        matches!(run.bytes, [_, b'$', b'B' | b'@', ..]) && run.read_as(ISO_2022_JP).is_some()
     };
+    let is_japanese = || head.is_ascii() && memchr::memchr_iter(0x1B, head).any(is_japanese_run);
     let shown = unmarked_utf16(head, true).or_else(|| is_japanese().then_some(ISO_2022_JP));
     let is_binary = options.text.terminator != 0 && memchr::memchr(0, head).is_some();
     shown

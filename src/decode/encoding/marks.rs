@@ -88,14 +88,36 @@ const WIDE_SAMPLE: usize = 4096;
 /// Longer UTF-16 is valid UTF-8 only if nearly all of it is ASCII, or of one alphabet.
 const SHORT_TEXT: usize = 32;
 
+/// Before padding there must be so many bytes, since a small number looks like a padded letter.
+const SHORTEST_PADDED: usize = 5;
+
+/// `head` without what may follow UTF-16 text: zeros, and the Ctrl-Z that DOS ends a file with, as
+/// a character or as one byte.
+fn without_end_marks(head: &[u8]) -> &[u8] {
+    const CTRL_Z: u8 = 0x1A;
+    let last = head.iter().rposition(|&byte| byte != 0);
+    let mut text = &head[..last.map_or(0, |last| last + 1)];
+    match text {
+        [before @ .., 0, CTRL_Z] if before.len() % 2 == 0 => text = before,
+        [before @ .., CTRL_Z] if before.len() % 2 == 0 => text = before,
+        _ => {}
+    }
+    // The last character may have a zero of its own, but that must not make padded UTF-8 look wide.
+    if text.len() < SHORTEST_PADDED || !text.contains(&0) && str::from_utf8(text).is_ok() {
+        return head;
+    }
+    &head[..head.len().min(text.len().next_multiple_of(2))]
+}
+
 /// Text in UTF-16 has some ASCII, each with a zero beside it, and no pair that is a control
 /// character.
 ///
 /// If UTF-16 `is_expected`, its line ends are enough for a short text that could also be UTF-8 with
 /// a NUL.
 pub fn unmarked_utf16(head: &[u8], is_expected: bool) -> Option<Encoding> {
-    let sample = &head[..head.len().min(WIDE_SAMPLE)];
-    memchr::memchr(0, sample)?;
+    memchr::memchr(0, &head[..head.len().min(WIDE_SAMPLE)])?;
+    let text = without_end_marks(head);
+    let sample = &text[..text.len().min(WIDE_SAMPLE)];
     let (pairs, _) = sample.as_chunks::<2>();
     let is_control = |unit: u16| unit < 0x20 && !matches!(unit, 0x09..=0x0D | 0x1B);
     let ascii_units = |unit: fn([u8; 2]) -> u16| {
