@@ -47,6 +47,7 @@ const fn row(name: &'static str, signature: fn(&[u8]) -> Fit, reading: Reading) 
 }
 
 pub const TAR: &Format = &row("tar", tar::signature, PlainArchive(tar::open));
+pub const AR: &Format = &row("ar", ar::signature, PlainArchive(ar::open));
 pub const ZIP: &Format = &row("zip", zip::signature, PackedArchive(zip::open));
 pub const SEVEN_ZIP: &Format = &row("7z", seven_zip::signature, PackedArchive(seven_zip::open));
 /// Data that has no signature, and looks compressed or encrypted.
@@ -69,7 +70,7 @@ static FORMATS: &[Format] = &[
     *ZIP,
     *SEVEN_ZIP,
     row("rpm", rpm::signature, PackedArchive(rpm::open)),
-    row("ar", ar::signature, PlainArchive(ar::open)),
+    *AR,
     row("cpio", cpio::signature, PlainArchive(cpio::open)),
     row("lzop", |head| starts(head, b"\x89LZO\0\r\n\x1a\n"), UNREAD),
     row("rar", signature::rar, UNREAD),

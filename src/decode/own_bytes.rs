@@ -69,10 +69,11 @@ pub fn probe(input: &mut LayeredBytes, options: &DecodeOptions) -> (Probed, Opti
 }
 
 /// As [`probe`], for a hint, which must cost a search next to nothing. `head` has the first bytes
-/// of `file`, or of a stream.
+/// of `file`, or of a stream. With `is_remainder`, an archive comes before them.
 pub fn probe_for_hint(
     head: &[u8],
     file: Option<Arc<dyn RandomAccess>>,
+    is_remainder: bool,
     options: &DecodeOptions,
 ) -> Probed {
     let size = file.as_ref().map(|file| file.size());
@@ -93,6 +94,7 @@ pub fn probe_for_hint(
     input.bytes.read_while(|held| held.len() <= head.len());
     let mut finder = PayloadFinder::new(0);
     finder.looks_into_programs = false;
+    finder.expects_payload = is_remainder;
     finder.size = size;
     finder.final_zip = whole
         .and_then(|file| FinalZip::find(file, options))

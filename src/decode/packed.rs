@@ -1,28 +1,31 @@
 //! Tells compressed or encrypted data without a signature: all its bytes are about equally frequent.
 //!
 //! The measure is how often two bytes of a sample are equal. For random bytes that is once in 256
-//! pairs. Machine code, tables of numbers and text in any encoding have at least twice as many.
+//! pairs. Machine code, tables of numbers and text in any encoding have 2.5 times as many, or more.
 
 use super::signature::{Fit, starts};
 
-/// The head is judged by so many samples of this length, so that a header or an index in it does
-/// not decide.
+/// The head is judged by so many samples of this length. The least even of them is left out, so that
+/// a header or an index does not decide.
 const SAMPLES: usize = 4;
 const SAMPLE: usize = 4096;
 /// Fewer bytes than this show nothing.
 const SHORTEST: usize = 64;
-/// The codes of deflate and bzip2 leave this many times as many equal pairs as chance does, at most.
-const MOST_EXCESS: f64 = 1.3;
+/// Very regular text, once compressed, may have this many times as many equal pairs as chance gives.
+/// A head of one sample must come closer to chance, since it is little evidence.
+const MOST_EXCESS: f64 = 2.0;
+const MOST_EXCESS_IF_SHORT: f64 = 1.3;
 
 /// The first bytes of pictures, sound, film and fonts that `infer` does not know in all their
-/// forms: boxes of ISO media, RIFF and IFF, web fonts and collections, icons, textures, OpenEXR,
+/// forms: boxes of ISO media, Matroska, RIFF and IFF, web fonts and collections, icons, textures, OpenEXR,
 /// JPEG 2000, Core Audio, WavPack, Dolby Digital and RealMedia.
-const MORE_MEDIA: [&[u8]; 18] = [
+const MORE_MEDIA: [&[u8]; 19] = [
     b"????ftyp",
     b"????moov",
     b"????mdat",
     b"????styp",
     b"????moof",
+    b"\x1a\x45\xdf\xa3",
     b"RIFF",
     b"FORM",
     b"wOFF",
@@ -47,36 +50,37 @@ pub fn looks_packed(head: &[u8]) -> bool {
     let length = SAMPLE.min(head.len());
     let count = SAMPLES.min(head.len() / length);
     let step = (head.len() - length) / (count - 1).max(1);
-    let mut ordered = 0;
-    for index in 0..count {
-        if !is_random(&head[index * step..][..length]) {
-            ordered += 1;
-        }
-        if ordered > count / 3 {
-            return false;
-        }
+    let mut samples = Vec::from_iter((0..count).map(|index| &head[index * step..][..length]));
+    if count == SAMPLES {
+        samples.sort_by_cached_key(|sample| equal_pairs(sample));
+        samples.pop();
     }
-    !is_media(head)
+    let bytes = samples.concat();
+    let most_excess = if count > 1 {
+        MOST_EXCESS
+    } else {
+        MOST_EXCESS_IF_SHORT
+    };
+    // A short sample may stray from what is expected by four standard deviations.
+    let expected = (bytes.len() * (bytes.len() - 1) / 2) as f64 / 256.0;
+    let is_even = |bytes: &[u8]| {
+        f64::from(equal_pairs(bytes)) <= most_excess * expected + 4.0 * expected.sqrt()
+    };
+    // A table that counts upwards has every byte equally often too, so the differences between
+    // neighbours must be even as well.
+    let differences = bytes.windows(2).map(|pair| pair[1].wrapping_sub(pair[0]));
+    is_even(&bytes) && is_even(&Vec::from_iter(differences)) && !is_media(head)
 }
 
-/// A table that counts upwards has every byte equally often too, so the differences between
-/// neighbours must be random as well.
-fn is_random(sample: &[u8]) -> bool {
-    let differences = sample.windows(2).map(|pair| pair[1].wrapping_sub(pair[0]));
-    is_even(sample.iter().copied()) && is_even(differences)
-}
-
-fn is_even(bytes: impl ExactSizeIterator<Item = u8>) -> bool {
-    let length = bytes.len();
+fn equal_pairs(bytes: &[u8]) -> u32 {
     let mut counts = [0u32; 256];
-    let mut equal_pairs = 0;
-    for byte in bytes {
-        equal_pairs += counts[usize::from(byte)];
+    for &byte in bytes {
         counts[usize::from(byte)] += 1;
     }
-    // A short sample may stray from what is expected by four standard deviations.
-    let expected = (length * (length - 1) / 2) as f64 / 256.0;
-    f64::from(equal_pairs) <= MOST_EXCESS * expected + 4.0 * expected.sqrt()
+    counts
+        .iter()
+        .map(|count| count * count.saturating_sub(1) / 2)
+        .sum()
 }
 
 fn is_media(head: &[u8]) -> bool {

@@ -14,8 +14,8 @@
 use super::anchors::{
     ANCHOR_MARGIN, ANCHORS, EMBEDDED_ANCHORS, TRIAL_INPUT, anchored_starts, decodes,
 };
-use super::archive::{seven_zip, zip};
-use super::formats::{PACKED, ZIP};
+use super::archive::{ar, seven_zip, zip};
+use super::formats::{AR, PACKED, ZIP};
 use super::packed::looks_packed;
 use super::program::{Program, starts_like_a_program};
 use super::{DecodeOptions, Format, HEAD, PeekReader, Reading, Unpacking};
@@ -220,7 +220,18 @@ impl PayloadFinder {
             input.peek_arrived(wanted);
         }
         let text = &input.held()[index..];
-        let Some(nul) = memchr::memchr(0, text) else {
+        let nul = memchr::memchr(0, text);
+        // Only ar can go without a NUL, and its members are then text that is found as it is. So it
+        // is worth a second look at the bytes only where a payload is likely.
+        if self.expects_payload
+            && let Some(at) = ar::find_start(text, nul.unwrap_or(text.len()))
+            && self.own_end + at as u64 > self.origin
+        {
+            self.own_end += at as u64;
+            self.stretch = Stretch::End(Some(AR));
+            return;
+        }
+        let Some(nul) = nul else {
             steps::add(text.len());
             // A payload may start in the last bytes. But a live pipe's whole lines are let through,
             // and so is an unfinished one that has been waited for.
@@ -268,18 +279,10 @@ impl PayloadFinder {
         };
     }
 
-    fn pass_sections(&mut self, input: &mut PeekReader, start: u64, mut program: Program) {
+    fn pass_sections(&mut self, input: &mut PeekReader, start: u64, program: Program) {
         let table_start = program.table.map(|table| start + table.offset);
-        if table_start.is_some_and(|table_start| table_start <= self.own_end) {
-            let length = program.length;
-            program.read_table(|count| {
-                let bytes = self.ahead(input, count);
-                bytes[..count.min(bytes.len())].to_vec()
-            });
-            if !self.has_room_for(start, program) {
-                program.length = length;
-            }
-            self.stretch = Stretch::Sections(start, program);
+        if table_start == Some(self.own_end) {
+            self.stretch = Stretch::Sections(start, self.with_table(input, start, program));
         } else if self.own_end < start + program.length {
             self.own_end = table_start.unwrap_or(start + program.length);
         } else if self.has_embedded {
@@ -330,10 +333,7 @@ impl PayloadFinder {
         options: &DecodeOptions,
     ) -> Option<Landmark> {
         let start = self.own_end + at as u64;
-        if starts_like_a_program(&self.ahead(input, at + MAGIC)[at..])
-            && let Some(program) = Program::parse(&self.ahead(input, at + HEAD)[at..])
-            && self.has_room_for(start, program)
-        {
+        if let Some(program) = self.program_at(input, at) {
             return Some(Landmark::Program(program));
         }
         if start == self.origin {
@@ -354,6 +354,40 @@ impl PayloadFinder {
             _ => false,
         };
         is_real.then_some(Landmark::Format(format))
+    }
+
+    fn program_at(&self, input: &mut PeekReader, at: usize) -> Option<Program> {
+        if !starts_like_a_program(&self.ahead(input, at + MAGIC)[at..]) {
+            return None;
+        }
+        let mut program = Program::parse(&self.ahead(input, at + HEAD)[at..])?;
+        let start = self.own_end + at as u64;
+        if !self.has_room_for(start, program) {
+            return None;
+        }
+        if let Some(table) = program.table
+            && table.offset < HEAD as u64
+        {
+            program = self.with_table(input, start, program);
+        }
+        Some(program)
+    }
+
+    /// The `program` at the offset `start`, once its table of sections has been read. That must lie
+    /// ahead.
+    fn with_table(&self, input: &mut PeekReader, start: u64, mut program: Program) -> Program {
+        let length = program.length;
+        let at = program
+            .table
+            .map_or(0, |table| start + table.offset - self.own_end) as usize;
+        program.read_table(|count| {
+            let bytes = self.ahead(input, at + count).get(at..).unwrap_or_default();
+            bytes[..count.min(bytes.len())].to_vec()
+        });
+        if !self.has_room_for(start, program) {
+            program.length = length;
+        }
+        program
     }
 
     fn format_at(&self, input: &mut PeekReader, at: usize) -> Option<&'static Format> {

@@ -15,6 +15,8 @@ use std::sync::Arc;
 /// So much of an operand that is a plain archive is looked through for members that hide their
 /// text.
 const MOST_EXAMINED: u64 = 16 << 20;
+/// A payload is looked for in so much of each member.
+const MOST_OF_A_MEMBER: u64 = 1 << 20;
 
 /// An input whose head has been read.
 struct Examined<'e> {
@@ -97,7 +99,7 @@ impl Examined<'_> {
         if unpacking < Unpacking::Archives
             && (is_operand || self.head.starts_with(b"#!"))
             && let Probed::Payload(format) | Probed::Unread(format) =
-                probe_for_hint(self.head, self.file.clone(), self.options)
+                probe_for_hint(self.head, self.file.clone(), false, self.options)
         {
             return Some(self.carrying(format));
         }
@@ -139,7 +141,7 @@ impl Examined<'_> {
                 None => {
                     let file = self.file.clone();
                     let tail = file.map(|file| Arc::new(FileTail(file, offset)) as _);
-                    return Ok(match probe_for_hint(head, tail, &options) {
+                    return Ok(match probe_for_hint(head, tail, true, &options) {
                         Probed::Payload(format) | Probed::Unread(format) => {
                             Some(Hint::Carried(format))
                         }
@@ -152,7 +154,7 @@ impl Examined<'_> {
                 bytes: input,
                 file: None,
             };
-            if has_member_that_hides_text(open(input, &options))? {
+            if has_member_that_hides_text(open(input, &options), &options)? {
                 return Ok(Some(Hint::PackedMembers(first)));
             }
             bytes = lent.take_back();
@@ -161,7 +163,10 @@ impl Examined<'_> {
     }
 }
 
-fn has_member_that_hides_text(mut archive: Box<dyn Archive>) -> io::Result<bool> {
+fn has_member_that_hides_text(
+    mut archive: Box<dyn Archive>,
+    options: &DecodeOptions,
+) -> io::Result<bool> {
     loop {
         let member = match archive.next_item() {
             Ok(Some(Item::Member(member))) => member,
@@ -174,8 +179,13 @@ fn has_member_that_hides_text(mut archive: Box<dyn Archive>) -> io::Result<bool>
         // A member that is cut short shows its format all the same.
         let _ = member
             .content
-            .and_then(|content| content.take(1024).read_to_end(&mut head));
-        if Format::of_bytes(&head).is_some() {
+            .and_then(|content| content.take(MOST_OF_A_MEMBER).read_to_end(&mut head));
+        if Format::of_bytes(&head).is_some()
+            || matches!(
+                probe_for_hint(&head, None, false, options),
+                Probed::Payload(_)
+            )
+        {
             return Ok(true);
         }
     }

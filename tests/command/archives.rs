@@ -263,10 +263,14 @@ fn the_archives_of_the_usual_tools_are_read() {
         );
     }
     if is_installed("zip", "Info-ZIP") {
-        commands.extend(
-            ["a.zip", "-fz a.zip", "-Z bzip2 a.zip"]
-                .map(|flags| format!("zip -qr {flags} long-name sparse && mv a.zip a")),
-        );
+        let mut forms = vec!["a.zip", "-fz a.zip"];
+        // The zip of macOS is built without bzip2.
+        if is_installed("zip", "BZIP2_SUPPORT") {
+            forms.push("-Z bzip2 a.zip");
+        }
+        for flags in forms {
+            commands.push(format!("zip -qr {flags} long-name sparse && mv a.zip a"));
+        }
         commands.extend(
             ["", "-0"].map(|flags| format!("zip -qr {flags} - long-name sparse | cat > a")),
         );

@@ -4,28 +4,28 @@ use crate::support::*;
 use predicates::str::{contains, starts_with};
 use std::io::Write;
 
-fn zstd(bytes: &[u8]) -> Vec<u8> {
+pub fn zstd(bytes: &[u8]) -> Vec<u8> {
     zstd::encode_all(bytes, 1).unwrap()
 }
 
-fn xz(bytes: &[u8]) -> Vec<u8> {
+pub fn xz(bytes: &[u8]) -> Vec<u8> {
     read_all(liblzma::read::XzEncoder::new(bytes, 0))
 }
 
-fn bzip2(bytes: &[u8]) -> Vec<u8> {
+pub fn bzip2(bytes: &[u8]) -> Vec<u8> {
     read_all(bzip2::read::BzEncoder::new(
         bytes,
         bzip2::Compression::fast(),
     ))
 }
 
-fn lzma(bytes: &[u8]) -> Vec<u8> {
+pub fn lzma(bytes: &[u8]) -> Vec<u8> {
     use liblzma::stream::{LzmaOptions, Stream};
     let stream = Stream::new_lzma_encoder(&LzmaOptions::new_preset(0).unwrap()).unwrap();
     read_all(liblzma::read::XzEncoder::new_stream(bytes, stream))
 }
 
-fn lz4(bytes: &[u8]) -> Vec<u8> {
+pub fn lz4(bytes: &[u8]) -> Vec<u8> {
     let blocks = lz4_flex::frame::FrameInfo::new().block_size(lz4_flex::frame::BlockSize::Max64KB);
     let mut encoder = lz4_flex::frame::FrameEncoder::with_frame_info(blocks, Vec::new());
     encoder.write_all(bytes).unwrap();
@@ -292,4 +292,23 @@ fn a_bzip2_stream_is_checked_as_a_whole() {
         .code(2)
         .stdout("x\n")
         .stderr(contains("checksum"));
+}
+
+#[test]
+fn a_cut_xz_stream_gives_the_same_text_on_any_number_of_threads() {
+    let whole = xz_blocks(large_text().as_bytes());
+    for tenths in [3, 6, 9] {
+        let sandbox = Sandbox::with("f", &whole[..whole.len() * tenths / 10]);
+        let count = |threads: u8| {
+            stdout(
+                sandbox
+                    .run(&format!("--decompress -j{threads} -c line f"))
+                    .code(2),
+            )
+        };
+        let expected = count(1);
+        for threads in [2, 8, 2, 8, 2, 8] {
+            assert_eq!(count(threads), expected);
+        }
+    }
 }

@@ -2,6 +2,7 @@
 
 use crate::archives::{both_ways, gives, tar, zip};
 use crate::support::*;
+use predicates::prelude::*;
 use predicates::str::contains;
 
 pub fn cpio(members: &[(&str, &[u8])]) -> Vec<u8> {
@@ -48,21 +49,100 @@ pub fn ar(members: &[(&str, &[u8])]) -> Vec<u8> {
 }
 
 pub fn rpm(payload: &[u8]) -> Vec<u8> {
-    let header = |values: &[u8]| {
-        [
-            &b"\x8e\xad\xe8\x01\0\0\0\0\0\0\0\0\0\0\0"[..],
-            &[values.len() as u8],
-            values,
-        ]
-        .concat()
+    rpm_with(&[(1004, 1, b"summary\0".to_vec())], payload)
+}
+
+/// A package whose main header has `entries`: each a tag, the number of its values, and those.
+fn rpm_with(entries: &[(u32, usize, Vec<u8>)], payload: &[u8]) -> Vec<u8> {
+    let header = |entries: &[(u32, usize, Vec<u8>)]| {
+        let mut words = vec![0x8EAD_E801, 0, entries.len() as u32, 0];
+        let mut values = Vec::<u8>::new();
+        for (tag, count, bytes) in entries {
+            words.extend([*tag, 0, values.len() as u32, *count as u32]);
+            values.extend(bytes);
+        }
+        words[3] = values.len() as u32;
+        Vec::from_iter(words.into_iter().flat_map(u32::to_be_bytes).chain(values))
     };
     [
         &b"\xed\xab\xee\xdb"[..],
         &[0; 92],
-        &header(b"sig"),
+        &header(&[(999, 3, b"sig".to_vec())]),
         &[0; 5],
-        &header(b"summary"),
+        &header(entries),
         payload,
+    ]
+    .concat()
+}
+
+/// A package in rpm's stripped form, with a folder, a symbolic link, a file with two names, and the
+/// file `name`. All the others hold `hit`.
+pub fn stripped_rpm(name: &str, content: &[u8]) -> Vec<u8> {
+    let files: [(&str, u16, u32, &[u8]); 5] = [
+        ("folder", 0o040_755, 1, b""),
+        ("link", 0o120_777, 2, b"hit"),
+        ("first", 0o100_644, 3, b"hit"),
+        ("second", 0o100_644, 3, b"hit"),
+        (name, 0o100_644, 4, content),
+    ];
+    let column = |tag: u32, value: &dyn Fn(usize) -> Vec<u8>| {
+        (
+            tag,
+            files.len(),
+            Vec::from_iter((0..files.len()).flat_map(value)),
+        )
+    };
+    let entries = [
+        column(1030, &|file| files[file].1.to_be_bytes().into()),
+        column(1095, &|_| 1u32.to_be_bytes().into()),
+        column(1096, &|file| files[file].2.to_be_bytes().into()),
+        column(1116, &|_| vec![0; 4]),
+        column(1117, &|file| format!("{}\0", files[file].0).into()),
+        (1118, 1, b"/usr/\0".to_vec()),
+        column(5008, &|file| {
+            (files[file].3.len() as u64).to_be_bytes().into()
+        }),
+    ];
+    let mut payload = Vec::new();
+    // rpm writes hard links last, and gives only the last of them the data.
+    for file in [0, 1, 4, 2, 3] {
+        payload.extend(format!("07070X{file:08x}\0\0").bytes());
+        if file != 2 {
+            payload.extend(files[file].3);
+        }
+        payload.resize(payload.len().next_multiple_of(4), 0);
+    }
+    payload.extend(cpio(&[]));
+    rpm_with(&entries, &gzip(payload))
+}
+
+/// A 7z archive with one member, which is stored.
+pub fn seven_zip(name: &str, content: &[u8]) -> Vec<u8> {
+    let size = [&[0xFF][..], &(content.len() as u64).to_le_bytes()].concat();
+    let name = utf16le(&format!("{name}\0"));
+    let header = [
+        &b"\x01\x04\x06\0\x01\x09"[..],
+        &size,
+        b"\0\x07\x0b\x01\0\x01\x01\0\x0c",
+        &size,
+        b"\0\0\x05\x01\x11",
+        &[name.len() as u8 + 1, 0],
+        &name,
+        b"\0\0",
+    ]
+    .concat();
+    let fields = [
+        &size[1..],
+        &(header.len() as u64).to_le_bytes(),
+        &libdeflater::crc32(&header).to_le_bytes(),
+    ]
+    .concat();
+    [
+        &b"7z\xbc\xaf\x27\x1c\0\x04"[..],
+        &libdeflater::crc32(&fields).to_le_bytes(),
+        &fields,
+        content,
+        &header,
     ]
     .concat()
 }
@@ -146,12 +226,69 @@ fn cpio_ar_and_rpm_are_read_nested_too() {
         ("//", b"first-long-name/\nsecond-long-name/\n"),
         ("/17", b"hit"),
         ("#1/8", b"bsd-namehit"),
+        ("/SYM64/", b"hit"),
+        ("/tmp/f.o/", b"hit"),
     ]);
     gives(
         &long_names,
         "hit",
-        "a{second-long-name}:hit\na{bsd-name}:hit\n",
+        "a{second-long-name}:hit\na{bsd-name}:hit\na{/tmp/f.o}:hit\n",
     );
+}
+
+#[test]
+fn the_stripped_payload_of_an_rpm_gets_its_names_from_the_header() {
+    let package = stripped_rpm("f.gz", &gzip("x\nhit"));
+    gives(
+        &package,
+        "-n hit",
+        "a{./usr/f.gz}:2:hit\na{./usr/second}:1:hit\n",
+    );
+}
+
+#[test]
+#[cfg(unix)]
+fn a_link_in_zip_and_7z_has_no_content() {
+    if is_on_path("7z") && is_installed("zip", "Info-ZIP") {
+        let sandbox = Sandbox::with("hit", "x\n").and("z", "hit\n");
+        std::os::unix::fs::symlink("hit", sandbox.path("link")).unwrap();
+        for command in ["zip -qy a.x", "7z a -snl -t7z a.x"] {
+            sandbox
+                .shell(&format!("rm -f a.x; {command} hit link z"))
+                .success();
+            let archive = std::fs::read(sandbox.path("a.x")).unwrap();
+            gives(&archive, "-c hit", "a{hit}:0\na{z}:1\n");
+        }
+    }
+}
+
+#[test]
+#[cfg(unix)]
+fn a_volume_of_a_split_archive_is_called_that() {
+    if is_on_path("7z") && is_installed("zip", "Info-ZIP") {
+        let mut noise = vec![0; 150_000];
+        fastrand::Rng::with_seed(1).fill(&mut noise);
+        let sandbox = Sandbox::with("noise", noise);
+        sandbox
+            .shell("7z a -v64k a.7z noise && zip -s 64k b.zip noise")
+            .success();
+        for (volume, status, command) in [
+            ("a.7z.001", 2, "cat"),
+            ("a.7z.002", 1, "cat"),
+            ("b.z01", 2, "zip -s 0"),
+            ("b.z02", 1, "zip -s 0"),
+            ("b.zip", 2, "zip -s 0"),
+        ] {
+            sandbox
+                .run(&format!("--archives absent {volume}"))
+                .code(status)
+                .stderr(
+                    contains("volume of a split archive")
+                        .and(contains(command))
+                        .and(contains("damaged").not()),
+                );
+        }
+    }
 }
 
 #[test]
@@ -286,7 +423,7 @@ fn check_tool(program: &str, commands: impl IntoIterator<Item = String>) {
     let expected = [search("< code"), search("< text")];
     for command in commands {
         sandbox.shell(&format!("rm -f a; {command}")).success();
-        for input in ["< a", "cat a |", "tar cz a |"] {
+        for input in ["< a", "cat a |", "tar czf - a |"] {
             let found = search(input);
             assert!(
                 found == expected[1]
@@ -323,6 +460,8 @@ fn every_method_and_filter_of_7_zip_is_read() {
         "-mhc=off",
         "-tzip -mm=Deflate64",
         "-tzip -mm=LZMA",
+        "-tzip -mm=PPMd",
+        "-m0=PPMd:mem=256m",
     ]
     .map(str::to_owned);
     check_tool(
@@ -385,10 +524,14 @@ fn the_output_of_the_other_tools_is_read() {
         ["lc=0,lp=0,pb=0", "lc=1,lp=3,pb=4"]
             .map(|flags| format!("xz --format=lzma --lzma1=preset=0,{flags} < text > a")),
     );
-    check_tool(
-        "cpio",
-        ["newc", "crc", "odc", "bin"]
-            .map(|form| format!("ls code empty text | cpio -oH {form} > a")),
-    );
-    check_tool("ar", ["ar r a code empty text".to_owned()]);
+    // The cpio of macOS writes only the first two forms.
+    let forms = ["newc", "odc", "crc", "bin"];
+    let count = if is_installed("cpio", "GNU cpio") {
+        4
+    } else {
+        2
+    };
+    let write = |form: &&str| format!("ls code empty text | cpio -o -H {form} > a");
+    check_tool("cpio", forms[..count].iter().map(write));
+    check_tool("ar", ["ar rS a code empty text".to_owned()]);
 }

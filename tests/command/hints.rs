@@ -290,3 +290,138 @@ fn a_file_that_is_left_out_with_a_hint_counts_as_left_out() {
         assert!(messages.contains(words), "{messages}");
     }
 }
+
+fn noise(length: usize) -> Vec<u8> {
+    let mut bytes = vec![0; length];
+    fastrand::Rng::with_seed(1).fill(&mut bytes);
+    bytes
+}
+
+fn zlib(bytes: &[u8]) -> Vec<u8> {
+    read_all(flate2::read::ZlibEncoder::new(bytes, Default::default()))
+}
+
+#[test]
+fn gits_objects_parquet_xar_and_zlib_are_named() {
+    let cases = [
+        (zlib(b"blob 7\0needle\n"), "git grep"),
+        (b"PACK\0\0\0\x02\0\0\0\x01".to_vec(), "git log -S"),
+        (zlib(b"needle\n"), "zlib"),
+        (zlib(large_text().as_bytes()), "zlib"),
+        (b"PAR1\x15\x04\x15".to_vec(), "Parquet"),
+        (b"xar!\0\x1c\0\x01".to_vec(), "xar"),
+    ];
+    for (bytes, words) in cases {
+        let sandbox = Sandbox::with("d/f", bytes).and("d/clean", "absent\n");
+        for arguments in ["absent d/f d/clean", "--archives -r absent d"] {
+            sandbox.run(arguments).code(0).stderr(one_hint(words));
+        }
+    }
+    for text in [
+        "x^2 + y^2 = 1\n",
+        "PAR1 is a gene\n",
+        "PACK it\n",
+        "HKEY_USERS\n",
+    ] {
+        Sandbox::new()
+            .pipe(text.repeat(500), "absent")
+            .code(1)
+            .stderr("");
+    }
+}
+
+#[test]
+fn data_that_looks_compressed_gets_a_hint_without_a_signature() {
+    let squares = String::from_iter((0..30_000u64).map(|number| format!("{}\n", number * number)));
+    let deflated = zlib(squares.as_bytes())[2..].to_vec();
+    for bytes in [
+        noise(100),
+        noise(3000),
+        deflated,
+        [&[1; 3000][..], &noise(90_000)].concat(),
+    ] {
+        let sandbox = Sandbox::with("d/f", &bytes).and("d/clean", "needle\n");
+        let hint = || one_hint("compressed or encrypted");
+        sandbox.run("absent d/f").code(1).stderr(hint());
+        sandbox.pipe(&bytes, "absent").code(1).stderr(hint());
+        sandbox.run("needle d/f d/clean").code(0).stderr("");
+        sandbox.run("-r absent d").code(1).stderr("");
+        sandbox
+            .run("-r --decompress needle d")
+            .code(0)
+            .stderr(hint());
+    }
+}
+
+#[test]
+fn pictures_sound_film_fonts_and_tables_get_no_hint() {
+    let starts: [&[u8]; 8] = [
+        b"\x89PNG\r\n\x1a\n",
+        b"\xff\xd8\xff\xe0",
+        b"RIFF\0\0\0\0WEBP",
+        b"ID3\x04",
+        b"OggS",
+        b"\0\0\0\x18ftypcrx ",
+        b"\x1a\x45\xdf\xa3",
+        b"wOF2OTTO",
+    ];
+    let counting = Vec::from_iter((0..9000).map(|number| number as u8));
+    let media = starts.map(|start| [start, &noise(9000)].concat());
+    for bytes in media.into_iter().chain([counting]) {
+        let sandbox = Sandbox::with("f", bytes);
+        for arguments in ["absent f", "--archives -r absent"] {
+            sandbox.run(arguments).code(1).stderr("");
+        }
+    }
+}
+
+#[test]
+fn a_match_that_escapes_hide_gets_a_hint_if_nothing_was_selected() {
+    let cases = [
+        (r#"{"name":"Ren\u00E9e \"R\""}"#, "Renée␣\"R", "\\u escapes"),
+        (r"\ud83d\ude00 a\u003cb", "-i 😀␣A<B", "\\u escapes"),
+        (
+            "\x1b[1;31mERROR\x1b(B\x1b[m\x1b[K: disk",
+            "ERROR:␣disk",
+            "colour",
+        ),
+        ("\x1b[31mERROR\x1b[0m: disk", "-w ERROR", "colour"),
+    ];
+    for (text, arguments, words) in cases {
+        let sandbox = Sandbox::with("f", text).and("g", "Renée \"R 😀 a<b ERROR: disk");
+        sandbox
+            .run(&format!("{arguments} f"))
+            .code(1)
+            .stderr(one_hint(words));
+        sandbox.run(&format!("{arguments} f g")).code(0).stderr("");
+        sandbox.run("absent f").code(1).stderr("");
+    }
+    Sandbox::new()
+        .pipe(r"a \u0041", "a --and b")
+        .code(1)
+        .stderr("");
+    Sandbox::new().pipe(r"\\u00e9", "é").code(1).stderr("");
+}
+
+#[test]
+fn an_operand_that_carries_a_payload_gets_the_hint_of_an_archive() {
+    let jar = [
+        &b"#!/bin/sh\n"[..],
+        &crate::archives::zip(&[("f", &gzip("x"))]),
+    ]
+    .concat();
+    let installer = [crate::programs::pe(large_text().as_bytes()), gzip("x")].concat();
+    for bytes in [&jar, &installer] {
+        let sandbox = Sandbox::with("f", bytes).and("clean", "hit\n");
+        sandbox
+            .run("hit f clean")
+            .code(0)
+            .stderr(one_hint("--archives"));
+    }
+    Sandbox::new()
+        .pipe(&jar, "hit")
+        .stderr(one_hint("--archives"));
+    Sandbox::with("d/f", &jar)
+        .run("-r hit d")
+        .stderr(one_hint("--archives"));
+}

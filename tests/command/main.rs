@@ -32,7 +32,9 @@ mod multiline;
 mod patterns;
 #[cfg(unix)]
 mod preprocess;
+mod programs;
 mod records;
+mod remainders;
 #[cfg_attr(not(target_os = "linux"), allow(dead_code))]
 mod support;
 #[cfg(unix)]

@@ -2,6 +2,7 @@
 
 use crate::archives::{tar, zip};
 use crate::support::*;
+use predicates::prelude::*;
 use predicates::str::contains;
 
 const ROT13: &str = "--preprocess *.r13=tr␣a-z␣n-za-m";
@@ -94,4 +95,49 @@ fn no_more_commands_run_at_once_than_there_are_threads() {
         counts.len() == 30 && counts.iter().all(|&count| count <= 3),
         "{counts:?}"
     );
+}
+
+#[test]
+fn a_complaint_is_shown_whatever_the_status() {
+    let sandbox = Sandbox::with("f", large_text()).and("t", tar(&[("m", b"needle")]));
+    let warning =
+        |name: &str| format!("kmpgrep: {name}: warning: its --preprocess command said: one\n");
+    for flags in ["-c", "-l", "-m1", "--archives -l"] {
+        for name in ["f", "t"] {
+            sandbox
+                .run(&format!(
+                    "--preprocess [ft]=echo>&2;echo␣one>&2;echo␣two>&2;cat -a {flags} needle {name}"
+                ))
+                .stderr(warning(name));
+        }
+    }
+    sandbox
+        .run("--preprocess f=cat;echo␣one>&2 absent f")
+        .code(1)
+        .stderr(warning("f"));
+    sandbox
+        .run("--preprocess f=no-such-converter|cat needle f")
+        .code(2)
+        .stderr(contains("failed (it printed nothing)").and(contains("no-such-converter")));
+    sandbox
+        .run("--preprocess f=true needle f")
+        .code(1)
+        .stderr("");
+}
+
+#[test]
+#[cfg(target_os = "linux")]
+fn a_command_that_the_terminal_stops_has_failed() {
+    if is_installed("script", "util-linux") {
+        let sandbox = Sandbox::with("f", "hit\n");
+        // The second has closed its output by the time that it is stopped.
+        for command in ["read word </dev/tty; cat", "exec >&-; stty -echo </dev/tty"] {
+            sandbox
+                .shell(&format!(
+                    "script -qec \"kmpgrep --preprocess 'f={command}' hit f\" /dev/null"
+                ))
+                .code(2)
+                .stdout(contains("stopped for using the terminal"));
+        }
+    }
 }

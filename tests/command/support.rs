@@ -54,6 +54,8 @@ impl Sandbox {
         command
             .current_dir(self.0.path())
             .env("HOME", self.0.path());
+        // The tar of macOS would otherwise add a member for each file's attributes.
+        command.env("COPYFILE_DISABLE", "1");
         command.env("LC_ALL", "C.UTF-8").env("TERM", "xterm");
         command
     }

@@ -97,3 +97,15 @@ fn gitignore_works_with_backslashes() {
         .and("d/b", "x\n");
     sandbox.run("-rl --gitignore x").success().stdout("d\\b\n");
 }
+
+#[test]
+fn a_command_may_have_a_quoted_path_and_quoted_arguments() {
+    let sandbox = Sandbox::with("f", "one hit\n");
+    std::fs::create_dir(sandbox.path("Program Files")).unwrap();
+    let program = sandbox.path("Program Files\\k.exe");
+    std::fs::copy(env!("CARGO_BIN_EXE_kmpgrep"), &program).unwrap();
+    let rule = format!(r#"f="{}" -o "hit""#, program.display());
+    finish(sandbox.command("hit f --preprocess").arg(rule))
+        .stdout("hit\n")
+        .stderr("");
+}

@@ -26,6 +26,11 @@ pub fn has_first_header(bytes: &[u8]) -> bool {
         .is_some_and(|header| header.ends_with(HEADER_END))
 }
 
+/// The first index below `limit` at which an archive starts in `bytes`.
+pub fn find_start(bytes: &[u8], limit: usize) -> Option<usize> {
+    memchr::memmem::find_iter(&bytes[..limit], MAGIC).find(|&at| has_first_header(&bytes[at..]))
+}
+
 /// ar has no mark at its end. So it goes on for as long as the next `bytes` are like a header, even
 /// one that is spoilt or cut short: a line of text with a size in its place.
 fn is_like_a_header(bytes: &[u8]) -> bool {

@@ -35,8 +35,9 @@ pub fn signature(head: &[u8]) -> Fit {
             window,
             length,
         } = LzmaHeader::of_file(head);
+        // Three zeros of padding and the start of another format would give whole megabytes too.
         let is_round = matches!(window >> window.trailing_zeros().min(32), 1 | 3)
-            || window.is_multiple_of(1 << 20);
+            || properties > 0 && window.is_multiple_of(1 << 20);
         // Tables of numbers have such bytes too, but they do not decode.
         let decodes = || {
             LzmaHeader {
