@@ -58,7 +58,7 @@ pub fn probe(input: &mut LayeredBytes, options: &DecodeOptions) -> (Probed, Opti
         input.file = Some(Arc::new(held.to_vec()));
     }
     let final_zip = match &input.file {
-        Some(file) if may_end_in_zip => FinalZip::find(file.clone(), options),
+        Some(file) if may_end_in_zip => find_final_zip(file.clone(), input.bytes.held(), options),
         _ => None,
     };
     let mut finder = PayloadFinder::new(0);
@@ -97,9 +97,21 @@ pub fn probe_for_hint(
     finder.expects_payload = is_remainder;
     finder.size = size;
     finder.final_zip = whole
-        .and_then(|file| FinalZip::find(file, options))
+        .and_then(|file| find_final_zip(file, head, options))
         .map(|zip| zip.extent);
     find_first(finder, &mut input, 0..MOST_FOR_A_HINT, options)
+}
+
+/// The zip archive at the end of `file`, which starts with `front`. A document may hold several
+/// among its data, and the last of them does not make it an archive.
+fn find_final_zip(
+    file: Arc<dyn RandomAccess>,
+    front: &[u8],
+    options: &DecodeOptions,
+) -> Option<FinalZip> {
+    let zip = FinalZip::find(file, options)?;
+    let is_first = || zip::find_local_header(front).is_none_or(|at| at as u64 >= zip.extent.start);
+    (is_usual_carrier(front) || is_first()).then_some(zip)
 }
 
 fn ends_as_text(file: &dyn RandomAccess) -> bool {

@@ -13,32 +13,40 @@ const SAMPLE: usize = 4096;
 const SHORTEST: usize = 64;
 /// Very regular text, once compressed, may have this many times as many equal pairs as chance gives.
 /// A head of one sample must come closer to chance, since it is little evidence.
-const MOST_EXCESS: f64 = 2.0;
+const MOST_EXCESS: f64 = 1.5;
 const MOST_EXCESS_IF_SHORT: f64 = 1.3;
 
-/// The first bytes of pictures, sound, film and fonts that `infer` does not know in all their
-/// forms: boxes of ISO media, Matroska, RIFF and IFF, web fonts and collections, icons, textures, OpenEXR,
-/// JPEG 2000, Core Audio, WavPack, Dolby Digital and RealMedia.
-const MORE_MEDIA: [&[u8]; 19] = [
+/// The first bytes of pictures, sound, film and fonts that `infer` does not know in all their forms.
+const MORE_MEDIA: &[&[u8]] = &[
+    // The containers: ISO's boxes, Matroska, RIFF, IFF, RealMedia and Flash.
     b"????ftyp",
-    b"????moov",
-    b"????mdat",
     b"????styp",
     b"????moof",
     b"\x1a\x45\xdf\xa3",
     b"RIFF",
     b"FORM",
-    b"wOFF",
-    b"wOF2",
-    b"ttcf",
+    b".RMF",
+    b"CWS",
+    // Apple's icons, two kinds of texture, OpenEXR, JPEG 2000, QOI and GIMP.
     b"icns",
     b"DDS ",
+    b"\xabKTX",
     b"\x76\x2f\x31\x01",
     b"\xff\x4f\xff\x51",
+    b"qoif",
+    b"gimp xcf",
+    // Sun's audio, Core Audio, WavPack and Dolby Digital.
+    b".snd",
     b"caff",
     b"wvpk",
     b"\x0b\x77",
-    b".RMF",
+    // Web fonts, collections, and Type 1 fonts, which are encrypted.
+    b"wOFF",
+    b"wOF2",
+    b"ttcf",
+    b"\x80\x01????%!",
+    b"%!PS-AdobeFont",
+    b"%!FontType1",
 ];
 
 /// Whether `head` looks compressed or encrypted, and is no picture, sound, film or font.
