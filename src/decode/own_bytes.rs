@@ -8,7 +8,7 @@ use super::archive::zip::{self, EndWatch, FinalZip};
 use super::archive::{Archive, Item, seven_zip};
 use super::formats::{SEVEN_ZIP, ZIP};
 use super::input::FileTail;
-use super::payload::{PROGRAM_FRONT, PayloadFinder, Stretch, is_usual_carrier};
+use super::payload::{PROGRAM_FRONT, PayloadFinder, Stretch, find_control, is_usual_carrier};
 use super::peek_reader::LentReader;
 use super::{
     DecodeOptions, Fault, FileReader, Format, HEAD, LayeredBytes, PeekReader, RandomAccess,
@@ -78,7 +78,7 @@ pub fn probe_for_hint(
 ) -> Probed {
     let size = file.as_ref().map(|file| file.size());
     let long_file = file.filter(|file| file.size() > head.len() as u64);
-    if memchr::memchr(0, head).is_none() && long_file.as_deref().is_none_or(ends_as_text) {
+    if find_control(head).is_none() && long_file.as_deref().is_none_or(ends_as_text) {
         return Probed::Nothing;
     }
     let mut input = LayeredBytes::of_bytes(head.to_vec());
@@ -116,7 +116,7 @@ fn find_final_zip(
 
 fn ends_as_text(file: &dyn RandomAccess) -> bool {
     file.bytes_in(file.size().saturating_sub(TEXT_TAIL)..file.size())
-        .is_ok_and(|tail| !tail.contains(&0))
+        .is_ok_and(|tail| find_control(&tail).is_none())
 }
 
 /// Runs `finder` over the bytes that are held, and then over more of a file. Of that it reads the

@@ -3,7 +3,7 @@
 //!
 //! | The bytes are | A payload is looked for |
 //! |---|---|
-//! | Text | Just before its first NUL, since every format has one early on |
+//! | Text | Just before a control byte, since every format has one early on |
 //! | Zeros, or a program's sections | After them |
 //! | Other binary data | Anywhere, but only after a script, a program or an archive. A database or a disk image holds pieces of compressed data that are no payloads |
 //!
@@ -26,12 +26,14 @@ use std::time::Duration;
 /// So much of a program is looked through for archives among its data. The stubs of self-extractors
 /// are much smaller.
 pub const PROGRAM_FRONT: usize = 4 << 20;
-/// A payload has a NUL within so many bytes. Random data fails to once in nine million times.
-const NUL_DISTANCE: usize = 4096;
+/// A payload has a control byte within so many bytes. Most have one in their header.
+const CONTROL_DISTANCE: usize = 4096;
+/// Control bytes that are closer together than this are binary data, and no strays in a text.
+const SHORTEST_TEXT: usize = 64;
 /// Zeros are held until it is known what follows them. A longer run is taken as binary data.
 const LONGEST_PADDING: usize = 1 << 20;
-/// Text with more runs of zeros than this is a list of names or UTF-16, and is not padded.
-const MOST_PADDINGS: u32 = 16;
+/// Text with more runs of zeros or control bytes than this is UTF-16, or a list that they separate.
+const MOST_INTERRUPTIONS: u32 = 16;
 /// Random data has a false anchor every few megabytes. Beyond one in so many bytes, they are no
 /// longer decoded on trial, which keeps the time linear.
 const BYTES_PER_FAILED_TRIAL: u64 = 4096;
@@ -83,7 +85,7 @@ pub struct PayloadFinder {
     ends_at_any_landmark: bool,
     has_embedded: bool,
     is_first_binary: bool,
-    paddings: u32,
+    interruptions: u32,
     failed_trials: u64,
 }
 
@@ -112,7 +114,7 @@ impl PayloadFinder {
             ends_at_any_landmark: false,
             has_embedded: false,
             is_first_binary: true,
-            paddings: 0,
+            interruptions: 0,
             failed_trials: 0,
         }
     }
@@ -193,7 +195,14 @@ impl PayloadFinder {
             }
         }
         self.expects_payload |= is_usual_carrier(&self.ahead(input, zeros + MAGIC)[zeros..]);
-        if let Some(landmark) = self.landmark_at(input, zeros, self.expects_payload, options) {
+        let mut landmark = self.landmark_at(input, zeros, self.expects_payload, options);
+        if landmark.is_none()
+            && zeros > 0
+            && !anchored_starts(&ANCHORS, &self.ahead(input, 0)[zeros..], 1).is_empty()
+        {
+            landmark = self.anchored_landmark_at(input, zeros, options);
+        }
+        if let Some(landmark) = landmark {
             return self.enter(input, zeros, landmark);
         }
         self.own_end += zeros as u64;
@@ -214,50 +223,46 @@ impl PayloadFinder {
 
     fn pass_text(&mut self, input: &mut PeekReader, options: &DecodeOptions) {
         let index = self.index(input);
-        let wanted = index + 2 * NUL_DISTANCE;
+        let wanted = index + 2 * CONTROL_DISTANCE;
         let held = input.peek_within(wanted, Duration::ZERO);
         if held.len() < wanted && !held[index..].contains(&b'\n') {
             input.peek_arrived(wanted);
         }
         let text = &input.held()[index..];
-        let nul = memchr::memchr(0, text);
-        // Only ar can go without a NUL, and its members are then text that is found as it is. So it
-        // is worth a second look at the bytes only where a payload is likely.
+        let control = find_control(text);
+        steps::add(control.unwrap_or(text.len()));
+        // Only ar can go without a control byte, and its members are then text that is found as it
+        // is. So it is worth a second look at the bytes only where a payload is likely.
         if self.expects_payload
-            && let Some(at) = ar::find_start(text, nul.unwrap_or(text.len()))
+            && let Some(at) = ar::find_start(text, control.unwrap_or(text.len()))
             && self.own_end + at as u64 > self.origin
         {
             self.own_end += at as u64;
             self.stretch = Stretch::End(Some(AR));
-            return;
-        }
-        let Some(nul) = nul else {
-            steps::add(text.len());
-            // A payload may start in the last bytes. But a live pipe's whole lines are let through,
-            // and so is an unfinished one that has been waited for.
-            let length = if input.chunk().last {
-                text.len()
-            } else if input.held().len() >= wanted {
-                text.len() - NUL_DISTANCE
-            } else {
-                memchr::memrchr(b'\n', text).map_or(text.len(), |end| end + 1)
-            };
+        } else if let Some(control) = control {
+            self.own_end += control.saturating_sub(CONTROL_DISTANCE) as u64;
+            self.pass_end_of_text(input, control.min(CONTROL_DISTANCE), options);
+        } else if input.chunk().last {
+            self.own_end += text.len() as u64;
+        } else if input.held().len() >= wanted {
+            // A payload may start in the last bytes.
+            self.own_end += (text.len() - CONTROL_DISTANCE) as u64;
+        } else {
+            // A live pipe's whole lines are let through, and an unfinished one has been waited for.
+            let length = memchr::memrchr(b'\n', text).map_or(text.len(), |end| end + 1);
             self.own_end += length as u64;
-            return;
-        };
-        self.own_end += nul.saturating_sub(NUL_DISTANCE) as u64;
-        let nul = nul.min(NUL_DISTANCE);
+        }
+    }
 
-        let bytes = self.ahead(input, nul + ANCHOR_MARGIN);
-        let is_control = |byte: &u8| matches!(byte, 0..=6 | 0x0E..=0x19 | 0x1C..=0x1F | 0x7F);
-        let is_text = !bytes[..nul].iter().any(is_control);
-        let line_starts = memchr::memchr_iter(b'\n', &bytes[..nul]).map(|end| end + 1);
+    /// Looks for a payload in the `length` bytes of text before a control byte, or at that byte.
+    fn pass_end_of_text(&mut self, input: &mut PeekReader, length: usize, options: &DecodeOptions) {
+        let bytes = self.ahead(input, length + ANCHOR_MARGIN);
+        let is_nul = bytes[length] == 0;
+        let line_starts = memchr::memchr_iter(b'\n', &bytes[..length]).map(|end| end + 1);
         let mut starts = Vec::from_iter(line_starts.chain([0]).map(|at| (at, false)));
-        starts.extend(
-            anchored_starts(&ANCHORS, bytes, nul)
-                .into_iter()
-                .map(|at| (at, true)),
-        );
+        for at in anchored_starts(&ANCHORS, bytes, length + 1) {
+            starts.push((at, true));
+        }
         starts.sort_unstable();
         for (at, is_anchored) in starts {
             let landmark = if is_anchored {
@@ -270,10 +275,14 @@ impl PayloadFinder {
                 return self.enter(input, 0, landmark);
             }
         }
-        self.own_end += nul as u64;
-        self.paddings += 1;
-        self.stretch = if is_text && self.paddings <= MOST_PADDINGS {
+        self.own_end += (length + usize::from(!is_nul)) as u64;
+        self.interruptions += 1;
+        self.stretch = if self.interruptions > MOST_INTERRUPTIONS {
+            self.binary()
+        } else if is_nul {
             Stretch::Padding
+        } else if length >= SHORTEST_TEXT {
+            Stretch::Text
         } else {
             self.binary()
         };
@@ -466,4 +475,19 @@ impl PayloadFinder {
             self.stretch = Stretch::End(Some(ZIP));
         }
     }
+}
+
+/// The index of the first byte that text does not have.
+pub fn find_control(bytes: &[u8]) -> Option<usize> {
+    const BLOCK: usize = 256;
+    let is_control = |byte: u8| byte < 7 || byte & 0xFC == 0x1C;
+    // A block is tested without a branch, which the compiler does with vector instructions.
+    let has_control = |block: &[u8]| {
+        block
+            .iter()
+            .fold(false, |has, &byte| has | is_control(byte))
+    };
+    let start = BLOCK * bytes.chunks(BLOCK).position(has_control)?;
+    let index = bytes[start..].iter().position(|&byte| is_control(byte))?;
+    Some(start + index)
 }

@@ -170,7 +170,7 @@ pub fn check_pattern_files(bytes: &[u8], folder: &Path) {
     );
 }
 
-/// What an input is taken for does not depend on the size of the reads.
+/// What an input is taken for does not depend on the size of the reads, and no bytes are a crash.
 pub fn check_formats(bytes: &[u8], folder: &Path) {
     const STARTS: [&[u8]; 20] = [
         b"",
@@ -218,6 +218,17 @@ pub fn check_formats(bytes: &[u8], folder: &Path) {
         "{:?}",
         BStr::new(bytes)
     );
+    // A pipe and the hints take other paths, which must not panic either. All of a pipe's text is
+    // written before it is read, so it must fit.
+    let arguments = [
+        choices.pick(&["--archives", "--decompress", "-F"]),
+        "-m9",
+        "-c",
+        "a",
+    ];
+    let is_piped = text.len() <= 16 << 10 && choices.one_in(2);
+    let arguments = arguments.map(OsString::from);
+    run_on(&arguments, &text, folder, is_piped, Tuning::default());
 }
 
 /// A 7z archive whose checksums let `bytes` reach the parser. They serve as its packed data too.

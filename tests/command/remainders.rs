@@ -69,6 +69,13 @@ struct Segment {
     bytes: Vec<u8>,
     /// Whether the archive is an rpm, whose last bytes are a compressed stream.
     is_rpm: bool,
+    is_ar: bool,
+}
+
+impl Segment {
+    fn is_plain_text(&self) -> bool {
+        matches!(self.kind, Kind::Text | Kind::CompressedText)
+    }
 }
 
 fn random_segment(rng: &mut Rng, word: &str, longest: usize) -> Segment {
@@ -96,8 +103,9 @@ fn random_segment(rng: &mut Rng, word: &str, longest: usize) -> Segment {
         compress(&text)
     };
     let archive = rng.choice(archives("m", &content)).unwrap();
-    let is_rpm =
-        archive.starts_with(b"\xed\xab\xee\xdb") && matches!(kind, Archive | CompressedArchive);
+    let is_archive = matches!(kind, Archive | CompressedArchive);
+    let is_rpm = is_archive && archive.starts_with(b"\xed\xab\xee\xdb");
+    let is_ar = is_archive && archive.starts_with(b"!<arch>");
     let bytes = match kind {
         Script => [SCRIPT, &text].concat(),
         Program => rng.choice(programs(&text)).unwrap(),
@@ -111,6 +119,7 @@ fn random_segment(rng: &mut Rng, word: &str, longest: usize) -> Segment {
         kind,
         bytes,
         is_rpm,
+        is_ar,
     }
 }
 
@@ -148,9 +157,8 @@ fn a_word_in_any_segment_is_found_or_told_of() {
     for seed in 0..cases(400) {
         let mut rng = Rng::with_seed(seed);
         let (segments, place) = random_input(&mut rng, 9000);
-        // In plain text, an ar archive of text is not looked for.
-        let has_ar = |segment: &Segment| segment.bytes.starts_with(b"!<arch>");
-        if matches!(segments[0].kind, Kind::Text | Kind::Padding) && segments.iter().any(has_ar) {
+        // After plain text, an ar archive of text is itself taken as text.
+        if segments[place].is_ar && segments[..place].iter().any(Segment::is_plain_text) {
             continue;
         }
         let kinds = Vec::from_iter(segments.iter().map(|segment| segment.kind));
@@ -353,6 +361,20 @@ fn a_payload_is_found_after_a_long_program_and_after_bytes_of_no_known_format() 
         "-l hit",
         "a{m}\n",
     );
+}
+
+#[test]
+fn a_payload_needs_no_nul_near_its_start() {
+    // One stored block of 9,000 bytes, after a header that has no NUL either.
+    let frame = [
+        &b"\x28\xb5\x2f\xfd\x10\x53\x41\x19\x01"[..],
+        &[b'x'; 8996],
+        b"hit\n",
+    ]
+    .concat();
+    for first in [SCRIPT, b"no script"] {
+        gives(&[first, &frame].concat(), "--offsets hit", "a:8996\n");
+    }
 }
 
 #[test]
