@@ -426,6 +426,23 @@ fn a_tar_header_that_is_overwritten_with_zeros_is_no_end_marker() {
 }
 
 #[test]
+fn bytes_that_a_zips_directory_leaves_out_are_its_own() {
+    let mut archive = zip(&[("first", b"hit\n"), ("folder/", b""), ("kept", b"x\n")]);
+    let first = archive.find("PK\x01\x02").unwrap();
+    let whole = archive.clone();
+    // The directory is moved on by some text, and the end record says so.
+    let text = b"a hit between the last member and the directory\n";
+    archive.splice(first..first, *text);
+    let record = archive.len() - 22;
+    archive[record + 16..][..4].copy_from_slice(&((first + text.len()) as u32).to_le_bytes());
+    Sandbox::with("a", &archive)
+        .run("--archives --offsets hit a")
+        .stdout(format!("a{{first}}:0\na:{}\n", first + 2))
+        .stderr("");
+    gives(&whole, "-c hit", "a{first}:1\na{kept}:0\n");
+}
+
+#[test]
 fn a_search_that_ends_early_leaves_an_endless_pipe() {
     use std::io::Write;
     let mut child = Sandbox::new().spawn("--archives -m1 hit");

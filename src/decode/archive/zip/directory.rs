@@ -1,13 +1,15 @@
-//! Reads a zip file by its directory. Each member can then be read by any thread.
+//! Reads a zip file by its directory. Each member can then be read by any thread. Bytes between the
+//! members that the directory does not account for come last, as the archive's own.
 
 use super::end::ZipEnd;
 use super::member::{
-    DirectoryEntry, LOCAL_HEADER, LOCAL_MAGIC, ZipData, decode_name, variable_lengths, with_slashes,
+    DirectoryEntry, LOCAL_HEADER, LOCAL_MAGIC, SIGNATURE_BLOCK, ZipData, decode_name,
+    variable_lengths, with_slashes,
 };
 use crate::decode::archive::{Archive, Item, Member};
 use crate::decode::fault::{damaged, refused};
 use crate::decode::volumes::{JOIN_ZIP, volume_message};
-use crate::decode::{DecodeOptions, FileReader, PeekReader, RandomAccess, Reader};
+use crate::decode::{DecodeOptions, FileReader, LayeredBytes, PeekReader, RandomAccess, Reader};
 use std::collections::BTreeMap;
 use std::io::{self, Read};
 use std::ops::Range;
@@ -52,6 +54,9 @@ impl FinalZip {
             file,
             options: options.clone().into(),
             taken: BTreeMap::new(),
+            directories: Vec::new(),
+            checked: extent.start,
+            has_lost_member: false,
             damage: None,
         });
         Some(Self { members, extent })
@@ -91,12 +96,19 @@ struct ZipDirectory {
     options: Arc<DecodeOptions>,
     /// The stretches that members have taken, by their starts. Stretches that adjoin are joined.
     taken: BTreeMap<u64, u64>,
+    /// The directories, with their end records. They are added to those stretches at the end.
+    directories: Vec<Range<u64>>,
+    /// The offset from which gaps between the stretches are still to be looked for.
+    checked: u64,
+    /// Whether a member was not in its place. A gap may then be that member, which has been told of.
+    has_lost_member: bool,
     /// Damage is reported at the end, so that the members after it are still searched.
     damage: Option<io::Error>,
 }
 
 impl ZipDirectory {
-    fn open(&mut self, entry: &DirectoryEntry) -> io::Result<Reader> {
+    /// Reserves the bytes of `entry`. Returns its local header, and where its data starts.
+    fn find(&mut self, entry: &DirectoryEntry) -> io::Result<(Vec<u8>, u64)> {
         let start = entry.offset.wrapping_add(self.origin);
         let header = self
             .file
@@ -108,6 +120,15 @@ impl ZipDirectory {
             .filter(|data_start| data_start.saturating_add(entry.stored) <= self.file.size())
             .ok_or_else(|| damaged("zip", "it is not where the directory says"))?;
         self.take(start..data_start + entry.stored)?;
+        Ok((header, data_start))
+    }
+
+    fn open(
+        &mut self,
+        entry: &DirectoryEntry,
+        header: &[u8],
+        data_start: u64,
+    ) -> io::Result<Reader> {
         // A spoilt name would let globs pass the member over. Names beyond ASCII may be in two
         // encodings.
         let local_name = &header[LOCAL_HEADER..];
@@ -119,7 +140,7 @@ impl ZipDirectory {
                 damaged("zip", "a member has another name than the directory says")
             });
         }
-        let mut zip = ZipData::new(&header);
+        let mut zip = ZipData::new(header);
         zip.size = Some(entry.size);
         zip.checksum = Arc::new(entry.checksum.into());
         zip.decode(
@@ -142,6 +163,42 @@ impl ZipDirectory {
         }
         Ok(())
     }
+
+    /// The next bytes that no member and no directory has taken, other than a descriptor or
+    /// Android's signatures.
+    fn next_gap(&mut self) -> Option<Item> {
+        while let Some((&start, &end)) = self.taken.range(self.checked..).next() {
+            let gap = std::mem::replace(&mut self.checked, end)..start;
+            let is_signed = || {
+                let tail = self
+                    .file
+                    .bytes_in(start - SIGNATURE_BLOCK.len() as u64..start);
+                tail.is_ok_and(|tail| tail == SIGNATURE_BLOCK)
+            };
+            if gap.end - gap.start >= LOCAL_HEADER as u64 && !is_signed() {
+                let bytes =
+                    FileReader::aside(self.file.clone(), gap.start).take(gap.end - gap.start);
+                let text = LayeredBytes {
+                    bytes: PeekReader::new(bytes, None),
+                    file: None,
+                };
+                return Some(Item::Text(text, gap.start));
+            }
+        }
+        None
+    }
+
+    /// Moves on to the next archive's entries, and returns whether there is one.
+    fn start_directory(&mut self) -> bool {
+        let Some(end) = self.ends.pop() else {
+            return false;
+        };
+        self.entries = entries_of(&self.file, &end);
+        self.origin = end.origin;
+        self.volume = end.volume;
+        self.directories.push(end.directory.start..end.end);
+        true
+    }
 }
 
 impl Archive for ZipDirectory {
@@ -153,16 +210,20 @@ impl Archive for ZipDirectory {
                 None
             });
             let Some(entry) = entry else {
-                let Some(end) = self.ends.pop() else {
-                    return match self.damage.take() {
-                        Some(error) => Err(error),
-                        None => Ok(None),
-                    };
+                if self.start_directory() {
+                    continue;
+                }
+                for directory in std::mem::take(&mut self.directories) {
+                    self.taken.insert(directory.start, directory.end);
+                }
+                return match self.damage.take() {
+                    Some(error) => {
+                        self.has_lost_member = true;
+                        Err(error)
+                    }
+                    None if self.has_lost_member => Ok(None),
+                    None => Ok(self.next_gap()),
                 };
-                self.entries = entries_of(&self.file, &end);
-                self.origin = end.origin;
-                self.volume = end.volume;
-                continue;
             };
             let name = decode_name(&entry.name, &entry.extra, &self.options);
             let name = if WINDOWS_HOSTS.contains(&entry.host) {
@@ -170,22 +231,23 @@ impl Archive for ZipDirectory {
             } else {
                 name
             };
-            if !entry.is_link && (entry.size > 0 || !name.ends_with(b"/")) {
-                let content = self.open(&entry);
-                // Some tools number an archive that is not split, so the number alone does not tell.
-                if entry.volume < self.volume && content.is_err() {
-                    self.damage = Some(refused(format!("it is {}", volume_message(JOIN_ZIP))));
-                    continue;
-                }
-                let weight = entry.stored.min(self.file.size());
-                return Ok(Some(Item::Member(Member {
-                    name,
-                    size: Some(entry.size),
-                    content,
-                    is_detached: true,
-                    weight,
-                })));
+            let header = self.find(&entry);
+            self.has_lost_member |= header.is_err();
+            if entry.is_link || entry.size == 0 && name.ends_with(b"/") {
+                continue;
             }
+            // Some tools number an archive that is not split, so the number alone does not tell.
+            if entry.volume < self.volume && header.is_err() {
+                self.damage = Some(refused(format!("it is {}", volume_message(JOIN_ZIP))));
+                continue;
+            }
+            return Ok(Some(Item::Member(Member {
+                name,
+                size: Some(entry.size),
+                content: header.and_then(|(header, start)| self.open(&entry, &header, start)),
+                is_detached: true,
+                weight: entry.stored.min(self.file.size()),
+            })));
         }
     }
 }

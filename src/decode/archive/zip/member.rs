@@ -20,6 +20,9 @@ pub const ENTRY: usize = 46;
 pub const LOCAL_MAGIC: &[u8] = b"PK\x03\x04";
 pub const ENTRY_MAGIC: &[u8] = b"PK\x01\x02";
 
+/// Android puts a block between the members and the directory, which ends in this.
+pub const SIGNATURE_BLOCK: &[u8] = b"APK Sig Block 42";
+
 /// The numbers by which an entry says that it was made on Unix or macOS.
 const UNIX_HOSTS: [u8; 2] = [3, 19];
 

@@ -6,8 +6,9 @@
 
 use super::end::{END, END_MAGIC};
 use super::member::{
-    DirectoryEntry, ENTRY_MAGIC, HAS_DESCRIPTOR, LOCAL_HEADER, LOCAL_MAGIC, UNIX_OWNER_FIELD,
-    ZIP64_FIELD, ZipData, decode_name, extra_field, variable_lengths, with_slashes,
+    DirectoryEntry, ENTRY_MAGIC, HAS_DESCRIPTOR, LOCAL_HEADER, LOCAL_MAGIC, SIGNATURE_BLOCK,
+    UNIX_OWNER_FIELD, ZIP64_FIELD, ZipData, decode_name, extra_field, variable_lengths,
+    with_slashes,
 };
 use crate::decode::archive::Archive;
 use crate::decode::archive::member::{Checksum, Header, MemberStream, Streamed};
@@ -19,9 +20,6 @@ use std::io::{self, Read};
 use std::sync::Arc;
 
 const DESCRIPTOR_MAGIC: &[u8] = b"PK\x07\x08";
-
-/// Android puts a block between the members and the directory, which ends in this.
-const SIGNATURE_BLOCK: &[u8] = b"APK Sig Block 42";
 
 /// A descriptor's checksum and sizes, at their shortest, with one magic number before or after
 /// them.
