@@ -105,7 +105,11 @@ impl fmt::Display for Hint {
                     )
                 }
                 Reading::PackedArchive(_) | Reading::PlainArchive(_) => {
-                    write!(out, "is a {name} archive; --archives searches its members")
+                    write!(
+                        out,
+                        "is {} {name} archive; --archives searches its members",
+                        article(name)
+                    )
                 }
                 Reading::Unread(cure) => write!(
                     out,
@@ -120,7 +124,8 @@ impl fmt::Display for Hint {
                 ),
                 Reading::PackedArchive(_) | Reading::PlainArchive(_) => write!(
                     out,
-                    "carries a {name} archive; --archives searches its members"
+                    "carries {} {name} archive; --archives searches its members",
+                    article(name)
                 ),
                 Reading::Unread(cure) => write!(
                     out,
@@ -222,6 +227,14 @@ impl fmt::Display for Hint {
                 )
             }
         }
+    }
+}
+
+fn article(format: &str) -> &'static str {
+    if matches!(format, "ar" | "rpm") {
+        "an"
+    } else {
+        "a"
     }
 }
 

@@ -42,6 +42,8 @@ pub enum LayerAxis {
     Pipe,
     Gzip,
     GzipPipe,
+    /// The text is the first of two segments.
+    GzipBeforeZip,
     TarMember,
     Utf16,
 }
@@ -72,11 +74,12 @@ const CUTTINGS: [CuttingAxis; 4] = [
     CuttingAxis::ReadByThreads,
     CuttingAxis::MappedByThreads,
 ];
-const LAYERS: [LayerAxis; 6] = [
+const LAYERS: [LayerAxis; 7] = [
     LayerAxis::File,
     LayerAxis::Pipe,
     LayerAxis::Gzip,
     LayerAxis::GzipPipe,
+    LayerAxis::GzipBeforeZip,
     LayerAxis::TarMember,
     LayerAxis::Utf16,
 ];
@@ -170,6 +173,10 @@ impl LayerAxis {
         let (flag, bytes) = match self {
             Self::File | Self::Pipe => ("-F", text.to_vec()),
             Self::Gzip | Self::GzipPipe => ("--decompress", gzip(text)),
+            Self::GzipBeforeZip => {
+                let empty_zip = [&b"PK\x05\x06"[..], &[0; 18]].concat();
+                ("--archives", [gzip(text), empty_zip].concat())
+            }
             Self::TarMember => ("--archives", tar_of(&[text])),
             Self::Utf16 => (
                 "--encoding=utf-16le",

@@ -47,8 +47,8 @@ const MOST_WAITING_BLOCKS: usize = 24;
 /// little beside that.
 const PIECE_MEMBERS: usize = 32;
 const PIECE_WEIGHT: u64 = 256 << 10;
-/// So much of a pipe is passed after a search has ended early, to see whether an archive follows.
-const MOST_PASSED_OF_A_PIPE: u64 = 4 << 20;
+/// So much of a text is passed after its search has ended early, to see whether an archive follows.
+const MOST_PASSED_AFTER_ANSWER: u64 = 4 << 20;
 
 /// What the threads of a run share.
 struct Pool<'r> {
@@ -390,7 +390,7 @@ impl<'w, 'r, 's, 'e> MemberSearch<'w, 'r, 's, 'e> {
         match first {
             Some(Opened::Text(text, mut source, whole)) if text.task.range().is_none() => {
                 self.search_text(&text, &mut source, whole);
-                if items.is_some() && self.leaves_pipe_unread(&mut source) {
+                if items.is_some() && self.leaves_rest_unread(&mut source) {
                     items = None;
                 }
             }
@@ -411,22 +411,23 @@ impl<'w, 'r, 's, 'e> MemberSearch<'w, 'r, 's, 'e> {
         }
     }
 
-    /// Whether a search that has ended early, as asked, is not to wait for what may follow its
-    /// text. A pipe may never end. So unless a payload is likely, only what has come is passed.
-    fn leaves_pipe_unread(&self, source: &mut Source) -> bool {
+    /// Whether a search that has ended early, as asked, is to leave whatever may follow its text.
+    /// The text may be long, or a pipe that never ends. So unless a payload is likely, only a little
+    /// more is passed, as far as it has come.
+    fn leaves_rest_unread(&self, source: &mut Source) -> bool {
         let plan = &self.worker.run.plan;
         let ends_early = plan.report().is_existence() || plan.selection().limit().is_some();
-        let Some(stream) = source.stream().cloned() else {
-            return false;
-        };
         if !ends_early || source.layers().is_usual_carrier {
             return false;
         }
-        let furthest = source.window().chunk.end() + MOST_PASSED_OF_A_PIPE;
+        let furthest = source.window().chunk.end() + MOST_PASSED_AFTER_ANSWER;
         while !source.window().chunk.last {
-            if self.worker.submitter.has_stopped()
+            let would_wait = source
+                .stream()
+                .is_some_and(|stream| !platform::is_ready_within(stream, PATIENCE));
+            if would_wait
+                || self.worker.submitter.has_stopped()
                 || source.window().chunk.end() > furthest
-                || !platform::is_ready_within(&stream, PATIENCE)
                 || source.advance(u64::MAX).is_err()
             {
                 return true;

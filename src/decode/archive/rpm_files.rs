@@ -16,6 +16,8 @@ const FOLDERS: u32 = 1118;
 const LONG_SIZES: u32 = 5008;
 /// A file with this flag belongs to the package, and is not in it.
 const IS_GHOST: u64 = 1 << 6;
+/// The largest header that is read has no room for more real files.
+const MOST_FILES: usize = 1 << 19;
 /// No system has longer paths.
 const LONGEST_NAME: usize = 64 << 10;
 
@@ -114,7 +116,7 @@ impl FileIndex {
     fn string_starts(&self, header: &[u8], tag: u32) -> Vec<u32> {
         let (mut start, count) = self.tags.get(&tag).copied().unwrap_or_default();
         let mut starts = Vec::new();
-        while starts.len() < count && start < header.len() {
+        while starts.len() < count.min(MOST_FILES) && start < header.len() {
             starts.push(start as u32);
             start += until_nul(&header[start..]).len() + 1;
         }
