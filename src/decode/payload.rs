@@ -38,6 +38,7 @@ const MOST_INTERRUPTIONS: u32 = 16;
 /// longer decoded on trial, which keeps the time linear.
 const BYTES_PER_FAILED_TRIAL: u64 = 4096;
 const FREE_TRIALS: u64 = 64;
+const FIRST_BINARY_STEP: usize = 256;
 /// So many bytes tell a script or a program.
 const MAGIC: usize = 8;
 /// Fewer random bytes than this are a signature or a key.
@@ -309,15 +310,20 @@ impl PayloadFinder {
     }
 
     fn pass_binary(&mut self, input: &mut PeekReader, options: &DecodeOptions) {
-        let bytes = self.ahead(input, HEAD + ANCHOR_MARGIN);
-        let mut length = bytes.len().min(HEAD);
-        steps::add(length);
+        let most = self.ahead(input, HEAD + ANCHOR_MARGIN).len().min(HEAD);
+        let mut length = 0;
         let mut found = None;
-        for at in anchored_starts(&ANCHORS, bytes, length) {
-            found = self.anchored_landmark_at(input, at, options);
-            if found.is_some() {
-                length = at;
-                break;
+        // The steps start small, since the next payload may be near.
+        while length < most && found.is_none() {
+            let start = length;
+            length = most.min(4 * start + FIRST_BINARY_STEP);
+            steps::add(length - start);
+            for at in anchored_starts(&ANCHORS, &self.ahead(input, 0)[start..], length - start) {
+                found = self.anchored_landmark_at(input, start + at, options);
+                if found.is_some() {
+                    length = start + at;
+                    break;
+                }
             }
         }
         if std::mem::take(&mut self.is_first_binary)

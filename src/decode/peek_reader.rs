@@ -200,10 +200,8 @@ impl PeekReader {
     }
 
     /// Puts `bytes` back, before those that are held.
-    pub fn unread(&mut self, mut bytes: Vec<u8>) {
-        bytes.extend_from_slice(self.held());
-        self.buffer.restart(self.buffer.end() - bytes.len() as u64);
-        self.buffer.append(&bytes);
+    pub fn unread(&mut self, bytes: &[u8]) {
+        self.buffer.prepend(bytes);
     }
 
     /// Passes exactly `count` bytes of data in `format`.

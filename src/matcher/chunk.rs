@@ -160,6 +160,20 @@ impl SlidingBuffer {
         self.grow(bytes.len());
     }
 
+    /// Puts back `bytes`, which have been dropped last.
+    pub fn prepend(&mut self, bytes: &[u8]) {
+        let base = self.base - bytes.len() as u64;
+        if let Some(start) = self.held.start.checked_sub(bytes.len()) {
+            self.memory[start..self.held.start].copy_from_slice(bytes);
+            self.held.start = start;
+            self.base = base;
+        } else {
+            let all = [bytes, &self.memory[self.held.clone()]].concat();
+            self.restart(base);
+            self.append(&all);
+        }
+    }
+
     /// Reads once, up to `most` bytes, and returns how many came.
     pub fn read_from(&mut self, reader: &mut dyn Read, most: usize) -> io::Result<usize> {
         loop {

@@ -150,7 +150,7 @@ impl Bzip2Reader {
         }
         // The input still holds the byte in which the last section ends.
         self.input
-            .unread(section.bytes[start.min(section.end / 8)..section.end / 8].to_vec());
+            .unread(&section.bytes[start.min(section.end / 8)..section.end / 8]);
     }
 
     /// Checks a section that may have the end of a stream, zeros, and the header of the next.
@@ -223,6 +223,8 @@ pub const MARK_BITS: usize = 48;
 /// No block is this long, so a section ends here even without a mark.
 pub const LONGEST_SECTION: usize = 4 << 20;
 
+const SCAN_STEP: usize = 16 << 10;
+
 /// A stream's header and first mark fit in so many bytes.
 const STREAM_OPENING: usize = 16;
 
@@ -285,13 +287,18 @@ impl Cutter {
     pub fn cut(&mut self, input: &mut PeekReader) -> Option<Section> {
         let held = input.held();
         let base = self.start / 8;
-        let fresh = &held[(self.scanned_bytes - base) as usize..];
-        self.scanner.scan(Scalar, fresh, |mark| {
-            if mark.bit > 0 {
-                self.marks.push_back(mark.bit);
+        // The held bytes may go on far beyond the data, so no more are scanned than it takes.
+        for fresh in held[(self.scanned_bytes - base) as usize..].chunks(SCAN_STEP) {
+            if !self.marks.is_empty() {
+                break;
             }
-        });
-        self.scanned_bytes += fresh.len() as u64;
+            self.scanner.scan(Scalar, fresh, |mark| {
+                if mark.bit > 0 {
+                    self.marks.push_back(mark.bit);
+                }
+            });
+            self.scanned_bytes += fresh.len() as u64;
+        }
         let mark = self
             .marks
             .pop_front()

@@ -78,7 +78,7 @@ impl FrameReader {
         // thread.
         let later = std::iter::from_fn(|| jobs.pop()).flat_map(|(later, _)| later.input);
         self.input
-            .unread(batch.input.into_iter().chain(later).collect());
+            .unread(&Vec::from_iter(batch.input.into_iter().chain(later)));
         self.batching = None;
         None
     }

@@ -14,6 +14,8 @@ use twox_hash::XxHash32;
 const MAGIC: &[u8] = b"\x04\x22\x4d\x18";
 const LEGACY_MAGIC: &[u8] = b"\x02\x21\x4c\x18";
 const LEGACY_BLOCK: usize = 8 << 20;
+/// No byte of a block gives more text than this.
+const MOST_PER_BYTE: usize = 256;
 /// How far back a block can refer.
 const WINDOW: usize = 64 << 10;
 /// Data that starts with more skippable frames than this is taken for zstd, which shares them.
@@ -123,7 +125,8 @@ impl Lz4Reader {
         if length <= lz4_flex::block::get_maximum_output_size(LEGACY_BLOCK)
             && let Some(block) = self.input.peek(4 + length)?.get(4..4 + length)
         {
-            self.text.resize(LEGACY_BLOCK, 0);
+            self.text
+                .resize(LEGACY_BLOCK.min(length * MOST_PER_BYTE), 0);
             if let Ok(decoded @ 1..) = lz4_flex::block::decompress_into(block, &mut self.text) {
                 self.input.consume(4 + length);
                 frame.length += decoded as u64;

@@ -181,7 +181,7 @@ impl io::Read for SlowDecoder {
             && let Some(reader) = self.0.take()
         {
             let (mut input, unused) = reader.into_parts();
-            input.unread(unused);
+            input.unread(&unused);
         }
         Ok(count)
     }
