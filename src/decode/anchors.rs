@@ -9,7 +9,9 @@ use super::program::Program;
 use super::signature::{self, Fit};
 use super::{DecodeOptions, Fault, PeekReader, Reader};
 use crate::threads::ThreadBudget;
+use memchr::memmem::Finder;
 use std::io::{self, Cursor, Read};
+use std::sync::OnceLock;
 
 /// The test of an anchor needs at most so many bytes.
 pub const ANCHOR_MARGIN: usize = 4096;
@@ -22,6 +24,8 @@ pub struct Anchor {
     /// The index of the bytes in their format's data.
     index: usize,
     is_real: fn(&[u8]) -> bool,
+    /// Making a finder for each anchor would take longer than searching a small file.
+    finder: OnceLock<Finder<'static>>,
 }
 
 const fn anchor(bytes: &'static [u8], index: usize, is_real: fn(&[u8]) -> bool) -> Anchor {
@@ -29,6 +33,7 @@ const fn anchor(bytes: &'static [u8], index: usize, is_real: fn(&[u8]) -> bool) 
         bytes,
         index,
         is_real,
+        finder: OnceLock::new(),
     }
 }
 
@@ -68,7 +73,8 @@ pub fn anchored_starts(anchors: &[Anchor], bytes: &[u8], limit: usize) -> Vec<us
     for anchor in anchors {
         let end = bytes.len().min(limit + anchor.index + anchor.bytes.len());
         let haystack = bytes.get(anchor.index..end).unwrap_or_default();
-        for start in memchr::memmem::find_iter(haystack, anchor.bytes) {
+        let finder = anchor.finder.get_or_init(|| Finder::new(anchor.bytes));
+        for start in finder.find_iter(haystack) {
             let head = &bytes[start..bytes.len().min(start + ANCHOR_MARGIN)];
             if start < limit && (anchor.is_real)(head) {
                 starts.push(start);

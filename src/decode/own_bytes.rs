@@ -11,8 +11,9 @@ use super::input::FileTail;
 use super::payload::{PROGRAM_FRONT, PayloadFinder, Stretch, find_control, is_usual_carrier};
 use super::peek_reader::LentReader;
 use super::{
-    DecodeOptions, Fault, FileReader, Format, HEAD, LayeredBytes, PeekReader, RandomAccess,
+    DecodeOptions, Fault, FileReader, Format, HEAD, LayeredBytes, PeekReader, RandomAccess, Reader,
 };
+use crate::matcher::Chunk;
 use std::io::{self, Read};
 use std::ops::Range;
 use std::sync::Arc;
@@ -24,6 +25,8 @@ use std::time::Duration;
 const PLAIN_TEXT_FRONT: u64 = 1 << 20;
 /// So many bytes tell whether a file ends as text.
 const TEXT_TAIL: u64 = 4096;
+/// Most programs have only their table of sections left to read, and that fits in so many bytes.
+const FIRST_READ: usize = 8 << 10;
 /// Only so much of a file is looked through for the sake of a hint, beside a program's sections.
 const MOST_FOR_A_HINT: u64 = 16 << 20;
 
@@ -64,7 +67,7 @@ pub fn probe(input: &mut LayeredBytes, options: &DecodeOptions) -> (Probed, Opti
     let mut finder = PayloadFinder::new(0);
     finder.size = size;
     finder.final_zip = final_zip.as_ref().map(|zip| zip.extent.clone());
-    let probed = find_first(finder, input, PLAIN_TEXT_FRONT..u64::MAX, options);
+    let probed = find_first(&mut finder, input, PLAIN_TEXT_FRONT..u64::MAX, options);
     (probed, final_zip)
 }
 
@@ -81,25 +84,32 @@ pub fn probe_for_hint(
     if find_control(head).is_none() && long_file.as_deref().is_none_or(ends_as_text) {
         return Probed::Nothing;
     }
-    let mut input = LayeredBytes::of_bytes(head.to_vec());
-    let whole = match &long_file {
-        Some(file) => {
-            input.bytes = PeekReader::new(FileReader::aside(file.clone(), 0), None);
-            Some(file.clone())
-        }
-        None if zip::has_end_record(head) => Some(Arc::new(head.to_vec()) as _),
-        None => None,
+    let rest: Reader = match &long_file {
+        Some(file) => Box::new(FileReader::aside(file.clone(), head.len() as u64)),
+        None => Box::new(io::empty()),
     };
-    input.file = long_file;
-    input.bytes.read_while(|held| held.len() <= head.len());
+    let mut input = LayeredBytes {
+        bytes: PeekReader::new(rest, None)
+            .with_reads(FIRST_READ, HEAD)
+            .holding(Chunk::whole(head)),
+        file: long_file.clone(),
+    };
+    if long_file.is_none() {
+        input.bytes.read_more();
+    }
     let mut finder = PayloadFinder::new(0);
     finder.looks_into_programs = false;
     finder.expects_payload = is_remainder;
     finder.size = size;
-    finder.final_zip = whole
-        .and_then(|file| find_final_zip(file, head, options))
-        .map(|zip| zip.extent);
-    find_first(finder, &mut input, 0..MOST_FOR_A_HINT, options)
+    let probed = find_first(&mut finder, &mut input, 0..MOST_FOR_A_HINT, options);
+    if matches!(probed, Probed::Nothing) {
+        let whole =
+            long_file.or_else(|| zip::has_end_record(head).then(|| Arc::new(head.to_vec()) as _));
+        if whole.is_some_and(|file| find_final_zip(file, head, options).is_some()) {
+            return Probed::Payload(ZIP);
+        }
+    }
+    probed
 }
 
 /// The zip archive at the end of `file`, which starts with `front`. A document may hold several
@@ -122,7 +132,7 @@ fn ends_as_text(file: &dyn RandomAccess) -> bool {
 /// Runs `finder` over the bytes that are held, and then over more of a file. Of that it reads the
 /// start of `reach` if the file looks like plain text, and else at most the end of `reach`.
 fn find_first(
-    mut finder: PayloadFinder,
+    finder: &mut PayloadFinder,
     input: &mut LayeredBytes,
     reach: Range<u64>,
     options: &DecodeOptions,
@@ -138,17 +148,17 @@ fn find_first(
     } else {
         held.end() - held.end() / 8
     };
-    while !is_decided(&finder) && finder.own_end < end {
+    while !is_decided(finder) && finder.own_end < end {
         finder.advance(&mut input.bytes, options);
     }
     if let Some(file) = &input.file
         && !is_whole
-        && !is_decided(&finder)
+        && !is_decided(finder)
     {
         let is_plain = !finder.expects_payload && ends_as_text(&**file);
         let mut allowance = if is_plain { reach.start } else { reach.end };
-        let mut aside = PeekReader::new(io::empty(), None);
-        while !is_decided(&finder) && finder.own_end < file.size() && allowance > 0 {
+        let mut aside = PeekReader::new(io::empty(), None).with_reads(FIRST_READ, HEAD);
+        while !is_decided(finder) && finder.own_end < file.size() && allowance > 0 {
             if finder.own_end > aside.chunk().end() || aside.chunk().end() == 0 {
                 let reader = FileReader::aside(file.clone(), finder.own_end);
                 aside.go_on_with(reader, finder.own_end);

@@ -59,6 +59,11 @@ pub fn looks_packed(head: &[u8]) -> bool {
     let count = SAMPLES.min(head.len() / length);
     let step = (head.len() - length) / (count - 1).max(1);
     let mut samples = Vec::from_iter((0..count).map(|index| &head[index * step..][..length]));
+    // Most binary files are ruled out by their zeros, which take far less time to count.
+    let has_zeros = |sample: &&&[u8]| 8 * memchr::memchr_iter(0, sample).count() > length;
+    if is_media(head) || samples.iter().filter(has_zeros).count() > count / SAMPLES {
+        return false;
+    }
     if count == SAMPLES {
         samples.sort_by_cached_key(|sample| equal_pairs(sample));
         samples.pop();
@@ -77,7 +82,7 @@ pub fn looks_packed(head: &[u8]) -> bool {
     // A table that counts upwards has every byte equally often too, so the differences between
     // neighbours must be even as well.
     let differences = bytes.windows(2).map(|pair| pair[1].wrapping_sub(pair[0]));
-    is_even(&bytes) && is_even(&Vec::from_iter(differences)) && !is_media(head)
+    is_even(&bytes) && is_even(&Vec::from_iter(differences))
 }
 
 fn equal_pairs(bytes: &[u8]) -> u32 {

@@ -48,7 +48,7 @@ const MOST_WAITING_BLOCKS: usize = 24;
 const PIECE_MEMBERS: usize = 32;
 const PIECE_WEIGHT: u64 = 256 << 10;
 /// So much of a text is passed after its search has ended early, to see whether an archive follows.
-const MOST_PASSED_AFTER_ANSWER: u64 = 4 << 20;
+const MOST_PASSED_AFTER_ANSWER: u64 = 1 << 20;
 
 /// What the threads of a run share.
 struct Pool<'r> {
