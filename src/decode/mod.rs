@@ -5,7 +5,6 @@
 //! table of those. `segments` takes compressions and archives off in a loop, and opens whatever
 //! follows each again. `layers` then sees to the encoding.
 
-mod anchors;
 pub mod archive;
 mod command;
 mod compression;
@@ -15,11 +14,8 @@ mod formats;
 mod input;
 mod layers;
 mod options;
-mod own_bytes;
 mod packed;
-mod payload;
 mod peek_reader;
-mod program;
 mod segments;
 mod signature;
 mod volumes;
@@ -31,10 +27,9 @@ pub use formats::{BROTLI, Cure, Format, PACKED, Reading, is_named_like_an_archiv
 pub use input::{FileReader, FileTail, LayeredBytes, RandomAccess};
 pub use layers::{DecodedText, Layers, open, open_as_text, open_list};
 pub use options::{ByteTest, DecodeOptions, RunningTest, TextOptions, Unpacking};
-pub use own_bytes::{Probed, probe_for_hint};
 pub use packed::looks_packed;
 pub use peek_reader::{PATIENCE, PeekReader, Reader};
-pub use segments::DEEPEST;
+pub use segments::{DEEPEST, Probed, probe_for_hint};
 pub use signature::HEAD;
 pub use volumes::{volume_message, way_to_join};
 pub use window_budget::{Rank, WindowBudget};

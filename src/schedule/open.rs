@@ -11,7 +11,7 @@ use super::order::{Submitter, Turn, TurnStep};
 use super::outcome::SearchStatus;
 use crate::debug;
 use crate::decode::archive::{Archive, Member};
-use crate::decode::{Complaint, Fault, PeekReader, is_named_like_an_archive};
+use crate::decode::{Complaint, Fault, PATIENCE, PeekReader, is_named_like_an_archive};
 use crate::output::{Origin, Subject};
 use crate::plan::BinaryFiles;
 use crate::platform::{self, Nature, is_a_directory};
@@ -24,6 +24,8 @@ use std::sync::Arc;
 
 /// Decoding so much of an input that is left out takes about a millisecond.
 const CHECKED_WHEN_LEFT_OUT: u64 = 1 << 20;
+/// So much of a text is passed after its search has ended early, to see whether an archive follows.
+const MOST_PASSED_AFTER_ANSWER: u64 = 1 << 20;
 
 /// What opening something has led to.
 pub enum Opened<'r> {
@@ -416,6 +418,27 @@ pub fn leave_out(source: &mut Source, subject: &Subject) -> SearchStatus {
         Ok(()) => SearchStatus::LeftOut,
         Err(error) => SearchStatus::Failed(error),
     }
+}
+
+/// Whether a search that has ended early, as asked, is to leave whatever may follow its text. The
+/// text may be long, or a pipe that never ends. So unless a payload is likely, only a little more is
+/// passed, as far as it has come.
+pub fn leaves_rest_unread(run: &Run, source: &mut Source) -> bool {
+    let ends_early = run.plan.report().is_existence() || run.plan.selection().limit().is_some();
+    if !ends_early || source.layers().is_usual_carrier {
+        return false;
+    }
+    let furthest = source.window().chunk.end() + MOST_PASSED_AFTER_ANSWER;
+    while !source.window().chunk.last {
+        let would_wait = source
+            .stream()
+            .is_some_and(|stream| !platform::is_ready_within(stream, PATIENCE));
+        if would_wait || source.window().chunk.end() > furthest || source.advance(u64::MAX).is_err()
+        {
+            return true;
+        }
+    }
+    false
 }
 
 fn cannot_seek() -> io::Error {

@@ -30,16 +30,19 @@ pub struct Summaries {
     unfinished: Vec<(Arc<Subject>, usize)>,
 }
 
+pub fn has_summaries(report: Report) -> bool {
+    matches!(
+        report,
+        Report::UnitCount
+            | Report::MatchCount
+            | Report::Existence(Answer::NameIfFound | Answer::NameIfNotFound)
+    )
+}
+
 impl Summaries {
     /// `None` if the `report` has no summaries.
     pub fn new(report: Report) -> Option<Self> {
-        let has_any = matches!(
-            report,
-            Report::UnitCount
-                | Report::MatchCount
-                | Report::Existence(Answer::NameIfFound | Answer::NameIfNotFound)
-        );
-        has_any.then(|| Self {
+        has_summaries(report).then(|| Self {
             report,
             waiting: VecDeque::new(),
             printed: 0,

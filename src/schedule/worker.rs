@@ -12,12 +12,12 @@ use super::batch::Batcher;
 use super::collector::{Collector, PartResult};
 use super::cut::{RangeCutter, allows_blocks, next_block};
 use super::input::{Input, Piece, PieceContent};
-use super::open::{Container, Opened, open_entry, open_member, open_unnamed};
+use super::open::{Container, Opened, leaves_rest_unread, open_entry, open_member, open_unnamed};
 use super::order::{Order, Submitter, Turn, TurnStep};
 use super::outcome::SearchStatus;
 use super::part::{PartKind, PartPlace, PartSearch};
 use super::queue::{Job, Queue};
-use super::summary::Summaries;
+use super::summary::has_summaries;
 use super::{Run, RunResult};
 use crate::debug;
 use crate::decode::archive::{Archive, Item, Member};
@@ -47,8 +47,6 @@ const MOST_WAITING_BLOCKS: usize = 24;
 /// little beside that.
 const PIECE_MEMBERS: usize = 32;
 const PIECE_WEIGHT: u64 = 256 << 10;
-/// So much of a text is passed after its search has ended early, to see whether an archive follows.
-const MOST_PASSED_AFTER_ANSWER: u64 = 1 << 20;
 
 /// What the threads of a run share.
 struct Pool<'r> {
@@ -390,7 +388,10 @@ impl<'w, 'r, 's, 'e> MemberSearch<'w, 'r, 's, 'e> {
         match first {
             Some(Opened::Text(text, mut source, whole)) if text.task.range().is_none() => {
                 self.search_text(&text, &mut source, whole);
-                if items.is_some() && self.leaves_rest_unread(&mut source) {
+                if items.is_some()
+                    && (self.worker.submitter.has_stopped()
+                        || leaves_rest_unread(self.worker.run, &mut source))
+                {
                     items = None;
                 }
             }
@@ -400,7 +401,7 @@ impl<'w, 'r, 's, 'e> MemberSearch<'w, 'r, 's, 'e> {
         if let Some(items) = items {
             has_own_bytes |= self.go_through(&input, items);
         }
-        if has_own_bytes && Summaries::new(self.worker.run.plan.report()).is_some() {
+        if has_own_bytes && has_summaries(self.worker.run.plan.report()) {
             self.hand_in(PartResult {
                 ends_archive: true,
                 ..PartResult::new(input.subject.clone(), SearchStatus::Unpacked, None)
@@ -409,31 +410,6 @@ impl<'w, 'r, 's, 'e> MemberSearch<'w, 'r, 's, 'e> {
         if let Some(warning) = complaint.and_then(Complaint::into_warning) {
             self.hand_in(PartResult::failed(input.subject.clone(), warning));
         }
-    }
-
-    /// Whether a search that has ended early, as asked, is to leave whatever may follow its text.
-    /// The text may be long, or a pipe that never ends. So unless a payload is likely, only a little
-    /// more is passed, as far as it has come.
-    fn leaves_rest_unread(&self, source: &mut Source) -> bool {
-        let plan = &self.worker.run.plan;
-        let ends_early = plan.report().is_existence() || plan.selection().limit().is_some();
-        if !ends_early || source.layers().is_usual_carrier {
-            return false;
-        }
-        let furthest = source.window().chunk.end() + MOST_PASSED_AFTER_ANSWER;
-        while !source.window().chunk.last {
-            let would_wait = source
-                .stream()
-                .is_some_and(|stream| !platform::is_ready_within(stream, PATIENCE));
-            if would_wait
-                || self.worker.submitter.has_stopped()
-                || source.window().chunk.end() > furthest
-                || source.advance(u64::MAX).is_err()
-            {
-                return true;
-            }
-        }
-        false
     }
 
     /// Searches the `items` of `archive`, and returns whether any were its own bytes.

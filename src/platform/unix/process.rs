@@ -142,7 +142,7 @@ impl ShellCommand {
         loop {
             let status = rustix::io::retry_on_intr(|| waitid(shell.clone(), options))?;
             if !status.is_some_and(|status| status.stopped()) {
-                return self.kill().map(Some);
+                return self.kill();
             } else if self.is_stopped_by_terminal() {
                 return self.kill().map(|_| None);
             }
@@ -151,12 +151,19 @@ impl ShellCommand {
         }
     }
 
-    fn kill(&mut self) -> io::Result<ExitStatus> {
-        if let Some(slot) = self.slot.take() {
-            let _ = kill_process_group(Pid::from_child(&self.child), Signal::KILL);
-            slot.store(0, SeqCst);
+    /// `None` if the shell still runs. It may have become a program of another user, such as `sudo`,
+    /// which cannot be killed and must not be waited for.
+    fn kill(&mut self) -> io::Result<Option<ExitStatus>> {
+        let Some(slot) = self.slot.take() else {
+            return self.child.try_wait();
+        };
+        let killed = kill_process_group(Pid::from_child(&self.child), Signal::KILL);
+        slot.store(0, SeqCst);
+        if killed.is_ok() {
+            self.child.wait().map(Some)
+        } else {
+            self.child.try_wait()
         }
-        self.child.wait()
     }
 }
 

@@ -4,10 +4,10 @@
 //! that reads the format may hold them. So an *anchor* has a test beside its fixed bytes, and
 //! compressed data must also decode.
 
-use super::archive::{ar, cpio, rpm, seven_zip, tar, zip};
 use super::program::Program;
-use super::signature::{self, Fit};
-use super::{DecodeOptions, Fault, PeekReader, Reader};
+use crate::decode::archive::{ar, cpio, rpm, seven_zip, tar, zip};
+use crate::decode::signature::{self, Fit};
+use crate::decode::{DecodeOptions, Fault, PeekReader, Reader};
 use crate::threads::ThreadBudget;
 use memchr::memmem::Finder;
 use std::io::{self, Cursor, Read};

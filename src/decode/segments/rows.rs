@@ -1,27 +1,26 @@
-//! The loop behind `--archives`: whatever follows an archive, a compressed stream, a script or a
-//! program is opened again, by the same table.
+//! The loop over an input's segments.
 //!
-//! An input is a row of *segments*, with any zeros between them. Each is an archive, a compressed
-//! stream, or own bytes. What a compressed stream holds is such a row too, one *level* further in.
-//! A level's reader is lent to one segment at a time, and comes back standing at that segment's end.
+//! What a compressed stream holds is a row of segments too, one *level* further in. A level's reader
+//! is lent to one segment at a time, and comes back standing at that segment's end.
 //!
 //! **Invariant.** Every byte is in a segment or is padding, unless an error has told that it is not
 //! searched. Every segment takes at least one byte.
 
-use super::archive::zip::FinalZip;
-use super::archive::{Archive, Item, RpmFiles, cpio, tar};
-use super::compression::{lzw, prefetching};
-use super::fault::{damaged, refused, warning};
-use super::formats::{TAR, ZIP};
-use super::input::FileTail;
-use super::own_bytes::{OwnBytes, OwnSegment, Probed, probe};
+use super::own_bytes::{OwnBytes, OwnSegment};
 use super::payload::{PayloadFinder, is_usual_carrier};
-use super::peek_reader::{Failure, LentReader};
-use super::{
+use super::probe::{Probed, probe};
+use crate::debug;
+use crate::decode::archive::zip::FinalZip;
+use crate::decode::archive::{Archive, Item, RpmFiles, cpio, tar};
+use crate::decode::compression::{lzw, prefetching};
+use crate::decode::fault::{damaged, refused, warning};
+use crate::decode::formats::{TAR, ZIP};
+use crate::decode::input::FileTail;
+use crate::decode::peek_reader::{Failure, LentReader};
+use crate::decode::{
     DecodeOptions, Fault, FileReader, Format, LayeredBytes, PeekReader, RandomAccess, Reader,
     Reading, Unpacking,
 };
-use crate::debug;
 use std::cell::OnceCell;
 use std::io::{self, Read};
 use std::sync::Arc;
@@ -50,6 +49,13 @@ pub struct FirstText {
     pub remainder: Option<Box<dyn Archive>>,
 }
 
+#[derive(Clone, Copy, Default)]
+struct SegmentStart {
+    /// Own bytes have no format.
+    format: Option<&'static Format>,
+    offset: u64,
+}
+
 /// One row of segments.
 #[derive(Default)]
 struct Level {
@@ -57,10 +63,8 @@ struct Level {
     /// The same bytes at the same offsets, if they can be read anywhere.
     file: Option<Arc<dyn RandomAccess>>,
     final_zip: OnceCell<Option<FinalZip>>,
-    /// The format and the offset of the current segment, and of the one before it. Own bytes have
-    /// no format.
-    current: (Option<&'static Format>, u64),
-    previous: (Option<&'static Format>, u64),
+    current: SegmentStart,
+    previous: SegmentStart,
     /// Whether own bytes have come. A plain search would have gone through all of such an input,
     /// so no fault in a payload ends it.
     is_carrier: bool,
@@ -81,7 +85,7 @@ pub fn open_first(input: LayeredBytes, options: &DecodeOptions) -> FirstSegment 
             bytes,
             file: level.file.clone(),
         },
-        compression: outer.last().and_then(|level: &Level| level.current.0),
+        compression: outer.last().and_then(|level: &Level| level.current.format),
         unopened,
         carried: None,
         remainder: None,
@@ -151,10 +155,10 @@ fn decompress(
         let stream = bytes.stream.clone();
         let reader: Reader = if outer.len() >= DEEPEST {
             let cause = format!("compressions are nested more than {DEEPEST} deep");
-            level.current.0 = Some(format);
+            level.current.format = Some(format);
             Box::new(Failure(Some(refused(cause))))
         } else if options.unpacking < Unpacking::Archives {
-            level.current.0 = Some(format);
+            level.current.format = Some(format);
             Box::new(prefetching(open(bytes, options), stream.is_some(), options))
         } else {
             let input = level.lend(bytes, Some(format));
@@ -169,7 +173,8 @@ fn decompress(
 impl Level {
     /// Starts a segment in `format` at the place of `bytes`.
     fn lend(&mut self, bytes: PeekReader, format: Option<&'static Format>) -> PeekReader {
-        self.previous = std::mem::replace(&mut self.current, (format, bytes.chunk().base));
+        let offset = bytes.chunk().base;
+        self.previous = std::mem::replace(&mut self.current, SegmentStart { format, offset });
         let (bytes, lent) = bytes.lend();
         self.lent = Some(lent);
         bytes
@@ -216,11 +221,15 @@ impl Level {
         OwnSegment::new(input, finder, options)
     }
 
-    /// Whether a tar archive at `offset` goes on with one before the current own bytes. Those are
-    /// then a member whose header was overwritten with zeros, which passed for the end marker.
-    fn resumes_tar(&self, offset: u64) -> bool {
-        let is_whole_blocks = |start: u64| (offset - start).is_multiple_of(tar::TAR_BLOCK as u64);
-        self.previous.0 == Some(TAR) && self.current.0.is_none() && is_whole_blocks(self.previous.1)
+    /// Whether a tar archive at `offset` goes on with one before the current own bytes, which reach
+    /// to `own_end`. Those are then a member whose header was overwritten with zeros, and so passed
+    /// for the end marker.
+    fn resumes_tar(&self, own_end: u64, offset: u64) -> bool {
+        let block = tar::TAR_BLOCK as u64;
+        self.previous.format == Some(TAR)
+            && self.current.format.is_none()
+            && own_end - self.current.offset >= block
+            && (offset - self.previous.offset).is_multiple_of(block)
     }
 }
 
@@ -294,9 +303,9 @@ impl Segments {
         };
         let mut bytes = lent.take_back();
         let offset = bytes.chunk().base;
-        let (last_format, last_start) = level.current;
-        let is_embedded = |start: u64| (last_start..offset).contains(&start);
-        if last_format.is_none()
+        let last = level.current;
+        let is_embedded = |start: u64| (last.offset..offset).contains(&start);
+        if last.format.is_none()
             && let Some(zip) = level.take_final_zip(is_embedded, &self.options)
         {
             debug::note!("layer: zip, among a program's data");
@@ -311,7 +320,7 @@ impl Segments {
             self.note_failure();
             return Ok(());
         }
-        if has_failed && offset == last_start {
+        if has_failed && offset == last.offset {
             bytes.consume(1);
         }
         let lacks_trailer = std::mem::take(&mut self.lacks_trailer);
@@ -325,7 +334,7 @@ impl Segments {
             return Ok(());
         }
         let is_lost = lacks_trailer && !starts_segment(&mut bytes)
-            || level.resumes_tar(bytes.chunk().base)
+            || level.resumes_tar(offset, bytes.chunk().base)
                 && Format::ahead_in(&mut bytes, Unpacking::Archives) == Some(TAR);
         let (bytes, format) = decompress(bytes, &mut level, &mut self.levels, &self.options);
         self.open(bytes, format, level);
@@ -411,7 +420,7 @@ impl Decompressed {
         if format.name == lzw::NAME {
             let finder = PayloadFinder::until_any_landmark(input.chunk().base);
             let stream = input.stream.clone();
-            input = PeekReader::new(OwnBytes::read(input, finder, options), stream);
+            input = PeekReader::new(OwnBytes::reader(input, finder, options), stream);
             input.read_more();
         }
         Self {

@@ -1,5 +1,4 @@
-//! Finds where an input's *own bytes* end and a *payload* starts: an archive or a compressed stream
-//! after a script, a program, or anything else of no known format.
+//! Finds where an input's own bytes end and a payload starts.
 //!
 //! | The bytes are | A payload is looked for |
 //! |---|---|
@@ -14,11 +13,11 @@
 use super::anchors::{
     ANCHOR_MARGIN, ANCHORS, EMBEDDED_ANCHORS, TRIAL_INPUT, anchored_starts, decodes,
 };
-use super::archive::{ar, seven_zip, zip};
-use super::formats::{AR, PACKED, ZIP};
-use super::packed::looks_packed;
 use super::program::{Program, starts_like_a_program};
-use super::{DecodeOptions, Format, HEAD, PeekReader, Reading, Unpacking};
+use crate::decode::archive::{ar, seven_zip, zip};
+use crate::decode::formats::{AR, PACKED, ZIP};
+use crate::decode::packed::looks_packed;
+use crate::decode::{DecodeOptions, Format, HEAD, PeekReader, Reading, Unpacking};
 use crate::steps;
 use std::ops::Range;
 use std::time::Duration;
@@ -66,6 +65,7 @@ enum Landmark {
     Program(Program),
 }
 
+/// Moves through own bytes, one stretch after another.
 pub struct PayloadFinder {
     /// The bytes before this offset are known to be the input's own.
     pub own_end: u64,

@@ -3,7 +3,7 @@
 //! The `object` crate needs the whole file at hand. Here the headers are read as they pass, so a
 //! program can come from a pipe.
 
-use super::signature::{Fit, starts};
+use crate::decode::signature::{Fit, starts};
 
 /// The first bytes of programs for Windows, ELF systems and macOS. Java's classes start as a
 /// program for several processors does, but with a version where that has a small count.
