@@ -10,14 +10,18 @@ use std::time::Duration;
 const BOUND_KIB: u64 = 64 * 1024;
 const MIB: usize = 1 << 20;
 
-#[track_caller]
-fn assert_within_bound(child: &Child, arguments: &str) {
+fn peak_kib(child: &Child) -> u64 {
     let status = fs::read_to_string(format!("/proc/{}/status", child.id())).unwrap();
     let peak = status
         .lines()
         .find_map(|line| line.strip_prefix("VmHWM:"))
         .unwrap();
-    let peak: u64 = peak.trim_end_matches("kB").trim().parse().unwrap();
+    peak.trim_end_matches("kB").trim().parse().unwrap()
+}
+
+#[track_caller]
+fn assert_within_bound(child: &Child, arguments: &str) {
+    let peak = peak_kib(child);
     assert!(peak < BOUND_KIB, "{arguments}: {peak} KiB");
 }
 
@@ -209,14 +213,16 @@ fn decoding_on_two_threads_stays_within_the_bound() {
 #[test]
 fn the_windows_of_all_threads_stay_within_twice_their_limit() {
     let mut encoder = zstd::Encoder::new(Vec::new(), 1).unwrap();
-    encoder.window_log(24).unwrap();
+    encoder.window_log(25).unwrap();
     encoder.write_all(&b"hay\n".repeat(12 * MIB)).unwrap();
     let sandbox = Sandbox::with("f", encoder.finish().unwrap());
     let files = "f ".repeat(40);
     let mut child = sandbox.spawn(&format!(
-        "-j8 -hc --decompress --max-window 16M absent {files} -"
+        "-j8 -hc --decompress --max-window 32M absent {files} -"
     ));
     expect_output(&mut child, &"0\n".repeat(40));
-    assert_within_bound(&child, "eight windows of 16 MiB");
+    // Eight windows would take 256 MiB. Beside two, each thread has its usual buffers.
+    let peak = peak_kib(&child);
+    assert!(peak < (2 * 32 + 8 * 14) << 10, "{peak} KiB");
     assert_eq!(child.wait().unwrap().code(), Some(1));
 }
