@@ -356,6 +356,14 @@ fn a_payload_is_found_after_a_long_program_and_after_bytes_of_no_known_format() 
             "a{m}\n",
         );
     }
+    for compress in COMPRESSORS {
+        let payload = compress(&tar(&[("m", b"hit\n")]));
+        gives(
+            &[&elf(b"", true), &b"\x01\x02\0\x03"[..], &payload].concat(),
+            "-l hit",
+            "a{m}\n",
+        );
+    }
     gives(
         &[large_text().as_bytes(), &payload].concat(),
         "-l hit",

@@ -6,6 +6,7 @@
 
 use super::program::Program;
 use crate::decode::archive::{ar, cpio, rpm, seven_zip, tar, zip};
+use crate::decode::compression::lzma;
 use crate::decode::signature::{self, Fit};
 use crate::decode::{DecodeOptions, Fault, PeekReader, Reader};
 use crate::threads::ThreadBudget;
@@ -37,7 +38,7 @@ const fn anchor(bytes: &'static [u8], index: usize, is_real: fn(&[u8]) -> bool) 
     }
 }
 
-pub static ANCHORS: [Anchor; 18] = [
+pub static ANCHORS: [Anchor; 21] = [
     anchor(b"7z\xbc\xaf\x27\x1c", 0, |bytes| {
         seven_zip::length(bytes).is_some()
     }),
@@ -62,6 +63,10 @@ pub static ANCHORS: [Anchor; 18] = [
     anchor(b"1AY&SY", 4, |bytes| bytes.starts_with(b"BZh")),
     anchor(b"LZIP\x01", 0, |_| true),
     anchor(b"\x04\x22\x4d\x18", 0, |_| true),
+    anchor(b"\x02\x21\x4c\x18", 0, |_| true),
+    // `.Z` and `.lzma` are looked for only with their tools' usual settings.
+    anchor(b"\x1f\x9d\x90", 0, |_| true),
+    anchor(b"]\0\0", 0, |bytes| lzma::signature(bytes) == Fit::Yes),
 ];
 
 /// The anchors of what self-extractors keep among their sections, beside zip.
