@@ -423,6 +423,29 @@ fn unknown_bytes_after_a_compressed_stream_are_a_fault_and_a_carrier_is_searched
 }
 
 #[test]
+fn a_carrier_goes_on_after_a_damaged_archive_and_ends_at_a_damaged_stream() {
+    let mut spoilt = seven_zip("m", b"x");
+    *spoilt.last_mut().unwrap() = 1;
+    let next = tar(&[("next", b"hit")]);
+    for run in both_ways(&[SCRIPT, &gzip(&spoilt), &next].concat(), "-l hit") {
+        run.code(2)
+            .stdout("a{next}\n")
+            .stderr(contains("damaged 7z"));
+    }
+    // Where its decoder stops depends on the threads, so nothing after it is searched on any.
+    let mut stream = bzip2(&large_text().as_bytes()[..900_000]);
+    stream[2000] ^= 1;
+    for threads in ["-j1", "-j4"] {
+        for run in both_ways(
+            &[SCRIPT, &stream, &[0; 99_999], &next].concat(),
+            &format!("{threads} -l hit"),
+        ) {
+            run.code(2).stdout("").stderr(contains("damaged bzip2"));
+        }
+    }
+}
+
+#[test]
 fn a_tar_header_that_is_overwritten_with_zeros_is_no_end_marker() {
     let mut archive = tar(&[("one", b"x"), ("two", &[b'y'; 3000]), ("three", b"hit")]);
     archive[1024..2048].fill(0);

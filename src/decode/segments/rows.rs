@@ -13,7 +13,7 @@ use crate::debug;
 use crate::decode::archive::zip::FinalZip;
 use crate::decode::archive::{Archive, Item, RpmFiles, cpio, tar};
 use crate::decode::compression::{lzw, prefetching};
-use crate::decode::fault::{damaged, refused, warning};
+use crate::decode::fault::{damaged, is_only_a_warning, refused, warning};
 use crate::decode::formats::{TAR, ZIP};
 use crate::decode::input::FileTail;
 use crate::decode::peek_reader::{Failure, LentReader};
@@ -58,7 +58,7 @@ struct SegmentStart {
 
 /// One row of segments.
 #[derive(Default)]
-struct Level {
+struct SegmentLevel {
     lent: Option<LentReader>,
     /// The same bytes at the same offsets, if they can be read anywhere.
     file: Option<Arc<dyn RandomAccess>>,
@@ -66,7 +66,7 @@ struct Level {
     current: SegmentStart,
     previous: SegmentStart,
     /// Whether own bytes have come. A plain search would have gone through all of such an input,
-    /// so no fault in a payload ends it.
+    /// so a fault in a payload does not end it, as long as it is known where the payload ends.
     is_carrier: bool,
     has_failed: bool,
 }
@@ -74,9 +74,9 @@ struct Level {
 /// Opens `input` under the `options`. Only with [`Unpacking::Archives`] can it have a remainder.
 pub fn open_first(input: LayeredBytes, options: &DecodeOptions) -> FirstSegment {
     let mut outer = Vec::new();
-    let mut level = Level {
+    let mut level = SegmentLevel {
         file: input.file,
-        ..Level::default()
+        ..SegmentLevel::default()
     };
     let (bytes, unopened) = decompress(input.bytes, &mut level, &mut outer, options);
     let mut text = FirstText {
@@ -85,7 +85,9 @@ pub fn open_first(input: LayeredBytes, options: &DecodeOptions) -> FirstSegment 
             bytes,
             file: level.file.clone(),
         },
-        compression: outer.last().and_then(|level: &Level| level.current.format),
+        compression: outer
+            .last()
+            .and_then(|level: &SegmentLevel| level.current.format),
         unopened,
         carried: None,
         remainder: None,
@@ -139,8 +141,8 @@ pub fn open_first(input: LayeredBytes, options: &DecodeOptions) -> FirstSegment 
 /// ones. Returns the bytes inside, and their format.
 fn decompress(
     mut bytes: PeekReader,
-    level: &mut Level,
-    outer: &mut Vec<Level>,
+    level: &mut SegmentLevel,
+    outer: &mut Vec<SegmentLevel>,
     options: &DecodeOptions,
 ) -> (PeekReader, Option<&'static Format>) {
     loop {
@@ -170,7 +172,7 @@ fn decompress(
     }
 }
 
-impl Level {
+impl SegmentLevel {
     /// Starts a segment in `format` at the place of `bytes`.
     fn lend(&mut self, bytes: PeekReader, format: Option<&'static Format>) -> PeekReader {
         let offset = bytes.chunk().base;
@@ -236,7 +238,7 @@ impl Level {
 /// The items of all segments of an input.
 struct Segments {
     /// The levels whose readers are lent, the innermost last.
-    levels: Vec<Level>,
+    levels: Vec<SegmentLevel>,
     segment: Option<Box<dyn Archive>>,
     /// The segment whose text is being searched as the input itself.
     first_text: Option<OwnSegment>,
@@ -248,7 +250,7 @@ struct Segments {
 }
 
 impl Segments {
-    fn new(levels: Vec<Level>, options: &DecodeOptions) -> Self {
+    fn new(levels: Vec<SegmentLevel>, options: &DecodeOptions) -> Self {
         Self {
             levels,
             segment: None,
@@ -260,7 +262,12 @@ impl Segments {
     }
 
     /// Opens the segment at which `bytes` stand, whose `format` is no compression.
-    fn open(&mut self, mut bytes: PeekReader, format: Option<&'static Format>, mut level: Level) {
+    fn open(
+        &mut self,
+        mut bytes: PeekReader,
+        format: Option<&'static Format>,
+        mut level: SegmentLevel,
+    ) {
         let options = &self.options;
         let offset = bytes.chunk().base;
         let rpm_files = self.rpm_files.take();
@@ -297,7 +304,7 @@ impl Segments {
 
     /// Goes on after the last segment of `level`, which is the innermost. The level is dropped if
     /// it has no further segment.
-    fn open_next(&mut self, mut level: Level) -> io::Result<()> {
+    fn open_next(&mut self, mut level: SegmentLevel) -> io::Result<()> {
         let Some(lent) = level.lent.take() else {
             return Ok(());
         };
@@ -317,14 +324,21 @@ impl Segments {
         }
         let has_failed = std::mem::take(&mut level.has_failed);
         if has_failed && !level.is_carrier {
-            self.note_failure();
+            self.abandon_level(bytes);
             return Ok(());
         }
         if has_failed && offset == last.offset {
             bytes.consume(1);
         }
         let lacks_trailer = std::mem::take(&mut self.lacks_trailer);
-        if !bytes.skip_zeros()? {
+        let has_more = match bytes.skip_zeros() {
+            Ok(has_more) => has_more,
+            Err(error) => {
+                self.abandon_level(bytes);
+                return Err(error);
+            }
+        };
+        if !has_more {
             // Around compressed data there are checksums, which would have told of a cut.
             if lacks_trailer && self.levels.is_empty() {
                 return Err(warning(
@@ -345,10 +359,19 @@ impl Segments {
         Ok(())
     }
 
-    /// Notes that the innermost level's current segment has not come to its end.
-    fn note_failure(&mut self) {
-        if let Some(level) = self.levels.last_mut() {
-            level.has_failed = true;
+    /// Gives up the `bytes` of a compressed stream after a fault. A carrier round them goes on only
+    /// if the stream comes to its end. How far a decoder has read when it meets damage depends on the
+    /// size of reads and on threads, and results must not.
+    fn abandon_level(&mut self, mut bytes: PeekReader) {
+        let Some(outer) = self.levels.last_mut() else {
+            return;
+        };
+        outer.has_failed = true;
+        if outer.is_carrier
+            && let Err(error) = bytes.skip_rest()
+        {
+            outer.is_carrier = is_only_a_warning(&error)
+                || matches!(Fault::of(&error), Some(Fault::TrailingDamage));
         }
     }
 }
@@ -371,7 +394,9 @@ impl Archive for Segments {
                         self.lacks_trailer = true;
                     }
                     Err(error) => {
-                        self.note_failure();
+                        if let Some(level) = self.levels.last_mut() {
+                            level.has_failed = true;
+                        }
                         return Err(error);
                     }
                     item => return item,
@@ -382,12 +407,7 @@ impl Archive for Segments {
             let Some(level) = self.levels.pop() else {
                 return Ok(None);
             };
-            let depth = self.levels.len();
-            let opened = self.open_next(level);
-            if opened.is_err() && self.levels.len() == depth {
-                self.note_failure();
-            }
-            opened?;
+            self.open_next(level)?;
         }
     }
 }
