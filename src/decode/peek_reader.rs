@@ -283,6 +283,13 @@ impl Drop for PeekReader {
     }
 }
 
+/// For a library's `decoder` that loses the text of a read in which it meets damage. That text must
+/// not depend on how much the caller asks for.
+pub fn in_fixed_steps(decoder: impl Read + Send + 'static) -> PeekReader {
+    const STEP: usize = 4096;
+    PeekReader::new(decoder, None).with_reads(STEP, STEP)
+}
+
 /// Gives an error that was met earlier, at its place in the input.
 pub struct Failure(pub Option<io::Error>);
 

@@ -147,6 +147,25 @@ mod tests {
         }
     }
 
+    /// These settings take the decoder that loses the text of a read in which it meets damage.
+    #[test]
+    fn damaged_lzma_data_gives_the_same_text_however_small_the_reads_are() {
+        let folder = tempfile::tempdir().unwrap();
+        let header = b"\x08\0\0\x01\0\xff\xff\xff\xff\xff\xff\xff\xff\0";
+        let tuning = command::with_sizes(Tuning::default(), 1, 1);
+        let arguments = ["--decompress", "-avc", "absent"].map(Into::into);
+        for seed in 0..20 {
+            let mut data = [0; 200];
+            fastrand::Rng::with_seed(seed).fill(&mut data);
+            data[0] &= 0x3F;
+            let bytes = [&header[..], &data].concat();
+            let run = |tuning| in_process::run_on(&arguments, &bytes, folder.path(), false, tuning);
+            let printed = run(tuning);
+            assert_eq!(printed.status, 2, "seed {seed}");
+            assert_eq!(printed, run(Tuning::default()), "seed {seed}");
+        }
+    }
+
     #[test]
     fn the_parsers_take_any_bytes() {
         let folder = tempfile::tempdir().unwrap();

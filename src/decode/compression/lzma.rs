@@ -3,7 +3,7 @@
 use super::frames::{Codec, Frame, read_frames};
 use super::xz::{LzmaCodec, lzma2_window, memory_limit};
 use crate::decode::fault::{DamageNamer, damaged};
-use crate::decode::peek_reader::Failure;
+use crate::decode::peek_reader::{Failure, in_fixed_steps};
 use crate::decode::signature::{Fit, little_endian, starts};
 use crate::decode::window_budget::Claimed;
 use crate::decode::{DecodeOptions, Fault, PeekReader, Reader};
@@ -159,7 +159,7 @@ impl LzmaHeader {
         let reader =
             lzma_rust2::LzmaReader::new_with_props(input, length, self.properties, window, None);
         let reader = reader.map_err(|error| damaged(format, error))?;
-        let text = DamageNamer(SlowDecoder(Some(reader)), format);
+        let text = in_fixed_steps(DamageNamer(SlowDecoder(Some(reader)), format));
         Ok(Box::new(Claimed(
             text,
             options.windows.claim(window.into()),

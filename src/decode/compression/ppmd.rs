@@ -2,6 +2,7 @@
 //! window, and grows many times as fast as the text.
 
 use crate::decode::fault::{DamageNamer, damaged};
+use crate::decode::peek_reader::in_fixed_steps;
 use crate::decode::signature::little_endian;
 use crate::decode::window_budget::{Claimed, WindowClaim};
 use crate::decode::{DecodeOptions, Fault, PeekReader, Reader};
@@ -35,7 +36,7 @@ pub fn open_zip(
     let claim = claim(memory.into(), "zip", options)?;
     let decoder = Ppmd8Decoder::new(input, (fields & 0xF) + 1, memory, (fields >> 12).into())
         .map_err(|error| damaged("zip", error))?;
-    let text = DamageNamer(decoder, "zip").take(length.unwrap_or(u64::MAX));
+    let text = in_fixed_steps(DamageNamer(decoder, "zip").take(length.unwrap_or(u64::MAX)));
     Ok(Box::new(Claimed(text, claim)))
 }
 
