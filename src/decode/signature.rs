@@ -50,6 +50,13 @@ pub fn little_endian(bytes: &[u8], at: usize, length: usize) -> u64 {
         .fold(0, |number, &byte| number << 8 | u64::from(byte))
 }
 
+/// The big-endian number that all of `bytes` make.
+pub fn big_endian(bytes: &[u8]) -> u64 {
+    bytes
+        .iter()
+        .fold(0, |number, &byte| number << 8 | u64::from(byte))
+}
+
 /// The number that `digits` spell in `radix`, without a sign.
 pub fn number_in(digits: &[u8], radix: u32) -> Option<u64> {
     u64::from_str_radix(

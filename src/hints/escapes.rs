@@ -14,11 +14,14 @@ pub fn without_json_escapes(text: &[u8]) -> Option<Vec<u8>> {
             units.push(unit);
             rest = &rest[6..];
         }
-        plain.extend(String::from_utf16_lossy(&units).bytes());
-        if units.is_empty() {
-            let is_quoted = matches!(rest, [_, b'"' | b'/' | b'\\', ..]);
-            plain.push(rest[usize::from(is_quoted)]);
-            rest = &rest[1 + usize::from(is_quoted)..];
+        if !units.is_empty() {
+            plain.extend(String::from_utf16_lossy(&units).bytes());
+        } else if let [_, quoted @ (b'"' | b'/' | b'\\'), after @ ..] = rest {
+            plain.push(*quoted);
+            rest = after;
+        } else {
+            plain.push(b'\\');
+            rest = &rest[1..];
         }
     }
     plain.extend(rest);

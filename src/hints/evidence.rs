@@ -6,9 +6,9 @@ use super::escapes::{without_colour_codes, without_json_escapes};
 use super::formats::for_format;
 use crate::decode::encoding::{EncodingChoice, unmarked_utf16};
 use crate::decode::{DecodeOptions, Format, HEAD};
-use crate::matcher::{AnyStart, Chunk, PatternList, Want, unicode};
+use crate::matcher::{Chunk, PatternList, Want, unicode};
 use crate::output::Subject;
-use crate::plan::{Edge, Patterns};
+use crate::plan::{Edge, Patterns, matches_in};
 use crate::source::{Rereadable, Source};
 use bstr::ByteSlice;
 use unicode_normalization::{is_nfc, is_nfd};
@@ -134,8 +134,7 @@ fn holds_match(text: &[u8], patterns: &Patterns) -> bool {
         (Edge::Line, Some(byte)) => matches!(byte, b'\n' | b'\r'),
     };
     let mut finder = patterns.matcher.finder(Want::Longest);
-    finder.restart(0);
-    std::iter::from_fn(|| finder.next(chunk, 0, &AnyStart)).any(|span| {
+    matches_in(&mut finder, text).any(|span| {
         may_adjoin(chunk.get(span.start.wrapping_sub(1))) && may_adjoin(chunk.get(span.end))
     })
 }

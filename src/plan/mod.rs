@@ -47,7 +47,7 @@ pub use matching::{Edge, Matching, Notation, is_space};
 pub use options::{Artifact, BinaryType, DeviceAction, DirectoryAction, Options, When};
 pub use patterns::{MOST_MARKS, Patterns, attaches, is_word};
 pub use query::Query;
-pub use reading::read_options;
+pub use reading::{matches_in, read_options};
 pub use report::{Answer, Around, Context, Delivery, Report};
 pub use scans::{
     ExcerptForm, LineFinding, LineTask, OccurrenceGoal, OccurrenceLimit, OccurrenceTask, Printing,

@@ -157,7 +157,7 @@ impl PatternEvidence for QueryEvidence {
 }
 
 /// The matches in `bytes`, taken as a text of their own.
-fn matches_in(finder: &mut Finder, bytes: &[u8]) -> impl Iterator<Item = Span> {
+pub fn matches_in(finder: &mut Finder, bytes: &[u8]) -> impl Iterator<Item = Span> {
     finder.restart(0);
     std::iter::from_fn(move || finder.next(Chunk::whole(bytes), 0, &AnyStart))
 }

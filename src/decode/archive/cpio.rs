@@ -11,7 +11,7 @@ use crate::decode::signature::{Fit, number_in, starts, until_nul};
 use crate::decode::{DecodeOptions, Fault, LayeredBytes, PeekReader};
 use std::io::{self, Read};
 
-pub const STRIPPED_MAGIC: &[u8] = b"07070X";
+const STRIPPED_MAGIC: &[u8] = b"07070X";
 /// The magic bytes, a file's index in eight digits, and padding.
 const STRIPPED_HEADER: usize = 16;
 const NEW_ALIGNMENT: u64 = 4;

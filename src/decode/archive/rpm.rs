@@ -47,8 +47,10 @@ impl Archive for RpmHeaders {
         if let Some(text) = self.text.take() {
             return Ok(Some(text));
         }
-        self.files = self.files.take().transpose()?.map(Ok);
-        Ok(None)
+        match self.files.take_if(|files| files.is_err()) {
+            Some(Err(error)) => Err(error),
+            _ => Ok(None),
+        }
     }
 
     fn take_rpm_files(&mut self) -> Option<RpmFiles> {

@@ -2,7 +2,7 @@
 //! version 6 has, gives only each file's index in that list.
 
 use super::modes::{REGULAR, SYMBOLIC_LINK, TYPE_BITS};
-use crate::decode::signature::until_nul;
+use crate::decode::signature::{big_endian, until_nul};
 use std::collections::HashMap;
 
 const SIZES: u32 = 1028;
@@ -130,8 +130,7 @@ impl FileIndex {
             return None;
         }
         let digits = header.get(start..)?.chunks_exact(width).nth(file)?;
-        let append = |number: u64, &byte: &u8| number << 8 | u64::from(byte);
-        Some(digits.iter().fold(0, append))
+        Some(big_endian(digits))
     }
 
     /// What hard links share, if `file` can be one.

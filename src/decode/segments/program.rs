@@ -3,7 +3,7 @@
 //! The `object` crate needs the whole file at hand. Here the headers are read as they pass, so a
 //! program can come from a pipe.
 
-use crate::decode::signature::{Fit, starts};
+use crate::decode::signature::{Fit, big_endian, little_endian, starts};
 
 /// The first bytes of programs for Windows, ELF systems and macOS. Java's classes start as a
 /// program for several processors does, but with a version where that has a small count.
@@ -203,11 +203,10 @@ fn universal_length(head: &[u8]) -> Option<u64> {
 
 /// The number in `width` bytes from `at` on, if `bytes` has those.
 fn number(bytes: &[u8], at: usize, width: usize, is_big_endian: bool) -> Option<u64> {
-    let digits = bytes.get(at..at + width)?.iter();
-    let append = |number: u64, &byte: &u8| number << 8 | u64::from(byte);
+    let digits = bytes.get(at..at + width)?;
     Some(if is_big_endian {
-        digits.fold(0, append)
+        big_endian(digits)
     } else {
-        digits.rev().fold(0, append)
+        little_endian(digits, 0, width)
     })
 }

@@ -2,6 +2,7 @@
 //! back it.
 
 use crate::decode::archive::modes::is_link;
+use crate::decode::signature::big_endian;
 use std::ops::Range;
 
 /// 7-Zip's own bound on the coders of a block, and on their inputs.
@@ -179,10 +180,7 @@ impl<'h> HeaderParser<'h> {
 
     fn coder(&mut self) -> Option<Coder> {
         let flags = self.bytes(1)?[0];
-        let method = self
-            .bytes(usize::from(flags & 0xF))?
-            .iter()
-            .fold(0, |id, &byte| id << 8 | u64::from(byte));
+        let method = big_endian(self.bytes(usize::from(flags & 0xF))?);
         let (inputs, outputs) = if flags & 0x10 != 0 {
             (self.count()?, self.count()?)
         } else {
