@@ -7,7 +7,7 @@ use crate::hints::HintRules;
 use crate::output::{Printer, Progress, describe};
 use crate::plan::{
     Destination, DeviceAction, DirectoryAction, Environment, Flag, GivenPatterns, Options, Plan,
-    Query, read_options,
+    Query, Tuning, read_options,
 };
 use crate::platform::{self, FileKind, os_string};
 use crate::schedule::{Descriptors, Run};
@@ -18,7 +18,6 @@ use bstr::ByteSlice;
 use std::ffi::OsString;
 use std::fs::File;
 use std::path::{Path, PathBuf};
-use std::sync::Arc;
 
 /// This holds millions of names. The bound keeps `/dev/zero` from taking all memory.
 const LARGEST_GLOB_FILE: usize = 64 << 20;
@@ -32,7 +31,7 @@ pub fn run(
     let decoding = options.decoding();
     let query = Query::new(&plan, given, &decoding.threads);
     let reading = read_options(options, &plan, given, &query, decoding);
-    let walking = walking(options, &reading)?;
+    let walking = walking(options, &reading, plan.tuning())?;
     let hints = || {
         if options.reads_raw_bytes() {
             HintRules::default()
@@ -48,7 +47,6 @@ pub fn run(
             .shows_progress
             .then(|| progress(options, &walking, environment)),
         commands: commands(options)?,
-        prefetch_length: Arc::default(),
         descriptors: Descriptors::default(),
         plan,
         query,
@@ -108,7 +106,7 @@ fn commands(options: &Options) -> Result<Vec<(NameRules, OsString)>> {
     options.preprocess.iter().map(parse).collect()
 }
 
-fn walking(options: &Options, reading: &ReadOptions) -> Result<WalkOptions> {
+fn walking(options: &Options, reading: &ReadOptions, tuning: &Tuning) -> Result<WalkOptions> {
     let directories = match options.directory_action() {
         DirectoryAction::Read => Directories::Read,
         DirectoryAction::Skip => Directories::Skip,
@@ -159,6 +157,7 @@ fn walking(options: &Options, reading: &ReadOptions) -> Result<WalkOptions> {
         max_file_size: options.max_filesize.unwrap_or(u64::MAX),
         lists_archives: options.archives,
         counts_left_out: options.stats,
+        names_memory: tuning.names_memory,
     })
 }
 

@@ -4,8 +4,6 @@
 //! checks seeded random bytes, and the targets in `.fuzz/` give them a fuzzer's.
 
 mod choices;
-#[cfg(test)]
-mod cold_trees;
 mod command;
 mod crossing;
 mod encoded;
@@ -19,6 +17,8 @@ mod raw_bytes;
 mod starts;
 #[cfg(test)]
 mod tally;
+#[cfg(test)]
+mod trees;
 
 pub use command::check_command;
 pub use encoded::check_encoded;

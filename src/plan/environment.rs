@@ -48,7 +48,8 @@ pub struct Tuning {
     pub filters_encoded_lines: bool,
     pub scan_sizes: ScanSizes,
     pub part_sizes: PartSizes,
-    pub disk_bytes_read: fn() -> u64,
+    /// How much memory the names of one directory may take.
+    pub names_memory: usize,
 }
 
 impl Default for Tuning {
@@ -66,7 +67,9 @@ impl Default for Tuning {
             hashes_from: 400_000,
             scan_sizes: ScanSizes::default(),
             part_sizes: PartSizes::default(),
-            disk_bytes_read: platform::disk_bytes_read,
+            // This holds about a million usual names, and with two threads' mapped pages stays under
+            // 64 MiB.
+            names_memory: 24 << 20,
         }
     }
 }

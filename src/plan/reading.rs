@@ -43,7 +43,6 @@ pub fn read_options(
             from,
             size: tuning.map_size,
             stride: tuning.stride,
-            includes_prefetched: options.mmap,
         },
         nul_terminates_binary: plan.selection().binary_files() == BinaryFiles::Announced,
         watches_output: plan.delivery().watches_output,

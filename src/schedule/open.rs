@@ -65,15 +65,12 @@ pub fn open_entry<'r>(
 ) -> Opened<'r> {
     let layout = run.plan.layout();
     let (name, start) = match entry.place {
-        Place::Stdin => (layout.stdin_name(), StartAt::Position),
-        _ => (
-            entry.path.as_os_str().as_encoded_bytes(),
-            StartAt::Beginning,
-        ),
+        Place::Stdin => (layout.stdin_name().to_vec(), StartAt::Position),
+        _ => (entry.take_path(), StartAt::Beginning),
     };
-    let is_in_tree = matches!(entry.place, Place::Inside(_));
+    let is_in_tree = matches!(entry.place, Place::Inside(..));
     let mut subject = Subject {
-        name: name.to_vec(),
+        name,
         is_named: layout.naming().applies(is_in_tree),
         origin: if is_in_tree {
             Origin::Directory
@@ -119,7 +116,6 @@ fn open_handle(
     if entry.is_special {
         flush_in_turn()?;
     }
-    let is_prefetched = entry.is_prefetched();
     let Some((file, status)) = entry.open()? else {
         // The walk has told why it left an entry out.
         if !matches!(entry.place, Place::LeftOut) {
@@ -157,7 +153,6 @@ fn open_handle(
     match &handle {
         Handle::Stream(_) if has_range => return Err(cannot_seek()),
         Handle::Stream(stream) if !platform::is_ready(stream) => flush_in_turn()?,
-        Handle::Seekable(file) if is_prefetched => file.treat_as_prefetched(&run.prefetch_length),
         _ => {}
     }
     Ok(Some(handle))

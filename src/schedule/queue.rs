@@ -1,44 +1,75 @@
-//! Hands out the jobs: batches of entries of the walk, and pieces of inputs.
+//! Hands out the jobs: those of the walk, batches of its entries, and pieces of inputs.
+//!
+//! A thread takes the lock once for each job. A change wakes one sleeping thread, which wakes the
+//! next if it leaves work behind.
 //!
 //! **Invariant.** A thread always gets the earliest job there is, and one that adds a job takes
 //! that or an earlier one before it waits. So the part whose turn it is to print is never left
 //! behind threads that wait for it.
 
-use super::batch::{Batcher, InputBatch, ends_in_pause};
 use super::cut::RangeCutter;
 use super::input::Piece;
 use super::order::Turn;
 use crate::platform::lock::{lock, wait};
-use crate::walk::Entry;
-use std::collections::{BTreeMap, VecDeque};
+use crate::walk::{Entries, WalkJob, WalkResult, Walker};
+use std::collections::BTreeMap;
 use std::sync::{Condvar, Mutex, MutexGuard};
 
-/// What a thread takes from the queue.
-pub enum Job<'a> {
+/// Entries are handed out several at a time once there have been many, which spares the queue's
+/// lock. Larger batches would leave threads idle at the end.
+const LARGEST_BATCH: u64 = 64;
+
+/// A job that ends turns.
+pub enum SearchJob<'a> {
     /// Consecutive entries of the walk.
-    Entries(VecDeque<Entry>),
+    Entries(Entries),
     Piece(Piece<'a>),
 }
 
+/// What a thread takes from the queue.
+pub enum Job<'a> {
+    /// The job's results start with this turn.
+    Search(Turn, SearchJob<'a>),
+    Walk(WalkJob),
+}
+
+/// What a thread brings back when it asks for its next job.
+pub enum Finished {
+    Nothing,
+    Search,
+    Walk(WalkResult),
+}
+
 enum Waiting<'a> {
-    Job(Job<'a>),
+    Job(SearchJob<'a>),
     /// The cutter is absent while a thread reads the file to find the end of a part.
     Ranges(Option<Box<RangeCutter<'a>>>),
 }
 
 struct QueueState<'a> {
+    /// These jobs all come before what is left of the walk.
     waiting: BTreeMap<Turn, Waiting<'a>>,
-    /// The batcher is absent while a thread is walking.
-    batcher: Option<Batcher<'a>>,
-    walk_may_go_on: bool,
-    /// Whether walking on means waiting for a name. That is left until all else is done, since the
-    /// run may end before.
-    is_paused: bool,
-    /// How many jobs the walk should keep waiting.
-    ready: usize,
-    /// How many jobs are running or being prefetched. Any of them may yet add others.
+    walker: Walker<'a>,
+    /// The number of the walk's next entry among the run's inputs.
+    next_input: u64,
+    /// How many searches are running. Any of them may yet add others.
     running: usize,
-    waiters: usize,
+    sleepers: usize,
+    /// Whether a sleeper has been woken, and has not looked at the queue yet.
+    is_waking: bool,
+}
+
+impl QueueState<'_> {
+    fn is_idle(&self) -> bool {
+        self.running == 0 && self.waiting.is_empty()
+    }
+
+    fn has_work(&self) -> bool {
+        match self.waiting.first_key_value() {
+            Some((_, earliest)) => !matches!(earliest, Waiting::Ranges(None)),
+            None => self.walker.has_work(),
+        }
+    }
 }
 
 pub struct Queue<'a> {
@@ -47,15 +78,14 @@ pub struct Queue<'a> {
 }
 
 impl<'a> Queue<'a> {
-    pub fn new(batcher: Batcher<'a>) -> Self {
+    pub fn new(walker: Walker<'a>) -> Self {
         let state = QueueState {
             waiting: BTreeMap::new(),
-            batcher: Some(batcher),
-            walk_may_go_on: true,
-            is_paused: false,
-            ready: 1,
+            walker,
+            next_input: 0,
             running: 0,
-            waiters: 0,
+            sleepers: 0,
+            is_waking: false,
         };
         Self {
             state: Mutex::new(state),
@@ -63,104 +93,71 @@ impl<'a> Queue<'a> {
         }
     }
 
-    /// The earliest job, which must be answered with [`Self::end_job`]. `None` if no job is left.
-    pub fn take(&self, has_stopped: impl Fn() -> bool) -> Option<(Turn, Job<'a>)> {
+    /// The earliest job, for a thread that has `finished` its last. `None` if no job is left.
+    pub fn take(&self, finished: Finished, has_stopped: impl Fn() -> bool) -> Option<Job<'a>> {
         let mut state = lock(&self.state);
-        while !has_stopped() {
-            let is_idle = state.running == 0 && state.waiting.is_empty();
-            if state.walk_may_go_on
-                && state.waiting.len() < state.ready
-                && (is_idle || !state.is_paused)
-                && let Some(batcher) = state.batcher.take()
-            {
-                drop(state);
-                state = self.walk_on(batcher);
-                continue;
-            }
-            match state.waiting.pop_first() {
-                Some((turn, Waiting::Job(job))) => {
-                    state.running += 1;
-                    return Some((turn, job));
-                }
-                Some((turn, Waiting::Ranges(Some(cutter)))) => {
-                    state.running += 1;
+        match finished {
+            Finished::Nothing => {}
+            Finished::Search => state.running -= 1,
+            Finished::Walk(result) => state.walker.finish_job(result),
+        }
+        while !(has_stopped() || state.is_idle() && state.walker.is_finished()) {
+            let job = match state.waiting.pop_first() {
+                Some((turn, Waiting::Job(job))) => Some(Job::Search(turn, job)),
+                Some((turn, Waiting::Ranges(cutter))) => {
                     state.waiting.insert(turn, Waiting::Ranges(None));
-                    drop(state);
-                    return Some(self.cut_range(turn, cutter));
+                    if let Some(cutter) = cutter {
+                        state.running += 1;
+                        drop(state);
+                        return Some(self.cut_range(turn, cutter));
+                    }
+                    None
                 }
-                None if is_idle && !state.walk_may_go_on => break,
-                // Either nothing is waiting, or the earliest job is a range that another thread is
-                // still cutting.
-                busy => {
-                    state.waiting.extend(busy);
-                    state.waiters += 1;
-                    state = wait(&self.changed, state);
-                    state.waiters -= 1;
-                }
+                None => take_from_walk(&mut state),
+            };
+            if let Some(job) = job {
+                state.running += usize::from(matches!(job, Job::Search(..)));
+                self.wake_one(state);
+                return Some(job);
             }
+            state.sleepers += 1;
+            state = wait(&self.changed, state);
+            state.sleepers -= 1;
+            state.is_waking = false;
+        }
+        if state.sleepers > 0 {
+            self.changed.notify_all();
         }
         None
     }
 
     /// Cuts the next range off the file whose results start with `turn`. The lock is not held
     /// meanwhile.
-    fn cut_range(&self, turn: Turn, mut cutter: Box<RangeCutter<'a>>) -> (Turn, Job<'a>) {
+    fn cut_range(&self, turn: Turn, mut cutter: Box<RangeCutter<'a>>) -> Job<'a> {
         let major = cutter.next_index();
         let (piece, has_more) = cutter.next_piece();
-        self.change(|state| {
-            if has_more {
-                state.waiting.insert(turn, Waiting::Ranges(Some(cutter)));
-            } else {
-                state.waiting.remove(&turn);
-            }
-        });
-        (Turn { major, ..turn }, Job::Piece(piece))
-    }
-
-    /// Adds the next batch of inputs. Other threads can walk on while this one is prefetched.
-    fn walk_on(&self, mut batcher: Batcher<'a>) -> MutexGuard<'_, QueueState<'a>> {
-        let InputBatch {
-            first_input,
-            mut entries,
-            prefetch_length,
-            ready,
-        } = batcher.next_batch();
         let mut state = lock(&self.state);
-        state.walk_may_go_on = batcher.may_have_more();
-        state.batcher = Some(batcher);
-        state.is_paused = ends_in_pause(&entries);
-        state.ready = ready;
-        if let Some(length) = prefetch_length {
-            state.running += 1;
-            self.wake_all(&state);
-            drop(state);
-            for entry in &mut entries {
-                entry.prefetch(length);
-            }
-            state = lock(&self.state);
-            state.running -= 1;
+        if has_more {
+            state.waiting.insert(turn, Waiting::Ranges(Some(cutter)));
+        } else {
+            state.waiting.remove(&turn);
         }
-        if !entries.is_empty() {
-            state.waiting.insert(
-                Turn::first_of(first_input),
-                Waiting::Job(Job::Entries(entries)),
-            );
-        }
-        self.wake_all(&state);
-        state
-    }
-
-    pub fn end_job(&self) {
-        self.change(|state| state.running -= 1);
+        self.wake_one(state);
+        Job::Search(Turn { major, ..turn }, SearchJob::Piece(piece))
     }
 
     /// Whether any job is waiting, or may come from the walk.
     pub fn has_more(&self) -> bool {
         let state = lock(&self.state);
-        state.walk_may_go_on || !state.waiting.is_empty()
+        !state.walker.is_finished() || !state.waiting.is_empty()
     }
 
-    pub fn add(&self, turn: Turn, job: Job<'a>) {
+    /// See [`Walker::allow_open`].
+    pub fn allow_open(&self, more: usize) {
+        lock(&self.state).walker.allow_open(more);
+    }
+
+    pub fn add(&self, turn: Turn, job: SearchJob<'a>) {
         self.insert(turn, Waiting::Job(job));
     }
 
@@ -169,10 +166,10 @@ impl<'a> Queue<'a> {
     }
 
     fn insert(&self, turn: Turn, waiting: Waiting<'a>) {
-        self.change(|state| {
-            let earlier = state.waiting.insert(turn, waiting);
-            debug_assert!(earlier.is_none(), "two jobs have one turn");
-        });
+        let mut state = lock(&self.state);
+        let earlier = state.waiting.insert(turn, waiting);
+        debug_assert!(earlier.is_none(), "two jobs have one turn");
+        self.wake_one(state);
     }
 
     /// The earliest piece that comes before `turn` in the same input, if more than `leaving` such
@@ -182,21 +179,30 @@ impl<'a> Queue<'a> {
         let earlier = Turn::first_of(turn.input)..turn;
         state.waiting.range(earlier.clone()).nth(leaving)?;
         let first = *state.waiting.range(earlier).next()?.0;
-        let Waiting::Job(Job::Piece(piece)) = state.waiting.remove(&first)? else {
+        let Waiting::Job(SearchJob::Piece(piece)) = state.waiting.remove(&first)? else {
             unreachable!("an owner queues only pieces")
         };
         Some((first, piece))
     }
 
-    fn change(&self, change: impl FnOnce(&mut QueueState<'a>)) {
-        let mut state = lock(&self.state);
-        change(&mut state);
-        self.wake_all(&state);
-    }
-
-    fn wake_all(&self, state: &QueueState) {
-        if state.waiters > 0 {
-            self.changed.notify_all();
+    /// Unlocks the queue, and wakes a sleeper if there is work for one.
+    fn wake_one(&self, mut state: MutexGuard<QueueState>) {
+        if state.sleepers > 0 && !state.is_waking && state.has_work() {
+            state.is_waking = true;
+            drop(state);
+            self.changed.notify_one();
         }
     }
+}
+
+/// The walk's next entries, or if those are not ready, its earliest job.
+fn take_from_walk<'a>(state: &mut QueueState) -> Option<Job<'a>> {
+    let size = (state.next_input / 8).clamp(1, LARGEST_BATCH) as usize;
+    let Some(entries) = state.walker.take_entries(size) else {
+        let is_idle = state.is_idle();
+        return state.walker.take_job(is_idle, size).map(Job::Walk);
+    };
+    let turn = Turn::first_of(state.next_input);
+    state.next_input += entries.len() as u64;
+    Some(Job::Search(turn, SearchJob::Entries(entries)))
 }

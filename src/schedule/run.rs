@@ -1,27 +1,25 @@
 //! Everything that a run is given, and how many threads and open files it can afford.
 //!
-//! **Invariant.** A low limit on open files costs speed and nothing else. Threads and prefetching
-//! get only the descriptors that the walk does not need.
+//! **Invariant.** A low limit on open files costs speed and nothing else. Threads, and the
+//! listing of directories ahead, get only the descriptors that a walk on one thread does not need.
 
 use crate::hints::HintRules;
 use crate::output::{Printer, Progress};
 use crate::plan::{PartSizes, Plan, Query};
 use crate::platform;
-use crate::source::{PrefetchLength, ReadOptions};
+use crate::source::ReadOptions;
 use crate::walk::{Choice, NameRules, OPEN_DIRECTORIES, WalkOptions};
 use std::ffi::{OsStr, OsString};
-use std::sync::{Arc, OnceLock};
+use std::sync::OnceLock;
 
-/// So many batches are kept ready in a long walk, so that no thread waits while another reads a
-/// directory.
-pub const READY_BATCHES: usize = 3;
-/// A batch's inputs lie in one directory, but for its last.
-pub const DIRECTORIES_PER_BATCH: usize = 2;
-/// These descriptors are kept for the walk, the ready batches, the standard streams with their
-/// copies, lists and ignore files.
-const RESERVED: usize = OPEN_DIRECTORIES + DIRECTORIES_PER_BATCH * READY_BATCHES + 12;
-/// A thread holds a file, and the directories of up to two batches.
-const PER_THREAD: usize = 1 + 2 * DIRECTORIES_PER_BATCH;
+/// These descriptors are kept for the walk, the standard streams with their copies, and lists.
+const RESERVED: usize = OPEN_DIRECTORIES + 14;
+/// A thread holds a file and its directory, and may have left a large file and the rest of a batch
+/// in the queue. One that lists a directory holds that, its parent and an ignore file.
+const PER_THREAD: usize = 5;
+/// The walk keeps so many more directories open for each thread. It then goes far enough ahead that
+/// no thread is idle while a large directory is listed.
+const DIRECTORIES_PER_THREAD: usize = 16;
 
 /// The settings of every stage of a run.
 pub struct Run {
@@ -32,7 +30,6 @@ pub struct Run {
     pub printer: Printer,
     pub hints: Option<HintRules>,
     pub progress: Option<Progress>,
-    pub prefetch_length: Arc<PrefetchLength>,
     /// Each `--preprocess` command, with the rule for the names that it is for.
     pub commands: Vec<(NameRules, OsString)>,
     pub descriptors: Descriptors,
@@ -49,13 +46,14 @@ impl Run {
         self.reading.decoding.threads.limit().min(affordable).max(1)
     }
 
-    /// How many descriptors can be used beside those of the threads. Half are left alone, since any
-    /// number may have been inherited.
-    pub(super) fn unused_descriptors(&self) -> usize {
-        self.descriptors
+    /// How many more directories the walk may keep open for so many `threads`. Half of the unused
+    /// descriptors are left alone, since any number may have been inherited.
+    pub(super) fn directories_ahead(&self, threads: usize) -> usize {
+        let unused = self
+            .descriptors
             .spare()
-            .saturating_sub(PER_THREAD * self.threads())
-            / 2
+            .saturating_sub(PER_THREAD * threads);
+        (DIRECTORIES_PER_THREAD * threads).min(unused / 2)
     }
 
     /// The command that an input or member called `name` is piped through, if any.

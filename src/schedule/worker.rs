@@ -8,7 +8,6 @@
 //! **Invariant.** An owner has no piece left in the queue when it hands in a result. Otherwise it
 //! could wait for the turn of a piece that no other thread is free to take.
 
-use super::batch::Batcher;
 use super::collector::{Collector, PartResult};
 use super::cut::{RangeCutter, allows_blocks, next_block};
 use super::input::{Input, Piece, PieceContent};
@@ -16,7 +15,7 @@ use super::open::{Container, Opened, leaves_rest_unread, open_entry, open_member
 use super::order::{Order, Submitter, Turn, TurnStep};
 use super::outcome::SearchStatus;
 use super::part::{PartKind, PartPlace, PartSearch};
-use super::queue::{Job, Queue};
+use super::queue::{Finished, Job, Queue, SearchJob};
 use super::summary::has_summaries;
 use super::{Run, RunResult};
 use crate::debug;
@@ -29,8 +28,7 @@ use crate::platform::lock::lock;
 use crate::search::Part;
 use crate::source::{Handle, Source};
 use crate::threads::start_pool;
-use crate::walk::{Choice, Entry, Place};
-use std::collections::VecDeque;
+use crate::walk::{Choice, Entries, Place, WalkContext, WalkJob, Walker};
 use std::sync::{Arc, Mutex, Once};
 use std::thread::{self, Scope};
 use std::{io, mem};
@@ -39,6 +37,8 @@ use std::{io, mem};
 /// size.
 const FILES_WORTH_A_THREAD: u64 = 8;
 const SIZE_WORTH_A_THREAD: u64 = 128 << 10;
+/// A walk that has listed so many directories is likely to be a long one, though it finds few files.
+const DIRECTORIES_WORTH_A_THREAD: u64 = 32;
 /// So many pieces wait for each other thread, so that none is idle while the owner searches one.
 const PIECES_PER_THREAD: usize = 3;
 /// No more blocks than this wait in all, which bounds their memory.
@@ -51,6 +51,7 @@ const PIECE_WEIGHT: u64 = 256 << 10;
 /// What the threads of a run share.
 struct Pool<'r> {
     run: &'r Run,
+    walk: &'r WalkContext<'r>,
     order: Order<'r>,
     queue: Queue<'r>,
     helpers: Once,
@@ -59,15 +60,17 @@ struct Pool<'r> {
 
 /// Searches every input, and adds to the `hints` about the patterns. Some of the output may still
 /// be in the console's buffer afterwards.
-pub fn search_all<'r>(run: &'r Run, hints: HintList, console: &'r mut Console) -> RunResult {
+pub fn search_all(run: &Run, hints: HintList, console: &mut Console) -> RunResult {
+    let walk = WalkContext::new(&run.walking);
     let pool = Pool {
         run,
+        walk: &walk,
         order: Order::new(
             Collector::new(run, hints, console),
             2 * run.sizes().output_limit,
             &run.reading.decoding.windows,
         ),
-        queue: Queue::new(Batcher::new(run)),
+        queue: Queue::new(Walker::new(&walk)),
         helpers: Once::new(),
         tally: Mutex::default(),
     };
@@ -84,6 +87,8 @@ struct Worker<'r, 's, 'e> {
     scope: &'s Scope<'s, 'e>,
     submitter: Submitter<'s, 'r>,
     parts: PartSearch<'r>,
+    /// How many directories this thread has listed.
+    listed: u64,
 }
 
 impl<'r, 's, 'e> Worker<'r, 's, 'e> {
@@ -96,17 +101,14 @@ impl<'r, 's, 'e> Worker<'r, 's, 'e> {
             scope,
             submitter: Submitter::new(&pool.order),
             parts: PartSearch::new(run),
+            listed: 0,
         };
-        while let Some((turn, job)) = pool.queue.take(|| pool.order.has_stopped()) {
-            // A thread that waits for a job leaves its place to those that decode.
-            let _permit = run.reading.decoding.threads.take();
-            WindowBudget::set_rank(Some(turn.rank()));
-            match job {
-                Job::Entries(entries) => worker.search_entries(turn, entries),
-                Job::Piece(piece) => worker.search_piece(turn, piece),
-            }
-            worker.submitter.submit();
-            pool.queue.end_job();
+        let mut finished = Finished::Nothing;
+        while let Some(job) = pool.queue.take(finished, || pool.order.has_stopped()) {
+            finished = match job {
+                Job::Search(turn, job) => worker.search(turn, job),
+                Job::Walk(job) => worker.walk(job),
+            };
         }
         WindowBudget::set_rank(None);
         let mut counts = worker.parts.searcher.into_tally();
@@ -117,12 +119,34 @@ impl<'r, 's, 'e> Worker<'r, 's, 'e> {
         *tally = counts;
     }
 
+    fn walk(&mut self, job: WalkJob) -> Finished {
+        self.listed += u64::from(job.lists_directory());
+        if self.listed > DIRECTORIES_WORTH_A_THREAD {
+            self.start_helpers_if_more_is_to_come();
+        }
+        Finished::Walk(job.run(self.pool.walk, &|| self.submitter.has_stopped()))
+    }
+
+    fn search(&mut self, turn: Turn, job: SearchJob<'r>) -> Finished {
+        // A thread that waits for a job leaves its place to those that decode.
+        let _permit = self.run.reading.decoding.threads.take();
+        WindowBudget::set_rank(Some(turn.rank()));
+        match job {
+            SearchJob::Entries(entries) => self.search_entries(turn, entries),
+            SearchJob::Piece(piece) => self.search_piece(turn, piece),
+        }
+        self.submitter.submit();
+        Finished::Search
+    }
+
     /// Starts the other threads, unless that has been done, and returns how many there are.
     fn start_helpers(&self) -> usize {
         let Self { pool, scope, .. } = *self;
         let helpers = self.run.threads() - 1;
         pool.helpers.call_once(|| {
             debug::note!("searching on {} threads", helpers + 1);
+            pool.queue
+                .allow_open(self.run.directories_ahead(helpers + 1));
             start_pool(scope, helpers, move || Self::work(pool, scope));
         });
         helpers
@@ -135,19 +159,20 @@ impl<'r, 's, 'e> Worker<'r, 's, 'e> {
     }
 
     /// Searches `entries` up to the first large one. The rest goes back to the queue.
-    fn search_entries(&mut self, mut turn: Turn, mut entries: VecDeque<Entry>) {
+    fn search_entries(&mut self, mut turn: Turn, mut entries: Entries) {
         if turn.input >= FILES_WORTH_A_THREAD {
             self.start_helpers_if_more_is_to_come();
         }
         while !self.submitter.has_stopped()
-            && let Some(entry) = entries.pop_front()
+            && let Some(entry) = entries.next_entry()
         {
             if matches!(entry.place, Place::Pause) {
                 // If the run is over, the loop's condition tells.
                 let _ = self.submitter.in_turn(turn, |collector| collector.flush());
                 self.submitter.pass(turn, TurnStep::Input);
             } else {
-                self.search_entry(turn, entry, &mut entries);
+                let opened = open_entry(self.run, &self.submitter, turn, entry);
+                self.search_entry(turn, opened, &mut entries);
             }
             turn = turn.then(TurnStep::Input);
         }
@@ -155,14 +180,14 @@ impl<'r, 's, 'e> Worker<'r, 's, 'e> {
 
     /// Searches one entry of a batch. If it will take long, the `later` ones are left to other
     /// threads.
-    fn search_entry(&mut self, turn: Turn, entry: Entry, later: &mut VecDeque<Entry>) {
+    fn search_entry(&mut self, turn: Turn, opened: Opened<'r>, later: &mut Entries) {
         let queue = &self.pool.queue;
         let mut give_back = || {
-            if !later.is_empty() {
-                queue.add(turn.then(TurnStep::Input), Job::Entries(mem::take(later)));
+            if let Some(rest) = later.take_rest() {
+                queue.add(turn.then(TurnStep::Input), SearchJob::Entries(rest));
             }
         };
-        match open_entry(self.run, &self.submitter, turn, entry) {
+        match opened {
             Opened::Text(input, mut source, whole) => {
                 if let Some(cutter) = RangeCutter::new(self.run, &input, &whole) {
                     queue.add_ranges(turn, cutter);
@@ -330,7 +355,7 @@ impl<'r, 's, 'e> Worker<'r, 's, 'e> {
             && !self.submitter.has_stopped()
             && let Some(block) = next_block(self.run, input, source, rest)
         {
-            self.pool.queue.add(turn, Job::Piece(block));
+            self.pool.queue.add(turn, SearchJob::Piece(block));
             turn = turn.then(TurnStep::Minor);
             self.search_pieces_before(turn, waiting);
         }
@@ -569,7 +594,10 @@ impl<'w, 'r, 's, 'e> MemberSearch<'w, 'r, 's, 'e> {
                 input,
                 content: PieceContent::Members(items),
             };
-            self.worker.pool.queue.add(self.turn, Job::Piece(piece));
+            self.worker
+                .pool
+                .queue
+                .add(self.turn, SearchJob::Piece(piece));
             self.turn = self.turn.then(TurnStep::Major);
         }
         if self.is_owner() {

@@ -1,16 +1,16 @@
 //! A file that can be read at any offset, by several threads at once.
 
+use super::MapOptions;
 use super::prefetch::FilePrefetch;
-use super::{MapOptions, PrefetchLength};
 use crate::debug;
 use crate::decode::RandomAccess;
 use crate::platform::{self, Status};
 use std::fs::File;
 use std::io::{self, Seek, SeekFrom};
 use std::ops::Range;
+use std::sync::OnceLock;
 use std::sync::atomic::AtomicU64;
 use std::sync::atomic::Ordering::Relaxed;
-use std::sync::{Arc, OnceLock};
 use std::time::SystemTime;
 
 /// Where in an open file its input starts.
@@ -44,7 +44,6 @@ pub struct SeekableFile {
     /// of.
     reached: AtomicU64,
     reported: AtomicU64,
-    prefetch_length: OnceLock<Arc<PrefetchLength>>,
 }
 
 impl SeekableFile {
@@ -84,7 +83,6 @@ impl SeekableFile {
             is_mappable: OnceLock::new(),
             reached: AtomicU64::new(0),
             reported: AtomicU64::new(0),
-            prefetch_length: OnceLock::new(),
         })
     }
 
@@ -97,15 +95,6 @@ impl SeekableFile {
                     .read_at(&mut [0], self.size - 1)
                     .is_ok_and(|count| count == 1)
         })
-    }
-
-    /// Has the file read and not mapped, which takes a tenth off the search of a tree that comes
-    /// from the disk. When the file is dropped, `length` is told how much of it was read.
-    pub fn treat_as_prefetched(&self, length: &Arc<PrefetchLength>) {
-        if !self.mapping.includes_prefetched {
-            self.is_mappable.get_or_init(|| false);
-            self.prefetch_length.get_or_init(|| length.clone());
-        }
     }
 
     /// How much further the file has been read since the last call. That is the progress of a
@@ -146,14 +135,6 @@ impl SeekableFile {
                 .or_else(|_| io::copy(&mut file, &mut io::sink())),
         }
         .map(drop)
-    }
-}
-
-impl Drop for SeekableFile {
-    fn drop(&mut self) {
-        if let Some(length) = self.prefetch_length.get() {
-            length.note(self.size, self.reached.load(Relaxed));
-        }
     }
 }
 

@@ -21,5 +21,4 @@ pub struct MapOptions {
     /// The usual size of one mapping, and how much more of it each window shows.
     pub size: u64,
     pub stride: u64,
-    pub includes_prefetched: bool,
 }

@@ -3,28 +3,27 @@
 use super::Choice;
 use crate::platform::{self, Directory, Nature, Opening, Status};
 use std::fs::File;
-use std::path::PathBuf;
-use std::sync::Arc;
+use std::path::Path;
 use std::{error, fmt, io};
 
 /// One input of the walk.
-pub struct Entry {
-    pub path: PathBuf,
-    pub place: Place,
+pub struct Entry<'l> {
+    pub(super) path: Vec<u8>,
+    pub place: Place<'l>,
     /// Whether opening or reading the entry may wait for another process.
     pub is_special: bool,
     /// Whether the entry is searched even if it turns out to be a device, a FIFO or a socket.
     pub may_be_special: bool,
     /// An entry that is unlisted is searched only if it is an archive.
     pub choice: Choice,
-    pub(super) prefetched: Option<File>,
 }
 
 /// Where an entry comes from, and so how it is opened.
-pub enum Place {
+pub enum Place<'l> {
     Stdin,
     Operand,
-    Inside(Arc<Directory>),
+    /// The entry has this name in this directory.
+    Inside(&'l Directory, &'l [u8]),
     Unreachable(io::Error),
 
     /// An entry that the user has asked to leave out, and that is listed only to be counted.
@@ -45,52 +44,39 @@ impl fmt::Display for DirectoryLoop {
 
 impl error::Error for DirectoryLoop {}
 
-impl Entry {
-    pub(super) fn new(path: PathBuf, place: Place) -> Self {
+impl<'l> Entry<'l> {
+    pub(super) fn new(path: Vec<u8>, place: Place<'l>) -> Self {
         Self {
             path,
             place,
             is_special: false,
             may_be_special: true,
             choice: Choice::Included,
-            prefetched: None,
         }
     }
 
-    /// Whether this entry keeps no other directory open than `other` does.
-    pub fn is_beside(&self, other: &Self) -> bool {
-        match (&self.place, &other.place) {
-            (Place::Inside(own), Place::Inside(others)) => Arc::ptr_eq(own, others),
-            (own, _) => !matches!(own, Place::Inside(_)),
+    /// The path, which is copied only if opening the entry needs it.
+    pub fn take_path(&mut self) -> Vec<u8> {
+        match self.place {
+            Place::Operand => self.path.clone(),
+            _ => std::mem::take(&mut self.path),
         }
-    }
-
-    /// Opens the file early, and asks the disk for its start. A failure is left for [`Self::open`]
-    /// to meet again.
-    pub fn prefetch(&mut self, length: u64) {
-        if !self.is_special
-            && matches!(self.place, Place::Operand | Place::Inside(_))
-            && let Ok(file) = self.open_by_name()
-        {
-            platform::prefetch(&file, length);
-            self.prefetched = Some(file);
-        }
-    }
-
-    pub fn is_prefetched(&self) -> bool {
-        self.prefetched.is_some()
     }
 
     /// `None` if it is to be skipped. What counts is the type of the file that was opened: the
     /// listing may be out of date, or something may be mounted over the entry.
     pub fn open(&mut self) -> io::Result<Option<(File, Status)>> {
+        let opening = Opening {
+            follows_link: true,
+            may_wait: self.may_be_special,
+        };
         let file = match &mut self.place {
             Place::Stdin => platform::stdin(),
             Place::Pause | Place::LeftOut => return Ok(None),
-            Place::Operand | Place::Inside(_) => self
-                .prefetched
-                .take()
-                .map_or_else(|| self.open_by_name(), Ok),
+            Place::Operand => {
+                platform::open_file(Path::new(&platform::os_str(&self.path)), opening)
+            }
+            Place::Inside(directory, name) => directory.open_file(&platform::os_str(name), opening),
             Place::Unreachable(error) => Err(std::mem::replace(error, io::ErrorKind::Other.into())),
         };
         if !self.may_be_special && file.as_ref().is_err_and(platform::is_unopenable_device) {
@@ -102,18 +88,5 @@ impl Entry {
             (self.may_be_special || matches!(status.nature, Nature::Regular | Nature::Directory))
                 .then_some((file, status)),
         )
-    }
-
-    fn open_by_name(&self) -> io::Result<File> {
-        let opening = Opening {
-            follows_link: true,
-            may_wait: self.may_be_special,
-        };
-        match &self.place {
-            Place::Inside(directory) => {
-                directory.open_file(self.path.file_name().unwrap_or_default(), opening)
-            }
-            _ => platform::open_file(&self.path, opening),
-        }
     }
 }

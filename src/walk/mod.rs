@@ -1,17 +1,25 @@
 //! Lists the inputs: the operands in the order given, and each directory's entries in sorted order.
+//!
+//! The `walker` holds what is left of the walk, in that order, and makes no system call. Whatever
+//! takes one is a `job` that any thread can do: examining some `operands`, or making the `listing`
+//! of a directory. What comes out at the front is one `entry` after another.
 
 mod entry;
 pub mod git;
 mod glob;
+mod job;
+mod listing;
 mod name_list;
+mod operands;
 mod options;
 mod rules;
-mod tree;
+mod shared_list;
+mod sorted_names;
 mod walker;
 
 pub use entry::{DirectoryLoop, Entry, Place};
+pub use job::{Entries, WalkContext, WalkJob, WalkResult};
 pub use name_list::NameList;
 pub use options::{Devices, Directories, WalkOptions};
 pub use rules::{Choice, NameRules};
-pub use tree::OPEN_DIRECTORIES;
-pub use walker::Walker;
+pub use walker::{OPEN_DIRECTORIES, Walker};

@@ -1,7 +1,6 @@
 //! Which inputs a walk lists.
 
-use super::{Choice, Entry, NameList, NameRules, Place};
-use crate::debug;
+use super::{Choice, NameList, NameRules};
 use std::path::PathBuf;
 use std::sync::Mutex;
 
@@ -41,19 +40,14 @@ pub struct WalkOptions {
     /// Whether a file that no rule includes is listed all the same, as it may be an archive.
     pub lists_archives: bool,
     pub counts_left_out: bool,
+    /// How much memory the names of one directory may take.
+    pub names_memory: usize,
 }
 
 impl WalkOptions {
     /// Whether a file with this `choice` is worth opening.
     pub(super) fn opens(&self, choice: Choice) -> bool {
         choice == Choice::Included || choice == Choice::Unlisted && self.lists_archives
-    }
-
-    /// What the walk gives for the entry at `path`, which is left out for a `reason`.
-    pub(super) fn left_out(&self, path: &[u8], reason: &str) -> Option<Entry> {
-        debug::note!("{}: left out {reason}", path.escape_ascii());
-        self.counts_left_out
-            .then(|| Entry::new(PathBuf::new(), Place::LeftOut))
     }
 
     /// The choice for a member of an archive. The rules for directories apply to the directories in

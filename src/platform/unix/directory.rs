@@ -7,6 +7,7 @@ use rustix::fs::{AtFlags, CWD, FileType, Mode, OFlags, openat, statat};
 use std::ffi::{CStr, OsStr};
 use std::fs::File;
 use std::io::{self, Seek};
+use std::ops::ControlFlow;
 use std::os::fd::AsFd;
 use std::path::{Path, PathBuf};
 
@@ -58,27 +59,15 @@ impl Directory {
         )))
     }
 
-    /// Shows `visit` each entry's name, in no order.
+    /// Shows `visit` each entry's name, in no order, until that breaks off.
     pub fn for_each_entry(
         &self,
         was_read_before: bool,
-        mut visit: impl FnMut(&[u8], FileKind),
+        mut visit: impl FnMut(&[u8], FileKind) -> ControlFlow<()>,
     ) -> io::Result<()> {
         if was_read_before {
             (&self.0).rewind()?;
         }
-        let mut add = |name: &CStr, mut file_type: FileType| {
-            if name != c"." && name != c".." {
-                if file_type == FileType::Unknown {
-                    // If it cannot be examined, opening it will say why.
-                    let status = statat(&self.0, name, AtFlags::SYMLINK_NOFOLLOW);
-                    file_type = status.map_or(FileType::RegularFile, |status| {
-                        FileType::from_raw_mode(status.st_mode)
-                    });
-                }
-                visit(name.to_bytes(), kind(file_type));
-            }
-        };
         #[cfg(target_os = "linux")]
         let mut buffer = [std::mem::MaybeUninit::uninit(); 32 * 1024];
         #[cfg(target_os = "linux")]
@@ -86,9 +75,27 @@ impl Directory {
         #[cfg(not(target_os = "linux"))]
         let mut reader = rustix::fs::Dir::read_from(&self.0)?;
         while let Some(entry) = reader.next().transpose()? {
-            add(entry.file_name(), entry.file_type());
+            let name = entry.file_name();
+            if name != c"." && name != c".." {
+                let kind = self.own_kind(name, entry.file_type());
+                if visit(name.to_bytes(), kind).is_break() {
+                    break;
+                }
+            }
         }
         Ok(())
+    }
+
+    /// What `name` itself is. Not every file system has `listed` that.
+    fn own_kind(&self, name: &CStr, listed: FileType) -> FileKind {
+        if listed != FileType::Unknown {
+            return kind(listed);
+        }
+        match statat(&self.0, name, AtFlags::SYMLINK_NOFOLLOW) {
+            Ok(status) => kind(FileType::from_raw_mode(status.st_mode)),
+            // Opening it will say why it cannot be examined.
+            Err(_) => FileKind::File,
+        }
     }
 }
 

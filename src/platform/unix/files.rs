@@ -47,20 +47,6 @@ pub fn read_at(file: &File, buffer: &mut [u8], offset: u64) -> io::Result<usize>
     }
 }
 
-/// Has the system start to read the first `length` bytes, and does not wait for them. It is only
-/// advice.
-pub fn prefetch(_file: &File, _length: u64) {
-    #[cfg(any(target_os = "linux", target_os = "freebsd"))]
-    let _ = rustix::fs::fadvise(
-        _file,
-        0,
-        _length.try_into().ok(),
-        rustix::fs::Advice::WillNeed,
-    );
-    #[cfg(target_os = "macos")]
-    let _ = rustix::fs::fcntl_rdadvise(_file, 0, _length);
-}
-
 /// Whether the file lies on tmpfs and has a hole. Blocks that are reserved past its end can hide
 /// that from `stat`.
 pub fn has_hole_in_memory(_file: &File, _size: u64) -> bool {

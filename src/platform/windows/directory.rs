@@ -5,6 +5,7 @@ use crate::platform::{FileId, FileKind, Opening};
 use std::ffi::OsStr;
 use std::fs::{self, File};
 use std::io;
+use std::ops::ControlFlow;
 use std::path::{self, Path, PathBuf};
 
 /// An open directory, by which its entries are opened.
@@ -47,18 +48,18 @@ impl Directory {
         kind_of(&self.0.join(name))
     }
 
-    /// Shows `visit` each entry's name, in no order.
+    /// Shows `visit` each entry's name, in no order, until that breaks off.
     pub fn for_each_entry(
         &self,
         _was_read_before: bool,
-        mut visit: impl FnMut(&[u8], FileKind),
+        mut visit: impl FnMut(&[u8], FileKind) -> ControlFlow<()>,
     ) -> io::Result<()> {
         for entry in fs::read_dir(&self.0)? {
             let entry = entry?;
-            visit(
-                entry.file_name().as_encoded_bytes(),
-                FileKind::of(entry.file_type()?),
-            );
+            let kind = FileKind::of(entry.file_type()?);
+            if visit(entry.file_name().as_encoded_bytes(), kind).is_break() {
+                break;
+            }
         }
         Ok(())
     }

@@ -121,8 +121,6 @@ pub fn read_at(file: &File, buffer: &mut [u8], offset: u64) -> io::Result<usize>
     }
 }
 
-pub fn prefetch(_file: &File, _length: u64) {}
-
 pub fn has_hole_in_memory(_file: &File, _size: u64) -> bool {
     false
 }

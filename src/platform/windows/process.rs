@@ -2,6 +2,7 @@
 //! outlives our interest in it: each is in a job, which is ended whole.
 
 use crate::platform::lock::lock;
+use std::borrow::Cow;
 use std::ffi::{OsStr, OsString};
 use std::fs::File;
 use std::os::windows::ffi::OsStringExt;
@@ -63,6 +64,10 @@ pub fn os_string(bytes: Vec<u8>) -> OsString {
         }
     }
     OsString::from_wide(&units)
+}
+
+pub fn os_str(bytes: &[u8]) -> Cow<'_, OsStr> {
+    os_string(bytes.to_vec()).into()
 }
 
 /// Windows counts reads from the cache and from a disk alike.

@@ -1,146 +1,185 @@
-//! Follows a walk into and out of directories, and says which entries git would ignore there.
+//! The rules that hold in one directory of a walk, which say what git would ignore there.
 
 use super::ignore_file::IgnoreFile;
 use super::repository::{Repository, is_repository};
+use crate::platform::lock::lock;
 use crate::platform::{Directory, Opening};
-use std::ffi::OsStr;
+use crate::walk::shared_list::SharedList;
 use std::fs;
 use std::io::Read;
-use std::path::{Component, Path};
+use std::path::{Component, Path, PathBuf};
+use std::sync::{Arc, Mutex};
 
-/// One of the directories from a working tree's top down to where the walk is.
-struct IgnoreLevel {
-    /// The length of its path, with a slash at the end.
-    path_length: usize,
+/// Which of git's own names a directory has. Its listing tells, which spares asking for each.
+#[derive(Clone, Copy, Default)]
+pub struct GitNames {
+    has_git: bool,
+    has_ignore_file: bool,
+}
+
+impl GitNames {
+    /// For a directory that has not been listed.
+    const UNKNOWN: Self = Self {
+        has_git: true,
+        has_ignore_file: true,
+    };
+
+    /// Case is left for the file system to decide, when the name is opened.
+    pub fn note(&mut self, name: &[u8]) {
+        self.has_git |= name.eq_ignore_ascii_case(b".git");
+        self.has_ignore_file |= name.eq_ignore_ascii_case(b".gitignore");
+    }
+}
+
+/// Remembers the repository of the last operand. The next is likely to lie in the same one, and
+/// several are listed at once, which must not each hold a copy of its index.
+#[derive(Default)]
+pub struct Repositories(Mutex<Option<(PathBuf, Arc<Repository>)>>);
+
+impl Repositories {
+    fn at(&self, top: &Path) -> Arc<Repository> {
+        let mut last = lock(&self.0);
+        last.take_if(|(path, _)| path != top);
+        let (_, repository) = last.get_or_insert_with(|| (top.into(), Repository::at(top).into()));
+        repository.clone()
+    }
+}
+
+/// The rules in one directory.
+#[derive(Clone)]
+pub struct Ignores {
+    repository: Arc<Repository>,
+    /// The directory's path from the top of the working tree, with a slash after each name. It is in
+    /// lower case if case is ignored.
+    path: SharedList<u8>,
+    /// The `.gitignore` files from the top down, with the length of each one's directory's path.
+    ignore_files: SharedList<(usize, Arc<IgnoreFile>)>,
     /// Whether the directory is ignored, and entered only for what is tracked in it.
     is_ignored: bool,
 }
 
-struct WorkingTree {
-    repository: Repository,
-    levels: Vec<IgnoreLevel>,
-    /// The `.gitignore` files of the levels, with the length of each one's directory's path.
-    ignore_files: Vec<(usize, IgnoreFile)>,
-    /// The path from the tree's top, in lower case if case is ignored.
-    path: Vec<u8>,
-}
-
-/// A repository inside another is not subject to its rules, so there is a stack of them.
-pub struct Ignores(Vec<WorkingTree>);
-
 impl Ignores {
     /// The rules for a walk from `start`. A start that was asked for by name is searched even if it
     /// is ignored.
-    pub fn at(start: &Path) -> Self {
+    pub fn at(start: &Path, repositories: &Repositories) -> Self {
         let real = fs::canonicalize(start).unwrap_or_else(|_| start.to_owned());
         let top = real.ancestors().find(|folder| is_repository(folder));
         let top = top
             .or_else(|| real.ancestors().find(|folder| folder.join(".git").exists()))
             .unwrap_or(&real);
         let mut directory = Directory::open(top).ok();
-        let mut tree = WorkingTree::new(top, directory.as_ref());
+        let mut ignores = Self::at_top(repositories.at(top));
+        ignores.read_ignore_file(directory.as_ref(), GitNames::UNKNOWN);
         for name in real.strip_prefix(top).unwrap_or(Path::new("")) {
             directory = directory.and_then(|parent| parent.open_directory(name).ok());
-            tree.enter(name, directory.as_ref());
+            ignores = ignores.inherited_by(name.as_encoded_bytes());
+            ignores.read_ignore_file(directory.as_ref(), GitNames::UNKNOWN);
         }
-        if start
+        let is_named = start
             .components()
-            .any(|component| matches!(component, Component::Normal(_)))
-        {
-            for level in &mut tree.levels {
-                level.is_ignored = false;
-            }
-        }
-        Self(vec![tree])
+            .any(|component| matches!(component, Component::Normal(_)));
+        ignores.is_ignored &= !is_named;
+        ignores
     }
 
-    /// Moves into `directory`, which is at `path` and is called `name`.
-    pub fn enter(&mut self, directory: &Directory, path: &Path, name: &OsStr) {
-        if directory.target_kind(".git".as_ref()).is_ok() && is_repository(path) {
-            self.0.push(WorkingTree::new(path, Some(directory)));
-        } else if let Some(tree) = self.0.last_mut() {
-            tree.enter(name, Some(directory));
-        }
-    }
-
-    pub fn leave(&mut self) {
-        let Some(tree) = self.0.last_mut() else {
-            return;
+    /// The rules in the subdirectory called `name`, which is open as `directory` and is at `path`.
+    pub fn below(
+        &self,
+        name: &[u8],
+        directory: &Directory,
+        names: GitNames,
+        path: impl FnOnce() -> PathBuf,
+    ) -> Self {
+        // A repository inside another is not subject to its rules.
+        let mut ignores = match names.has_git.then(path) {
+            Some(top) if is_repository(&top) => Self::at_top(Repository::at(&top).into()),
+            _ => self.inherited_by(name),
         };
-        let left = tree.levels.pop().map(|level| level.path_length);
-        tree.ignore_files
-            .pop_if(|(path_length, _)| Some(*path_length) == left);
-        self.0.pop_if(|tree| tree.levels.is_empty());
+        ignores.read_ignore_file(Some(directory), names);
+        ignores
     }
 
-    pub fn skips(&mut self, name: &OsStr, is_directory: bool) -> bool {
-        self.0.last_mut().is_some_and(|tree| {
-            tree.is_ignored(name, is_directory) && !tree.repository.tracks(&tree.path, is_directory)
-        })
-    }
-}
-
-impl WorkingTree {
-    fn new(top: &Path, directory: Option<&Directory>) -> Self {
-        let mut tree = Self {
-            repository: Repository::at(top),
-            levels: Vec::new(),
-            ignore_files: Vec::new(),
-            path: Vec::new(),
-        };
-        tree.add_level(directory, false);
-        tree
+    /// The means to test the directory's entries.
+    pub fn test(&self) -> IgnoreTest<'_> {
+        IgnoreTest {
+            ignores: self,
+            path: self.path.to_vec_with_room(64),
+        }
     }
 
-    fn enter(&mut self, name: &OsStr, directory: Option<&Directory>) {
-        let is_ignored = self.is_ignored(name, true);
-        self.path.push(b'/');
-        self.add_level(directory, is_ignored);
+    fn at_top(repository: Arc<Repository>) -> Self {
+        Self {
+            repository,
+            path: SharedList::default(),
+            ignore_files: SharedList::default(),
+            is_ignored: false,
+        }
     }
 
-    fn add_level(&mut self, directory: Option<&Directory>, is_ignored: bool) {
-        self.levels.push(IgnoreLevel {
-            path_length: self.path.len(),
+    fn inherited_by(&self, name: &[u8]) -> Self {
+        let mut test = self.test();
+        let is_ignored = test.is_ignored(name, true);
+        test.path.push(b'/');
+        Self {
+            repository: self.repository.clone(),
+            path: self.path.with(&test.path[self.path.len()..]),
+            ignore_files: self.ignore_files.clone(),
             is_ignored,
-        });
-        // As in git, a file that cannot be read, or is a link, ignores nothing.
+        }
+    }
+
+    /// As in git, a file that cannot be read, or is a link, ignores nothing.
+    fn read_ignore_file(&mut self, directory: Option<&Directory>, names: GitNames) {
         let opening = Opening {
             follows_link: false,
             may_wait: false,
         };
-        let file = directory
-            .and_then(|directory| directory.open_file(".gitignore".as_ref(), opening).ok());
         let mut text = Vec::new();
-        if let Some(mut file) =
-            file.filter(|file| file.metadata().is_ok_and(|metadata| metadata.is_file()))
+        if names.has_ignore_file
+            && let Some(directory) = directory
+            && let Ok(mut file) = directory.open_file(".gitignore".as_ref(), opening)
+            && file.metadata().is_ok_and(|metadata| metadata.is_file())
             && file.read_to_end(&mut text).is_ok()
         {
-            self.ignore_files.push((
-                self.path.len(),
-                IgnoreFile::new(&text, self.repository.ignore_case),
-            ));
+            let rules = IgnoreFile::new(&text, self.repository.ignore_case);
+            self.ignore_files = self.ignore_files.with(&[(self.path.len(), rules.into())]);
         }
+    }
+}
+
+/// Tests the entries of one directory.
+pub struct IgnoreTest<'i> {
+    ignores: &'i Ignores,
+    /// The directory's path, and the name that was tested last.
+    path: Vec<u8>,
+}
+
+impl IgnoreTest<'_> {
+    pub fn skips(&mut self, name: &[u8], is_directory: bool) -> bool {
+        self.is_ignored(name, is_directory)
+            && !self.ignores.repository.tracks(&self.path, is_directory)
     }
 
     /// Whether the rules ignore the entry called `name`. It leaves `self.path` set to that entry's
     /// path.
-    fn is_ignored(&mut self, name: &OsStr, is_directory: bool) -> bool {
-        let Some(level) = self.levels.last() else {
-            return false;
-        };
-        self.path.truncate(level.path_length);
-        self.path.extend(name.as_encoded_bytes());
-        if self.repository.ignore_case {
-            self.path[level.path_length..].make_ascii_lowercase();
+    fn is_ignored(&mut self, name: &[u8], is_directory: bool) -> bool {
+        let Ignores {
+            repository,
+            path,
+            ignore_files,
+            is_ignored,
+        } = self.ignores;
+        self.path.truncate(path.len());
+        self.path.extend_from_slice(name);
+        if repository.ignore_case {
+            self.path[path.len()..].make_ascii_lowercase();
         }
-        let name = &self.path[level.path_length..];
-        let in_tree = self
-            .ignore_files
-            .iter()
-            .rev()
-            .map(|(start, file)| (*start, file));
-        let mut files = in_tree.chain(self.repository.ignore_files.iter().map(|file| (0, file)));
-        level.is_ignored
+        let name = &self.path[path.len()..];
+        let in_tree = ignore_files
+            .backwards()
+            .map(|(start, file)| (*start, &**file));
+        let mut files = in_tree.chain(repository.ignore_files.iter().map(|file| (0, file)));
+        *is_ignored
             || files.find_map(|(start, file)| file.ignores(&self.path[start..], name, is_directory))
                 == Some(true)
     }

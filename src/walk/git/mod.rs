@@ -9,6 +9,6 @@ mod repository;
 pub use config::parse_config;
 #[cfg(any(test, fuzzing))]
 pub use ignore_file::IgnoreFile;
-pub use ignores::Ignores;
+pub use ignores::{GitNames, IgnoreTest, Ignores, Repositories};
 #[cfg(any(test, fuzzing))]
 pub use repository::parse_index;

@@ -3,8 +3,8 @@
 
 use super::config::{Config, GitFolders, path_from, read_regular};
 use super::ignore_file::IgnoreFile;
-use std::cell::OnceCell;
 use std::path::Path;
+use std::sync::OnceLock;
 
 pub struct Repository {
     folders: Option<GitFolders>,
@@ -13,7 +13,7 @@ pub struct Repository {
     /// The ignore files outside the tree, the strongest first.
     pub ignore_files: Vec<IgnoreFile>,
     /// The tracked paths are sorted, and read only once something is ignored.
-    tracked: OnceCell<Vec<Vec<u8>>>,
+    tracked: OnceLock<Vec<Vec<u8>>>,
 }
 
 /// Whether `top` is the top of a working tree.
@@ -65,7 +65,7 @@ impl Repository {
             ignore_files: texts
                 .map(|text| IgnoreFile::new(&text, ignore_case))
                 .collect(),
-            tracked: OnceCell::new(),
+            tracked: OnceLock::new(),
         }
     }
 

@@ -1,0 +1,275 @@
+//! The steps of a walk, and the jobs that turn one step into the next ones.
+//!
+//! A job makes the walk's system calls, and holds no lock meanwhile. **Invariant.** It waits for no
+//! other job, and for no other process unless the walk has paused.
+
+use super::git::Repositories;
+use super::listing::{DirectoryLister, DirectoryListing, Location, or_current, system_path};
+use super::operands::{Operand, Operands, examine};
+use super::{Entry, Place, WalkOptions};
+use crate::platform::Directory;
+use crate::platform::lock::lock;
+use std::collections::VecDeque;
+use std::io;
+use std::ops::Range;
+use std::sync::atomic::AtomicUsize;
+use std::sync::atomic::Ordering::Relaxed;
+use std::sync::{Arc, Mutex};
+
+/// A directory that is listed ahead may take this much of the memory that one at the front may.
+/// Twice that is for all of them together.
+const SHARE_AHEAD: usize = 12;
+
+/// Consecutive entries of the walk.
+pub struct Entries(EntrySource);
+
+enum EntrySource {
+    Named(VecDeque<Entry<'static>>),
+    Listed(Arc<DirectoryListing>, Arc<Directory>, Range<usize>),
+}
+
+impl Entries {
+    pub(super) fn named(entries: VecDeque<Entry<'static>>) -> Self {
+        Self(EntrySource::Named(entries))
+    }
+
+    pub(super) fn listed(
+        listing: Arc<DirectoryListing>,
+        directory: Arc<Directory>,
+        indices: Range<usize>,
+    ) -> Self {
+        Self(EntrySource::Listed(listing, directory, indices))
+    }
+
+    pub fn len(&self) -> usize {
+        match &self.0 {
+            EntrySource::Named(entries) => entries.len(),
+            EntrySource::Listed(_, _, indices) => indices.len(),
+        }
+    }
+
+    pub fn next_entry(&mut self) -> Option<Entry<'_>> {
+        match &mut self.0 {
+            EntrySource::Named(entries) => entries.pop_front(),
+            EntrySource::Listed(listing, directory, indices) => {
+                Some(listing.entry(indices.next()?, directory))
+            }
+        }
+    }
+
+    /// Takes the entries that are left, if any are.
+    pub fn take_rest(&mut self) -> Option<Self> {
+        (self.len() > 0).then(|| std::mem::replace(self, Self::named(VecDeque::new())))
+    }
+}
+
+/// Some of what is left of a walk.
+pub enum WalkStep {
+    /// Entries that are ready to be opened.
+    Named(VecDeque<Entry<'static>>),
+    Remainder(Remainder),
+    Work(Work),
+    /// The job with this number is finding out what stands here.
+    Running(u64),
+}
+
+/// What is left of a listing, or the beginning of that.
+pub struct Remainder {
+    pub listing: Arc<DirectoryListing>,
+    /// The directory is absent once it has been closed to save a descriptor.
+    pub directory: Option<Arc<Directory>>,
+    /// The entries before the next subdirectory.
+    pub files: Range<usize>,
+    /// Whether a subdirectory, or names that did not fit, follow those within this step.
+    pub has_more: bool,
+}
+
+impl Remainder {
+    /// All of `listing` from the index `start` on.
+    pub fn new(listing: Arc<DirectoryListing>, directory: Arc<Directory>, start: usize) -> Self {
+        let end = listing.next_subdirectory(start);
+        Self {
+            has_more: end < listing.len() || listing.is_partial(),
+            files: start..end,
+            directory: Some(directory),
+            listing,
+        }
+    }
+
+    pub fn is_empty(&self) -> bool {
+        self.files.is_empty() && !self.has_more
+    }
+}
+
+/// What a job does.
+pub enum Work {
+    /// Takes the next operands.
+    Take(Operands),
+    Examine(Vec<Operand>),
+    /// Lists the top of the tree at this path.
+    ListTop(Vec<u8>),
+    /// Lists the subdirectory that has this index in a listing of this directory.
+    ListSubdirectory(Arc<DirectoryListing>, Arc<Directory>, usize),
+    /// Lists the names that did not fit in a listing of this directory.
+    ListRest(Arc<DirectoryListing>, Arc<Directory>),
+    Reopen(Remainder),
+}
+
+/// What the jobs of a walk share.
+pub struct WalkContext<'o> {
+    pub(super) options: &'o WalkOptions,
+    repositories: Repositories,
+    /// The memory of the listings that were made ahead.
+    memory_ahead: Arc<AtomicUsize>,
+    /// The directory that was opened again last, and its depth.
+    reopened: Mutex<Option<(Arc<Directory>, usize)>>,
+}
+
+impl<'o> WalkContext<'o> {
+    pub fn new(options: &'o WalkOptions) -> Self {
+        Self {
+            options,
+            repositories: Repositories::default(),
+            memory_ahead: Arc::default(),
+            reopened: Mutex::default(),
+        }
+    }
+
+    /// Whether there is memory for one more listing ahead.
+    pub(super) fn has_room_ahead(&self) -> bool {
+        self.memory_ahead.load(Relaxed) < 2 * self.options.names_memory / SHARE_AHEAD
+    }
+
+    /// Opens the directory at `location` again.
+    ///
+    /// A walk that comes back from the depth needs one directory after another, each above the last.
+    /// So going up from that one keeps the time linear, where each whole path down would not. But it
+    /// leads elsewhere from another branch, or if a link was followed.
+    fn reopen(&self, location: &Location) -> io::Result<Arc<Directory>> {
+        let last = lock(&self.reopened).clone();
+        let from_below = last.and_then(|(mut directory, depth)| {
+            for _ in 0..depth.checked_sub(location.depth)? {
+                directory = directory.open_directory("..".as_ref()).ok()?.into();
+            }
+            (location.id.is_some() && directory.id() == location.id).then_some(directory)
+        });
+        let directory = match from_below {
+            Some(directory) => directory,
+            None => Directory::open(&system_path(location.path()))?.into(),
+        };
+        *lock(&self.reopened) = Some((directory.clone(), location.depth));
+        Ok(directory)
+    }
+}
+
+/// Some work of the walk, which any thread can do.
+pub struct WalkJob {
+    pub(super) number: u64,
+    pub(super) work: Work,
+    /// Whether other steps come before this one.
+    pub(super) is_ahead: bool,
+    /// How many entries are handed out at a time.
+    pub(super) batch_size: usize,
+}
+
+/// The steps that take the place of a job.
+pub struct WalkResult {
+    pub(super) number: u64,
+    pub(super) steps: Vec<WalkStep>,
+}
+
+impl WalkJob {
+    pub fn lists_directory(&self) -> bool {
+        matches!(self.work, Work::ListTop(_) | Work::ListSubdirectory(..))
+    }
+
+    /// Once the run `has_stopped`, the result may lack entries.
+    pub fn run(self, context: &WalkContext, has_stopped: &dyn Fn() -> bool) -> WalkResult {
+        let options = context.options;
+        let lister = DirectoryLister {
+            options,
+            repositories: &context.repositories,
+            memory: options.names_memory / if self.is_ahead { SHARE_AHEAD } else { 1 },
+            has_stopped,
+        };
+        let listed = |mut listing: DirectoryListing, directory: Arc<Directory>| {
+            if self.is_ahead {
+                listing.count_in(&context.memory_ahead);
+            }
+            let remainder = Remainder::new(listing.into(), directory, 0);
+            if remainder.is_empty() {
+                Vec::new()
+            } else {
+                vec![WalkStep::Remainder(remainder)]
+            }
+        };
+        let steps = match self.work {
+            Work::Take(operands) => take_operands(options, operands, self.batch_size),
+            Work::Examine(operands) => examine_all(options, operands),
+            Work::ListTop(_) if options.max_depth == 0 => Vec::new(),
+            Work::ListTop(path) => match lister.top(&path) {
+                Ok((listing, directory)) => listed(listing, directory.into()),
+                Err(error) => failure(or_current(path), error),
+            },
+            Work::ListSubdirectory(above, parent, index) => {
+                let name = above.name(index);
+                match lister.subdirectory(&above.location, &parent, name) {
+                    Ok((listing, directory)) => listed(listing, directory.into()),
+                    Err(error) => failure(above.location.path_of(name), error),
+                }
+            }
+            Work::ListRest(last, directory) => {
+                let path = last.location.path();
+                match lister.rest(last, &directory) {
+                    Ok(listing) => listed(listing, directory),
+                    Err(error) => failure(path, error),
+                }
+            }
+            Work::Reopen(remainder) => match context.reopen(&remainder.listing.location) {
+                Ok(directory) => vec![WalkStep::Remainder(Remainder {
+                    directory: Some(directory),
+                    ..remainder
+                })],
+                Err(error) => failure(remainder.listing.location.path(), error),
+            },
+        };
+        WalkResult {
+            number: self.number,
+            steps,
+        }
+    }
+}
+
+/// Examining the operands is left to another job, so that the next ones can be taken meanwhile.
+fn take_operands(options: &WalkOptions, mut operands: Operands, count: usize) -> Vec<WalkStep> {
+    let mut steps = vec![WalkStep::Work(Work::Examine(operands.take(options, count)))];
+    if operands.may_have_more(options) {
+        steps.push(WalkStep::Work(Work::Take(operands)));
+    }
+    steps
+}
+
+fn examine_all(options: &WalkOptions, operands: Vec<Operand>) -> Vec<WalkStep> {
+    let mut steps = Vec::new();
+    for operand in operands {
+        let examined = match operand {
+            Operand::Unexamined(path) => examine(options, path),
+            known => Some(known),
+        };
+        match (examined, steps.last_mut()) {
+            (Some(Operand::Entry(entry)), Some(WalkStep::Named(entries))) => {
+                entries.push_back(entry)
+            }
+            (Some(Operand::Entry(entry)), _) => steps.push(WalkStep::Named([entry].into())),
+            (Some(Operand::Tree(path)), _) => steps.push(WalkStep::Work(Work::ListTop(path))),
+            (Some(Operand::Unexamined(_)) | None, _) => {}
+        }
+    }
+    steps
+}
+
+/// The steps for a directory that cannot be walked.
+fn failure(path: Vec<u8>, error: io::Error) -> Vec<WalkStep> {
+    let entry = Entry::new(path, Place::Unreachable(error));
+    vec![WalkStep::Named([entry].into())]
+}
