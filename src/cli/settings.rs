@@ -18,6 +18,7 @@ use bstr::ByteSlice;
 use std::ffi::OsString;
 use std::fs::File;
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
 /// This holds millions of names. The bound keeps `/dev/zero` from taking all memory.
 const LARGEST_GLOB_FILE: usize = 64 << 20;
@@ -47,6 +48,7 @@ pub fn run(
             .shows_progress
             .then(|| progress(options, &walking, environment)),
         commands: commands(options)?,
+        prefetch_length: Arc::default(),
         descriptors: Descriptors::default(),
         plan,
         query,

@@ -7,8 +7,8 @@ use fastrand::Rng;
 use std::ffi::OsString;
 use std::fs;
 use std::path::{MAIN_SEPARATOR_STR, Path};
-use std::sync::mpsc;
-use std::time::Duration;
+use std::sync::{LazyLock, mpsc};
+use std::time::{Duration, Instant};
 
 /// Only a search that hangs takes so long.
 const LONGEST_WAIT: Duration = Duration::from_secs(120);
@@ -30,6 +30,25 @@ const OPTIONS: [&[&str]; 9] = [
     &["-R"],
     &["-L"],
 ];
+
+fn micros_since_start() -> u64 {
+    static START: LazyLock<Instant> = LazyLock::new(Instant::now);
+    START.elapsed().as_micros() as u64
+}
+
+/// A file system that is slow and fast in turn, so that extra threads come and go, and a disk that
+/// is busy and idle in turn, so that prefetching starts and stops.
+fn with_bursts(tuning: Tuning) -> Tuning {
+    const BURST: u64 = 5000;
+    Tuning {
+        is_waiting_for_files: || micros_since_start() % 3000 < 2000,
+        disk_bytes_read: || {
+            let micros = micros_since_start();
+            micros / (2 * BURST) * BURST + (micros % (2 * BURST)).min(BURST)
+        },
+        ..tuning
+    }
+}
 
 fn search(arguments: &[&str], folder: &Path, tuning: Tuning) -> Printed {
     let arguments = Vec::from_iter(arguments.iter().map(OsString::from));
@@ -101,10 +120,15 @@ fn counts_by_recursion(folder: &Path, name: &str) -> String {
 }
 
 fn random_tuning(rng: &mut Rng) -> Tuning {
-    Tuning {
+    let tuning = Tuning {
         // With the least of these, nearly every directory is read several times.
         names_memory: rng.choice([24, 600, 24 << 20]).unwrap(),
         ..Tuning::default()
+    };
+    if rng.bool() {
+        with_bursts(tuning)
+    } else {
+        tuning
     }
 }
 
@@ -173,6 +197,7 @@ fn threads_that_wait_for_their_turns_leave_no_job_behind() {
     let expected = search("-j1", Tuning::default());
     assert_eq!(expected.status, 0);
     for (threads, split_from) in [
+        ("-j0", 200_000),
         ("-j1", 0),
         ("-j2", 200_000),
         ("-j9", 200_000),
@@ -193,7 +218,7 @@ fn threads_that_wait_for_their_turns_leave_no_job_behind() {
             ..Tuning::default()
         };
         assert!(
-            search(threads, tuning) == expected,
+            search(threads, with_bursts(tuning)) == expected,
             "{threads} {split_from}"
         );
     }

@@ -50,6 +50,8 @@ pub struct Tuning {
     pub part_sizes: PartSizes,
     /// How much memory the names of one directory may take.
     pub names_memory: usize,
+    pub is_waiting_for_files: fn() -> bool,
+    pub disk_bytes_read: fn() -> u64,
 }
 
 impl Default for Tuning {
@@ -70,6 +72,8 @@ impl Default for Tuning {
             // This holds about a million usual names, and with two threads' mapped pages stays under
             // 64 MiB.
             names_memory: 24 << 20,
+            is_waiting_for_files: platform::is_waiting_for_files,
+            disk_bytes_read: platform::disk_bytes_read,
         }
     }
 }

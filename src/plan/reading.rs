@@ -43,6 +43,7 @@ pub fn read_options(
             from,
             size: tuning.map_size,
             stride: tuning.stride,
+            is_forced: options.mmap,
         },
         nul_terminates_binary: plan.selection().binary_files() == BinaryFiles::Announced,
         watches_output: plan.delivery().watches_output,

@@ -33,6 +33,8 @@ pub struct RangeCutter<'r> {
     file: Rereadable<'r>,
     /// What has not been handed out.
     rest: Part,
+    /// How many threads share the ranges.
+    threads: u64,
 }
 
 impl<'r> RangeCutter<'r> {
@@ -57,6 +59,7 @@ impl<'r> RangeCutter<'r> {
             input: input.clone(),
             file: file.clone(),
             rest,
+            threads: run.threads_now() as u64,
         })
     }
 
@@ -107,7 +110,7 @@ impl<'r> RangeCutter<'r> {
     fn next_size(&self, left: u64) -> u64 {
         let sizes = self.run.sizes();
         // Ranges shrink towards the end, so that the threads finish together.
-        let fair = (left / self.run.threads() as u64).max(4 * sizes.smallest_part);
+        let fair = (left / self.threads).max(4 * sizes.smallest_part);
         // Until a range has shown how much is printed, it may be a lot.
         let first_guess = if self.input.task.prints() {
             8 * sizes.smallest_part
@@ -140,7 +143,7 @@ fn obstacle_to_ranges(
         Some(obstacle)
     } else if input.start == StartAt::Position && run.plan.selection().limit().is_some() {
         Some("standard input must be left where the limit is reached")
-    } else if run.threads() == 1 {
+    } else if run.threads_now() == 1 {
         Some("there is one thread")
     } else if !file.file.has_its_size() {
         Some("it is shorter than it claims")

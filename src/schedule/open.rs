@@ -116,6 +116,7 @@ fn open_handle(
     if entry.is_special {
         flush_in_turn()?;
     }
+    let is_prefetched = entry.is_prefetched();
     let Some((file, status)) = entry.open()? else {
         // The walk has told why it left an entry out.
         if !matches!(entry.place, Place::LeftOut) {
@@ -153,6 +154,14 @@ fn open_handle(
     match &handle {
         Handle::Stream(_) if has_range => return Err(cannot_seek()),
         Handle::Stream(stream) if !platform::is_ready(stream) => flush_in_turn()?,
+        Handle::Seekable(file) if is_prefetched => file.treat_as_prefetched(&run.prefetch_length),
+        // One large file gives too few calls to go by before it is cut.
+        Handle::Seekable(file) if file.size >= run.sizes().split_from && file.is_far() => {
+            debug::note!("{subject}: comes from a remote file system");
+            platform::assume_waiting_for_files();
+            file.avoid_mapping();
+        }
+        Handle::Seekable(file) if run.is_waiting_for_files() => file.avoid_mapping(),
         _ => {}
     }
     Ok(Some(handle))

@@ -3,21 +3,22 @@
 //! A thread takes the lock once for each job. A change wakes one sleeping thread, which wakes the
 //! next if it leaves work behind.
 //!
-//! **Invariant.** A thread always gets the earliest job there is, and one that adds a job takes
+//! **Invariant.** A thread always searches the earliest job there is, and one that adds a job takes
 //! that or an earlier one before it waits. So the part whose turn it is to print is never left
 //! behind threads that wait for it.
 
+use super::batch::BatchWish;
 use super::cut::RangeCutter;
 use super::input::Piece;
 use super::order::Turn;
+use super::run::PREFETCHED_BATCHES;
 use crate::platform::lock::{lock, wait};
 use crate::walk::{Entries, WalkJob, WalkResult, Walker};
 use std::collections::BTreeMap;
 use std::sync::{Condvar, Mutex, MutexGuard};
 
-/// Entries are handed out several at a time once there have been many, which spares the queue's
-/// lock. Larger batches would leave threads idle at the end.
-const LARGEST_BATCH: u64 = 64;
+/// A batch has one entry for every so many before it, so that a short run too is shared evenly.
+const INPUTS_PER_BATCHED: u64 = 8;
 
 /// A job that ends turns.
 pub enum SearchJob<'a> {
@@ -30,6 +31,8 @@ pub enum SearchJob<'a> {
 pub enum Job<'a> {
     /// The job's results start with this turn.
     Search(Turn, SearchJob<'a>),
+    /// The entries are to be prefetched, and left for a later search.
+    Prefetch(Turn, Entries),
     Walk(WalkJob),
 }
 
@@ -37,7 +40,16 @@ pub enum Job<'a> {
 pub enum Finished {
     Nothing,
     Search,
+    Prefetch(Turn, Entries),
     Walk(WalkResult),
+}
+
+/// What a thread asks of the queue.
+#[derive(Clone, Copy)]
+pub struct JobWish {
+    pub batch: BatchWish,
+    /// Whether the thread would rather end. It still takes a job that others may be waiting for.
+    pub is_leaving: bool,
 }
 
 enum Waiting<'a> {
@@ -52,14 +64,35 @@ struct QueueState<'a> {
     walker: Walker<'a>,
     /// The number of the walk's next entry among the run's inputs.
     next_input: u64,
-    /// How many searches are running. Any of them may yet add others.
+    /// How many jobs are running, beside those of the walk. Any of them may yet add others.
     running: usize,
     sleepers: usize,
     /// Whether a sleeper has been woken, and has not looked at the queue yet.
     is_waking: bool,
 }
 
-impl QueueState<'_> {
+impl<'a> QueueState<'a> {
+    fn add(&mut self, turn: Turn, waiting: Waiting<'a>) {
+        let earlier = self.waiting.insert(turn, waiting);
+        debug_assert!(earlier.is_none(), "two jobs have one turn");
+    }
+
+    /// The walk's next entries, or if those are not ready, its earliest job.
+    fn take_from_walk(&mut self, wish: BatchWish) -> Option<Job<'a>> {
+        let size = (self.next_input / INPUTS_PER_BATCHED).clamp(1, wish.largest as u64) as usize;
+        let Some(entries) = self.walker.take_entries(size) else {
+            return self.walker.take_job(self.is_idle(), size).map(Job::Walk);
+        };
+        let turn = Turn::first_of(self.next_input);
+        self.next_input += entries.len() as u64;
+        self.running += 1;
+        Some(if wish.prefetches {
+            Job::Prefetch(turn, entries)
+        } else {
+            Job::Search(turn, SearchJob::Entries(entries))
+        })
+    }
+
     fn is_idle(&self) -> bool {
         self.running == 0 && self.waiting.is_empty()
     }
@@ -67,7 +100,7 @@ impl QueueState<'_> {
     fn has_work(&self) -> bool {
         match self.waiting.first_key_value() {
             Some((_, earliest)) => !matches!(earliest, Waiting::Ranges(None)),
-            None => self.walker.has_work(),
+            None => self.walker.has_work(self.is_idle()),
         }
     }
 }
@@ -93,32 +126,52 @@ impl<'a> Queue<'a> {
         }
     }
 
-    /// The earliest job, for a thread that has `finished` its last. `None` if no job is left.
-    pub fn take(&self, finished: Finished, has_stopped: impl Fn() -> bool) -> Option<Job<'a>> {
+    /// The earliest job, for a thread that has `finished` its last. `None` if no job is left for it.
+    pub fn take(
+        &self,
+        finished: Finished,
+        wish: JobWish,
+        has_stopped: impl Fn() -> bool,
+    ) -> Option<Job<'a>> {
         let mut state = lock(&self.state);
         match finished {
             Finished::Nothing => {}
             Finished::Search => state.running -= 1,
+            Finished::Prefetch(turn, entries) => {
+                state.running -= 1;
+                state.add(turn, Waiting::Job(SearchJob::Entries(entries)));
+            }
             Finished::Walk(result) => state.walker.finish_job(result),
         }
         while !(has_stopped() || state.is_idle() && state.walker.is_finished()) {
-            let job = match state.waiting.pop_first() {
-                Some((turn, Waiting::Job(job))) => Some(Job::Search(turn, job)),
+            let is_walk_next = state.waiting.is_empty()
+                || wish.batch.goes_ahead && state.waiting.len() < PREFETCHED_BATCHES;
+            if is_walk_next
+                && !wish.is_leaving
+                && let Some(job) = state.take_from_walk(wish.batch)
+            {
+                self.wake_one(state);
+                return Some(job);
+            }
+            match state.waiting.pop_first() {
+                Some((turn, Waiting::Job(job))) => {
+                    state.running += 1;
+                    self.wake_one(state);
+                    return Some(Job::Search(turn, job));
+                }
                 Some((turn, Waiting::Ranges(cutter))) => {
-                    state.waiting.insert(turn, Waiting::Ranges(None));
+                    state.add(turn, Waiting::Ranges(None));
                     if let Some(cutter) = cutter {
                         state.running += 1;
                         drop(state);
                         return Some(self.cut_range(turn, cutter));
                     }
-                    None
                 }
-                None => take_from_walk(&mut state),
-            };
-            if let Some(job) = job {
-                state.running += usize::from(matches!(job, Job::Search(..)));
-                self.wake_one(state);
-                return Some(job);
+                None if wish.is_leaving => {
+                    self.wake_one(state);
+                    return None;
+                }
+                None => {}
             }
             state.sleepers += 1;
             state = wait(&self.changed, state);
@@ -167,8 +220,7 @@ impl<'a> Queue<'a> {
 
     fn insert(&self, turn: Turn, waiting: Waiting<'a>) {
         let mut state = lock(&self.state);
-        let earlier = state.waiting.insert(turn, waiting);
-        debug_assert!(earlier.is_none(), "two jobs have one turn");
+        state.add(turn, waiting);
         self.wake_one(state);
     }
 
@@ -193,16 +245,4 @@ impl<'a> Queue<'a> {
             self.changed.notify_one();
         }
     }
-}
-
-/// The walk's next entries, or if those are not ready, its earliest job.
-fn take_from_walk<'a>(state: &mut QueueState) -> Option<Job<'a>> {
-    let size = (state.next_input / 8).clamp(1, LARGEST_BATCH) as usize;
-    let Some(entries) = state.walker.take_entries(size) else {
-        let is_idle = state.is_idle();
-        return state.walker.take_job(is_idle, size).map(Job::Walk);
-    };
-    let turn = Turn::first_of(state.next_input);
-    state.next_input += entries.len() as u64;
-    Some(Job::Search(turn, SearchJob::Entries(entries)))
 }

@@ -1,21 +1,24 @@
 //! The threads of a run, and what each does with the jobs that it takes.
 //!
-//! A run starts with one thread, and adds the others once there is enough work to pay for them. The
-//! thread that opens an input is its *owner*. It goes through a stream or an archive in order, and
+//! The thread that opens an input is its *owner*. It goes through a stream or an archive in order, and
 //! hands out those pieces that any thread can search. While too many of them wait, it takes the
 //! first itself. A piece can be an archive again, so all of this is one recursion, and one file.
 //!
 //! **Invariant.** An owner has no piece left in the queue when it hands in a result. Otherwise it
 //! could wait for the turn of a piece that no other thread is free to take.
 
+use super::batch::Batching;
 use super::collector::{Collector, PartResult};
 use super::cut::{RangeCutter, allows_blocks, next_block};
+use super::helpers::{
+    DIRECTORIES_WORTH_A_THREAD, FILES_WORTH_A_THREAD, Helpers, Role, SIZE_WORTH_A_THREAD,
+};
 use super::input::{Input, Piece, PieceContent};
 use super::open::{Container, Opened, leaves_rest_unread, open_entry, open_member, open_unnamed};
 use super::order::{Order, Submitter, Turn, TurnStep};
 use super::outcome::SearchStatus;
 use super::part::{PartKind, PartPlace, PartSearch};
-use super::queue::{Finished, Job, Queue, SearchJob};
+use super::queue::{Finished, Job, JobWish, Queue, SearchJob};
 use super::summary::has_summaries;
 use super::{Run, RunResult};
 use crate::debug;
@@ -29,16 +32,10 @@ use crate::search::Part;
 use crate::source::{Handle, Source};
 use crate::threads::start_pool;
 use crate::walk::{Choice, Entries, Place, WalkContext, WalkJob, Walker};
-use std::sync::{Arc, Mutex, Once};
+use std::sync::{Arc, Mutex};
 use std::thread::{self, Scope};
 use std::{io, mem};
 
-/// Starting a thread costs about as much as opening this many files, or searching a file of this
-/// size.
-const FILES_WORTH_A_THREAD: u64 = 8;
-const SIZE_WORTH_A_THREAD: u64 = 128 << 10;
-/// A walk that has listed so many directories is likely to be a long one, though it finds few files.
-const DIRECTORIES_WORTH_A_THREAD: u64 = 32;
 /// So many pieces wait for each other thread, so that none is idle while the owner searches one.
 const PIECES_PER_THREAD: usize = 3;
 /// No more blocks than this wait in all, which bounds their memory.
@@ -54,7 +51,7 @@ struct Pool<'r> {
     walk: &'r WalkContext<'r>,
     order: Order<'r>,
     queue: Queue<'r>,
-    helpers: Once,
+    helpers: Helpers<'r>,
     tally: Mutex<Vec<u64>>,
 }
 
@@ -71,10 +68,10 @@ pub fn search_all(run: &Run, hints: HintList, console: &mut Console) -> RunResul
             &run.reading.decoding.windows,
         ),
         queue: Queue::new(Walker::new(&walk)),
-        helpers: Once::new(),
+        helpers: Helpers::new(run),
         tally: Mutex::default(),
     };
-    thread::scope(|scope| Worker::work(&pool, scope));
+    thread::scope(|scope| Worker::work(&pool, scope, Role::Usual));
     let mut result = pool.order.into_collector().result;
     result.tally = mem::take(&mut lock(&pool.tally));
     result
@@ -87,13 +84,14 @@ struct Worker<'r, 's, 'e> {
     scope: &'s Scope<'s, 'e>,
     submitter: Submitter<'s, 'r>,
     parts: PartSearch<'r>,
+    batching: Batching<'r>,
     /// How many directories this thread has listed.
     listed: u64,
 }
 
 impl<'r, 's, 'e> Worker<'r, 's, 'e> {
     /// Does jobs until none is left.
-    fn work(pool: &'s Pool<'r>, scope: &'s Scope<'s, 'e>) {
+    fn work(pool: &'s Pool<'r>, scope: &'s Scope<'s, 'e>, role: Role) {
         let run = pool.run;
         let mut worker = Self {
             run,
@@ -101,12 +99,17 @@ impl<'r, 's, 'e> Worker<'r, 's, 'e> {
             scope,
             submitter: Submitter::new(&pool.order),
             parts: PartSearch::new(run),
+            batching: Batching::new(run),
             listed: 0,
         };
         let mut finished = Finished::Nothing;
-        while let Some(job) = pool.queue.take(finished, || pool.order.has_stopped()) {
+        while let Some(job) = worker.take_job(finished, role) {
             finished = match job {
                 Job::Search(turn, job) => worker.search(turn, job),
+                Job::Prefetch(turn, mut entries) => {
+                    entries.prefetch(run.prefetch_length.get());
+                    Finished::Prefetch(turn, entries)
+                }
                 Job::Walk(job) => worker.walk(job),
             };
         }
@@ -119,7 +122,19 @@ impl<'r, 's, 'e> Worker<'r, 's, 'e> {
         *tally = counts;
     }
 
+    fn take_job(&mut self, finished: Finished, role: Role) -> Option<Job<'r>> {
+        let wish = JobWish {
+            batch: self
+                .batching
+                .next_wish(matches!(finished, Finished::Search)),
+            is_leaving: role == Role::Extra && !self.run.is_waiting_for_files(),
+        };
+        let Pool { queue, order, .. } = self.pool;
+        queue.take(finished, wish, || order.has_stopped())
+    }
+
     fn walk(&mut self, job: WalkJob) -> Finished {
+        self.start_extra_threads_if_waiting();
         self.listed += u64::from(job.lists_directory());
         if self.listed > DIRECTORIES_WORTH_A_THREAD {
             self.start_helpers_if_more_is_to_come();
@@ -139,22 +154,29 @@ impl<'r, 's, 'e> Worker<'r, 's, 'e> {
         Finished::Search
     }
 
-    /// Starts the other threads, unless that has been done, and returns how many there are.
+    /// Starts the helpers, unless that has been done, and returns how many there are.
     fn start_helpers(&self) -> usize {
         let Self { pool, scope, .. } = *self;
-        let helpers = self.run.threads() - 1;
-        pool.helpers.call_once(|| {
-            debug::note!("searching on {} threads", helpers + 1);
-            pool.queue
-                .allow_open(self.run.directories_ahead(helpers + 1));
-            start_pool(scope, helpers, move || Self::work(pool, scope));
-        });
-        helpers
+        let missing = pool.helpers.missing_helpers(&pool.queue);
+        start_pool(scope, missing, move || Self::work(pool, scope, Role::Usual));
+        self.run.threads() - 1
     }
 
     fn start_helpers_if_more_is_to_come(&self) {
-        if !self.pool.helpers.is_completed() && self.pool.queue.has_more() {
+        if !self.pool.helpers.have_started() && self.pool.queue.has_more() {
             self.start_helpers();
+        }
+    }
+
+    fn start_extra_threads_if_waiting(&self) {
+        let Self { pool, scope, .. } = *self;
+        if pool.helpers.are_too_few(&pool.queue) {
+            self.start_helpers();
+            start_pool(scope, pool.helpers.missing_extra(&pool.queue), move || {
+                platform::assume_waiting_for_files();
+                Self::work(pool, scope, Role::Extra);
+                pool.helpers.note_extra_has_left();
+            });
         }
     }
 
@@ -163,6 +185,7 @@ impl<'r, 's, 'e> Worker<'r, 's, 'e> {
         if turn.input >= FILES_WORTH_A_THREAD {
             self.start_helpers_if_more_is_to_come();
         }
+        self.start_extra_threads_if_waiting();
         while !self.submitter.has_stopped()
             && let Some(entry) = entries.next_entry()
         {
@@ -193,6 +216,7 @@ impl<'r, 's, 'e> Worker<'r, 's, 'e> {
                     queue.add_ranges(turn, cutter);
                     give_back();
                     self.start_helpers();
+                    self.start_extra_threads_if_waiting();
                     return;
                 }
                 if input

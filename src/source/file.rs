@@ -1,16 +1,16 @@
 //! A file that can be read at any offset, by several threads at once.
 
-use super::MapOptions;
 use super::prefetch::FilePrefetch;
+use super::{MapOptions, PrefetchLength};
 use crate::debug;
 use crate::decode::RandomAccess;
-use crate::platform::{self, Status};
+use crate::platform::{self, FileSystem, Status};
 use std::fs::File;
 use std::io::{self, Seek, SeekFrom};
 use std::ops::Range;
-use std::sync::OnceLock;
 use std::sync::atomic::AtomicU64;
 use std::sync::atomic::Ordering::Relaxed;
+use std::sync::{Arc, OnceLock};
 use std::time::SystemTime;
 
 /// Where in an open file its input starts.
@@ -32,7 +32,7 @@ pub struct SeekableFile {
     pub size: u64,
     /// Whether the file is a regular one, with all its blocks.
     is_solid: bool,
-    has_full_reads: bool,
+    file_system: FileSystem,
     pub(super) mapping: MapOptions,
     pub(super) file_prefetch: FilePrefetch,
     modified: Option<SystemTime>,
@@ -44,6 +44,7 @@ pub struct SeekableFile {
     /// of.
     reached: AtomicU64,
     reported: AtomicU64,
+    prefetch_length: OnceLock<Arc<PrefetchLength>>,
 }
 
 impl SeekableFile {
@@ -69,13 +70,13 @@ impl SeekableFile {
         };
         let is_solid = status.is_regular() && !status.may_have_holes;
         let modified = status.modified;
-        let has_full_reads = platform::has_full_reads(&file, status);
+        let file_system = platform::file_system(&file, status);
         Ok(Self {
             file,
             origin,
             size: end.saturating_sub(origin),
             is_solid,
-            has_full_reads,
+            file_system,
             mapping,
             file_prefetch: FilePrefetch::default(),
             modified,
@@ -83,6 +84,7 @@ impl SeekableFile {
             is_mappable: OnceLock::new(),
             reached: AtomicU64::new(0),
             reported: AtomicU64::new(0),
+            prefetch_length: OnceLock::new(),
         })
     }
 
@@ -95,6 +97,31 @@ impl SeekableFile {
                     .read_at(&mut [0], self.size - 1)
                     .is_ok_and(|count| count == 1)
         })
+    }
+
+    /// Whether the file lies on a remote file system, and is not cached. One byte stands for all.
+    pub fn is_far(&self) -> bool {
+        self.file_system == FileSystem::Remote
+            && platform::has_to_wait(|| {
+                // An error is left for whoever reads that far.
+                let _ = platform::read_at(&self.file, &mut [0], self.origin + self.size / 2);
+            })
+    }
+
+    /// Has the file read and not mapped, unless the user has asked for that. Where files are waited
+    /// for, reading is faster, and takes each thread a buffer and not megabytes of mapped pages.
+    pub fn avoid_mapping(&self) {
+        if !self.mapping.is_forced {
+            self.is_mappable.get_or_init(|| false);
+        }
+    }
+
+    /// When the file is dropped, `length` is told how much of it was read.
+    pub fn treat_as_prefetched(&self, length: &Arc<PrefetchLength>) {
+        if !self.mapping.is_forced {
+            self.avoid_mapping();
+            self.prefetch_length.get_or_init(|| length.clone());
+        }
     }
 
     /// How much further the file has been read since the last call. That is the progress of a
@@ -138,6 +165,14 @@ impl SeekableFile {
     }
 }
 
+impl Drop for SeekableFile {
+    fn drop(&mut self) {
+        if let Some(length) = self.prefetch_length.get() {
+            length.note(self.size, self.reached.load(Relaxed));
+        }
+    }
+}
+
 pub fn truncated() -> io::Error {
     io::Error::other("file was truncated while it was being read")
 }
@@ -148,7 +183,14 @@ impl RandomAccess for SeekableFile {
     }
 
     fn read_at(&self, buffer: &mut [u8], offset: u64) -> io::Result<usize> {
-        platform::read_at(&self.file, buffer, self.origin.saturating_add(offset))
+        let offset = self.origin.saturating_add(offset);
+        let mut read = || platform::read_at(&self.file, buffer, offset);
+        if self.prefetch_length.get().is_some() {
+            // The disk has enough requests already, so such a wait calls for no more threads.
+            read()
+        } else {
+            platform::watched(read)
+        }
     }
 
     fn note_reached(&self, offset: u64) {
@@ -156,7 +198,7 @@ impl RandomAccess for SeekableFile {
     }
 
     fn has_full_reads(&self) -> bool {
-        self.has_full_reads
+        self.file_system == FileSystem::Usual
     }
 
     fn is_worth_mapping(&self) -> bool {

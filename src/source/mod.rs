@@ -13,6 +13,7 @@ mod window;
 pub use file::{SeekableFile, StartAt};
 pub use opened::{Contents, CopiedText, Handle, Source};
 pub use options::{MapOptions, ReadOptions};
+pub use prefetch::PrefetchLength;
 pub use replay::{Pass, Replay, Rereadable, View};
 pub use stream::{OUTPUT_CLOSED, StreamReader};
 pub use window::{LineRules, Window};

@@ -21,4 +21,6 @@ pub struct MapOptions {
     /// The usual size of one mapping, and how much more of it each window shows.
     pub size: u64,
     pub stride: u64,
+    /// Whether even a file that has to be waited for is mapped.
+    pub is_forced: bool,
 }

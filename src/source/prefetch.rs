@@ -3,12 +3,16 @@
 //! [`FilePrefetch`] serves one large file. The system reads far ahead of one reader that goes
 //! straight on, but hardly at all for threads that each touch a mapping of their own. So a file
 //! that is not cached is read in order, by whichever thread gets there, and only then searched.
+//!
+//! [`PrefetchLength`] says how much of each file in a tree to ask the disk for. Most files are read
+//! to their end, but `-I`, `-l` and `-m` may leave the rest of one unread. The last large file
+//! tells which to expect of the next.
 
 use crate::platform::lock::{lock, wait};
 use crate::{debug, platform};
 use std::ops::Range;
-use std::sync::atomic::AtomicU64;
 use std::sync::atomic::Ordering::Relaxed;
+use std::sync::atomic::{AtomicBool, AtomicU64};
 use std::sync::{Condvar, Mutex};
 
 /// After a longer jump than this, what lies between is not wanted. No system reads further ahead.
@@ -69,5 +73,66 @@ impl FilePrefetch {
         }
         disk.lead = lead.saturating_sub(end - start);
         self.done.store(end, Relaxed);
+    }
+}
+
+/// The first read of a file.
+const SHORT: u64 = 128 << 10;
+/// Beyond this the system's own read-ahead keeps up, and many files could crowd each other out of
+/// the cache.
+const LONG: u64 = 1 << 20;
+
+/// How much of the next files is prefetched, going by the last large one.
+///
+/// Neither length suits every cold tree. On two cores, 400 MB of text in files of 300 kB take 371
+/// ms this way, and 478 ms with the short length alone. With `-I`, 768 binary files of 700 kB take
+/// 133 ms this way, and 521 ms with the long length alone.
+#[derive(Debug, Default)]
+pub struct PrefetchLength {
+    is_long: AtomicBool,
+}
+
+impl PrefetchLength {
+    pub fn get(&self) -> u64 {
+        if self.is_long.load(Relaxed) {
+            LONG
+        } else {
+            SHORT
+        }
+    }
+
+    /// A file of `size` bytes has been read as far as `reached`, and is done with.
+    pub(super) fn note(&self, size: u64, reached: u64) {
+        if size > SHORT {
+            let is_long = reached >= size.min(LONG);
+            if self.is_long.swap(is_long, Relaxed) != is_long {
+                debug::note!(
+                    "prefetching {} bytes of each file, going by the last large one",
+                    self.get()
+                );
+            }
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn it_follows_the_last_large_file() {
+        let length = PrefetchLength::default();
+        let files = [
+            (9, 9),
+            (2 * SHORT, 2 * SHORT),
+            (9, 0),
+            (2 * SHORT, SHORT),
+            (9 * LONG, LONG),
+        ];
+        let lengths = files.map(|(size, reached)| {
+            length.note(size, reached);
+            length.get()
+        });
+        assert_eq!(lengths, [SHORT, LONG, LONG, SHORT, LONG]);
     }
 }

@@ -8,7 +8,8 @@ use std::sync::atomic::Ordering::Relaxed;
 use std::sync::{Arc, OnceLock};
 use std::thread::{self, Scope};
 
-/// The default is at most so many threads, since more only compete for the memory bus.
+/// The default is at most so many threads. More only compete for the memory bus, or take more than
+/// their share of a server.
 const MOST_THREADS: usize = 16;
 
 /// The limit on a run's threads, and how many are at work.
@@ -37,6 +38,11 @@ impl ThreadBudget {
             || thread::available_parallelism().map_or(1, |cores| cores.get().min(MOST_THREADS));
         self.requested
             .unwrap_or_else(|| *self.cores.get_or_init(cores))
+    }
+
+    /// The limit while threads mostly wait for the file system, and so need no core of their own.
+    pub fn limit_while_waiting(&self) -> usize {
+        self.requested.unwrap_or(MOST_THREADS)
     }
 
     /// A permit for a thread that runs whether there is room or not. Threads that help with

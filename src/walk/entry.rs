@@ -16,6 +16,7 @@ pub struct Entry<'l> {
     pub may_be_special: bool,
     /// An entry that is unlisted is searched only if it is an archive.
     pub choice: Choice,
+    pub(super) prefetched: Option<File>,
 }
 
 /// Where an entry comes from, and so how it is opened.
@@ -52,6 +53,7 @@ impl<'l> Entry<'l> {
             is_special: false,
             may_be_special: true,
             choice: Choice::Included,
+            prefetched: None,
         }
     }
 
@@ -63,20 +65,33 @@ impl<'l> Entry<'l> {
         }
     }
 
+    /// Opens the file early, and asks the disk for its start. A failure is left for [`Self::open`]
+    /// to meet again.
+    pub(super) fn prefetch(&self, length: u64) -> Option<File> {
+        if self.is_special || !matches!(self.place, Place::Operand | Place::Inside(..)) {
+            return None;
+        }
+        let file = platform::watched(|| self.open_by_name()).ok()?;
+        platform::prefetch(&file, length);
+        Some(file)
+    }
+
+    pub fn is_prefetched(&self) -> bool {
+        self.prefetched.is_some()
+    }
+
     /// `None` if it is to be skipped. What counts is the type of the file that was opened: the
     /// listing may be out of date, or something may be mounted over the entry.
     pub fn open(&mut self) -> io::Result<Option<(File, Status)>> {
-        let opening = Opening {
-            follows_link: true,
-            may_wait: self.may_be_special,
-        };
         let file = match &mut self.place {
             Place::Stdin => platform::stdin(),
             Place::Pause | Place::LeftOut => return Ok(None),
-            Place::Operand => {
-                platform::open_file(Path::new(&platform::os_str(&self.path)), opening)
-            }
-            Place::Inside(directory, name) => directory.open_file(&platform::os_str(name), opening),
+            Place::Operand | Place::Inside(..) => match self.prefetched.take() {
+                Some(file) => Ok(file),
+                // A wait for another process says nothing of the file system.
+                None if self.is_special => self.open_by_name(),
+                None => platform::watched(|| self.open_by_name()),
+            },
             Place::Unreachable(error) => Err(std::mem::replace(error, io::ErrorKind::Other.into())),
         };
         if !self.may_be_special && file.as_ref().is_err_and(platform::is_unopenable_device) {
@@ -88,5 +103,16 @@ impl<'l> Entry<'l> {
             (self.may_be_special || matches!(status.nature, Nature::Regular | Nature::Directory))
                 .then_some((file, status)),
         )
+    }
+
+    fn open_by_name(&self) -> io::Result<File> {
+        let opening = Opening {
+            follows_link: true,
+            may_wait: self.may_be_special,
+        };
+        match self.place {
+            Place::Inside(directory, name) => directory.open_file(&platform::os_str(name), opening),
+            _ => platform::open_file(Path::new(&platform::os_str(&self.path)), opening),
+        }
     }
 }

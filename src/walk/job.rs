@@ -20,49 +20,6 @@ use std::sync::{Arc, Mutex};
 /// Twice that is for all of them together.
 const SHARE_AHEAD: usize = 12;
 
-/// Consecutive entries of the walk.
-pub struct Entries(EntrySource);
-
-enum EntrySource {
-    Named(VecDeque<Entry<'static>>),
-    Listed(Arc<DirectoryListing>, Arc<Directory>, Range<usize>),
-}
-
-impl Entries {
-    pub(super) fn named(entries: VecDeque<Entry<'static>>) -> Self {
-        Self(EntrySource::Named(entries))
-    }
-
-    pub(super) fn listed(
-        listing: Arc<DirectoryListing>,
-        directory: Arc<Directory>,
-        indices: Range<usize>,
-    ) -> Self {
-        Self(EntrySource::Listed(listing, directory, indices))
-    }
-
-    pub fn len(&self) -> usize {
-        match &self.0 {
-            EntrySource::Named(entries) => entries.len(),
-            EntrySource::Listed(_, _, indices) => indices.len(),
-        }
-    }
-
-    pub fn next_entry(&mut self) -> Option<Entry<'_>> {
-        match &mut self.0 {
-            EntrySource::Named(entries) => entries.pop_front(),
-            EntrySource::Listed(listing, directory, indices) => {
-                Some(listing.entry(indices.next()?, directory))
-            }
-        }
-    }
-
-    /// Takes the entries that are left, if any are.
-    pub fn take_rest(&mut self) -> Option<Self> {
-        (self.len() > 0).then(|| std::mem::replace(self, Self::named(VecDeque::new())))
-    }
-}
-
 /// Some of what is left of a walk.
 pub enum WalkStep {
     /// Entries that are ready to be opened.

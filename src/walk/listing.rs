@@ -125,6 +125,7 @@ impl DirectoryListing {
             is_special,
             may_be_special: self.may_be_special,
             choice,
+            prefetched: None,
         }
     }
 

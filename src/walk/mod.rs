@@ -2,8 +2,9 @@
 //!
 //! The `walker` holds what is left of the walk, in that order, and makes no system call. Whatever
 //! takes one is a `job` that any thread can do: examining some `operands`, or making the `listing`
-//! of a directory. What comes out at the front is one `entry` after another.
+//! of a directory. Its `entries` come out at the front.
 
+mod entries;
 mod entry;
 pub mod git;
 mod glob;
@@ -17,8 +18,9 @@ mod shared_list;
 mod sorted_names;
 mod walker;
 
+pub use entries::Entries;
 pub use entry::{DirectoryLoop, Entry, Place};
-pub use job::{Entries, WalkContext, WalkJob, WalkResult};
+pub use job::{WalkContext, WalkJob, WalkResult};
 pub use name_list::NameList;
 pub use options::{Devices, Directories, WalkOptions};
 pub use rules::{Choice, NameRules};

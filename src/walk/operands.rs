@@ -81,7 +81,7 @@ impl Operands {
 
 /// What the operand at `path` is. `None` if it is left out, and need not be counted.
 pub fn examine(options: &WalkOptions, path: PathBuf) -> Option<Operand> {
-    let kind = platform::kind_of(&path);
+    let kind = platform::watched(|| platform::kind_of(&path));
     let mut name = path.into_os_string().into_encoded_bytes();
     let kind = match kind {
         Ok(kind) => kind,

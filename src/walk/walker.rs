@@ -8,7 +8,8 @@
 //! files. Jobs are taken from the first half of those, so a directory is closed early only if much
 //! has come before it since.
 
-use super::job::{Entries, Remainder, WalkContext, WalkJob, WalkResult, WalkStep, Work};
+use super::Entries;
+use super::job::{Remainder, WalkContext, WalkJob, WalkResult, WalkStep, Work};
 use super::operands::Operands;
 use std::collections::VecDeque;
 
@@ -50,9 +51,9 @@ impl<'c> Walker<'c> {
         self.steps.is_empty()
     }
 
-    /// Whether a thread could take entries or a job, though others are at work.
-    pub fn has_work(&self) -> bool {
-        self.has_entries() || self.find_job(false).is_some()
+    /// Whether a thread could take entries or a job. For `is_idle`, see [`Self::take_job`].
+    pub fn has_work(&self, is_idle: bool) -> bool {
+        self.has_entries() || self.find_job(is_idle).is_some()
     }
 
     fn has_entries(&self) -> bool {

@@ -2,7 +2,7 @@
 //! at any depth.
 
 use super::files::status;
-use crate::platform::{FileId, FileKind, Opening};
+use crate::platform::{FileId, FileKind, Opening, watched};
 use rustix::fs::{AtFlags, CWD, FileType, Mode, OFlags, openat, statat};
 use std::ffi::{CStr, OsStr};
 use std::fs::File;
@@ -41,7 +41,7 @@ impl Directory {
     }
 
     pub fn open_directory(&self, name: &OsStr) -> io::Result<Self> {
-        open(&self.0, name, OFlags::DIRECTORY).map(Self)
+        watched(|| open(&self.0, name, OFlags::DIRECTORY)).map(Self)
     }
 
     pub fn open_file(&self, name: &OsStr, opening: Opening) -> io::Result<File> {
@@ -74,7 +74,19 @@ impl Directory {
         let mut reader = rustix::fs::RawDir::new(&self.0, &mut buffer);
         #[cfg(not(target_os = "linux"))]
         let mut reader = rustix::fs::Dir::read_from(&self.0)?;
-        while let Some(entry) = reader.next().transpose()? {
+        loop {
+            #[cfg(target_os = "linux")]
+            let is_system_call = reader.is_buffer_empty();
+            #[cfg(not(target_os = "linux"))]
+            let is_system_call = false;
+            let next = if is_system_call {
+                watched(|| reader.next())
+            } else {
+                reader.next()
+            };
+            let Some(entry) = next.transpose()? else {
+                break;
+            };
             let name = entry.file_name();
             if name != c"." && name != c".." {
                 let kind = self.own_kind(name, entry.file_type());

@@ -41,6 +41,16 @@ pub fn disk_bytes_read() -> u64 {
     }
 }
 
+/// Makes room for `count` descriptors while the process has one thread. Once it has more, Linux
+/// stops them for milliseconds each time that their table grows.
+pub fn make_room_for_descriptors(_count: usize) {
+    #[cfg(target_os = "linux")]
+    if let Ok(highest) = _count.try_into() {
+        // The copy is closed at once, and a failure costs only speed.
+        let _ = rustix::io::fcntl_dupfd_cloexec(io::stderr(), highest);
+    }
+}
+
 pub fn open_file_limit() -> Option<u64> {
     rustix::process::getrlimit(rustix::process::Resource::Nofile).current
 }

@@ -1,7 +1,7 @@
 //! Directories, by their paths in the form that has no limit on length and keeps a name's last dot.
 
 use super::files::{kind_of, open_file, status};
-use crate::platform::{FileId, FileKind, Opening};
+use crate::platform::{FileId, FileKind, Opening, watched};
 use std::ffi::OsStr;
 use std::fs::{self, File};
 use std::io;
@@ -54,7 +54,7 @@ impl Directory {
         _was_read_before: bool,
         mut visit: impl FnMut(&[u8], FileKind) -> ControlFlow<()>,
     ) -> io::Result<()> {
-        for entry in fs::read_dir(&self.0)? {
+        for entry in watched(|| fs::read_dir(&self.0))? {
             let entry = entry?;
             let kind = FileKind::of(entry.file_type()?);
             if visit(entry.file_name().as_encoded_bytes(), kind).is_break() {

@@ -75,6 +75,8 @@ pub fn disk_bytes_read() -> u64 {
     0
 }
 
+pub fn make_room_for_descriptors(_count: usize) {}
+
 pub fn open_file_limit() -> Option<u64> {
     None
 }
