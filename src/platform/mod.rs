@@ -17,7 +17,9 @@ pub use memory::{
     return_large_blocks,
 };
 pub use placement::off_this_core;
-pub use status::{FileId, FileKind, FileSystem, Nature, Opening, Status, is_a_directory};
+pub use status::{
+    FileId, FileKind, FileSystem, Nature, Opening, Status, WriteTime, is_a_directory,
+};
 #[cfg(unix)]
 pub use unix::*;
 pub use waits::{assume_waiting_for_files, has_to_wait, is_waiting_for_files, watched};

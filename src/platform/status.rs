@@ -3,6 +3,9 @@
 /// Tells one file from every other.
 pub type FileId = (u64, u128);
 
+/// When a file was last written, in the system's own units. Two are only ever compared.
+pub type WriteTime = (i64, i64);
+
 /// What a directory's entry is, as far as is known without opening it.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum FileKind {
@@ -45,7 +48,7 @@ pub struct Status {
     pub nature: Nature,
     pub size: u64,
     pub id: Option<FileId>,
-    pub modified: Option<std::time::SystemTime>,
+    pub modified: WriteTime,
     /// Mapping a hole on tmpfs fills it with real pages, for good.
     pub may_have_holes: bool,
 }

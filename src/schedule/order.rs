@@ -3,7 +3,7 @@
 //! Results take [`Turn`]s. The thread whose part has the turn writes to the collector directly. A
 //! thread that finishes a later part leaves its results here and takes another job, unless too many
 //! results are waiting already. Whoever ends a turn passes on the waiting results that come next,
-//! so there is no writer thread.
+//! so there is no writer thread. It wakes only a thread that can then go on.
 //!
 //! **Invariant.** Every turn is ended once, with a result or without, and that names the next turn.
 //! One that was never ended would keep all later results waiting.
@@ -11,13 +11,14 @@
 use super::collector::{Collector, PartResult};
 use super::outcome::Stopped;
 use crate::decode::{Rank, WindowBudget};
-use crate::platform::lock::{lock, wait};
+use crate::platform::lock::lock;
 use std::cell::{Cell, RefCell};
 use std::collections::BTreeMap;
 use std::ops::Range;
 use std::sync::atomic::AtomicBool;
 use std::sync::atomic::Ordering::Relaxed;
-use std::sync::{Condvar, Mutex, MutexGuard, PoisonError};
+use std::sync::{Mutex, MutexGuard, PoisonError};
+use std::thread::{self, Thread};
 
 /// The place of a result in the output.
 ///
@@ -133,12 +134,18 @@ struct Turns {
     /// The batches whose turns have not come, and the memory that they take.
     early: BTreeMap<Turn, ResultBatch>,
     early_size: usize,
-    waiters: usize,
+    /// The threads that sleep, by the turn that each is waiting for.
+    waiters: BTreeMap<Turn, TurnWaiter>,
+}
+
+struct TurnWaiter {
+    thread: Thread,
+    /// Whether the thread can also go on once there is room for early results.
+    can_leave_results: bool,
 }
 
 pub struct Order<'a> {
     state: Mutex<Turns>,
-    turn_changed: Condvar,
     collector: Mutex<Collector<'a>>,
     has_stopped: AtomicBool,
     early_limit: usize,
@@ -150,7 +157,6 @@ impl<'a> Order<'a> {
     pub fn new(collector: Collector<'a>, early_limit: usize, windows: &'a WindowBudget) -> Self {
         Self {
             state: Mutex::default(),
-            turn_changed: Condvar::new(),
             collector: Mutex::new(collector),
             has_stopped: AtomicBool::new(false),
             early_limit,
@@ -174,23 +180,24 @@ impl<'a> Order<'a> {
             return;
         }
         let first = results.turns.start;
-        let mut state =
-            self.wait_until(|state| state.current == first || state.early_size < self.early_limit);
+        let mut state = self.wait_for(first, true);
         if state.current != first {
             let early = std::mem::take(results);
             state.early_size += early.size();
             state.early.insert(first, early);
+            self.wake_waiters(state);
             return;
         }
         loop {
-            drop(state);
-            let entered = self.with_collector(|collector| results.write_to(collector));
-            let current = std::mem::take(&mut results.turns).end;
-            state = lock(&self.state);
-            state.current = current;
-            if entered.is_err() {
-                break;
+            if !results.parts.is_empty() {
+                self.wake_waiters(state);
+                // If the run is over, the later results are passed over too.
+                let _ = self.with_collector(|collector| results.write_to(collector));
+                results.parts.clear();
+                state = lock(&self.state);
             }
+            let current = std::mem::take(&mut results.turns).end;
+            state.current = current;
             let Some(next) = state.early.remove(&current) else {
                 break;
             };
@@ -198,8 +205,26 @@ impl<'a> Order<'a> {
             *results = next;
         }
         self.windows.advance_to(state.current.rank());
-        if state.waiters > 0 {
-            self.turn_changed.notify_all();
+        self.wake_waiters(state);
+    }
+
+    /// Unlocks the turns, and wakes the thread whose turn has come, and one that can now leave its
+    /// results. That one wakes the next, if there is still room.
+    fn wake_waiters(&self, mut state: MutexGuard<Turns>) {
+        let current = state.current;
+        let in_turn = state.waiters.remove(&current);
+        let mut leaving = None;
+        if state.early_size < self.early_limit
+            && let Some((&turn, _)) = state
+                .waiters
+                .iter()
+                .find(|(_, waiter)| waiter.can_leave_results)
+        {
+            leaving = state.waiters.remove(&turn);
+        }
+        drop(state);
+        for waiter in in_turn.into_iter().chain(leaving) {
+            waiter.thread.unpark();
         }
     }
 
@@ -214,18 +239,32 @@ impl<'a> Order<'a> {
         }
         collector.stop_commands();
         self.windows.advance_to([u64::MAX; 2]);
-        let _state = lock(&self.state);
+        let state = lock(&self.state);
         self.has_stopped.store(true, Relaxed);
-        self.turn_changed.notify_all();
+        for waiter in state.waiters.values() {
+            waiter.thread.unpark();
+        }
         Err(Stopped)
     }
 
-    fn wait_until(&self, is_ready: impl Fn(&Turns) -> bool) -> MutexGuard<'_, Turns> {
+    /// Waits until `turn` has come or the run is over, or if the thread `can_leave_results`, until
+    /// there is room for those.
+    fn wait_for(&self, turn: Turn, can_leave_results: bool) -> MutexGuard<'_, Turns> {
         let mut state = lock(&self.state);
-        while !is_ready(&state) && !self.has_stopped() {
-            state.waiters += 1;
-            state = wait(&self.turn_changed, state);
-            state.waiters -= 1;
+        while !(state.current == turn
+            || can_leave_results && state.early_size < self.early_limit
+            || self.has_stopped())
+        {
+            let waiter = TurnWaiter {
+                thread: thread::current(),
+                can_leave_results,
+            };
+            let other = state.waiters.insert(turn, waiter);
+            debug_assert!(other.is_none(), "two threads wait for one turn");
+            drop(state);
+            thread::park();
+            state = lock(&self.state);
+            state.waiters.remove(&turn);
         }
         state
     }
@@ -289,8 +328,7 @@ impl<'o, 'c> Submitter<'o, 'c> {
     ) -> Result<R, Stopped> {
         // The turn cannot come while earlier results lie in the batch.
         self.submit();
-        let state = self.order.wait_until(|state| state.current == turn);
-        drop(state);
+        drop(self.order.wait_for(turn, false));
         self.order.with_collector(visit)
     }
 

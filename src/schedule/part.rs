@@ -11,8 +11,9 @@ use super::input::Input;
 use super::open::leave_out;
 use super::order::{Submitter, Turn, TurnStep};
 use super::outcome::{SearchStatus, Stopped};
+use super::summary::has_summaries;
 use crate::hints::Hint;
-use crate::output::Drain;
+use crate::output::{Drain, Origin};
 use crate::plan::{Answer, BinaryFiles, Report};
 use crate::platform;
 use crate::search::{Coordinator, Part, PartFindings, Searcher, Sink};
@@ -327,10 +328,35 @@ impl<'a, 'r, 'c> PartCoordinator<'a, 'r, 'c> {
             plan.delivery().is_eager || plan.report() == Report::Existence(Answer::ExitStatus);
         let is_urgent = findings.found && is_awaited;
         result.starts_with_separator = self.starts_with_separator.take();
+        if bytes.is_empty() && self.is_unremarkable(&result) {
+            self.submitter.pass(turn, step);
+            return;
+        }
         let batched = self.submitter.push(turn, step, result, bytes);
         if is_urgent || batched >= input.task.sizes().output_step {
             self.submitter.submit();
         }
+    }
+
+    /// Whether `result` is that of a whole file, and would change nothing that the run prints. Most of
+    /// a tree's are, and another thread would have to go through them in order, and free them.
+    fn is_unremarkable(&self, result: &PartResult) -> bool {
+        let plan = &self.run.plan;
+        let is_whole_file = self.index == 0
+            && !result.has_successor
+            && matches!(result.subject.origin, Origin::Operand | Origin::Directory);
+        let has_summary =
+            has_summaries(plan.report()) && plan.report() != Report::Existence(Answer::NameIfFound);
+        let is_silent = self.printed.get() == 0
+            && !result.starts_with_separator
+            && !result.findings.found
+            && !result.findings.binary_matches;
+        is_whole_file
+            && is_silent
+            && matches!(result.outcome.status, SearchStatus::Searched)
+            && result.outcome.hint.is_none()
+            && !has_summary
+            && !plan.needs_totals()
     }
 
     fn check_mapping(&self) -> io::Result<()> {

@@ -4,14 +4,13 @@ use super::prefetch::FilePrefetch;
 use super::{MapOptions, PrefetchLength};
 use crate::debug;
 use crate::decode::RandomAccess;
-use crate::platform::{self, FileSystem, Status};
+use crate::platform::{self, FileSystem, Status, WriteTime};
 use std::fs::File;
 use std::io::{self, Seek, SeekFrom};
 use std::ops::Range;
 use std::sync::atomic::AtomicU64;
 use std::sync::atomic::Ordering::Relaxed;
 use std::sync::{Arc, OnceLock};
-use std::time::SystemTime;
 
 /// Where in an open file its input starts.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -35,7 +34,7 @@ pub struct SeekableFile {
     file_system: FileSystem,
     pub(super) mapping: MapOptions,
     pub(super) file_prefetch: FilePrefetch,
-    modified: Option<SystemTime>,
+    modified: WriteTime,
     /// Each of these takes a system call, so it is asked only of a file that is large enough to
     /// matter.
     has_its_size: OnceLock<bool>,
@@ -143,7 +142,7 @@ impl SeekableFile {
     /// Why a mapped page could not be read, although the file is as large as it was.
     pub(super) fn explain_failure_at(&self, offset: u64) -> io::Error {
         let was_rewritten =
-            || self.file.metadata().and_then(|now| now.modified()).ok() != self.modified;
+            || !platform::status(&self.file).is_ok_and(|now| now.modified == self.modified);
         match self.read_at(&mut [0], offset) {
             Err(error) => error,
             Ok(count) if count == 0 || was_rewritten() => truncated(),

@@ -1,29 +1,34 @@
 //! What a file is, and how it can be read.
 
 use crate::platform::{FileKind, FileSystem, Nature, Status};
+use rustix::fs::FileType;
 use std::cell::Cell;
 use std::fs::{self, File};
 use std::io;
-use std::os::unix::fs::{FileExt, FileTypeExt, MetadataExt};
+use std::os::unix::fs::MetadataExt;
 use std::path::Path;
 
+/// The standard library would ask Linux for more than this, which takes longer for each small file.
+#[allow(
+    clippy::unnecessary_cast,
+    reason = "the fields' types differ between systems"
+)]
 pub fn status(file: &File) -> io::Result<Status> {
-    let metadata = file.metadata()?;
-    let nature = match metadata.file_type() {
-        kind if kind.is_file() => Nature::Regular,
-        kind if kind.is_dir() => Nature::Directory,
-        kind if kind.is_block_device() => Nature::Disk,
-        kind if kind.is_fifo() || kind.is_socket() => Nature::Pipe,
+    let status = rustix::fs::fstat(file)?;
+    let nature = match FileType::from_raw_mode(status.st_mode) {
+        FileType::RegularFile => Nature::Regular,
+        FileType::Directory => Nature::Directory,
+        FileType::BlockDevice => Nature::Disk,
+        FileType::Fifo | FileType::Socket => Nature::Pipe,
         _ => Nature::Device,
     };
-    let size = metadata.len();
-    let id = Some((metadata.dev(), metadata.ino().into()));
+    let size = status.st_size as u64;
     Ok(Status {
         nature,
         size,
-        id,
-        modified: metadata.modified().ok(),
-        may_have_holes: metadata.blocks().saturating_mul(512) < size,
+        id: Some((status.st_dev as u64, status.st_ino.into())),
+        modified: (status.st_mtime as i64, status.st_mtime_nsec as i64),
+        may_have_holes: (status.st_blocks as u64).saturating_mul(512) < size,
     })
 }
 
@@ -44,7 +49,7 @@ pub fn read_at(file: &File, buffer: &mut [u8], offset: u64) -> io::Result<usize>
     if offset > (i64::MAX as u64 - buffer.len() as u64) {
         Ok(0)
     } else {
-        file.read_at(buffer, offset)
+        Ok(rustix::io::pread(file, buffer, offset)?)
     }
 }
 

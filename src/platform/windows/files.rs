@@ -3,7 +3,7 @@
 use crate::platform::{FileId, FileKind, FileSystem, Nature, Opening, Status};
 use std::fs::{self, File, OpenOptions};
 use std::io::{self, IsTerminal};
-use std::os::windows::fs::{FileExt, OpenOptionsExt};
+use std::os::windows::fs::{FileExt, MetadataExt, OpenOptionsExt};
 use std::os::windows::io::AsRawHandle;
 use std::path::{self, Component, Path, Prefix};
 use windows_sys::Win32::Storage::FileSystem::*;
@@ -21,7 +21,7 @@ pub fn status(file: &File) -> io::Result<Status> {
             nature,
             size: 0,
             id: None,
-            modified: None,
+            modified: (0, 0),
             may_have_holes: false,
         })
     };
@@ -38,7 +38,7 @@ pub fn status(file: &File) -> io::Result<Status> {
                 nature,
                 size: metadata.len(),
                 id: file_id(file),
-                modified: metadata.modified().ok(),
+                modified: (metadata.last_write_time() as i64, 0),
                 may_have_holes: false,
             })
         }),
