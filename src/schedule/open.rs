@@ -26,6 +26,10 @@ use std::sync::Arc;
 const CHECKED_WHEN_LEFT_OUT: u64 = 1 << 20;
 /// So much of a text is passed after its search has ended early, to see whether an archive follows.
 const MOST_PASSED_AFTER_ANSWER: u64 = 1 << 20;
+/// A smaller file in a tree is read. It is seldom cached in huge pages, and each mapping that ends
+/// interrupts the other threads. On two cores, 512 MiB in files of 6 MB take 36 ms this way and 46 ms
+/// mapped, and the two are level at 24 MB.
+const MAPPED_IN_TREE_FROM: u64 = 32 << 20;
 
 /// What opening something has led to.
 pub enum Opened<'r> {
@@ -343,6 +347,9 @@ fn start_text<'r>(
 
     let file = match seekable {
         Some(file) if source.stream().is_none() => {
+            if subject.is_in_tree() && file.size < MAPPED_IN_TREE_FROM {
+                file.avoid_mapping();
+            }
             Some(Rereadable::new(file, &source, &run.reading))
         }
         _ => None,

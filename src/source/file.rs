@@ -107,10 +107,10 @@ impl SeekableFile {
             })
     }
 
-    /// Has the file read and not mapped, unless the user has asked for that. Where files are waited
-    /// for, reading is faster, and takes each thread a buffer and not megabytes of mapped pages.
+    /// Has the file read and not mapped, unless the user has asked for that. Each thread then takes
+    /// a buffer, and not megabytes of mapped pages.
     pub fn avoid_mapping(&self) {
-        if !self.mapping.is_forced {
+        if !self.mapping.is_forced && self.size >= self.mapping.from {
             self.is_mappable.get_or_init(|| false);
         }
     }

@@ -21,6 +21,6 @@ pub struct MapOptions {
     /// The usual size of one mapping, and how much more of it each window shows.
     pub size: u64,
     pub stride: u64,
-    /// Whether even a file that has to be waited for is mapped.
+    /// Whether a file is mapped even where reading it is known to be faster.
     pub is_forced: bool,
 }
