@@ -4,13 +4,21 @@ use crate::decode::encoding::{Encoding, marked_encoding};
 use crate::decode::{self, PeekReader, Reader, is_only_a_warning};
 use crate::output::describe;
 use crate::plan::Options;
+use crate::platform::lock::lock;
 use crate::platform::{self, Nature, Opening};
 use crate::source::StreamReader;
+use crate::threads::{ThreadBudget, run_jobs};
 use anyhow::{Result, anyhow};
 use std::borrow::Cow;
 use std::ffi::OsStr;
 use std::fs::File;
-use std::io::{self, Read};
+use std::io::{self, Read, Seek, SeekFrom};
+use std::sync::Mutex;
+use std::sync::atomic::AtomicBool;
+use std::sync::atomic::Ordering::Relaxed;
+
+/// Threads share the reading of a longer list in pieces of this size.
+const READ_TOGETHER: usize = 2 * platform::HUGE_PAGE;
 
 /// Opens a list, or standard input for `-`, and returns its size too if that is known.
 pub fn open_list(path: &OsStr) -> io::Result<(File, u64)> {
@@ -41,19 +49,59 @@ pub fn read_list(path: &OsStr, limit: usize, options: &Options) -> Result<Vec<u8
 }
 
 fn read_up_to(path: &OsStr, most: usize, options: &Options) -> io::Result<Vec<u8>> {
-    let (file, size) = open_list(path)?;
+    let (mut file, size) = open_list(path)?;
+    let unpacks = options.decompress || options.archives;
     // The byte beyond the size is room for the read that finds the end.
-    let mut bytes =
-        platform::buffer_in_huge_pages(size.saturating_add(1).min(most as u64) as usize);
+    let room = size.saturating_add(1).min(most as u64) as usize;
+    let mut bytes = if room > READ_TOGETHER && !unpacks {
+        read_on_all_threads(&mut file, room, &options.decoding().threads)?
+    } else {
+        platform::buffer_in_huge_pages(room)
+    };
     let mut reader: Reader = Box::new(StreamReader::new(file.into(), false));
-    if options.decompress || options.archives {
+    if unpacks {
         let packed = PeekReader::new(reader, None);
         reader = Box::new(decode::open_list(packed, &options.decoding()));
     }
-    match reader.take(most as u64).read_to_end(&mut bytes) {
+    match reader
+        .take((most - bytes.len()) as u64)
+        .read_to_end(&mut bytes)
+    {
         Err(error) if !is_only_a_warning(&error) => Err(error),
         _ => Ok(bytes),
     }
+}
+
+/// A buffer with so much `room`, and all but its last byte read from `file`, which then stands after
+/// those. If the file cannot be read by offset, or is shorter, the buffer is empty.
+fn read_on_all_threads(
+    file: &mut File,
+    room: usize,
+    threads: &ThreadBudget,
+) -> io::Result<Vec<u8>> {
+    let Ok(origin) = file.stream_position() else {
+        return Ok(platform::buffer_in_huge_pages(room));
+    };
+    let mut bytes = vec![0; room];
+    platform::ask_for_huge_pages(bytes.as_ptr().addr(), room);
+    bytes.pop();
+    let count = bytes.len().div_ceil(READ_TOGETHER);
+    let pieces = Mutex::new(
+        bytes
+            .chunks_mut(READ_TOGETHER)
+            .zip((origin..).step_by(READ_TOGETHER)),
+    );
+    let is_whole = AtomicBool::new(true);
+    run_jobs(threads, count, &|_| {
+        let (piece, offset) = lock(&pieces).next().expect("there is one for each job");
+        let read = platform::read_at(file, piece, offset);
+        is_whole.fetch_and(read.is_ok_and(|length| length == piece.len()), Relaxed);
+    });
+    if !is_whole.into_inner() {
+        bytes.clear();
+    }
+    file.seek(SeekFrom::Start(origin + bytes.len() as u64))?;
+    Ok(bytes)
 }
 
 /// `bytes` without a byte-order mark, and in UTF-8 if they have one or are evidently in the

@@ -3,10 +3,11 @@
 
 use super::lists::{list_text, read_list};
 use crate::hints::{self, HintList};
-use crate::matcher::PatternList;
+use crate::matcher::{Isa, PatternEnd, PatternList, Setup, split_patterns};
 use crate::output::{Console, escaped};
 use crate::plan::{Delivery, Demand, Flag, GivenPatterns, Options, Plan, Speller, Spellings};
-use crate::platform::buffer_in_huge_pages;
+use crate::platform::ask_for_huge_pages;
+use crate::threads::run_jobs;
 use anyhow::{Result, anyhow};
 use bstr::ByteSlice;
 use std::borrow::Cow;
@@ -188,13 +189,17 @@ impl Gatherer<'_> {
                 (bytes, bom)
             }
         };
-        let lines = PatternList::split(
-            text,
-            start,
-            b'\n',
-            has_conventions.then_some(b'\r'),
-            buffer_in_huge_pages,
-        );
+        let end = PatternEnd {
+            separator: b'\n',
+            optional_suffix: has_conventions.then_some(b'\r'),
+        };
+        let threads = self.options.decoding().threads;
+        let setup = Setup {
+            ask_for_huge_pages,
+            run_jobs: &|count, job| run_jobs(&threads, count, job),
+            ..Setup::plain(Isa::best())
+        };
+        let lines = split_patterns(text, start, end, setup);
         let minds_spaces = !self.options.hex && !self.options.ignore_space;
         if hint.is_none() && minds_spaces {
             hint = hints::for_pattern_lines(&lines);
@@ -204,7 +209,7 @@ impl Gatherer<'_> {
         {
             self.hints.add(path.as_encoded_bytes(), hint, false);
         }
-        let blank_line = if self.options.hex {
+        let blank_line = if self.options.hex || !lines.bounds().has_empty() {
             None
         } else {
             lines.lengths().position(|length| length == 0)

@@ -32,7 +32,7 @@ impl HintRules {
             is_text: true,
             ..Self::default()
         };
-        if patterns.joined().is_ascii() {
+        if patterns.bounds().is_ascii() {
             return hints;
         }
         let beyond_ascii = patterns.iter().filter(|pattern| !pattern.is_ascii());
@@ -163,6 +163,9 @@ pub fn for_pattern_file(text: &[u8]) -> Option<Hint> {
 }
 
 pub fn for_pattern_lines(lines: &PatternList) -> Option<Hint> {
+    if !lines.bounds().may_hold(b' ') && !lines.bounds().may_hold(b'\t') {
+        return None;
+    }
     memchr::memchr2(b' ', b'\t', lines.joined())?;
     let has_spaces = |line: &[u8]| matches!(line, [b' ' | b'\t', ..] | [.., b' ' | b'\t']);
     lines

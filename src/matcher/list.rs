@@ -1,16 +1,12 @@
 //! A list of byte strings in one allocation, since a million patterns are ordinary use.
 
-use super::vector::{BLOCK_WORDS, Probe, WORD, gram_at, set_bits};
-use super::{Isa, case};
+use super::case;
+use super::vector::gram_at;
 use std::ops::Range;
 
 /// Sorting compares so many bytes at a time as one number, which spares most visits to the patterns
 /// themselves.
 const KEY_BYTES: usize = 7;
-
-/// A pattern up to this long is moved as a block of this size, which is faster than a copy of any
-/// length.
-const SHORT_PATTERN: usize = 32;
 
 /// No bytes have this key.
 const DUPLICATE: u64 = u64::MAX;
@@ -24,61 +20,80 @@ pub type PatternId = u32;
 pub struct PatternList {
     bytes: Vec<u8>,
     ends: Vec<u32>,
+    bounds: ListBounds,
+}
+
+/// The least and the greatest of a list's bytes, and of its patterns' lengths. They answer most
+/// questions about a list of millions, where each further pass over it would hold up all threads.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct ListBounds {
+    lowest_byte: u8,
+    highest_byte: u8,
+    shortest: usize,
+    longest: usize,
+}
+
+impl Default for ListBounds {
+    fn default() -> Self {
+        Self {
+            lowest_byte: u8::MAX,
+            highest_byte: 0,
+            shortest: usize::MAX,
+            longest: 0,
+        }
+    }
+}
+
+impl ListBounds {
+    pub fn may_hold(self, byte: u8) -> bool {
+        (self.lowest_byte..=self.highest_byte).contains(&byte)
+    }
+
+    pub fn is_ascii(self) -> bool {
+        self.highest_byte.is_ascii()
+    }
+
+    pub fn has_empty(self) -> bool {
+        self.shortest == 0
+    }
+
+    /// The length of the patterns, if they all have the same.
+    pub fn only_length(self) -> Option<usize> {
+        (self.shortest == self.longest).then_some(self.longest)
+    }
+
+    pub(super) fn add_bytes(&mut self, bytes: &[u8]) {
+        for &byte in bytes {
+            self.lowest_byte = self.lowest_byte.min(byte);
+            self.highest_byte = self.highest_byte.max(byte);
+        }
+    }
+
+    pub(super) fn add_length(&mut self, length: usize) {
+        self.shortest = self.shortest.min(length);
+        self.longest = self.longest.max(length);
+    }
+
+    pub(super) fn add(&mut self, other: Self) {
+        self.lowest_byte = self.lowest_byte.min(other.lowest_byte);
+        self.highest_byte = self.highest_byte.max(other.highest_byte);
+        self.shortest = self.shortest.min(other.shortest);
+        self.longest = self.longest.max(other.longest);
+    }
 }
 
 impl PatternList {
-    /// The patterns in `text` from the index `start` on, in the memory that holds them. Each but
-    /// the last ends in `separator`, and `optional_suffix` is dropped where it stands before that.
-    /// `allocate` gives an empty vector with room for so many.
-    pub fn split(
-        mut text: Vec<u8>,
-        start: usize,
-        separator: u8,
-        optional_suffix: Option<u8>,
-        allocate: fn(usize) -> Vec<u32>,
-    ) -> Self {
-        let isa = Isa::best();
-        let length = text.len();
-        let mut ends = allocate(isa.count(separator, &text) as usize + 1);
-        let (blocks, tail) = text.as_chunks::<{ BLOCK_WORDS * WORD }>();
-        for (block, first) in blocks.iter().zip((0..).step_by(BLOCK_WORDS * WORD)) {
-            let mut masks = [0; BLOCK_WORDS];
-            isa.probe(&[Probe::exact(0, separator)], block, &mut masks);
-            for (mask, first) in masks.into_iter().zip((first..).step_by(WORD)) {
-                ends.extend(set_bits(mask).map(|bit| first + bit as u32));
-            }
+    /// The list whose patterns end at `ends` of `bytes`, and have these `bounds`.
+    pub(super) fn from_parts(bytes: Vec<u8>, ends: Vec<u32>, bounds: ListBounds) -> Self {
+        Self {
+            bytes,
+            ends,
+            bounds,
         }
-        ends.extend(
-            memchr::memchr_iter(separator, tail).map(|index| (length - tail.len() + index) as u32),
-        );
-        if length > start && text.last() != Some(&separator) {
-            ends.push(length as u32);
-        }
+    }
 
-        // Each pattern moves down over the separators before it.
-        let mut from = start;
-        let mut kept = 0;
-        for end in &mut ends {
-            let separator_at = *end as usize;
-            let has_suffix = (from + 1..length).contains(&separator_at)
-                && Some(text[separator_at - 1]) == optional_suffix;
-            let count = separator_at - from - usize::from(has_suffix);
-            // A block is longer than its pattern, so it is used only where it overwrites no pattern
-            // that has yet to move.
-            if count <= SHORT_PATTERN
-                && kept + SHORT_PATTERN <= from
-                && from + SHORT_PATTERN <= length
-            {
-                text.copy_within(from..from + SHORT_PATTERN, kept);
-            } else {
-                text.copy_within(from..from + count, kept);
-            }
-            from = separator_at + 1;
-            kept += count;
-            *end = kept as u32;
-        }
-        text.truncate(kept);
-        Self { bytes: text, ends }
+    pub fn bounds(&self) -> ListBounds {
+        self.bounds
     }
 
     pub fn append(&mut self, other: Self) {
@@ -92,6 +107,12 @@ impl PatternList {
     }
 
     pub fn push(&mut self, pattern: &[u8]) {
+        self.bounds.add_bytes(pattern);
+        self.bounds.add_length(pattern.len());
+        self.push_within_bounds(pattern);
+    }
+
+    fn push_within_bounds(&mut self, pattern: &[u8]) {
         self.bytes.extend_from_slice(pattern);
         self.ends
             .push(u32::try_from(self.bytes.len()).expect("patterns are limited to far less"));
@@ -133,11 +154,15 @@ impl PatternList {
 
     /// The patterns with each letter folded.
     pub fn folded(&self) -> Self {
-        if self.bytes.is_ascii() {
-            Self {
-                bytes: self.bytes.to_ascii_uppercase(),
-                ends: self.ends.clone(),
-            }
+        if self.bounds.is_ascii() {
+            let bytes = self.bytes.to_ascii_uppercase();
+            let mut bounds = ListBounds {
+                shortest: self.bounds.shortest,
+                longest: self.bounds.longest,
+                ..ListBounds::default()
+            };
+            bounds.add_bytes(&bytes);
+            Self::from_parts(bytes, self.ends.clone(), bounds)
         } else {
             self.iter().map(case::fold_letters).collect()
         }
@@ -195,10 +220,16 @@ impl PatternList {
         let mut sorted = Self {
             bytes: Vec::with_capacity(self.bytes.len()),
             ends: Vec::with_capacity(keyed.len()),
+            bounds: ListBounds {
+                shortest: usize::MAX,
+                ..self.bounds
+            },
         };
         let mut ids = Vec::with_capacity(keyed.len());
         for &(_, id) in keyed.iter().filter(|&&(key, _)| key != DUPLICATE) {
-            sorted.push(self.get(id as usize));
+            let pattern = self.get(id as usize);
+            sorted.bounds.add_length(pattern.len());
+            sorted.push_within_bounds(pattern);
             ids.push(id);
         }
         (sorted, ids)
@@ -229,36 +260,6 @@ impl<P: AsRef<[u8]>> FromIterator<P> for PatternList {
 mod tests {
     use super::*;
     use std::collections::BTreeSet;
-
-    #[test]
-    fn lines_are_cut_out_in_place() {
-        let mut rng = fastrand::Rng::with_seed(1);
-        for round in 0..200 {
-            let letters = *rng
-                .choice(&["ab\r\n", "abcdefghijklmnopqrstuvwxyz\r\n"])
-                .unwrap();
-            let text = String::from_iter(
-                (0..rng.usize(..10 << (round % 12)))
-                    .map(|_| rng.choice(letters.chars().collect::<Vec<_>>()).unwrap()),
-            );
-            let list = PatternList::split(
-                ["xy", &text].concat().into(),
-                2,
-                b'\n',
-                (round % 2 == 0).then_some(b'\r'),
-                Vec::with_capacity,
-            );
-            let expected = if round % 2 == 0 {
-                Vec::from_iter(text.lines())
-            } else {
-                text.split_terminator('\n').collect()
-            };
-            assert!(
-                list.iter().eq(expected.iter().map(|line| line.as_bytes())),
-                "{text:?}"
-            );
-        }
-    }
 
     #[test]
     fn sorting_agrees_with_a_sorted_set() {

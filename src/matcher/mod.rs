@@ -20,6 +20,7 @@ mod set;
 mod setup;
 mod skipping;
 mod span;
+mod split;
 #[cfg(test)]
 mod tests;
 mod text;
@@ -41,5 +42,6 @@ pub use set::QuickSet;
 pub use setup::{Delimiters, KnownEdges, Setup};
 pub use skipping::Skipped;
 pub use span::{AnyStart, Span, StartRule, Want};
+pub use split::{PatternEnd, split_patterns};
 pub use text::{Exact, Text};
 pub use vector::{BLOCK_WORDS, Isa, Probe, WORD, set_bits};

@@ -42,6 +42,14 @@ pub struct Setup<'s> {
 }
 
 impl Setup<'_> {
+    /// `count` zeros for a large table. The system supplies its pages when they are first used, so
+    /// the threads that fill the table share that work.
+    pub fn zeros<T: Clone + Default>(self, count: usize) -> Vec<T> {
+        let table = vec![T::default(); count];
+        (self.ask_for_huge_pages)(table.as_ptr().addr(), size_of_val(&table[..]));
+        table
+    }
+
     /// Any match counts, and no thread is started.
     pub fn plain(isa: Isa) -> Self {
         Self {

@@ -89,7 +89,7 @@ impl Patterns {
         };
         let ignore_case = comparison.ignore_case;
         let matcher = Arc::new(Matcher::new(list, comparison, setup));
-        let has_nul = memchr::memchr(0, list.joined()).is_some();
+        let has_nul = list.bounds().may_hold(0);
         let mut holds_nul = Vec::new();
         if !spans_lines && has_nul {
             holds_nul.extend(list.iter().map(|pattern| pattern.contains(&0)));
@@ -101,8 +101,8 @@ impl Patterns {
                     .map(|pattern| may_match_mark(pattern, ignore_case)),
             );
         }
-        let may_cut_chars = !list.joined().is_ascii() && list.as_text().is_none();
-        let has_empty = list.lengths().any(|length| length == 0);
+        let may_cut_chars = !list.bounds().is_ascii() && list.as_text().is_none();
+        let has_empty = list.bounds().has_empty();
         // Only these matches can leave a record, or lie in the empty line between two.
         let may_leave_record =
             || spans_lines || has_empty || list.iter().any(|pattern| pattern == b"\r");

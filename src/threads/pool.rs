@@ -115,6 +115,9 @@ pub fn start_pool<'s>(scope: &'s Scope<'s, '_>, count: usize, work: impl Fn() + 
 /// Calls `job` with each number below `count`, on all threads of `budget`. No other pool may be
 /// running.
 pub fn run_jobs(budget: &ThreadBudget, count: usize, job: &(dyn Fn(usize) + Sync)) {
+    if count == 1 {
+        return job(0);
+    }
     let next = AtomicUsize::new(0);
     let work = || {
         loop {

@@ -215,7 +215,7 @@ fn examine_all(options: &WalkOptions, operands: Vec<Operand>) -> Vec<WalkStep> {
         };
         match (examined, steps.last_mut()) {
             (Some(Operand::Entry(entry)), Some(WalkStep::Named(entries))) => {
-                entries.push_back(entry)
+                entries.push_back(entry);
             }
             (Some(Operand::Entry(entry)), _) => steps.push(WalkStep::Named([entry].into())),
             (Some(Operand::Tree(path)), _) => steps.push(WalkStep::Work(Work::ListTop(path))),

@@ -68,3 +68,30 @@ fn a_shared_pipe_stops_at_the_limit_and_answers_when_it_runs_dry() {
         "the pipe was not shared: {notes}"
     );
 }
+
+#[test]
+fn a_list_that_threads_read_and_split_together_loses_no_line() {
+    // The list takes several of the pieces that are read at once, and its last line has no end.
+    let id = |number: u64| {
+        format!(
+            "{:x}",
+            number.wrapping_mul(0x9E37_79B9_7F4A_7C15) >> (number % 9)
+        )
+    };
+    let ids = Vec::from_iter((1..=550_000).map(id));
+    let sandbox = Sandbox::with("list", ids.join("\r\n"))
+        .and("text", ids.join("\n") + "\nother\n")
+        .and("blank", ids.join("\n") + "\n\n");
+    for threads in ["-j1", "-j3"] {
+        sandbox
+            .run(&format!("{threads} -vxf list text"))
+            .stdout("other\n");
+    }
+    sandbox
+        .run("-cf blank text")
+        .stderr(predicates::str::contains("has a blank line 550001"));
+    #[cfg(unix)]
+    sandbox
+        .shell("{ read -r first; kmpgrep -j3 -vxf - text; wc -c; } < list | tr -d ' '")
+        .stdout(format!("{}\nother\n0\n", ids[0]));
+}

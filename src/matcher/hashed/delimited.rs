@@ -48,6 +48,12 @@ impl DelimitedProposer {
             may_end_in_suffix: false,
             isa,
         };
+        // The probe passes no byte outside this range.
+        let marked = first & second..=first | second;
+        let mut special = marked.chain([delimiters.optional_suffix]);
+        if !special.any(|byte| patterns.bounds().may_hold(byte)) {
+            return Some(proposer);
+        }
         for block in patterns.joined().chunks(BLOCK) {
             if isa.occupied(&proposer.mark(block)) != 0 {
                 return None;

@@ -61,11 +61,7 @@ impl HashedSet {
             ..
         } = setup;
         let mut lengths = distinct_lengths(&patterns);
-        let only_length = if let [only] = lengths[..] {
-            Some(only)
-        } else {
-            None
-        };
+        let only_length = patterns.bounds().only_length();
         let table = PatternTable::new(patterns, only_length, setup);
         lengths.retain(|&length| length > 0);
         let patterns = &table.patterns;
@@ -131,6 +127,9 @@ impl HashedSet {
 }
 
 fn distinct_lengths(patterns: &PatternList) -> Vec<usize> {
+    if let Some(only) = patterns.bounds().only_length() {
+        return vec![only];
+    }
     let mut short = [false; 1024];
     let mut long = BTreeSet::new();
     for length in patterns.lengths() {

@@ -82,7 +82,11 @@ impl StartProposer {
             openings: Vec::new(),
             opening_mask: u64::MAX >> (64 - 8 * lengths[0].min(4)),
             classes,
-            length_masks: zeroed(if has_masks { 2 * patterns.len() } else { 1 }, setup),
+            length_masks: zeroed(
+                if has_masks { 2 * patterns.len() } else { 1 },
+                setup,
+                AtomicU16::new,
+            ),
             shortest: lengths[0],
             longest: lengths[lengths.len() - 1],
             wants_words: setup.edges != KnownEdges::Anything,

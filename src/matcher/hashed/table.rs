@@ -41,12 +41,10 @@ pub struct PatternTable {
     hash: SeededHash,
 }
 
-/// `count` zeros for a table that is read all over.
-pub fn zeroed<T: Default>(count: usize, setup: Setup) -> Vec<T> {
-    let mut table = Vec::<T>::with_capacity(count);
-    (setup.ask_for_huge_pages)(table.as_ptr().addr(), count * size_of::<T>());
-    table.resize_with(count, T::default);
-    table
+/// `count` zeros for a table that threads fill together. `share` must only wrap a number, so that
+/// the compiler leaves the memory as it is.
+pub fn zeroed<T: Clone + Default, A>(count: usize, setup: Setup, share: impl Fn(T) -> A) -> Vec<A> {
+    setup.zeros(count).into_iter().map(share).collect()
 }
 
 /// Scales the high bits of `hash` to an index of `table`.
@@ -60,7 +58,7 @@ impl PatternTable {
     pub fn new(patterns: Arc<PatternList>, only_length: Option<usize>, setup: Setup) -> Self {
         let index_mask = u32::MAX >> (patterns.len() as u32 | 1).leading_zeros();
         Self {
-            slots: zeroed(2 * patterns.len() + 1, setup),
+            slots: zeroed(2 * patterns.len() + 1, setup, AtomicU32::new),
             patterns,
             index_mask,
             only_length,
