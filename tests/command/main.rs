@@ -14,6 +14,8 @@ mod debug;
 #[cfg(unix)]
 mod docs;
 mod encodings;
+#[cfg(target_os = "linux")]
+mod far_disks;
 #[cfg(unix)]
 mod faults;
 #[cfg(target_os = "linux")]
