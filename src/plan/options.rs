@@ -342,7 +342,7 @@ pub struct Options {
     #[arg(long, help_heading = READING)]
     pub no_mmap: bool,
 
-    /// Use at most NUM threads [default: one a core, up to 16]
+    /// Use at most NUM threads [default: one a core, up to 16; 16 on a slow file system]
     #[arg(short = 'j', long, value_name = "NUM", value_parser = values::count,
           help_heading = RUNNING)]
     pub threads: Option<u64>,

@@ -2,6 +2,7 @@
 //! operating systems.
 #![allow(unsafe_code)]
 
+mod file_system;
 pub mod lock;
 mod memory;
 mod placement;
@@ -12,14 +13,13 @@ mod waits;
 #[cfg(windows)]
 mod windows;
 
+pub use file_system::{FileSystem, file_system};
 pub use memory::{
     Allocator, GuardedMapping, HUGE_PAGE, ask_for_huge_pages, buffer_in_huge_pages,
     return_large_blocks,
 };
 pub use placement::off_this_core;
-pub use status::{
-    FileId, FileKind, FileSystem, Nature, Opening, Status, WriteTime, is_a_directory,
-};
+pub use status::{FileId, FileKind, Nature, Opening, Status, WriteTime, is_a_directory};
 #[cfg(unix)]
 pub use unix::*;
 pub use waits::{assume_waiting_for_files, has_to_wait, is_waiting_for_files, watched};

@@ -59,17 +59,6 @@ impl Status {
     }
 }
 
-/// The kind of file system that a file lies on, as far as the system tells.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum FileSystem {
-    /// One of the usual local ones, where a read gives less than was asked for only at the end.
-    #[cfg_attr(not(target_os = "linux"), expect(dead_code))]
-    Usual,
-    /// A server, a virtual machine's host or another process answers each request.
-    Remote,
-    Other,
-}
-
 /// How a file is opened for reading.
 #[derive(Clone, Copy, Debug)]
 pub struct Opening {

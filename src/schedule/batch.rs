@@ -27,13 +27,13 @@ pub struct BatchWish {
 }
 
 /// One thread's choice of batches.
-pub struct Batching<'r> {
+pub struct BatchChoice<'r> {
     run: &'r Run,
     disk_watch: DiskWatch,
     jobs_ahead: u32,
 }
 
-impl<'r> Batching<'r> {
+impl<'r> BatchChoice<'r> {
     pub fn new(run: &'r Run) -> Self {
         Self {
             run,

@@ -19,7 +19,7 @@ pub const DIRECTORIES_WORTH_A_THREAD: u64 = 32;
 
 /// How long a thread stays.
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub enum Role {
+pub enum ThreadRole {
     Usual,
     Extra,
 }

@@ -2,7 +2,8 @@
 //! statistics and the exit status.
 //!
 //! **Invariant.** Every result has an [`Outcome`], and each input's is counted once. So nothing is
-//! passed over in silence.
+//! passed over in silence. Only a file that was searched whole, and has nothing to show, may go
+//! without a result, and only if no statistics are wanted.
 
 use crate::decode::{Fault, is_only_a_warning, volume_message, way_to_join};
 use crate::hints::{Hint, HintList};

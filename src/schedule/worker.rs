@@ -1,17 +1,17 @@
 //! The threads of a run, and what each does with the jobs that it takes.
 //!
-//! The thread that opens an input is its *owner*. It goes through a stream or an archive in order, and
-//! hands out those pieces that any thread can search. While too many of them wait, it takes the
+//! The thread that opens an input is its *owner*. It goes through a stream or an archive in order,
+//! and hands out those pieces that any thread can search. While too many of them wait, it takes the
 //! first itself. A piece can be an archive again, so all of this is one recursion, and one file.
 //!
 //! **Invariant.** An owner has no piece left in the queue when it hands in a result. Otherwise it
 //! could wait for the turn of a piece that no other thread is free to take.
 
-use super::batch::Batching;
+use super::batch::BatchChoice;
 use super::collector::{Collector, PartResult};
 use super::cut::{RangeCutter, allows_blocks, next_block};
 use super::helpers::{
-    DIRECTORIES_WORTH_A_THREAD, FILES_WORTH_A_THREAD, Helpers, Role, SIZE_WORTH_A_THREAD,
+    DIRECTORIES_WORTH_A_THREAD, FILES_WORTH_A_THREAD, Helpers, SIZE_WORTH_A_THREAD, ThreadRole,
 };
 use super::input::{Input, Piece, PieceContent};
 use super::open::{Container, Opened, leaves_rest_unread, open_entry, open_member, open_unnamed};
@@ -71,7 +71,7 @@ pub fn search_all(run: &Run, hints: HintList, console: &mut Console) -> RunResul
         helpers: Helpers::new(run),
         tally: Mutex::default(),
     };
-    thread::scope(|scope| Worker::work(&pool, scope, Role::Usual));
+    thread::scope(|scope| Worker::work(&pool, scope, ThreadRole::Usual));
     let mut result = pool.order.into_collector().result;
     result.tally = mem::take(&mut lock(&pool.tally));
     result
@@ -84,14 +84,14 @@ struct Worker<'r, 's, 'e> {
     scope: &'s Scope<'s, 'e>,
     submitter: Submitter<'s, 'r>,
     parts: PartSearch<'r>,
-    batching: Batching<'r>,
+    batch_choice: BatchChoice<'r>,
     /// How many directories this thread has listed.
     listed: u64,
 }
 
 impl<'r, 's, 'e> Worker<'r, 's, 'e> {
     /// Does jobs until none is left.
-    fn work(pool: &'s Pool<'r>, scope: &'s Scope<'s, 'e>, role: Role) {
+    fn work(pool: &'s Pool<'r>, scope: &'s Scope<'s, 'e>, role: ThreadRole) {
         let run = pool.run;
         let mut worker = Self {
             run,
@@ -99,7 +99,7 @@ impl<'r, 's, 'e> Worker<'r, 's, 'e> {
             scope,
             submitter: Submitter::new(&pool.order),
             parts: PartSearch::new(run),
-            batching: Batching::new(run),
+            batch_choice: BatchChoice::new(run),
             listed: 0,
         };
         let mut finished = Finished::Nothing;
@@ -122,12 +122,12 @@ impl<'r, 's, 'e> Worker<'r, 's, 'e> {
         *tally = counts;
     }
 
-    fn take_job(&mut self, finished: Finished, role: Role) -> Option<Job<'r>> {
+    fn take_job(&mut self, finished: Finished, role: ThreadRole) -> Option<Job<'r>> {
         let wish = JobWish {
             batch: self
-                .batching
+                .batch_choice
                 .next_wish(matches!(finished, Finished::Search)),
-            is_leaving: role == Role::Extra && !self.run.is_waiting_for_files(),
+            is_leaving: role == ThreadRole::Extra && !self.run.is_waiting_for_files(),
         };
         let Pool { queue, order, .. } = self.pool;
         queue.take(finished, wish, || order.has_stopped())
@@ -158,7 +158,9 @@ impl<'r, 's, 'e> Worker<'r, 's, 'e> {
     fn start_helpers(&self) -> usize {
         let Self { pool, scope, .. } = *self;
         let missing = pool.helpers.missing_helpers(&pool.queue);
-        start_pool(scope, missing, move || Self::work(pool, scope, Role::Usual));
+        start_pool(scope, missing, move || {
+            Self::work(pool, scope, ThreadRole::Usual)
+        });
         self.run.threads() - 1
     }
 
@@ -174,7 +176,7 @@ impl<'r, 's, 'e> Worker<'r, 's, 'e> {
             self.start_helpers();
             start_pool(scope, pool.helpers.missing_extra(&pool.queue), move || {
                 platform::assume_waiting_for_files();
-                Self::work(pool, scope, Role::Extra);
+                Self::work(pool, scope, ThreadRole::Extra);
                 pool.helpers.note_extra_has_left();
             });
         }

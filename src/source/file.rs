@@ -111,6 +111,7 @@ impl SeekableFile {
     /// a buffer, and not megabytes of mapped pages.
     pub fn avoid_mapping(&self) {
         if !self.mapping.is_forced && self.size >= self.mapping.from {
+            debug::note!("the file is read, since mapping it would be slower here");
             self.is_mappable.get_or_init(|| false);
         }
     }

@@ -1,6 +1,6 @@
 //! What a file is, and how it can be read.
 
-use crate::platform::{FileId, FileKind, FileSystem, Nature, Opening, Status};
+use crate::platform::{FileId, FileKind, Nature, Opening, Status};
 use std::fs::{self, File, OpenOptions};
 use std::io::{self, IsTerminal};
 use std::os::windows::fs::{FileExt, MetadataExt, OpenOptionsExt};
@@ -125,23 +125,4 @@ pub fn prefetch(_file: &File, _length: u64) {}
 
 pub fn has_hole_in_memory(_file: &File, _size: u64) -> bool {
     false
-}
-
-/// Only a file on a network has a protocol.
-pub fn file_system(file: &File, _status: &Status) -> FileSystem {
-    let mut protocol = FILE_REMOTE_PROTOCOL_INFO::default();
-    // SAFETY: the handle is open, and the call is given the structure that it writes.
-    let has_protocol = unsafe {
-        GetFileInformationByHandleEx(
-            file.as_raw_handle(),
-            FileRemoteProtocolInfo,
-            (&raw mut protocol).cast(),
-            size_of_val(&protocol) as u32,
-        )
-    };
-    if has_protocol != 0 {
-        FileSystem::Remote
-    } else {
-        FileSystem::Other
-    }
 }
