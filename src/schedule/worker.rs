@@ -159,7 +159,7 @@ impl<'r, 's, 'e> Worker<'r, 's, 'e> {
         let Self { pool, scope, .. } = *self;
         let missing = pool.helpers.missing_helpers(&pool.queue);
         start_pool(scope, missing, move || {
-            Self::work(pool, scope, ThreadRole::Usual)
+            Self::work(pool, scope, ThreadRole::Usual);
         });
         self.run.threads() - 1
     }
