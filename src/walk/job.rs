@@ -4,14 +4,15 @@
 //! other job, and for no other process unless the walk has paused.
 
 use super::git::Repositories;
-use super::listing::{DirectoryLister, DirectoryListing, Location, or_current, system_path};
+use super::listing::{DirectoryLister, DirectoryListing, Location, or_current};
 use super::operands::{Operand, Operands, examine};
 use super::{Entry, Place, WalkOptions};
-use crate::platform::Directory;
 use crate::platform::lock::lock;
+use crate::platform::{Directory, os_str};
 use std::collections::VecDeque;
 use std::io;
 use std::ops::Range;
+use std::path::{Path, is_separator};
 use std::sync::atomic::AtomicUsize;
 use std::sync::atomic::Ordering::Relaxed;
 use std::sync::{Arc, Mutex};
@@ -78,8 +79,40 @@ pub struct WalkContext<'o> {
     repositories: Repositories,
     /// The memory of the listings that were made ahead.
     memory_ahead: Arc<AtomicUsize>,
-    /// The directory that was opened again last, and its depth.
-    reopened: Mutex<Option<(Arc<Directory>, usize)>>,
+    reopened: Mutex<Option<Reopened>>,
+}
+
+/// The directory that was opened again last.
+#[derive(Clone)]
+struct Reopened {
+    directory: Arc<Directory>,
+    path: Arc<Vec<u8>>,
+}
+
+impl Reopened {
+    /// Opens the directory at `path` by going up from this one, and down again. That leads elsewhere
+    /// if a link was followed.
+    fn go_to(self, path: &[u8]) -> Option<Arc<Directory>> {
+        let last_separator = |path: &[u8]| path.iter().rposition(|&byte| is_separator(byte.into()));
+        let mut directory = self.directory;
+        let mut here = &self.path[..];
+        let mut shared = path;
+        let mut names_down = Vec::new();
+        while here != shared {
+            if here.len() >= shared.len() {
+                here = &here[..last_separator(here)?];
+                directory = directory.open_directory("..".as_ref()).ok()?.into();
+            } else {
+                let separator = last_separator(shared)?;
+                names_down.push(&shared[separator + 1..]);
+                shared = &shared[..separator];
+            }
+        }
+        for name in names_down.into_iter().rev() {
+            directory = directory.open_directory(&os_str(name)).ok()?.into();
+        }
+        Some(directory)
+    }
 }
 
 impl<'o> WalkContext<'o> {
@@ -99,22 +132,19 @@ impl<'o> WalkContext<'o> {
 
     /// Opens the directory at `location` again.
     ///
-    /// A walk that comes back from the depth needs one directory after another, each above the last.
-    /// So going up from that one keeps the time linear, where each whole path down would not. But it
-    /// leads elsewhere from another branch, or if a link was followed.
+    /// A walk that comes back from the depth needs one directory after another, each near the last.
+    /// So going on from that one keeps the time linear, where each whole path down would not.
     fn reopen(&self, location: &Location) -> io::Result<Arc<Directory>> {
+        let path = location.path();
         let last = lock(&self.reopened).clone();
-        let from_below = last.and_then(|(mut directory, depth)| {
-            for _ in 0..depth.checked_sub(location.depth)? {
-                directory = directory.open_directory("..".as_ref()).ok()?.into();
-            }
-            (location.id.is_some() && directory.id() == location.id).then_some(directory)
-        });
-        let directory = match from_below {
-            Some(directory) => directory,
-            None => Directory::open(&system_path(location.path()))?.into(),
+        let directory = match last.and_then(|last| last.go_to(&path)) {
+            Some(near) if location.id.is_some() && near.id() == location.id => near,
+            _ => Directory::open(Path::new(&os_str(&path)))?.into(),
         };
-        *lock(&self.reopened) = Some((directory.clone(), location.depth));
+        *lock(&self.reopened) = Some(Reopened {
+            directory: directory.clone(),
+            path: path.into(),
+        });
         Ok(directory)
     }
 }

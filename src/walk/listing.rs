@@ -4,6 +4,7 @@
 //! **Invariant.** A listing needs nothing but its own directory and its parent's [`Location`], and
 //! does not change once it is made. So any thread can make one, in any order.
 
+use super::ancestors::Ancestors;
 use super::git::{GitNames, IgnoreTest, Ignores, Repositories};
 use super::shared_list::SharedList;
 use super::sorted_names::{SortedNames, UnsortedNames};
@@ -27,10 +28,9 @@ pub struct Location {
     /// The current directory's is empty, so that its entries are named without `./`.
     path: SharedList<u8>,
     /// The top of a tree is at depth zero.
-    pub depth: usize,
+    depth: usize,
     pub id: Option<FileId>,
-    /// The ids of the directory and of those above it, by which a loop is told.
-    ids: SharedList<FileId>,
+    ancestors: Ancestors,
     ignores: Option<Ignores>,
 }
 
@@ -63,7 +63,7 @@ pub fn or_current(path: Vec<u8>) -> Vec<u8> {
     if path.is_empty() { b".".to_vec() } else { path }
 }
 
-pub fn system_path(path: Vec<u8>) -> PathBuf {
+fn system_path(path: Vec<u8>) -> PathBuf {
     platform::os_string(path).into()
 }
 
@@ -166,7 +166,7 @@ impl DirectoryLister<'_> {
             path: SharedList::default().with(path),
             depth: 0,
             id,
-            ids: SharedList::default().with(id.as_slice()),
+            ancestors: Ancestors::default().with(id).unwrap_or_default(),
             ignores: self.options.gitignore.then(ignores),
         };
         Ok((self.choose(location, &directory, names, 1), directory))
@@ -181,9 +181,9 @@ impl DirectoryLister<'_> {
     ) -> io::Result<(DirectoryListing, Directory)> {
         let directory = parent.open_directory(&platform::os_str(name))?;
         let id = directory.id();
-        if id.is_some_and(|id| above.ids.backwards().any(|&other| other == id)) {
+        let Some(ancestors) = above.ancestors.with(id) else {
             return Err(io::Error::other(DirectoryLoop));
-        }
+        };
         let (names, git_names) = self.read(&directory, None, self.memory)?;
         let ignores = above.ignores.as_ref().map(|ignores| {
             let path = || system_path(above.path_of(name));
@@ -193,7 +193,7 @@ impl DirectoryLister<'_> {
             path: above.path.with(&[above.separator(), name].concat()),
             depth: above.depth + 1,
             id,
-            ids: above.ids.with(id.as_slice()),
+            ancestors,
             ignores,
         };
         Ok((self.choose(location, &directory, names, 1), directory))

@@ -4,6 +4,7 @@
 //! takes one is a `job` that any thread can do: examining some `operands`, or making the `listing`
 //! of a directory. Its `entries` come out at the front.
 
+mod ancestors;
 mod entries;
 mod entry;
 pub mod git;

@@ -1,9 +1,9 @@
 //! A list that shares its beginning with the list that it was made from.
 //!
-//! Every directory of a walk needs its path, and the ids and ignore files of the directories above
-//! it, on whichever thread lists it. Copies would take memory that grows with the square of the
-//! depth. A link for each level would be slow to follow. So a list is a chain of *stretches*, and
-//! only the last is copied.
+//! Every directory of a walk needs its path, and the ignore files of the directories above it, on
+//! whichever thread lists it. Copies would take memory that grows with the square of the depth. A
+//! link for each level would be slow to follow. So a list is a chain of *stretches*, and only the
+//! last is copied.
 
 use std::sync::Arc;
 

@@ -60,7 +60,7 @@ impl UnsortedNames {
     /// Keeps the names to which `choose` gives a value.
     pub fn sort<T>(self, mut choose: impl FnMut(&[u8], FileKind) -> Option<T>) -> SortedNames<T> {
         let Self {
-            names,
+            mut names,
             slots,
             rest_from,
             ..
@@ -74,6 +74,9 @@ impl UnsortedNames {
         });
         let mut slots = Vec::from_iter(chosen);
         slots.sort_unstable_by_key(|slot| slot.name(&names));
+        // A deep walk holds a listing for each level.
+        names.shrink_to_fit();
+        slots.shrink_to_fit();
         SortedNames {
             names,
             slots,
@@ -119,6 +122,6 @@ impl<T: Copy> SortedNames<T> {
     }
 
     pub fn memory(&self) -> usize {
-        self.names.len() + self.slots.capacity() * size_of::<Slot<T>>()
+        self.names.len() + size_of_val(&self.slots[..])
     }
 }

@@ -206,3 +206,26 @@ fn a_list_of_names_may_be_separated_in_any_usual_way() {
         .stderr("kmpgrep: missing: No such file or directory\n");
     sandbox.run("--files-from - -f -").code(2);
 }
+
+#[test]
+fn directories_that_were_closed_are_found_again_behind_links() {
+    // Going up from a level leads to `levels`, and not to the level that links to it.
+    let sandbox = Sandbox::new();
+    for level in 0..30 {
+        sandbox.write(&format!("levels/{level}/y/f"), format!("x {level} y\n"));
+        sandbox.write(&format!("levels/{level}/z"), format!("x {level} z\n"));
+        if level > 0 {
+            let link = sandbox.path(&format!("levels/{}/next", level - 1));
+            symlink(format!("../{level}"), link).unwrap();
+        }
+    }
+    let expected = (0..30).rev().map(|n| format!("x {n} y\nx {n} z\n"));
+    let expected = String::from_iter(expected);
+    for threads in ["-j1", "-j4"] {
+        sandbox
+            .shell(&format!("ulimit -n 64; kmpgrep -Rh {threads} x levels/0"))
+            .success()
+            .stdout(expected.clone())
+            .stderr("");
+    }
+}
