@@ -73,6 +73,7 @@ JOBS = [
      r"rg -UF --count-matches $'kfree(buf);\n\treturn' code.txt"),
     ("project", "-rnI --gitignore kfree_rcu tree/drivers | wc", "rg -Fn kfree_rcu tree/drivers | wc"),
     ("--include", "-rlI --include='*.c' kfree_rcu tree | wc", "rg -uu -Flg '*.c' kfree_rcu tree | wc"),
+    ("files of one name", "-rl --include=Kconfig ACPI tree | wc", "rg -uu -Flg Kconfig ACPI tree | wc"),
     ("guessed GB18030", "--encoding auto -c 文件系统 zh.gb18030", "rg --encoding gb18030 -Fc 文件系统 zh.gb18030"),
     ("paragraphs", "--paragraph -c river --and stone prose.txt",
      "mawk -v RS= '/river/ && /stone/ {n++} END {print n}' prose.txt"),
