@@ -79,7 +79,7 @@ fn it_tells_why_a_file_was_left_out() {
         .and("ignored", "a")
         .and("a.o", "a")
         .and("large", "aaaa")
-        .and("nul", "a\0")
+        .and("binary", "a\0")
         .and("skipped/f", "a");
     tells(
         &sandbox,
@@ -89,7 +89,7 @@ fn it_tells_why_a_file_was_left_out() {
             "ignored: left out since git ignores it",
             "a.o: left out by --include or --exclude",
             "large: left out by --max-filesize",
-            "nul: left out as binary",
+            "binary: left out as binary",
             "skipped: left out by --exclude-dir",
         ],
     );
