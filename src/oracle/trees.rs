@@ -134,7 +134,9 @@ fn random_tuning(rng: &mut Rng) -> Tuning {
 
 #[test]
 fn any_number_of_threads_walks_a_tree_as_one_does() {
-    for seed in 0..12 {
+    // Each tree is searched over thirty times, and Wine takes milliseconds to open a file.
+    let trees = if cfg!(windows) { 2 } else { 12 };
+    for seed in 0..trees {
         let mut rng = Rng::with_seed(seed);
         let sandbox = tempfile::tempdir().unwrap();
         let folder = sandbox.path();
