@@ -231,3 +231,15 @@ fn each_module_opens_with_what_it_is_for() {
         assert!(code.starts_with("//! "), "{module:?}");
     }
 }
+
+/// Windows takes such a name for a device, whatever its extension, so it could not build the crate.
+#[test]
+fn no_module_is_named_after_a_device() {
+    for module in source().keys() {
+        let name = module.last().unwrap().as_str();
+        let is_port = matches!(name.as_bytes(), [.., b'0'..=b'9'])
+            && matches!(&name[..name.len() - 1], "com" | "lpt");
+        let is_device = is_port || matches!(name, "aux" | "con" | "nul" | "prn");
+        assert!(!is_device, "{module:?}");
+    }
+}

@@ -13,7 +13,7 @@ mod line_numbers;
 mod lines;
 mod match_count;
 mod matches;
-mod nul;
+mod nul_bytes;
 mod occurrences;
 mod part;
 mod records;

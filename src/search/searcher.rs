@@ -10,7 +10,7 @@ use super::lines::{
 };
 use super::match_count::WithMatchCount;
 use super::matches::{Conditions, Cursor};
-use super::nul::NulInLines;
+use super::nul_bytes::NulInLines;
 use super::occurrences::{OccurrenceResults, Occurrences, Surroundings, Tally};
 use super::records::{RecordLister, RecordSelection, WithDecidedStarts};
 use super::scan::{Scan, feed_part};

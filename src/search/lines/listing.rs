@@ -11,7 +11,7 @@ use crate::plan::{Context, Printing};
 use crate::search::Sink;
 use crate::search::coordinator::Writer;
 use crate::search::header::{HeaderLines, KeptHeader};
-use crate::search::nul::NulInLines;
+use crate::search::nul_bytes::NulInLines;
 use crate::source::{Pass, View, Window};
 use std::collections::VecDeque;
 use std::io;

@@ -5,7 +5,7 @@
 use crate::matcher::Span;
 use crate::matcher::unicode::{self, CharPlace, MAX_CHAR};
 use crate::plan::{Around, ExcerptForm, OccurrenceGoal};
-use crate::search::nul::NulNearMatches;
+use crate::search::nul_bytes::NulNearMatches;
 use crate::source::Window;
 use std::ops::Range;
 
