@@ -232,14 +232,15 @@ fn each_module_opens_with_what_it_is_for() {
     }
 }
 
-/// Windows takes such a name for a device, whatever its extension, so it could not build the crate.
+/// Windows takes a file with such a name for a device, whatever its extension, and cannot read it.
 #[test]
 fn no_module_is_named_after_a_device() {
+    let mut devices = Vec::from(["aux", "con", "nul", "prn"].map(String::from));
+    for digit in 0..10 {
+        devices.push(format!("com{digit}"));
+        devices.push(format!("lpt{digit}"));
+    }
     for module in source().keys() {
-        let name = module.last().unwrap().as_str();
-        let is_port = matches!(name.as_bytes(), [.., b'0'..=b'9'])
-            && matches!(&name[..name.len() - 1], "com" | "lpt");
-        let is_device = is_port || matches!(name, "aux" | "con" | "nul" | "prn");
-        assert!(!is_device, "{module:?}");
+        assert!(!devices.contains(module.last().unwrap()), "{module:?}");
     }
 }
