@@ -9,6 +9,7 @@ use crate::platform::{self, Nature, Opening};
 use crate::source::StreamReader;
 use crate::threads::{ThreadBudget, run_jobs};
 use anyhow::{Result, anyhow};
+use bstr::ByteSlice;
 use std::borrow::Cow;
 use std::ffi::OsStr;
 use std::fs::File;
@@ -132,4 +133,24 @@ pub fn list_text<'b>(bytes: &'b [u8], options: &Options) -> Cow<'b, [u8]> {
         Some((_, bom)) => bytes[bom..].into(),
         None => bytes.into(),
     }
+}
+
+/// The lines of `text` without the spaces and tabs at their ends, each ended by an LF. Blank lines and
+/// comments are left out, or with `keeps_numbers` left empty.
+pub fn tidied(text: &[u8], keeps_numbers: bool) -> Vec<u8> {
+    let mut tidy = Vec::with_capacity(text.len() + 1);
+    for line in text
+        .lines()
+        .flat_map(|line| line.split(|&byte| byte == b'\r'))
+    {
+        let line = line.trim_with(|letter| matches!(letter, ' ' | '\t'));
+        let is_pattern = !line.is_empty() && !line.starts_with(b"#");
+        if is_pattern {
+            tidy.extend_from_slice(line);
+        }
+        if is_pattern || keeps_numbers {
+            tidy.push(b'\n');
+        }
+    }
+    tidy
 }

@@ -1,7 +1,7 @@
 //! Gathers the patterns from the arguments and from files, and hints at those that look like
 //! mistakes.
 
-use super::lists::{list_text, read_list};
+use super::lists::{list_text, read_list, tidied};
 use crate::hints::{self, HintList};
 use crate::matcher::{Isa, PatternEnd, PatternList, Setup, split_patterns};
 use crate::output::{Console, escaped};
@@ -56,6 +56,12 @@ pub fn gather(
             Demand::Required,
         ));
     }
+    for path in &options.and_from {
+        conditions.push((
+            gatherer.gather([(Flag::AndFrom, path)].into_iter())?,
+            Demand::Required,
+        ));
+    }
     if !options.not.is_empty() || !options.not_from.is_empty() {
         conditions.push((
             gatherer.gather(options.values_in_order(&[Flag::Not, Flag::NotFrom]))?,
@@ -97,7 +103,7 @@ fn warn_of_regular_expression(patterns: &PatternList, console: &mut Console) {
 fn hint_at_misplaced_words(options: &Options, console: &mut Console) {
     let quoted = |word: &OsStr| [b"'", word.as_encoded_bytes(), b"'"].concat();
     let is_option = |word: &&OsString| {
-        ["--and", "--not", "--not-from", "--or", "-e"]
+        ["--and", "--and-from", "--not", "--not-from", "--or", "-e"]
             .iter()
             .any(|option| word == option)
     };
@@ -127,7 +133,7 @@ impl Gatherer<'_> {
     ) -> Result<Spellings> {
         for (option, value) in values {
             let bytes = value.as_encoded_bytes();
-            if !matches!(option, Flag::File | Flag::NotFrom) {
+            if !matches!(option, Flag::File | Flag::AndFrom | Flag::NotFrom) {
                 if self.delivery.is_watched
                     && option != Flag::Not
                     && let Some(hint) = hints::for_pattern(bytes)
@@ -147,7 +153,9 @@ impl Gatherer<'_> {
             {
                 self.console.hint(
                     bytes,
-                    &format!("has a blank line {line}, which matches everything"),
+                    &format!(
+                        "has a blank line {line}, which matches everything; --tidy-lists skips it"
+                    ),
                 );
             }
         }
@@ -173,7 +181,7 @@ impl Gatherer<'_> {
     fn add_file(&mut self, path: &OsStr) -> Result<Option<usize>> {
         let bytes = read_list(path, self.speller.allowance, self.options)?;
         self.speller.charge(bytes.len())?;
-        let text = list_text(&bytes, self.options);
+        let mut text = list_text(&bytes, self.options);
         self.speller
             .charge(text.len().saturating_sub(bytes.len()))?;
         let has_conventions = !self.options.binary;
@@ -181,7 +189,12 @@ impl Gatherer<'_> {
             self.speller.add(&text, has_conventions)?;
             return Ok(None);
         }
-        let mut hint = hints::for_pattern_file(&text);
+        let tidies = self.options.tidy_lists;
+        let mut hint = hints::for_pattern_file(&text, tidies);
+        if tidies {
+            // A pattern that has to be spelt can be refused, and the message gives its line.
+            text = tidied(&text, !self.speller.is_verbatim()).into();
+        }
         let (text, start) = match text {
             Cow::Owned(decoded) => (decoded, 0),
             Cow::Borrowed(text) => {
@@ -200,21 +213,24 @@ impl Gatherer<'_> {
             ..Setup::plain(Isa::best())
         };
         let lines = split_patterns(text, start, end, setup);
+        if hint.is_none() {
+            hint = hints::for_comments(&lines);
+        }
         let minds_spaces = !self.options.hex && !self.options.ignore_space;
         if hint.is_none() && minds_spaces {
-            hint = hints::for_pattern_lines(&lines);
+            hint = hints::for_spaces(&lines);
         }
         if let Some(hint) = hint
             && self.delivery.gives_hints
         {
             self.hints.add(path.as_encoded_bytes(), hint, false);
         }
-        let blank_line = if self.options.hex || !lines.bounds().has_empty() {
+        let blank_line = if tidies || self.options.hex || !lines.bounds().has_empty() {
             None
         } else {
             lines.lengths().position(|length| length == 0)
         };
-        self.speller.add_lines(lines)?;
+        self.speller.add_lines(lines, tidies)?;
         Ok(blank_line.map(|index| index + 1))
     }
 }

@@ -148,21 +148,37 @@ fn as_utf8(head: Chunk<'_>) -> Option<&str> {
     .ok()
 }
 
-/// The hint that a file with one pattern a line calls for.
-pub fn for_pattern_file(text: &[u8]) -> Option<Hint> {
+/// The hint that a file with one pattern a line calls for. One that `is_tidied` may end its lines
+/// in any way.
+pub fn for_pattern_file(text: &[u8], is_tidied: bool) -> Option<Hint> {
     if let Some(format) = Format::of_bytes(text) {
         return Some(Hint::PackedList(format));
     }
     if unmarked_utf16(text, false).is_some() {
         Some(Hint::UnmarkedUtf16List)
-    } else if has_only_cr_endings(text) {
-        Some(Hint::CrLineEnds)
+    } else if !is_tidied && has_only_cr_endings(text) {
+        Some(Hint::CrLineEndsInList)
     } else {
         None
     }
 }
 
-pub fn for_pattern_lines(lines: &PatternList) -> Option<Hint> {
+/// The hint for a list that has a comment. `#include` and `#ff0000` are likely to be meant, so only a
+/// `#` that no word follows counts.
+pub fn for_comments(lines: &PatternList) -> Option<Hint> {
+    if !lines.bounds().may_hold(b'#') {
+        return None;
+    }
+    memchr::memchr(b'#', lines.joined())?;
+    let is_comment = |line: &[u8]| matches!(line, [b'#'] | [b'#', b' ' | b'\t' | b'#', ..]);
+    lines
+        .iter()
+        .position(is_comment)
+        .map(|index| Hint::CommentInList(index + 1))
+}
+
+/// The hint for a list in which a pattern has a space at an end.
+pub fn for_spaces(lines: &PatternList) -> Option<Hint> {
     if !lines.bounds().may_hold(b' ') && !lines.bounds().may_hold(b'\t') {
         return None;
     }

@@ -40,6 +40,9 @@ pub enum Hint {
     UnmarkedUtf16List,
     /// The line with this number, in a list of patterns, has a space at an end.
     SpacesInList(usize),
+    /// The line with this number, in a list of patterns, looks like a comment.
+    CommentInList(usize),
+    CrLineEndsInList,
     Directory,
     /// A pattern looks like a regular expression. The hint's subject is that pattern.
     RegularExpression,
@@ -223,9 +226,18 @@ impl fmt::Display for Hint {
             Self::SpacesInList(line) => {
                 write!(
                     out,
-                    "has a space or tab at an end of line {line}, which is part of the pattern"
+                    "has a space or tab at an end of line {line}, which is part of the pattern; \
+                     --tidy-lists drops it"
                 )
             }
+            Self::CommentInList(line) => write!(
+                out,
+                "has what looks like a comment on line {line}, which is searched for; --tidy-lists \
+                 skips it"
+            ),
+            Self::CrLineEndsInList => out.write_str(
+                "ends its lines in CR alone, so it is one pattern; --tidy-lists reads it as a list",
+            ),
         }
     }
 }

@@ -7,6 +7,6 @@ mod formats;
 mod hint;
 
 pub use evidence::{
-    HintRules, for_pattern, for_pattern_file, for_pattern_lines, is_regular_expression_to,
+    HintRules, for_comments, for_pattern, for_pattern_file, for_spaces, is_regular_expression_to,
 };
 pub use hint::{Hint, HintList};

@@ -158,15 +158,28 @@ pub fn check_pattern_files(bytes: &[u8], folder: &Path) {
         expected,
         "{plain:?}"
     );
+    let entries = Vec::from_iter(
+        plain
+            .lines()
+            .map(|line| line.trim_matches(' '))
+            .filter(|line| !line.is_empty() && !line.starts_with('#')),
+    );
+    let untidy = format!("# a\r \r{}", plain.replace('\n', "\t\r\n\n"));
+    assert_eq!(
+        search(untidy.as_bytes(), "--tidy-lists"),
+        search(entries.join("\n").as_bytes(), "-F"),
+        "{plain:?}"
+    );
     search(
         bytes,
         [
+            "--tidy-lists",
             "--hex",
             "--multiline",
             "--normalize",
             "--encoding=sjis",
             "-i",
-        ][bytes.len() % 5],
+        ][bytes.len() % 6],
     );
 }
 

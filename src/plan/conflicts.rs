@@ -140,6 +140,7 @@ const RIVALS: &[(Flag, &[&[Flag]])] = &[
     ),
     (Hex, &[&[SmartCase]]),
     (IgnoreSpace, &[&[Hex, Wide]]),
+    (TidyLists, &[&[Multiline]]),
     (ShowPattern, &[COUNTS, FILE_LISTS]),
     (Heading, &[COUNTS, FILE_LISTS, &[Json, Vimgrep, NoFilename]]),
     (MaxColumns, &[COUNTS, FILE_LISTS, MATCH_LISTS, &[Json]]),
@@ -161,6 +162,7 @@ const WITH_EXPLAIN: &[Flag] = &[
     Explain,
     Regexp,
     File,
+    TidyLists,
     FixedStrings,
     Hex,
     Multiline,
@@ -248,7 +250,7 @@ fn check_needs(options: &Options) -> Result<(), Conflict> {
     }
     if options.reads_raw_bytes()
         && !options.per_file
-        && let Some(condition) = [And, Not, NotFrom]
+        && let Some(condition) = [And, AndFrom, Not, NotFrom]
             .into_iter()
             .find(|&flag| options.has(flag))
     {
@@ -262,7 +264,7 @@ fn check_needs(options: &Options) -> Result<(), Conflict> {
 fn check_standard_input(options: &Options) -> Result<(), Conflict> {
     let is_stdin = |name: &OsString| name == "-";
     let mut readers = Vec::new();
-    for (flag, name) in options.values_in_order(&[FilesFrom, NotFrom, File, ExcludeFrom]) {
+    for (flag, name) in options.values_in_order(&[FilesFrom, AndFrom, NotFrom, File, ExcludeFrom]) {
         if is_stdin(name) {
             readers.push(StdinReader::List(flag));
         }
@@ -274,6 +276,7 @@ fn check_standard_input(options: &Options) -> Result<(), Conflict> {
         && options
             .files_from
             .iter()
+            .chain(&options.and_from)
             .chain(&options.not_from)
             .any(is_stdin)
     {

@@ -109,10 +109,19 @@ pub enum Flag {
     RecordStart,
 
     Debug,
+
+    AndFrom,
+    TidyLists,
 }
 
 /// The first flag of each group that was released together, after grep's.
-const FIRST_OF_GENERATION: &[Flag] = &[Flag::Around, Flag::And, Flag::NoHeading, Flag::Debug];
+const FIRST_OF_GENERATION: &[Flag] = &[
+    Flag::Around,
+    Flag::And,
+    Flag::NoHeading,
+    Flag::Debug,
+    Flag::AndFrom,
+];
 
 impl Flag {
     /// The flag for one of the parser's options.

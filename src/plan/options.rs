@@ -72,6 +72,9 @@ pub struct Options {
     /// Find the patterns in FILE, one a line; may be repeated
     #[arg(short, long, value_hint = ValueHint::FilePath, help_heading = PATTERNS)]
     pub file: Vec<OsString>,
+    /// In files of patterns, skip blank lines and # comments, and trim the others
+    #[arg(long, help_heading = PATTERNS)]
+    pub tidy_lists: bool,
     /// Patterns are fixed strings, as they always are
     #[arg(short = 'F', long, alias = "fixed-regexp", help_heading = PATTERNS)]
     pub fixed_strings: bool,
@@ -98,6 +101,9 @@ pub struct Options {
     /// A line must hold PATTERN too; may be repeated
     #[arg(long, value_name = "PATTERN", help_heading = CONDITIONS)]
     pub and: Vec<OsString>,
+    /// A line must hold one of the patterns in FILE too; may be repeated
+    #[arg(long, value_name = "FILE", value_hint = ValueHint::FilePath, help_heading = CONDITIONS)]
+    pub and_from: Vec<OsString>,
     /// A line must not hold PATTERN; may be repeated
     #[arg(long, value_name = "PATTERN", help_heading = CONDITIONS)]
     pub not: Vec<OsString>,
@@ -494,7 +500,10 @@ impl Options {
     }
 
     pub fn has_conditions(&self) -> bool {
-        !(self.and.is_empty() && self.not.is_empty() && self.not_from.is_empty())
+        !(self.and.is_empty()
+            && self.and_from.is_empty()
+            && self.not.is_empty()
+            && self.not_from.is_empty())
     }
 
     /// Whether each input gets an encoding of its own.

@@ -118,12 +118,13 @@ impl Speller {
     }
 
     /// Whether each pattern is searched just as it is written.
-    fn is_verbatim(&self) -> bool {
+    pub fn is_verbatim(&self) -> bool {
         !self.matching.spans_lines() && !self.matching.normalizes()
     }
 
     /// Adds the lines of a file. A list of millions is taken over whole, if it needs no spelling.
-    pub fn add_lines(&mut self, lines: PatternList) -> Result<()> {
+    /// One that does may have empty lines that are only there to be counted, if `skips_empty`.
+    pub fn add_lines(&mut self, lines: PatternList, skips_empty: bool) -> Result<()> {
         if self.is_verbatim() {
             self.has_capital =
                 self.has_capital || self.matching.has_smart_case() && lines.iter().any(has_capital);
@@ -131,7 +132,9 @@ impl Speller {
             return Ok(());
         }
         for (line, number) in lines.iter().zip(1..) {
-            if self.matching.notation() == Notation::Hex && line.trim_ascii().is_empty() {
+            if skips_empty && line.is_empty()
+                || self.matching.notation() == Notation::Hex && line.trim_ascii().is_empty()
+            {
                 continue;
             }
             self.add(line, false)

@@ -25,6 +25,7 @@ mod flag_pairs;
 mod grep_habits;
 mod hints;
 mod layout;
+mod lists;
 mod live;
 mod long_lists;
 #[cfg(target_os = "linux")]

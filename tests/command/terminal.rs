@@ -109,7 +109,7 @@ fn a_blank_line_in_a_pattern_file_gets_a_hint() {
     let sandbox = Sandbox::with("list", "a\n\nb\n").and("f", "x\n");
     assert_eq!(
         screen(sandbox.command("-cf list f")),
-        "kmpgrep: hint: list has a blank line 2, which matches everything\n1\n"
+        "kmpgrep: hint: list has a blank line 2, which matches everything; --tidy-lists skips it\n1\n"
     );
 }
 

@@ -1,0 +1,83 @@
+//! Lists as people keep them, whole words in them, and which entry matched.
+
+use crate::support::*;
+use predicates::prelude::*;
+use predicates::str::contains;
+
+const LOG: &str = "/a# hosts\nGET evil.com\nGET bad.org\nGET good.net\n";
+
+#[test]
+fn a_tidied_list_gives_what_the_clean_one_does_however_it_was_saved() {
+    let untidy = "# hosts\n\n  evil.com \t\n \t\n\t# old\nbad.org";
+    let lists = [
+        untidy.as_bytes().to_vec(),
+        untidy.replace('\n', "\r\n").into_bytes(),
+        untidy.replace('\n', "\r").into_bytes(),
+        format!("\u{feff}{untidy}\n\n").into_bytes(),
+        utf16le(&format!("\u{feff}{untidy}")),
+    ];
+    for list in lists {
+        let sandbox = Sandbox::with("list", list);
+        for (arguments, expected) in [
+            ("-f list", "GET evil.com\nGET bad.org\n"),
+            ("--normalize -f list", "GET evil.com\nGET bad.org\n"),
+            ("--tally -f list", "1\tevil.com\n1\tbad.org\n"),
+            ("bad --and-from list", "GET bad.org\n"),
+            ("o --not-from list", "/a# hosts\nGET good.net\n"),
+        ] {
+            sandbox
+                .pipe(LOG, &format!("--tidy-lists {arguments}"))
+                .stdout(expected)
+                .stderr("");
+        }
+    }
+}
+
+#[test]
+fn a_tidied_list_keeps_its_line_numbers_and_may_be_empty() {
+    Sandbox::with("list", "# magic\r\n\r\nffd8\r\nzz\r\n")
+        .run("--tidy-lists --hex -f list")
+        .code(2)
+        .stderr(contains("list: line 4:"));
+    Sandbox::with("list", "# nothing yet\n\n")
+        .pipe(LOG, "--tidy-lists -f list")
+        .code(1)
+        .stdout("");
+    prints(LOG, "--tidy-lists -e #␣hosts", "/a# hosts\n");
+}
+
+#[test]
+fn an_untidy_list_gets_a_hint_that_names_the_option() {
+    for (list, cause) in [
+        ("absent\n\n", "blank line 2"),
+        ("absent \n", "an end of line 1"),
+        ("evil.com\n# hosts\n", "comment on line 2"),
+        ("evil.com\rbad.org\r", "CR alone"),
+    ] {
+        Sandbox::with("list", list)
+            .pipe(LOG, "-f list")
+            .stderr(contains(cause).and(contains("--tidy-lists")));
+    }
+    Sandbox::with("list", "#include\n#ff0000\n")
+        .pipe(LOG, "-f list")
+        .stderr("");
+}
+
+#[test]
+fn a_line_must_hold_an_entry_of_each_required_list() {
+    let sandbox = Sandbox::with("one", "a\nb\n")
+        .and("two", "c\nd\n")
+        .and("none", "");
+    let text = "x a\nx b d\nx c\nb d\n";
+    sandbox
+        .pipe(text, "x --and-from one")
+        .stdout("x a\nx b d\n");
+    sandbox
+        .pipe(text, "x --and-from one --and-from two")
+        .stdout("x b d\n");
+    sandbox.pipe(text, "x --and-from none").code(1);
+    sandbox
+        .run("x --and-from - -")
+        .code(2)
+        .stderr(contains("both read standard input"));
+}
