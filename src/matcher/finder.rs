@@ -32,6 +32,10 @@ pub trait Find: std::fmt::Debug + Send + Sync {
     fn needs_from(&self) -> u64 {
         self.frontier()
     }
+
+    fn is_wide(&self) -> bool {
+        false
+    }
 }
 
 impl Finder<'_> {
@@ -96,6 +100,11 @@ impl Finder<'_> {
             Self::Other(finder) => finder.has_only_prefixes(),
             _ => true,
         }
+    }
+
+    /// Whether the match that was returned last is in UTF-16.
+    pub fn is_wide(&self) -> bool {
+        matches!(self, Self::Other(finder) if finder.is_wide())
     }
 
     /// The offset from which it needs the text again. That is the frontier, unless it has a copy of

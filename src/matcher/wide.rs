@@ -73,6 +73,7 @@ impl Wide {
             from: 0,
             spellings_at_start: 0,
             given: Vec::new(),
+            is_wide: false,
         }))
     }
 }
@@ -96,6 +97,7 @@ struct WideFinder<'m> {
     /// The patterns whose wide spelling was found there. One is not given again if its narrow
     /// spelling is there too.
     given: Vec<PatternId>,
+    is_wide: bool,
 }
 
 impl WideFinder<'_> {
@@ -126,7 +128,8 @@ impl WideFinder<'_> {
                 .filter(|(_, span, _)| span.start == start)
                 .min_by_key(|(_, span, _)| Reverse(span.end))?;
             search.next = search.finder.shorter(span);
-            if index > 0 {
+            self.is_wide = index > 0;
+            if self.is_wide {
                 self.given.push(span.pattern);
                 return Some(span);
             } else if !self.given.contains(&span.pattern) {
@@ -185,6 +188,10 @@ impl Find for WideFinder<'_> {
 
     fn has_only_prefixes(&self) -> bool {
         self.spellings_at_start == 1
+    }
+
+    fn is_wide(&self) -> bool {
+        self.is_wide
     }
 
     fn frontier(&self) -> u64 {

@@ -242,7 +242,8 @@ fn model(crossing: Crossing, choices: &mut Choices) -> Model {
         mode,
         patterns: Vec::new(),
         ignore_case: choices.one_in(3),
-        words: choices.one_in(5),
+        words: choices.one_in(4),
+        joiners: "",
         whole_lines: choices.one_in(8),
         invert: (matches!(mode, Lines | Count | List) || (mode == OnlyMatching && !multiline))
             && choices.one_in(4),
@@ -257,6 +258,9 @@ fn model(crossing: Crossing, choices: &mut Choices) -> Model {
         context: context.then(|| (choices.pick(&[0, 1, 2, 50]), choices.pick(&[0, 1, 3]))),
         range: 0..usize::MAX,
     };
+    if model.words {
+        model.joiners = choices.pick(&["", "", ".-", " "]);
+    }
     let may_overlap = is_by_line && !matches!(mode, Lines | Count | List) && !model.invert;
     model.overlap = mode == Tally || may_overlap && choices.one_in(2);
     add_patterns(&mut model, crossing, choices);
@@ -335,6 +339,9 @@ fn arguments(model: &Model) -> Vec<OsString> {
             .filter(|(is_on, _)| *is_on)
             .map(|(_, flag)| (*flag).to_owned()),
     );
+    if !model.joiners.is_empty() {
+        words.push(format!("--word-chars={}", model.joiners));
+    }
     words.extend(model.max_count.map(|limit| format!("-m{limit}")));
     words.extend(
         model

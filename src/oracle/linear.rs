@@ -27,7 +27,19 @@ struct HardCase {
     suits: fn(Crossing) -> bool,
 }
 
-const CASES: [HardCase; 12] = [
+const CASES: [HardCase; 14] = [
+    HardCase {
+        word: "a-",
+        ending: "a",
+        flags: &["-c", "--word-chars=-"],
+        suits: any,
+    },
+    HardCase {
+        word: "a\0",
+        ending: "a",
+        flags: &["--tally", "--wide", "-w"],
+        suits: has_raw_bytes,
+    },
     HardCase {
         word: "a\n",
         ending: "\n\n>",

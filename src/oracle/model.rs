@@ -26,6 +26,8 @@ pub struct Model {
     pub patterns: Vec<Vec<u8>>,
     pub ignore_case: bool,
     pub words: bool,
+    /// Only together with `words`.
+    pub joiners: &'static str,
     pub whole_lines: bool,
     pub invert: bool,
     pub overlap: bool,
@@ -53,8 +55,8 @@ impl Model {
                 && (ends_line || matches!(after, [] | [b'\n', ..] | [b'\r', b'\n', ..]))
         } else {
             !self.words
-                || !(naive::is_word_before(text, found.start)
-                    || (!ends_line && naive::is_word_after(text, found.end)))
+                || !(naive::is_word_before(text, found.start, self.joiners)
+                    || (!ends_line && naive::is_word_after(text, found.end, self.joiners)))
         }
     }
 

@@ -58,12 +58,19 @@ fn is_word((letter, _): (Result<char, u8>, usize)) -> bool {
     letter.is_ok_and(|letter| letter.is_alphanumeric() || letter == '_')
 }
 
-pub fn is_word_before(text: &[u8], offset: usize) -> bool {
+/// Whether a word comes before `offset`, perhaps with one of the `joiners` after it.
+pub fn is_word_before(text: &[u8], mut offset: usize, joiners: &str) -> bool {
+    if offset > 0 && joiners.as_bytes().contains(&text[offset - 1]) {
+        offset -= 1;
+    }
     (1..=offset.min(4)).any(|back| {
         unit(&text[offset - back..offset]).is_some_and(|unit| unit.1 == back && is_word(unit))
     })
 }
 
-pub fn is_word_after(text: &[u8], offset: usize) -> bool {
+pub fn is_word_after(text: &[u8], mut offset: usize, joiners: &str) -> bool {
+    if offset < text.len() && joiners.as_bytes().contains(&text[offset]) {
+        offset += 1;
+    }
     unit(&text[offset..]).is_some_and(is_word)
 }

@@ -25,6 +25,93 @@ fn wide_end(text: &[u8], start: usize, pattern: &str, ignore_case: bool) -> Opti
         .then_some(end)
 }
 
+/// The characters of `bytes`, which are `is_wide` or UTF-8, up to the first that is malformed.
+fn letters_after(bytes: &[u8], is_wide: bool) -> Vec<char> {
+    let bytes = &bytes[..bytes.len().min(16)];
+    if !is_wide {
+        let valid = bytes.utf8_chunks().next().map_or("", |chunk| chunk.valid());
+        return valid.chars().collect();
+    }
+    let units = bytes.as_chunks().0.iter().copied().map(u16::from_le_bytes);
+    char::decode_utf16(units).map_while(Result::ok).collect()
+}
+
+/// As [`letters_after`], going back from the end of `bytes`.
+fn letters_before(bytes: &[u8], is_wide: bool) -> Vec<char> {
+    let size = |letters: &[char]| {
+        let text = String::from_iter(letters);
+        if is_wide {
+            utf16(&text).len()
+        } else {
+            text.len()
+        }
+    };
+    for length in (1..=bytes.len().min(16)).rev() {
+        let mut letters = letters_after(&bytes[bytes.len() - length..], is_wide);
+        if size(&letters) == length {
+            letters.reverse();
+            return letters;
+        }
+    }
+    Vec::new()
+}
+
+/// A match of `--wide`, and the characters that lead away from each of its ends.
+struct WideMatch {
+    end: usize,
+    is_wide: bool,
+    text: String,
+    before: Vec<char>,
+    after: Vec<char>,
+}
+
+impl WideMatch {
+    fn at(text: &[u8], start: usize, pattern: &str, ignore_case: bool) -> Option<Self> {
+        let wide_end = wide_end(text, start, pattern, ignore_case);
+        let end = wide_end.or(naive::match_end(
+            text,
+            start,
+            pattern.as_bytes(),
+            ignore_case,
+        ))?;
+        let is_wide = wide_end.is_some();
+        let matched = &text[start..end];
+        let units = matched.as_chunks().0.iter().copied();
+        Some(Self {
+            end,
+            is_wide,
+            text: if is_wide {
+                String::from_utf16_lossy(&Vec::from_iter(units.map(u16::from_le_bytes)))
+            } else {
+                String::from_utf8_lossy(matched).into()
+            },
+            before: letters_before(&text[..start], is_wide),
+            after: letters_after(&text[end..], is_wide),
+        })
+    }
+
+    fn is_word(&self, joiners: &str) -> bool {
+        let goes_on = |own: Option<char>, beside: &[char]| {
+            let is_joined = beside.first().is_some_and(|&near| joiners.contains(near));
+            beside.get(usize::from(is_joined)).is_some_and(|&letter| {
+                let is_credible = !self.is_wide || letter < '\u{800}' || own >= Some('\u{800}');
+                is_credible && (letter.is_alphanumeric() || letter == '_')
+            })
+        };
+        !goes_on(self.text.chars().next(), &self.before)
+            && !goes_on(self.text.chars().last(), &self.after)
+    }
+
+    fn with_surroundings(&self, count: usize) -> String {
+        let shown = |beside: &[char]| {
+            let letters = beside.iter().copied().take(count);
+            Vec::from_iter(letters.take_while(|letter| !letter.is_control()))
+        };
+        let before = String::from_iter(shown(&self.before).into_iter().rev());
+        before + &self.text + &String::from_iter(shown(&self.after))
+    }
+}
+
 fn hex_end(text: &[u8], start: usize, pattern: &str) -> Option<usize> {
     let found = text.get(start..start + pattern.len() / 2)?;
     let digits = found.iter().flat_map(|byte| [byte >> 4, byte & 0xF]);
@@ -49,6 +136,8 @@ pub fn check_raw_bytes(bytes: &[u8], folder: &Path) {
     let is_piped = choices.one_in(4);
     let ignore_case = is_wide && choices.one_in(2);
     let mode = choices.pick(&["--offsets", "--no-overlap", "--show-pattern", "--tally"]);
+    let joiners = (is_wide && choices.one_in(2)).then(|| choices.pick(&["", ".-", " "]));
+    let has_surroundings = is_wide && mode == "--offsets" && choices.one_in(2);
     let mut pieces = choices.patterns();
     pieces.truncate(6);
     let mut patterns: Vec<String> = pieces
@@ -61,6 +150,7 @@ pub fn check_raw_bytes(bytes: &[u8], folder: &Path) {
                 .iter()
                 .flat_map(|pattern| [utf16(pattern), utf16(&pattern.to_lowercase())]),
         );
+        pieces.extend([" ", "-", "a"].map(utf16));
     } else {
         let chances = choices.pick(&[3, 60]);
         for (pattern, bytes) in patterns.iter_mut().zip(&pieces) {
@@ -88,10 +178,13 @@ pub fn check_raw_bytes(bytes: &[u8], folder: &Path) {
         };
     }
 
+    let wide_match = |start: usize, pattern: &String| {
+        WideMatch::at(&text, start, pattern, ignore_case)
+            .filter(|found| joiners.is_none_or(|joiners| found.is_word(joiners)))
+    };
     let end_of = |start: usize, pattern: &String| {
         if is_wide {
-            let narrow_end = naive::match_end(&text, start, pattern.as_bytes(), ignore_case);
-            wide_end(&text, start, pattern, ignore_case).max(narrow_end)
+            wide_match(start, pattern).map(|found| found.end)
         } else {
             hex_end(&text, start, pattern)
         }
@@ -111,7 +204,14 @@ pub fn check_raw_bytes(bytes: &[u8], folder: &Path) {
             }
         }
         let is_listed = mode == "--offsets" || mode == "--no-overlap" && start >= from;
-        if is_listed && let Some(end) = ends.into_iter().flatten().max() {
+        if has_surroundings {
+            let all = patterns
+                .iter()
+                .filter_map(|pattern| wide_match(start, pattern));
+            if let Some(found) = all.max_by_key(|found| (found.end, !found.is_wide)) {
+                writeln!(expected, "{start}:{}", found.with_surroundings(3)).unwrap();
+            }
+        } else if is_listed && let Some(end) = ends.into_iter().flatten().max() {
             writeln!(expected, "{start}").unwrap();
             from = end;
         }
@@ -122,10 +222,12 @@ pub fn check_raw_bytes(bytes: &[u8], folder: &Path) {
         }
     }
 
+    let word_flag = joiners.map_or("-F".to_owned(), |joiners| format!("--word-chars={joiners}"));
     let flags = [
         if is_wide { "--wide" } else { "--hex" },
         if ignore_case { "-i" } else { "-F" },
-        mode,
+        if has_surroundings { "--around=3" } else { mode },
+        &word_flag,
         way[0],
         way[1],
     ];

@@ -20,7 +20,9 @@ const ALPHABETS: [&[&str]; 5] = [
     &["k", "\u{212A}", "*", "!"],
 ];
 
-const FLAGS: [&[&str]; 9] = [
+const FLAGS: [&[&str]; 11] = [
+    &["--word-chars=- "],
+    &["--wide", "--word-chars=-"],
     &["--normalize"],
     &["--normalize", "-w"],
     &["--normalize", "--ignore-space"],

@@ -83,7 +83,7 @@ pub struct Excerpt<'a> {
 
 impl Excerpt<'_> {
     /// The text before the match, the match, and the text after it.
-    pub(super) fn pieces(&self) -> [&[u8]; 3] {
+    pub fn pieces(&self) -> [&[u8]; 3] {
         let Range { start, end } = self.matched;
         [
             &self.text[..start],

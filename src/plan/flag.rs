@@ -112,6 +112,7 @@ pub enum Flag {
 
     AndFrom,
     TidyLists,
+    WordChars,
 }
 
 /// The first flag of each group that was released together, after grep's.

@@ -147,7 +147,7 @@ impl Layout {
         fields.retain(|field| field.is_wanted(options, has_terminal_fields));
         let format = if options.json {
             OutputFormat::Json
-        } else if options.is_by_occurrence() {
+        } else if options.is_by_occurrence() && !(options.wide && options.around.is_some()) {
             OutputFormat::Offsets {
                 shows_bytes: options.around.is_some(),
             }

@@ -1,6 +1,6 @@
 //! What a match is: how patterns are written, how letters compare, and what must stand beside them.
 
-use super::Options;
+use super::{Joiners, Options};
 
 /// What `--ignore-space` skips.
 pub const SPACES: &[u8] = b" \t\r\n";
@@ -41,6 +41,7 @@ pub struct Matching {
     notation: Notation,
     case: CaseRule,
     edge: Edge,
+    joiners: Joiners,
     is_multiline: bool,
     normalizes: bool,
     has_conventions: bool,
@@ -66,7 +67,7 @@ impl Matching {
         };
         let edge = if options.line_regexp {
             Edge::Line
-        } else if options.word_regexp {
+        } else if options.word_regexp || options.word_chars.is_some() {
             Edge::Word {
                 marks: options.normalize,
             }
@@ -77,6 +78,7 @@ impl Matching {
             notation,
             case,
             edge,
+            joiners: options.word_chars.unwrap_or_default(),
             is_multiline: options.multiline,
             normalizes: options.normalize,
             has_conventions: !options.binary,
@@ -89,6 +91,11 @@ impl Matching {
 
     pub fn edge(self) -> Edge {
         self.edge
+    }
+
+    /// The characters that join two words into one.
+    pub fn joiners(self) -> Joiners {
+        self.joiners
     }
 
     /// Whether a newline is a part of a pattern, and does not separate two.

@@ -58,6 +58,7 @@ pub use selection::{BinaryFiles, Demand, RecordRule, Selection, Unit};
 pub use spellings::from_hex;
 pub use spellings::{GivenPatterns, Speller, Spellings};
 pub use task::Task;
+pub use values::Joiners;
 
 /// This is more than any line that is meant to be read, and less than most machines can spare.
 const DEFAULT_MAX_LINE_SIZE: u64 = 1 << 30;

@@ -1,6 +1,7 @@
 //! The flags, as clap's definition. The help, the man page and the completions all come from it.
 
-use super::{Flag, values};
+use super::Flag;
+use super::values::{self, Joiners};
 use crate::decode::encoding::EncodingChoice;
 use crate::decode::{DecodeOptions, HEAD, TextOptions, Unpacking, WindowBudget};
 use crate::matcher::Isa;
@@ -134,6 +135,9 @@ pub struct Options {
     /// Match only whole words
     #[arg(short, long, help_heading = MATCHING)]
     pub word_regexp: bool,
+    /// As -w, and each of CHARS joins two words into one: .- for hosts and addresses
+    #[arg(long, value_name = "CHARS", value_parser = values::joiners, help_heading = MATCHING)]
+    pub word_chars: Option<Joiners>,
     /// Match only whole lines
     #[arg(short = 'x', long, help_heading = MATCHING)]
     pub line_regexp: bool,
@@ -169,7 +173,7 @@ pub struct Options {
     /// Only the matches, one a line
     #[arg(short, long, help_heading = RESULTS)]
     pub only_matching: bool,
-    /// Each match, with up to NUM bytes of its line on each side
+    /// Each match, with up to NUM bytes of its line on each side; with --wide, characters
     #[arg(long, value_name = "NUM", value_parser = values::distance, help_heading = RESULTS)]
     pub around: Option<u64>,
     /// How often each pattern occurs, in all files together

@@ -2,7 +2,7 @@
 //!
 //! The fields are facts about the list that the search would otherwise work out for each match.
 
-use super::{Edge, Matching, RecordRule, is_space};
+use super::{Edge, Joiners, Matching, Notation, RecordRule, is_space};
 use crate::matcher::unicode::{self, MAX_CHAR, Utf8Start};
 use crate::matcher::{
     Comparison, Delimiters, KnownEdges, Literals, Matcher, PatternId, PatternList, Setup, case,
@@ -38,6 +38,9 @@ pub struct Patterns {
     /// pattern and nothing else is asked of a match. It starts faster than a cursor does.
     pub highlighter: Option<memmem::Finder<'static>>,
     pub edge: Edge,
+    pub joiners: Joiners,
+    /// Whether a match must be a word, and may be in UTF-16.
+    pub has_wide_words: bool,
     pub has_empty: bool,
     pub has_nul: bool,
     /// Whether a match may run over a line's end.
@@ -65,6 +68,7 @@ impl Patterns {
         setup: Setup,
     ) -> Self {
         let edge = matching.edge();
+        let joiners = matching.joiners();
         let spans_lines = matching.spans_lines();
         let normalizes = matching.normalizes();
         let may_precede = |matched: &[u8], following: &[u8]| match edge {
@@ -72,7 +76,11 @@ impl Patterns {
             _ if spans_lines && matches!(matched, [.., b'\n' | 0]) => true,
             Edge::Anything => true,
             Edge::Word { marks } => match unicode::first_unit(following) {
-                Utf8Start::Char(next) => !is_word(next, marks),
+                Utf8Start::Char(next) if is_word(next, marks) => false,
+                Utf8Start::Char(next) if joiners.has(next) => !matches!(
+                    unicode::first_unit(&following[1..]),
+                    Utf8Start::Char(far) if is_word(far, marks)
+                ),
                 _ => true,
             },
             Edge::Line => matches!(following, [b'\n' | b'\r' | 0, ..]),
@@ -111,6 +119,7 @@ impl Patterns {
             _ => None,
         };
         let is_plain_word = matches!(edge, Edge::Word { .. })
+            && joiners.is_empty()
             && confined_to.is_none()
             && holds_nul.is_empty()
             && !may_cut_chars
@@ -129,6 +138,8 @@ impl Patterns {
             id_count: list.len(),
             is_plain_word,
             edge,
+            joiners,
+            has_wide_words: matching.notation() == Notation::Wide && edge != Edge::Anything,
             has_empty,
             confined_to,
             has_nul,
@@ -154,8 +165,9 @@ impl Patterns {
     pub fn decides_its_prefixes(&self, id: PatternId) -> bool {
         let has_own_edges = match self.edge {
             Edge::Anything => true,
-            // A skipped space may end a word where the pattern has none.
-            Edge::Word { .. } => !self.matcher.skips_runs(),
+            // A skipped space may end a word where the pattern has none. Words end at other places
+            // in UTF-16.
+            Edge::Word { .. } => !self.matcher.skips_runs() && !self.has_wide_words,
             Edge::Line => false,
         };
         has_own_edges
@@ -203,6 +215,8 @@ impl Patterns {
     pub fn margin_after(&self) -> usize {
         let own = if self.normalizes {
             MOST_MARKS * MAX_CHAR
+        } else if !self.joiners.is_empty() {
+            2 * MAX_CHAR
         } else {
             MAX_CHAR
         };

@@ -1,6 +1,7 @@
 //! What is told of the units that are selected, and how that is delivered.
 
 use super::{Destination, Environment, Options};
+use crate::matcher::unicode::MAX_CHAR;
 use crate::platform::FileId;
 
 /// What is printed of each input. Of several options that ask for one, grep's order decides.
@@ -48,12 +49,17 @@ pub enum Around {
     /// Up to so many bytes of the line, with no character cut.
     Text(u64),
     Bytes(u64),
+    /// Up to so many characters, in the match's own encoding, as far as a control character.
+    Characters(u64),
 }
 
 impl Around {
+    /// The most bytes that are printed on one side.
     pub fn distance(self) -> u64 {
-        let (Self::Text(distance) | Self::Bytes(distance)) = self;
-        distance
+        match self {
+            Self::Text(distance) | Self::Bytes(distance) => distance,
+            Self::Characters(count) => count * MAX_CHAR as u64,
+        }
     }
 }
 
@@ -87,6 +93,8 @@ impl Report {
             let distance = options.around.unwrap_or(0);
             let around = if options.hex {
                 Around::Bytes(distance)
+            } else if options.wide && options.around.is_some() {
+                Around::Characters(distance)
             } else {
                 Around::Text(distance)
             };

@@ -257,7 +257,7 @@ impl TaskFacts<'_> {
         let goal = match self.report {
             Report::Occurrences { around, .. } => OccurrenceGoal::Print(ExcerptForm {
                 around,
-                shows_bytes: !selection.is_by_occurrence() || matches!(around, Around::Bytes(_)),
+                shows_bytes: !selection.is_by_occurrence() || !matches!(around, Around::Text(_)),
                 shows_column: self.shows(Field::Column),
             }),
             Report::MatchCount => OccurrenceGoal::Count,

@@ -81,3 +81,30 @@ None => Err(
      cp437; several may be joined by commas, and auto guesses".to_owned()),
 }
 }
+
+/// The characters of `--word-chars`, as a bit for each of ASCII.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Joiners(u128);
+
+impl Joiners {
+    #[inline]
+    pub fn is_empty(self) -> bool {
+        self.0 == 0
+    }
+
+    #[inline]
+    pub fn has(self, letter: char) -> bool {
+        letter.is_ascii() && self.0 >> u32::from(letter) & 1 == 1
+    }
+}
+
+pub fn joiners(text: &str) -> Result<Joiners, String> {
+    let mut bits = 0;
+    for byte in text.bytes() {
+        if !byte.is_ascii() || matches!(byte, b'\n' | b'\r') {
+            return Err("each character must be ASCII, and no line end".to_owned());
+        }
+        bits |= 1 << byte;
+    }
+    Ok(Joiners(bits))
+}

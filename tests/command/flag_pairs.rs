@@ -4,11 +4,12 @@ use crate::support::*;
 
 /// A value for each option that takes one. `1111` is a pattern both as text and as hex.
 const VALUES: &str = "\
-    regexp=1111 file=list and=11111 and-from=list not=none not-from=list record-start=x max-count=1 around=1 \
+    regexp=1111 file=list and=11111 and-from=longer not=none not-from=list record-start=x \
+    max-count=1 around=1 \
     max-columns=5 label=L color=always after-context=1 before-context=1 context=1 \
     group-separator=S directories=skip devices=skip include=f exclude=g exclude-from=list \
     exclude-dir=d max-depth=1 max-filesize=9 files-from=empty binary-files=text encoding=latin1 \
-    preprocess=g=cat max-window=1M range=24:58 max-line-size=1M threads=2";
+    preprocess=g=cat max-window=1M range=24:58 max-line-size=1M threads=2 word-chars=␣";
 /// These search nothing, whatever comes with them.
 const ANSWERS: [&str; 3] = ["--help", "--version", "--generate"];
 /// Among grep's own options one may outrank another, and scripts rely on that.
@@ -67,14 +68,16 @@ fn is_redundant(winner: &str, other: &str) -> bool {
         "count" | "count-matches" => "only-matching line-number byte-offset pretty color",
         "tally" => "pretty color files-from",
         "around" => "only-matching",
+        "word-chars" => "word-regexp",
+        "and" | "and-from" => "and and-from",
         "json" | "vimgrep" | "column" => "line-number byte-offset column with-filename files-from",
         "pretty" => "line-number color",
         "explain" => "color",
         "files-from" | "with-filename" | "no-filename" => "files-from with-filename",
         // The lines that these select are short, and the header is among those without a match.
-        "line-regexp" | "invert-match" => "around max-columns keep-header",
+        "line-regexp" | "invert-match" => "around max-columns keep-header word-chars",
         // The text has no NUL, so it is one line, and holds no match in UTF-16.
-        "null-data" => "and paragraph record-start keep-header",
+        "null-data" => "and and-from paragraph record-start keep-header word-chars",
         _ => "",
     };
     is_among(other, outranked)
@@ -95,6 +98,7 @@ fn no_flag_is_silently_ignored() {
          \x11\x11\x11\x11\x11\x11\nnone\n\nx 1111\n1111\n\x11\x11 1111 \x11\x11\nnone\n\n11111\n";
     let sandbox = Sandbox::with("f", text)
         .and("list", "2222\n")
+        .and("longer", "11111\n")
         .and("empty", "");
     let run = |flags: &str| {
         let operand = if flags.contains("explain") { "" } else { "f" };

@@ -81,3 +81,37 @@ fn a_line_must_hold_an_entry_of_each_required_list() {
         .code(2)
         .stderr(contains("both read standard input"));
 }
+
+#[test]
+fn a_word_character_joins_only_if_a_word_goes_on_beyond_it() {
+    let text =
+        "10.0.0.7.5\n1.10.0.0.7\n10.0.0.7:80\nweb-old\nold-web\n-web-\nweb-é\nsee web.\nweb.-x\n";
+    prints(
+        text,
+        "--word-chars .- -e 10.0.0.7 -e web",
+        "10.0.0.7:80\n-web-\nsee web.\nweb.-x\n",
+    );
+    prints("a.b.c a.b\n", "-ob --word-chars . -e a.b -e a", "6:a.b\n");
+    Sandbox::new()
+        .run("--word-chars é x")
+        .code(2)
+        .stderr(contains("ASCII"));
+}
+
+#[test]
+fn a_wide_match_is_a_word_and_has_surroundings_in_its_own_encoding() {
+    let text = [
+        &b"\x01to evil.com, evil.com.au\0\0"[..],
+        &utf16le("évil.com xevil.com é𐐀 evil.com.\nx"),
+        // A length before a string of .NET makes a Korean letter with the byte before it.
+        b"\0\x11",
+        &utf16le("evil.com"),
+    ]
+    .concat();
+    prints(&text, "--wide -w evil.com", "4\n14\n73\n97\n");
+    prints(
+        &text,
+        "--wide --word-chars . --around 3 evil.com",
+        "4:to evil.com, e\n73:é𐐀 evil.com.\n97:x\u{1100}evil.com\n",
+    );
+}

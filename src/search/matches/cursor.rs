@@ -4,16 +4,17 @@
 //!
 //! The empty pattern gives an empty span, at most one for each line.
 
-use super::Edges;
 use super::record_rule::Confinement;
+use super::{CharForm, Edges};
 use crate::matcher::unicode::{self, MAX_CHAR};
 use crate::matcher::{AnyStart, Chunk, Finder, Span, StartRule, Want};
 use crate::plan::Patterns;
 use crate::source::Window;
 use std::ops::Range;
 
-/// A window must hold this many bytes before a cursor's frontier.
-pub const MARGIN_BEFORE: u64 = MAX_CHAR as u64;
+/// A window must hold this many bytes before a cursor's frontier: a character that joins words, and
+/// one more.
+pub const MARGIN_BEFORE: u64 = 2 * MAX_CHAR as u64;
 
 pub struct Cursor<'q> {
     patterns: &'q Patterns,
@@ -154,6 +155,15 @@ impl<'q> Cursor<'q> {
         }
     }
 
+    /// How the match that was returned last is encoded.
+    pub fn form(&self) -> CharForm {
+        if self.finder.is_wide() {
+            CharForm::Utf16
+        } else {
+            CharForm::Utf8
+        }
+    }
+
     /// Whether the matches that [`Self::shorter`] gives after `span` follow from its pattern alone.
     pub fn implies_shorter(&self, span: Span) -> bool {
         self.finder.has_only_prefixes() && self.patterns.decides_its_prefixes(span.pattern)
@@ -218,6 +228,7 @@ impl<'q> Cursor<'q> {
             while let Some(span) = candidate {
                 match self.may_end(edges, span) {
                     Some(true) => return candidate,
+                    Some(false) if self.has_wrong_start(edges, span) => break,
                     Some(false) => candidate = self.finder.shorter(span),
                     None => {
                         self.held = candidate;
@@ -240,7 +251,21 @@ impl<'q> Cursor<'q> {
         {
             return Some(false);
         }
-        edges.may_end(span)
+        if !self.patterns.has_wide_words {
+            edges.may_end(span)
+        } else if edges.starts_word_in(self.form(), span) {
+            edges.ends_word_in(self.form(), span)
+        } else {
+            Some(false)
+        }
+    }
+
+    /// Whether `span` is no word for a reason that holds for all the shorter matches at its start.
+    #[inline]
+    fn has_wrong_start(&self, edges: Edges, span: Span) -> bool {
+        self.patterns.has_wide_words
+            && self.finder.has_only_prefixes()
+            && !edges.starts_word_in(self.form(), span)
     }
 
     /// The next empty match before `end`.

@@ -5,12 +5,17 @@
 //! decomposed spelling of the text. So `cafe` is not in `e` and a combining accent, because it is
 //! not in `é`.
 
+use super::CharForm;
 use crate::matcher::unicode::{self, CharPlace, MAX_CHAR, Utf8Start};
 use crate::matcher::{Chunk, Span, StartRule};
 use crate::plan::{Edge, MOST_MARKS, Patterns, attaches, is_word};
 use crate::source::Window;
 use unicode_normalization::char::compose;
 use unicode_normalization::{IsNormalized, UnicodeNormalization, is_nfd_quick};
+
+/// Most pairs of arbitrary bytes are a letter of UTF-16 from here on. So such a letter is taken to
+/// continue only a match that has one at that end itself.
+const FIRST_ACCIDENTAL_LETTER: char = '\u{800}';
 
 /// Judges the edges of matches in one window.
 #[derive(Clone, Copy)]
@@ -41,6 +46,11 @@ impl Edges<'_> {
             Edge::Anything => true,
             Edge::Line => {
                 self.window.is_line_start(offset) || offset == self.window.lines.text_start
+            }
+            // The start is then judged with the end, once the match's form is known.
+            Edge::Word { .. } if self.patterns.has_wide_words => true,
+            Edge::Word { marks } if !self.patterns.joiners.is_empty() => {
+                self.starts_word(offset, CharForm::Utf8, |letter| is_word(letter, marks))
             }
             Edge::Word { marks } => match chunk.slice(chunk.base..offset) {
                 [.., byte @ ..0x80] => !unicode::is_ascii_word(*byte),
@@ -75,6 +85,9 @@ impl Edges<'_> {
         let following = chunk.from(span.end);
         match self.patterns.edge {
             Edge::Anything => Some(true),
+            Edge::Word { marks } if !self.patterns.joiners.is_empty() => {
+                self.ends_word(span.end, CharForm::Utf8, |letter| is_word(letter, marks))
+            }
             Edge::Word { marks } => match unicode::first_unit(following) {
                 Utf8Start::Char(letter) => Some(!is_word(letter, marks)),
                 Utf8Start::Invalid => Some(true),
@@ -86,6 +99,69 @@ impl Edges<'_> {
                 [b'\r', b'\n', ..] if lines.crlf => Some(true),
                 [byte, ..] => Some(lines.is_terminator(byte)),
             },
+        }
+    }
+
+    /// For `--wide`: whether a word starts with `span`, which was found in `form`.
+    pub fn starts_word_in(&self, form: CharForm, span: Span) -> bool {
+        let own = match form.first(self.window.chunk.slice(span.start..span.end)) {
+            Utf8Start::Char(first) => Some(first),
+            Utf8Start::Invalid | Utf8Start::Unfinished => None,
+        };
+        self.starts_word(span.start, form, |letter| self.continues(form, own, letter))
+    }
+
+    /// As [`Self::may_end`], for `--wide`.
+    pub fn ends_word_in(&self, form: CharForm, span: Span) -> Option<bool> {
+        if form == CharForm::Utf8 {
+            return self.may_end(span);
+        }
+        match form.last(self.window.chunk.slice(span.start..span.end)) {
+            Some('\n') => Some(true),
+            own => self.ends_word(span.end, form, |letter| self.continues(form, own, letter)),
+        }
+    }
+
+    /// Whether `letter` continues the word of a match that has the character `own` at that end.
+    fn continues(&self, form: CharForm, own: Option<char>, letter: char) -> bool {
+        let may_be_accidental = form == CharForm::Utf16
+            && letter >= FIRST_ACCIDENTAL_LETTER
+            && own < Some(FIRST_ACCIDENTAL_LETTER);
+        !may_be_accidental && is_word(letter, self.patterns.normalizes)
+    }
+
+    /// Whether no word comes right before `offset`, nor is joined to what starts there.
+    fn starts_word(&self, offset: u64, form: CharForm, is_word: impl Fn(char) -> bool) -> bool {
+        let before = self.window.chunk.until(offset).bytes;
+        match form.last(before) {
+            Some(near) if is_word(near) => false,
+            Some(near) if self.patterns.joiners.has(near) => !form
+                .last(&before[..before.len() - form.length(near)])
+                .is_some_and(is_word),
+            _ => true,
+        }
+    }
+
+    /// As [`Self::starts_word`], for what follows `offset`. `None` if the bytes that decide have yet
+    /// to come.
+    fn ends_word(
+        &self,
+        offset: u64,
+        form: CharForm,
+        is_word: impl Fn(char) -> bool,
+    ) -> Option<bool> {
+        let chunk = self.window.chunk;
+        let mut next = form.first(chunk.from(offset));
+        if let Utf8Start::Char(near) = next
+            && self.patterns.joiners.has(near)
+            && !is_word(near)
+        {
+            next = form.first(chunk.from(offset + form.length(near) as u64));
+        }
+        match next {
+            Utf8Start::Char(letter) => Some(!is_word(letter)),
+            Utf8Start::Invalid => Some(true),
+            Utf8Start::Unfinished => chunk.last.then_some(true),
         }
     }
 

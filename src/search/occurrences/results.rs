@@ -8,6 +8,7 @@ use crate::matcher::{PatternId, Span};
 use crate::output::{Excerpt, Position, Role};
 use crate::plan::{Labels, OccurrenceGoal, OccurrenceLimit, OccurrenceTask};
 use crate::search::limit::TouchedLines;
+use crate::search::matches::{CharForm, append_decoded};
 use crate::search::{Part, Sink};
 use crate::source::{View, Window};
 use std::io;
@@ -28,6 +29,7 @@ pub struct MatchDetails<'t> {
     /// The bytes to show, and how many of them come before the match.
     pub text: &'t [u8],
     pub before: usize,
+    pub form: CharForm,
 }
 
 impl MatchDetails<'_> {
@@ -45,6 +47,7 @@ impl MatchDetails<'_> {
             column: 0,
             text: &[],
             before: 0,
+            form: CharForm::Utf8,
         }
     }
 }
@@ -62,6 +65,8 @@ pub struct OccurrenceResults<'c> {
     /// Once the limit on lines is reached: how far the last one is known to go on.
     closing_line: Option<u64>,
     touched: TouchedLines,
+    /// The last excerpt that was found in UTF-16.
+    decoded: String,
 }
 
 impl<'c> OccurrenceResults<'c> {
@@ -84,6 +89,7 @@ impl<'c> OccurrenceResults<'c> {
             last_line: None,
             closing_line: None,
             touched: TouchedLines::default(),
+            decoded: String::new(),
         }
     }
 
@@ -236,6 +242,9 @@ impl<'c> OccurrenceResults<'c> {
             text,
             matched,
         };
+        if found.form == CharForm::Utf16 {
+            excerpt = in_utf8(excerpt, &mut self.decoded);
+        }
         let Some(labels) = self.labels else {
             return sink.writer().excerpt(&excerpt);
         };
@@ -244,6 +253,20 @@ impl<'c> OccurrenceResults<'c> {
             sink.writer().excerpt(&excerpt)?;
         }
         Ok(())
+    }
+}
+
+/// `excerpt`, whose text is UTF-16, with a `decoded` copy of that.
+fn in_utf8<'e>(excerpt: Excerpt<'e>, decoded: &'e mut String) -> Excerpt<'e> {
+    decoded.clear();
+    let [start, end, _] = excerpt.pieces().map(|piece| {
+        append_decoded(decoded, piece);
+        decoded.len()
+    });
+    Excerpt {
+        text: decoded.as_bytes(),
+        matched: start..end,
+        ..excerpt
     }
 }
 

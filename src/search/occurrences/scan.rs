@@ -4,7 +4,7 @@
 use super::results::{HeldMatches, MatchDetails, OccurrenceResults};
 use super::surroundings::{Surroundings, Verdict};
 use crate::matcher::{PatternId, Span};
-use crate::plan::{ExcerptForm, OccurrenceGoal, OccurrenceLimit, OccurrenceTask};
+use crate::plan::{Around, ExcerptForm, OccurrenceGoal, OccurrenceLimit, OccurrenceTask};
 use crate::search::Sink;
 use crate::search::matches::{Conditions, Cursor, MARGIN_BEFORE};
 use crate::search::scan::{Flow, Keep, Scan};
@@ -201,7 +201,10 @@ impl<'c, 'q> Occurrences<'c, 'q> {
         found: &mut MatchDetails<'w>,
     ) -> bool {
         let span = found.span;
-        match self.surroundings.examine(window, span) {
+        if matches!(form.around, Around::Characters(_)) {
+            found.form = self.cursor.form();
+        }
+        match self.surroundings.examine(window, span, found.form) {
             Verdict::Print(shown) if form.shows_bytes => {
                 found.before = (span.start - shown.start) as usize;
                 found.text = window.chunk.slice(shown);

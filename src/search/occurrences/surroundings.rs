@@ -2,9 +2,10 @@
 //! `--around`, the column, and whether a NUL is near. All of it takes bounded memory, however long
 //! the line is.
 
-use crate::matcher::Span;
-use crate::matcher::unicode::{self, CharPlace, MAX_CHAR};
+use crate::matcher::unicode::{self, CharPlace, MAX_CHAR, Utf8Start};
+use crate::matcher::{Chunk, Span};
 use crate::plan::{Around, ExcerptForm, OccurrenceGoal};
+use crate::search::matches::CharForm;
 use crate::search::nul_bytes::NulNearMatches;
 use crate::source::Window;
 use std::ops::Range;
@@ -77,12 +78,13 @@ impl Surroundings {
         }
     }
 
+    /// `span` is encoded in `form`.
     #[inline(always)]
-    pub fn examine(&mut self, window: &Window, span: Span) -> Verdict {
-        let shown = if self.around.distance() == 0 {
-            Some(span.start..span.end)
-        } else {
-            self.extend(window, span)
+    pub fn examine(&mut self, window: &Window, span: Span, form: CharForm) -> Verdict {
+        let shown = match self.around {
+            Around::Text(0) => Some(span.start..span.end),
+            Around::Text(_) | Around::Bytes(_) => self.extend(window, span),
+            Around::Characters(count) => with_characters(window.chunk, span, form, count),
         };
         let Some(shown) = shown else {
             return Verdict::NeedsMore;
@@ -127,4 +129,26 @@ impl Surroundings {
         }
         Some(start..end.max(span.end))
     }
+}
+
+/// `span` with up to `count` characters on each side, none of which is a control character. `None` if
+/// they have yet to come.
+fn with_characters(chunk: Chunk, span: Span, form: CharForm, count: u64) -> Option<Range<u64>> {
+    let Span {
+        mut start, mut end, ..
+    } = span;
+    for _ in 0..count {
+        match form.first(chunk.from(end)) {
+            Utf8Start::Char(letter) if !letter.is_control() => end += form.length(letter) as u64,
+            Utf8Start::Unfinished if !chunk.last => return None,
+            _ => break,
+        }
+    }
+    for _ in 0..count {
+        match form.last(chunk.until(start).bytes) {
+            Some(letter) if !letter.is_control() => start -= form.length(letter) as u64,
+            _ => break,
+        }
+    }
+    Some(start..end)
 }
