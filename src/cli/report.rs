@@ -14,7 +14,7 @@ pub fn conclude(
     elapsed: Duration,
     console: &mut Console,
 ) -> io::Result<()> {
-    if run.plan.report() == Report::Tally {
+    if run.plan.report() == (Report::Tally { is_by_input: false }) {
         print_tally(run, given, mem::take(&mut result.tally), console)?;
     }
     run.printer
@@ -61,7 +61,8 @@ fn print_tally(
 ) -> io::Result<()> {
     let labels = run.query.tally_labels(given);
     for (written, count) in labels.with_counts(tally) {
-        run.printer.tally_row(&mut console.buffer, count, written);
+        run.printer
+            .tally_row(&mut console.buffer, None, count, written);
         console.settle()?;
     }
     Ok(())

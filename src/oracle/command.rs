@@ -4,6 +4,7 @@
 use super::choices::Choices;
 use super::crossing::{Crossing, LayerAxis, MatcherAxis, UnitAxis};
 use super::model::{Mode, Model};
+use super::record_model::Markers;
 use crate::plan::{PartSizes, ScanSizes, Tuning};
 use crate::platform::os_string;
 use bstr::{BStr, ByteSlice};
@@ -89,11 +90,11 @@ pub fn check_crossing(crossing: Crossing, mut choices: Choices, folder: &Path) {
     };
     let mut arguments = arguments(&model);
     arguments.extend(unit_arguments(crossing.unit, &starts));
-    if is_modelled {
-        // The model names no input before its results.
-        arguments.push("-h".into());
-    } else {
+    if !is_modelled {
         arguments.extend(unmodelled.iter().map(OsString::from));
+    } else if !model.tallies_by_input {
+        // The model names no input before its other results.
+        arguments.push("-h".into());
     }
     let printed = crossing.run(&arguments, &text, folder, tuning);
     let case = format!(
@@ -116,7 +117,7 @@ pub fn check_crossing(crossing: Crossing, mut choices: Choices, folder: &Path) {
         let (expected, is_found) = match crossing.unit {
             UnitAxis::Line => model.run(&text, name),
             UnitAxis::Paragraph | UnitAxis::StartedRecord => {
-                model.run_on_records(&text, &starts, name)
+                model.run_on_records(&text, &Markers { starts }.records(&text), name)
             }
             UnitAxis::Input => model.run_on_input(&text, name),
         };
@@ -252,6 +253,8 @@ fn model(crossing: Crossing, choices: &mut Choices) -> Model {
         ignore_space,
         conditions: Vec::new(),
         keep_header: mode == Lines && choices.one_in(5),
+        shows_pattern: false,
+        tallies_by_input: mode == Tally && choices.one_in(2),
         line_numbers: mode != Tally && choices.one_in(2),
         byte_offsets: has_offsets && !matches!(mode, Tally | Offsets) && choices.one_in(2),
         max_count: (mode != Tally && choices.one_in(4)).then(|| choices.pick(&[1, 1, 2, 5])),
@@ -263,6 +266,9 @@ fn model(crossing: Crossing, choices: &mut Choices) -> Model {
     }
     let may_overlap = is_by_line && !matches!(mode, Lines | Count | List) && !model.invert;
     model.overlap = mode == Tally || may_overlap && choices.one_in(2);
+    model.shows_pattern = matches!(mode, Lines | OnlyMatching | Around(_))
+        && !(model.invert || has_empty)
+        && choices.one_in(3);
     add_patterns(&mut model, crossing, choices);
     if has_empty && !(model.invert && model.patterns.len() == 1) {
         model.patterns[0].clear();
@@ -325,6 +331,8 @@ fn arguments(model: &Model) -> Vec<OsString> {
         (model.multiline, "--multiline"),
         (model.ignore_space, "--ignore-space"),
         (model.keep_header, "--keep-header"),
+        (model.shows_pattern, "--show-pattern"),
+        (model.tallies_by_input, "-H"),
         (model.line_numbers, "-n"),
         (model.byte_offsets, "-b"),
         (model.overlap, "--overlap"),

@@ -27,7 +27,19 @@ struct HardCase {
     suits: fn(Crossing) -> bool,
 }
 
-const CASES: [HardCase; 14] = [
+const CASES: [HardCase; 16] = [
+    HardCase {
+        word: "a",
+        ending: "a",
+        flags: &["--tally", "-H"],
+        suits: has_lines,
+    },
+    HardCase {
+        word: "a",
+        ending: "a",
+        flags: &["-o", "--overlap", "--show-pattern", "-m1"],
+        suits: has_lines,
+    },
     HardCase {
         word: "a-",
         ending: "a",

@@ -14,6 +14,7 @@ mod model;
 mod naive;
 mod parsers;
 mod raw_bytes;
+mod record_model;
 mod starts;
 #[cfg(test)]
 mod tally;

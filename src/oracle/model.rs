@@ -1,10 +1,10 @@
 //! What the command should print, worked out with the whole text in memory and one line at a time.
-//! Each record is cut out first, and then searched as an input of its own.
 //!
 //! **Invariant.** The model shares no code with the search.
 
 use super::naive;
 use bstr::ByteSlice;
+use std::collections::HashMap;
 use std::io::Write;
 use std::ops::{Range, RangeInclusive};
 
@@ -37,6 +37,9 @@ pub struct Model {
     /// Each with whether a line must hold one of them, and not none.
     pub conditions: Vec<(Vec<Vec<u8>>, bool)>,
     pub keep_header: bool,
+    /// Not together with an empty pattern.
+    pub shows_pattern: bool,
+    pub tallies_by_input: bool,
     pub line_numbers: bool,
     pub byte_offsets: bool,
     pub max_count: Option<usize>,
@@ -143,6 +146,35 @@ impl Model {
                 .max_by_key(|found| found.end)
         };
         (0..kept.len()).filter_map(longest_at).collect()
+    }
+
+    /// What stands before the text, for each time that a unit is printed. `is_in_unit` tells whether
+    /// a pattern occurs in that.
+    pub fn labels(&self, is_in_unit: impl Fn(&[Vec<u8>]) -> bool) -> Vec<Vec<u8>> {
+        if !self.shows_pattern {
+            return vec![Vec::new()];
+        }
+        let each = self.patterns.chunks(1).filter(|alone| is_in_unit(alone));
+        each.map(|alone| alone[0].clone()).collect()
+    }
+
+    /// Prints `label` and its `separator`, if patterns are shown.
+    pub fn put_label(&self, out: &mut Vec<u8>, label: &[u8], separator: char) {
+        if self.shows_pattern {
+            out.extend(label);
+            out.push(separator as u8);
+        }
+    }
+
+    pub fn put_tally_row(&self, out: &mut Vec<u8>, name: &str, count: usize, pattern: &[u8]) {
+        if self.tallies_by_input {
+            if count == 0 {
+                return;
+            }
+            write!(out, "{name}:").unwrap();
+        }
+        write!(out, "{count}\t").unwrap();
+        out.extend([pattern, b"\n"].concat());
     }
 
     /// Standard output for the file `name`, and whether anything is selected.
@@ -282,21 +314,27 @@ impl Model {
             }
             Mode::Tally => {
                 for pattern in &self.patterns {
-                    write!(
-                        out,
-                        "{}\t",
-                        self.occurrences(text, std::slice::from_ref(pattern), &self.patterns)
-                            .iter()
-                            .filter(in_range)
-                            .filter(|found| passes[line_of(found.start)])
-                            .count()
-                    )
-                    .unwrap();
-                    out.extend([pattern, &b"\n"[..]].concat());
+                    let count = self
+                        .occurrences(text, std::slice::from_ref(pattern), &self.patterns)
+                        .iter()
+                        .filter(in_range)
+                        .filter(|found| passes[line_of(found.start)])
+                        .count();
+                    self.put_tally_row(&mut out, name, count, pattern);
                 }
             }
             Mode::Lines | Mode::OnlyMatching | Mode::Around(_) => {
                 let mut previous = None;
+                let shown_patterns = if self.shows_pattern {
+                    &self.patterns[..]
+                } else {
+                    &[]
+                };
+                let by_pattern = HashMap::<_, _>::from_iter(
+                    shown_patterns
+                        .chunks(1)
+                        .map(|alone| (alone, self.occurrences(text, alone, &self.patterns))),
+                );
                 if self.keep_header && !selected.is_empty() && !is_shown(0) {
                     prefix(&mut out, 0, '-');
                     out.extend(&text[lines[0].clone()]);
@@ -316,13 +354,19 @@ impl Model {
                     let is_chosen = selected.contains(&index);
                     let separator = if is_chosen { ':' } else { '-' };
                     if self.mode == Mode::Lines {
-                        prefix(&mut out, line.start, separator);
-                        out.extend(
-                            text[line.clone()]
-                                .strip_suffix(b"\n")
-                                .unwrap_or(&text[line.clone()]),
-                        );
-                        out.push(b'\n');
+                        let touches = |found: &Range<usize>| lines_of(found).contains(&index);
+                        let labels = if is_chosen {
+                            self.labels(|alone| by_pattern[alone].iter().any(touches))
+                        } else {
+                            vec![Vec::new()]
+                        };
+                        for label in labels {
+                            prefix(&mut out, line.start, separator);
+                            if is_chosen {
+                                self.put_label(&mut out, &label, ':');
+                            }
+                            put_line(&mut out, &text[line.clone()]);
+                        }
                         continue;
                     }
                     for found in taken
@@ -330,6 +374,8 @@ impl Model {
                         .filter(|found| line.contains(&found.start) && is_chosen != self.invert)
                     {
                         prefix(&mut out, found.start, separator);
+                        let labels = self.labels(|alone| by_pattern[alone].contains(found));
+                        self.put_label(&mut out, &labels[0], separator);
                         out.extend(&text[self.widen(text, found, line.start)]);
                         out.push(b'\n');
                     }
@@ -358,30 +404,7 @@ impl Model {
         let end = (found.end..=line_end.min(found.end + distance)).rfind(whole);
         start.unwrap_or(found.start)..end.unwrap_or(found.end)
     }
-}
 
-/// The lines of each record. Without `starts`, records are paragraphs.
-fn records(text: &[u8], starts: &[Vec<u8>]) -> Vec<Vec<(usize, Range<usize>)>> {
-    let mut records = Vec::<Vec<_>>::new();
-    let mut is_open = false;
-    let mut at = 0;
-    for (line, number) in text.split_inclusive(|&byte| byte == b'\n').zip(1..) {
-        let range = at..at + line.len();
-        at = range.end;
-        let is_gap = starts.is_empty() && matches!(line, b"\n" | b"\r\n" | b"\r");
-        is_open &= !is_gap && !starts.iter().any(|start| line.starts_with(start));
-        if !is_gap {
-            records.extend((!std::mem::replace(&mut is_open, true)).then(Vec::new));
-            records
-                .last_mut()
-                .expect("a record is open")
-                .push((number, range));
-        }
-    }
-    records
-}
-
-impl Model {
     /// The main patterns, and those of the conditions.
     pub fn all_patterns(&mut self) -> impl Iterator<Item = &mut Vec<u8>> {
         self.patterns.iter_mut().chain(
@@ -405,85 +428,10 @@ impl Model {
             (format!("{name}\n").into_bytes(), true)
         }
     }
+}
 
-    /// As [`Self::run`], for the records that `starts` give.
-    pub fn run_on_records(&self, text: &[u8], starts: &[Vec<u8>], name: &str) -> (Vec<u8>, bool) {
-        let records = records(text, starts);
-        let range_of = |index: usize| {
-            records[index][0].1.start..records[index][records[index].len() - 1].1.end
-        };
-        let taken = |index: usize, patterns: &[Vec<u8>]| {
-            let mut all = self.occurrences(&text[range_of(index)], patterns, patterns);
-            let mut from = 0;
-            all.retain(|found| {
-                found.start >= from && std::mem::replace(&mut from, found.end) < found.end
-            });
-            all
-        };
-        let passes = |index: usize| {
-            !taken(index, &self.patterns).is_empty()
-                && self.conditions.iter().all(|(patterns, is_required)| {
-                    taken(index, patterns).is_empty() != *is_required
-                })
-        };
-        let selected = Vec::from_iter(
-            (0..records.len())
-                .filter(|&index| passes(index) != self.invert)
-                .take(self.max_count.unwrap_or(usize::MAX)),
-        );
-        let mut out = Vec::new();
-        match self.mode {
-            Mode::Count => writeln!(out, "{}", selected.len()).unwrap(),
-            Mode::CountMatches => writeln!(
-                out,
-                "{}",
-                selected
-                    .iter()
-                    .map(|&index| taken(index, &self.patterns).len())
-                    .sum::<usize>()
-            )
-            .unwrap(),
-            Mode::List if !selected.is_empty() => writeln!(out, "{name}").unwrap(),
-            _ => {}
-        }
-        let required = self
-            .conditions
-            .iter()
-            .filter(|condition| condition.1)
-            .flat_map(|condition| &condition.0);
-        let marked = Vec::from_iter(self.patterns.iter().chain(required).cloned());
-        let header = (self.keep_header && selected.first() > Some(&0)).then_some(0);
-        let listed = if self.mode == Mode::Lines {
-            Vec::from_iter(header.iter().chain(&selected))
-        } else {
-            Vec::new()
-        };
-        for &index in listed {
-            out.extend((starts.is_empty() && !out.is_empty()).then_some(b'\n'));
-            let base = range_of(index).start;
-            let matches = taken(index, &marked);
-            for (number, line) in &records[index] {
-                let holds = header != Some(index)
-                    && matches.iter().any(|found| {
-                        base + found.start < line.end && base + found.end > line.start
-                    });
-                for (_, field) in [
-                    (self.line_numbers, number),
-                    (self.byte_offsets, &line.start),
-                ]
-                .iter()
-                .filter(|field| field.0)
-                {
-                    write!(out, "{field}{}", if holds { ':' } else { '-' }).unwrap();
-                }
-                out.extend(
-                    text[line.clone()]
-                        .strip_suffix(b"\n")
-                        .unwrap_or(&text[line.clone()]),
-                );
-                out.push(b'\n');
-            }
-        }
-        (out, !selected.is_empty())
-    }
+/// Prints `line` with an LF, whether or not it has one.
+pub fn put_line(out: &mut Vec<u8>, line: &[u8]) {
+    out.extend(line.strip_suffix(b"\n").unwrap_or(line));
+    out.push(b'\n');
 }

@@ -57,6 +57,10 @@ pub fn line(
             "end",
             Some(found.range.end - line.range.start),
         );
+        if let Some(pattern) = content.pattern_of(&found) {
+            out.bytes.extend_from_slice(br#","pattern":"#);
+            put_data(&mut out.bytes, pattern);
+        }
         out.bytes.push(b'}');
         out.settle()?;
     }

@@ -161,7 +161,17 @@ impl Printer {
         });
     }
 
-    pub fn tally_row(&self, out: &mut Vec<u8>, count: u64, pattern: &[u8]) {
+    /// Prints how often `pattern` occurs in `subject`, or without one in all inputs.
+    pub fn tally_row(
+        &self,
+        out: &mut Vec<u8>,
+        subject: Option<&Subject>,
+        count: u64,
+        pattern: &[u8],
+    ) {
+        if let Some(subject) = subject {
+            self.text.prefix.write_name(out, subject);
+        }
         put_number(out, count);
         out.push(b'\t');
         put_text(out, pattern, self.text.layout.escapes());

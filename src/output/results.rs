@@ -1,6 +1,7 @@
 //! The results that the printer is given. They borrow their text, or give the means to read it in
 //! pieces, since a line need not fit in memory.
 
+use crate::matcher::PatternId;
 use crate::plan::Layout;
 use std::io;
 use std::ops::{AddAssign, Range};
@@ -25,6 +26,7 @@ impl Role {
 pub struct MatchInLine {
     pub range: Range<u64>,
     pub file_offset: u64,
+    pub pattern: PatternId,
 }
 
 /// Receives a line's bytes.
@@ -38,6 +40,9 @@ pub trait Content {
     /// The next stretch to highlight, which may be more than a match. `found` is a match that has
     /// not been shown yet.
     fn next_highlight(&mut self, found: Option<MatchInLine>) -> io::Result<Option<MatchInLine>>;
+
+    /// The pattern that [`Self::next_match`] has `found`, as it was written, if that is to be shown.
+    fn pattern_of(&self, found: &MatchInLine) -> Option<&[u8]>;
 
     /// Shows `range` in pieces that cut no character. It is fastest if each `pass`, from 0 to 2,
     /// only moves forward.
@@ -58,6 +63,8 @@ pub struct Line<'a> {
     pub text_start: u64,
     pub is_terminated: bool,
     pub ends_in_crlf: bool,
+    /// The pattern that the line is printed for, if that is to be shown.
+    pub pattern: Option<&'a [u8]>,
 }
 
 /// Where a result is: a value for each [`Field`](crate::plan::Field) but the name.

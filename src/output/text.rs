@@ -137,12 +137,11 @@ impl TextPrinter {
             return self.put_line(out, form, line, content, found);
         }
         while let Some(current) = found {
-            self.prefix.write(
-                out,
-                subject,
-                &self.position(form, line, Some(&current)),
-                has_text,
-            )?;
+            let position = Position {
+                pattern: content.pattern_of(&current),
+                ..self.position(form, line, Some(&current))
+            };
+            self.prefix.write(out, subject, &position, has_text)?;
             if form.listing == Listing::EachMatch {
                 let range = current.range.start..current.range.end.min(line.range.end);
                 self.put_range(out, content, range, self.palette.match_style(line.role))?;
@@ -157,12 +156,12 @@ impl TextPrinter {
 
     /// The position of `line`, or of the match that was `found` in it.
     #[inline]
-    fn position(
+    fn position<'l>(
         &self,
         form: LineForm,
-        line: &Line,
+        line: &Line<'l>,
         found: Option<&MatchInLine>,
-    ) -> Position<'static> {
+    ) -> Position<'l> {
         let column = match found {
             Some(found) => Some(found.range.start.saturating_sub(line.text_start) + 1),
             // A line that is selected without any match in it holds the empty pattern.
@@ -180,7 +179,7 @@ impl TextPrinter {
             line_number: line.number,
             column,
             file_offset,
-            pattern: None,
+            pattern: line.pattern,
         }
     }
 

@@ -82,15 +82,7 @@ const RIVALS: &[(Flag, &[&[Flag]])] = &[
                 CountMatches,
                 MaxCount,
             ],
-            &[
-                NoOverlap,
-                LineNumber,
-                ByteOffset,
-                WithFilename,
-                Null,
-                InitialTab,
-                Label,
-            ],
+            &[NoOverlap, LineNumber, ByteOffset, InitialTab],
         ],
     ),
     (
@@ -135,7 +127,7 @@ const RIVALS: &[(Flag, &[&[Flag]])] = &[
     (Hex, &[&[SmartCase]]),
     (IgnoreSpace, &[&[Hex, Wide]]),
     (TidyLists, &[&[Multiline]]),
-    (ShowPattern, &[COUNTS, FILE_LISTS]),
+    (ShowPattern, &[COUNTS, FILE_LISTS, &[InvertMatch]]),
     (Heading, &[COUNTS, FILE_LISTS, &[Json, Vimgrep, NoFilename]]),
     (MaxColumns, &[COUNTS, FILE_LISTS, MATCH_LISTS, &[Json]]),
     (
@@ -231,8 +223,11 @@ fn check_needs(options: &Options) -> Result<(), Conflict> {
     if options.max_window.is_some() && !options.decompress && !options.archives {
         return Err(Conflict::Needs(MaxWindow, &[Decompress, Archives]));
     }
-    if options.show_pattern && !options.is_by_occurrence() {
-        return Err(Conflict::Needs(ShowPattern, &[Offsets, Hex, Wide]));
+    if options.tally
+        && !options.with_filename
+        && let Some(flag) = [Null, Label].into_iter().find(|&flag| options.has(flag))
+    {
+        return Err(Conflict::Rivals(Tally, flag));
     }
     let asks_for_existence =
         options.files_with_matches || options.files_without_match || options.quiet && !options.json;
@@ -282,6 +277,11 @@ fn check_standard_input(options: &Options) -> Result<(), Conflict> {
 impl fmt::Display for Conflict {
     fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
         match self {
+            Self::Rivals(ShowPattern, rival) if *rival != InvertMatch => write!(
+                out,
+                "{ShowPattern} cannot be used with {rival}; --tally -H tells which patterns each \
+                 file holds"
+            ),
             Self::Rivals(flag, rival) => write!(out, "{flag} cannot be used with {rival}"),
             Self::Needs(flag, others) => {
                 let names = Vec::from_iter(others.iter().map(Flag::to_string));

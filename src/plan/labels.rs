@@ -14,6 +14,8 @@ pub struct Labels {
     /// The exceptions, sorted: an id that matches carry, and another pattern that those are matches
     /// of.
     aliases: Vec<(PatternId, PatternId)>,
+    /// The empty patterns, whose matches carry no id.
+    empty: Vec<PatternId>,
 }
 
 impl Labels {
@@ -28,39 +30,64 @@ impl Labels {
         debug_assert_eq!(searched.len(), written.len() + respelled.len());
         let owners = (0..written.len() as PatternId).chain(respelled.iter().copied());
         let mut aliases = Vec::new();
+        let mut empty = Vec::new();
         for ((id, spelling), owner) in (0..).zip(searched.iter()).zip(owners) {
-            if let Some(carried) = matcher.carried_id(spelling, id)
-                && carried != owner
-            {
-                aliases.push((carried, owner));
+            match matcher.carried_id(spelling, id) {
+                Some(carried) if carried != owner => aliases.push((carried, owner)),
+                Some(_) => {}
+                None => empty.push(owner),
             }
         }
         aliases.sort_unstable();
         aliases.dedup();
-        Self { written, aliases }
+        Self {
+            written,
+            aliases,
+            empty,
+        }
     }
 
     pub fn text(&self, id: PatternId) -> &[u8] {
         self.written.get(id as usize)
     }
 
-    /// The written patterns that matches with the `carried` ids are matches of, in the list's order
-    /// and each once.
-    pub fn ids_for(&self, carried: &[PatternId]) -> Vec<PatternId> {
-        let mut ids = Vec::new();
-        for &id in carried {
-            if (id as usize) < self.written.len() {
-                ids.push(id);
-            }
-            let first = self.aliases.partition_point(|alias| alias.0 < id);
-            let own = self.aliases[first..]
-                .iter()
-                .take_while(|alias| alias.0 == id);
-            ids.extend(own.map(|alias| alias.1));
+    /// The written patterns that a match with the `carried` id is a match of.
+    fn owners(&self, carried: PatternId) -> impl Iterator<Item = PatternId> {
+        let own = ((carried as usize) < self.written.len()).then_some(carried);
+        let first = self.aliases.partition_point(|alias| alias.0 < carried);
+        let aliases = self.aliases[first..]
+            .iter()
+            .take_while(move |alias| alias.0 == carried);
+        own.into_iter().chain(aliases.map(|alias| alias.1))
+    }
+
+    /// The first pattern of the list that a match with the `carried` id is a match of.
+    pub fn first_for(&self, carried: PatternId) -> &[u8] {
+        // Only the id itself can be out of order among its owners.
+        let first = self.owners(carried).take(2).min();
+        self.text(first.expect("each spelling is that of a written pattern"))
+    }
+
+    /// The written patterns that matches with the `carried` ids are matches of, and the empty ones
+    /// if `has_empty_match`. They come in the list's order, and each once.
+    pub fn ids_for(&self, carried: &[PatternId], has_empty_match: bool) -> Vec<PatternId> {
+        let mut ids = Vec::from_iter(carried.iter().flat_map(|&id| self.owners(id)));
+        if has_empty_match {
+            ids.extend(&self.empty);
         }
         ids.sort_unstable();
         ids.dedup();
         ids
+    }
+
+    /// As [`Self::with_counts`], for just the patterns that occurred.
+    pub fn with_sparse_counts(&self, carried: SparseCounts) -> impl Iterator<Item = (&[u8], u64)> {
+        let mut written = SparseCounts::default();
+        for (id, count) in carried.into_sums() {
+            written.extend(self.owners(id).map(|owner| (owner, count)));
+        }
+        let sums = written.into_sums().into_iter();
+        sums.map(|(id, count)| (self.text(id), count))
     }
 
     /// Each written pattern and how often it occurred, given the `counts` of the ids that matches
@@ -75,5 +102,40 @@ impl Labels {
             counts[owner as usize] += count;
         }
         self.written.iter().zip(counts)
+    }
+}
+
+/// Counts of some ids. It takes time and memory only for those, however long the list is.
+#[derive(Debug, Default)]
+pub struct SparseCounts {
+    counts: Vec<(PatternId, u64)>,
+    /// How many entries were left when those of equal ids were last added up.
+    summed: usize,
+}
+
+impl SparseCounts {
+    pub fn extend(&mut self, counts: impl IntoIterator<Item = (PatternId, u64)>) {
+        self.counts.extend(counts);
+        if self.counts.len() > 2 * self.summed {
+            self.sum_up();
+        }
+    }
+
+    /// Each id with its total, in the order of the ids.
+    fn into_sums(mut self) -> Vec<(PatternId, u64)> {
+        self.sum_up();
+        self.counts
+    }
+
+    fn sum_up(&mut self) {
+        self.counts.sort_unstable_by_key(|&(id, _)| id);
+        self.counts.dedup_by(|later, earlier| {
+            let is_same = later.0 == earlier.0;
+            if is_same {
+                earlier.1 += later.1;
+            }
+            is_same
+        });
+        self.summed = self.counts.len();
     }
 }

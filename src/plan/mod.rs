@@ -41,7 +41,7 @@ pub use conflicts::Conflict;
 pub use cuts::{Cuts, Margins, Medium, NUL_MARGIN, RangeRule, SearchStart};
 pub use environment::{Destination, Environment, PartSizes, ScanSizes, Tuning};
 pub use flag::Flag;
-pub use labels::Labels;
+pub use labels::{Labels, SparseCounts};
 pub use layout::{Colors, Field, GroupSeparator, Layout, LineForm, Listing, OutputFormat};
 pub use matching::{Edge, Matching, Notation, is_space};
 pub use options::{Artifact, BinaryType, DeviceAction, DirectoryAction, Options, When};
@@ -144,7 +144,7 @@ impl Plan {
 
     /// Whether the patterns are printed as they were written.
     fn names_patterns(&self) -> bool {
-        self.report == Report::Tally || self.shows(Field::Pattern)
+        matches!(self.report, Report::Tally { .. }) || self.shows(Field::Pattern)
     }
 
     /// Whether text that is about to be printed is examined for a NUL.

@@ -166,7 +166,7 @@ pub struct Options {
     /// The byte offset of every occurrence
     #[arg(long, help_heading = RESULTS)]
     pub offsets: bool,
-    /// With --offsets or --hex: each pattern that occurs, after its offset
+    /// The pattern that matched, before each result; a line is printed once for each
     #[arg(long, help_heading = RESULTS)]
     pub show_pattern: bool,
 
@@ -176,7 +176,7 @@ pub struct Options {
     /// Each match, with up to NUM bytes of its line on each side; with --wide, characters
     #[arg(long, value_name = "NUM", value_parser = values::distance, help_heading = RESULTS)]
     pub around: Option<u64>,
-    /// How often each pattern occurs, in all files together
+    /// How often each pattern occurs: in all files together, or with -H in each
     #[arg(long, help_heading = RESULTS)]
     pub tally: bool,
     /// The names of files with a selected line

@@ -67,8 +67,7 @@ impl Query {
             want: facts.want(),
             text_task,
             binary_task: plan.withholds_nul().then(|| binary_facts.task()),
-            labels: plan
-                .shows(Field::Pattern)
+            labels: (plan.shows(Field::Pattern) || plan.report().is_tally_by_input())
                 .then(|| given.main.labels(&patterns.matcher)),
             patterns,
             conditions,
@@ -100,12 +99,12 @@ impl Query {
         self.highlights.as_ref()
     }
 
-    /// The patterns as written, if occurrences are printed with them.
+    /// The patterns as written, if they are printed during the search.
     pub fn labels(&self) -> Option<&Labels> {
         self.labels.as_ref()
     }
 
-    /// The labels of a tally. They are made only after the search, since they take as much memory
+    /// The labels of a tally of all inputs. They are made only after the search, since they take as much memory
     /// as its counts.
     pub fn tally_labels(&self, given: &GivenPatterns) -> Labels {
         given.main.labels(&self.patterns.matcher)

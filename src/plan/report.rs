@@ -19,8 +19,10 @@ pub enum Report {
     },
     UnitCount,
     MatchCount,
-    /// How often each pattern occurs, in all inputs together.
-    Tally,
+    /// How often each pattern occurs, in each input or in all together.
+    Tally {
+        is_by_input: bool,
+    },
     /// Only whether anything is selected.
     Existence(Answer),
     /// Nothing, although the whole input is searched.
@@ -84,7 +86,9 @@ impl Report {
         } else if options.files_without_match {
             Self::Existence(Answer::NameIfNotFound)
         } else if options.tally {
-            Self::Tally
+            Self::Tally {
+                is_by_input: options.with_filename,
+            }
         } else if counts_matches {
             Self::MatchCount
         } else if options.count || options.count_matches {
@@ -119,7 +123,7 @@ impl Report {
     pub fn is_summary(self) -> bool {
         matches!(
             self,
-            Self::UnitCount | Self::MatchCount | Self::Tally | Self::Existence(_)
+            Self::UnitCount | Self::MatchCount | Self::Tally { .. } | Self::Existence(_)
         )
     }
 
@@ -131,6 +135,10 @@ impl Report {
         )
     }
 
+    pub fn is_tally_by_input(self) -> bool {
+        self == Self::Tally { is_by_input: true }
+    }
+
     pub fn is_existence(self) -> bool {
         matches!(self, Self::Existence(_))
     }
@@ -140,7 +148,7 @@ impl Report {
             Self::Units { context, .. } | Self::Occurrences { context, .. } => context,
             Self::UnitCount
             | Self::MatchCount
-            | Self::Tally
+            | Self::Tally { .. }
             | Self::Existence(_)
             | Self::TotalsOnly => None,
         }

@@ -43,6 +43,8 @@ impl UnitGoal {
 pub struct Printing {
     pub context: Option<Context>,
     pub keeps_header: bool,
+    /// Whether a selected unit is printed once for each pattern in it.
+    pub repeats_units: bool,
     /// Whether the lines of one match are printed as one.
     pub joins_lines: bool,
     /// Whether a selected line is only printed: not counted, limited, joined or given context, and
@@ -119,6 +121,8 @@ pub struct ExcerptForm {
     /// Whether its bytes are, and not only its place.
     pub shows_bytes: bool,
     pub shows_column: bool,
+    /// If patterns are shown: whether all that start there are, and not only the match's own.
+    pub names_all_patterns: bool,
 }
 
 /// What the limit counts, in a scan that goes from match to match.

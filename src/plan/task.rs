@@ -8,7 +8,7 @@ use super::scans::{
     OccurrenceTask, Printing, RecordTask, ScanKind, UnitGoal,
 };
 use super::{
-    Around, BinaryFiles, Demand, Field, OutputFormat, Patterns, Plan, RecordRule, Report,
+    Around, BinaryFiles, Demand, Field, Listing, OutputFormat, Patterns, Plan, RecordRule, Report,
     ScanSizes, Selection, Unit,
 };
 use crate::matcher::Want;
@@ -29,6 +29,7 @@ pub struct Task {
     scan: ScanKind,
     limit: Option<u64>,
     prints: bool,
+    repeats_units: bool,
     stops_at_first: bool,
     numbers_lines: bool,
     binary_files: BinaryFiles,
@@ -55,6 +56,11 @@ impl Task {
     /// Whether results are printed as they are found.
     pub fn prints(&self) -> bool {
         self.prints
+    }
+
+    /// Whether a unit may be printed several times.
+    pub fn repeats_units(&self) -> bool {
+        self.repeats_units
     }
 
     /// Whether the only question is if anything is selected.
@@ -136,6 +142,7 @@ impl TaskFacts<'_> {
                 self.selection().limit()
             },
             prints: self.report.lists_results(),
+            repeats_units: self.repeats_units(),
             stops_at_first: self.report.is_existence(),
             numbers_lines: self.shows(Field::Line),
             binary_files: self.selection().binary_files(),
@@ -165,7 +172,7 @@ impl TaskFacts<'_> {
                     || around != Around::Text(0)
                     || self.shows(Field::Pattern)
             }
-            Report::Tally => true,
+            Report::Tally { .. } => true,
         };
         // Which lines a match touches depends on its end.
         let limits_by_end = self.touched_line_limit().is_some();
@@ -213,6 +220,7 @@ impl TaskFacts<'_> {
             } => UnitGoal::Print(Printing {
                 context,
                 keeps_header,
+                repeats_units: self.repeats_units(),
                 joins_lines: self.joins_lines() && !self.selection().is_inverted(),
                 is_simple: context.is_none()
                     && self.selection().limit().is_none()
@@ -223,7 +231,7 @@ impl TaskFacts<'_> {
             Report::Existence(_) | Report::UnitCount | Report::MatchCount | Report::TotalsOnly => {
                 UnitGoal::Count
             }
-            Report::Occurrences { .. } | Report::Tally => {
+            Report::Occurrences { .. } | Report::Tally { .. } => {
                 unreachable!("single matches conflict with records and with -v")
             }
         }
@@ -259,9 +267,10 @@ impl TaskFacts<'_> {
                 around,
                 shows_bytes: !selection.is_by_occurrence() || !matches!(around, Around::Text(_)),
                 shows_column: self.shows(Field::Column),
+                names_all_patterns: selection.is_by_occurrence(),
             }),
             Report::MatchCount => OccurrenceGoal::Count,
-            Report::Tally => OccurrenceGoal::Tally,
+            Report::Tally { .. } => OccurrenceGoal::Tally,
             Report::Existence(_) => OccurrenceGoal::FindAny,
             Report::Units { .. } | Report::UnitCount | Report::TotalsOnly => {
                 unreachable!("units are not found match by match")
@@ -440,7 +449,7 @@ impl TaskFacts<'_> {
             Report::Units { .. } | Report::UnitCount | Report::TotalsOnly => {
                 self.shows_matches() || self.plan.needs_totals()
             }
-            Report::Tally | Report::Existence(_) => false,
+            Report::Tally { .. } | Report::Existence(_) => false,
         };
         skips_overlaps && self.patterns.matcher.may_overlap()
             || self.prints_units() && self.has_highlights
@@ -482,6 +491,15 @@ impl TaskFacts<'_> {
 
     fn prints_units(&self) -> bool {
         matches!(self.report, Report::Units { .. })
+    }
+
+    /// Whether a unit is printed once for each pattern in it. The other forms name each match.
+    fn repeats_units(&self) -> bool {
+        let lists_lines = matches!(
+            self.plan.layout().format(),
+            OutputFormat::Text(form) if form.listing == Listing::Line
+        );
+        self.prints_units() && lists_lines && self.shows(Field::Pattern)
     }
 
     fn keeps_header(&self) -> bool {

@@ -9,7 +9,7 @@ use super::outcome::{Outcome, RunResult, SearchStatus};
 use super::summary::{Summaries, Summary};
 use crate::hints::{Hint, HintList};
 use crate::output::{Console, Subject, Totals};
-use crate::plan::{Answer, Report};
+use crate::plan::{Answer, Report, SparseCounts};
 use crate::search::PartFindings;
 use std::sync::Arc;
 use std::{io, mem};
@@ -65,6 +65,7 @@ impl PartResult {
 #[derive(Default)]
 struct InputSum {
     findings: PartFindings,
+    tally: SparseCounts,
     outcome: Outcome,
     is_counted: bool,
     encoding: Option<&'static str>,
@@ -200,6 +201,7 @@ impl<'r> Collector<'r> {
         sum.limit_used = sum.limit_used.max(part.findings.limit_used);
         sum.first_nul = part.findings.first_nul;
         sum.is_final = part.findings.is_final || part.outcome.status.ends_input();
+        self.input.tally.extend(part.findings.tally);
         self.input.outcome.add(part.outcome);
         self.input.is_summarised |= part.is_summarised;
         self.input.encoding = part.encoding.or(self.input.encoding);
@@ -231,6 +233,7 @@ impl<'r> Collector<'r> {
     fn close_input(&mut self, subject: &Arc<Subject>) {
         let InputSum {
             findings,
+            tally,
             encoding,
             is_summarised,
             ..
@@ -268,8 +271,21 @@ impl<'r> Collector<'r> {
             && totals.bytes_printed > 0
         {
             printer.close(out, subject, &totals, findings.first_nul);
+        } else if report.is_tally_by_input() {
+            let written = self.print_tally(subject, tally);
+            self.note_write(written);
         }
         self.result.totals += totals;
+    }
+
+    fn print_tally(&mut self, subject: &Subject, tally: SparseCounts) -> io::Result<()> {
+        let Run { query, printer, .. } = self.run;
+        let labels = query.labels().expect("a tally by input has labels");
+        for (pattern, count) in labels.with_sparse_counts(tally) {
+            printer.tally_row(&mut self.console.buffer, Some(subject), count, pattern);
+            self.console.settle()?;
+        }
+        Ok(())
     }
 
     fn message(&mut self, subject: &Subject, text: &str) {

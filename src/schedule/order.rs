@@ -111,12 +111,12 @@ impl ResultBatch {
 
     /// About how much memory the batch takes.
     fn size(&self) -> usize {
-        let names = self
+        let owned = self
             .parts
             .iter()
-            .map(|(result, _)| result.subject.name.len());
+            .map(|(result, _)| result.subject.name.len() + size_of_val(&result.findings.tally[..]));
         size_of::<Self>()
-            + names.sum::<usize>()
+            + owned.sum::<usize>()
             + self.bytes.capacity()
             + 2 * size_of::<PartResult>() * self.parts.capacity()
     }

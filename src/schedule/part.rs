@@ -76,7 +76,7 @@ impl<'r> PartSearch<'r> {
     pub fn new(run: &'r Run) -> Self {
         Self {
             run,
-            searcher: Searcher::new(&run.query),
+            searcher: Searcher::new(&run.query, run.plan.report().is_tally_by_input()),
             buffer: Vec::new(),
         }
     }
@@ -112,6 +112,9 @@ impl<'r> PartSearch<'r> {
             .search(input.task, source, input.rereadable(), &mut sink);
         let (mut findings, bytes) = sink.finish();
         self.buffer = bytes;
+        if run.plan.report().is_tally_by_input() {
+            findings.tally = self.searcher.take_tally();
+        }
 
         let mut status = SearchStatus::from(searched);
         let is_unwanted = input.task.binary_files() == BinaryFiles::WithoutMatch
@@ -332,8 +335,10 @@ impl<'a, 'r, 'c> PartCoordinator<'a, 'r, 'c> {
             self.submitter.pass(turn, step);
             return;
         }
+        // The batch's output does not show how much memory a tally takes.
+        let has_tally = !result.findings.tally.is_empty();
         let batched = self.submitter.push(turn, step, result, bytes);
-        if is_urgent || batched >= input.task.sizes().output_step {
+        if is_urgent || has_tally || batched >= input.task.sizes().output_step {
             self.submitter.submit();
         }
     }

@@ -13,6 +13,7 @@ use crate::search::matches::{Conditions, Cursor, MARGIN_BEFORE};
 use crate::search::scan::{Flow, Keep, Scan};
 use crate::source::{View, Window};
 use std::io;
+use std::ops::Range;
 
 pub struct RecordSelection<'c, 'q> {
     rule: &'q RecordRule,
@@ -253,6 +254,9 @@ impl<'c, 'q> RecordLister<'c, 'q> {
         // Only whole lines are printed, and the record's last line is whole once it has ended.
         let until = if end == Some(known) {
             known
+        } else if self.lines.repeats_units() {
+            // Which patterns the record holds is not known yet.
+            self.at
         } else {
             view.window
                 .last_line_start(self.examined..known)
@@ -275,9 +279,72 @@ impl<'c, 'q> RecordLister<'c, 'q> {
         {
             self.at = until;
         }
-        while self.at < until {
-            let line = self.at..view.line_end(self.at, until)?;
-            let has_match = match &mut self.marker {
+        if self.at < until {
+            let lines = RecordLines {
+                range: self.at..until,
+                first_index: self.index,
+                starts_group: is_apart && self.at == start,
+            };
+            let Some(count) = self.print_for_each_pattern(view, sink, &lines)? else {
+                return Ok(None);
+            };
+            self.at = until;
+            self.index += count;
+        }
+        Ok(Some(end == Some(until)))
+    }
+
+    /// As [`RecordLines::print`], as often as the lines are to be printed.
+    fn print_for_each_pattern(
+        &mut self,
+        view: &mut View,
+        sink: &mut Sink,
+        lines: &RecordLines,
+    ) -> io::Result<Option<u64>> {
+        let mut marker = self.marker.as_mut();
+        if !self.lines.repeats_units() {
+            return lines.print(&mut self.lines, marker, view, sink, None);
+        }
+        let mut count = None;
+        let range = lines.range.clone();
+        self.lines
+            .for_each_pattern(view, range, |lister, view, pattern, is_first| {
+                match &mut marker {
+                    Some(marker) if is_first => marker.set_bookmark(),
+                    Some(marker) => marker.rewind(),
+                    None => {}
+                }
+                count = lines.print(lister, marker.as_deref_mut(), view, sink, pattern)?;
+                Ok(count.is_some())
+            })?;
+        Ok(count)
+    }
+}
+
+/// Some whole lines of one record.
+struct RecordLines {
+    range: Range<u64>,
+    /// How many of the part's lines come before them.
+    first_index: u64,
+    starts_group: bool,
+}
+
+impl RecordLines {
+    /// Prints the lines, and returns how many they are. `None` if the input has turned out to be
+    /// binary. Without a `marker`, each is taken to hold a match.
+    fn print(
+        &self,
+        lister: &mut Lister,
+        mut marker: Option<&mut LineMatchFinder>,
+        view: &mut View,
+        sink: &mut Sink,
+        pattern: Option<&[u8]>,
+    ) -> io::Result<Option<u64>> {
+        let mut rest = self.range.clone();
+        let mut count = 0;
+        while !rest.is_empty() {
+            let line = rest.start..view.line_end(rest.start, rest.end)?;
+            let has_match = match &mut marker {
                 Some(marker) => marker.holds_match(view, line.clone())?,
                 None => true,
             };
@@ -287,16 +354,17 @@ impl<'c, 'q> RecordLister<'c, 'q> {
                 } else {
                     Role::Context
                 },
-                number: sink.number_of_line(view, self.index)?,
-                starts_group: is_apart && line.start == start,
+                number: sink.number_of_line(view, self.first_index + count)?,
+                starts_group: self.starts_group && count == 0,
                 has_matches: has_match,
+                pattern,
             };
-            self.at = line.end;
-            self.index += 1;
-            if !self.lines.print_as(view, sink, line, presentation, None)? {
+            rest.start = line.end;
+            count += 1;
+            if !lister.print_as(view, sink, line, presentation, None)? {
                 return Ok(None);
             }
         }
-        Ok(Some(end == Some(until)))
+        Ok(Some(count))
     }
 }

@@ -20,6 +20,8 @@ pub fn feed_part(
     sink: &mut Sink,
 ) -> io::Result<()> {
     let held_line = task.sizes().held_line;
+    // Each time that a decoded file is read again from further back, it is read from its start.
+    let file = file.filter(|file| file.is_verbatim() || !task.repeats_units());
     let mut replay = Replay::new(file);
     let mut size_limit = match task.max_line_size() {
         Some(limit) if file.is_none() => Some(LineSizeLimit::new(limit, sink.part().lines.start)),

@@ -5,8 +5,8 @@
 
 use super::header::KeptHeader;
 use super::lines::{
-    LineCount, LineMasks, LineMatchFinder, LineSelection, Lister, MatchSource, PassingLines,
-    RunCount,
+    LineCount, LineFinders, LineMasks, LineMatchFinder, LineSelection, Lister, MatchSource,
+    OccurringPatterns, PassingLines, RunCount,
 };
 use super::match_count::WithMatchCount;
 use super::matches::{Conditions, Cursor};
@@ -16,7 +16,7 @@ use super::records::{RecordLister, RecordSelection, WithDecidedStarts};
 use super::scan::{Scan, feed_part};
 use super::whole_input::WholeInput;
 use super::{Part, Sink};
-use crate::matcher::Want;
+use crate::matcher::{PatternId, Want};
 use crate::plan::{
     LineFinding, LineTask, OccurrenceGoal, Patterns, Printing, Query, RecordTask, ScanKind, Task,
 };
@@ -44,7 +44,8 @@ pub struct Searcher<'q> {
 }
 
 impl<'q> Searcher<'q> {
-    pub fn new(query: &'q Query) -> Self {
+    /// With `tallies_parts`, a tally is taken after each part, and not at the end.
+    pub fn new(query: &'q Query, tallies_parts: bool) -> Self {
         let has_tally = match query.task(false).scan() {
             ScanKind::Occurrences(task) => task.goal == OccurrenceGoal::Tally,
             _ => false,
@@ -58,11 +59,14 @@ impl<'q> Searcher<'q> {
             marks: None,
             awaited: None,
             masks: LineMasks::default(),
-            tally: Tally::new(if has_tally {
-                query.patterns().id_count
-            } else {
-                0
-            }),
+            tally: Tally::new(
+                if has_tally {
+                    query.patterns().id_count
+                } else {
+                    0
+                },
+                tallies_parts,
+            ),
         }
     }
 
@@ -208,6 +212,11 @@ impl<'q> Searcher<'q> {
         }
     }
 
+    /// The matcher's patterns that occurred in the last part, and how often each did.
+    pub fn take_tally(&mut self) -> Vec<(PatternId, u64)> {
+        self.tally.take_counts()
+    }
+
     /// How often each of the matcher's patterns occurred in all the parts.
     pub fn into_tally(self) -> Vec<u64> {
         self.tally.into_counts()
@@ -219,6 +228,7 @@ impl<'q> Searcher<'q> {
 struct LineCursors<'q> {
     matches: Option<Cursor<'q>>,
     highlights: Option<Cursor<'q>>,
+    occurring: Option<Cursor<'q>>,
 }
 
 impl<'q> LineCursors<'q> {
@@ -241,13 +251,24 @@ impl<'q> LineCursors<'q> {
         let highlights = query
             .highlights()
             .map(|patterns| finder(&mut self.highlights, patterns));
+        let occurring = match query.labels() {
+            Some(labels) if printing.repeats_units => {
+                let finder = finder(&mut self.occurring, query.patterns());
+                Some(OccurringPatterns::new(finder, labels))
+            }
+            _ => None,
+        };
         let header = printing
             .keeps_header
             .then(|| KeptHeader::new(task.records()));
         Lister::new(
             printing,
-            matches,
-            highlights,
+            LineFinders {
+                matches,
+                highlights,
+                occurring,
+                labels: query.labels(),
+            },
             header,
             NulInLines::new(task.withholds_nul()),
             sink.writer(),

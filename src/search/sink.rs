@@ -9,6 +9,7 @@ use super::coordinator::Writer;
 use super::limit::Limit;
 use super::line_numbers::LineNumbers;
 use super::{Boundary, Coordinator, Part};
+use crate::matcher::PatternId;
 use crate::output::{OutputBuffer, Printer, Subject, Totals};
 use crate::plan::{BinaryFiles, Task};
 use crate::source::{View, Window};
@@ -33,6 +34,8 @@ pub struct PartFindings {
     /// What is left of the part, if it was cut short to share that. The source still holds the
     /// start of it.
     pub rest: Option<Box<Part>>,
+    /// For a tally by input: the matcher's patterns that occurred, and how often each did.
+    pub tally: Vec<(PatternId, u64)>,
 }
 
 /// Takes the results of one part's search.

@@ -130,11 +130,13 @@ pub enum Pass {
     Highlights,
     /// The search that tells which lines of a record hold a match.
     Marks,
+    /// The search that tells which patterns occur in a unit.
+    Patterns,
     /// A printer reads a line for the first, second or third time.
     Printing(u8),
 }
 
-const PASSES: usize = 8;
+const PASSES: usize = 9;
 
 /// The passes of one input. A stream has none, and its window must hold all that is needed.
 pub struct Replay<'a> {
@@ -186,7 +188,8 @@ impl<'a> Replay<'a> {
             Pass::Matches => 2,
             Pass::Highlights => 3,
             Pass::Marks => 4,
-            Pass::Printing(pass) => 5 + usize::from(pass),
+            Pass::Patterns => 5,
+            Pass::Printing(pass) => 6 + usize::from(pass),
         }];
         let is_near =
             |source: &Source| !file.is_verbatim() || range.start <= source.window().chunk.end();

@@ -88,6 +88,13 @@ impl Window<'_> {
                 .map_or(offset, |map| lock(map).file_offset(offset))
     }
 
+    /// Sets whether the file offsets that are asked for from now on may be asked for again.
+    pub fn keep_file_offsets(&self, keeps: bool) {
+        if let Some(map) = self.offsets {
+            lock(map).keep_answers(keeps);
+        }
+    }
+
     /// Whether the next read would have to wait.
     pub fn would_block(&self) -> bool {
         !self.chunk.last

@@ -115,3 +115,69 @@ fn a_wide_match_is_a_word_and_has_surroundings_in_its_own_encoding() {
         "4:to evil.com, e\n73:é𐐀 evil.com.\n97:x\u{1100}evil.com\n",
     );
 }
+
+#[test]
+fn a_line_is_printed_once_for_each_pattern_in_it_in_the_order_of_the_list() {
+    let text = "GET EVIL.com/x bad.org\nnone\nbad.org\n";
+    let list = "--show-pattern -i -e bad.org -e absent -e evil.com -e Evil";
+    prints(
+        text,
+        &format!("{list} -Hn --label f -A1 -m1"),
+        "f:1:bad.org:GET EVIL.com/x bad.org\nf:1:evil.com:GET EVIL.com/x bad.org\n\
+         f:1:Evil:GET EVIL.com/x bad.org\nf-2-none\n",
+    );
+    prints(
+        text,
+        &format!("{list} -ob"),
+        "4:evil.com:EVIL.com\n15:bad.org:bad.org\n28:bad.org:bad.org\n",
+    );
+    prints(
+        "KEY\n",
+        "--show-pattern -i --vimgrep -e k -e ey",
+        "<stdin>:1:1:k:KEY\n<stdin>:1:2:ey:KEY\n",
+    );
+    prints(
+        "a\nb\n\nc\n",
+        "--show-pattern --paragraph -e b -e a",
+        "b-a\nb:b\n\na:a\na-b\n",
+    );
+    Sandbox::with("list", "a\n\n")
+        .pipe("a\nb\n", "--show-pattern -f list")
+        .stdout("a:a\n:a\n:b\n");
+}
+
+#[test]
+fn each_printing_of_a_decoded_line_has_its_offset_in_the_file() {
+    prints(
+        utf16le("\u{feff}é\né a b\n"),
+        "--show-pattern -b -e a -e b",
+        "6:a:é a b\n6:b:é a b\n",
+    );
+}
+
+#[test]
+fn json_names_the_pattern_of_each_match() {
+    let run = Sandbox::new().pipe("KEY and lock\n", "--json --show-pattern -i -e LOCK -e key");
+    let matches = &json_lines(&stdout(run))[1]["data"]["submatches"];
+    assert_eq!(matches[0]["pattern"]["text"], "key");
+    assert_eq!(matches[1]["pattern"]["text"], "LOCK");
+}
+
+#[test]
+fn a_tally_by_file_leaves_out_the_zeros() {
+    let sandbox = Sandbox::with("a", "xy xy x\n")
+        .and("b", "none\n")
+        .and("c.gz", gzip("y\n"));
+    sandbox
+        .run("--tally -H --decompress -e y -e x -e xy -e z a b c.gz")
+        .stdout("a:2\ty\na:3\tx\na:2\txy\nc.gz:1\ty\n");
+    sandbox
+        .pipe("x\n", "--tally -HZ --label in x")
+        .stdout("in\x001\tx\n");
+    for summary in ["-l", "-c"] {
+        sandbox
+            .run(&format!("--show-pattern {summary} x a"))
+            .code(2)
+            .stderr(contains("--tally -H"));
+    }
+}

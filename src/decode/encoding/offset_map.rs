@@ -30,6 +30,8 @@ pub struct OffsetMap {
     gaps: VecDeque<(u64, u64)>,
     left_out: u64,
     scratch: Vec<u8>,
+    /// The offsets that were asked for and their answers, while they may be asked for again.
+    answers: Option<Vec<(u64, u64)>>,
 }
 
 impl OffsetMap {
@@ -51,6 +53,7 @@ impl OffsetMap {
             gaps: VecDeque::new(),
             left_out: 0,
             scratch: vec![0; (LONGEST_STEP * GROWTH + HELD_BACK) as usize],
+            answers: None,
         }
     }
 
@@ -64,8 +67,27 @@ impl OffsetMap {
         self.unseen.extend(bytes);
     }
 
-    /// Where the character at `text_offset` starts in the file. Must be asked in ascending order.
+    /// Forgets the answers so far, and sets whether the next ones are kept.
+    pub fn keep_answers(&mut self, keeps: bool) {
+        self.answers = keeps.then(Vec::new);
+    }
+
+    /// Where the character at `text_offset` starts in the file. Must be asked in ascending order,
+    /// unless the answer has been kept.
     pub fn file_offset(&mut self, text_offset: u64) -> u64 {
+        if let Some(answers) = &self.answers
+            && let Ok(index) = answers.binary_search_by_key(&text_offset, |answer| answer.0)
+        {
+            return answers[index].1;
+        }
+        let file_offset = self.decode_to(text_offset);
+        if let Some(answers) = &mut self.answers {
+            answers.push((text_offset, file_offset));
+        }
+        file_offset
+    }
+
+    fn decode_to(&mut self, text_offset: u64) -> u64 {
         if text_offset < self.decoded_from {
             return text_offset;
         }

@@ -6,8 +6,9 @@
 
 use crate::matcher::Span;
 use crate::output::{Content, MatchInLine, Visit};
+use crate::plan::{Labels, Patterns};
 use crate::search::matches::{Cursor, MARGIN_BEFORE};
-use crate::source::{Pass, View};
+use crate::source::{Pass, View, Window};
 use std::io;
 use std::ops::Range;
 
@@ -16,6 +17,13 @@ pub struct LineMatchFinder<'c, 'q> {
     cursor: &'c mut Cursor<'q>,
     /// How far outside a line its matches may reach.
     round_line: u64,
+    place: FinderPlace,
+    /// The place that [`Self::rewind`] goes back to.
+    bookmark: FinderPlace,
+}
+
+#[derive(Clone, Copy)]
+struct FinderPlace {
     /// A match that reaches past the last line, or starts after it.
     carried: Option<Span>,
     /// Where the cursor stands, and how far it has been shown the text.
@@ -26,13 +34,31 @@ pub struct LineMatchFinder<'c, 'q> {
 impl<'c, 'q> LineMatchFinder<'c, 'q> {
     /// `cursor` stands at `matches_from`. A part need not hold the text before that.
     pub fn new(cursor: &'c mut Cursor<'q>, round_line: u64, matches_from: u64) -> Self {
-        Self {
-            cursor,
-            round_line,
+        let place = FinderPlace {
             carried: None,
             frontier: matches_from,
             shown_to: 0,
+        };
+        Self {
+            cursor,
+            round_line,
+            place,
+            bookmark: place,
         }
+    }
+
+    pub(super) fn patterns(&self) -> &'q Patterns {
+        self.cursor.patterns()
+    }
+
+    /// Notes the place, before lines that are to be searched more than once.
+    pub fn set_bookmark(&mut self) {
+        self.bookmark = self.place;
+    }
+
+    pub fn rewind(&mut self) {
+        self.place = self.bookmark;
+        self.cursor.restart(self.place.frontier);
     }
 
     /// Where the window must start, for the matches of the line at `line_start` to be found in it.
@@ -76,13 +102,35 @@ impl<'c, 'q> LineMatchFinder<'c, 'q> {
         Ok(start.map(|start| start..start + finder.needle().len() as u64))
     }
 
-    /// The next match that touches `rest`, which is what remains of a line.
-    fn next(
+    /// Shows `visit` the longest match at each start that may touch `lines`, while it returns true.
+    /// A finder that is used for this is used for nothing else.
+    pub(super) fn for_each_start(
         &mut self,
         view: &mut View,
-        pass: Pass,
-        rest: &mut Range<u64>,
-    ) -> io::Result<Option<MatchInLine>> {
+        lines: Range<u64>,
+        mut visit: impl FnMut(&mut Cursor, &Window, Span) -> bool,
+    ) -> io::Result<()> {
+        let limit = self.go_to(&view.window, &lines);
+        loop {
+            let window = self.show(view, Pass::Patterns, self.place.frontier, limit)?;
+            let mut goes_on = true;
+            while goes_on && let Some(span) = self.cursor.next(&window) {
+                goes_on = visit(self.cursor, &window, span);
+            }
+            self.place.frontier = self.cursor.frontier(&window);
+            if !goes_on || self.place.shown_to >= limit {
+                return Ok(());
+            }
+            self.place.shown_to += 1;
+        }
+    }
+
+    /// Passes over the matches that cannot touch `lines`, and returns how far the others can reach.
+    #[inline]
+    fn go_to(&mut self, window: &Window, lines: &Range<u64>) -> u64 {
+        let earliest = lines.start.saturating_sub(self.round_line);
+        self.place.frontier = self.place.frontier.max(earliest);
+        self.cursor.skip_to(self.place.frontier);
         // A match that skips spaces can be of any length, but the search that selected the line has
         // seen its end.
         let reach = if self.cursor.patterns().matcher.skips_runs() {
@@ -90,27 +138,48 @@ impl<'c, 'q> LineMatchFinder<'c, 'q> {
         } else {
             self.round_line
         };
-        let limit = rest.end.saturating_add(reach).min(view.window.chunk.end());
-        self.frontier = self
-            .frontier
-            .max(rest.start.saturating_sub(self.round_line));
-        self.cursor.skip_to(self.frontier);
+        lines.end.saturating_add(reach).min(window.chunk.end())
+    }
+
+    /// A window for the cursor, which holds the text at `from` and none from `limit` on.
+    #[inline]
+    fn show<'v>(
+        &mut self,
+        view: &'v mut View,
+        pass: Pass,
+        from: u64,
+        limit: u64,
+    ) -> io::Result<Window<'v>> {
+        let end = self.place.shown_to.max(limit.min(from + 1));
+        let window = view
+            .cover(pass, from.saturating_sub(MARGIN_BEFORE)..end)?
+            .until(limit);
+        self.place.shown_to = window.chunk.end();
+        Ok(window)
+    }
+
+    /// The next match that touches `rest`, which is what remains of a line.
+    fn next(
+        &mut self,
+        view: &mut View,
+        pass: Pass,
+        rest: &mut Range<u64>,
+    ) -> io::Result<Option<MatchInLine>> {
+        let limit = self.go_to(&view.window, rest);
         while !rest.is_empty() {
-            let from = self.carried.map_or(self.frontier, |span| {
-                span.start.max(rest.start).min(self.frontier)
-            });
-            self.shown_to = self.shown_to.max(limit.min(from + 1));
-            let window = view
-                .cover(pass, from.saturating_sub(MARGIN_BEFORE)..self.shown_to)?
-                .until(limit);
-            self.shown_to = window.chunk.end();
-            let span = self.carried.take().or_else(|| self.cursor.next(&window));
+            let FinderPlace {
+                carried, frontier, ..
+            } = self.place;
+            let from = carried.map_or(frontier, |span| span.start.max(rest.start).min(frontier));
+            let window = self.show(view, pass, from, limit)?;
+            let place = &mut self.place;
+            let span = place.carried.take().or_else(|| self.cursor.next(&window));
             self.cursor.skip_to(span.map_or(0, |span| span.end));
-            self.frontier = self.cursor.frontier(&window);
+            place.frontier = self.cursor.frontier(&window);
             match span {
                 Some(span) if span.end <= rest.start || span.start == span.end => {}
                 Some(span) => {
-                    self.carried = (span.end > rest.end).then_some(span);
+                    place.carried = (span.end > rest.end).then_some(span);
                     let range = span.start.max(rest.start)..span.end.min(rest.end);
                     rest.start = range.end;
                     if !range.is_empty() {
@@ -121,11 +190,15 @@ impl<'c, 'q> LineMatchFinder<'c, 'q> {
                         } else {
                             0
                         };
-                        return Ok(Some(MatchInLine { file_offset, range }));
+                        return Ok(Some(MatchInLine {
+                            file_offset,
+                            range,
+                            pattern: span.pattern,
+                        }));
                     }
                 }
-                None if self.shown_to >= limit => break,
-                None => self.shown_to += 1,
+                None if place.shown_to >= limit => break,
+                None => place.shown_to += 1,
             }
         }
         Ok(None)
@@ -139,6 +212,7 @@ pub struct LineContent<'a, 't, 'f, 'c, 'q> {
     pub rest: Range<u64>,
     /// A second finder with its own rest of the line, if more is pointed out than the matches.
     pub highlights: Option<(&'a mut LineMatchFinder<'c, 'q>, Range<u64>)>,
+    pub labels: Option<&'q Labels>,
 }
 
 impl Content for LineContent<'_, '_, '_, '_, '_> {
@@ -152,6 +226,10 @@ impl Content for LineContent<'_, '_, '_, '_, '_> {
             None if found.is_some() => Ok(found),
             None => self.next_match(),
         }
+    }
+
+    fn pattern_of(&self, found: &MatchInLine) -> Option<&[u8]> {
+        self.labels.map(|labels| labels.first_for(found.pattern))
     }
 
     fn read(&mut self, pass: u8, range: Range<u64>, visit: Visit) -> io::Result<()> {

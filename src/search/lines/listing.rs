@@ -5,9 +5,10 @@
 //! only its own. So both agree on what is context and where a separator stands.
 
 use super::content::{LineContent, LineMatchFinder};
+use super::occurring::OccurringPatterns;
 use super::select::{Consumer, LineRun};
 use crate::output::{Line, Position, Role};
-use crate::plan::{Context, Printing};
+use crate::plan::{Context, Labels, Printing};
 use crate::search::Sink;
 use crate::search::coordinator::Writer;
 use crate::search::header::{HeaderLines, KeptHeader};
@@ -17,11 +18,25 @@ use std::collections::VecDeque;
 use std::io;
 use std::ops::Range;
 
+/// The searches of the lines that are printed.
+pub struct LineFinders<'c, 'q> {
+    pub matches: LineMatchFinder<'c, 'q>,
+    /// The finder for what is pointed out in a line, if that is more than its matches.
+    pub highlights: Option<LineMatchFinder<'c, 'q>>,
+    /// The finder for the patterns in a unit, if that is printed once for each.
+    pub occurring: Option<OccurringPatterns<'c, 'q>>,
+    pub labels: Option<&'q Labels>,
+}
+
+impl<'c, 'q> LineFinders<'c, 'q> {
+    fn of_matches(&mut self) -> impl Iterator<Item = &mut LineMatchFinder<'c, 'q>> {
+        std::iter::once(&mut self.matches).chain(&mut self.highlights)
+    }
+}
+
 /// Prints lines.
 pub struct Lister<'c, 'q> {
-    finder: LineMatchFinder<'c, 'q>,
-    /// The finder for what is pointed out in a line, if that is more than its matches.
-    highlights: Option<LineMatchFinder<'c, 'q>>,
+    finders: LineFinders<'c, 'q>,
     /// The input's header, until anything has been printed.
     header: Option<KeptHeader<'q>>,
     nul: NulInLines,
@@ -48,16 +63,14 @@ pub struct Lister<'c, 'q> {
 impl<'c, 'q> Lister<'c, 'q> {
     pub fn new(
         printing: Printing,
-        finder: LineMatchFinder<'c, 'q>,
-        highlights: Option<LineMatchFinder<'c, 'q>>,
+        finders: LineFinders<'c, 'q>,
         header: Option<KeptHeader<'q>>,
         nul: NulInLines,
         writer: &Writer,
     ) -> Self {
         let is_direct = printing.is_simple && writer.allows_direct_lines();
         Self {
-            finder,
-            highlights,
+            finders,
             header,
             nul,
             context: printing.context.unwrap_or_default(),
@@ -206,18 +219,58 @@ impl<'c, 'q> Lister<'c, 'q> {
             }
             starts_group = false;
         }
-        self.print_as(
-            view,
-            sink,
-            range,
-            Presentation {
-                role,
-                number,
-                starts_group,
-                has_matches: true,
-            },
-            None,
-        )
+        let presentation = Presentation {
+            role,
+            number,
+            starts_group,
+            has_matches: true,
+            pattern: None,
+        };
+        if role == Role::Context || !self.repeats_units() {
+            return self.print_as(view, sink, range, presentation, None);
+        }
+        self.for_each_pattern(view, range.clone(), |lister, view, pattern, is_first| {
+            let presentation = Presentation {
+                starts_group: starts_group && is_first,
+                pattern,
+                ..presentation
+            };
+            lister.print_as(view, sink, range.clone(), presentation, None)
+        })
+    }
+
+    /// Whether a selected unit is printed once for each pattern in it.
+    #[inline]
+    pub fn repeats_units(&self) -> bool {
+        self.finders.occurring.is_some()
+    }
+
+    /// Lets `print` print `unit` for each pattern in it, and tells it whether that is the first.
+    /// Returns false as soon as that does.
+    pub fn for_each_pattern(
+        &mut self,
+        view: &mut View,
+        unit: Range<u64>,
+        mut print: impl FnMut(&mut Self, &mut View, Option<&[u8]>, bool) -> io::Result<bool>,
+    ) -> io::Result<bool> {
+        let patterns = match &mut self.finders.occurring {
+            Some(occurring) => occurring.in_unit(view, unit)?,
+            None => Vec::new(),
+        };
+        view.window.keep_file_offsets(patterns.len() > 1);
+        for finder in self.finders.of_matches() {
+            finder.set_bookmark();
+        }
+        let mut goes_on = print(self, view, patterns.first().copied(), true)?;
+        let mut further = patterns.into_iter().skip(1);
+        while goes_on && let Some(pattern) = further.next() {
+            for finder in self.finders.of_matches() {
+                finder.rewind();
+            }
+            goes_on = print(self, view, Some(pattern), false)?;
+        }
+        view.window.keep_file_offsets(false);
+        Ok(goes_on)
     }
 
     /// The header, if it has to be printed before the unit at `start`, which is about to be.
@@ -252,6 +305,7 @@ impl<'c, 'q> Lister<'c, 'q> {
             number: header.lines_before + 1,
             starts_group,
             has_matches: false,
+            pattern: None,
         };
         while !rest.is_empty() {
             let line = rest.start..view.line_end(rest.start, rest.end)?;
@@ -365,7 +419,10 @@ impl<'c, 'q> Lister<'c, 'q> {
             };
             sink.skip_lines(&(start..end), 1);
             sink.writer().direct_line(&position, text, length, |from| {
-                let found = self.finder.next_in_window(view, start + from as u64..end)?;
+                let found = self
+                    .finders
+                    .matches
+                    .next_in_window(view, start + from as u64..end)?;
                 Ok(found.map(|found| (found.start - start) as usize..(found.end - start) as usize))
             })?;
             rest.start = end;
@@ -411,6 +468,7 @@ impl<'c, 'q> Lister<'c, 'q> {
             text: (range.start >= window.chunk.base).then(|| window.chunk.slice(text)),
             is_terminated,
             ends_in_crlf: window.lines.crlf && ending == *b"\r\n",
+            pattern: presentation.pattern,
         };
         let rest = if presentation.has_matches {
             range
@@ -418,6 +476,7 @@ impl<'c, 'q> Lister<'c, 'q> {
             0..0
         };
         let highlights = self
+            .finders
             .highlights
             .as_mut()
             .map(|finder| (finder, rest.clone()));
@@ -425,7 +484,8 @@ impl<'c, 'q> Lister<'c, 'q> {
             &line,
             &mut LineContent {
                 view,
-                finder: &mut self.finder,
+                finder: &mut self.finders.matches,
+                labels: self.finders.labels,
                 rest,
                 highlights,
             },
@@ -454,11 +514,12 @@ fn last_two(earlier: [u8; 2], bytes: &[u8]) -> [u8; 2] {
 
 /// How a line is presented.
 #[derive(Clone, Copy)]
-pub struct Presentation {
+pub struct Presentation<'p> {
     pub role: Role,
     pub number: u64,
     pub starts_group: bool,
     pub has_matches: bool,
+    pub pattern: Option<&'p [u8]>,
 }
 
 impl Consumer for Lister<'_, '_> {
@@ -502,7 +563,8 @@ impl Consumer for Lister<'_, '_> {
             return 0;
         }
         let first_line = self.joined.or(self.before.front().copied());
-        self.finder
+        self.finders
+            .matches
             .needs_from(first_line.map_or(undecided, |(start, _)| start))
     }
 }

@@ -95,7 +95,11 @@ impl<'c> OccurrenceResults<'c> {
 
     /// Whether every pattern that matches at an offset must be known, and not only the longest.
     pub fn needs_ids(&self) -> bool {
-        self.labels.is_some() || self.task.goal == OccurrenceGoal::Tally
+        match self.task.goal {
+            OccurrenceGoal::Print(form) => self.labels.is_some() && form.names_all_patterns,
+            OccurrenceGoal::Tally => true,
+            OccurrenceGoal::Count | OccurrenceGoal::FindAny => false,
+        }
     }
 
     /// Counts or prints a match that is taken, and returns whether the search goes on.
@@ -248,7 +252,11 @@ impl<'c> OccurrenceResults<'c> {
         let Some(labels) = self.labels else {
             return sink.writer().excerpt(&excerpt);
         };
-        for id in labels.ids_for(found.ids) {
+        if found.ids.is_empty() {
+            excerpt.position.pattern = Some(labels.first_for(span.pattern));
+            return sink.writer().excerpt(&excerpt);
+        }
+        for id in labels.ids_for(found.ids, false) {
             excerpt.position.pattern = Some(labels.text(id));
             sink.writer().excerpt(&excerpt)?;
         }

@@ -15,7 +15,7 @@ pub struct Occurrences<'c, 'q> {
     cursor: &'c mut Cursor<'q>,
     conditions: Option<&'c mut Conditions<'q>>,
     task: OccurrenceTask,
-    /// Whether matches are only counted or printed, with no condition, limit, separator or label.
+    /// Whether matches are only counted or printed, with no condition, limit, separator or ids.
     is_simple: bool,
     surroundings: Surroundings,
     /// A match whose surroundings have yet to come, or that lies after a line that is undecided.

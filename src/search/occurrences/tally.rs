@@ -8,6 +8,7 @@
 
 use crate::matcher::{PatternId, Span};
 use std::collections::HashSet;
+use std::mem;
 
 /// One thread's counts.
 #[derive(Default)]
@@ -20,27 +21,41 @@ pub struct Tally {
     links: Vec<(PatternId, PatternId)>,
     /// The patterns from which a link leads.
     linked: HashSet<PatternId>,
+    /// The patterns that have a count of either kind, if counts are taken after each part.
+    counted: Option<Vec<PatternId>>,
 }
 
 impl Tally {
-    /// Counts for the ids below `id_count`.
-    pub fn new(id_count: usize) -> Self {
+    /// Counts for the ids below `id_count`. [`Self::take_counts`] needs `is_by_part`.
+    pub fn new(id_count: usize, is_by_part: bool) -> Self {
         Self {
             counts: vec![0; id_count],
             implying_counts: vec![0; id_count],
+            counted: is_by_part.then(Vec::new),
             ..Self::default()
         }
     }
 
     #[inline]
     pub fn add(&mut self, id: PatternId, count: u64) {
+        self.note_counted(id);
         self.counts[id as usize] += count;
     }
 
     /// As [`Self::add`], for a pattern that [`Self::learn_implied`] has been shown.
     #[inline]
     pub fn add_with_implied(&mut self, id: PatternId, count: u64) {
+        self.note_counted(id);
         self.implying_counts[id as usize] += count;
+    }
+
+    #[inline]
+    fn note_counted(&mut self, id: PatternId) {
+        if let Some(counted) = &mut self.counted
+            && self.counts[id as usize] + self.implying_counts[id as usize] == 0
+        {
+            counted.push(id);
+        }
     }
 
     /// Learns which patterns `longest` implies, unless that is known. `shorter` gives the next
@@ -63,11 +78,34 @@ impl Tally {
         self.links[first_new..].reverse();
     }
 
+    fn pass_counts_down(&mut self) {
+        self.linked = HashSet::new();
+        while let Some((longer, shorter)) = self.links.pop() {
+            let count = self.implying_counts[longer as usize];
+            if count > 0 {
+                self.add_with_implied(shorter, count);
+            }
+        }
+    }
+
+    /// The patterns that have occurred since the last call, and how often each did.
+    pub fn take_counts(&mut self) -> Vec<(PatternId, u64)> {
+        self.pass_counts_down();
+        let counted = self.counted.iter_mut().flat_map(|ids| ids.drain(..));
+        let take = |counts: &mut [u64], id: PatternId| mem::take(&mut counts[id as usize]);
+        counted
+            .map(|id| {
+                (
+                    id,
+                    take(&mut self.counts, id) + take(&mut self.implying_counts, id),
+                )
+            })
+            .collect()
+    }
+
     /// How often each pattern occurred, by its id.
     pub fn into_counts(mut self) -> Vec<u64> {
-        for &(longer, shorter) in self.links.iter().rev() {
-            self.implying_counts[shorter as usize] += self.implying_counts[longer as usize];
-        }
+        self.pass_counts_down();
         for (total, count) in self.implying_counts.iter_mut().zip(self.counts) {
             *total += count;
         }

@@ -1,0 +1,196 @@
+//! What the command should print of records. Each is cut out first, and the texts in it are then
+//! searched as inputs of their own.
+
+use super::model::{Mode, Model, put_line};
+use std::io::Write;
+use std::ops::Range;
+
+/// A piece of a record that is searched by itself.
+pub struct Value {
+    pub text: Vec<u8>,
+    /// For each byte of the text, the bytes of the input that stand for it.
+    pub places: Vec<Range<usize>>,
+    /// Whether the main patterns are looked for in it, and not only the conditions.
+    pub is_chosen: bool,
+}
+
+pub struct Record {
+    pub range: Range<usize>,
+    pub values: Vec<Value>,
+}
+
+/// An input's records, and the rules for printing them.
+pub struct Records {
+    pub all: Vec<Record>,
+    /// What `--keep-header` prints, unless it is the first of the records that are selected.
+    pub header: Option<Range<usize>>,
+    pub are_printed_apart: bool,
+}
+
+/// The options that divide an input into records. With none, those are paragraphs.
+#[derive(Debug, Default)]
+pub struct Markers {
+    pub starts: Vec<Vec<u8>>,
+}
+
+impl Markers {
+    pub fn records(&self, text: &[u8]) -> Records {
+        let has_paragraphs = self.starts.is_empty();
+        let mut ranges = Vec::<Range<usize>>::new();
+        let mut is_open = false;
+        let mut at = 0;
+        for line in text.split_inclusive(|&byte| byte == b'\n') {
+            let is_start = self.starts.iter().any(|start| line.starts_with(start));
+            let is_gap = has_paragraphs && matches!(line, b"\n" | b"\r\n" | b"\r");
+            if !is_gap && (is_start || !is_open) {
+                ranges.push(at..at);
+            }
+            is_open = !is_gap;
+            at += line.len();
+            if is_open {
+                ranges.last_mut().expect("a record is open").end = at;
+            }
+        }
+        let record = |range: &Range<usize>| Record {
+            range: range.clone(),
+            values: vec![Value {
+                text: text[range.clone()].to_vec(),
+                places: range.clone().map(|at| at..at + 1).collect(),
+                is_chosen: true,
+            }],
+        };
+        Records {
+            all: ranges.iter().map(record).collect(),
+            header: ranges.first().cloned(),
+            are_printed_apart: has_paragraphs,
+        }
+    }
+}
+
+impl Model {
+    /// The longest match at each start in `values`, as ranges of the input. Unless they may
+    /// `overlap`, those that start inside an earlier one are left out.
+    fn matches_in<'v>(
+        &self,
+        values: impl Iterator<Item = &'v Value>,
+        patterns: &[Vec<u8>],
+        list: &[Vec<u8>],
+        overlap: bool,
+    ) -> Vec<Range<usize>> {
+        let mut all = Vec::<Range<usize>>::new();
+        for Value { text, places, .. } in values {
+            for found in self.occurrences(text, patterns, list) {
+                let found = places[found.start].start..places[found.end - 1].end;
+                if overlap || all.last().is_none_or(|last| last.end <= found.start) {
+                    all.push(found);
+                }
+            }
+        }
+        all
+    }
+
+    /// The matches of some of the main `patterns` in `record`.
+    fn main_matches(
+        &self,
+        record: &Record,
+        patterns: &[Vec<u8>],
+        overlap: bool,
+    ) -> Vec<Range<usize>> {
+        let chosen = record.values.iter().filter(|value| value.is_chosen);
+        self.matches_in(chosen, patterns, &self.patterns, overlap)
+    }
+
+    fn passes(&self, record: &Record) -> bool {
+        !self.main_matches(record, &self.patterns, false).is_empty()
+            && self.conditions.iter().all(|(patterns, is_required)| {
+                let matches = self.matches_in(record.values.iter(), patterns, patterns, false);
+                matches.is_empty() != *is_required
+            })
+    }
+
+    /// As [`Self::run`], for the `records` of `text`.
+    pub fn run_on_records(&self, text: &[u8], records: &Records, name: &str) -> (Vec<u8>, bool) {
+        let selected = Vec::from_iter(
+            records
+                .all
+                .iter()
+                .filter(|record| self.passes(record) != self.invert)
+                .take(self.max_count.unwrap_or(usize::MAX)),
+        );
+        let taken = |patterns: &[Vec<u8>]| {
+            let each = selected
+                .iter()
+                .map(|record| self.main_matches(record, patterns, self.overlap));
+            Vec::from_iter(each.flatten())
+        };
+        let mut out = Vec::new();
+        match self.mode {
+            Mode::Count => writeln!(out, "{}", selected.len()).unwrap(),
+            Mode::CountMatches => writeln!(out, "{}", taken(&self.patterns).len()).unwrap(),
+            Mode::List if selected.is_empty() => {}
+            Mode::List => writeln!(out, "{name}").unwrap(),
+            Mode::Lines => self.put_records(&mut out, text, records, &selected),
+            _ => unreachable!("records have no {:?}", self.mode),
+        }
+        (out, !selected.is_empty())
+    }
+
+    fn put_records(&self, out: &mut Vec<u8>, text: &[u8], records: &Records, selected: &[&Record]) {
+        if self.keep_header
+            && let (Some(header), Some(first)) = (&records.header, selected.first())
+            && *header != first.range
+        {
+            self.put_lines(out, text, header, &[], None);
+        }
+        let required = self.conditions.iter().filter(|condition| condition.1);
+        let marked = [
+            self.patterns.clone(),
+            required.flat_map(|condition| condition.0.clone()).collect(),
+        ]
+        .concat();
+        for record in selected {
+            let marks = self.matches_in(record.values.iter(), &marked, &marked, false);
+            for label in self.labels(|alone| !self.main_matches(record, alone, false).is_empty()) {
+                if records.are_printed_apart && !out.is_empty() {
+                    out.push(b'\n');
+                }
+                self.put_lines(out, text, &record.range, &marks, Some(&label));
+            }
+        }
+    }
+
+    /// Prints the lines of `range`, those that one of `marks` touches as selected.
+    fn put_lines(
+        &self,
+        out: &mut Vec<u8>,
+        text: &[u8],
+        range: &Range<usize>,
+        marks: &[Range<usize>],
+        label: Option<&[u8]>,
+    ) {
+        let mut start = range.start;
+        for line in text[range.clone()].split_inclusive(|&byte| byte == b'\n') {
+            let end = start + line.len();
+            let is_marked = marks
+                .iter()
+                .any(|mark| mark.start < end && mark.end > start);
+            let separator = if is_marked { ':' } else { '-' };
+            self.put_place(out, text, start, separator);
+            if let Some(label) = label {
+                self.put_label(out, label, separator);
+            }
+            put_line(out, line);
+            start = end;
+        }
+    }
+
+    fn put_place(&self, out: &mut Vec<u8>, text: &[u8], offset: usize, separator: char) {
+        if self.line_numbers {
+            let before = text[..offset].iter().filter(|&&byte| byte == b'\n').count();
+            write!(out, "{}{separator}", before + 1).unwrap();
+        }
+        if self.byte_offsets {
+            write!(out, "{offset}{separator}").unwrap();
+        }
+    }
+}
