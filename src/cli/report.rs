@@ -23,6 +23,9 @@ pub fn conclude(
     for (name, words) in std::mem::take(&mut result.hints).into_lines(result.found) {
         console.hint(&name, &words);
     }
+    for (option, words) in run.markers.iter().flat_map(|markers| markers.hints()) {
+        console.hint(option.as_bytes(), &words);
+    }
     if run.plan.delivery().shows_statistics {
         let counts_lines = run.plan.report().counts_units();
         console.write_to_stderr(statistics(&result.totals, counts_lines, elapsed).as_bytes());

@@ -3,7 +3,7 @@
 //! Whatever can fail here does so before any input is opened.
 
 use super::lists::{list_text, open_list, read_list};
-use crate::hints::HintRules;
+use crate::hints::{HintRules, MarkerWatch};
 use crate::output::{Printer, Progress, describe};
 use crate::plan::{
     Destination, DeviceAction, DirectoryAction, Environment, Flag, GivenPatterns, Options, Plan,
@@ -37,13 +37,14 @@ pub fn run(
         if options.reads_raw_bytes() {
             HintRules::default()
         } else {
-            HintRules::new(&given.main.searched, options.normalize)
+            HintRules::new(&given.main.searched, &plan)
         }
     };
     let delivery = plan.delivery();
     Ok(Run {
         printer: Printer::new(plan.layout().clone()),
         hints: delivery.gives_hints.then(hints),
+        markers: MarkerWatch::new(&plan),
         progress: delivery
             .shows_progress
             .then(|| progress(options, &walking, environment)),

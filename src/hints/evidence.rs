@@ -8,7 +8,7 @@ use crate::decode::encoding::{EncodingChoice, unmarked_utf16};
 use crate::decode::{DecodeOptions, Format, HEAD};
 use crate::matcher::{Chunk, PatternList, Want, unicode};
 use crate::output::Subject;
-use crate::plan::{Edge, Patterns, matches_in};
+use crate::plan::{Edge, Patterns, Plan, RecordRule, matches_in};
 use crate::source::{Rereadable, Source};
 use bstr::ByteSlice;
 use unicode_normalization::{is_nfc, is_nfd};
@@ -23,13 +23,22 @@ pub struct HintRules {
     is_foreign: bool,
     has_composed: bool,
     has_decomposed: bool,
+    /// Whether `@` starts a record.
+    has_at_as_start: bool,
 }
 
 impl HintRules {
     /// For patterns that are text. The default is for raw bytes.
-    pub fn new(patterns: &PatternList, normalized: bool) -> Self {
+    pub fn new(patterns: &PatternList, plan: &Plan) -> Self {
+        let normalized = plan.matching().normalizes();
+        let [starts, _] = plan
+            .selection()
+            .records()
+            .map(RecordRule::markers)
+            .unwrap_or_default();
         let mut hints = Self {
             is_text: true,
+            has_at_as_start: starts.iter().any(|start| start == b"@"),
             ..Self::default()
         };
         if patterns.bounds().is_ascii() {
@@ -63,6 +72,9 @@ impl HintRules {
         let head = window.chunk.until(HEAD as u64);
         if let hint @ Some(_) = for_format(source, subject, file, options) {
             return hint;
+        }
+        if self.has_at_as_start && looks_like_fastq(head.from(window.lines.text_start)) {
+            return Some(Hint::Fastq);
         }
         if layers.looks_like_utf8 && self.is_unicode {
             return Some(Hint::ForcedEncoding);
@@ -213,6 +225,18 @@ pub fn is_regular_expression_to(program: &str, pattern: &[u8]) -> bool {
 
 fn has_only_cr_endings(text: &[u8]) -> bool {
     !text.contains(&b'\n') && text.trim_ascii_end().contains(&b'\r')
+}
+
+/// Whether `head` starts with a name, a sequence, a `+`, and as many qualities as the sequence has
+/// letters. A long read may fill the head, and is then told by its letters.
+fn looks_like_fastq(head: &[u8]) -> bool {
+    match Vec::from_iter(head.lines().take(4))[..] {
+        [[b'@', ..], letters, [b'+', ..], qualities] if letters.len() == qualities.len() => true,
+        [[b'@', ..], letters, ..] => {
+            letters.len() > HEAD / 4 && letters.iter().all(|letter| b"ACGTUN".contains(letter))
+        }
+        _ => false,
+    }
 }
 
 /// Whether `head` has the byte-order mark of UTF-32, and then only valid characters.

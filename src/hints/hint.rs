@@ -31,6 +31,8 @@ pub enum Hint {
     UnmarkedUtf16(&'static str),
     PlainBytesInUtf16,
     CrLineEnds,
+    /// The input is FASTQ, and `@` is to start its records.
+    Fastq,
     JsonEscapes,
     ColourCodes,
     Decomposed,
@@ -202,6 +204,10 @@ impl fmt::Display for Hint {
             Self::CrLineEnds => out.write_str(
                 "ends its lines in CR alone, so it is one line; convert it, as with tr '\\r' '\\n'",
             ),
+            Self::Fastq => out.write_str(
+                "is FASTQ, in which a line of qualities can start with @ too; use --record-lines 4 \
+                 in place of --record-start @",
+            ),
             Self::Decomposed => out.write_str(
                 "has decomposed accents (NFD), unlike the pattern; --normalize matches both",
             ),
@@ -304,7 +310,11 @@ impl HintList {
             };
         }
         self.not_utf8 += u64::from(is_in_tree && hint == Hint::NotUtf8);
-        let is_named = !is_in_tree || matches!(hint, Hint::IncludedArchive | Hint::ForcedEncoding);
+        let is_named = !is_in_tree
+            || matches!(
+                hint,
+                Hint::IncludedArchive | Hint::ForcedEncoding | Hint::Fastq
+            );
         if is_named
             && !self
                 .first_of_kind

@@ -5,8 +5,10 @@ mod escapes;
 mod evidence;
 mod formats;
 mod hint;
+mod markers;
 
 pub use evidence::{
     HintRules, for_comments, for_pattern, for_pattern_file, for_spaces, is_regular_expression_to,
 };
 pub use hint::{Hint, HintList};
+pub use markers::MarkerWatch;

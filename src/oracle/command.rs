@@ -83,13 +83,20 @@ pub fn check_crossing(crossing: Crossing, mut choices: Choices, folder: &Path) {
         model.range = start..start + choices.below(text.len() + 2);
     }
 
-    let starts = if crossing.unit == UnitAxis::StartedRecord {
-        record_starts(&mut choices, &text)
-    } else {
-        Vec::new()
-    };
+    let mut markers = Markers::default();
+    match crossing.unit {
+        UnitAxis::StartedRecord => markers.starts = line_starts(&mut choices, &text),
+        UnitAxis::EndedRecord => {
+            markers.ends = line_starts(&mut choices, &text);
+            if choices.one_in(2) {
+                markers.starts = line_starts(&mut choices, &text);
+            }
+        }
+        UnitAxis::CountedRecord => markers.lines = Some(choices.pick(&[1, 2, 3, 4, 50])),
+        UnitAxis::Line | UnitAxis::Paragraph | UnitAxis::Input => {}
+    }
     let mut arguments = arguments(&model);
-    arguments.extend(unit_arguments(crossing.unit, &starts));
+    arguments.extend(unit_arguments(crossing.unit, &markers));
     if !is_modelled {
         arguments.extend(unmodelled.iter().map(OsString::from));
     } else if !model.tallies_by_input {
@@ -116,10 +123,8 @@ pub fn check_crossing(crossing: Crossing, mut choices: Choices, folder: &Path) {
         };
         let (expected, is_found) = match crossing.unit {
             UnitAxis::Line => model.run(&text, name),
-            UnitAxis::Paragraph | UnitAxis::StartedRecord => {
-                model.run_on_records(&text, &Markers { starts }.records(&text), name)
-            }
             UnitAxis::Input => model.run_on_input(&text, name),
+            _ => model.run_on_records(&text, &markers.records(&text), name),
         };
         assert_eq!(
             (printed.output, printed.status),
@@ -140,7 +145,7 @@ pub fn with_sizes(mut tuning: Tuning, read_size: u64, smallest_part: u64) -> Tun
 }
 
 /// The beginnings of one or two lines of `text`. They are whole characters if it is UTF-8.
-fn record_starts(choices: &mut Choices, text: &[u8]) -> Vec<Vec<u8>> {
+fn line_starts(choices: &mut Choices, text: &[u8]) -> Vec<Vec<u8>> {
     let lines = Vec::from_iter(text.split(|byte| b"\n\0".contains(byte)));
     let mut starts = Vec::new();
     for _ in 0..=choices.below(2) {
@@ -161,15 +166,11 @@ fn record_starts(choices: &mut Choices, text: &[u8]) -> Vec<Vec<u8>> {
 }
 
 /// The options that select `unit`.
-pub fn unit_arguments(unit: UnitAxis, starts: &[Vec<u8>]) -> Vec<OsString> {
+pub fn unit_arguments(unit: UnitAxis, markers: &Markers) -> Vec<OsString> {
     match unit {
         UnitAxis::Line => Vec::new(),
-        UnitAxis::Paragraph => vec!["--paragraph".into()],
-        UnitAxis::StartedRecord => starts
-            .iter()
-            .flat_map(|start| ["--record-start".into(), os_string(start.clone())])
-            .collect(),
         UnitAxis::Input => vec!["--per-file".into()],
+        _ => markers.arguments(),
     }
 }
 
@@ -225,10 +226,8 @@ fn model(crossing: Crossing, choices: &mut Choices) -> Model {
             Offsets,
             Tally,
         ]),
-        UnitAxis::Paragraph | UnitAxis::StartedRecord => {
-            choices.pick(&[Lines, Lines, Lines, Count, List, CountMatches])
-        }
         UnitAxis::Input => List,
+        _ => choices.pick(&[Lines, Lines, Lines, Count, List, CountMatches]),
     };
     // The model knows the offsets in the text, and the command prints those in the file.
     let has_offsets = crossing.layer != LayerAxis::Utf16;

@@ -15,6 +15,9 @@ pub enum UnitAxis {
     Line,
     Paragraph,
     StartedRecord,
+    /// These records may have starts too.
+    EndedRecord,
+    CountedRecord,
     Input,
 }
 
@@ -56,10 +59,12 @@ pub struct Crossing {
     pub layer: LayerAxis,
 }
 
-const UNITS: [UnitAxis; 4] = [
+const UNITS: [UnitAxis; 6] = [
     UnitAxis::Line,
     UnitAxis::Paragraph,
     UnitAxis::StartedRecord,
+    UnitAxis::EndedRecord,
+    UnitAxis::CountedRecord,
     UnitAxis::Input,
 ];
 const MATCHERS: [MatcherAxis; 4] = [

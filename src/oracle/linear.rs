@@ -6,6 +6,7 @@
 
 use super::command::{unit_arguments, with_sizes};
 use super::crossing::{Crossing, CuttingAxis, LayerAxis, MatcherAxis, UnitAxis};
+use super::record_model::Markers;
 use crate::plan::{PartSizes, Tuning};
 use crate::steps;
 use std::ffi::OsString;
@@ -167,7 +168,14 @@ impl HardCase {
     fn steps_per_byte(self, crossing: Crossing, words: usize, length: usize, folder: &Path) -> f64 {
         let mut arguments = self.patterns(crossing.matcher, words);
         arguments.extend(self.flags.iter().map(OsString::from));
-        arguments.extend(unit_arguments(crossing.unit, &[b">".to_vec()]));
+        let mut markers = Markers::default();
+        match crossing.unit {
+            UnitAxis::StartedRecord => markers.starts.push(b">".to_vec()),
+            UnitAxis::EndedRecord => markers.ends.push(b">".to_vec()),
+            UnitAxis::CountedRecord => markers.lines = Some(4 * GROWTH * SHORT_PATTERN),
+            UnitAxis::Line | UnitAxis::Paragraph | UnitAxis::Input => {}
+        }
+        arguments.extend(unit_arguments(crossing.unit, &markers));
         if crossing.unit == UnitAxis::Input {
             arguments.push("-L".into());
         }

@@ -2,6 +2,8 @@
 //! searched as inputs of their own.
 
 use super::model::{Mode, Model, put_line};
+use crate::platform::os_string;
+use std::ffi::OsString;
 use std::io::Write;
 use std::ops::Range;
 
@@ -31,25 +33,52 @@ pub struct Records {
 #[derive(Debug, Default)]
 pub struct Markers {
     pub starts: Vec<Vec<u8>>,
+    pub ends: Vec<Vec<u8>>,
+    pub lines: Option<usize>,
 }
 
 impl Markers {
+    pub fn arguments(&self) -> Vec<OsString> {
+        let mut arguments = Vec::new();
+        for (flag, texts) in [
+            ("--record-start", &self.starts),
+            ("--record-end", &self.ends),
+        ] {
+            for text in texts {
+                arguments.extend([flag.into(), os_string(text.clone())]);
+            }
+        }
+        arguments.extend(
+            self.lines
+                .map(|lines| format!("--record-lines={lines}").into()),
+        );
+        if arguments.is_empty() {
+            arguments.push("--paragraph".into());
+        }
+        arguments
+    }
+
     pub fn records(&self, text: &[u8]) -> Records {
-        let has_paragraphs = self.starts.is_empty();
+        let has_paragraphs = self.starts.is_empty() && self.ends.is_empty() && self.lines.is_none();
+        let has_both = !self.starts.is_empty() && !self.ends.is_empty();
         let mut ranges = Vec::<Range<usize>>::new();
         let mut is_open = false;
         let mut at = 0;
-        for line in text.split_inclusive(|&byte| byte == b'\n') {
-            let is_start = self.starts.iter().any(|start| line.starts_with(start));
-            let is_gap = has_paragraphs && matches!(line, b"\n" | b"\r\n" | b"\r");
+        for (line, number) in text.split_inclusive(|&byte| byte == b'\n').zip(1..) {
+            let starts_with = |texts: &[Vec<u8>]| texts.iter().any(|text| line.starts_with(text));
+            let is_start = starts_with(&self.starts) && !(has_both && is_open);
+            let is_gap = has_paragraphs && matches!(line, b"\n" | b"\r\n" | b"\r")
+                || has_both && !is_open && !is_start;
+            let is_last = starts_with(&self.ends) && !is_start
+                || self.lines.is_some_and(|lines| number % lines == 0);
             if !is_gap && (is_start || !is_open) {
                 ranges.push(at..at);
             }
-            is_open = !is_gap;
             at += line.len();
-            if is_open {
+            if !is_gap {
                 ranges.last_mut().expect("a record is open").end = at;
             }
+            is_open = !is_gap && !is_last;
         }
         let record = |range: &Range<usize>| Record {
             range: range.clone(),

@@ -16,7 +16,7 @@ pub enum Conflict {
     Needs(Flag, &'static [Flag]),
     ExplainWith(Flag),
     ExplainWithFile,
-    LineBreakInRecordStart,
+    LineBreakInMarker(Flag),
     /// A condition, and the flag under which there are no lines to test it on.
     ConditionWithoutLines(Flag, Flag),
     StdinTwice(StdinReader, StdinReader),
@@ -36,6 +36,7 @@ const FILE_LISTS: &[Flag] = &[FilesWithMatches, FilesWithoutMatch];
 const COUNTS: &[Flag] = &[Count, CountMatches, Tally];
 const MATCH_LISTS: &[Flag] = &[OnlyMatching, Around, Offsets, Hex, Wide];
 const NEED_LINES: &[Flag] = &[Range, Tally, PerFile, Overlap, Vimgrep];
+const MARKERS: &[Flag] = &[RecordStart, RecordEnd];
 const FORMATS: &[Flag] = &[Json, Vimgrep, Column];
 
 /// Each flag, and those that it cannot be combined with. The first pair that is given is reported.
@@ -138,9 +139,21 @@ const RIVALS: &[(Flag, &[&[Flag]])] = &[
     (Overlap, &[&[InvertMatch]]),
     (
         Paragraph,
-        &[CONTEXT, GROUPS, MATCH_LISTS, NEED_LINES, &[RecordStart]],
+        &[
+            CONTEXT,
+            GROUPS,
+            MATCH_LISTS,
+            NEED_LINES,
+            MARKERS,
+            &[RecordLines],
+        ],
     ),
     (RecordStart, &[CONTEXT, GROUPS, MATCH_LISTS, NEED_LINES]),
+    (RecordEnd, &[CONTEXT, GROUPS, MATCH_LISTS, NEED_LINES]),
+    (
+        RecordLines,
+        &[CONTEXT, GROUPS, MATCH_LISTS, NEED_LINES, MARKERS],
+    ),
 ];
 
 /// All that `--explain` takes.
@@ -213,9 +226,10 @@ fn check_needs(options: &Options) -> Result<(), Conflict> {
             &[Offsets, OnlyMatching, CountMatches, Around, Hex],
         ));
     }
-    let has_line_break = |text: &OsString| text.as_encoded_bytes().contains(&b'\n');
-    if !options.null_data && options.record_start.iter().any(has_line_break) {
-        return Err(Conflict::LineBreakInRecordStart);
+    for (flag, text) in options.values_in_order(MARKERS) {
+        if !options.null_data && text.as_encoded_bytes().contains(&b'\n') {
+            return Err(Conflict::LineBreakInMarker(flag));
+        }
     }
     if options.gitignore && options.directory_action() != DirectoryAction::Recurse {
         return Err(Conflict::Needs(Gitignore, &[Recursive]));
@@ -301,8 +315,9 @@ impl fmt::Display for Conflict {
             Self::ExplainWithFile => {
                 out.write_str("--explain searches nothing, so it takes no FILE")
             }
-            Self::LineBreakInRecordStart => out.write_str(
-                "--record-start is the start of one line, so it cannot hold a line break",
+            Self::LineBreakInMarker(flag) => write!(
+                out,
+                "{flag} is the start of one line, so it cannot hold a line break"
             ),
             Self::ConditionWithoutLines(condition, notation) => write!(
                 out,

@@ -111,6 +111,8 @@ pub enum Flag {
     Debug,
 
     AndFrom,
+    RecordEnd,
+    RecordLines,
     TidyLists,
     WordChars,
 }

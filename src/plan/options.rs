@@ -120,6 +120,12 @@ pub struct Options {
     /// Select records, not lines: each begins at a line that starts with TEXT
     #[arg(long, value_name = "TEXT", help_heading = CONDITIONS)]
     pub record_start: Vec<OsString>,
+    /// Select records that each end with a line that starts with TEXT
+    #[arg(long, value_name = "TEXT", help_heading = CONDITIONS)]
+    pub record_end: Vec<OsString>,
+    /// Select records of NUM lines each: 4 for FASTQ
+    #[arg(long, value_name = "NUM", value_parser = values::positive, help_heading = CONDITIONS)]
+    pub record_lines: Option<u64>,
 
     /// Ignore case, by Unicode simple case folding
     #[arg(short, long, short_alias = 'y', overrides_with = "no_ignore_case",

@@ -115,7 +115,7 @@ impl Patterns {
         let may_leave_record =
             || spans_lines || has_empty || list.iter().any(|pattern| pattern == b"\r");
         let confined_to = match records {
-            Some(rule) if may_leave_record() => Some(rule.clone()),
+            Some(rule) if rule.skips_text() || may_leave_record() => Some(rule.clone()),
             _ => None,
         };
         let is_plain_word = matches!(edge, Edge::Word { .. })

@@ -45,7 +45,9 @@ pub fn read_options(
             stride: tuning.stride,
             is_forced: options.mmap,
         },
-        nul_terminates_binary: plan.selection().binary_files() == BinaryFiles::Announced,
+        // A NUL can turn up after an index has been begun.
+        nul_terminates_binary: plan.selection().binary_files() == BinaryFiles::Announced
+            && query.task(false).indexed_records().is_none(),
         watches_output: plan.delivery().watches_output,
     }
 }

@@ -1,6 +1,7 @@
 //! What matches select: the unit, and the limits on which units count.
 
 use super::{BinaryType, Options};
+use std::borrow::Cow;
 use std::ffi::OsString;
 use std::ops::Range;
 
@@ -19,29 +20,64 @@ pub enum RecordRule {
     /// A record starts at each line that starts with one of these, none of which holds a
     /// terminator.
     StartingWith(Vec<Vec<u8>>),
+    /// A record ends with each line that starts with one of `ends`. If there are `starts`, it begins
+    /// at a line that starts with one of those, and the lines between records belong to none.
+    EndingWith {
+        starts: Vec<Vec<u8>>,
+        ends: Vec<Vec<u8>>,
+    },
+    /// Every so many lines are a record.
+    Counted(u64),
 }
 
 impl RecordRule {
     pub(super) fn new(options: &Options) -> Option<Self> {
-        if options.record_start.is_empty() {
-            return options.paragraph.then_some(Self::Paragraphs);
-        }
-        let decode = |text: &OsString| {
-            options
-                .decode_argument(text.as_encoded_bytes())
-                .into_owned()
+        let decode = |texts: &[OsString]| {
+            let decoded = texts
+                .iter()
+                .map(|text| options.decode_argument(text.as_encoded_bytes()));
+            Vec::from_iter(decoded.map(Cow::into_owned))
         };
-        Some(Self::StartingWith(
-            options.record_start.iter().map(decode).collect(),
-        ))
+        let starts = decode(&options.record_start);
+        let ends = decode(&options.record_end);
+        if let Some(lines) = options.record_lines {
+            Some(Self::Counted(lines))
+        } else if !ends.is_empty() {
+            Some(Self::EndingWith { starts, ends })
+        } else if !starts.is_empty() {
+            Some(Self::StartingWith(starts))
+        } else {
+            options.paragraph.then_some(Self::Paragraphs)
+        }
     }
 
-    /// How many bytes of a line tell whether a record starts there.
-    pub fn margin_after(&self) -> usize {
+    /// The texts that the first line of a record may start with, and those for its last line.
+    pub fn markers(&self) -> [&[Vec<u8>]; 2] {
         match self {
-            Self::Paragraphs => 0,
-            Self::StartingWith(texts) => texts.iter().map(Vec::len).max().unwrap_or(0),
+            Self::StartingWith(starts) => [starts, &[]],
+            Self::EndingWith { starts, ends } => [starts, ends],
+            Self::Paragraphs | Self::Counted(_) => [&[], &[]],
         }
+    }
+
+    /// Whether a record's start depends on all the text before it. The starts are then found in
+    /// order, and listed in an index.
+    pub fn is_indexed(&self) -> bool {
+        match self {
+            Self::Paragraphs | Self::StartingWith(_) => false,
+            Self::EndingWith { .. } | Self::Counted(_) => true,
+        }
+    }
+
+    /// Whether a line that is not empty may lie between two records.
+    pub fn skips_text(&self) -> bool {
+        matches!(self, Self::EndingWith { starts, .. } if !starts.is_empty())
+    }
+
+    /// How many bytes of a line tell whether a record starts or ends there.
+    pub fn margin_after(&self) -> usize {
+        let markers = self.markers().into_iter().flatten();
+        markers.map(Vec::len).max().unwrap_or(0)
     }
 
     /// Whether an empty line is printed between records, since nothing in them shows where one
@@ -49,7 +85,7 @@ impl RecordRule {
     pub fn is_printed_apart(&self) -> bool {
         match self {
             Self::Paragraphs => true,
-            Self::StartingWith(_) => false,
+            Self::StartingWith(_) | Self::EndingWith { .. } | Self::Counted(_) => false,
         }
     }
 }

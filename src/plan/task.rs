@@ -113,6 +113,11 @@ impl Task {
         }
     }
 
+    /// The records, if their starts are listed in an index.
+    pub fn indexed_records(&self) -> Option<&RecordRule> {
+        self.records().filter(|rule| rule.is_indexed())
+    }
+
     pub fn sizes(&self) -> ScanSizes {
         self.sizes
     }
@@ -400,7 +405,10 @@ impl TaskFacts<'_> {
     fn decoded_pipe_cuts(&self, stream_cuts: Cuts, margins: &Margins) -> Cuts {
         let looks_ahead = !margins.is_copy_complete()
             || self.report.context().is_some()
-            || self.selection().records().is_some();
+            || self
+                .selection()
+                .records()
+                .is_some_and(|rule| !rule.is_indexed());
         let may_stop = self.report.is_existence() || self.selection().limit().is_some();
         if stream_cuts == Cuts::BetweenUnits && (looks_ahead || may_stop) {
             Cuts::Never("a result could be held up while the decoder waits")

@@ -19,6 +19,13 @@ pub fn count(text: &str) -> Result<u64, String> {
     u64::try_from(integer(text)?).map_err(|_| "it must not be negative".to_owned())
 }
 
+pub fn positive(text: &str) -> Result<u64, String> {
+    match integer(text)? {
+        number @ 1.. => Ok(number.unsigned_abs()),
+        _ => Err("it must be 1 or more".to_owned()),
+    }
+}
+
 /// A negative limit is none.
 pub fn limit(text: &str) -> Result<u64, String> {
     Ok(u64::try_from(integer(text)?).unwrap_or(u64::MAX))

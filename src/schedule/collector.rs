@@ -199,7 +199,7 @@ impl<'r> Collector<'r> {
         sum.totals += part.findings.totals;
         sum.found |= part.findings.found;
         sum.limit_used = sum.limit_used.max(part.findings.limit_used);
-        sum.first_nul = part.findings.first_nul;
+        sum.first_nul = part.findings.first_nul.or(sum.first_nul);
         sum.is_final = part.findings.is_final || part.outcome.status.ends_input();
         self.input.tally.extend(part.findings.tally);
         self.input.outcome.add(part.outcome);

@@ -15,9 +15,10 @@ use crate::debug;
 use crate::decode::PATIENCE;
 use crate::plan::{Cuts, Medium};
 use crate::platform::{self, HUGE_PAGE};
-use crate::search::{Boundary, Part};
+use crate::search::{Aligner, Boundary, Indexer, Part, PhaseChange};
 use crate::source::{Rereadable, Source, StartAt};
 use std::cell::Cell;
+use std::io;
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
@@ -125,6 +126,33 @@ impl<'r> RangeCutter<'r> {
     }
 }
 
+/// A source for `range`, and the part that is to be searched in that. `None` if the range has nothing
+/// to search, since no record starts in it.
+pub fn open_range(
+    input: &Input,
+    file: &Rereadable,
+    range: &Part,
+) -> io::Result<Option<(Source, Part)>> {
+    let source = file.scan(range.extent.clone());
+    let task = input.task;
+    let Some(rule) = task.indexed_records() else {
+        return Ok(Some((source?, range.clone())));
+    };
+    let aligner = Aligner { task, rule, file };
+    let examined = source.and_then(|source| {
+        let change = aligner.phase_change(range, &source.window().with_mapped_rest())?;
+        Ok((source, change))
+    });
+    // The later ranges wait for this one, even if it has failed.
+    let change = examined
+        .as_ref()
+        .map_or(PhaseChange::UNUSED, |&(_, change)| change);
+    let phase = input.parts.report_phase_change(range.index, change);
+    let (source, _) = examined?;
+    let aligned = aligner.aligned(range, phase, change)?;
+    Ok(aligned.map(|part| (source, part)))
+}
+
 /// Why `whole` is not cut into ranges. The tests that take a system call come last.
 fn obstacle_to_ranges(
     run: &Run,
@@ -206,8 +234,15 @@ fn read_to_boundary(
     let start = rest.own.start;
     let is_pipe = source.stream().is_some();
     let mut last_end = None;
+    let records = input.task.indexed_records();
+    let mut indexer = records.map(|rule| Indexer::new(rule, start, 0));
     loop {
         let window = source.window();
+        let mut decided = window;
+        if let Some(indexer) = &mut indexer {
+            indexer.extend(&window.until(start + size));
+            decided = indexer.indexed(&window);
+        }
         let end = input
             .task
             .margins()
@@ -216,7 +251,7 @@ fn read_to_boundary(
         // A block that is much smaller than a read is not worth a job, unless the next read may
         // wait.
         if (end >= start + size / 8 || is_pipe)
-            && let Some(boundary) = Boundary::last_in(input.task, &window, start..end)
+            && let Some(boundary) = Boundary::last_in(input.task, &decided, start..end)
             && (!window.chunk.last || boundary.is_before(window.chunk.end()))
         {
             return Some(boundary);

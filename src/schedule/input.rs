@@ -10,7 +10,7 @@ use crate::hints::Hint;
 use crate::output::Subject;
 use crate::plan::Task;
 use crate::platform::lock::{lock, wait};
-use crate::search::Part;
+use crate::search::{Part, PhaseChange};
 use crate::source::{CopiedText, Rereadable, SeekableFile, StartAt};
 use crate::walk::Choice;
 use std::collections::BTreeMap;
@@ -97,20 +97,59 @@ pub struct PartTracker {
     /// How large a part can be before its output no longer fits in memory, or zero if none has
     /// told.
     fitting_size: AtomicU64,
-    line_totals: Mutex<LineTotals>,
-    totals_changed: Condvar,
+    /// The number of lines, to which each part adds its own.
+    lines: Relay<u64>,
+    phase: Relay<PhaseChange>,
 }
 
-/// The sum of the parts' line counts, which arrive in any order.
-#[derive(Default)]
-struct LineTotals {
-    /// The first part that has not reported, and how many lines come before it.
+/// A value that each part of an input changes in its turn. The changes arrive in any order.
+struct Relay<C> {
+    state: Mutex<RelayState<C>>,
+    changed: Condvar,
+}
+
+struct RelayState<C> {
+    /// The first part that has not reported, and the value before it.
     next_part: u64,
-    lines_before: u64,
-    /// Later parts' counts, and whether each is waiting.
-    reported: BTreeMap<u64, (u64, bool)>,
-    /// The lines before each part that is waiting.
+    value: u64,
+    /// Later parts' changes, and whether each is waiting.
+    reported: BTreeMap<u64, (C, bool)>,
+    /// The value before each part that is waiting.
     answers: BTreeMap<u64, u64>,
+}
+
+impl<C> Relay<C> {
+    fn new(value: u64) -> Self {
+        Self {
+            state: Mutex::new(RelayState {
+                next_part: 0,
+                value,
+                reported: BTreeMap::new(),
+                answers: BTreeMap::new(),
+            }),
+            changed: Condvar::new(),
+        }
+    }
+
+    /// Takes the `change` that `part` makes. With `waits`, it returns the value before that part.
+    fn report(&self, part: u64, change: C, waits: bool, apply: fn(C, u64) -> u64) -> u64 {
+        let mut guard = lock(&self.state);
+        let state = &mut *guard;
+        debug_assert!(part >= state.next_part && !state.reported.contains_key(&part));
+        state.reported.insert(part, (change, waits));
+        while let Some((change, waits)) = state.reported.remove(&state.next_part) {
+            if waits {
+                state.answers.insert(state.next_part, state.value);
+                self.changed.notify_all();
+            }
+            state.value = apply(change, state.value);
+            state.next_part += 1;
+        }
+        while waits && !guard.answers.contains_key(&part) {
+            guard = wait(&self.changed, guard);
+        }
+        guard.answers.remove(&part).unwrap_or(0)
+    }
 }
 
 impl PartTracker {
@@ -120,11 +159,8 @@ impl PartTracker {
             final_part: AtomicU64::new(u64::MAX),
             first_printing_part: AtomicU64::new(u64::MAX),
             fitting_size: AtomicU64::new(0),
-            line_totals: Mutex::new(LineTotals {
-                lines_before,
-                ..LineTotals::default()
-            }),
-            totals_changed: Condvar::new(),
+            lines: Relay::new(lines_before),
+            phase: Relay::new(0),
         }
     }
 
@@ -163,21 +199,14 @@ impl PartTracker {
     /// Each range of a file whose lines are numbered calls this once. With `waits`, it returns how
     /// many lines come before the part.
     pub fn report_lines(&self, part: u64, lines: u64, waits: bool) -> u64 {
-        let mut guard = lock(&self.line_totals);
-        let totals = &mut *guard;
-        debug_assert!(part >= totals.next_part && !totals.reported.contains_key(&part));
-        totals.reported.insert(part, (lines, waits));
-        while let Some((lines, waits)) = totals.reported.remove(&totals.next_part) {
-            if waits {
-                totals.answers.insert(totals.next_part, totals.lines_before);
-                self.totals_changed.notify_all();
-            }
-            totals.lines_before += lines;
-            totals.next_part += 1;
-        }
-        while waits && !guard.answers.contains_key(&part) {
-            guard = wait(&self.totals_changed, guard);
-        }
-        guard.answers.remove(&part).unwrap_or(0)
+        self.lines
+            .report(part, lines, waits, |lines, before| before + lines)
+    }
+
+    /// Each range of a file whose records are indexed calls this once, before it waits for anything
+    /// else. It returns the phase at the part's start.
+    pub fn report_phase_change(&self, part: u64, change: PhaseChange) -> u64 {
+        self.phase
+            .report(part, change, true, PhaseChange::applied_to)
     }
 }

@@ -17,7 +17,7 @@ use crate::output::{Drain, Origin};
 use crate::plan::{Answer, BinaryFiles, Report};
 use crate::platform;
 use crate::search::{Coordinator, Part, PartFindings, Searcher, Sink};
-use crate::source::{OUTPUT_CLOSED, SeekableFile, Source, StartAt, StreamReader};
+use crate::source::{OUTPUT_CLOSED, SeekableFile, Source, StartAt, StreamReader, Window};
 use std::cell::Cell;
 use std::fs::File;
 use std::sync::Arc;
@@ -122,6 +122,11 @@ impl<'r> PartSearch<'r> {
         if is_unwanted && !status.ends_input() {
             status = leave_out(source, &input.subject);
         }
+        if let Some(markers) = &run.markers
+            && (findings.is_final || status.ends_input())
+        {
+            markers.note_early_stop(&source.window());
+        }
         let goes_on = matches!(status, SearchStatus::Searched) && !findings.is_final;
         let rest = if goes_on { findings.rest.take() } else { None };
         let mut unread = None;
@@ -154,17 +159,17 @@ impl<'r> PartSearch<'r> {
         })
     }
 
-    /// Ends a part that could not be read at all.
-    pub fn fail(
+    /// Ends a part that could not be read at all, or has nothing to search.
+    pub fn skip(
         &mut self,
         submitter: &Submitter,
         place: PartPlace<'_, 'r>,
         part: &Part,
-        error: io::Error,
+        status: SearchStatus,
     ) {
         let result = PartResult {
             has_successor: part.has_later_parts,
-            ..PartResult::failed(place.input.subject.clone(), error).summarised()
+            ..PartResult::new(place.input.subject.clone(), status, None).summarised()
         };
         self.hand_in(
             &PartCoordinator::new(self.run, submitter, place, part.index, None),
@@ -317,11 +322,11 @@ impl<'a, 'r, 'c> PartCoordinator<'a, 'r, 'c> {
                     .report_lines(self.index, findings.own_lines.unwrap_or(0), false);
             }
             let printed = self.printed.get() + bytes.len() as u64;
-            input.parts.note_output(
-                findings.totals.bytes_searched,
-                printed,
-                self.run.sizes().output_limit,
-            );
+            let searched = findings.totals.bytes_searched;
+            if searched > 0 {
+                let output_limit = self.run.sizes().output_limit;
+                input.parts.note_output(searched, printed, output_limit);
+            }
         }
         if findings.is_final || result.outcome.status.ends_input() {
             input.parts.end_after(self.index);
@@ -454,6 +459,12 @@ impl Coordinator for PartCoordinator<'_, '_, '_> {
             .as_ref()?
             .end_read(self.run)
             .then_some(self.run.sizes().block)
+    }
+
+    fn note_text(&self, window: &Window, from: u64) {
+        if let Some(markers) = &self.run.markers {
+            markers.look_at(window, from);
+        }
     }
 
     fn note_progress(&self, bytes: u64) -> io::Result<()> {

@@ -3,7 +3,7 @@
 //! **Invariant.** A low limit on open files costs speed and nothing else. Threads, and what is
 //! opened ahead, get only the descriptors that a walk on one thread does not need.
 
-use crate::hints::HintRules;
+use crate::hints::{HintRules, MarkerWatch};
 use crate::output::{Printer, Progress};
 use crate::plan::{PartSizes, Plan, Query};
 use crate::platform;
@@ -33,6 +33,7 @@ pub struct Run {
     pub reading: ReadOptions,
     pub printer: Printer,
     pub hints: Option<HintRules>,
+    pub markers: Option<MarkerWatch>,
     pub progress: Option<Progress>,
     pub prefetch_length: Arc<PrefetchLength>,
     /// Each `--preprocess` command, with the rule for the names that it is for.

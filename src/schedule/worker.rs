@@ -9,7 +9,7 @@
 
 use super::batch::BatchChoice;
 use super::collector::{Collector, PartResult};
-use super::cut::{RangeCutter, allows_blocks, next_block};
+use super::cut::{RangeCutter, allows_blocks, next_block, open_range};
 use super::helpers::{
     DIRECTORIES_WORTH_A_THREAD, FILES_WORTH_A_THREAD, Helpers, SIZE_WORTH_A_THREAD, ThreadRole,
 };
@@ -311,11 +311,20 @@ impl<'r, 's, 'e> Worker<'r, 's, 'e> {
             .input
             .rereadable()
             .expect("only a file is read by offset");
-        match file.scan(part.extent.clone()) {
-            Ok(mut source) => {
+        let opened = if place.kind == PartKind::Range {
+            open_range(place.input, file, &part)
+        } else {
+            let source = file.scan(part.extent.clone());
+            source.map(|source| Some((source, part.clone())))
+        };
+        match opened {
+            Ok(Some((mut source, part))) => {
                 self.parts.search(&self.submitter, place, part, &mut source);
             }
-            Err(error) => self.parts.fail(&self.submitter, place, &part, error),
+            unsearched => {
+                let status = unsearched.map(drop).into();
+                self.parts.skip(&self.submitter, place, &part, status);
+            }
         }
     }
 

@@ -5,6 +5,7 @@
 //! anything comes before the part's first group is for the coordinator to say.
 
 use crate::output::{Content, Drain, Excerpt, Line, OutputBuffer, Position, Printer, Subject};
+use crate::source::Window;
 use std::io;
 use std::ops::Range;
 
@@ -27,6 +28,9 @@ pub trait Coordinator: Drain {
     /// Asks, before a window is searched, whether the part should end within so many more bytes,
     /// and leave the rest of its input to be shared.
     fn wants_cut(&self) -> Option<u64>;
+
+    /// Shows a window that has been searched for records. Its text is new from the offset `from` on.
+    fn note_text(&self, window: &Window, from: u64);
 
     /// Notes that `bytes` more have been searched.
     fn note_progress(&self, bytes: u64) -> io::Result<()>;

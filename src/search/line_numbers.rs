@@ -104,8 +104,10 @@ impl<'a> LineNumbers<'a> {
         let count = self.advance(&view.window, offset);
         let before = match self.before {
             Some(before) => before,
-            None if self.has_later_parts => self.coordinator.lines_before(self.count_to_end(view)?),
-            // Nobody needs the last part's count.
+            None if self.has_later_parts && self.own_end != u64::MAX => {
+                self.coordinator.lines_before(self.count_to_end(view)?)
+            }
+            // Nobody needs the count of a part that reaches the input's end.
             None => self.coordinator.lines_before(0),
         };
         self.before = Some(before);

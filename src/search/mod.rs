@@ -6,8 +6,10 @@
 //! `matches`, and gives its results to a [`Sink`]. Whatever depends on the rest of the run, the
 //! sink asks of a [`Coordinator`].
 
+mod alignment;
 mod coordinator;
 mod header;
+mod indexer;
 mod limit;
 mod line_numbers;
 mod lines;
@@ -22,7 +24,9 @@ mod searcher;
 mod sink;
 mod whole_input;
 
+pub use alignment::{Aligner, PhaseChange};
 pub use coordinator::Coordinator;
+pub use indexer::Indexer;
 pub use part::{Boundary, Part, part_for_range};
 pub use searcher::Searcher;
 pub use sink::{PartFindings, Sink};

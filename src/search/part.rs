@@ -46,6 +46,18 @@ impl Part {
         self.own.contains(&offset)
     }
 
+    /// This part with other ends, between which it needs no context.
+    pub fn moved_to(&self, own: Range<u64>, margins: &Margins) -> Self {
+        let matches_from = margins.matches_from(own.start);
+        Self {
+            lines: own.clone(),
+            extent: margins.extent(matches_from, own.end),
+            own,
+            matches_from,
+            ..*self
+        }
+    }
+
     /// Cuts this part at `boundary`, becomes the later half, and returns the earlier one.
     pub fn split_off_front(&mut self, boundary: Boundary, margins: &Margins) -> Self {
         debug_assert!(self.own.start <= boundary.at && boundary.at <= boundary.lead_out);
@@ -131,14 +143,16 @@ impl Boundary {
     }
 }
 
-/// The first start of a unit in `range`, after the range's own start.
+/// The first start of a unit in `range`, after the range's own start. Indexed records are cut as
+/// lines are, and each range then aligns itself.
 fn next_unit_start(task: &Task, source: &mut Source, range: Range<u64>) -> Option<u64> {
+    let records = task.records().filter(|rule| !rule.is_indexed());
     // Whether a line starts a record depends on its first bytes, which may not have been read yet.
-    let undecided = task.records().map_or(0, |rule| rule.margin_after() as u64);
+    let undecided = records.map_or(0, |rule| rule.margin_after() as u64);
     let mut unexamined = range.start;
     loop {
         let window = source.window().until(range.end);
-        let start = match task.records() {
+        let start = match records {
             Some(rule) => rule.next_start(&window, unexamined),
             None => window.line_end(unexamined),
         };

@@ -5,7 +5,7 @@
 //! printing is dropped if the file can be read again, and is bounded by `--max-line-size` if not.
 //! So memory is bounded on any input.
 
-use super::Sink;
+use super::{Indexer, Sink};
 use crate::plan::{BinaryFiles, ScanKind, Task};
 use crate::source::{Replay, Rereadable, Source, View, Window};
 use std::io;
@@ -27,9 +27,20 @@ pub fn feed_part(
         Some(limit) if file.is_none() => Some(LineSizeLimit::new(limit, sink.part().lines.start)),
         _ => None,
     };
-    source.reach(sink.part().extent.start, sink.part().lines.start)?;
+    let start = sink.part().lines.start;
+    let mut indexer = task
+        .indexed_records()
+        .map(|rule| Indexer::new(rule, start, 0));
+    source.reach(sink.part().extent.start, start)?;
     loop {
-        sink.cut_if_wanted(&source.window(), || source.can_be_copied());
+        if let Some(indexer) = &mut indexer {
+            indexer.extend(&source.window().until(sink.part().extent.end));
+        }
+        let indexed = |window| match &indexer {
+            Some(indexer) => indexer.indexed(&window),
+            None => window,
+        };
+        sink.cut_if_wanted(&indexed(source.window()), || source.can_be_copied());
         let extent_end = sink.part().extent.end;
         let mut window = source.window().until(extent_end);
         let too_long = size_limit
@@ -44,7 +55,7 @@ pub fn feed_part(
 
         let flow = scan.feed(
             &mut View {
-                window,
+                window: indexed(window),
                 replay: &mut replay,
             },
             sink,
@@ -69,13 +80,18 @@ pub fn feed_part(
             return Err(limit.error(task.records().is_some()));
         }
 
+        let mut needed = keep.needed;
+        if let Some(indexer) = &mut indexer {
+            needed = needed.min(indexer.frontier());
+            indexer.drop_before(needed);
+        }
         sink.writer().before_reading(source.stream().is_some())?;
         let droppable = if file.is_some() {
             window.chunk.end().saturating_sub(held_line)
         } else {
             0
         };
-        source.advance(keep.printable.max(droppable).min(keep.needed))?;
+        source.advance(keep.printable.max(droppable).min(needed))?;
     }
 }
 

@@ -269,6 +269,9 @@ impl<'a> Sink<'a> {
     }
 
     pub(super) fn note_searched(&mut self, window: &Window) -> io::Result<()> {
+        if self.task.records().is_some() {
+            self.coordinator.note_text(window, self.searched_to());
+        }
         let fresh = window
             .chunk
             .end()

@@ -278,6 +278,7 @@ impl Source {
             lines: self.head.lines,
             first_nul: self.head.first_nul,
             decoded: self.encoding() != Encoding::UTF_8,
+            records: None,
             origin: self.head.layers.origin,
             first_file_offset: self.head.layers.origin + self.head.layers.bom_length as u64
                 - self.head.lines.text_start,

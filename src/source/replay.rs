@@ -244,7 +244,7 @@ impl<'t> View<'t, '_> {
             });
         }
         let looks_back = range.end <= main.chunk.end();
-        let mut window = self.replay.cover(pass, range)?;
+        let mut window = self.replay.cover(pass, range)?.with_records(main.records);
         if looks_back && window.chunk.end() >= main.chunk.end() {
             // Old text ends where the main window does, even if the file has grown since.
             window = window.until(main.chunk.end());

@@ -1,5 +1,6 @@
 //! The part of an input that is in memory, and what counts as a line in it.
 
+use super::RecordIndex;
 use crate::decode::encoding::OffsetMap;
 use crate::matcher::{Chunk, Isa};
 use crate::platform::lock::lock;
@@ -72,13 +73,15 @@ pub struct Window<'a> {
     pub decoded: bool,
     /// Where the first byte stands in the file itself.
     pub first_file_offset: u64,
+    /// Where its records start, if the search keeps an index of that.
+    pub records: Option<&'a RecordIndex>,
     /// How many bytes of the file come before the text, in archives and compressed streams.
     pub(super) origin: u64,
     pub(super) offsets: Option<&'a Mutex<OffsetMap>>,
     pub(super) stream: Option<&'a File>,
 }
 
-impl Window<'_> {
+impl<'a> Window<'a> {
     /// Where the byte at `offset` stands in the file itself. Must be asked in ascending order.
     #[inline]
     pub fn file_offset(&self, offset: u64) -> u64 {
@@ -155,6 +158,10 @@ impl Window<'_> {
             chunk: self.in_memory,
             ..*self
         }
+    }
+
+    pub fn with_records(&self, records: Option<&'a RecordIndex>) -> Self {
+        Self { records, ..*self }
     }
 
     /// The window without whatever it has from `end` on.

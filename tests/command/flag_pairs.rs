@@ -5,7 +5,7 @@ use crate::support::*;
 /// A value for each option that takes one. `1111` is a pattern both as text and as hex.
 const VALUES: &str = "\
     regexp=1111 file=list and=11111 and-from=longer not=none not-from=list record-start=x \
-    max-count=1 around=1 \
+    record-end=none record-lines=2 max-count=1 around=1 \
     max-columns=5 label=L color=always after-context=1 before-context=1 context=1 \
     group-separator=S directories=skip devices=skip include=f exclude=g exclude-from=list \
     exclude-dir=d max-depth=1 max-filesize=9 files-from=empty binary-files=text encoding=latin1 \
@@ -77,12 +77,17 @@ fn is_redundant(winner: &str, other: &str) -> bool {
         // The lines that these select are short, and the header is among those without a match.
         "line-regexp" | "invert-match" => "around max-columns keep-header word-chars",
         // The text has no NUL, so it is one line, and holds no match in UTF-16.
-        "null-data" => "and and-from paragraph record-start keep-header word-chars",
+        "null-data" => {
+            "and and-from paragraph record-start record-end record-lines keep-header word-chars"
+        }
         _ => "",
     };
     is_among(other, outranked)
         || is_among(winner, "offsets tally count-matches")
-            && is_among(other, "wide null-data paragraph record-start")
+            && is_among(
+                other,
+                "wide null-data paragraph record-start record-end record-lines",
+            )
 }
 
 #[derive(Debug, PartialEq)]

@@ -122,9 +122,9 @@ fn a_line_is_printed_once_for_each_pattern_in_it_in_the_order_of_the_list() {
     let list = "--show-pattern -i -e bad.org -e absent -e evil.com -e Evil";
     prints(
         text,
-        &format!("{list} -Hn --label f -A1 -m1"),
-        "f:1:bad.org:GET EVIL.com/x bad.org\nf:1:evil.com:GET EVIL.com/x bad.org\n\
-         f:1:Evil:GET EVIL.com/x bad.org\nf-2-none\n",
+        &format!("{list} -n -A1 -m1"),
+        "1:bad.org:GET EVIL.com/x bad.org\n1:evil.com:GET EVIL.com/x bad.org\n\
+         1:Evil:GET EVIL.com/x bad.org\n2-none\n",
     );
     prints(
         text,
@@ -133,13 +133,13 @@ fn a_line_is_printed_once_for_each_pattern_in_it_in_the_order_of_the_list() {
     );
     prints(
         "KEY\n",
-        "--show-pattern -i --vimgrep -e k -e ey",
-        "<stdin>:1:1:k:KEY\n<stdin>:1:2:ey:KEY\n",
+        "--show-pattern -ih --vimgrep -e k -e ey",
+        "1:1:k:KEY\n1:2:ey:KEY\n",
     );
     prints(
         "a\nb\n\nc\n",
         "--show-pattern --paragraph -e b -e a",
-        "b-a\nb:b\n\na:a\na-b\n",
+        "b:a\nb:b\n\na:a\na:b\n",
     );
     Sandbox::with("list", "a\n\n")
         .pipe("a\nb\n", "--show-pattern -f list")

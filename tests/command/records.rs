@@ -1,4 +1,4 @@
-//! `--paragraph` and `--record-start`.
+//! `--paragraph`, `--record-start`, `--record-end` and `--record-lines`.
 
 use crate::archives::{gives, tar};
 use crate::support::*;
@@ -198,4 +198,73 @@ fn a_record_start_is_decoded_as_a_pattern_is() {
     sandbox
         .shell(r#"kmpgrep -c --encoding latin1 --record-start "$(printf '\351')" x f"#)
         .stdout("2\n");
+}
+
+const FASTQ: &str = "@r1\nAAAA\n+\n@III\n@r2\nGGCC\n+\n@III\n";
+
+#[test]
+fn counted_records_keep_a_read_whole_whatever_its_qualities_start_with() {
+    prints(FASTQ, "--record-lines 4 GGCC", "@r2\nGGCC\n+\n@III\n");
+    prints("a\nb\nc", "-vn --record-lines 2 a", "3-c\n");
+    Sandbox::with("reads/f", FASTQ)
+        .run("-r --record-start @ GGCC")
+        .stderr(contains("--record-lines 4"));
+    Sandbox::new()
+        .pipe("@a\ntext\n@b\n", "--record-start @ text")
+        .stderr("");
+    Sandbox::new()
+        .run("--record-lines 0 x")
+        .code(2)
+        .stderr(contains("1 or more"));
+}
+
+#[test]
+fn a_record_ends_with_its_end_and_may_have_to_begin_with_its_start() {
+    prints(
+        "a\n//\nb\nhit\n//\nhit",
+        "--record-end // hit",
+        "b\nhit\n//\nhit\n",
+    );
+    let text = "hit\nEND\nBEGIN\nhit\nBEGIN\nEND\nhit\nBEGIN\nEND\n";
+    let between = "--record-start BEGIN --record-end END";
+    prints(text, &format!("{between} hit"), "BEGIN\nhit\nBEGIN\nEND\n");
+    prints(text, &format!("{between} -v hit"), "BEGIN\nEND\n");
+    prints(
+        "\u{feff}```\nhit\n```\nhit\n```\n```\n",
+        "-c --record-start ``` --record-end ``` hit",
+        "1\n",
+    );
+}
+
+#[test]
+fn a_start_or_end_that_no_input_has_gets_a_hint() {
+    let sandbox = Sandbox::with("a", "2026 a\n2026 b\n")
+        .and("b", large_text() + "END\n")
+        .and("empty", "");
+    sandbox
+        .run("-c --record-start ^2026 --record-end END a a b")
+        .stderr(
+            "kmpgrep: hint: --record-start '^2026' starts no line of any input; it is a fixed \
+             string, and minds case\n",
+        );
+    sandbox
+        .run("-l --record-end END a a")
+        .stderr(contains("--record-end 'END'"));
+    // These leave the end unread, or have no lines at all.
+    sandbox
+        .run("-lv --record-end END --record-end zzz absent b")
+        .stderr("");
+    sandbox.run("--record-end END a empty").stderr("");
+}
+
+#[test]
+fn a_counted_or_ended_record_is_printed_as_soon_as_it_is_whole() {
+    for rule in ["--record-lines 2", "--record-end //"] {
+        let mut child = Sandbox::new().spawn(&format!("{rule} hit --not absent"));
+        let mut stdin = child.stdin.take().unwrap();
+        stdin.write_all(b"hit\n//\n").unwrap();
+        expect_output(&mut child, "hit\n//\n");
+        drop(stdin);
+        assert!(exit_status(&mut child).success());
+    }
 }

@@ -10,3 +10,4 @@ pub use char_form::{CharForm, append_decoded};
 pub use conditions::Conditions;
 pub use cursor::{Cursor, MARGIN_BEFORE};
 pub use edges::Edges;
+pub use record_rule::starts_with_any;

@@ -1,4 +1,5 @@
-//! Where records start. Like the start of a line, that is looked for only near a match.
+//! Where records start. Like the start of a line, that is looked for only near a match, if the text
+//! there tells. If not, the window has an index of the starts.
 //!
 //! Each question is one `match` over all the rules, so a new rule does not compile until it answers
 //! them all.
@@ -8,13 +9,17 @@
 
 use crate::matcher::Span;
 use crate::plan::RecordRule;
-use crate::source::Window;
+use crate::source::{RecordIndex, Window};
 use std::ops::Range;
 
 impl RecordRule {
     /// The window without its last line, if too little of that has come to tell whether it starts a
     /// record.
     pub fn decided<'w>(&self, window: &Window<'w>) -> Window<'w> {
+        if self.is_indexed() {
+            // An index is given only the part of a window that it decides.
+            return *window;
+        }
         let end = window.chunk.end();
         let last = window.last_line_start(end.saturating_sub(self.margin_after() as u64)..end);
         window.until(
@@ -25,12 +30,22 @@ impl RecordRule {
 
     /// The first start of a unit after the offset `after`.
     pub fn next_start(&self, window: &Window, after: u64) -> Option<u64> {
+        if let Some(index) = window.records {
+            return index
+                .start_after(after)
+                .filter(|&start| start <= window.chunk.end());
+        }
         std::iter::successors(window.line_end(after), |&start| window.line_end(start))
             .find(|&start| self.starts_at(window, start) == Some(true))
     }
 
     /// The last start of a unit that follows a terminator in `range`.
     pub fn last_start(&self, window: &Window, range: Range<u64>) -> Option<u64> {
+        if let Some(index) = window.records {
+            return index
+                .start_of(range.end)
+                .filter(|&start| start > range.start);
+        }
         std::iter::successors(window.last_line_start(range.clone()), |&start| {
             window.last_line_start(range.start..start - 1)
         })
@@ -41,17 +56,18 @@ impl RecordRule {
     pub fn text_end(&self, window: &Window, end: u64) -> u64 {
         match self {
             Self::Paragraphs => empty_line_before(window, end).unwrap_or(end),
-            Self::StartingWith(_) => end,
+            Self::StartingWith(_) | Self::EndingWith { .. } | Self::Counted(_) => end,
         }
     }
 
-    /// Whether the unit at `start` is an empty line between paragraphs. Its bytes must have come.
+    /// Whether the unit at `start` is a line between records. Its bytes must have come.
     pub fn is_gap_at(&self, window: &Window, start: u64) -> bool {
         match self {
             Self::Paragraphs => {
                 is_empty_line_at(window, start.max(window.lines.text_start)) == Some(true)
             }
-            Self::StartingWith(_) => false,
+            Self::EndingWith { .. } => index_of(window).is_gap(start),
+            Self::StartingWith(_) | Self::Counted(_) => false,
         }
     }
 
@@ -67,7 +83,14 @@ impl RecordRule {
                     || starts_line(window, first) && is_empty_line_at(window, first)?;
                 Some(!is_outside)
             }
-            Self::StartingWith(_) => Some(true),
+            Self::EndingWith { .. } => {
+                let index = index_of(window);
+                let is_in_gap = index
+                    .start_of(offset)
+                    .is_some_and(|start| index.is_gap(start));
+                Some(!is_in_gap)
+            }
+            Self::StartingWith(_) | Self::Counted(_) => Some(true),
         }
     }
 
@@ -76,7 +99,9 @@ impl RecordRule {
     fn is_apart_at(&self, window: &Window, start: u64) -> Option<bool> {
         match self {
             Self::Paragraphs => is_empty_line_at(window, start),
-            Self::StartingWith(_) => self.starts_at(window, start),
+            Self::StartingWith(_) | Self::EndingWith { .. } | Self::Counted(_) => {
+                self.starts_at(window, start)
+            }
         }
     }
 
@@ -87,14 +112,24 @@ impl RecordRule {
         match self {
             Self::Paragraphs => Some(empty_line_before(window, start).is_some()),
             Self::StartingWith(texts) => starts_with_any(window, start, texts),
+            Self::EndingWith { .. } | Self::Counted(_) => {
+                Some(index_of(window).start_of(start) == Some(start))
+            }
         }
     }
+}
+
+#[inline]
+pub fn index_of<'w>(window: &Window<'w>) -> &'w RecordIndex {
+    window
+        .records
+        .expect("a scan of indexed records is given the index")
 }
 
 /// Whether the line at `start` starts with one of `texts`. `None` if the bytes that decide have yet
 /// to come.
 #[inline]
-fn starts_with_any(window: &Window, start: u64, texts: &[Vec<u8>]) -> Option<bool> {
+pub fn starts_with_any(window: &Window, start: u64, texts: &[Vec<u8>]) -> Option<bool> {
     let line = window.chunk.from(start);
     let mut is_undecided = false;
     for text in texts {
