@@ -148,13 +148,18 @@ impl Gatherer<'_> {
                 .map_err(|error| anyhow!("{}: {error}", value.display()))?;
             if let Some(line) = blank_line
                 && self.delivery.gives_hints
-                && !self.options.line_regexp
+                && (!self.options.line_regexp || !self.options.field.is_empty())
                 && !self.options.tally
             {
+                let matched = if self.options.line_regexp {
+                    "every empty field"
+                } else {
+                    "everything"
+                };
                 self.console.hint(
                     bytes,
                     &format!(
-                        "has a blank line {line}, which matches everything; --tidy-lists skips it"
+                        "has a blank line {line}, which matches {matched}; --tidy-lists skips it"
                     ),
                 );
             }

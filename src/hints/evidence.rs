@@ -8,7 +8,7 @@ use crate::decode::encoding::{EncodingChoice, unmarked_utf16};
 use crate::decode::{DecodeOptions, Format, HEAD};
 use crate::matcher::{Chunk, PatternList, Want, unicode};
 use crate::output::Subject;
-use crate::plan::{Edge, Patterns, Plan, RecordRule, matches_in};
+use crate::plan::{Edge, Field, Patterns, Plan, RecordRule, matches_in};
 use crate::source::{Rereadable, Source};
 use bstr::ByteSlice;
 use unicode_normalization::{is_nfc, is_nfd};
@@ -25,6 +25,8 @@ pub struct HintRules {
     has_decomposed: bool,
     /// Whether `@` starts a record.
     has_at_as_start: bool,
+    /// Whether it makes no difference if lines end in CR alone, as it ends a table's row too.
+    takes_cr_endings: bool,
 }
 
 impl HintRules {
@@ -38,6 +40,7 @@ impl HintRules {
             .unwrap_or_default();
         let mut hints = Self {
             is_text: true,
+            takes_cr_endings: plan.selection().table().is_some() && !plan.shows(Field::Line),
             has_at_as_start: starts.iter().any(|start| start == b"@"),
             ..Self::default()
         };
@@ -99,7 +102,7 @@ impl HintRules {
         if has_lines && head.bytes.contains(&0) {
             return None;
         }
-        if has_lines && has_only_cr_endings(head.bytes) {
+        if has_lines && !self.takes_cr_endings && has_only_cr_endings(head.bytes) {
             Some(Hint::CrLineEnds)
         } else {
             self.for_spelling(head)

@@ -3,8 +3,10 @@
 
 use super::choices::Choices;
 use super::crossing::{Crossing, LayerAxis, MatcherAxis, UnitAxis};
+use super::in_process::Printed;
 use super::model::{Mode, Model};
-use super::record_model::Markers;
+use super::record_model::{Markers, RecordSearch, line_number};
+use super::tables::TableCase;
 use crate::plan::{PartSizes, ScanSizes, Tuning};
 use crate::platform::os_string;
 use bstr::{BStr, ByteSlice};
@@ -12,7 +14,9 @@ use std::ffi::OsString;
 use std::path::Path;
 
 /// Flags that the model lacks. With these the command must agree with itself in its usual tuning.
-const UNMODELLED: [&[&str]; 14] = [
+const UNMODELLED: [&[&str]; 16] = [
+    &["--show-pattern", "--json"],
+    &["--show-pattern", "--pretty", "--encoding=gb18030"],
     &["-M5", "--color=always"],
     &["-M9", "--heading", "-H"],
     &["-q", "--per-file"],
@@ -33,6 +37,16 @@ const UNMODELLED: [&[&str]; 14] = [
 pub fn check_command(bytes: &[u8], folder: &Path) {
     let mut choices = Choices::new(bytes);
     check_crossing(Crossing::pick(&mut choices), choices, folder);
+}
+
+/// As [`check_command`], for a table.
+pub fn check_rows(bytes: &[u8], folder: &Path) {
+    let mut choices = Choices::new(bytes);
+    let crossing = Crossing {
+        unit: UnitAxis::Row,
+        ..Crossing::pick(&mut choices)
+    };
+    check_crossing(crossing, choices, folder);
 }
 
 /// As [`check_command`], for one crossing.
@@ -61,12 +75,16 @@ pub fn check_crossing(crossing: Crossing, mut choices: Choices, folder: &Path) {
     } else {
         &[b"\n", b"\n", b"\n", b"\r\n"]
     };
-    let mut text = choices.text(&all_patterns, line_ends, 600);
+    let table = (crossing.unit == UnitAxis::Row).then(|| TableCase::pick(&mut choices));
+    let mut text = match &table {
+        Some(table) => table.text(&mut choices, &all_patterns, has_nul),
+        None => choices.text(&all_patterns, line_ends, 600),
+    };
     if choices.one_in(10) {
         // One window then has enough matching lines for them to be taken from bit masks.
         text = text[..text.len().min(80)].repeat(50);
         tuning = with_sizes(tuning, 700, 1024);
-    } else if is_wide {
+    } else if is_wide && table.is_none() {
         text = choices.widened(&text);
         tuning = with_sizes(tuning, 20_000, 32 << 10);
     }
@@ -93,26 +111,45 @@ pub fn check_crossing(crossing: Crossing, mut choices: Choices, folder: &Path) {
             }
         }
         UnitAxis::CountedRecord => markers.lines = Some(choices.pick(&[1, 2, 3, 4, 50])),
-        UnitAxis::Line | UnitAxis::Paragraph | UnitAxis::Input => {}
+        UnitAxis::Line | UnitAxis::Paragraph | UnitAxis::Row | UnitAxis::Input => {}
     }
     let mut arguments = arguments(&model);
-    arguments.extend(unit_arguments(crossing.unit, &markers));
+    arguments.extend(match &table {
+        Some(table) => table.arguments(),
+        None => unit_arguments(crossing.unit, &markers),
+    });
     if !is_modelled {
         arguments.extend(unmodelled.iter().map(OsString::from));
     } else if !model.tallies_by_input {
         // The model names no input before its other results.
         arguments.push("-h".into());
     }
-    let printed = crossing.run(&arguments, &text, folder, tuning);
+    let may_stop = model.max_count.is_some() || model.mode == Mode::List;
+    let steady = |mut printed: Printed| {
+        // After an early stop, these hints come only if one window has held all the input.
+        if (may_stop || !is_modelled)
+            && let Some(start) = printed.messages.find("kmpgrep: hint: --record-")
+        {
+            let lines = printed.messages.split_off(start);
+            let others = lines
+                .lines_with_terminator()
+                .filter(|line| !line.contains_str("--record-"));
+            printed.messages.extend(others.flatten());
+        }
+        printed
+    };
+    let printed = steady(crossing.run(&arguments, &text, folder, tuning));
     let case = format!(
         "{crossing:?} {arguments:?} {:?}, {tuning:?}",
         BStr::new(&text)
     );
     assert_eq!(
         printed,
-        crossing
-            .layer
-            .run(&arguments, &text, folder, Tuning::default()),
+        steady(
+            crossing
+                .layer
+                .run(&arguments, &text, folder, Tuning::default())
+        ),
         "{case}"
     );
     if is_modelled {
@@ -121,14 +158,35 @@ pub fn check_crossing(crossing: Crossing, mut choices: Choices, folder: &Path) {
         } else {
             "NAME"
         };
+        let (records, open_quote) = match &table {
+            Some(table) => {
+                #[cfg(test)]
+                table.compare_with_csv_crate(&text);
+                table.records(&text, model.keep_header)
+            }
+            None => (markers.records(&text), None),
+        };
         let (expected, is_found) = match crossing.unit {
             UnitAxis::Line => model.run(&text, name),
             UnitAxis::Input => model.run_on_input(&text, name),
-            _ => model.run_on_records(&text, &markers.records(&text), name),
+            _ => RecordSearch {
+                model: &model,
+                text: &text,
+                records: &records,
+            }
+            .run(name),
         };
+        let mut status = u8::from(!is_found);
+        if let Some(offset) = open_quote
+            && (printed.status == 2 || !(may_stop && is_found))
+        {
+            let cause = format!("on line {} is never closed", line_number(&text, offset));
+            assert!(printed.messages.contains_str(cause), "{printed:?} {case}");
+            status = 2;
+        }
         assert_eq!(
             (printed.output, printed.status),
-            (expected.into(), u8::from(!is_found)),
+            (expected.into(), status),
             "{case}"
         );
     }
@@ -170,6 +228,7 @@ pub fn unit_arguments(unit: UnitAxis, markers: &Markers) -> Vec<OsString> {
     match unit {
         UnitAxis::Line => Vec::new(),
         UnitAxis::Input => vec!["--per-file".into()],
+        UnitAxis::Row => vec!["--field=1".into()],
         _ => markers.arguments(),
     }
 }
@@ -212,7 +271,7 @@ fn model(crossing: Crossing, choices: &mut Choices) -> Model {
     let around = Around(choices.pick(&[0, 1, 2, 5, 100]));
     let is_by_line = crossing.unit == UnitAxis::Line;
     let mut mode = match crossing.unit {
-        UnitAxis::Line => choices.pick(&[
+        UnitAxis::Line | UnitAxis::Row => choices.pick(&[
             Lines,
             Lines,
             Lines,
@@ -236,16 +295,19 @@ fn model(crossing: Crossing, choices: &mut Choices) -> Model {
     }
     let ignore_space = crossing.matcher == MatcherAxis::SkippingSpaces;
     let multiline = ignore_space || choices.one_in(8);
-    let has_empty = is_by_line && choices.one_in(12);
+    let is_by_row = crossing.unit == UnitAxis::Row;
+    let words = choices.one_in(4);
+    let has_empty = (is_by_line || is_by_row && mode == Count && !words) && choices.one_in(12);
     let context = is_by_line && matches!(mode, Lines | OnlyMatching) && choices.one_in(2);
     let mut model = Model {
         mode,
         patterns: Vec::new(),
         ignore_case: choices.one_in(3),
-        words: choices.one_in(4),
+        words,
         joiners: "",
         whole_lines: choices.one_in(8),
-        invert: (matches!(mode, Lines | Count | List) || (mode == OnlyMatching && !multiline))
+        invert: (matches!(mode, Lines | Count | List)
+            || (mode == OnlyMatching && is_by_line && !multiline))
             && choices.one_in(4),
         overlap: false,
         multiline,
@@ -263,7 +325,8 @@ fn model(crossing: Crossing, choices: &mut Choices) -> Model {
     if model.words {
         model.joiners = choices.pick(&["", "", ".-", " "]);
     }
-    let may_overlap = is_by_line && !matches!(mode, Lines | Count | List) && !model.invert;
+    let may_overlap =
+        (is_by_line || is_by_row) && !matches!(mode, Lines | Count | List) && !model.invert;
     model.overlap = mode == Tally || may_overlap && choices.one_in(2);
     model.shows_pattern = matches!(mode, Lines | OnlyMatching | Around(_))
         && !(model.invert || has_empty)
@@ -281,6 +344,11 @@ fn add_patterns(model: &mut Model, crossing: Crossing, choices: &mut Choices) {
         MatcherAxis::OnePattern => model.patterns.truncate(1),
         MatcherAxis::Trie if model.patterns.len() == 1 => model.patterns.extend(choices.patterns()),
         MatcherAxis::Trie | MatcherAxis::Hashed | MatcherAxis::SkippingSpaces => {}
+    }
+    if crossing.unit == UnitAxis::Row && choices.one_in(3) {
+        let pattern = &mut model.patterns[0];
+        let at = choices.pick(&[0, pattern.len()]);
+        pattern.insert(at, choices.pick(b"\"\","));
     }
     if model.multiline {
         for pattern in model.patterns.iter_mut().take(3) {

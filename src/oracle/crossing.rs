@@ -18,6 +18,7 @@ pub enum UnitAxis {
     /// These records may have starts too.
     EndedRecord,
     CountedRecord,
+    Row,
     Input,
 }
 
@@ -59,12 +60,13 @@ pub struct Crossing {
     pub layer: LayerAxis,
 }
 
-const UNITS: [UnitAxis; 6] = [
+const UNITS: [UnitAxis; 7] = [
     UnitAxis::Line,
     UnitAxis::Paragraph,
     UnitAxis::StartedRecord,
     UnitAxis::EndedRecord,
     UnitAxis::CountedRecord,
+    UnitAxis::Row,
     UnitAxis::Input,
 ];
 const MATCHERS: [MatcherAxis; 4] = [

@@ -132,7 +132,7 @@ fn any(_: Crossing) -> bool {
 }
 
 fn has_lines(crossing: Crossing) -> bool {
-    crossing.unit == UnitAxis::Line
+    matches!(crossing.unit, UnitAxis::Line | UnitAxis::Row)
 }
 
 fn has_lines_with_spaces(crossing: Crossing) -> bool {
@@ -140,14 +140,21 @@ fn has_lines_with_spaces(crossing: Crossing) -> bool {
 }
 
 fn has_raw_bytes(crossing: Crossing) -> bool {
-    has_lines_with_spaces(crossing) && crossing.layer != LayerAxis::Utf16
+    has_lines_with_spaces(crossing)
+        && crossing.unit == UnitAxis::Line
+        && crossing.layer != LayerAxis::Utf16
 }
 
 impl HardCase {
     /// Records are many but longer than the patterns, so that both the matches and the cuts are
     /// many.
-    fn text(self, length: usize) -> Vec<u8> {
-        let record = format!(">\n{}\n\n", self.word.repeat(4 * GROWTH * SHORT_PATTERN));
+    fn text(self, unit: UnitAxis, length: usize) -> Vec<u8> {
+        let words = self.word.repeat(4 * GROWTH * SHORT_PATTERN);
+        let record = if unit == UnitAxis::Row {
+            format!("\">\n{words}\"\"\",b\n")
+        } else {
+            format!(">\n{words}\n\n")
+        };
         record.repeat(length / record.len()).into_bytes()
     }
 
@@ -173,7 +180,7 @@ impl HardCase {
             UnitAxis::StartedRecord => markers.starts.push(b">".to_vec()),
             UnitAxis::EndedRecord => markers.ends.push(b">".to_vec()),
             UnitAxis::CountedRecord => markers.lines = Some(4 * GROWTH * SHORT_PATTERN),
-            UnitAxis::Line | UnitAxis::Paragraph | UnitAxis::Input => {}
+            UnitAxis::Line | UnitAxis::Paragraph | UnitAxis::Row | UnitAxis::Input => {}
         }
         arguments.extend(unit_arguments(crossing.unit, &markers));
         if crossing.unit == UnitAxis::Input {
@@ -196,7 +203,7 @@ impl HardCase {
             16 << 10,
             8 << 10,
         );
-        let text = self.text(length);
+        let text = self.text(crossing.unit, length);
         let (printed, steps) = steps::count(|| crossing.run(&arguments, &text, folder, tuning));
         assert!(
             printed.status < 2 && steps > 0,

@@ -16,14 +16,17 @@ mod parsers;
 mod raw_bytes;
 mod record_model;
 mod starts;
+mod tables;
 #[cfg(test)]
 mod tally;
 #[cfg(test)]
 mod trees;
 
-pub use command::check_command;
+pub use command::{check_command, check_rows};
 pub use encoded::check_encoded;
-pub use parsers::{check_formats, check_globs, check_hex, check_options, check_pattern_files};
+pub use parsers::{
+    check_formats, check_globs, check_hex, check_options, check_pattern_files, check_table,
+};
 pub use raw_bytes::check_raw_bytes;
 pub use starts::check_starts;
 
@@ -177,6 +180,14 @@ mod tests {
             check_globs(&bytes[..400]);
             check_pattern_files(&bytes[..40], folder.path());
             check_formats(&bytes[..100], folder.path());
+            let letters = b"ab,,;\t\"\"\n\n\r\xFF";
+            let table = bytes[..60]
+                .iter()
+                .map(|&byte| letters[usize::from(byte) % letters.len()]);
+            check_table(
+                &[&bytes[60..80], &Vec::from_iter(table)].concat(),
+                folder.path(),
+            );
         });
     }
 
@@ -184,6 +195,12 @@ mod tests {
     fn the_command_prints_what_a_line_by_line_model_does_however_the_work_is_cut_up() {
         let folder = tempfile::tempdir().unwrap();
         for_each_seed(3000, |bytes| check_command(bytes, folder.path()));
+    }
+
+    #[test]
+    fn fields_are_those_that_the_csv_crate_reads_however_the_work_is_cut_up() {
+        let folder = tempfile::tempdir().unwrap();
+        for_each_seed(3000, |bytes| check_rows(bytes, folder.path()));
     }
 
     #[test]

@@ -391,7 +391,7 @@ impl Model {
         (out, is_found)
     }
 
-    fn widen(&self, text: &[u8], found: &Range<usize>, line_start: usize) -> Range<usize> {
+    pub fn widen(&self, text: &[u8], found: &Range<usize>, line_start: usize) -> Range<usize> {
         let Mode::Around(distance) = self.mode else {
             return found.clone();
         };

@@ -274,3 +274,26 @@ fn as_tar_member(kind: u8, bytes: &[u8]) -> Vec<u8> {
     }
     builder.into_inner().unwrap()
 }
+
+/// Takes all but the first `bytes` as a table, whose delimiter and header are to be found. The search
+/// must give the same however that is read and cut. Writes a file in `folder`.
+pub fn check_table(bytes: &[u8], folder: &Path) {
+    let (settings, text) = bytes.split_at(bytes.len().min(20));
+    let mut choices = Choices::new(settings);
+    let tuning = tiny_tuning(&mut choices);
+    let field = choices.pick(&[
+        "--field=1",
+        "--field=2",
+        "--field=4",
+        "--field=a",
+        "--field=ab",
+    ]);
+    let report = choices.pick(&["-vc", "-cx", "-nb", "-ob", "--keep-header", "--json"]);
+    let arguments = ["-a", "-j3", "-ea", "-e\"", field, report].map(OsString::from);
+    assert_eq!(
+        run_on(&arguments, text, folder, false, tuning),
+        run_on(&arguments, text, folder, false, Tuning::default()),
+        "{arguments:?} {:?}, {tuning:?}",
+        BStr::new(text)
+    );
+}

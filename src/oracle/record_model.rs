@@ -27,6 +27,7 @@ pub struct Records {
     /// What `--keep-header` prints, unless it is the first of the records that are selected.
     pub header: Option<Range<usize>>,
     pub are_printed_apart: bool,
+    pub are_rows: bool,
 }
 
 /// The options that divide an input into records. With none, those are paragraphs.
@@ -92,11 +93,19 @@ impl Markers {
             all: ranges.iter().map(record).collect(),
             header: ranges.first().cloned(),
             are_printed_apart: has_paragraphs,
+            are_rows: false,
         }
     }
 }
 
-impl Model {
+/// The search of some records.
+pub struct RecordSearch<'a> {
+    pub model: &'a Model,
+    pub text: &'a [u8],
+    pub records: &'a Records,
+}
+
+impl RecordSearch<'_> {
     /// The longest match at each start in `values`, as ranges of the input. Unless they may
     /// `overlap`, those that start inside an earlier one are left out.
     fn matches_in<'v>(
@@ -106,11 +115,13 @@ impl Model {
         list: &[Vec<u8>],
         overlap: bool,
     ) -> Vec<Range<usize>> {
+        let must_be_whole = self.records.are_rows && self.model.whole_lines;
         let mut all = Vec::<Range<usize>>::new();
         for Value { text, places, .. } in values {
-            for found in self.occurrences(text, patterns, list) {
+            for found in self.model.occurrences(text, patterns, list) {
+                let fits = !must_be_whole || found.len() == text.len();
                 let found = places[found.start].start..places[found.end - 1].end;
-                if overlap || all.last().is_none_or(|last| last.end <= found.start) {
+                if fits && (overlap || all.last().is_none_or(|last| last.end <= found.start)) {
                     all.push(found);
                 }
             }
@@ -126,64 +137,100 @@ impl Model {
         overlap: bool,
     ) -> Vec<Range<usize>> {
         let chosen = record.values.iter().filter(|value| value.is_chosen);
-        self.matches_in(chosen, patterns, &self.patterns, overlap)
+        self.matches_in(chosen, patterns, &self.model.patterns, overlap)
     }
 
     fn passes(&self, record: &Record) -> bool {
-        !self.main_matches(record, &self.patterns, false).is_empty()
-            && self.conditions.iter().all(|(patterns, is_required)| {
+        let model = self.model;
+        // The empty pattern comes only with rows, and not with `-w`.
+        let holds_empty =
+            |value: &Value| value.is_chosen && (value.text.is_empty() || !model.whole_lines);
+        let holds_pattern = !self.main_matches(record, &model.patterns, false).is_empty()
+            || model.patterns.contains(&Vec::new()) && record.values.iter().any(holds_empty);
+        holds_pattern
+            && model.conditions.iter().all(|(patterns, is_required)| {
                 let matches = self.matches_in(record.values.iter(), patterns, patterns, false);
                 matches.is_empty() != *is_required
             })
     }
 
-    /// As [`Self::run`], for the `records` of `text`.
-    pub fn run_on_records(&self, text: &[u8], records: &Records, name: &str) -> (Vec<u8>, bool) {
+    /// As [`Model::run`].
+    pub fn run(&self, name: &str) -> (Vec<u8>, bool) {
+        let model = self.model;
+        let limit = model.max_count.unwrap_or(usize::MAX);
+        let all = self.records.all.iter();
         let selected = Vec::from_iter(
-            records
-                .all
-                .iter()
-                .filter(|record| self.passes(record) != self.invert)
-                .take(self.max_count.unwrap_or(usize::MAX)),
+            all.filter(|record| self.passes(record) != model.invert)
+                .take(limit),
         );
         let taken = |patterns: &[Vec<u8>]| {
             let each = selected
                 .iter()
-                .map(|record| self.main_matches(record, patterns, self.overlap));
+                .map(|record| self.main_matches(record, patterns, model.overlap));
             Vec::from_iter(each.flatten())
         };
         let mut out = Vec::new();
-        match self.mode {
+        match model.mode {
             Mode::Count => writeln!(out, "{}", selected.len()).unwrap(),
-            Mode::CountMatches => writeln!(out, "{}", taken(&self.patterns).len()).unwrap(),
+            Mode::CountMatches => writeln!(out, "{}", taken(&model.patterns).len()).unwrap(),
             Mode::List if selected.is_empty() => {}
             Mode::List => writeln!(out, "{name}").unwrap(),
-            Mode::Lines => self.put_records(&mut out, text, records, &selected),
-            _ => unreachable!("records have no {:?}", self.mode),
+            Mode::Lines => self.put_records(&mut out, &selected),
+            Mode::Offsets => {
+                for found in taken(&model.patterns).iter().take(limit) {
+                    self.put_place(&mut out, found.start, ':');
+                    writeln!(out, "{}", found.start).unwrap();
+                }
+            }
+            Mode::Tally => {
+                for alone in model.patterns.chunks(1) {
+                    model.put_tally_row(&mut out, name, taken(alone).len(), &alone[0]);
+                }
+            }
+            Mode::OnlyMatching | Mode::Around(_) => {
+                for record in &selected {
+                    self.put_matches(&mut out, record);
+                }
+            }
         }
         (out, !selected.is_empty())
     }
 
-    fn put_records(&self, out: &mut Vec<u8>, text: &[u8], records: &Records, selected: &[&Record]) {
-        if self.keep_header
+    fn put_matches(&self, out: &mut Vec<u8>, record: &Record) {
+        let Self { model, text, .. } = *self;
+        for found in self.main_matches(record, &model.patterns, model.overlap) {
+            self.put_place(out, found.start, ':');
+            let labels =
+                model.labels(|alone| self.main_matches(record, alone, true).contains(&found));
+            model.put_label(out, &labels[0], ':');
+            let line_start = text[..found.start].iter().rposition(|&byte| byte == b'\n');
+            out.extend(&text[model.widen(text, &found, line_start.map_or(0, |end| end + 1))]);
+            out.push(b'\n');
+        }
+    }
+
+    fn put_records(&self, out: &mut Vec<u8>, selected: &[&Record]) {
+        let Self { model, records, .. } = *self;
+        if model.keep_header
             && let (Some(header), Some(first)) = (&records.header, selected.first())
             && *header != first.range
         {
-            self.put_lines(out, text, header, &[], None);
+            self.put_lines(out, header, &[], None);
         }
-        let required = self.conditions.iter().filter(|condition| condition.1);
-        let marked = [
-            self.patterns.clone(),
-            required.flat_map(|condition| condition.0.clone()).collect(),
-        ]
-        .concat();
+        let mut marked = model.patterns.clone();
+        for (patterns, is_required) in &model.conditions {
+            if *is_required && !records.are_rows {
+                marked.extend_from_slice(patterns);
+            }
+        }
         for record in selected {
-            let marks = self.matches_in(record.values.iter(), &marked, &marked, false);
-            for label in self.labels(|alone| !self.main_matches(record, alone, false).is_empty()) {
+            let chosen = record.values.iter().filter(|value| value.is_chosen);
+            let marks = self.matches_in(chosen, &marked, &marked, false);
+            for label in model.labels(|alone| !self.main_matches(record, alone, false).is_empty()) {
                 if records.are_printed_apart && !out.is_empty() {
                     out.push(b'\n');
                 }
-                self.put_lines(out, text, &record.range, &marks, Some(&label));
+                self.put_lines(out, &record.range, &marks, Some(&label));
             }
         }
     }
@@ -192,34 +239,37 @@ impl Model {
     fn put_lines(
         &self,
         out: &mut Vec<u8>,
-        text: &[u8],
         range: &Range<usize>,
         marks: &[Range<usize>],
         label: Option<&[u8]>,
     ) {
         let mut start = range.start;
-        for line in text[range.clone()].split_inclusive(|&byte| byte == b'\n') {
+        for line in self.text[range.clone()].split_inclusive(|&byte| byte == b'\n') {
             let end = start + line.len();
             let is_marked = marks
                 .iter()
                 .any(|mark| mark.start < end && mark.end > start);
             let separator = if is_marked { ':' } else { '-' };
-            self.put_place(out, text, start, separator);
+            self.put_place(out, start, separator);
             if let Some(label) = label {
-                self.put_label(out, label, separator);
+                self.model.put_label(out, label, separator);
             }
             put_line(out, line);
             start = end;
         }
     }
 
-    fn put_place(&self, out: &mut Vec<u8>, text: &[u8], offset: usize, separator: char) {
-        if self.line_numbers {
-            let before = text[..offset].iter().filter(|&&byte| byte == b'\n').count();
-            write!(out, "{}{separator}", before + 1).unwrap();
+    fn put_place(&self, out: &mut Vec<u8>, offset: usize, separator: char) {
+        if self.model.line_numbers {
+            write!(out, "{}{separator}", line_number(self.text, offset)).unwrap();
         }
-        if self.byte_offsets {
+        if self.model.byte_offsets {
             write!(out, "{offset}{separator}").unwrap();
         }
     }
+}
+
+/// The number of the line that holds `offset`.
+pub fn line_number(text: &[u8], offset: usize) -> usize {
+    text[..offset].split(|&byte| byte == b'\n').count()
 }

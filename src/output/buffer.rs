@@ -22,6 +22,15 @@ pub trait Drain {
     fn offer(&self, bytes: &mut Vec<u8>) -> io::Result<()>;
 }
 
+/// The drain for bytes that their writer passes on itself.
+pub struct Undrained;
+
+impl Drain for Undrained {
+    fn offer(&self, _bytes: &mut Vec<u8>) -> io::Result<()> {
+        Ok(())
+    }
+}
+
 /// Where a printer writes.
 pub struct OutputBuffer<'a> {
     pub bytes: Vec<u8>,

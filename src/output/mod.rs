@@ -23,4 +23,4 @@ pub use escape::escaped;
 pub use printer::Printer;
 pub use progress::Progress;
 pub use results::{Content, Excerpt, Line, MatchInLine, Position, Role, Totals, Visit};
-pub use subject::{Origin, Subject};
+pub use subject::{Origin, Subject, TableHeader};

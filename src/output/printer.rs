@@ -3,14 +3,17 @@
 //! **Invariant.** Every method names every format. So a new format or kind of result does not
 //! compile until each pair has been decided, and none prints nothing by default.
 
-use super::buffer::put_number;
+use super::buffer::{Undrained, put_number};
 use super::escape::put_text;
+use super::results::Unmatched;
 use super::text::TextPrinter;
-use super::{Content, Excerpt, Line, OutputBuffer, Position, Subject, Totals, json};
+use super::{
+    Content, Excerpt, Line, OutputBuffer, Position, Role, Subject, TableHeader, Totals, json,
+};
 use crate::plan::{GroupSeparator, Layout, OutputFormat};
-use std::io;
 use std::ops::Range;
 use std::time::Duration;
+use std::{io, mem};
 
 /// Turns results into bytes. All threads share one.
 pub struct Printer {
@@ -116,6 +119,37 @@ impl Printer {
             }
             OutputFormat::Json => json::begin(out, subject),
         }
+    }
+
+    /// Whether nothing shows where the results of an input like `subject` start.
+    pub fn joins_inputs_like(&self, subject: &Subject) -> bool {
+        match self.format {
+            OutputFormat::Text(_) | OutputFormat::Offsets { .. } => !subject.is_named,
+            OutputFormat::Json => false,
+        }
+    }
+
+    /// Prints the `header` of a table, as context.
+    pub fn header(&self, out: &mut Vec<u8>, subject: &Subject, header: &TableHeader) {
+        let mut buffer = OutputBuffer::new(mem::take(out), &Undrained, usize::MAX);
+        for ((file_offset, bytes), number) in header.lines.iter().zip(header.first_number..) {
+            let unterminated = bytes.strip_suffix(&[self.text.layout.terminator()]);
+            let text = unterminated.unwrap_or(bytes);
+            let line = Line {
+                role: Role::Context,
+                number,
+                file_offset: *file_offset,
+                range: 0..text.len() as u64,
+                text: Some(text),
+                text_start: 0,
+                is_terminated: unterminated.is_some(),
+                ends_in_crlf: bytes.ends_with(b"\r\n"),
+                pattern: None,
+            };
+            self.line(&mut buffer, subject, &line, &mut Unmatched(bytes))
+                .expect("the line is in memory, and is written to memory");
+        }
+        *out = buffer.bytes;
     }
 
     /// Prints what comes after the last result of an input that had any.

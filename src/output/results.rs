@@ -49,6 +49,27 @@ pub trait Content {
     fn read(&mut self, pass: u8, range: Range<u64>, visit: Visit) -> io::Result<()>;
 }
 
+/// The content of a line that starts at offset 0, and in which no match is shown.
+pub struct Unmatched<'a>(pub &'a [u8]);
+
+impl Content for Unmatched<'_> {
+    fn next_match(&mut self) -> io::Result<Option<MatchInLine>> {
+        Ok(None)
+    }
+
+    fn next_highlight(&mut self, _found: Option<MatchInLine>) -> io::Result<Option<MatchInLine>> {
+        Ok(None)
+    }
+
+    fn pattern_of(&self, _found: &MatchInLine) -> Option<&[u8]> {
+        None
+    }
+
+    fn read(&mut self, _pass: u8, range: Range<u64>, visit: Visit) -> io::Result<()> {
+        visit(&self.0[range.start as usize..range.end as usize])
+    }
+}
+
 /// A line to print. Ranges count the bytes that were searched, which may be decoded ones.
 #[derive(Clone, Debug)]
 pub struct Line<'a> {

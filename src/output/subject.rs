@@ -28,6 +28,18 @@ pub struct Subject {
     pub is_named: bool,
     pub origin: Origin,
     pub size: Option<u64>,
+    /// The header of a table, if it is printed before the first result.
+    pub header: Option<Arc<TableHeader>>,
+}
+
+/// The row that names a table's fields.
+#[derive(Debug)]
+pub struct TableHeader {
+    pub first_number: u64,
+    /// Its lines with their terminators, each after its offset in the file.
+    pub lines: Vec<(u64, Vec<u8>)>,
+    /// Its values, joined. Two headers are the same if these are.
+    pub values: Vec<u8>,
 }
 
 impl Subject {
@@ -38,6 +50,7 @@ impl Subject {
             is_named,
             origin: Origin::Member(archive.clone()),
             size,
+            header: None,
         }
     }
 
@@ -48,6 +61,7 @@ impl Subject {
             is_named,
             origin: Origin::Unnamed(archive.clone()),
             size: None,
+            header: None,
         }
     }
 

@@ -3,6 +3,7 @@
 //! **Invariant.** Grep's own flags never conflict with each other. There one of them wins, and
 //! scripts rely on which. A test holds the table to that.
 
+use super::ColumnChoice;
 use super::Flag::{self, *};
 use super::options::{DirectoryAction, Options, When};
 use std::ffi::OsString;
@@ -17,6 +18,7 @@ pub enum Conflict {
     ExplainWith(Flag),
     ExplainWithFile,
     LineBreakInMarker(Flag),
+    FieldZero,
     /// A condition, and the flag under which there are no lines to test it on.
     ConditionWithoutLines(Flag, Flag),
     StdinTwice(StdinReader, StdinReader),
@@ -149,6 +151,15 @@ const RIVALS: &[(Flag, &[&[Flag]])] = &[
         ],
     ),
     (RecordStart, &[CONTEXT, GROUPS, MATCH_LISTS, NEED_LINES]),
+    (
+        Field,
+        &[
+            CONTEXT,
+            GROUPS,
+            MARKERS,
+            &[Paragraph, RecordLines, Hex, Wide, Range, Vimgrep],
+        ],
+    ),
     (RecordEnd, &[CONTEXT, GROUPS, MATCH_LISTS, NEED_LINES]),
     (
         RecordLines,
@@ -230,6 +241,17 @@ fn check_needs(options: &Options) -> Result<(), Conflict> {
         if !options.null_data && text.as_encoded_bytes().contains(&b'\n') {
             return Err(Conflict::LineBreakInMarker(flag));
         }
+    }
+    if options.field.is_empty()
+        && let Some(flag) = [Delimiter, NoQuotes]
+            .into_iter()
+            .find(|&flag| options.has(flag))
+    {
+        return Err(Conflict::Needs(flag, &[Field]));
+    }
+    let is_zero = |value| matches!(ColumnChoice::new(options, value), ColumnChoice::Number(0));
+    if options.field.iter().any(is_zero) {
+        return Err(Conflict::FieldZero);
     }
     if options.gitignore && options.directory_action() != DirectoryAction::Recurse {
         return Err(Conflict::Needs(Gitignore, &[Recursive]));
@@ -330,6 +352,7 @@ impl fmt::Display for Conflict {
                     "{first} cannot be used with {second}: both read standard input"
                 )
             }
+            Self::FieldZero => out.write_str("--field counts from 1, so there is no field 0"),
             Self::ColoredJson => out.write_str("--json cannot be used with --color=always"),
         }
     }

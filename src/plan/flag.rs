@@ -111,6 +111,9 @@ pub enum Flag {
     Debug,
 
     AndFrom,
+    Delimiter,
+    Field,
+    NoQuotes,
     RecordEnd,
     RecordLines,
     TidyLists,

@@ -32,6 +32,7 @@ mod report;
 mod scans;
 mod selection;
 mod spellings;
+mod table;
 mod task;
 mod values;
 
@@ -57,6 +58,7 @@ pub use selection::{BinaryFiles, Demand, RecordRule, Selection, Unit};
 #[cfg(any(test, fuzzing))]
 pub use spellings::from_hex;
 pub use spellings::{GivenPatterns, Speller, Spellings};
+pub use table::{ColumnChoice, FieldScope, TableRule};
 pub use task::Task;
 pub use values::Joiners;
 
@@ -172,6 +174,7 @@ impl Plan {
             && patterns.joined().is_empty()
             && self.matching.edge() == Edge::Anything
             && given.conditions.is_empty()
+            && self.selection.table().is_none()
             && !matches!(self.selection.unit(), Unit::Input);
         let selects_nothing = if self.selection.is_inverted() {
             matches_all

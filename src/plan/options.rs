@@ -21,6 +21,7 @@ Examples:
   kmpgrep -rni --gitignore timeout          a whole project, in any case
   kmpgrep error --and disk --not retry log  lines with both, and without the third
   kmpgrep -cf ids.txt app.log               how many lines hold any of the ids
+  kmpgrep -xf ids.txt --field id t.csv      the rows of a table that have one of them as their id
   kmpgrep --archives -l secret backup.tgz   which members of an archive hold it
   kmpgrep --hex 'ff d8 ?? e0' disk.img      the offsets of some bytes
   tail -f app.log | kmpgrep ERROR           a live stream
@@ -38,6 +39,7 @@ const MOST_THREADS: u64 = 256;
 
 const CONDITIONS: &str = "Conditions";
 const PATTERNS: &str = "Patterns";
+const TABLES: &str = "Tables";
 const MATCHING: &str = "Matching";
 const RESULTS: &str = "What is printed";
 const LAYOUT: &str = "Layout";
@@ -126,6 +128,16 @@ pub struct Options {
     /// Select records of NUM lines each: 4 for FASTQ
     #[arg(long, value_name = "NUM", value_parser = values::positive, help_heading = CONDITIONS)]
     pub record_lines: Option<u64>,
+
+    /// Search only this field of a table, by its number from 1 or its name; may be repeated
+    #[arg(long, value_name = "N|NAME", help_heading = TABLES)]
+    pub field: Vec<OsString>,
+    /// What separates fields: an ASCII character, or tab [default: one of , ; tab |]
+    #[arg(long, value_name = "CHAR", value_parser = values::delimiter, help_heading = TABLES)]
+    pub delimiter: Option<u8>,
+    /// A " in a table is an ordinary character, and quotes no field
+    #[arg(long, help_heading = TABLES)]
+    pub no_quotes: bool,
 
     /// Ignore case, by Unicode simple case folding
     #[arg(short, long, short_alias = 'y', overrides_with = "no_ignore_case",
@@ -262,7 +274,7 @@ pub struct Options {
     #[arg(short = 'C', long, value_name = "NUM", value_parser = values::count,
           help_heading = CONTEXT)]
     pub context: Option<u64>,
-    /// Show a file's first line before its first selected one, as for CSV
+    /// Show a file's first line or record, or a table's header, before its first result
     #[arg(long, help_heading = CONTEXT)]
     pub keep_header: bool,
     /// Print SEP between groups of lines, instead of --

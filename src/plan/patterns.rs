@@ -2,7 +2,7 @@
 //!
 //! The fields are facts about the list that the search would otherwise work out for each match.
 
-use super::{Edge, Joiners, Matching, Notation, RecordRule, is_space};
+use super::{Edge, FieldScope, Joiners, Matching, Notation, RecordRule, is_space};
 use crate::matcher::unicode::{self, MAX_CHAR, Utf8Start};
 use crate::matcher::{
     Comparison, Delimiters, KnownEdges, Literals, Matcher, PatternId, PatternList, Setup, case,
@@ -55,6 +55,8 @@ pub struct Patterns {
     pub may_cut_chars: bool,
     /// The records that a match must not leave, if one could.
     pub confined_to: Option<RecordRule>,
+    /// The fields whose values are searched in place of the text, if that is a table.
+    pub fields: Option<FieldScope>,
     /// Whether whole words are all that is asked of a match.
     pub is_plain_word: bool,
 }
@@ -65,6 +67,7 @@ impl Patterns {
         comparison: Comparison,
         matching: Matching,
         records: Option<&RecordRule>,
+        fields: Option<FieldScope>,
         setup: Setup,
     ) -> Self {
         let edge = matching.edge();
@@ -115,6 +118,8 @@ impl Patterns {
         let may_leave_record =
             || spans_lines || has_empty || list.iter().any(|pattern| pattern == b"\r");
         let confined_to = match records {
+            // No match leaves its field, and so none leaves its row.
+            Some(RecordRule::Rows) => None,
             Some(rule) if rule.skips_text() || may_leave_record() => Some(rule.clone()),
             _ => None,
         };
@@ -127,7 +132,7 @@ impl Patterns {
             && !normalizes;
         let is_plain =
             edge == Edge::Anything && !(has_nul || may_cut_chars || spans_lines || normalizes);
-        let only = if is_plain && !ignore_case {
+        let only = if is_plain && !ignore_case && fields.is_none() {
             matcher.literals().and_then(Literals::only_pattern)
         } else {
             None
@@ -142,6 +147,7 @@ impl Patterns {
             has_wide_words: matching.notation() == Notation::Wide && edge != Edge::Anything,
             has_empty,
             confined_to,
+            fields,
             has_nul,
             spans_lines,
             normalizes,
@@ -208,7 +214,9 @@ impl Patterns {
         } else {
             length
         };
-        (spanned + MAX_CHAR + self.margin_after()) as u64
+        // Each quote in a value takes two bytes of a table.
+        let growth = if self.fields.is_some() { 2 } else { 1 };
+        (growth * (spanned + MAX_CHAR + self.margin_after())) as u64
     }
 
     /// How many bytes after a match decide whether it counts.

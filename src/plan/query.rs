@@ -2,7 +2,9 @@
 
 use super::spellings::merge;
 use super::task::{Task, TaskFacts};
-use super::{Answer, Demand, Field, GivenPatterns, Labels, Patterns, Plan, Report, Spellings};
+use super::{
+    Answer, Demand, Field, FieldScope, GivenPatterns, Labels, Patterns, Plan, Report, Spellings,
+};
 use crate::debug;
 use crate::matcher::{Comparison, PatternList, Setup, Variant, Want};
 use crate::platform::ask_for_huge_pages;
@@ -23,7 +25,7 @@ pub struct Query {
 
 impl Query {
     pub fn new(plan: &Plan, given: &GivenPatterns, threads: &ThreadBudget) -> Self {
-        let compile = |list: &Arc<PatternList>, variant: &Variant| {
+        let compile = |list: &Arc<PatternList>, variant: &Variant, scope: FieldScope| {
             let comparison = Comparison {
                 ignore_case: given.ignores_case,
                 variant: variant.clone(),
@@ -39,16 +41,22 @@ impl Query {
                 comparison,
                 plan.matching(),
                 plan.selection().records(),
+                plan.selection().table().and(Some(scope)),
                 setup,
             )
         };
-        let patterns = compile(&given.main.searched, &given.main.variant);
+        let patterns = compile(
+            &given.main.searched,
+            &given.main.variant,
+            FieldScope::Chosen,
+        );
         let mut conditions = Vec::new();
         for (spellings, demand) in &given.conditions {
-            conditions.push((compile(&spellings.searched, &spellings.variant), *demand));
+            let compiled = compile(&spellings.searched, &spellings.variant, FieldScope::All);
+            conditions.push((compiled, *demand));
         }
-        let highlights =
-            all_required(plan, given).map(|(list, variant)| compile(&list.into(), &variant));
+        let highlights = all_required(plan, given)
+            .map(|(list, variant)| compile(&list.into(), &variant, FieldScope::All));
         let facts = TaskFacts {
             plan,
             report: plan.report(),
@@ -132,8 +140,9 @@ fn all_required(plan: &Plan, given: &GivenPatterns) -> Option<(PatternList, Vari
             required.push(spellings);
         }
     }
-    let points_out_matches =
-        plan.selection().records().is_some() || plan.layout().colors().is_some();
+    // In a table, only the matches in the chosen fields are pointed out.
+    let points_out_matches = plan.selection().table().is_none()
+        && (plan.selection().records().is_some() || plan.layout().colors().is_some());
     if required.len() == 1 || !points_out_matches || !matches!(plan.report(), Report::Units { .. })
     {
         return None;

@@ -1,6 +1,6 @@
 //! What matches select: the unit, and the limits on which units count.
 
-use super::{BinaryType, Options};
+use super::{BinaryType, Options, TableRule};
 use std::borrow::Cow;
 use std::ffi::OsString;
 use std::ops::Range;
@@ -28,6 +28,8 @@ pub enum RecordRule {
     },
     /// Every so many lines are a record.
     Counted(u64),
+    /// Each row of a table is a record, and an empty line is none.
+    Rows,
 }
 
 impl RecordRule {
@@ -40,7 +42,9 @@ impl RecordRule {
         };
         let starts = decode(&options.record_start);
         let ends = decode(&options.record_end);
-        if let Some(lines) = options.record_lines {
+        if !options.field.is_empty() {
+            Some(Self::Rows)
+        } else if let Some(lines) = options.record_lines {
             Some(Self::Counted(lines))
         } else if !ends.is_empty() {
             Some(Self::EndingWith { starts, ends })
@@ -56,7 +60,7 @@ impl RecordRule {
         match self {
             Self::StartingWith(starts) => [starts, &[]],
             Self::EndingWith { starts, ends } => [starts, ends],
-            Self::Paragraphs | Self::Counted(_) => [&[], &[]],
+            Self::Paragraphs | Self::Counted(_) | Self::Rows => [&[], &[]],
         }
     }
 
@@ -65,7 +69,7 @@ impl RecordRule {
     pub fn is_indexed(&self) -> bool {
         match self {
             Self::Paragraphs | Self::StartingWith(_) => false,
-            Self::EndingWith { .. } | Self::Counted(_) => true,
+            Self::EndingWith { .. } | Self::Counted(_) | Self::Rows => true,
         }
     }
 
@@ -85,7 +89,9 @@ impl RecordRule {
     pub fn is_printed_apart(&self) -> bool {
         match self {
             Self::Paragraphs => true,
-            Self::StartingWith(_) | Self::EndingWith { .. } | Self::Counted(_) => false,
+            Self::StartingWith(_) | Self::EndingWith { .. } | Self::Counted(_) | Self::Rows => {
+                false
+            }
         }
     }
 }
@@ -110,6 +116,7 @@ pub enum BinaryFiles {
 #[derive(Debug)]
 pub struct Selection {
     unit: Unit,
+    table: Option<TableRule>,
     is_inverted: bool,
     is_by_occurrence: bool,
     overlaps: bool,
@@ -127,6 +134,7 @@ impl Selection {
         };
         Self {
             unit,
+            table: TableRule::new(options),
             is_inverted: options.invert_match,
             is_by_occurrence: options.is_by_occurrence(),
             overlaps: options.overlap || options.is_by_occurrence() && !options.no_overlap,
@@ -145,6 +153,11 @@ impl Selection {
             Unit::Record(rule) => Some(rule),
             Unit::Line | Unit::Input => None,
         }
+    }
+
+    /// How the inputs are read as tables, if they are. The unit is then a row, or the whole input.
+    pub fn table(&self) -> Option<&TableRule> {
+        self.table.as_ref()
     }
 
     pub fn is_inverted(&self) -> bool {

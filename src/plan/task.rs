@@ -27,11 +27,13 @@ const ALWAYS_HELD: u64 = 32 << 20;
 #[derive(Debug)]
 pub struct Task {
     scan: ScanKind,
+    records: Option<RecordRule>,
     limit: Option<u64>,
     prints: bool,
     repeats_units: bool,
     stops_at_first: bool,
     numbers_lines: bool,
+    counts_lines: bool,
     binary_files: BinaryFiles,
     withholds_nul: bool,
     max_line_size: Option<u64>,
@@ -72,6 +74,11 @@ impl Task {
         self.numbers_lines
     }
 
+    /// Whether lines are counted: to number them, or in case a message has to name one.
+    pub fn counts_lines(&self) -> bool {
+        self.counts_lines
+    }
+
     pub fn binary_files(&self) -> BinaryFiles {
         self.binary_files
     }
@@ -104,13 +111,7 @@ impl Task {
 
     /// The records that no cut may divide. Without them, the units between cuts are lines.
     pub fn records(&self) -> Option<&RecordRule> {
-        match &self.scan {
-            ScanKind::Records(records) => Some(&records.rule),
-            ScanKind::WholeInput { .. }
-            | ScanKind::LineCount { .. }
-            | ScanKind::Lines(_)
-            | ScanKind::Occurrences(_) => None,
-        }
+        self.records.as_ref()
     }
 
     /// The records, if their starts are listed in an index.
@@ -139,8 +140,13 @@ impl TaskFacts<'_> {
     pub fn task(&self) -> Task {
         let margins = self.margins();
         let stream_cuts = self.stream_cuts(&margins);
+        let table = self.selection().table();
         Task {
             scan: self.scan(),
+            records: match table {
+                Some(_) => Some(RecordRule::Rows),
+                None => self.selection().records().cloned(),
+            },
             limit: if self.report.is_existence() {
                 Some(1)
             } else {
@@ -150,6 +156,7 @@ impl TaskFacts<'_> {
             repeats_units: self.repeats_units(),
             stops_at_first: self.report.is_existence(),
             numbers_lines: self.shows(Field::Line),
+            counts_lines: self.shows(Field::Line) || table.is_some_and(|table| table.has_quotes),
             binary_files: self.selection().binary_files(),
             withholds_nul: self.plan.withholds_nul(),
             max_line_size: self.prints_units().then_some(self.plan.max_line_size()),
@@ -192,7 +199,7 @@ impl TaskFacts<'_> {
         let is_inverted = self.selection().is_inverted();
         match self.selection().unit() {
             Unit::Input => ScanKind::WholeInput { is_inverted },
-            Unit::Record(rule) => ScanKind::Records(RecordTask {
+            Unit::Record(rule) if self.is_by_unit() => ScanKind::Records(RecordTask {
                 rule: rule.clone(),
                 goal: self.unit_goal(),
                 is_inverted,
@@ -205,7 +212,7 @@ impl TaskFacts<'_> {
                 is_inverted,
                 finding: self.line_finding(),
             }),
-            Unit::Line => ScanKind::Occurrences(self.occurrence_task()),
+            Unit::Line | Unit::Record(_) => ScanKind::Occurrences(self.occurrence_task()),
         }
     }
 
@@ -219,12 +226,9 @@ impl TaskFacts<'_> {
 
     fn unit_goal(&self) -> UnitGoal {
         match self.report {
-            Report::Units {
+            Report::Units { context, .. } => UnitGoal::Print(Printing {
                 context,
-                keeps_header,
-            } => UnitGoal::Print(Printing {
-                context,
-                keeps_header,
+                keeps_header: self.keeps_header(),
                 repeats_units: self.repeats_units(),
                 joins_lines: self.joins_lines() && !self.selection().is_inverted(),
                 is_simple: context.is_none()
@@ -237,7 +241,7 @@ impl TaskFacts<'_> {
                 UnitGoal::Count
             }
             Report::Occurrences { .. } | Report::Tally { .. } => {
-                unreachable!("single matches conflict with records and with -v")
+                unreachable!("single matches conflict with -v, and with records other than rows")
             }
         }
     }
@@ -376,6 +380,7 @@ impl TaskFacts<'_> {
         } else if margins.round_match > WIDEST_MARGIN_IN_FILE {
             Cuts::Never("the margin is too wide")
         } else if self.is_by_unit()
+            || self.selection().table().is_some()
             || self.has_history()
             || self.shows(Field::Column)
             || limits_lines
@@ -444,8 +449,12 @@ impl TaskFacts<'_> {
         let reaches_into_range = self.patterns.spans_lines
             && selection.range().is_some()
             && !selection.is_by_occurrence();
+        let takes_whole_records = match selection.records() {
+            Some(RecordRule::Rows) => self.report.is_existence(),
+            other => other.is_some(),
+        };
         self.report.counts_units()
-            || selection.records().is_some()
+            || takes_whole_records
             || selection.is_inverted()
             || self.report.is_existence() && (reaches_into_range || self.has_unit_conditions())
     }
@@ -510,14 +519,16 @@ impl TaskFacts<'_> {
         self.prints_units() && lists_lines && self.shows(Field::Pattern)
     }
 
+    /// Whether the search has to find the header. That of a table is known before the search starts.
     fn keeps_header(&self) -> bool {
-        matches!(
-            self.report,
-            Report::Units {
-                keeps_header: true,
-                ..
-            }
-        )
+        self.selection().table().is_none()
+            && matches!(
+                self.report,
+                Report::Units {
+                    keeps_header: true,
+                    ..
+                }
+            )
     }
 
     /// Whether the lines that are printed are asked for their matches.

@@ -89,6 +89,15 @@ None => Err(
 }
 }
 
+pub fn delimiter(text: &str) -> Result<u8, String> {
+    match text.as_bytes() {
+        b"\\t" | b"tab" => Ok(b'\t'),
+        b"\n" | b"\r" | b"\"" => Err("a line end or a quote cannot separate fields".to_owned()),
+        &[byte] => Ok(byte),
+        _ => Err("a delimiter is one ASCII character, \\t or tab".to_owned()),
+    }
+}
+
 /// The characters of `--word-chars`, as a bit for each of ASCII.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Joiners(u128);

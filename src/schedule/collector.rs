@@ -8,7 +8,7 @@ use super::Run;
 use super::outcome::{Outcome, RunResult, SearchStatus};
 use super::summary::{Summaries, Summary};
 use crate::hints::{Hint, HintList};
-use crate::output::{Console, Subject, Totals};
+use crate::output::{Console, Subject, TableHeader, Totals};
 use crate::plan::{Answer, Report, SparseCounts};
 use crate::search::PartFindings;
 use std::sync::Arc;
@@ -82,6 +82,8 @@ pub struct Collector<'r> {
     is_mid_line: bool,
     /// Whether any group of lines has been printed, so that the next needs a separator.
     has_group: bool,
+    /// The header of a table that was printed last.
+    last_header: Option<Arc<TableHeader>>,
 }
 
 impl<'r> Collector<'r> {
@@ -94,6 +96,7 @@ impl<'r> Collector<'r> {
             summaries: Summaries::new(run.plan.report()),
             is_mid_line: false,
             has_group: false,
+            last_header: None,
         }
     }
 
@@ -151,6 +154,13 @@ impl<'r> Collector<'r> {
             self.run
                 .printer
                 .open(buffer, subject, self.result.totals.bytes_printed == 0);
+            if let Some(header) = &subject.header {
+                let last = self.last_header.replace(header.clone());
+                let is_repeated = last.is_some_and(|last| last.values == header.values);
+                if !(is_repeated && self.run.printer.joins_inputs_like(subject)) {
+                    self.run.printer.header(buffer, subject, header);
+                }
+            }
             *printed = (buffer.len() - length) as u64;
         }
         *printed += bytes.len() as u64;

@@ -138,7 +138,12 @@ pub fn open_range(
     let Some(rule) = task.indexed_records() else {
         return Ok(Some((source?, range.clone())));
     };
-    let aligner = Aligner { task, rule, file };
+    let aligner = Aligner {
+        task,
+        rule,
+        shape: input.shape.as_deref(),
+        file,
+    };
     let examined = source.and_then(|source| {
         let change = aligner.phase_change(range, &source.window().with_mapped_rest())?;
         Ok((source, change))
@@ -167,7 +172,7 @@ fn obstacle_to_ranges(
         .saturating_sub(whole.own.start);
     if size < run.sizes().split_from {
         Some("it is small")
-    } else if let Cuts::Never(obstacle) = input.task.cuts(Medium::File) {
+    } else if let Cuts::Never(obstacle) = input.cuts(Medium::File) {
         Some(obstacle)
     } else if input.start == StartAt::Position && run.plan.selection().limit().is_some() {
         Some("standard input must be left where the limit is reached")
@@ -183,7 +188,7 @@ fn obstacle_to_ranges(
 /// Whether the text of `source` could be cut into blocks.
 pub fn allows_blocks(input: &Input, source: &Source) -> bool {
     let is_decoded_pipe = source.stream().is_some() && !source.layers().is_verbatim();
-    match input.task.cuts(if is_decoded_pipe {
+    match input.cuts(if is_decoded_pipe {
         Medium::DecodedPipe
     } else {
         Medium::Stream
@@ -207,7 +212,7 @@ pub fn next_block<'r>(
     let boundary = read_to_boundary(run, input, source, rest)?;
     let mut part = rest.split_off_front(boundary, margins);
     part.extent = margins.extent_of_copy(part.matches_from, part.lines.end);
-    if input.task.numbers_lines() {
+    if input.task.counts_lines() {
         let lines = source.window().count_terminators(part.own.clone());
         rest.lines_before = part.lines_before.map(|before| before + lines);
     }
@@ -235,7 +240,7 @@ fn read_to_boundary(
     let is_pipe = source.stream().is_some();
     let mut last_end = None;
     let records = input.task.indexed_records();
-    let mut indexer = records.map(|rule| Indexer::new(rule, start, 0));
+    let mut indexer = records.map(|rule| Indexer::new(rule, input.shape.as_deref(), start, 0));
     loop {
         let window = source.window();
         let mut decided = window;

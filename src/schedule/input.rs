@@ -8,9 +8,9 @@ use super::order::TurnStep;
 use crate::decode::archive::Item;
 use crate::hints::Hint;
 use crate::output::Subject;
-use crate::plan::Task;
+use crate::plan::{Cuts, Medium, Task};
 use crate::platform::lock::{lock, wait};
-use crate::search::{Part, PhaseChange};
+use crate::search::{Part, PhaseChange, TableShape};
 use crate::source::{CopiedText, Rereadable, SeekableFile, StartAt};
 use crate::walk::Choice;
 use std::collections::BTreeMap;
@@ -28,6 +28,8 @@ pub struct Input<'r> {
     pub access: Access<'r>,
     pub start: StartAt,
     pub task: &'r Task,
+    /// What its first rows have shown, if it is searched as a table.
+    pub shape: Option<Box<TableShape>>,
     /// The hint that its head calls for.
     pub hint: Option<Hint>,
     /// The step from the turn of its last result to the next.
@@ -63,6 +65,16 @@ impl<'r> Input<'r> {
             Access::Repeatable(file) if file.is_verbatim() => None,
             Access::Repeatable(file) => Some(&file.file),
             Access::Once { file, .. } => file.as_ref(),
+        }
+    }
+
+    /// Where it may be cut, if it is reached through `medium`.
+    pub fn cuts(&self, medium: Medium) -> Cuts {
+        match &self.shape {
+            Some(shape) if shape.unseen_width.is_some() => {
+                Cuts::Never("no part would know whether any row has the field")
+            }
+            _ => self.task.cuts(medium),
         }
     }
 

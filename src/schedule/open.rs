@@ -15,7 +15,7 @@ use crate::decode::{Complaint, Fault, PATIENCE, PeekReader, is_named_like_an_arc
 use crate::output::{Origin, Subject};
 use crate::plan::BinaryFiles;
 use crate::platform::{self, Nature, is_a_directory};
-use crate::search::{Part, part_for_range};
+use crate::search::{Part, find_shape, part_for_range};
 use crate::source::{Contents, Handle, Rereadable, SeekableFile, Source, StartAt};
 use crate::walk::{Choice, Entry, Place};
 use std::ffi::OsStr;
@@ -82,6 +82,7 @@ pub fn open_entry<'r>(
             Origin::Operand
         },
         size: None,
+        header: None,
     };
     let handle = open_handle(run, submitter, turn, &mut entry, start, &mut subject);
     let subject = Arc::new(subject);
@@ -288,6 +289,7 @@ fn start_container<'r>(
         },
         start: unread.start,
         task: run.query.task(false),
+        shape: None,
         hint: None,
         next: unread.next,
         parts: PartTracker::new(0),
@@ -329,7 +331,7 @@ fn start_text<'r>(
     seekable: Option<Arc<SeekableFile>>,
 ) -> Opened<'r> {
     let Unread {
-        subject,
+        mut subject,
         choice,
         start,
         next,
@@ -377,10 +379,32 @@ fn start_text<'r>(
         return Opened::Done(PartResult::new(subject, status, hint).summarised());
     }
 
+    let mut shape = None;
+    if let Some(rule) = run.plan.selection().table() {
+        match find_shape(rule, &mut source) {
+            Ok((found, header)) => {
+                debug::note!(
+                    "{subject}: {:?}, rows from {}",
+                    found.table,
+                    found.rows_start
+                );
+                if let Some(header) = header {
+                    Arc::make_mut(&mut subject).header = Some(header.into());
+                }
+                shape = Some(Box::new(found));
+            }
+            Err(error) => {
+                return Opened::Done(PartResult::new(subject, SearchStatus::Failed(error), hint));
+            }
+        }
+    }
     let whole = match (task.range(), &file) {
         (Some(range), Some(file)) => part_for_range(run.query.patterns(), task, range, file),
         (Some(_), None) => Err(cannot_seek()),
-        (None, _) => Ok(Part::WHOLE),
+        (None, _) => Ok(match &shape {
+            Some(shape) => Part::for_rows(shape, task.margins()),
+            None => Part::WHOLE,
+        }),
     };
     let whole = match whole {
         Ok(whole) if !whole.own.is_empty() => whole,
@@ -405,6 +429,7 @@ fn start_text<'r>(
         access,
         start,
         task,
+        shape,
         hint,
         next,
         parts,

@@ -107,9 +107,13 @@ impl<'r> PartSearch<'r> {
             &coordinator,
             mem::take(&mut self.buffer),
         );
-        let searched = self
-            .searcher
-            .search(input.task, source, input.rereadable(), &mut sink);
+        let searched = self.searcher.search(
+            input.task,
+            source,
+            input.rereadable(),
+            input.shape.as_deref(),
+            &mut sink,
+        );
         let (mut findings, bytes) = sink.finish();
         self.buffer = bytes;
         if run.plan.report().is_tally_by_input() {
@@ -314,7 +318,7 @@ impl<'a, 'r, 'c> PartCoordinator<'a, 'r, 'c> {
         }
         let findings = &result.findings;
         if kind == PartKind::Range {
-            if input.task.numbers_lines() && !self.has_reported_lines.get() {
+            if input.task.counts_lines() && !self.has_reported_lines.get() {
                 // A part that stopped early has no count, but it ends the file's search, so any
                 // will do.
                 input

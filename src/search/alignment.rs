@@ -6,7 +6,7 @@
 //! **Invariant.** Two ranges move the end between them to the same unit. A range in which no unit
 //! starts is left empty, and reads nothing beyond itself, so the time stays linear in a long record.
 
-use super::{Indexer, Part};
+use super::{Indexer, Part, TableShape};
 use crate::plan::{RecordRule, Task};
 use crate::source::{Rereadable, Window};
 use std::io;
@@ -40,6 +40,7 @@ impl PhaseChange {
 pub struct Aligner<'a> {
     pub task: &'a Task,
     pub rule: &'a RecordRule,
+    pub shape: Option<&'a TableShape>,
     pub file: &'a Rereadable<'a>,
 }
 
@@ -49,6 +50,12 @@ impl Aligner<'_> {
         let own = part.own.clone();
         if !part.has_later_parts {
             return Ok(PhaseChange::UNUSED);
+        }
+        if self
+            .shape
+            .is_some_and(|shape| !shape.table.dialect.has_quotes)
+        {
+            return Ok(PhaseChange::Map([0; 2]));
         }
         if let &RecordRule::Counted(period) = self.rule {
             let [lines] = self.phases_after(own, [0], seen)?;
@@ -145,6 +152,6 @@ impl Aligner<'_> {
     }
 
     fn indexer(&self, start: u64, phase: u64) -> Indexer<'_> {
-        Indexer::new(self.rule, start, phase)
+        Indexer::new(self.rule, self.shape, start, phase)
     }
 }

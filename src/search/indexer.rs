@@ -1,10 +1,14 @@
 //! Finds where records start, if that depends on all the text before them.
 //!
 //! What the text before a line's start has left open is the *phase* there: how many lines of a
-//! counted record have passed, or else 1 inside a record and 0 outside. **Invariant.** A unit starts
+//! counted record have passed, or else 1 inside a record and 0 outside. A row goes on in the next
+//! line only inside a quoted field.
+//!
+//! **Invariant.** A unit starts
 //! just where the phase is 0. So a part that starts with a unit needs nothing of the earlier ones.
 
 use super::matches::starts_with_any;
+use super::table::{RowReader, TableShape};
 use crate::plan::RecordRule;
 use crate::source::{RecordIndex, Window};
 
@@ -17,12 +21,15 @@ pub struct Indexer<'q> {
     /// The phase at the end of the line that goes on at `at`, or at `at` if that starts a line.
     phase: u64,
     is_at_line_start: bool,
+    /// For a table, this goes through the text in place of the two above.
+    rows: Option<RowReader>,
 }
 
 impl<'q> Indexer<'q> {
-    /// For the text from the line at `start` on, where the phase is `phase`.
-    pub fn new(rule: &'q RecordRule, start: u64, phase: u64) -> Self {
-        let mut index = RecordIndex::default();
+    /// For the text from the line at `start` on, where the phase is `phase`. Rows need the `shape`
+    /// of their table.
+    pub fn new(rule: &'q RecordRule, shape: Option<&TableShape>, start: u64, phase: u64) -> Self {
+        let mut index = RecordIndex::new(shape.map(|shape| shape.table.clone()));
         if phase == 0 {
             index.push(start);
         }
@@ -32,6 +39,10 @@ impl<'q> Indexer<'q> {
             at: start,
             phase,
             is_at_line_start: true,
+            rows: shape.map(|shape| {
+                let sought_width = shape.unseen_width.as_ref().map(|&(width, _)| width);
+                RowReader::new(shape.table.dialect, phase == 1, sought_width)
+            }),
         }
     }
 
@@ -46,7 +57,14 @@ impl<'q> Indexer<'q> {
 
     /// The phase at the frontier, which must be the start of a line.
     pub(super) fn phase(&self) -> u64 {
-        self.phase
+        match &self.rows {
+            Some(rows) => rows.is_inside_quotes().into(),
+            None => self.phase,
+        }
+    }
+
+    pub(super) fn rows(&self) -> Option<&RowReader> {
+        self.rows.as_ref()
     }
 
     /// As much of `window` as the index decides, with the index.
@@ -61,6 +79,10 @@ impl<'q> Indexer<'q> {
 
     /// Adds the units that start in `window`.
     pub fn extend(&mut self, window: &Window) {
+        if let Some(rows) = &mut self.rows {
+            self.at = self.at.max(rows.read(window, self.at, &mut self.index));
+            return;
+        }
         while self.at < window.chunk.end() {
             if self.is_at_line_start && self.start_line(window).is_none() {
                 return;
@@ -81,6 +103,9 @@ impl<'q> Indexer<'q> {
             self.phase = (self.phase + window.count_terminators(self.at..end)) % lines;
             self.at = end;
         } else {
+            if let Some(rows) = &mut self.rows {
+                self.at = rows.pass_unquoted_lines(window, self.at);
+            }
             self.extend(window);
             self.drop_before(self.at);
         }
@@ -106,8 +131,8 @@ impl<'q> Indexer<'q> {
                     u64::from(is_start)
                 }
             }
-            RecordRule::Paragraphs | RecordRule::StartingWith(_) => {
-                unreachable!("these records are not indexed")
+            RecordRule::Paragraphs | RecordRule::StartingWith(_) | RecordRule::Rows => {
+                unreachable!("these records are not indexed line by line")
             }
         };
         Some(())

@@ -22,6 +22,7 @@ mod records;
 mod scan;
 mod searcher;
 mod sink;
+mod table;
 mod whole_input;
 
 pub use alignment::{Aligner, PhaseChange};
@@ -30,3 +31,4 @@ pub use indexer::Indexer;
 pub use part::{Boundary, Part, part_for_range};
 pub use searcher::Searcher;
 pub use sink::{PartFindings, Sink};
+pub use table::{TableShape, find_shape};

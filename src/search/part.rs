@@ -6,10 +6,12 @@
 //! values of `--range` that adjoin, since both ends move by the same rules.
 
 use super::matches::{Cursor, MARGIN_BEFORE};
+use super::table::TableShape;
 use crate::matcher::Want;
 use crate::plan::{Cuts, Margins, Medium, Patterns, RangeRule, SearchStart, Task, is_space};
 use crate::source::{Rereadable, Source, Window};
 use std::io;
+use std::iter::successors;
 use std::ops::Range;
 
 /// A stretch of an input. An end of `u64::MAX` is the input's, wherever that turns out to be.
@@ -40,6 +42,14 @@ impl Part {
         lines_before: Some(0),
         has_later_parts: false,
     };
+
+    /// All the rows of a table that can be selected.
+    pub fn for_rows(shape: &TableShape, margins: &Margins) -> Self {
+        Self {
+            lines_before: Some(shape.lines_above),
+            ..Self::WHOLE.moved_to(shape.rows_start..u64::MAX, margins)
+        }
+    }
 
     #[inline]
     pub fn owns(&self, offset: u64) -> bool {
@@ -129,7 +139,11 @@ impl Boundary {
             (0..lines).try_fold(end, |at, _| window.last_line_start(range.start..at - 1))
         };
         let lead_out = match task.records() {
-            Some(rule) => rule.last_start(window, range.clone())?,
+            // A row may start after a CR alone, but no part starts inside a line.
+            Some(rule) => successors(rule.last_start(window, range.clone()), |&start| {
+                rule.last_start(window, range.start..start - 1)
+            })
+            .find(|&start| window.is_line_start(start))?,
             None => window.last_line_start(range.clone())?,
         };
         let at = lines_back(lead_out, margins.lines_after_cut())?;

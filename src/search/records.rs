@@ -144,7 +144,7 @@ impl Scan for RecordSelection<'_, '_> {
             self.examined = self.examined.max(keep.needed);
         }
         if let Some(lister) = &self.lister {
-            lister.hold(&mut keep);
+            lister.hold(&mut keep, self.start);
         }
         sink.pass_lines(window, keep.needed);
         Ok(Flow::More(Keep {
@@ -174,7 +174,7 @@ impl Scan for WithDecidedStarts<'_> {
 
 /// Prints the lines of selected records, as soon as each line is whole.
 pub struct RecordLister<'c, 'q> {
-    rule: &'q RecordRule,
+    task: &'q RecordTask,
     lines: Lister<'c, 'q>,
     /// This tells which lines hold a match, if the output shows that.
     marker: Option<LineMatchFinder<'c, 'q>>,
@@ -191,7 +191,7 @@ pub struct RecordLister<'c, 'q> {
 
 impl<'c, 'q> RecordLister<'c, 'q> {
     pub fn new(
-        rule: &'q RecordRule,
+        task: &'q RecordTask,
         lines: Lister<'c, 'q>,
         marker: LineMatchFinder<'c, 'q>,
         awaited: Option<&'c mut Cursor<'q>>,
@@ -203,7 +203,7 @@ impl<'c, 'q> RecordLister<'c, 'q> {
             (Some(marker), awaited)
         };
         Self {
-            rule,
+            task,
             lines,
             marker,
             awaited,
@@ -234,10 +234,16 @@ impl<'c, 'q> RecordLister<'c, 'q> {
         }
     }
 
-    /// Adds what the next window must hold for printing.
-    fn hold(&self, keep: &mut Keep) {
+    /// Adds what the next window must hold for printing the record at `start`.
+    fn hold(&self, keep: &mut Keep, start: u64) {
         keep.needed = keep.needed.min(self.decided_to);
-        keep.printable = self.lines.oldest_needed(self.at);
+        // The matches in a row can be found only from its start on.
+        let oldest = if self.has_rows() { start } else { self.at };
+        keep.printable = self.lines.oldest_needed(oldest);
+    }
+
+    fn has_rows(&self) -> bool {
+        matches!(self.task.rule, RecordRule::Rows)
     }
 
     /// Prints what has come of the record at `start`, whose text may be known to `end`. Returns
@@ -249,7 +255,7 @@ impl<'c, 'q> RecordLister<'c, 'q> {
         start: u64,
         end: Option<u64>,
     ) -> io::Result<Option<bool>> {
-        let is_apart = self.rule.is_printed_apart();
+        let is_apart = self.task.rule.is_printed_apart();
         let known = end.unwrap_or(view.window.chunk.end()).min(self.decided_to);
         // Only whole lines are printed, and the record's last line is whole once it has ended.
         let until = if end == Some(known) {
@@ -284,6 +290,10 @@ impl<'c, 'q> RecordLister<'c, 'q> {
                 range: self.at..until,
                 first_index: self.index,
                 starts_group: is_apart && self.at == start,
+                is_matching_row: self.has_rows()
+                    && !self.task.is_inverted
+                    && self.at == start
+                    && end == Some(until),
             };
             let Some(count) = self.print_for_each_pattern(view, sink, &lines)? else {
                 return Ok(None);
@@ -327,6 +337,8 @@ struct RecordLines {
     /// How many of the part's lines come before them.
     first_index: u64,
     starts_group: bool,
+    /// Whether they are all of a row that holds a match. If they are one line, that needs no search.
+    is_matching_row: bool,
 }
 
 impl RecordLines {
@@ -345,6 +357,7 @@ impl RecordLines {
         while !rest.is_empty() {
             let line = rest.start..view.line_end(rest.start, rest.end)?;
             let has_match = match &mut marker {
+                Some(_) if self.is_matching_row && line == self.range => true,
                 Some(marker) => marker.holds_match(view, line.clone())?,
                 None => true,
             };

@@ -5,18 +5,20 @@
 //! printing is dropped if the file can be read again, and is bounded by `--max-line-size` if not.
 //! So memory is bounded on any input.
 
-use super::{Indexer, Sink};
+use super::table::{RowReader, open_quote_error};
+use super::{Indexer, Sink, TableShape};
 use crate::plan::{BinaryFiles, ScanKind, Task};
 use crate::source::{Replay, Rereadable, Source, View, Window};
 use std::io;
 
 /// Feeds `scan` the sink's part of `source`. `file` is the means to read that again, if there is
-/// one.
+/// one, and `shape` is that of a table.
 pub fn feed_part(
     scan: &mut dyn Scan,
     task: &Task,
     source: &mut Source,
     file: Option<&Rereadable>,
+    shape: Option<&TableShape>,
     sink: &mut Sink,
 ) -> io::Result<()> {
     let held_line = task.sizes().held_line;
@@ -30,7 +32,7 @@ pub fn feed_part(
     let start = sink.part().lines.start;
     let mut indexer = task
         .indexed_records()
-        .map(|rule| Indexer::new(rule, start, 0));
+        .map(|rule| Indexer::new(rule, shape, start, 0));
     source.reach(sink.part().extent.start, start)?;
     loop {
         if let Some(indexer) = &mut indexer {
@@ -53,14 +55,25 @@ pub fn feed_part(
             return Ok(());
         }
 
-        let flow = scan.feed(
-            &mut View {
-                window: indexed(window),
-                replay: &mut replay,
-            },
-            sink,
-        )?;
+        let view = &mut View {
+            window: indexed(window),
+            replay: &mut replay,
+        };
+        let flow = scan.feed(view, sink)?;
         sink.note_searched(&window)?;
+        if let (Some(shape), Some(rows)) = (shape, indexer.as_ref().and_then(Indexer::rows)) {
+            if window.chunk.last && sink.reaches(window.chunk.end()) {
+                // Damage is the likelier cause of a fault, if it has cut the table short.
+                source.finish()?;
+                check_end_of_table(shape, rows, view, sink)?;
+            }
+            // The scan counts lines only if it numbers them.
+            let passed = match &flow {
+                Flow::More(keep) => keep.needed,
+                Flow::Done => window.chunk.end(),
+            };
+            sink.pass_lines(&window, passed);
+        }
         let Flow::More(keep) = flow else {
             return Ok(());
         };
@@ -92,6 +105,24 @@ pub fn feed_part(
             0
         };
         source.advance(keep.printable.max(droppable).min(needed))?;
+    }
+}
+
+/// Fails if the table, all of whose `rows` have been read, has proved faulty.
+fn check_end_of_table(
+    shape: &TableShape,
+    rows: &RowReader,
+    view: &mut View,
+    sink: &mut Sink,
+) -> io::Result<()> {
+    if let Some(lines_since) = rows.lines_since_open_quote() {
+        return Err(open_quote_error(
+            sink.last_line_number(view)?.saturating_sub(lines_since),
+        ));
+    }
+    match &shape.unseen_width {
+        Some((_, message)) if rows.lacks_sought_width() => Err(io::Error::other(message.clone())),
+        _ => Ok(()),
     }
 }
 

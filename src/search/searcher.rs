@@ -15,7 +15,7 @@ use super::occurrences::{OccurrenceResults, Occurrences, Surroundings, Tally};
 use super::records::{RecordLister, RecordSelection, WithDecidedStarts};
 use super::scan::{Scan, feed_part};
 use super::whole_input::WholeInput;
-use super::{Part, Sink};
+use super::{Part, Sink, TableShape};
 use crate::matcher::{PatternId, Want};
 use crate::plan::{
     LineFinding, LineTask, OccurrenceGoal, Patterns, Printing, Query, RecordTask, ScanKind, Task,
@@ -71,15 +71,16 @@ impl<'q> Searcher<'q> {
     }
 
     /// Searches the sink's part of `source`. `file` is the means to read that again, if there is
-    /// one.
+    /// one, and `shape` is that of a table.
     pub fn search(
         &mut self,
         task: &'q Task,
         source: &mut Source,
         file: Option<&Rereadable>,
+        shape: Option<&TableShape>,
         sink: &mut Sink,
     ) -> io::Result<()> {
-        let feed: Feed = &mut |scan, sink| feed_part(scan, task, source, file, sink);
+        let feed: Feed = &mut |scan, sink| feed_part(scan, task, source, file, shape, sink);
         let from = sink.part().matches_from;
         let start = sink.part().own.start;
         self.cursor.restart(from);
@@ -193,7 +194,7 @@ impl<'q> Searcher<'q> {
                 .extras
                 .awaits_all_matches
                 .then(|| restarted(&mut self.awaited, pointed_out(query), from));
-            RecordLister::new(rule, lines, marker, awaited, sink.part().lines.start)
+            RecordLister::new(records, lines, marker, awaited, sink.part().lines.start)
         });
         let conditions = restarted_with_main(&mut self.all_conditions, query, task, sink.part());
         let selection = &mut RecordSelection::new(records, conditions, lister, from);

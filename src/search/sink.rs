@@ -127,6 +127,11 @@ impl<'a> Sink<'a> {
         Ok(current - self.line_index(&view.window, 0) + index)
     }
 
+    /// The number of the line in which the window ends, for a message.
+    pub(super) fn last_line_number(&mut self, view: &mut View) -> io::Result<u64> {
+        self.numbers.number_at(view, view.window.chunk.end())
+    }
+
     /// How many of the part's lines end before `offset`.
     pub(super) fn line_index(&mut self, window: &Window, offset: u64) -> u64 {
         self.numbers.advance(window, offset)
@@ -141,7 +146,7 @@ impl<'a> Sink<'a> {
     /// Whether all the window's lines must be counted. No line follows the input's last, unless it
     /// is another part's.
     pub(super) fn needs_line_count(&self, window: &Window) -> bool {
-        self.task.numbers_lines() && !(window.chunk.last && self.part.own.end == u64::MAX)
+        self.task.counts_lines() && !(window.chunk.last && self.part.own.end == u64::MAX)
     }
 
     /// Moves the line count on to `offset`, with the help of a stretch whose lines the filter has
@@ -232,6 +237,17 @@ impl<'a> Sink<'a> {
         findings.binary_matches = self.task.binary_files() == BinaryFiles::Announced;
         findings.found =
             findings.binary_matches || self.writer.has_printed() || findings.totals.matches > 0;
+    }
+
+    /// Ends the search, because the one question asked is answered, although nothing is selected.
+    pub(super) fn stop_unselected(&mut self) {
+        self.findings.is_final = true;
+    }
+
+    /// Whether the text before `offset` is this part's, and no answer has made it needless.
+    pub(super) fn reaches(&self, offset: u64) -> bool {
+        let is_answered = self.findings.found && self.task.stops_at_first();
+        self.part.own.end >= offset && !self.findings.is_final && !is_answered
     }
 
     /// The offset from which on this part selects no line.

@@ -64,6 +64,8 @@ impl Scan for WholeInput<'_> {
                 .all(|(_, demand)| *demand == Demand::Forbidden);
         if passes != self.is_inverted {
             sink.select_matches(1);
+        } else if has_forbidden || self.unseen.is_empty() {
+            sink.stop_unselected();
         }
         Ok(Flow::Done)
     }

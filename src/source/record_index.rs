@@ -3,10 +3,28 @@
 //! A *unit* is a record, or a *gap*: a line that belongs to none.
 
 use std::cell::Cell;
+use std::sync::Arc;
+
+/// How the rows of a table are divided into fields.
+#[derive(Clone, Copy, Debug)]
+pub struct Dialect {
+    pub delimiter: u8,
+    pub has_quotes: bool,
+}
+
+/// What it takes to search the rows of one table.
+#[derive(Clone, Debug)]
+pub struct Table {
+    pub dialect: Dialect,
+    /// The columns that are chosen, counted from 0 and in ascending order.
+    pub columns: Arc<[usize]>,
+}
 
 /// The starts of some consecutive units.
-#[derive(Debug, Default)]
+#[derive(Debug)]
 pub struct RecordIndex {
+    /// The table whose rows the records are, if they are rows.
+    pub table: Option<Table>,
     starts: Vec<u64>,
     gaps: Vec<u64>,
     /// The last answer of [`Self::count_up_to`]. The next is usually the same or a little more.
@@ -14,6 +32,15 @@ pub struct RecordIndex {
 }
 
 impl RecordIndex {
+    pub fn new(table: Option<Table>) -> Self {
+        Self {
+            table,
+            starts: Vec::new(),
+            gaps: Vec::new(),
+            last_count: Cell::new(0),
+        }
+    }
+
     /// Adds a unit after all the others.
     #[inline]
     pub fn push(&mut self, start: u64) {

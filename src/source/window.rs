@@ -164,6 +164,23 @@ impl<'a> Window<'a> {
         Self { records, ..*self }
     }
 
+    /// A window on `chunk`, which holds pieces of this one's text, each ended by a terminator.
+    pub fn on_extract(&self, chunk: Chunk<'a>) -> Self {
+        Self {
+            chunk,
+            in_memory: chunk,
+            lines: LineRules {
+                crlf: false,
+                text_start: 0,
+                ..self.lines
+            },
+            records: None,
+            offsets: None,
+            stream: None,
+            ..*self
+        }
+    }
+
     /// The window without whatever it has from `end` on.
     #[inline]
     pub fn until(&self, end: u64) -> Self {

@@ -5,7 +5,7 @@ use crate::support::*;
 /// A value for each option that takes one. `1111` is a pattern both as text and as hex.
 const VALUES: &str = "\
     regexp=1111 file=list and=11111 and-from=longer not=none not-from=list record-start=x \
-    record-end=none record-lines=2 max-count=1 around=1 \
+    record-end=none record-lines=2 field=1 delimiter=x max-count=1 around=1 \
     max-columns=5 label=L color=always after-context=1 before-context=1 context=1 \
     group-separator=S directories=skip devices=skip include=f exclude=g exclude-from=list \
     exclude-dir=d max-depth=1 max-filesize=9 files-from=empty binary-files=text encoding=latin1 \

@@ -40,6 +40,7 @@ mod records;
 mod remainders;
 #[cfg_attr(not(target_os = "linux"), allow(dead_code))]
 mod support;
+mod tables;
 #[cfg(unix)]
 mod terminal;
 #[cfg(unix)]

@@ -49,6 +49,9 @@ fn a_giant_line_from_a_pipe_is_never_held() {
         ("--count", 1024, "1\n"),
         ("-c --paragraph", 128, "1\n"),
         ("-vc --record-start aab", 128, "0\n"),
+        ("-c --record-end aab", 128, "1\n"),
+        ("-c --field 1 --and a", 128, "1\n"),
+        ("-ob --field 1", 128, "134217728:needle\n"),
         ("-c --encoding auto", 128, "1\n"),
         ("--offsets", 1024, "1073741824\n"),
         ("--count-matches", 128, "1\n"),
@@ -96,6 +99,12 @@ fn giant_lines_are_printed_from_a_file_without_being_held() {
     let text = format!("{line}\n{line}needle\n");
     let sandbox = Sandbox::with("file", &text);
     search_file(&sandbox, "needle", line.len() + 7, "aneedle\n");
+    search_file(
+        &sandbox,
+        "--field 1 --show-pattern needle",
+        line.len() + 14,
+        "aneedle\n",
+    );
     search_file(
         &sandbox,
         "-B1 -n --no-mmap needle",

@@ -55,9 +55,9 @@ fn each_pattern_at_an_offset_is_shown_as_it_was_written() {
         "1:0:0x41 ??\n1:0:41\n",
     );
     Sandbox::new()
-        .run("--show-pattern a")
+        .run("--show-pattern -v a")
         .code(2)
-        .stderr(contains("--offsets"));
+        .stderr(contains("--invert-match"));
 }
 
 #[test]

@@ -7,7 +7,7 @@
 use crate::matcher::Span;
 use crate::output::{Content, MatchInLine, Visit};
 use crate::plan::{Labels, Patterns};
-use crate::search::matches::{Cursor, MARGIN_BEFORE};
+use crate::search::matches::{Cursor, MARGIN_BEFORE, index_of};
 use crate::source::{Pass, View, Window};
 use std::io;
 use std::ops::Range;
@@ -131,6 +131,12 @@ impl<'c, 'q> LineMatchFinder<'c, 'q> {
         let earliest = lines.start.saturating_sub(self.round_line);
         self.place.frontier = self.place.frontier.max(earliest);
         self.cursor.skip_to(self.place.frontier);
+        if self.cursor.patterns().fields.is_some() {
+            // No match comes from an earlier row, and the cursor may have to read all of this one.
+            self.cursor
+                .skip_to(index_of(window).start_of(lines.start).unwrap_or(0));
+            self.place.frontier = self.cursor.frontier(window);
+        }
         // A match that skips spaces can be of any length, but the search that selected the line has
         // seen its end.
         let reach = if self.cursor.patterns().matcher.skips_runs() {

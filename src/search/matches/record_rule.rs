@@ -56,7 +56,7 @@ impl RecordRule {
     pub fn text_end(&self, window: &Window, end: u64) -> u64 {
         match self {
             Self::Paragraphs => empty_line_before(window, end).unwrap_or(end),
-            Self::StartingWith(_) | Self::EndingWith { .. } | Self::Counted(_) => end,
+            Self::StartingWith(_) | Self::EndingWith { .. } | Self::Counted(_) | Self::Rows => end,
         }
     }
 
@@ -67,6 +67,11 @@ impl RecordRule {
                 is_empty_line_at(window, start.max(window.lines.text_start)) == Some(true)
             }
             Self::EndingWith { .. } => index_of(window).is_gap(start),
+            Self::Rows => {
+                let first = start.max(window.lines.text_start);
+                is_empty_line_at(window, first) == Some(true)
+                    || window.lines.crlf && window.chunk.get(first) == Some(b'\r')
+            }
             Self::StartingWith(_) | Self::Counted(_) => false,
         }
     }
@@ -90,7 +95,7 @@ impl RecordRule {
                     .is_some_and(|start| index.is_gap(start));
                 Some(!is_in_gap)
             }
-            Self::StartingWith(_) | Self::Counted(_) => Some(true),
+            Self::StartingWith(_) | Self::Counted(_) | Self::Rows => Some(true),
         }
     }
 
@@ -99,7 +104,7 @@ impl RecordRule {
     fn is_apart_at(&self, window: &Window, start: u64) -> Option<bool> {
         match self {
             Self::Paragraphs => is_empty_line_at(window, start),
-            Self::StartingWith(_) | Self::EndingWith { .. } | Self::Counted(_) => {
+            Self::StartingWith(_) | Self::EndingWith { .. } | Self::Counted(_) | Self::Rows => {
                 self.starts_at(window, start)
             }
         }
@@ -112,7 +117,7 @@ impl RecordRule {
         match self {
             Self::Paragraphs => Some(empty_line_before(window, start).is_some()),
             Self::StartingWith(texts) => starts_with_any(window, start, texts),
-            Self::EndingWith { .. } | Self::Counted(_) => {
+            Self::EndingWith { .. } | Self::Counted(_) | Self::Rows => {
                 Some(index_of(window).start_of(start) == Some(start))
             }
         }

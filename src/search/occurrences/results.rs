@@ -6,7 +6,7 @@
 use super::tally::Tally;
 use crate::matcher::{PatternId, Span};
 use crate::output::{Excerpt, Position, Role};
-use crate::plan::{Labels, OccurrenceGoal, OccurrenceLimit, OccurrenceTask};
+use crate::plan::{Labels, OccurrenceGoal, OccurrenceLimit, OccurrenceTask, RecordRule};
 use crate::search::limit::TouchedLines;
 use crate::search::matches::{CharForm, append_decoded};
 use crate::search::{Part, Sink};
@@ -25,6 +25,8 @@ pub struct MatchDetails<'t> {
     pub implying: Option<PatternId>,
     pub is_binary: bool,
     pub file_offset: u64,
+    /// The number of its line, if the count may have moved on by the time that it is printed.
+    pub line_number: Option<u64>,
     pub column: u64,
     /// The bytes to show, and how many of them come before the match.
     pub text: &'t [u8],
@@ -44,6 +46,7 @@ impl MatchDetails<'_> {
             implying: None,
             is_binary: false,
             file_offset: 0,
+            line_number: None,
             column: 0,
             text: &[],
             before: 0,
@@ -146,7 +149,11 @@ impl<'c> OccurrenceResults<'c> {
     }
 
     fn note_line(&mut self, window: &Window, sink: &mut Sink, span: Span) {
-        let line = sink.line_index(window, span.start);
+        // A row takes the place of a line, and is told by its start.
+        let line = match window.records {
+            Some(rows) => rows.start_of(span.start).unwrap_or(0),
+            None => sink.line_index(window, span.start),
+        };
         let previous = self.last_line.replace(line);
         if previous == Some(line) {
             return;
@@ -192,10 +199,11 @@ impl<'c> OccurrenceResults<'c> {
             return;
         };
         self.closing_line = Some(window.chunk.end());
-        if let Some(end) = window
-            .line_end(from)
-            .or(window.chunk.last.then(|| window.chunk.end() + 1))
-        {
+        let end = match window.records {
+            Some(_) => RecordRule::Rows.next_start(window, from),
+            None => window.line_end(from),
+        };
+        if let Some(end) = end.or(window.chunk.last.then(|| window.chunk.end() + 1)) {
             self.end = self.end.min(end);
             self.closing_line = None;
             sink.stop_at_limit(end.min(window.chunk.end()));
@@ -229,7 +237,10 @@ impl<'c> OccurrenceResults<'c> {
             text,
             ..
         } = found;
-        let line_number = sink.line_number(view, span.start)?;
+        let line_number = match found.line_number {
+            Some(number) => number,
+            None => sink.line_number(view, span.start)?,
+        };
         let position = Position {
             role: Role::Selected,
             line_number,

@@ -104,7 +104,7 @@ impl<'c, 'q> Occurrences<'c, 'q> {
     /// Returns whether the search goes on.
     #[inline(always)]
     fn take(&mut self, view: &mut View, sink: &mut Sink, span: Span) -> io::Result<bool> {
-        let window = &view.window;
+        let window = &view.window();
         let patterns = self.cursor.patterns();
         let mut is_decided = true;
         if let Some(conditions) = &mut self.conditions {
@@ -137,11 +137,12 @@ impl<'c, 'q> Occurrences<'c, 'q> {
             found.ids = &self.ids;
         }
         if !is_decided && let Some(limit) = self.task.held_matches {
-            self.held.push(
-                found,
-                matches!(self.task.goal, OccurrenceGoal::Print(_)),
-                limit,
-            )?;
+            let is_printed = matches!(self.task.goal, OccurrenceGoal::Print(_));
+            if is_printed && window.records.is_some() {
+                // The row may go on in further lines.
+                found.line_number = Some(sink.line_number(view, span.start)?);
+            }
+            self.held.push(found, is_printed, limit)?;
             return Ok(true);
         }
         self.results.add(view, sink, found)
