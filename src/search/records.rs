@@ -73,7 +73,9 @@ impl<'c, 'q> RecordSelection<'c, 'q> {
     fn find_selected(&mut self, window: &Window, sink: &mut Sink) -> bool {
         let end = window.chunk.end().min(sink.part().lines.end);
         while self.start < end {
-            let passes = self.conditions.next_passing(window, self.start).is_some();
+            let is_known_to_fail = self.is_inverted && self.start < self.conditions.unit_start();
+            let passes =
+                !is_known_to_fail && self.conditions.next_passing(window, self.start).is_some();
             let first_passing = self.conditions.unit_start();
             if !self.is_inverted {
                 self.move_to(window, sink, first_passing.min(end));

@@ -5,6 +5,9 @@
 use std::cell::Cell;
 use std::sync::Arc;
 
+/// So many items are tried one by one, before a binary search.
+const NEAR: usize = 4;
+
 /// How the rows of a table are divided into fields.
 #[derive(Clone, Copy, Debug)]
 pub struct Dialect {
@@ -27,7 +30,7 @@ pub struct RecordIndex {
     pub table: Option<Table>,
     starts: Vec<u64>,
     gaps: Vec<u64>,
-    /// The last answer of [`Self::count_up_to`]. The next is usually the same or a little more.
+    /// The last answer of [`Self::count_up_to`].
     last_count: Cell<usize>,
 }
 
@@ -60,7 +63,6 @@ impl RecordIndex {
         self.starts.drain(..self.count_up_to(first) - 1);
         self.gaps
             .drain(..self.gaps.partition_point(|&gap| gap < first));
-        self.last_count.set(0);
     }
 
     /// The start of the unit that holds `offset`, unless that has been forgotten.
@@ -83,20 +85,33 @@ impl RecordIndex {
     /// How many units start at or before `offset`.
     #[inline]
     fn count_up_to(&self, offset: u64) -> usize {
-        let is_enough = |count: usize| self.starts.get(count).is_none_or(|&next| next > offset);
-        let mut low = self.last_count.get().saturating_sub(1);
-        if low > 0 && self.starts[low - 1] > offset {
-            low = 0;
-        }
-        let mut high = low;
-        let mut step = 1;
-        while !is_enough(high) {
-            low = high + 1;
-            high = (high + step).min(self.starts.len());
-            step *= 2;
-        }
-        let count = low + self.starts[low..high].partition_point(|&start| start <= offset);
-        self.last_count.set(count);
-        count
+        partition_point_near(&self.starts, &self.last_count, |&start| start <= offset)
     }
+}
+
+/// As [`slice::partition_point`], for a caller whose answer is usually at or just after its `last`
+/// one. That is then brought up to date.
+#[inline(always)]
+pub fn partition_point_near<T>(
+    items: &[T],
+    last: &Cell<usize>,
+    is_before: impl Fn(&T) -> bool,
+) -> usize {
+    let mut low = last.get().min(items.len()).saturating_sub(1);
+    let mut high = items.len();
+    if low > 0 && !is_before(&items[low - 1]) {
+        high = low;
+        low = 0;
+    } else {
+        let near = items[low..]
+            .iter()
+            .take(NEAR)
+            .position(|item| !is_before(item));
+        if let Some(distance) = near {
+            last.set(low + distance);
+            return low + distance;
+        }
+    }
+    last.set(low + items[low..high].partition_point(is_before));
+    last.get()
 }

@@ -62,6 +62,7 @@ impl RowReader {
                     &window.lines,
                     bytes,
                     &mut quoting,
+                    #[inline(always)]
                     |first, marks| {
                         for bit in set_bits(marks.row_ends) {
                             if !bytes[first + bit..].starts_with(b"\r\n") {

@@ -8,14 +8,15 @@
 use super::marks::{QUOTE, Quoting, for_each_word};
 use crate::matcher::{Chunk, SlidingBuffer, set_bits};
 use crate::plan::FieldScope;
-use crate::source::{Table, Window};
+use crate::source::{Table, Window, partition_point_near};
+use std::cell::Cell;
 
 /// After a jump, a batch is made of so many bytes, which hold a usual row.
 const FIRST_STEP: usize = 256;
 /// The steps then double up to this size, whose copy stays in the second-level cache.
 const LARGEST_STEP: usize = 32 << 10;
 /// A short value is copied as a block of this size, since that takes no call.
-const SHORT_VALUE: usize = 32;
+const SHORT_VALUE: usize = 64;
 
 /// Some bytes of a value that stand together in the table too. The last run of a value ends with its
 /// terminator, which stands for the end of the field.
@@ -53,6 +54,8 @@ pub struct FieldValues {
     scope: FieldScope,
     copy: SlidingBuffer,
     runs: Vec<ValueRun>,
+    /// Where the last look-up among the runs ended.
+    last_run: Cell<usize>,
     /// Whether the copy ends inside a value.
     is_unfinished: bool,
     place: TablePlace,
@@ -65,6 +68,7 @@ impl FieldValues {
             scope,
             copy: SlidingBuffer::default(),
             runs: Vec::new(),
+            last_run: Cell::new(0),
             is_unfinished: false,
             place: TablePlace::at_field(0, 0),
             step: FIRST_STEP,
@@ -127,7 +131,7 @@ impl FieldValues {
 
     /// A position before which no byte starts at `offset` or later.
     pub fn position_of(&self, offset: u64) -> u64 {
-        let later = self.runs.partition_point(|run| run.offset <= offset);
+        let later = partition_point_near(&self.runs, &self.last_run, |run| run.offset <= offset);
         let Some(run) = later.checked_sub(1).map(|index| self.runs[index]) else {
             return 0;
         };
@@ -150,8 +154,7 @@ impl FieldValues {
 
     #[inline]
     fn run_at(&self, position: u64) -> usize {
-        self.runs
-            .partition_point(|run| run.position <= position)
+        partition_point_near(&self.runs, &self.last_run, |run| run.position <= position)
             .saturating_sub(1)
     }
 
@@ -264,6 +267,7 @@ impl BatchWriter<'_> {
             &window.lines,
             self.bytes,
             &mut quoting,
+            #[inline(always)]
             |first, marks| {
                 for bit in set_bits(marks.delimiters | marks.row_ends | marks.quoting) {
                     if marks.quoting >> bit & 1 == 1 {
