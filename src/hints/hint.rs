@@ -63,6 +63,18 @@ impl Hint {
         }
     }
 
+    /// Whether the input's own bytes are no text at all, going by the hint.
+    pub fn hides_all_text(self) -> bool {
+        matches!(
+            self,
+            Self::Unopened(_)
+                | Self::Volume(_)
+                | Self::CompressedArchive(_)
+                | Self::Utf32
+                | Self::UnmarkedUtf16(_)
+        )
+    }
+
     /// Whether the hint describes something that is often meant, and so is due only if nothing was
     /// selected.
     pub(super) fn is_weak(self) -> bool {

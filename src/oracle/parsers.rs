@@ -289,7 +289,16 @@ pub fn check_table(bytes: &[u8], folder: &Path) {
         "--field=ab",
     ]);
     let report = choices.pick(&["-vc", "-cx", "-nb", "-ob", "--keep-header", "--json"]);
-    let arguments = ["-a", "-j3", "-ea", "-e\"", field, report].map(OsString::from);
+    let form = choices.pick(&[
+        "-F",
+        "-F",
+        "--delimiter=,",
+        "--no-quotes",
+        "--field=3",
+        "-z",
+        "-U",
+    ]);
+    let arguments = ["-a", "-j3", "-ea", "-e\"", field, report, form].map(OsString::from);
     assert_eq!(
         run_on(&arguments, text, folder, false, tuning),
         run_on(&arguments, text, folder, false, Tuning::default()),

@@ -394,7 +394,14 @@ fn start_text<'r>(
                 shape = Some(Box::new(found));
             }
             Err(error) => {
-                return Opened::Done(PartResult::new(subject, SearchStatus::Failed(error), hint));
+                // Bytes that are no text yet have no fields either, and the hint names the cause.
+                let error = match hint {
+                    Some(hint) if hint.hides_all_text() && source.finish().is_ok() => {
+                        io::Error::other(format!("is no table as it stands, since it {hint}"))
+                    }
+                    _ => error,
+                };
+                return Opened::Done(PartResult::failed(subject, error));
             }
         }
     }

@@ -80,11 +80,12 @@ fn every_way_of_saving_a_table_gives_the_same_count() {
             clean.replace('\n', "\r\n"),
             clean.replace('\n', "\r"),
             clean.replace('\n', "\n\n"),
-            clean.replace("Id,", " ID ,"),
+            clean.replace("Id,", " ID\u{a0},"),
+            clean.replace("Price\n", "Price\n0\n1,a;id\n"),
             format!("\u{feff}{quoted}"),
             format!("Id\n\n{clean}"),
             format!("Id,\n,\n{clean}"),
-            format!("Sales, by id\n{}", clean.replace(',', ";")),
+            format!("Sales by day, id\n{}", clean.replace(',', ";")),
             format!("sep=;\n{}", clean.replace(',', ";")),
             format!("{clean}short\n"),
             "id\n7\nDoe, J.\n7\n8\n".to_owned(),
@@ -120,6 +121,16 @@ fn a_table_that_cannot_be_searched_as_asked_gets_a_message_that_names_the_cause(
             .pipe(table, &format!("{arguments} absent"))
             .code(2)
             .stdout("")
+            .stderr(contains(cause));
+    }
+    for (table, cause) in [
+        (gzip("größe,n\n"), "--decompress"),
+        (utf16le("größe,n\n1,2\n3,4\n5,6\n"), "--encoding"),
+        (b"gr\xF6\xDFe,n\n".to_vec(), "--encoding"),
+    ] {
+        Sandbox::with("t", table)
+            .run("--field größe 1 t")
+            .code(2)
             .stderr(contains(cause));
     }
     prints(format!("{long}a,b,x\n"), "--field 3 x", "a,b,x\n");
@@ -174,4 +185,14 @@ fn a_blank_line_of_a_list_gets_a_hint_although_whole_fields_are_asked_for() {
         .pipe("id,n\n,1\n", "-xf list --field id")
         .stdout(",1\n")
         .stderr(contains("every empty field").and(contains("--tidy-lists")));
+}
+
+#[test]
+fn a_first_row_that_is_too_long_to_be_a_header_still_shows_the_delimiter() {
+    let table = format!("a{}\nb\ta\n", "\t1234567".repeat(700_000));
+    prints(&table, "-cx --field 1 a", "1\n");
+    Sandbox::with("t", table)
+        .run("--field a b t")
+        .code(2)
+        .stderr(contains("within 4 MiB"));
 }

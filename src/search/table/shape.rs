@@ -4,9 +4,7 @@
 //! **Invariant.** The answer depends only on the first rows, not on the pieces that they arrive in.
 //! The one exception is a pipe that falls silent before it has sent them all.
 
-use super::marks::{Quoting, for_each_word};
-use super::rows::open_quote_error;
-use crate::matcher::{case, set_bits};
+use super::sample::{SAMPLE_SIZE, Sample, SampleRow, shown_delimiter};
 use crate::output::{TableHeader, escaped};
 use crate::plan::{ColumnChoice, TableRule};
 use crate::platform;
@@ -17,16 +15,10 @@ use std::ops::Range;
 use std::time::Duration;
 
 const USUAL_DELIMITERS: [u8; 4] = [b',', b';', b'\t', b'|'];
-/// The *sample* is so many rows, or as many as lie in so many bytes.
-const SAMPLE_ROWS: usize = 100;
-const SAMPLE_SIZE: u64 = 4 << 20;
-/// The rows are marked in pieces of this size, so that little more than the sample is.
-const PIECE: usize = 4096;
+/// So many bytes are looked at first. They usually hold the header and a row, which often decide.
+const FIRST_LOOK: u64 = 512;
 /// A pipe that is silent for this long is taken to be live, and its rows so far may decide.
 const SILENCE: Duration = Duration::from_millis(200);
-/// A message shows so many fields, and so many bytes of each.
-const SHOWN_FIELDS: usize = 40;
-const SHOWN_LENGTH: usize = 40;
 
 /// How one input is searched as a table.
 pub struct TableShape {
@@ -44,232 +36,49 @@ pub fn find_shape(
     rule: &TableRule,
     source: &mut Source,
 ) -> io::Result<(TableShape, Option<TableHeader>)> {
+    let delimiters = match &rule.delimiter {
+        Some(delimiter) => std::slice::from_ref(delimiter),
+        None => &USUAL_DELIMITERS,
+    };
+    let mut wanted = FIRST_LOOK;
     loop {
-        let window = source.window().until(SAMPLE_SIZE);
-        let delimiters = match &rule.delimiter {
-            Some(delimiter) => std::slice::from_ref(delimiter),
-            None => &USUAL_DELIMITERS,
-        };
+        let window = source.window().until(wanted);
         let samples = Vec::from_iter(delimiters.iter().map(|&delimiter| {
             let has_quotes = rule.has_quotes;
-            Sample::new(
-                Dialect {
-                    delimiter,
-                    has_quotes,
-                },
-                window,
-            )
+            let dialect = Dialect {
+                delimiter,
+                has_quotes,
+            };
+            Sample::new(dialect, window)
         }));
+        let has_seen_all = window.chunk.end() == source.window().chunk.end();
         let is_silent = || {
             let is_ready = |stream| platform::is_ready_within(stream, SILENCE);
-            source.stream().is_some_and(|stream| !is_ready(stream))
+            has_seen_all && source.stream().is_some_and(|stream| !is_ready(stream))
         };
         let choice = choose(rule, &samples);
         let is_decided = samples.iter().all(|sample| sample.is_complete)
-            || choice
-                .as_ref()
-                .is_ok_and(|choice| choice.is_certain || choice.is_likely() && is_silent());
+            || choice.as_ref().is_ok_and(|choice| {
+                choice.is_certain && choice.has_numbered_fields(rule)
+                    || choice.is_likely() && is_silent()
+            });
         if is_decided {
-            if window.chunk.last && choice.is_err() {
+            let shape = choice.and_then(|choice| choice.into_shape(rule));
+            if window.chunk.last && shape.is_err() {
                 // Damage is the likelier cause, if it has cut the table short.
                 source.finish()?;
             }
-            return choice?.into_shape(rule);
+            return shape;
         }
-        // The sample is read again only once it has doubled, or if there is time to spare.
-        let doubled = SAMPLE_SIZE.min(2 * window.chunk.end());
-        source.advance(0)?;
-        while source.window().chunk.end() < doubled
+        // The rows are read again only once there are many more, or if there is time to spare.
+        wanted = SAMPLE_SIZE.min(FIRST_LOOK.max(8 * window.chunk.end()));
+        if has_seen_all {
+            source.advance(0)?;
+        }
+        while source.window().chunk.end() < wanted
             && !(source.window().chunk.last || source.window().would_block())
         {
             source.advance(0)?;
-        }
-    }
-}
-
-/// A row of the sample.
-struct SampleRow {
-    /// Its bytes, with its line end.
-    range: Range<u64>,
-    /// Its values, joined, and where in them each ends.
-    text: Vec<u8>,
-    ends: Vec<u32>,
-}
-
-impl SampleRow {
-    fn starting_at(start: u64) -> Self {
-        Self {
-            range: start..start,
-            text: Vec::new(),
-            ends: Vec::new(),
-        }
-    }
-
-    fn width(&self) -> usize {
-        self.ends.len()
-    }
-
-    fn values(&self) -> impl Iterator<Item = &[u8]> {
-        let starts = [0].into_iter().chain(self.ends.iter().copied());
-        starts
-            .zip(&self.ends)
-            .map(|(start, &end)| &self.text[start as usize..end as usize])
-    }
-
-    /// The columns whose value is `name`.
-    fn columns_called(&self, name: &[u8]) -> Vec<usize> {
-        let name = case::fold_letters(name.trim_ascii());
-        let is_called = |value: &[u8]| case::fold_letters(value.trim_ascii()) == name;
-        let columns = (0..).zip(self.values());
-        Vec::from_iter(columns.filter_map(|(column, value)| is_called(value).then_some(column)))
-    }
-
-    /// Whether only the first field has a value. A spreadsheet fills a title up with delimiters.
-    fn looks_like_title(&self) -> bool {
-        self.values().skip(1).all(<[u8]>::is_empty)
-    }
-
-    fn shown(&self) -> String {
-        let shown = |value: &[u8]| match value.get(..SHOWN_LENGTH) {
-            Some(start) if value.len() > SHOWN_LENGTH => format!("'{}…'", escaped(start)),
-            _ => format!("'{}'", escaped(value)),
-        };
-        let mut fields = Vec::from_iter(self.values().take(SHOWN_FIELDS).map(shown));
-        if self.width() > SHOWN_FIELDS {
-            fields.push(format!("and {} more", self.width() - SHOWN_FIELDS));
-        }
-        fields.join(", ")
-    }
-}
-
-/// The first rows of a window, in one dialect.
-struct Sample<'w> {
-    dialect: Dialect,
-    window: Window<'w>,
-    rows: Vec<SampleRow>,
-    /// Whether more text would add no row.
-    is_complete: bool,
-    /// Whether the input has no other rows.
-    is_whole_input: bool,
-    /// The offset of a quote that is still open at the input's end.
-    open_quote: Option<u64>,
-}
-
-impl<'w> Sample<'w> {
-    fn new(dialect: Dialect, window: Window<'w>) -> Self {
-        let chunk = window.chunk;
-        let start = window.lines.text_start;
-        let mut rows = Vec::new();
-        let mut row = SampleRow::starting_at(0);
-        let mut quoting = Quoting::AT_FIELD_START;
-        let mut last_opening = 0;
-        let mut copied_to = start;
-        for (piece, piece_start) in chunk
-            .from(start)
-            .chunks(PIECE)
-            .zip((start..).step_by(PIECE))
-        {
-            for_each_word(
-                dialect,
-                &window.lines,
-                piece,
-                &mut quoting,
-                |first, marks| {
-                    for bit in set_bits(marks.delimiters | marks.row_ends | marks.quoting) {
-                        let offset = piece_start + (first + bit) as u64;
-                        let is_marked = |bits: u64| bits >> bit & 1 == 1;
-                        row.text.extend(chunk.slice(copied_to..offset));
-                        copied_to = offset + 1;
-                        if is_marked(marks.opening) {
-                            last_opening = offset;
-                        } else if !is_marked(marks.quoting) {
-                            row.ends.push(row.text.len() as u32);
-                        }
-                        if is_marked(marks.row_ends) {
-                            let mut ended =
-                                std::mem::replace(&mut row, SampleRow::starting_at(offset + 1));
-                            let rest = chunk.from(offset);
-                            ended.range.end = offset + 1 + u64::from(rest.starts_with(b"\r\n"));
-                            let may_go_on = rest == b"\r" && !chunk.last;
-                            if offset > ended.range.start.max(start) && !may_go_on {
-                                rows.push(ended);
-                            }
-                        }
-                    }
-                },
-            );
-            if rows.len() > SAMPLE_ROWS {
-                break;
-            }
-        }
-        let is_whole_input = chunk.last && rows.len() <= SAMPLE_ROWS;
-        if is_whole_input && chunk.end() > row.range.start.max(start) {
-            row.text.extend(chunk.from(copied_to));
-            row.ends.push(row.text.len() as u32);
-            row.range.end = chunk.end();
-            rows.push(row);
-        }
-        let is_whole_input = is_whole_input && rows.len() <= SAMPLE_ROWS;
-        let is_complete = chunk.last || rows.len() > SAMPLE_ROWS || chunk.end() >= SAMPLE_SIZE;
-        rows.truncate(SAMPLE_ROWS);
-        Self {
-            dialect,
-            window,
-            rows,
-            is_complete,
-            is_whole_input,
-            open_quote: (is_whole_input && quoting.is_inside).then_some(last_opening),
-        }
-    }
-
-    /// The width of two or more that most rows have, and how many have it.
-    fn usual_width(&self) -> Option<(usize, usize)> {
-        let mut widths = Vec::from_iter(self.rows.iter().map(SampleRow::width));
-        widths.retain(|&width| width > 1);
-        widths.sort_unstable();
-        let groups = widths.chunk_by(|a, b| a == b);
-        let largest = groups.max_by_key(|group| group.len())?;
-        Some((largest[0], largest.len()))
-    }
-
-    /// How many rows the delimiter cuts into the same number of fields.
-    fn evenly_cut(&self) -> usize {
-        self.usual_width().map_or(0, |(_, count)| count)
-    }
-
-    /// The rows that can be the header, which a row of one field can only if all are such.
-    fn possible_headers(&self) -> impl Iterator<Item = &SampleRow> {
-        let has_one_column = self.usual_width().is_none();
-        self.rows
-            .iter()
-            .filter(move |row| has_one_column || row.width() > 1)
-    }
-
-    /// The row that is most likely the header, going by its form alone.
-    fn likely_header(&self) -> Option<&SampleRow> {
-        let mut untitled = self
-            .possible_headers()
-            .filter(|row| !row.looks_like_title());
-        untitled.next().or(self.possible_headers().next())
-    }
-
-    /// The error for a table that lacks something, which `message` tells of.
-    fn lacking(&self, message: String) -> io::Error {
-        match self.open_quote {
-            Some(offset) => open_quote_error(self.window.count_terminators(0..offset) + 1),
-            None => io::Error::other(message),
-        }
-    }
-
-    /// Words that show the fields of `row`, and what separates them.
-    fn fields_of(&self, row: &SampleRow) -> String {
-        let fields = row.shown();
-        match row.width() {
-            1 => format!("its only field is {fields}; --delimiter names what separates fields"),
-            width => {
-                let delimiter = shown_delimiter(self.dialect.delimiter);
-                format!("its {width} fields, separated by {delimiter}, are {fields}")
-            }
         }
     }
 }
@@ -291,6 +100,12 @@ impl ShapeChoice<'_> {
         has_real_header && self.sample.rows.len() + self.sample.evenly_cut() > 1
     }
 
+    fn has_numbered_fields(&self, rule: &TableRule) -> bool {
+        let width = self.sample.widest_row().map_or(0, SampleRow::width);
+        let is_missing = |choice: &ColumnChoice| matches!(choice, &ColumnChoice::Number(number) if number > width);
+        !rule.columns.iter().any(is_missing)
+    }
+
     fn into_shape(self, rule: &TableRule) -> io::Result<(TableShape, Option<TableHeader>)> {
         let Self { sample, header, .. } = self;
         let mut columns = Vec::new();
@@ -306,7 +121,7 @@ impl ShapeChoice<'_> {
         columns.dedup();
 
         let needed_width = columns.last().map_or(0, |column| column + 1);
-        let widest = sample.rows.iter().min_by_key(|row| Reverse(row.width()));
+        let widest = sample.widest_row();
         let mut unseen_width = None;
         if needed_width > widest.map_or(1, SampleRow::width) {
             let mut message = format!("no row has a field {needed_width}");
@@ -376,57 +191,95 @@ fn choose<'s>(rule: &TableRule, samples: &'s [Sample<'s>]) -> io::Result<ShapeCh
     })
 }
 
+/// How well a row that has all the names does as the header. The best comes first.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+enum HeaderRank {
+    /// The next row has as many fields. The header starts at this offset.
+    Confirmed(u64),
+    /// The delimiter cuts so many rows evenly.
+    Unconfirmed(Reverse<usize>),
+    LikeTitle(Reverse<usize>),
+    OnlyColumn,
+}
+
+impl HeaderRank {
+    fn of(sample: &Sample, row: &SampleRow) -> Self {
+        if row.width() == 1 {
+            Self::OnlyColumn
+        } else if row.looks_like_title() {
+            Self::LikeTitle(Reverse(sample.evenly_cut()))
+        } else if sample.next_agrees_with(row) {
+            Self::Confirmed(row.range.start)
+        } else {
+            Self::Unconfirmed(Reverse(sample.evenly_cut()))
+        }
+    }
+}
+
+/// A title or a value may hold a name between two of another delimiter, so each delimiter's header is
+/// ranked.
 fn choose_by_names<'s>(names: &[&[u8]], samples: &'s [Sample<'s>]) -> io::Result<ShapeChoice<'s>> {
-    let missing_from = |row: &SampleRow| {
-        let mut names = names.iter().copied();
-        names.find(|name| row.columns_called(name).is_empty())
-    };
     // A delimiter that cuts most rows shows that the table has more than one column.
     let has_columns = samples
         .iter()
         .any(|sample| 2 * sample.evenly_cut() > sample.rows.len());
+    let is_header = |row: &&SampleRow| {
+        !(has_columns && row.width() == 1) && names.iter().all(|name| row.has_column(name))
+    };
     let mut choices = Vec::new();
     for sample in samples {
-        for row in sample.possible_headers() {
-            if !(has_columns && row.width() == 1) && missing_from(row).is_none() {
-                let rank = (row.width() == 1, row.looks_like_title(), row.range.start);
-                choices.push((rank, sample, row));
-            }
+        let headers = || sample.possible_headers().filter(is_header);
+        if let Some(row) = headers()
+            .find(|row| !row.looks_like_title())
+            .or_else(|| headers().next())
+        {
+            choices.push((HeaderRank::of(sample, row), sample, row));
         }
     }
     choices.sort_by_key(|&(rank, ..)| rank);
     match choices[..] {
-        [(rank, sample, row), (next, rival, _), ..] if rank == next && row.width() > 1 => {
+        [(rank, sample, _), (next, rival, _), ..]
+            if rank == next && rank != HeaderRank::OnlyColumn =>
+        {
             Err(tie(sample, rival))
         }
-        [(_, sample, row), ..] => Ok(ShapeChoice {
+        [(rank, sample, row), ..] => Ok(ShapeChoice {
             sample,
             header: Some(row),
-            is_certain: !row.looks_like_title(),
+            is_certain: match rank {
+                HeaderRank::Confirmed(_) => true,
+                HeaderRank::Unconfirmed(_) => samples.len() == 1,
+                HeaderRank::LikeTitle(_) | HeaderRank::OnlyColumn => false,
+            },
         }),
-        [] => {
-            let sample = samples
-                .iter()
-                .min_by_key(|sample| Reverse(sample.evenly_cut()));
-            let sample = sample.expect("there is a delimiter");
-            let mut rows = sample.possible_headers();
-            let has_any_name = |row: &&SampleRow| {
-                names
-                    .iter()
-                    .any(|name| !row.columns_called(name).is_empty())
-            };
-            let Some(row) = rows.find(has_any_name).or(sample.likely_header()) else {
-                let size = SAMPLE_SIZE >> 20;
-                return Err(io::Error::other(format!(
-                    "its first row, which should be the header, does not end within {size} MiB; if \
-                     a quote is left open, use --no-quotes"
-                )));
-            };
-            let name = escaped(missing_from(row).unwrap_or(names[0]));
-            let fields = sample.fields_of(row);
-            Err(sample.lacking(format!("no field is called '{name}'; {fields}")))
-        }
+        [] => Err(missing_name(names, samples)),
     }
+}
+
+/// The error for a table in whose `samples` no row has all the `names`.
+fn missing_name(names: &[&[u8]], samples: &[Sample]) -> io::Error {
+    let sample = samples
+        .iter()
+        .min_by_key(|sample| Reverse(sample.evenly_cut()));
+    let sample = sample.expect("there is a delimiter");
+    let has_any_name = |row: &&SampleRow| names.iter().any(|name| row.has_column(name));
+    let Some(row) = sample
+        .possible_headers()
+        .find(has_any_name)
+        .or(sample.likely_header())
+    else {
+        let size = SAMPLE_SIZE >> 20;
+        return io::Error::other(format!(
+            "its first row, which should be the header, does not end within {size} MiB; if a quote \
+             is left open, use --no-quotes"
+        ));
+    };
+    let missing = names.iter().find(|name| !row.has_column(name));
+    let name = escaped(missing.unwrap_or(&names[0]));
+    sample.lacking(format!(
+        "no field is called '{name}'; {}",
+        sample.fields_of(row)
+    ))
 }
 
 fn tie(one: &Sample, other: &Sample) -> io::Error {
@@ -434,13 +287,6 @@ fn tie(one: &Sample, other: &Sample) -> io::Error {
     io::Error::other(format!(
         "its fields could be separated by {one} or by {other}; name one with --delimiter"
     ))
-}
-
-fn shown_delimiter(delimiter: u8) -> String {
-    match delimiter {
-        b'\t' => "tabs".to_owned(),
-        _ => format!("'{}'", escaped(&[delimiter])),
-    }
 }
 
 fn header_to_print(window: &Window, row: &SampleRow) -> TableHeader {

@@ -16,7 +16,7 @@ const FIRST_STEP: usize = 256;
 /// The steps then double up to this size, whose copy stays in the second-level cache.
 const LARGEST_STEP: usize = 32 << 10;
 /// A short value is copied as a block of this size, since that takes no call.
-const SHORT_VALUE: usize = 64;
+const SHORT_VALUE: usize = 32;
 
 /// Some bytes of a value that stand together in the table too. The last run of a value ends with its
 /// terminator, which stands for the end of the field.
