@@ -171,6 +171,10 @@ impl LayeredBytes {
                 findings: None,
             };
         };
+        if is_named && self.bytes.stream.is_none() {
+            // The hint must not depend on the size of a read.
+            self.bytes.peek_within(HEAD, Duration::ZERO);
+        }
         let head = self.bytes.chunk().until(HEAD as u64).bytes;
         layers.looks_like_utf8 =
             is_named && str::from_utf8(without_unfinished(head)).is_ok_and(|text| !text.is_ascii());

@@ -9,7 +9,8 @@ use crate::decode::{DecodeOptions, Format, HEAD};
 use crate::matcher::{Chunk, PatternList, Want, unicode};
 use crate::output::Subject;
 use crate::plan::{Edge, Field, Patterns, Plan, RecordRule, matches_in};
-use crate::source::{Rereadable, Source};
+use crate::search::TableShape;
+use crate::source::{Rereadable, Source, TableFields};
 use bstr::ByteSlice;
 use unicode_normalization::{is_nfc, is_nfd};
 
@@ -122,6 +123,30 @@ impl HintRules {
             None if self.is_unicode => Some(Hint::NotUtf8),
             _ => None,
         }
+    }
+}
+
+/// The hint that the values in a table's first rows call for. With `is_whole`, a pattern must be all
+/// of a value.
+pub fn for_table(shape: &TableShape, head: &[u8], is_whole: bool) -> Option<Hint> {
+    let TableFields { dialect, columns } = &shape.table;
+    let [header, row] = shape.first_rows.as_ref()?;
+    // A quoted value with a delimiter in it is then cut in two, so most values are enough.
+    let has_spaces = |values: &[Vec<u8>]| {
+        let spaced = values[1..].iter().filter(|value| value.starts_with(b" "));
+        2 * spaced.count() >= values.len()
+    };
+    let is_spaced = columns.last() > Some(&0) && has_spaces(header) && has_spaces(row);
+    let hides_quotes = || dialect.has_quotes && head.contains_str([dialect.delimiter, b' ', b'"']);
+    let has_point = |value: &Vec<u8>| {
+        let digits = value.strip_suffix(b".0").unwrap_or_default();
+        !digits.is_empty() && digits.iter().all(u8::is_ascii_digit)
+    };
+    let mut chosen = columns.iter().filter_map(|&column| row.get(column));
+    if is_spaced && (is_whole || hides_quotes()) {
+        Some(Hint::SpacedFields)
+    } else {
+        (is_whole && chosen.any(has_point)).then_some(Hint::PointInNumbers)
     }
 }
 

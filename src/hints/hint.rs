@@ -33,6 +33,10 @@ pub enum Hint {
     CrLineEnds,
     /// The input is FASTQ, and `@` is to start its records.
     Fastq,
+    /// A space follows each delimiter of a table.
+    SpacedFields,
+    /// A chosen field has a whole number that ends in `.0`.
+    PointInNumbers,
     JsonEscapes,
     ColourCodes,
     Decomposed,
@@ -84,6 +88,7 @@ impl Hint {
                 Self::PatternNotUtf8
                     | Self::JsonEscapes
                     | Self::ColourCodes
+                    | Self::PointInNumbers
                     | Self::SpacesInList(_)
                     | Self::RegularExpression
                     | Self::UnseenMembers(_)
@@ -220,6 +225,13 @@ impl fmt::Display for Hint {
                 "is FASTQ, in which a line of qualities can start with @ too; use --record-lines 4 \
                  in place of --record-start @",
             ),
+            Self::SpacedFields => out.write_str(
+                "has a space after each delimiter, which is part of the value and keeps a quote \
+                 from opening it; use -w in place of -x, or take the spaces out",
+            ),
+            Self::PointInNumbers => out.write_str(
+                "writes whole numbers with .0, which is part of the value; use -w in place of -x",
+            ),
             Self::Decomposed => out.write_str(
                 "has decomposed accents (NFD), unlike the pattern; --normalize matches both",
             ),
@@ -325,7 +337,11 @@ impl HintList {
         let is_named = !is_in_tree
             || matches!(
                 hint,
-                Hint::IncludedArchive | Hint::ForcedEncoding | Hint::Fastq
+                Hint::IncludedArchive
+                    | Hint::ForcedEncoding
+                    | Hint::Fastq
+                    | Hint::SpacedFields
+                    | Hint::PointInNumbers
             );
         if is_named
             && !self

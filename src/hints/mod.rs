@@ -8,7 +8,8 @@ mod hint;
 mod markers;
 
 pub use evidence::{
-    HintRules, for_comments, for_pattern, for_pattern_file, for_spaces, is_regular_expression_to,
+    HintRules, for_comments, for_pattern, for_pattern_file, for_spaces, for_table,
+    is_regular_expression_to,
 };
 pub use hint::{Hint, HintList};
 pub use markers::MarkerWatch;

@@ -137,6 +137,18 @@ mod tests {
     }
 
     #[test]
+    fn an_open_quote_keeps_its_line_although_a_read_ends_inside_a_doubled_one() {
+        let folder = tempfile::tempdir().unwrap();
+        let arguments = ["--mmap", "--field=1", "x"].map(Into::into);
+        for stride in 1..9 {
+            let tuning = command::with_sizes(Tuning::default(), stride, 1);
+            let text = b"a,b\n\"c\n\"\"d";
+            let printed = in_process::run_on(&arguments, text, folder.path(), false, tuning);
+            assert!(printed.messages.to_string().contains("line 2 "), "{stride}");
+        }
+    }
+
+    #[test]
     fn a_hint_goes_by_the_whole_head_however_small_the_reads_are() {
         let folder = tempfile::tempdir().unwrap();
         let text = [&b"hay\n".repeat(10_000)[..], b"caf\xE9\n"].concat();

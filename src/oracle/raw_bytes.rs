@@ -5,6 +5,7 @@ use super::command::tiny_tuning;
 use super::crossing::utf16;
 use super::in_process::{Printed, run_on};
 use super::naive;
+use crate::matcher::unicode::is_word;
 use crate::plan::Tuning;
 use bstr::BStr;
 use std::ffi::OsString;
@@ -95,7 +96,7 @@ impl WideMatch {
             let is_joined = beside.first().is_some_and(|&near| joiners.contains(near));
             beside.get(usize::from(is_joined)).is_some_and(|&letter| {
                 let is_credible = !self.is_wide || letter < '\u{800}' || own >= Some('\u{800}');
-                is_credible && (letter.is_alphanumeric() || letter == '_')
+                is_credible && is_word(letter)
             })
         };
         !goes_on(self.text.chars().next(), &self.before)

@@ -11,11 +11,12 @@ use super::order::{Submitter, Turn, TurnStep};
 use super::outcome::SearchStatus;
 use crate::debug;
 use crate::decode::archive::{Archive, Member};
-use crate::decode::{Complaint, Fault, PATIENCE, PeekReader, is_named_like_an_archive};
+use crate::decode::{Complaint, Fault, HEAD, PATIENCE, PeekReader, is_named_like_an_archive};
+use crate::hints::{Hint, for_table};
 use crate::output::{Origin, Subject};
-use crate::plan::BinaryFiles;
+use crate::plan::{BinaryFiles, Edge};
 use crate::platform::{self, Nature, is_a_directory};
-use crate::search::{Part, find_shape, part_for_range};
+use crate::search::{Part, TableShape, find_shape, part_for_range};
 use crate::source::{Contents, Handle, Rereadable, SeekableFile, Source, StartAt};
 use crate::walk::{Choice, Entry, Place};
 use std::ffi::OsStr;
@@ -363,7 +364,7 @@ fn start_text<'r>(
         if is_binary { "binary" } else { "text" }
     );
     let task = run.query.task(is_binary);
-    let hint = run.hints.and_then(|hints| {
+    let mut hint = run.hints.and_then(|hints| {
         hints.for_head(
             &source,
             &subject,
@@ -379,32 +380,10 @@ fn start_text<'r>(
         return Opened::Done(PartResult::new(subject, status, hint).summarised());
     }
 
-    let mut shape = None;
-    if let Some(rule) = run.plan.selection().table() {
-        match find_shape(rule, &mut source) {
-            Ok((found, header)) => {
-                debug::note!(
-                    "{subject}: {:?}, rows from {}",
-                    found.table,
-                    found.rows_start
-                );
-                if let Some(header) = header {
-                    Arc::make_mut(&mut subject).header = Some(header.into());
-                }
-                shape = Some(Box::new(found));
-            }
-            Err(error) => {
-                // Bytes that are no text yet have no fields either, and the hint names the cause.
-                let error = match hint {
-                    Some(hint) if hint.hides_all_text() && source.finish().is_ok() => {
-                        io::Error::other(format!("is no table as it stands, since it {hint}"))
-                    }
-                    _ => error,
-                };
-                return Opened::Done(PartResult::failed(subject, error));
-            }
-        }
-    }
+    let shape = match read_table_shape(run, &mut source, &mut subject, &mut hint) {
+        Ok(shape) => shape,
+        Err(error) => return Opened::Done(PartResult::failed(subject, error)),
+    };
     let whole = match (task.range(), &file) {
         (Some(range), Some(file)) => part_for_range(run.query.patterns(), task, range, file),
         (Some(_), None) => Err(cannot_seek()),
@@ -442,6 +421,39 @@ fn start_text<'r>(
         parts,
     };
     Opened::Text(input.into(), source, whole)
+}
+
+/// The shape of `source`, if it is searched as a table. Its `subject` then gets the header to print,
+/// and its values may call for a `hint`.
+fn read_table_shape(
+    run: &Run,
+    source: &mut Source,
+    subject: &mut Arc<Subject>,
+    hint: &mut Option<Hint>,
+) -> io::Result<Option<Box<TableShape>>> {
+    let Some(rule) = run.plan.selection().table() else {
+        return Ok(None);
+    };
+    let (shape, header) = find_shape(rule, source).map_err(|error| match *hint {
+        // Bytes that are no text yet have no fields either, and the hint names the cause.
+        Some(hint) if hint.hides_all_text() && source.finish().is_ok() => {
+            io::Error::other(format!("is no table as it stands, since it {hint}"))
+        }
+        _ => error,
+    })?;
+    debug::note!(
+        "{subject}: {:?}, rows from {}",
+        shape.table,
+        shape.rows_start
+    );
+    if let Some(header) = header {
+        Arc::make_mut(subject).header = Some(header.into());
+    }
+    if run.hints.is_some() && hint.is_none() {
+        let head = source.window().chunk.until(HEAD as u64);
+        *hint = for_table(&shape, head.bytes, run.plan.matching().edge() == Edge::Line);
+    }
+    Ok(Some(shape.into()))
 }
 
 /// The status of an input that the user wants left out, going by its head.

@@ -17,7 +17,7 @@ pub struct Dialect {
 
 /// What it takes to search the rows of one table.
 #[derive(Clone, Debug)]
-pub struct Table {
+pub struct TableFields {
     pub dialect: Dialect,
     /// The columns that are chosen, counted from 0 and in ascending order.
     pub columns: Arc<[usize]>,
@@ -27,7 +27,7 @@ pub struct Table {
 #[derive(Debug)]
 pub struct RecordIndex {
     /// The table whose rows the records are, if they are rows.
-    pub table: Option<Table>,
+    pub table: Option<TableFields>,
     starts: Vec<u64>,
     gaps: Vec<u64>,
     /// The last answer of [`Self::count_up_to`].
@@ -35,7 +35,7 @@ pub struct RecordIndex {
 }
 
 impl RecordIndex {
-    pub fn new(table: Option<Table>) -> Self {
+    pub fn new(table: Option<TableFields>) -> Self {
         Self {
             table,
             starts: Vec::new(),

@@ -196,3 +196,26 @@ fn a_first_row_that_is_too_long_to_be_a_header_still_shows_the_delimiter() {
         .code(2)
         .stderr(contains("within 4 MiB"));
 }
+
+#[test]
+fn a_name_is_found_in_any_case_and_with_either_spelling_of_its_accents() {
+    for header in ["GRÖSSE", "GRÖẞE", "gro\u{308}ße"] {
+        prints(format!("n,{header}\n1,S\n"), "--field Größe S", "1,S\n");
+    }
+}
+
+#[test]
+fn values_that_only_look_like_the_patterns_get_a_hint() {
+    for (table, arguments, cause) in [
+        ("n, id\n1, 7\n", "-x", "a space after each delimiter"),
+        ("n, a, id\n1, \"x,y\", 7\n", "-F", "keeps a quote"),
+        ("n,id\n1,7.0\n", "-x", "with .0"),
+    ] {
+        Sandbox::new()
+            .pipe(table, &format!("{arguments} --field id 7"))
+            .code(1)
+            .stderr(contains(cause));
+    }
+    prints("n, id\n1, 7\n", "-w --field id 7", "1, 7\n");
+    prints("n,id\n1,7.0\n", "-x --field id 7.0", "1,7.0\n");
+}

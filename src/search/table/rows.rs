@@ -84,7 +84,8 @@ impl RowReader {
         if last_opening.is_some() {
             self.lines_since_quote = 0;
         }
-        if quoting.is_inside {
+        // A quote at the end may turn out to be the first of two.
+        if quoting.is_inside || quoting.follows_quote {
             self.lines_since_quote += window.lines.count(&bytes[last_opening.unwrap_or(0)..]);
         }
         from + bytes.len() as u64

@@ -3,12 +3,13 @@
 
 use super::marks::{Quoting, TableMarks, for_each_word};
 use super::rows::open_quote_error;
-use crate::matcher::{case, set_bits};
+use crate::matcher::set_bits;
 use crate::output::escaped;
 use crate::source::{Dialect, Window};
 use bstr::ByteSlice;
 use std::ops::Range;
 use std::{io, mem};
+use unicode_normalization::UnicodeNormalization;
 
 /// A sample has so many rows, or as many as lie in so many bytes.
 const SAMPLE_ROWS: usize = 100;
@@ -58,7 +59,7 @@ impl SampleRow {
         let name = trimmed(name);
         let is_called = |value| match trimmed(value) {
             value if value.is_ascii() && name.is_ascii() => value.eq_ignore_ascii_case(name),
-            value => case::fold_letters(value) == case::fold_letters(name),
+            value => in_capitals(value) == in_capitals(name),
         };
         let columns = (0..).zip(self.values());
         Vec::from_iter(columns.filter_map(|(column, value)| is_called(value).then_some(column)))
@@ -156,13 +157,10 @@ impl<'w> Sample<'w> {
         self.rows.iter().rev().max_by_key(|row| row.width())
     }
 
-    /// Whether the row after `row` has as many fields.
-    pub fn next_agrees_with(&self, row: &SampleRow) -> bool {
-        let next = self
-            .rows
+    pub fn row_after(&self, row: &SampleRow) -> Option<&SampleRow> {
+        self.rows
             .iter()
-            .find(|next| next.range.start > row.range.start);
-        next.is_some_and(|next| next.width() == row.width())
+            .find(|next| next.range.start > row.range.start)
     }
 
     /// The width of two or more that most rows have, and how many have it.
@@ -261,6 +259,14 @@ impl SampleReader<'_> {
             row.range.end = end;
             self.rows.push(row);
         }
+    }
+}
+
+/// A name in a form that neither its case nor the spelling of its accents changes. `ß` becomes `SS`.
+fn in_capitals(name: &[u8]) -> Vec<u8> {
+    match str::from_utf8(name) {
+        Ok(name) => String::from_iter(name.to_lowercase().to_uppercase().nfd()).into(),
+        Err(_) => name.to_ascii_uppercase(),
     }
 }
 

@@ -8,7 +8,7 @@ use super::sample::{SAMPLE_SIZE, Sample, SampleRow, shown_delimiter};
 use crate::output::{TableHeader, escaped};
 use crate::plan::{ColumnChoice, TableRule};
 use crate::platform;
-use crate::source::{Dialect, Source, Table, Window};
+use crate::source::{Dialect, Source, TableFields, Window};
 use std::cmp::Reverse;
 use std::io;
 use std::ops::Range;
@@ -22,12 +22,14 @@ const SILENCE: Duration = Duration::from_millis(200);
 
 /// How one input is searched as a table.
 pub struct TableShape {
-    pub table: Table,
+    pub table: TableFields,
     /// Where the rows start that can be selected, and how many lines come before them.
     pub rows_start: u64,
     pub lines_above: u64,
     /// A number of fields that no row of the sample has, and the message if no later one has either.
     pub unseen_width: Option<(usize, String)>,
+    /// The values of the header, or of the row that looks like one, and of the next. Hints go by them.
+    pub first_rows: Option<[Vec<Vec<u8>>; 2]>,
 }
 
 /// Reads the first rows of `source`, which it keeps in the window. The header is returned if it is to
@@ -59,7 +61,9 @@ pub fn find_shape(
         let choice = choose(rule, &samples);
         let is_decided = samples.iter().all(|sample| sample.is_complete)
             || choice.as_ref().is_ok_and(|choice| {
-                choice.is_certain && choice.has_numbered_fields(rule)
+                choice.is_certain
+                    && choice.has_numbered_fields(rule)
+                    && choice.first_rows().is_some()
                     || choice.is_likely() && is_silent()
             });
         if is_decided {
@@ -98,6 +102,11 @@ impl ShapeChoice<'_> {
             .header
             .is_none_or(|header| header.width() == 1 || !header.looks_like_title());
         has_real_header && self.sample.rows.len() + self.sample.evenly_cut() > 1
+    }
+
+    fn first_rows(&self) -> Option<[&SampleRow; 2]> {
+        let header = self.header.or(self.sample.likely_header())?;
+        Some([header, self.sample.row_after(header)?])
     }
 
     fn has_numbered_fields(&self, rule: &TableRule) -> bool {
@@ -139,14 +148,16 @@ impl ShapeChoice<'_> {
         if sample.open_quote.is_some_and(|offset| offset < rows_start) {
             return Err(sample.lacking(String::new()));
         }
+        let copied = |row: &SampleRow| row.values().map(<[u8]>::to_vec).collect();
         let shape = TableShape {
-            table: Table {
+            table: TableFields {
                 dialect: sample.dialect,
                 columns: columns.into(),
             },
             rows_start,
             lines_above: window.count_terminators(0..rows_start),
             unseen_width,
+            first_rows: self.first_rows().map(|rows| rows.map(copied)),
         };
         let printed = match header {
             Some(row) if rule.keeps_header => Some(header_to_print(window, row)),
@@ -208,7 +219,10 @@ impl HeaderRank {
             Self::OnlyColumn
         } else if row.looks_like_title() {
             Self::LikeTitle(Reverse(sample.evenly_cut()))
-        } else if sample.next_agrees_with(row) {
+        } else if sample
+            .row_after(row)
+            .is_some_and(|next| next.width() == row.width())
+        {
             Self::Confirmed(row.range.start)
         } else {
             Self::Unconfirmed(Reverse(sample.evenly_cut()))

@@ -8,7 +8,7 @@
 use super::marks::{QUOTE, Quoting, for_each_word};
 use crate::matcher::{Chunk, SlidingBuffer, set_bits};
 use crate::plan::FieldScope;
-use crate::source::{Table, Window, partition_point_near};
+use crate::source::{TableFields, Window, partition_point_near};
 use std::cell::Cell;
 
 /// After a jump, a batch is made of so many bytes, which hold a usual row.
@@ -160,7 +160,7 @@ impl FieldValues {
 
     /// Reads on in `window`, and returns whether that had more. A batch of whole values must have
     /// been dropped.
-    pub fn read_more(&mut self, table: &Table, window: &Window) -> bool {
+    pub fn read_more(&mut self, table: &TableFields, window: &Window) -> bool {
         debug_assert!(self.is_unfinished || self.runs.is_empty());
         if self.place.offset < window.lines.text_start {
             self.place = TablePlace::at_field(window.lines.text_start, 0);
@@ -260,7 +260,7 @@ struct BatchWriter<'w> {
 impl BatchWriter<'_> {
     /// With `ends_table`, no more bytes follow.
     #[inline(always)]
-    fn write_all(&mut self, table: &Table, window: &Window, ends_table: bool) {
+    fn write_all(&mut self, table: &TableFields, window: &Window, ends_table: bool) {
         let mut quoting = self.place.quoting;
         for_each_word(
             table.dialect,
