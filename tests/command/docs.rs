@@ -61,6 +61,7 @@ fn every_flag_in_the_help_is_in_the_docs() {
     let docs = [
         "usage",
         "patterns",
+        "lists-and-tables",
         "files",
         "output",
         "from-grep",
