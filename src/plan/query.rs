@@ -112,8 +112,8 @@ impl Query {
         self.labels.as_ref()
     }
 
-    /// The labels of a tally of all inputs. They are made only after the search, since they take as much memory
-    /// as its counts.
+    /// The labels of a tally of all inputs. They are made only after the search, since they take as
+    /// much memory as its counts.
     pub fn tally_labels(&self, given: &GivenPatterns) -> Labels {
         given.main.labels(&self.patterns.matcher)
     }

@@ -4,8 +4,8 @@
 //! counted record have passed, or else 1 inside a record and 0 outside. A row goes on in the next
 //! line only inside a quoted field.
 //!
-//! **Invariant.** A unit starts
-//! just where the phase is 0. So a part that starts with a unit needs nothing of the earlier ones.
+//! **Invariant.** A unit starts just where the phase is 0. So a part that starts with a unit needs
+//! nothing of the earlier ones.
 
 use super::matches::starts_with_any;
 use super::table::{RowReader, TableShape};

@@ -111,8 +111,10 @@ impl ShapeChoice<'_> {
 
     fn has_numbered_fields(&self, rule: &TableRule) -> bool {
         let width = self.sample.widest_row().map_or(0, SampleRow::width);
-        let is_missing = |choice: &ColumnChoice| matches!(choice, &ColumnChoice::Number(number) if number > width);
-        !rule.columns.iter().any(is_missing)
+        rule.columns.iter().all(|choice| match *choice {
+            ColumnChoice::Number(number) => number <= width,
+            ColumnChoice::Name(_) => true,
+        })
     }
 
     fn into_shape(self, rule: &TableRule) -> io::Result<(TableShape, Option<TableHeader>)> {
