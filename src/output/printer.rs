@@ -29,7 +29,7 @@ impl Printer {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn line(
         &self,
         out: &mut OutputBuffer,

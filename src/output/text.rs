@@ -102,6 +102,7 @@ impl TextPrinter {
     }
 
     /// Prints any line.
+    #[inline(always)]
     pub fn line(
         &self,
         out: &mut OutputBuffer,

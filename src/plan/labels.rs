@@ -5,6 +5,7 @@
 //! that equals an earlier one, whose matches carry that one's id, and a further spelling.
 
 use crate::matcher::{Matcher, PatternId, PatternList};
+use std::borrow::Cow;
 use std::sync::Arc;
 
 /// The patterns as they were written, by their ids.
@@ -70,14 +71,22 @@ impl Labels {
 
     /// The written patterns that matches with the `carried` ids are matches of, and the empty ones
     /// if `has_empty_match`. They come in the list's order, and each once.
-    pub fn ids_for(&self, carried: &[PatternId], has_empty_match: bool) -> Vec<PatternId> {
+    pub fn ids_for<'c>(
+        &self,
+        carried: &'c [PatternId],
+        has_empty_match: bool,
+    ) -> Cow<'c, [PatternId]> {
+        if carried.len() == 1 && self.aliases.is_empty() && !has_empty_match {
+            // The usual match then costs no allocation.
+            return carried.into();
+        }
         let mut ids = Vec::from_iter(carried.iter().flat_map(|&id| self.owners(id)));
         if has_empty_match {
             ids.extend(&self.empty);
         }
         ids.sort_unstable();
         ids.dedup();
-        ids
+        ids.into()
     }
 
     /// As [`Self::with_counts`], for just the patterns that occurred.

@@ -357,7 +357,7 @@ fn start_text<'r>(
         }
         _ => None,
     };
-    let is_binary = source.window().first_nul.is_some();
+    let is_binary = source.window().is_binary;
     debug::note!(
         "{subject}: read as {}, {}",
         source.encoding().name(),

@@ -121,8 +121,8 @@ impl<'r> PartSearch<'r> {
         }
 
         let mut status = SearchStatus::from(searched);
-        let is_unwanted = input.task.binary_files() == BinaryFiles::WithoutMatch
-            && source.window().first_nul.is_some();
+        let is_unwanted =
+            input.task.binary_files() == BinaryFiles::WithoutMatch && source.window().is_binary;
         if is_unwanted && !status.ends_input() {
             status = leave_out(source, &input.subject);
         }

@@ -40,7 +40,7 @@ impl NulInLines {
     /// Whether a line is binary, given whether it `holds_nul`.
     #[inline(always)]
     pub fn is_binary_if(&self, window: &Window, holds_nul: bool) -> bool {
-        self.withholds_nul && (holds_nul || window.first_nul.is_some())
+        self.withholds_nul && (holds_nul || window.is_binary)
     }
 }
 
@@ -71,7 +71,7 @@ impl NulNearMatches {
     /// `None` if the bytes that decide have yet to come.
     #[inline(always)]
     pub fn is_binary(&mut self, window: &Window, span: Span) -> Option<bool> {
-        if window.first_nul.is_some() {
+        if window.is_binary {
             return Some(true);
         }
         if self.is_at_line_end && self.examined_to >= span.end && self.examined_to > span.start {

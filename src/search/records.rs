@@ -346,6 +346,7 @@ struct RecordLines {
 impl RecordLines {
     /// Prints the lines, and returns how many they are. `None` if the input has turned out to be
     /// binary. Without a `marker`, each is taken to hold a match.
+    #[inline(always)]
     fn print(
         &self,
         lister: &mut Lister,

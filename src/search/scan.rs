@@ -51,7 +51,7 @@ pub fn feed_part(
         if let Some(line_start) = too_long {
             window = window.until(line_start.max(sink.searched_to()));
         }
-        if window.first_nul.is_some() && task.binary_files() == BinaryFiles::WithoutMatch {
+        if window.is_binary && task.binary_files() == BinaryFiles::WithoutMatch {
             return Ok(());
         }
 
@@ -60,7 +60,7 @@ pub fn feed_part(
             replay: &mut replay,
         };
         let flow = scan.feed(view, sink)?;
-        sink.note_searched(&window)?;
+        sink.note_searched(&window, source.first_nul())?;
         if let (Some(shape), Some(rows)) = (shape, indexer.as_ref().and_then(Indexer::rows)) {
             if window.chunk.last && sink.reaches(window.chunk.end()) {
                 // Damage is the likelier cause of a fault, if it has cut the table short.

@@ -284,7 +284,11 @@ impl<'a> Sink<'a> {
         }
     }
 
-    pub(super) fn note_searched(&mut self, window: &Window) -> io::Result<()> {
+    pub(super) fn note_searched(
+        &mut self,
+        window: &Window,
+        first_nul: Option<u64>,
+    ) -> io::Result<()> {
         if self.task.records().is_some() {
             self.coordinator.note_text(window, self.searched_to());
         }
@@ -294,7 +298,7 @@ impl<'a> Sink<'a> {
             .min(self.part.own.end)
             .saturating_sub(self.searched_to());
         self.findings.totals.bytes_searched += fresh;
-        self.findings.first_nul = window.first_nul;
+        self.findings.first_nul = first_nul;
         self.coordinator.note_progress(fresh)
     }
 }

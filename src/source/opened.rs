@@ -267,6 +267,11 @@ impl Source {
         self.head.layers
     }
 
+    /// The first NUL in the input's head, which makes it binary.
+    pub fn first_nul(&self) -> Option<u64> {
+        self.head.first_nul
+    }
+
     pub fn window(&self) -> Window<'_> {
         let (chunk, in_memory) = match &self.bytes {
             Bytes::Buffered(buffered) => (buffered.chunk(), buffered.chunk()),
@@ -276,7 +281,7 @@ impl Source {
             chunk,
             in_memory,
             lines: self.head.lines,
-            first_nul: self.head.first_nul,
+            is_binary: self.head.first_nul.is_some(),
             decoded: self.encoding() != Encoding::UTF_8,
             records: None,
             origin: self.head.layers.origin,

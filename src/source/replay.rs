@@ -219,12 +219,19 @@ impl<'t> View<'t, '_> {
     }
 
     /// A window that holds `range`, which must not be empty if it lies before this view's own.
-    #[inline]
+    #[inline(always)]
     pub fn cover(&mut self, pass: Pass, range: Range<u64>) -> io::Result<Window<'_>> {
-        let main = self.window;
-        if range.start >= main.chunk.base && range.end <= main.chunk.end() {
-            return Ok(main);
+        let chunk = self.window.chunk;
+        if range.start >= chunk.base && range.end <= chunk.end() {
+            Ok(self.window)
+        } else {
+            self.cover_again(pass, range)
         }
+    }
+
+    #[cold]
+    fn cover_again(&mut self, pass: Pass, range: Range<u64>) -> io::Result<Window<'_>> {
+        let main = self.window;
         if self
             .replay
             .front

@@ -67,8 +67,8 @@ pub struct Window<'a> {
     pub chunk: Chunk<'a>,
     pub(super) in_memory: Chunk<'a>,
     pub lines: LineRules,
-    /// The first NUL in the input's head, which makes it binary.
-    pub first_nul: Option<u64>,
+    /// Whether the input's head has a NUL.
+    pub is_binary: bool,
     /// Whether the bytes are a decoder's UTF-8.
     pub decoded: bool,
     /// Where the first byte stands in the file itself.
@@ -80,6 +80,10 @@ pub struct Window<'a> {
     pub(super) offsets: Option<&'a Mutex<OffsetMap>>,
     pub(super) stream: Option<&'a File>,
 }
+
+// A window is copied for each match that is printed. Above this size a copy is a call, which costs
+// dense output up to 5%.
+const _: () = assert!(size_of::<Window>() <= 128);
 
 impl<'a> Window<'a> {
     /// Where the byte at `offset` stands in the file itself. Must be asked in ascending order.

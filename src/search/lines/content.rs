@@ -126,16 +126,13 @@ impl<'c, 'q> LineMatchFinder<'c, 'q> {
     }
 
     /// Passes over the matches that cannot touch `lines`, and returns how far the others can reach.
-    #[inline]
+    #[inline(always)]
     fn go_to(&mut self, window: &Window, lines: &Range<u64>) -> u64 {
         let earliest = lines.start.saturating_sub(self.round_line);
         self.place.frontier = self.place.frontier.max(earliest);
         self.cursor.skip_to(self.place.frontier);
         if self.cursor.patterns().fields.is_some() {
-            // No match comes from an earlier row, and the cursor may have to read all of this one.
-            self.cursor
-                .skip_to(index_of(window).start_of(lines.start).unwrap_or(0));
-            self.place.frontier = self.cursor.frontier(window);
+            self.go_to_row(window, lines.start);
         }
         // A match that skips spaces can be of any length, but the search that selected the line has
         // seen its end.
@@ -147,8 +144,17 @@ impl<'c, 'q> LineMatchFinder<'c, 'q> {
         lines.end.saturating_add(reach).min(window.chunk.end())
     }
 
+    /// No match comes from a row before the one that holds `offset`, and the cursor may have to read
+    /// all of that one.
+    #[inline(never)]
+    fn go_to_row(&mut self, window: &Window, offset: u64) {
+        self.cursor
+            .skip_to(index_of(window).start_of(offset).unwrap_or(0));
+        self.place.frontier = self.cursor.frontier(window);
+    }
+
     /// A window for the cursor, which holds the text at `from` and none from `limit` on.
-    #[inline]
+    #[inline(always)]
     fn show<'v>(
         &mut self,
         view: &'v mut View,

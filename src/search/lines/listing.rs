@@ -226,12 +226,24 @@ impl<'c, 'q> Lister<'c, 'q> {
             has_matches: true,
             pattern: None,
         };
-        if role == Role::Context || !self.repeats_units() {
-            return self.print_as(view, sink, range, presentation, None);
+        if self.repeats_units() && role == Role::Selected {
+            self.print_for_each_pattern(view, sink, range, presentation)
+        } else {
+            self.print_as(view, sink, range, presentation, None)
         }
+    }
+
+    #[inline(never)]
+    fn print_for_each_pattern(
+        &mut self,
+        view: &mut View,
+        sink: &mut Sink,
+        range: Range<u64>,
+        presentation: Presentation,
+    ) -> io::Result<bool> {
         self.for_each_pattern(view, range.clone(), |lister, view, pattern, is_first| {
             let presentation = Presentation {
-                starts_group: starts_group && is_first,
+                starts_group: presentation.starts_group && is_first,
                 pattern,
                 ..presentation
             };

@@ -73,6 +73,6 @@ impl<'c, 'q> OccurringPatterns<'c, 'q> {
         }
         let carried = Vec::from_iter(latest.keys().copied());
         let ids = self.labels.ids_for(&carried, has_empty_match);
-        Ok(ids.into_iter().map(|id| self.labels.text(id)).collect())
+        Ok(ids.iter().map(|&id| self.labels.text(id)).collect())
     }
 }

@@ -13,14 +13,18 @@ pub struct Cursor<'q> {
     text: TextCursor<'q>,
     /// With this, the text that is searched is a copy of the fields' values.
     fields: Option<Box<FieldCursor>>,
+    /// Whether the finder's matches are the cursor's. The usual search then tests nothing else.
+    is_plain: bool,
 }
 
 impl<'q> Cursor<'q> {
     pub fn new(patterns: &'q Patterns, want: Want) -> Self {
         // Whether a match stays in its field depends on its end.
         let needs_end = patterns.fields.is_some() && patterns.spans_lines;
+        let text = TextCursor::new(patterns, if needs_end { Want::Longest } else { want });
         Self {
-            text: TextCursor::new(patterns, if needs_end { Want::Longest } else { want }),
+            is_plain: text.is_plain() && patterns.fields.is_none(),
+            text,
             fields: patterns.fields.map(|scope| FieldCursor::new(scope).into()),
         }
     }
@@ -81,9 +85,10 @@ impl<'q> Cursor<'q> {
 
     #[inline(always)]
     pub fn next(&mut self, window: &Window) -> Option<Span> {
-        let (start, end, pattern) = match &mut self.fields {
-            None => self.text.next(window)?.fields(),
-            Some(fields) => fields.next(&mut self.text, window)?.fields(),
+        let (start, end, pattern) = if self.is_plain {
+            self.text.next_plain(window)?.fields()
+        } else {
+            self.next_checked(window)?.fields()
         };
         Some(Span {
             start,
@@ -92,7 +97,16 @@ impl<'q> Cursor<'q> {
         })
     }
 
+    #[inline]
+    fn next_checked(&mut self, window: &Window) -> Option<Span> {
+        match &mut self.fields {
+            None => self.text.next_checked(window),
+            Some(fields) => fields.next(&mut self.text, window),
+        }
+    }
+
     /// `span` must be the match that was returned last.
+    #[inline]
     pub fn shorter(&mut self, window: &Window, span: Span) -> Option<Span> {
         match &mut self.fields {
             None => self.text.shorter(window, span),

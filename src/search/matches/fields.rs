@@ -87,6 +87,7 @@ impl FieldCursor {
     }
 
     /// The next-longest match at the start of the one that was returned last.
+    #[inline(never)]
     pub fn shorter(&mut self, inner: &mut TextCursor, window: &Window) -> Option<Span> {
         let batch = self.batch(inner, window)?;
         let next = inner.shorter(&batch, self.current?)?;

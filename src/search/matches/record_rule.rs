@@ -104,21 +104,22 @@ impl RecordRule {
     fn is_apart_at(&self, window: &Window, start: u64) -> Option<bool> {
         match self {
             Self::Paragraphs => is_empty_line_at(window, start),
-            Self::StartingWith(_) | Self::EndingWith { .. } | Self::Counted(_) | Self::Rows => {
-                self.starts_at(window, start)
+            Self::StartingWith(_) => self.starts_at(window, start),
+            Self::EndingWith { .. } | Self::Counted(_) | Self::Rows => {
+                Some(index_of(window).start_of(start) == Some(start))
             }
         }
     }
 
     /// Whether a unit starts with the line at `start`. `None` if the bytes that decide have yet to
     /// come.
-    #[inline]
+    #[inline(always)]
     fn starts_at(&self, window: &Window, start: u64) -> Option<bool> {
         match self {
             Self::Paragraphs => Some(empty_line_before(window, start).is_some()),
             Self::StartingWith(texts) => starts_with_any(window, start, texts),
             Self::EndingWith { .. } | Self::Counted(_) | Self::Rows => {
-                Some(index_of(window).start_of(start) == Some(start))
+                unreachable!("the index tells where these records start")
             }
         }
     }

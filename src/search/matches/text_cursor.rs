@@ -113,21 +113,26 @@ impl<'q> TextCursor<'q> {
             .max(frontier)
     }
 
+    /// Whether [`Self::next_plain`] may take the place of [`Self::next`].
+    pub fn is_plain(&self) -> bool {
+        self.is_plain
+    }
+
     /// The next match that the window decides.
     #[inline(always)]
     pub fn next(&mut self, window: &Window) -> Option<Span> {
-        let (start, end, pattern) = if self.is_plain {
-            let span = self.finder.next(window.chunk, self.from, &AnyStart)?;
-            self.from = span.start + 1;
-            span.fields()
+        if self.is_plain {
+            self.next_plain(window)
         } else {
-            self.next_checked(window)?.fields()
-        };
-        Some(Span {
-            start,
-            end,
-            pattern,
-        })
+            self.next_checked(window)
+        }
+    }
+
+    #[inline(always)]
+    pub fn next_plain(&mut self, window: &Window) -> Option<Span> {
+        let span = self.finder.next(window.chunk, self.from, &AnyStart)?;
+        self.from = span.start + 1;
+        Some(span)
     }
 
     /// The next-longest match at the start of the one that `next` returned last.
@@ -188,7 +193,8 @@ impl<'q> TextCursor<'q> {
         false
     }
 
-    fn next_checked(&mut self, window: &Window) -> Option<Span> {
+    /// As [`Self::next`], for matches that may need a second look.
+    pub fn next_checked(&mut self, window: &Window) -> Option<Span> {
         let edges = Edges {
             patterns: self.patterns,
             window,

@@ -267,7 +267,7 @@ impl<'c> OccurrenceResults<'c> {
             excerpt.position.pattern = Some(labels.first_for(span.pattern));
             return sink.writer().excerpt(&excerpt);
         }
-        for id in labels.ids_for(found.ids, false) {
+        for &id in labels.ids_for(found.ids, false).iter() {
             excerpt.position.pattern = Some(labels.text(id));
             sink.writer().excerpt(&excerpt)?;
         }
@@ -276,6 +276,7 @@ impl<'c> OccurrenceResults<'c> {
 }
 
 /// `excerpt`, whose text is UTF-16, with a `decoded` copy of that.
+#[inline(never)]
 fn in_utf8<'e>(excerpt: Excerpt<'e>, decoded: &'e mut String) -> Excerpt<'e> {
     decoded.clear();
     let [start, end, _] = excerpt.pieces().map(|piece| {

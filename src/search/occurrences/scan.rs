@@ -104,7 +104,7 @@ impl<'c, 'q> Occurrences<'c, 'q> {
     /// Returns whether the search goes on.
     #[inline(always)]
     fn take(&mut self, view: &mut View, sink: &mut Sink, span: Span) -> io::Result<bool> {
-        let window = &view.window();
+        let window = &view.window;
         let patterns = self.cursor.patterns();
         let mut is_decided = true;
         if let Some(conditions) = &mut self.conditions {
@@ -150,6 +150,7 @@ impl<'c, 'q> Occurrences<'c, 'q> {
 
     /// Puts the patterns that match at the start of `longest` into `ids`. For a tally it stops at
     /// the first that implies all the rest, and returns that one.
+    #[inline(always)]
     fn gather_ids(&mut self, window: &Window, longest: Span) -> Option<PatternId> {
         self.ids.clear();
         let mut span = longest;
@@ -157,9 +158,10 @@ impl<'c, 'q> Occurrences<'c, 'q> {
             self.ids.push(span.pattern);
             span = self.cursor.shorter(window, span)?;
         }
-        self.results
-            .tally
-            .learn_implied(span, |longer| self.cursor.shorter(window, longer));
+        let tally = &mut self.results.tally;
+        if !tally.knows_implied(span.pattern) {
+            tally.learn_implied(span, |longer| self.cursor.shorter(window, longer));
+        }
         Some(span.pattern)
     }
 

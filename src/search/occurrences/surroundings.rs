@@ -133,6 +133,7 @@ impl Surroundings {
 
 /// `span` with up to `count` characters on each side, none of which is a control character. `None` if
 /// they have yet to come.
+#[inline(never)]
 fn with_characters(chunk: Chunk, span: Span, form: CharForm, count: u64) -> Option<Range<u64>> {
     let Span {
         mut start, mut end, ..

@@ -58,14 +58,15 @@ impl Tally {
         }
     }
 
-    /// Learns which patterns `longest` implies, unless that is known. `shorter` gives the next
-    /// match at its start.
+    /// Whether it is known which patterns `id` implies. One that has been counted was learnt before.
     #[inline]
+    pub fn knows_implied(&self, id: PatternId) -> bool {
+        self.implying_counts[id as usize] > 0
+    }
+
+    /// Learns which patterns `longest` implies. `shorter` gives the next match at its start.
+    #[inline(never)]
     pub fn learn_implied(&mut self, longest: Span, mut shorter: impl FnMut(Span) -> Option<Span>) {
-        // A pattern that has been counted has been learnt before that.
-        if self.implying_counts[longest.pattern as usize] > 0 {
-            return;
-        }
         let first_new = self.links.len();
         let mut longer = longest;
         while let Some(next) = shorter(longer)
