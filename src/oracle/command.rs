@@ -84,7 +84,12 @@ pub fn check_crossing(crossing: Crossing, mut choices: Choices, folder: &Path) {
         // One window then has enough matching lines for them to be taken from bit masks.
         text = text[..text.len().min(80)].repeat(50);
         tuning = with_sizes(tuning, 700, 1024);
-    } else if is_wide && table.is_none() {
+    } else if let Some(table) = &table {
+        if choices.one_in(4) {
+            table.add_unmatched_rows(&mut choices, &mut text);
+            tuning = with_sizes(tuning, choices.pick(&[900, 5000]), 4096);
+        }
+    } else if is_wide {
         text = choices.widened(&text);
         tuning = with_sizes(tuning, 20_000, 32 << 10);
     }

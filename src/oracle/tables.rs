@@ -79,10 +79,27 @@ impl TableCase {
         for pattern in patterns {
             let doubled = bstr::ByteSlice::replace(&pattern[..], "\"", "\"\"");
             pieces.push([&spelt(",\"")[..], &doubled, &spelt("\",")].concat());
+            let (quoted, rest) = pattern.split_at(choices.below(pattern.len() + 1));
+            pieces.push([&spelt(",\"")[..], quoted, b"\"", rest].concat());
         }
         let title = if self.has_title { "id\n\n" } else { "" };
         let header = spelt(&format!("{title}{}\n", NAMES.join(",")));
         [header, choices.text(&pieces, &separators, 600)].concat()
+    }
+
+    /// Puts long runs of rows into `text` after its header, so that the search can jump over them.
+    pub fn add_unmatched_rows(&self, choices: &mut Choices, text: &mut Vec<u8>) {
+        let row = "%%%%%%%%,\"%%%%\"\"%%%%\",%%%%%%%%\n"
+            .replace(',', &char::from(self.delimiter).to_string());
+        let header_end = bstr::ByteSlice::find(&text[..], "a b\n").expect("there is a header") + 4;
+        let mut end = text.len();
+        for _ in 0..4 {
+            end = header_end + choices.below(end - header_end + 1);
+            text.splice(
+                end..end,
+                row.repeat(choices.pick(&[18, 30, 60])).into_bytes(),
+            );
+        }
     }
 
     /// The rows of `text` that can be selected, and the offset of a quote that is left open. With

@@ -28,6 +28,11 @@ const LINE_DELIMITERS: Delimiters = Delimiters {
 /// More white space than a match in any usual text holds, beside three times its own length.
 const USUAL_SPACES: usize = 4096;
 
+/// To look for more patterns in a table's raw bytes can take longer than to copy the values out.
+const MOST_RAW_PATTERNS: usize = 64;
+/// Patterns of more bytes than this are not compiled a second time for that.
+const LONGEST_RAW_LIST: usize = 64 << 10;
+
 /// Compiled patterns, with the rules on which of their matches count.
 #[derive(Debug)]
 pub struct Patterns {
@@ -57,6 +62,9 @@ pub struct Patterns {
     pub confined_to: Option<RecordRule>,
     /// The fields whose values are searched in place of the text, if that is a table.
     pub fields: Option<FieldScope>,
+    /// This finds the patterns in a table's raw bytes, with any edges, if they are spelt there as in a
+    /// value. The values of a row without such a match need not be copied.
+    pub raw_matcher: Option<Matcher>,
     /// Whether whole words are all that is asked of a match.
     pub is_plain_word: bool,
 }
@@ -93,6 +101,8 @@ impl Patterns {
             Edge::Line if !spans_lines => KnownEdges::Delimited(LINE_DELIMITERS),
             _ => KnownEdges::Anything,
         };
+        let raw_matcher = (fields.is_some() && !spans_lines && suits_raw_rows(list))
+            .then(|| Matcher::new(list, comparison.clone(), Setup::plain(setup.isa)));
         let setup = Setup {
             may_precede: &may_precede,
             edges,
@@ -148,6 +158,7 @@ impl Patterns {
             has_empty,
             confined_to,
             fields,
+            raw_matcher,
             has_nul,
             spans_lines,
             normalizes,
@@ -260,4 +271,12 @@ fn may_match_mark(pattern: &[u8], ignore_case: bool) -> bool {
         }
     };
     !pattern.is_ascii() && pattern.chars().any(may_attach)
+}
+
+/// Whether `list` is short, and each of its matches in a value stands in the table's raw bytes too.
+fn suits_raw_rows(list: &PatternList) -> bool {
+    list.len() <= MOST_RAW_PATTERNS
+        && list.joined().len() <= LONGEST_RAW_LIST
+        && !list.bounds().has_empty()
+        && !list.joined().contains(&b'"')
 }

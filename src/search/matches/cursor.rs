@@ -12,7 +12,7 @@ use std::ops::Range;
 pub struct Cursor<'q> {
     text: TextCursor<'q>,
     /// With this, the text that is searched is a copy of the fields' values.
-    fields: Option<Box<FieldCursor>>,
+    fields: Option<Box<FieldCursor<'q>>>,
     /// Whether the finder's matches are the cursor's. The usual search then tests nothing else.
     is_plain: bool,
 }
@@ -25,7 +25,9 @@ impl<'q> Cursor<'q> {
         Self {
             is_plain: text.is_plain() && patterns.fields.is_none(),
             text,
-            fields: patterns.fields.map(|scope| FieldCursor::new(scope).into()),
+            fields: patterns
+                .fields
+                .map(|scope| FieldCursor::new(patterns, scope).into()),
         }
     }
 

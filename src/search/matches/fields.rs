@@ -3,36 +3,46 @@
 //!
 //! **Invariant.** The table is read only from the start of a row on, since only there is it known
 //! what a quote means. A skip jumps to the row that it leads into, and passes over the matches that
-//! come too early in that.
+//! come too early in that. Rows whose raw bytes hold no pattern are jumped over too.
 
 use super::record_rule::index_of;
 use super::text_cursor::{MARGIN_BEFORE, TextCursor};
-use crate::matcher::Span;
-use crate::plan::{Edge, FieldScope};
+use crate::matcher::{AnyStart, Chunk, Finder, Span, Want};
+use crate::plan::{Edge, FieldScope, Patterns};
 use crate::search::table::FieldValues;
 use crate::source::Window;
 
+/// To jump over fewer bytes takes longer than to read them.
+const SHORTEST_JUMP: u64 = 512;
+
 /// Each method is given the same `inner` cursor, which searches the copy.
-pub struct FieldCursor {
+pub struct FieldCursor<'q> {
     values: FieldValues,
     /// Nothing that starts before this offset is wanted.
     from: u64,
     /// The match that was returned last, in the copy.
     current: Option<Span>,
+    raw_finder: Option<Finder<'q>>,
+    /// The raw bytes before this offset have been searched.
+    raw_searched_to: u64,
 }
 
-impl FieldCursor {
-    pub fn new(scope: FieldScope) -> Self {
+impl<'q> FieldCursor<'q> {
+    pub fn new(patterns: &'q Patterns, scope: FieldScope) -> Self {
+        let raw_matcher = patterns.raw_matcher.as_ref();
         Self {
             values: FieldValues::new(scope),
             from: 0,
             current: None,
+            raw_finder: raw_matcher.map(|matcher| matcher.finder(Want::Longest)),
+            raw_searched_to: 0,
         }
     }
 
     pub fn restart(&mut self, inner: &mut TextCursor, offset: u64) {
         self.values.jump_to_row(0);
         self.from = offset;
+        self.raw_searched_to = 0;
         inner.restart(0);
     }
 
@@ -78,6 +88,9 @@ impl FieldCursor {
                     self.values.drop_before(needed);
                 }
             }
+            if let Some(row) = self.next_row_with_raw_match(window) {
+                self.values.jump_to_row(row);
+            }
             let table = index_of(window).table.as_ref();
             let table = table.expect("the index of rows has their table");
             if !self.values.read_more(table, window) {
@@ -104,6 +117,30 @@ impl FieldCursor {
         }
         let row = index_of(window).start_of(self.from)?;
         (row > read_to).then_some(row)
+    }
+
+    /// The next row whose raw bytes hold a pattern, or else the window's last row, if no match can come
+    /// before that and it is worth a jump.
+    fn next_row_with_raw_match(&mut self, window: &Window) -> Option<u64> {
+        let finder = self.raw_finder.as_mut()?;
+        let index = index_of(window);
+        let from = self.values.read_to();
+        let end = window.chunk.end();
+        if self.values.batch().is_some()
+            || from < self.raw_searched_to.max(index.split_values_end)
+            || from + SHORTEST_JUMP > end
+        {
+            return None;
+        }
+        finder.restart(from);
+        let chunk = Chunk {
+            last: true,
+            ..window.chunk
+        };
+        let found = finder.next(chunk, from, &AnyStart);
+        self.raw_searched_to = found.map_or(end, |span| span.end);
+        let row = index.start_of(found.map_or(end, |span| span.start))?;
+        (row >= from + SHORTEST_JUMP).then_some(row)
     }
 
     /// The batch of values, as the inner cursor is to see it.

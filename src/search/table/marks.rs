@@ -54,6 +54,8 @@ impl Quoting {
             inside ^= first.wrapping_neg();
         }
         let doubled = quotes & inside & (quotes << 1 | u64::from(self.follows_quote));
+        let follows_closing =
+            (quotes & !inside) << 1 | u64::from(self.follows_quote & !self.is_inside);
         let is_last = |bits: u64| bits >> (length - 1) & 1 == 1;
         *self = Self {
             is_inside: is_last(inside),
@@ -65,6 +67,7 @@ impl Quoting {
             row_ends: found.row_ends & !inside,
             quoting: quotes ^ doubled,
             opening: (quotes ^ doubled) & inside,
+            resuming: follows_closing & !(separators | quotes) & u64::MAX >> (WORD - length),
         }
     }
 }
@@ -79,6 +82,8 @@ pub struct TableMarks {
     pub quoting: u64,
     /// Those of them that start a field.
     pub opening: u64,
+    /// The bytes with which a value goes on after its closing quote, as `b` does in `"a"b`.
+    pub resuming: u64,
 }
 
 /// Shows `visit` the marks of `bytes`, each with the index of its first byte.
@@ -120,6 +125,7 @@ pub fn for_each_word(
                 row_ends: terminators[word] | returns[word],
                 quoting: quotes[word],
                 opening: 0,
+                resuming: 0,
             };
             let length = WORD.min(block.len() - word * WORD);
             visit(block_start + word * WORD, state.pass(found, length));
