@@ -1,5 +1,6 @@
 """The inputs of long_jobs.py, which are made from those of corpus.py."""
 
+import csv
 import random
 import re
 import subprocess
@@ -49,6 +50,37 @@ def identities(first: int, count: int, form: str) -> list[str]:
     return [form.format(id=number, folder=number % 997, name=number >> number % 50) for number in mixed]
 
 
+def buyer(rng: random.Random) -> str:
+    return str(rng.randrange(2_000_000))
+
+
+def write_sales(name: str, dialect: type[csv.Dialect], line_break: str) -> None:
+    """Three million rows. One remark in fifty has a quote, a comma and the `line_break`."""
+    rng = random.Random(3)
+    words = found_in("prose.txt", r"\b[a-z]{3,9}\b", 20_000)
+    with open("next.part", "w", newline="") as file:
+        writer = csv.writer(file, dialect)
+        writer.writerow(["sale", "day", "buyer", "town", "remark", "price"])
+        for sale in range(3_000_000):
+            remark = " ".join(rng.choices(words, k=rng.randint(0, 8)))
+            if rng.random() < 0.02:
+                remark += f', see{line_break}"{rng.choice(words)}"'
+            day = f"2026-{rng.randint(1, 12):02}-{rng.randint(1, 28):02}"
+            writer.writerow([sale, day, buyer(rng), rng.choice(words).title(), remark, rng.randrange(10**5) / 100])
+    Path("next.part").rename(name)
+
+
+def reads() -> list[str]:
+    """The lines of a million reads of 150 bases, as FASTQ."""
+    rng = random.Random(4)
+    bases = found_in("dna32.fa", "[ACGT]{50}", 100_000)
+    qualities = drawn(1000, letters("@ABCDEFGHI", 150))
+    each = ((f"@read{n}", "".join(rng.choices(bases, k=3)), "+", rng.choice(qualities)) for n in range(1_000_000))
+    return [line for read in each for line in read]
+
+
+# The first has quotes only where they are needed, and the second round every field.
+TABLES: dict[str, tuple[type[csv.Dialect], str]] = {"sales.csv": (csv.excel, " "), "quoted.csv": (csv.unix_dialect, "\n")}
 PATH = "/srv/data/{folder}/{name:x}.json"
 
 # Where a list is drawn at random, a few patterns from the text make sure that there is something to find.
@@ -64,6 +96,8 @@ LISTS: dict[str, Callable[[], list[str]]] = {
     "old.paths": lambda: identities(0, 2_000_000, PATH),
     "new.paths": lambda: identities(200_000, 2_000_000, PATH),
     "12-mers.list": lambda: drawn(10_000, letters("ACGT", 12)),
+    "buyers.ids": lambda: drawn(100_000, buyer),
+    "reads.fq": reads,
     "digits.list": lambda: drawn(20_000, letters("0123456789", 7)),
 }
 
@@ -78,5 +112,8 @@ def prepare() -> None:
     for name, make in LISTS.items():
         if not Path(name).exists():
             Path(name).write_bytes(corpus.lines(make()))
+    for name, (dialect, line_break) in TABLES.items():
+        if not Path(name).exists():
+            write_sales(name, dialect, line_break)
     source = Path(__file__).with_name("hyperscan_count.c")
     subprocess.run(["cc", "-O2", "-o", "hyperscan_count", source, "-lhs"], check=True)

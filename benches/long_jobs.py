@@ -48,6 +48,13 @@ def joined(kind: str, old: str, new: str, key: str = "new.line") -> str:
     return f'duckdb -csv -noheader -c "{query}"'
 
 
+def rows_where(table: str, condition: str) -> str:
+    """DuckDB's count of the rows of `table` that meet `condition`, with every field read as text."""
+    return f'duckdb -csv -noheader -c "select count(*) from read_csv(\'{table}\', all_varchar=true) where {condition}"'
+
+
+IS_BUYER = "buyer in (from read_csv('buyers.ids', header=false, all_varchar=true))"
+
 # The name, kmpgrep's arguments, and the other command. A name that starts with "cold" has its last word uncached.
 JOBS = [
     *((name, f"--decompress -c ERROR {file}", f"{tool} {file} | rg -Fc ERROR") for name, file, tool in PACKED),
@@ -63,6 +70,13 @@ JOBS = [
     ("new ids, of 5 million", "-vxcf old.ids new.ids", joined("anti", "old.ids", "new.ids")),
     ("the same in a log", "-cf old.ids new.log", joined("semi", "old.ids", "new.log", "split_part(new.line, ' ', 2)")),
     ("new paths, of 2 million", "-vxcf old.paths new.paths", joined("anti", "old.paths", "new.paths")),
+    ("table, 100,000 ids", "-cxf buyers.ids --field buyer sales.csv", rows_where("sales.csv", IS_BUYER)),
+    ("table, a word", "-c --field remark river sales.csv", rows_where("sales.csv", "contains(remark, 'river')")),
+    ("quoted table, ids", "-cxf buyers.ids --field buyer quoted.csv", rows_where("quoted.csv", IS_BUYER)),
+    ("quoted table, a word", "-c --field remark river quoted.csv",
+     rows_where("quoted.csv", "contains(remark, 'river')")),
+    ("table, most rows", "-c --field remark e sales.csv", rows_where("sales.csv", "contains(remark, 'e')")),
+    ("FASTQ", "-c --record-lines 4 GATTACAT reads.fq", "seqkit grep -sPC -p GATTACAT reads.fq"),
     ("list on a pipe", "-cf identifiers.list < <(cat code.txt)", "$KMPGREP -cf identifiers.list code.txt"),
     ("list in zstd", "--decompress -cf identifiers.list code.zst", "zstd -dc code.zst | $KMPGREP -cf identifiers.list"),
     ("colour", "--color=always -n return code.txt | wc -l", "$KMPGREP -n return code.txt | wc -l"),
