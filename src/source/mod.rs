@@ -15,7 +15,7 @@ pub use file::{SeekableFile, StartAt};
 pub use opened::{Contents, CopiedText, Handle, Source};
 pub use options::{MapOptions, ReadOptions};
 pub use prefetch::PrefetchLength;
-pub use record_index::{Dialect, RecordIndex, TableFields, partition_point_near};
+pub use record_index::{RecordIndex, TableDialect, TableFields, partition_point_near};
 pub use replay::{Pass, Replay, Rereadable, View};
 pub use stream::{OUTPUT_CLOSED, StreamReader};
 pub use window::{LineRules, Window};

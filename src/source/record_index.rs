@@ -10,7 +10,7 @@ const NEAR: usize = 4;
 
 /// How the rows of a table are divided into fields.
 #[derive(Clone, Copy, Debug)]
-pub struct Dialect {
+pub struct TableDialect {
     pub delimiter: u8,
     pub has_quotes: bool,
 }
@@ -18,7 +18,7 @@ pub struct Dialect {
 /// What it takes to search the rows of one table.
 #[derive(Clone, Debug)]
 pub struct TableFields {
-    pub dialect: Dialect,
+    pub dialect: TableDialect,
     /// The columns that are chosen, counted from 0 and in ascending order.
     pub columns: Arc<[usize]>,
 }

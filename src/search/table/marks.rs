@@ -6,7 +6,7 @@
 //! before it, and that is worked out for 64 bytes at once.
 
 use crate::matcher::{Probe, WORD};
-use crate::source::{Dialect, LineRules};
+use crate::source::{LineRules, TableDialect};
 use crate::steps;
 
 pub const QUOTE: u8 = b'"';
@@ -89,7 +89,7 @@ pub struct TableMarks {
 /// Shows `visit` the marks of `bytes`, each with the index of its first byte.
 #[inline(always)]
 pub fn for_each_word(
-    dialect: Dialect,
+    dialect: TableDialect,
     lines: &LineRules,
     bytes: &[u8],
     quoting: &mut Quoting,

@@ -2,12 +2,12 @@
 
 use super::marks::{QUOTE, Quoting, TableMarks, for_each_word};
 use crate::matcher::{WORD, set_bits};
-use crate::source::{Dialect, RecordIndex, Window};
+use crate::source::{RecordIndex, TableDialect, Window};
 use std::io;
 
 /// Goes through a table in order.
 pub struct RowReader {
-    dialect: Dialect,
+    dialect: TableDialect,
     quoting: Quoting,
     /// While a field is open: how many lines have ended since its quote.
     lines_since_quote: u64,
@@ -19,7 +19,7 @@ pub struct RowReader {
 impl RowReader {
     /// For a line that `is_inside` a quoted field, or starts a row. With a `sought_width`, the reader
     /// watches for a row of at least so many fields.
-    pub fn new(dialect: Dialect, is_inside: bool, sought_width: Option<usize>) -> Self {
+    pub fn new(dialect: TableDialect, is_inside: bool, sought_width: Option<usize>) -> Self {
         Self {
             dialect,
             quoting: Quoting::at_line_start(is_inside),

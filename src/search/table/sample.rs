@@ -5,7 +5,7 @@ use super::marks::{Quoting, TableMarks, for_each_word};
 use super::rows::open_quote_error;
 use crate::matcher::set_bits;
 use crate::output::escaped;
-use crate::source::{Dialect, Window};
+use crate::source::{TableDialect, Window};
 use bstr::ByteSlice;
 use std::ops::Range;
 use std::{io, mem};
@@ -89,7 +89,7 @@ impl SampleRow {
 
 /// The first rows of a window, in one dialect.
 pub struct Sample<'w> {
-    pub dialect: Dialect,
+    pub dialect: TableDialect,
     pub window: Window<'w>,
     pub rows: Vec<SampleRow>,
     /// Whether more text would add no row.
@@ -103,7 +103,7 @@ pub struct Sample<'w> {
 }
 
 impl<'w> Sample<'w> {
-    pub fn new(dialect: Dialect, window: Window<'w>) -> Self {
+    pub fn new(dialect: TableDialect, window: Window<'w>) -> Self {
         let chunk = window.chunk;
         let start = window.lines.text_start;
         let mut reader = SampleReader {

@@ -8,7 +8,7 @@ use super::sample::{SAMPLE_SIZE, Sample, SampleRow, shown_delimiter};
 use crate::output::{TableHeader, escaped};
 use crate::plan::{ColumnChoice, TableRule};
 use crate::platform;
-use crate::source::{Dialect, Source, TableFields, Window};
+use crate::source::{Source, TableDialect, TableFields, Window};
 use std::cmp::Reverse;
 use std::io;
 use std::ops::Range;
@@ -47,7 +47,7 @@ pub fn find_shape(
         let window = source.window().until(wanted);
         let samples = Vec::from_iter(delimiters.iter().map(|&delimiter| {
             let has_quotes = rule.has_quotes;
-            let dialect = Dialect {
+            let dialect = TableDialect {
                 delimiter,
                 has_quotes,
             };
