@@ -2,6 +2,7 @@
 
 use super::choices::Choices;
 use super::record_model::{Record, Records, Value};
+use bstr::ByteSlice;
 use std::ffi::OsString;
 
 const NAMES: [&str; 3] = ["id", "Größe", "a b"];
@@ -77,7 +78,7 @@ impl TableCase {
         let separators = Vec::from_iter(separators.iter().map(Vec::as_slice));
         let mut pieces = patterns.to_vec();
         for pattern in patterns {
-            let doubled = bstr::ByteSlice::replace(&pattern[..], "\"", "\"\"");
+            let doubled = pattern.replace("\"", "\"\"");
             pieces.push([&spelt(",\"")[..], &doubled, &spelt("\",")].concat());
             let (quoted, rest) = pattern.split_at(choices.below(pattern.len() + 1));
             pieces.push([&spelt(",\"")[..], quoted, b"\"", rest].concat());
@@ -91,7 +92,8 @@ impl TableCase {
     pub fn add_unmatched_rows(&self, choices: &mut Choices, text: &mut Vec<u8>) {
         let row = "%%%%%%%%,\"%%%%\"\"%%%%\",%%%%%%%%\n"
             .replace(',', &char::from(self.delimiter).to_string());
-        let header_end = bstr::ByteSlice::find(&text[..], "a b\n").expect("there is a header") + 4;
+        let last_name = format!("{}\n", NAMES[2]);
+        let header_end = text.find(&last_name).expect("there is a header") + last_name.len();
         let mut end = text.len();
         for _ in 0..4 {
             end = header_end + choices.below(end - header_end + 1);

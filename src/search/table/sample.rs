@@ -7,8 +7,8 @@ use crate::matcher::set_bits;
 use crate::output::escaped;
 use crate::source::{TableDialect, Window};
 use bstr::ByteSlice;
+use std::io;
 use std::ops::Range;
-use std::{io, mem};
 use unicode_normalization::UnicodeNormalization;
 
 /// A sample has so many rows, or as many as lie in so many bytes.
@@ -21,6 +21,7 @@ const SHOWN_FIELDS: usize = 40;
 const SHOWN_LENGTH: usize = 40;
 
 /// A row of the sample.
+#[derive(Clone, Default)]
 pub struct SampleRow {
     /// Its bytes, with its line end.
     pub range: Range<u64>,
@@ -30,14 +31,6 @@ pub struct SampleRow {
 }
 
 impl SampleRow {
-    fn starting_at(start: u64) -> Self {
-        Self {
-            range: start..start,
-            text: Vec::new(),
-            ends: Vec::new(),
-        }
-    }
-
     pub fn width(&self) -> usize {
         self.ends.len()
     }
@@ -109,7 +102,7 @@ impl<'w> Sample<'w> {
         let mut reader = SampleReader {
             window,
             rows: Vec::new(),
-            row: SampleRow::starting_at(0),
+            row: SampleRow::default(),
             copied_to: start,
             last_opening: 0,
         };
@@ -253,12 +246,16 @@ impl SampleReader<'_> {
 
     /// Ends the row whose values end at `text_end`, and whose line end does at `end`.
     fn end_row(&mut self, text_end: u64, end: u64) {
-        let mut row = mem::replace(&mut self.row, SampleRow::starting_at(end));
+        let row = &mut self.row;
         if text_end > row.range.start.max(self.window.lines.text_start) {
             row.ends.push(row.text.len() as u32);
             row.range.end = end;
-            self.rows.push(row);
+            // A copy takes one allocation for each vector, where a new row would grow in many steps.
+            self.rows.push(row.clone());
         }
+        row.range = end..end;
+        row.text.clear();
+        row.ends.clear();
     }
 }
 

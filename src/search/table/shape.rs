@@ -38,21 +38,19 @@ pub fn find_shape(
     rule: &TableRule,
     source: &mut Source,
 ) -> io::Result<(TableShape, Option<TableHeader>)> {
-    let delimiters = match &rule.delimiter {
-        Some(delimiter) => std::slice::from_ref(delimiter),
-        None => &USUAL_DELIMITERS,
-    };
     let mut wanted = FIRST_LOOK;
     loop {
         let window = source.window().until(wanted);
-        let samples = Vec::from_iter(delimiters.iter().map(|&delimiter| {
-            let has_quotes = rule.has_quotes;
-            let dialect = TableDialect {
-                delimiter,
-                has_quotes,
-            };
-            Sample::new(dialect, window)
-        }));
+        let samples = Vec::from_iter(delimiters_to_try(rule, &window).into_iter().map(
+            |delimiter| {
+                let has_quotes = rule.has_quotes;
+                let dialect = TableDialect {
+                    delimiter,
+                    has_quotes,
+                };
+                Sample::new(dialect, window)
+            },
+        ));
         let has_seen_all = window.chunk.end() == source.window().chunk.end();
         let is_silent = || {
             let is_ready = |stream| platform::is_ready_within(stream, SILENCE);
@@ -85,6 +83,18 @@ pub fn find_shape(
             source.advance(0)?;
         }
     }
+}
+
+/// The delimiters that `window` may have. All those that it lacks would give the same rows, so only the
+/// first of them is tried.
+fn delimiters_to_try(rule: &TableRule, window: &Window) -> Vec<u8> {
+    if let Some(delimiter) = rule.delimiter {
+        return vec![delimiter];
+    }
+    let occurs = |&delimiter: &u8| memchr::memchr(delimiter, window.chunk.bytes).is_some();
+    let first_absent = USUAL_DELIMITERS.into_iter().find(|byte| !occurs(byte));
+    let is_tried = |delimiter: &u8| Some(*delimiter) == first_absent || occurs(delimiter);
+    USUAL_DELIMITERS.into_iter().filter(is_tried).collect()
 }
 
 /// A dialect, and the header if the table has one.
@@ -169,7 +179,7 @@ impl ShapeChoice<'_> {
     }
 }
 
-/// Chooses among the `samples`, of which there is one for each delimiter that is possible.
+/// Chooses among the `samples`, of which there is one for each delimiter that is tried.
 fn choose<'s>(rule: &TableRule, samples: &'s [Sample<'s>]) -> io::Result<ShapeChoice<'s>> {
     let names = Vec::from_iter(rule.columns.iter().filter_map(|choice| match choice {
         ColumnChoice::Name(name) => Some(&name[..]),
@@ -177,7 +187,7 @@ fn choose<'s>(rule: &TableRule, samples: &'s [Sample<'s>]) -> io::Result<ShapeCh
     }));
     let is_empty = samples[0].rows.is_empty() && samples[0].is_whole_input;
     if !names.is_empty() && !is_empty {
-        return choose_by_names(&names, samples);
+        return choose_by_names(rule, &names, samples);
     }
     let most_cut = samples.iter().map(Sample::evenly_cut).max().unwrap_or(0);
     let mut best = samples
@@ -200,7 +210,7 @@ fn choose<'s>(rule: &TableRule, samples: &'s [Sample<'s>]) -> io::Result<ShapeCh
     Ok(ShapeChoice {
         sample,
         header,
-        is_certain: samples.len() == 1 && has_full_row,
+        is_certain: rule.delimiter.is_some() && has_full_row,
     })
 }
 
@@ -234,7 +244,11 @@ impl HeaderRank {
 
 /// A title or a value may hold a name between two of another delimiter, so each delimiter's header is
 /// ranked.
-fn choose_by_names<'s>(names: &[&[u8]], samples: &'s [Sample<'s>]) -> io::Result<ShapeChoice<'s>> {
+fn choose_by_names<'s>(
+    rule: &TableRule,
+    names: &[&[u8]],
+    samples: &'s [Sample<'s>],
+) -> io::Result<ShapeChoice<'s>> {
     // A delimiter that cuts most rows shows that the table has more than one column.
     let has_columns = samples
         .iter()
@@ -264,7 +278,7 @@ fn choose_by_names<'s>(names: &[&[u8]], samples: &'s [Sample<'s>]) -> io::Result
             header: Some(row),
             is_certain: match rank {
                 HeaderRank::Confirmed(_) => true,
-                HeaderRank::Unconfirmed(_) => samples.len() == 1,
+                HeaderRank::Unconfirmed(_) => rule.delimiter.is_some(),
                 HeaderRank::LikeTitle(_) | HeaderRank::OnlyColumn => false,
             },
         }),
