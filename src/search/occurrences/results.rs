@@ -6,7 +6,7 @@
 use super::tally::Tally;
 use crate::matcher::{PatternId, Span};
 use crate::output::{Excerpt, Position, Role};
-use crate::plan::{Labels, OccurrenceGoal, OccurrenceLimit, OccurrenceTask, RecordRule};
+use crate::plan::{Around, Labels, OccurrenceGoal, OccurrenceLimit, OccurrenceTask, RecordRule};
 use crate::search::limit::TouchedLines;
 use crate::search::matches::{CharForm, append_decoded};
 use crate::search::{Part, Sink};
@@ -34,7 +34,7 @@ pub struct MatchDetails<'t> {
     pub form: CharForm,
 }
 
-impl MatchDetails<'_> {
+impl<'t> MatchDetails<'t> {
     /// A match of which nothing is printed. An empty match selects its line, but does not count.
     #[inline(always)]
     pub fn counted(span: Span) -> Self {
@@ -52,6 +52,29 @@ impl MatchDetails<'_> {
             before: 0,
             form: CharForm::Utf8,
         }
+    }
+
+    /// What is printed of the match, in its own form and without a pattern.
+    #[inline(always)]
+    pub fn excerpt(&self, view: &mut View, sink: &mut Sink) -> io::Result<Excerpt<'t>> {
+        let Self {
+            span, text, before, ..
+        } = *self;
+        let line_number = match self.line_number {
+            Some(number) => number,
+            None => sink.line_number(view, span.start)?,
+        };
+        Ok(Excerpt {
+            position: Position {
+                role: Role::Selected,
+                line_number,
+                column: Some(self.column),
+                file_offset: self.file_offset,
+                pattern: None,
+            },
+            text,
+            matched: before..text.len().min(before + (span.end - span.start) as usize),
+        })
     }
 }
 
@@ -93,6 +116,17 @@ impl<'c> OccurrenceResults<'c> {
             closing_line: None,
             touched: TouchedLines::default(),
             decoded: String::new(),
+        }
+    }
+
+    /// Whether each match is only counted, or printed as the excerpt that it is.
+    pub fn takes_bare_matches(&self) -> bool {
+        match self.task.goal {
+            OccurrenceGoal::Print(form) => {
+                self.labels.is_none() && !matches!(form.around, Around::Characters(_))
+            }
+            OccurrenceGoal::Count => true,
+            OccurrenceGoal::Tally | OccurrenceGoal::FindAny => false,
         }
     }
 
@@ -224,39 +258,8 @@ impl<'c> OccurrenceResults<'c> {
     }
 
     #[inline(always)]
-    pub fn print(
-        &mut self,
-        view: &mut View,
-        sink: &mut Sink,
-        found: MatchDetails,
-    ) -> io::Result<()> {
-        let MatchDetails {
-            span,
-            file_offset,
-            column,
-            text,
-            ..
-        } = found;
-        let line_number = match found.line_number {
-            Some(number) => number,
-            None => sink.line_number(view, span.start)?,
-        };
-        let position = Position {
-            role: Role::Selected,
-            line_number,
-            column: Some(column),
-            file_offset,
-            pattern: None,
-        };
-        let matched = found.before
-            ..text
-                .len()
-                .min(found.before + (span.end - span.start) as usize);
-        let mut excerpt = Excerpt {
-            position,
-            text,
-            matched,
-        };
+    fn print(&mut self, view: &mut View, sink: &mut Sink, found: MatchDetails) -> io::Result<()> {
+        let mut excerpt = found.excerpt(view, sink)?;
         if found.form == CharForm::Utf16 {
             excerpt = in_utf8(excerpt, &mut self.decoded);
         }
@@ -264,7 +267,7 @@ impl<'c> OccurrenceResults<'c> {
             return sink.writer().excerpt(&excerpt);
         };
         if found.ids.is_empty() {
-            excerpt.position.pattern = Some(labels.first_for(span.pattern));
+            excerpt.position.pattern = Some(labels.first_for(found.span.pattern));
             return sink.writer().excerpt(&excerpt);
         }
         for &id in labels.ids_for(found.ids, false).iter() {

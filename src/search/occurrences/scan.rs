@@ -15,7 +15,8 @@ pub struct Occurrences<'c, 'q> {
     cursor: &'c mut Cursor<'q>,
     conditions: Option<&'c mut Conditions<'q>>,
     task: OccurrenceTask,
-    /// Whether matches are only counted or printed, with no condition, limit, separator or ids.
+    /// Whether matches are only counted or printed, with no condition, limit, separator, label or
+    /// decoding.
     is_simple: bool,
     surroundings: Surroundings,
     /// A match whose surroundings have yet to come, or that lies after a line that is undecided.
@@ -36,11 +37,10 @@ impl<'c, 'q> Occurrences<'c, 'q> {
         surroundings: Surroundings,
         results: OccurrenceResults<'c>,
     ) -> Self {
-        let is_simple = task.goal != OccurrenceGoal::FindAny
+        let is_simple = results.takes_bare_matches()
             && conditions.is_none()
             && task.limit == OccurrenceLimit::Nothing
-            && task.groups.is_none()
-            && !results.needs_ids();
+            && task.groups.is_none();
         Self {
             is_simple,
             cursor,
@@ -127,10 +127,14 @@ impl<'c, 'q> Occurrences<'c, 'q> {
         let mut found = MatchDetails::counted(span);
         if let OccurrenceGoal::Print(form) = self.task.goal
             && found.count > 0
-            && !self.describe(window, form, &mut found)
         {
-            self.waiting = Some(span);
-            return Ok(true);
+            if matches!(form.around, Around::Characters(_)) {
+                found.form = self.cursor.form();
+            }
+            if !self.describe(window, form, &mut found) {
+                self.waiting = Some(span);
+                return Ok(true);
+            }
         }
         if self.results.needs_ids() && found.count > 0 {
             found.implying = self.gather_ids(window, span);
@@ -185,7 +189,8 @@ impl<'c, 'q> Occurrences<'c, 'q> {
                 if !self.describe(window, form, &mut found) || found.is_binary {
                     return Ok(Some(span));
                 }
-                self.results.print(view, sink, found)?;
+                let excerpt = found.excerpt(view, sink)?;
+                sink.writer().excerpt(&excerpt)?;
             }
             if !overlaps {
                 self.cursor.skip_to(span.end);
@@ -204,9 +209,6 @@ impl<'c, 'q> Occurrences<'c, 'q> {
         found: &mut MatchDetails<'w>,
     ) -> bool {
         let span = found.span;
-        if matches!(form.around, Around::Characters(_)) {
-            found.form = self.cursor.form();
-        }
         match self.surroundings.examine(window, span, found.form) {
             Verdict::Print(shown) if form.shows_bytes => {
                 found.before = (span.start - shown.start) as usize;
