@@ -29,7 +29,7 @@ pub struct RecordIndex {
     /// The table whose rows the records are, if they are rows.
     pub table: Option<TableFields>,
     /// From this offset on, no value of the table goes on after its closing quote.
-    pub split_values_end: u64,
+    pub resumed_values_end: u64,
     starts: Vec<u64>,
     gaps: Vec<u64>,
     /// The last answer of [`Self::count_up_to`].
@@ -40,7 +40,7 @@ impl RecordIndex {
     pub fn new(table: Option<TableFields>) -> Self {
         Self {
             table,
-            split_values_end: 0,
+            resumed_values_end: 0,
             starts: Vec::new(),
             gaps: Vec::new(),
             last_count: Cell::new(0),

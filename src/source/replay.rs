@@ -225,12 +225,13 @@ impl<'t> View<'t, '_> {
         if range.start >= chunk.base && range.end <= chunk.end() {
             Ok(self.window)
         } else {
-            self.cover_again(pass, range)
+            self.cover_outside(pass, range)
         }
     }
 
+    /// As [`Self::cover`], for a `range` that reaches outside this view's own window.
     #[cold]
-    fn cover_again(&mut self, pass: Pass, range: Range<u64>) -> io::Result<Window<'_>> {
+    fn cover_outside(&mut self, pass: Pass, range: Range<u64>) -> io::Result<Window<'_>> {
         let main = self.window;
         if self
             .replay

@@ -144,8 +144,8 @@ impl<'c, 'q> LineMatchFinder<'c, 'q> {
         lines.end.saturating_add(reach).min(window.chunk.end())
     }
 
-    /// No match comes from a row before the one that holds `offset`, and the cursor may have to read
-    /// all of that one.
+    /// Moves the cursor to the start of the row that holds `offset`. No match comes from an earlier
+    /// row, and the cursor may have to read all of this one.
     #[inline(never)]
     fn go_to_row(&mut self, window: &Window, offset: u64) {
         self.cursor

@@ -233,6 +233,7 @@ impl<'c, 'q> Lister<'c, 'q> {
         }
     }
 
+    /// As [`Self::print_as`], once for each pattern in the line.
     #[inline(never)]
     fn print_for_each_pattern(
         &mut self,

@@ -119,28 +119,33 @@ impl<'q> FieldCursor<'q> {
         (row > read_to).then_some(row)
     }
 
-    /// The next row whose raw bytes hold a pattern, or else the window's last row, if no match can come
-    /// before that and it is worth a jump.
+    /// The next row whose raw bytes hold a pattern, or else the window's last row. `None` if the
+    /// values before that row have to be read, or are too few to be worth a jump.
     fn next_row_with_raw_match(&mut self, window: &Window) -> Option<u64> {
         let finder = self.raw_finder.as_mut()?;
         let index = index_of(window);
-        let from = self.values.read_to();
+        let read_to = self.values.read_to();
         let end = window.chunk.end();
-        if self.values.batch().is_some()
-            || from < self.raw_searched_to.max(index.split_values_end)
-            || from + SHORTEST_JUMP > end
+        let is_inside_value = self.values.batch().is_some();
+        // The raw bytes `"a"b` do not show that their value holds `ab`.
+        let may_hide_match = read_to < index.resumed_values_end;
+        if is_inside_value
+            || may_hide_match
+            || read_to < self.raw_searched_to
+            || read_to + SHORTEST_JUMP > end
         {
             return None;
         }
-        finder.restart(from);
+        finder.restart(read_to);
+        // A match that the window cuts off lies in its last row, which is never jumped over.
         let chunk = Chunk {
             last: true,
             ..window.chunk
         };
-        let found = finder.next(chunk, from, &AnyStart);
+        let found = finder.next(chunk, read_to, &AnyStart);
         self.raw_searched_to = found.map_or(end, |span| span.end);
         let row = index.start_of(found.map_or(end, |span| span.start))?;
-        (row >= from + SHORTEST_JUMP).then_some(row)
+        (row >= read_to + SHORTEST_JUMP).then_some(row)
     }
 
     /// The batch of values, as the inner cursor is to see it.

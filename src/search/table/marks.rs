@@ -56,6 +56,7 @@ impl Quoting {
         let doubled = quotes & inside & (quotes << 1 | u64::from(self.follows_quote));
         let follows_closing =
             (quotes & !inside) << 1 | u64::from(self.follows_quote & !self.is_inside);
+        let within_length = u64::MAX >> (WORD - length);
         let is_last = |bits: u64| bits >> (length - 1) & 1 == 1;
         *self = Self {
             is_inside: is_last(inside),
@@ -67,7 +68,7 @@ impl Quoting {
             row_ends: found.row_ends & !inside,
             quoting: quotes ^ doubled,
             opening: (quotes ^ doubled) & inside,
-            resuming: follows_closing & !(separators | quotes) & u64::MAX >> (WORD - length),
+            resuming: follows_closing & !(separators | quotes) & within_length,
         }
     }
 }

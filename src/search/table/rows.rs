@@ -74,7 +74,7 @@ impl RowReader {
                                 Some(first + WORD - marks.opening.leading_zeros() as usize);
                         }
                         if marks.resuming != 0 {
-                            index.split_values_end = from + (first + WORD) as u64;
+                            index.resumed_values_end = from + (first + WORD) as u64;
                         }
                         if self.sought_width.is_some() {
                             self.measure_rows(marks);

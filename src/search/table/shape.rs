@@ -41,16 +41,14 @@ pub fn find_shape(
     let mut wanted = FIRST_LOOK;
     loop {
         let window = source.window().until(wanted);
-        let samples = Vec::from_iter(delimiters_to_try(rule, &window).into_iter().map(
-            |delimiter| {
-                let has_quotes = rule.has_quotes;
-                let dialect = TableDialect {
-                    delimiter,
-                    has_quotes,
-                };
-                Sample::new(dialect, window)
-            },
-        ));
+        let mut samples = Vec::new();
+        for delimiter in delimiters_to_try(rule, &window) {
+            let dialect = TableDialect {
+                delimiter,
+                has_quotes: rule.has_quotes,
+            };
+            samples.push(Sample::new(dialect, window));
+        }
         let has_seen_all = window.chunk.end() == source.window().chunk.end();
         let is_silent = || {
             let is_ready = |stream| platform::is_ready_within(stream, SILENCE);
