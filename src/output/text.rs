@@ -27,7 +27,7 @@ pub struct TextPrinter {
     pub palette: Palette,
     pub prefix: PrefixWriter,
     is_colored: bool,
-    shows_matches: bool,
+    asks_for_matches: bool,
 }
 
 impl TextPrinter {
@@ -36,7 +36,7 @@ impl TextPrinter {
         Self {
             prefix: PrefixWriter::new(&layout, &palette),
             is_colored: layout.colors().is_some(),
-            shows_matches: layout.shows_matches(),
+            asks_for_matches: layout.asks_for_matches(),
             palette,
             layout,
         }
@@ -114,14 +114,14 @@ impl TextPrinter {
         let has_text = !line.range.is_empty();
         if let Some(text) = line.text
             && !self.layout.escapes()
-            && !self.shows_matches
+            && !self.asks_for_matches
         {
             self.prefix
                 .write(out, subject, &self.position(form, line, None), has_text)?;
             out.put(text)?;
             return self.end_result(out);
         }
-        let mut found = if self.shows_matches && line.role.may_match(&self.layout) {
+        let mut found = if self.asks_for_matches && line.role.may_match(&self.layout) {
             content.next_match()?
         } else {
             None

@@ -33,8 +33,9 @@ impl Field {
     /// Whether a line's matches must be known to fill in the field.
     fn needs_matches(self) -> bool {
         match self {
-            Self::Name | Self::Line | Self::Offset => false,
-            Self::Column | Self::Pattern => true,
+            // A whole line comes to the printer with the pattern that it is printed for.
+            Self::Name | Self::Line | Self::Offset | Self::Pattern => false,
+            Self::Column => true,
         }
     }
 
@@ -239,6 +240,17 @@ impl Layout {
 
     /// Whether a line's matches decide its fields, or which part of it is printed.
     pub fn is_shaped_by_matches(&self) -> bool {
+        let names_patterns =
+            matches!(self.format, OutputFormat::Text(_)) && self.fields.contains(&Field::Pattern);
+        names_patterns || self.needs_places_of_matches()
+    }
+
+    /// Whether the printer has to ask where a line's matches are, if only to highlight them.
+    pub fn asks_for_matches(&self) -> bool {
+        self.needs_places_of_matches() || self.colors.is_some()
+    }
+
+    fn needs_places_of_matches(&self) -> bool {
         match self.format {
             OutputFormat::Text(form) => {
                 self.fields.iter().any(|field| field.needs_matches())
