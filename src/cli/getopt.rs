@@ -3,7 +3,7 @@
 //! Clap alone would get these wrong: `-5` and `-n5`, a value that starts with `-` or `=`, and a
 //! prefix such as `--col`, which must go on meaning grep's `--color` although `--column` exists.
 
-use crate::plan::Flag;
+use crate::plan::{Flag, GivenOption};
 use crate::platform::os_string;
 use anyhow::{Result, anyhow, bail};
 use clap::{Arg, Command};
@@ -15,7 +15,7 @@ const INCLUDE_ELSEWHERE: [&str; 5] = ["g", "t", "glob", "iglob", "type"];
 #[derive(Debug, Default)]
 pub struct Spelled {
     /// Each option and its value, in the order given.
-    pub options: Vec<(Flag, Option<OsString>)>,
+    pub options: Vec<GivenOption>,
     pub operands: Vec<OsString>,
 }
 
@@ -44,7 +44,7 @@ pub fn spell_out(command: &Command, arguments: Vec<OsString>, is_posix: bool) ->
 impl Spelled {
     fn add(&mut self, option: &Arg, value: Option<OsString>) {
         let flag = Flag::of(option).expect("each option is a flag");
-        self.options.push((flag, value));
+        self.options.push(GivenOption { flag, value });
     }
 
     fn add_long(
@@ -91,8 +91,10 @@ impl Spelled {
                 .take_while(|byte| byte.is_ascii_digit())
                 .count();
             if digits > 0 {
-                self.options
-                    .push((Flag::Context, Some(os_string(bundle[..digits].to_vec()))));
+                self.options.push(GivenOption {
+                    flag: Flag::Context,
+                    value: Some(os_string(bundle[..digits].to_vec())),
+                });
                 bundle = &bundle[digits..];
                 continue;
             }

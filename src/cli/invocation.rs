@@ -1,10 +1,10 @@
 //! Parses the command line, and answers those that ask for no search.
 
 use super::{generate, getopt};
-use crate::plan::Options;
+use crate::plan::{Options, combine};
 use crate::platform::expand_wildcards;
-use anyhow::{Result, anyhow, bail};
-use clap::{CommandFactory, FromArgMatches};
+use anyhow::{Result, bail};
+use clap::CommandFactory;
 use std::ffi::OsString;
 
 pub enum Invocation {
@@ -16,15 +16,7 @@ pub enum Invocation {
 pub fn parse(arguments: Vec<OsString>, is_posix: bool) -> Result<Invocation> {
     let mut command = Options::command();
     let spelled = getopt::spell_out(&command, arguments, is_posix)?;
-    let words = spelled.options.iter().map(|(flag, value)| {
-        let mut word = OsString::from(format!("{flag}{}", if value.is_some() { "=" } else { "" }));
-        word.extend(value.as_deref());
-        word
-    });
-    let mut matches = command
-        .try_get_matches_from_mut([OsString::new()].into_iter().chain(words))
-        .map_err(one_line)?;
-    let mut options = Box::new(Options::from_arg_matches_mut(&mut matches).map_err(one_line)?);
+    let options = Options::of(&mut command, &spelled.options)?;
     if options.version {
         return Ok(Invocation::Print(command.render_version().into_bytes()));
     }
@@ -34,8 +26,8 @@ pub fn parse(arguments: Vec<OsString>, is_posix: bool) -> Result<Invocation> {
         ));
     }
     if let Some(artifact) = options.generate {
-        if spelled.options.len() + spelled.operands.len() > 1 {
-            bail!("--generate takes no other arguments");
+        if !spelled.operands.is_empty() {
+            bail!("--generate searches nothing, so it takes no PATTERN or FILE");
         }
         return Ok(Invocation::Print(generate::generate(
             artifact,
@@ -49,32 +41,18 @@ pub fn parse(arguments: Vec<OsString>, is_posix: bool) -> Result<Invocation> {
         );
     }
     let mut operands = spelled.operands.into_iter();
+    let mut pattern = None;
     if options.regexp.is_empty() && options.file.is_empty() {
-        let Some(pattern) = operands.next() else {
+        pattern = operands.next();
+        if pattern.is_none() {
             return Ok(Invocation::Usage);
-        };
-        options.pattern = Some(pattern);
+        }
     }
-    options.operands = operands.flat_map(expand_wildcards).collect();
-    options.in_order = spelled.options;
+    let operands = Vec::from_iter(operands.flat_map(expand_wildcards));
+    let mut options = Box::new(combine(&mut command, options, &operands)?);
+    options.pattern = pattern;
+    options.operands = operands;
     Ok(Invocation::Search(options))
-}
-
-/// Clap's first paragraph, which is the complaint, as one line.
-fn one_line(error: clap::Error) -> anyhow::Error {
-    let text = error.to_string();
-    let complaint = text
-        .trim_start_matches("error: ")
-        .split("\n\n")
-        .next()
-        .unwrap_or_default();
-    anyhow!(
-        complaint
-            .lines()
-            .map(str::trim)
-            .collect::<Vec<_>>()
-            .join(" ")
-    )
 }
 
 pub fn short_usage(program: &str) -> String {

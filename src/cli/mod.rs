@@ -125,9 +125,12 @@ fn search(
     console: &mut Console,
     started: Instant,
 ) -> Result<u8> {
-    let plan = Plan::new(options, environment)?;
+    let plan = Plan::new(options, environment);
     if options.debug {
         debug::turn_on(&console.program);
+        for option in &options.dropped {
+            debug::note!("option {}: has nothing to act on", option.word().display());
+        }
         plan.note();
     }
 

@@ -51,9 +51,10 @@ pub fn check_options(bytes: &[u8]) {
         .map(|word| os_string(word.to_vec()))
         .collect();
     let message = match cli::parse(arguments, bytes.len() % 2 == 1) {
-        Ok(cli::Invocation::Search(options)) => Plan::new(&options, &Environment::default())
-            .err()
-            .map(|conflict| conflict.to_string()),
+        Ok(cli::Invocation::Search(options)) => {
+            Plan::new(&options, &Environment::default());
+            None
+        }
         Ok(cli::Invocation::Print(_) | cli::Invocation::Usage) => None,
         Err(error) => Some(error.to_string()),
     };

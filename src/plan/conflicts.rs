@@ -1,28 +1,24 @@
-//! Refuses options that make no sense together, so that none is silently ignored.
+//! Refuses options that cannot both act, and says what to use in their place.
 //!
 //! **Invariant.** Grep's own flags never conflict with each other. There one of them wins, and
 //! scripts rely on which. A test holds the table to that.
 
-use super::ColumnChoice;
 use super::Flag::{self, *};
-use super::options::{DirectoryAction, Options, When};
+use super::options::Options;
 use std::ffi::OsString;
 use std::{error, fmt};
 
 /// Why no plan can be made of some options.
 #[derive(Debug, PartialEq, Eq)]
 pub enum Conflict {
-    Rivals(Flag, Flag),
-    /// The flag has nothing to act on without one of the others.
-    Needs(Flag, &'static [Flag]),
+    /// Two flags, and what to use in their place.
+    Rivals(Flag, Flag, &'static str),
+    /// The flag would change what is selected, but cannot without these options.
+    Needs(Flag, &'static str),
     ExplainWith(Flag),
     ExplainWithFile,
     LineBreakInMarker(Flag),
-    FieldZero,
-    /// A condition, and the flag under which there are no lines to test it on.
-    ConditionWithoutLines(Flag, Flag),
     StdinTwice(StdinReader, StdinReader),
-    ColoredJson,
 }
 
 /// What was told to read standard input.
@@ -33,260 +29,261 @@ pub enum StdinReader {
 }
 
 const CONTEXT: &[Flag] = &[AfterContext, BeforeContext, Context];
-const GROUPS: &[Flag] = &[GroupSeparator, NoGroupSeparator];
-const FILE_LISTS: &[Flag] = &[FilesWithMatches, FilesWithoutMatch];
-const COUNTS: &[Flag] = &[Count, CountMatches, Tally];
-const MATCH_LISTS: &[Flag] = &[OnlyMatching, Around, Offsets, Hex, Wide];
-const NEED_LINES: &[Flag] = &[Range, Tally, PerFile, Overlap, Vimgrep];
+const CONDITIONS: &[Flag] = &[And, AndFrom, Not, NotFrom];
+const RAW_BYTES: &[Flag] = &[Hex, Wide];
 const MARKERS: &[Flag] = &[RecordStart, RecordEnd];
-const FORMATS: &[Flag] = &[Json, Vimgrep, Column];
+const RECORDS: &[Flag] = &[Paragraph, RecordStart, RecordEnd, RecordLines];
+const RECORDS_AND_ROWS: &[Flag] = &[Paragraph, RecordStart, RecordEnd, RecordLines, Field];
 
-/// Each flag, and those that it cannot be combined with. The first pair that is given is reported.
-const RIVALS: &[(Flag, &[&[Flag]])] = &[
+const EACH_OCCURRENCE: &str = "-ob --overlap prints each occurrence after its offset";
+const ONE_DIVISION: &str = "choose one way to divide the input";
+
+/// Some flags, those that none of them can be combined with, and what to use in their place. The
+/// first pair that is given is reported.
+const RIVALS: &[(&[Flag], &[Flag], &str)] = &[
     (
-        Offsets,
+        &[Hex],
         &[
-            CONTEXT,
-            GROUPS,
-            FORMATS,
-            &[InvertMatch, OnlyMatching, Around, Tally, InitialTab],
+            IgnoreCase,
+            WordRegexp,
+            WordChars,
+            LineRegexp,
+            NullData,
+            Encoding,
+            Normalize,
+            IgnoreSpace,
+            Wide,
         ],
+        "hex digits stand for exact bytes, so give the pattern as text, with --offsets",
     ),
     (
-        Hex,
+        &[Wide],
+        &[LineRegexp, NullData, Encoding, IgnoreSpace],
+        "for lines of text, use --encoding auto in place of --wide",
+    ),
+    (
+        RAW_BYTES,
+        &[InvertMatch],
+        "-L lists the files without a match",
+    ),
+    (
+        RAW_BYTES,
+        &[OnlyMatching],
+        "--around 0 prints each match after its offset",
+    ),
+    (
+        RAW_BYTES,
+        &[AfterContext, BeforeContext, Context, Json, Vimgrep],
+        "raw bytes have no lines, but --around NUM prints those beside each match",
+    ),
+    (
+        &[Offsets],
+        &[InvertMatch],
+        "-vb gives the offsets of the lines without a match",
+    ),
+    (&[Offsets], &[OnlyMatching], EACH_OCCURRENCE),
+    (
+        &[Offsets],
+        &[Around, AfterContext, BeforeContext, Context],
+        "for an offset with the text beside it, use -b in place of --offsets",
+    ),
+    (
+        &[Offsets],
+        &[Json, Vimgrep],
+        "to have offsets in that format, use -b in place of --offsets",
+    ),
+    (
+        &[Tally, CountMatches],
+        &[Count],
+        "-c alone counts lines, and the other alone counts matches",
+    ),
+    (
+        &[Tally],
+        &[CountMatches],
+        "--tally alone counts each pattern, and --count-matches alone all together",
+    ),
+    (
+        &[Tally],
+        &[InvertMatch],
+        "-vc counts the lines without a match",
+    ),
+    (
+        &[Tally],
+        &[MaxCount],
+        "--range limits a tally to a part of a file",
+    ),
+    (
+        &[Tally],
+        &[NoOverlap],
+        "to count without overlap, pipe -o --show-pattern into sort and uniq -c",
+    ),
+    (
+        &[Around],
+        CONTEXT,
+        "for whole lines that are kept short, use -M NUM in place of --around",
+    ),
+    (
+        &[Around],
+        &[InvertMatch],
+        "-v -M NUM shortens the lines without a match",
+    ),
+    (
+        &[Json],
         &[
-            CONTEXT,
-            GROUPS,
-            FORMATS,
-            &[
-                InvertMatch,
-                OnlyMatching,
-                InitialTab,
-                IgnoreCase,
-                WordRegexp,
-                WordChars,
-                LineRegexp,
-            ],
-            &[NullData, Encoding, Normalize],
+            Count,
+            CountMatches,
+            Tally,
+            FilesWithMatches,
+            FilesWithoutMatch,
         ],
+        "with --json alone, an \"end\" message names and counts each file that has a match",
     ),
     (
-        Tally,
+        &[Json],
+        &[Vimgrep, Around],
+        "with --json alone, each match has its line and its place in that",
+    ),
+    (
+        &[ShowPattern],
+        &[Count, CountMatches, FilesWithMatches, FilesWithoutMatch],
+        "--tally -H tells which patterns each file holds",
+    ),
+    (
+        &[ShowPattern],
+        &[InvertMatch],
+        "--tally gives 0 for each pattern that does not occur",
+    ),
+    (
+        &[Range],
+        CONTEXT,
+        "context could lie in another range, so use --around NUM",
+    ),
+    (
+        &[Range],
+        &[Decompress, Archives, Preprocess],
+        "a range is of the file's own bytes, so unpack or convert the file first",
+    ),
+    (&[Field], RECORDS, ONE_DIVISION),
+    (
+        &[Paragraph],
+        &[RecordStart, RecordEnd, RecordLines],
+        ONE_DIVISION,
+    ),
+    (&[RecordLines], MARKERS, ONE_DIVISION),
+    (
+        RECORDS_AND_ROWS,
+        CONTEXT,
+        "each record or row is printed whole, so leave the context out",
+    ),
+    (
+        RECORDS_AND_ROWS,
+        &[Range],
+        "a range could cut a record or row, so search the whole file, which threads share",
+    ),
+    (
+        RECORDS,
         &[
-            CONTEXT,
-            GROUPS,
-            FORMATS,
-            FILE_LISTS,
-            &[
-                InvertMatch,
-                OnlyMatching,
-                Around,
-                Count,
-                CountMatches,
-                MaxCount,
-            ],
-            &[NoOverlap, LineNumber, ByteOffset, InitialTab],
+            OnlyMatching,
+            Around,
+            Offsets,
+            Hex,
+            Wide,
+            Tally,
+            Overlap,
+            Vimgrep,
         ],
+        "pipe the records into a second kmpgrep that has that option",
     ),
     (
-        Around,
-        &[
-            CONTEXT,
-            GROUPS,
-            FILE_LISTS,
-            &[Json, Vimgrep, InvertMatch, Count, CountMatches],
-        ],
+        RECORDS,
+        &[PerFile],
+        "the conditions are either on a record or on a file, so choose one",
     ),
-    (CountMatches, &[CONTEXT, GROUPS, FORMATS, &[Count]]),
     (
-        Json,
-        &[
-            GROUPS,
-            FILE_LISTS,
-            &[
-                Vimgrep,
-                Count,
-                OnlyMatching,
-                Pretty,
-                Plain,
-                Null,
-                InitialTab,
-                NoFilename,
-            ],
-        ],
+        &[Field],
+        RAW_BYTES,
+        "a table is text, so use --offsets, with --encoding if it needs one",
     ),
-    (Vimgrep, &[FILE_LISTS, &[Count, Pretty]]),
-    (Column, &[FILE_LISTS, &[Count]]),
     (
-        Wide,
-        &[
-            CONTEXT,
-            GROUPS,
-            FORMATS,
-            &[InvertMatch, OnlyMatching, InitialTab, LineRegexp],
-            &[NullData, Encoding, Hex],
-        ],
-    ),
-    (Hex, &[&[SmartCase]]),
-    (IgnoreSpace, &[&[Hex, Wide]]),
-    (TidyLists, &[&[Multiline]]),
-    (ShowPattern, &[COUNTS, FILE_LISTS, &[InvertMatch]]),
-    (Heading, &[COUNTS, FILE_LISTS, &[Json, Vimgrep, NoFilename]]),
-    (MaxColumns, &[COUNTS, FILE_LISTS, MATCH_LISTS, &[Json]]),
-    (
-        KeepHeader,
-        &[COUNTS, FILE_LISTS, MATCH_LISTS, &[Vimgrep, Range]],
-    ),
-    (Range, &[CONTEXT, &[Decompress, Archives, Preprocess]]),
-    (Overlap, &[&[InvertMatch]]),
-    (
-        Paragraph,
-        &[
-            CONTEXT,
-            GROUPS,
-            MATCH_LISTS,
-            NEED_LINES,
-            MARKERS,
-            &[RecordLines],
-        ],
-    ),
-    (RecordStart, &[CONTEXT, GROUPS, MATCH_LISTS, NEED_LINES]),
-    (
-        Field,
-        &[
-            CONTEXT,
-            GROUPS,
-            MARKERS,
-            &[Paragraph, RecordLines, Hex, Wide, Range, Vimgrep],
-        ],
-    ),
-    (RecordEnd, &[CONTEXT, GROUPS, MATCH_LISTS, NEED_LINES]),
-    (
-        RecordLines,
-        &[CONTEXT, GROUPS, MATCH_LISTS, NEED_LINES, MARKERS],
+        &[Field],
+        &[Vimgrep],
+        "-Ho --column gives the place of each match",
     ),
 ];
 
-/// All that `--explain` takes.
-const WITH_EXPLAIN: &[Flag] = &[
-    Explain,
-    Regexp,
-    File,
-    TidyLists,
-    FixedStrings,
-    Hex,
-    Multiline,
-    IgnoreCase,
-    NoIgnoreCase,
-    SmartCase,
-    Binary,
-    Encoding,
-    Color,
-    Plain,
+/// These ask for results, or change which matches count. A failure table would not show either.
+const NOT_WITH_EXPLAIN: &[&[Flag]] = &[
+    CONDITIONS,
+    RECORDS_AND_ROWS,
+    &[WordRegexp, WordChars, LineRegexp, InvertMatch, PerFile],
+    &[Wide, IgnoreSpace, Normalize, NoOverlap, Range, FilesFrom],
+    &[Count, CountMatches, Tally, Offsets, OnlyMatching, Around],
+    &[FilesWithMatches, FilesWithoutMatch, Quiet, Json, Vimgrep],
 ];
 
-pub fn check(options: &Options) -> Result<(), Conflict> {
-    check_rivals(options)?;
+/// The `operands` are those after the pattern.
+pub fn check(options: &Options, operands: &[OsString]) -> Result<(), Conflict> {
     if options.explain {
-        check_explain(options)?;
+        check_explain(options, operands)?;
     }
-    check_needs(options)?;
-    check_standard_input(options)?;
-    if options.json && options.color == Some(When::Always) {
-        return Err(Conflict::ColoredJson);
+    check_rivals(options)?;
+    let asks_for_existence =
+        options.files_with_matches || options.files_without_match || options.quiet && !options.json;
+    if options.per_file && !asks_for_existence {
+        return Err(Conflict::Needs(PerFile, "-l, -L or -q"));
     }
-    Ok(())
-}
-
-fn check_rivals(options: &Options) -> Result<(), Conflict> {
-    for &(flag, rivals) in RIVALS {
-        if options.has(flag)
-            && let Some(&rival) = rivals
-                .iter()
-                .copied()
-                .flatten()
-                .find(|&&rival| options.has(rival))
-        {
-            return Err(Conflict::Rivals(flag, rival));
-        }
-    }
-    Ok(())
-}
-
-fn check_explain(options: &Options) -> Result<(), Conflict> {
-    let mut given = options.in_order.iter().map(|(flag, _)| *flag);
-    if let Some(flag) = given.find(|flag| !WITH_EXPLAIN.contains(flag)) {
-        return Err(Conflict::ExplainWith(flag));
-    }
-    if !options.operands.is_empty() {
-        return Err(Conflict::ExplainWithFile);
-    }
-    Ok(())
-}
-
-/// Refuses an option that lacks something to act on.
-fn check_needs(options: &Options) -> Result<(), Conflict> {
-    let takes_each_match = options.only_matching && !options.count
-        || options.around.is_some()
-        || options.count_matches
-        || options.is_by_occurrence();
-    if (options.overlap || options.no_overlap) && !takes_each_match {
-        let flag = if options.overlap { Overlap } else { NoOverlap };
-        return Err(Conflict::Needs(
-            flag,
-            &[Offsets, OnlyMatching, CountMatches, Around, Hex],
-        ));
+    if options.field.is_empty()
+        && let Some(flag) = options.first_of(&[Delimiter, NoQuotes])
+    {
+        return Err(Conflict::Needs(flag, "--field"));
     }
     for (flag, text) in options.values_in_order(MARKERS) {
         if !options.null_data && text.as_encoded_bytes().contains(&b'\n') {
             return Err(Conflict::LineBreakInMarker(flag));
         }
     }
-    if options.field.is_empty()
-        && let Some(flag) = [Delimiter, NoQuotes]
-            .into_iter()
-            .find(|&flag| options.has(flag))
+    check_standard_input(options, operands)
+}
+
+fn check_explain(options: &Options, operands: &[OsString]) -> Result<(), Conflict> {
+    if let Some(flag) = NOT_WITH_EXPLAIN
+        .iter()
+        .find_map(|flags| options.first_of(flags))
     {
-        return Err(Conflict::Needs(flag, &[Field]));
+        return Err(Conflict::ExplainWith(flag));
     }
-    let is_zero = |value| matches!(ColumnChoice::new(options, value), ColumnChoice::Number(0));
-    if options.field.iter().any(is_zero) {
-        return Err(Conflict::FieldZero);
+    if !operands.is_empty() {
+        return Err(Conflict::ExplainWithFile);
     }
-    if options.gitignore && options.directory_action() != DirectoryAction::Recurse {
-        return Err(Conflict::Needs(Gitignore, &[Recursive]));
+    Ok(())
+}
+
+fn check_rivals(options: &Options) -> Result<(), Conflict> {
+    for &(flags, rivals, advice) in RIVALS {
+        if let Some(flag) = options.first_of(flags)
+            && let Some(rival) = options.first_of(rivals)
+        {
+            return Err(Conflict::Rivals(flag, rival, advice));
+        }
     }
-    if options.max_window.is_some() && !options.decompress && !options.archives {
-        return Err(Conflict::Needs(MaxWindow, &[Decompress, Archives]));
-    }
-    if options.tally
-        && !options.with_filename
-        && let Some(flag) = [Null, Label].into_iter().find(|&flag| options.has(flag))
+    if !options.per_file
+        && let Some(condition) = options.first_of(CONDITIONS)
+        && let Some(notation) = options.first_of(RAW_BYTES)
     {
-        return Err(Conflict::Rivals(Tally, flag));
+        let advice = "raw bytes have no lines, but --per-file -l tests whole files";
+        return Err(Conflict::Rivals(condition, notation, advice));
     }
-    let asks_for_existence =
-        options.files_with_matches || options.files_without_match || options.quiet && !options.json;
-    if options.per_file && !asks_for_existence {
-        return Err(Conflict::Needs(
-            PerFile,
-            &[FilesWithMatches, FilesWithoutMatch, Quiet],
-        ));
-    }
-    if options.reads_raw_bytes()
-        && !options.per_file
-        && let Some(condition) = [And, AndFrom, Not, NotFrom]
-            .into_iter()
-            .find(|&flag| options.has(flag))
+    if options.overlap
+        && options.first_of(&[OnlyMatching, Around]).is_none()
+        && let Some(format) = options.first_of(&[Json, Vimgrep])
     {
-        let notation = if options.hex { Hex } else { Wide };
-        return Err(Conflict::ConditionWithoutLines(condition, notation));
+        return Err(Conflict::Rivals(Overlap, format, EACH_OCCURRENCE));
     }
     Ok(())
 }
 
 /// Grep lets its own lists share standard input, so only the lists that it lacks are refused.
-fn check_standard_input(options: &Options) -> Result<(), Conflict> {
+fn check_standard_input(options: &Options, operands: &[OsString]) -> Result<(), Conflict> {
     let is_stdin = |name: &OsString| name == "-";
     let mut readers = Vec::new();
     for (flag, name) in options.values_in_order(&[FilesFrom, AndFrom, NotFrom, File, ExcludeFrom]) {
@@ -294,7 +291,7 @@ fn check_standard_input(options: &Options) -> Result<(), Conflict> {
             readers.push(StdinReader::List(flag));
         }
     }
-    if options.operands.iter().any(is_stdin) {
+    if operands.iter().any(is_stdin) {
         readers.push(StdinReader::Operand);
     }
     if let [first, second, ..] = readers[..]
@@ -313,27 +310,15 @@ fn check_standard_input(options: &Options) -> Result<(), Conflict> {
 impl fmt::Display for Conflict {
     fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
         match self {
-            Self::Rivals(ShowPattern, rival) if *rival != InvertMatch => write!(
+            Self::Rivals(flag, rival, advice) => {
+                write!(out, "{flag} cannot be used with {rival}; {advice}")
+            }
+            Self::Needs(flag, others) => write!(out, "{flag} needs {others}"),
+            Self::ExplainWith(flag) => write!(
                 out,
-                "{ShowPattern} cannot be used with {rival}; --tally -H tells which patterns each \
-                 file holds"
+                "--explain shows the bare automaton, so it cannot be used with {flag}; --debug \
+                 tells how a search is done"
             ),
-            Self::Rivals(flag, rival) => write!(out, "{flag} cannot be used with {rival}"),
-            Self::Needs(flag, others) => {
-                let names = Vec::from_iter(others.iter().map(Flag::to_string));
-                match &names[..] {
-                    [several @ .., last] if several.len() > 1 => {
-                        write!(out, "{flag} needs one of {} and {last}", several.join(", "))
-                    }
-                    few => write!(out, "{flag} needs {}", few.join(" or ")),
-                }
-            }
-            Self::ExplainWith(flag) => {
-                write!(
-                    out,
-                    "--explain searches nothing, so it cannot be used with {flag}"
-                )
-            }
             Self::ExplainWithFile => {
                 out.write_str("--explain searches nothing, so it takes no FILE")
             }
@@ -341,19 +326,11 @@ impl fmt::Display for Conflict {
                 out,
                 "{flag} is the start of one line, so it cannot hold a line break"
             ),
-            Self::ConditionWithoutLines(condition, notation) => write!(
+            Self::StdinTwice(first, second) => write!(
                 out,
-                "{condition} cannot be used with {notation}, which has no lines, except with \
-                 --per-file"
+                "{first} cannot be used with {second}; both read standard input, so put one in a \
+                 file"
             ),
-            Self::StdinTwice(first, second) => {
-                write!(
-                    out,
-                    "{first} cannot be used with {second}: both read standard input"
-                )
-            }
-            Self::FieldZero => out.write_str("--field counts from 1, so there is no field 0"),
-            Self::ColoredJson => out.write_str("--json cannot be used with --color=always"),
         }
     }
 }
@@ -373,7 +350,7 @@ impl error::Error for Conflict {}
 mod tests {
     #[test]
     fn no_rule_starts_from_a_flag_of_greps() {
-        for (flag, _) in super::RIVALS {
+        for flag in super::RIVALS.iter().flat_map(|(flags, ..)| *flags) {
             assert!(flag.generation() > 0, "{flag}");
         }
     }

@@ -4,6 +4,7 @@
 //! the order of their release. A test holds the first, and new variants go last.
 
 use clap::ValueEnum;
+use std::ffi::OsString;
 use std::fmt;
 
 /// An option, whatever it was shortened to. Its long name is the variant's, with hyphens.
@@ -147,5 +148,24 @@ impl fmt::Display for Flag {
     fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
         let value = self.to_possible_value().ok_or(fmt::Error)?;
         write!(out, "--{}", value.get_name())
+    }
+}
+
+/// One use of an option.
+#[derive(Clone, Debug)]
+pub struct GivenOption {
+    pub flag: Flag,
+    pub value: Option<OsString>,
+}
+
+impl GivenOption {
+    /// The option as one word, with its whole name.
+    pub fn word(&self) -> OsString {
+        let mut word = OsString::from(self.flag.to_string());
+        if let Some(value) = &self.value {
+            word.push("=");
+            word.push(value);
+        }
+        word
     }
 }

@@ -1,7 +1,8 @@
 //! Decides, once and before any work, what kind of search this is.
 //!
-//! The [`Options`] are the words of the command line. [`Plan::new`] refuses those that conflict,
-//! and turns the rest into one value for each of these axes, none of which knows of another:
+//! The [`Options`] are the words of the command line. [`combine()`] drops those that have nothing to
+//! act on, and refuses those that conflict. [`Plan::new`] turns the rest into one value for each of
+//! these axes, none of which knows of another:
 //!
 //! | Axis | Its question |
 //! |---|---|
@@ -17,6 +18,7 @@
 //! **Invariant.** Whatever depends on more than one axis is worked out in this folder. The folders
 //! that search, schedule and print never see an option.
 
+mod combine;
 mod conflicts;
 mod cuts;
 mod environment;
@@ -38,10 +40,10 @@ mod values;
 
 use crate::debug;
 
-pub use conflicts::Conflict;
+pub use combine::combine;
 pub use cuts::{Cuts, Margins, Medium, NUL_MARGIN, RangeRule, SearchStart};
 pub use environment::{Destination, Environment, PartSizes, ScanSizes, Tuning};
-pub use flag::Flag;
+pub use flag::{Flag, GivenOption};
 pub use labels::{Labels, SparseCounts};
 pub use layout::{Colors, Field, GroupSeparator, Layout, LineForm, Listing, OutputFormat};
 pub use matching::{Edge, Matching, Notation, is_space};
@@ -78,9 +80,8 @@ pub struct Plan {
 }
 
 impl Plan {
-    pub fn new(options: &Options, environment: &Environment) -> Result<Self, Conflict> {
-        conflicts::check(options)?;
-        Ok(Self {
+    pub fn new(options: &Options, environment: &Environment) -> Self {
+        Self {
             matching: Matching::new(options),
             selection: Selection::new(options),
             report: Report::new(options),
@@ -88,7 +89,7 @@ impl Plan {
             delivery: Delivery::new(options, environment),
             max_line_size: options.max_line_size.unwrap_or(DEFAULT_MAX_LINE_SIZE),
             tuning: environment.tuning,
-        })
+        }
     }
 
     /// Tells `--debug` what was decided.

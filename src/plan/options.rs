@@ -1,12 +1,13 @@
 //! The flags, as clap's definition. The help, the man page and the completions all come from it.
 
-use super::Flag;
 use super::values::{self, Joiners};
+use super::{Flag, GivenOption};
 use crate::decode::encoding::EncodingChoice;
 use crate::decode::{DecodeOptions, HEAD, TextOptions, Unpacking, WindowBudget};
 use crate::matcher::Isa;
 use crate::threads::ThreadBudget;
-use clap::{ArgAction, Parser, ValueEnum, ValueHint};
+use anyhow::{Result, anyhow};
+use clap::{ArgAction, Command, FromArgMatches, Parser, ValueEnum, ValueHint};
 use std::borrow::Cow;
 use std::ffi::OsString;
 use std::ops::Range;
@@ -130,7 +131,7 @@ pub struct Options {
     pub record_lines: Option<u64>,
 
     /// Search only this field of a table, by its number from 1 or its name; may be repeated
-    #[arg(long, value_name = "N|NAME", help_heading = TABLES)]
+    #[arg(long, value_name = "N|NAME", value_parser = values::field(), help_heading = TABLES)]
     pub field: Vec<OsString>,
     /// What separates fields: an ASCII character, or tab [default: one of , ; tab |]
     #[arg(long, value_name = "CHAR", value_parser = values::delimiter, help_heading = TABLES)]
@@ -399,9 +400,12 @@ pub struct Options {
     #[arg(long, action = ArgAction::SetTrue, help_heading = RUNNING)]
     pub help: bool,
 
-    /// Every option and its value in the order given, for those whose order matters.
+    /// The options that hold, in the order given.
     #[arg(skip)]
-    pub in_order: Vec<(Flag, Option<OsString>)>,
+    pub in_order: Vec<GivenOption>,
+    /// The options that were given, but do not act.
+    #[arg(skip)]
+    pub dropped: Vec<GivenOption>,
 }
 
 /// When to use colour.
@@ -449,6 +453,33 @@ pub enum Artifact {
 }
 
 impl Options {
+    /// The values of the `given` options, without any operand. `command` is clap's definition.
+    pub fn of(command: &mut Command, given: &[GivenOption]) -> Result<Self> {
+        let words = [OsString::new()]
+            .into_iter()
+            .chain(given.iter().map(GivenOption::word));
+        let mut matches = command.try_get_matches_from_mut(words).map_err(one_line)?;
+        let mut options = Self::from_arg_matches_mut(&mut matches).map_err(one_line)?;
+        // An option that was overridden must not come back when its rival is dropped.
+        let holding = given
+            .iter()
+            .filter(|option| !options.is_overridden(option.flag));
+        options.in_order = holding.cloned().collect();
+        Ok(options)
+    }
+
+    /// These options, as if `flags` had not been given.
+    pub(super) fn without(&self, command: &mut Command, flags: &[Flag]) -> Result<Self> {
+        let (dropped, kept): (Vec<_>, Vec<_>) = self
+            .in_order
+            .iter()
+            .cloned()
+            .partition(|option| flags.contains(&option.flag));
+        let mut options = Self::of(command, &kept)?;
+        options.dropped = [self.dropped.clone(), dropped].concat();
+        Ok(options)
+    }
+
     /// The values of these options, in the order given.
     pub fn values_in_order<'a>(
         &'a self,
@@ -457,24 +488,35 @@ impl Options {
         let wanted = self
             .in_order
             .iter()
-            .filter(|(flag, _)| flags.contains(flag));
-        wanted.filter_map(|(flag, value)| Some((*flag, value.as_ref()?)))
+            .filter(|option| flags.contains(&option.flag));
+        wanted.filter_map(|option| Some((option.flag, option.value.as_ref()?)))
     }
 
     /// Whether `flag` was given, and no later rival has overridden it.
     pub(super) fn has(&self, flag: Flag) -> bool {
+        self.in_order.iter().any(|option| option.flag == flag)
+    }
+
+    /// The first of `flags` that the options [have](Self::has).
+    pub(super) fn first_of(&self, flags: &[Flag]) -> Option<Flag> {
+        flags.iter().copied().find(|&flag| self.has(flag))
+    }
+
+    /// Whether `flag`, which was given, has lost to a later rival.
+    fn is_overridden(&self, flag: Flag) -> bool {
         match flag {
-            Flag::IgnoreCase => self.ignore_case,
-            Flag::SmartCase => self.smart_case,
-            Flag::MaxColumns => self.max_columns.is_some_and(|width| width > 0),
-            Flag::Overlap => self.overlap,
-            Flag::NoOverlap => self.no_overlap,
-            Flag::Heading => self.heading,
-            Flag::Pretty => self.pretty,
-            Flag::Plain => self.plain,
-            Flag::WithFilename => self.with_filename,
-            Flag::NoFilename => self.no_filename,
-            _ => self.in_order.iter().any(|(given, _)| *given == flag),
+            Flag::IgnoreCase => !self.ignore_case,
+            Flag::SmartCase => !self.smart_case,
+            Flag::Overlap => !self.overlap,
+            Flag::NoOverlap => !self.no_overlap,
+            Flag::FilesWithMatches => !self.files_with_matches,
+            Flag::FilesWithoutMatch => !self.files_without_match,
+            Flag::Heading => !self.heading,
+            Flag::Pretty => !self.pretty,
+            Flag::Plain => !self.plain,
+            Flag::WithFilename => !self.with_filename,
+            Flag::NoFilename => !self.no_filename,
+            _ => false,
         }
     }
 
@@ -552,12 +594,29 @@ impl Options {
         let last = self
             .in_order
             .iter()
-            .rfind(|(flag, _)| rivals.contains(flag));
+            .rfind(|option| rivals.contains(&option.flag));
         match last {
-            Some((_, None)) => DirectoryAction::Recurse,
+            Some(option) if option.flag != Flag::Directories => DirectoryAction::Recurse,
             _ => self.directories.unwrap_or(DirectoryAction::Read),
         }
     }
+}
+
+/// Clap's first paragraph, which is the complaint, as one line.
+fn one_line(error: clap::Error) -> anyhow::Error {
+    let text = error.to_string();
+    let complaint = text
+        .trim_start_matches("error: ")
+        .split("\n\n")
+        .next()
+        .unwrap_or_default();
+    anyhow!(
+        complaint
+            .lines()
+            .map(str::trim)
+            .collect::<Vec<_>>()
+            .join(" ")
+    )
 }
 
 #[cfg(test)]

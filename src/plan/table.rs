@@ -12,7 +12,7 @@ pub enum ColumnChoice {
 }
 
 impl ColumnChoice {
-    pub(super) fn new(options: &Options, value: &OsString) -> Self {
+    fn new(options: &Options, value: &OsString) -> Self {
         let value = value.as_encoded_bytes();
         match str::from_utf8(value) {
             Ok(digits) if !value.is_empty() && value.iter().all(u8::is_ascii_digit) => {

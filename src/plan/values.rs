@@ -1,6 +1,8 @@
 //! Parsers for the values of options.
 
 use crate::decode::encoding::{Encoding, EncodingChoice};
+use clap::builder::{OsStringValueParser, TypedValueParser};
+use std::ffi::OsString;
 use std::num::IntErrorKind;
 use std::ops::Range;
 
@@ -81,12 +83,25 @@ pub fn encoding(labels: &str) -> Result<EncodingChoice, String> {
         return Ok(EncodingChoice::Guessed);
     }
     match Option::<Vec<_>>::from_iter(labels.split(',').map(Encoding::for_label)).as_deref() {
-Some(&[only]) => Ok(EncodingChoice::Named(only)),
-Some(several) => Ok(EncodingChoice::FirstValid(several.into())),
-None => Err(
-    "not a WHATWG encoding label or a Windows code page, such as windows-1252, gbk, utf-16le or \
-     cp437; several may be joined by commas, and auto guesses".to_owned()),
+        Some(&[only]) => Ok(EncodingChoice::Named(only)),
+        Some(several) => Ok(EncodingChoice::FirstValid(several.into())),
+        None => Err(
+            "not a WHATWG encoding label or a Windows code page, such as windows-1252, gbk, \
+             utf-16le or cp437; several may be joined by commas, and auto guesses"
+                .to_owned(),
+        ),
+    }
 }
+
+/// A field's name need not be UTF-8.
+pub fn field() -> impl TypedValueParser<Value = OsString> {
+    OsStringValueParser::new().try_map(|value| {
+        let bytes = value.as_encoded_bytes();
+        if !bytes.is_empty() && bytes.iter().all(|&digit| digit == b'0') {
+            return Err("--field counts from 1, so there is no field 0");
+        }
+        Ok(value)
+    })
 }
 
 pub fn delimiter(text: &str) -> Result<u8, String> {

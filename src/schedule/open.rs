@@ -14,7 +14,7 @@ use crate::decode::archive::{Archive, Member};
 use crate::decode::{Complaint, Fault, HEAD, PATIENCE, PeekReader, is_named_like_an_archive};
 use crate::hints::{Hint, for_table};
 use crate::output::{Origin, Subject};
-use crate::plan::{BinaryFiles, Edge};
+use crate::plan::{BinaryFiles, Edge, Report};
 use crate::platform::{self, Nature, is_a_directory};
 use crate::search::{Part, TableShape, find_shape, part_for_range};
 use crate::source::{Contents, Handle, Rereadable, SeekableFile, Source, StartAt};
@@ -446,7 +446,10 @@ fn read_table_shape(
         shape.table,
         shape.rows_start
     );
-    if let Some(header) = header {
+    // Counts and single matches have no use for a header.
+    if let Some(header) = header
+        && matches!(run.plan.report(), Report::Units { .. })
+    {
         Arc::make_mut(subject).header = Some(header.into());
     }
     if run.hints.is_some() && hint.is_none() {

@@ -1,6 +1,8 @@
-//! Every pair of output flags either works, with both taking effect, or is refused.
+//! Every pair of options works with both taking effect, or has one with nothing to act on, or is
+//! refused with advice.
 
 use crate::support::*;
+use predicates::str::contains;
 
 /// A value for each option that takes one. `1111` is a pattern both as text and as hex.
 const VALUES: &str = "\
@@ -20,6 +22,12 @@ const GREPS: &str = "\
     before-context context group-separator no-group-separator recursive dereference-recursive \
     directories devices include exclude exclude-from exclude-dir binary-files text null-data \
     binary line-buffered no-messages";
+
+/// A count has no use for these.
+const SHAPE_LINES: &str = "\
+    only-matching around vimgrep line-number byte-offset column pretty color max-columns \
+    keep-header after-context before-context context";
+const BESIDE_TALLY: &str = "offsets show-pattern files-from wide null-data";
 
 /// Every option of the parser, by its help, with a value if it takes one.
 fn all_options() -> Vec<String> {
@@ -63,16 +71,24 @@ fn is_among(option: &str, names: &str) -> bool {
 /// nothing left to act on.
 fn is_redundant(winner: &str, other: &str) -> bool {
     let outranked = match name_of(winner) {
-        "files-with-matches" | "files-without-match" | "quiet" => return true,
-        "hex" | "wide" | "offsets" => "offsets byte-offset",
-        "count" | "count-matches" => "only-matching line-number byte-offset pretty color",
-        "tally" => "pretty color files-from",
-        "around" => "only-matching",
+        "files-with-matches" | "files-without-match" | "quiet" | "explain" => return true,
+        "hex" | "wide" | "offsets" => {
+            "offsets byte-offset column initial-tab max-columns keep-header"
+        }
+        "count" | "count-matches" => SHAPE_LINES,
+        "tally" => return is_among(other, SHAPE_LINES) || is_among(other, BESIDE_TALLY),
+        "only-matching" => "max-columns keep-header",
+        "around" => "only-matching max-columns keep-header",
+        "range" => "keep-header",
         "word-chars" => "word-regexp",
         "and" | "and-from" => "and and-from",
-        "json" | "vimgrep" | "column" => "line-number byte-offset column with-filename files-from",
+        "json" => {
+            "line-number byte-offset column with-filename files-from only-matching max-columns \
+             pretty color"
+        }
+        "vimgrep" => "line-number column with-filename files-from keep-header pretty",
+        "column" => "line-number",
         "pretty" => "line-number color",
-        "explain" => "color",
         "files-from" | "with-filename" | "no-filename" => "files-from with-filename",
         // The lines that these select are short, and the header is among those without a match.
         "line-regexp" | "invert-match" => "around max-columns keep-header word-chars",
@@ -143,6 +159,10 @@ fn no_flag_is_silently_ignored() {
                 both.lines.is_empty() && both.messages.lines().count() == 1 && names_one,
                 "{pair:?}: {both:?}"
             );
+            assert!(
+                !both.messages.contains("cannot be used") || both.messages.contains("; "),
+                "no advice: {both:?}"
+            );
             assert_eq!(
                 run(&format!("{} {}", pair[1], pair[0])).status,
                 Some(2),
@@ -163,21 +183,108 @@ fn no_flag_is_silently_ignored() {
         }
     }
     assert_eq!(ignored, [""; 0]);
-    assert!(refused > 300);
+    assert!(refused > 100);
 }
 
 #[test]
-fn the_refusal_names_both_flags() {
-    Sandbox::new()
-        .run("--offsets -v x")
-        .code(2)
-        .stderr("kmpgrep: --offsets cannot be used with --invert-match\n");
-    Sandbox::new()
-        .run("--range 0:9 -2 x")
-        .code(2)
-        .stderr("kmpgrep: --range cannot be used with --context\n");
-    Sandbox::new()
-        .run("--gitignore x")
-        .code(2)
-        .stderr("kmpgrep: --gitignore needs --recursive\n");
+fn the_refusal_names_both_flags_and_what_to_use() {
+    Sandbox::new().run("--offsets -v x").code(2).stderr(
+        "kmpgrep: --offsets cannot be used with --invert-match; -vb gives the offsets of the lines \
+         without a match\n",
+    );
+    for (arguments, words) in [
+        ("--range 0:9 -2", "--range cannot be used with --context; "),
+        ("--hex -w", "--hex cannot be used with --word-regexp; "),
+        ("--json --overlap", "--overlap cannot be used with --json; "),
+        ("--per-file", "needs -l, -L or -q"),
+        ("--explain -w", "cannot be used with --word-regexp; "),
+    ] {
+        Sandbox::new()
+            .run(&format!("{arguments} 61"))
+            .code(2)
+            .stderr(contains(words));
+    }
+}
+
+#[test]
+fn an_option_with_nothing_to_act_on_changes_nothing() {
+    const ANYWHERE: &str = "--gitignore --hidden --max-window=1G";
+    const OF_SUMMARIES: &str =
+        "-nbT -M2 --heading --column --keep-header -C1 --group-separator=S -o --around=1 --vimgrep";
+    const OF_OFFSETS: &str = "-bT -M2 --heading --column --keep-header --no-group-separator";
+    let sandbox = Sandbox::with("f", "head\n1111 a\n\n\x11 111\n");
+    let printed = |arguments: String| {
+        let operand = if arguments.contains("explain") {
+            ""
+        } else {
+            "f"
+        };
+        let run = sandbox.run(&format!("{arguments} 11 {operand}"));
+        let output = stdout(run.stderr(""));
+        Vec::from_iter(
+            output
+                .lines()
+                .map(|line| line.split("\"elapsed").next().unwrap().to_owned()),
+        )
+    };
+    for (mode, ignored) in [
+        ("", "--overlap"),
+        ("-v", "--overlap"),
+        ("-hn", "--heading"),
+        ("--multiline", "--tidy-lists"),
+        ("-l", OF_SUMMARIES),
+        ("-Hc", OF_SUMMARIES),
+        ("-c --paragraph", OF_SUMMARIES),
+        ("-c --range=3:", OF_SUMMARIES),
+        ("-c --offsets", OF_SUMMARIES),
+        ("--count-matches", OF_SUMMARIES),
+        ("--tally", OF_SUMMARIES),
+        ("--tally -H", "--show-pattern --offsets"),
+        ("--tally", "-Z --label=L"),
+        ("-l", "--tally"),
+        ("--offsets", OF_OFFSETS),
+        ("--wide", OF_OFFSETS),
+        ("--hex", OF_OFFSETS),
+        ("--hex", "-S"),
+        ("-o", "-M1 --keep-header"),
+        ("-ov -C1", "--keep-header"),
+        ("--around=1", "-M1 --keep-header --group-separator=S"),
+        ("--range=3:", "--keep-header"),
+        ("--paragraph", "--group-separator=S"),
+        ("--vimgrep", "--heading --pretty --keep-header"),
+        (
+            "--json",
+            "-nbThZo -M2 --heading --column --pretty --color=always",
+        ),
+        ("--json", "--plain --no-group-separator"),
+        (
+            "--explain",
+            "-rnbT -M2 -C1 -m1 --heading --column --keep-header",
+        ),
+    ] {
+        let alone = printed(mode.to_owned());
+        assert!(!alone.is_empty(), "{mode}");
+        assert_eq!(
+            printed(format!("{ANYWHERE} {ignored} {mode}")),
+            alone,
+            "{mode}"
+        );
+    }
+}
+
+#[test]
+fn a_kept_header_is_not_selected_whatever_is_printed() {
+    let table = "id,n\n7,id\nid,8\n";
+    prints(table, "--keep-header --field 1 id", "id,n\nid,8\n");
+    prints(table, "--keep-header --field 1 -c id", "1\n");
+    prints(table, "--keep-header --field 1 -no id", "3:id\n");
+    prints(table, "--keep-header --field 1 --offsets id", "10\n");
+    prints(table, "--keep-header --field 1 --tally id", "1\tid\n");
+}
+
+#[test]
+fn vimgrep_takes_excerpts() {
+    Sandbox::with("f", "\nabKEYcd\n")
+        .run("--vimgrep --around 1 KEY f")
+        .stdout("f:2:3:bKEYc\n");
 }
