@@ -1,6 +1,7 @@
 //! `--generate`: the man page and shell completions, from clap's definition of the flags. A shell
 //! should offer less than the parser knows of.
 
+use super::getopt::undoing_name;
 use crate::plan::Artifact;
 use clap::{Arg, ArgAction, Command, ValueHint};
 use clap_complete::Shell;
@@ -32,7 +33,8 @@ const ENCODINGS: &str = "\
     iso-8859-2 iso-8859-3 iso-8859-4 iso-8859-5 iso-8859-6 iso-8859-7 iso-8859-8 iso-8859-10 \
     iso-8859-13 iso-8859-14 iso-8859-15 iso-8859-16";
 
-/// `command` without the options that it only refuses, and with what each value can be.
+/// `command` without the options that it only refuses, and with the `--no-` forms and what each value
+/// can be.
 pub fn offered(command: Command) -> Command {
     // The new arguments borrow their names for good, and the process is about to end.
     let command: &'static Command = Box::leak(command.into());
@@ -68,6 +70,16 @@ pub fn offered(command: Command) -> Command {
                 }),
             })
         });
+    let undoing = command.get_arguments().filter_map(|option| {
+        let name: &'static str = undoing_name(command, option)?.leak();
+        let help = format!("Undo --{}", option.get_long()?);
+        Some(
+            Arg::new(name)
+                .long(name)
+                .help(help)
+                .action(ArgAction::Count),
+        )
+    });
     // After `-e` even the first operand is a file.
     let files = Arg::new("operands")
         .value_name("FILE")
@@ -76,6 +88,7 @@ pub fn offered(command: Command) -> Command {
     Command::new("kmpgrep")
         .disable_help_flag(true)
         .args(options)
+        .args(undoing)
         .arg(files)
 }
 

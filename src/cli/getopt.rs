@@ -2,6 +2,7 @@
 //!
 //! Clap alone would get these wrong: `-5` and `-n5`, a value that starts with `-` or `=`, and a
 //! prefix such as `--col`, which must go on meaning grep's `--color` although `--column` exists.
+//! The `--no-` forms are read here too, by one rule, so clap does not know of them.
 
 use crate::plan::{Flag, GivenOption};
 use crate::platform::os_string;
@@ -42,11 +43,6 @@ pub fn spell_out(command: &Command, arguments: Vec<OsString>, is_posix: bool) ->
 }
 
 impl Spelled {
-    fn add(&mut self, option: &Arg, value: Option<OsString>) {
-        let flag = Flag::of(option).expect("each option is a flag");
-        self.options.push(GivenOption { flag, value });
-    }
-
     fn add_long(
         &mut self,
         command: &Command,
@@ -54,10 +50,18 @@ impl Spelled {
         rest: &mut impl Iterator<Item = OsString>,
     ) -> Result<()> {
         let mut pieces = text.splitn(2, |&byte| byte == b'=');
-        let option = find_long(
-            command,
-            &String::from_utf8_lossy(pieces.next().unwrap_or_default()),
-        )?;
+        let written = String::from_utf8_lossy(pieces.next().unwrap_or_default());
+        if let Some(switch) = find_undone(command, &written) {
+            if pieces.next().is_some() {
+                bail!("option '--{written}' doesn't allow an argument");
+            }
+            self.options.push(GivenOption {
+                undoes: true,
+                ..given(switch, None)
+            });
+            return Ok(());
+        }
+        let option = find_long(command, &written)?;
         let name = option.get_long().unwrap_or_default();
         let value = match pieces.next() {
             Some(_) if name == "pretty" && text.starts_with(b"pre=") => {
@@ -74,7 +78,7 @@ impl Spelled {
             ),
             None => None,
         };
-        self.add(option, value);
+        self.options.push(given(option, value));
         Ok(())
     }
 
@@ -91,10 +95,9 @@ impl Spelled {
                 .take_while(|byte| byte.is_ascii_digit())
                 .count();
             if digits > 0 {
-                self.options.push(GivenOption {
-                    flag: Flag::Context,
-                    value: Some(os_string(bundle[..digits].to_vec())),
-                });
+                let lines = os_string(bundle[..digits].to_vec());
+                self.options
+                    .push(GivenOption::new(Flag::Context, Some(lines)));
                 bundle = &bundle[digits..];
                 continue;
             }
@@ -120,30 +123,65 @@ impl Spelled {
                 } else {
                     Some(os_string(after.to_vec()))
                 };
-                self.add(
-                    option,
-                    Some(value.ok_or_else(|| anyhow!("option requires an argument -- '{shown}'"))?),
-                );
+                if value.is_none() {
+                    bail!("option requires an argument -- '{shown}'");
+                }
+                self.options.push(given(option, value));
                 break;
             }
-            self.add(option, None);
+            self.options.push(given(option, None));
             bundle = after;
         }
         Ok(())
     }
 }
 
+fn given(option: &Arg, value: Option<OsString>) -> GivenOption {
+    GivenOption::new(Flag::of(option).expect("each option is a flag"), value)
+}
+
 fn takes_value(option: &Arg) -> bool {
     option.get_action().takes_values()
 }
 
-fn find_long<'c>(command: &'c Command, prefix: &str) -> Result<&'c Arg> {
-    let names = |option: &'c Arg| {
-        option
-            .get_long()
-            .into_iter()
-            .chain(option.get_all_aliases().unwrap_or_default())
+/// The long name of `option`, and its aliases.
+fn names(option: &Arg) -> impl Iterator<Item = &str> {
+    option
+        .get_long()
+        .into_iter()
+        .chain(option.get_all_aliases().unwrap_or_default())
+}
+
+fn named<'c>(command: &'c Command, name: &str) -> Option<&'c Arg> {
+    command
+        .get_arguments()
+        .find(|option| option.get_long() == Some(name))
+}
+
+/// The name that undoes the switch `option`, unless it has none or that is an option of its own. A
+/// switch that starts with `no-` is undone by the rest of its name.
+pub fn undoing_name(command: &Command, option: &Arg) -> Option<String> {
+    let name = option.get_long()?;
+    let undoing = match name.strip_prefix("no-") {
+        Some(rest) => rest.to_owned(),
+        None => format!("no-{name}"),
     };
+    (Flag::can_undo(option) && named(command, &undoing).is_none()).then_some(undoing)
+}
+
+/// The switch that the whole `name` undoes.
+fn find_undone<'c>(command: &'c Command, name: &str) -> Option<&'c Arg> {
+    if named(command, name).is_some() {
+        return None;
+    }
+    let option = match name.strip_prefix("no-") {
+        Some(rest) => named(command, rest),
+        None => named(command, &format!("no-{name}")),
+    }?;
+    Flag::can_undo(option).then_some(option)
+}
+
+fn find_long<'c>(command: &'c Command, prefix: &str) -> Result<&'c Arg> {
     if let Some(exact) = command
         .get_arguments()
         .find(|option| names(option).any(|name| name == prefix))
@@ -159,23 +197,10 @@ fn find_long<'c>(command: &'c Command, prefix: &str) -> Result<&'c Arg> {
     found.retain(|option| Some(generation(option)) == oldest);
     match found[..] {
         [only] => Ok(only),
-        [] if INCLUDE_ELSEWHERE.contains(&prefix) => {
-            bail!("unrecognized option '--{prefix}'; {}", advice(prefix, b""))
-        }
-        [] => match nearest(
-            command
-                .get_arguments()
-                .filter(|option| !option.is_hide_set())
-                .flat_map(names)
-                .collect(),
-            prefix,
-        ) {
-            Some(name) => bail!("unrecognized option '--{prefix}'; did you mean '--{name}'?"),
-            None => bail!(
-                "unrecognized option '--{prefix}'; {}",
-                advice(prefix, format!("--{prefix}").as_bytes())
-            ),
-        },
+        [] => bail!(
+            "unrecognized option '--{prefix}'; {}",
+            advice_for_long(command, prefix)
+        ),
         _ => {
             let names: Vec<_> = found
                 .iter()
@@ -186,6 +211,38 @@ fn find_long<'c>(command: &'c Command, prefix: &str) -> Result<&'c Arg> {
                 names.join(" --")
             )
         }
+    }
+}
+
+/// What to type in place of the unknown long option `name`.
+fn advice_for_long(command: &Command, name: &str) -> String {
+    let word = format!("--{name}");
+    if INCLUDE_ELSEWHERE.contains(&name) {
+        return advice(name, word.as_bytes());
+    }
+    // The nearest name would be that of the very option that the user wants to be rid of.
+    if let Some(rest) = name.strip_prefix("no-")
+        && let Some(option) = command
+            .get_arguments()
+            .find(|option| names(option).any(|own| own == rest))
+    {
+        return if Flag::of(option) == Some(Flag::Color) {
+            "use --color=never".to_owned()
+        } else {
+            format!("'--{rest}' has no --no- form")
+        };
+    }
+    let mut known = Vec::new();
+    for option in command.get_arguments() {
+        if !option.is_hide_set() {
+            known.extend(names(option).map(str::to_owned));
+            known.extend(undoing_name(command, option));
+        }
+    }
+    let completed = known.iter().find(|whole| whole.starts_with(name));
+    match completed.or_else(|| nearest(&known, name)) {
+        Some(near) => format!("did you mean '--{near}'?"),
+        None => advice(name, word.as_bytes()),
     }
 }
 
@@ -212,18 +269,39 @@ fn advice(name: &str, word: &[u8]) -> String {
 
 /// The name that is the fewest slips away from `given`, or failing that starts most like it, if any
 /// is near.
-fn nearest<'c>(names: Vec<&'c str>, given: &str) -> Option<&'c str> {
+fn nearest<'n>(names: &'n [String], given: &str) -> Option<&'n String> {
     let by_slips = names
         .iter()
-        .copied()
         .map(|name| (strsim::damerau_levenshtein(name, given), name))
         .min();
     let by_likeness = names
-        .into_iter()
+        .iter()
         .map(|name| (strsim::jaro_winkler(name, given), name))
         .max_by(|a, b| a.0.total_cmp(&b.0));
     by_slips
         .filter(|&(slips, _)| slips <= given.len() / 3)
         .map(|near| near.1)
         .or(by_likeness.filter(|near| near.0 >= 0.85).map(|near| near.1))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::plan::Options;
+    use clap::CommandFactory;
+
+    #[test]
+    fn no_undoing_name_is_a_prefix_of_an_option() {
+        let command = Options::command();
+        let undoing = Vec::from_iter(
+            command
+                .get_arguments()
+                .filter_map(|option| undoing_name(&command, option)),
+        );
+        assert!(undoing.len() > 25);
+        for name in undoing {
+            assert!(find_undone(&command, &name).is_some(), "{name}");
+            assert!(find_long(&command, &name).is_err(), "{name}");
+        }
+    }
 }

@@ -136,6 +136,19 @@ impl Flag {
         Self::from_str(option.get_long()?, false).ok()
     }
 
+    /// Whether `option` has a form that undoes it: each switch of our own has, and so have the four
+    /// of grep's that people set as defaults.
+    pub fn can_undo(option: &clap::Arg) -> bool {
+        let of_grep = [
+            Self::LineNumber,
+            Self::ByteOffset,
+            Self::Recursive,
+            Self::WordRegexp,
+        ];
+        !option.get_action().takes_values()
+            && Self::of(option).is_some_and(|flag| flag.generation() > 0 || of_grep.contains(&flag))
+    }
+
     /// Zero for grep's flags, and one more for each later group. A prefix names a flag of a later
     /// group only if it names none of an earlier one, so that it keeps the meaning that it had.
     pub fn generation(self) -> usize {
@@ -156,9 +169,37 @@ impl fmt::Display for Flag {
 pub struct GivenOption {
     pub flag: Flag,
     pub value: Option<OsString>,
+    /// Whether this is the `--no-` form of the flag.
+    pub undoes: bool,
 }
 
 impl GivenOption {
+    pub fn new(flag: Flag, value: Option<OsString>) -> Self {
+        Self {
+            flag,
+            value,
+            undoes: false,
+        }
+    }
+
+    /// Whether this option turns `switch` on, and so goes when that is undone.
+    pub(super) fn turns_on(&self, switch: Flag) -> bool {
+        let implied = match self.flag {
+            Flag::Archives => Flag::Decompress,
+            Flag::WordChars => Flag::WordRegexp,
+            Flag::DereferenceRecursive => Flag::Recursive,
+            Flag::Directories if self.is_recursion() => Flag::Recursive,
+            other => other,
+        };
+        switch == self.flag || switch == implied
+    }
+
+    /// Whether the value is `recurse`, or short for that.
+    fn is_recursion(&self) -> bool {
+        let value = self.value.as_deref().unwrap_or_default();
+        value.as_encoded_bytes().starts_with(b"rec")
+    }
+
     /// The option as one word, with its whole name.
     pub fn word(&self) -> OsString {
         let mut word = OsString::from(self.flag.to_string());

@@ -3,7 +3,7 @@
 //! **Invariant.** The list of fields is the only statement of what a prefix holds. The writer of
 //! prefixes follows it, and the search works out just what is in it.
 
-use super::{Destination, Environment, Options, RecordRule, When};
+use super::{Destination, Environment, Flag, Options, RecordRule, When};
 
 /// About ten rows of a terminal. A minified file would otherwise fill many screens with one line.
 const TERMINAL_COLUMNS: u64 = 1000;
@@ -41,16 +41,22 @@ impl Field {
 
     /// With `has_terminal_fields`, lines are shown as `LINE:OFFSET:text` without being asked.
     fn is_wanted(self, options: &Options, has_terminal_fields: bool) -> bool {
-        let has_columns = options.column || options.vimgrep;
         match self {
             Self::Name => !options.heading,
-            Self::Line => options.line_number || options.json || has_columns || has_terminal_fields,
-            Self::Column => has_columns && !options.json,
+            Self::Line => {
+                let is_implied = options.column || has_terminal_fields;
+                options.line_number
+                    || options.json
+                    || options.vimgrep
+                    || is_implied && !options.undone.contains(&Flag::LineNumber)
+            }
+            Self::Column => (options.column || options.vimgrep) && !options.json,
             Self::Offset => {
+                let is_implied = has_terminal_fields && !options.column;
                 options.byte_offset
                     || options.json
                     || options.is_by_occurrence()
-                    || has_terminal_fields && !options.column
+                    || is_implied && !options.undone.contains(&Flag::ByteOffset)
             }
             Self::Pattern => options.show_pattern,
         }

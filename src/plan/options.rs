@@ -30,8 +30,11 @@ Examples:
 On a terminal, each line is shown as LINE:OFFSET:text. LINE counts from 1, and OFFSET is the number
 of bytes in the file before the line's first match. A pipe or a file gets just what grep prints.";
 
-const EXIT_STATUS: &str =
-    "Exit status: 0 if something was selected, 1 if nothing was, 2 after an error.";
+const CLOSING_NOTES: &str = "\
+--no-NAME undoes -n, -b, -r, -w, and any switch that grep lacks, as --no-gitignore does. The last one
+wins, and these forms cannot be shortened.
+
+Exit status: 0 if something was selected, 1 if nothing was, 2 after an error.";
 
 /// This is enough for `xz -9`, `zstd --long` and 7-Zip's Ultra preset.
 const DEFAULT_MAX_WINDOW: u64 = 256 << 20;
@@ -56,7 +59,7 @@ const RUNNING: &str = "Running";
     version,
     override_usage = USAGE,
     before_help = EXAMPLES,
-    after_help = EXIT_STATUS,
+    after_help = CLOSING_NOTES,
     help_template = HELP_TEMPLATE,
     args_override_self = true,
     disable_help_flag = true,
@@ -403,6 +406,9 @@ pub struct Options {
     /// The options that hold, in the order given.
     #[arg(skip)]
     pub in_order: Vec<GivenOption>,
+    /// The switches whose `--no-` form came last.
+    #[arg(skip)]
+    pub undone: Vec<Flag>,
     /// The options that were given, but do not act.
     #[arg(skip)]
     pub dropped: Vec<GivenOption>,
@@ -455,16 +461,26 @@ pub enum Artifact {
 impl Options {
     /// The values of the `given` options, without any operand. `command` is clap's definition.
     pub fn of(command: &mut Command, given: &[GivenOption]) -> Result<Self> {
+        let mut standing: Vec<GivenOption> = Vec::new();
+        let mut undone = Vec::new();
+        for option in given {
+            if option.undoes {
+                standing.retain(|earlier| !earlier.turns_on(option.flag));
+                undone.push(option.flag);
+            } else {
+                undone.retain(|&switch| !option.turns_on(switch));
+                standing.push(option.clone());
+            }
+        }
         let words = [OsString::new()]
             .into_iter()
-            .chain(given.iter().map(GivenOption::word));
+            .chain(standing.iter().map(GivenOption::word));
         let mut matches = command.try_get_matches_from_mut(words).map_err(one_line)?;
         let mut options = Self::from_arg_matches_mut(&mut matches).map_err(one_line)?;
         // An option that was overridden must not come back when its rival is dropped.
-        let holding = given
-            .iter()
-            .filter(|option| !options.is_overridden(option.flag));
-        options.in_order = holding.cloned().collect();
+        standing.retain(|option| !options.is_overridden(option.flag));
+        options.in_order = standing;
+        options.undone = undone;
         Ok(options)
     }
 
@@ -476,6 +492,7 @@ impl Options {
             .cloned()
             .partition(|option| flags.contains(&option.flag));
         let mut options = Self::of(command, &kept)?;
+        options.undone.clone_from(&self.undone);
         options.dropped = [self.dropped.clone(), dropped].concat();
         Ok(options)
     }

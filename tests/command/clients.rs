@@ -94,6 +94,7 @@ fn bash_completes_options_values_and_leaves_files_to_itself() {
     };
     let cases = [
         ("--parag", "--paragraph"),
+        ("--no-gi", "--no-gitignore"),
         ("word ''", ""),
         ("--encoding gb1", "gb18030"),
         ("--color = ne", "never"),

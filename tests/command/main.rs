@@ -11,6 +11,7 @@ mod conditions;
 mod containers;
 mod damage;
 mod debug;
+mod defaults;
 #[cfg(unix)]
 mod docs;
 mod encodings;
