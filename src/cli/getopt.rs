@@ -24,13 +24,12 @@ pub fn spell_out(command: &Command, arguments: Vec<OsString>, is_posix: bool) ->
     let mut spelled = Spelled::default();
     let mut arguments = arguments.into_iter();
     while let Some(argument) = arguments.next() {
-        match argument.as_encoded_bytes() {
-            b"--" => break,
-            [b'-', b'-', long @ ..] => spelled.add_long(command, long, &mut arguments)?,
-            [b'-', bundle @ ..] if !bundle.is_empty() => {
-                spelled.add_bundle(command, bundle, &mut arguments)?;
-            }
-            _ => {
+        if argument == "--" {
+            break;
+        }
+        match read_options(command, argument.as_encoded_bytes(), &mut arguments)? {
+            Some(options) => spelled.options.extend(options),
+            None => {
                 spelled.operands.push(argument);
                 if is_posix {
                     break;
@@ -42,98 +41,103 @@ pub fn spell_out(command: &Command, arguments: Vec<OsString>, is_posix: bool) ->
     Ok(spelled)
 }
 
-impl Spelled {
-    fn add_long(
-        &mut self,
-        command: &Command,
-        text: &[u8],
-        rest: &mut impl Iterator<Item = OsString>,
-    ) -> Result<()> {
-        let mut pieces = text.splitn(2, |&byte| byte == b'=');
-        let written = String::from_utf8_lossy(pieces.next().unwrap_or_default());
-        if let Some(switch) = find_undone(command, &written) {
-            if pieces.next().is_some() {
-                bail!("option '--{written}' doesn't allow an argument");
-            }
-            self.options.push(GivenOption {
-                undoes: true,
-                ..given(switch, None)
-            });
-            return Ok(());
-        }
-        let option = find_long(command, &written)?;
-        let name = option.get_long().unwrap_or_default();
-        let value = match pieces.next() {
-            Some(_) if name == "pretty" && text.starts_with(b"pre=") => {
-                bail!(
-                    "option '--pre' is short for '--pretty'; did you mean '--preprocess \
-                     GLOB=COMMAND'?"
-                )
-            }
-            Some(_) if !takes_value(option) => bail!("option '--{name}' doesn't allow an argument"),
-            Some(value) => Some(os_string(value.to_vec())),
-            None if takes_value(option) && !option.is_require_equals_set() => Some(
-                rest.next()
-                    .ok_or_else(|| anyhow!("option '--{name}' requires an argument"))?,
-            ),
-            None => None,
-        };
-        self.options.push(given(option, value));
-        Ok(())
-    }
+/// The options in `word`, unless it has none. Their value may be the next of the `rest`.
+pub fn read_options(
+    command: &Command,
+    word: &[u8],
+    rest: &mut impl Iterator<Item = OsString>,
+) -> Result<Option<Vec<GivenOption>>> {
+    Ok(match word {
+        b"-" | b"--" => None,
+        [b'-', b'-', long @ ..] => Some(vec![read_long(command, long, rest)?]),
+        [b'-', ..] => Some(read_bundle(command, word, rest)?),
+        _ => None,
+    })
+}
 
-    fn add_bundle(
-        &mut self,
-        command: &Command,
-        mut bundle: &[u8],
-        rest: &mut impl Iterator<Item = OsString>,
-    ) -> Result<()> {
-        let word = &[b"-", bundle].concat();
-        while let Some((&letter, after)) = bundle.split_first() {
-            let digits = bundle
-                .iter()
-                .take_while(|byte| byte.is_ascii_digit())
-                .count();
-            if digits > 0 {
-                let lines = os_string(bundle[..digits].to_vec());
-                self.options
-                    .push(GivenOption::new(Flag::Context, Some(lines)));
-                bundle = &bundle[digits..];
-                continue;
-            }
-            let has_letter = |option: &&Arg| {
-                option
-                    .get_short()
-                    .into_iter()
-                    .chain(option.get_all_short_aliases().unwrap_or_default())
-                    .any(|short| short == char::from(letter))
-            };
-            let shown = bstr::decode_utf8(bundle)
-                .0
-                .unwrap_or(char::REPLACEMENT_CHARACTER);
-            let option = command.get_arguments().find(has_letter).ok_or_else(|| {
-                anyhow!(
-                    "invalid option -- '{shown}'; {}",
-                    advice(shown.encode_utf8(&mut [0; 4]), word)
-                )
-            })?;
-            if takes_value(option) {
-                let value = if after.is_empty() {
-                    rest.next()
-                } else {
-                    Some(os_string(after.to_vec()))
-                };
-                if value.is_none() {
-                    bail!("option requires an argument -- '{shown}'");
-                }
-                self.options.push(given(option, value));
-                break;
-            }
-            self.options.push(given(option, None));
-            bundle = after;
+fn read_long(
+    command: &Command,
+    text: &[u8],
+    rest: &mut impl Iterator<Item = OsString>,
+) -> Result<GivenOption> {
+    let mut pieces = text.splitn(2, |&byte| byte == b'=');
+    let written = String::from_utf8_lossy(pieces.next().unwrap_or_default());
+    if let Some(switch) = find_undone(command, &written) {
+        if pieces.next().is_some() {
+            bail!("option '--{written}' doesn't allow an argument");
         }
-        Ok(())
+        return Ok(GivenOption {
+            undoes: true,
+            ..given(switch, None)
+        });
     }
+    let option = find_long(command, &written)?;
+    let name = option.get_long().unwrap_or_default();
+    let value = match pieces.next() {
+        Some(_) if name == "pretty" && written == "pre" => {
+            bail!(
+                "option '--pre' is short for '--pretty'; did you mean '--preprocess GLOB=COMMAND'?"
+            )
+        }
+        Some(_) if !takes_value(option) => bail!("option '--{name}' doesn't allow an argument"),
+        Some(value) => Some(os_string(value.to_vec())),
+        None if takes_value(option) && !option.is_require_equals_set() => Some(
+            rest.next()
+                .ok_or_else(|| anyhow!("option '--{name}' requires an argument"))?,
+        ),
+        None => None,
+    };
+    Ok(given(option, value))
+}
+
+fn read_bundle(
+    command: &Command,
+    word: &[u8],
+    rest: &mut impl Iterator<Item = OsString>,
+) -> Result<Vec<GivenOption>> {
+    let mut options = Vec::new();
+    let mut bundle = &word[1..];
+    while let Some((&letter, after)) = bundle.split_first() {
+        let digits = bundle
+            .iter()
+            .take_while(|byte| byte.is_ascii_digit())
+            .count();
+        if digits > 0 {
+            let lines = os_string(bundle[..digits].to_vec());
+            options.push(GivenOption::new(Flag::Context, Some(lines)));
+            bundle = &bundle[digits..];
+            continue;
+        }
+        let has_letter = |option: &&Arg| {
+            option
+                .get_short()
+                .into_iter()
+                .chain(option.get_all_short_aliases().unwrap_or_default())
+                .any(|short| short == char::from(letter))
+        };
+        let shown = bstr::decode_utf8(bundle)
+            .0
+            .unwrap_or(char::REPLACEMENT_CHARACTER);
+        let option = command.get_arguments().find(has_letter).ok_or_else(|| {
+            anyhow!(
+                "invalid option -- '{shown}'; {}",
+                advice(shown.encode_utf8(&mut [0; 4]), word)
+            )
+        })?;
+        if takes_value(option) {
+            let value = if after.is_empty() {
+                rest.next()
+                    .ok_or_else(|| anyhow!("option requires an argument -- '{shown}'"))?
+            } else {
+                os_string(after.to_vec())
+            };
+            options.push(given(option, Some(value)));
+            break;
+        }
+        options.push(given(option, None));
+        bundle = after;
+    }
+    Ok(options)
 }
 
 fn given(option: &Arg, value: Option<OsString>) -> GivenOption {
@@ -192,6 +196,8 @@ fn find_long<'c>(command: &'c Command, prefix: &str) -> Result<&'c Arg> {
         .get_arguments()
         .filter(|option| names(option).any(|name| name.starts_with(prefix)))
         .collect();
+    // `--no-co` is as likely to be meant for `--no-column`.
+    found.retain(|option| Flag::of(option) != Some(Flag::NoConfig));
     let generation = |option: &&Arg| Flag::of(option).map(Flag::generation);
     let oldest = found.iter().map(generation).min();
     found.retain(|option| Some(generation(option)) == oldest);
@@ -220,6 +226,9 @@ fn advice_for_long(command: &Command, name: &str) -> String {
     if INCLUDE_ELSEWHERE.contains(&name) {
         return advice(name, word.as_bytes());
     }
+    if name == "config" {
+        return "the environment variable KMPGREP_CONFIG_PATH names a file of options".to_owned();
+    }
     // The nearest name would be that of the very option that the user wants to be rid of.
     if let Some(rest) = name.strip_prefix("no-")
         && let Some(option) = command
@@ -229,7 +238,7 @@ fn advice_for_long(command: &Command, name: &str) -> String {
         return if Flag::of(option) == Some(Flag::Color) {
             "use --color=never".to_owned()
         } else {
-            format!("'--{rest}' has no --no- form")
+            format!("'--{rest}' has no --no- form; if it is a default, --no-config drops it")
         };
     }
     let mut known = Vec::new();

@@ -1,7 +1,7 @@
-//! Parses the command line, and answers those that ask for no search.
+//! Parses the command line, and answers those that ask for no search. The others get their defaults.
 
-use super::{generate, getopt};
-use crate::plan::{Options, combine};
+use super::{config, generate, getopt};
+use crate::plan::{Environment, Options, combine};
 use crate::platform::expand_wildcards;
 use anyhow::{Result, bail};
 use clap::CommandFactory;
@@ -13,10 +13,10 @@ pub enum Invocation {
     Usage,
 }
 
-pub fn parse(arguments: Vec<OsString>, is_posix: bool) -> Result<Invocation> {
+pub fn parse(arguments: Vec<OsString>, environment: &Environment) -> Result<Invocation> {
     let mut command = Options::command();
-    let spelled = getopt::spell_out(&command, arguments, is_posix)?;
-    let options = Options::of(&mut command, &spelled.options)?;
+    let spelled = getopt::spell_out(&command, arguments, environment.is_posix)?;
+    let mut options = Options::of(&mut command, &spelled.options)?;
     if options.version {
         return Ok(Invocation::Print(command.render_version().into_bytes()));
     }
@@ -49,7 +49,14 @@ pub fn parse(arguments: Vec<OsString>, is_posix: bool) -> Result<Invocation> {
         }
     }
     let operands = Vec::from_iter(operands.flat_map(expand_wildcards));
-    let mut options = Box::new(combine(&mut command, options, &operands)?);
+    if let Some(path) = &environment.config_path
+        && !options.no_config
+    {
+        let mut given = config::read(&mut command, path)?;
+        given.extend(spelled.options);
+        options = Options::of(&mut command, &given)?;
+    }
+    let mut options = Box::new(combine(&mut command, options, &operands, environment)?);
     options.pattern = pattern;
     options.operands = operands;
     Ok(Invocation::Search(options))

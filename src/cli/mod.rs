@@ -1,6 +1,7 @@
 //! The command: turns arguments into validated settings, runs the search, and gives the exit
 //! status.
 
+mod config;
 mod explain;
 mod generate;
 mod getopt;
@@ -42,7 +43,7 @@ pub fn main() -> u8 {
     let stdout = platform::stdout().unwrap_or_else(|error| {
         platform::exit_at_once(&format!("{program}: {}\n", describe(&error)))
     });
-    let environment = Environment::of_process(&stdout)
+    let environment = Environment::of_process(&program, &stdout)
         .unwrap_or_else(|error| platform::exit_at_once(&format!("{program}: {error}\n")));
     let stdout = Box::new(platform::Output::new(stdout));
     let mut console = Console::new(
@@ -105,7 +106,7 @@ fn dispatch(
     console: &mut Console,
 ) -> Result<u8> {
     let started = Instant::now();
-    match invocation::parse(arguments, environment.is_posix)? {
+    match invocation::parse(arguments, environment)? {
         invocation::Invocation::Search(options) => search(&options, environment, console, started),
         invocation::Invocation::Print(text) => {
             console.write(&text).map_err(write_error)?;
@@ -128,9 +129,7 @@ fn search(
     let plan = Plan::new(options, environment);
     if options.debug {
         debug::turn_on(&console.program);
-        for option in &options.dropped {
-            debug::note!("option {}: has nothing to act on", option.word().display());
-        }
+        note_options(options);
         plan.note();
     }
 
@@ -164,4 +163,19 @@ fn search(
             .map_err(write_error)?;
     }
     Ok(result.exit_status(run.plan.delivery().is_quiet))
+}
+
+/// Tells `--debug` of the options that act without having been typed, and of those that do not act.
+fn note_options(options: &Options) {
+    for option in &options.in_order {
+        if let Some(place) = &option.place_in_config {
+            debug::note!("{}: from {place}", option.word().display());
+        }
+    }
+    for option in &options.dropped {
+        debug::note!(
+            "{}: dropped, as it has nothing to act on or gives way",
+            option.word().display()
+        );
+    }
 }

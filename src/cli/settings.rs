@@ -6,8 +6,8 @@ use super::lists::{list_text, open_list, read_list};
 use crate::hints::{HintRules, MarkerWatch};
 use crate::output::{Printer, Progress, describe};
 use crate::plan::{
-    Destination, DeviceAction, DirectoryAction, Environment, Flag, GivenPatterns, Options, Plan,
-    Query, Tuning, read_options,
+    Destination, DeviceAction, DirectoryAction, Environment, Flag, GivenOption, GivenPatterns,
+    Options, Plan, Query, Tuning, read_options,
 };
 use crate::platform::{self, FileKind, os_string};
 use crate::schedule::{Descriptors, Run};
@@ -15,7 +15,7 @@ use crate::source::ReadOptions;
 use crate::walk::{Choice, Devices, Directories, NameList, NameRules, WalkOptions};
 use anyhow::{Result, anyhow, bail};
 use bstr::ByteSlice;
-use std::ffi::OsString;
+use std::ffi::{OsStr, OsString};
 use std::fs::File;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
@@ -99,14 +99,19 @@ fn size_of_file(path: &Path) -> Option<u64> {
 }
 
 fn commands(options: &Options) -> Result<Vec<(NameRules, OsString)>> {
-    let parse = |value: &OsString| match value.as_encoded_bytes().split_once_str("=") {
+    let parse = |option: &GivenOption| match option.value_bytes().split_once_str("=") {
         Some((glob, command)) if !glob.is_empty() && !command.trim_ascii().is_empty() => Ok((
             NameRules::new([(glob, Choice::Included)]),
             os_string(command.to_vec()),
         )),
-        _ => bail!("--preprocess takes GLOB=COMMAND, such as '*.pdf=pdftotext - -'"),
+        _ => Err(option.blame(anyhow!(
+            "--preprocess takes GLOB=COMMAND, such as '*.pdf=pdftotext - -'"
+        ))),
     };
-    options.preprocess.iter().map(parse).collect()
+    // The first glob that matches wins, so the defaults go last.
+    let mut given = Vec::from_iter(options.uses_of(&[Flag::Preprocess]));
+    given.sort_by_key(|option| option.is_default());
+    given.into_iter().map(parse).collect()
 }
 
 fn walking(options: &Options, reading: &ReadOptions, tuning: &Tuning) -> Result<WalkOptions> {
@@ -166,35 +171,43 @@ fn walking(options: &Options, reading: &ReadOptions, tuning: &Tuning) -> Result<
 
 /// The globs that choose files, in the order given, since the last that matches wins.
 fn file_rules(options: &Options) -> Result<NameRules> {
+    let flags = [Flag::Include, Flag::Exclude, Flag::ExcludeFrom];
     let mut globs = Vec::new();
-    for (flag, value) in options.values_in_order(&[Flag::Include, Flag::Exclude, Flag::ExcludeFrom])
+    // Only an `--include` that comes first leaves out the files that no glob matches. A default
+    // `--exclude` must not take that place from one that was typed.
+    if options.uses_of(&flags).any(GivenOption::is_default)
+        && let Some(typed) = options.uses_of(&flags).find(|option| !option.is_default())
+        && typed.flag == Flag::Include
     {
-        if flag != Flag::ExcludeFrom {
-            let choice = if flag == Flag::Include {
-                Choice::Included
-            } else {
-                Choice::Excluded
-            };
-            globs.push((value.as_encoded_bytes().to_vec(), choice));
-            continue;
-        }
-        let name = value.to_string_lossy();
-        let list = read_list(value, LARGEST_GLOB_FILE, options)
-            .map_err(|error| anyhow!("{name}: {error}"))?;
-        if list.len() > LARGEST_GLOB_FILE {
-            bail!(
-                "{name}: the globs are larger than the limit of {} MiB",
-                LARGEST_GLOB_FILE >> 20
-            );
-        }
-        for glob in list_text(&list, options)
-            .lines()
-            .map(<[u8]>::trim_ascii_end)
-        {
-            if !glob.is_empty() {
-                globs.push((glob.to_vec(), Choice::Excluded));
+        globs.push((typed.value_bytes().to_vec(), Choice::Included));
+    }
+    for option in options.uses_of(&flags) {
+        match option.flag {
+            Flag::Include => globs.push((option.value_bytes().to_vec(), Choice::Included)),
+            Flag::Exclude => globs.push((option.value_bytes().to_vec(), Choice::Excluded)),
+            _ => {
+                let path = option.value.as_deref().unwrap_or_default();
+                let listed = read_globs(path, options)
+                    .map_err(|error| option.blame(anyhow!("{}: {error}", path.display())))?;
+                globs.extend(listed.into_iter().map(|glob| (glob, Choice::Excluded)));
             }
         }
     }
     Ok(NameRules::new(globs))
+}
+
+fn read_globs(path: &OsStr, options: &Options) -> Result<Vec<Vec<u8>>> {
+    let list = read_list(path, LARGEST_GLOB_FILE, options)?;
+    if list.len() > LARGEST_GLOB_FILE {
+        bail!(
+            "the globs are larger than the limit of {} MiB",
+            LARGEST_GLOB_FILE >> 20
+        );
+    }
+    let text = list_text(&list, options);
+    let globs = text.lines().map(<[u8]>::trim_ascii_end);
+    Ok(globs
+        .filter(|glob| !glob.is_empty())
+        .map(<[u8]>::to_vec)
+        .collect())
 }

@@ -50,9 +50,13 @@ pub fn check_options(bytes: &[u8]) {
         .split_str("\0")
         .map(|word| os_string(word.to_vec()))
         .collect();
-    let message = match cli::parse(arguments, bytes.len() % 2 == 1) {
+    let environment = Environment {
+        is_posix: bytes.len() % 2 == 1,
+        ..Environment::default()
+    };
+    let message = match cli::parse(arguments, &environment) {
         Ok(cli::Invocation::Search(options)) => {
-            Plan::new(&options, &Environment::default());
+            Plan::new(&options, &environment);
             None
         }
         Ok(cli::Invocation::Print(_) | cli::Invocation::Usage) => None,

@@ -1,26 +1,121 @@
 //! Turns the options as they were given into those that act.
 //!
 //! An option that only shapes the output is dropped where it has nothing to act on, so that an
-//! alias may hold it whatever is typed after it. What is left must not conflict.
+//! alias may hold it whatever is typed after it. A default from the configuration file is dropped
+//! too where it would be in the way of the command line. What is left must not conflict.
 //!
 //! **Invariant.** The axes of a plan see only options that act, and that go together.
 
 use super::Flag::{self, *};
-use super::{Options, conflicts};
+use super::conflicts::{self, Conflict};
+use super::{Environment, GivenOption, Options};
 use anyhow::Result;
 use clap::Command;
 use std::ffi::OsString;
 
-/// `options` without those that have nothing to act on, unless the rest conflict.
-pub fn combine(command: &mut Command, options: Options, operands: &[OsString]) -> Result<Options> {
-    let ignored = with_nothing_to_act_on(&options);
-    let acting = if ignored.is_empty() {
-        options
-    } else {
-        options.without(command, &ignored)?
-    };
-    conflicts::check(&acting, operands)?;
-    Ok(acting)
+/// Some flags, and those that they would silently outrank wherever they stand. As defaults they
+/// give way to them.
+const OUTRANKING: &[(&[Flag], &[Flag])] = &[
+    (&[Quiet], &[FilesWithMatches, FilesWithoutMatch, Json]),
+    (
+        &[Quiet, FilesWithMatches, FilesWithoutMatch],
+        &[Count, CountMatches, Tally, Offsets],
+    ),
+    (
+        &[
+            Quiet,
+            FilesWithMatches,
+            FilesWithoutMatch,
+            Count,
+            CountMatches,
+            Tally,
+        ],
+        &[OnlyMatching, Around, Vimgrep],
+    ),
+    (&[Tally], &[Offsets]),
+    (&[Json], &[OnlyMatching, Quiet]),
+    (&[Json, Vimgrep], &[Pretty, Plain, Heading]),
+    (&[NoFilename], &[Vimgrep, Heading]),
+    (&[LineRegexp], &[WordRegexp, WordChars]),
+    (&[AfterContext, BeforeContext], &[Context]),
+    (&[DereferenceRecursive], &[Recursive]),
+];
+
+const RECURSION: &[Flag] = &[Recursive, DereferenceRecursive, Directories];
+
+/// The `options` that act, unless they conflict. The `operands` are those after the pattern.
+pub fn combine(
+    command: &mut Command,
+    mut options: Options,
+    operands: &[OsString],
+    environment: &Environment,
+) -> Result<Options> {
+    let mut giving_way = defaults_in_the_way(&options, operands, environment);
+    // Each further round drops a default, so the loop ends.
+    loop {
+        if !giving_way.is_empty() {
+            options = options.without(command, |option| {
+                option.is_default() && giving_way.contains(&option.flag)
+            })?;
+        }
+        // Once a default has given way, an option that it had left nothing to act on may act again.
+        let ignored = with_nothing_to_act_on(&options);
+        let acting = if ignored.is_empty() {
+            None
+        } else {
+            Some(options.without(command, |option| ignored.contains(&option.flag))?)
+        };
+        match conflicts::check(acting.as_ref().unwrap_or(&options), operands) {
+            Ok(()) => return Ok(acting.unwrap_or(options)),
+            Err(conflict) => giving_way = vec![default_behind(conflict, &options)?],
+        }
+    }
+}
+
+/// The defaults that would take the place of something on the command line, without any conflict.
+fn defaults_in_the_way(
+    options: &Options,
+    operands: &[OsString],
+    environment: &Environment,
+) -> Vec<Flag> {
+    let mut flags = Vec::new();
+    if !options.in_order.iter().any(GivenOption::is_default) {
+        return flags;
+    }
+    for &(outranking, outranked) in OUTRANKING {
+        if outranked.iter().any(|&flag| options.has_typed(flag)) {
+            flags.extend(outranking);
+        }
+    }
+    let reads_list_from_stdin = options
+        .values_in_order(&[File, AndFrom, NotFrom, ExcludeFrom])
+        .any(|(_, name)| name == "-");
+    if operands.is_empty()
+        && options.files_from.is_empty()
+        && !reads_list_from_stdin
+        && !RECURSION.iter().any(|&flag| options.has_typed(flag))
+        && environment.stdin_is_redirected
+    {
+        flags.extend(RECURSION);
+    }
+    flags
+}
+
+/// The default that gives way in a `conflict`. That is an error if it has none, or nothing else.
+fn default_behind(conflict: Conflict, options: &Options) -> Result<Flag> {
+    let mut defaults = conflict.flags();
+    defaults.retain(|&flag| !options.has_typed(flag));
+    if let [only] = defaults[..] {
+        return Ok(only);
+    }
+    let last = options
+        .in_order
+        .iter()
+        .rfind(|option| defaults.contains(&option.flag));
+    Err(match last {
+        Some(option) => option.blame(conflict.into()),
+        None => conflict.into(),
+    })
 }
 
 /// The options that have nothing to act on, but would still change the plan or conflict. Many more

@@ -21,6 +21,17 @@ pub enum Conflict {
     StdinTwice(StdinReader, StdinReader),
 }
 
+impl Conflict {
+    /// The flags of which any one could be left out to settle the conflict.
+    pub fn flags(&self) -> Vec<Flag> {
+        match *self {
+            Self::Rivals(flag, rival, _) => vec![flag, rival],
+            Self::Needs(flag, _) | Self::ExplainWith(flag) => vec![flag],
+            Self::ExplainWithFile | Self::LineBreakInMarker(_) | Self::StdinTwice(..) => Vec::new(),
+        }
+    }
+}
+
 /// What was told to read standard input.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum StdinReader {

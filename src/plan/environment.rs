@@ -7,6 +7,7 @@ use anyhow::{Result, anyhow};
 use std::env;
 use std::fs::File;
 use std::io::IsTerminal;
+use std::path::PathBuf;
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub enum Destination {
@@ -22,6 +23,11 @@ pub enum Destination {
 pub struct Environment {
     pub stdout: Destination,
     pub stderr_is_terminal: bool,
+    /// The file of default options.
+    pub config_path: Option<PathBuf>,
+    /// Whether standard input is a pipe or a file. Only a default needs to know, so without a
+    /// `config_path` the system is not asked.
+    pub stdin_is_redirected: bool,
     pub is_dumb_terminal: bool,
     /// Emacs runs its grep on a terminal, and parses grep's layout.
     pub is_read_by_emacs: bool,
@@ -137,7 +143,8 @@ impl Default for PartSizes {
 }
 
 impl Environment {
-    pub fn of_process(stdout: &File) -> Result<Self> {
+    /// `program` is the name that the process was run by.
+    pub fn of_process(program: &str, stdout: &File) -> Result<Self> {
         let variable = |name: &str| {
             env::var_os(name)
                 .unwrap_or_default()
@@ -145,7 +152,10 @@ impl Environment {
                 .into_owned()
         };
         let is_dumb_terminal = variable("TERM") == "dumb";
+        let config_path = config_path(program);
         Ok(Self {
+            stdin_is_redirected: config_path.is_some() && is_stdin_redirected(),
+            config_path,
             stdout: match platform::status(stdout) {
                 _ if stdout.is_terminal() => Destination::Terminal,
                 Ok(Status {
@@ -185,6 +195,21 @@ impl Environment {
     pub fn is_read_on_terminal(&self) -> bool {
         self.stdout == Destination::Terminal && !self.is_read_by_emacs
     }
+}
+
+/// A script that calls this program by one of grep's names must not depend on who runs it.
+fn config_path(program: &str) -> Option<PathBuf> {
+    let path = env::var_os("KMPGREP_CONFIG_PATH")?;
+    let stands_for_grep = ["grep", "fgrep", "egrep"]
+        .iter()
+        .any(|name| program.eq_ignore_ascii_case(name));
+    (!path.is_empty() && !stands_for_grep).then(|| path.into())
+}
+
+fn is_stdin_redirected() -> bool {
+    let status = platform::stdin().and_then(|stdin| platform::status(&stdin));
+    status
+        .is_ok_and(|status| matches!(status.nature, Nature::Pipe | Nature::Regular | Nature::Disk))
 }
 
 fn vector_path(keyword: &str) -> Result<Isa> {

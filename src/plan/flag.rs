@@ -119,6 +119,8 @@ pub enum Flag {
     RecordLines,
     TidyLists,
     WordChars,
+
+    NoConfig,
 }
 
 /// The first flag of each group that was released together, after grep's.
@@ -128,6 +130,7 @@ const FIRST_OF_GENERATION: &[Flag] = &[
     Flag::NoHeading,
     Flag::Debug,
     Flag::AndFrom,
+    Flag::NoConfig,
 ];
 
 impl Flag {
@@ -145,8 +148,14 @@ impl Flag {
             Self::Recursive,
             Self::WordRegexp,
         ];
-        !option.get_action().takes_values()
-            && Self::of(option).is_some_and(|flag| flag.generation() > 0 || of_grep.contains(&flag))
+        match Self::of(option) {
+            // In `--config FILE`, the file's name would be taken for the pattern.
+            None | Some(Self::NoConfig) => false,
+            Some(flag) => {
+                !option.get_action().takes_values()
+                    && (flag.generation() > 0 || of_grep.contains(&flag))
+            }
+        }
     }
 
     /// Zero for grep's flags, and one more for each later group. A prefix names a flag of a later
@@ -171,6 +180,8 @@ pub struct GivenOption {
     pub value: Option<OsString>,
     /// Whether this is the `--no-` form of the flag.
     pub undoes: bool,
+    /// `FILE:LINE`, if the option is a default from the configuration file.
+    pub place_in_config: Option<String>,
 }
 
 impl GivenOption {
@@ -179,6 +190,19 @@ impl GivenOption {
             flag,
             value,
             undoes: false,
+            place_in_config: None,
+        }
+    }
+
+    pub fn is_default(&self) -> bool {
+        self.place_in_config.is_some()
+    }
+
+    /// The `error` that this option has caused, with its place if it is a default.
+    pub fn blame(&self, error: anyhow::Error) -> anyhow::Error {
+        match &self.place_in_config {
+            Some(place) => anyhow::anyhow!("{place}: {error}"),
+            None => error,
         }
     }
 
@@ -188,16 +212,15 @@ impl GivenOption {
             Flag::Archives => Flag::Decompress,
             Flag::WordChars => Flag::WordRegexp,
             Flag::DereferenceRecursive => Flag::Recursive,
-            Flag::Directories if self.is_recursion() => Flag::Recursive,
+            Flag::Directories if self.value_bytes().starts_with(b"rec") => Flag::Recursive,
             other => other,
         };
         switch == self.flag || switch == implied
     }
 
-    /// Whether the value is `recurse`, or short for that.
-    fn is_recursion(&self) -> bool {
-        let value = self.value.as_deref().unwrap_or_default();
-        value.as_encoded_bytes().starts_with(b"rec")
+    /// The value, which is empty for a switch.
+    pub fn value_bytes(&self) -> &[u8] {
+        self.value.as_deref().unwrap_or_default().as_encoded_bytes()
     }
 
     /// The option as one word, with its whole name.

@@ -357,7 +357,7 @@ pub struct Options {
 
     /// Pipe each file or member whose name matches GLOB through a shell command; may be repeated
     #[arg(long, value_name = "GLOB=COMMAND", help_heading = READING)]
-    pub preprocess: Vec<OsString>,
+    preprocess: Vec<OsString>,
     /// The most memory for a decompressor's window [default: 256M]
     #[arg(long, value_name = "SIZE", value_parser = values::size, help_heading = READING)]
     pub max_window: Option<u64>,
@@ -393,6 +393,9 @@ pub struct Options {
     /// Show no progress bar
     #[arg(long, help_heading = RUNNING)]
     pub no_progress: bool,
+    /// Do not read the file of default options that KMPGREP_CONFIG_PATH names
+    #[arg(long, help_heading = RUNNING)]
+    pub no_config: bool,
     /// Print the man page or a shell's completions
     #[arg(long, value_name = "KIND", help_heading = RUNNING)]
     pub generate: Option<Artifact>,
@@ -484,17 +487,24 @@ impl Options {
         Ok(options)
     }
 
-    /// These options, as if `flags` had not been given.
-    pub(super) fn without(&self, command: &mut Command, flags: &[Flag]) -> Result<Self> {
-        let (dropped, kept): (Vec<_>, Vec<_>) = self
-            .in_order
-            .iter()
-            .cloned()
-            .partition(|option| flags.contains(&option.flag));
+    /// These options, as if those that `is_dropped` had not been given.
+    pub(super) fn without(
+        &self,
+        command: &mut Command,
+        is_dropped: impl Fn(&GivenOption) -> bool,
+    ) -> Result<Self> {
+        let (dropped, kept): (Vec<_>, Vec<_>) = self.in_order.iter().cloned().partition(is_dropped);
         let mut options = Self::of(command, &kept)?;
         options.undone.clone_from(&self.undone);
         options.dropped = [self.dropped.clone(), dropped].concat();
         Ok(options)
+    }
+
+    /// Each use of these options, in the order given.
+    pub fn uses_of<'a>(&'a self, flags: &'a [Flag]) -> impl Iterator<Item = &'a GivenOption> {
+        self.in_order
+            .iter()
+            .filter(|option| flags.contains(&option.flag))
     }
 
     /// The values of these options, in the order given.
@@ -502,16 +512,20 @@ impl Options {
         &'a self,
         flags: &'a [Flag],
     ) -> impl Iterator<Item = (Flag, &'a OsString)> {
-        let wanted = self
-            .in_order
-            .iter()
-            .filter(|option| flags.contains(&option.flag));
-        wanted.filter_map(|option| Some((option.flag, option.value.as_ref()?)))
+        self.uses_of(flags)
+            .filter_map(|option| Some((option.flag, option.value.as_ref()?)))
     }
 
     /// Whether `flag` was given, and no later rival has overridden it.
     pub(super) fn has(&self, flag: Flag) -> bool {
         self.in_order.iter().any(|option| option.flag == flag)
+    }
+
+    /// Whether `flag` is on the command line, and not only a default.
+    pub(super) fn has_typed(&self, flag: Flag) -> bool {
+        self.in_order
+            .iter()
+            .any(|option| option.flag == flag && !option.is_default())
     }
 
     /// The first of `flags` that the options [have](Self::has).

@@ -53,6 +53,7 @@ impl Sandbox {
         }
         command
             .current_dir(self.0.path())
+            .env_remove("KMPGREP_CONFIG_PATH")
             .env("HOME", self.0.path());
         // The tar of macOS would otherwise add a member for each file's attributes.
         command.env("COPYFILE_DISABLE", "1");
