@@ -217,7 +217,13 @@ impl HardCase {
 #[test]
 fn no_crossing_takes_more_steps_a_byte_for_longer_patterns_or_more_text() {
     let folder = tempfile::tempdir().unwrap();
-    for crossing in Crossing::all() {
+    // An emulator takes a sample. Its stride is a prime, so that every value of each axis is in it.
+    let stride = if option_env!("KMPGREP_TEST_LAUNCHER").is_some() {
+        11
+    } else {
+        1
+    };
+    for crossing in Crossing::all().into_iter().step_by(stride) {
         // A pipe cannot be filled with so much in advance. It is read as a member is.
         if crossing.layer.is_pipe()
             || matches!(
