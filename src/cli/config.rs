@@ -32,7 +32,7 @@ const IN_PLACE_OF_SEARCH: &[Flag] = &[
     ExtendedRegexp,
     PerlRegexp,
 ];
-const GLOBS: &[Flag] = &[Include, Exclude, ExcludeDir, Preprocess];
+const GLOBS: &[Flag] = &[Glob, Include, Exclude, ExcludeDir, Preprocess];
 
 /// The options in the file at `path`, each with its line.
 pub fn read(command: &mut Command, path: &Path) -> Result<Vec<GivenOption>> {

@@ -10,8 +10,8 @@ use anyhow::{Result, anyhow, bail};
 use clap::{Arg, Command};
 use std::ffi::OsString;
 
-/// The options with which ripgrep chooses files.
-const INCLUDE_ELSEWHERE: [&str; 5] = ["g", "t", "glob", "iglob", "type"];
+/// The further options with which ripgrep chooses files.
+const GLOBS_ELSEWHERE: [&str; 4] = ["t", "iglob", "type", "type-not"];
 
 #[derive(Debug, Default)]
 pub struct Spelled {
@@ -87,7 +87,10 @@ fn read_long(
         ),
         None => None,
     };
-    Ok(given(option, value))
+    Ok(GivenOption {
+        written_name: written.into_owned(),
+        ..given(option, value)
+    })
 }
 
 fn read_bundle(
@@ -223,7 +226,7 @@ fn find_long<'c>(command: &'c Command, prefix: &str) -> Result<&'c Arg> {
 /// What to type in place of the unknown long option `name`.
 fn advice_for_long(command: &Command, name: &str) -> String {
     let word = format!("--{name}");
-    if INCLUDE_ELSEWHERE.contains(&name) {
+    if GLOBS_ELSEWHERE.contains(&name) {
         return advice(name, word.as_bytes());
     }
     if name == "config" {
@@ -264,8 +267,8 @@ fn advice(name: &str, word: &[u8]) -> String {
             .all(|&byte| byte == b'-' || byte.is_ascii_alphanumeric());
     let is_meant_as_option =
         name.len() > 1 || word.get(1) == name.as_bytes().first() || is_like_options;
-    if INCLUDE_ELSEWHERE.contains(&name) && is_meant_as_option {
-        "to choose files by name or type, use --include '*.EXT'".to_owned()
+    if GLOBS_ELSEWHERE.contains(&name) && is_meant_as_option {
+        "to choose files by name or type, use -g '*.EXT' or --include '*.EXT'".to_owned()
     } else if is_like_options {
         "try --help".to_owned()
     } else {

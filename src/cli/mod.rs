@@ -16,9 +16,9 @@ pub use crate::platform::Allocator;
 pub(crate) use invocation::{Invocation, parse};
 
 use crate::output::{Console, describe};
-use crate::plan::{Environment, Options, Plan};
+use crate::plan::{Environment, GivenOption, Options, Plan};
 use crate::schedule::{self, RunResult};
-use crate::{debug, platform};
+use crate::{debug, hints, platform};
 use anyhow::{Result, anyhow};
 use std::ffi::OsString;
 use std::io::{self, IsTerminal};
@@ -133,6 +133,12 @@ fn search(
         plan.note();
     }
 
+    let is_no_ignore = |option: &GivenOption| option.written_name == "no-ignore";
+    if options.gitignore && plan.delivery().gives_hints && options.in_order.iter().any(is_no_ignore)
+    {
+        console.hint(b"--no-ignore", hints::NO_IGNORE);
+    }
+
     let (given, pattern_hints) = patterns::gather(options, &plan, console)?;
     if options.explain {
         let table = explain::explain(&given.main, given.ignores_case, environment.tuning.isa)?;
@@ -159,8 +165,15 @@ fn search(
             platform::die_of_closed_pipe();
         }
     } else {
-        report::conclude(&run, &given, &mut result, started.elapsed(), console)
-            .map_err(write_error)?;
+        report::conclude(
+            options,
+            &run,
+            &given,
+            &mut result,
+            started.elapsed(),
+            console,
+        )
+        .map_err(write_error)?;
     }
     Ok(result.exit_status(run.plan.delivery().is_quiet))
 }

@@ -1,13 +1,16 @@
-//! What is printed once all inputs are searched: the tally, a hint, and the statistics.
+//! What is printed once all inputs are searched: the tally, hints, and the statistics.
 
+use crate::hints;
 use crate::output::{Console, Totals};
-use crate::plan::{GivenPatterns, Report};
+use crate::plan::{Flag, GivenOption, GivenPatterns, Options, Report};
 use crate::schedule::{OutcomeCounts, Run, RunResult};
+use crate::walk::Directories;
 use indicatif::HumanBytes;
 use std::time::Duration;
 use std::{io, mem};
 
 pub fn conclude(
+    options: &Options,
     run: &Run,
     given: &GivenPatterns,
     result: &mut RunResult,
@@ -20,6 +23,7 @@ pub fn conclude(
     run.printer
         .finish(&mut console.buffer, &result.totals, elapsed);
     console.flush()?;
+    hint_at_empty_walk(options, run, result, console);
     for (name, words) in std::mem::take(&mut result.hints).into_lines(result.found) {
         console.hint(&name, &words);
     }
@@ -54,6 +58,21 @@ pub fn conclude(
         }
     }
     Ok(())
+}
+
+fn hint_at_empty_walk(options: &Options, run: &Run, result: &RunResult, console: &mut Console) {
+    let is_explained = result.counts.failed > 0 || result.hints.tells_of_included_archive();
+    if is_explained
+        || !run.plan.delivery().gives_hints
+        || run.walking.directories != Directories::Recurse
+    {
+        return;
+    }
+    let omissions = run.walking.omissions.behind_empty_run();
+    let includes = options.uses_of(&[Flag::Include]);
+    if let Some(words) = hints::for_empty_walk(&omissions, includes.map(GivenOption::value_bytes)) {
+        console.hint(b"every file", &words);
+    }
 }
 
 fn print_tally(

@@ -4,7 +4,7 @@
 
 use super::lists::{list_text, open_list, read_list};
 use crate::hints::{HintRules, MarkerWatch};
-use crate::output::{Printer, Progress, describe};
+use crate::output::{Printer, Progress, describe, escaped};
 use crate::plan::{
     Destination, DeviceAction, DirectoryAction, Environment, Flag, GivenOption, GivenPatterns,
     Options, Plan, Query, Tuning, read_options,
@@ -12,7 +12,10 @@ use crate::plan::{
 use crate::platform::{self, FileKind, os_string};
 use crate::schedule::{Descriptors, Run};
 use crate::source::ReadOptions;
-use crate::walk::{Choice, Devices, Directories, NameList, NameRules, WalkOptions};
+use crate::walk::{
+    Choice, Devices, Directories, NameList, NameRules, Omissions, PathGlobs, PathGlobsBuilder,
+    WalkOptions,
+};
 use anyhow::{Result, anyhow, bail};
 use bstr::ByteSlice;
 use std::ffi::{OsStr, OsString};
@@ -156,6 +159,8 @@ fn walking(options: &Options, reading: &ReadOptions, tuning: &Tuning) -> Result<
         follow_links: options.dereference_recursive,
         files,
         subdirectories,
+        globs: path_globs(options)?,
+        stays_on_file_system: options.one_file_system,
         gitignore: options.gitignore,
         hidden: options.hidden,
         max_depth: options
@@ -166,7 +171,19 @@ fn walking(options: &Options, reading: &ReadOptions, tuning: &Tuning) -> Result<
         lists_archives: options.archives,
         counts_left_out: options.stats,
         names_memory: tuning.names_memory,
+        omissions: Omissions::default(),
     })
+}
+
+fn path_globs(options: &Options) -> Result<Option<PathGlobs>> {
+    let mut builder = PathGlobsBuilder::default();
+    for option in options.uses_of(&[Flag::Glob]) {
+        let glob = option.value_bytes();
+        builder
+            .add(glob)
+            .map_err(|error| option.blame(anyhow!("--glob '{}': {error}", escaped(glob))))?;
+    }
+    Ok(builder.finish())
 }
 
 /// The globs that choose files, in the order given, since the last that matches wins.

@@ -235,10 +235,34 @@ pub fn for_pattern(pattern: &[u8]) -> Option<Hint> {
         .windows(2)
         .any(|pair| pair[0] == b'\\' && b"()[]{}.*+?<>bdsw".contains(&pair[1]));
     (has_escape
+        || has_character_class(pattern)
         || ["|", ".*", "^", "$"]
             .iter()
             .any(|syntax| pattern.contains_str(syntax)))
     .then_some(Hint::RegularExpression)
+}
+
+/// Whether `pattern` has brackets like `[0-9]`, `[[:alpha:]]` or `[Ee]`, and unlike those of `a[i-1]`.
+fn has_character_class(pattern: &[u8]) -> bool {
+    let kinds = [
+        u8::is_ascii_digit,
+        u8::is_ascii_lowercase,
+        u8::is_ascii_uppercase,
+    ];
+    let is_range = |bytes: &[u8]| match bytes {
+        [low, b'-', high] => low < high && kinds.iter().any(|kind| kind(low) && kind(high)),
+        _ => false,
+    };
+    let is_class = |members: &[u8]| match members {
+        [b':', _, .., b':'] => true,
+        [first, second] => first != second && first.eq_ignore_ascii_case(second),
+        _ => members.windows(3).any(is_range),
+    };
+    let mut after_brackets = pattern.split_str("[").skip(1);
+    after_brackets.any(|rest| {
+        rest.split_once_str("]")
+            .is_some_and(|(members, _)| is_class(members))
+    })
 }
 
 /// Whether a program of this name would take any of `pattern` as a regular expression.

@@ -183,7 +183,7 @@ impl fmt::Display for Hint {
             ),
             Self::IncludedArchive => out.write_str(
                 "matches --include, but that chooses members, and it chose none; to choose \
-                 archives, name them, or pipe find into --files-from -",
+                 archives, use -g, or pipe find into --files-from -",
             ),
             Self::PackedList(&Format {
                 name,
@@ -351,6 +351,15 @@ impl HintList {
         {
             self.first_of_kind.push((name.to_vec(), hint));
         }
+    }
+
+    /// Whether a hint will say that `--include` has chosen no member.
+    pub fn tells_of_included_archive(&self) -> bool {
+        !self.has_chosen_member
+            && self
+                .first_of_kind
+                .iter()
+                .any(|&(_, hint)| hint == Hint::IncludedArchive)
     }
 
     /// Each hint to give, as a subject and the words that follow it.

@@ -8,7 +8,7 @@ use crate::cli;
 use crate::plan::{Environment, Plan, Tuning};
 use crate::platform::os_string;
 use crate::walk::git::{IgnoreFile, parse_config, parse_index};
-use crate::walk::{Choice, NameRules};
+use crate::walk::{Choice, NameRules, PathGlobsBuilder};
 use bstr::{BStr, ByteSlice};
 use std::ffi::OsString;
 use std::fs;
@@ -87,7 +87,8 @@ pub fn check_hex(bytes: &[u8]) {
     }
 }
 
-/// A long list of globs decides as its members do one by one. Git's files may hold anything.
+/// A long list of globs decides as its members do one by one. Git's files and `--glob` may hold
+/// anything.
 pub fn check_globs(bytes: &[u8]) {
     let text = with_words(
         bytes,
@@ -106,6 +107,9 @@ pub fn check_globs(bytes: &[u8]) {
             "\\",
             "/",
             "**",
+            "{",
+            ",",
+            "}",
             "a",
             "a",
             "b",
@@ -114,6 +118,13 @@ pub fn check_globs(bytes: &[u8]) {
     let globs: Vec<&[u8]> = text.split_str("\n").collect();
     let all = NameRules::new(globs.iter().map(|glob| (glob, Choice::Excluded)));
     let ignore_file = IgnoreFile::new(&text, bytes.len() % 2 == 1);
+    let mut builder = PathGlobsBuilder::default();
+    for glob in &globs {
+        if let Err(error) = builder.add(glob) {
+            assert_ne!(error.to_string(), "");
+        }
+    }
+    let path_globs = builder.finish();
     for name in globs.iter().take(4).chain(&[&b"a"[..], b"ab", b"a/b"]) {
         let expected = globs
             .iter()
@@ -126,6 +137,9 @@ pub fn check_globs(bytes: &[u8]) {
             BStr::new(&text)
         );
         ignore_file.ignores(name, name.rsplit_str("/").next().unwrap_or_default(), true);
+        if let Some(path_globs) = &path_globs {
+            path_globs.test(name.to_vec()).skips(name, false);
+        }
     }
     parse_config(&text);
     parse_index(&[b"DIRC\0\0\0", bytes].concat(), 20);

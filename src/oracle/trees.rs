@@ -19,12 +19,15 @@ const NAMES: [&str; 12] = [
 const IGNORE_RULES: [&str; 10] = [
     "*.o", "!z.o", "build/", "/a", "a/b", "**/m/*.c", "!*.c", "doc", "!doc/", "?",
 ];
-const OPTIONS: [&[&str]; 9] = [
+const OPTIONS: [&[&str]; 12] = [
     &["--gitignore"],
     &["--gitignore", "--hidden"],
     &["--include=*.c"],
     &["--exclude=a*"],
     &["--exclude-dir=b*"],
+    &["-g", "!{b,**/m/z}"],
+    &["-g", "*.{c,o}", "-g", "z"],
+    &["--one-file-system"],
     &["--max-depth=3"],
     &["--stats"],
     &["-R"],

@@ -121,6 +121,8 @@ pub enum Flag {
     WordChars,
 
     NoConfig,
+    Glob,
+    OneFileSystem,
 }
 
 /// The first flag of each group that was released together, after grep's.
@@ -180,6 +182,8 @@ pub struct GivenOption {
     pub value: Option<OsString>,
     /// Whether this is the `--no-` form of the flag.
     pub undoes: bool,
+    /// The long name as it was written, which may be a prefix. It is empty for a letter.
+    pub written_name: String,
     /// `FILE:LINE`, if the option is a default from the configuration file.
     pub place_in_config: Option<String>,
 }
@@ -190,6 +194,7 @@ impl GivenOption {
             flag,
             value,
             undoes: false,
+            written_name: String::new(),
             place_in_config: None,
         }
     }

@@ -300,6 +300,9 @@ pub struct Options {
     /// What to do with a device, FIFO or socket
     #[arg(short = 'D', long, value_name = "ACTION", help_heading = FILES)]
     pub devices: Option<DeviceAction>,
+    /// In directories, search only paths that match GLOB, such as '*.{rs,md}'; !GLOB skips them
+    #[arg(short, long, value_name = "GLOB", help_heading = FILES)]
+    glob: Vec<OsString>,
     /// Search only files whose name matches GLOB
     #[arg(long, value_name = "GLOB", help_heading = FILES)]
     include: Vec<OsString>,
@@ -324,6 +327,9 @@ pub struct Options {
     /// In directories, skip files larger than SIZE, such as 10M
     #[arg(long, value_name = "SIZE", value_parser = values::size, help_heading = FILES)]
     pub max_filesize: Option<u64>,
+    /// Enter no directory that is on another file system than its operand
+    #[arg(long, help_heading = FILES)]
+    pub one_file_system: bool,
     /// Search the files named in FILE, one a line or separated by NUL
     #[arg(long, value_name = "FILE", value_hint = ValueHint::FilePath, help_heading = FILES)]
     pub files_from: Vec<OsString>,

@@ -1,6 +1,6 @@
 //! What the systems have in common in describing a file.
 
-/// Tells one file from every other.
+/// Tells one file from every other: its file system, and its number there.
 pub type FileId = (u64, u128);
 
 /// When a file was last written, in the system's own units. Two are only ever compared.

@@ -18,7 +18,7 @@ use crate::plan::{BinaryFiles, Edge, Report};
 use crate::platform::{self, Nature, is_a_directory};
 use crate::search::{Part, TableShape, find_shape, part_for_range};
 use crate::source::{Contents, Handle, Rereadable, SeekableFile, Source, StartAt};
-use crate::walk::{Choice, Entry, Place};
+use crate::walk::{Choice, Entry, Omission, Place};
 use std::ffi::OsStr;
 use std::io::{self, IsTerminal};
 use std::sync::Arc;
@@ -126,17 +126,18 @@ fn open_handle(
     let Some((file, status)) = entry.open()? else {
         // The walk has told why it left an entry out.
         if !matches!(entry.place, Place::LeftOut) {
-            debug::note!("{subject}: left out as a device");
+            run.walking.note_left_out(Omission::Device, || &subject);
         }
         return Ok(None);
     };
     if subject.is_in_tree() && status.is_regular() && status.size > run.walking.max_file_size {
-        debug::note!("{subject}: left out by --max-filesize");
+        run.walking
+            .note_left_out(Omission::MaxFilesize, || &subject);
         return Ok(None);
     }
     if status.id.is_some() && status.id == run.plan.growing_file() {
         if entry.choice == Choice::Unlisted {
-            debug::note!("{subject}: left out by --include");
+            run.walking.note_left_out(Omission::Include, || &subject);
             return Ok(None);
         }
         return Err(io::Error::other("input file is also the output"));
@@ -213,7 +214,12 @@ pub fn open_member<'r>(
             Opened::Done(PartResult::failed(subject, error))
         }
         _ => {
-            debug::note!("{subject}: left out by --include or --exclude");
+            let omission = if choice == Choice::Excluded {
+                Omission::Exclude
+            } else {
+                Omission::Include
+            };
+            run.walking.note_left_out(omission, || &subject);
             Opened::Done(PartResult::new(subject, SearchStatus::LeftOut, None))
         }
     }
@@ -340,11 +346,12 @@ fn start_text<'r>(
     } = unread;
     if choice == Choice::Unlisted {
         // It was opened only in case it was an archive.
-        debug::note!("{subject}: left out by --include");
+        run.walking.note_left_out(Omission::Include, || &subject);
         let status = leave_out(&mut source, &subject);
         return Opened::Done(PartResult::new(subject, status, None));
     }
     if run.plan.selection().limit() == Some(0) {
+        run.walking.omissions.mark_searched();
         return Opened::Done(PartResult::new(subject, source.finish().into(), None).summarised());
     }
 
@@ -375,11 +382,12 @@ fn start_text<'r>(
     });
     // Standard input goes on to the search all the same, which leaves it at its end as grep does.
     if is_binary && task.binary_files() == BinaryFiles::WithoutMatch && start != StartAt::Position {
-        debug::note!("{subject}: left out as binary");
+        run.walking.note_left_out(Omission::Binary, || &subject);
         let status = leave_out(&mut source, &subject);
         return Opened::Done(PartResult::new(subject, status, hint).summarised());
     }
 
+    run.walking.omissions.mark_searched();
     let shape = match read_table_shape(run, &mut source, &mut subject, &mut hint) {
         Ok(shape) => shape,
         Err(error) => return Opened::Done(PartResult::failed(subject, error)),

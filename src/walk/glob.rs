@@ -6,7 +6,7 @@
 
 /// No system has paths this long. The bound keeps a line of unclosed brackets from taking quadratic
 /// time.
-const LONGEST_GLOB: usize = 32 << 10;
+pub const LONGEST_GLOB: usize = 32 << 10;
 
 #[derive(Clone, Debug)]
 enum GlobItem {

@@ -6,7 +6,7 @@
 use super::git::Repositories;
 use super::listing::{DirectoryLister, DirectoryListing, Location, or_current};
 use super::operands::{Operand, Operands, examine};
-use super::{Entry, Place, WalkOptions};
+use super::{Entry, Omission, Place, WalkOptions};
 use crate::platform::lock::lock;
 use crate::platform::{Directory, os_str};
 use std::collections::VecDeque;
@@ -193,7 +193,11 @@ impl WalkJob {
         let steps = match self.work {
             Work::Take(operands) => take_operands(options, operands, self.batch_size),
             Work::Examine(operands) => examine_all(options, operands),
-            Work::ListTop(_) if options.max_depth == 0 => Vec::new(),
+            Work::ListTop(path) if options.max_depth == 0 => {
+                let path = or_current(path);
+                options.note_left_out(Omission::MaxDepth, || path.escape_ascii());
+                Vec::new()
+            }
             Work::ListTop(path) => match lister.top(&path) {
                 Ok((listing, directory)) => listed(listing, directory.into()),
                 Err(error) => failure(or_current(path), error),

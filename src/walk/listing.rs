@@ -6,9 +6,10 @@
 
 use super::ancestors::Ancestors;
 use super::git::{GitNames, IgnoreTest, Ignores, Repositories};
+use super::path_globs::PathGlobTest;
 use super::shared_list::SharedList;
 use super::sorted_names::{SortedNames, UnsortedNames};
-use super::{Choice, Devices, DirectoryLoop, Entry, Place, WalkOptions};
+use super::{Choice, Devices, DirectoryLoop, Entry, Omission, Place, WalkOptions};
 use crate::debug;
 use crate::platform::{self, Directory, FileId, FileKind};
 use std::io;
@@ -250,6 +251,7 @@ impl DirectoryLister<'_> {
             options: self.options,
             location: &location,
             directory,
+            globs: (self.options.globs.as_ref()).map(|globs| globs.test(location.path())),
             ignores: location.ignores.as_ref().map(Ignores::test),
         };
         let names = names.sort(|name, kind| rules.treatment(name, kind));
@@ -268,6 +270,7 @@ struct EntryRules<'a> {
     options: &'a WalkOptions,
     location: &'a Location,
     directory: &'a Directory,
+    globs: Option<PathGlobTest<'a>>,
     ignores: Option<IgnoreTest<'a>>,
 }
 
@@ -277,7 +280,7 @@ impl EntryRules<'_> {
         let options = self.options;
         let kind = match listed_kind {
             FileKind::Link if !options.follow_links => {
-                self.note_left_out(name, "as a symbolic link");
+                self.note_left_out(name, Omission::Link);
                 return None;
             }
             // A file may be mounted over a device. A link that leads nowhere is reported when it is
@@ -293,19 +296,12 @@ impl EntryRules<'_> {
         } else {
             options.files.choice_for_name(name)
         };
-        let reason = match kind {
-            FileKind::Directory if self.location.depth + 1 >= options.max_depth => {
-                Some("by --max-depth")
-            }
-            FileKind::Directory => options
-                .subdirectories
-                .excludes_name(name)
-                .then_some("by --exclude-dir"),
-            FileKind::Special if options.devices != Devices::All => Some("as a device"),
-            _ => (!options.opens(choice)).then_some("by --include or --exclude"),
-        };
-        if let Some(reason) = reason.or_else(|| self.why_ignored(name, listed_kind)) {
-            self.note_left_out(name, reason);
+        let omission = self
+            .omission_by_name(name, kind, choice)
+            .or_else(|| self.omission_by_git(name, listed_kind))
+            .or_else(|| self.omission_by_file_system(name, kind));
+        if let Some(omission) = omission {
+            self.note_left_out(name, omission);
             return options.counts_left_out.then_some(Treatment::Count);
         }
         Some(match kind {
@@ -315,8 +311,34 @@ impl EntryRules<'_> {
         })
     }
 
+    fn omission_by_name(
+        &mut self,
+        name: &[u8],
+        kind: FileKind,
+        choice: Choice,
+    ) -> Option<Omission> {
+        let options = self.options;
+        let omission = match kind {
+            FileKind::Directory if self.location.depth + 1 >= options.max_depth => {
+                Some(Omission::MaxDepth)
+            }
+            FileKind::Directory => options
+                .subdirectories
+                .excludes_name(name)
+                .then_some(Omission::ExcludeDir),
+            FileKind::Special if options.devices != Devices::All => Some(Omission::Device),
+            _ => options.omission_for(choice),
+        };
+        omission.or_else(|| {
+            let globs = self.globs.as_mut()?;
+            globs
+                .skips(name, kind == FileKind::Directory)
+                .then_some(Omission::Glob)
+        })
+    }
+
     /// Why `--gitignore` leaves out the entry called `name`, if it does.
-    fn why_ignored(&mut self, name: &[u8], kind: FileKind) -> Option<&'static str> {
+    fn omission_by_git(&mut self, name: &[u8], kind: FileKind) -> Option<Omission> {
         let ignores = self.ignores.as_mut()?;
         let is_hidden = if self.options.hidden {
             name == b".git"
@@ -324,18 +346,28 @@ impl EntryRules<'_> {
             name.starts_with(b".")
         };
         if is_hidden {
-            Some("as hidden")
+            Some(Omission::Hidden)
         } else {
             ignores
                 .skips(name, kind == FileKind::Directory)
-                .then_some("since git ignores it")
+                .then_some(Omission::Ignored)
         }
     }
 
-    fn note_left_out(&self, name: &[u8], reason: &str) {
-        debug::note!(
-            "{}: left out {reason}",
-            self.location.path_of(name).escape_ascii()
-        );
+    /// A mount point is examined without opening it, which could fail, or mount it on demand. One
+    /// that cannot be examined is entered, so that the failure is reported.
+    fn omission_by_file_system(&self, name: &[u8], kind: FileKind) -> Option<Omission> {
+        if !self.options.stays_on_file_system || kind != FileKind::Directory {
+            return None;
+        }
+        let (own, _) = self.location.id?;
+        let other = self.directory.file_system_of(&platform::os_str(name))?;
+        (other != own).then_some(Omission::OtherFileSystem)
+    }
+
+    fn note_left_out(&self, name: &[u8], omission: Omission) {
+        self.options.note_left_out(omission, || {
+            self.location.path_of(name).escape_ascii().to_string()
+        });
     }
 }

@@ -1,8 +1,7 @@
 //! The operands, from the command line and from lists, and what each of them turns out to be.
 
 use super::name_list::Listed;
-use super::{Choice, Devices, Directories, Entry, NameList, Place, WalkOptions};
-use crate::debug;
+use super::{Choice, Devices, Directories, Entry, NameList, Omission, Place, WalkOptions};
 use crate::platform::lock::lock;
 use crate::platform::{self, FileKind};
 use std::path::PathBuf;
@@ -93,15 +92,17 @@ pub fn examine(options: &WalkOptions, path: PathBuf) -> Option<Operand> {
     } else {
         options.files.choice_for_path(&name)
     };
-    let reason = match kind {
-        FileKind::Directory if options.directories == Directories::Skip => Some("as a directory"),
+    let omission = match kind {
+        FileKind::Directory if options.directories == Directories::Skip => {
+            Some(Omission::Directory)
+        }
         FileKind::Directory => (options.subdirectories.choice_for_path(&name) != Choice::Included)
-            .then_some("by --exclude-dir"),
-        FileKind::Special if !may_be_special => Some("as a device"),
-        _ => (!options.opens(choice)).then_some("by --include or --exclude"),
+            .then_some(Omission::ExcludeDir),
+        FileKind::Special if !may_be_special => Some(Omission::Device),
+        _ => options.omission_for(choice),
     };
-    if let Some(reason) = reason {
-        debug::note!("{}: left out {reason}", name.escape_ascii());
+    if let Some(omission) = omission {
+        options.note_left_out(omission, || name.escape_ascii());
         return options
             .counts_left_out
             .then(|| Operand::Entry(Entry::new(Vec::new(), Place::LeftOut)));

@@ -1,6 +1,8 @@
 //! Which inputs a walk lists.
 
-use super::{Choice, NameList, NameRules};
+use super::{Choice, NameList, NameRules, Omission, Omissions, PathGlobs};
+use crate::debug;
+use std::fmt::Display;
 use std::path::PathBuf;
 use std::sync::Mutex;
 
@@ -32,6 +34,8 @@ pub struct WalkOptions {
     pub follow_links: bool,
     pub files: NameRules,
     pub subdirectories: NameRules,
+    pub globs: Option<PathGlobs>,
+    pub stays_on_file_system: bool,
     pub gitignore: bool,
     /// Whether hidden entries are listed in spite of `gitignore`.
     pub hidden: bool,
@@ -42,12 +46,23 @@ pub struct WalkOptions {
     pub counts_left_out: bool,
     /// How much memory the names of one directory may take.
     pub names_memory: usize,
+    pub omissions: Omissions,
 }
 
 impl WalkOptions {
-    /// Whether a file with this `choice` is worth opening.
-    pub(super) fn opens(&self, choice: Choice) -> bool {
-        choice == Choice::Included || choice == Choice::Unlisted && self.lists_archives
+    /// Why a file with this `choice` is not worth opening, unless it is.
+    pub(super) fn omission_for(&self, choice: Choice) -> Option<Omission> {
+        match choice {
+            Choice::Excluded => Some(Omission::Exclude),
+            Choice::Unlisted if !self.lists_archives => Some(Omission::Include),
+            Choice::Unlisted | Choice::Included => None,
+        }
+    }
+
+    /// Records that an input is left out. Its `name` is asked for only under `--debug`.
+    pub fn note_left_out<N: Display>(&self, omission: Omission, name: impl FnOnce() -> N) {
+        self.omissions.add(omission);
+        debug::note!("{}: left out {omission}", name());
     }
 
     /// The choice for a member of an archive. The rules for directories apply to the directories in

@@ -127,9 +127,10 @@ print -r -- ${line##*got:}"#;
 fn a_usage_error_says_what_to_type() {
     for (arguments, advice) in [
         ("->next", "-e '->next'"),
-        ("-g *.c x", "--include"),
-        ("-tc x", "--include"),
-        ("--type=c x", "--include"),
+        ("--iglob *.c x", "-g '*.EXT'"),
+        ("-tc x", "-g '*.EXT'"),
+        ("--type=c x", "-g '*.EXT'"),
+        ("--config c x", "KMPGREP_CONFIG_PATH"),
         ("--force-it", "-e '--force-it'"),
     ] {
         Sandbox::new()

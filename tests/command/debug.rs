@@ -86,8 +86,8 @@ fn it_tells_why_a_file_was_left_out() {
         "-rI --gitignore --exclude *.o --exclude-dir skipped --max-filesize 3 a",
         &[
             ".gitignore: left out as hidden",
-            "ignored: left out since git ignores it",
-            "a.o: left out by --include or --exclude",
+            "ignored: left out by git's rules",
+            "a.o: left out by --exclude",
             "large: left out by --max-filesize",
             "binary: left out as binary",
             "skipped: left out by --exclude-dir",

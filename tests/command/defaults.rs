@@ -12,7 +12,7 @@ const SWITCHES: &str = "\
     line-number byte-offset recursive word-regexp tidy-lists hex multiline ignore-space wide \
     per-file paragraph smart-case normalize count-matches offsets show-pattern tally json vimgrep \
     explain column heading pretty plain keep-header gitignore hidden skip-binary decompress \
-    archives stats debug";
+    archives one-file-system stats debug";
 
 #[test]
 fn an_undone_switch_is_as_if_it_had_not_been_given() {
@@ -206,6 +206,7 @@ fn a_fault_in_the_file_is_an_error_that_names_its_line() {
         ("--not word", "patterns or operands"),
         ("--help", "cannot be a default"),
         ("--exclude='*.o'", "quotes"),
+        ("-g *.{c", "never closed"),
         ("--exclude-from absent", "absent: "),
         ("--exclude-from -", "standard input"),
         ("--preprocess cat", "GLOB=COMMAND"),

@@ -9,7 +9,7 @@ const VALUES: &str = "\
     regexp=1111 file=list and=11111 and-from=longer not=none not-from=list record-start=x \
     record-end=none record-lines=2 field=1 delimiter=x max-count=1 around=1 \
     max-columns=5 label=L color=always after-context=1 before-context=1 context=1 \
-    group-separator=S directories=skip devices=skip include=f exclude=g exclude-from=list \
+    group-separator=S directories=skip devices=skip glob=f include=f exclude=g exclude-from=list \
     exclude-dir=d max-depth=1 max-filesize=9 files-from=empty binary-files=text encoding=latin1 \
     preprocess=g=cat max-window=1M range=24:58 max-line-size=1M threads=2 word-chars=␣";
 /// These search nothing, whatever comes with them.

@@ -22,6 +22,7 @@ mod faults;
 #[cfg(target_os = "linux")]
 mod file_systems;
 mod flag_pairs;
+mod globs;
 #[cfg(unix)]
 mod grep_habits;
 mod hints;

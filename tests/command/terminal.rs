@@ -158,6 +158,9 @@ fn a_newcomers_slips_get_advice_only_on_a_terminal() {
         ("x d", "-r searches"),
         (r"a\|b d/f", "fixed string"),
         ("^a d/f", "-e"),
+        ("5[0-9]0 d/f", "fixed string"),
+        ("[[:digit:]] d/f", "fixed string"),
+        ("[Ee]rror d/f", "fixed string"),
     ] {
         assert!(
             screen(sandbox.command(arguments)).contains(advice),
@@ -168,6 +171,7 @@ fn a_newcomers_slips_get_advice_only_on_a_terminal() {
         );
     }
     assert_eq!(screen(sandbox.command("-c a.* d/f")), "1\n");
+    assert_eq!(screen(sandbox.command("-e a[i-1] -e [ok] -e [0-9 d/f")), "");
 }
 
 #[test]

@@ -148,6 +148,26 @@ fn a_device_that_is_mounted_over_a_file_is_skipped() {
 }
 
 #[test]
+#[cfg(target_os = "linux")]
+fn one_file_system_enters_no_mount_but_an_operand() {
+    let sandbox = Sandbox::with("d/a", "x\n")
+        .and("d/m/hidden", "x\n")
+        .and("d/s/b", "x\n");
+    let in_namespace = |command: &str| {
+        sandbox.shell(&format!(
+            "unshare -rm sh -c 'mount -t tmpfs none d/m && mkdir d/m/e && echo x >d/m/e/c && \
+             ln -sfn m d/link && {command}'"
+        ))
+    };
+    if !in_namespace("true").get_output().status.success() {
+        return skip("mount namespaces");
+    }
+    in_namespace("kmpgrep -rl x d").stdout("d/a\nd/m/e/c\nd/s/b\n");
+    in_namespace("kmpgrep -Rl --one-file-system x d").stdout("d/a\nd/s/b\n");
+    in_namespace("kmpgrep -rl --one-file-system x d/m d").stdout("d/m/e/c\nd/a\nd/s/b\n");
+}
+
+#[test]
 fn depth_and_size_limit_what_a_directory_gives() {
     let sandbox = Sandbox::with("d/f", "x\n")
         .and("d/e/f", "x\n")

@@ -224,7 +224,7 @@ fn compare(seed: u64) {
     }
     let ours: BTreeSet<String> = stdout(
         sandbox
-            .run(&format!("-rl --gitignore x {folder}"))
+            .run(&format!("-rls --gitignore x {folder}"))
             .stderr(""),
     )
     .lines()

@@ -59,6 +59,12 @@ impl Directory {
         )))
     }
 
+    /// The first half of the id of what `name` leads to.
+    pub fn file_system_of(&self, name: &OsStr) -> Option<u64> {
+        let status = watched(|| statat(&self.0, name, AtFlags::empty())).ok()?;
+        Some(status.st_dev as u64)
+    }
+
     /// Shows `visit` each entry's name, in no order, until that breaks off.
     pub fn for_each_entry(
         &self,

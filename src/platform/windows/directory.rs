@@ -48,6 +48,12 @@ impl Directory {
         kind_of(&self.0.join(name))
     }
 
+    /// The first half of the id of what `name` leads to.
+    pub fn file_system_of(&self, name: &OsStr) -> Option<u64> {
+        let (volume, _) = Self(self.0.join(name)).id()?;
+        Some(volume)
+    }
+
     /// Shows `visit` each entry's name, in no order, until that breaks off.
     pub fn for_each_entry(
         &self,

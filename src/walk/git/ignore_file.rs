@@ -33,63 +33,93 @@ impl PathGlob {
     }
 }
 
+/// A line that holds a rule, taken apart.
+pub struct RuleLine<'l> {
+    pub glob: &'l [u8],
+    is_anchored: bool,
+    only_directories: bool,
+    is_negated: bool,
+}
+
+impl<'l> RuleLine<'l> {
+    /// `None` for a blank line or a comment.
+    pub fn parse(line: &'l [u8]) -> Option<Self> {
+        let mut length = line.len() - line.iter().rev().take_while(|&&byte| byte == b' ').count();
+        let backslashes = line[..length]
+            .iter()
+            .rev()
+            .take_while(|&&byte| byte == b'\\')
+            .count();
+        length = line.len().min(length + backslashes % 2);
+        if length == 0 || line[0] == b'#' {
+            return None;
+        }
+        let is_negated = line[0] == b'!';
+        let text = &line[usize::from(is_negated)..length];
+        let only_directories = text.ends_with(b"/");
+        let text = &text[..text.len() - usize::from(only_directories)];
+        Some(Self {
+            glob: text.strip_prefix(b"/").unwrap_or(text),
+            is_anchored: text.contains(&b'/'),
+            only_directories,
+            is_negated,
+        })
+    }
+
+    /// The line's rule, for its own `glob` or for one that it stands for.
+    pub fn rule_for(&self, glob: &[u8], ignore_case: bool) -> PathRule {
+        PathRule {
+            glob: PathGlob::new(glob, ignore_case),
+            is_anchored: self.is_anchored,
+            only_directories: self.only_directories,
+            is_negated: self.is_negated,
+        }
+    }
+}
+
 #[derive(Debug)]
-struct Rule {
+pub struct PathRule {
     glob: PathGlob,
     /// Whether the rule has a slash, and so is for a path from the file's directory and not for a
     /// name at any depth.
     is_anchored: bool,
     only_directories: bool,
-    ignores: bool,
+    /// Whether the rule starts with `!`.
+    pub is_negated: bool,
+}
+
+impl PathRule {
+    /// A string that every name which the rule matches must hold.
+    pub fn literal(&self) -> &[u8] {
+        self.glob.last_part().longest_literal()
+    }
+
+    /// Whether the rule is about `path`, which ends in `name`.
+    pub fn matches(&self, path: &[u8], name: &[u8], is_directory: bool) -> bool {
+        (is_directory || !self.only_directories)
+            && self.glob.last_part().matches(name)
+            && (!self.is_anchored || self.glob.matches(path))
+    }
 }
 
 #[derive(Debug)]
-pub struct IgnoreFile(RuleList<Rule>);
+pub struct IgnoreFile(RuleList<PathRule>);
 
 impl IgnoreFile {
     pub fn new(text: &[u8], ignore_case: bool) -> Self {
-        let lines = text
+        let rules = text
             .strip_prefix("\u{FEFF}".as_bytes())
             .unwrap_or(text)
-            .split_str("\n");
-        let rules =
-            lines.filter_map(|line| rule(line.strip_suffix(b"\r").unwrap_or(line), ignore_case));
-        Self(RuleList::new(rules.collect(), |rule| {
-            rule.glob.last_part().longest_literal()
-        }))
+            .split_str("\n")
+            .filter_map(|line| RuleLine::parse(line.strip_suffix(b"\r").unwrap_or(line)))
+            .map(|line| line.rule_for(line.glob, ignore_case));
+        Self(RuleList::new(rules.collect(), PathRule::literal))
     }
 
     /// Whether the file ignores `path`, which ends in `name`. `None` if no rule is about that path.
     pub fn ignores(&self, path: &[u8], name: &[u8], is_directory: bool) -> Option<bool> {
-        let matches = |rule: &Rule| {
-            (is_directory || !rule.only_directories)
-                && rule.glob.last_part().matches(name)
-                && (!rule.is_anchored || rule.glob.matches(path))
-        };
-        self.0.last_match(name, matches).map(|rule| rule.ignores)
+        self.0
+            .last_match(name, |rule| rule.matches(path, name, is_directory))
+            .map(|rule| !rule.is_negated)
     }
-}
-
-fn rule(line: &[u8], ignore_case: bool) -> Option<Rule> {
-    let mut length = line.len() - line.iter().rev().take_while(|&&byte| byte == b' ').count();
-    let backslashes = line[..length]
-        .iter()
-        .rev()
-        .take_while(|&&byte| byte == b'\\')
-        .count();
-    length = line.len().min(length + backslashes % 2);
-    if length == 0 || line[0] == b'#' {
-        return None;
-    }
-    let ignores = line[0] != b'!';
-    let text = &line[usize::from(!ignores)..length];
-    let only_directories = text.ends_with(b"/");
-    let text = &text[..text.len() - usize::from(only_directories)];
-    let glob = PathGlob::new(text.strip_prefix(b"/").unwrap_or(text), ignore_case);
-    Some(Rule {
-        glob,
-        is_anchored: text.contains(&b'/'),
-        only_directories,
-        ignores,
-    })
 }

@@ -9,6 +9,7 @@ mod repository;
 pub use config::parse_config;
 #[cfg(any(test, fuzzing))]
 pub use ignore_file::IgnoreFile;
+pub use ignore_file::{PathRule, RuleLine};
 pub use ignores::{GitNames, IgnoreTest, Ignores, Repositories};
 #[cfg(any(test, fuzzing))]
 pub use repository::parse_index;
