@@ -27,6 +27,7 @@ const IN_PLACE_OF_SEARCH: &[Flag] = &[
     Version,
     Generate,
     Explain,
+    Trace,
     NoConfig,
     BasicRegexp,
     ExtendedRegexp,

@@ -1,20 +1,76 @@
-//! `--explain`: a pattern's failure table, in each convention that textbooks use.
+//! `--explain`: a pattern's failure table, in each convention that textbooks use, and with `--trace`
+//! a search that uses it.
 
+use super::trace;
 use crate::matcher::{Automaton, Isa, Variant, case};
-use crate::plan::Spellings;
+use crate::output::Trace;
+use crate::plan::{Flag, GivenPatterns, Options, Plan, Spellings};
 use anyhow::{Result, bail};
+use bstr::ByteSlice;
 
-pub fn explain(spellings: &Spellings, ignore_case: bool, isa: Isa) -> Result<String> {
+/// A byte can take two alignments of two rows each, and nobody reads more than a few thousand rows.
+const LONGEST_TRACED: usize = 1000;
+
+/// `flag` is the option that has asked for the explanation.
+pub fn explain(
+    flag: Flag,
+    options: &Options,
+    plan: &Plan,
+    given: &GivenPatterns,
+) -> Result<Vec<u8>> {
+    let automaton = automaton(flag, &given.main, given.ignores_case)?;
+    let mut explanation = table(&automaton, plan.tuning().isa).into_bytes();
+    let Some(text) = &options.trace else {
+        return Ok(explanation);
+    };
+    if text.len() > LONGEST_TRACED {
+        bail!(
+            "--trace takes a TEXT of up to {LONGEST_TRACED} bytes, not {}",
+            text.len()
+        );
+    }
+    let text = options.decode_argument(text.as_encoded_bytes());
+    let (text, offsets) = as_compared(&text, given.ignores_case);
+    let comparisons = trace::comparisons(&automaton, &text);
+    let trace = Trace {
+        text: &text,
+        offsets: &offsets,
+        pattern: automaton.pattern(),
+        alignments: &trace::alignments(&automaton, &comparisons),
+        comparisons: comparisons.len(),
+        naive_comparisons: trace::naive_comparisons(automaton.pattern(), &text),
+    };
+    explanation.push(b'\n');
+    explanation.extend(trace.draw(plan.layout().colors().is_some()));
+    Ok(explanation)
+}
+
+/// The bytes that the automaton reads of `text`, and for each its offset in that.
+fn as_compared(text: &[u8], ignore_case: bool) -> (Vec<u8>, Vec<usize>) {
+    if !ignore_case {
+        return (text.to_vec(), Vec::from_iter(0..text.len()));
+    }
+    let mut folded = Vec::new();
+    let mut offsets = Vec::new();
+    for (start, end, _) in text.char_indices() {
+        let letter = case::fold_letters(&text[start..end]);
+        offsets.extend(start..start + letter.len());
+        folded.extend(letter);
+    }
+    (folded, offsets)
+}
+
+fn automaton(flag: Flag, spellings: &Spellings, ignore_case: bool) -> Result<Automaton> {
     let patterns = &spellings.searched;
     if matches!(spellings.variant, Variant::Wildcards(_)) {
         bail!(
-            "--explain: a pattern with wildcards has a failure table for each run; give one of \
+            "{flag}: a pattern with wildcards has a failure table for each run; give one of \
              those"
         );
     }
     if patterns.len() != 1 {
         bail!(
-            "--explain takes one pattern, not {}; --multiline makes a newline part of it",
+            "{flag} takes one pattern, not {}; --multiline makes a newline part of it",
             patterns.len()
         );
     }
@@ -24,9 +80,12 @@ pub fn explain(spellings: &Spellings, ignore_case: bool, isa: Isa) -> Result<Str
         patterns.get(0).to_vec()
     };
     if pattern.is_empty() {
-        bail!("--explain: an empty pattern has no failure table");
+        bail!("{flag}: an empty pattern has no failure table");
     }
-    let automaton = Automaton::new(pattern);
+    Ok(Automaton::new(pattern))
+}
+
+fn table(automaton: &Automaton, isa: Isa) -> String {
     let prefix = || {
         automaton
             .failure_table()
@@ -80,7 +139,5 @@ pub fn explain(spellings: &Spellings, ignore_case: bool, isa: Isa) -> Result<Str
     }
     let period = automaton.period();
     let vectors = isa.name();
-    Ok(format!(
-        "{text}\nshortest period: {period}\nvector instructions: {vectors}\n"
-    ))
+    format!("{text}\nshortest period: {period}\nvector instructions: {vectors}\n")
 }

@@ -10,6 +10,7 @@ mod lists;
 mod patterns;
 mod report;
 mod settings;
+mod trace;
 
 pub use crate::platform::Allocator;
 #[cfg(any(test, fuzzing))]
@@ -140,9 +141,9 @@ fn search(
     }
 
     let (given, pattern_hints) = patterns::gather(options, &plan, console)?;
-    if options.explain {
-        let table = explain::explain(&given.main, given.ignores_case, environment.tuning.isa)?;
-        console.write(table.as_bytes()).map_err(write_error)?;
+    if let Some(flag) = options.explanation() {
+        let explanation = explain::explain(flag, options, &plan, &given)?;
+        console.write(&explanation).map_err(write_error)?;
         return Ok(RunResult::FOUND);
     }
     if plan.can_select_nothing(&given) {

@@ -40,7 +40,7 @@ impl Snippet {
 pub struct Style(Snippet);
 
 impl Style {
-    fn of(color: Color, bold: bool) -> Self {
+    pub(super) fn of(color: Color, bold: bool) -> Self {
         let mut sequence = Ansi::new(Vec::new());
         let written = sequence.set_color(
             ColorSpec::new()

@@ -134,7 +134,7 @@ fn with_nothing_to_act_on(options: &Options) -> Vec<Flag> {
     let shows_each_match = options.json || has_vimgrep_layout;
 
     let mut ignored = Vec::new();
-    if prints_summary || options.explain {
+    if prints_summary || options.explanation().is_some() {
         ignored.extend([AfterContext, BeforeContext, Context]);
     }
     if prints_summary {

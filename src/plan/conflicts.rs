@@ -15,8 +15,9 @@ pub enum Conflict {
     Rivals(Flag, Flag, &'static str),
     /// The flag would change what is selected, but cannot without these options.
     Needs(Flag, &'static str),
-    ExplainWith(Flag),
-    ExplainWithFile,
+    /// `--explain` or `--trace`, and a flag that it would not show.
+    ExplainWith(Flag, Flag),
+    ExplainWithFile(Flag),
     LineBreakInMarker(Flag),
     StdinTwice(StdinReader, StdinReader),
 }
@@ -26,8 +27,10 @@ impl Conflict {
     pub fn flags(&self) -> Vec<Flag> {
         match *self {
             Self::Rivals(flag, rival, _) => vec![flag, rival],
-            Self::Needs(flag, _) | Self::ExplainWith(flag) => vec![flag],
-            Self::ExplainWithFile | Self::LineBreakInMarker(_) | Self::StdinTwice(..) => Vec::new(),
+            Self::Needs(flag, _) | Self::ExplainWith(_, flag) => vec![flag],
+            Self::ExplainWithFile(_) | Self::LineBreakInMarker(_) | Self::StdinTwice(..) => {
+                Vec::new()
+            }
         }
     }
 }
@@ -234,8 +237,8 @@ const NOT_WITH_EXPLAIN: &[&[Flag]] = &[
 
 /// The `operands` are those after the pattern.
 pub fn check(options: &Options, operands: &[OsString]) -> Result<(), Conflict> {
-    if options.explain {
-        check_explain(options, operands)?;
+    if let Some(explain) = options.explanation() {
+        check_explain(explain, options, operands)?;
     }
     check_rivals(options)?;
     let asks_for_existence =
@@ -256,15 +259,15 @@ pub fn check(options: &Options, operands: &[OsString]) -> Result<(), Conflict> {
     check_standard_input(options, operands)
 }
 
-fn check_explain(options: &Options, operands: &[OsString]) -> Result<(), Conflict> {
+fn check_explain(explain: Flag, options: &Options, operands: &[OsString]) -> Result<(), Conflict> {
     if let Some(flag) = NOT_WITH_EXPLAIN
         .iter()
         .find_map(|flags| options.first_of(flags))
     {
-        return Err(Conflict::ExplainWith(flag));
+        return Err(Conflict::ExplainWith(explain, flag));
     }
     if !operands.is_empty() {
-        return Err(Conflict::ExplainWithFile);
+        return Err(Conflict::ExplainWithFile(explain));
     }
     Ok(())
 }
@@ -325,13 +328,16 @@ impl fmt::Display for Conflict {
                 write!(out, "{flag} cannot be used with {rival}; {advice}")
             }
             Self::Needs(flag, others) => write!(out, "{flag} needs {others}"),
-            Self::ExplainWith(flag) => write!(
+            Self::ExplainWith(explain, flag) => write!(
                 out,
-                "--explain shows the bare automaton, so it cannot be used with {flag}; --debug \
+                "{explain} shows the bare automaton, so it cannot be used with {flag}; --debug \
                  tells how a search is done"
             ),
-            Self::ExplainWithFile => {
-                out.write_str("--explain searches nothing, so it takes no FILE")
+            Self::ExplainWithFile(explain) => {
+                write!(
+                    out,
+                    "{explain} reads no FILE; --trace TEXT PATTERN shows a search of TEXT"
+                )
             }
             Self::LineBreakInMarker(flag) => write!(
                 out,

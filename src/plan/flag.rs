@@ -123,6 +123,7 @@ pub enum Flag {
     NoConfig,
     Glob,
     OneFileSystem,
+    Trace,
 }
 
 /// The first flag of each group that was released together, after grep's.
@@ -215,6 +216,7 @@ impl GivenOption {
     pub(super) fn turns_on(&self, switch: Flag) -> bool {
         let implied = match self.flag {
             Flag::Archives => Flag::Decompress,
+            Flag::Trace => Flag::Explain,
             Flag::WordChars => Flag::WordRegexp,
             Flag::DereferenceRecursive => Flag::Recursive,
             Flag::Directories if self.value_bytes().starts_with(b"rec") => Flag::Recursive,

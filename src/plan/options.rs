@@ -18,21 +18,23 @@ const USAGE: &str = "kmpgrep [OPTIONS] PATTERN [FILE...]
        kmpgrep [OPTIONS] -e PATTERN... | -f FILE... [FILE...]";
 const EXAMPLES: &str = "\
 Examples:
-  kmpgrep -n TODO src/main.c                lines that hold TODO, with their numbers
-  kmpgrep -rni --gitignore timeout          a whole project, in any case
+  kmpgrep TODO main.c                       the lines of a file that hold TODO
+  kmpgrep -ri --gitignore timeout           a whole project, in any case
+  kmpgrep -rw -C2 -g '*.{rs,md}' open src   a whole word in some files, with two lines of context
   kmpgrep error --and disk --not retry log  lines with both, and without the third
   kmpgrep -cf ids.txt app.log               how many lines hold any of the ids
   kmpgrep -xf ids.txt --field id t.csv      the rows of a table that have one of them as their id
   kmpgrep --archives -l secret backup.tgz   which members of an archive hold it
   kmpgrep --hex 'ff d8 ?? e0' disk.img      the offsets of some bytes
   tail -f app.log | kmpgrep ERROR           a live stream
+  kmpgrep --trace abababaca ababaca         how the automaton searches, step by step
 
 On a terminal, each line is shown as LINE:OFFSET:text. LINE counts from 1, and OFFSET is the number
 of bytes in the file before the line's first match. A pipe or a file gets just what grep prints.";
 
 const CLOSING_NOTES: &str = "\
---no-NAME undoes -n, -b, -r, -w, and any switch that grep lacks, as --no-gitignore does. The last one
-wins, and these forms cannot be shortened.
+Defaults: KMPGREP_CONFIG_PATH names a file with one option on a line. --no-NAME undoes -n, -b, -r,
+-w, and any switch that grep lacks, as in --no-gitignore. These forms cannot be shortened.
 
 Exit status: 0 if something was selected, 1 if nothing was, 2 after an error.";
 
@@ -43,7 +45,7 @@ const MOST_THREADS: u64 = 256;
 
 const CONDITIONS: &str = "Conditions";
 const PATTERNS: &str = "Patterns";
-const TABLES: &str = "Tables";
+const RECORDS: &str = "Records and tables";
 const MATCHING: &str = "Matching";
 const RESULTS: &str = "What is printed";
 const LAYOUT: &str = "Layout";
@@ -105,44 +107,6 @@ pub struct Options {
     #[arg(short = 'P', long, hide = true)]
     pub perl_regexp: bool,
 
-    /// A line must hold PATTERN too; may be repeated
-    #[arg(long, value_name = "PATTERN", help_heading = CONDITIONS)]
-    pub and: Vec<OsString>,
-    /// A line must hold one of the patterns in FILE too; may be repeated
-    #[arg(long, value_name = "FILE", value_hint = ValueHint::FilePath, help_heading = CONDITIONS)]
-    pub and_from: Vec<OsString>,
-    /// A line must not hold PATTERN; may be repeated
-    #[arg(long, value_name = "PATTERN", help_heading = CONDITIONS)]
-    pub not: Vec<OsString>,
-    /// A line must hold none of the patterns in FILE; may be repeated
-    #[arg(long, value_name = "FILE", value_hint = ValueHint::FilePath, help_heading = CONDITIONS)]
-    pub not_from: Vec<OsString>,
-    /// With -l, -L or -q: ask that of a whole file, not of a line
-    #[arg(long, help_heading = CONDITIONS)]
-    pub per_file: bool,
-    /// Select paragraphs, not lines: runs of lines that are not empty
-    #[arg(long, help_heading = CONDITIONS)]
-    pub paragraph: bool,
-    /// Select records, not lines: each begins at a line that starts with TEXT
-    #[arg(long, value_name = "TEXT", help_heading = CONDITIONS)]
-    pub record_start: Vec<OsString>,
-    /// Select records that each end with a line that starts with TEXT
-    #[arg(long, value_name = "TEXT", help_heading = CONDITIONS)]
-    pub record_end: Vec<OsString>,
-    /// Select records of NUM lines each: 4 for FASTQ
-    #[arg(long, value_name = "NUM", value_parser = values::positive, help_heading = CONDITIONS)]
-    pub record_lines: Option<u64>,
-
-    /// Search only this field of a table, by its number from 1 or its name; may be repeated
-    #[arg(long, value_name = "N|NAME", value_parser = values::field(), help_heading = TABLES)]
-    pub field: Vec<OsString>,
-    /// What separates fields: an ASCII character, or tab [default: one of , ; tab |]
-    #[arg(long, value_name = "CHAR", value_parser = values::delimiter, help_heading = TABLES)]
-    pub delimiter: Option<u8>,
-    /// A " in a table is an ordinary character, and quotes no field
-    #[arg(long, help_heading = TABLES)]
-    pub no_quotes: bool,
-
     /// Ignore case, by Unicode simple case folding
     #[arg(short, long, short_alias = 'y', overrides_with = "no_ignore_case",
           help_heading = MATCHING)]
@@ -179,9 +143,83 @@ pub struct Options {
     #[arg(long, help_heading = MATCHING)]
     pub no_overlap: bool,
 
+    /// A line must hold PATTERN too; may be repeated
+    #[arg(long, value_name = "PATTERN", help_heading = CONDITIONS)]
+    pub and: Vec<OsString>,
+    /// A line must hold one of the patterns in FILE too; may be repeated
+    #[arg(long, value_name = "FILE", value_hint = ValueHint::FilePath, help_heading = CONDITIONS)]
+    pub and_from: Vec<OsString>,
+    /// A line must not hold PATTERN; may be repeated
+    #[arg(long, value_name = "PATTERN", help_heading = CONDITIONS)]
+    pub not: Vec<OsString>,
+    /// A line must hold none of the patterns in FILE; may be repeated
+    #[arg(long, value_name = "FILE", value_hint = ValueHint::FilePath, help_heading = CONDITIONS)]
+    pub not_from: Vec<OsString>,
+    /// With -l, -L or -q: ask that of a whole file, not of a line
+    #[arg(long, help_heading = CONDITIONS)]
+    pub per_file: bool,
+
+    /// Search directories; with no FILE, the current one
+    #[arg(short, long, help_heading = FILES)]
+    recursive: bool,
+    /// As -r, and follow every symbolic link
+    #[arg(short = 'R', long, help_heading = FILES)]
+    pub dereference_recursive: bool,
+    /// In directories, skip hidden files and what git ignores
+    #[arg(long, help_heading = FILES)]
+    pub gitignore: bool,
+    /// With --gitignore: search hidden files too, except .git
+    #[arg(long, help_heading = FILES)]
+    pub hidden: bool,
+    /// In directories, search only paths that match GLOB, such as '*.{rs,md}'; !GLOB skips them
+    #[arg(short, long, value_name = "GLOB", help_heading = FILES)]
+    glob: Vec<OsString>,
+    /// Search only files whose name matches GLOB
+    #[arg(long, value_name = "GLOB", help_heading = FILES)]
+    include: Vec<OsString>,
+    /// Skip files whose name matches GLOB
+    #[arg(long, value_name = "GLOB", help_heading = FILES)]
+    exclude: Vec<OsString>,
+    /// Skip files whose name matches a glob in FILE
+    #[arg(long, value_name = "FILE", value_hint = ValueHint::FilePath, help_heading = FILES)]
+    exclude_from: Vec<OsString>,
+    /// Skip directories whose name matches GLOB
+    #[arg(long, value_name = "GLOB", help_heading = FILES)]
+    pub exclude_dir: Vec<OsString>,
+    /// Go at most NUM levels into a directory
+    #[arg(long, value_name = "NUM", value_parser = values::count, help_heading = FILES)]
+    pub max_depth: Option<u64>,
+    /// In directories, skip files larger than SIZE, such as 10M
+    #[arg(long, value_name = "SIZE", value_parser = values::size, help_heading = FILES)]
+    pub max_filesize: Option<u64>,
+    /// Enter no directory that is on another file system than its operand
+    #[arg(long, help_heading = FILES)]
+    pub one_file_system: bool,
+    /// What to do with a directory
+    #[arg(short, long, value_name = "ACTION", help_heading = FILES)]
+    directories: Option<DirectoryAction>,
+    /// What to do with a device, FIFO or socket
+    #[arg(short = 'D', long, value_name = "ACTION", help_heading = FILES)]
+    pub devices: Option<DeviceAction>,
+    /// Search the files named in FILE, one a line or separated by NUL
+    #[arg(long, value_name = "FILE", value_hint = ValueHint::FilePath, help_heading = FILES)]
+    pub files_from: Vec<OsString>,
+
     /// The number of selected lines in each file
     #[arg(short, long, help_heading = RESULTS)]
     pub count: bool,
+    /// The names of files with a selected line
+    #[arg(short = 'l', long, overrides_with = "files_without_match", help_heading = RESULTS)]
+    pub files_with_matches: bool,
+    /// The names of files without one
+    #[arg(short = 'L', long, help_heading = RESULTS)]
+    pub files_without_match: bool,
+    /// Nothing; exit at the first selected line
+    #[arg(short, long, visible_alias = "silent", help_heading = RESULTS)]
+    pub quiet: bool,
+    /// Only the matches, one a line
+    #[arg(short, long, help_heading = RESULTS)]
+    pub only_matching: bool,
     /// The number of matches in each file
     #[arg(long, help_heading = RESULTS)]
     pub count_matches: bool,
@@ -192,24 +230,12 @@ pub struct Options {
     #[arg(long, help_heading = RESULTS)]
     pub show_pattern: bool,
 
-    /// Only the matches, one a line
-    #[arg(short, long, help_heading = RESULTS)]
-    pub only_matching: bool,
     /// Each match, with up to NUM bytes of its line on each side; with --wide, characters
     #[arg(long, value_name = "NUM", value_parser = values::distance, help_heading = RESULTS)]
     pub around: Option<u64>,
     /// How often each pattern occurs: in all files together, or with -H in each
     #[arg(long, help_heading = RESULTS)]
     pub tally: bool,
-    /// The names of files with a selected line
-    #[arg(short = 'l', long, overrides_with = "files_without_match", help_heading = RESULTS)]
-    pub files_with_matches: bool,
-    /// The names of files without one
-    #[arg(short = 'L', long, help_heading = RESULTS)]
-    pub files_without_match: bool,
-    /// Nothing; exit at the first selected line
-    #[arg(short, long, visible_alias = "silent", help_heading = RESULTS)]
-    pub quiet: bool,
     /// JSON Lines, in ripgrep's format
     #[arg(long, help_heading = RESULTS)]
     pub json: bool,
@@ -218,7 +244,32 @@ pub struct Options {
     pub vimgrep: bool,
     /// The pattern's failure table; searches nothing
     #[arg(long, help_heading = RESULTS)]
-    pub explain: bool,
+    explain: bool,
+    /// As --explain, and then each step of the automaton as it searches TEXT
+    #[arg(long, value_name = "TEXT", help_heading = RESULTS)]
+    pub trace: Option<OsString>,
+
+    /// Show NUM lines after each selected line
+    #[arg(short = 'A', long, value_name = "NUM", value_parser = values::count,
+          help_heading = CONTEXT)]
+    pub after_context: Option<u64>,
+    /// Show NUM lines before each selected line
+    #[arg(short = 'B', long, value_name = "NUM", value_parser = values::count,
+          help_heading = CONTEXT)]
+    pub before_context: Option<u64>,
+    /// Show NUM lines on both sides; -NUM does the same
+    #[arg(short = 'C', long, value_name = "NUM", value_parser = values::count,
+          help_heading = CONTEXT)]
+    pub context: Option<u64>,
+    /// Show a file's first line or record, or a table's header, before its first result
+    #[arg(long, help_heading = CONTEXT)]
+    pub keep_header: bool,
+    /// Print SEP between groups of lines, instead of --
+    #[arg(long, value_name = "SEP", overrides_with = "no_group_separator", help_heading = CONTEXT)]
+    pub group_separator: Option<OsString>,
+    /// Print nothing between groups of lines
+    #[arg(long, help_heading = CONTEXT)]
+    pub no_group_separator: bool,
 
     /// Show line numbers
     #[arg(short = 'n', long, help_heading = LAYOUT)]
@@ -266,73 +317,27 @@ pub struct Options {
     #[arg(short = 'Z', long, help_heading = LAYOUT)]
     pub null: bool,
 
-    /// Show NUM lines after each selected line
-    #[arg(short = 'A', long, value_name = "NUM", value_parser = values::count,
-          help_heading = CONTEXT)]
-    pub after_context: Option<u64>,
-    /// Show NUM lines before each selected line
-    #[arg(short = 'B', long, value_name = "NUM", value_parser = values::count,
-          help_heading = CONTEXT)]
-    pub before_context: Option<u64>,
-    /// Show NUM lines on both sides; -NUM does the same
-    #[arg(short = 'C', long, value_name = "NUM", value_parser = values::count,
-          help_heading = CONTEXT)]
-    pub context: Option<u64>,
-    /// Show a file's first line or record, or a table's header, before its first result
-    #[arg(long, help_heading = CONTEXT)]
-    pub keep_header: bool,
-    /// Print SEP between groups of lines, instead of --
-    #[arg(long, value_name = "SEP", overrides_with = "no_group_separator", help_heading = CONTEXT)]
-    pub group_separator: Option<OsString>,
-    /// Print nothing between groups of lines
-    #[arg(long, help_heading = CONTEXT)]
-    pub no_group_separator: bool,
-
-    /// Search directories; with no FILE, the current one
-    #[arg(short, long, help_heading = FILES)]
-    recursive: bool,
-    /// As -r, and follow every symbolic link
-    #[arg(short = 'R', long, help_heading = FILES)]
-    pub dereference_recursive: bool,
-    /// What to do with a directory
-    #[arg(short, long, value_name = "ACTION", help_heading = FILES)]
-    directories: Option<DirectoryAction>,
-    /// What to do with a device, FIFO or socket
-    #[arg(short = 'D', long, value_name = "ACTION", help_heading = FILES)]
-    pub devices: Option<DeviceAction>,
-    /// In directories, search only paths that match GLOB, such as '*.{rs,md}'; !GLOB skips them
-    #[arg(short, long, value_name = "GLOB", help_heading = FILES)]
-    glob: Vec<OsString>,
-    /// Search only files whose name matches GLOB
-    #[arg(long, value_name = "GLOB", help_heading = FILES)]
-    include: Vec<OsString>,
-    /// Skip files whose name matches GLOB
-    #[arg(long, value_name = "GLOB", help_heading = FILES)]
-    exclude: Vec<OsString>,
-    /// Skip files whose name matches a glob in FILE
-    #[arg(long, value_name = "FILE", value_hint = ValueHint::FilePath, help_heading = FILES)]
-    exclude_from: Vec<OsString>,
-    /// Skip directories whose name matches GLOB
-    #[arg(long, value_name = "GLOB", help_heading = FILES)]
-    pub exclude_dir: Vec<OsString>,
-    /// In directories, skip hidden files and what git ignores
-    #[arg(long, help_heading = FILES)]
-    pub gitignore: bool,
-    /// With --gitignore: search hidden files too, except .git
-    #[arg(long, help_heading = FILES)]
-    pub hidden: bool,
-    /// Go at most NUM levels into a directory
-    #[arg(long, value_name = "NUM", value_parser = values::count, help_heading = FILES)]
-    pub max_depth: Option<u64>,
-    /// In directories, skip files larger than SIZE, such as 10M
-    #[arg(long, value_name = "SIZE", value_parser = values::size, help_heading = FILES)]
-    pub max_filesize: Option<u64>,
-    /// Enter no directory that is on another file system than its operand
-    #[arg(long, help_heading = FILES)]
-    pub one_file_system: bool,
-    /// Search the files named in FILE, one a line or separated by NUL
-    #[arg(long, value_name = "FILE", value_hint = ValueHint::FilePath, help_heading = FILES)]
-    pub files_from: Vec<OsString>,
+    /// Select paragraphs, not lines: runs of lines that are not empty
+    #[arg(long, help_heading = RECORDS)]
+    pub paragraph: bool,
+    /// Select records, not lines: each begins at a line that starts with TEXT
+    #[arg(long, value_name = "TEXT", help_heading = RECORDS)]
+    pub record_start: Vec<OsString>,
+    /// Select records that each end with a line that starts with TEXT
+    #[arg(long, value_name = "TEXT", help_heading = RECORDS)]
+    pub record_end: Vec<OsString>,
+    /// Select records of NUM lines each: 4 for FASTQ
+    #[arg(long, value_name = "NUM", value_parser = values::positive, help_heading = RECORDS)]
+    pub record_lines: Option<u64>,
+    /// Search only this field of a table, by its number from 1 or its name; may be repeated
+    #[arg(long, value_name = "N|NAME", value_parser = values::field(), help_heading = RECORDS)]
+    pub field: Vec<OsString>,
+    /// What separates fields: an ASCII character, or tab [default: one of , ; tab |]
+    #[arg(long, value_name = "CHAR", value_parser = values::delimiter, help_heading = RECORDS)]
+    pub delimiter: Option<u8>,
+    /// A " in a table is an ordinary character, and quotes no field
+    #[arg(long, help_heading = RECORDS)]
+    pub no_quotes: bool,
 
     /// How to treat a file with a NUL
     #[arg(long, value_name = "TYPE", overrides_with_all = ["text", "skip_binary"],
@@ -399,7 +404,7 @@ pub struct Options {
     /// Show no progress bar
     #[arg(long, help_heading = RUNNING)]
     pub no_progress: bool,
-    /// Do not read the file of default options that KMPGREP_CONFIG_PATH names
+    /// Do not read the file of default options
     #[arg(long, help_heading = RUNNING)]
     pub no_config: bool,
     /// Print the man page or a shell's completions
@@ -594,6 +599,11 @@ impl Options {
     /// Whether results are occurrences, and not lines.
     pub(super) fn is_by_occurrence(&self) -> bool {
         self.offsets || self.reads_raw_bytes() || self.tally
+    }
+
+    /// The option that asks for the automaton to be shown in place of a search, if any does.
+    pub fn explanation(&self) -> Option<Flag> {
+        self.first_of(&[Flag::Trace, Flag::Explain])
     }
 
     pub fn reads_raw_bytes(&self) -> bool {

@@ -11,7 +11,7 @@ const VALUES: &str = "\
     max-columns=5 label=L color=always after-context=1 before-context=1 context=1 \
     group-separator=S directories=skip devices=skip glob=f include=f exclude=g exclude-from=list \
     exclude-dir=d max-depth=1 max-filesize=9 files-from=empty binary-files=text encoding=latin1 \
-    preprocess=g=cat max-window=1M range=24:58 max-line-size=1M threads=2 word-chars=␣";
+    preprocess=g=cat max-window=1M range=24:58 max-line-size=1M threads=2 trace=111 word-chars=␣";
 /// These search nothing, whatever comes with them.
 const ANSWERS: [&str; 3] = ["--help", "--version", "--generate"];
 /// Among grep's own options one may outrank another, and scripts rely on that.
@@ -71,7 +71,9 @@ fn is_among(option: &str, names: &str) -> bool {
 /// nothing left to act on.
 fn is_redundant(winner: &str, other: &str) -> bool {
     let outranked = match name_of(winner) {
-        "files-with-matches" | "files-without-match" | "quiet" | "explain" => return true,
+        "files-with-matches" | "files-without-match" | "quiet" | "explain" | "trace" => {
+            return true;
+        }
         "hex" | "wide" | "offsets" => {
             "offsets byte-offset column initial-tab max-columns keep-header"
         }
@@ -122,7 +124,11 @@ fn no_flag_is_silently_ignored() {
         .and("longer", "11111\n")
         .and("empty", "");
     let run = |flags: &str| {
-        let operand = if flags.contains("explain") { "" } else { "f" };
+        let operand = if flags.contains("explain") || flags.contains("trace") {
+            ""
+        } else {
+            "f"
+        };
         let output = sandbox
             .command(&format!("{flags} -e 1111 {operand}"))
             .output()

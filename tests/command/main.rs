@@ -45,6 +45,7 @@ mod support;
 mod tables;
 #[cfg(unix)]
 mod terminal;
+mod trace;
 #[cfg(unix)]
 mod trees;
 #[cfg(target_os = "linux")]

@@ -60,6 +60,10 @@ impl Directory {
     }
 
     /// The first half of the id of what `name` leads to.
+    #[allow(
+        clippy::unnecessary_cast,
+        reason = "the fields' types differ between systems"
+    )]
     pub fn file_system_of(&self, name: &OsStr) -> Option<u64> {
         let status = watched(|| statat(&self.0, name, AtFlags::empty())).ok()?;
         Some(status.st_dev as u64)
