@@ -10,10 +10,7 @@ use std::io;
 pub fn generate(artifact: Artifact, command: Command) -> io::Result<Vec<u8>> {
     let mut text = Vec::new();
     let shell = match artifact {
-        Artifact::Man => {
-            clap_mangen::Man::new(command).render(&mut text)?;
-            return Ok([&text, &include_bytes!("man_sections.roff")[..]].concat());
-        }
+        Artifact::Man => return man_page(command),
         Artifact::CompleteBash => {
             return Ok(for_bash(&offered(command)).into_bytes());
         }
@@ -23,6 +20,19 @@ pub fn generate(artifact: Artifact, command: Command) -> io::Result<Vec<u8>> {
     };
     clap_complete::generate(shell, &mut offered(command), "kmpgrep", &mut text);
     Ok(text)
+}
+
+/// The examples come before the options, which fill many screens.
+fn man_page(command: Command) -> io::Result<Vec<u8>> {
+    let man = clap_mangen::Man::new(command).source(concat!("kmpgrep ", env!("CARGO_PKG_VERSION")));
+    let mut page = Vec::new();
+    man.render_title(&mut page)?;
+    man.render_name_section(&mut page)?;
+    man.render_synopsis_section(&mut page)?;
+    page.extend(include_bytes!("man_opening.roff"));
+    man.render_options_section(&mut page)?;
+    page.extend(include_bytes!("man_closing.roff"));
+    Ok(page)
 }
 
 /// One label for each encoding.
