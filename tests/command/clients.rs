@@ -14,13 +14,14 @@ fn recipe(language: &str) -> &'static str {
         .unwrap()
 }
 
-/// A project with one match that counts, and three that do not.
+/// A project with one match that counts, three that do not, and defaults that no editor could parse.
 fn project() -> Sandbox {
     Sandbox::with("src/a.c", "int x;\n  p->needle = 1;\n")
         .and(".git/config", "needle\n")
         .and(".gitignore", "out\n")
         .and("out/a.c", "needle\n")
         .and("a.o", "\0needle\n")
+        .and(".defaults", "--heading\n--color=always\n-bT\n")
 }
 
 fn has(program: &str) -> bool {
@@ -40,7 +41,7 @@ fn vim_fills_its_quickfix_list() {
     );
     if has("vim") {
         sandbox
-            .shell("vim -es -N -u NONE -i NONE -S .vimrc >/dev/null; cat .found")
+            .shell("KMPGREP_CONFIG_PATH=.defaults vim -es -N -u NONE -i NONE -S .vimrc >/dev/null; cat .found")
             .stdout("src/a.c|2|6|  p->needle = 1;\n");
     }
 }
@@ -57,7 +58,7 @@ fn emacs_goes_to_the_match() {
     if has("emacs") {
         let sandbox = project().and(".init.el", format!("{}{script}", recipe("elisp")));
         sandbox
-            .shell("emacs -Q --batch -l .init.el")
+            .shell("KMPGREP_CONFIG_PATH=.defaults emacs -Q --batch -l .init.el")
             .success()
             .stdout("2 5 1");
     }
@@ -68,7 +69,7 @@ fn fzf_searches_as_one_types() {
     let keys = "tmux -S .socket send-keys";
     let screen = "tmux -S .socket capture-pane -p";
     let script = format!(
-        "tmux -S .socket new-session -d 'sh .recipe > .part; mv .part .chosen'; until {screen} \
+        "tmux -S .socket new-session -d 'KMPGREP_CONFIG_PATH=.defaults sh .recipe > .part; mv .part .chosen'; until {screen} \
          | grep -q '>'; do sleep 0.1; done; {keys} needle; until {screen} | grep -q ' 1/1' && \
          {screen} | grep -q 'a.c:2:6'; do sleep 0.1; done; {keys} Enter; until [ -e .chosen ]; \
          do sleep 0.1; done; cat .chosen"

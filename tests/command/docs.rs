@@ -27,7 +27,7 @@ fn check_page(path: &Path) -> usize {
         {
             break;
         }
-        let printed = stdout(sandbox.shell(&format!("exec 2>&1; {command}")));
+        let printed = stdout(sandbox.shell(&format!("exec 2>&1 </dev/null; {command}")));
         let agrees = |(line, expected): (&str, &str)| {
             expected
                 .strip_suffix("...")
@@ -60,6 +60,7 @@ fn the_examples_print_what_the_pages_say() {
 fn every_flag_in_the_help_is_in_the_docs() {
     let docs = [
         "usage",
+        "defaults",
         "patterns",
         "lists-and-tables",
         "files",
