@@ -52,13 +52,13 @@ pub struct Trace<'t> {
 
 /// What an alignment has found out about a glyph.
 #[derive(Clone, Copy, PartialEq, Eq)]
-enum Verdict {
+enum Agreement {
     Known,
     Agrees,
     Disagrees,
 }
 
-impl Verdict {
+impl Agreement {
     fn sign(self) -> &'static str {
         match self {
             Self::Known => ".",
@@ -77,21 +77,21 @@ impl Verdict {
 }
 
 impl Alignment {
-    /// How many bytes of the pattern, from its first, the alignment has a verdict on.
+    /// How many bytes of the pattern, from its first, the alignment has found to agree or not.
     fn reach(self) -> usize {
         self.agreed + usize::from(matches!(self.end, AlignmentEnd::Mismatch { .. }))
     }
 
-    /// The verdict on the glyph that has these `bytes`, counted from the pattern's start.
-    fn verdict(self, bytes: Range<usize>) -> Option<Verdict> {
+    /// Whether the glyph with these `bytes`, counted from the pattern's start, agrees, if it was reached.
+    fn agreement(self, bytes: Range<usize>) -> Option<Agreement> {
         if bytes.start >= self.reach() {
             None
         } else if self.reach() > self.agreed && bytes.end > self.agreed {
-            Some(Verdict::Disagrees)
+            Some(Agreement::Disagrees)
         } else if bytes.end <= self.known {
-            Some(Verdict::Known)
+            Some(Agreement::Known)
         } else {
-            Some(Verdict::Agrees)
+            Some(Agreement::Agrees)
         }
     }
 }
@@ -177,18 +177,18 @@ fn visible_form(letter: char) -> Option<(String, usize)> {
 #[derive(Default)]
 struct Row {
     label: String,
-    /// Each piece of the drawing, with the verdict that gives it its colour.
-    pieces: Vec<(String, Option<Verdict>)>,
+    /// Each piece of the drawing, with the agreement that gives it its colour.
+    pieces: Vec<(String, Option<Agreement>)>,
     width: usize,
     note: String,
     is_match: bool,
 }
 
 impl Row {
-    fn push(&mut self, shown: &str, width: usize, verdict: Option<Verdict>) {
+    fn push(&mut self, shown: &str, width: usize, agreement: Option<Agreement>) {
         match self.pieces.last_mut() {
-            Some((piece, last)) if *last == verdict => piece.push_str(shown),
-            _ => self.pieces.push((shown.to_owned(), verdict)),
+            Some((piece, last)) if *last == agreement => piece.push_str(shown),
+            _ => self.pieces.push((shown.to_owned(), agreement)),
         }
         self.width += width;
     }
@@ -248,12 +248,12 @@ impl TraceDrawing<'_> {
     }
 
     fn put_legend(&mut self) {
-        for (verdict, meaning) in [
-            (Verdict::Agrees, " agrees   "),
-            (Verdict::Disagrees, " disagrees   "),
-            (Verdict::Known, " agrees, as is known without looking\n"),
+        for (agreement, meaning) in [
+            (Agreement::Agrees, " agrees   "),
+            (Agreement::Disagrees, " disagrees   "),
+            (Agreement::Known, " agrees, as is known without looking\n"),
         ] {
-            self.put(verdict.sign(), Some(verdict.style()));
+            self.put(agreement.sign(), Some(agreement.style()));
             self.put(meaning, None);
         }
     }
@@ -279,7 +279,7 @@ impl TraceDrawing<'_> {
             rows.push(self.pattern_row(alignment, indent));
             // A mismatch of the first byte has no more to it than that.
             if alignment.agreed > 0 {
-                rows.push(self.verdict_row(alignment, indent));
+                rows.push(self.agreement_row(alignment, indent));
             }
         }
         let drawn = rows.iter().map(|row| row.width).max().unwrap_or(0);
@@ -323,8 +323,8 @@ impl TraceDrawing<'_> {
                 row.push("…", 1, None);
                 break;
             }
-            let verdict = alignment.verdict(glyph.bytes.clone());
-            row.push(&glyph.shown, glyph.columns.len(), verdict);
+            let agreement = alignment.agreement(glyph.bytes.clone());
+            row.push(&glyph.shown, glyph.columns.len(), agreement);
         }
         row.is_match = matches!(alignment.end, AlignmentEnd::Match { .. });
         row.note = match alignment.end {
@@ -340,16 +340,16 @@ impl TraceDrawing<'_> {
     }
 
     /// The signs stand under the text's glyphs. One that disagrees may be wider than the pattern's.
-    fn verdict_row(&self, alignment: Alignment, indent: usize) -> Row {
+    fn agreement_row(&self, alignment: Alignment, indent: usize) -> Row {
         let mut row = Row::indented(indent);
         for glyph in self.text.onwards(alignment.start) {
             let bytes = glyph.bytes.start.saturating_sub(alignment.start)
                 ..glyph.bytes.end - alignment.start;
-            let Some(verdict) = alignment.verdict(bytes) else {
+            let Some(agreement) = alignment.agreement(bytes) else {
                 break;
             };
             let width = glyph.columns.len();
-            row.push(&verdict.sign().repeat(width), width, Some(verdict));
+            row.push(&agreement.sign().repeat(width), width, Some(agreement));
         }
         if let AlignmentEnd::Mismatch { border } | AlignmentEnd::Match { border } = alignment.end {
             row.note = format!(
@@ -373,8 +373,8 @@ impl TraceDrawing<'_> {
 
     fn put_row(&mut self, row: &Row, note_column: usize) {
         self.put(&format!("{:LABEL_COLUMNS$}", row.label), None);
-        for (piece, verdict) in &row.pieces {
-            self.put(piece, verdict.map(Verdict::style));
+        for (piece, agreement) in &row.pieces {
+            self.put(piece, agreement.map(Agreement::style));
         }
         if !row.note.is_empty() {
             self.put(&" ".repeat(note_column - row.width), None);
