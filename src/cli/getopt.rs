@@ -10,8 +10,19 @@ use anyhow::{Result, anyhow, bail};
 use clap::{Arg, Command};
 use std::ffi::OsString;
 
-/// The further options with which ripgrep chooses files.
-const GLOBS_ELSEWHERE: [&str; 4] = ["t", "iglob", "type", "type-not"];
+/// Options of ripgrep's that its users are likely to type, and what does their job here.
+const IN_RIPGREP: [(&[&str], &str); 4] = [
+    (
+        &["t", "type", "type-not", "iglob"],
+        "to choose files by name or type, use -g '*.EXT' or --include '*.EXT'",
+    ),
+    (
+        &["u", "unrestricted", "no-ignore-vcs"],
+        "to search ignored files, use --no-gitignore",
+    ),
+    (&["N"], "to hide line numbers, use --no-line-number"),
+    (&["follow"], "to follow symbolic links, use -R"),
+];
 
 #[derive(Debug, Default)]
 pub struct Spelled {
@@ -226,8 +237,8 @@ fn find_long<'c>(command: &'c Command, prefix: &str) -> Result<&'c Arg> {
 /// What to type in place of the unknown long option `name`.
 fn advice_for_long(command: &Command, name: &str) -> String {
     let word = format!("--{name}");
-    if GLOBS_ELSEWHERE.contains(&name) {
-        return advice(name, word.as_bytes());
+    if let Some(advice) = in_place_of_ripgreps(name) {
+        return advice.to_owned();
     }
     if name == "config" {
         return "the environment variable KMPGREP_CONFIG_PATH names a file of options".to_owned();
@@ -265,10 +276,11 @@ fn advice(name: &str, word: &[u8]) -> String {
         && word
             .iter()
             .all(|&byte| byte == b'-' || byte.is_ascii_alphanumeric());
-    let is_meant_as_option =
-        name.len() > 1 || word.get(1) == name.as_bytes().first() || is_like_options;
-    if GLOBS_ELSEWHERE.contains(&name) && is_meant_as_option {
-        "to choose files by name or type, use -g '*.EXT' or --include '*.EXT'".to_owned()
+    // Ripgrep's `-t` may have its value attached, as in `-trust`.
+    if let Some(advice) = in_place_of_ripgreps(name)
+        && (is_like_options || word.starts_with(b"-t"))
+    {
+        advice.to_owned()
     } else if is_like_options {
         "try --help".to_owned()
     } else {
@@ -277,6 +289,11 @@ fn advice(name: &str, word: &[u8]) -> String {
             crate::output::escaped(word)
         )
     }
+}
+
+fn in_place_of_ripgreps(name: &str) -> Option<&'static str> {
+    let (_, advice) = IN_RIPGREP.iter().find(|(names, _)| names.contains(&name))?;
+    Some(advice)
 }
 
 /// The name that is the fewest slips away from `given`, or failing that starts most like it, if any

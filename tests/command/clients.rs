@@ -131,6 +131,9 @@ fn a_usage_error_says_what_to_type() {
         ("--iglob *.c x", "-g '*.EXT'"),
         ("-tc x", "-g '*.EXT'"),
         ("--type=c x", "-g '*.EXT'"),
+        ("-uu x", "--no-gitignore"),
+        ("--no-ignore-vcs x", "--no-gitignore"),
+        ("-user", "-e '-user'"),
         ("--config c x", "KMPGREP_CONFIG_PATH"),
         ("--force-it", "-e '--force-it'"),
     ] {
