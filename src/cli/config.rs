@@ -49,7 +49,11 @@ pub fn read(command: &mut Command, path: &Path) -> Result<Vec<GivenOption>> {
     let mut defaults = Vec::new();
     while let Some((line, number)) = lines.next() {
         let place = format!("{name}:{number}");
-        let later_lines = lines.by_ref().map(|(line, _)| line);
+        // An option that lacks its value must not swallow the next one.
+        let later_lines = lines
+            .by_ref()
+            .map(|(line, _)| line)
+            .take_while(|line| !is_like_option(line));
         let options =
             read_line(command, line, later_lines).map_err(|error| anyhow!("{place}: {error}"))?;
         for option in options {
@@ -60,6 +64,10 @@ pub fn read(command: &mut Command, path: &Path) -> Result<Vec<GivenOption>> {
         }
     }
     Ok(defaults)
+}
+
+fn is_like_option(line: &[u8]) -> bool {
+    matches!(line, [b'-', b'-', letter, ..] | [b'-', letter, ..] if letter.is_ascii_alphabetic())
 }
 
 /// The file's text, in UTF-8 if it has a byte-order mark. PowerShell's `>` may write UTF-16.

@@ -197,6 +197,7 @@ fn a_fault_in_the_file_is_an_error_that_names_its_line() {
         ("--ofsets", "did you mean '--offsets'?"),
         ("--max-depth deep", "not a whole number"),
         ("--max-depth", "requires an argument"),
+        ("--exclude\n--hidden", "requires an argument"),
         ("--field 0", "counts from 1"),
         ("--heading yes", "doesn't allow an argument"),
         ("-r -n", "a line of its own"),
