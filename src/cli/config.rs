@@ -12,9 +12,9 @@ use crate::platform::{self, FileKind, os_string};
 use anyhow::{Result, anyhow, bail};
 use bstr::ByteSlice;
 use clap::Command;
-use std::fs;
 use std::io::{self, Read};
 use std::path::Path;
+use std::{fs, slice};
 
 /// This holds tens of thousands of options. The bound keeps `/dev/zero` from taking all memory.
 const LARGEST_FILE: u64 = 1 << 20;
@@ -35,8 +35,26 @@ const IN_PLACE_OF_SEARCH: &[Flag] = &[
 ];
 const GLOBS: &[Flag] = &[Glob, Include, Exclude, ExcludeDir, Preprocess];
 
+/// The options of the file at `path`, followed by those that were `typed`.
+pub fn with_defaults(
+    command: &mut Command,
+    path: &Path,
+    typed: Vec<GivenOption>,
+) -> Result<Options> {
+    let mut given = read(command, path)?;
+    given.extend(typed);
+    let options = Options::of(command, &given);
+    // A call of clap takes a twentieth of a short run, so only a fault is worth one for each line.
+    if options.is_err() {
+        for option in &given {
+            Options::of(command, slice::from_ref(option)).map_err(|error| option.blame(error))?;
+        }
+    }
+    options
+}
+
 /// The options in the file at `path`, each with its line.
-pub fn read(command: &mut Command, path: &Path) -> Result<Vec<GivenOption>> {
+fn read(command: &Command, path: &Path) -> Result<Vec<GivenOption>> {
     let name = path.display();
     let text = read_text(path).map_err(|error| {
         anyhow!(
@@ -94,7 +112,7 @@ fn read_text(path: &Path) -> io::Result<Vec<u8>> {
 
 /// The option on `line`, or a bundle of several. As in ripgrep, its value may be on the next line.
 fn read_line<'t>(
-    command: &mut Command,
+    command: &Command,
     line: &'t [u8],
     later_lines: impl Iterator<Item = &'t [u8]>,
 ) -> Result<Vec<GivenOption>> {
@@ -126,8 +144,6 @@ fn read_line<'t>(
     for option in &options {
         check_default(option)?;
     }
-    // The values are parsed now, while it is known which line is to blame.
-    Options::of(command, &options)?;
     Ok(options)
 }
 

@@ -52,9 +52,7 @@ pub fn parse(arguments: Vec<OsString>, environment: &Environment) -> Result<Invo
     if let Some(path) = &environment.config_path
         && !options.no_config
     {
-        let mut given = config::read(&mut command, path)?;
-        given.extend(spelled.options);
-        options = Options::of(&mut command, &given)?;
+        options = config::with_defaults(&mut command, path, spelled.options)?;
     }
     let mut options = Box::new(combine(&mut command, options, &operands, environment)?);
     options.pattern = pattern;
