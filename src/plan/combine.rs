@@ -1,16 +1,17 @@
 //! Turns the options as they were given into those that act.
 //!
-//! An option that only shapes the output is dropped where it has nothing to act on, so that an
-//! alias may hold it whatever is typed after it. A default from the configuration file is dropped
-//! too where it would be in the way of the command line. What is left must not conflict.
+//! A later option may undo or override an earlier one. One that only shapes the output is dropped
+//! where it has nothing to act on, so that an alias may hold it whatever is typed after it. A default
+//! from the configuration file is dropped too where it would be in the way of the command line. What
+//! is left must not conflict.
 //!
 //! **Invariant.** The axes of a plan see only options that act, and that go together.
 
 use super::Flag::{self, *};
 use super::conflicts::{self, Conflict};
 use super::{Environment, GivenOption, Options};
-use anyhow::Result;
-use clap::Command;
+use anyhow::{Result, anyhow};
+use clap::{Command, FromArgMatches};
 use std::ffi::OsString;
 
 /// Some flags, and those that they would silently outrank wherever they stand. As defaults they
@@ -42,6 +43,82 @@ const OUTRANKING: &[(&[Flag], &[Flag])] = &[
 ];
 
 const RECURSION: &[Flag] = &[Recursive, DereferenceRecursive, Directories];
+
+impl Options {
+    /// The values of those `given` options that are not undone or overridden. `command` is clap's
+    /// definition.
+    pub fn of(command: &mut Command, given: &[GivenOption]) -> Result<Self> {
+        let mut standing: Vec<GivenOption> = Vec::new();
+        let mut undone = Vec::new();
+        for option in given {
+            if option.undoes {
+                standing.retain(|earlier| !earlier.turns_on(option.flag));
+                undone.push(option.flag);
+            } else {
+                undone.retain(|&switch| !option.turns_on(switch));
+                standing.push(option.clone());
+            }
+        }
+        let words = [OsString::new()]
+            .into_iter()
+            .chain(standing.iter().map(GivenOption::word));
+        let mut matches = command.try_get_matches_from_mut(words).map_err(one_line)?;
+        let mut options = Self::from_arg_matches_mut(&mut matches).map_err(one_line)?;
+        // An option that was overridden must not come back when its rival is dropped.
+        standing.retain(|option| !options.is_overridden(option.flag));
+        options.in_order = standing;
+        options.undone = undone;
+        Ok(options)
+    }
+
+    /// These options, as if those that `is_dropped` had not been given.
+    fn without(
+        &self,
+        command: &mut Command,
+        is_dropped: impl Fn(&GivenOption) -> bool,
+    ) -> Result<Self> {
+        let (dropped, kept): (Vec<_>, Vec<_>) = self.in_order.iter().cloned().partition(is_dropped);
+        let mut options = Self::of(command, &kept)?;
+        options.undone.clone_from(&self.undone);
+        options.dropped = [self.dropped.clone(), dropped].concat();
+        Ok(options)
+    }
+
+    /// Whether `flag`, which was given, has lost to a later rival.
+    fn is_overridden(&self, flag: Flag) -> bool {
+        match flag {
+            IgnoreCase => !self.ignore_case,
+            SmartCase => !self.smart_case,
+            Overlap => !self.overlap,
+            NoOverlap => !self.no_overlap,
+            FilesWithMatches => !self.files_with_matches,
+            FilesWithoutMatch => !self.files_without_match,
+            Heading => !self.heading,
+            Pretty => !self.pretty,
+            Plain => !self.plain,
+            WithFilename => !self.with_filename,
+            NoFilename => !self.no_filename,
+            _ => false,
+        }
+    }
+}
+
+/// Clap's first paragraph, which is the complaint, as one line.
+fn one_line(error: clap::Error) -> anyhow::Error {
+    let text = error.to_string();
+    let complaint = text
+        .trim_start_matches("error: ")
+        .split("\n\n")
+        .next()
+        .unwrap_or_default();
+    anyhow!(
+        complaint
+            .lines()
+            .map(str::trim)
+            .collect::<Vec<_>>()
+            .join(" ")
+    )
+}
 
 /// The `options` that act, unless they conflict. The `operands` are those after the pattern.
 pub fn combine(

@@ -6,8 +6,7 @@ use crate::decode::encoding::EncodingChoice;
 use crate::decode::{DecodeOptions, HEAD, TextOptions, Unpacking, WindowBudget};
 use crate::matcher::Isa;
 use crate::threads::ThreadBudget;
-use anyhow::{Result, anyhow};
-use clap::{ArgAction, Command, FromArgMatches, Parser, ValueEnum, ValueHint};
+use clap::{ArgAction, Parser, ValueEnum, ValueHint};
 use std::borrow::Cow;
 use std::ffi::OsString;
 use std::ops::Range;
@@ -473,44 +472,6 @@ pub enum Artifact {
 }
 
 impl Options {
-    /// The values of the `given` options, without any operand. `command` is clap's definition.
-    pub fn of(command: &mut Command, given: &[GivenOption]) -> Result<Self> {
-        let mut standing: Vec<GivenOption> = Vec::new();
-        let mut undone = Vec::new();
-        for option in given {
-            if option.undoes {
-                standing.retain(|earlier| !earlier.turns_on(option.flag));
-                undone.push(option.flag);
-            } else {
-                undone.retain(|&switch| !option.turns_on(switch));
-                standing.push(option.clone());
-            }
-        }
-        let words = [OsString::new()]
-            .into_iter()
-            .chain(standing.iter().map(GivenOption::word));
-        let mut matches = command.try_get_matches_from_mut(words).map_err(one_line)?;
-        let mut options = Self::from_arg_matches_mut(&mut matches).map_err(one_line)?;
-        // An option that was overridden must not come back when its rival is dropped.
-        standing.retain(|option| !options.is_overridden(option.flag));
-        options.in_order = standing;
-        options.undone = undone;
-        Ok(options)
-    }
-
-    /// These options, as if those that `is_dropped` had not been given.
-    pub(super) fn without(
-        &self,
-        command: &mut Command,
-        is_dropped: impl Fn(&GivenOption) -> bool,
-    ) -> Result<Self> {
-        let (dropped, kept): (Vec<_>, Vec<_>) = self.in_order.iter().cloned().partition(is_dropped);
-        let mut options = Self::of(command, &kept)?;
-        options.undone.clone_from(&self.undone);
-        options.dropped = [self.dropped.clone(), dropped].concat();
-        Ok(options)
-    }
-
     /// Each use of these options, in the order given.
     pub fn uses_of<'a>(&'a self, flags: &'a [Flag]) -> impl Iterator<Item = &'a GivenOption> {
         self.in_order
@@ -542,24 +503,6 @@ impl Options {
     /// The first of `flags` that the options [have](Self::has).
     pub(super) fn first_of(&self, flags: &[Flag]) -> Option<Flag> {
         flags.iter().copied().find(|&flag| self.has(flag))
-    }
-
-    /// Whether `flag`, which was given, has lost to a later rival.
-    fn is_overridden(&self, flag: Flag) -> bool {
-        match flag {
-            Flag::IgnoreCase => !self.ignore_case,
-            Flag::SmartCase => !self.smart_case,
-            Flag::Overlap => !self.overlap,
-            Flag::NoOverlap => !self.no_overlap,
-            Flag::FilesWithMatches => !self.files_with_matches,
-            Flag::FilesWithoutMatch => !self.files_without_match,
-            Flag::Heading => !self.heading,
-            Flag::Pretty => !self.pretty,
-            Flag::Plain => !self.plain,
-            Flag::WithFilename => !self.with_filename,
-            Flag::NoFilename => !self.no_filename,
-            _ => false,
-        }
     }
 
     /// The settings that the patterns' files are unpacked with, and that the inputs' settings build
@@ -647,23 +590,6 @@ impl Options {
             _ => self.directories.unwrap_or(DirectoryAction::Read),
         }
     }
-}
-
-/// Clap's first paragraph, which is the complaint, as one line.
-fn one_line(error: clap::Error) -> anyhow::Error {
-    let text = error.to_string();
-    let complaint = text
-        .trim_start_matches("error: ")
-        .split("\n\n")
-        .next()
-        .unwrap_or_default();
-    anyhow!(
-        complaint
-            .lines()
-            .map(str::trim)
-            .collect::<Vec<_>>()
-            .join(" ")
-    )
 }
 
 #[cfg(test)]
