@@ -314,7 +314,8 @@ fn colors(options: &Options, environment: &Environment, is_pretty: bool) -> Opti
         Some(When::Never) => false,
         Some(When::Auto) => environment.allows_color && (is_terminal || options.pretty),
         None => {
-            environment.allows_color && (options.pretty || is_pretty && !options.is_by_occurrence())
+            let lists_numbers = options.is_by_occurrence() && options.trace.is_none();
+            environment.allows_color && (options.pretty || is_pretty && !lists_numbers)
         }
     };
     (is_colored && !options.json).then(|| Colors {

@@ -138,6 +138,14 @@ fn the_progress_bar_appears_in_a_long_search_and_an_interrupt_erases_it() {
 }
 
 #[test]
+fn a_trace_is_in_colour() {
+    for arguments in ["--trace ab a", "--trace ab --hex 61"] {
+        let screen = screen(Sandbox::new().command(arguments));
+        assert!(screen.contains("\x1b[32ma\x1b[0m"), "{screen}");
+    }
+}
+
+#[test]
 fn a_long_line_is_cut_unless_that_is_lifted() {
     let sandbox = Sandbox::with("f", "a".repeat(5000) + "x\n");
     assert_eq!(
