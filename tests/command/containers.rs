@@ -2,6 +2,7 @@
 
 use crate::archives::{both_ways, gives, tar, zip};
 use crate::support::*;
+#[cfg(unix)]
 use predicates::prelude::*;
 use predicates::str::contains;
 
