@@ -260,7 +260,8 @@ fn a_start_or_end_that_no_input_has_gets_a_hint() {
 #[test]
 fn a_counted_or_ended_record_is_printed_as_soon_as_it_is_whole() {
     for rule in ["--record-lines 2", "--record-end //"] {
-        let mut child = Sandbox::new().spawn(&format!("{rule} hit --not absent"));
+        let sandbox = Sandbox::new();
+        let mut child = sandbox.spawn(&format!("{rule} hit --not absent"));
         let mut stdin = child.stdin.take().unwrap();
         stdin.write_all(b"hit\n//\n").unwrap();
         expect_output(&mut child, "hit\n//\n");

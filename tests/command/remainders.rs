@@ -476,7 +476,8 @@ fn bytes_that_a_zips_directory_leaves_out_are_its_own() {
 #[test]
 fn a_search_that_ends_early_leaves_an_endless_pipe() {
     use std::io::Write;
-    let mut child = Sandbox::new().spawn("--archives -m1 hit");
+    let sandbox = Sandbox::new();
+    let mut child = sandbox.spawn("--archives -m1 hit");
     child.stdin.as_mut().unwrap().write_all(b"hit\n").unwrap();
     expect_output(&mut child, "hit\n");
     assert!(exit_status(&mut child).success());

@@ -92,6 +92,7 @@ impl Sandbox {
             .assert()
     }
 
+    /// The sandbox must outlive the child. Under qemu, this may return before that has entered it.
     pub fn spawn(&self, arguments: &str) -> Child {
         self.command(arguments)
             .stdin(Stdio::piped())

@@ -168,7 +168,8 @@ fn a_header_is_not_repeated_unless_inputs_are_named_or_it_differs() {
 #[test]
 fn a_row_of_a_live_pipe_is_printed_when_it_has_ended() {
     for field in ["n", "2"] {
-        let mut child = Sandbox::new().spawn(&format!("-x --field {field} 42"));
+        let sandbox = Sandbox::new();
+        let mut child = sandbox.spawn(&format!("-x --field {field} 42"));
         let mut stdin = child.stdin.take().unwrap();
         stdin.write_all(b"id,n\n7,42\n8,4").unwrap();
         expect_output(&mut child, "7,42\n");
