@@ -132,7 +132,7 @@ fn read_line<'t>(
     }
     let mut value = value.into_iter();
     let mut rest = (value.by_ref().chain(later_lines)).map(|text| os_string(text.to_vec()));
-    let Some(options) = getopt::read_options(command, &word, &mut rest)? else {
+    let Some(options) = getopt::read_word(command, &word, &mut rest)? else {
         bail!("the line is no option; a pattern or an operand cannot be a default");
     };
     if let Some(stray) = value.next() {

@@ -38,7 +38,7 @@ pub fn spell_out(command: &Command, arguments: Vec<OsString>, is_posix: bool) ->
         if argument == "--" {
             break;
         }
-        match read_options(command, argument.as_encoded_bytes(), &mut arguments)? {
+        match read_word(command, argument.as_encoded_bytes(), &mut arguments)? {
             Some(options) => spelled.options.extend(options),
             None => {
                 spelled.operands.push(argument);
@@ -53,7 +53,7 @@ pub fn spell_out(command: &Command, arguments: Vec<OsString>, is_posix: bool) ->
 }
 
 /// The options in `word`, unless it has none. Their value may be the next of the `rest`.
-pub fn read_options(
+pub fn read_word(
     command: &Command,
     word: &[u8],
     rest: &mut impl Iterator<Item = OsString>,

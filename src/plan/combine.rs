@@ -9,6 +9,7 @@
 
 use super::Flag::{self, *};
 use super::conflicts::{self, Conflict};
+use super::options::DIRECTORY_FLAGS;
 use super::{Environment, GivenOption, Options};
 use anyhow::{Result, anyhow};
 use clap::{Command, FromArgMatches};
@@ -41,8 +42,6 @@ const OUTRANKING: &[(&[Flag], &[Flag])] = &[
     (&[AfterContext, BeforeContext], &[Context]),
     (&[DereferenceRecursive], &[Recursive]),
 ];
-
-const RECURSION: &[Flag] = &[Recursive, DereferenceRecursive, Directories];
 
 impl Options {
     /// The values of those `given` options that are not undone or overridden. `command` is clap's
@@ -170,15 +169,16 @@ fn defaults_in_the_way(
     if operands.is_empty()
         && options.files_from.is_empty()
         && !reads_list_from_stdin
-        && !RECURSION.iter().any(|&flag| options.has_typed(flag))
+        && !DIRECTORY_FLAGS.iter().any(|&flag| options.has_typed(flag))
         && environment.stdin_is_redirected
     {
-        flags.extend(RECURSION);
+        flags.extend(DIRECTORY_FLAGS);
     }
     flags
 }
 
-/// The default that gives way in a `conflict`. That is an error if it has none, or nothing else.
+/// The default that gives way in a `conflict`. A conflict among typed options is an error, and so is
+/// one between two defaults.
 fn default_behind(conflict: Conflict, options: &Options) -> Result<Flag> {
     let mut defaults = conflict.flags();
     defaults.retain(|&flag| !options.has_typed(flag));
@@ -198,12 +198,8 @@ fn default_behind(conflict: Conflict, options: &Options) -> Result<Flag> {
 /// The options that have nothing to act on, but would still change the plan or conflict. Many more
 /// are simply never asked for, as `-n` is not under `-c`.
 fn with_nothing_to_act_on(options: &Options) -> Vec<Flag> {
-    let prints_summary = options.count
-        || options.count_matches
-        || options.tally
-        || options.files_with_matches
-        || options.files_without_match
-        || options.quiet && !options.json;
+    let prints_summary =
+        options.count || options.count_matches || options.tally || options.asks_for_existence();
     let has_vimgrep_layout = options.vimgrep && !prints_summary;
     let prints_excerpts =
         !prints_summary && (options.only_matching && !options.json || options.around.is_some());

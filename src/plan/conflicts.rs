@@ -241,9 +241,7 @@ pub fn check(options: &Options, operands: &[OsString]) -> Result<(), Conflict> {
         check_explain(explain, options, operands)?;
     }
     check_rivals(options)?;
-    let asks_for_existence =
-        options.files_with_matches || options.files_without_match || options.quiet && !options.json;
-    if options.per_file && !asks_for_existence {
+    if options.per_file && !options.asks_for_existence() {
         return Err(Conflict::Needs(PerFile, "-l, -L or -q"));
     }
     if options.field.is_empty()

@@ -42,6 +42,13 @@ const DEFAULT_MAX_WINDOW: u64 = 256 << 20;
 /// `-j` cannot ask for more. Each thread costs memory, and none beyond this could pay for it.
 const MOST_THREADS: u64 = 256;
 
+/// These say what is done with a directory, and the last one wins.
+pub(super) const DIRECTORY_FLAGS: &[Flag] = &[
+    Flag::Directories,
+    Flag::Recursive,
+    Flag::DereferenceRecursive,
+];
+
 const CONDITIONS: &str = "Conditions";
 const PATTERNS: &str = "Patterns";
 const RECORDS: &str = "Records and tables";
@@ -539,6 +546,12 @@ impl Options {
             .is_some()
     }
 
+    /// Whether the only question is if an input has anything selected. With `--json`, `-q` still
+    /// prints the totals.
+    pub(super) fn asks_for_existence(&self) -> bool {
+        self.files_with_matches || self.files_without_match || self.quiet && !self.json
+    }
+
     /// Whether results are occurrences, and not lines.
     pub(super) fn is_by_occurrence(&self) -> bool {
         self.offsets || self.reads_raw_bytes() || self.tally
@@ -576,15 +589,10 @@ impl Options {
     }
 
     pub fn directory_action(&self) -> DirectoryAction {
-        let rivals = [
-            Flag::Directories,
-            Flag::Recursive,
-            Flag::DereferenceRecursive,
-        ];
         let last = self
             .in_order
             .iter()
-            .rfind(|option| rivals.contains(&option.flag));
+            .rfind(|option| DIRECTORY_FLAGS.contains(&option.flag));
         match last {
             Some(option) if option.flag != Flag::Directories => DirectoryAction::Recurse,
             _ => self.directories.unwrap_or(DirectoryAction::Read),

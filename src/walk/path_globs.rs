@@ -10,7 +10,7 @@ use anyhow::{Result, bail};
 use std::path::is_separator;
 
 /// Multiplying out all braces may write this much. It is enough for thousands of alternatives, and
-/// takes a few milliseconds.
+/// takes under a tenth of a second.
 const MOST_EXPANDED: usize = 1 << 20;
 
 /// Takes the globs one by one, so that its caller can tell which one is at fault.
