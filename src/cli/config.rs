@@ -4,7 +4,7 @@
 
 use super::getopt;
 use super::lists::tidied;
-use crate::decode::encoding::{Encoding, marked_encoding};
+use crate::decode::encoding::{marked_encoding, text_after_mark};
 use crate::output::describe;
 use crate::plan::Flag::{self, *};
 use crate::plan::{GivenOption, Options};
@@ -104,8 +104,7 @@ fn read_text(path: &Path) -> io::Result<Vec<u8>> {
         )));
     }
     Ok(match marked_encoding(&bytes, None, true) {
-        Some((encoding, mark)) if encoding == Encoding::UTF_8 => bytes.split_off(mark),
-        Some((encoding, mark)) => encoding.decode(&bytes[mark..]),
+        Some((encoding, mark_len)) => text_after_mark(&bytes, encoding, mark_len).into_owned(),
         None => bytes,
     })
 }

@@ -1,6 +1,6 @@
 //! Reads the files that hold patterns, globs or names, however those were saved.
 
-use crate::decode::encoding::{Encoding, marked_encoding};
+use crate::decode::encoding::{Encoding, marked_encoding, text_after_mark};
 use crate::decode::{self, PeekReader, Reader, is_only_a_warning};
 use crate::output::describe;
 use crate::plan::Options;
@@ -127,10 +127,7 @@ pub fn list_text<'b>(bytes: &'b [u8], options: &Options) -> Cow<'b, [u8]> {
         }
     };
     match marked.or(chosen.filter(is_foreign).map(|encoding| (encoding, 0))) {
-        Some((encoding, bom)) if encoding != Encoding::UTF_8 => {
-            encoding.decode(&bytes[bom..]).into()
-        }
-        Some((_, bom)) => bytes[bom..].into(),
+        Some((encoding, mark_len)) => text_after_mark(bytes, encoding, mark_len),
         None => bytes.into(),
     }
 }

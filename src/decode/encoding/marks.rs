@@ -5,6 +5,7 @@
 use super::Encoding;
 use crate::decode::HEAD;
 use crate::matcher::unicode;
+use std::borrow::Cow;
 
 const MARKS: [(&[u8], Encoding); 3] = [
     (b"\xEF\xBB\xBF", Encoding::UTF_8),
@@ -53,6 +54,17 @@ pub fn marked_encoding(
     };
     (!encoding.is_utf16() || expected.is_some_and(Encoding::is_utf16) || is_text())
         .then_some((encoding, mark.len()))
+}
+
+/// `bytes` as UTF-8, without the mark of `mark_len` bytes that they start with. Text that is UTF-8
+/// already keeps its malformed bytes.
+pub fn text_after_mark(bytes: &[u8], encoding: Encoding, mark_len: usize) -> Cow<'_, [u8]> {
+    let text = &bytes[mark_len..];
+    if encoding == Encoding::UTF_8 {
+        text.into()
+    } else {
+        encoding.decode(text).into()
+    }
 }
 
 /// Whether `units` read as text. Control characters, broken pairs and private characters are

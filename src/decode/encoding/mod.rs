@@ -17,6 +17,6 @@ pub use choice::{EncodingChoice, PatternEvidence};
 pub use decide::{Decision, Deferred, decide};
 pub use decoder::Encoding;
 pub use line_filter::{LineFilter, LineNeeds};
-pub use marks::{is_bom_undecided, marked_encoding, unmarked_utf16};
+pub use marks::{is_bom_undecided, marked_encoding, text_after_mark, unmarked_utf16};
 pub use offset_map::OffsetMap;
 pub use transcode::{Findings, Transcoder};
