@@ -90,7 +90,7 @@ def rows(folder: Path) -> Iterator[tuple[str, str, list[tuple[float, float]]]]:
 
 def measure(flags: str, piped: bool, folder: Path) -> tuple[float, float]:
     """Median milliseconds, and peak resident MiB."""
-    search = f"/usr/bin/time -qf %M -o peak '{KMPGREP}' -j2 {flags} -f patterns"
+    search = f"/usr/bin/time -qf %M -o peak '{KMPGREP}' --no-config -j2 {flags} -f patterns"
     script = f"cat text | {search} > out" if piped else f"{search} text > out"
     times = []
     for _ in range(3):
