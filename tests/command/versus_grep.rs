@@ -224,8 +224,13 @@ fn random_globs_choose_the_files_that_grep_does() {
                 some(rng, &pieces, 4).concat()
             )
         };
-        // In a UTF-8 locale, glibc lets `?` take a character or, failing that, one byte of it.
-        let rules: Vec<String> = (0..count).map(|_| rule().replace("??", "?")).collect();
+        let rules: Vec<String> = (0..count).map(|_| rule()).collect();
+        // In a UTF-8 locale, glibc tries a glob on characters and then on bytes, so two wildcards
+        // can share the two bytes of `é`.
+        let may_split_letter = rules.iter().any(|rule| {
+            let wildcards = ["?", "[!", "[^"].map(|start| rule.matches(start).count());
+            wildcards.iter().sum::<usize>() > 1
+        });
         let [theirs, ours] = ["grep", BINARY].map(|program| {
             let output = sandbox
                 .program(program)
@@ -236,6 +241,7 @@ fn random_globs_choose_the_files_that_grep_does() {
             let mut lines: Vec<_> = String::from_utf8(output.stdout)
                 .unwrap()
                 .lines()
+                .filter(|name| !(may_split_letter && name.ends_with('é')))
                 .map(str::to_owned)
                 .collect();
             lines.sort_unstable();
