@@ -252,6 +252,11 @@ impl Bracket {
         loop {
             let (member, after) = member_at(rest, dialect)?;
             rest = after;
+            // A member that the glob's end cuts short spoils the members before it too, where a
+            // bracket that is merely left open is only a `[`.
+            if dialect == Dialect::Fnmatch && member.is_none() && rest.is_empty() {
+                return Some((Self::default(), rest));
+            }
             bracket.is_malformed |= member.is_none();
             if bracket.is_malformed && dialect != Dialect::Fnmatch {
                 bracket.members.clear();
@@ -305,9 +310,7 @@ fn member_at(glob: &[u8], dialect: Dialect) -> Option<(Option<BracketItem>, &[u8
     }
     Some(match character_at(glob, dialect)? {
         (low, [b'-', rest @ ..]) if !rest.starts_with(b"]") => {
-            // A range that the glob's end cuts short spoils all of it, where a bracket left open is
-            // only a `[`.
-            let (high, rest) = character_at(rest, dialect).unwrap_or((None, b"]"));
+            let (high, rest) = character_at(rest, dialect).unwrap_or((None, b""));
             (
                 low.zip(high)
                     .map(|(low, high)| BracketItem::Range(low, high)),
@@ -337,7 +340,7 @@ fn character_at(glob: &[u8], dialect: Dialect) -> Option<(Option<u32>, &[u8])> {
         && let Some(inner) = glob.strip_prefix(b"[.")
     {
         let Some(length) = memchr::memmem::find(inner, b".]") else {
-            return Some((None, b"]"));
+            return Some((None, b""));
         };
         let only = dialect
             .split_first(&inner[..length])
@@ -369,6 +372,10 @@ mod tests {
             ("[[=a=]]", "a", true),
             ("[![:nothing:]]", "a", false),
             ("[ab", "[ab", true),
+            ("[ab-", "a", false),
+            ("[ab-", "[ab-", false),
+            ("[a[.", "a", false),
+            ("[[:nothing:]", "[n", false),
             ("*.{c,h}", "a.c", false),
             ("\\*", "*", true),
             ("\\*", "a", false),

@@ -60,6 +60,7 @@ fn a_glob_that_cannot_be_meant_is_refused() {
         ("*.{c,h", "never closed"),
         ("*.c}", "closes nothing"),
         ("[ab", "never closed"),
+        ("[ab-", "never closed"),
         ("a\\", "escapes nothing"),
         (&"{a,b}".repeat(64), "more than 1 MiB"),
         (&"{,}".repeat(64), "more than 1 MiB"),
