@@ -241,7 +241,7 @@ pub struct Bracket {
 
 impl Bracket {
     /// Reads what follows a `[`, and returns the rest of the glob. `None` if the bracket is never
-    /// closed.
+    /// closed, except that `fnmatch` gets an empty bracket if the glob ends in a malformed member.
     pub fn parse(glob: &[u8], dialect: Dialect) -> Option<(Self, &[u8])> {
         let is_negated = matches!(glob.first(), Some(b'!' | b'^'));
         let mut bracket = Self {
@@ -252,8 +252,8 @@ impl Bracket {
         loop {
             let (member, after) = member_at(rest, dialect)?;
             rest = after;
-            // A member that the glob's end cuts short spoils the members before it too, where a
-            // bracket that is merely left open is only a `[`.
+            // To `fnmatch`, `[ab` starts with a literal `[`, but `[ab-` matches no name at all. A
+            // bracket without members takes no character, and so has that effect.
             if dialect == Dialect::Fnmatch && member.is_none() && rest.is_empty() {
                 return Some((Self::default(), rest));
             }
