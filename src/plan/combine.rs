@@ -43,6 +43,10 @@ const OUTRANKING: &[(&[Flag], &[Flag])] = &[
     (&[DereferenceRecursive], &[Recursive]),
 ];
 
+/// These give `--overlap` something to act on. As defaults they give way where that would make a
+/// typed `--overlap` conflict. The other such flags conflict with its rivals themselves.
+const MAKING_OVERLAP_ACT: &[Flag] = &[CountMatches, Json, Vimgrep];
+
 impl Options {
     /// The values of those `given` options that are not undone or overridden. `command` is clap's
     /// definition.
@@ -177,13 +181,21 @@ fn defaults_in_the_way(
     flags
 }
 
-/// The default that gives way in a `conflict`. A conflict among typed options is an error, and so is
-/// one between two defaults.
+/// The default that gives way in a `conflict`. A conflict that the typed options have by themselves
+/// is an error, and so is one between two defaults.
 fn default_behind(conflict: Conflict, options: &Options) -> Result<Flag> {
     let mut defaults = conflict.flags();
     defaults.retain(|&flag| !options.has_typed(flag));
     if let [only] = defaults[..] {
         return Ok(only);
+    }
+    if defaults.is_empty()
+        && conflict.flags().contains(&Overlap)
+        && let Some(cause) = options
+            .uses_of(MAKING_OVERLAP_ACT)
+            .find(|option| option.is_default())
+    {
+        return Ok(cause.flag);
     }
     let last = options
         .in_order

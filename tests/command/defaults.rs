@@ -148,6 +148,12 @@ fn a_default_gives_way_to_the_command_line() {
         ("-B2", "-C1", "-C1"),
         ("-C2", "-B1", "-C2 -B1"),
         ("--per-file\n--delimiter ;", "", ""),
+        ("--json", "--overlap --paragraph", "--paragraph"),
+        (
+            "--count-matches\n--vimgrep\n-n",
+            "--overlap --record-lines 2",
+            "-n --record-lines 2",
+        ),
     ] {
         let expected = stdout(sandbox.run(&format!("{alike} 61 f")).success());
         let run = run_with(&sandbox, defaults, &format!("{typed} 61 f"));
@@ -157,6 +163,9 @@ fn a_default_gives_way_to_the_command_line() {
     run_with(&sandbox, "-i", "-i --hex 61 f")
         .code(2)
         .stderr(contains("--hex cannot be used"));
+    run_with(&sandbox, "--vimgrep", "--json --overlap --paragraph 61 f")
+        .code(2)
+        .stderr(contains("--paragraph cannot be used with --overlap"));
 }
 
 #[test]
