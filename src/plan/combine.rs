@@ -43,8 +43,9 @@ const OUTRANKING: &[(&[Flag], &[Flag])] = &[
     (&[DereferenceRecursive], &[Recursive]),
 ];
 
-/// These give `--overlap` something to act on. As defaults they give way where that would make a
-/// typed `--overlap` conflict. The other such flags conflict with its rivals themselves.
+/// These flags give `--overlap` something to act on, and so make it conflict with a record option.
+/// As defaults they then give way. `-o` and its like need no entry, since they conflict with a
+/// record option directly.
 const MAKING_OVERLAP_ACT: &[Flag] = &[CountMatches, Json, Vimgrep];
 
 impl Options {
